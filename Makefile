@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PACKAGES := game discretize solvers algorithms analysis cli
+
+.PHONY: demo test lint types benchmark-tools
+
+demo: $(VENV)/.product
+	$(BIN)/byzsec solve -n 3
+	$(BIN)/byzsec compare -n 3
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -q -n 2
+
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+
+# The repository's root is the package, so mypy must see it under the package's name.
+types: $(VENV)/.dev
+	folder=$$(mktemp -d) && ln -s "$(CURDIR)" "$$folder/byzsec" && cd "$$folder" && \
+	"$(abspath $(BIN))/mypy" --config-file byzsec/pyproject.toml --cache-dir byzsec/.mypy_cache \
+	$(PACKAGES:%=-p byzsec.%) -p byzsec.examples -p byzsec.benchmarks; \
+	status=$$?; rm -r "$$folder"; exit $$status
+
+# Gambit takes very long to build from source; the benchmark leaves it out where it has no wheel.
+benchmark-tools: $(VENV)/.product
+	$(BIN)/pip install -q -e ".[benchmark]"
+	-$(BIN)/pip install -q --pre --only-binary :all: pygambit
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.product: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q --no-compile -e .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install -q --no-compile -e ".[dev]"
+	touch $@ $(VENV)/.product

@@ -1,0 +1,89 @@
+"""The command group, and the one place where errors become messages and exit statuses."""
+
+import os
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from .output import BAD_INPUT, INTERRUPTED, say
+
+# Each module has a function `run`, and imports the library inside it so that --help is quick.
+COMMANDS = (
+    "solve",
+    "show",
+    "compare",
+    "verify",
+    "evaluate",
+    "play",
+    "describe",
+    "export",
+    "bounds",
+    "tradeoff",
+    "sweep",
+    "simulate",
+)
+
+app = typer.Typer(
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name in COMMANDS:
+    if find_spec(f"{__package__}.{_name}"):
+        app.command(_name)(import_module(f".{_name}", __package__).run)
+
+
+@app.callback(invoke_without_command=True)
+def _start(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Optimal algorithms, with proofs, for the Byzantine secretary problem.
+
+    Start with `byzsec solve -n 3`.
+    """
+    if version:
+        from importlib.metadata import version as installed
+
+        print(f"byzsec {installed('byzsec')}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def run(arguments: list[str] | None = None) -> int:
+    """Run one command and return its exit status."""
+    try:
+        status = app(arguments, prog_name="byzsec", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has left, as `head` does; keep Python from complaining at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except MemoryError:
+        say("byzsec: out of memory; try a smaller job")
+        return BAD_INPUT
+    except Exception as error:
+        from ..game.errors import InputError
+
+        # Typer's usage errors have no public base class in every supported version.
+        if hasattr(error, "format_message"):
+            message = error.format_message()
+        elif isinstance(error, InputError):
+            message = str(error)
+        else:
+            raise
+        say(f"byzsec: {' '.join(message.split())}")
+        return BAD_INPUT
+    return status if isinstance(status, int) else 0
+
+
+def main() -> None:
+    """The console script."""
+    sys.exit(run())

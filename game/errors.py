@@ -1,0 +1,9 @@
+"""The errors that byzsec raises on purpose. Each message is one line that names the cause."""
+
+
+class InputError(ValueError):
+    """An argument or a file that cannot be used."""
+
+
+class TooLargeError(InputError):
+    """A job past a stated limit, refused before any work is done on it."""

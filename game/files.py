@@ -1,0 +1,121 @@
+"""Reading text as people save it, and writing files whole or not at all."""
+
+import codecs
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError
+
+FilePath = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def detect_encoding(start: bytes) -> str:
+    """The encoding of a text from its first four bytes."""
+    for mark, encoding in _MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 shows itself by the zero byte beside its first letter.
+    if start[1:2] == b"\0":
+        return "utf-16-le"
+    if start[:1] == b"\0":
+        return "utf-16-be"
+    return "utf-8-sig"
+
+
+def read_text(path: FilePath) -> str:
+    """The text of a file in UTF-8, UTF-16 or UTF-32, or else in a one-byte code page."""
+    try:
+        data = Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    encoding = detect_encoding(data[:4])
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Keys and numbers are ASCII in every code page, and Latin-1 keeps other labels distinct.
+        text = data.decode("latin-1")
+    if "\0" in text:
+        raise InputError(f"{path} is not a text file, or it is cut short")
+    return text
+
+
+def read_json(path: FilePath, parse_float: Callable[[str], Any] = float) -> Any:
+    """The JSON value in a file, with its keys trimmed and in lower case."""
+    text = read_text(path).rstrip("\x1a")
+    if not text.strip():
+        raise InputError(f"{path} is empty")
+    try:
+        return json.loads(text, parse_float=parse_float, object_pairs_hook=_tidy_keys)
+    except json.JSONDecodeError as error:
+        if error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated"):
+            raise InputError(f"{path} is cut short: its JSON ends at line {error.lineno}") from None
+        place = f"line {error.lineno}, column {error.colno}"
+        raise InputError(f"{path} is not valid JSON: {error.msg} ({place})") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} cannot be read as JSON: {error}") from None
+
+
+def _tidy_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    tidy = {key.strip().lower(): value for key, value in pairs}
+    if len(tidy) < len(pairs):
+        keys = [key.strip().lower() for key, _ in pairs]
+        raise ValueError(f"the key {max(keys, key=keys.count)!r} stands twice in one object")
+    return tidy
+
+
+def check_writable(path: FilePath) -> None:
+    """Raise now what writing to `path` would raise after a long computation."""
+    with _scratch_beside(path):
+        pass
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """A scratch file to write to, which takes the place of `path` only if the block succeeds."""
+    with _scratch_beside(path) as scratch:
+        yield scratch
+        with scratch.open("rb+") as file:
+            os.fsync(file.fileno())
+        target = Path(path).resolve()
+        if target.exists():
+            shutil.copymode(target, scratch)
+        scratch.replace(target)
+
+
+def write_text(path: FilePath, text: str | Iterable[str]) -> None:
+    """Write a text, or its pieces one after another, atomically and in UTF-8."""
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.writelines([text] if isinstance(text, str) else text)
+
+
+@contextmanager
+def _scratch_beside(path: FilePath) -> Iterator[Path]:
+    try:
+        target = Path(path).resolve()
+        if target.is_dir() or os.fspath(path).endswith(os.sep):
+            raise InputError(f"cannot write {path}: it is a folder")
+        if target.exists() and not target.is_file():
+            raise InputError(f"cannot write {path}: it is not a regular file")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise InputError(f"cannot write {path}: it is read-only")
+        scratch = target.with_name(f".byzsec-{secrets.token_hex(6)}.part")
+        scratch.touch(exist_ok=False)
+        try:
+            yield scratch
+        finally:
+            scratch.unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror or error}") from None
