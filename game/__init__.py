@@ -1,0 +1,31 @@
+"""The continuous-time model: instances, constraints, the benchmark V*, and the online protocol."""
+
+from .benchmark import Benchmark, leave_one_out
+from .constraints import Arrival, Constraint, Knapsack
+from .errors import InputError, TooLargeError
+from .instance import Instance
+from .matroids import GraphicMatroid, Matroid, OracleMatroid, PartitionMatroid, UniformMatroid
+from .online import Algorithm, Player, Rule, play
+from .readers import read_arrivals, read_instance
+
+__all__ = [
+    "Algorithm",
+    "Arrival",
+    "Benchmark",
+    "Constraint",
+    "GraphicMatroid",
+    "InputError",
+    "Instance",
+    "Knapsack",
+    "Matroid",
+    "OracleMatroid",
+    "PartitionMatroid",
+    "Player",
+    "Rule",
+    "TooLargeError",
+    "UniformMatroid",
+    "leave_one_out",
+    "play",
+    "read_arrivals",
+    "read_instance",
+]

@@ -1,0 +1,130 @@
+"""The leave-one-out benchmark V*: the best feasible set of greens without the top one (§1.1)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .constraints import Constraint, Knapsack
+from .errors import InputError
+from .instance import Floats, Indices, Instance
+from .matroids import SINGLE_ITEM, Matroid, UniformMatroid
+
+# Limits of work and not of time, so that a result is the same on every machine.
+_MOST_UNDECIDED = 2_000
+_MOST_NODES = 20_000
+# Far above the relative error of the float sums below, which are rounded once or pairwise.
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """lower <= V* <= upper. `lower` is the value of a feasible set."""
+
+    lower: float
+    upper: float
+
+    @property
+    def exact(self) -> bool:
+        """Whether the best set was found."""
+        return self.lower == self.upper
+
+
+def leave_one_out(
+    instance: Instance, constraint: Constraint = SINGLE_ITEM, tolerance: float = 0.0
+) -> Benchmark:
+    """V* of equation (1): by the greedy algorithm for a matroid, by HiGHS for a knapsack.
+
+    Of several top greens with one value, the first listed is left out. A knapsack gets a bracket
+    if that is relatively narrower than `tolerance` without HiGHS, or if HiGHS does not finish.
+    """
+    greens = instance.greens
+    rest = greens[np.argsort(-instance.values[greens], kind="stable")][1:]
+    values = instance.values[rest]
+    if len(values) and values[0] > 1e300 / len(values):
+        raise InputError("the values are too large to add up; divide them by a constant")
+    if isinstance(constraint, Knapsack):
+        worthwhile = rest[values > 0]
+        return _pack(instance.values[worthwhile], instance.sizes[worthwhile], constraint, tolerance)
+    if isinstance(constraint, UniformMatroid):
+        best = math.fsum(values[: constraint.rank])
+    elif isinstance(constraint, Matroid):
+        selection, labels = constraint.empty(), instance.labels or [None] * instance.n
+        best = math.fsum(values[[selection.add(1.0, labels[index]) for index in rest.tolist()]])
+    else:
+        raise InputError("V* is defined for a knapsack or a matroid")
+    return Benchmark(best, best)
+
+
+def _pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float) -> Benchmark:
+    fitting = sizes <= knapsack.capacity
+    values, sizes = values[fitting], sizes[fitting]
+    order = np.argsort(np.log(sizes) - np.log(values), kind="stable")
+    values, sizes = values[order], sizes[order]
+    greedy = _fill(np.arange(len(values)), sizes, knapsack)
+    lower = math.fsum(values[greedy])
+    if len(greedy) == len(values):
+        return Benchmark(lower, lower)
+
+    # Any price for a unit of size bounds V*, by duality. The best is the density at the margin.
+    margin = int(np.count_nonzero(greedy == np.arange(len(greedy))))
+    price = values[margin] / sizes[margin]
+    profits = values - price * sizes
+    upper = float(price * knapsack.capacity + profits[profits > 0].sum()) * (1 + _ROUNDING)
+    # Going against the sign of an element's profit costs that much of the bound.
+    undecided = np.abs(profits) <= upper - lower
+    if upper - lower <= tolerance * lower or np.count_nonzero(undecided) > _MOST_UNDECIDED:
+        return Benchmark(lower, upper)
+    certain, core = np.flatnonzero(~undecided & (profits > 0)), np.flatnonzero(undecided)
+    room = knapsack.capacity - math.fsum(sizes[certain])
+    chosen, optimal = _solve_milp(values[core], sizes[core], room)
+    proposed = np.concatenate([certain, core[chosen]])
+    packed = _fill(proposed, sizes, knapsack)  # HiGHS may overfill within its tolerance.
+    lower = max(lower, math.fsum(values[packed]))
+    return Benchmark(lower, lower if optimal and len(packed) == len(proposed) else upper)
+
+
+def _fill(elements: Indices, sizes: Floats, knapsack: Knapsack) -> Indices:
+    """Those elements that fit when they are added in this order."""
+    selection = knapsack.empty()
+    left = knapsack.capacity * (1 + 1e-9)  # A generous float test saves most of the exact ones.
+    packed = []
+    for element, size in zip(elements.tolist(), sizes[elements].tolist(), strict=True):
+        if size <= left and selection.add(size, None):
+            packed.append(element)
+            left -= size
+    return np.array(packed, dtype=np.intp)
+
+
+def _solve_milp(values: Floats, sizes: Floats, room: float) -> tuple[Indices, bool]:
+    """The best packing that HiGHS finds, and whether it finished."""
+    import highspy
+
+    count = len(values)
+    if not count:
+        return np.arange(0), True
+    columns = np.arange(count, dtype=np.int32)
+    highs = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "mip_rel_gap": 0.0,
+        "mip_abs_gap": 0.0,
+        "mip_feasibility_tolerance": 1e-9,
+        "mip_max_nodes": _MOST_NODES,
+    }
+    # HiGHS's tolerances are absolute, so both rows are brought to a known scale.
+    unit = sizes.max() / 1e3
+    statuses = [
+        *(highs.setOptionValue(name, value) for name, value in options.items()),
+        highs.addVars(count, np.zeros(count), np.ones(count)),
+        highs.changeColsCost(count, columns, values / values.max() * -1e6),
+        highs.changeColsIntegrality(count, columns, np.ones(count, dtype=np.uint8)),
+        highs.addRow(-highspy.kHighsInf, room / unit, count, columns, sizes / unit),
+        highs.run(),
+    ]
+    solution = highs.getSolution()
+    if not solution.value_valid:
+        return np.arange(0), False
+    finished = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    clean = all(status == highspy.HighsStatus.kOk for status in statuses)
+    return np.flatnonzero(np.array(solution.col_value) > 0.5), finished and clean

@@ -1,0 +1,110 @@
+"""Arrivals, and what may be selected from them: a knapsack here, matroids in their own module."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+from decimal import Context, Decimal
+from numbers import Integral
+from typing import NamedTuple
+
+from .errors import InputError
+
+# Enough digits to add any floats without rounding.
+_EXACT = Context(prec=700)
+
+
+class Arrival(NamedTuple):
+    """All that an algorithm sees of an element. `label` names it to a matroid: a part, an edge."""
+
+    time: float
+    value: float
+    size: float = 1.0
+    label: Hashable = None
+
+
+class Selection(ABC):
+    """A feasible set that grows."""
+
+    full = False
+    """True once nothing more can be added. It may stay False even then."""
+
+    @abstractmethod
+    def add(self, size: float, label: Hashable) -> bool:
+        """Add an element if the set stays feasible, and say whether it did."""
+
+
+class Constraint(ABC):
+    """A family of feasible sets."""
+
+    @property
+    def label_columns(self) -> tuple[str, ...]:
+        """The CSV columns that make up an element's label."""
+        return ()
+
+    @abstractmethod
+    def empty(self) -> Selection:
+        """A new, empty selection."""
+
+    def check_label(self, label: Hashable) -> None:
+        """Raise InputError if this is no element of the ground set."""
+        return
+
+    def allows(self, arrivals: Iterable[Arrival]) -> bool:
+        """Whether these can all be selected together."""
+        selection = self.empty()
+        return all(selection.add(arrival.size, arrival.label) for arrival in arrivals)
+
+
+@dataclass(frozen=True)
+class Knapsack(Constraint):
+    """Sets of total size at most `capacity`.
+
+    Sizes are added without rounding, as the decimals that they print as: ten of 0.1 fill 1.
+    """
+
+    capacity: float
+
+    def __post_init__(self) -> None:
+        if not 0 < self.capacity < math.inf:
+            raise InputError(f"the capacity must be a positive number, not {self.capacity}")
+
+    def empty(self) -> Selection:
+        return _Room(self.capacity)
+
+
+class _Room(Selection):
+    def __init__(self, capacity: float) -> None:
+        self._left = Decimal(repr(float(capacity)))
+
+    def add(self, size: float, label: Hashable) -> bool:
+        left = _EXACT.subtract(self._left, Decimal(repr(float(size))))
+        if left < 0:
+            return False
+        self._left, self.full = left, not left
+        return True
+
+
+def check_count(number: object, name: str, least: int = 1, most: float = math.inf) -> None:
+    """Raise InputError unless `number` is a whole number from `least` to `most`."""
+    if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
+        raise InputError(f"{name} must be a whole number, at least {least}, not {number!r}")
+    if int(number) > most:
+        raise InputError(f"{name} can be at most {most:,}, not {int(number):,}")
+
+
+def time_fault(time: float) -> str | None:
+    """Why this is no arrival time, if it is none."""
+    return None if 0 <= time <= 1 else f"a time must lie in [0, 1], not {time}"
+
+
+def value_fault(value: float) -> str | None:
+    """Why this is no value, if it is none."""
+    if 0 <= value < math.inf:
+        return None
+    return f"the value {value} is {'negative' if value < 0 else 'not finite'}"
+
+
+def size_fault(size: float) -> str | None:
+    """Why this is no size, if it is none."""
+    return None if 0 < size <= 1 else f"a size must lie in (0, 1], not {size}"

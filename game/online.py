@@ -1,0 +1,125 @@
+"""The one protocol of online algorithms.
+
+An `Algorithm` is randomized and has no state. For each stream it draws a `Rule`, which sees the
+arrivals one by one and says which it wants. A `Player` holds the rule, checks the stream, and
+grants a wish only if the selection stays feasible.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Iterable
+from random import Random
+from typing import ClassVar
+
+from .constraints import Arrival, Constraint, check_count, size_fault, time_fault, value_fault
+from .errors import InputError
+from .matroids import SINGLE_ITEM
+
+MOST_ELEMENTS = 2**64
+
+
+class Rule(ABC):
+    """One run of an algorithm."""
+
+    @abstractmethod
+    def wants(self, arrival: Arrival) -> bool:
+        """See the next arrival, and say whether to take it."""
+
+
+class Algorithm(ABC):
+    """A randomized online algorithm. A subclass gives `name` and `draw`."""
+
+    name: ClassVar[str]
+
+    @property
+    def constraint(self) -> Constraint:
+        """What it may select."""
+        return SINGLE_ITEM
+
+    @property
+    def ordinal(self) -> bool:
+        """Whether it only compares values and aims at one big element, so that it wins or loses."""
+        return False
+
+    @property
+    def needs_n(self) -> bool:
+        """Whether it must be told the number of elements."""
+        return True
+
+    @property
+    def own_n(self) -> int | None:
+        """The number of elements that it was made for, if there is one."""
+        return None
+
+    def check(self, n: int) -> None:
+        """Raise InputError if it cannot be run on n elements."""
+        check_count(n, "n", most=MOST_ELEMENTS)
+        if self.own_n not in (None, n):
+            raise InputError(f"this strategy is for n = {self.own_n}, not n = {n}")
+
+    @abstractmethod
+    def draw(self, n: int, random: Random) -> Rule:
+        """The rule for one stream of about n elements. All its chance comes from `random`."""
+
+    def start(self, n: int | None = None, seed: int | None = None) -> "Player":
+        """Begin a stream of n elements. The same seed and stream give the same answers."""
+        return Player(self, n, seed)
+
+
+class Player:
+    """An algorithm at work on one stream. `selected` lists the positions taken, from 1."""
+
+    def __init__(self, algorithm: Algorithm, n: int | None = None, seed: int | None = None) -> None:
+        self.n = algorithm.own_n if n is None else n
+        if self.n is not None:
+            algorithm.check(self.n)
+        elif algorithm.needs_n:
+            raise InputError(f"{algorithm.name} must be told n, the number of elements")
+        if seed is not None:
+            check_count(seed, "the seed", least=0)
+        self.selected: list[int] = []
+        self.offered = 0
+        self._time = 0.0
+        self._constraint = algorithm.constraint
+        self._selection = self._constraint.empty()
+        self._rule = algorithm.draw(int(self.n or 1), Random(None if seed is None else int(seed)))
+
+    def offer(self, time: float, value: float, size: float = 1.0, label: Hashable = None) -> bool:
+        """Show the next arrival: True is take, False is pass. A refused offer changes nothing."""
+        try:
+            arrival = Arrival(float(time), float(value), float(size), label)
+        except (TypeError, ValueError, OverflowError):
+            raise self._refusal("its time, value and size must be numbers") from None
+        time, value, size, _ = arrival
+        if fault := time_fault(time) or value_fault(value) or size_fault(size):
+            raise self._refusal(fault)
+        if time < self._time:
+            raise self._refusal(f"times must be in order, but {time} follows {self._time}")
+        if self.offered == self.n:
+            raise self._refusal(f"there are more arrivals than n = {self.n}")
+        self._constraint.check_label(label)
+        self._time = time
+        self.offered += 1
+        selection = self._selection
+        if selection.full or not (self._rule.wants(arrival) and selection.add(size, label)):
+            return False
+        self.selected.append(self.offered)
+        return True
+
+    def _refusal(self, fault: str) -> InputError:
+        return InputError(f"arrival {self.offered + 1}: {fault}")
+
+
+def play(
+    algorithm: Algorithm,
+    arrivals: Iterable[Arrival | tuple[float, float]],
+    n: int | None = None,
+    seed: int | None = None,
+) -> list[int]:
+    """The positions, from 1, that an algorithm takes. n is by default the number of arrivals."""
+    if n is None and algorithm.needs_n and algorithm.own_n is None:
+        arrivals = list(arrivals)
+        n = max(1, len(arrivals))
+    player = algorithm.start(n, seed)
+    for arrival in arrivals:
+        player.offer(*arrival)
+    return player.selected

@@ -1,0 +1,89 @@
+"""The two CSV formats: arrivals, and instances."""
+
+import math
+from collections.abc import Hashable, Iterator
+
+from .constraints import Arrival, Constraint, size_fault, time_fault, value_fault
+from .errors import InputError
+from .files import FilePath
+from .instance import Instance
+from .table import Table
+
+ARRIVAL_COLUMNS = ("time", "value")
+INSTANCE_COLUMNS = ("value", "color")
+
+
+def read_arrivals(path: FilePath, constraint: Constraint | None = None) -> list[Arrival]:
+    """The arrivals in a CSV file. Labels come from `u`, `v` or `part`, as the constraint needs."""
+    return list(arrivals_in(Table.from_file(path, ARRIVAL_COLUMNS), constraint))
+
+
+def read_instance(path: FilePath, constraint: Constraint | None = None) -> Instance:
+    """The instance in a CSV file. Labels come from `u`, `v` or `part`, as the constraint needs."""
+    return instance_in(Table.from_file(path, INSTANCE_COLUMNS), constraint)
+
+
+def arrivals_in(table: Table, constraint: Constraint | None) -> Iterator[Arrival]:
+    """Each row as an arrival, before the next row is read."""
+    label_columns = _label_columns(table, constraint)
+    latest = 0.0
+    for _ in table:
+        time = table.number("time", time_fault)
+        if time < latest:
+            raise table.fault("time", f"times must be in order, but {time} follows {latest}")
+        latest = time
+        value = table.number("value", value_fault)
+        yield Arrival(time, value, _size(table), _label(table, label_columns, constraint))
+
+
+def instance_in(table: Table, constraint: Constraint | None) -> Instance:
+    """All rows as an instance."""
+    label_columns = _label_columns(table, constraint)
+    values, times, sizes, labels = [], [], [], []
+    for _ in table:
+        values.append(table.number("value", value_fault))
+        times.append(_red_time(table))
+        sizes.append(_size(table))
+        labels.append(_label(table, label_columns, constraint))
+    if not values:
+        raise InputError(f"{table.name} has a header but no elements")
+    return Instance(values, times, sizes, labels if label_columns else None)
+
+
+def _red_time(table: Table) -> float:
+    color, time = table.filled("color"), table.text("time")
+    if color.lower() == "red":
+        if not time:
+            raise table.fault("time", "a red needs a time")
+        return table.number("time", time_fault)
+    if color.lower() != "green":
+        raise table.fault("color", f"{color[:40]!r} is neither red nor green")
+    if time.lower() not in ("", "-", "na", "n/a", "#n/a", "nan", "null", "none"):
+        raise table.fault("time", "a green arrives at random, so leave its time empty")
+    return math.nan
+
+
+def _size(table: Table) -> float:
+    return table.number("size", size_fault) if "size" in table.columns else 1.0
+
+
+def _label_columns(table: Table, constraint: Constraint | None) -> tuple[str, ...]:
+    if constraint is None:
+        present = (pair for pair in (("u", "v"), ("part",)) if table.columns.keys() >= set(pair))
+        return next(present, ())
+    for column in constraint.label_columns:
+        if column not in table.columns:
+            raise InputError(f"{table.name} has no column named {column}, which this matroid needs")
+    return constraint.label_columns
+
+
+def _label(table: Table, columns: tuple[str, ...], constraint: Constraint | None) -> Hashable:
+    if not columns:
+        return None
+    label = table.filled(columns[0]) if len(columns) == 1 else tuple(map(table.filled, columns))
+    try:
+        if constraint is not None:
+            constraint.check_label(label)
+    except InputError as error:
+        raise table.fault(columns[0], str(error)) from None
+    return label
