@@ -1,0 +1,45 @@
+"""Array types, and the few array idioms that the index arithmetic rests on."""
+
+from functools import cache
+from itertools import permutations
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Numbers = NDArray[Any]
+"""Floats, or exact numbers: int64, or Python integers or Fractions as objects."""
+
+
+def expand_ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """Every member of every range, with its range's number: [2, 7], [4, 8] → 0 0 1, 2 3 7."""
+    lengths = stops - starts
+    owners = np.repeat(np.arange(len(starts)), lengths)
+    return owners, np.arange(len(owners)) + (stops - np.cumsum(lengths))[owners]
+
+
+def encode(rows: Ints, base: int) -> Ints:
+    """Each row as one number, so that lexicographic order becomes numeric order."""
+    return rows @ base ** np.arange(rows.shape[1] - 1, -1, -1)
+
+
+def find_rows(sorted_rows: Ints, wanted: Ints) -> Ints:
+    """The places of the `wanted` rows among rows in lexicographic order, which hold them all."""
+    base = int(sorted_rows.max(initial=0)) + 1
+    return np.searchsorted(encode(sorted_rows, base), encode(wanted, base))
+
+
+def extend_sorted(rows: Ints, last: int) -> tuple[Ints, Ints]:
+    """Each row's non-decreasing continuations by one entry up to `last`, and their parents."""
+    starts = rows[:, -1] if rows.shape[1] else np.zeros(len(rows), np.int64)
+    parents, entries = expand_ranges(starts, np.full(len(rows), last + 1))
+    return np.column_stack([rows[parents], entries]), parents
+
+
+@cache
+def arrangements(size: int, length: int) -> Ints:
+    """The sequences of `length` distinct members of 0..size−1, in lexicographic order."""
+    return np.array(list(permutations(range(size), length)), np.int64)

@@ -1,0 +1,88 @@
+"""The pure inputs as arrays.
+
+The inputs with one number of reds fill a table, called a block: a row for each timing of the reds,
+a column for each sequence of their overall ranks. A vector over all inputs is the blocks end to end.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import accumulate, combinations_with_replacement, permutations
+
+import numpy as np
+
+from .arrays import Bools, Ints, Numbers, arrangements, extend_sorted, find_rows
+from .finite_game import FiniteGame
+from .terms import PureInput
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The pure inputs with one number of reds. Ranks count from 0 here."""
+
+    slots: Ints
+    ranks: Ints
+    green_first: Bools | None = None
+    """In the enclosing game below: [row, green, red] is set if, in one slot, the green is first."""
+
+    @property
+    def reds(self) -> int:
+        return int(self.slots.shape[1])
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.slots), len(self.ranks)
+
+
+class InputTable:
+    """Numbers the pure inputs."""
+
+    def __init__(self, blocks: Sequence[Block]) -> None:
+        self.blocks = tuple(blocks)
+        self.offsets = (0, *accumulate(len(block.slots) * len(block.ranks) for block in blocks))
+        self.size = self.offsets[-1]
+
+    def split(self, flat: Numbers) -> list[Numbers]:
+        """The blocks, as views, of a vector over the inputs."""
+        return [
+            flat[start:stop].reshape(block.shape)
+            for block, start, stop in zip(self.blocks, self.offsets, self.offsets[1:], strict=False)
+        ]
+
+    def input_at(self, number: int) -> PureInput:
+        """The pure input with this number."""
+        place = int(np.searchsorted(self.offsets, number, side="right")) - 1
+        block = self.blocks[place]
+        row, column = divmod(number - self.offsets[place], len(block.ranks))
+        ranks = block.ranks[column] + 1
+        return PureInput(zip(block.slots[row].tolist(), ranks.tolist(), strict=True))
+
+    def numbers_of(self, inputs: Sequence[PureInput]) -> Ints:
+        """The numbers of pure inputs, all of which the table holds."""
+        numbers = np.zeros(len(inputs), np.int64)
+        counts = np.array([len(pure_input.reds) for pure_input in inputs])
+        for block, offset in zip(self.blocks, self.offsets, strict=False):
+            places = np.flatnonzero(counts == block.reds)
+            reds = np.array([inputs[place].reds for place in places], np.int64)
+            reds = reds.reshape(len(places), block.reds, 2)
+            rows = find_rows(block.slots, reds[:, :, 0])
+            columns = find_rows(block.ranks, reds[:, :, 1] - 1)
+            numbers[places] = offset + rows * len(block.ranks) + columns
+        return numbers
+
+
+@lru_cache(maxsize=2)
+def input_table(game: FiniteGame) -> InputTable:
+    """Every pure input of `game`."""
+    timings = [np.zeros((1, 0), np.int64)]
+    for _ in range(game.reds[-1]):
+        timings.append(extend_sorted(timings[-1], game.slots)[0])
+    return InputTable([Block(timings[reds], arrangements(game.n, reds)) for reds in game.reds])
+
+
+def list_inputs(game: FiniteGame) -> Iterator[PureInput]:
+    """The pure inputs in the table's order, without building the table."""
+    for reds in game.reds:
+        for slots in combinations_with_replacement(range(game.slots + 1 if reds else 0), reds):
+            for ranks in permutations(range(1, game.n + 1), reds):
+                yield PureInput(zip(slots, ranks, strict=True))

@@ -1,0 +1,173 @@
+"""The payoff, applied to either player's strategy without forming the matrix."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from math import factorial, lcm
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array
+
+from .arrays import Numbers, expand_ranges
+from .factors import Factors, TimeMaps, rank_map, sparse, time_maps
+from .finite_game import FiniteGame
+from .plans import PlanPiece
+from .timing import TimingRule, timing_rule
+from .tree import flatten
+
+_EXACT_CHUNK = 200_000
+
+
+class Payoff:
+    """P(i, h): the outcomes of input i that show history h, with a big last element, and are not lost.
+
+    Entries are whole numbers, so they are exact as floats; over `denominator` they are
+    probabilities. Floats in give floats out, and integers give exact integers.
+    """
+
+    def __init__(self, rule: TimingRule) -> None:
+        self.rule = rule
+        self.game = game = rule.game
+        self.tree = rule.tree()
+        self.inputs = rule.inputs()
+        self.denominator: int = rule.scale * game.slots ** (game.n - game.reds[0])
+        self.factors: list[Factors] = []
+        for length, level in enumerate(self.tree.plan_levels, 1):
+            if length < game.n or game.n == 1:
+                time = time_maps(rule, level, self.inputs.blocks)
+            self.factors.append(self._with_ranks(time, length, level.length))
+
+    def gains(self, weights: Numbers) -> list[Numbers]:
+        """Σ_i weights(i) P(i, h), in the tables of a plan."""
+        blocks = self.inputs.split(self._widened(weights, len(weights)))
+        gains = []
+        for factors in self.factors:
+            stack = np.concatenate(
+                [
+                    _multiply(ranks.T, block.T).T.reshape(-1, factors.width)
+                    for block, ranks in zip(blocks, factors.ranks, strict=True)
+                ]
+            )
+            gains.append(_multiply(factors.time.past, _multiply(factors.time.future, stack)))
+        return gains
+
+    def wins(self, plan: Sequence[Numbers]) -> Numbers:
+        """Σ_h P(i, h) plan(h), for each input."""
+        parts = (self._wins(*pair) for pair in zip(self.factors, plan, strict=True))
+        return sum(parts, np.zeros(self.inputs.size, np.int64))
+
+    def exact_wins(self, plan: Iterable[PlanPiece]) -> tuple[Numbers, int]:
+        """The win probability on each input, as Python integers over one denominator."""
+        by_denominator: dict[int, Numbers] = {}
+        for piece in plan:
+            if not piece.numerators.any():
+                continue
+            factors = self.factors[piece.length - 1]
+            if piece.window is not None:
+                level = self.tree.plan_levels[-1]
+                time = time_maps(self.rule, level, self.inputs.blocks, piece.window)
+                factors = Factors(time, self._whole_ranks, factorial(self.game.n))
+            wins = self._wins(factors, self._widened(piece.numerators, 1)).astype(object)
+            by_denominator[piece.denominator] = by_denominator.get(piece.denominator, 0) + wins
+        common = lcm(*by_denominator)
+        parts = (wins * (common // denominator) for denominator, wins in by_denominator.items())
+        return sum(parts, np.zeros(self.inputs.size, object)), common * self.denominator
+
+    def matrix(self) -> csr_array:
+        """P itself, [entry of a flattened plan, input]. Only for games of moderate size."""
+        parts = []
+        joined: dict[TimeMaps, csc_array] = {}
+        for factors, first_row in zip(self.factors, self.tree.offsets, strict=False):
+            time = factors.time
+            if time not in joined:
+                joined[time] = (time.past @ time.future).tocsc()
+            timings = joined[time]
+            for place, block in enumerate(self.inputs.blocks):
+                starts = timings.indptr[time.offsets[place] : time.offsets[place + 1] + 1]
+                stacked, entries = expand_ranges(starts[:-1], starts[1:])
+                red_rows, patterns = np.divmod(stacked, len(time.patterns[place]))
+                ranks = factors.ranks[place].tocsc()
+                ends = ranks.indptr[:: factors.width]
+                columns = (
+                    np.repeat(np.arange(ranks.shape[1]), np.diff(ranks.indptr)) % factors.width
+                )
+                owners, members = expand_ranges(ends[patterns], ends[patterns + 1])
+                rows = first_row + timings.indices[entries] * factors.width
+                inputs = self.inputs.offsets[place] + red_rows * len(block.ranks)
+                values = timings.data[entries][owners] * ranks.data[members]
+                parts.append(
+                    (
+                        rows[owners] + columns[members],
+                        inputs[owners] + ranks.indices[members],
+                        values,
+                    )
+                )
+        return sparse(parts, (self.tree.offsets[-1], self.inputs.size))
+
+    @cached_property
+    def roundings(self) -> int:
+        """At least as many roundings as any term meets in `gains` or `wins` and a pass of the tree."""
+        deepest = 0
+        for factors in self.factors:
+            maps = (factors.time.past, factors.time.future, *factors.ranks)
+            deepest = max(deepest, sum(_longest_line(each) + 1 for each in maps))
+        siblings = (np.diff(each.sibling_starts).max() + each.length for each in self.tree.levels)
+        return int(deepest + sum(siblings) + 4 * self.game.n)
+
+    @cached_property
+    def _whole_ranks(self) -> list[csr_array]:
+        return self._with_ranks(self.factors[-1].time, self.game.n, self.game.n).ranks
+
+    def _with_ranks(self, time: TimeMaps, length: int, shown: int) -> Factors:
+        ranks = [
+            rank_map(self.rule, block, patterns, length, shown)
+            for block, patterns in zip(self.inputs.blocks, time.patterns, strict=True)
+        ]
+        return Factors(time, ranks, factorial(shown))
+
+    def _wins(self, factors: Factors, table: Numbers) -> Numbers:
+        time = factors.time
+        stack = _multiply(time.future.T, _multiply(time.past.T, table))
+        blocks = zip(factors.ranks, time.offsets, time.offsets[1:], strict=False)
+        return flatten(
+            [
+                _multiply(ranks, stack[start:stop].reshape(-1, ranks.shape[1]).T).T
+                for ranks, start, stop in blocks
+            ]
+        )
+
+    def _widened(self, numbers: Numbers, terms: int) -> Numbers:
+        """Python integers where a result could overflow int64."""
+        if numbers.dtype == np.int64 and int(numbers.max()) * terms * self.denominator >= 2**62:
+            return numbers.astype(object)
+        return numbers
+
+
+@lru_cache(maxsize=1)
+def game_payoff(game: FiniteGame) -> Payoff:
+    """The payoff of a game, kept for the next call."""
+    return Payoff(timing_rule(game))
+
+
+def _multiply(matrix: csr_array | csc_array, table: Numbers) -> Numbers:
+    """A matrix of whole numbers times a table, in the table's own arithmetic."""
+    if table.dtype != object:
+        product: Numbers = matrix.astype(table.dtype, copy=False) @ table
+        return product
+    rows = matrix.tocsr()
+    product = np.zeros((rows.shape[0], table.shape[1]), object)
+    owners = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
+    needed = np.flatnonzero((table != 0).any(axis=1)[rows.indices])
+    step = max(1, _EXACT_CHUNK // table.shape[1])
+    for start in range(0, len(needed), step):
+        entries = needed[start : start + step]
+        weights = rows.data[entries].astype(np.int64).astype(object)
+        filled, firsts = np.unique(owners[entries], return_index=True)
+        product[filled] += np.add.reduceat(table[rows.indices[entries]] * weights[:, None], firsts)
+    return product
+
+
+def _longest_line(matrix: csr_array) -> int:
+    """The most entries in one row or column."""
+    return int(
+        max(np.diff(matrix.indptr).max(initial=0), np.bincount(matrix.indices).max(initial=0))
+    )

@@ -1,0 +1,101 @@
+"""Deterministic policies, counted and listed as the normal form of Appendix C has them.
+
+Policies that differ only after they have stopped, or at histories that are already lost, count as
+one. So at a live history a policy either stops, or passes and goes on with one policy for each live
+child. That makes the policies' numbers a mixed-radix code: 0 is "stop", and 1 + m is "pass", with m
+split among the children.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import log10
+
+import numpy as np
+
+from ..game.errors import TooLargeError
+from .arrays import Bools, Floats, Ints
+from .finite_game import FiniteGame
+from .terms import History, history_text
+from .tree import history_tree, live_timings
+
+_MOST_DIGITS = 1_000_000
+_LISTED_AT_ONCE = 2**20
+_HUGE = 2**62
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Take the last element of these histories, or else the n-th. A policy is also a rule."""
+
+    n: int
+    takes: frozenset[History]
+
+    def __call__(self, history: History, n: int | None = None, slots: int | None = None) -> bool:
+        return len(history) == self.n or history in self.takes
+
+    def __str__(self) -> str:
+        early = [f"at {history_text(history)}" for history in sorted(self.takes)]
+        return "take " + "; ".join([*early, "else the last" if early else "the last"])
+
+
+def policy_digits(game: FiniteGame) -> float:
+    """The decimal logarithm of the number of policies."""
+    below: Floats = np.zeros(1)
+    for level in reversed(history_tree(game).levels):
+        own = np.logaddexp(0, below) * live_timings(game, level)
+        below = np.add.reduceat(own * level.length, level.sibling_starts[:-1])
+    return float(below[0]) * log10(np.e)
+
+
+def count_policies(game: FiniteGame) -> int:
+    """The number of policies."""
+    if (digits := policy_digits(game)) > _MOST_DIGITS:
+        raise TooLargeError(f"the number of policies has about {digits:,.0f} digits")
+    return _counts(game)[0][0]
+
+
+def _counts(game: FiniteGame, cap: int | None = None) -> list[list[int]]:
+    """For each length from 0, and each timing: the policies from one of its histories on."""
+    levels = history_tree(game).levels
+    passing = [1] * (len(levels[-1].slots) if levels else 1)
+    counts: list[list[int]] = []
+    for level in reversed(levels):
+        live = live_timings(game, level).tolist()
+        counts.append([1 + count * alive for count, alive in zip(passing, live, strict=True)])
+        passing = [1] * (len(level.sibling_starts) - 1)
+        for parent, count in zip(level.parents.tolist(), counts[-1], strict=True):
+            product = passing[parent] * count**level.length
+            passing[parent] = product if cap is None else min(product, cap)
+    return [passing, *reversed(counts)]
+
+
+def policy_table(game: FiniteGame, numbers: Ints) -> Bools:
+    """[policy, history]: where each of the policies with these numbers stops."""
+    tree, counts = history_tree(game), _counts(game, _HUGE)
+    table = np.zeros((len(numbers), tree.size), bool)
+
+    def spread(depth: int, row: int, column: int, policies: Ints, codes: Ints) -> None:
+        if depth == len(tree.levels) or not len(policies):
+            return
+        level = tree.levels[depth]
+        for child in range(*level.sibling_starts[row : row + 2]):
+            if (count := counts[depth + 1][child]) == 1:
+                continue
+            for ranks in range(column * level.length, (column + 1) * level.length):
+                codes, digit = np.divmod(codes, count)
+                passes = digit > 0
+                table[policies[~passes], tree.offsets[depth] + child * level.shape[1] + ranks] = 1
+                spread(depth + 1, child, ranks, policies[passes], digit[passes] - 1)
+
+    spread(0, 0, 0, np.arange(len(numbers)), numbers)
+    return table
+
+
+def list_policies(game: FiniteGame) -> Iterator[Policy]:
+    """The policies in the order of their numbers."""
+    total = _counts(game, _HUGE)[0][0]
+    histories = list(game.histories())
+    step = max(1, _LISTED_AT_ONCE // (len(histories) + 1))
+    for start in range(0, total, step):
+        for stops in policy_table(game, np.arange(start, min(start + step, total))):
+            yield Policy(game.n, frozenset(histories[place] for place in np.flatnonzero(stops)))

@@ -1,0 +1,106 @@
+"""The size of a game, worked out before anything is allocated, and the refusal of large ones."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from math import comb, factorial, lgamma, log
+from pathlib import Path
+
+from ..game.errors import TooLargeError
+from ..game.numerals import count_text
+from .finite_game import FiniteGame
+
+MOST_TABULATED = 10
+"""No game with more elements is built: it has 10! rank sequences for each timing."""
+
+_SURELY_AVAILABLE = 2**28
+_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+
+
+@cache
+def memory_limit() -> int:
+    """Three quarters of the memory of this machine or container, in bytes."""
+    import psutil
+
+    limits = [psutil.virtual_memory().total]
+    for path in _CGROUP_LIMITS:
+        with suppress(OSError, ValueError):
+            limits.append(int(Path(path).read_text()))
+    return min(limits) * 3 // 4
+
+
+def fits_in_memory(size: int) -> bool:
+    """Whether this many bytes may be used."""
+    return size <= _SURELY_AVAILABLE or size <= memory_limit()
+
+
+def bytes_text(size: int) -> str:
+    """An amount of memory or disk, roughly."""
+    if size < 10**10:
+        return f"{size / 1e9:.1f} GB" if size >= 10**9 else f"{max(size // 10**6, 1)} MB"
+    return f"{count_text(size // 10**9).removeprefix('about ')} GB"
+
+
+def memory_needed(game: FiniteGame) -> int:
+    """A generous estimate of the bytes that building and solving the game takes."""
+    n, length = game.n, game.n - 1
+    stack = sum(
+        comb(game.slots + reds, reds) * (comb(length, reds) + comb(length, max(reds - 1, 0)))
+        for reds in game.reds
+    )
+    patterns = sum(comb(length, reds) for reds in range(game.reds[-1] + 1))
+    links = game.count_timings(length) * patterns
+    seatings = max(comb(n, reds) for reds in game.reds) * factorial(n)
+    return (
+        240 * game.count_histories()
+        + 200 * game.count_inputs()
+        + 48 * stack * factorial(length)
+        + 150 * links
+        + 24 * n * seatings
+    )
+
+
+def is_tabulable(game: FiniteGame) -> bool:
+    """Whether the game's tables fit in memory, and its counts in the 53 bits of a float."""
+    if game.n > MOST_TABULATED:
+        return False
+    orders = factorial(game.n) * factorial(max(game.n - 2, 0)) if game.ties == "random" else 1
+    return orders * game.slots**game.n < 2**53 and fits_in_memory(memory_needed(game))
+
+
+def check_tabulable(game: FiniteGame) -> None:
+    """Refuse a game that is too large to build, and name one that is not."""
+    if not is_tabulable(game):
+        need = ""
+        if game.n <= MOST_TABULATED and not fits_in_memory(memory_needed(game)):
+            need = f", and would need about {bytes_text(memory_needed(game))}"
+            need += f" where {bytes_text(memory_limit())} may be used"
+        raise TooLargeError(
+            f"the game ({game}) is too large: it has {size_text(game)}{need}; "
+            f"{nearest_that_fits(game, is_tabulable)} would fit"
+        )
+
+
+def size_text(game: FiniteGame) -> str:
+    """The numbers of histories and pure inputs."""
+    if game.n > 40 or game.slots > 10**18:
+        return f"more than 1e{int(lgamma(min(game.n, 10**7)) / log(10))} histories"
+    histories, inputs = count_text(game.count_histories()), count_text(game.count_inputs())
+    return f"{histories} histories and {inputs} pure inputs"
+
+
+def nearest_that_fits(game: FiniteGame, fits: Callable[[FiniteGame], bool]) -> str:
+    """The options of the finest grid that `fits`, for fewer elements if there is none for n."""
+    for n in range(min(game.n, MOST_TABULATED), game.target - 1, -1):
+        reds = game.reds if n == game.n else None
+        good, bad = 0, min(game.slots, 2**53) + 1
+        while bad - good > 1:
+            slots = (good + bad) // 2
+            if fits(FiniteGame(n, slots, game.ties, reds, game.target)):
+                good = slots
+            else:
+                bad = slots
+        # With fewer slots than greens, every outcome has a collision.
+        if good >= (n - (reds[-1] if reds else n - game.target) if game.ties == "lose" else 1):
+            return f"--slots {good}" if n == game.n else f"-n {n} --slots {good}"
+    return "no game"

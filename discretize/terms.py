@@ -1,0 +1,82 @@
+"""Histories and pure inputs as users see them, and in words. Rank 1 is the best."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Integral
+from typing import Any, NamedTuple
+
+from ..game.errors import InputError
+
+History = tuple[tuple[int, int], ...]
+"""The (slot, rank among those seen so far) of each arrival up to now."""
+
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+
+
+def whole_number(value: object, name: str) -> int:
+    """`value` as an int; 3.0 passes, but 3.5 and True do not."""
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        return int(value)
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    raise InputError(f"{name} must be a whole number, not {value!r:.40}")
+
+
+def ordinal(position: int) -> str:
+    """A position in words: first, second, ..., 11th, 21st."""
+    if position <= len(_ORDINALS):
+        return _ORDINALS[position - 1]
+    endings = {} if position % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{position}{endings.get(position % 10, 'th')}"
+
+
+def rank_name(rank: int) -> str:
+    """A rank in words: best, second-best, and so on."""
+    return "best" if rank == 1 else f"{ordinal(rank)}-best"
+
+
+def history_text(history: History) -> str:
+    """A history as "(slot 3, rank 1) (slot 9, rank 2)"."""
+    return " ".join(f"(slot {slot}, rank {rank})" for slot, rank in history)
+
+
+class Red(NamedTuple):
+    """A red element: its slot, and its rank among all n elements."""
+
+    slot: int
+    rank: int
+
+
+@dataclass(frozen=True, init=False)
+class PureInput:
+    """The reds in arrival order. Every other rank is green."""
+
+    reds: tuple[Red, ...]
+
+    def __init__(self, reds: Iterable[tuple[int, int]] = ()) -> None:
+        checked = tuple(
+            Red(whole_number(slot, "a red's slot"), whole_number(rank, "a red's rank"))
+            for slot, rank in reds
+        )
+        seen: set[int] = set()
+        for slot, rank in checked:
+            if slot < 0:
+                raise InputError(f"slot {slot} is out of range: slots start at 0")
+            if rank < 1:
+                raise InputError(f"rank {rank} is out of range: the best rank is 1")
+            if rank in seen:
+                raise InputError(f"rank {rank} is repeated")
+            seen.add(rank)
+        for earlier, later in pairwise(checked):
+            if later.slot < earlier.slot:
+                raise InputError(f"slots are out of order: {later.slot} follows {earlier.slot}")
+        object.__setattr__(self, "reds", checked)
+
+    def to_json(self) -> dict[str, Any]:
+        """The input as a distribution file has it."""
+        return {"reds": [{"slot": slot, "rank": rank} for slot, rank in self.reds]}
+
+    def __str__(self) -> str:
+        reds = [f"the {rank_name(rank)} element is red in slot {slot}" for slot, rank in self.reds]
+        return ", then ".join(reds) or "no reds"

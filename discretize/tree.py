@@ -1,0 +1,176 @@
+"""The tree of histories as arrays.
+
+A history is a *timing*, its slots, together with a *rank sequence*, its ranks so far. Each timing
+goes with each rank sequence, so the histories of length k fill a table: a row for each timing, a
+column for each of the k! rank sequences, both in lexicographic order.
+
+With three slots, ((0, 1), (2, 2)) has the timing (0, 2), which is row 2 of (0, 0), (0, 1), (0, 2),
+(1, 1), ..., and the rank sequence (1, 2), which is column 1 of (1, 1), (1, 2). Its parent is in row
+`parents[2]` = 0 and column 1 // 2 = 0 of the table for length 1.
+
+A *plan* is the sequence form of an algorithm: the probability of stopping exactly at each history.
+It has n tables. The n-th element is always taken, so the last table has the shape of the one before
+it, and holds the probability of passing that history.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from itertools import accumulate, combinations_with_replacement, product
+from math import factorial
+
+import numpy as np
+
+from ..game.errors import InputError
+from .arrays import Bools, Ints, Numbers, extend_sorted
+from .finite_game import FiniteGame
+from .terms import History, history_text
+
+
+@dataclass(frozen=True, eq=False)
+class Level:
+    """The timings of one length. Every timing of the length before has at least one child."""
+
+    slots: Ints
+    parents: Ints
+    announced: Ints | None = None
+    """In the enclosing game above: how many more elements the last slot holds."""
+
+    @property
+    def length(self) -> int:
+        return int(self.slots.shape[1])
+
+    @cached_property
+    def shape(self) -> tuple[int, int]:
+        return len(self.slots), factorial(self.length)
+
+    @cached_property
+    def sibling_starts(self) -> Ints:
+        """The rows `sibling_starts[p]` up to `sibling_starts[p + 1]` have the parent p."""
+        return np.searchsorted(self.parents, np.arange(self.parents[-1] + 2))
+
+    def from_parents(self, table: Numbers) -> Numbers:
+        """Give each history the entry of its parent in the table before."""
+        return np.repeat(table[self.parents], self.length, axis=1)
+
+    def to_parents(self, table: Numbers) -> Numbers:
+        """Give each parent the sum of its children's entries."""
+        by_timing = np.add.reduceat(table, self.sibling_starts[:-1], axis=0)
+        summed: Numbers = by_timing.reshape(len(by_timing), -1, self.length).sum(axis=2)
+        return summed
+
+
+ROOT = Level(np.zeros((1, 0), np.int64), np.zeros(1, np.int64))
+
+
+class HistoryTree:
+    """The histories shorter than n. `levels[k - 1]` holds those of length k."""
+
+    def __init__(self, levels: Sequence[Level]) -> None:
+        self.levels = tuple(levels)
+        self.plan_levels = (*levels, levels[-1] if levels else ROOT)
+        sizes = (rows * columns for rows, columns in (level.shape for level in self.plan_levels))
+        self.offsets = (0, *accumulate(sizes))
+        self.size = self.offsets[-2]
+
+    def split(self, flat: Numbers) -> list[Numbers]:
+        """The tables, as views, of a vector over the histories or over a plan's entries."""
+        return [
+            flat[start:stop].reshape(level.shape)
+            for level, start, stop in zip(
+                self.plan_levels, self.offsets, self.offsets[1:], strict=False
+            )
+            if stop <= len(flat)
+        ]
+
+    def plan(self, stops: Sequence[Numbers]) -> list[Numbers]:
+        """The plan of the algorithm with these stop probabilities."""
+        plan: list[Numbers] = []
+        passing: Numbers = np.ones((1, 1), np.int64)
+        for level, stop in zip(self.levels, stops, strict=True):
+            reach = level.from_parents(passing)
+            plan.append(reach * stop)
+            passing = reach * (1 - stop)
+        return [*plan, passing]
+
+    @cached_property
+    def flat_parents(self) -> Ints:
+        """For each entry of a flattened plan, the place of its parent, or −1."""
+        places = [np.full((1, 1), -1), *self.split(np.arange(self.size))]
+        parents = [level.from_parents(up) for level, up in zip(self.levels, places, strict=False)]
+        return flatten([*parents, places[-1]])
+
+
+def flatten(tables: Sequence[Numbers]) -> Numbers:
+    """The tables end to end, as one vector."""
+    return np.concatenate([table.ravel() for table in tables]) if tables else np.zeros(0)
+
+
+@lru_cache(maxsize=2)
+def history_tree(game: FiniteGame) -> HistoryTree:
+    """The tree of every history that can occur in `game`."""
+    from .size import check_tabulable
+
+    check_tabulable(game)
+    levels = [ROOT]
+    for position in range(1, game.n):
+        levels.append(Level(*extend_sorted(levels[-1].slots, game.last_slot(position))))
+    return HistoryTree(levels[1:])
+
+
+def rank_sequences(length: int) -> list[tuple[int, ...]]:
+    """The rank sequences of a table's columns."""
+    return list(product(*(range(1, position + 2) for position in range(length))))
+
+
+def rank_columns(overall_ranks: Ints) -> Ints:
+    """The column that arrivals with these overall ranks, along the last axis, fall in."""
+    columns = np.zeros(overall_ranks.shape[:-1], np.int64)
+    for position in range(1, overall_ranks.shape[-1]):
+        better = overall_ranks[..., :position] < overall_ranks[..., position, None]
+        columns = columns * (position + 1) + better.sum(axis=-1)
+    return columns
+
+
+def history_at(level: Level, row: int, column: int) -> History:
+    """The history in one cell of a level's table."""
+    ranks = np.unravel_index(column, range(1, level.length + 1))
+    return tuple(
+        (int(slot), int(rank) + 1) for slot, rank in zip(level.slots[row], ranks, strict=True)
+    )
+
+
+def locate(game: FiniteGame, history: History) -> tuple[int, int]:
+    """The row and column of a history shorter than n; InputError if it cannot occur."""
+    row = column = earliest = 0
+    for position, (slot, rank) in enumerate(history, 1):
+        if not (earliest <= slot <= game.last_slot(position) and 1 <= rank <= position):
+            raise InputError(f"the history {history_text(history)} cannot occur with {game}")
+        row = history_tree(game).levels[position - 1].sibling_starts[row] + slot - earliest
+        column, earliest = column * position + rank - 1, slot
+    return int(row), column
+
+
+def list_histories(game: FiniteGame) -> Iterator[History]:
+    """The histories in the tables' order, without building the tables."""
+    for length in range(1, game.n):
+        for slots in combinations_with_replacement(range(game.slots + 1), length):
+            if all(slot <= game.last_slot(position) for position, slot in enumerate(slots, 1)):
+                for ranks in rank_sequences(length):
+                    yield tuple(zip(slots, ranks, strict=True))
+
+
+def live_timings(game: FiniteGame, level: Level) -> Bools:
+    """Which timings occur in some outcome that is not lost to a collision."""
+    if game.ties != "lose":
+        return np.ones(len(level.slots), bool)
+    slots = level.slots
+    alone = slots < game.slots
+    apart = slots[:, 1:] != slots[:, :-1]
+    alone[:, 1:] &= apart
+    alone[:, :-1] &= apart
+    # Only an element alone in its slot can be green, and each green to come needs a free slot.
+    greens_to_come = game.n - game.reds[-1] - alone.sum(axis=1)
+    room = np.clip(game.slots - 1 - slots[:, -1], 0, game.n - level.length)
+    live: Bools = greens_to_come <= room
+    return live
