@@ -1,0 +1,1 @@
+"""The constructive algorithms, one to a module."""
