@@ -130,7 +130,7 @@ class KnownDistribution(Lottery):
     def posterior(
         self, arrivals: Iterable[tuple[float, float]], n: int, i: int
     ) -> list[Fraction] | None:
-        """p^i for each of the (time, value) pairs up to T_i; None if no hard input explains them."""
+        """p^i for each (time, value) pair up to T_i; None if no hard input explains them."""
         posterior, seen = self._observe(arrivals, n)
         check_count(i, "the checkpoint i", least=0, most=len(posterior.checkpoints) - 1)
         times = [each.time for each in seen if each.time <= posterior.checkpoints[i]]

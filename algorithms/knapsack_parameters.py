@@ -1,0 +1,66 @@
+"""The numbers that §3 leaves to choose: as printed, and as they work at real capacities."""
+
+import math
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Levels are placed round v̂, the best value seen; `log_` quantities are natural logarithms."""
+
+    epsilon: float
+    """The time before the first checkpoint of §3.2, and between the later ones."""
+    log_step: float
+    """From one level of density or value to the next."""
+    log_top: float
+    """The top density over v̂."""
+    levels: int
+    """L."""
+    intervals: int
+    """1/δ."""
+    dedicated: float
+    """H."""
+    value_levels: int
+    """Part (iii) keeps slots for this many levels of value on each side of v̂."""
+    slots: int
+    """D."""
+    thinning: float
+    """The chance of dropping a pick."""
+    paced: bool
+    """Whether an interval's budget is its share of the room still free, and not δK."""
+
+
+def printed_parameters(n: int, epsilon: float) -> Parameters:
+    """The paper's formulas, with 1 for each hidden constant, and c = 4 as in §3.2."""
+    log_n = math.log2(max(n, 2))
+    levels = math.ceil(1 + 7 / epsilon * log_n)
+    return Parameters(
+        epsilon=epsilon,
+        log_step=math.log1p(epsilon),
+        log_top=3 * math.log(n),
+        levels=levels,
+        intervals=math.ceil(levels / epsilon),
+        dedicated=levels * math.log2(levels / epsilon) / epsilon**3,
+        value_levels=math.ceil(5 / epsilon * log_n),
+        slots=math.ceil(10 / epsilon * math.log2(1 / epsilon)),
+        thinning=2 * epsilon,
+        paced=False,
+    )
+
+
+def practical_parameters(n: int, capacity: float, epsilon: float | None = None) -> Parameters:
+    """Chosen by `benchmarks/knapsack_tuning.py`. The paper's proof does not cover them."""
+    root = math.sqrt(capacity)
+    log_step = math.log(1.5)
+    return Parameters(
+        epsilon=min(0.25, max(0.005, 1 / root)) if epsilon is None else epsilon,
+        log_step=log_step,
+        log_top=0.0,
+        levels=math.ceil(4 * math.log(max(n, 10)) / log_step),
+        intervals=min(5000, max(30, math.ceil(3 * root))),
+        dedicated=capacity / 2000,
+        value_levels=2,
+        slots=1,
+        thinning=0.0,
+        paced=True,
+    )
