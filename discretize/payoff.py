@@ -5,9 +5,9 @@ from functools import cached_property, lru_cache
 from math import factorial, lcm
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, hstack
 
-from .arrays import Numbers, expand_ranges
+from .arrays import Ints, Numbers, expand_ranges
 from .factors import Factors, TimeMaps, rank_map, sparse, time_maps
 from .finite_game import FiniteGame
 from .plans import PlanPiece
@@ -43,11 +43,11 @@ class Payoff:
         for factors in self.factors:
             stack = np.concatenate(
                 [
-                    _multiply(ranks.T, block.T).T.reshape(-1, factors.width)
+                    multiply(ranks.T, block.T).T.reshape(-1, factors.width)
                     for block, ranks in zip(blocks, factors.ranks, strict=True)
                 ]
             )
-            gains.append(_multiply(factors.time.past, _multiply(factors.time.future, stack)))
+            gains.append(multiply(factors.time.past, multiply(factors.time.future, stack)))
         return gains
 
     def wins(self, plan: Sequence[Numbers]) -> Numbers:
@@ -72,36 +72,40 @@ class Payoff:
         parts = (wins * (common // denominator) for denominator, wins in by_denominator.items())
         return sum(parts, np.zeros(self.inputs.size, object)), common * self.denominator
 
-    def matrix(self) -> csr_array:
-        """P itself, [entry of a flattened plan, input]. Only for games of moderate size."""
-        parts = []
-        joined: dict[TimeMaps, csc_array] = {}
-        for factors, first_row in zip(self.factors, self.tree.offsets, strict=False):
+    def matrix(self, inputs: Ints | None = None) -> csr_array:
+        """P itself, as [input, entry of a flattened plan], for some inputs or for all."""
+        inputs = np.arange(self.inputs.size) if inputs is None else inputs
+        tables = []
+        for factors in self.factors:
+            width = factors.width
+            # A line is an input together with one column of the table.
+            lines = self._stacked(factors, inputs) @ factors.time.future.T @ factors.time.past.T
+            columns = np.arange(lines.shape[0], dtype=lines.indices.dtype) % width
+            entries = lines.indices * width + np.repeat(columns, np.diff(lines.indptr))
+            shape = len(inputs), lines.shape[1] * width
+            tables.append(csr_array((lines.data, entries, lines.indptr[::width]), shape))
+        return csr_array(hstack(tables, format="csr"))
+
+    def matrix_entries(self, inputs: Ints) -> int:
+        """An upper bound on the entries of `matrix(inputs)`, found without building it."""
+        total = 0.0
+        for factors in self.factors:
             time = factors.time
-            if time not in joined:
-                joined[time] = (time.past @ time.future).tocsc()
-            timings = joined[time]
-            for place, block in enumerate(self.inputs.blocks):
-                starts = timings.indptr[time.offsets[place] : time.offsets[place + 1] + 1]
-                stacked, entries = expand_ranges(starts[:-1], starts[1:])
-                red_rows, patterns = np.divmod(stacked, len(time.patterns[place]))
-                ranks = factors.ranks[place].tocsc()
-                ends = ranks.indptr[:: factors.width]
-                columns = (
-                    np.repeat(np.arange(ranks.shape[1]), np.diff(ranks.indptr)) % factors.width
-                )
-                owners, members = expand_ranges(ends[patterns], ends[patterns + 1])
-                rows = first_row + timings.indices[entries] * factors.width
-                inputs = self.inputs.offsets[place] + red_rows * len(block.ranks)
-                values = timings.data[entries][owners] * ranks.data[members]
-                parts.append(
-                    (
-                        rows[owners] + columns[members],
-                        inputs[owners] + ranks.indices[members],
-                        values,
-                    )
-                )
-        return sparse(parts, (self.tree.offsets[-1], self.inputs.size))
+            timings = time.future.sign().T @ time.past.sign().sum(axis=0)
+            total += (self._stacked(factors, inputs).sign() @ timings).sum()
+        return int(total)
+
+    def _stacked(self, factors: Factors, inputs: Ints) -> csr_array:
+        """[input × column, row of the stack]: the rank maps, for each of some sorted inputs."""
+        time, offsets, parts = factors.time, self.inputs.offsets, []
+        for place, ranks in enumerate(factors.ranks):
+            first, end = np.searchsorted(inputs, offsets[place : place + 2])
+            rows, orders = np.divmod(inputs[first:end] - offsets[place], ranks.shape[0])
+            owners, entries = expand_ranges(ranks.indptr[orders], ranks.indptr[orders + 1])
+            patterns, columns = np.divmod(ranks.indices[entries], factors.width)
+            stacked = time.offsets[place] + rows[owners] * len(time.patterns[place]) + patterns
+            parts.append(((first + owners) * factors.width + columns, stacked, ranks.data[entries]))
+        return sparse(parts, (len(inputs) * factors.width, time.offsets[-1]))
 
     @cached_property
     def roundings(self) -> int:
@@ -126,11 +130,11 @@ class Payoff:
 
     def _wins(self, factors: Factors, table: Numbers) -> Numbers:
         time = factors.time
-        stack = _multiply(time.future.T, _multiply(time.past.T, table))
+        stack = multiply(time.future.T, multiply(time.past.T, table))
         blocks = zip(factors.ranks, time.offsets, time.offsets[1:], strict=False)
         return flatten(
             [
-                _multiply(ranks, stack[start:stop].reshape(-1, ranks.shape[1]).T).T
+                multiply(ranks, stack[start:stop].reshape(-1, ranks.shape[1]).T).T
                 for ranks, start, stop in blocks
             ]
         )
@@ -148,7 +152,7 @@ def game_payoff(game: FiniteGame) -> Payoff:
     return Payoff(timing_rule(game))
 
 
-def _multiply(matrix: csr_array | csc_array, table: Numbers) -> Numbers:
+def multiply(matrix: csr_array | csc_array, table: Numbers) -> Numbers:
     """A matrix of whole numbers times a table, in the table's own arithmetic."""
     if table.dtype != object:
         product: Numbers = matrix.astype(table.dtype, copy=False) @ table

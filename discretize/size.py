@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
-from math import comb, factorial, lgamma, log
+from math import comb, factorial, lgamma, log, perm
 from pathlib import Path
 
 from ..game.errors import TooLargeError
@@ -58,6 +58,23 @@ def memory_needed(game: FiniteGame) -> int:
         + 150 * links
         + 24 * n * seatings
     )
+
+
+def matrix_entries(game: FiniteGame) -> int:
+    """Roughly the entries of the payoff matrix: one for each outcome, while histories last."""
+    histories = game.count_histories()
+    return sum(
+        perm(game.n, reds)
+        * comb(game.slots + reds, reds)
+        * min(outcomes_per_input(game, reds), 2 * histories)
+        for reds in game.reds
+    )
+
+
+def outcomes_per_input(game: FiniteGame, reds: int) -> int:
+    """At most how many outcomes one pure input has, counting the orders within slots."""
+    greens = game.n - reds
+    return int(game.slots**greens) if game.ties == "lose" else perm(game.slots + game.n - 1, greens)
 
 
 def is_tabulable(game: FiniteGame) -> bool:

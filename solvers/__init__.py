@@ -1,5 +1,24 @@
 """Linear programs, best responses, certificates, bounds, and the solution with its file."""
 
+from .bounds import Bounds, bounds
+from .claim import Verdict
 from .responses import BestResponse, best_response, win_probability, worst_case
+from .solution import Solution
+from .solution_file import load_solution
+from .solve import Progress, solve
+from .verify import verify
 
-__all__ = ["BestResponse", "best_response", "win_probability", "worst_case"]
+__all__ = [
+    "BestResponse",
+    "Bounds",
+    "Progress",
+    "Solution",
+    "Verdict",
+    "best_response",
+    "bounds",
+    "load_solution",
+    "solve",
+    "verify",
+    "win_probability",
+    "worst_case",
+]

@@ -16,7 +16,7 @@ from byzsec.discretize.tree import flatten
 
 def assert_matrix_is_enumeration(game):
     payoff = game_payoff(game)
-    matrix = payoff.matrix().toarray()
+    matrix = payoff.matrix().T.toarray()
     histories = list(game.histories())
     before_last = [history for history in [(), *histories] if len(history) == game.n - 1]
     entries = [*histories, *((*history, "last") for history in before_last)]
@@ -43,7 +43,7 @@ def test_payoff_equals_enumeration_on_larger_games(game):
 @given(small_games(), st.integers(0, 99), st.sampled_from([1, 10**30]))
 def test_factors_apply_the_matrix_exactly(game, seed, size):
     payoff = game_payoff(game)
-    matrix = payoff.matrix().toarray().astype(np.int64)
+    matrix = payoff.matrix().T.toarray().astype(np.int64)
     chance = np.random.default_rng(seed)
     plan, weights = (chance.integers(0, 9, count) for count in matrix.shape)
     kind = np.int64 if size == 1 else object

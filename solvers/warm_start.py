@@ -1,0 +1,45 @@
+"""A start for one grid from a solution on the same grid or on another."""
+
+import numpy as np
+
+from ..discretize import FiniteGame
+from ..discretize.arrays import Ints, find_rows
+from ..discretize.inputs import input_table
+from ..discretize.tree import flatten, history_tree
+from ..game.errors import InputError
+from .methods import Start
+from .solution import Solution
+
+
+def check_start(game: FiniteGame, solution: Solution) -> None:
+    """Refuse a start whose game differs in more than its grid and its tie rule."""
+    other = solution.game
+    if (other.n, other.reds, other.target) != (game.n, game.reds, game.target):
+        raise InputError(
+            f"the start solves another game ({other}); only its slots and ties may differ "
+            f"from this one ({game})"
+        )
+
+
+def start_from(game: FiniteGame, solution: Solution) -> Start:
+    """Each history and input takes after the one that has its times on the solution's grid."""
+    other = solution.game
+
+    def rows(theirs: Ints, ours: Ints) -> Ints:
+        return find_rows(theirs, ours * other.slots // game.slots)
+
+    levels = zip(history_tree(other).levels, history_tree(game).levels, strict=True)
+    stops = [
+        table.astype(float)[rows(theirs.slots, ours.slots)]
+        for (theirs, ours), table in zip(levels, solution.algorithm.stops, strict=True)
+    ]
+    weights = []
+    their_inputs = input_table(other)
+    tables = their_inputs.split(solution._weights.astype(float))
+    for theirs, ours, table in zip(
+        their_inputs.blocks, input_table(game).blocks, tables, strict=True
+    ):
+        sources = rows(theirs.slots, ours.slots)
+        weights.append(table[sources] / np.bincount(sources)[sources, None])
+    flat = flatten(weights)
+    return stops, flat if flat.any() else np.ones(len(flat))
