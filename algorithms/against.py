@@ -8,7 +8,7 @@ is the set of greens still to come with the rule's memory, and equal states are 
 from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
-from math import comb, factorial, perm
+from math import comb, factorial
 
 from ..discretize import Distribution, FiniteGame, PureInput
 from ..game import Arrival, TooLargeError
@@ -23,7 +23,7 @@ from .grid import check_grid
 from .lottery import Branch, DeterministicRule
 
 _MOST_ELEMENTS = 100
-_MOST_WORK = 30_000_000
+_MOST_WORK = 12_000_000  # About a minute.
 
 _States = dict[tuple[int, Hashable], tuple[DeterministicRule | None, int]]
 """(greens to come as bits, memory) → (the rule, or None once it has won; its outcomes)."""
@@ -90,11 +90,10 @@ def _work(game: FiniteGame, pure_input: PureInput, rule: DeterministicRule) -> i
     if greens > 30:
         return _MOST_WORK + 1
     stretches = _stretches(game, pure_input, rule)
-    # A green is still to come, or remembered, or forgotten.
+    # A green is still to come, remembered or forgotten; or, in few states, it poses as a red.
     states = 3**greens
     if rule.landmarks:
-        early = sum(4 * stretch.start <= game.slots for stretch in stretches)
-        states += perm(early + greens + 1, greens)
+        states += (3 + len(rule.landmarks)) ** greens // 8
     work: int = (len(stretches) + game.n) * states
     return work
 

@@ -20,12 +20,14 @@ class _DensityLevels:
         self, parameters: Parameters, n: int, room: float, estimate: float, start: float
     ) -> None:
         self._parameters = parameters
-        self._tiny_size, self._tiny_value = 1 / n, estimate / max(n, 10) ** 4
+        self._tiny_size, self._tiny_value = 1 / n, estimate * parameters.worthless
         self._log_top = math.log(estimate) + parameters.log_top
         self._start, self._width = start, (1 - start) / parameters.intervals
         self._interval = 1
-        self._cascading = CascadingBudgets({0: room / parameters.intervals}, parameters.levels)
-        self._dedicated = DedicatedBudgets(parameters.dedicated)
+        self._cascading = CascadingBudgets(
+            {0: room / parameters.intervals}, parameters.levels, parameters.settling
+        )
+        self._dedicated = DedicatedBudgets(parameters.dedicated, parameters.dedicated_in_all)
 
     def wants(self, time: float, value: float, size: float, room: float) -> bool:
         parameters = self._parameters
@@ -160,7 +162,7 @@ class KnapsackSecretary(Algorithm):
         """The levels, intervals and budgets that it uses for n elements."""
         if self.printed:
             return printed_parameters(n, self.epsilon or 0.1)
-        return practical_parameters(n, self.capacity, self.epsilon)
+        return practical_parameters(self.capacity, self.epsilon)
 
     def draw(self, n: int, random: Random) -> Rule:
         unit_sizes = isinstance(self.constraint, UniformMatroid)

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+_LOG_FLOAT_RANGE = 2500.0
+
 
 @dataclass(frozen=True)
 class Parameters:
@@ -16,10 +18,14 @@ class Parameters:
     """The top density over v̂."""
     levels: int
     """L."""
+    worthless: float
+    """Values up to this share of v̂ are ignored."""
     intervals: int
     """1/δ."""
     dedicated: float
     """H."""
+    dedicated_in_all: float
+    """A limit on the dedicated budgets together, which junk at every level would drain."""
     value_levels: int
     """Part (iii) keeps slots for this many levels of value on each side of v̂."""
     slots: int
@@ -28,6 +34,8 @@ class Parameters:
     """The chance of dropping a pick."""
     paced: bool
     """Whether an interval's budget is its share of the room still free, and not δK."""
+    settling: bool
+    """Whether budget left over may fall many levels at once; see `CascadingBudgets`."""
 
 
 def printed_parameters(n: int, epsilon: float) -> Parameters:
@@ -39,28 +47,35 @@ def printed_parameters(n: int, epsilon: float) -> Parameters:
         log_step=math.log1p(epsilon),
         log_top=3 * math.log(n),
         levels=levels,
+        worthless=float(n) ** -4,
         intervals=math.ceil(levels / epsilon),
         dedicated=levels * math.log2(levels / epsilon) / epsilon**3,
+        dedicated_in_all=math.inf,
         value_levels=math.ceil(5 / epsilon * log_n),
         slots=math.ceil(10 / epsilon * math.log2(1 / epsilon)),
         thinning=2 * epsilon,
         paced=False,
+        settling=False,
     )
 
 
-def practical_parameters(n: int, capacity: float, epsilon: float | None = None) -> Parameters:
+def practical_parameters(capacity: float, epsilon: float | None = None) -> Parameters:
     """Chosen by `benchmarks/knapsack_tuning.py`. The paper's proof does not cover them."""
     root = math.sqrt(capacity)
-    log_step = math.log(1.5)
+    log_step = math.log(1.25)
     return Parameters(
-        epsilon=min(0.25, max(0.005, 1 / root)) if epsilon is None else epsilon,
+        epsilon=min(0.1, max(0.002, 0.25 / root)) if epsilon is None else epsilon,
         log_step=log_step,
-        log_top=0.0,
-        levels=math.ceil(4 * math.log(max(n, 10)) / log_step),
-        intervals=min(5000, max(30, math.ceil(3 * root))),
-        dedicated=capacity / 2000,
+        # Unused levels cost nothing here, so they reach over all floats, whatever a red does to v̂.
+        log_top=_LOG_FLOAT_RANGE,
+        levels=math.ceil(2 * _LOG_FLOAT_RANGE / log_step),
+        worthless=0.0,
+        intervals=min(1000, max(8, round(root / 2))),
+        dedicated=capacity / 1000,
+        dedicated_in_all=capacity / 20,
         value_levels=2,
         slots=1,
         thinning=0.0,
         paced=True,
+        settling=True,
     )

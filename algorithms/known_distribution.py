@@ -82,7 +82,7 @@ class _CandidateRule(DeterministicRule):
     def memory(self) -> Hashable:
         if self._threshold is not None:
             return self._threshold
-        seen = (tuple(self._times), tuple(self._values)) if self._watching else None
+        seen = self._watching and self._posterior.evidence(self._times, self._values)
         return self._passed, tuple(sorted(self.candidates)), seen
 
 

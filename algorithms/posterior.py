@@ -8,7 +8,7 @@ p^i is positive, which needs none of these large numbers.
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain, combinations, groupby, pairwise, product
@@ -91,16 +91,27 @@ class Posterior:
         self.checkpoints = ends = checkpoints(intervals)
         self._slots, self._ties = slots, ties
         hypotheses = (_Hypothesis(*weighted, n, slots) for weighted in distribution)
-        self.hard = [hypothesis for hypothesis in hypotheses if hypothesis.is_hard(ends)]
-        self.matters = any(hypothesis.can_fill_top(ends[0]) for hypothesis in self.hard)
+        self._hard = [hypothesis for hypothesis in hypotheses if hypothesis.is_hard(ends)]
+        telling = [hypothesis for hypothesis in self._hard if hypothesis.can_fill_top(ends[0])]
+        self.matters = bool(telling)
         """False if the bottom part is kept whatever is seen, as it is for n < L + 4."""
-        self.red_slots = tuple(sorted({slot for each in self.hard for slot in each.slots}))
+        # In continuous time, an input that puts no weight on a top part may still rule others out.
+        self._telling = self._hard if ties is None else telling
+        self.red_slots = tuple(sorted({slot for each in self._telling for slot in each.slots}))
+        self._red_times = {slot / slots for slot in self.red_slots}
+
+    def evidence(self, times: Sequence[float], values: Sequence[float]) -> Hashable:
+        """What the support depends on. Away from the reds' slots, time and order tell nothing."""
+        suspects = tuple(
+            each for each in zip(times, values, strict=True) if each[0] in self._red_times
+        )
+        return suspects, frozenset(values), self._ties == "lose" and len(set(times))
 
     def support(
         self, i: int, times: Sequence[float], values: Sequence[float], ranked: Sequence[float]
     ) -> set[float] | None:
-        """The values of the elements with p^i > 0."""
-        explanations = self._explanations(i, times, values, ranked)
+        """Values with p^i > 0, among them all that can be in a top part."""
+        explanations = self._explanations(self._telling, i, times, values, ranked)
         gaps = chain.from_iterable(each.gaps for each in explanations)
         places = {place for gap in gaps for place, _, _ in gap.second_best()}
         return {ranked[-1 - place] for place in places} if explanations else None
@@ -111,7 +122,7 @@ class Posterior:
         """p^i where it is positive, by value. The rest is the chance that g2 is still to come."""
         total = Fraction()
         masses: dict[float, Fraction] = defaultdict(Fraction)
-        for explanation in self._explanations(i, times, values, ranked):
+        for explanation in self._explanations(self._hard, i, times, values, ranked):
             fillings = [comb(gap.ranks, len(gap.seen)) for gap in explanation.gaps]
             mass = self._timing_weight(i, explanation) * prod(fillings)
             total += mass
@@ -136,12 +147,17 @@ class Posterior:
         return hypothesis.weight * Fraction(ways, self._slots**hypothesis.greens)
 
     def _explanations(
-        self, i: int, times: Sequence[float], values: Sequence[float], ranked: Sequence[float]
+        self,
+        hypotheses: Sequence[_Hypothesis],
+        i: int,
+        times: Sequence[float],
+        values: Sequence[float],
+        ranked: Sequence[float],
     ) -> list[_Explanation]:
         end = self.checkpoints[i]
         found = [
             explanation
-            for hypothesis in self.hard
+            for hypothesis in hypotheses
             for explanation in self._explain(hypothesis, end, times, values, ranked)
         ]
         if self._ties is None and found:

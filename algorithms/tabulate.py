@@ -27,7 +27,7 @@ from .exact import constructive_branches, interval_starts, separate_branches, we
 from .lottery import Branch, DeterministicRule
 
 _MOST_ENTRIES = 400_000_000
-_MOST_WATCHED_HISTORIES = 1_000_000
+_MOST_WATCHED_HISTORIES = 10_000_000
 _TAKEN, _GONE = -1, -2
 
 _Run = tuple[DeterministicRule, tuple[float, ...], int]
@@ -73,7 +73,7 @@ class Plan:
             for _, rule, own in self._rules
             if rule.landmarks
         )
-        if entries > _MOST_ENTRIES or watched > _MOST_WATCHED_HISTORIES * n:
+        if entries > _MOST_ENTRIES or watched > _MOST_WATCHED_HISTORIES:
             raise TooLargeError(
                 f"the constructive algorithms are too large to tabulate for {game}; use fewer slots"
             )

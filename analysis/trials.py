@@ -15,8 +15,8 @@ from .attacks import Against, Attack
 
 Adversary = Instance | Attack | Against
 
-# A new knapsack comes with every trial, and this much is far inside the error of sampling.
-_BRACKET_TOLERANCE = 1e-4
+# A new knapsack comes with every trial, and HiGHS would take longer than all else.
+_BRACKET_TOLERANCE = 1e-3
 
 
 @dataclass(frozen=True)

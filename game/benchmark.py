@@ -11,8 +11,8 @@ from .instance import Floats, Indices, Instance
 from .matroids import SINGLE_ITEM, Matroid, UniformMatroid
 
 # Limits of work and not of time, so that a result is the same on every machine.
-_MOST_UNDECIDED = 2_000
-_MOST_NODES = 20_000
+_CORE_SIZES = (60, 1_000)
+_MOST_NODES = 5_000
 # Far above the relative error of the float sums below, which are rounded once or pairwise.
 _ROUNDING = 1e-12
 
@@ -71,17 +71,24 @@ def _pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float) -
     price = values[margin] / sizes[margin]
     profits = values - price * sizes
     upper = float(price * knapsack.capacity + profits[profits > 0].sum()) * (1 + _ROUNDING)
-    # Going against the sign of an element's profit costs that much of the bound.
-    undecided = np.abs(profits) <= upper - lower
-    if upper - lower <= tolerance * lower or np.count_nonzero(undecided) > _MOST_UNDECIDED:
-        return Benchmark(lower, upper)
-    certain, core = np.flatnonzero(~undecided & (profits > 0)), np.flatnonzero(undecided)
-    room = knapsack.capacity - math.fsum(sizes[certain])
-    chosen, optimal = _solve_milp(values[core], sizes[core], room)
-    proposed = np.concatenate([certain, core[chosen]])
-    packed = _fill(proposed, sizes, knapsack)  # HiGHS may overfill within its tolerance.
-    lower = max(lower, math.fsum(values[packed]))
-    return Benchmark(lower, lower if optimal and len(packed) == len(proposed) else upper)
+    # Going against the sign of an element's profit costs that much of the bound. So only elements
+    # of small profit are undecided, and a good packing of the very smallest leaves fewer of them.
+    by_profit = np.argsort(np.abs(profits), kind="stable")
+    for most in _CORE_SIZES:
+        undecided = int(np.count_nonzero(np.abs(profits) <= upper - lower))
+        if upper - lower <= tolerance * lower:
+            break
+        core, others = np.split(by_profit, [min(most, undecided)])
+        certain = others[profits[others] > 0]
+        room = knapsack.capacity - math.fsum(sizes[certain])
+        chosen, optimal = _solve_milp(values[core], sizes[core], room)
+        proposed = np.concatenate([certain, core[chosen]])
+        packed = _fill(proposed, sizes, knapsack)  # HiGHS may overfill within its tolerance.
+        lower = max(lower, math.fsum(values[packed]))
+        all_decided = not (np.abs(profits[others]) <= upper - lower).any()
+        if optimal and all_decided and len(packed) == len(proposed):
+            return Benchmark(lower, lower)
+    return Benchmark(lower, upper)
 
 
 def _fill(elements: Indices, sizes: Floats, knapsack: Knapsack) -> Indices:
@@ -110,6 +117,7 @@ def _solve_milp(values: Floats, sizes: Floats, room: float) -> tuple[Indices, bo
         "mip_rel_gap": 0.0,
         "mip_abs_gap": 0.0,
         "mip_feasibility_tolerance": 1e-9,
+        "mip_heuristic_run_feasibility_jump": False,
         "mip_max_nodes": _MOST_NODES,
     }
     # HiGHS's tolerances are absolute, so both rows are brought to a known scale.

@@ -1,0 +1,73 @@
+import json
+
+import pytest
+from known_inputs import THREE
+
+from byzsec.cli.algorithm_choice import OPTIONS_OF
+
+
+@pytest.fixture(autouse=True)
+def _files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "three.json").write_text(json.dumps(THREE.to_json()))
+    (tmp_path / "i.csv").write_text("value,color,time\n9,red,0\n3,green,\n2,green,\n1,green,\n")
+
+
+@pytest.mark.parametrize("name", OPTIONS_OF)
+def test_every_algorithm_runs_beside_its_baseline(byzsec, name):
+    options = "--capacity 5" if "capacity" in OPTIONS_OF[name] else ""
+    words = f"simulate {name} --attack hard-intervals -n 40 --trials 10 --baseline --json {options}"
+    result = byzsec(words).json
+    assert result["low"] <= result["mean"] <= result["high"] > result["low"]
+    assert (result["trials"], result["baseline"]["measure"]) == (10, result["measure"])
+    assert byzsec(words, "--seed", result["seed"]).json == result
+
+
+def test_the_finite_game_agrees_with_compare(byzsec):
+    game = "-n 3 --slots 4 --ties random --against three.json --json"
+    exact = byzsec(f"compare {game}").json["algorithms"]
+    for name in ("known-distribution", "argue-ordinal"):
+        result = byzsec(f"simulate {name} {game} --trials 3000 --seed 1").json
+        assert result["low"] < exact[name]["against"] < result["high"]
+
+
+def test_a_saved_strategy_meets_its_own_adversary(byzsec):
+    assert byzsec("solve -n 3 --slots 4 -o best.json").status == 0
+    result = byzsec("simulate best.json --ties lose --trials 3000 --seed 1 --json").json
+    assert result["low"] < 33 / 116 < result["high"]
+
+
+def test_an_instance_file(byzsec):
+    out = byzsec("simulate dynkin --instance i.csv --trials 100").out
+    assert "win rate     0.0000, 95% interval [0.0000, 0.0363]" in out
+
+
+def test_a_curve(byzsec, tmp_path):
+    words = "simulate uniform-matroid --attack decoys -n 200 --trials 4 --vary capacity=5,50"
+    points = byzsec(words, "--json", "--plot", "k.svg").json["points"]
+    assert [point["capacity"] for point in points] == [5, 50]
+    assert "capacity K" in (tmp_path / "k.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("dynkin -n 5", "give --instance"),
+        ("dynkin --attack none", "-n"),
+        ("dynkin --attack flood -n 5", "no attack 'flood'"),
+        ("dynkin --attack none -n 1000000000", "at most"),
+        ("dynkin --attack none -n 5 --instance i.csv", "only one"),
+        ("dynkin --attack none -n 5 --reds 2", "sets its number of reds"),
+        ("dynkin --attack decoys -n 5 --red-share 2", "share"),
+        ("dynkin --attack decoys -n 5 --sizes 0,2", "sizes"),
+        ("dynkin --attack none -n 5 --slots 9", "needs --ties"),
+        ("dynkin --attack none -n 5 --plot x.gif", "must end in"),
+        ("dynkin --attack none -n 5 --vary t=1", "--vary takes"),
+        ("dynkin --instance i.csv -n 5", "has 4 elements"),
+        ("dynkin --against three.json -n 2", "rank 3"),
+        ("dynkin --against three.json -n 3 --reds 0", "number of reds"),
+        ("known-distribution --attack staircase -n 50", "no finite distribution"),
+    ],
+)
+def test_refusals(byzsec, words, message):
+    assert message in byzsec(f"simulate {words}").refusal
