@@ -1,14 +1,42 @@
-"""Comparisons, simulations, sweeps and their pictures."""
+"""Comparisons, evaluations, trade-offs, simulations, sweeps and their pictures."""
 
 from .attacks import Against, Attack
+from .compare import compare
+from .comparison import Comparison, Score
+from .diagram import decision_diagram
+from .diagram_plot import plot_diagram
 from .estimates import Estimate
+from .evaluate import Evaluation, evaluate
+from .model import GameModel
+from .result_plots import plot_comparison, plot_tradeoff, plot_values
 from .simulate import simulate
 from .simulation_plot import plot_simulations
+from .strategy_plots import plot_adversary, plot_algorithm
+from .sweep import Sweep, sweep
+from .tradeoff import Tradeoff, TradeoffPoint, tradeoff
 
 __all__ = [
     "Against",
     "Attack",
+    "Comparison",
     "Estimate",
+    "Evaluation",
+    "GameModel",
+    "Score",
+    "Sweep",
+    "Tradeoff",
+    "TradeoffPoint",
+    "compare",
+    "decision_diagram",
+    "evaluate",
+    "plot_adversary",
+    "plot_algorithm",
+    "plot_comparison",
+    "plot_diagram",
     "plot_simulations",
+    "plot_tradeoff",
+    "plot_values",
     "simulate",
+    "sweep",
+    "tradeoff",
 ]

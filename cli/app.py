@@ -2,8 +2,8 @@
 
 import os
 import sys
+import threading
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -33,8 +33,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 for _name in COMMANDS:
-    if find_spec(f"{__package__}.{_name}"):
-        app.command(_name)(import_module(f".{_name}", __package__).run)
+    app.command(_name)(import_module(f".{_name}", __package__).run)
 
 
 @app.callback(invoke_without_command=True)
@@ -86,4 +85,9 @@ def run(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     """The console script."""
-    sys.exit(run())
+    status = run()
+    if any(thread.name == "byzsec-solver" for thread in threading.enumerate()):
+        # A stopped solver may be deep in a call that cannot be interrupted. Its result is saved.
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)

@@ -37,7 +37,14 @@ Target = Annotated[
         help="Win with the best green or better (1), or the second-best (2).  [default: 2]",
     ),
 ]
-Gap = Annotated[float | None, typer.Option("--gap", help="Stop when upper - lower is this small.")]
+SolutionFile = Annotated[Path, typer.Argument(metavar="FILE", help="A solution from `solve -o`.")]
+Exact = Annotated[bool, typer.Option("--exact", help="Also find the value as a fraction.")]
+Gap = Annotated[
+    float | None,
+    typer.Option(
+        "--gap", help="Stop when upper - lower is this small.  [default: by the game's size]"
+    ),
+]
 TimeLimit = Annotated[
     float | None,
     typer.Option("--time-limit", help="Stop after this many seconds, with the best proved bounds."),

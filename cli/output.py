@@ -4,6 +4,10 @@ import json
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, Protocol
+
+if TYPE_CHECKING:
+    from ..solvers import Progress
 
 FAILED_CHECK = 1
 BAD_INPUT = 2
@@ -18,6 +22,38 @@ def say(message: str) -> None:
 def print_json(result: Mapping[str, object]) -> None:
     """The one object that `--json` prints."""
     print(json.dumps(result, allow_nan=False))
+
+
+class _Result(Protocol):
+    def to_json(self) -> dict[str, Any]: ...
+
+
+def print_result(result: _Result, as_json: bool) -> None:
+    """A result as its text or as its JSON object."""
+    if as_json:
+        print_json(result.to_json())
+    else:
+        print(result)
+
+
+@contextmanager
+def live_bounds() -> Iterator[Callable[["Progress"], None] | None]:
+    """A function that keeps both bounds up to date on one line of a terminal; None elsewhere."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from ..game.numerals import interval_text
+
+    def show(progress: "Progress") -> None:
+        bounds = interval_text(progress.lower, progress.upper)
+        gap = progress.upper - progress.lower
+        line = f"{progress.seconds:4.0f} s  value in {bounds}  gap {gap:.1e}  Ctrl-C ends it"
+        print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
+
+    try:
+        yield show
+    finally:
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 @contextmanager

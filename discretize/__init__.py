@@ -1,6 +1,7 @@
 """The finite game of Appendix C: its grid, histories, pure inputs, policies and strategies."""
 
 from .distribution import Distribution, read_distribution
+from .export import export
 from .finite_game import FiniteGame
 from .policies import Policy
 from .strategy import Strategy
@@ -14,5 +15,6 @@ __all__ = [
     "PureInput",
     "Red",
     "Strategy",
+    "export",
     "read_distribution",
 ]

@@ -1,11 +1,13 @@
 """Array types, and the few array idioms that the index arithmetic rests on."""
 
+from collections.abc import Sequence
 from functools import cache
 from itertools import permutations
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -43,3 +45,10 @@ def extend_sorted(rows: Ints, last: int) -> tuple[Ints, Ints]:
 def arrangements(size: int, length: int) -> Ints:
     """The sequences of `length` distinct members of 0..size−1, in lexicographic order."""
     return np.array(list(permutations(range(size), length)), np.int64)
+
+
+def sparse(parts: Sequence[tuple[Ints, Ints, Numbers]], shape: tuple[int, int]) -> csr_array:
+    """A float matrix from its parts; entries in one place are summed."""
+    rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
+    index = np.int32 if max(shape) < 2**31 else np.int64
+    return csr_array((values.astype(float), (rows.astype(index), columns.astype(index))), shape)

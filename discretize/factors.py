@@ -17,7 +17,8 @@ from math import factorial
 import numpy as np
 from scipy.sparse import csr_array
 
-from .arrays import Ints, Numbers, arrangements, encode, expand_ranges
+from .arrays import Ints, arrangements, encode, expand_ranges, sparse
+from .finite_game import FiniteGame
 from .inputs import Block
 from .timing import GREEN, RED, Moments, Pattern, TimingRule
 from .tree import Level, rank_columns
@@ -124,10 +125,10 @@ def _futures(
 
 
 def rank_map(
-    rule: TimingRule, block: Block, patterns: list[Pattern], length: int, shown: int
+    game: FiniteGame, block: Block, patterns: list[Pattern], length: int, shown: int, only_big: bool
 ) -> csr_array:
     """Count the greens' ranks that make arrival `length` big, by the first `shown` ranks so far."""
-    n, orders = rule.game.n, len(block.ranks)
+    n, orders = game.n, len(block.ranks)
     is_green = np.ones((orders, n), bool)
     is_green[np.arange(orders)[:, None], block.ranks] = False
     # The n ranks of each input: its reds in arrival order, then its greens from the best.
@@ -135,7 +136,7 @@ def rank_map(
     seatings = [_seatings(pattern, block.reds, n, length) for pattern in patterns]
     owners = np.repeat(np.arange(len(patterns)), [len(each) for each in seatings])
     arrivals = ranks[:, np.concatenate(seatings)]
-    least_big = ranks[:, block.reds + rule.game.target - 1]
+    least_big = ranks[:, block.reds + game.target - 1] if only_big else np.full(orders, n)
     rows, seating = np.nonzero(arrivals[:, :, -1] <= least_big[:, None])
     columns = owners[seating] * factorial(shown) + rank_columns(arrivals[rows, seating, :shown])
     return sparse([(rows, columns, np.ones_like(rows))], (orders, len(patterns) * factorial(shown)))
@@ -152,10 +153,3 @@ def _seatings(pattern: Pattern, reds: int, n: int, length: int) -> Ints:
     if length > len(pattern):
         seating[:, -1] = n * (n - 1) // 2 - seen.sum(axis=1)
     return seating
-
-
-def sparse(parts: Sequence[tuple[Ints, Ints, Numbers]], shape: tuple[int, int]) -> csr_array:
-    """A float matrix from its parts; entries in one place are summed."""
-    rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
-    index = np.int32 if max(shape) < 2**31 else np.int64
-    return csr_array((values.astype(float), (rows.astype(index), columns.astype(index))), shape)

@@ -7,8 +7,8 @@ from math import factorial, lcm
 import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack
 
-from .arrays import Ints, Numbers, expand_ranges
-from .factors import Factors, TimeMaps, rank_map, sparse, time_maps
+from .arrays import Ints, Numbers, expand_ranges, sparse
+from .factors import Factors, TimeMaps, rank_map, time_maps
 from .finite_game import FiniteGame
 from .plans import PlanPiece
 from .timing import TimingRule, timing_rule
@@ -24,8 +24,9 @@ class Payoff:
     probabilities. Floats in give floats out, and integers give exact integers.
     """
 
-    def __init__(self, rule: TimingRule) -> None:
-        self.rule = rule
+    def __init__(self, rule: TimingRule, only_big: bool = True) -> None:
+        """Without `only_big`, every outcome that shows the history and is not lost counts."""
+        self.rule, self.only_big = rule, only_big
         self.game = game = rule.game
         self.tree = rule.tree()
         self.inputs = rule.inputs()
@@ -123,7 +124,7 @@ class Payoff:
 
     def _with_ranks(self, time: TimeMaps, length: int, shown: int) -> Factors:
         ranks = [
-            rank_map(self.rule, block, patterns, length, shown)
+            rank_map(self.game, block, patterns, length, shown, self.only_big)
             for block, patterns in zip(self.inputs.blocks, time.patterns, strict=True)
         ]
         return Factors(time, ranks, factorial(shown))

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from math import log10
 
 import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
 
 from ..game.errors import TooLargeError
 from .arrays import Bools, Floats, Ints
@@ -20,6 +21,8 @@ from .tree import history_tree, live_timings
 
 _MOST_DIGITS = 1_000_000
 _LISTED_AT_ONCE = 2**20
+_POLICIES_AT_ONCE = 50_000
+_MOST_COUNTED = 100
 _HUGE = 2**62
 
 
@@ -91,6 +94,17 @@ def policy_table(game: FiniteGame, numbers: Ints) -> Bools:
     return table
 
 
+def policy_plans(game: FiniteGame) -> csr_array:
+    """[policy, plan entry]: the plan of every policy."""
+    tree, total, parts = history_tree(game), game.count_policies(), []
+    earlier = tree.paths()[:, : tree.size].T
+    for start in range(0, total, _POLICIES_AT_ONCE):
+        stops = policy_table(game, np.arange(start, min(start + _POLICIES_AT_ONCE, total)))
+        takes_last = stops @ earlier == 0
+        parts.append(hstack([csr_array(stops), csr_array(takes_last)], format="csr"))
+    return csr_array(vstack(parts, format="csr"), dtype=float)
+
+
 def list_policies(game: FiniteGame) -> Iterator[Policy]:
     """The policies in the order of their numbers."""
     total = _counts(game, _HUGE)[0][0]
@@ -99,3 +113,17 @@ def list_policies(game: FiniteGame) -> Iterator[Policy]:
     for start in range(0, total, step):
         for stops in policy_table(game, np.arange(start, min(start + step, total))):
             yield Policy(game.n, frozenset(histories[place] for place in np.flatnonzero(stops)))
+
+
+def game_counts(game: FiniteGame) -> dict[str, int | None]:
+    """The numbers of inputs, histories and policies; None for policies too many to count."""
+    if game.n > _MOST_COUNTED or game.slots > _MOST_COUNTED**3:
+        raise TooLargeError(f"counting stops at n = {_MOST_COUNTED} and {_MOST_COUNTED**3:,} slots")
+    counts: dict[str, int | None] = {
+        "inputs": game.count_inputs(),
+        "histories": game.count_histories(),
+    }
+    try:
+        return counts | {"policies": count_policies(game)}
+    except TooLargeError:
+        return counts | {"policies": None}

@@ -20,9 +20,10 @@ from itertools import accumulate, combinations_with_replacement, product
 from math import factorial
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..game.errors import InputError
-from .arrays import Bools, Ints, Numbers, extend_sorted
+from .arrays import Bools, Ints, Numbers, extend_sorted, sparse
 from .finite_game import FiniteGame
 from .terms import History, history_text
 
@@ -99,6 +100,24 @@ class HistoryTree:
         places = [np.full((1, 1), -1), *self.split(np.arange(self.size))]
         parents = [level.from_parents(up) for level, up in zip(self.levels, places, strict=False)]
         return flatten([*parents, places[-1]])
+
+    def ancestors(self, entries: Ints) -> tuple[Ints, Ints]:
+        """Every pair of a place in `entries` and a history strictly before that plan entry."""
+        all_places, all_ancestors = [], []
+        places = np.arange(len(entries))
+        for _ in self.plan_levels:
+            entries = self.flat_parents[entries]
+            places, entries = places[entries >= 0], entries[entries >= 0]
+            all_places.append(places)
+            all_ancestors.append(entries)
+        return np.concatenate(all_places), np.concatenate(all_ancestors)
+
+    def paths(self) -> csr_array:
+        """[path, plan entry]: a plan sums to 1 along each path, from the root to the n-th element."""
+        ends = np.arange(self.size, self.offsets[-1])
+        own, earlier = (np.arange(len(ends)), ends), self.ancestors(ends)
+        parts = [(paths, entries, np.ones(len(paths))) for paths, entries in (own, earlier)]
+        return sparse(parts, (len(ends), self.offsets[-1]))
 
 
 def flatten(tables: Sequence[Numbers]) -> Numbers:

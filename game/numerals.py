@@ -73,3 +73,16 @@ def count_text(count: int) -> str:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """A count with its noun: "1 red", "2 reds"."""
     return f"{count_text(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def rounded_text(number: Fraction, places: int = 6) -> str:
+    """An exact number as a rounded decimal, followed by the fraction itself if that is short."""
+    decimal = f"{float(number):.{places}f}"
+    return f"{decimal} ({number})" if 1 < number.denominator < 10**places else decimal
+
+
+def number_text(number: Number) -> str:
+    """A fraction for the screen, or a float with every digit that identifies it."""
+    return (
+        short_fraction(number) if isinstance(number, Fraction) else repr(number).removesuffix(".0")
+    )

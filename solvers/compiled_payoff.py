@@ -10,7 +10,7 @@ from ..discretize.arrays import Floats
 from ..discretize.factors import Factors
 from ..discretize.inputs import InputTable
 from ..discretize.payoff import Payoff
-from .kernels import Sparse, run_together, sparse_times_table, table_times_sparse
+from .kernels import Sparse, by_rows, run_together, sparse_times_table, table_times_sparse
 
 _LONGEST_SHORT_ROW = 6
 
@@ -39,8 +39,8 @@ class _Table:
         time, width = factors.time, factors.width
         self.inputs = inputs
         self.row = (0,) * (width if width <= _LONGEST_SHORT_ROW else 1)
-        self.past, self.past_back = _by_rows(time.past), _by_rows(time.past.T)
-        self.future, self.future_back = _by_rows(time.future), _by_rows(time.future.T)
+        self.past, self.past_back = by_rows(time.past), by_rows(time.past.T)
+        self.future, self.future_back = by_rows(time.future), by_rows(time.future.T)
         self.ranks = [_by_entries(ranks) for ranks in factors.ranks]
         self.ranks_back = [_by_entries(ranks.T) for ranks in factors.ranks]
         self.keys = np.zeros((time.future.shape[0], width))
@@ -61,11 +61,6 @@ class _Table:
         won = self.inputs.split(self.won)
         for arguments in zip(self.stacked, self.ranks_back, won, strict=True):
             table_times_sparse(*arguments)
-
-
-def _by_rows(matrix: csr_array | csc_array) -> Sparse:
-    rows = matrix.tocsr()
-    return rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data
 
 
 def _by_entries(matrix: csr_array | csc_array) -> Sparse:

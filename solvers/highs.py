@@ -1,7 +1,7 @@
 """Every call to HiGHS."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,8 @@ _OPTIONS = {
     "dual_feasibility_tolerance": 1e-9,
 }
 _OBJECTIVE_SCALE = 1024.0
+_PRICED = 1e-9
+_PRIMAL_SIMPLEX = 4
 
 Range = tuple[Floats, Floats]
 
@@ -36,14 +38,19 @@ class Vertex:
     x: Floats
     duals: Floats
     solver: Any
+    upper: Floats
 
     def basis(self) -> Basis:
-        statuses = self.solver.getBasis()
+        import highspy
+
+        statuses, basic = self.solver.getBasis(), highspy.HighsBasisStatus.kBasic
         columns, rows = (
-            np.array([status.name for status in each])
+            np.array([status == basic for status in each])
             for each in (statuses.col_status, statuses.row_status)
         )
-        return Basis(columns == "kBasic", columns == "kUpper", rows != "kBasic")
+        # A column that was held at its bound may carry either bound's status.
+        at_upper = np.array(self.solver.getSolution().col_value) == self.upper
+        return Basis(columns, at_upper & ~columns, ~rows)
 
 
 def scales(lp: MaxMinLP) -> tuple[Floats, Floats]:
@@ -73,7 +80,22 @@ def solve_max_min(lp: MaxMinLP, stopped: Callable[[], bool] = bool) -> Vertex:
     cost = np.append(np.zeros(lp.variables), -_OBJECTIVE_SCALE)
     row_range = np.full(len(rows), -np.inf), bounds * rows
     found = minimize(cost, scaled(matrix, columns, rows), (lower, upper), row_range, stopped)
-    return Vertex(found.x[:-1], -found.duals, found.solver)
+    if lp.tie_break is not None:
+        found = _on_optimal_face(found, np.append(lp.tie_break, 0), row_range[1])
+    return replace(found, x=found.x[:-1], duals=-found.duals)
+
+
+def _on_optimal_face(vertex: Vertex, cost: Floats, row_bounds: Floats) -> Vertex:
+    """Among the optimal vertices, one that minimizes a second cost. The duals stay optimal."""
+    solver = vertex.solver
+    columns = np.flatnonzero(np.abs(solver.getSolution().col_dual) > _PRICED)
+    rows = np.flatnonzero(np.abs(vertex.duals) > _PRICED)
+    held, tight = vertex.x[columns], row_bounds[rows]
+    _check(solver.changeColsBounds(len(columns), columns, held, held), "changeColsBounds")
+    _check(solver.changeRowsBounds(len(rows), rows, tight, tight), "changeRowsBounds")
+    _check(solver.changeColsCost(len(cost), np.arange(len(cost)), cost), "changeColsCost")
+    _check(solver.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX), "setOptionValue")
+    return replace(vertex, x=_run(solver)[0])
 
 
 def minimize(
@@ -87,22 +109,18 @@ def minimize(
     """Minimize over a general LP. HiGHS gives up as soon as `stopped()` holds."""
     import highspy
 
-    def checked(status: Any, call: str) -> None:
-        if status == highspy.HighsStatus.kError:
-            raise HighsFailure(f"HiGHS refused the call {call}")
-
     def interrupt(event: Any) -> None:
         if stopped():
             event.interrupt()
 
     solver = highspy.Highs()
     for option, value in _OPTIONS.items():
-        checked(solver.setOptionValue(option, value), option)
+        _check(solver.setOptionValue(option, value), option)
     sense = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
     entries = transposed.indptr, transposed.indices, transposed.data
     continuous = np.zeros(len(cost), np.int32)
     model = *transposed.shape, transposed.nnz, *sense, cost, *column_range, *row_range, *entries
-    checked(solver.passModel(*model, continuous), "passModel")
+    _check(solver.passModel(*model, continuous), "passModel")
     if start is not None:
         kinds, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
         basis.col_status = [
@@ -110,11 +128,20 @@ def minimize(
             for basic, at_upper in zip(start.basic, start.at_upper, strict=True)
         ]
         basis.row_status = [kinds.kUpper if tight else kinds.kBasic for tight in start.tight]
-        checked(solver.setBasis(basis), "setBasis")
+        _check(solver.setBasis(basis), "setBasis")
     solver.cbSimplexInterrupt.subscribe(interrupt)
-    checked(solver.run(), "run")
+    return Vertex(*_run(solver), solver, column_range[1])
+
+
+def _check(status: Any, call: str) -> None:
+    if status.name == "kError":
+        raise HighsFailure(f"HiGHS refused the call {call}")
+
+
+def _run(solver: Any) -> tuple[Floats, Floats]:
+    _check(solver.run(), "run")
     status = solver.getModelStatus()
-    if status != highspy.HighsModelStatus.kOptimal:
+    if status.name != "kOptimal":
         raise HighsFailure(f"HiGHS ended with the status: {solver.modelStatusToString(status)}")
     solution = solver.getSolution()
-    return Vertex(np.array(solution.col_value), np.array(solution.row_dual), solver)
+    return np.array(solution.col_value), np.array(solution.row_dual)

@@ -11,19 +11,22 @@ not see this, and is slower by orders of magnitude once thousands of inputs are 
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array, diags_array, eye_array
 
 from ..discretize.arrays import Floats
+from .kernels import CORES, add_gram_rows, by_rows, run_together
 from .reduced_lp import ReducedLP
 
 _MOST_STEPS = 150
 _CORRECTORS = 4
 _TO_BOUNDARY = 0.995
-_DENSE_SHARE = 1 / 25
-_DENSE_ROWS_AT_ONCE = 4096
+_DENSE_SHARE = 1 / 4
+_DENSE_ROWS_AT_ONCE = 2048
 
 Direction = tuple[Floats, Floats, float]
 """The changes of (x, q, s), of (z, u, y), and of v."""
@@ -108,7 +111,9 @@ class _Method:
         identity = self.lower = eye_array(self.count, format="csr")
         for _ in range(self.depth - 1):
             self.lower = identity - shares @ self.lower
+        self.cholesky = np.empty(0)  # Free the old factor before the new one is made.
         self.scaled = diags_array(self.pivots**-0.5) @ self.lower @ self.gains
+        self.scaled.sort_indices()
         system = _gram(self.scaled)
         diagonal = system.diagonal() + 1 / input_cost
         for shift in (1e-15, 1e-13, 1e-11):
@@ -149,11 +154,20 @@ class _Method:
 
 
 def _gram(matrix: csr_array) -> Floats:
-    """matrixᵀ matrix, with the well-filled rows multiplied as dense ones."""
-    is_dense = np.diff(matrix.indptr) > _DENSE_SHARE * matrix.shape[1]
-    thin, dense = matrix[np.flatnonzero(~is_dense)], np.flatnonzero(is_dense)
-    gram: Floats = (thin.T.tocsr() @ thin).toarray()
-    for start in range(0, len(dense), _DENSE_ROWS_AT_ONCE):
-        rows = matrix[dense[start : start + _DENSE_ROWS_AT_ONCE]].toarray()
-        gram += rows.T @ rows
+    """The lower half of matrixᵀ matrix, with the well-filled rows multiplied as dense ones."""
+    size = matrix.shape[1]
+    is_dense = np.diff(matrix.indptr) > _DENSE_SHARE * size
+    gram, dense_part = np.zeros((size, size)), np.zeros((size, size))
+
+    def add_dense_rows() -> None:
+        dense = np.flatnonzero(is_dense)
+        for start in range(0, len(dense), _DENSE_ROWS_AT_ONCE):
+            rows = matrix[dense[start : start + _DENSE_ROWS_AT_ONCE]].toarray()
+            np.add(dense_part, rows.T @ rows, out=dense_part)
+
+    thin = partial(add_gram_rows, by_rows(matrix), np.flatnonzero(~is_dense), gram)
+    jobs = [add_dense_rows, *(partial(thin, share, CORES) for share in range(CORES))]
+    with ThreadPoolExecutor(CORES) as threads:
+        run_together(threads, jobs)
+    gram += dense_part
     return gram

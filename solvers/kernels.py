@@ -12,6 +12,7 @@ from typing import TypeVar, cast
 import numpy as np
 from numba import njit
 from numpy.typing import NDArray
+from scipy.sparse import csc_array, csr_array
 
 from ..discretize.arrays import Floats, Ints
 
@@ -19,7 +20,15 @@ Indices = NDArray[np.uint32]
 Sparse = tuple[Indices, Indices, Floats]
 Function = TypeVar("Function", bound=Callable[..., None])
 
+_BAND = 64
+
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def by_rows(matrix: csr_array | csc_array) -> Sparse:
+    """A matrix as (row starts, columns, values)."""
+    rows = matrix.tocsr()
+    return rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data
 
 
 def run_together(threads: ThreadPoolExecutor, jobs: Sequence[Callable[[], None]]) -> None:
@@ -125,3 +134,24 @@ def descend(
                 mass = reach[place] * stops[row, place]
                 stopping[row, place], passing[row, place] = mass, reach[place] - mass
                 average[row, place] += share * (mass - average[row, place])
+
+
+@_kernel
+def add_gram_rows(matrix: Sparse, chosen: Ints, gram: Floats, share: int, shares: int) -> None:
+    """Add the lower half of rowᵀ row for the chosen rows, to every `shares`-th row of `gram`.
+
+    The matrix is (row starts, sorted columns, values). Neighbouring rows meet the same inputs, so
+    `gram` is filled in bands that stay in the cache.
+    """
+    starts, columns, values = matrix
+    cursors = starts[chosen]
+    for band, end in enumerate(range(_BAND, len(gram) + _BAND, _BAND)):
+        for place, row in enumerate(chosen):
+            entry = cursors[place]
+            while entry < starts[row + 1] and columns[entry] < end:
+                if band % shares == share:
+                    target, value = gram[columns[entry]], values[entry]
+                    for other in range(starts[row], np.uint32(entry + 1)):
+                        target[columns[other]] += value * values[other]
+                entry += 1
+            cursors[place] = entry

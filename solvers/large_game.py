@@ -4,7 +4,10 @@ The LP has every history but only those inputs. Any input that its algorithm los
 the LP is solved again. Each bound comes from the bracket, and so from the whole game.
 """
 
+from threading import Lock
+
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from ..discretize.arrays import Floats, Ints
 from ..discretize.size import fits_in_memory
@@ -16,14 +19,15 @@ from .interior_point import interior_points
 from .reduced_lp import BYTES_PER_ENTRY, ReducedLP, needed_inputs, reduced_lp
 
 _FIRST_FINISH = 3e-4
-_WORTH_FINISHING = 30
-"""The LP is tried only if the gap must still shrink by this factor."""
+_WORTH_FINISHING = 5e-6
+"""The first-order method reaches any wider gap sooner than the LP does."""
 _CLOSE_INPUT = 0.04
 _MOST_ROUNDS = 25
 _SIMPLEX_WORK = 2e7
 _EXACT_SIMPLEX_WORK = 2e9
 """HiGHS gets an LP whose entries times inputs are at most this; the second is for exact values."""
 _MOST_DENSE_INPUTS = 16_000
+_ONE_FINISH_AT_A_TIME = Lock()
 
 
 def solve_large(
@@ -37,11 +41,12 @@ def solve_large(
             bracket.check_stop()
             descent.step()
         wins = bracket.offer(descent.average_plan, descent.average_weights, bracket.gap)
-        if bracket.gap <= finish_at and (exact or bracket.gap > gap * _WORTH_FINISHING):
+        if bracket.gap <= finish_at and (exact or gap < min(_WORTH_FINISHING, bracket.gap)):
             finish_at = bracket.gap / 10
-            solved = _finish(bracket, wins, gap, exact)
-            if solved:
-                return
+            # BLAS's own threads spin, and make factoring far slower on a machine that is in use.
+            with _ONE_FINISH_AT_A_TIME, threadpool_limits(1, "blas"):
+                if _finish(bracket, wins, gap, exact):
+                    return
             exact = False
 
 
@@ -89,10 +94,10 @@ def _follow_interior_points(bracket: Bracket, lp: ReducedLP, others: Ints, gap: 
         wins = bracket.offer_point(lp, x, weights, duality_gap)
         if bracket.gap <= gap:
             break
-        if duality_gap < _FIRST_FINISH and _loses_elsewhere(wins, lp.inputs, others):
+        if _loses_elsewhere(wins, lp.inputs, others, 3 * duality_gap):
             break
     return wins
 
 
-def _loses_elsewhere(wins: Floats, inputs: Ints, others: Ints) -> bool:
-    return bool(wins[others].min(initial=1) < wins[inputs].min() - 1e-13)
+def _loses_elsewhere(wins: Floats, inputs: Ints, others: Ints, by: float = 0.0) -> bool:
+    return bool(wins[others].min(initial=1) < wins[inputs].min() - by - 1e-13)

@@ -24,6 +24,8 @@ class MaxMinLP:
     gains: csr_array
     base: Floats
     paths: csr_array
+    tie_break: Floats | None
+    """A cost on x that chooses among the optimal solutions."""
 
     @property
     def variables(self) -> int:

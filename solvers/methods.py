@@ -8,8 +8,15 @@ import numpy as np
 from ..discretize import FiniteGame
 from ..discretize.arrays import Floats
 from ..discretize.policies import policy_digits
-from ..discretize.size import check_tabulable, fits_in_memory, is_tabulable, nearest_that_fits
-from ..discretize.size import bytes_text, matrix_entries, size_text
+from ..discretize.size import (
+    bytes_text,
+    check_tabulable,
+    fits_in_memory,
+    is_tabulable,
+    matrix_entries,
+    nearest_that_fits,
+    size_text,
+)
 from ..game.errors import InputError, TooLargeError
 from ..game.numerals import count_text
 from .bracket import OPTIMAL_GAP, Bracket
@@ -24,17 +31,21 @@ _WHOLE_LP_WORK = 1.5e9
 """`auto` gives HiGHS the whole game if the payoff's entries times the inputs are at most this."""
 _BYTES_PER_NORMAL_ENTRY = 150
 _MOST_LISTED_HISTORIES = 100_000
-_DEFAULT_GAPS = ((30_000, 300_000, OPTIMAL_GAP), (100_000, 1_000_000, 1e-4))
+_DEFAULT_GAPS = (
+    (12_000, 120_000, OPTIMAL_GAP),
+    (30_000, 400_000, 1e-5),
+    (150_000, 1_000_000, 1e-4),
+)
 """The most inputs and histories for each default gap; larger games get 1e-3."""
 
 Start = tuple[list[Floats], Floats]
 """Stop probabilities, and the adversary's weights."""
 
 
-def default_gap(inputs: int, histories: int) -> float:
+def default_gap(game: FiniteGame) -> float:
     """A gap that a game of this size reaches within minutes."""
     for most_inputs, most_histories, gap in _DEFAULT_GAPS:
-        if inputs <= most_inputs and histories <= most_histories:
+        if game.count_inputs() <= most_inputs and game.count_histories() <= most_histories:
             return gap
     return 1e-3
 

@@ -15,11 +15,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, eye_array
 
-from ..discretize.arrays import Bools, Floats, Ints
-from ..discretize.factors import sparse
+from ..discretize.arrays import Bools, Floats, Ints, sparse
 from ..discretize.payoff import Payoff
 from ..discretize.timing import RandomTies
-from ..discretize.tree import HistoryTree
+from ..discretize.tree import flatten
 from .max_min import MaxMinLP
 
 BYTES_PER_ENTRY = 70
@@ -58,7 +57,7 @@ def reduced_lp(payoff: Payoff, inputs: Ints, fix_dominated: bool = True) -> Redu
     count, number = len(variables), np.cumsum(free) - 1
 
     def free_ancestors(entries: Ints) -> tuple[Ints, Ints, Floats]:
-        places, ancestors = _ancestors(tree, entries)
+        places, ancestors = tree.ancestors(entries)
         kept = free[ancestors]
         return number[ancestors[kept]], places[kept], np.ones(kept.sum())
 
@@ -69,7 +68,17 @@ def reduced_lp(payoff: Payoff, inputs: Ints, fix_dominated: bool = True) -> Redu
     wins = plans @ matrix
     before = sparse([free_ancestors(variables)], (count, count))
     base = wins[count:].toarray()[0]
-    return ReducedLP(payoff, inputs, plans, wins[:count], base, _longest_paths(before), before)
+    paths, tie_break = _longest_paths(before), _tidiness(payoff)[variables]
+    return ReducedLP(payoff, inputs, plans, wins[:count], base, paths, tie_break, before)
+
+
+def _tidiness(payoff: Payoff) -> Floats:
+    """Where it makes no difference, stop, and at late slots first: regions form, not speckle."""
+    costs = []
+    for level in payoff.tree.levels:
+        lateness = (1 + level.slots / payoff.game.slots).prod(axis=1)
+        costs.append(np.repeat(-lateness / payoff.game.slots**level.length, level.shape[1]))
+    return flatten(costs) * payoff.game.slots ** len(costs)
 
 
 def _longest_paths(before: csr_array) -> csr_array:
@@ -84,15 +93,3 @@ def _longest_paths(before: csr_array) -> csr_array:
 def _rows_with(matrix: csr_array, sign: int) -> Bools:
     entries = np.flatnonzero(matrix.data * sign > 0)
     return np.diff(np.searchsorted(entries, matrix.indptr)) > 0
-
-
-def _ancestors(tree: HistoryTree, entries: Ints) -> tuple[Ints, Ints]:
-    """Every pair of a place in `entries` and a history strictly before that entry."""
-    pairs = []
-    places = np.arange(len(entries))
-    for _ in tree.plan_levels:
-        entries = tree.flat_parents[entries]
-        places, entries = places[entries >= 0], entries[entries >= 0]
-        pairs.append((places, entries))
-    all_places, ancestors = zip(*pairs, strict=True)
-    return np.concatenate(all_places), np.concatenate(ancestors)

@@ -65,7 +65,7 @@ def solve(
     earlier = start if start is None or isinstance(start, Solution) else load_solution(start)
     if earlier is not None:
         check_start(game, earlier)
-    wanted = default_gap(game.count_inputs(), game.count_histories()) if gap is None else gap
+    wanted = default_gap(game) if gap is None else gap
     import_tools(exact)
     began = time.monotonic()
 

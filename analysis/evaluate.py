@@ -1,0 +1,132 @@
+"""A user's own rule: its exact guarantee, its worst inputs, and its distance from the optimum."""
+
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import numpy as np
+
+from ..discretize import FiniteGame, PureInput
+from ..discretize.inputs import input_table
+from ..discretize.plans import Rule, rule_plan
+from ..game.errors import InputError
+from ..game.files import read_text
+from ..game.numerals import (
+    counted,
+    float_above,
+    float_below,
+    fraction_text,
+    interval_text,
+    rounded_text,
+)
+from ..game.report import Report, Table
+from ..solvers import Progress, Solution, solve
+from ..solvers.methods import default_gap
+from ..solvers.responses import Performance
+
+_LISTED_INPUTS = 5
+_LARGE_GAME_GAP = 1e-4
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(Report):
+    """How well a rule does.
+
+    Attributes:
+        worst_case: Its exact win probability on its worst input.
+        worst_inputs: The five inputs on which it wins least, each with what it wins there.
+        equally_bad: How many inputs hold it to `worst_case`.
+        solution: The optimum that it is measured against.
+    """
+
+    worst_case: Fraction
+    worst_inputs: tuple[tuple[PureInput, Fraction], ...]
+    equally_bad: int
+    solution: Solution
+
+    @property
+    def worst_input(self) -> PureInput:
+        """Of the worst inputs, the first with the fewest reds."""
+        return self.worst_inputs[0][0]
+
+    @property
+    def distance(self) -> tuple[float, float]:
+        """Proved bounds on the game's value minus `worst_case`."""
+        low, high = Fraction(self.solution.lower), Fraction(self.solution.upper)
+        return max(float_below(low - self.worst_case), 0.0), float_above(high - self.worst_case)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `byzsec evaluate --json` prints."""
+        return {
+            "worst_case": float(self.worst_case),
+            "exact": fraction_text(self.worst_case),
+            "worst_input": self.worst_input.to_json(),
+            "worst_inputs": [{**each.to_json(), "wins": float(w)} for each, w in self.worst_inputs],
+            "optimum": {"lower": self.solution.lower, "upper": self.solution.upper},
+            "distance": dict(zip(("lower", "upper"), self.distance, strict=True)),
+            "game": self.solution.game.to_json(),
+        }
+
+    def _tables(self) -> list[Table]:
+        solution = self.solution
+        facts = [
+            ("Game", str(solution.game)),
+            ("Guarantee", f"{rounded_text(self.worst_case, 10)}, computed exactly"),
+            ("Optimum", f"in {interval_text(solution.lower, solution.upper)} (proved bounds)"),
+            ("Distance", f"in {interval_text(*self.distance)} (proved bounds)"),
+        ]
+        rows = [(rounded_text(wins), str(each)) for each, wins in self.worst_inputs]
+        note = f"The guarantee is met exactly on {counted(self.equally_bad, 'input')}."
+        return [Table(facts), Table(rows, ("wins", "input"), "Its worst inputs", note)]
+
+
+def evaluate(
+    rule: Rule,
+    game: FiniteGame | Solution,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+) -> Evaluation:
+    """Evaluate `rule(history, n, slots)`, which returns a bool or a probability.
+
+    The rule is asked once at each history that it can reach, the n-th arrival included. Pass a
+    solution in place of the game to save solving it again. InputError names the history at which
+    the rule raised an error or returned something that is no probability.
+    """
+    finite = game.game if isinstance(game, Solution) else game
+    performance = Performance.of_plan(finite, rule_plan(finite, rule))
+    if isinstance(game, Solution):
+        solution = game
+    else:
+        usual = default_gap(finite)
+        solution = solve(finite, gap=max(usual, _LARGE_GAME_GAP), progress=progress)
+        if solution.status == "interrupted":
+            raise KeyboardInterrupt
+    wins = performance.numerators
+    worst = tuple(
+        (input_table(finite).input_at(number), Fraction(wins[number], performance.denominator))
+        for number in np.argsort(wins, kind="stable")[:_LISTED_INPUTS].tolist()
+    )
+    return Evaluation(performance.worst_case, worst, int((wins == wins.min()).sum()), solution)
+
+
+def load_rule(name: str) -> Rule:
+    """The function that "RULE.py:FUNCTION" names. This runs the file, as Python would."""
+    file, colon, function = name.rpartition(":")
+    if not colon or not function.isidentifier():
+        raise InputError(f"name the rule as FILE.py:FUNCTION, not as {name!r}")
+    source = read_text(file)
+    module = sys.modules["_byzsec_rule"] = ModuleType("_byzsec_rule")
+    module.__file__ = file
+    sys.path.append(str(Path(file).resolve().parent))
+    try:
+        exec(compile(source, file, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise InputError(f"{file} cannot be run: {type(error).__name__}: {error}") from error
+    rule: Rule | None = getattr(module, function, None)
+    if not callable(rule):
+        raise InputError(f"{file} has no function named {function}")
+    return rule

@@ -1,0 +1,116 @@
+"""The game as a cvxpy model, for constraints and objectives of the user's own."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..discretize import Distribution, FiniteGame, History, PureInput, Strategy
+from ..discretize.arrays import Floats, sparse
+from ..discretize.payoff import Payoff
+from ..discretize.size import check_tabulable, matrix_entries, nearest_that_fits, size_text
+from ..discretize.strategy import completed_strategy, stops_of_plan
+from ..discretize.timing import timing_rule
+from ..discretize.tree import flatten, locate
+from ..game.errors import InputError, TooLargeError
+from ..solvers.methods import whole_lp_fits
+from ..solvers.responses import weight_vector
+
+_MOST_WORK = 2e10
+"""The most payoff entries times inputs: a minute or so for each solve."""
+_HIGHS = {
+    "small_matrix_value": 1e-12,
+    "primal_feasibility_tolerance": 1e-10,
+    "dual_feasibility_tolerance": 1e-10,
+}
+
+
+class GameModel:
+    """cvxpy expressions over the algorithm's plan, and `solve`, which returns a Strategy.
+
+    The input with no reds can always be named, even if the game's adversary may not play it.
+
+    Attributes:
+        game: The game.
+        wins: The win probability on each pure input, in the order of `game.inputs()`.
+        robustness: The least of those.
+        consistency: The win probability with no reds.
+    """
+
+    def __init__(self, game: FiniteGame) -> None:
+        check_tabulable(game)
+        if not _fits(game):
+            raise TooLargeError(
+                f"the game ({game}) is too large for a cvxpy model: it has {size_text(game)}; "
+                f"{nearest_that_fits(game, _fits)} would fit"
+            )
+        import cvxpy
+
+        self.game = game
+        self._wider = FiniteGame(game.n, game.slots, game.ties, {0, *game.reds}, game.target)
+        self._payoff = Payoff(timing_rule(self._wider))
+        self._plan: Any = cvxpy.Variable(self._payoff.tree.offsets[-1], nonneg=True)
+        self._matrix = self._payoff.matrix() / self._payoff.denominator
+        self.wins: Any = self._matrix[int(0 not in game.reds) :] @ self._plan
+        self.robustness: Any = cvxpy.min(self.wins)
+        self.consistency: Any = self.win_probability(PureInput())
+
+    def win_probability(self, against: PureInput | Distribution) -> Any:
+        """The win probability on one input, or against a distribution."""
+        return (self._weights(against) @ self._matrix) @ self._plan
+
+    def pick_probabilities(self, against: PureInput | Distribution | None = None) -> Any:
+        """For each position 1..n, the chance of the pick, given that no collision loses the game.
+
+        By default there are no reds.
+        """
+        tree = self._payoff.tree
+        shown = self._every_outcome.gains(self._weights(against or PureInput()))
+        if not (total := shown[0].sum()):
+            raise InputError("every outcome of that input is lost to a collision")
+        positions = np.repeat(np.arange(self.game.n), np.diff(tree.offsets))
+        chances = flatten(shown) / total
+        entries = positions, np.arange(len(positions)), chances
+        return sparse([entries], (self.game.n, len(positions))) @ self._plan
+
+    def stops_at(self, history: History) -> Any:
+        """The probability that the algorithm, shown a history shorter than n, stops at its end."""
+        if not 0 < len(history) < self.game.n:
+            raise InputError(f"a decision needs a history of 1 to {self.game.n - 1} arrivals")
+        places = self._payoff.tree.split(np.arange(self._payoff.tree.size))[len(history) - 1]
+        return self._plan[int(places[locate(self.game, history)])]
+
+    def solve(self, objective: Any = None, constraints: Iterable[Any] = ()) -> Strategy:
+        """The best strategy that meets the constraints, to the solver's tolerance.
+
+        The objective is an expression to maximize, or a cvxpy objective; by default `robustness`.
+        Linear problems go to HiGHS, others to the solver that cvxpy chooses.
+        """
+        import cvxpy
+
+        objective = self.robustness if objective is None else objective
+        if isinstance(objective, cvxpy.Expression):
+            objective = cvxpy.Maximize(objective)
+        tree = self._payoff.tree
+        problem = cvxpy.Problem(objective, [tree.paths() @ self._plan == 1, *constraints])
+        try:
+            problem.solve(**({"solver": "HIGHS", **_HIGHS} if problem.is_lp() else {}))
+        except (cvxpy.SolverError, cvxpy.DCPError) as error:
+            raise InputError(f"cvxpy cannot solve this: {str(error).splitlines()[0]}") from error
+        if problem.status != "optimal":
+            raise InputError(f"no strategy was found: the problem is {problem.status}")
+        return completed_strategy(self.game, stops_of_plan(tree, tree.split(self._plan.value)))
+
+    @cached_property
+    def _every_outcome(self) -> Payoff:
+        return Payoff(timing_rule(self._wider), only_big=False)
+
+    def _weights(self, against: PureInput | Distribution) -> Floats:
+        mixed = against if isinstance(against, Distribution) else Distribution({against: 1.0})
+        weights, total = weight_vector(self._wider, mixed)
+        return np.array(weights / total, float)
+
+
+def _fits(game: FiniteGame) -> bool:
+    return whole_lp_fits(game) and matrix_entries(game) * game.count_inputs() <= _MOST_WORK
