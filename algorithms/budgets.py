@@ -34,18 +34,17 @@ class CascadingBudgets:
             del self._funded[place]
         return True
 
-    def cascade(self, total: float | None = None) -> None:
+    def cascade(self) -> None:
         """Begin the next interval: a level gets what it consumed and what was left over above it.
 
-        The lowest level keeps what it left. With `total`, the budgets are scaled to that sum.
+        The lowest level keeps what it left.
         """
         left = {level: self._remaining[level] for level in self._funded}
         consumed = [(level, budget - left.get(level, 0)) for level, budget in self.budgets.items()]
-        scale = 1.0 if total is None else total / sum(self.budgets.values())
         following: dict[int, float] = defaultdict(float)
         for level, amount in (*consumed, *self._heirs(left)):
-            if amount * scale > 0:
-                following[min(level, self._lowest)] += amount * scale
+            if amount > 0:
+                following[min(level, self._lowest)] += amount
         self._open(dict(following))
 
     def _heirs(self, left: Mapping[int, float]) -> Iterator[tuple[int, float]]:

@@ -1,7 +1,7 @@
 """The knapsack algorithm of §3, and its case of unit sizes, the uniform matroid."""
 
-import math
 from dataclasses import dataclass
+from math import exp, floor, inf, log
 from random import Random
 
 from ..game import Algorithm, Arrival, Constraint, InputError, Knapsack, Rule, UniformMatroid
@@ -17,32 +17,32 @@ class _DensityLevels:
     """§3.1 on the times from `start` to 1, for a benchmark within a factor n² of `estimate`."""
 
     def __init__(
-        self, parameters: Parameters, n: int, room: float, estimate: float, start: float
+        self, parameters: Parameters, n: int, capacity: float, estimate: float, start: float
     ) -> None:
-        self._parameters = parameters
+        self._intervals, self._log_step = parameters.intervals, parameters.log_step
+        self._lowest = parameters.levels - 1
         self._tiny_size, self._tiny_value = 1 / n, estimate * parameters.worthless
-        self._log_top = math.log(estimate) + parameters.log_top
+        self._log_top = log(estimate) + parameters.log_top
         self._start, self._width = start, (1 - start) / parameters.intervals
-        self._interval = 1
+        self._interval, self._end = 1, start + self._width
         self._cascading = CascadingBudgets(
-            {0: room / parameters.intervals}, parameters.levels, parameters.settling
+            {0: capacity / parameters.intervals}, parameters.levels, parameters.settling
         )
         self._dedicated = DedicatedBudgets(parameters.dedicated, parameters.dedicated_in_all)
 
-    def wants(self, time: float, value: float, size: float, room: float) -> bool:
-        parameters = self._parameters
-        while self._interval < parameters.intervals and (
-            time > self._start + self._interval * self._width
-        ):
-            share = room / (parameters.intervals - self._interval)
-            self._cascading.cascade(share if parameters.paced else None)
+    def wants(self, time: float, value: float, size: float) -> bool:
+        while time > self._end:
+            self._cascading.cascade()
             self._interval += 1
+            is_last = self._interval >= self._intervals
+            self._end = 1.0 if is_last else self._start + self._interval * self._width
         if size <= self._tiny_size:
             return True
         if value <= self._tiny_value:
             return False
-        depth = (self._log_top - math.log(value) + math.log(size)) / parameters.log_step
-        level = min(int(depth), parameters.levels - 1) if depth > 0 else 0
+        level = int((self._log_top - log(value) + log(size)) / self._log_step)
+        if not 0 <= level <= self._lowest:
+            level = 0 if level < 0 else self._lowest
         return self._cascading.charge(level, size) or self._dedicated.charge(level, size)
 
 
@@ -55,19 +55,22 @@ class _ValueLevels:
         # Checkpoints with the same best value pool their slots. Each pool is keyed by its log.
         self._slots: dict[float, int] = {}
         self._used: dict[tuple[float, int], int] = {}
+        self.least = inf
+        """No value up to this has a slot."""
 
     def open(self, best: float) -> None:
-        centre = math.log(best)
+        centre = log(best)
+        self.least = min(self.least, exp(centre - self._reach))
         self._slots[centre] = self._slots.get(centre, 0) + self._parameters.slots
 
     def wants(self, value: float) -> bool:
-        log_value = math.log(value) if value else -math.inf
+        log_value = log(value)
         for centre, slots in self._slots.items():
             depth = centre - log_value
             if depth >= self._reach:
                 return False  # The later centres are higher still.
             if depth >= -self._reach:
-                key = centre, math.floor(depth / self._parameters.log_step)
+                key = centre, floor(depth / self._parameters.log_step)
                 if self._used.get(key, 0) < slots:
                     self._used[key] = self._used.get(key, 0) + 1
                     return True
@@ -87,10 +90,12 @@ class KnapsackRule(Rule):
         estimate: float | None = None,
     ) -> None:
         self._parameters, self._n, self._random = parameters, n, random
-        self._room, self._unit_sizes = capacity, unit_sizes
+        self._capacity = self._room = capacity
+        self._unit_sizes = unit_sizes
         self._passes = random.randrange(n) if estimate is None else -1
         self._best = 0.0
-        self._checkpoint = 1 if estimate is None else math.inf
+        self._passed = 0
+        self._checkpoint = parameters.epsilon if estimate is None else inf
         self._values = _ValueLevels(parameters)
         self._densities = (
             None if estimate is None else _DensityLevels(parameters, n, capacity, estimate, 0.0)
@@ -100,7 +105,7 @@ class KnapsackRule(Rule):
         time, value, size, _ = arrival
         if self._unit_sizes:
             size = 1.0
-        while time > self._checkpoint * self._parameters.epsilon:
+        while time > self._checkpoint:
             self._pass_checkpoint()
         if value > self._best:
             self._best = value
@@ -108,9 +113,9 @@ class KnapsackRule(Rule):
         # The slack leaves the last word on a perfect fit to the exact sum of the selection.
         if size > self._room + 1e-6:
             return False
-        room = max(self._room, 1e-6)
-        wanted = self._densities is not None and self._densities.wants(time, value, size, room)
-        if not (wanted or self._values.wants(value) or self._passes == -1):
+        wanted = self._densities is not None and self._densities.wants(time, value, size)
+        wanted = wanted or (value > self._values.least and self._values.wants(value))
+        if not (wanted or self._passes == -1):
             return False
         if self._parameters.thinning and self._random.random() < self._parameters.thinning:
             return False
@@ -118,14 +123,16 @@ class KnapsackRule(Rule):
         return True
 
     def _pass_checkpoint(self) -> None:
-        time = self._checkpoint * self._parameters.epsilon
-        self._checkpoint += 1
+        time = self._checkpoint
+        self._passed += 1
+        self._checkpoint = (self._passed + 1) * self._parameters.epsilon
         # Until something of value has come, there is nothing to place the levels by.
         if self._best:
             self._values.open(self._best)
             if self._densities is None:
-                room = max(self._room, 1e-6)
-                self._densities = _DensityLevels(self._parameters, self._n, room, self._best, time)
+                self._densities = _DensityLevels(
+                    self._parameters, self._n, self._capacity, self._best, time
+                )
 
 
 @dataclass(frozen=True)
@@ -151,7 +158,7 @@ class KnapsackSecretary(Algorithm):
         least = _LEAST_PRINTED_EPSILON if self.printed else _LEAST_EPSILON
         if self.epsilon is not None and not least <= self.epsilon <= 0.5:
             raise InputError(f"epsilon must lie in [{least}, 0.5], not {self.epsilon}")
-        if self.estimate is not None and not 0 < self.estimate < math.inf:
+        if self.estimate is not None and not 0 < self.estimate < inf:
             raise InputError(f"the estimate must be a positive number, not {self.estimate}")
 
     @property
@@ -176,6 +183,6 @@ class UniformMatroidSecretary(KnapsackSecretary):
 
     @property
     def constraint(self) -> Constraint:
-        if not (1 <= self.capacity < math.inf and self.capacity == int(self.capacity)):
+        if not (1 <= self.capacity < inf and self.capacity == int(self.capacity)):
             raise InputError(f"the capacity must be a whole number of items, not {self.capacity:g}")
         return UniformMatroid(int(self.capacity))

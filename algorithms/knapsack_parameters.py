@@ -32,8 +32,6 @@ class Parameters:
     """D."""
     thinning: float
     """The chance of dropping a pick."""
-    paced: bool
-    """Whether an interval's budget is its share of the room still free, and not δK."""
     settling: bool
     """Whether budget left over may fall many levels at once; see `CascadingBudgets`."""
 
@@ -54,7 +52,6 @@ def printed_parameters(n: int, epsilon: float) -> Parameters:
         value_levels=math.ceil(5 / epsilon * log_n),
         slots=math.ceil(10 / epsilon * math.log2(1 / epsilon)),
         thinning=2 * epsilon,
-        paced=False,
         settling=False,
     )
 
@@ -70,12 +67,11 @@ def practical_parameters(capacity: float, epsilon: float | None = None) -> Param
         log_top=_LOG_FLOAT_RANGE,
         levels=math.ceil(2 * _LOG_FLOAT_RANGE / log_step),
         worthless=0.0,
-        intervals=min(1000, max(8, round(root / 2))),
+        intervals=min(1000, max(8, round(root / 3))),
         dedicated=capacity / 1000,
         dedicated_in_all=capacity / 20,
         value_levels=2,
         slots=1,
         thinning=0.0,
-        paced=True,
         settling=True,
     )

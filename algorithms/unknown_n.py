@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 from random import Random
 
 from ..game import Algorithm, Arrival, Constraint, Rule
+from ..game.constraints import new_arrival
 from ..game.online import MOST_ELEMENTS
 
 LEAST_GUESS = 100
@@ -80,4 +81,4 @@ class _SecondHalfRule(Rule):
             return False
         if self._rule is None:
             self._rule = self._inner.draw(max(1, self._count), self._random)
-        return self._rule.wants(Arrival(2 * time - 1, value, size, label))
+        return self._rule.wants(new_arrival((2 * time - 1, value, size, label)))

@@ -65,6 +65,8 @@ def simulate(
     seed = secrets.randbits(32) if seed is None else seed
     check_count(seed, "the seed", least=0)
     grid = _grid(algorithm, adversary, ties, slots)
+    if isinstance(algorithm, KnownDistribution):
+        _check_told(algorithm, adversary, ties, grid)
     benchmark = None
     if target is None and isinstance(adversary, Instance):
         benchmark = positive_benchmark(adversary, algorithm.constraint, tolerance=0)
@@ -134,6 +136,18 @@ def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int | N
     if adversary.n - reds < (target or 2):
         needed = "a green" if target == 1 else "two greens"
         raise InputError(f"this needs {needed}, but {reds} of the {adversary.n} elements are red")
+
+
+def _check_told(
+    algorithm: KnownDistribution, adversary: Adversary, ties: str | None, grid: int
+) -> None:
+    """With the posterior of another game, it would quietly be another algorithm."""
+    if algorithm.ties != ties:
+        raise InputError(f"{algorithm.name} was made for ties={algorithm.ties!r}, not {ties!r}")
+    own_grid = algorithm.slots or adversary.n**3
+    is_told = isinstance(adversary, Against) and adversary.distribution == algorithm.distribution
+    if (ties or is_told) and own_grid != grid:
+        raise InputError(f"{algorithm.name} was made for {own_grid} slots, not {grid}")
 
 
 def _grid(algorithm: Algorithm, adversary: Adversary, ties: str | None, slots: int | None) -> int:

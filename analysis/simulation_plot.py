@@ -46,6 +46,6 @@ def plot_simulations(
             axes.axhline(1, color="0.6", linewidth=0.8, linestyle=":")
         score = "win rate" if measures == {"wins"} else "value won / V*"
         axes.set(xlabel=axis, ylabel=f"{score} (mean and 95% interval)", title=title)
-        axes.set_ylim(bottom=0)
-        axes.legend()
+        axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
+        figure.legend(loc="outside lower center", ncols=3)
     return figure

@@ -34,7 +34,7 @@ def variations(capacity: int, n: int) -> dict[str, Parameters]:
         settling=False,
         log_top=0.0,
         log_step=math.log(1.6),
-        intervals=3 * default.intervals,
+        intervals=5 * default.intervals,
     )
     return {
         "defaults": default,
@@ -46,8 +46,7 @@ def variations(capacity: int, n: int) -> dict[str, Parameters]:
         "levels a factor 2 apart": replace(default, log_step=math.log(2)),
         "no dedicated budgets": replace(default, dedicated=0),
         "four times ε": replace(default, epsilon=4 * default.epsilon),
-        "not paced": replace(default, paced=False),
-        "not settling, retuned": one_level_at_a_time,
+        "no settling; levels 1.6 apart from v̂ down, five times the intervals": one_level_at_a_time,
         "as printed, ε = 0.1": printed,
     }
 

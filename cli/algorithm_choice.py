@@ -1,6 +1,6 @@
 """The algorithm that `play` and `simulate` are asked for, and its options."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -197,10 +197,16 @@ class Choice:
         return int(self._capacity())
 
 
-def note_unit_sizes(algorithm: "Algorithm", columns: Collection[str]) -> None:
-    """Say so if a knapsack is given a CSV without sizes, which may be a misspelt header."""
-    from ..game import Knapsack
+def note_likely_slips(
+    algorithm: "Algorithm", columns: Collection[str], labels: Collection[Hashable]
+) -> None:
+    """Point out what is legal, but may be a misspelt header or part."""
+    from ..game import Knapsack, PartitionMatroid
     from .output import say
 
-    if isinstance(algorithm.constraint, Knapsack) and "size" not in columns:
+    constraint = algorithm.constraint
+    if isinstance(constraint, Knapsack) and "size" not in columns:
         say("byzsec: there is no column named size, so every size is 1")
+    if isinstance(constraint, PartitionMatroid):
+        for part in sorted(constraint.capacities.keys() - labels):
+            say(f"byzsec: the part {part!r} has a capacity, but no row")

@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
@@ -81,9 +81,9 @@ def run(
             raise InputError(f"{table.name} has {len(arrivals):,} arrivals, more than n = {n}")
     seed = secrets.randbits(32) if seed is None else seed
     player = algorithm.start(n, seed)
-    _answer(player, arrivals, quiet=as_json, flush=live)
+    labels = _answer(player, arrivals, quiet=as_json, flush=live)
 
-    chosen.note_unit_sizes(algorithm, table.columns)
+    chosen.note_likely_slips(algorithm, table.columns, labels)
     if n is not None and player.offered < n and not must_count:
         say(f"byzsec: the stream ended after {counted(player.offered, 'arrival')} of n = {n}")
     if as_json:
@@ -92,9 +92,15 @@ def run(
         say(f"Took {len(player.selected):,} of {counted(player.offered, 'arrival')} (seed {seed}).")
 
 
-def _answer(player: "Player", arrivals: Iterable["Arrival"], quiet: bool, flush: bool) -> None:
+def _answer(
+    player: "Player", arrivals: Iterable["Arrival"], quiet: bool, flush: bool
+) -> set[Hashable]:
+    """Answer each arrival, and return the labels seen."""
+    labels = set()
     for arrival in arrivals:
+        labels.add(arrival.label)
         taken = player.offer(*arrival)
         if not quiet:
             print("take" if taken else "pass", flush=flush)
     sys.stdout.flush()
+    return labels

@@ -1,6 +1,6 @@
 """From the options of `simulate` to an algorithm and its adversary."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +12,7 @@ from ..game import Algorithm, InputError
 from ..game.matroids import SINGLE_ITEM
 from ..game.readers import INSTANCE_COLUMNS, instance_in
 from ..game.table import Table
-from .algorithm_choice import Choice, note_unit_sizes
+from .algorithm_choice import Choice, note_likely_slips
 from .options import make_game, parse_integers
 
 
@@ -65,7 +65,10 @@ class Setup:
             n = game.n if n is None else n
             target = game.target if target is None else target
             slots = game.slots if slots is None else slots
-            known = solution.adversary if known is None else known
+            if known is None and not sources:
+                if slots != game.slots:
+                    raise InputError(f"the saved adversary is on {game.slots} slots, not {slots}")
+                known = solution.adversary
         if self.instance is not None:
             table = Table.from_file(self.instance, INSTANCE_COLUMNS)
             algorithm = self.choice.algorithm(solution, table.columns, known, slots, self.ties)
@@ -75,7 +78,7 @@ class Setup:
                 raise InputError(f"{self.instance} has {instance.n} elements, but n = {n}")
             if self.reds is not None and reds not in parse_integers(self.reds, "--reds"):
                 raise InputError(f"{self.instance} has {reds} reds, but --reds is {self.reds}")
-            note_unit_sizes(algorithm, table.columns)
+            note_likely_slips(algorithm, table.columns, instance.labels or ())
             return Matchup(algorithm, instance, str(self.instance), slots, target)
         if self.attack is None and known is None:
             raise InputError("give --instance FILE.csv, --attack NAME or --against DIST.json")
@@ -95,12 +98,13 @@ class Setup:
         return Matchup(algorithm, adversary, words, slots, target)
 
     def _attack(self, name: str, n: int) -> Attack:
-        reds = None
+        attack = Attack(name.lower(), n, **self.shape)
         if self.reds is not None:
-            reds, *more = parse_integers(self.reds, "--reds")
-            if more or "red_share" in self.shape:
-                raise InputError("an attack takes one number with --reds, or else --red-share")
-        attack = Attack(name.lower(), n, reds=reds, **self.shape)
+            if "red_share" in self.shape:
+                raise InputError("give only one of --reds and --red-share")
+            allowed = parse_integers(self.reds, "--reds")
+            if attack.uses_many_reds or attack.red_count not in allowed:
+                attack = replace(attack, reds=max(allowed))
         if "red_share" in self.shape and not attack.uses_many_reds:
             raise InputError(f"the attack {name} sets its own number of reds")
         if "spike" in self.shape and attack.name != "early-spike":

@@ -2,9 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
+from functools import partial
 from numbers import Integral
 from typing import NamedTuple
 
@@ -21,6 +22,12 @@ class Arrival(NamedTuple):
     value: float
     size: float = 1.0
     label: Hashable = None
+
+
+new_arrival: Callable[[tuple[float, float, float, Hashable]], Arrival] = partial(
+    tuple.__new__, Arrival
+)
+"""An arrival from all four fields, in half the time of `Arrival(...)`."""
 
 
 class Selection(ABC):

@@ -6,7 +6,7 @@ from itertools import chain, repeat
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .constraints import Arrival, size_fault, time_fault, value_fault
+from .constraints import Arrival, new_arrival, size_fault, time_fault, value_fault
 from .errors import InputError
 
 Floats = NDArray[np.float64]
@@ -73,7 +73,7 @@ class Instance:
     def _block(self, order: Indices, times: Floats) -> Iterator[Arrival]:
         labels = repeat(None) if self.labels is None else map(self.labels.__getitem__, order)
         columns = times.tolist(), self.values[order].tolist(), self.sizes[order].tolist(), labels
-        return map(Arrival._make, zip(*columns, strict=False))
+        return map(new_arrival, zip(*columns, strict=False))
 
 
 def _column(numbers: object, name: str) -> Floats:

@@ -7,10 +7,19 @@ grants a wish only if the selection stays feasible.
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
+from math import inf
 from random import Random
 from typing import ClassVar
 
-from .constraints import Arrival, Constraint, check_count, size_fault, time_fault, value_fault
+from .constraints import (
+    Arrival,
+    Constraint,
+    check_count,
+    new_arrival,
+    size_fault,
+    time_fault,
+    value_fault,
+)
 from .errors import InputError
 from .matroids import SINGLE_ITEM
 
@@ -80,27 +89,29 @@ class Player:
         self.offered = 0
         self._time = 0.0
         self._constraint = algorithm.constraint
+        self._labelled = bool(self._constraint.label_columns)
         self._selection = self._constraint.empty()
         self._rule = algorithm.draw(int(self.n or 1), Random(None if seed is None else int(seed)))
 
     def offer(self, time: float, value: float, size: float = 1.0, label: Hashable = None) -> bool:
         """Show the next arrival: True is take, False is pass. A refused offer changes nothing."""
         try:
-            arrival = Arrival(float(time), float(value), float(size), label)
+            time, value, size = float(time), float(value), float(size)
         except (TypeError, ValueError, OverflowError):
             raise self._refusal("its time, value and size must be numbers") from None
-        time, value, size, _ = arrival
-        if fault := time_fault(time) or value_fault(value) or size_fault(size):
-            raise self._refusal(fault)
-        if time < self._time:
-            raise self._refusal(f"times must be in order, but {time} follows {self._time}")
+        if not (self._time <= time <= 1 and 0 <= value < inf and 0 < size <= 1):
+            fault = time_fault(time) or value_fault(value) or size_fault(size)
+            raise self._refusal(fault or f"times must be in order, but {time} follows {self._time}")
         if self.offered == self.n:
             raise self._refusal(f"there are more arrivals than n = {self.n}")
-        self._constraint.check_label(label)
+        if self._labelled:
+            self._constraint.check_label(label)
         self._time = time
         self.offered += 1
         selection = self._selection
-        if selection.full or not (self._rule.wants(arrival) and selection.add(size, label)):
+        if selection.full or not self._rule.wants(new_arrival((time, value, size, label))):
+            return False
+        if not selection.add(size, label):
             return False
         self.selected.append(self.offered)
         return True

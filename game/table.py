@@ -89,7 +89,7 @@ class Table:
         try:
             for cells in reader:
                 self._row = header_row + reader.line_num
-                is_comment = len(cells) == 1 and cells[0].startswith("#")
+                is_comment = len(cells) == 1 and cells[0].startswith(("#", "```"))
                 if is_comment or cells == self._header or not _tidy("".join(cells)):
                     continue
                 if len(cells) > width and _tidy("".join(cells[width:])):
@@ -126,8 +126,8 @@ class Table:
         if match := _ONE_GROUP.fullmatch(text):
             marks = self._decimal_marks or {"," if self._delimiter == ";" else "."}
             if match[1] not in marks and (self._decimal_marks or match[1] == ","):
-                whole, decimal = text.replace(match[1], ""), text.replace(",", ".")
-                raise self.fault(column, f"{text} is ambiguous: write {whole} or {decimal}0")
+                whole, decimal = text.replace(match[1], ""), text.replace(match[1], min(marks))
+                raise self.fault(column, f"{text} is ambiguous: write {whole} or {decimal}")
         try:
             number = _parse_number(text)
         except (ValueError, OverflowError):
@@ -154,7 +154,7 @@ def _is_decimal(cell: str) -> bool:
 def _tidy(cell: str) -> str:
     if not cell.isascii():
         cell = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", cell))
-    return cell.strip().strip("\x1a")
+    return cell.strip().strip("\x1a\0")
 
 
 def _column_name(cell: str) -> str:

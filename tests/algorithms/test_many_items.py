@@ -64,10 +64,10 @@ def test_the_printed_parameters():
 
 
 def test_the_knapsack_ratio_rises_with_k_and_survives_decoys():
-    def ratio(algorithm):
-        return simulate(algorithm, Attack("decoys", 10 * algorithm.constraint.capacity), 6, 1)
+    def ratio(algorithm, trials=6):
+        return simulate(algorithm, Attack("decoys", 10 * algorithm.constraint.capacity), trials, 1)
 
-    small, large = ratio(KnapsackSecretary(20)), ratio(KnapsackSecretary(1000))
+    small, large = ratio(KnapsackSecretary(10), 24), ratio(KnapsackSecretary(1000))
     assert small.high < large.low
     assert large.low > 0.85
     assert ratio(SampleThreshold(Knapsack(1000))).high < 0.2

@@ -65,6 +65,12 @@ def test_a_saved_strategy_and_streams_of_the_wrong_length(byzsec, rows):
     assert "ended after 1 arrival of n = 3" in short.err
 
 
+def test_likely_slips_are_pointed_out(byzsec, rows):
+    assert "every size is 1" in byzsec("play knapsack rows.csv --capacity 2").err
+    rows.write_text("time,value,part\n0.5,1,north\n")
+    assert "'North' has" in byzsec("play partition-matroid rows.csv --part-capacities North=2").err
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

@@ -16,6 +16,7 @@ SAVED = [
     CLEAN.replace(",", "\t").encode(),
     CLEAN.replace(",", ";").replace(".", ",").encode(),
     CLEAN.rstrip().encode(),
+    f"```csv\n{CLEAN}```\n".encode(),
     f"Bids, spring\n\n{CLEAN}\n,,\n# the end\n".encode(),
     ' Part , VALUE,note, Time \ne\u0301,"1,234.5",x, 1/4\nb,2.125,,5e-1,\n'.encode(),
     "sep=;\ntime;value;part\n0,25;1.234,5;é\ntime;value;part\n0,5;2,125;b\n".encode(),
@@ -66,7 +67,7 @@ def test_later_rows_settle_what_a_mark_means(saved):
         ("time,value,size\n0,1,1.5\n", "row 2, column size"),
         ("time,value\n0,1,5,5\n", "row 2 has more cells"),
         ('time,value\n0.5,"1,234"\n', "1,234 is ambiguous"),
-        ("time;value\n0;1.234\n0,5;2\n", "1.234 is ambiguous"),
+        ("time;value\n0;1.234\n0,5;2\n", "1.234 is ambiguous: write 1234 or 1,234"),
     ],
 )
 def test_faulty_arrivals_are_named(saved, content, message):
