@@ -57,15 +57,17 @@ def state_rules(graph: "MultiDiGraph[str]", state: str) -> list[str]:
 def states_by_arrival(graph: "MultiDiGraph[str]") -> list[list[str]]:
     """The waiting states of the first arrival, of the second, and so on."""
     columns: dict[int, list[str]] = defaultdict(list)
-    for state, arrival in graph.nodes(data="arrival"):
+    for state in graph:
         if state != TAKE:
-            columns[arrival].append(state)
+            columns[graph.nodes[state]["arrival"]].append(state)
     return [columns[arrival] for arrival in sorted(columns)]
 
 
 def plot_diagram(graph: "MultiDiGraph[str]", path: FilePath | None = None) -> "Figure":
     """Draw a diagram: a box of rules for each state, and an arrow for each way of passing."""
-    columns, box_of, texts = [], {}, {}
+    columns: list[list[str]] = []
+    box_of: dict[str, str] = {}
+    texts: dict[str, list[str]] = {}
     for states in states_by_arrival(graph):
         label = graph.nodes[states[0]]["label"]
         if len(states) > _MOST_BOXES_IN_A_COLUMN:

@@ -51,7 +51,7 @@ class GameModel:
         self._wider = FiniteGame(game.n, game.slots, game.ties, {0, *game.reds}, game.target)
         self._payoff = Payoff(timing_rule(self._wider))
         self._plan: Any = cvxpy.Variable(self._payoff.tree.offsets[-1], nonneg=True)
-        self._matrix = self._payoff.matrix() / self._payoff.denominator
+        self._matrix = self._payoff.matrix() * (1 / self._payoff.denominator)
         self.wins: Any = self._matrix[int(0 not in game.reds) :] @ self._plan
         self.robustness: Any = cvxpy.min(self.wins)
         self.consistency: Any = self.win_probability(PureInput())

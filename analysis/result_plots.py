@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..game.errors import InputError
 from ..game.files import FilePath
@@ -30,7 +30,11 @@ def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> "Fi
             known = [(row, float(each)) for row, each in enumerate(figures) if each is not None]
             if known:
                 places = [row + 0.4 * number - 0.2 for row, _ in known]
-                style = {"color": COLOURS[3 * number], "hatch": hatch, "edgecolor": "white"}
+                style: dict[str, Any] = {
+                    "color": COLOURS[3 * number],
+                    "hatch": hatch,
+                    "edgecolor": "white",
+                }
                 bars = axes.barh(places, [each for _, each in known], 0.4, label=label, **style)
                 axes.bar_label(bars, fmt="%.3f", padding=3, fontsize=8)
         axes.set_yticks(range(len(scores)), list(scores))

@@ -21,7 +21,7 @@ _LEAST_SHOWN = 1e-7
 
 
 def plot_algorithm(strategy: Strategy, path: FilePath | None = None) -> "Figure":
-    """Where a strategy stops: a panel for each arrival and rank, over its slot and the one before."""
+    """Where a strategy stops: for each arrival and rank, over its slot and the one before."""
     game = strategy.game
     tables = list(reached_tables(strategy))
     panels = [(*table, *case) for table in tables for case in situations(table[0].length)]

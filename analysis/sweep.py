@@ -22,8 +22,9 @@ from ..solvers.supervisor import check_limits
 from .workers import Failure, run_tasks
 
 SUMMARY = "summary.csv"
-COLUMNS = ("n", "slots", "ties", "reds", "target", "status", "value", "lower", "upper", "exact")
-COLUMNS += ("method", "seconds", "file", "message")
+_GAME_COLUMNS = ("n", "slots", "ties", "reds", "target")
+_RESULT_COLUMNS = ("status", "value", "lower", "upper", "exact", "method", "seconds")
+COLUMNS = (*_GAME_COLUMNS, *_RESULT_COLUMNS, "file", "message")
 
 Row = dict[str, Any]
 
@@ -78,9 +79,10 @@ def sweep(
 ) -> Sweep:
     """Solve each combination of `n`, `slots` (by default n³) and `ties`.
 
-    Finished games in the folder are skipped, and unfinished ones resumed. A game that is impossible,
-    too large or fails gets a row with the reason. `time_limit` is for each game. The games run on
-    `workers` local processes (one to a core by default; 0 is this process), or on a Dask `scheduler`.
+    Finished games in the folder are skipped, and unfinished ones resumed. A game that is
+    impossible, too large or fails gets a row with the reason. `time_limit` is for each game. The
+    games run on `workers` local processes (one to a core by default; 0 is this process), or on a
+    Dask `scheduler`.
     """
     check_limits(gap, time_limit)
     ties = [ties] if isinstance(ties, str) else list(ties)
@@ -205,7 +207,7 @@ class _Ledger:
         writer = csv.DictWriter(text, COLUMNS, extrasaction="ignore")
         writer.writeheader()
         # Shorter numbers first, so that the rows go by size whether they were read or computed.
-        order = COLUMNS[:5]
+        order = _GAME_COLUMNS
         rows = sorted(
             self.rows.values(), key=lambda r: [(len(str(r[k])), str(r[k])) for k in order]
         )

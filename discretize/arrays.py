@@ -16,7 +16,7 @@ Numbers = NDArray[Any]
 """Floats, or exact numbers: int64, or Python integers or Fractions as objects."""
 
 
-def expand_ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+def expand_ranges(starts: Numbers, stops: Numbers) -> tuple[Ints, Ints]:
     """Every member of every range, with its range's number: [2, 7], [4, 8] → 0 0 1, 2 3 7."""
     lengths = stops - starts
     owners = np.repeat(np.arange(len(starts)), lengths)
@@ -25,7 +25,8 @@ def expand_ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
 
 def encode(rows: Ints, base: int) -> Ints:
     """Each row as one number, so that lexicographic order becomes numeric order."""
-    return rows @ base ** np.arange(rows.shape[1] - 1, -1, -1)
+    codes: Ints = rows @ base ** np.arange(rows.shape[1] - 1, -1, -1)
+    return codes
 
 
 def find_rows(sorted_rows: Ints, wanted: Ints) -> Ints:

@@ -1,4 +1,4 @@
-"""The game in the file formats of other solvers. The algorithm is player 1, and gets 1 for a win."""
+"""The game in the file formats of other solvers. The algorithm is player 1; a win pays 1."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -129,7 +129,8 @@ def _normal_form(game: FiniteGame) -> Iterator[str]:
     """Policies are in the order of `FiniteGame.policies`, and vary fastest."""
     payoff = game_payoff(game)
     plans = policy_plans(game)
-    yield f'NFG 1 R "Byzantine secretary: {game}" {_PLAYERS} {{ {plans.shape[0]} {payoff.inputs.size} }}'
+    sizes = f"{{ {plans.shape[0]} {payoff.inputs.size} }}"
+    yield f'NFG 1 R "Byzantine secretary: {game}" {_PLAYERS} {sizes}'
     yield ""
     for wins in payoff.matrix().toarray():
         counts, places = np.unique(plans @ wins, return_inverse=True)

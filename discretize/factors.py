@@ -29,7 +29,7 @@ Entries = tuple[Ints, Ints, Ints]
 
 @dataclass(frozen=True, eq=False)
 class TimeMaps:
-    """The two maps over timings, and each block's patterns in the order of its rows in the stack."""
+    """The two maps over timings, and each block's patterns in the order of the stack's rows."""
 
     past: csr_array
     future: csr_array

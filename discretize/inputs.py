@@ -1,7 +1,7 @@
 """The pure inputs as arrays.
 
 The inputs with one number of reds fill a table, called a block: a row for each timing of the reds,
-a column for each sequence of their overall ranks. A vector over all inputs is the blocks end to end.
+a column for each sequence of their overall ranks. A vector over all inputs joins the blocks.
 """
 
 from collections.abc import Iterator, Sequence
@@ -63,7 +63,7 @@ class InputTable:
         counts = np.array([len(pure_input.reds) for pure_input in inputs])
         for block, offset in zip(self.blocks, self.offsets, strict=False):
             places = np.flatnonzero(counts == block.reds)
-            reds = np.array([inputs[place].reds for place in places], np.int64)
+            reds = np.array([inputs[place].reds for place in places.tolist()], np.int64)
             reds = reds.reshape(len(places), block.reds, 2)
             rows = find_rows(block.slots, reds[:, :, 0])
             columns = find_rows(block.ranks, reds[:, :, 1] - 1)

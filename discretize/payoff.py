@@ -18,7 +18,7 @@ _EXACT_CHUNK = 200_000
 
 
 class Payoff:
-    """P(i, h): the outcomes of input i that show history h, with a big last element, and are not lost.
+    """P(i, h): how many outcomes of input i show history h, end it big, and are not lost.
 
     Entries are whole numbers, so they are exact as floats; over `denominator` they are
     probabilities. Floats in give floats out, and integers give exact integers.
@@ -110,7 +110,7 @@ class Payoff:
 
     @cached_property
     def roundings(self) -> int:
-        """At least as many roundings as any term meets in `gains` or `wins` and a pass of the tree."""
+        """A bound on the roundings that a term meets in `gains` or `wins`, and in the tree."""
         deepest = 0
         for factors in self.factors:
             maps = (factors.time.past, factors.time.future, *factors.ranks)

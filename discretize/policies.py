@@ -102,7 +102,7 @@ def policy_plans(game: FiniteGame) -> csr_array:
         stops = policy_table(game, np.arange(start, min(start + _POLICIES_AT_ONCE, total)))
         takes_last = stops @ earlier == 0
         parts.append(hstack([csr_array(stops), csr_array(takes_last)], format="csr"))
-    return csr_array(vstack(parts, format="csr"), dtype=float)
+    return csr_array(vstack(parts, format="csr")).astype(np.float64)
 
 
 def list_policies(game: FiniteGame) -> Iterator[Policy]:

@@ -94,7 +94,7 @@ def completed_strategy(game: FiniteGame, stops: Sequence[Numbers]) -> Strategy:
 
     A collision is no loss in continuous time, so the answer after one should still be sensible.
     """
-    completed = []
+    completed: list[Numbers] = []
     for stop, matters in zip(stops, decisions_that_matter(game, stops), strict=True):
         kind = Fraction if stop.dtype == object else float
         length = len(completed) + 1

@@ -113,7 +113,7 @@ class HistoryTree:
         return np.concatenate(all_places), np.concatenate(all_ancestors)
 
     def paths(self) -> csr_array:
-        """[path, plan entry]: a plan sums to 1 along each path, from the root to the n-th element."""
+        """[path, plan entry]: a plan sums to 1 along each path from the root to the end."""
         ends = np.arange(self.size, self.offsets[-1])
         own, earlier = (np.arange(len(ends)), ends), self.ancestors(ends)
         parts = [(paths, entries, np.ones(len(paths))) for paths, entries in (own, earlier)]

@@ -51,7 +51,8 @@ class _Induction:
         scale, first = self.first
         beliefs, opening = [], {first}
         for slot in range(self.game.slots + 1):
-            found, layer, opening = [], opening, set()
+            found: list[Belief] = []
+            layer, opening = opening, set()
             while layer:
                 found += layer
                 self._spend(len(layer))

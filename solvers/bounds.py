@@ -114,7 +114,7 @@ def bounds(
 
 
 def _fits(game: FiniteGame) -> bool:
-    """The game below has up to four inputs per red for each of the plain game's, and more patterns."""
+    """Whether both games fit; the one below has many more inputs than the plain game."""
     game = two_greens(game.n, game.slots)
     if not is_tabulable(game):
         return False

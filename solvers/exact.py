@@ -62,7 +62,7 @@ def _times(matrix: csr_array, vector: Numbers) -> Numbers:
 
 def _solve_basis(lp: MaxMinLP, basis: Basis, stopped: Callable[[], bool]) -> _ExactVertex:
     transposed, float_bounds = lp.inequalities()
-    columns = csr_array(transposed, dtype=np.int64)
+    columns = transposed.astype(np.int64)
     matrix, bounds = csr_array(columns.T), float_bounds.astype(np.int64)
     remaining = bounds - matrix @ basis.at_upper.astype(np.int64)
 
@@ -122,7 +122,8 @@ def _refine(
 
 
 def _magnified(numbers: Numbers, error: Fraction | int) -> Floats:
-    return np.array([float(max(-_FAR, min(_FAR, Fraction(each) / error))) for each in numbers])
+    magnified: Floats = np.clip(numbers / Fraction(error), -_FAR, _FAR).astype(float)
+    return magnified
 
 
 def _certify(lp: MaxMinLP, vertex: _ExactVertex) -> Certificate | None:

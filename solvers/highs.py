@@ -59,7 +59,7 @@ def scales(lp: MaxMinLP) -> tuple[Floats, Floats]:
         lp.payoff.game.slots / lp.payoff.denominator, 1e-7 / abs(lp.gains.data).min(initial=1e300)
     )
     counts = 2.0 ** np.round(np.log2(counts))
-    columns = np.append(np.ones(lp.variables), 1 / counts)
+    columns: Floats = np.append(np.ones(lp.variables), 1 / counts)
     return columns, np.append(np.full(len(lp.inputs), counts), np.ones(lp.paths.shape[1]))
 
 

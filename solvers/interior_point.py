@@ -18,7 +18,7 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array, diags_array, eye_array
 
-from ..discretize.arrays import Floats
+from ..discretize.arrays import Floats, Numbers
 from .kernels import CORES, add_gram_rows, by_rows, run_together
 from .reduced_lp import ReducedLP
 
@@ -50,7 +50,7 @@ class _Method:
     """Mehrotra's predictor and corrector, with Gondzio's centring correctors."""
 
     def __init__(self, lp: ReducedLP) -> None:
-        self.gains = lp.gains / lp.payoff.denominator
+        self.gains: csr_array = csr_array(lp.gains / lp.payoff.denominator)
         self.base = lp.base / lp.payoff.denominator
         self.before = lp.before
         self.count = lp.variables
@@ -94,10 +94,13 @@ class _Method:
     def _lengths(self, direction: Direction) -> Floats:
         """How far, up to 1, the primal and the dual can move and stay non-negative."""
         shrink = (-direction[0] / self.primal).max(), (-direction[1] / self.dual).max()
-        return 1 / np.maximum(shrink, 1)
+        lengths: Floats = 1 / np.maximum(shrink, 1)
+        return lengths
 
     def _products_after(self, direction: Direction, primal: float, dual: float) -> Floats:
-        return (self.primal + primal * direction[0]) * (self.dual + dual * direction[1])
+        moved: Floats = self.primal + primal * direction[0]
+        moved *= self.dual + dual * direction[1]
+        return moved
 
     def _factor(self) -> None:
         """Write the tree's block as H⁻¹ = Lᵀ diag(1/pivots) L, and factor Gᵀ H⁻¹ G + s/y."""
@@ -111,8 +114,8 @@ class _Method:
         identity = self.lower = eye_array(self.count, format="csr")
         for _ in range(self.depth - 1):
             self.lower = identity - shares @ self.lower
-        self.cholesky = np.empty(0)  # Free the old factor before the new one is made.
-        self.scaled = diags_array(self.pivots**-0.5) @ self.lower @ self.gains
+        self.cholesky: Numbers = np.empty(0)  # Free the old factor before the new one is made.
+        self.scaled = csr_array(diags_array(self.pivots**-0.5) @ self.lower @ self.gains)
         self.scaled.sort_indices()
         system = _gram(self.scaled)
         diagonal = system.diagonal() + 1 / input_cost
@@ -166,8 +169,7 @@ def _gram(matrix: csr_array) -> Floats:
             np.add(dense_part, rows.T @ rows, out=dense_part)
 
     thin = partial(add_gram_rows, by_rows(matrix), np.flatnonzero(~is_dense), gram)
-    jobs = [add_dense_rows, *(partial(thin, share, CORES) for share in range(CORES))]
     with ThreadPoolExecutor(CORES) as threads:
-        run_together(threads, jobs)
+        run_together(threads, [add_dense_rows, *(partial(thin, k, CORES) for k in range(CORES))])
     gram += dense_part
     return gram

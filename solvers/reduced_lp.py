@@ -78,7 +78,7 @@ def _tidiness(payoff: Payoff) -> Floats:
     for level in payoff.tree.levels:
         lateness = (1 + level.slots / payoff.game.slots).prod(axis=1)
         costs.append(np.repeat(-lateness / payoff.game.slots**level.length, level.shape[1]))
-    return flatten(costs) * payoff.game.slots ** len(costs)
+    return flatten(costs) * float(payoff.game.slots ** len(costs))
 
 
 def _longest_paths(before: csr_array) -> csr_array:

@@ -76,7 +76,7 @@ def best_response(game: FiniteGame, distribution: Distribution) -> BestResponse:
 
 
 def backward_induction(tree: HistoryTree, gains: Sequence[Numbers]) -> tuple[float, list[Numbers]]:
-    """The most that any plan gains, and at each history how much better stopping is than passing."""
+    """The most that any plan gains, and at each history what stopping gains over passing."""
     advantages = []
     passing = gains[-1]
     for level, stopping in zip(tree.levels[::-1], gains[-2::-1], strict=True):

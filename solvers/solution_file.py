@@ -30,7 +30,7 @@ def write_solution(solution: Solution, path: FilePath) -> None:
     write_text(path, ["{\n", ",\n".join(fields), "\n}\n"])
 
 
-# The lines are put together by hand because a large solution must be saved within a second of Ctrl-C.
+# The lines are formatted directly, because a large solution must be saved a second after Ctrl-C.
 def _algorithm_lines(solution: Solution) -> Iterator[str]:
     levels = history_tree(solution.game).levels
     for level, table in zip(levels, solution.algorithm.stops, strict=True):

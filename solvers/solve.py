@@ -96,7 +96,7 @@ def solve(
     best = run.best
     if best is None or best.gap == 1:
         if earlier is not None and earlier.game == game:
-            # The output may be the very file that the run started from: prove it rather than lose it.
+            # The output may be the file that the run started from, which must not be lost.
             bracket = run.bracket or Bracket(game_payoff(game))
             stops, weights = start_from(game, earlier)
             bracket.offer(bracket.payoff.tree.plan(stops), weights)

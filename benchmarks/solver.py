@@ -1,0 +1,220 @@
+"""Times the solver against its targets and beside its peers: the tables of docs/benchmarks.md.
+
+    make benchmark-tools
+    .venv/bin/python benchmarks/solver.py [SECTION ...]
+
+The sections are peers, small, large, growth, bounds and process. The exit status is 1 if values
+disagree or a target is missed. Run it on a machine that does nothing else.
+"""
+
+import signal
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from importlib.util import find_spec
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
+
+from byzsec.discretize import FiniteGame, export
+
+if TYPE_CHECKING:
+    from .measure import Result, measure
+else:
+    from measure import Result, measure
+
+Rows = Iterator[tuple[object, ...]]
+BYZSEC = str(Path(sys.executable).with_name("byzsec"))
+failures: list[str] = []
+
+
+def check(holds: bool, target: str) -> str:
+    if not holds:
+        failures.append(target)
+    return target if holds else f"MISSED: {target}"
+
+
+def seconds(result: Result) -> str:
+    return f"{result['seconds']:.3g} s"
+
+
+def cost(result: Result) -> tuple[str, str]:
+    return seconds(result), f"{result['megabytes']:,.0f} MB"
+
+
+def gap(result: Result) -> float:
+    return float(result["upper"] - result["lower"])
+
+
+def peers(folder: Path) -> Rows:
+    yield "Game", "Peer", "Its time", "Its gap", "byzsec", "Ratio", "Checked"
+    cfr = {"gap": 1e-4, "time_limit": 30}
+    contests: list[tuple[int, int, str, str, Result, int]] = [
+        *((*game, "OpenSpiel LP", "openspiel-lp", {}, 100) for game in ((3, 27), (4, 8))),
+        (3, 8, "OpenSpiel LP", "openspiel-lp", {}, 0),
+        *((*game, "OpenSpiel CFR+", "openspiel-cfr", cfr, 0) for game in ((3, 8), (3, 27), (4, 8))),
+        *(
+            (*game, "Gambit LP, floats", "gambit-lp", {"rational": False}, 0)
+            for game in ((3, 8), (3, 16), (4, 4))
+        ),
+        *(
+            (*game, "Gambit LP, exact", "gambit-lp", {"rational": True}, 30)
+            for game in ((3, 8), (4, 4))
+        ),
+        (3, 8, "HiGHS on the .mps", "highs", {}, 0),
+    ]
+    for n, slots, name, job, options, least_ratio in contests:
+        if job == "gambit-lp" and find_spec("pygambit") is None:
+            yield (n, slots), name, "not installed"
+            continue
+        path = folder / ("game.mps" if job == "highs" else "game.efg")
+        export(FiniteGame(n, slots), path)
+        theirs = measure(job, 3 if least_ratio else 1, path=str(path), **options)
+        ours = measure("solve", 7, n=n, slots=slots, exact=options.get("rational", False))
+        agree = theirs["lower"] - 1e-6 <= ours["value"] <= theirs["upper"] + 1e-6
+        checks = [check(agree and theirs.get("exact") == ours["exact"], "same value")]
+        ratio = theirs["seconds"] / ours["seconds"]
+        checks += [check(ratio >= least_ratio, f"ratio ≥ {least_ratio}")] if least_ratio else []
+        their_gap = f"{gap(theirs):.1e}" if job == "openspiel-cfr" else ""
+        yield (
+            (n, slots),
+            name,
+            seconds(theirs),
+            their_gap,
+            seconds(ours),
+            f"{ratio:,.3g}",
+            "; ".join(checks),
+        )
+
+
+def small(folder: Path) -> Rows:
+    yield "Game", "Solve", "Memory", "Exact", "Verify", "Digits of the denominator", "Checked"
+    path = str(folder / "solution.json")
+    limits = (3, 27, 0.5, 1), (4, 8, 0.5, 1), (4, 12, 5, 5), (4, 16, 5, 60)
+    for n, slots, most, most_exact in (
+        *limits,
+        (3, 270, 0, 0),
+        (4, 24, 0, 0),
+        (4, 32, 0, 0),
+        (5, 12, 0, 0),
+    ):
+        plain = measure("solve", 3 if most else 1, n=n, slots=slots, gap=1e-9)
+        exact = measure("solve", n=n, slots=slots, exact=True, output=path)
+        verdict = measure("verify", path=path)
+        checks = [
+            check(exact["exact"] is not None and verdict["exact"] == exact["exact"], "verified")
+        ]
+        if most:
+            quick = (
+                plain["seconds"] < most
+                and exact["seconds"] < most_exact
+                and verdict["seconds"] < 30
+            )
+            checks.append(
+                check(quick and plain["megabytes"] < 500, f"{most} s, 500 MB, {most_exact} s, 30 s")
+            )
+        digits = len(str(exact["exact"]).partition("/")[2])
+        yield (n, slots), *cost(plain), seconds(exact), seconds(verdict), digits, "; ".join(checks)
+
+
+def large(folder: Path) -> Rows:
+    yield "Game", "Gap asked", "Gap proved", "Time", "Memory", "Verify", "Checked"
+    path = str(folder / "solution.json")
+    for n, slots, wanted, most, gigabytes in (
+        (3, 270, 1e-9, 60, 2),
+        (4, 32, 1e-9, 30, 2),
+        (4, 64, 1e-4, 30, 2),
+        (4, 64, 1e-5, 300, 2),
+        (4, 64, 1e-6, 300, 2),
+        (4, 64, 1e-9, 600, 2),
+        (5, 16, 1e-4, 300, 2),
+        (5, 32, 1e-3, 900, 8),
+    ):
+        found = measure("solve", n=n, slots=slots, gap=wanted, time_limit=most, output=path)
+        verdict = measure("verify", path=path)
+        met = (
+            gap(found) <= wanted
+            and found["seconds"] < most
+            and found["megabytes"] < 1e3 * gigabytes
+        )
+        checks = f"{check(verdict['valid'], 'verified')}; {check(met, f'{most} s, {gigabytes} GB')}"
+        yield (
+            (n, slots),
+            f"{wanted:.0e}",
+            f"{gap(found):.1e}",
+            *cost(found),
+            seconds(verdict),
+            checks,
+        )
+
+
+def growth(_: Path) -> Rows:
+    yield "Game", "Inputs", "Histories", "Method", "Gap asked", "Time", "Memory"
+    for n, wanted, grids in (3, 1e-9, (27, 54, 108, 180, 270)), (4, 1e-4, (8, 16, 32, 64, 96)):
+        for slots in grids:
+            game, found = FiniteGame(n, slots), measure("solve", n=n, slots=slots, gap=wanted)
+            sizes = f"{game.count_inputs():,}", f"{game.count_histories():,}"
+            yield (n, slots), *sizes, found["method"], f"{wanted:.0e}", *cost(found)
+
+
+def bounds(_: Path) -> Rows:
+    yield "n", "N", "Width", "Time", "Memory", "Checked"
+    for n, width in (3, 1e-3), (4, 0.01), (5, 0.05):
+        found = measure("bounds", n=n)
+        met = check(gap(found) <= width and found["seconds"] < 60, f"width {width:g}, 60 s")
+        yield n, found["slots"], f"{gap(found):.2g}", *cost(found), met
+
+
+def process(folder: Path) -> Rows:
+    yield "Command", "Wall time", "Checked"
+
+    def wall(words: str, interrupt_after: float | None = None) -> float:
+        began = time.perf_counter()
+        quiet = subprocess.DEVNULL
+        with subprocess.Popen(
+            [BYZSEC, *words.split()], stdout=quiet, stderr=quiet, cwd=folder
+        ) as run:
+            if interrupt_after is not None:
+                time.sleep(interrupt_after)
+                began = time.perf_counter()
+                run.send_signal(signal.SIGINT)
+        expected = 130 if interrupt_after else 2 if "-n 9" in words or "normal" in words else 0
+        if run.returncode != expected:
+            failures.append(f"{words}: exit status {run.returncode}")
+        return time.perf_counter() - began
+
+    signal.signal(signal.SIGINT, signal.default_int_handler)  # A background job would ignore it.
+    quick = (
+        ("--help", 0.3),
+        ("solve -n 3", 1),
+        ("solve -n 9", 2),
+        ("solve -n 3 --method normal-form", 2),
+    )
+    for words, most in quick:
+        took = statistics.median(wall(words) for _ in range(5))
+        yield f"`{words}`", f"{took:.2f} s", check(took < most, f"{most} s")
+    for words in ("-n 4 --gap 1e-9", "-n 4 --slots 32 --method sequence-form", "-n 5 --slots 32"):
+        took = wall(f"solve {words} -o s.json --time-limit 12")
+        yield f"`solve {words} -o FILE --time-limit 12`", f"{took:.1f} s", check(took < 14, "14 s")
+        took = wall(f"solve {words} -o s.json", interrupt_after=16)
+        yield "the same, from Ctrl-C to the exit", f"{took:.2f} s", check(took < 2, "2 s")
+
+
+SECTIONS: dict[str, Callable[[Path], Rows]] = {
+    section.__name__: section for section in (peers, small, large, growth, bounds, process)
+}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - SECTIONS.keys():
+        sys.exit(f"unknown section {unknown.pop()}; the sections are {', '.join(SECTIONS)}")
+    measure("solve", n=4, slots=24)  # The kernels compile once, on first use.
+    for name in sys.argv[1:] or SECTIONS:
+        print(f"\n## {name}\n")
+        with TemporaryDirectory() as scratch:
+            for number, row in enumerate(SECTIONS[name](Path(scratch))):
+                print("| " + " | ".join(map(str, row)) + " |", flush=True)
+                if number == 0:
+                    print("|---" * len(row) + "|")
+    sys.exit(f"missed: {'; '.join(failures)}" if failures else 0)

@@ -1,0 +1,92 @@
+"""Each file is read back by other code than wrote it, and must have the game's value."""
+
+import re
+import shlex
+from collections import defaultdict
+from fractions import Fraction
+
+import highspy
+import naive
+import numpy as np
+import pytest
+from published import EXACT_VALUES
+from scipy.optimize import linprog
+
+from byzsec.discretize import FiniteGame, export
+
+GAMES = [
+    FiniteGame(2, 8),
+    FiniteGame(3, 8),
+    FiniteGame(4, 2, "random"),
+    FiniteGame(3, 4, "random", 1, 1),
+]
+
+
+@pytest.mark.parametrize("game", [*GAMES, FiniteGame(1, 1, "random", 0, 1)], ids=str)
+def test_highs_finds_the_value_in_the_mps(game, tmp_path):
+    export(game, tmp_path / "g.mps")
+    solver = highspy.Highs()
+    solver.silent()
+    assert solver.readModel(str(tmp_path / "g.mps")) == highspy.HighsStatus.kOk
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(float(EXACT_VALUES[game]), abs=1e-9)
+
+
+@pytest.mark.parametrize("game", GAMES, ids=str)
+def test_openspiel_finds_the_value_in_the_efg(game, tmp_path):
+    pyspiel, _ = pytest.importorskip("pyspiel"), pytest.importorskip("ecos")
+    from open_spiel.python.algorithms.sequence_form_lp import solve_zero_sum_game
+
+    export(game, tmp_path / "g.efg")
+    value = solve_zero_sum_game(pyspiel.load_efg_game((tmp_path / "g.efg").read_text()))[0]
+    assert value == pytest.approx(float(EXACT_VALUES[game]), abs=1e-7)
+
+
+@pytest.mark.parametrize("game", [*GAMES, FiniteGame(3, 1)], ids=str)
+def test_the_efg_tree_is_the_enumerated_game(game, tmp_path):
+    export(game, tmp_path / "g.efg")
+    nodes = iter(map(shlex.split, (tmp_path / "g.efg").read_text().splitlines()[3:]))
+    for reds in naive.pure_inputs(game):
+        chances = [Fraction(each) for each in next(nodes)[6:-2:2]]
+        assert sum(chances) == 1
+        found, expected = defaultdict(Fraction), defaultdict(Fraction)
+        for chance in chances:
+            history = ()
+            while (node := next(nodes))[0] == "p":
+                history = tuple((int(s), int(r)) for s, r in re.findall(r"(\d+)\.(\d+)", node[4]))
+                found[history] += chance * int(next(nodes)[5])
+            found[history, "last"] += chance * int(node[5])
+        for history, chance in naive.winning_histories(game, reds).items():
+            expected[history if len(history) < game.n else (history[:-1], "last")] += chance
+        assert {key: chance for key, chance in found.items() if chance} == expected
+    assert next(nodes, None) is None
+
+
+@pytest.mark.parametrize("game", [FiniteGame(3, 3), FiniteGame(3, 2, "random")], ids=str)
+def test_the_nfg_lists_every_policy_against_every_input(game, tmp_path):
+    export(game, tmp_path / "g.nfg")
+    head, body = (tmp_path / "g.nfg").read_text().split("\n", 1)
+    assert head.endswith(f"{{ {game.count_policies()} {game.count_inputs()} }}")
+    wins = [
+        naive.win_probability(game, p, reds)
+        for reds in naive.pure_inputs(game)
+        for p in game.policies()
+    ]
+    assert list(map(Fraction, body.split())) == [payoff for win in wins for payoff in (win, -win)]
+    matrix = np.array(wins, float).reshape(game.count_inputs(), -1)
+    least_total = linprog(np.ones(matrix.shape[1]), -matrix, -np.ones(len(matrix))).fun
+    assert 1 / least_total == pytest.approx(float(EXACT_VALUES[game]))
+
+
+@pytest.mark.parametrize(
+    ("words", "name", "cause"),
+    [
+        ("-n 3", "g.nfg", "--slots 5 would fit"),
+        ("-n 4", "g.efg", " GB"),
+        ("-n 4", "g.mps", " GB"),
+        ("-n 3", "g.txt", "must end in"),
+    ],
+)
+def test_absurd_files_are_refused(words, name, cause, byzsec, tmp_path):
+    assert cause in byzsec(f"export {words} -o", tmp_path / name).refusal
+    assert not list(tmp_path.iterdir())
