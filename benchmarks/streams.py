@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from random import Random
+from statistics import median
 
 import numpy as np
 
@@ -88,13 +89,16 @@ def one_pass(algorithm: Algorithm, seed: int, arrivals: Sequence[Arrival]) -> fl
 
 
 def slowest_pass(algorithm: Algorithm, n: int) -> float:
+    """The median of three passes of the slowest run."""
     nature = np.random.default_rng(0)
     adversary: Attack | Against = Attack("early-spike", n)
     if isinstance(algorithm, named.KnownDistribution):
         adversary = Against(algorithm.distribution, n)
     instance = adversary.draw(nature, algorithm.constraint)
     arrivals = list(instance.arrivals(*instance.draw_order(nature)))
-    return max(one_pass(*run, arrivals) for run in runs(algorithm, n))
+    timed = [(one_pass(*run, arrivals), run) for run in runs(algorithm, n)]
+    first, slowest = max(timed, key=lambda each: each[0])
+    return median([first, one_pass(*slowest, arrivals), one_pass(*slowest, arrivals)])
 
 
 def main() -> int:
