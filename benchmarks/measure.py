@@ -93,7 +93,7 @@ def _gambit_lp(path: str, rational: bool) -> Result:
     import pygambit
 
     began = time.perf_counter()
-    equilibrium = pygambit.nash.lp_solve(pygambit.read_efg(path), rational=rational).equilibria[0]
+    equilibrium = pygambit.nash.lp_solve(pygambit.read_efg(path), rational=rational).equilibrium
     value = equilibrium.payoff("algorithm")
     return _point(began, value) | {
         "exact": f"{value.numerator}/{value.denominator}" if rational else None

@@ -50,6 +50,9 @@ def memory_needed(game: FiniteGame) -> int:
     )
     patterns = sum(comb(length, reds) for reds in range(game.reds[-1] + 1))
     links = game.count_timings(length) * patterns
+    # The futures pair each timing of the reds with each slot that an arrival can have among them.
+    most = game.reds[-1]
+    links += comb(game.slots + most + 1, most + 1) * min(2**n, 3 * n) * (most > 0) // 2
     seatings = max(comb(n, reds) for reds in game.reds) * factorial(n)
     return (
         240 * game.count_histories()

@@ -21,12 +21,18 @@ import numpy as np
 
 from ..discretize.arrays import Floats
 from ..discretize.payoff import Payoff
-from ..discretize.strategy import stops_of_plan
 from .compiled_payoff import CompiledPayoff
 from .kernels import CORES, climb, descend, run_together
 
 _SMALLEST_SHARE = 50_000
-T = dict(product=4.0, first=10.0, growth=0.15, most=100.0, shift=0.1, memory=0.99, power=3.0)
+_STEP_PRODUCT = 3.8
+"""Larger products converge faster, but from about 4 on some games circle instead."""
+_FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 10.0, 0.15, 50.0
+"""η starts low, which lets the algorithm find its shape quickly, and grows with each round."""
+_SHIFT = 0.1
+_STAKE_MEMORY = 0.95
+_AVERAGING_POWER = 3
+_FIRST_REVIEW = 250
 
 
 class Descent:
@@ -40,8 +46,10 @@ class Descent:
         self.threads = ThreadPoolExecutor(CORES)
         self.compiled = CompiledPayoff(payoff, self.threads)
         self.rounds = 0
+        self.step_product, self.next_review, self.reviewed_gap = _STEP_PRODUCT, _FIRST_REVIEW, 2.0
+        # From a cold start the gap falls about like 70/rounds², so a warm one is that far along.
         self.head_start = (70 / max(gap, 1e-6)) ** 0.5
-        self.shift = T["shift"] / len(weights)
+        self.shift = _SHIFT / len(weights)
         self.stops = [np.array(table, float) for table in stops]
         self.weights = weights / weights.sum()
         self.forecast, self.average_weights = self.weights.copy(), self.weights.copy()
@@ -63,14 +71,18 @@ class Descent:
     def step(self) -> None:
         """One move of each player."""
         self.rounds += 1
-        share = (T["power"] + 1) / (self.rounds + T["power"])
-        rate = min(T["first"] + T["growth"] * (self.rounds + self.head_start), T["most"])
-        wins = self._move_algorithm(T["product"] / rate, share)
+        share = (_AVERAGING_POWER + 1) / (self.rounds + _AVERAGING_POWER)
+        rate = min(_FIRST_RATE + _RATE_GROWTH * (self.rounds + self.head_start), _TOP_RATE)
+        wins = self._move_algorithm(self.step_product / rate, share)
         self._move_adversary(wins, rate)
         self.average_weights += share * (self.weights - self.average_weights)
 
-    def average_stops(self) -> list[Floats]:
-        return stops_of_plan(self.tree, self.average_plan)
+    def review(self, gap: float) -> None:
+        """Shorten the steps if twice as many rounds have hardly narrowed the gap."""
+        if self.rounds >= self.next_review:
+            if gap > 0.85 * self.reviewed_gap:
+                self.step_product = max(0.7 * self.step_product, 1.0)
+            self.next_review, self.reviewed_gap = 2 * self.rounds, gap
 
     def _move_algorithm(self, step: float, share: float) -> Floats:
         """Answer the forecast, and return what the new plan wins on each input."""
@@ -78,7 +90,7 @@ class Descent:
         self.compiled.gains(self.forecast, [*stopping, passing[-1]])
         for k in reversed(range(len(stops))):
             tables = stopping[k], passing[k], self.least_stakes[k], self.stakes[k], stops[k]
-            self._sweep(k, climb, tables, step, T["memory"])
+            self._sweep(k, climb, tables, step, _STAKE_MEMORY)
         self.passing[0][:] = 1
         for k in range(len(stops)):
             self._sweep(

@@ -81,7 +81,10 @@ def solve_max_min(lp: MaxMinLP, stopped: Callable[[], bool] = bool) -> Vertex:
     row_range = np.full(len(rows), -np.inf), bounds * rows
     found = minimize(cost, scaled(matrix, columns, rows), (lower, upper), row_range, stopped)
     if lp.tie_break is not None:
-        found = _on_optimal_face(found, np.append(lp.tie_break, 0), row_range[1])
+        try:
+            found = _on_optimal_face(found, np.append(lp.tie_break, 0), row_range[1])
+        except HighsFailure:
+            return solve_max_min(replace(lp, tie_break=None), stopped)
     return replace(found, x=found.x[:-1], duals=-found.duals)
 
 

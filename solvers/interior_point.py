@@ -11,22 +11,19 @@ not see this, and is slower by orders of magnitude once thousands of inputs are 
 """
 
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from typing import cast
 
 import numpy as np
-from scipy.linalg import solve_triangular
 from scipy.sparse import csr_array, diags_array, eye_array
 
-from ..discretize.arrays import Floats, Numbers
-from .kernels import CORES, add_gram_rows, by_rows, run_together
+from ..discretize.arrays import Floats
+from .normal_equations import NormalEquations
 from .reduced_lp import ReducedLP
 
 _MOST_STEPS = 150
-_CORRECTORS = 4
+_CORRECTORS = 6
+_SPREAD = 3
 _TO_BOUNDARY = 0.995
-_DENSE_SHARE = 1 / 4
-_DENSE_ROWS_AT_ONCE = 2048
 
 Direction = tuple[Floats, Floats, float]
 """The changes of (x, q, s), of (z, u, y), and of v."""
@@ -47,7 +44,7 @@ def interior_points(lp: ReducedLP) -> Iterator[tuple[Floats, Floats, float]]:
 
 
 class _Method:
-    """Mehrotra's predictor and corrector, with Gondzio's centring correctors."""
+    """Mehrotra's predictor and corrector, with the weighted correctors of Colombo and Gondzio."""
 
     def __init__(self, lp: ReducedLP) -> None:
         self.gains: csr_array = csr_array(lp.gains / lp.payoff.denominator)
@@ -70,26 +67,38 @@ class _Method:
         """Move once, and return the length of the step."""
         self._factor()
         products = self.primal * self.dual
-        direction = self._direction(-products)
-        predicted = self._products_after(direction, *self._lengths(direction))
-        target = (predicted.sum() / products.sum()) ** 2 * products.mean()
-        wanted = target - products - direction[0] * direction[1]
-        direction = self._direction(wanted)
+        direction = self._direction(-products, residuals=1)
         lengths = self._lengths(direction)
+        target = (self._products_after(direction, *lengths).sum() / products.sum()) ** 3
+        target *= products.mean()
+        correction = self._direction(target - direction[0] * direction[1])
+        direction, lengths = self._corrected(direction, correction, lengths)
         for _ in range(_CORRECTORS):
             trial = self._products_after(direction, *np.minimum(1.5 * lengths + 0.1, 1))
-            wanted = wanted + np.maximum(
-                np.clip(trial, 0.1 * target, 10 * target) - trial, -10 * target
-            )
-            centred = self._direction(wanted)
-            if self._lengths(centred).sum() < 1.01 * lengths.sum():
+            centred = np.clip(trial, target / _SPREAD, target * _SPREAD)
+            correction = self._direction(np.maximum(centred - trial, -target * _SPREAD))
+            corrected, longer = self._corrected(direction, correction, lengths)
+            if longer.sum() < 1.01 * lengths.sum():
                 break
-            direction, lengths = centred, self._lengths(centred)
+            direction, lengths = corrected, longer
         primal_length, dual_length = np.maximum(_TO_BOUNDARY * lengths.min(), 0.9) * lengths
         self.primal = self.primal + primal_length * direction[0]
         self.dual = self.dual + dual_length * direction[1]
         self.value += primal_length * direction[2]
         return float(lengths.max())
+
+    def _corrected(
+        self, direction: Direction, correction: Direction, lengths: Floats
+    ) -> tuple[Direction, Floats]:
+        """Add as much of a correction as gives each side its longest step, and give the lengths."""
+
+        def added(primal: float, dual: float) -> Direction:
+            shares = zip(direction, correction, (primal, dual, primal), strict=True)
+            return cast(Direction, tuple(part + share * more for part, more, share in shares))
+
+        shares = np.linspace(1, max(lengths.prod(), 0.05), 7)
+        reached = np.array([self._lengths(added(share, share)) for share in shares])
+        return added(*shares[reached.argmax(axis=0)]), reached.max(axis=0)
 
     def _lengths(self, direction: Direction) -> Floats:
         """How far, up to 1, the primal and the dual can move and stay non-negative."""
@@ -114,39 +123,24 @@ class _Method:
         identity = self.lower = eye_array(self.count, format="csr")
         for _ in range(self.depth - 1):
             self.lower = identity - shares @ self.lower
-        self.cholesky: Numbers = np.empty(0)  # Free the old factor before the new one is made.
         self.scaled = csr_array(diags_array(self.pivots**-0.5) @ self.lower @ self.gains)
-        self.scaled.sort_indices()
-        system = _gram(self.scaled)
-        diagonal = system.diagonal() + 1 / input_cost
-        for shift in (1e-15, 1e-13, 1e-11):
-            np.fill_diagonal(system, diagonal * (1 + shift))
-            try:
-                self.cholesky = np.linalg.cholesky(system)
-                break
-            except np.linalg.LinAlgError:
-                if shift > 1e-12:
-                    raise
-        self.unit_response = self._solve(np.ones(len(diagonal)))
+        self.system = NormalEquations(self.scaled, 1 / input_cost)
+        self.unit_response = self.system.solve(np.ones(len(input_cost)))
 
-    def _solve(self, right: Floats) -> Floats:
-        half = solve_triangular(self.cholesky, right, lower=True, check_finite=False)
-        return solve_triangular(self.cholesky, half, lower=True, trans="T", check_finite=False)
-
-    def _direction(self, wanted: Floats) -> Direction:
-        """Newton's step that changes the products by `wanted` and removes the residuals."""
+    def _direction(self, wanted: Floats, residuals: float = 0) -> Direction:
+        """Newton's step that changes the products by `wanted`, and removes a share of the errors."""
         (x, q, s), (z, u, y) = self.split(self.primal), self.split(self.dual)
         want_x, want_q, want_s = self.split(wanted)
-        path_error = 1 - x - self.before.T @ x - q
-        input_error = self.base + self.gains.T @ x - self.value - s
-        dual_error = u + self.before @ u - self.gains @ y - z
+        path_error = residuals * (1 - x - self.before.T @ x - q)
+        input_error = residuals * (self.base + self.gains.T @ x - self.value - s)
+        dual_error = residuals * (u + self.before @ u - self.gains @ y - z)
         pull = (want_q - u * path_error) / q
         right = self.lower @ (want_x / x - dual_error - pull - self.before @ pull)
         dx, dy, dv = self.lower.T @ (right / self.pivots), np.zeros(len(y)), 0.0
         # The second round repairs what rounding left of the first.
         for _ in range(2):
-            change = self._solve((want_s - s * dy) / y - input_error - self.gains.T @ dx + dv)
-            shift = (1 - (y + dy + change).sum()) / self.unit_response.sum()
+            change = self.system.solve((want_s - s * dy) / y - input_error - self.gains.T @ dx + dv)
+            shift = (residuals * (1 - y.sum()) - (dy + change).sum()) / self.unit_response.sum()
             change += shift * self.unit_response
             dx = dx + self.lower.T @ (self.scaled @ change / np.sqrt(self.pivots))
             dy, dv = dy + change, dv + shift
@@ -154,22 +148,3 @@ class _Method:
         du = (want_q - u * dq) / q
         primal = np.concatenate([dx, dq, (want_s - s * dy) / y])
         return primal, np.concatenate([(want_x - z * dx) / x, du, dy]), dv
-
-
-def _gram(matrix: csr_array) -> Floats:
-    """The lower half of matrixᵀ matrix, with the well-filled rows multiplied as dense ones."""
-    size = matrix.shape[1]
-    is_dense = np.diff(matrix.indptr) > _DENSE_SHARE * size
-    gram, dense_part = np.zeros((size, size)), np.zeros((size, size))
-
-    def add_dense_rows() -> None:
-        dense = np.flatnonzero(is_dense)
-        for start in range(0, len(dense), _DENSE_ROWS_AT_ONCE):
-            rows = matrix[dense[start : start + _DENSE_ROWS_AT_ONCE]].toarray()
-            np.add(dense_part, rows.T @ rows, out=dense_part)
-
-    thin = partial(add_gram_rows, by_rows(matrix), np.flatnonzero(~is_dense), gram)
-    with ThreadPoolExecutor(CORES) as threads:
-        run_together(threads, [add_dense_rows, *(partial(thin, k, CORES) for k in range(CORES))])
-    gram += dense_part
-    return gram

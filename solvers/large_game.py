@@ -41,6 +41,7 @@ def solve_large(
             bracket.check_stop()
             descent.step()
         wins = bracket.offer(descent.average_plan, descent.average_weights, bracket.gap)
+        descent.review(bracket.gap)
         if bracket.gap <= finish_at and (exact or gap < min(_WORTH_FINISHING, bracket.gap)):
             finish_at = bracket.gap / 10
             # BLAS's own threads spin, and make factoring far slower on a machine that is in use.
@@ -58,7 +59,7 @@ def _finish(bracket: Bracket, wins: Floats, gap: float, exact: bool) -> bool:
         bracket.check_stop()
         close = needed[wins[needed] < bracket.best.upper + _CLOSE_INPUT]
         inputs = np.union1d(inputs, close)
-        dense = 32 * len(inputs) ** 2
+        dense = 20 * len(inputs) ** 2
         sparse = BYTES_PER_ENTRY * payoff.matrix_entries(inputs)
         if len(inputs) > _MOST_DENSE_INPUTS or not fits_in_memory(dense + sparse):
             return False
@@ -77,6 +78,8 @@ def _finish(bracket: Bracket, wins: Floats, gap: float, exact: bool) -> bool:
                 return bracket.gap <= max(gap, OPTIMAL_GAP)
         elif bracket.gap <= gap:
             return True
+        elif work > _EXACT_SIMPLEX_WORK and gap >= _WORTH_FINISHING:
+            return False
         else:
             wins = _follow_interior_points(bracket, lp, others, gap)
             if bracket.gap > gap and not _loses_elsewhere(wins, inputs, others):

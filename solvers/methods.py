@@ -109,6 +109,7 @@ def run_method(
 ) -> None:
     """Narrow the bracket to `gap`, or close it exactly if that is asked for and within reach."""
     payoff = bracket.payoff
+    gap = max(gap, 4 * bracket.margin)  # Outward rounding alone leaves up to twice the margin.
     if start is None:
         start = list(bracket.best.stops), np.ones(payoff.inputs.size)
     bracket.offer(payoff.tree.plan(start[0]), start[1])

@@ -12,7 +12,7 @@ from byzsec.discretize.payoff import game_payoff
 from byzsec.discretize.tree import flatten
 from byzsec.solvers import descent, large_game, solve, verify
 from byzsec.solvers.compiled_payoff import CompiledPayoff
-from byzsec.solvers.interior_point import _gram
+from byzsec.solvers.normal_equations import NormalEquations
 
 GAMES = [
     FiniteGame(2, 5, target=1),
@@ -39,10 +39,12 @@ def test_kernels_compute_the_plain_products(game, seed):
 
 
 @pytest.mark.parametrize("density", [0.05, 0.25, 0.9])
-def test_gram_matrix_equals_the_dense_product(density):
-    matrix = random_array((60, 150), density=density, rng=1, format="csr").sorted_indices()
+def test_normal_equations_equal_a_dense_solve(density):
+    matrix = random_array((60, 700), density=density, rng=1, format="csr").sorted_indices()
     dense = matrix.toarray()
-    assert np.tril(_gram(matrix)) == pytest.approx(np.tril(dense.T @ dense))
+    diagonal, right = np.random.default_rng(1).uniform(1, 2, (2, 700))
+    expected = np.linalg.solve(dense.T @ dense + np.diag(diagonal), right)
+    assert NormalEquations(matrix, diagonal).solve(right) == pytest.approx(expected)
 
 
 def test_sharing_the_rows_among_threads_changes_nothing(monkeypatch):
@@ -84,3 +86,9 @@ def test_auto_takes_the_papers_grid_for_four_elements():
     solution = solve(FiniteGame(4), gap=2e-2)
     assert (solution.method, solution.status) == ("large-game", "gap_reached")
     assert solution.lower <= 0.566130 < 0.566155 <= solution.upper <= solution.lower + 2e-2
+
+
+def test_steps_that_are_too_long_are_shortened(monkeypatch):
+    monkeypatch.setattr(descent, "_STEP_PRODUCT", 6.0)
+    game = FiniteGame(2, 50, target=1)
+    assert solve(game, method="large-game", gap=1e-4, time_limit=60).upper <= 0.49 + 1e-4
