@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PACKAGES := game discretize solvers algorithms analysis cli
 
-.PHONY: demo test lint types benchmark-tools
+.PHONY: demo test lint types results benchmark-tools
 
 demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3
@@ -23,6 +23,9 @@ types: $(VENV)/.dev
 	$(PACKAGES:%=-p byzsec.%) -p byzsec.examples -p byzsec.benchmarks; \
 	status=$$?; rm -r "$$folder"; exit $$status
 
+results: $(VENV)/.product
+	$(BIN)/python benchmarks/results.py
+
 # Gambit takes very long to build from source; the benchmark leaves it out where it has no wheel.
 benchmark-tools: $(VENV)/.product
 	$(BIN)/pip install -q -e ".[benchmark]"
@@ -32,9 +35,10 @@ $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.product: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q --no-compile -e .
+	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q --no-compile -e ".[dev]"
+	$(BIN)/pip install -q -e ".[dev]"
 	touch $@ $(VENV)/.product

@@ -1,5 +1,6 @@
 """The command group, and the one place where errors become messages and exit statuses."""
 
+import gc
 import os
 import sys
 import threading
@@ -85,6 +86,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 def main() -> None:
     """The console script."""
+    gc.set_threshold(100_000)  # Collecting during the imports costs a tenth of a short run.
     status = run()
     if any(thread.name == "byzsec-solver" for thread in threading.enumerate()):
         # A stopped solver may be deep in a call that cannot be interrupted. Its result is saved.

@@ -1,5 +1,6 @@
 """`byzsec solve`."""
 
+import time
 from pathlib import Path
 from typing import Annotated
 
@@ -35,8 +36,12 @@ def run(
 
     The default gap is 1e-9; for large games 1e-5 (as for -n 4), 1e-4 or 1e-3.
     """
+    began = time.monotonic()
     from ..solvers import solve
 
+    if time_limit is not None and time_limit > 0:
+        # The imports count against the limit too, but never take more than a twentieth of it.
+        time_limit -= min(time.monotonic() - began, time_limit / 20)
     game = options.make_game(n, slots, ties, reds, target)
     with live_bounds() as progress:
         solution = solve(

@@ -59,7 +59,10 @@ def _situation(ranks: tuple[int, ...], only_last: int = 0) -> str:
 def describe_rules(strategy: Strategy) -> Table:
     """What the strategy does at each arrival, by rank and slot, where it can still win."""
     lines = []
+    leaves_out_ties = strategy.game.ties == "lose" and strategy.game.reds[-1] > 1
     for level, stops, reach in reached_tables(strategy):
+        if leaves_out_ties:
+            reach[(np.diff(level.slots) == 0).any(axis=1)] = 0
         for name, columns in situations(level.length):
             rows, places = np.nonzero(reach[:, columns])
             if len(rows):
@@ -68,7 +71,9 @@ def describe_rules(strategy: Strategy) -> Table:
                     f"{name}: {_summary(level.slots[rows, -1], stops[cells], reach[cells])}"
                 )
     lines.append(f"{ordinal(strategy.game.n)} arrival: take it")
-    notes = ["Probabilities are rounded to two places."]
+    notes = [
+        "Chances are rounded." + " Histories that repeat a slot are left out." * leaves_out_ties
+    ]
     if any(", after a " in line for line in lines):
         notes.append("A rise: the second arrival beat the first; a fall: it did not.")
     if any("by the past" in line for line in lines):

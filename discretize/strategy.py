@@ -63,16 +63,16 @@ class Strategy:
         return f"<Strategy for {self.game}>"
 
 
-def stops_of_plan(tree: HistoryTree, plan: Sequence[Numbers]) -> list[Numbers]:
-    """The stop probabilities of a plan. A float plan loses any negative or excess probability."""
+def stops_of_plan(tree: HistoryTree, plan: Sequence[Numbers], snap: float = 0.0) -> list[Numbers]:
+    """The stop probabilities of a plan. A float under `snap` becomes 0, one over 1 − `snap` 1."""
     stops = []
     passing: Numbers = np.ones((1, 1), np.int64)
     for level, mass in zip(tree.levels, plan, strict=False):
         reach = level.from_parents(passing)
         stop = mass / np.where(reach > 0, reach, 1)
         if stop.dtype != object:
-            stop[stop < _NEGLIGIBLE] = 0
-            stop[stop > 1 - _NEGLIGIBLE] = 1
+            stop[stop < max(snap, _NEGLIGIBLE)] = 0
+            stop[stop > 1 - max(snap, _NEGLIGIBLE)] = 1
         stops.append(stop)
         passing = reach * (1 - stop)
     return stops

@@ -22,11 +22,11 @@ from .solution import STATUSES
 from .solve import Progress
 from .supervisor import Run, check_limits, supervise
 
-_DEFAULT_SLOTS = {2: 1, 3: 200, 4: 32, 5: 10, 6: 3}
+_DEFAULT_SLOTS = {2: 1, 3: 240, 4: 35, 5: 8, 6: 2}
 """Grids that take well under a minute on two cores; larger n get one slot."""
 _DEFAULT_SECONDS = 55.0
-_GAP_TIMES_SLOTS = 0.002
-"""The grid itself costs about 0.2/N of width, so a large game is solved to a hundredth of that."""
+_GAP_TIMES_SLOTS = 0.01
+"""The grid itself costs about 0.2/N of width, so a large game is solved to a twentieth of that."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,7 +73,7 @@ def bounds(
     Args:
         n: The number of elements.
         slots: The grid of the two enclosing games; by default one that ends within a minute.
-        gap: How closely to solve each; by default 1e-9 if it is small, and else 0.002/slots.
+        gap: How closely to solve each; by default 1e-9 if it is small, and else 0.01/slots.
         time_limit: End after this many seconds.
         progress: Called several times a second with the bounds so far.
     """

@@ -71,10 +71,10 @@ class Bracket:
     def offer(self, plan: Sequence[Floats], weights: Floats, gap: float = 0.0) -> Floats:
         """Keep either strategy if it proves more, and return the algorithm's win probabilities.
 
-        Weights that sum to a small part of `gap` are dropped, to keep the adversary short.
+        Probabilities that matter much less than `gap` are dropped, to keep the strategies plain.
         """
         payoff, tree, best = self.payoff, self.payoff.tree, self.best
-        stops = stops_of_plan(tree, plan)
+        stops = stops_of_plan(tree, plan, 0.02 * gap)
         wins: Floats = payoff.wins(tree.plan(stops)) / payoff.denominator
         lower = float(wins.min()) * (1 - self.margin)
 

@@ -94,7 +94,7 @@ def _follow_interior_points(bracket: Bracket, lp: ReducedLP, others: Ints, gap: 
     wins = np.ones(lp.payoff.inputs.size)
     for x, weights, duality_gap in interior_points(lp):
         bracket.check_stop()
-        wins = bracket.offer_point(lp, x, weights, duality_gap)
+        wins = bracket.offer_point(lp, x, weights, min(duality_gap, bracket.gap))
         if bracket.gap <= gap:
             break
         if _loses_elsewhere(wins, lp.inputs, others, 3 * duality_gap):

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ..discretize import FiniteGame, Policy, Strategy
 from ..discretize.arrays import Floats, Ints, Numbers, sparse
@@ -22,8 +23,10 @@ from ..discretize.tree import HistoryTree, flatten, history_at, history_tree
 from .responses import Performance
 
 _SAME_SUM = 1e-12
-_TIGHT = 1e-4
+_TIGHT = 2e-5
 _MOST_TIGHT_INPUTS = 6000
+_RIDGES = (1e-4, 1e-6, 1e-8, 1e-8, 1e-9)
+_COLUMNS_AT_ONCE = 4096
 _GRID = 2**53
 
 
@@ -102,14 +105,22 @@ def _plan(tree: HistoryTree, sums: Numbers, one: int) -> Numbers:
 
 def _merged(payoff: Payoff, values: Floats, places: Ints) -> tuple[Floats, Ints]:
     """Fewer running sums, from 0 to 1, and each history's place among them."""
-    steps = np.diff(values)
-    distinct = np.flatnonzero(steps > _SAME_SUM)
-    cuts = np.sort(distinct[np.argsort(-steps[distinct], kind="stable")[: payoff.inputs.size]])
-    group = np.searchsorted(cuts, np.arange(len(values)))
+    most = payoff.inputs.size
+    distinct = group = np.cumsum(np.diff(values, prepend=-1) > _SAME_SUM) - 1
+    if too_many := distinct[-1] > most:
+        # Many inputs hang on the sum of a short history, so each keeps its own value if possible.
+        short = np.isin(distinct, distinct[places[: payoff.tree.offsets[-3]]])
+        kept_apart = (np.diff(distinct) > 0) & (short[1:] | short[:-1])
+        kept_apart &= kept_apart.sum() < most // 2
+        cells = 2.0**40
+        while group[-1] > most:
+            cells //= 1.2
+            cuts = kept_apart | (np.diff(np.round(values * max(cells, 1))) > 0)
+            group = np.append(0, np.cumsum(cuts))
     merged = np.bincount(group, values) / np.bincount(group)
     merged[[0, -1]] = 0, 1
     sums = merged[group[places]]
-    if len(cuts) < len(distinct):
+    if too_many:
         sums = _restored(payoff, values[places], merged, group[places])
     # On this grid the differences of the sums are exact.
     values, places = np.unique(np.round(np.append(sums, [0, 1]) * _GRID), return_inverse=True)
@@ -127,25 +138,29 @@ def _restored(payoff: Payoff, original: Floats, merged: Floats, groups: Ints) ->
     tight = np.flatnonzero(wanted < wanted.min() + _TIGHT)
     if len(tight) > _MOST_TIGHT_INPUTS:
         return best
-    parents = tree.flat_parents
+    matrix, parents = payoff.matrix(tight) * (1 / payoff.denominator), tree.flat_parents
     children = np.flatnonzero(parents >= 0)
-    own = np.arange(tree.size), groups, np.ones(tree.size)
-    inherited = children, groups[parents[children]], -np.ones(len(children))
-    effects = payoff.matrix(tight) @ sparse([own, inherited], (len(parents), len(merged)))
-    # A sum near 0 or 1, or near its parent's, has little room to move.
-    room = np.minimum(merged, 1 - merged)
     below = children[children < tree.size]
-    apart = below[groups[below] != groups[parents[below]]]
-    for side in (apart, parents[apart]):
-        np.minimum.at(room, groups[side], best[apart] - best[parents[apart]])
-    effects = effects * (room / payoff.denominator)
-    gram = np.zeros((len(tight), len(tight)))
-    for start in range(0, len(merged), 4096):
-        block = effects.tocsc()[:, start : start + 4096].toarray()
+    room = np.sqrt(np.minimum(merged, 1 - merged))  # A sum near 0 or 1 should hardly move.
+    for ridge in _RIDGES:
+        own = np.arange(tree.size), groups, room[groups]
+        inherited = children, groups[parents[children]], -room[groups[parents[children]]]
+        effects = matrix @ sparse([own, inherited], (len(parents), len(merged)))
+        errors = (wanted - wins(merged[groups]))[tight]
+        merged = np.clip(merged + room * _least_squares(effects, errors, ridge), 0, 1)
+        for _ in tree.levels:  # A sum that fell under its parent's joins it.
+            fallen = below[merged[groups[below]] < merged[groups[parents[below]]]]
+            groups[fallen] = groups[parents[fallen]]
+        best = max(best, merged[groups], key=lambda sums: wins(sums).min())
+    return best
+
+
+def _least_squares(matrix: csr_array, right: Floats, ridge: float) -> Floats:
+    """The shortest x that makes matrix @ x close to `right`."""
+    columns, gram = matrix.tocsc(), np.zeros((len(right), len(right)))
+    for start in range(0, matrix.shape[1], _COLUMNS_AT_ONCE):
+        block = columns[:, start : start + _COLUMNS_AT_ONCE].toarray()
         gram += block @ block.T
-    np.fill_diagonal(gram, gram.diagonal() * (1 + 1e-13) + 1e-30)
-    moves = room * (effects.T @ np.linalg.solve(gram, (wanted - wins(best))[tight]))
-    moved = np.clip(merged + moves, 0, 1)[groups]
-    for _ in tree.levels:
-        moved[below] = np.maximum(moved[below], moved[parents[below]])
-    return max(best, moved, key=lambda sums: wins(sums).min())
+    np.fill_diagonal(gram, gram.diagonal() * (1 + ridge) + 1e-30)
+    shortest: Floats = matrix.T @ np.linalg.solve(gram, right)
+    return shortest

@@ -1,11 +1,13 @@
 """Writing and reading solution files."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from itertools import repeat
 from typing import Any
 
 import numpy as np
+import orjson
 
 from ..discretize import FiniteGame, Strategy
 from ..discretize.arrays import Numbers
@@ -41,21 +43,31 @@ def _algorithm_lines(solution: Solution) -> Iterator[str]:
 def _adversary_lines(solution: Solution) -> Iterator[str]:
     inputs = input_table(solution.game)
     for block, weights in zip(inputs.blocks, inputs.split(solution._weights), strict=True):
-        reds = ", ".join(['{"slot": %d, "rank": %d}'] * block.reds)
-        line = f'  {{"weight": %s, "reds": [{reds}]}}'
         rows, columns = np.nonzero(weights)
-        pairs = np.stack([block.slots[rows], block.ranks[columns] + 1], axis=2)
-        fields = np.column_stack(
-            [_texts(weights[rows, columns]), pairs.reshape(len(rows), 2 * block.reds)]
-        )
-        yield from (line % tuple(row) for row in fields.tolist())
+        largest = max(block.slots.max(initial=0), solution.game.n)
+        numerals = np.array([str(number) for number in range(largest + 1)], object)
+        pieces: list[Iterable[str]] = [
+            repeat('  {"weight": '),
+            _texts(weights[rows, columns]),
+            repeat(', "reds": ['),
+        ]
+        for red in range(block.reds):
+            pieces += [
+                repeat(', {"slot": ' if red else '{"slot": '),
+                numerals[block.slots[rows, red]],
+            ]
+            pieces += [repeat(', "rank": '), numerals[block.ranks[columns, red] + 1], repeat("}")]
+        yield from map("".join, zip(*pieces, repeat("]}")))
 
 
 def _texts(numbers: Numbers) -> Numbers:
     texts: Numbers = _PLAIN[(numbers == 1).astype(int)]
     mixed = (numbers != 0) & (numbers != 1)
-    write = (lambda number: f'"{fraction_text(number)}"') if numbers.dtype == object else repr
-    texts[mixed] = list(map(write, numbers[mixed].tolist()))
+    if numbers.dtype == object:
+        texts[mixed] = [f'"{fraction_text(number)}"' for number in numbers[mixed]]
+    elif mixed.any():
+        listed = orjson.dumps(numbers[mixed], option=orjson.OPT_SERIALIZE_NUMPY)
+        texts[mixed] = np.array(listed.decode()[1:-1].split(","), object)
     return texts
 
 
