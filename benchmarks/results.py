@@ -139,8 +139,8 @@ Each cell is the worst case / the win probability against the solution's adversa
 
 {comparisons()}
 
-At these sizes no constructive algorithm guarantees as much as a random pick. That does not count
-against their analyses, which are for large n: they pass a quarter of the time or more and never fall
+At these sizes a random pick guarantees more than any other constructive algorithm. That does not count
+against their analyses, which are for large n: they spend the start of the stream watching and never fall
 back on the last element, while with n ≤ 4 at least half of all elements are big.
 
 ## What the optimal algorithm does
