@@ -41,6 +41,10 @@ def plot_algorithm(strategy: Strategy, path: FilePath | None = None) -> "Figure"
             chance = taken / np.where(mass > 0, mass, np.nan)
             if level.length == 1:
                 axes.bar(range(game.slots + 1), np.nan_to_num(chance[0]), 1, color=COLOURS[0])
+                for slot in np.flatnonzero(np.isnan(chance[0, :-1])):
+                    axes.text(
+                        slot, 0.5, "already lost", rotation=90, ha="center", va="center", size=6
+                    )
                 axes.set(ylim=(0, 1.02), ylabel="chance of taking it")
             else:
                 shades = colormaps["cividis"].with_extremes(bad="white")

@@ -14,6 +14,7 @@ MOST_TABULATED = 10
 """No game with more elements is built: it has 10! rank sequences for each timing."""
 
 _SURELY_AVAILABLE = 2**28
+_COMFORTABLE = 2**30
 _CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
@@ -97,8 +98,13 @@ def check_tabulable(game: FiniteGame) -> None:
             need += f" where {bytes_text(memory_limit())} may be used"
         raise TooLargeError(
             f"the game ({game}) is too large: it has {size_text(game)}{need}; "
-            f"{nearest_that_fits(game, is_tabulable)} would fit"
+            f"{nearest_that_fits(game, _is_comfortable)} would fit"
         )
+
+
+def _is_comfortable(game: FiniteGame) -> bool:
+    """A game that fills the memory would take hours, so it is no good advice."""
+    return is_tabulable(game) and memory_needed(game) <= _COMFORTABLE
 
 
 def size_text(game: FiniteGame) -> str:

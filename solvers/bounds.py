@@ -129,4 +129,4 @@ def _fits(game: FiniteGame) -> bool:
     )
     per_timing = 110 * math.factorial(game.n) + 60 * game.n**2 * math.factorial(game.n - 1)
     per_timing += 600 * game.slots
-    return fits_in_memory(3 * plain + int(timings * per_timing))
+    return fits_in_memory(3 * plain + int(2 * timings * per_timing))

@@ -22,8 +22,8 @@ def read_document(path: FilePath) -> dict[str, Any]:
     document = read_json(path)
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path} is not a byzsec solution; `byzsec solve -o FILE` writes one")
-    version = document.get("version")
-    if type(version) is not int or version < 1:
+    version: Any = document.get("version")
+    if type(version) not in (int, float) or not version >= 1 or version % 1:
         raise InputError(f"{path} has no valid format version")
     if version > VERSION:
         raise InputError(

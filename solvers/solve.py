@@ -87,7 +87,8 @@ def solve(
         now, best = time.monotonic(), run.best
         if progress is not None and best is not None:
             progress(Progress(best.lower, best.upper, now - began))
-        if output is not None and best and now >= next_checkpoint and best.gap < saved_gap:
+        is_due = next_checkpoint <= now < deadline - _CHECKPOINT_SECONDS
+        if output is not None and best and is_due and best.gap < saved_gap:
             solution_of(best, "interrupted").save(output)
             pause = max(_CHECKPOINT_SECONDS, (time.monotonic() - now) / _CHECKPOINT_SHARE)
             saved_gap, next_checkpoint = best.gap, now + pause
