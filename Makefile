@@ -41,4 +41,5 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q -e ".[dev]"
+	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@ $(VENV)/.product

@@ -11,7 +11,6 @@ not see this, and is slower by orders of magnitude once thousands of inputs are 
 """
 
 from collections.abc import Iterator
-from typing import cast
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array, eye_array
@@ -93,8 +92,8 @@ class _Method:
         """Add as much of a correction as gives each side its longest step, and give the lengths."""
 
         def added(primal: float, dual: float) -> Direction:
-            shares = zip(direction, correction, (primal, dual, primal), strict=True)
-            return cast(Direction, tuple(part + share * more for part, more, share in shares))
+            (dx, dy, dv), (more_x, more_y, more_v) = direction, correction
+            return dx + primal * more_x, dy + dual * more_y, dv + primal * more_v
 
         shares = np.linspace(1, max(lengths.prod(), 0.05), 7)
         reached = np.array([self._lengths(added(share, share)) for share in shares])
@@ -128,7 +127,7 @@ class _Method:
         self.unit_response = self.system.solve(np.ones(len(input_cost)))
 
     def _direction(self, wanted: Floats, residuals: float = 0) -> Direction:
-        """Newton's step that changes the products by `wanted`, and removes a share of the errors."""
+        """Newton's step that changes the products by `wanted` and removes a share of the errors."""
         (x, q, s), (z, u, y) = self.split(self.primal), self.split(self.dual)
         want_x, want_q, want_s = self.split(wanted)
         path_error = residuals * (1 - x - self.before.T @ x - q)

@@ -19,7 +19,7 @@ _BLOCK = 256
 _DENSE_SHARE = 1 / 5
 _DENSE_ROWS_AT_ONCE = 2048
 _SHIFTS = (1e-15, 1e-13, 1e-11, 1e-9)
-"""Near the optimum the system is all but singular, so its diagonal grows by the least that helps."""
+"""Near the optimum the system is all but singular; its diagonal grows by the least that helps."""
 
 
 class NormalEquations:
