@@ -94,7 +94,7 @@ def _gambit_lp(path: str, rational: bool) -> Result:
 
     began = time.perf_counter()
     equilibrium = pygambit.nash.lp_solve(pygambit.read_efg(path), rational=rational).equilibrium
-    value = equilibrium.payoff("algorithm")
+    value = equilibrium.payoffs["algorithm"]
     return _point(began, value) | {
         "exact": f"{value.numerator}/{value.denominator}" if rational else None
     }

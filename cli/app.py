@@ -27,17 +27,21 @@ COMMANDS = (
     "simulate",
 )
 
-app = typer.Typer(
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-for _name in COMMANDS:
-    app.command(_name)(import_module(f".{_name}", __package__).run)
+
+def _app(first_word: str) -> typer.Typer:
+    """The group, with only the command that is named, if one is."""
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback(invoke_without_command=True)(_start)
+    for name in [first_word] if first_word in COMMANDS else COMMANDS:
+        app.command(name)(import_module(f".{name}", __package__).run)
+    return app
 
 
-@app.callback(invoke_without_command=True)
 def _start(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
@@ -55,10 +59,10 @@ def _start(
         print(context.get_help())
 
 
-def run(arguments: list[str] | None = None) -> int:
+def run(arguments: list[str]) -> int:
     """Run one command and return its exit status."""
     try:
-        status = app(arguments, prog_name="byzsec", standalone_mode=False)
+        status = _app("".join(arguments[:1]))(arguments, prog_name="byzsec", standalone_mode=False)
         sys.stdout.flush()
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED
@@ -87,9 +91,10 @@ def run(arguments: list[str] | None = None) -> int:
 def main() -> None:
     """The console script."""
     gc.set_threshold(100_000)  # Collecting during the imports costs a tenth of a short run.
-    status = run()
+    status = run(sys.argv[1:])
     if any(thread.name == "byzsec-solver" for thread in threading.enumerate()):
         # A stopped solver may be deep in a call that cannot be interrupted. Its result is saved.
         sys.stderr.flush()
         os._exit(status)
+    gc.freeze()  # And so does collecting at exit.
     sys.exit(status)
