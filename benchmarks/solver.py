@@ -84,7 +84,7 @@ def peers(folder: Path) -> Rows:
             seconds(theirs),
             their_gap,
             seconds(ours),
-            f"{ratio:,.3g}",
+            f"{ratio:,.0f}" if ratio >= 1000 else f"{ratio:.3g}",
             "; ".join(checks),
         )
 
