@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> "Figure":
     """Each algorithm's worst case, and its win probability against the distribution."""
     scores = {name: s for name, s in comparison.algorithms.items() if s.against is not None}
-    whom = "the optimal adversary" if comparison.against is None else "the given distribution"
+    whom = "the solution's adversary" if comparison.against is None else "the given distribution"
     series = (
         ("on its worst input", "", [score.worst_case for score in scores.values()]),
         (f"against {whom}", "///", [score.against for score in scores.values()]),
