@@ -12,6 +12,7 @@ from ..game.errors import TooLargeError
 from ..solvers import Progress, Solution, best_response, solve
 from ..solvers.belief_response import best_response_value
 from ..solvers.responses import Performance
+from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from .comparison import NAMES, Comparison, Score
 
@@ -49,9 +50,9 @@ def compare(
     elif against is not None and not _worth_solving(game):
         return _against_only(game, against, intervals)
     else:
-        solution = solve(game, gap=gap, time_limit=time_limit, progress=progress)
-        if solution.status == "interrupted":
-            raise KeyboardInterrupt
+        solution = unless_interrupted(
+            solve(game, gap=gap, time_limit=time_limit, progress=progress)
+        )
     distribution = solution.adversary if against is None else against
 
     def score(performance: Performance) -> Score:

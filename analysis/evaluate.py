@@ -27,6 +27,7 @@ from ..game.report import Report, Table
 from ..solvers import Progress, Solution, solve
 from ..solvers.methods import default_gap
 from ..solvers.responses import Performance
+from ..solvers.solve import unless_interrupted
 
 _LISTED_INPUTS = 5
 _LARGE_GAME_GAP = 1e-4
@@ -101,10 +102,8 @@ def evaluate(
     if isinstance(game, Solution):
         solution = game
     else:
-        usual = default_gap(finite)
-        solution = solve(finite, gap=max(usual, _LARGE_GAME_GAP), progress=progress)
-        if solution.status == "interrupted":
-            raise KeyboardInterrupt
+        gap = max(default_gap(finite), _LARGE_GAME_GAP)
+        solution = unless_interrupted(solve(finite, gap=gap, progress=progress))
     wins = performance.numerators
     worst = tuple(
         (input_table(finite).input_at(number), Fraction(wins[number], performance.denominator))

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..discretize import Distribution, FiniteGame, History, PureInput, Strategy
 from ..discretize.arrays import Floats, sparse
+from ..discretize.finite_game import allowing_no_reds
 from ..discretize.payoff import Payoff
 from ..discretize.size import check_tabulable, matrix_entries, nearest_that_fits, size_text
 from ..discretize.strategy import completed_strategy, stops_of_plan
@@ -48,7 +49,7 @@ class GameModel:
         import cvxpy
 
         self.game = game
-        self._wider = FiniteGame(game.n, game.slots, game.ties, {0, *game.reds}, game.target)
+        self._wider = allowing_no_reds(game)
         self._payoff = Payoff(timing_rule(self._wider))
         self._plan: Any = cvxpy.Variable(self._payoff.tree.offsets[-1], nonneg=True)
         self._matrix = self._payoff.matrix() * (1 / self._payoff.denominator)

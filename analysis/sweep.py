@@ -18,6 +18,7 @@ from ..game.report import Report, Table
 from ..solvers import Solution, load_solution, solve
 from ..solvers.bracket import OPTIMAL_GAP
 from ..solvers.methods import choose_method, default_gap
+from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from .workers import Failure, run_tasks
 
@@ -129,10 +130,7 @@ def sweep(
 
 
 def _solve_one(job: tuple[FiniteGame, Solution | None], **options: Any) -> Solution:
-    solution = solve(job[0], start=job[1], **options)
-    if solution.status == "interrupted":
-        raise KeyboardInterrupt
-    return solution
+    return unless_interrupted(solve(job[0], start=job[1], **options))
 
 
 def _is_finished(solution: Solution, exact: bool, gap: float | None) -> bool:

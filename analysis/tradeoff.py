@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..discretize import FiniteGame, Strategy
+from ..discretize.finite_game import allowing_no_reds
 from ..discretize.terms import whole_number
 from ..game.errors import InputError
 from ..game.report import Report, Table
@@ -77,8 +78,7 @@ def tradeoff(
 
 def _evaluated(strategy: Strategy) -> TradeoffPoint:
     game = strategy.game
-    wider = FiniteGame(game.n, game.slots, game.ties, {0, *game.reds}, game.target)
-    performance = Performance.of_strategy(Strategy(wider, strategy.stops))
+    performance = Performance.of_strategy(Strategy(allowing_no_reds(game), strategy.stops))
     no_reds, allowed = performance.numerators[0], performance.numerators[0 not in game.reds :]
     scale = performance.denominator
     return TradeoffPoint(Fraction(allowed.min(), scale), Fraction(no_reds, scale), strategy)

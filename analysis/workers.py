@@ -12,6 +12,7 @@ from functools import partial
 from multiprocessing.connection import Connection, wait
 from typing import Any, TypeVar
 
+from ..game.cores import available_cores
 from ..game.errors import InputError
 
 Task = TypeVar("Task")
@@ -34,13 +35,6 @@ class WorkerDiedError(InputError):
 
     def __init__(self, message: str = "its worker kept dying, perhaps for lack of memory") -> None:
         super().__init__(message)
-
-
-def available_cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def run_tasks(

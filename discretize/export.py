@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import permutations, product
-from math import comb, perm, prod
+from math import prod
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ from scipy.sparse import csr_array, vstack
 
 from ..game.errors import InputError, TooLargeError
 from ..game.files import FilePath, check_writable, write_text
-from .finite_game import FiniteGame
+from .finite_game import FiniteGame, inputs_with
 from .payoff import game_payoff
 from .policies import policy_digits, policy_plans
 from .size import (
@@ -58,8 +58,7 @@ def _file_size(game: FiniteGame, kind: str) -> int:
     if kind == ".nfg":
         digits = policy_digits(game) if game.count_histories() < 100_000 else 40
         return int(10 ** min(digits, 40)) * (10 * game.count_inputs() + game.count_histories() // 4)
-    inputs = {reds: perm(game.n, reds) * comb(game.slots + reds, reds) for reds in game.reds}
-    return 55 * game.n * sum(count * outcomes_per_input(game, r) for r, count in inputs.items())
+    return 55 * game.n * sum(inputs_with(game, r) * outcomes_per_input(game, r) for r in game.reds)
 
 
 def _input_name(pure_input: PureInput) -> str:

@@ -66,7 +66,7 @@ class FiniteGame:
 
     def count_inputs(self) -> int:
         """The number of pure inputs, before any reduction."""
-        return sum(perm(self.n, reds) * comb(self.slots + reds, reds) for reds in self.reds)
+        return sum(inputs_with(self, reds) for reds in self.reds)
 
     def count_timings(self, length: int) -> int:
         """The number of slot sequences that the first `length` arrivals can have."""
@@ -129,6 +129,16 @@ class FiniteGame:
             f"n = {self.n}, N = {self.slots}, ties {self.ties}, "
             f"{self._reds_text()}, target {self.target}"
         )
+
+
+def inputs_with(game: FiniteGame, reds: int) -> int:
+    """The number of pure inputs with this many reds."""
+    return perm(game.n, reds) * comb(game.slots + reds, reds)
+
+
+def allowing_no_reds(game: FiniteGame) -> FiniteGame:
+    """The game whose adversary may also play no reds. It has the same histories."""
+    return FiniteGame(game.n, game.slots, game.ties, {0, *game.reds}, game.target)
 
 
 def _red_counts(reds: int | Iterable[int] | None, n: int, target: int) -> tuple[int, ...]:

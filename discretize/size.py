@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..game.errors import TooLargeError
 from ..game.numerals import count_text
-from .finite_game import FiniteGame
+from .finite_game import FiniteGame, inputs_with
 
 MOST_TABULATED = 10
 """No game with more elements is built: it has 10! rank sequences for each timing."""
@@ -68,9 +68,7 @@ def matrix_entries(game: FiniteGame) -> int:
     """Roughly the entries of the payoff matrix: one for each outcome, while histories last."""
     histories = game.count_histories()
     return sum(
-        perm(game.n, reds)
-        * comb(game.slots + reds, reds)
-        * min(outcomes_per_input(game, reds), 2 * histories)
+        inputs_with(game, reds) * min(outcomes_per_input(game, reds), 2 * histories)
         for reds in game.reds
     )
 
@@ -110,7 +108,7 @@ def _is_comfortable(game: FiniteGame) -> bool:
 def size_text(game: FiniteGame) -> str:
     """The numbers of histories and pure inputs."""
     if game.n > 40 or game.slots > 10**18:
-        return f"more than 1e{int(lgamma(min(game.n, 10**7)) / log(10))} histories"
+        return f"more than 1e{int(lgamma(game.n) / log(10))} histories"
     histories, inputs = count_text(game.count_histories()), count_text(game.count_inputs())
     return f"{histories} histories and {inputs} pure inputs"
 

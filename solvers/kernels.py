@@ -4,7 +4,6 @@ They release the interpreter's lock, and plain threads spread them over the core
 wait by spinning, which is many times slower as soon as another program wants a core.)
 """
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar, cast
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array, csr_array
 
 from ..discretize.arrays import Floats, Ints
+from ..game.cores import available_cores
 
 Indices = NDArray[np.uint32]
 Sparse = tuple[Indices, Indices, Floats]
@@ -22,7 +22,7 @@ Function = TypeVar("Function", bound=Callable[..., None])
 
 _BAND = 64
 
-CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+CORES = available_cores()
 
 
 def by_rows(matrix: csr_array | csc_array) -> Sparse:

@@ -29,6 +29,7 @@ METHODS = ("auto", "normal-form", "sequence-form", "large-game")
 
 _WHOLE_LP_WORK = 1.5e9
 """`auto` gives HiGHS the whole game if the payoff's entries times the inputs are at most this."""
+_BYTES_PER_WHOLE_ENTRY = 2 * BYTES_PER_ENTRY
 _BYTES_PER_NORMAL_ENTRY = 150
 _MOST_LISTED_HISTORIES = 100_000
 _DEFAULT_GAPS = (
@@ -69,8 +70,8 @@ def choose_method(game: FiniteGame, method: str) -> str:
     if method == "sequence-form" and not whole_lp_fits(game):
         raise TooLargeError(
             f"one LP for the game ({game}) is too large: it has {size_text(game)}, and would need "
-            f"about {bytes_text(2 * BYTES_PER_ENTRY * matrix_entries(game))}; --method auto would "
-            f"fit, or {nearest_that_fits(game, whole_lp_fits)}"
+            f"about {bytes_text(_BYTES_PER_WHOLE_ENTRY * matrix_entries(game))}; "
+            f"--method auto would fit, or {nearest_that_fits(game, whole_lp_fits)}"
         )
     # With one element there is no decision to descend on.
     return _automatic(game) if method == "auto" or (game.n, method) == (1, "large-game") else method
@@ -78,12 +79,12 @@ def choose_method(game: FiniteGame, method: str) -> str:
 
 def whole_lp_fits(game: FiniteGame) -> bool:
     """Whether the whole payoff matrix fits in memory."""
-    return is_tabulable(game) and fits_in_memory(2 * BYTES_PER_ENTRY * matrix_entries(game))
+    return is_tabulable(game) and fits_in_memory(_BYTES_PER_WHOLE_ENTRY * matrix_entries(game))
 
 
 def suits_one_lp(entries: int, inputs: int) -> bool:
     """Whether HiGHS alone is the quickest way to a game with a payoff matrix of this size."""
-    return entries * inputs <= _WHOLE_LP_WORK and fits_in_memory(2 * BYTES_PER_ENTRY * entries)
+    return entries * inputs <= _WHOLE_LP_WORK and fits_in_memory(_BYTES_PER_WHOLE_ENTRY * entries)
 
 
 def _automatic(game: FiniteGame) -> str:

@@ -110,3 +110,10 @@ def solve(
     if output is not None:
         solution.save(output)
     return solution
+
+
+def unless_interrupted(solution: Solution) -> Solution:
+    """Pass Ctrl-C on, for a job in which solving is only one step."""
+    if solution.status == "interrupted":
+        raise KeyboardInterrupt
+    return solution
