@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PACKAGES := game discretize solvers algorithms analysis cli
+PACKAGES := support game discretize solvers algorithms analysis cli
 
 .PHONY: demo test lint types results benchmark-tools
 
@@ -15,6 +15,7 @@ test: $(VENV)/.dev
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports --no-cache --no-logo
 
 # The repository's root is the package, so mypy must see it under the package's name.
 types: $(VENV)/.dev

@@ -1,18 +1,18 @@
 """The constructive algorithms, one to a module, all behind `byzsec.game.Algorithm`."""
 
-from .against import branch_probabilities_against, win_probabilities_against
-from .argue_ordinal import ArgueOrdinal
-from .dynkin import Dynkin
-from .general_matroid import GeneralMatroidSecretary
-from .knapsack import KnapsackSecretary, UniformMatroidSecretary
-from .known_distribution import KnownDistribution
-from .online_strategy import OnlineStrategy
-from .partition_matroid import PartitionMatroidSecretary
-from .random_element import RandomElement
-from .sample_threshold import SampleThreshold
-from .single_value import SingleValue
-from .two_checkpoints import TwoCheckpoints
+from .exact.against import branch_probabilities_against, win_probabilities_against
+from .ordinal.argue_ordinal import ArgueOrdinal
+from .ordinal.dynkin import Dynkin
+from .ordinal.known_distribution import KnownDistribution
+from .ordinal.online_strategy import OnlineStrategy
+from .ordinal.random_element import RandomElement
+from .ordinal.two_checkpoints import TwoCheckpoints
 from .unknown_n import EstimatedN, GuessedN
+from .value.general_matroid import GeneralMatroidSecretary
+from .value.knapsack import KnapsackSecretary, UniformMatroidSecretary
+from .value.partition_matroid import PartitionMatroidSecretary
+from .value.sample_threshold import SampleThreshold
+from .value.single_value import SingleValue
 
 __all__ = [
     "ArgueOrdinal",

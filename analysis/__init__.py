@@ -1,17 +1,17 @@
 """Comparisons, evaluations, trade-offs, simulations, sweeps and their pictures."""
 
-from .attacks import Against, Attack
 from .compare import compare
 from .comparison import Comparison, Score
 from .diagram import decision_diagram
-from .diagram_plot import plot_diagram
-from .estimates import Estimate
 from .evaluate import Evaluation, evaluate
 from .model import GameModel
-from .result_plots import plot_comparison, plot_tradeoff, plot_values
-from .simulate import simulate
-from .simulation_plot import plot_simulations
-from .strategy_plots import plot_adversary, plot_algorithm
+from .plots.diagram_plot import plot_diagram
+from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
+from .plots.simulation_plot import plot_simulations
+from .plots.strategy_plots import plot_adversary, plot_algorithm
+from .simulation.attacks import Against, Attack
+from .simulation.estimates import Estimate
+from .simulation.simulate import simulate
 from .sweep import Sweep, sweep
 from .tradeoff import Tradeoff, TradeoffPoint, tradeoff
 

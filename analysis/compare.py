@@ -2,18 +2,18 @@
 
 from collections.abc import Callable
 
-from ..algorithms.against import branch_probabilities_against, win_probabilities_against
-from ..algorithms.known_distribution import MOST_INTERVALS
-from ..algorithms.tabulate import Plan, branch_plans, constructive_plans
+from ..algorithms.exact.against import branch_probabilities_against, win_probabilities_against
+from ..algorithms.exact.tabulate import Plan, branch_plans, constructive_plans
+from ..algorithms.ordinal.known_distribution import MOST_INTERVALS
 from ..discretize import Distribution, FiniteGame
 from ..discretize.size import is_tabulable
 from ..game.constraints import check_count
-from ..game.errors import TooLargeError
 from ..solvers import Progress, Solution, best_response, solve
-from ..solvers.belief_response import best_response_value
-from ..solvers.responses import Performance
+from ..solvers.solution.belief_response import best_response_value
+from ..solvers.solution.responses import Performance
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
+from ..support.errors import TooLargeError
 from .comparison import NAMES, Comparison, Score
 
 _MOST_HISTORIES = 1_500_000

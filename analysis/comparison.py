@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from ..discretize import Distribution, FiniteGame, PureInput
-from ..game.numerals import counted, fraction_text, interval_text, rounded_text
-from ..game.report import Report, Table
 from ..solvers import Solution
+from ..support.numerals import counted, fraction_text, interval_text, rounded_text
+from ..support.report import Report, Table
 
 NAMES = (
     "optimal",

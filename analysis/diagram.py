@@ -7,11 +7,11 @@ import numpy as np
 
 from ..discretize import Strategy
 from ..discretize.arrays import Floats, Ints
-from ..discretize.strategy import decisions_that_matter
+from ..discretize.strategies.strategy import decisions_that_matter
 from ..discretize.terms import ordinal
 from ..discretize.tree import history_tree
-from ..game.errors import TooLargeError
-from ..game.files import FilePath, replacing
+from ..support.errors import TooLargeError
+from ..support.files import FilePath, replacing
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph

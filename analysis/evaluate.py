@@ -12,10 +12,14 @@ import numpy as np
 
 from ..discretize import FiniteGame, PureInput
 from ..discretize.inputs import input_table
-from ..discretize.plans import Rule, rule_plan
-from ..game.errors import InputError
-from ..game.files import read_text
-from ..game.numerals import (
+from ..discretize.strategies.plans import Rule, rule_plan
+from ..solvers import Progress, Solution, solve
+from ..solvers.planner import default_gap
+from ..solvers.solution.responses import Performance
+from ..solvers.solve import unless_interrupted
+from ..support.errors import InputError
+from ..support.files import read_text
+from ..support.numerals import (
     counted,
     float_above,
     float_below,
@@ -23,11 +27,7 @@ from ..game.numerals import (
     interval_text,
     rounded_text,
 )
-from ..game.report import Report, Table
-from ..solvers import Progress, Solution, solve
-from ..solvers.methods import default_gap
-from ..solvers.responses import Performance
-from ..solvers.solve import unless_interrupted
+from ..support.report import Report, Table
 
 _LISTED_INPUTS = 5
 _LARGE_GAME_GAP = 1e-4

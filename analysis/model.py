@@ -9,14 +9,14 @@ import numpy as np
 from ..discretize import Distribution, FiniteGame, History, PureInput, Strategy
 from ..discretize.arrays import Floats, sparse
 from ..discretize.finite_game import allowing_no_reds
-from ..discretize.payoff import Payoff
+from ..discretize.payoff.payoff import Payoff
+from ..discretize.payoff.timing import timing_rule
 from ..discretize.size import check_tabulable, matrix_entries, nearest_that_fits, size_text
-from ..discretize.strategy import completed_strategy, stops_of_plan
-from ..discretize.timing import timing_rule
+from ..discretize.strategies.strategy import completed_strategy, stops_of_plan
 from ..discretize.tree import flatten, locate
-from ..game.errors import InputError, TooLargeError
-from ..solvers.methods import whole_lp_fits
-from ..solvers.responses import weight_vector
+from ..solvers.planner import whole_lp_fits
+from ..solvers.solution.responses import weight_vector
+from ..support.errors import InputError, TooLargeError
 
 _MOST_WORK = 2e10
 """The most payoff entries times inputs: a minute or so for each solve."""

@@ -11,16 +11,16 @@ from pathlib import Path
 from typing import Any
 
 from ..discretize import FiniteGame
-from ..game.errors import InputError, TooLargeError
-from ..game.files import FilePath, check_writable, read_text, write_text
-from ..game.numerals import interval_text
-from ..game.report import Report, Table
 from ..solvers import Solution, load_solution, solve
-from ..solvers.bracket import OPTIMAL_GAP
-from ..solvers.methods import choose_method, default_gap
+from ..solvers.planner import choose_route, default_gap
+from ..solvers.solution.bracket import OPTIMAL_GAP
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
-from .workers import Failure, run_tasks
+from ..support.errors import InputError, TooLargeError
+from ..support.files import FilePath, check_writable, read_text, write_text
+from ..support.numerals import interval_text
+from ..support.report import Report, Table
+from ..support.workers import Failure, run_tasks
 
 SUMMARY = "summary.csv"
 _GAME_COLUMNS = ("n", "slots", "ties", "reds", "target")
@@ -104,7 +104,7 @@ def sweep(
             game = FiniteGame(size, grid, rule, counts, target)
             earlier = ledger.earlier_solution(row, game)
             if earlier is None or not _is_finished(earlier, exact, gap):
-                choose_method(game, "auto")
+                choose_route(game)
                 tasks.append((row, game, earlier))
         except InputError as error:
             ledger.record_failure(row, error)

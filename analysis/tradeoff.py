@@ -10,9 +10,9 @@ import numpy as np
 from ..discretize import FiniteGame, Strategy
 from ..discretize.finite_game import allowing_no_reds
 from ..discretize.terms import whole_number
-from ..game.errors import InputError
-from ..game.report import Report, Table
-from ..solvers.responses import Performance
+from ..solvers.solution.responses import Performance
+from ..support.errors import InputError
+from ..support.report import Report, Table
 from .model import GameModel
 
 _MOST_POINTS = 1000

@@ -10,7 +10,7 @@ from networkx import complete_graph
 
 from byzsec import algorithms as named
 from byzsec.analysis import Attack, Estimate, simulate
-from byzsec.analysis.attacks import ATTACK_NAMES
+from byzsec.analysis.simulation.attacks import ATTACK_NAMES
 from byzsec.discretize import Distribution, PureInput
 from byzsec.game import Algorithm, GraphicMatroid, Knapsack, PartitionMatroid, UniformMatroid
 

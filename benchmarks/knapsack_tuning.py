@@ -7,7 +7,7 @@ import math
 from dataclasses import dataclass, replace
 
 from byzsec.algorithms import KnapsackSecretary
-from byzsec.algorithms.knapsack_parameters import Parameters, practical_parameters
+from byzsec.algorithms.value.knapsack_parameters import Parameters, practical_parameters
 from byzsec.analysis import Attack, simulate
 
 # Each cell is the worse of these two.

@@ -7,9 +7,9 @@ from pathlib import Path
 
 from byzsec import analysis
 from byzsec.discretize import FiniteGame
-from byzsec.game.files import write_text
-from byzsec.game.numerals import interval_text
 from byzsec.solvers import Bounds, Solution, bounds, solve
+from byzsec.support.files import write_text
+from byzsec.support.numerals import interval_text
 
 DOCS = Path(__file__).parents[1] / "docs"
 GRIDS = {3: (4, 8, 16, 27, 64, 128, 270), 4: (4, 8, 16, 32, 64), 5: (4, 8, 16)}

@@ -5,27 +5,17 @@ import os
 import sys
 import threading
 from importlib import import_module
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .output import BAD_INPUT, INTERRUPTED, say
 
+_FIRST = ("solve", "show", "compare", "verify", "evaluate", "play", "describe", "export")
 # Each module has a function `run`, and imports the library inside it so that --help is quick.
-COMMANDS = (
-    "solve",
-    "show",
-    "compare",
-    "verify",
-    "evaluate",
-    "play",
-    "describe",
-    "export",
-    "bounds",
-    "tradeoff",
-    "sweep",
-    "simulate",
-)
+_MODULES = sorted(path.stem for path in Path(__file__).with_name("commands").glob("[a-z]*.py"))
+COMMANDS = (*_FIRST, *(name for name in _MODULES if name not in _FIRST))
 
 
 def _app(first_word: str) -> typer.Typer:
@@ -38,7 +28,7 @@ def _app(first_word: str) -> typer.Typer:
     )
     app.callback(invoke_without_command=True)(_start)
     for name in [first_word] if first_word in COMMANDS else COMMANDS:
-        app.command(name)(import_module(f".{name}", __package__).run)
+        app.command(name)(import_module(f".commands.{name}", __package__).run)
     return app
 
 
@@ -74,7 +64,7 @@ def run(arguments: list[str]) -> int:
         say("byzsec: out of memory; try a smaller job")
         return BAD_INPUT
     except Exception as error:
-        from ..game.errors import InputError
+        from ..support.errors import InputError
 
         # Typer's usage errors have no public base class in every supported version.
         if hasattr(error, "format_message"):

@@ -62,7 +62,7 @@ _LONGEST_RANGE = 10_000
 
 def parse_integers(text: str, flag: str) -> list[int]:
     """The numbers in "0,1,3" or "0..3"."""
-    from ..game.errors import InputError
+    from ..support.errors import InputError
 
     numbers: list[int] = []
     for part in text.split(","):

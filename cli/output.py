@@ -42,7 +42,7 @@ def live_bounds() -> Iterator[Callable[["Progress"], None] | None]:
     if not sys.stderr.isatty():
         yield None
         return
-    from ..game.numerals import interval_text
+    from ..support.numerals import interval_text
 
     def show(progress: "Progress") -> None:
         bounds = interval_text(progress.lower, progress.upper)

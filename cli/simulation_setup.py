@@ -5,13 +5,13 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithms import Dynkin, SampleThreshold
-from ..analysis.attacks import Against, Attack
-from ..analysis.trials import Adversary
+from ..analysis.simulation.attacks import Against, Attack
+from ..analysis.simulation.trials import Adversary
 from ..discretize import read_distribution
 from ..game import Algorithm, InputError
 from ..game.matroids import SINGLE_ITEM
 from ..game.readers import INSTANCE_COLUMNS, instance_in
-from ..game.table import Table
+from ..support.csv_table import Table
 from .algorithm_choice import Choice, note_likely_slips
 from .options import make_game, parse_integers
 

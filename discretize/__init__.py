@@ -4,7 +4,7 @@ from .distribution import Distribution, read_distribution
 from .export import export
 from .finite_game import FiniteGame
 from .policies import Policy
-from .strategy import Strategy
+from .strategies.strategy import Strategy
 from .terms import History, PureInput, Red
 
 __all__ = [

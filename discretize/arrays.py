@@ -7,17 +7,23 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csc_array, csr_array
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Bools = NDArray[np.bool_]
 Numbers = NDArray[Any]
 """Floats, or exact numbers: int64, or Python integers or Fractions as objects."""
+Sparse = tuple[NDArray[np.uint32], NDArray[np.uint32], Floats]
+"""A sparse matrix as a compiled loop takes it."""
 
 
 def expand_ranges(starts: Numbers, stops: Numbers) -> tuple[Ints, Ints]:
-    """Every member of every range, with its range's number: [2, 7], [4, 8] → 0 0 1, 2 3 7."""
+    """Every member of every range, with its range's number.
+
+    >>> expand_ranges(np.array([2, 7]), np.array([4, 8]))
+    (array([0, 0, 1]), array([2, 3, 7]))
+    """
     lengths = stops - starts
     owners = np.repeat(np.arange(len(starts)), lengths)
     return owners, np.arange(len(owners)) + (stops - np.cumsum(lengths))[owners]
@@ -53,3 +59,9 @@ def sparse(parts: Sequence[tuple[Ints, Ints, Numbers]], shape: tuple[int, int]) 
     rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
     index = np.int32 if max(shape) < 2**31 else np.int64
     return csr_array((values.astype(float), (rows.astype(index), columns.astype(index))), shape)
+
+
+def by_rows(matrix: csr_array | csc_array) -> Sparse:
+    """A matrix as (row starts, columns, values)."""
+    rows = matrix.tocsr()
+    return rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data

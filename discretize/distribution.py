@@ -8,9 +8,9 @@ from math import isfinite
 from numbers import Rational, Real
 from typing import Any
 
-from ..game.errors import InputError
-from ..game.files import FilePath, read_json
-from ..game.numerals import Number, fraction_text, parse_fraction
+from ..support.errors import InputError
+from ..support.files import FilePath, read_json
+from ..support.numerals import Number, fraction_text, parse_fraction
 from .finite_game import FiniteGame
 from .terms import PureInput
 

@@ -9,13 +9,14 @@ from pathlib import Path
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from ..game.errors import InputError, TooLargeError
-from ..game.files import FilePath, check_writable, write_text
-from .finite_game import FiniteGame, inputs_with
-from .payoff import game_payoff
+from ..support.errors import InputError, TooLargeError
+from ..support.files import FilePath, check_writable, write_text
+from ..support.numerals import bytes_text
+from .definition import inputs_with
+from .finite_game import FiniteGame
+from .payoff.payoff import game_payoff
 from .policies import policy_digits, policy_plans
 from .size import (
-    bytes_text,
     check_tabulable,
     is_tabulable,
     matrix_entries,

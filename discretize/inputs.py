@@ -1,18 +1,26 @@
 """The pure inputs as arrays.
 
 The inputs with one number of reds fill a table, called a block: a row for each timing of the reds,
-a column for each sequence of their overall ranks. A vector over all inputs joins the blocks.
+a column for each sequence of their overall ranks. A vector over all inputs joins the blocks:
+
+    number = the block's offset + row · columns + column.
+
+For n = 3 on two slots, number 0 has no reds. One red has the slots 0, 1, 2 and the ranks 1, 2, 3,
+so the red of rank 3 in slot 1 has the number 1 + 1·3 + 2:
+
+>>> input_table(Definition(n=3, slots=2)).input_at(6).reds
+(Red(slot=1, rank=3),)
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
-from itertools import accumulate, combinations_with_replacement, permutations
+from itertools import accumulate
 
 import numpy as np
 
 from .arrays import Bools, Ints, Numbers, arrangements, extend_sorted, find_rows
-from .finite_game import FiniteGame
+from .definition import Definition
 from .terms import PureInput
 
 
@@ -72,17 +80,9 @@ class InputTable:
 
 
 @lru_cache(maxsize=2)
-def input_table(game: FiniteGame) -> InputTable:
+def input_table(game: Definition) -> InputTable:
     """Every pure input of `game`."""
     timings = [np.zeros((1, 0), np.int64)]
     for _ in range(game.reds[-1]):
         timings.append(extend_sorted(timings[-1], game.slots)[0])
     return InputTable([Block(timings[reds], arrangements(game.n, reds)) for reds in game.reds])
-
-
-def list_inputs(game: FiniteGame) -> Iterator[PureInput]:
-    """The pure inputs in the table's order, without building the table."""
-    for reds in game.reds:
-        for slots in combinations_with_replacement(range(game.slots + 1 if reds else 0), reds):
-            for ranks in permutations(range(1, game.n + 1), reds):
-                yield PureInput(zip(slots, ranks, strict=True))

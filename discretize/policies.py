@@ -3,7 +3,15 @@
 Policies that differ only after they have stopped, or at histories that are already lost, count as
 one. So at a live history a policy either stops, or passes and goes on with one policy for each live
 child. That makes the policies' numbers a mixed-radix code: 0 is "stop", and 1 + m is "pass", with m
-split among the children.
+split among the children. From a live history h on there are
+
+    count(h) = 1 + Π count(child),     with count = 1 at a history that is lost or has length n.
+
+For n = 2 on three slots, a first arrival in slot 0 or 1 leaves room for the other green, and one in
+slot 2 is lost. So there are 2 · 2 · 1 policies:
+
+>>> count_policies(Definition(n=2, slots=3))
+4
 """
 
 from collections.abc import Iterator
@@ -13,9 +21,9 @@ from math import log10
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from ..game.errors import TooLargeError
+from ..support.errors import TooLargeError
 from .arrays import Bools, Floats, Ints
-from .finite_game import FiniteGame
+from .definition import Definition
 from .terms import History, history_text
 from .tree import history_tree, live_timings
 
@@ -41,7 +49,7 @@ class Policy:
         return "take " + "; ".join([*early, "else the last" if early else "the last"])
 
 
-def policy_digits(game: FiniteGame) -> float:
+def policy_digits(game: Definition) -> float:
     """The decimal logarithm of the number of policies."""
     below: Floats = np.zeros(1)
     for level in reversed(history_tree(game).levels):
@@ -50,14 +58,14 @@ def policy_digits(game: FiniteGame) -> float:
     return float(below[0]) * log10(np.e)
 
 
-def count_policies(game: FiniteGame) -> int:
+def count_policies(game: Definition) -> int:
     """The number of policies."""
     if (digits := policy_digits(game)) > _MOST_DIGITS:
         raise TooLargeError(f"the number of policies has about {digits:,.0f} digits")
     return _counts(game)[0][0]
 
 
-def _counts(game: FiniteGame, cap: int | None = None) -> list[list[int]]:
+def _counts(game: Definition, cap: int | None = None) -> list[list[int]]:
     """For each length from 0, and each timing: the policies from one of its histories on."""
     levels = history_tree(game).levels
     passing = [1] * (len(levels[-1].slots) if levels else 1)
@@ -72,7 +80,7 @@ def _counts(game: FiniteGame, cap: int | None = None) -> list[list[int]]:
     return [passing, *reversed(counts)]
 
 
-def policy_table(game: FiniteGame, numbers: Ints) -> Bools:
+def policy_table(game: Definition, numbers: Ints) -> Bools:
     """[policy, history]: where each of the policies with these numbers stops."""
     tree, counts = history_tree(game), _counts(game, _HUGE)
     table = np.zeros((len(numbers), tree.size), bool)
@@ -94,9 +102,9 @@ def policy_table(game: FiniteGame, numbers: Ints) -> Bools:
     return table
 
 
-def policy_plans(game: FiniteGame) -> csr_array:
+def policy_plans(game: Definition) -> csr_array:
     """[policy, plan entry]: the plan of every policy."""
-    tree, total, parts = history_tree(game), game.count_policies(), []
+    tree, total, parts = history_tree(game), count_policies(game), []
     earlier = tree.paths()[:, : tree.size].T
     for start in range(0, total, _POLICIES_AT_ONCE):
         stops = policy_table(game, np.arange(start, min(start + _POLICIES_AT_ONCE, total)))
@@ -105,7 +113,7 @@ def policy_plans(game: FiniteGame) -> csr_array:
     return csr_array(vstack(parts, format="csr")).astype(np.float64)
 
 
-def list_policies(game: FiniteGame) -> Iterator[Policy]:
+def list_policies(game: Definition) -> Iterator[Policy]:
     """The policies in the order of their numbers."""
     total = _counts(game, _HUGE)[0][0]
     histories = list(game.histories())
@@ -115,7 +123,7 @@ def list_policies(game: FiniteGame) -> Iterator[Policy]:
             yield Policy(game.n, frozenset(histories[place] for place in np.flatnonzero(stops)))
 
 
-def game_counts(game: FiniteGame) -> dict[str, int | None]:
+def game_counts(game: Definition) -> dict[str, int | None]:
     """The numbers of inputs, histories and policies; None for policies too many to count."""
     if game.n > _MOST_COUNTED or game.slots > _MOST_COUNTED**3:
         raise TooLargeError(f"counting stops at n = {_MOST_COUNTED} and {_MOST_COUNTED**3:,} slots")

@@ -1,48 +1,23 @@
 """The size of a game, worked out before anything is allocated, and the refusal of large ones."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache
 from math import comb, factorial, lgamma, log, perm
-from pathlib import Path
+from typing import TypeVar
 
-from ..game.errors import TooLargeError
-from ..game.numerals import count_text
-from .finite_game import FiniteGame, inputs_with
+from ..support.errors import TooLargeError
+from ..support.machine import fits_in_memory, memory_limit
+from ..support.numerals import bytes_text, count_text
+from .definition import Definition, inputs_with
+
+Game = TypeVar("Game", bound=Definition)
 
 MOST_TABULATED = 10
 """No game with more elements is built: it has 10! rank sequences for each timing."""
 
-_SURELY_AVAILABLE = 2**28
 _COMFORTABLE = 2**30
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
-@cache
-def memory_limit() -> int:
-    """Three quarters of the memory of this machine or container, in bytes."""
-    import psutil
-
-    limits = [psutil.virtual_memory().total]
-    for path in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return min(limits) * 3 // 4
-
-
-def fits_in_memory(size: int) -> bool:
-    """Whether this many bytes may be used."""
-    return size <= _SURELY_AVAILABLE or size <= memory_limit()
-
-
-def bytes_text(size: int) -> str:
-    """An amount of memory or disk, roughly."""
-    if size < 10**10:
-        return f"{size / 1e9:.1f} GB" if size >= 10**9 else f"{max(size // 10**6, 1)} MB"
-    return f"{count_text(size // 10**9).removeprefix('about ')} GB"
-
-
-def memory_needed(game: FiniteGame) -> int:
+def memory_needed(game: Definition) -> int:
     """A generous estimate of the bytes that building and solving the game takes."""
     n, length = game.n, game.n - 1
     stack = sum(
@@ -64,7 +39,7 @@ def memory_needed(game: FiniteGame) -> int:
     )
 
 
-def matrix_entries(game: FiniteGame) -> int:
+def matrix_entries(game: Definition) -> int:
     """Roughly the entries of the payoff matrix: one for each outcome, while histories last."""
     histories = game.count_histories()
     return sum(
@@ -73,13 +48,13 @@ def matrix_entries(game: FiniteGame) -> int:
     )
 
 
-def outcomes_per_input(game: FiniteGame, reds: int) -> int:
+def outcomes_per_input(game: Definition, reds: int) -> int:
     """At most how many outcomes one pure input has, counting the orders within slots."""
     greens = game.n - reds
     return int(game.slots**greens) if game.ties == "lose" else perm(game.slots + game.n - 1, greens)
 
 
-def is_tabulable(game: FiniteGame) -> bool:
+def is_tabulable(game: Definition) -> bool:
     """Whether the game's tables fit in memory, and its counts in the 53 bits of a float."""
     if game.n > MOST_TABULATED:
         return False
@@ -87,7 +62,7 @@ def is_tabulable(game: FiniteGame) -> bool:
     return orders * game.slots**game.n < 2**53 and fits_in_memory(memory_needed(game))
 
 
-def check_tabulable(game: FiniteGame) -> None:
+def check_tabulable(game: Definition) -> None:
     """Refuse a game that is too large to build, and name one that is not."""
     if not is_tabulable(game):
         need = ""
@@ -100,12 +75,12 @@ def check_tabulable(game: FiniteGame) -> None:
         )
 
 
-def _is_comfortable(game: FiniteGame) -> bool:
+def _is_comfortable(game: Definition) -> bool:
     """A game that fills the memory would take hours, so it is no good advice."""
     return is_tabulable(game) and memory_needed(game) <= _COMFORTABLE
 
 
-def size_text(game: FiniteGame) -> str:
+def size_text(game: Definition) -> str:
     """The numbers of histories and pure inputs."""
     if game.n > 40 or game.slots > 10**18:
         return f"more than 1e{int(lgamma(game.n) / log(10))} histories"
@@ -113,14 +88,14 @@ def size_text(game: FiniteGame) -> str:
     return f"{histories} histories and {inputs} pure inputs"
 
 
-def nearest_that_fits(game: FiniteGame, fits: Callable[[FiniteGame], bool]) -> str:
+def nearest_that_fits(game: Game, fits: Callable[[Game], bool]) -> str:
     """The options of the finest grid that `fits`, for fewer elements if there is none for n."""
     for n in range(min(game.n, MOST_TABULATED), game.target - 1, -1):
         reds = game.reds if n == game.n else None
         good, bad = 0, min(game.slots, 2**53) + 1
         while bad - good > 1:
             slots = (good + bad) // 2
-            if fits(FiniteGame(n, slots, game.ties, reds, game.target)):
+            if fits(type(game)(n, slots, game.ties, reds, game.target)):
                 good = slots
             else:
                 bad = slots

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import pairwise, product
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from ..game.errors import InputError
+from ..support.errors import InputError
 
 History = tuple[tuple[int, int], ...]
 """The (slot, rank among those seen so far) of each arrival up to now."""
@@ -21,6 +21,11 @@ def whole_number(value: object, name: str) -> int:
     if isinstance(value, float) and value.is_integer():
         return int(value)
     raise InputError(f"{name} must be a whole number, not {value!r:.40}")
+
+
+def rank_sequences(length: int) -> list[tuple[int, ...]]:
+    """The ranks so far that this many arrivals can have, in the order of a table's columns."""
+    return list(product(*(range(1, position + 2) for position in range(length))))
 
 
 def ordinal(position: int) -> str:

@@ -4,27 +4,34 @@ A history is a *timing*, its slots, together with a *rank sequence*, its ranks s
 goes with each rank sequence, so the histories of length k fill a table: a row for each timing, a
 column for each of the k! rank sequences, both in lexicographic order.
 
-With three slots, ((0, 1), (2, 2)) has the timing (0, 2), which is row 2 of (0, 0), (0, 1), (0, 2),
-(1, 1), ..., and the rank sequence (1, 2), which is column 1 of (1, 1), (1, 2). Its parent is in row
-`parents[2]` = 0 and column 1 // 2 = 0 of the table for length 1.
+The ranks r_1..r_k are in column Σ_j (r_j − 1) k!/j!, and the parent of column c is c // k. With
+three slots, ((0, 1), (2, 2)) has the timing (0, 2), which is row 2 of (0, 0), (0, 1), (0, 2), ...,
+and the rank sequence (1, 2), which is column 1 of (1, 1), (1, 2):
+
+>>> game = Definition(n=3, slots=3)
+>>> locate(game, ((0, 1), (2, 2)))
+(2, 1)
+>>> int(history_tree(game).levels[1].parents[2]), 1 // 2
+(0, 0)
 
 A *plan* is the sequence form of an algorithm: the probability of stopping exactly at each history.
 It has n tables. The n-th element is always taken, so the last table has the shape of the one before
 it, and holds the probability of passing that history.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import accumulate, combinations_with_replacement, product
+from itertools import accumulate
 from math import factorial
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..game.errors import InputError
+from ..support.errors import InputError
 from .arrays import Bools, Ints, Numbers, extend_sorted, sparse
-from .finite_game import FiniteGame
+from .definition import Definition
+from .size import check_tabulable
 from .terms import History, history_text
 
 
@@ -126,20 +133,13 @@ def flatten(tables: Sequence[Numbers]) -> Numbers:
 
 
 @lru_cache(maxsize=2)
-def history_tree(game: FiniteGame) -> HistoryTree:
+def history_tree(game: Definition) -> HistoryTree:
     """The tree of every history that can occur in `game`."""
-    from .size import check_tabulable
-
     check_tabulable(game)
     levels = [ROOT]
     for position in range(1, game.n):
         levels.append(Level(*extend_sorted(levels[-1].slots, game.last_slot(position))))
     return HistoryTree(levels[1:])
-
-
-def rank_sequences(length: int) -> list[tuple[int, ...]]:
-    """The rank sequences of a table's columns."""
-    return list(product(*(range(1, position + 2) for position in range(length))))
 
 
 def rank_columns(overall_ranks: Ints) -> Ints:
@@ -159,7 +159,7 @@ def history_at(level: Level, row: int, column: int) -> History:
     )
 
 
-def locate(game: FiniteGame, history: History) -> tuple[int, int]:
+def locate(game: Definition, history: History) -> tuple[int, int]:
     """The row and column of a history shorter than n; InputError if it cannot occur."""
     row = column = earliest = 0
     for position, (slot, rank) in enumerate(history, 1):
@@ -170,16 +170,7 @@ def locate(game: FiniteGame, history: History) -> tuple[int, int]:
     return int(row), column
 
 
-def list_histories(game: FiniteGame) -> Iterator[History]:
-    """The histories in the tables' order, without building the tables."""
-    for length in range(1, game.n):
-        for slots in combinations_with_replacement(range(game.slots + 1), length):
-            if all(slot <= game.last_slot(position) for position, slot in enumerate(slots, 1)):
-                for ranks in rank_sequences(length):
-                    yield tuple(zip(slots, ranks, strict=True))
-
-
-def live_timings(game: FiniteGame, level: Level) -> Bools:
+def live_timings(game: Definition, level: Level) -> Bools:
     """Which timings occur in some outcome that is not lost to a collision."""
     if game.ties != "lose":
         return np.ones(len(level.slots), bool)

@@ -1,8 +1,8 @@
 """The continuous-time model: instances, constraints, the benchmark V*, and the online protocol."""
 
+from ..support.errors import InputError, TooLargeError
 from .benchmark import Benchmark, leave_one_out
 from .constraints import Arrival, Constraint, Knapsack
-from .errors import InputError, TooLargeError
 from .instance import Instance
 from .matroids import GraphicMatroid, Matroid, OracleMatroid, PartitionMatroid, UniformMatroid
 from .online import Algorithm, Player, Rule, play

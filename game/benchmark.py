@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..support.errors import InputError
 from .constraints import Constraint, Knapsack
-from .errors import InputError
 from .instance import Floats, Indices, Instance
 from .matroids import SINGLE_ITEM, Matroid, UniformMatroid
 

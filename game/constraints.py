@@ -9,7 +9,7 @@ from functools import partial
 from numbers import Integral
 from typing import NamedTuple
 
-from .errors import InputError
+from ..support.errors import InputError
 
 # Enough digits to add any floats without rounding.
 _EXACT = Context(prec=700)

@@ -6,8 +6,8 @@ from itertools import chain, repeat
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..support.errors import InputError
 from .constraints import Arrival, new_arrival, size_fault, time_fault, value_fault
-from .errors import InputError
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

@@ -5,8 +5,8 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from ..support.errors import InputError
 from .constraints import Constraint, Selection, check_count
-from .errors import InputError
 
 if TYPE_CHECKING:
     import networkx

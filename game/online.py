@@ -11,6 +11,7 @@ from math import inf
 from random import Random
 from typing import ClassVar
 
+from ..support.errors import InputError
 from .constraints import (
     Arrival,
     Constraint,
@@ -20,7 +21,6 @@ from .constraints import (
     time_fault,
     value_fault,
 )
-from .errors import InputError
 from .matroids import SINGLE_ITEM
 
 MOST_ELEMENTS = 2**64

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Hashable, Iterator
 
+from ..support.csv_table import Table
+from ..support.errors import InputError
+from ..support.files import FilePath
 from .constraints import Arrival, Constraint, size_fault, time_fault, value_fault
-from .errors import InputError
-from .files import FilePath
 from .instance import Instance
-from .table import Table
 
 ARRIVAL_COLUMNS = ("time", "value")
 INSTANCE_COLUMNS = ("value", "color")

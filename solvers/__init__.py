@@ -1,13 +1,13 @@
 """Linear programs, best responses, certificates, bounds, and the solution with its file."""
 
 from .bounds import Bounds, bounds
-from .claim import Verdict
-from .mixture import Mixture, policy_mixture
-from .responses import BestResponse, best_response, win_probability, worst_case
-from .solution import Solution
-from .solution_file import load_solution
+from .proof.claim import Verdict
+from .proof.verify import verify
+from .solution.mixture import Mixture, policy_mixture
+from .solution.reading import load_solution
+from .solution.responses import BestResponse, best_response, win_probability, worst_case
+from .solution.solution import Solution
 from .solve import Progress, solve
-from .verify import verify
 
 __all__ = [
     "BestResponse",

@@ -8,25 +8,24 @@ from functools import partial
 from typing import Any
 
 from ..discretize import FiniteGame
-from ..discretize.enclosing import Above, Below, two_greens
-from ..discretize.payoff import Payoff
-from ..discretize.size import fits_in_memory, is_tabulable, memory_needed, nearest_that_fits
-from ..discretize.timing import TimingRule
-from ..game.errors import TooLargeError
-from ..game.numerals import decimal_above, interval_text
-from ..game.report import Report, Table
-from .bracket import OPTIMAL_GAP, Bracket
-from .methods import import_tools, run_method, suits_one_lp
-from .reduced_lp import needed_inputs
-from .solution import STATUSES
+from ..discretize.payoff.enclosing import Above, Below, two_greens
+from ..discretize.payoff.payoff import Payoff
+from ..discretize.payoff.timing import TimingRule
+from ..discretize.size import is_tabulable, memory_needed, nearest_that_fits
+from ..support.errors import TooLargeError
+from ..support.machine import fits_in_memory
+from ..support.numerals import decimal_above, interval_text
+from ..support.report import Report, Table
+from .planner import enclosing_route
+from .solution.bracket import OPTIMAL_GAP, Bracket
+from .solution.solution import STATUSES
 from .solve import Progress
+from .stages.sequence import follow, import_tools
 from .supervisor import Run, check_limits, supervise
 
 _DEFAULT_SLOTS = {2: 1, 3: 240, 4: 35, 5: 8, 6: 2}
 """Grids that take well under a minute on two cores; larger n get one slot."""
 _DEFAULT_SECONDS = 55.0
-_GAP_TIMES_SLOTS = 0.01
-"""The grid itself costs about 0.2/N of width, so a large game is solved to a twentieth of that."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -92,12 +91,7 @@ def bounds(
     began = time.monotonic()
 
     def work(bracket: Bracket) -> None:
-        payoff = bracket.payoff
-        small = suits_one_lp(payoff.matrix_entries(needed_inputs(payoff)), payoff.inputs.size)
-        default = OPTIMAL_GAP if small else _GAP_TIMES_SLOTS / game.slots
-        run_method(
-            bracket, "sequence-form" if small else "large-game", default if gap is None else gap
-        )
+        follow(enclosing_route(bracket.payoff, gap), bracket)
 
     rules: list[TimingRule] = [Below(game), Above(game)]
     below, above = (Run(partial(Payoff, rule), work) for rule in rules)

@@ -5,10 +5,10 @@ from fractions import Fraction
 from math import isfinite
 from typing import Any
 
-from ..discretize import FiniteGame
-from ..game.errors import InputError
-from ..game.files import FilePath, read_json
-from ..game.numerals import parse_fraction
+from ..discretize.finite_game import FiniteGame
+from ..support.errors import InputError
+from ..support.files import FilePath, read_json
+from ..support.numerals import parse_fraction
 
 FORMAT = "byzsec-solution"
 VERSION = 1

@@ -6,14 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from ..discretize import FiniteGame
-from ..discretize.payoff import game_payoff
-from ..discretize.strategy import completed_strategy
+from ..discretize.payoff.payoff import game_payoff
+from ..discretize.strategies.strategy import completed_strategy
 from ..discretize.tree import history_tree
-from ..game.files import FilePath, check_writable
-from .bracket import OPTIMAL_GAP, Bracket, Certificate, first_certificate
-from .methods import choose_method, default_gap, import_tools, run_method
-from .solution import Solution
-from .solution_file import load_solution
+from ..support.files import FilePath, check_writable
+from .planner import choose_route
+from .solution.bracket import OPTIMAL_GAP, Bracket, Certificate, first_certificate
+from .solution.reading import load_solution
+from .solution.solution import Solution
+from .stages.sequence import follow, import_tools
 from .supervisor import Run, check_limits, supervise
 from .warm_start import check_start, start_from
 
@@ -59,25 +60,24 @@ def solve(
     """
     check_limits(gap, time_limit)
     deadline = time.monotonic() + (time_limit or math.inf)
-    method = choose_method(game, method)
+    route = choose_route(game, method, gap)
     if output is not None:
         check_writable(output)
     earlier = start if start is None or isinstance(start, Solution) else load_solution(start)
     if earlier is not None:
         check_start(game, earlier)
-    wanted = default_gap(game) if gap is None else gap
     import_tools(exact)
     began = time.monotonic()
 
     def work(bracket: Bracket) -> None:
         first = None if earlier is None else start_from(game, earlier)
-        run_method(bracket, method, wanted, exact, first)
+        follow(route, bracket, exact, first)
 
     run = Run(lambda: game_payoff(game), work)
 
     def solution_of(best: Certificate, status: str) -> Solution:
         algorithm = completed_strategy(game, best.stops)
-        facts = best.lower, best.upper, best.exact, status, method, time.monotonic() - began
+        facts = best.lower, best.upper, best.exact, status, route.method, time.monotonic() - began
         return Solution(game, algorithm, *facts, _weights=best.weights)
 
     saved_gap, next_checkpoint = 1.0, began + _CHECKPOINT_SECONDS

@@ -10,9 +10,9 @@ import time
 from collections.abc import Callable, Sequence
 from threading import Event, Thread
 
-from ..discretize.payoff import Payoff
-from ..game.errors import InputError
-from .bracket import Bracket, Certificate, Stopped
+from ..discretize.payoff.payoff import Payoff
+from ..support.errors import InputError
+from .solution.bracket import Bracket, Certificate, Stopped
 
 _TICK = 0.05
 _GRACE = 0.15

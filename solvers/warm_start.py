@@ -6,9 +6,9 @@ from ..discretize import FiniteGame
 from ..discretize.arrays import Ints, find_rows
 from ..discretize.inputs import input_table
 from ..discretize.tree import flatten, history_tree
-from ..game.errors import InputError
-from .methods import Start
-from .solution import Solution
+from ..support.errors import InputError
+from .solution.bracket import Start
+from .solution.solution import Solution
 
 
 def check_start(game: FiniteGame, solution: Solution) -> None:

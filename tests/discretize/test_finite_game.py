@@ -9,7 +9,7 @@ from byzsec.discretize import FiniteGame, PureInput
 from byzsec.discretize.inputs import input_table
 from byzsec.discretize.policies import policy_digits
 from byzsec.discretize.tree import history_at, history_tree, live_timings, locate
-from byzsec.game.errors import InputError
+from byzsec.support.errors import InputError
 
 
 def test_defaults_are_the_papers():

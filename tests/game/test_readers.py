@@ -5,7 +5,7 @@ import pytest
 
 from byzsec.game import Arrival, GraphicMatroid, InputError, read_arrivals, read_instance
 from byzsec.game.readers import ARRIVAL_COLUMNS, arrivals_in
-from byzsec.game.table import Table
+from byzsec.support.csv_table import Table
 
 CLEAN = "time,value,part\n0.25,1234.5,é\n0.5,2.125,b\n"
 ARRIVALS = [Arrival(0.25, 1234.5, 1, "é"), Arrival(0.5, 2.125, 1, "b")]

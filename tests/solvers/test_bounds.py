@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 
 from byzsec.discretize import FiniteGame
-from byzsec.discretize.enclosing import Above, Below, two_greens
-from byzsec.discretize.payoff import Payoff
+from byzsec.discretize.payoff.enclosing import Above, Below, two_greens
+from byzsec.discretize.payoff.payoff import Payoff
 from byzsec.solvers import bounds, solve
-from byzsec.solvers.responses import backward_induction
+from byzsec.solvers.solution.responses import backward_induction
 
 
 def below_outcomes(game, reds, gaps):

@@ -9,12 +9,12 @@ from published import DECIMAL_VALUES, EXACT_VALUES
 from small_games import small_games
 
 from byzsec.discretize import FiniteGame
-from byzsec.discretize.payoff import game_payoff
+from byzsec.discretize.payoff.payoff import game_payoff
 from byzsec.game import InputError, TooLargeError
 from byzsec.solvers import best_response, solve, worst_case
-from byzsec.solvers.bracket import Bracket
-from byzsec.solvers.highs import solve_max_min
-from byzsec.solvers.reduced_lp import reduced_lp
+from byzsec.solvers.lp.highs import solve_max_min
+from byzsec.solvers.lp.reduced_lp import reduced_lp
+from byzsec.solvers.solution.bracket import Bracket
 
 
 @pytest.mark.parametrize("game", EXACT_VALUES, ids=str)
@@ -61,7 +61,7 @@ def test_fixing_dominated_choices_and_dropping_inputs_keeps_the_value(game):
     lp = reduced_lp(payoff, np.arange(payoff.inputs.size), fix_dominated=False)
     assert lp.variables == game.count_histories()
     bracket, vertex = Bracket(payoff), solve_max_min(lp)
-    bracket.offer_point(lp, vertex.x, vertex.duals)
+    bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
     assert bracket.gap <= 1e-9
     assert bracket.best.lower == pytest.approx(solve(game).value, abs=1e-9)
 
@@ -109,7 +109,7 @@ def test_every_history_has_a_stop_probability():
     ],
 )
 def test_large_games_are_refused_with_a_way_out(game, method, message, monkeypatch):
-    monkeypatch.setattr("byzsec.discretize.size.memory_limit", lambda: 8 * 10**9)
+    monkeypatch.setattr("byzsec.support.machine.memory_limit", lambda: 8 * 10**9)
     with pytest.raises(TooLargeError, match=message):
         solve(game, method=method)
 

@@ -1,0 +1,1 @@
+"""The exact win probabilities of the ordinal algorithms in a finite game."""

@@ -1,0 +1,1 @@
+"""Algorithms that only compare elements, and aim at one big element."""

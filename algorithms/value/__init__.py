@@ -1,0 +1,1 @@
+"""Algorithms that see values, and aim at a share of V*."""

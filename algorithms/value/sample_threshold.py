@@ -1,0 +1,98 @@
+"""The classical rule for many items: watch a sample, set one threshold, take what reaches it."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from random import Random
+
+from ...game import (
+    Algorithm,
+    Arrival,
+    Constraint,
+    InputError,
+    Knapsack,
+    Matroid,
+    PartitionMatroid,
+    Rule,
+)
+
+
+class _SampleRule(Rule):
+    def __init__(self, room: float, sample: float | None, by_size: bool) -> None:
+        self._end = min(1 / math.e, max(room, 1) ** (-1 / 3)) if sample is None else sample
+        self._sample_room = room * self._end / (1 - self._end)
+        self._by_size = by_size
+        self._sample: list[tuple[float, float]] = []
+        self._threshold: float | None = None
+
+    def wants(self, arrival: Arrival) -> bool:
+        size = arrival.size if self._by_size else 1.0
+        density = arrival.value / size
+        if arrival.time < self._end:
+            self._sample.append((density, size))
+            return False
+        if self._threshold is None:
+            self._threshold = self._density_that_fills()
+        return density >= self._threshold
+
+    def _density_that_fills(self) -> float:
+        room = self._sample_room
+        for density, size in sorted(self._sample, reverse=True):
+            room -= size
+            if room <= 0:
+                return density
+        return -math.inf
+
+
+class _EachPartRule(Rule):
+    def __init__(self, matroid: PartitionMatroid, sample: float | None) -> None:
+        self._matroid, self._sample = matroid, sample
+        self._rules: dict[Hashable, _SampleRule] = {}
+
+    def wants(self, arrival: Arrival) -> bool:
+        part = arrival.label
+        if part not in self._rules:
+            self._rules[part] = _SampleRule(self._matroid.capacity(part), self._sample, False)
+        return self._rules[part].wants(arrival)
+
+
+@dataclass(frozen=True)
+class SampleThreshold(Algorithm):
+    """Pass the times [0, sample), and take what is dense enough to fill the room in the rest.
+
+    The room K is a knapsack's capacity or a matroid's rank; each part of a partition matroid has
+    a rule of its own. `sample` is by default min(1/e, K^(−1/3)). A few dense reds in it poison
+    the threshold.
+    """
+
+    name = "sample-threshold"
+
+    within: Constraint
+    sample: float | None = None
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.within, Knapsack | Matroid):
+            raise InputError(f"{self.name} needs a knapsack or a matroid")
+        if self.sample is not None and not 0 < self.sample < 1:
+            raise InputError(f"the sample must end at a time in (0, 1), not {self.sample}")
+
+    @property
+    def constraint(self) -> Constraint:
+        return self.within
+
+    @property
+    def needs_n(self) -> bool:
+        """Only where n has to stand in for an unknown rank."""
+        within = self.within
+        if not isinstance(within, Matroid) or isinstance(within, PartitionMatroid):
+            return False
+        return within.rank_bound(1) != within.rank_bound(2)
+
+    def draw(self, n: int, random: Random) -> Rule:
+        within = self.within
+        if isinstance(within, PartitionMatroid):
+            return _EachPartRule(within, self.sample)
+        if isinstance(within, Knapsack):
+            return _SampleRule(within.capacity, self.sample, by_size=True)
+        room = within.rank_bound(n) if isinstance(within, Matroid) else n
+        return _SampleRule(room, self.sample, by_size=False)

@@ -1,0 +1,1 @@
+"""Pictures. Nothing here computes a result."""

@@ -1,0 +1,51 @@
+"""Simulated results against n, the capacity or the share of reds."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+from ...game import InputError
+from ...support.files import FilePath
+from ..simulation.estimates import Estimate
+from .figures import COLOURS, MARKERS, drawing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def plot_simulations(
+    curves: Mapping[str, Sequence[tuple[float, Estimate]]],
+    axis: str,
+    path: FilePath | None = None,
+    title: str = "",
+) -> "Figure":
+    """Draw each named curve of (x, estimate) with its 95% intervals; `axis` says what x is."""
+    points = [point for curve in curves.values() for point in curve]
+    measures = {estimate.measure for _, estimate in points}
+    if len(measures) != 1 or not all(curves.values()):
+        raise InputError("a plot needs points on every curve, and all of one measure")
+    with drawing(path) as figure:
+        axes = figure.subplots()
+        for index, (name, curve) in enumerate(curves.items()):
+            xs, estimates = zip(*sorted(curve, key=lambda point: point[0]), strict=True)
+            axes.errorbar(
+                xs,
+                [each.mean for each in estimates],
+                [[e.mean - e.low for e in estimates], [e.high - e.mean for e in estimates]],
+                color=COLOURS[index % len(COLOURS)],
+                marker=MARKERS[index % len(MARKERS)],
+                capsize=3,
+                label=name,
+            )
+        ticks = sorted({x for x, _ in points})
+        if ticks[0] > 0 and ticks[-1] >= 20 * ticks[0]:
+            axes.set_xscale("log")
+            axes.minorticks_off()
+        if len(ticks) <= 8:
+            axes.set_xticks(ticks, [f"{x:,.10g}" for x in ticks])
+        if measures == {"value"}:
+            axes.axhline(1, color="0.6", linewidth=0.8, linestyle=":")
+        score = "win rate" if measures == {"wins"} else "value won / V*"
+        axes.set(xlabel=axis, ylabel=f"{score} (mean and 95% interval)", title=title)
+        axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
+        figure.legend(loc="outside lower center", ncols=3)
+    return figure

@@ -1,0 +1,1 @@
+"""Monte Carlo trials: adversaries, batches of trials, and estimates with intervals."""

@@ -1,0 +1,116 @@
+"""One trial of an algorithm on an instance, and batches of trials with seeds of their own."""
+
+import math
+from dataclasses import dataclass
+from random import Random
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.random import Generator
+
+from ...algorithms.grid import slot_of
+from ...game import Algorithm, Benchmark, Constraint, InputError, Instance, leave_one_out
+from ...game.instance import Floats, Indices
+from .attacks import Against, Attack
+
+Adversary = Instance | Attack | Against
+
+# A new knapsack comes with every trial, and HiGHS would take longer than all else.
+_BRACKET_TOLERANCE = 1e-3
+
+
+@dataclass(frozen=True)
+class Batch:
+    """The scores of some trials: 0 or 1, or the value won over each end of V*'s bracket."""
+
+    least: Floats
+    most: Floats
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """All that a worker needs. `target` is None to score by value; `ties` in continuous time."""
+
+    algorithm: Algorithm
+    adversary: Adversary
+    seed: int
+    target: int | None
+    ties: str | None
+    slots: int
+    benchmark: Benchmark | None
+    """V*, if there is one instance for all trials."""
+
+    def run(self, batch: tuple[int, int]) -> Batch:
+        """The trials of (the batch's number, its size), which are the same on any worker."""
+        number, size = batch
+        # Two streams, so that every algorithm meets the same arrivals under one seed.
+        for_nature, for_algorithm = np.random.SeedSequence(self.seed, spawn_key=[number]).spawn(2)
+        nature = np.random.default_rng(for_nature)
+        coins = Random(for_algorithm.generate_state(4).astype("<u4").tobytes())
+        adversary, constraint = self.adversary, self.algorithm.constraint
+        goals: WeakKeyDictionary[Instance, Benchmark] = WeakKeyDictionary()
+        least, most = np.zeros(size), np.zeros(size)
+        for trial in range(size):
+            instance = (
+                adversary if isinstance(adversary, Instance) else adversary.draw(nature, constraint)
+            )
+            if instance not in goals:
+                goals[instance] = self._goal(instance, constraint)
+            goal, taken = goals[instance], self._taken(instance, constraint, nature, coins)
+            if self.target is None:
+                won = math.fsum(taken)
+                least[trial], most[trial] = won / goal.upper, won / goal.lower
+            elif taken and taken[0] >= goal.lower:
+                least[trial] = most[trial] = 1
+        return Batch(least, most)
+
+    def _goal(self, instance: Instance, constraint: Constraint) -> Benchmark:
+        if self.target is not None:
+            big = instance.green_value(self.target)
+            return Benchmark(big, big)
+        return self.benchmark or positive_benchmark(instance, constraint, _BRACKET_TOLERANCE)
+
+    def _taken(
+        self, instance: Instance, constraint: Constraint, nature: Generator, coins: Random
+    ) -> list[float]:
+        """The values that the algorithm takes in one trial."""
+        if self.ties is None:
+            order, times = instance.draw_order(nature)
+        else:
+            order, slots = _order_on_grid(instance, self.slots, nature)
+            if self.ties == "lose" and _collides(np.isnan(instance.times[order]), slots):
+                return []
+            times = slots / self.slots
+        wants, selection = self.algorithm.draw(instance.n, coins).wants, constraint.empty()
+        taken = []
+        for arrival in filter(wants, instance.arrivals(order, times)):
+            if selection.add(arrival.size, arrival.label):
+                taken.append(arrival.value)
+                if selection.full:
+                    break
+        return taken
+
+
+def positive_benchmark(instance: Instance, constraint: Constraint, tolerance: float) -> Benchmark:
+    """V*, which a ratio needs to be positive."""
+    benchmark = leave_one_out(instance, constraint, tolerance)
+    if not benchmark.lower:
+        raise InputError(
+            "V* is 0, so there is no ratio: it needs a second green of positive value that fits"
+        )
+    return benchmark
+
+
+def _order_on_grid(instance: Instance, grid: int, nature: Generator) -> tuple[Indices, Indices]:
+    """The order of arrival and the slots. In a slot, reds keep their order and greens mix in."""
+    slots = nature.integers(grid, size=instance.n)
+    places = nature.random(instance.n)
+    reds = np.argsort(instance.times, kind="stable")[: instance.n - len(instance.greens)]
+    slots[reds] = [slot_of(time, grid) for time in instance.times[reds].tolist()]
+    places[reds] = places[reds][np.lexsort((places[reds], slots[reds]))]
+    order = np.lexsort((places, slots))
+    return order, slots[order]
+
+
+def _collides(is_green: np.typing.NDArray[np.bool_], slots: Indices) -> bool:
+    return bool(((slots[1:] == slots[:-1]) & (is_green[1:] | is_green[:-1])).any())

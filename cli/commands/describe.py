@@ -1,0 +1,70 @@
+"""`byzsec describe`."""
+
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from itertools import islice
+from typing import Annotated, Any
+
+import typer
+
+from .. import options
+from ..output import print_json, say
+
+_DEFAULT_LIMIT = 10_000
+
+
+def run(
+    n: options.Elements,
+    slots: options.Slots = None,
+    ties: options.Ties = None,
+    reds: options.Reds = None,
+    target: options.Target = None,
+    listing: Annotated[
+        str | None, typer.Option("--list", help="inputs, histories or policies.")
+    ] = None,
+    limit: Annotated[
+        int, typer.Option("--limit", min=0, max=10**9, help="List at most this many.")
+    ] = _DEFAULT_LIMIT,
+    as_json: options.Json = False,
+) -> None:
+    """Count or list a game's pure inputs, histories and policies."""
+    from ...discretize.policies import game_counts
+    from ...discretize.terms import history_text
+    from ...support.errors import InputError
+    from ...support.numerals import count_text
+    from ...support.report import Table
+
+    game = options.make_game(n, slots, ties, reds, target)
+    counts = game_counts(game)
+    kinds: dict[
+        str, tuple[Callable[[], Iterator[Any]], Callable[[Any], str], Callable[[Any], Any]]
+    ] = {
+        "inputs": (game.inputs, str, lambda each: each.to_json()),
+        "histories": (game.histories, history_text, list),
+        "policies": (game.policies, str, lambda policy: {"takes": sorted(policy.takes)}),
+    }
+    if listing is None:
+        if as_json:
+            # JSON readers lose, or refuse, very long integers.
+            exact = {
+                key: c if c is None or c < 2**53 else format(Decimal(c), "f")
+                for key, c in counts.items()
+            }
+            print_json({"game": game.to_json(), **exact})
+        else:
+            rows = [
+                (key.capitalize(), "too many to count" if c is None else count_text(c))
+                for key, c in counts.items()
+            ]
+            print(Table([("Game", str(game)), *rows]))
+        return
+    if listing not in kinds:
+        raise InputError(f"--list must be one of {', '.join(kinds)}, not {listing!r}")
+    members, as_text, as_object = kinds[listing]
+    if as_json:
+        print_json({listing: [as_object(each) for each in islice(members(), limit)]})
+    else:
+        for each in islice(members(), limit):
+            print(as_text(each))
+    if (total := counts[listing]) is None or total > limit:
+        say(f"Only the first {limit:,} are listed; --limit sets how many.")

@@ -1,0 +1,216 @@
+"""`byzsec simulate`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from .. import algorithm_choice as chosen
+from ..options import Json, OptionalElements, Plot, Scheduler, Seed, Slots, Target
+from ..output import print_json, progress_bar
+
+if TYPE_CHECKING:
+    from ...analysis.simulation.estimates import Estimate
+    from ..simulation_setup import Matchup, Setup
+
+_AXES = {"n": "number of elements n", "capacity": "capacity K", "red-share": "share of reds"}
+
+Number = float | None
+
+
+def run(
+    name: chosen.Name,
+    instance: Annotated[
+        Path | None, typer.Option(metavar="FILE.csv", help="Columns value, color and time.")
+    ] = None,
+    attack: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="none, early-spike, staircase, hard-intervals, decoys."),
+    ] = None,
+    against: chosen.Against = None,
+    n: OptionalElements = None,
+    trials: Annotated[int | None, typer.Option(help="[default: 40 to 10,000, by n]")] = None,
+    seed: Seed = None,
+    slots: Slots = None,
+    ties: Annotated[
+        str | None,
+        typer.Option(metavar="lose|random", help="Play the finite game, not in continuous time."),
+    ] = None,
+    reds: Annotated[
+        str | None, typer.Option(metavar="R", help="The number of reds, in place of --red-share.")
+    ] = None,
+    target: Target = None,
+    measure: Annotated[
+        str | None,
+        typer.Option(metavar="wins|value", help="[default: wins for an ordinal algorithm]"),
+    ] = None,
+    red_share: Annotated[Number, typer.Option(help="Attack: its reds.  [default: 0.05]")] = None,
+    log_mean: Annotated[
+        Number, typer.Option(help="Attack: mean of ln value.  [default: 0]")
+    ] = None,
+    log_sigma: Annotated[Number, typer.Option(help="Attack: its deviation.  [default: 1]")] = None,
+    sizes: Annotated[
+        str | None, typer.Option(metavar="LOW,HIGH", help="Attack: sizes.  [default: 0,1]")
+    ] = None,
+    spike: Annotated[
+        Number, typer.Option(help="Attack: the spike over the best green.  [default: 1000]")
+    ] = None,
+    groups: Annotated[
+        int | None, typer.Option(help="Attack: the parts or vertices.  [default: sqrt n]")
+    ] = None,
+    intervals: chosen.Intervals = None,
+    t1: chosen.T1 = None,
+    t2: chosen.T2 = None,
+    capacity: chosen.Capacity = None,
+    epsilon: chosen.Epsilon = None,
+    printed: chosen.Printed = False,
+    estimate: chosen.Estimate = None,
+    part_capacities: chosen.PartCapacities = None,
+    matroid: chosen.MatroidKind = None,
+    sample: chosen.Sample = None,
+    unknown_n: chosen.UnknownN = None,
+    baseline: Annotated[
+        bool, typer.Option("--baseline", help="Also run the classical rule on the same arrivals.")
+    ] = False,
+    vary: Annotated[
+        str | None,
+        typer.Option(metavar="n=10,100", help="Repeat for each n, capacity or red-share listed."),
+    ] = None,
+    plot: Plot = None,
+    workers: Annotated[
+        int | None, typer.Option(help="Local processes; 0 starts none.  [default: one to a core]")
+    ] = None,
+    scheduler: Scheduler = None,
+    as_json: Json = False,
+) -> None:
+    """Estimate what an algorithm wins under attack, with a 95% interval.
+
+    The result is a win rate for an ordinal algorithm, and otherwise the value won over V*.
+    """
+    from ...analysis.plots.figures import check_picture_path
+    from ...analysis.plots.simulation_plot import plot_simulations
+    from ...analysis.simulation.simulate import simulate
+    from ..simulation_setup import Setup
+
+    check_picture_path(plot)
+    options = capacity, epsilon, printed, estimate, part_capacities, matroid, sample, unknown_n
+    choice = chosen.Choice(name, intervals, t1, t2, *options)
+    given = {"red_share": red_share, "log_mean": log_mean, "log_sigma": log_sigma}
+    shape = {**given, "sizes": _size_range(sizes), "spike": spike, "groups": groups}
+    shape = {key: value for key, value in shape.items() if value is not None}
+    ties = ties and ties.lower()
+    setup = Setup(choice, instance, attack, against, n, slots, ties, reds, target, shape)
+    axis, points = _points(setup, vary)
+
+    curves: dict[str, list[tuple[float, Estimate]]] = {}
+    label = f"{choice.name} with --unknown-n {unknown_n}" if unknown_n else choice.name
+    for x, matchup in points:
+        runs = {label: matchup.algorithm}
+        if baseline:
+            runs[f"{matchup.baseline().name} (baseline)"] = matchup.baseline()
+        for title, algorithm in runs.items():
+            with progress_bar(f"{title}, {axis} = {x:,.10g}") as progress:
+                result = simulate(
+                    algorithm,
+                    matchup.adversary,
+                    trials,
+                    seed,
+                    target=matchup.target,
+                    measure=measure,
+                    ties=ties,
+                    slots=matchup.slots,
+                    workers=workers,
+                    scheduler=scheduler,
+                    progress=progress,
+                )
+            seed, measure = result.seed, result.measure
+            curves.setdefault(title, []).append((x, result))
+    heading = _heading(setup, points[0][1], axis if vary else None)
+    if plot is not None:
+        plot_simulations(curves, _AXES[axis], plot, heading)
+    if as_json:
+        print_json(_as_json(curves, axis if vary else None))
+    else:
+        print(_as_text(curves, heading, axis if vary else None))
+
+
+def _size_range(text: str | None) -> tuple[float, float] | None:
+    from ...game import InputError
+    from ..simulation_setup import parse_numbers
+
+    if text is None:
+        return None
+    ends = parse_numbers(text, "--sizes")
+    if len(ends) > 2:
+        raise InputError(f"--sizes takes LOW,HIGH or one size for all, not {text!r}")
+    return ends[0], ends[-1]
+
+
+def _points(setup: "Setup", vary: str | None) -> tuple[str, list[tuple[float, "Matchup"]]]:
+    """What is varied, and each of its values with its matchup. All are checked before any runs."""
+    from ...game import InputError
+    from ..options import parse_integers
+    from ..simulation_setup import parse_numbers
+
+    if vary is None:
+        matchup = setup.matchup()
+        return "n", [(matchup.adversary.n, matchup)]
+    axis, _, listed = vary.lower().partition("=")
+    axis = {"k": "capacity"}.get(axis, axis)
+    if axis not in _AXES:
+        raise InputError("--vary takes n=10,100 or capacity=10,100 or red-share=0.01,0.1")
+    points: list[tuple[float, Matchup]] = []
+    for x in parse_integers(listed, "--vary") if axis == "n" else parse_numbers(listed, "--vary"):
+        if axis == "n":
+            changed = replace(setup, n=int(x))
+        elif axis == "capacity":
+            changed = replace(setup, choice=replace(setup.choice, capacity=x))
+        else:
+            changed = replace(setup, shape={**setup.shape, "red_share": x})
+        points.append((x, changed.matchup()))
+    return axis, points
+
+
+def _heading(setup: "Setup", matchup: "Matchup", axis: str | None) -> str:
+    parts = [f"Against {matchup.words}"]
+    if axis != "n":
+        parts.append(f"n = {matchup.adversary.n:,}")
+    if axis != "capacity" and setup.choice.capacity is not None:
+        parts.append(f"K = {setup.choice.capacity:,.10g}")
+    if setup.ties is None:
+        return ", ".join([*parts, "in continuous time"])
+    grid = (setup.slots if axis == "n" else matchup.slots) or "n^3"
+    return ", ".join([*parts, f"N = {grid}", f"ties {setup.ties}"])
+
+
+def _as_json(curves: dict[str, list[tuple[float, "Estimate"]]], axis: str | None) -> dict[str, Any]:
+    """The last point's keys, with all points if something is varied, and the baseline's within."""
+    objects = []
+    for curve in curves.values():
+        listed = [{axis: x, **estimate.to_json()} for x, estimate in curve] if axis else None
+        objects.append({**curve[-1][1].to_json(), **({"points": listed} if listed else {})})
+    return {**objects[0], "baseline": objects[1]} if objects[1:] else objects[0]
+
+
+def _as_text(
+    curves: dict[str, list[tuple[float, "Estimate"]]], heading: str, axis: str | None
+) -> str:
+    lines = [heading]
+    for title, curve in curves.items():
+        for x, result in curve:
+            place = f", {axis} = {x:,.10g}" if axis else ""
+            lines.append(
+                f"{title}{place} (estimated from {result.trials:,} trials, seed {result.seed})"
+            )
+            lines.append(
+                f"  {'win rate' if result.measure == 'wins' else 'value / V*':<12} {result}"
+            )
+            if result.capped is not None:
+                lines.append(f"  {'capped at 1':<12} {result.capped}")
+            if result.benchmark_gap:
+                lines.append(
+                    f"  V* was bracketed to {result.benchmark_gap:.1e} of itself; "
+                    "the intervals allow for that"
+                )
+    return "\n".join(lines)

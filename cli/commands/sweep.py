@@ -1,0 +1,76 @@
+"""`byzsec sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import options
+from ..output import INTERRUPTED, live_bounds, print_result, progress_bar
+
+
+def run(
+    n: Annotated[str, typer.Option("-n", metavar="3,4", help="The numbers of elements.")],
+    folder: Annotated[
+        Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the results.")
+    ],
+    slots: Annotated[
+        str | None, typer.Option("--slots", metavar="4,8,16", help="The grids.  [default: n^3]")
+    ] = None,
+    ties: Annotated[str, typer.Option("--ties", help="lose, random or lose,random.")] = "lose",
+    reds: options.Reds = None,
+    target: options.Target = None,
+    exact: options.Exact = False,
+    gap: options.Gap = None,
+    time_limit: Annotated[
+        float | None, typer.Option("--time-limit", help="The seconds that each game may take.")
+    ] = None,
+    workers: Annotated[
+        int | None, typer.Option("--workers", help="Local processes.  [default: one to a core]")
+    ] = None,
+    scheduler: options.Scheduler = None,
+    plot: Annotated[
+        Path | None,
+        typer.Option("--plot", help="Draw the values against N, with the continuous brackets."),
+    ] = None,
+    as_json: options.Json = False,
+) -> int:
+    """Solve many games into one folder; run it again to resume."""
+    from ...analysis import plot_values, sweep
+    from ...analysis.plots.figures import check_picture_path
+    from ...analysis.sweep import make_folder
+    from ...solvers import bounds
+
+    sizes = options.parse_integers(n, "-n")
+    grids = None if slots is None else options.parse_integers(slots, "--slots")
+    counts = None if reds is None else options.parse_integers(reds, "--reds")
+    if plot is not None:
+        make_folder(folder)  # The picture may be meant to go into it.
+        check_picture_path(plot)
+    with progress_bar("Games") as progress:
+        done = sweep(
+            folder,
+            sizes,
+            grids,
+            ties=[rule.strip() for rule in ties.lower().split(",")],
+            reds=counts,
+            target=2 if target is None else target,
+            exact=exact,
+            gap=gap,
+            time_limit=time_limit,
+            workers=workers,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    print_result(done, as_json)
+    if plot is not None:
+        games = [solution.game for solution in done.solutions]
+        brackets = []
+        # The continuous game is that of target 2 with the most reds.
+        for size in sorted({g.n for g in games if g.target == 2 and g.reds[-1] == g.n - 2}):
+            with live_bounds() as show:
+                brackets.append(bounds(size, progress=show))
+            if brackets[-1].status == "interrupted":
+                return INTERRUPTED
+        plot_values(done.solutions, brackets, plot)
+    return 0

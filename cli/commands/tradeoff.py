@@ -1,0 +1,31 @@
+"""`byzsec tradeoff`."""
+
+from typing import Annotated
+
+import typer
+
+from .. import options
+from ..output import print_result, progress_bar
+
+
+def run(
+    n: options.Elements,
+    slots: options.Slots = None,
+    ties: options.Ties = None,
+    reds: options.Reds = None,
+    target: options.Target = None,
+    points: Annotated[int, typer.Option("--points", help="How many, with both ends.")] = 9,
+    plot: options.Plot = None,
+    as_json: options.Json = False,
+) -> None:
+    """Trade the worst case against the win rate with no reds."""
+    from ...analysis import plot_tradeoff, tradeoff
+    from ...analysis.plots.figures import check_picture_path
+
+    game = options.make_game(n, slots, ties, reds, target)
+    check_picture_path(plot)
+    with progress_bar("Points") as progress:
+        frontier = tradeoff(game, points, progress=progress)
+    if plot is not None:
+        plot_tradeoff(frontier, plot)
+    print_result(frontier, as_json)

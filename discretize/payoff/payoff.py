@@ -1,0 +1,178 @@
+"""The payoff, applied to either player's strategy without forming the matrix."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property, lru_cache
+from math import factorial, lcm
+
+import numpy as np
+from scipy.sparse import csc_array, csr_array, hstack
+
+from ..arrays import Ints, Numbers, expand_ranges, sparse
+from ..finite_game import FiniteGame
+from ..strategies.plans import PlanPiece
+from ..tree import flatten
+from .factors import Factors, TimeMaps, rank_map, time_maps
+from .timing import TimingRule, timing_rule
+
+_EXACT_CHUNK = 200_000
+
+
+class Payoff:
+    """P(i, h): how many outcomes of input i show history h, end it big, and are not lost.
+
+    Entries are whole numbers, so they are exact as floats; over `denominator` they are
+    probabilities. Floats in give floats out, and integers give exact integers.
+    """
+
+    def __init__(self, rule: TimingRule, only_big: bool = True) -> None:
+        """Without `only_big`, every outcome that shows the history and is not lost counts."""
+        self.rule, self.only_big = rule, only_big
+        self.game = game = rule.game
+        self.tree = rule.tree()
+        self.inputs = rule.inputs()
+        self.denominator: int = rule.scale * game.slots ** (game.n - game.reds[0])
+        self.factors: list[Factors] = []
+        for length, level in enumerate(self.tree.plan_levels, 1):
+            if length < game.n or game.n == 1:
+                time = time_maps(rule, level, self.inputs.blocks)
+            self.factors.append(self._with_ranks(time, length, level.length))
+
+    def gains(self, weights: Numbers) -> list[Numbers]:
+        """Σ_i weights(i) P(i, h), in the tables of a plan."""
+        blocks = self.inputs.split(self._widened(weights, len(weights)))
+        gains = []
+        for factors in self.factors:
+            stack = np.concatenate(
+                [
+                    multiply(ranks.T, block.T).T.reshape(-1, factors.width)
+                    for block, ranks in zip(blocks, factors.ranks, strict=True)
+                ]
+            )
+            gains.append(multiply(factors.time.past, multiply(factors.time.future, stack)))
+        return gains
+
+    def wins(self, plan: Sequence[Numbers]) -> Numbers:
+        """Σ_h P(i, h) plan(h), for each input."""
+        parts = (self._wins(*pair) for pair in zip(self.factors, plan, strict=True))
+        return sum(parts, np.zeros(self.inputs.size, np.int64))
+
+    def exact_wins(self, plan: Iterable[PlanPiece]) -> tuple[Numbers, int]:
+        """The win probability on each input, as Python integers over one denominator."""
+        by_denominator: dict[int, Numbers] = {}
+        for piece in plan:
+            if not piece.numerators.any():
+                continue
+            factors = self.factors[piece.length - 1]
+            if piece.window is not None:
+                level = self.tree.plan_levels[-1]
+                time = time_maps(self.rule, level, self.inputs.blocks, piece.window)
+                factors = Factors(time, self._whole_ranks, factorial(self.game.n))
+            wins = self._wins(factors, self._widened(piece.numerators, 1)).astype(object)
+            by_denominator[piece.denominator] = by_denominator.get(piece.denominator, 0) + wins
+        common = lcm(*by_denominator)
+        parts = (wins * (common // denominator) for denominator, wins in by_denominator.items())
+        return sum(parts, np.zeros(self.inputs.size, object)), common * self.denominator
+
+    def matrix(self, inputs: Ints | None = None) -> csr_array:
+        """P itself, as [input, entry of a flattened plan], for some inputs or for all."""
+        inputs = np.arange(self.inputs.size) if inputs is None else inputs
+        tables = []
+        for factors in self.factors:
+            width = factors.width
+            # A line is an input together with one column of the table.
+            lines = self._stacked(factors, inputs) @ factors.time.future.T @ factors.time.past.T
+            columns = np.arange(lines.shape[0], dtype=lines.indices.dtype) % width
+            entries = lines.indices * width + np.repeat(columns, np.diff(lines.indptr))
+            shape = len(inputs), lines.shape[1] * width
+            tables.append(csr_array((lines.data, entries, lines.indptr[::width]), shape))
+        return csr_array(hstack(tables, format="csr"))
+
+    def matrix_entries(self, inputs: Ints) -> int:
+        """An upper bound on the entries of `matrix(inputs)`, found without building it."""
+        total = 0.0
+        for factors in self.factors:
+            time = factors.time
+            timings = time.future.sign().T @ time.past.sign().sum(axis=0)
+            total += (self._stacked(factors, inputs).sign() @ timings).sum()
+        return int(total)
+
+    def _stacked(self, factors: Factors, inputs: Ints) -> csr_array:
+        """[input × column, row of the stack]: the rank maps, for each of some sorted inputs."""
+        time, offsets, parts = factors.time, self.inputs.offsets, []
+        for place, ranks in enumerate(factors.ranks):
+            first, end = np.searchsorted(inputs, offsets[place : place + 2])
+            rows, orders = np.divmod(inputs[first:end] - offsets[place], ranks.shape[0])
+            owners, entries = expand_ranges(ranks.indptr[orders], ranks.indptr[orders + 1])
+            patterns, columns = np.divmod(ranks.indices[entries], factors.width)
+            stacked = time.offsets[place] + rows[owners] * len(time.patterns[place]) + patterns
+            parts.append(((first + owners) * factors.width + columns, stacked, ranks.data[entries]))
+        return sparse(parts, (len(inputs) * factors.width, time.offsets[-1]))
+
+    @cached_property
+    def roundings(self) -> int:
+        """A bound on the roundings that a term meets in `gains` or `wins`, and in the tree."""
+        deepest = 0
+        for factors in self.factors:
+            maps = (factors.time.past, factors.time.future, *factors.ranks)
+            deepest = max(deepest, sum(_longest_line(each) + 1 for each in maps))
+        siblings = (np.diff(each.sibling_starts).max() + each.length for each in self.tree.levels)
+        return int(deepest + sum(siblings) + 4 * self.game.n)
+
+    @cached_property
+    def _whole_ranks(self) -> list[csr_array]:
+        return self._with_ranks(self.factors[-1].time, self.game.n, self.game.n).ranks
+
+    def _with_ranks(self, time: TimeMaps, length: int, shown: int) -> Factors:
+        ranks = [
+            rank_map(self.game, block, patterns, length, shown, self.only_big)
+            for block, patterns in zip(self.inputs.blocks, time.patterns, strict=True)
+        ]
+        return Factors(time, ranks, factorial(shown))
+
+    def _wins(self, factors: Factors, table: Numbers) -> Numbers:
+        time = factors.time
+        stack = multiply(time.future.T, multiply(time.past.T, table))
+        blocks = zip(factors.ranks, time.offsets, time.offsets[1:], strict=False)
+        return flatten(
+            [
+                multiply(ranks, stack[start:stop].reshape(-1, ranks.shape[1]).T).T
+                for ranks, start, stop in blocks
+            ]
+        )
+
+    def _widened(self, numbers: Numbers, terms: int) -> Numbers:
+        """Python integers where a result could overflow int64."""
+        if numbers.dtype == np.int64 and int(numbers.max()) * terms * self.denominator >= 2**62:
+            return numbers.astype(object)
+        return numbers
+
+
+@lru_cache(maxsize=1)
+def game_payoff(game: FiniteGame) -> Payoff:
+    """The payoff of a game, kept for the next call."""
+    return Payoff(timing_rule(game))
+
+
+def multiply(matrix: csr_array | csc_array, table: Numbers) -> Numbers:
+    """A matrix of whole numbers times a table, in the table's own arithmetic."""
+    if table.dtype != object:
+        product: Numbers = matrix.astype(table.dtype, copy=False) @ table
+        return product
+    rows = matrix.tocsr()
+    product = np.zeros((rows.shape[0], table.shape[1]), object)
+    owners = np.repeat(np.arange(rows.shape[0]), np.diff(rows.indptr))
+    needed = np.flatnonzero((table != 0).any(axis=1)[rows.indices])
+    step = max(1, _EXACT_CHUNK // table.shape[1])
+    for start in range(0, len(needed), step):
+        entries = needed[start : start + step]
+        weights = rows.data[entries].astype(np.int64).astype(object)
+        filled, firsts = np.unique(owners[entries], return_index=True)
+        product[filled] += np.add.reduceat(table[rows.indices[entries]] * weights[:, None], firsts)
+    return product
+
+
+def _longest_line(matrix: csr_array) -> int:
+    """The most entries in one row or column."""
+    return int(
+        max(np.diff(matrix.indptr).max(initial=0), np.bincount(matrix.indices).max(initial=0))
+    )

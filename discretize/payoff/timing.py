@@ -1,0 +1,154 @@
+"""How likely a timing is, for each tie rule: the part of the payoff that is about slots alone.
+
+Fix a pattern: which of the arrivals so far are red. The weight of a timing under a pure input is
+then a product. Its *past* depends on the history alone. Its *future* counts the places left for the
+greens still to come, and depends on the input, the current slot and a small code. All weights are
+integers: probabilities times N^greens and the rule's `scale`.
+
+With `lose` ties, and g greens to come that have f free slots after the current one,
+
+    past = 1 unless a green shares a slot with its neighbour,    future = f (f − 1) ··· (f − g + 1).
+
+With `random` ties, each closed slot with j reds and c greens divides the past by (j + c)!/j!, and
+the future sums over how many greens still join the current slot. For a red and then a green, in
+the slots (0, 0) and (0, 1):
+
+>>> level = Level(slots=np.array([[0, 0], [0, 1]]), parents=np.array([0, 0]))
+>>> LoseTies(FiniteGame(n=3, slots=4)).past(level, (RED, GREEN))[0]
+array([0, 1])
+"""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from itertools import product
+from math import comb, factorial
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..finite_game import FiniteGame
+from ..inputs import Block, InputTable, input_table
+from ..tree import HistoryTree, Level, history_tree
+
+RED, GREEN = -1, -2
+Pattern = tuple[int, ...]
+"""For each arrival RED, GREEN, or 0, 1, ... for the best, second-best, ... green in particular."""
+
+_FACTORIALS = np.array([factorial(count) for count in range(21)])
+
+
+@dataclass(frozen=True, eq=False)
+class Moments:
+    """Moments at which inputs of one block have shown one pattern; one array entry for each."""
+
+    pattern: Pattern
+    block: Block
+    rows: Ints
+    """The inputs' rows in the block."""
+    slot: Ints
+    """The slot of the last arrival, or −1 before the first."""
+    code: Ints
+    later: Ints
+    """How many later slots a green may land in."""
+    here: Bools
+    """Whether a green may land in the current slot."""
+    greens_to_come: int
+
+    @property
+    def reds_seen(self) -> int:
+        return self.pattern.count(RED)
+
+
+class TimingRule(ABC):
+    """A game's histories, its inputs, and the weights that join their timings."""
+
+    scale = 1
+    codes = 1
+
+    def __init__(self, game: FiniteGame) -> None:
+        self.game = game
+
+    def tree(self) -> HistoryTree:
+        return history_tree(self.game)
+
+    def inputs(self) -> InputTable:
+        return input_table(self.game)
+
+    def patterns(self, length: int) -> list[Pattern]:
+        return list(product((RED, GREEN), repeat=length))
+
+    @abstractmethod
+    def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
+        """The weight and the code of each timing of a level."""
+
+    @abstractmethod
+    def future(self, moments: Moments) -> Ints:
+        """The weight of all that follows each moment."""
+
+
+class LoseTies(TimingRule):
+    """Only outcomes in which every green has a slot to itself count."""
+
+    def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
+        weight = np.ones(len(level.slots), np.int64)
+        for position in range(1, level.length):
+            if GREEN in pattern[position - 1 : position + 1]:
+                weight *= level.slots[:, position - 1] != level.slots[:, position]
+        return weight, np.zeros_like(weight)
+
+    def future(self, moments: Moments) -> Ints:
+        weight, free, previous = np.ones_like(moments.slot), moments.later, moments.slot
+        for red_slot in moments.block.slots[moments.rows, moments.reds_seen :].T:
+            if moments.pattern[-1] == GREEN:
+                weight *= red_slot != moments.slot
+            free = free - ((red_slot > previous) & (red_slot < self.game.slots))
+            previous = red_slot
+        for placed in range(moments.greens_to_come):
+            weight *= np.maximum(free - placed, 0)
+        return weight
+
+
+class RandomTies(TimingRule):
+    """A slot with j reds and c greens shows each of its (j + c)!/j! orders equally often.
+
+    The code is the number of greens seen in the current slot.
+    """
+
+    def __init__(self, game: FiniteGame) -> None:
+        super().__init__(game)
+        self.past_scale = factorial(max(game.n - 2, 0))
+        self.scale = self.past_scale * factorial(game.n)
+        self.codes = game.n
+
+    def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
+        weight = np.full(len(level.slots), self.past_scale)
+        reds, greens = np.zeros_like(weight), np.zeros_like(weight)
+        for position, colour in enumerate(pattern):
+            if position:
+                same = level.slots[:, position] == level.slots[:, position - 1]
+                weight //= np.where(same, 1, _FACTORIALS[reds + greens] // _FACTORIALS[reds])
+                reds, greens = reds * same, greens * same
+            reds, greens = reds + (colour == RED), greens + (colour != RED)
+        return weight, greens
+
+    def future(self, moments: Moments) -> Ints:
+        return sum(
+            (self.joined(moments, moments.code, d) for d in range(moments.greens_to_come + 1)),
+            np.zeros_like(moments.slot),
+        )
+
+    def joined(self, moments: Moments, greens_seen: Ints, joining: int) -> Ints:
+        """The weight of the futures in which `joining` more greens land in the current slot."""
+        in_slot = moments.block.slots[moments.rows] == moments.slot[:, None]
+        reds, reds_behind = in_slot.sum(axis=1), in_slot[:, moments.reds_seen :].sum(axis=1)
+        orders = _FACTORIALS[reds + greens_seen + joining] // _FACTORIALS[reds]
+        orders_behind = _FACTORIALS[reds_behind + joining] // _FACTORIALS[reds_behind]
+        to_come = moments.greens_to_come
+        places = comb(to_come, joining) * moments.later ** (to_come - joining)
+        weight: Ints = factorial(self.game.n) // orders * orders_behind * places
+        return weight * moments.here if joining else weight
+
+
+def timing_rule(game: FiniteGame) -> TimingRule:
+    """The rule that the game's `ties` names."""
+    return LoseTies(game) if game.ties == "lose" else RandomTies(game)

@@ -1,0 +1,1 @@
+"""Algorithms as tables over the histories: stop probabilities, exact plans, and their wording."""

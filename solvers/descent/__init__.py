@@ -1,0 +1,1 @@
+"""The first-order method and its compiled kernels."""

@@ -1,0 +1,1 @@
+"""Linear programs: their forms, HiGHS, the interior-point method and exact arithmetic."""

@@ -1,0 +1,1 @@
+"""The verifier. It imports nothing of the solver or of the solver's payoff."""

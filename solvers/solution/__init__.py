@@ -1,0 +1,1 @@
+"""What a run finds: brackets from best responses, the solution, its mixture and its file."""

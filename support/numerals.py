@@ -1,0 +1,95 @@
+"""Numbers as text: fractions of any length, and decimals rounded in a stated direction."""
+
+import math
+import re
+from decimal import Decimal
+from fractions import Fraction
+
+Number = float | Fraction
+
+_SHOWN_DIGITS = 24
+_FRACTION = re.compile(r"\s*([+-]?\d+)\s*/\s*(\d+)\s*")
+_DECIMAL = re.compile(r"\s*[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?\s*")
+
+
+def fraction_text(number: Fraction) -> str:
+    """The whole "p/q". Decimal converts integers past Python's limit on digits."""
+    return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}"
+
+
+def parse_fraction(text: str) -> Fraction:
+    """The number that "2/3", "0.25" or "0,25" stands for; ValueError for any other text."""
+    if _DECIMAL.fullmatch(text):
+        return Fraction(Decimal(text.replace(",", ".")))
+    match = _FRACTION.fullmatch(text)
+    if not match or not Decimal(match[2]):
+        raise ValueError(f"{text[:40]!r} is not a number or a fraction")
+    return Fraction(int(Decimal(match[1])), int(Decimal(match[2])))
+
+
+def short_fraction(number: Fraction) -> str:
+    """A fraction for the screen, with the middle of a long numerator or denominator left out."""
+    parts = [
+        part if len(part) <= _SHOWN_DIGITS else f"{part[:8]}...{part[-8:]} ({len(part):,} digits)"
+        for part in fraction_text(number).split("/")
+    ]
+    if number.denominator == 1:
+        return parts[0]
+    return (" / " if "..." in parts[1] else "/").join(parts)
+
+
+def float_below(number: Fraction) -> float:
+    """The largest float that is at most `number`."""
+    nearest = float(number)
+    return nearest if nearest <= number else math.nextafter(nearest, -math.inf)
+
+
+def float_above(number: Fraction) -> float:
+    """The smallest float that is at least `number`."""
+    nearest = float(number)
+    return nearest if nearest >= number else math.nextafter(nearest, math.inf)
+
+
+def decimal_below(number: Number, places: int = 10) -> str:
+    """A decimal that is still a lower bound."""
+    return f"{Decimal(math.floor(Fraction(number) * 10**places)).scaleb(-places):f}"
+
+
+def decimal_above(number: Number, places: int = 10) -> str:
+    """A decimal that is still an upper bound."""
+    return f"{Decimal(math.ceil(Fraction(number) * 10**places)).scaleb(-places):f}"
+
+
+def interval_text(lower: Number, upper: Number, places: int = 10) -> str:
+    """An interval, rounded outward."""
+    return f"[{decimal_below(lower, places)}, {decimal_above(upper, places)}]"
+
+
+def count_text(count: int) -> str:
+    """A count in full, or as a power of ten when it is astronomic."""
+    return f"{count:,}" if count < 10**15 else f"about {Decimal(count):.1e}".replace("+", "")
+
+
+def counted(count: int, noun: str, plural: str | None = None) -> str:
+    """A count with its noun: "1 red", "2 reds"."""
+    return f"{count_text(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def rounded_text(number: Fraction, places: int = 6) -> str:
+    """An exact number as a rounded decimal, followed by the fraction itself if that is short."""
+    decimal = f"{float(number):.{places}f}"
+    return f"{decimal} ({number})" if 1 < number.denominator < 10**places else decimal
+
+
+def number_text(number: Number) -> str:
+    """A fraction for the screen, or a float with every digit that identifies it."""
+    return (
+        short_fraction(number) if isinstance(number, Fraction) else repr(number).removesuffix(".0")
+    )
+
+
+def bytes_text(size: int) -> str:
+    """An amount of memory or disk, roughly."""
+    if size < 10**10:
+        return f"{size / 1e9:.1f} GB" if size >= 10**9 else f"{max(size // 10**6, 1)} MB"
+    return f"{count_text(size // 10**9).removeprefix('about ')} GB"

@@ -1,0 +1,96 @@
+import networkx
+import numpy as np
+import pytest
+from hypothesis import given
+from small_games import small_games
+
+from byzsec.analysis import (
+    compare,
+    decision_diagram,
+    plot_adversary,
+    plot_algorithm,
+    plot_comparison,
+    plot_diagram,
+    plot_values,
+)
+from byzsec.discretize import FiniteGame, Strategy
+from byzsec.discretize.strategies.strategy import decisions_that_matter
+from byzsec.discretize.tree import flatten, history_tree
+from byzsec.solvers import bounds, solve
+
+
+def stop_in_diagram(graph, history):
+    state = graph.graph["start"]
+    for slot, rank in history:
+        edges = {
+            target: edge["probability"]
+            for _, target, edge in graph.out_edges(state, data=True)
+            if edge["rank"] == rank and edge["first_slot"] <= slot <= edge["last_slot"]
+        }
+        assert sum(edges.values()) == pytest.approx(1)
+        stop = edges.pop("take", 0)
+        state = next(iter(edges), None)
+    return stop
+
+
+@given(small_games())
+def test_walking_the_diagram_gives_the_strategy(game):
+    strategy = solve(game).algorithm
+    graph = decision_diagram(strategy)
+    assert networkx.is_directed_acyclic_graph(graph)
+    matters = flatten(decisions_that_matter(game, strategy.stops))
+    for (history, stop), counts in zip(strategy.rows(), matters, strict=True):
+        if counts:
+            assert stop_in_diagram(graph, history) == pytest.approx(stop, abs=1e-11)
+
+
+def test_equal_subtrees_are_merged():
+    game = FiniteGame(4, 6)
+    coin = Strategy(game, [np.full(level.shape, 0.5) for level in history_tree(game).levels])
+    assert set(decision_diagram(coin)) == {"1.1", "2.1", "3.1", "4.1", "take"}
+
+
+def test_pictures_show_the_solutions_numbers():
+    solution = solve(FiniteGame(3, 8))
+    bars = plot_algorithm(solution.algorithm).axes[0].patches
+    assert [bar.get_height() for bar in bars[:4]] == [
+        solution.algorithm(((s, 1),)) for s in range(4)
+    ]
+    no_reds = sum(weight for each, weight in solution.adversary if not each.reds)
+    assert plot_adversary(solution).axes[0].patches[0].get_height() == pytest.approx(no_reds)
+    assert plot_comparison(compare(solution)).axes[0].patches[0].get_width() == pytest.approx(
+        solution.value
+    )
+    assert plot_values([solution], [bounds(3, 1)]).axes[0].lines[0].get_ydata()[0] == solution.value
+
+
+@pytest.mark.parametrize(
+    "game", [FiniteGame(1, target=1), FiniteGame(2), FiniteGame(5, 2, "random")], ids=str
+)
+def test_odd_games_can_be_drawn(game):
+    solution = solve(game)
+    pictures = plot_algorithm(solution.algorithm), plot_adversary(solution)
+    for picture in (*pictures, plot_diagram(decision_diagram(solution.algorithm))):
+        assert str(game) in picture.get_suptitle()
+
+
+@pytest.mark.parametrize(
+    ("view", "name", "start"),
+    [
+        ("rules", "a.png", b"\x89PNG"),
+        ("adversary", "a.SVG", b"<?xml"),
+        ("diagram", "a.pdf", b"%PDF"),
+    ],
+)
+def test_show_draws_in_the_format_of_the_name(view, name, start, byzsec, tmp_path):
+    solve(FiniteGame(3, 4), output=tmp_path / "s.json")
+    assert byzsec(f"show --as {view}", tmp_path / "s.json", "--plot", tmp_path / name).status == 0
+    assert (tmp_path / name).read_bytes().startswith(start)
+
+
+def test_graphml_holds_the_whole_diagram(byzsec, tmp_path):
+    graph = decision_diagram(solve(FiniteGame(3, 8), output=tmp_path / "s.json").algorithm)
+    byzsec("show --as diagram", tmp_path / "s.json", "--plot", tmp_path / "d.graphml")
+    read = networkx.read_graphml(tmp_path / "d.graphml")
+    assert (set(read), read.number_of_edges()) == (set(graph), graph.number_of_edges())
+    assert stop_in_diagram(read, ((0, 1), (5, 2))) == stop_in_diagram(graph, ((0, 1), (5, 2)))
