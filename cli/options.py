@@ -1,12 +1,13 @@
 """Options that several commands share."""
 
+import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 if TYPE_CHECKING:
-    from ..discretize import FiniteGame
+    from ..discretize import Distribution, FiniteGame
 
 _ELEMENTS = typer.Option("-n", help="The number of elements.")
 Elements = Annotated[int, _ELEMENTS]
@@ -56,8 +57,16 @@ Scheduler = Annotated[
     str | None,
     typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers."),
 ]
+Against = Annotated[
+    Path | None,
+    typer.Option("--against", metavar="FILE", help="A distribution, or a solution's adversary."),
+]
+Normalize = Annotated[
+    bool, typer.Option("--normalize", help="Take the weights of --against as relative.")
+]
 
 _LONGEST_RANGE = 10_000
+_MOST_DIGITS = 100
 
 
 def parse_integers(text: str, flag: str) -> list[int]:
@@ -67,14 +76,42 @@ def parse_integers(text: str, flag: str) -> list[int]:
     numbers: list[int] = []
     for part in text.split(","):
         first, dots, last = part.partition("..")
+        if max(len(first), len(last)) > _MOST_DIGITS:
+            raise InputError(f"{flag} takes numbers of at most {_MOST_DIGITS} digits")
         try:
-            span = range(int(first), int(last if dots else first) + 1)
+            low, high = int(first), int(last if dots else first)
         except ValueError:
-            span = range(0)
-        if not span or span[_LONGEST_RANGE:]:
-            raise InputError(f"{flag} takes whole numbers, as in 0,1 or 0..2, not {text!r}")
-        numbers += span
+            raise InputError(
+                f"{flag} takes whole numbers, as in 0,1 or 0..2, not {text!r:.60}"
+            ) from None
+        if high < low:
+            raise InputError(f"the range {part} of {flag} runs backwards; write {high}..{low}")
+        if high - low >= _LONGEST_RANGE:
+            raise InputError(
+                f"the range {part} of {flag} is too long: it has {high - low + 1:,} numbers, "
+                f"and a range may have {_LONGEST_RANGE:,}"
+            )
+        numbers += range(low, high + 1)
     return numbers
+
+
+def read_against(path: Path | None, normalize: bool = False) -> "Distribution | None":
+    """What `--against` names: a distribution file, or any solution file for its adversary."""
+    from zipfile import is_zipfile
+
+    from ..discretize import read_distribution
+    from ..support.errors import InputError
+
+    if path is None:
+        if normalize:
+            raise InputError("--normalize goes with --against")
+        return None
+    # A pipe can be read only once, so only a regular file is looked into.
+    if path.suffix.lower() == ".npz" or (os.path.isfile(path) and is_zipfile(path)):
+        from ..solvers import load_solution
+
+        return load_solution(path).adversary
+    return read_distribution(path, normalize=normalize)
 
 
 def make_game(

@@ -10,14 +10,16 @@ from typing import TypeVar, cast
 
 from numba import njit
 
+from .compile_cache import keep_on_disk
 from .machine import available_cores
 
-Function = TypeVar("Function", bound=Callable[..., None])
+Function = TypeVar("Function", bound=Callable[..., object])
 
 CORES = available_cores()
+_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy"}
 
 
-def run_together(threads: ThreadPoolExecutor, jobs: Sequence[Callable[[], None]]) -> None:
+def run_together(threads: ThreadPoolExecutor, jobs: Sequence[Callable[[], object]]) -> None:
     """Run the jobs on all cores, this thread's among them, starting them in order."""
     waiting = iter(jobs)
 
@@ -33,8 +35,14 @@ def run_together(threads: ThreadPoolExecutor, jobs: Sequence[Callable[[], None]]
 
 def kernel(function: Function) -> Function:
     """Compile a function at its first call, and keep the result on disk."""
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy"}
-    try:
-        return cast(Function, njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder can be written to, so each process compiles anew.
-        return cast(Function, njit(**options)(function))
+    compiled = njit(**_OPTIONS)(function)
+    keep_on_disk(compiled, function)
+    return cast(Function, compiled)
+
+
+def helper(function: Function) -> Function:
+    """A function for kernels to call, which is compiled into each of them.
+
+    Keep it in their file: a kernel on disk is renewed only when its own file changes.
+    """
+    return cast(Function, njit(inline="always", **_OPTIONS)(function))

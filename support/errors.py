@@ -7,3 +7,7 @@ class InputError(ValueError):
 
 class TooLargeError(InputError):
     """A job past a stated limit, refused before any work is done on it."""
+
+
+class InputWarning(UserWarning):
+    """An input that is legal and is used as given, but is likely to be a slip."""
