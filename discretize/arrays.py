@@ -48,6 +48,14 @@ def extend_sorted(rows: Ints, last: int) -> tuple[Ints, Ints]:
     return np.column_stack([rows[parents], entries]), parents
 
 
+def sorted_sequences(length: int, last: int) -> Ints:
+    """The non-decreasing sequences over 0..last, in lexicographic order."""
+    rows = np.zeros((1, 0), np.int64)
+    for _ in range(length):
+        rows = extend_sorted(rows, last)[0]
+    return rows
+
+
 @cache
 def arrangements(size: int, length: int) -> Ints:
     """The sequences of `length` distinct members of 0..size−1, in lexicographic order."""

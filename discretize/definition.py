@@ -90,25 +90,27 @@ class Definition:
             if rank > self.n:
                 raise InputError(f"rank {rank} is out of range: ranks run from 1 to {self.n}")
         if len(pure_input.reds) not in self.reds:
-            count = len(pure_input.reds)
-            raise InputError(f"its number of reds is {count}, but the game has {self._reds_text()}")
+            count, allowed = len(pure_input.reds), reds_text(self.reds)
+            raise InputError(f"its number of reds is {count}, but the game has {allowed}")
 
     def to_json(self) -> dict[str, Any]:
         """The arguments that make this game."""
         return {**vars(self), "reds": list(self.reds)}
 
-    def _reds_text(self) -> str:
-        fewest, most = self.reds[0], self.reds[-1]
-        if most - fewest + 1 == len(self.reds) > 2:
-            return f"{fewest} to {most} reds"
-        counts = " or ".join(map(str, self.reds))
-        return {"0": "no reds", "1": "1 red"}.get(counts, f"{counts} reds")
-
     def __str__(self) -> str:
         return (
             f"n = {self.n}, N = {self.slots}, ties {self.ties}, "
-            f"{self._reds_text()}, target {self.target}"
+            f"{reds_text(self.reds)}, target {self.target}"
         )
+
+
+def reds_text(reds: tuple[int, ...]) -> str:
+    """The allowed numbers of reds, in words."""
+    fewest, most = reds[0], reds[-1]
+    if most - fewest + 1 == len(reds) > 2:
+        return f"{fewest} to {most} reds"
+    counts = " or ".join(map(str, reds))
+    return {"0": "no reds", "1": "1 red"}.get(counts, f"{counts} reds")
 
 
 def inputs_with(game: Definition, reds: int) -> int:

@@ -19,7 +19,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from .arrays import Bools, Ints, Numbers, arrangements, extend_sorted, find_rows
+from .arrays import Bools, Ints, Numbers, arrangements, find_rows, sorted_sequences
 from .definition import Definition
 from .terms import PureInput
 
@@ -82,7 +82,9 @@ class InputTable:
 @lru_cache(maxsize=2)
 def input_table(game: Definition) -> InputTable:
     """Every pure input of `game`."""
-    timings = [np.zeros((1, 0), np.int64)]
-    for _ in range(game.reds[-1]):
-        timings.append(extend_sorted(timings[-1], game.slots)[0])
-    return InputTable([Block(timings[reds], arrangements(game.n, reds)) for reds in game.reds])
+    return InputTable([full_block(game.n, reds, game.slots) for reds in game.reds])
+
+
+def full_block(n: int, reds: int, last_slot: int) -> Block:
+    """Every way to give this many reds their slots and their ranks."""
+    return Block(sorted_sequences(reds, last_slot), arrangements(n, reds))

@@ -91,6 +91,18 @@ class HistoryTree:
             if stop <= len(flat)
         ]
 
+    def locate(self, history: History) -> tuple[int, int] | None:
+        """The row and column of a history, or None if the tree does not hold it."""
+        if not 1 <= len(history) <= len(self.levels):
+            return None
+        row = column = earliest = 0
+        for level, (slot, rank) in zip(self.levels, history, strict=False):
+            if not (earliest <= slot <= level.slots[-1, -1] and 1 <= rank <= level.length):
+                return None
+            row = level.sibling_starts[row] + slot - earliest
+            column, earliest = column * level.length + rank - 1, slot
+        return int(row), column
+
     def plan(self, stops: Sequence[Numbers]) -> list[Numbers]:
         """The plan of the algorithm with these stop probabilities."""
         plan: list[Numbers] = []
@@ -136,10 +148,24 @@ def flatten(tables: Sequence[Numbers]) -> Numbers:
 def history_tree(game: Definition) -> HistoryTree:
     """The tree of every history that can occur in `game`."""
     check_tabulable(game)
+    return slot_tree(tuple(game.last_slot(position) for position in range(1, game.n)))
+
+
+@lru_cache(maxsize=2)
+def slot_tree(last_slots: tuple[int, ...]) -> HistoryTree:
+    """The tree in which each arrival has any slot from the one before it up to its last."""
     levels = [ROOT]
-    for position in range(1, game.n):
-        levels.append(Level(*extend_sorted(levels[-1].slots, game.last_slot(position))))
+    for last in last_slots:
+        levels.append(Level(*extend_sorted(levels[-1].slots, last)))
     return HistoryTree(levels[1:])
+
+
+def check_stops(tree: HistoryTree, stops: Sequence[Numbers], game: object) -> None:
+    """Raise InputError unless the tables hold a probability for each history."""
+    if [table.shape for table in stops] != [level.shape for level in tree.levels]:
+        raise InputError(f"these tables of stop probabilities do not fit {game}")
+    if not all(((table >= 0) & (table <= 1)).all() for table in stops):
+        raise InputError("a stop probability must lie between 0 and 1")
 
 
 def rank_columns(overall_ranks: Ints) -> Ints:
@@ -161,13 +187,9 @@ def history_at(level: Level, row: int, column: int) -> History:
 
 def locate(game: Definition, history: History) -> tuple[int, int]:
     """The row and column of a history shorter than n; InputError if it cannot occur."""
-    row = column = earliest = 0
-    for position, (slot, rank) in enumerate(history, 1):
-        if not (earliest <= slot <= game.last_slot(position) and 1 <= rank <= position):
-            raise InputError(f"the history {history_text(history)} cannot occur with {game}")
-        row = history_tree(game).levels[position - 1].sibling_starts[row] + slot - earliest
-        column, earliest = column * position + rank - 1, slot
-    return int(row), column
+    if (cell := history_tree(game).locate(history)) is None:
+        raise InputError(f"the history {history_text(history)} cannot occur with {game}")
+    return cell
 
 
 def live_timings(game: Definition, level: Level) -> Bools:

@@ -3,6 +3,7 @@
 from .bounds import Bounds, bounds
 from .proof.claim import Verdict
 from .proof.verify import verify
+from .solution.continuous import ContinuousSolution
 from .solution.mixture import Mixture, policy_mixture
 from .solution.reading import load_solution
 from .solution.responses import BestResponse, best_response, win_probability, worst_case
@@ -12,6 +13,7 @@ from .solve import Progress, solve
 __all__ = [
     "BestResponse",
     "Bounds",
+    "ContinuousSolution",
     "Mixture",
     "Progress",
     "Solution",

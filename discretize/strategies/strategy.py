@@ -10,7 +10,7 @@ from ...support.numerals import Number
 from ..arrays import Bools, Numbers
 from ..finite_game import FiniteGame
 from ..terms import History, history_text
-from ..tree import HistoryTree, flatten, history_tree, live_timings, locate
+from ..tree import HistoryTree, check_stops, flatten, history_tree, live_timings, locate
 
 _NEGLIGIBLE = 1e-14
 
@@ -29,11 +29,7 @@ class Strategy:
     """
 
     def __init__(self, game: FiniteGame, stops: Sequence[Numbers]) -> None:
-        levels = history_tree(game).levels
-        if [table.shape for table in stops] != [level.shape for level in levels]:
-            raise InputError(f"these tables of stop probabilities do not fit {game}")
-        if not all(((table >= 0) & (table <= 1)).all() for table in stops):
-            raise InputError("a stop probability must lie between 0 and 1")
+        check_stops(history_tree(game), stops, game)
         self.game = game
         self.stops = tuple(stops)
 

@@ -49,6 +49,8 @@ class Solution(Report):
     method: str
     seconds: float
     _weights: Numbers = field(kw_only=True)
+    _rule: dict[str, Any] | None = field(default=None, kw_only=True)
+    """The short rule that `algorithm` tabulates, as its file has it, if there is one."""
 
     @property
     def value(self) -> float:
@@ -79,16 +81,18 @@ class Solution(Report):
         write_solution(path, self.to_json(), self.algorithm, self._weights)
 
     def _tables(self) -> list[Table]:
+        return [Table(self._facts()), describe_rules(self.algorithm), self._heaviest_inputs()]
+
+    def _facts(self) -> list[tuple[str, str]]:
         interval = interval_text(self.lower, self.upper, 12)
         value = f"in {interval} (proved bounds)"
         if self.exact is not None:
             value = f"{short_fraction(self.exact)} (exact), in {interval}"
-        facts = [
+        return [
             ("Game", str(self.game)),
             ("Value", value),
             ("Status", f"{STATUSES[self.status]}; {self.method}, {self.seconds:.2f} s"),
         ]
-        return [Table(facts), describe_rules(self.algorithm), self._heaviest_inputs()]
 
     def _heaviest_inputs(self) -> Table:
         weights, inputs = self._weights.astype(float), input_table(self.game)

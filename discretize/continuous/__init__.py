@@ -1,0 +1,1 @@
+"""The problem itself, in continuous time, and both players' strategies on a shifted grid."""

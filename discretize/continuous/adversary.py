@@ -1,0 +1,101 @@
+"""An adversary for continuous time: a density of the reds' times, from a table over shifted slots.
+
+Under the shift U, slot s has the length ℓ_s(U) = U·w_{s−1} + (1 − U)·w_s. So an entry Y of the
+table, with j_s reds in slot s, has the mass Y · ∫ Π_s ℓ_s(U)^j_s / j_s! dU; a red at END adds no
+factor. With one cell and one red, the slots 0 and 1 each have the mean length 1/2:
+
+>>> adversary = ShiftedAdversary(ContinuousGame(3), Knots([0, 1]), np.ones((3, 3)))
+>>> (adversary.chances * 6).round(9)[:, 0]
+array([0.5, 0.5, 1. ])
+"""
+
+from functools import cached_property
+from itertools import pairwise
+from math import comb, perm
+
+import numpy as np
+from numpy.random import Generator
+
+from ...support.errors import InputError
+from ..arrays import Floats, Ints, Numbers, arrangements, find_rows, sorted_sequences
+from .game import ContinuousGame
+from .knots import Knots
+
+
+class ShiftedAdversary:
+    """The reds' sorted times have a density in proportion to the mean over U of Y(slots, ranks).
+
+    It always plays the most reds that the game allows. The slot `knots.cells + 1` is END: time 1.
+
+    Attributes:
+        game: The game that it plays.
+        knots: Its grid.
+        table: Y, not normalized, with a row for each of `slots` and a column for each of `ranks`.
+    """
+
+    def __init__(self, game: ContinuousGame, knots: Knots, table: Numbers) -> None:
+        self.game, self.knots, self.table = game, knots, table
+        reds = game.reds[-1]
+        if table.shape != (comb(knots.cells + 1 + reds, reds), perm(game.n, reds)):
+            raise InputError(f"this table of weights does not fit {game} on {knots.cells} cells")
+        if not ((table >= 0).all() and 0 < table.sum() < 1e300):
+            raise InputError("the adversary's weights must be non-negative, with a positive sum")
+
+    @cached_property
+    def slots(self) -> Ints:
+        """The reds' slots in each row."""
+        return sorted_sequences(self.game.reds[-1], self.knots.cells + 1)
+
+    @cached_property
+    def ranks(self) -> Ints:
+        """The reds' overall ranks in each column, in arrival order. 1 is the best."""
+        return arrangements(self.game.n, self.game.reds[-1]) + 1
+
+    @cached_property
+    def chances(self) -> Floats:
+        """The probability of each entry of the table, in floats."""
+        nodes, weights = np.polynomial.legendre.leggauss(self.slots.shape[1] // 2 + 1)
+        volumes = sum(
+            weight * self._lengths((node + 1) / 2)[self.slots].prod(axis=1)
+            for node, weight in zip(nodes, weights, strict=True)
+        )
+        for red, slot in enumerate(self.slots.T):
+            shared = (self.slots[:, : red + 1] == slot[:, None]).sum(axis=1)
+            volumes = volumes / np.where(slot > self.knots.cells, 1, shared)
+        masses: Floats = self.table.astype(float) * np.reshape(volumes, (-1, 1))
+        return masses / float(masses.sum())
+
+    def density(self, times: Floats) -> Floats:
+        """The mean over U of Y, for each column, at the reds' sorted times. Time 1 is END."""
+        z = self.knots.coordinate(times)
+        mean = np.zeros(self.table.shape[1])
+        for first, end in pairwise(np.unique(np.append(-z % 1, [0, 1]))):
+            slots = (z + (first + end) / 2).astype(np.int64) + (np.asarray(times) == 1)
+            mean += (end - first) * self.table[find_rows(self.slots, slots[None])[0]].astype(float)
+        return mean
+
+    def draw(self, random: Generator) -> list[tuple[float, int]]:
+        """The time and the overall rank of each red of one input, in arrival order."""
+        entry = np.searchsorted(self._running_chances, random.random(), side="right")
+        row, column = divmod(int(entry), self.table.shape[1])
+        slots = self.slots[row]
+        longest = np.maximum(self._lengths(0), self._lengths(1))[slots].prod()
+        shift = random.random()
+        while random.random() * longest > self._lengths(shift)[slots].prod():
+            shift = random.random()
+        starts, ends = (self.knots.time_at(slots + side - shift) for side in (0, 1))
+        times = np.sort(starts + (ends - starts) * random.random(len(slots)))
+        return list(zip(times.tolist(), self.ranks[column].tolist(), strict=True))
+
+    @cached_property
+    def _running_chances(self) -> Floats:
+        running: Floats = np.cumsum(self.chances)
+        return running / float(running[-1])
+
+    def _lengths(self, shift: float) -> Floats:
+        """ℓ_s(U) for each slot, and 1 for END."""
+        widths = np.pad(self.knots.widths, 1)
+        return np.append(shift * widths[:-1] + (1 - shift) * widths[1:], 1)
+
+    def __repr__(self) -> str:
+        return f"<ShiftedAdversary on {self.knots.cells} cells for {self.game}>"

@@ -1,0 +1,72 @@
+"""Knots, the cells between them, and the slots of a shifted grid.
+
+A time t in cell c has the coordinate z(t) = c + (t − a_c)/w_c, for the knot a_c and the width w_c.
+Under the shift U its slot is ⌊z(t) + U⌋. With the knots 0, 3/4 and 1, the time 7/8 has z = 1.5:
+
+>>> knots = Knots.graded(cells=2, grading=2)
+>>> knots.slot(0.875, shift=0.4), knots.slot(0.875, shift=0.6)
+(1, 2)
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...support.errors import InputError
+from ..arrays import Floats
+
+_GRID = 2**30
+
+
+@dataclass(frozen=True, init=False)
+class Knots:
+    """The `times` 0 = a_0 < ... < a_M = 1, as fractions. They cut [0, 1] into M `cells`."""
+
+    times: tuple[Fraction, ...]
+
+    def __init__(self, times: Iterable[Fraction | float]) -> None:
+        exact = tuple(Fraction(time) for time in times)
+        if not exact or exact[0] or exact[-1] != 1 or any(a >= b for a, b in pairwise(exact)):
+            raise InputError("the knots must rise from 0 to 1")
+        object.__setattr__(self, "times", exact)
+
+    @classmethod
+    def graded(cls, cells: int, grading: float = 1) -> "Knots":
+        """a_c = 1 − (1 − c/M)^grading, on a fine binary grid unless the grading is whole."""
+        left = [Fraction(cells - cell, cells) for cell in range(cells + 1)]
+        if grading == int(grading):
+            return cls(1 - share ** int(grading) for share in left)
+        steps = [round(float(share) ** grading * _GRID) for share in left]
+        # The second term keeps the last knots apart where the grid is too coarse for them.
+        return cls(1 - Fraction(max(step, cells - c), _GRID) for c, step in enumerate(steps))
+
+    @property
+    def cells(self) -> int:
+        return len(self.times) - 1
+
+    @cached_property
+    def widths(self) -> Floats:
+        """Each cell's width, as the nearest float."""
+        return np.array([float(b - a) for a, b in pairwise(self.times)])
+
+    @cached_property
+    def _floats(self) -> Floats:
+        return np.array(self.times, float)
+
+    def coordinate(self, time: ArrayLike) -> Floats:
+        """z(t), from 0 to M."""
+        return np.asarray(np.interp(np.asarray(time, float), self._floats, range(self.cells + 1)))
+
+    def time_at(self, coordinate: ArrayLike) -> Floats:
+        """The time with this z; 0 or 1 outside 0..M."""
+        z = np.asarray(coordinate, float)
+        return np.asarray(np.interp(z, range(self.cells + 1), self._floats))
+
+    def slot(self, time: float, shift: float) -> int:
+        """The slot, from 0 to M, of a time under a shift in [0, 1)."""
+        return min(int(self.coordinate(time) + shift), self.cells)

@@ -1,0 +1,40 @@
+"""The result of solving a game in continuous time."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
+from ...support.report import Table
+from .solution import Solution
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ContinuousSolution(Solution):
+    """A `Solution` whose game and strategies are those of continuous time. `exact` is None.
+
+    Attributes:
+        game: The game.
+        algorithm: It wins at least `lower` whatever the reds' times and ranks are.
+    """
+
+    game: ContinuousGame  # type: ignore[assignment]
+    algorithm: ShiftedStrategy  # type: ignore[assignment]
+    _knots: Knots = field(kw_only=True)
+    """The adversary's, whose table is `_weights`."""
+
+    @cached_property
+    def adversary(self) -> ShiftedAdversary:  # type: ignore[override]
+        """The law of the reds that holds every algorithm to `upper`."""
+        return ShiftedAdversary(self.game, self._knots, self._weights)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `byzsec solve --continuous --json` prints."""
+        cells = {"algorithm": self.algorithm.knots.cells, "adversary": self._knots.cells}
+        return super().to_json() | {"cells": cells}
+
+    def _tables(self) -> list[Table]:
+        cells = (
+            f"{self.algorithm.knots.cells} for the algorithm, {self._knots.cells} for the adversary"
+        )
+        return [Table([*self._facts(), ("Cells", cells)])]
