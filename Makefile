@@ -1,16 +1,26 @@
 PYTHON ?= python3
 VENV ?= .venv
+LOWEST ?= .venv-lowest
+JOBS ?= 2
 BIN := $(VENV)/bin
 PACKAGES := support game discretize solvers algorithms analysis cli
 
-.PHONY: demo test lint types results benchmark-tools
+.PHONY: demo test lowest lint types results benchmark-tools
 
 demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3
 	$(BIN)/byzsec compare -n 3
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n $(JOBS)
+
+# The tests again, on a built wheel and the lowest declared version of each dependency.
+lowest:
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/lowest.txt
+	rm -rf build
+	$(LOWEST)/bin/pip install -q -c $(LOWEST)/lowest.txt ".[test]"
+	$(LOWEST)/bin/pytest -q -n $(JOBS)
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

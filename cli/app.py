@@ -1,16 +1,19 @@
-"""The command group, and the one place where errors become messages and exit statuses."""
+"""The command group, and the start and end of the process."""
 
 import gc
 import os
 import sys
 import threading
+from collections.abc import Callable
+from functools import wraps
 from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from .output import BAD_INPUT, INTERRUPTED, say
+from .output import BAD_INPUT
+from .status import run_to_the_end, status_of
 
 _FIRST = ("solve", "show", "compare", "verify", "evaluate", "play", "describe", "export")
 # Each module has a function `run`, and imports the library inside it so that --help is quick.
@@ -21,15 +24,28 @@ COMMANDS = (*_FIRST, *(name for name in _MODULES if name not in _FIRST))
 def _app(first_word: str) -> typer.Typer:
     """The group, with only the command that is named, if one is."""
     app = typer.Typer(
-        add_completion=False,
+        add_completion=first_word not in COMMANDS,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback(invoke_without_command=True)(_start)
     for name in [first_word] if first_word in COMMANDS else COMMANDS:
-        app.command(name)(import_module(f".commands.{name}", __package__).run)
+        command = import_module(f".commands.{name}", __package__).run
+        # Given outright, a long first line is wrapped in the list of commands, and not cut off.
+        summary = " ".join((command.__doc__ or "").split("\n\n")[0].split())
+        app.command(name, short_help=summary)(_with_status(command))
     return app
+
+
+def _with_status(command: Callable[..., object]) -> Callable[..., int]:
+    """Typer must see no error: it takes EOFError for Ctrl-C, and exits 1 on any broken pipe."""
+
+    @wraps(command)
+    def guarded(**options: object) -> int:
+        return status_of(lambda: command(**options))
+
+    return guarded
 
 
 def _start(
@@ -51,31 +67,17 @@ def _start(
 
 def run(arguments: list[str]) -> int:
     """Run one command and return its exit status."""
-    try:
-        status = _app("".join(arguments[:1]))(arguments, prog_name="byzsec", standalone_mode=False)
-        sys.stdout.flush()
-    except (KeyboardInterrupt, typer.Abort):
-        return INTERRUPTED
-    except BrokenPipeError:
-        # The reader has left, as `head` does; keep Python from complaining at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except MemoryError:
-        say("byzsec: out of memory; try a smaller job")
-        return BAD_INPUT
-    except Exception as error:
-        from ..support.errors import InputError
 
-        # Typer's usage errors have no public base class in every supported version.
-        if hasattr(error, "format_message"):
-            message = error.format_message()
-        elif isinstance(error, InputError):
-            message = str(error)
-        else:
-            raise
-        say(f"byzsec: {' '.join(message.split())}")
-        return BAD_INPUT
-    return status if isinstance(status, int) else 0
+    def dispatch() -> object:
+        try:
+            app = _app("".join(arguments[:1]))
+            status = app(arguments, prog_name="byzsec", standalone_mode=False)
+        except SystemExit as end:  # Shell completion ends in this way.
+            status = end.code
+        # Typer's own status for a shell that it does not know is 1, which we keep for checks.
+        return BAD_INPUT if status == 1 and not set(arguments[:2]) & set(COMMANDS) else status
+
+    return run_to_the_end(dispatch)
 
 
 def main() -> None:
@@ -84,7 +86,6 @@ def main() -> None:
     status = run(sys.argv[1:])
     if any(thread.name == "byzsec-solver" for thread in threading.enumerate()):
         # A stopped solver may be deep in a call that cannot be interrupted. Its result is saved.
-        sys.stderr.flush()
         os._exit(status)
     gc.freeze()  # And so does collecting at exit.
     sys.exit(status)

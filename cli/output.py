@@ -2,26 +2,39 @@
 
 import json
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Protocol
+
+from ..support.report import printable
+from .streams import reader_left as reader_left
 
 if TYPE_CHECKING:
     from ..solvers import Progress
 
 FAILED_CHECK = 1
 BAD_INPUT = 2
+OWN_FAULT = 70
 INTERRUPTED = 130
+"""What a command returns after any signal; the process ends with 128 plus the signal's number."""
 
 
 def say(message: str) -> None:
     """A message for the person, outside the result."""
-    print(message, file=sys.stderr)
+    print(*map(printable, message.split("\n")), sep="\n", file=sys.stderr)
 
 
 def print_json(result: Mapping[str, object]) -> None:
     """The one object that `--json` prints."""
     print(json.dumps(result, allow_nan=False))
+
+
+def print_lines(lines: Iterable[str]) -> None:
+    """A long listing, which ends early if its reader leaves."""
+    for line in lines:
+        print(line)
+        if reader_left():
+            break
 
 
 class _Result(Protocol):
@@ -63,9 +76,11 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: None
         return
     from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
+    from rich.progress import MofNCompleteColumn, Progress, TextColumn
 
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=None)
+    name = TextColumn("{task.description}", markup=False)  # It may be a user's file name.
+    columns = (name, *Progress.get_default_columns()[1:], MofNCompleteColumn())
+    console = Console(stderr=True, markup=False, emoji=False)
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(printable(label), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -3,6 +3,7 @@
 import codecs
 import json
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Callable, Iterable, Iterator
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InputError
+from .signals import ending_tidily
 
 FilePath = str | os.PathLike[str]
 
@@ -64,15 +66,22 @@ def read_json(path: FilePath, parse_float: Callable[[str], Any] = float) -> Any:
             raise InputError(f"{path} is cut short: its JSON ends at line {error.lineno}") from None
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{path} is not valid JSON: {error.msg} ({place})") from None
-    except (ValueError, RecursionError) as error:
+    except InputError as error:
         raise InputError(f"{path} cannot be read as JSON: {error}") from None
+    except RecursionError:
+        raise InputError(f"{path} has brackets nested deeper than any file of byzsec") from None
+    except ValueError:
+        longest = max(re.finditer(r'(?<![\d"/.])\d+', text), key=lambda number: len(number[0]))
+        line = text.count("\n", 0, longest.start()) + 1
+        cause = f"a number of {len(longest[0]):,} digits is too long"
+        raise InputError(f"{path}, line {line}: {cause}") from None
 
 
 def _tidy_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     tidy = {key.strip().lower(): value for key, value in pairs}
     if len(tidy) < len(pairs):
         keys = [key.strip().lower() for key, _ in pairs]
-        raise ValueError(f"the key {max(keys, key=keys.count)!r} stands twice in one object")
+        raise InputError(f"the key {max(keys, key=keys.count)!r} stands twice in one object")
     return tidy
 
 
@@ -112,10 +121,11 @@ def _scratch_beside(path: FilePath) -> Iterator[Path]:
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(f"cannot write {path}: it is read-only")
         scratch = target.with_name(f".byzsec-{secrets.token_hex(6)}.part")
-        scratch.touch(exist_ok=False)
-        try:
-            yield scratch
-        finally:
-            scratch.unlink(missing_ok=True)
+        with ending_tidily():
+            try:
+                scratch.touch(exist_ok=False)
+                yield scratch
+            finally:
+                scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror or error}") from None

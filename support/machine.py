@@ -1,12 +1,14 @@
 """What this machine offers: its cores and its memory."""
 
 import os
+import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
-_SURELY_AVAILABLE = 2**28
-_CGROUP_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
+_LIBRARIES = 500 * 2**20
+"""The address space that LLVM, HiGHS and their threads will map, though they touch little of it."""
 
 
 def available_cores() -> int:
@@ -18,16 +20,50 @@ def available_cores() -> int:
 
 @cache
 def memory_limit() -> int:
-    """Three quarters of the memory of this machine or container, in bytes."""
-    import psutil
-
-    limits = [psutil.virtual_memory().total]
-    for path in _CGROUP_LIMITS:
-        with suppress(OSError, ValueError):
-            limits.append(int(Path(path).read_text()))
-    return min(limits) * 3 // 4
+    """Three quarters of the bytes that the machine, the control groups and `ulimit` allow."""
+    return min(_physical_memory(), *cgroup_limits(), *_room_under_ulimit(), sys.maxsize) * 3 // 4
 
 
 def fits_in_memory(size: int) -> bool:
     """Whether this many bytes may be used."""
-    return size <= _SURELY_AVAILABLE or size <= memory_limit()
+    return size <= memory_limit()
+
+
+def cgroup_limits(root: Path = Path("/")) -> Iterator[int]:
+    """The memory limits of our control groups and all above them, as Slurm and systemd nest them.
+
+    A line of /proc/self/cgroup is "0::/a/b" in version 2, and "4:memory:/a/b" in version 1.
+    """
+    lines = ["0::/", "0:memory:/"]
+    with suppress(OSError, ValueError):
+        lines += (root / "proc/self/cgroup").read_text().splitlines()
+    for _, controllers, path in (line.split(":", 2) for line in lines):
+        if controllers and "memory" not in controllers.split(","):
+            continue
+        name = "memory.limit_in_bytes" if controllers else "memory.max"
+        group = PurePosixPath(path.lstrip("/"))
+        for folder in (group, *group.parents):
+            with suppress(OSError, ValueError):  # No limit is written "max".
+                yield int((root / "sys/fs/cgroup" / controllers / folder / name).read_text())
+
+
+def _physical_memory() -> int:
+    with suppress(AttributeError, ValueError, OSError):  # This saves importing psutil.
+        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    import psutil
+
+    return psutil.virtual_memory().total
+
+
+def _room_under_ulimit() -> Iterator[int]:
+    if sys.platform == "win32":
+        return
+    import resource
+
+    for kind, used in ((resource.RLIMIT_AS, "vms"), (resource.RLIMIT_DATA, "data")):
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            import psutil
+
+            room = max(limit - getattr(psutil.Process().memory_info(), used, 0), 0)
+            # A small game needs few of the libraries, so it keeps a share however tight it is.
+            yield max(room - _LIBRARIES, room // 8)

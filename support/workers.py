@@ -1,33 +1,30 @@
 """Independent tasks on local processes or on a Dask scheduler, reported as they finish."""
 
-import multiprocessing
-import os
+import logging
+import pickle
 import signal
-import threading
+import warnings
 from collections import Counter, deque
-from collections.abc import Callable, Generator, Sequence
-from contextlib import suppress
-from dataclasses import dataclass
+from collections.abc import Callable, Generator, Iterator, Sequence
+from contextlib import closing, contextmanager, suppress
 from functools import partial
-from multiprocessing.connection import Connection, wait
+from numbers import Integral
+from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from .errors import InputError
+from .errors import InputError, InputWarning
 from .machine import available_cores
+from .parcels import Failure as Failure
+from .parcels import UnsendableError, answer, attempt, pack
+from .worker_process import Worker
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
 _ATTEMPTS = 3
+_TICK = 0.05
 _CONNECT_SECONDS = 5
 _FIRST_WORKER_SECONDS = 60
-
-
-@dataclass(frozen=True)
-class Failure:
-    """What stands in for the result of a task that raised, or whose workers kept dying."""
-
-    error: Exception
 
 
 class WorkerDiedError(InputError):
@@ -47,132 +44,130 @@ def run_tasks(
     """Yield (index of the task, `function(task)` or a `Failure`) in the order of finishing.
 
     The tasks run on the Dask `scheduler` if there is one, else on `workers` new processes (one to
-    a core by default), or in this process if `workers` is 0. A task whose worker is killed runs
-    again. Closing the generator stops the work. The function and the tasks must pickle.
+    a core by default), or in this process if `workers` is 0 or the function cannot be sent. A task
+    whose worker is killed runs again. Closing the generator stops the work.
     """
-    if workers is not None and workers < 0:
-        raise InputError(f"the number of workers cannot be negative, as {workers} is")
-    guarded = partial(_guarded, function)
+    if workers is not None and not (isinstance(workers, Integral) and workers >= 0):
+        raise InputError(f"the number of workers cannot be negative or a fraction, as {workers} is")
     if scheduler is not None:
-        return _on_cluster(guarded, tasks, scheduler)
-    if workers == 0:
-        return ((index, guarded(task)) for index, task in enumerate(tasks))
-    return _on_processes(guarded, tasks, workers or available_cores())
+        return _on_cluster(pack(function), tasks, scheduler)
+    if workers != 0:
+        try:
+            return _on_processes(pack(function), tasks, int(workers or available_cores()))
+        except UnsendableError as error:
+            warnings.warn(f"{error}; it runs in this one", InputWarning, stacklevel=2)
+    return ((index, attempt(function, task)) for index, task in enumerate(tasks))
 
 
-def _guarded(function: Callable[[Task], Result], task: Task) -> Result | Failure:
-    try:
-        return function(task)
-    except Exception as error:
-        return Failure(error)
-
-
-class _Worker:
-    """A process with a pipe of its own, so that its death costs only the task that it holds."""
-
-    def __init__(self) -> None:
-        # A forked child would inherit the locks of HiGHS's and numba's threads.
-        context = multiprocessing.get_context("spawn")
-        self.pipe, far_end = context.Pipe()
-        self.process = context.Process(target=_serve, args=(far_end,), daemon=True)
-        self.process.start()
-        far_end.close()
-
-    def send(self, message: object) -> None:
-        with suppress(OSError):  # A dead worker shows itself when its pipe is read.
-            self.pipe.send(message)
-
-    def stop(self) -> None:
-        self.process.kill()
-        self.process.join()
-        self.pipe.close()
-
-
-def _serve(pipe: Connection) -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends us.
-    threading.Thread(target=_end_with_parent, daemon=True).start()
-    with suppress(EOFError, OSError):
-        function = pipe.recv()
-        while True:
-            pipe.send(function(pipe.recv()))
-
-
-def _end_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(1)
+def run_apart(
+    function: Callable[[Task], Result], task: Task, should_stop: Callable[[], bool]
+) -> Result | None:
+    """One call that cannot be interrupted, in a process that can; None if it was stopped."""
+    with closing(_on_processes(pack(function), [task], 1, should_stop)) as results:
+        result: Result | Failure | None = next(results, (0, None))[1]
+    if isinstance(result, Failure):
+        raise result.error
+    return result
 
 
 def _on_processes(
-    function: Callable[[Task], Any], tasks: Sequence[Task], count: int
+    function: bytes, tasks: Sequence[object], count: int, should_stop: Callable[[], bool] = bool
 ) -> Generator[tuple[int, Any], None, None]:
     waiting = deque(range(len(tasks)))
     deaths: Counter[int] = Counter()
-    idle: list[_Worker] = []
-    busy: dict[Any, tuple[_Worker, int]] = {}
+    replies: SimpleQueue[tuple[Worker, bytes | None]] = SimpleQueue()
+    idle: list[Worker] = []
+    busy: dict[Worker, int] = {}
     try:
-        while waiting or busy:
-            wanted = min(count - len(busy), len(waiting))
-            fresh = [_Worker() for _ in range(wanted - len(idle))]
-            idle += fresh
-            for worker in fresh:
+        while (waiting or busy) and not should_stop():
+            wanted, known = min(count - len(busy), len(waiting)), len(idle)
+            for _ in range(wanted - known):
+                idle.append(Worker(replies))
+            for worker in idle[known:]:
                 worker.send(function)
             for _ in range(wanted):
-                worker, index = idle.pop(), waiting.popleft()
-                busy[worker.pipe] = worker, index
-                worker.send(tasks[index])
-            for pipe in wait(list(busy)):
-                worker, index = busy[pipe]
-                try:
-                    result = worker.pipe.recv()
-                    idle.append(busy.pop(pipe)[0])
-                except (EOFError, OSError):
-                    busy.pop(pipe)[0].stop()
-                    deaths[index] += 1
-                    if deaths[index] < _ATTEMPTS:
-                        waiting.appendleft(index)
-                        continue
-                    result = Failure(WorkerDiedError())
-                yield index, result
+                worker = idle.pop()
+                busy[worker] = waiting.popleft()
+                worker.send(pack(tasks[busy[worker]]))
+            try:
+                worker, reply = replies.get(timeout=_TICK)  # On Windows a wait is deaf to Ctrl-C.
+            except Empty:
+                continue
+            if reply is not None:
+                idle.append(worker)
+                yield busy.pop(worker), pickle.loads(reply)
+                continue
+            status = worker.stop(patience=1)
+            if worker in idle:
+                idle.remove(worker)
+                continue
+            index = busy.pop(worker)
+            deaths[index] += 1
+            if deaths[index] < _ATTEMPTS:
+                waiting.appendleft(index)
+            else:
+                yield index, Failure(_death(status))
     finally:
-        for worker in idle + [worker for worker, _ in busy.values()]:
+        for worker in [*idle, *busy]:
             worker.stop()
 
 
+def _death(status: int) -> WorkerDiedError:
+    if status >= 0:
+        return WorkerDiedError(f"its worker kept ending, with the exit status {status}")
+    if status == -9:  # SIGKILL is how the kernel frees memory.
+        return WorkerDiedError()
+    return WorkerDiedError(f"its worker kept dying: {signal.strsignal(-status)}")
+
+
 def _on_cluster(
-    function: Callable[[Task], Any], tasks: Sequence[Task], address: str
+    function: bytes, tasks: Sequence[object], address: str
 ) -> Generator[tuple[int, Any], None, None]:
     try:
-        from distributed import Client, KilledWorker, as_completed
+        from distributed import KilledWorker, as_completed
     except ImportError:
         raise InputError('--scheduler needs Dask: pip install "dask[distributed]"') from None
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, RuntimeError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
-    with client:
+    parcels = [pack(task) for task in tasks]
+    with _client(address) as client:
         try:
             client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
         except TimeoutError:
             raise InputError(f"the scheduler has no worker; run `dask worker {address}`") from None
-        futures = client.map(_unpack, [_Parcel(function, task) for task in tasks], pure=False)
+        futures = client.map(partial(answer, function), parcels, pure=False)
         indices = {future.key: index for index, future in enumerate(futures)}
         for future in as_completed(futures, loop=client.loop):
             try:
-                result = future.result()
+                result = pickle.loads(future.result())
             except KilledWorker:
                 result = Failure(WorkerDiedError())
-            except Exception as error:
-                raise InputError(f"the cluster at {address} failed: {error!r}") from None
             yield indices[future.key], result
 
 
-class _Parcel:
-    """A call that Dask passes on whole; it would take tuples and dataclasses apart."""
+@contextmanager
+def _client(address: str) -> Iterator[Any]:
+    """A Dask client whose every failure is one InputError, without the tracebacks that it logs."""
+    from asyncio import CancelledError
 
-    def __init__(self, function: Callable[[Any], Any], task: object) -> None:
-        self.function, self.task = function, task
+    from distributed import Client
 
-
-def _unpack(parcel: _Parcel) -> Any:
-    return parcel.function(parcel.task)
+    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado")]
+    levels = [logger.level for logger in loggers]
+    client = None
+    try:
+        for logger in loggers:
+            logger.setLevel(logging.CRITICAL + 1)
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+        yield client
+    except (InputError, MemoryError):
+        raise
+    except (Exception, CancelledError) as error:
+        if client is None:
+            raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+        cause = f"{type(error).__name__}: {error}".splitlines()[0]
+        raise InputError(f"the Dask scheduler at {address} went away or failed ({cause})") from None
+    finally:
+        if client is not None:
+            with suppress(Exception, CancelledError):
+                client.close()
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
