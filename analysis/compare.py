@@ -6,6 +6,7 @@ from ..algorithms.exact.against import branch_probabilities_against, win_probabi
 from ..algorithms.exact.tabulate import Plan, branch_plans, constructive_plans
 from ..algorithms.ordinal.known_distribution import MOST_INTERVALS
 from ..discretize import Distribution, FiniteGame
+from ..discretize.distribution import as_distribution
 from ..discretize.size import is_tabulable
 from ..game.constraints import check_count
 from ..solvers import Progress, Solution, best_response, solve
@@ -23,7 +24,7 @@ _MOST_INPUTS = 500_000
 
 def compare(
     source: Solution | FiniteGame,
-    against: Distribution | None = None,
+    against: Distribution | Solution | None = None,
     *,
     intervals: int | None = None,
     gap: float | None = None,
@@ -34,8 +35,9 @@ def compare(
 
     Args:
         source: A solution, or a game to solve first.
-        against: The distribution, which `known-distribution` is told; by default the solution's
-            adversary. With one, a game too large to solve still gets the figures against it.
+        against: The distribution, or a solution for its adversary, which `known-distribution` is
+            told; by default the optimal adversary. With one, a game too large to solve still gets
+            the figures against it.
         intervals: The L of §4.1; by default ⌈log₂ n⌉.
         gap, time_limit, progress: As for `solve`, where a game has to be solved.
     """
@@ -44,6 +46,7 @@ def compare(
     if intervals is not None:
         check_count(intervals, "the number of intervals", most=MOST_INTERVALS)
     if against is not None:
+        against = as_distribution(against)
         against.check(game)
     if isinstance(source, Solution):
         solution = source

@@ -10,6 +10,7 @@ from ..discretize.arrays import Floats, Ints
 from ..discretize.strategies.strategy import decisions_that_matter
 from ..discretize.terms import ordinal
 from ..discretize.tree import history_tree
+from ..solvers import Solution
 from ..support.errors import TooLargeError
 from ..support.files import FilePath, replacing
 
@@ -21,7 +22,7 @@ _MOST_HISTORIES = 300_000
 _OPEN = -1
 
 
-def decision_diagram(strategy: Strategy) -> "MultiDiGraph[str]":
+def decision_diagram(strategy: Strategy | Solution) -> "MultiDiGraph[str]":
     """A networkx graph whose nodes are the states of waiting for an arrival, and "take".
 
     The graph's attribute `start` names the first state. A node has the attribute `arrival`. An edge
@@ -31,11 +32,12 @@ def decision_diagram(strategy: Strategy) -> "MultiDiGraph[str]":
     """
     import networkx
 
+    strategy = strategy.algorithm if isinstance(strategy, Solution) else strategy
     game = strategy.game
     if game.count_histories() > _MOST_HISTORIES:
         raise TooLargeError(
             f"a diagram may have {_MOST_HISTORIES:,} histories, and this game has "
-            f"{game.count_histories():,}; use fewer slots"
+            f"{game.count_histories():,}; --as rules and --as table have no such limit"
         )
     graph: MultiDiGraph[str] = networkx.MultiDiGraph(game=str(game), start=_name(1, 0))
     graph.add_node(TAKE, arrival=game.n + 1, label="take it")
@@ -60,7 +62,11 @@ def decision_diagram(strategy: Strategy) -> "MultiDiGraph[str]":
         for number, state in enumerate(states):
             _add_state(graph, level.length, number)
             _add_edges(graph, level.length, number, state.reshape(-1, level.length), choices)
-    return graph
+    # networkx numbers the edges of each pair of nodes anew, and GraphML takes that for their id.
+    unique: MultiDiGraph[str] = networkx.create_empty_copy(graph)
+    for number, (source, target, data) in enumerate(graph.edges(data=True)):
+        unique.add_edge(source, target, number, **data)
+    return unique
 
 
 def _name(arrival: int, number: int) -> str:

@@ -86,7 +86,7 @@ class Evaluation(Report):
 
 
 def evaluate(
-    rule: Rule,
+    rule: Rule | Solution,
     game: FiniteGame | Solution,
     *,
     progress: Callable[[Progress], None] | None = None,
@@ -97,6 +97,7 @@ def evaluate(
     solution in place of the game to save solving it again. InputError names the history at which
     the rule raised an error or returned something that is no probability.
     """
+    rule = rule.algorithm if isinstance(rule, Solution) else rule
     finite = game.game if isinstance(game, Solution) else game
     performance = Performance.of_plan(finite, rule_plan(finite, rule))
     if isinstance(game, Solution):

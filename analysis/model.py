@@ -8,14 +8,17 @@ import numpy as np
 
 from ..discretize import Distribution, FiniteGame, History, PureInput, Strategy
 from ..discretize.arrays import Floats, sparse
+from ..discretize.distribution import as_distribution
 from ..discretize.finite_game import allowing_no_reds
 from ..discretize.payoff.payoff import Payoff
 from ..discretize.payoff.timing import timing_rule
-from ..discretize.size import check_tabulable, matrix_entries, nearest_that_fits, size_text
+from ..discretize.size import matrix_entries, nearest_that_fits, size_text
 from ..discretize.strategies.strategy import completed_strategy, stops_of_plan
 from ..discretize.tree import flatten, locate
+from ..solvers import Solution
 from ..solvers.planner import whole_lp_fits
 from ..solvers.solution.responses import weight_vector
+from ..solvers.supervisor import interruptibly
 from ..support.errors import InputError, TooLargeError
 
 _MOST_WORK = 2e10
@@ -25,6 +28,8 @@ _HIGHS = {
     "primal_feasibility_tolerance": 1e-10,
     "dual_feasibility_tolerance": 1e-10,
 }
+
+_Against = PureInput | Distribution | Solution
 
 
 class GameModel:
@@ -39,8 +44,8 @@ class GameModel:
         consistency: The win probability with no reds.
     """
 
-    def __init__(self, game: FiniteGame) -> None:
-        check_tabulable(game)
+    def __init__(self, game: FiniteGame | Solution) -> None:
+        game = game.game if isinstance(game, Solution) else game
         if not _fits(game):
             raise TooLargeError(
                 f"the game ({game}) is too large for a cvxpy model: it has {size_text(game)}; "
@@ -57,11 +62,11 @@ class GameModel:
         self.robustness: Any = cvxpy.min(self.wins)
         self.consistency: Any = self.win_probability(PureInput())
 
-    def win_probability(self, against: PureInput | Distribution) -> Any:
+    def win_probability(self, against: _Against) -> Any:
         """The win probability on one input, or against a distribution."""
         return (self._weights(against) @ self._matrix) @ self._plan
 
-    def pick_probabilities(self, against: PureInput | Distribution | None = None) -> Any:
+    def pick_probabilities(self, against: _Against | None = None) -> Any:
         """For each position 1..n, the chance of the pick, given that no collision loses the game.
 
         By default there are no reds.
@@ -95,22 +100,36 @@ class GameModel:
             objective = cvxpy.Maximize(objective)
         tree = self._payoff.tree
         problem = cvxpy.Problem(objective, [tree.paths() @ self._plan == 1, *constraints])
-        try:
-            problem.solve(**({"solver": "HIGHS", **_HIGHS} if problem.is_lp() else {}))
-        except (cvxpy.SolverError, cvxpy.DCPError) as error:
-            raise InputError(f"cvxpy cannot solve this: {str(error).splitlines()[0]}") from error
-        if problem.status != "optimal":
-            raise InputError(f"no strategy was found: the problem is {problem.status}")
+        status = _outcome(problem, {"solver": "HIGHS", **_HIGHS} if problem.is_lp() else {})
+        if status is None and problem.is_lp():
+            # At our tolerances the simplex method may fail to prove that there is no solution.
+            status = _outcome(problem, {"solver": "CLARABEL"})
+        if status != "optimal":
+            cause = "the solver gave no answer" if status is None else f"the problem is {status}"
+            raise InputError(f"no strategy was found: {cause}")
         return completed_strategy(self.game, stops_of_plan(tree, tree.split(self._plan.value)))
 
     @cached_property
     def _every_outcome(self) -> Payoff:
         return Payoff(timing_rule(self._wider), only_big=False)
 
-    def _weights(self, against: PureInput | Distribution) -> Floats:
-        mixed = against if isinstance(against, Distribution) else Distribution({against: 1.0})
-        weights, total = weight_vector(self._wider, mixed)
+    def _weights(self, against: _Against) -> Floats:
+        mixed = Distribution({against: 1.0}) if isinstance(against, PureInput) else against
+        weights, total = weight_vector(self._wider, as_distribution(mixed))
         return np.array(weights / total, float)
+
+
+def _outcome(problem: Any, options: dict[str, Any]) -> str | None:
+    """The status that solving ends with; None if the solver broke down."""
+    import cvxpy
+
+    try:
+        interruptibly(lambda: problem.solve(**options))
+    except (cvxpy.SolverError, cvxpy.DCPError, cvxpy.error.ParameterError, ValueError) as error:
+        if options and (isinstance(error, cvxpy.SolverError) or "unpack invalid" in str(error)):
+            return None
+        raise InputError(f"cvxpy cannot solve this: {str(error).splitlines()[0]}") from error
+    return str(problem.status)
 
 
 def _fits(game: FiniteGame) -> bool:

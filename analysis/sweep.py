@@ -2,6 +2,7 @@
 
 import csv
 import io
+import os
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ..discretize import FiniteGame
+from ..discretize.terms import whole_number
 from ..solvers import Solution, load_solution, solve
 from ..solvers.planner import choose_route, default_gap
 from ..solvers.solution.bracket import OPTIMAL_GAP
@@ -18,6 +20,7 @@ from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError
 from ..support.files import FilePath, check_writable, read_text, write_text
+from ..support.machine import available_cores, memory_limit
 from ..support.numerals import interval_text
 from ..support.report import Report, Table
 from ..support.workers import Failure, run_tasks
@@ -65,11 +68,11 @@ class Sweep(Report):
 
 def sweep(
     folder: FilePath,
-    n: Iterable[int],
-    slots: Iterable[int] | None = None,
+    n: int | Iterable[int],
+    slots: int | Iterable[int] | None = None,
     *,
     ties: Iterable[str] = ("lose",),
-    reds: Iterable[int] | None = None,
+    reds: int | Iterable[int] | None = None,
     target: int = 2,
     exact: bool = False,
     gap: float | None = None,
@@ -82,21 +85,22 @@ def sweep(
 
     Finished games in the folder are skipped, and unfinished ones resumed. A game that is
     impossible, too large or fails gets a row with the reason. `time_limit` is for each game. The
-    games run on `workers` local processes (one to a core by default; 0 is this process), or on a
-    Dask `scheduler`.
+    games run on `workers` local processes (by default one to a core, if the memory holds that
+    many games; 0 is this process), or on a Dask `scheduler`.
     """
     check_limits(gap, time_limit)
-    ties = [ties] if isinstance(ties, str) else list(ties)
+    ties = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
+    target = whole_number(target, "the target")
     for rule in ties:
         FiniteGame(2, ties=rule, target=target)  # A wrong option is wrong for the whole sweep.
-    counts = None if reds is None else sorted(set(reds))
-    grids = [None] if slots is None else slots
+    counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
+    grids = [None] if slots is None else _numbers(slots, "the number of slots")
     wanted = [
         (size, size**3 if grid is None else grid, rule)
-        for size, grid, rule in product(n, grids, ties)
+        for size, grid, rule in product(_numbers(n, "n"), grids, ties)
     ]
     ledger = _Ledger(Path(folder))
-    asked, tasks = [], []
+    asked, tasks, memory = [], [], 1
     for size, grid, rule in dict.fromkeys(wanted):
         row = _blank_row(size, grid, rule, counts, target)
         asked.append(row)
@@ -104,7 +108,7 @@ def sweep(
             game = FiniteGame(size, grid, rule, counts, target)
             earlier = ledger.earlier_solution(row, game)
             if earlier is None or not _is_finished(earlier, exact, gap):
-                choose_route(game)
+                memory = max(memory, choose_route(game).memory)
                 tasks.append((row, game, earlier))
         except InputError as error:
             ledger.record_failure(row, error)
@@ -113,6 +117,8 @@ def sweep(
 
     work = partial(_solve_one, exact=exact, gap=gap, time_limit=time_limit)
     jobs = [(game, earlier) for _, game, earlier in tasks]
+    if workers is None:
+        workers = max(1, min(available_cores(), memory_limit() // memory))
     if jobs:
         with closing(run_tasks(work, jobs, workers=workers, scheduler=scheduler)) as results:
             for done, (index, result) in enumerate(results, 1):
@@ -127,6 +133,17 @@ def sweep(
                     progress(len(asked) - len(jobs) + done, len(asked))
     solved = (ledger.solutions[row["file"]] for row in asked if row["file"] in ledger.solutions)
     return Sweep(ledger.folder, tuple(asked), tuple(solved), skipped)
+
+
+def _numbers(given: int | Iterable[int], name: str) -> list[int]:
+    """One number or several, of Python's or numpy's kinds, as plain integers."""
+    is_many = (
+        isinstance(given, Iterable)
+        and not isinstance(given, str)
+        and getattr(given, "ndim", None) != 0
+    )
+    numbers: Any = given if is_many else [given]
+    return [whole_number(number, name) for number in numbers]
 
 
 def _solve_one(job: tuple[FiniteGame, Solution | None], **options: Any) -> Solution:
@@ -178,7 +195,7 @@ class _Ledger:
 
     def earlier_solution(self, row: Row, game: FiniteGame) -> Solution | None:
         path = self.folder / row["file"]
-        if not path.exists():
+        if not os.path.exists(path):  # Unlike Path.exists, this takes a name of any length.
             return None
         try:
             solution = load_solution(path)

@@ -1,6 +1,7 @@
 """Options that several commands share."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -8,6 +9,12 @@ import typer
 
 if TYPE_CHECKING:
     from ..discretize import Distribution, FiniteGame
+
+
+def words(*choices: str) -> Callable[[], list[str]]:
+    """What the shell offers for an option; typer keeps those that fit what is typed."""
+    return lambda: list(choices)
+
 
 _ELEMENTS = typer.Option("-n", help="The number of elements.")
 Elements = Annotated[int, _ELEMENTS]
@@ -20,6 +27,7 @@ Ties = Annotated[
         metavar="lose|random",
         help="A green that shares a slot loses the game, or takes a random place in the slot."
         "  [default: lose]",
+        autocompletion=words("lose", "random"),
     ),
 ]
 Reds = Annotated[

@@ -1,7 +1,9 @@
 """The game in the file formats of other solvers. The algorithm is player 1; a win pays 1."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from decimal import Decimal
 from fractions import Fraction
+from functools import cache, partial
 from itertools import permutations, product
 from math import prod
 from pathlib import Path
@@ -17,6 +19,7 @@ from .finite_game import FiniteGame
 from .payoff.payoff import game_payoff
 from .policies import policy_digits, policy_plans
 from .size import (
+    MOST_TABULATED,
     check_tabulable,
     is_tabulable,
     matrix_entries,
@@ -26,24 +29,38 @@ from .size import (
 from .terms import History, PureInput
 
 LARGEST_FILE = 500_000_000
+_WIDEST_RANGE = 2**26
+"""No entry is scaled to less than one over this, for solvers drop those under 1e-9."""
 
 _Arrivals = list[tuple[int, int]]
 """The slot and the overall rank of each arrival."""
 
 
-def export(game: FiniteGame, path: FilePath) -> None:
-    """Write the game as its name's ending says: .efg (tree), .nfg (matrix) or .mps (LP)."""
-    writers = {".efg": _extensive_form, ".nfg": _normal_form, ".mps": _linear_program}
+def export(game: FiniteGame, path: FilePath, *, minimize: bool = False) -> None:
+    """Write the game as its name's ending says: .efg (tree), .nfg (matrix) or .mps (LP).
+
+    The LP's optimum is the value. With `minimize` it is minus the value, and the file needs no
+    OBJSENSE section, which GLPK and CBC do not read.
+    """
+    writers: dict[str, Callable[[FiniteGame], Iterator[str]]] = {
+        ".efg": _extensive_form,
+        ".nfg": _normal_form,
+        ".mps": partial(_linear_program, minimize=minimize),
+    }
     kind = Path(path).suffix.lower()
     if kind not in writers:
         raise InputError(f"cannot export to {path}: the name must end in {', '.join(writers)}")
-    check_tabulable(game)
+    if minimize and kind != ".mps":
+        raise InputError(f"--minimize is for an .mps file, not for {path}")
 
     def fits(other: FiniteGame) -> bool:
         return is_tabulable(other) and _file_size(other, kind) <= LARGEST_FILE
 
     if not fits(game):
-        size = _file_size(game, kind)
+        # With more elements than any table holds, even the estimate would take long.
+        size = _file_size(game, kind) if game.n <= MOST_TABULATED else 10**40
+        if size <= LARGEST_FILE:
+            check_tabulable(game)
         raise TooLargeError(
             f"the {kind} file ({game}) would take {'over' if size >= 10**40 else 'about'} "
             f"{bytes_text(min(size, 10**40))}, and the limit is {bytes_text(LARGEST_FILE)}; "
@@ -138,8 +155,12 @@ def _normal_form(game: FiniteGame) -> Iterator[str]:
         yield " ".join(np.array([f"{chance} {-chance}" for chance in chances])[places])
 
 
-def _linear_program(game: FiniteGame) -> Iterator[str]:
-    """The sequence form, with whole numbers only. Its optimum is the game's value."""
+def _linear_program(game: FiniteGame, minimize: bool) -> Iterator[str]:
+    """The sequence form. An input's row is wins · x − denominator · v ≥ 0, over a power of two.
+
+    With whole numbers in those rows, solvers' absolute tolerances let them stop short of the
+    optimum. A power of two keeps every entry exact, as a double and as a decimal.
+    """
     payoff = game_payoff(game)
     tree = payoff.tree
     inputs = [_input_name(each) for each in game.inputs()]
@@ -147,17 +168,24 @@ def _linear_program(game: FiniteGame) -> Iterator[str]:
     longest = ["x", *names][-(tree.offsets[-1] - tree.size) :]
     names += [f"{name}_last" for name in longest]
     rows = inputs + [f"path{path}" for path in range(len(longest))]
-    by_entry = csr_array(vstack([payoff.matrix(), tree.paths()]).T)
-    yield from (f"* Byzantine secretary: {game}", "NAME byzsec", "OBJSENSE", "    MAX", "ROWS")
+    wins = payoff.matrix()
+    largest = min(payoff.denominator, int(wins.data.min(initial=2**53)) * _WIDEST_RANGE)
+    scale = 2.0 ** (1 - largest.bit_length())
+    by_entry = csr_array(vstack([wins * scale, tree.paths()]).T)
+    decimal = cache(lambda number: f"{Decimal(number):f}")
+    yield f"* Byzantine secretary: {game}"
+    # FREE makes CBC read the file. It would ignore OBJSENSE and report 0, so only this form has it.
+    yield from ["NAME byzsec FREE"] if minimize else ["NAME byzsec", "OBJSENSE", "    MAX"]
+    yield "ROWS"
     yield " N  value"
     yield from (f" G  {name}" for name in inputs)
     yield from (f" E  {path}" for path in rows[len(inputs) :])
-    yield from ("COLUMNS", "    v  value  1")
-    yield from (f"    v  {name}  {-payoff.denominator}" for name in inputs)
+    yield from ("COLUMNS", f"    v  value  {-1 if minimize else 1}")
+    yield from (f"    v  {name}  {decimal(-payoff.denominator * scale)}" for name in inputs)
     for entry, name in enumerate(names):
         part = slice(*by_entry.indptr[entry : entry + 2])
-        for row, count in zip(by_entry.indices[part], by_entry.data[part], strict=True):
-            yield f"    {name}  {rows[row]}  {count:.0f}"
+        for row, number in zip(by_entry.indices[part], by_entry.data[part].tolist(), strict=True):
+            yield f"    {name}  {rows[row]}  {decimal(number)}"
     yield "RHS"
     yield from (f"    rhs  {path}  1" for path in rows[len(inputs) :])
     yield "ENDATA"

@@ -26,6 +26,25 @@ def check_limits(gap: float | None, time_limit: float | None) -> None:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
 
 
+def interruptibly(call: Callable[[], object]) -> None:
+    """Make a call that is deaf to Ctrl-C in another thread, which Ctrl-C leaves behind."""
+    errors: list[BaseException] = []
+    done = Event()
+
+    def work() -> None:
+        try:
+            call()
+        except BaseException as error:
+            errors.append(error)
+        done.set()
+
+    Thread(target=work, name="byzsec-solver", daemon=True).start()
+    while not done.wait(_TICK):
+        pass
+    if errors:
+        raise errors[0]
+
+
 class Run:
     """One method at work on one game. `bracket` is None until the payoff is built."""
 

@@ -8,14 +8,10 @@ import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 
+from .csv_header import column_name, find_header, spaced, tidy
 from .errors import InputError
 from .files import FilePath, detect_encoding, read_text
 from .numerals import parse_fraction
-
-_DELIMITERS = ",;\t|"
-_COLUMNS = {name: name for name in ("time", "value", "color", "size", "part", "u", "v")}
-_COLUMNS["colour"] = "color"
-_MOST_TITLE_LINES = 20
 
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?|[+-]?(inf|infinity|nan)", re.I)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])(\d+))?")
@@ -28,11 +24,9 @@ class Table:
 
     def __init__(self, lines: Iterable[str], name: str, required: Sequence[str]) -> None:
         self.name = name
-        self._lines = iter(lines)
-        self._row = 0
+        self._row, self._delimiter, self._header, self._lines = find_header(lines, name, required)
         self._cells: list[str] = []
-        self._delimiter, self._header = self._find_header(required)
-        names = [_column_name(cell) for cell in self._header]
+        names = [column_name(cell) for cell in self._header]
         self.columns = {name: names.index(name) for name in names if name}
         for column in self.columns:
             if names.count(column) > 1:
@@ -57,45 +51,23 @@ class Table:
         """A table whose rows are read only as they are asked for."""
         return cls(_decoded_lines(stream), name, required)
 
-    def _find_header(self, required: Sequence[str]) -> tuple[str, list[str]]:
-        missing, titles = list(required), 0
-        for line in self._lines:
-            self._row += 1
-            for delimiter in _DELIMITERS:
-                cells: list[str] = []
-                with suppress(csv.Error):
-                    cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-                names = {_column_name(cell) for cell in cells}
-                missing = min(missing, [c for c in required if c not in names], key=len)
-                if not missing:
-                    return delimiter, cells
-            titles += bool(line.strip())
-            if titles > _MOST_TITLE_LINES or re.fullmatch(
-                r"[\d.,\s]*\d[,;\t][\d.,;\s]*\d\s*", line
-            ):
-                break
-        if not titles:
-            raise InputError(f"{self.name} is empty")
-        raise InputError(
-            f"{self.name} has no column named {missing[0]}: "
-            f"it needs a header row such as {','.join(required)}"
-        )
-
     def __iter__(self) -> Iterator[None]:
-        reader = csv.reader(self._lines, delimiter=self._delimiter, skipinitialspace=True)
+        lines = map(spaced, self._lines) if self._delimiter == " " else self._lines
+        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
         header_row, width = self._row, len(self._header)
         while not self._header[width - 1].strip():
             width -= 1
         try:
             for cells in reader:
                 self._row = header_row + reader.line_num
-                is_comment = len(cells) == 1 and cells[0].startswith(("#", "```"))
-                if is_comment or cells == self._header or not _tidy("".join(cells)):
+                if self._is_comment(cells) or cells == self._header or not tidy("".join(cells)):
                     continue
-                if len(cells) > width and _tidy("".join(cells[width:])):
+                if len(cells) > width and tidy("".join(cells[width:])):
+                    advice = "with decimal commas, separate the cells by semicolons"
+                    if self._delimiter == " ":
+                        advice = "spaces separate the cells here, so put quotes around one with any"
                     raise InputError(
-                        f"{self.name}, row {self._row} has more cells than the header; "
-                        "with decimal commas, separate the cells by semicolons"
+                        f"{self.name}, row {self._row} has more cells than the header; {advice}"
                     )
                 self._cells = cells + [""] * (width - len(cells))
                 for cell in (self._cells[index].strip() for index in self._numeric):
@@ -104,7 +76,18 @@ class Table:
                             self._decimal_marks.add(mark)
                 yield
         except csv.Error as error:
-            raise InputError(f"{self.name}, after row {self._row}: {error}") from None
+            cause = (
+                "a cell is far too long, or a quote is not closed"
+                if "limit" in str(error)
+                else error
+            )
+            raise InputError(f"{self.name}, after row {self._row}: {cause}") from None
+
+    def _is_comment(self, cells: list[str]) -> bool:
+        if len(cells) < 2:
+            return bool(cells) and cells[0].startswith(("#", "```"))
+        # A label may start with "#", and so does a spreadsheet's #N/A. A number cannot.
+        return 0 in self._numeric and cells[0].split()[:1] == ["#"]
 
     def fault(self, column: str, cause: str) -> InputError:
         """An error about one cell of the present row."""
@@ -112,7 +95,7 @@ class Table:
 
     def text(self, column: str) -> str:
         """A cell of the present row, trimmed; empty if there is no such column."""
-        return _tidy(self._cells[self.columns[column]]) if column in self.columns else ""
+        return tidy(self._cells[self.columns[column]]) if column in self.columns else ""
 
     def filled(self, column: str) -> str:
         """A cell that must not be empty."""
@@ -149,16 +132,6 @@ def _parse_number(text: str) -> float:
 def _is_decimal(cell: str) -> bool:
     """Whether the mark in a number can only be a decimal mark."""
     return bool(_PLAIN.fullmatch(cell)) and not _ONE_GROUP.fullmatch(cell)
-
-
-def _tidy(cell: str) -> str:
-    if not cell.isascii():
-        cell = unicodedata.normalize("NFC", re.sub("[\ufeff\u200b]", "", cell))
-    return cell.strip().strip("\x1a\0")
-
-
-def _column_name(cell: str) -> str:
-    return _COLUMNS.get(_tidy(cell).lower(), "")
 
 
 def _decoded_lines(stream: io.BufferedIOBase) -> Iterator[str]:

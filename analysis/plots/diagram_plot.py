@@ -4,10 +4,12 @@ from collections import defaultdict
 from textwrap import wrap
 from typing import TYPE_CHECKING, Any
 
+from ...discretize import Strategy
 from ...discretize.strategies.rules import chances_text, runs_text
 from ...discretize.terms import rank_name
+from ...solvers import Solution
 from ...support.files import FilePath
-from ..diagram import TAKE
+from ..diagram import TAKE, decision_diagram
 from .figures import COLOURS, drawing
 
 if TYPE_CHECKING:
@@ -63,8 +65,12 @@ def states_by_arrival(graph: "MultiDiGraph[str]") -> list[list[str]]:
     return [columns[arrival] for arrival in sorted(columns)]
 
 
-def plot_diagram(graph: "MultiDiGraph[str]", path: FilePath | None = None) -> "Figure":
+def plot_diagram(
+    graph: "MultiDiGraph[str] | Strategy | Solution", path: FilePath | None = None
+) -> "Figure":
     """Draw a diagram: a box of rules for each state, and an arrow for each way of passing."""
+    if isinstance(graph, Strategy | Solution):
+        graph = decision_diagram(graph)
     columns: list[list[str]] = []
     box_of: dict[str, str] = {}
     texts: dict[str, list[str]] = {}

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ...support.errors import InputError
 from ...support.files import FilePath, check_writable, replacing
@@ -16,19 +16,6 @@ FORMATS = (".png", ".svg", ".pdf")
 # The palette of Okabe and Ito. Series differ in marker or hatch too, so grey prints also work.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
-
-_STYLE: dict[Any, Any] = {
-    "axes.spines.right": False,
-    "axes.spines.top": False,
-    "axes.titlesize": 10,
-    "figure.titlesize": 11,
-    "font.size": 9,
-    "legend.frameon": False,
-    "pdf.fonttype": 42,
-    "savefig.dpi": 170,
-    "svg.hashsalt": "byzsec",
-    "text.parse_math": False,
-}
 
 
 def check_picture_path(path: FilePath | None) -> None:
@@ -44,11 +31,12 @@ def check_picture_path(path: FilePath | None) -> None:
 def drawing(path: FilePath | None, width: float = 6.4, height: float = 4.0) -> Iterator["Figure"]:
     """A figure to draw on, in inches, which is saved to `path` when the block ends."""
     import matplotlib
-    from matplotlib.figure import Figure
+
+    from .picture import STYLE, Picture
 
     check_picture_path(path)
-    with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(width, height), layout="constrained")
+    with matplotlib.rc_context(STYLE):
+        figure = Picture(figsize=(width, height), layout="constrained")
         yield figure
         if path is not None:
             with replacing(path) as scratch:

@@ -9,6 +9,7 @@ from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
 from ..comparison import Comparison
+from ..sweep import Sweep
 from ..tradeoff import Tradeoff
 from .figures import COLOURS, MARKERS, drawing
 
@@ -65,9 +66,12 @@ def plot_tradeoff(frontier: Tradeoff, path: FilePath | None = None) -> "Figure":
 
 
 def plot_values(
-    solutions: Iterable[Solution], brackets: Iterable[Bounds] = (), path: FilePath | None = None
+    solutions: Iterable[Solution] | Sweep,
+    brackets: Iterable[Bounds] = (),
+    path: FilePath | None = None,
 ) -> "Figure":
     """The value against the number of slots, with a band for each continuous-time bracket."""
+    solutions = solutions.solutions if isinstance(solutions, Sweep) else solutions
     curves: dict[tuple[int, str], list[Solution]] = defaultdict(list)
     for solution in sorted(solutions, key=lambda each: (each.game.n, each.game.slots)):
         game = solution.game

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ...game import InputError
 from ...support.files import FilePath
+from ...support.report import printable
 from ..simulation.estimates import Estimate
 from .figures import COLOURS, MARKERS, drawing
 
@@ -25,7 +26,7 @@ def plot_simulations(
         raise InputError("a plot needs points on every curve, and all of one measure")
     with drawing(path) as figure:
         axes = figure.subplots()
-        for index, (name, curve) in enumerate(curves.items()):
+        for index, curve in enumerate(curves.values()):
             xs, estimates = zip(*sorted(curve, key=lambda point: point[0]), strict=True)
             axes.errorbar(
                 xs,
@@ -34,18 +35,26 @@ def plot_simulations(
                 color=COLOURS[index % len(COLOURS)],
                 marker=MARKERS[index % len(MARKERS)],
                 capsize=3,
-                label=name,
+                label=f"curve {index}",
             )
         ticks = sorted({x for x, _ in points})
         if ticks[0] > 0 and ticks[-1] >= 20 * ticks[0]:
             axes.set_xscale("log")
             axes.minorticks_off()
+            axes.xaxis.set_major_formatter("{x:,.10g}")  # The default writes TeX.
         if len(ticks) <= 8:
             axes.set_xticks(ticks, [f"{x:,.10g}" for x in ticks])
         if measures == {"value"}:
             axes.axhline(1, color="0.6", linewidth=0.8, linestyle=":")
         score = "win rate" if measures == {"wins"} else "value won / V*"
-        axes.set(xlabel=axis, ylabel=f"{score} (mean and 95% interval)", title=title)
+        axes.set(
+            xlabel=printable(axis),
+            ylabel=f"{score} (mean and 95% interval)",
+            title=printable(title),
+        )
         axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
-        figure.legend(loc="outside lower center", ncols=3)
+        legend = figure.legend(loc="outside lower center", ncols=3)
+        # Named only now, because a legend leaves out a label that starts with an underscore.
+        for text, name in zip(legend.get_texts(), curves, strict=True):
+            text.set_text(printable(str(name)))
     return figure

@@ -20,8 +20,9 @@ _PANELS_IN_A_ROW = 3
 _LEAST_SHOWN = 1e-7
 
 
-def plot_algorithm(strategy: Strategy, path: FilePath | None = None) -> "Figure":
+def plot_algorithm(strategy: Strategy | Solution, path: FilePath | None = None) -> "Figure":
     """Where a strategy stops: for each arrival and rank, over its slot and the one before."""
+    strategy = strategy.algorithm if isinstance(strategy, Solution) else strategy
     game = strategy.game
     tables = list(reached_tables(strategy))
     panels = [(*table, *case) for table in tables for case in situations(table[0].length)]

@@ -18,10 +18,8 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
-    against: Annotated[
-        Path | None,
-        typer.Option(metavar="DIST.json", help="A distribution.  [default: the optimal adversary]"),
-    ] = None,
+    against: options.Against = None,
+    normalize: options.Normalize = False,
     intervals: Annotated[
         int | None, typer.Option(help="The L of known-distribution.  [default: log2 n, rounded up]")
     ] = None,
@@ -30,14 +28,22 @@ def run(
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
-    """Set the optimal algorithm beside the constructive ones."""
+    """Set the optimal algorithm beside the constructive ones.
+
+    They meet the optimal adversary, unless --against names another. A file that records its n and
+    slots supplies those that you leave out.
+    """
     from ...analysis import compare, plot_comparison
     from ...analysis.plots.figures import check_picture_path
-    from ...discretize import FiniteGame, read_distribution
+    from ...discretize import FiniteGame
     from ...solvers import Solution, load_solution
     from ...support.errors import InputError
 
     check_picture_path(plot)
+    distribution = options.read_against(against, normalize)
+    if file is None and distribution is not None:
+        n = distribution.n if n is None else n
+        slots = distribution.slots if slots is None else slots
     source: Solution | FiniteGame
     if file is None and n is not None:
         source = game = options.make_game(n, slots, ties, reds, target)
@@ -50,7 +56,11 @@ def run(
     else:
         source = load_solution(file)
         game = source.game
-    distribution = None if against is None else read_distribution(against, game)
+    if distribution is not None:
+        try:
+            distribution.check(game)
+        except InputError as error:
+            raise InputError(f"{against}: {error}") from None
     with live_bounds() as progress:
         comparison = compare(
             source,

@@ -8,7 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from .. import options
-from ..output import print_json, say
+from ..output import print_json, print_lines, reader_left, say
 
 _DEFAULT_LIMIT = 10_000
 
@@ -20,7 +20,12 @@ def run(
     reds: options.Reds = None,
     target: options.Target = None,
     listing: Annotated[
-        str | None, typer.Option("--list", help="inputs, histories or policies.")
+        str | None,
+        typer.Option(
+            "--list",
+            help="inputs, histories or policies.",
+            autocompletion=options.words("inputs", "histories", "policies"),
+        ),
     ] = None,
     limit: Annotated[
         int, typer.Option("--limit", min=0, max=10**9, help="List at most this many.")
@@ -64,7 +69,6 @@ def run(
     if as_json:
         print_json({listing: [as_object(each) for each in islice(members(), limit)]})
     else:
-        for each in islice(members(), limit):
-            print(as_text(each))
-    if (total := counts[listing]) is None or total > limit:
+        print_lines(map(as_text, islice(members(), limit)))
+    if not reader_left() and ((total := counts[listing]) is None or total > limit):
         say(f"Only the first {limit:,} are listed; --limit sets how many.")

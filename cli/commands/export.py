@@ -18,12 +18,18 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    minimize: Annotated[
+        bool,
+        typer.Option(
+            "--minimize", help="An .mps for GLPK and CBC; its optimum is minus the value."
+        ),
+    ] = False,
     as_json: options.Json = False,
 ) -> None:
     """Write the game for Gambit, OpenSpiel or an LP solver."""
     from ...discretize import export
 
-    export(options.make_game(n, slots, ties, reds, target), output)
+    export(options.make_game(n, slots, ties, reds, target), output, minimize=minimize)
     size = output.stat().st_size
     if as_json:
         print_json({"file": str(output), "bytes": size})

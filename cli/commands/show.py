@@ -1,15 +1,16 @@
 """`byzsec show`."""
 
 import json
+import os
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from .. import options
-from ..output import print_json
+from ..output import print_json, print_lines, print_result
 
 if TYPE_CHECKING:
     from ...solvers import Solution
@@ -21,7 +22,12 @@ _POLICIES_OF_A_LONG_MIXTURE = 3
 def run(
     file: options.SolutionFile,
     view: Annotated[
-        str, typer.Option("--as", help="rules, table, mixture, adversary or diagram.")
+        str,
+        typer.Option(
+            "--as",
+            help="rules, table, mixture, adversary or diagram.",
+            autocompletion=options.words("rules", "table", "mixture", "adversary", "diagram"),
+        ),
     ] = "rules",
     plot: Annotated[
         Path | None,
@@ -33,9 +39,11 @@ def run(
     ] = None,
     as_json: options.Json = False,
 ) -> None:
-    """Read a saved solution."""
+    """Read a saved solution, or saved threshold rules."""
     from ...analysis import plot_adversary, plot_algorithm
     from ...analysis.plots.figures import check_picture_path
+    from ...game.threshold_format import is_threshold_file
+    from ...game.threshold_rules import load_thresholds
     from ...solvers import load_solution
     from ...support.errors import InputError
 
@@ -51,6 +59,11 @@ def run(
         raise InputError(f"--as must be one of {', '.join(printers)}, not {view!r}")
     if top is not None and view != "mixture":
         raise InputError("--top is an option of --as mixture only")
+    if os.path.isfile(file) and is_threshold_file(file):  # A pipe can be read only once.
+        if plot is not None or view not in ("rules", "table"):
+            raise InputError(f"{file} holds threshold rules, whose only view is their table")
+        print_result(load_thresholds(file), as_json)
+        return
     if not (view == "diagram" and _is_graphml(plot)):
         check_picture_path(plot)
     solution = load_solution(file)
@@ -82,8 +95,7 @@ def _table(solution: "Solution", as_json: bool) -> None:
     rows = solution.algorithm.rows()
     if not as_json:
         print("history: the probability of taking its last element, if none was taken before")
-        for history, stop in rows:
-            print(f"{history_text(history)}: {number_text(stop)}")
+        print_lines(f"{history_text(history)}: {number_text(stop)}" for history, stop in rows)
     elif solution.algorithm.is_exact:
         exact = [
             {"history": h, "stop": float(p), "exact": fraction_text(Fraction(p))} for h, p in rows
@@ -95,12 +107,13 @@ def _table(solution: "Solution", as_json: bool) -> None:
 
 def _adversary(solution: "Solution", as_json: bool) -> None:
     """With or without --json this is a distribution file, so that it can be saved and edited."""
-    content = solution.adversary.to_json(exact=solution.exact is not None)
+    grid: dict[str, Any] = {"n": solution.game.n, "slots": solution.game.slots}
+    content = grid | solution.adversary.to_json(exact=solution.exact is not None)
     if as_json:
         print_json(content)
     else:
         lines = ",\n".join(f"  {json.dumps(entry)}" for entry in content["inputs"])
-        print(f'{{"inputs": [\n{lines}\n]}}')
+        print(f'{json.dumps(grid)[:-1]}, "inputs": [\n{lines}\n]}}')
 
 
 def _mixture(solution: "Solution", as_json: bool, top: int | None) -> None:

@@ -21,6 +21,7 @@ from ...discretize.strategies.rules import policy_rules
 from ...discretize.strategies.strategy import decisions_that_matter
 from ...discretize.tree import HistoryTree, flatten, history_at, history_tree
 from .responses import Performance
+from .solution import Solution
 
 _SAME_SUM = 1e-12
 _TIGHT = 2e-5
@@ -76,8 +77,9 @@ class Mixture:
         return f"<Mixture of {len(self):,} policies for {self.game}>"
 
 
-def policy_mixture(strategy: Strategy) -> Mixture:
+def policy_mixture(strategy: Strategy | Solution) -> Mixture:
     """The strategy as a mixture of no more policies than its game has pure inputs."""
+    strategy = strategy.algorithm if isinstance(strategy, Solution) else strategy
     game, payoff = strategy.game, game_payoff(strategy.game)
     tree = payoff.tree
     sums, passing = [], np.ones((1, 1), np.int64)
