@@ -1,70 +1,138 @@
-"""Writing a solution file."""
+"""Writing a solution file: an archive if its name ends in .npz, and otherwise JSON."""
 
 import json
-from collections.abc import Iterable, Iterator
-from itertools import repeat
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from fractions import Fraction
+from itertools import accumulate, chain, repeat
+from math import prod
 from typing import Any
 
 import numpy as np
 import orjson
 
-from ...discretize import FiniteGame, Strategy
-from ...discretize.arrays import Numbers
-from ...discretize.inputs import input_table
-from ...discretize.tree import history_tree
+from ...discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy, Strategy
+from ...discretize.arrays import Numbers, arrangements
+from ...support.errors import TooLargeError
 from ...support.files import FilePath, write_text
-from ...support.numerals import fraction_text
-from ..solution_format import FORMAT, VERSION
+from ...support.machine import fits_in_memory
+from ...support.numerals import count_text, fraction_text
+from ..solution_format.archive import write_archive
+from ..solution_format.contents import table_names
+from ..solution_format.document import FORMAT, VERSION
+from ..solution_format.json_tables import END
+from ..solution_format.layout import Layout, timings
 
 _PLAIN = np.array(["0", "1"], object)
+_FINITE_JSON_VERSION = 1
+"""So that every release reads it."""
+_JSON_BYTES_PER_HISTORY, _JSON_BYTES_PER_INPUT = 240, 200
+"""What version 0.1 needed at least to solve a game, so that no JSON that it wrote is refused."""
+
+
+def check_format(path: FilePath, game: FiniteGame | ContinuousGame) -> None:
+    """Refuse a name that asks for JSON if the game is too large for that."""
+    if _is_npz(path) or not isinstance(game, FiniteGame):
+        return
+    histories, inputs = game.count_histories(), game.count_inputs()
+    if not fits_in_memory(_JSON_BYTES_PER_HISTORY * histories + _JSON_BYTES_PER_INPUT * inputs):
+        raise TooLargeError(
+            f"with {count_text(histories)} histories the game ({game}) is too large for JSON; "
+            f"save it as {os.path.splitext(path)[0]}.npz"
+        )
+
+
+def _is_npz(path: FilePath) -> bool:
+    return os.fspath(path).lower().endswith(".npz")
 
 
 def write_solution(
-    path: FilePath, facts: dict[str, Any], algorithm: Strategy, weights: Numbers
+    path: FilePath,
+    facts: dict[str, Any],
+    algorithm: Strategy | ShiftedStrategy,
+    weights: Numbers,
+    *,
+    knots: Knots | None = None,
+    rule: dict[str, Any] | None = None,
 ) -> None:
-    """Write the file with one line for each timing and each input."""
-    head = {"format": FORMAT, "version": VERSION, **facts}
-    fields = [f"{json.dumps(key)}: {json.dumps(value)}" for key, value in head.items()]
-    rows = ",\n".join(_algorithm_lines(algorithm))
-    inputs = ",\n".join(_adversary_lines(algorithm.game, weights))
-    fields += [f'"algorithm": [\n{rows}\n]', f'"adversary": {{"inputs": [\n{inputs}\n]}}']
-    write_text(path, ["{\n", ",\n".join(fields), "\n}\n"])
+    """Write the file, whole or not at all. `knots` are those of a continuous adversary."""
+    check_format(path, algorithm.game)
+    layout = Layout(algorithm.game)
+    if isinstance(algorithm, ShiftedStrategy):
+        assert knots is not None
+        layout = Layout(algorithm.game, algorithm.knots.times, knots.times)
+    shapes = [layout.weights_shape(reds) for reds in layout.reds]
+    pieces = np.split(weights.reshape(-1), list(accumulate(map(prod, shapes)))[:-1])
+    tables = [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
+    version = VERSION if layout.algorithm_knots or _is_npz(path) else _FINITE_JSON_VERSION
+    head = {"format": FORMAT, "version": version, **facts} | (
+        {} if rule is None else {"rule": rule}
+    )
+    if _is_npz(path):
+        named = zip(table_names(layout), [*algorithm.stops, *tables], strict=True)
+        write_archive(path, head | _knots(layout), dict(named))
+    else:
+        write_text(path, _json_pieces(head, layout, algorithm.stops, tables))
+
+
+def _knots(layout: Layout) -> dict[str, dict[str, list[str]]]:
+    players = {"algorithm": layout.algorithm_knots, "adversary": layout.adversary_knots}
+    return {
+        player: {"knots": [fraction_text(knot).removesuffix("/1") for knot in knots]}
+        for player, knots in players.items()
+        if knots
+    }
+
+
+def _json_pieces(
+    head: dict[str, Any], layout: Layout, stops: Sequence[Numbers], weights: Sequence[Numbers]
+) -> Iterator[str]:
+    """The text, with one line for each timing and each input."""
+    yield "{\n"
+    yield from (f"{json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items())
+    knots = {player: f"{json.dumps(each)[1:-1]}, " for player, each in _knots(layout).items()}
+    yield f'"algorithm": {{{knots["algorithm"]}"rows": [\n' if knots else '"algorithm": [\n'
+    yield ",\n".join(_algorithm_lines(layout, stops))
+    yield "\n]},\n" if knots else "\n],\n"
+    yield f'"adversary": {{{knots.get("adversary", "")}"inputs": [\n'
+    yield ",\n".join(chain(*map(_adversary_lines, repeat(layout), layout.reds, weights)))
+    yield "\n]}\n}\n"
 
 
 # The lines are formatted directly, because a large solution must be saved a second after Ctrl-C.
-def _algorithm_lines(algorithm: Strategy) -> Iterator[str]:
-    levels = history_tree(algorithm.game).levels
-    for level, table in zip(levels, algorithm.stops, strict=True):
-        for slots, stops in zip(level.slots.tolist(), _texts(table).tolist(), strict=True):
+def _algorithm_lines(layout: Layout, tables: Sequence[Numbers]) -> Iterator[str]:
+    for length, table in enumerate(tables, 1):
+        rows = timings(layout.last_slots(length)).tolist()
+        for slots, stops in zip(rows, _texts(table).tolist(), strict=True):
             yield f'  {{"slots": {slots}, "stop": [{", ".join(stops)}]}}'
 
 
-def _adversary_lines(game: FiniteGame, all_weights: Numbers) -> Iterator[str]:
-    inputs = input_table(game)
-    for block, weights in zip(inputs.blocks, inputs.split(all_weights), strict=True):
-        rows, columns = np.nonzero(weights)
-        largest = max(block.slots.max(initial=0), game.n)
-        numerals = np.array([str(number) for number in range(largest + 1)], object)
-        pieces: list[Iterable[str]] = [
-            repeat('  {"weight": '),
-            _texts(weights[rows, columns]),
-            repeat(', "reds": ['),
-        ]
-        for red in range(block.reds):
-            pieces += [
-                repeat(', {"slot": ' if red else '{"slot": '),
-                numerals[block.slots[rows, red]],
-            ]
-            pieces += [repeat(', "rank": '), numerals[block.ranks[columns, red] + 1], repeat("}")]
-        yield from map("".join, zip(*pieces, repeat("]}")))
+def _adversary_lines(layout: Layout, reds: int, weights: Numbers) -> Iterator[str]:
+    n, last = layout.game.n, layout.last_red_slot
+    rows, columns = np.nonzero(weights)
+    slots, ranks = timings([last] * reds)[rows], arrangements(n, reds)[columns]
+    rank_texts = np.array([str(rank + 1) for rank in range(n)], object)
+    slot_texts = np.array([str(slot) for slot in range(last + 1 if reds else 1)], object)
+    if layout.adversary_knots:
+        slot_texts[-1] = f'"{END}"'
+    pieces: list[Iterable[str]] = [
+        repeat('  {"weight": '),
+        _texts(weights[rows, columns]),
+        repeat(', "reds": ['),
+    ]
+    for red in range(reds):
+        pieces += [repeat(', {"slot": ' if red else '{"slot": '), slot_texts[slots[:, red]]]
+        pieces += [repeat(', "rank": '), rank_texts[ranks[:, red]], repeat("}")]
+    return map("".join, zip(*pieces, repeat("]}")))
 
 
 def _texts(numbers: Numbers) -> Numbers:
     texts: Numbers = _PLAIN[(numbers == 1).astype(int)]
     mixed = (numbers != 0) & (numbers != 1)
     if numbers.dtype == object:
-        texts[mixed] = [f'"{fraction_text(number)}"' for number in numbers[mixed]]
+        texts[mixed] = [f'"{fraction_text(Fraction(number))}"' for number in numbers[mixed]]
     elif mixed.any():
-        listed = orjson.dumps(numbers[mixed], option=orjson.OPT_SERIALIZE_NUMPY)
+        # The shortest digits of a float32 would be read as another double.
+        listed = orjson.dumps(numbers[mixed].astype(float), option=orjson.OPT_SERIALIZE_NUMPY)
         texts[mixed] = np.array(listed.decode()[1:-1].split(","), object)
     return texts

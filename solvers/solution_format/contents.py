@@ -1,0 +1,128 @@
+"""What a solution file holds: a game, two strategies as tables, and the numbers that it states."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from math import inf, prod
+from typing import Any
+
+import numpy as np
+
+from ...discretize.continuous.game import ContinuousGame
+from ...discretize.finite_game import FiniteGame
+from ...discretize.terms import history_text, rank_sequences
+from ...support.errors import InputError, TooLargeError
+from ...support.machine import fits_in_memory
+from ...support.numerals import count_text
+from .archive import read_tables
+from .document import GAME_KEYS, Document, collector_paused, stored_number
+from .json_tables import read_stops, read_weights
+from .layout import Array, Layout, Times, timings
+
+_MOST_ELEMENTS = 20
+"""One row of a table for more elements would have over 10¹⁸ entries."""
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    """Tables are of floats or of Fractions, and are known to be strategies for the game.
+
+    Attributes:
+        layout: The game and the knots.
+        stops: The stop probabilities for each length of history, from 1 to n − 1.
+        weights: For each number of reds, [the reds' timing, their ranks]. They need not sum to 1.
+        numbers: "lower", "value", "upper", and "exact" if the file has it.
+    """
+
+    layout: Layout
+    stops: list[Array]
+    weights: dict[int, Array]
+    numbers: dict[str, Fraction]
+
+
+def table_names(layout: Layout) -> list[str]:
+    """What an archive calls the tables: the algorithm's, then the adversary's."""
+    stops = [f"stops{length}" for length in range(1, layout.game.n)]
+    return stops + [f"weights{reds}" for reds in layout.reds]
+
+
+def read_contents(document: Document) -> Contents:
+    """The contents of a checked document; InputError if a strategy is not one for its game."""
+    fields, layout = document.fields, _read_layout(document)
+    keys = ["lower", "value", "upper"] + ["exact"] * (fields["exact"] is not None)
+    numbers = {key: stored_number(fields[key], f'"{key}"') for key in keys}
+    lengths = range(1, layout.game.n)
+    if document.is_archive:
+        if layout.game.n > _MOST_ELEMENTS:
+            raise TooLargeError(f"no file can hold a solution for n = {layout.game.n:,}")
+        shapes = [*map(layout.stops_shape, lengths), *map(layout.weights_shape, layout.reds)]
+        named = dict(zip(table_names(layout), shapes, strict=True))
+        tables = list(read_tables(document.path, named).values())
+        stops = tables[: len(lengths)]
+        weights = dict(zip(layout.reds, tables[len(lengths) :], strict=True))
+    else:
+        rows = fields["algorithm"]["rows"] if document.is_continuous else fields["algorithm"]
+        with collector_paused():
+            stops = read_stops(layout, rows, "exact" in numbers)
+            _check_weights_fit(layout)
+            weights = read_weights(layout, fields["adversary"]["inputs"], "exact" in numbers)
+    _check_stops(layout, stops)
+    _check_weights(weights)
+    return Contents(layout, stops, weights, numbers)
+
+
+def _read_layout(document: Document) -> Layout:
+    fields, game = document.fields, document.fields["game"]
+    if not document.is_continuous:
+        return Layout(FiniteGame(*(game[key] for key in GAME_KEYS)))
+    knots = (_read_knots(fields[player]["knots"], player) for player in ("algorithm", "adversary"))
+    return Layout(ContinuousGame(game["n"], game["reds"], game["target"]), *knots)
+
+
+def _read_knots(stored: list[Any], player: str) -> Times:
+    knots = tuple(stored_number(knot, f"a knot of the {player}") for knot in stored)
+    if not knots or knots[0] != 0 or knots[-1] != 1 or any(a >= b for a, b in pairwise(knots)):
+        raise InputError(f"the {player}'s knots must rise from 0 to 1")
+    return knots
+
+
+def _check_weights_fit(layout: Layout) -> None:
+    """JSON lists only the inputs that are played, so a short file can name a huge table."""
+    entries = sum(prod(layout.weights_shape(reds)) for reds in layout.reds)
+    if not fits_in_memory(8 * entries):
+        raise TooLargeError(f"its adversary's table of {count_text(entries)} entries is too large")
+
+
+def _check_stops(layout: Layout, stops: list[Array]) -> None:
+    for length, table in enumerate(stops, 1):
+        if (place := _first_outside(table, 1)) is not None:
+            row, column = divmod(place, table.shape[1])
+            slots = timings(layout.last_slots(length))[row].tolist()
+            history = history_text(tuple(zip(slots, rank_sequences(length)[column], strict=True)))
+            raise InputError(
+                f"at the history {history} the algorithm has no probability: "
+                "it needs a number from 0 to 1"
+            )
+
+
+def _check_weights(weights: dict[int, Array]) -> None:
+    if any(_first_outside(table, inf) is not None for table in weights.values()):
+        raise InputError("the adversary has a weight that is negative or not a number")
+    if not any(table.any() for table in weights.values()):
+        raise InputError("the adversary has no input with a positive weight")
+
+
+def _first_outside(table: Array, most: float) -> int | None:
+    """The place of the first entry that is not a finite number from 0 to `most`."""
+
+    def is_inside(number: Any) -> bool:
+        return bool(0 <= number <= most and number != inf)
+
+    if table.dtype == object:
+        # Equal entries are nearly always one object, and comparing Fractions is slow.
+        if all(map(is_inside, {id(number): number for number in table.flat}.values())):
+            return None
+        return next(place for place, number in enumerate(table.flat) if not is_inside(number))
+    if is_inside(table.min()) and is_inside(table.max()):
+        return None
+    return int(np.argmin((table >= 0) & (table <= most) & np.isfinite(table)))
