@@ -19,7 +19,7 @@ from .streams import guarded_streams
 
 # How the loader and the thread library say that the address space is used up.
 _NO_MEMORY = re.compile("failed to map segment|annot allocate memory|can't start new thread")
-_LONG_NUMBER = re.compile(r"\d{200,}")
+_LONG_NUMBER = re.compile(r"\d{200,}|\d{1,3}(,\d{3}){66,}")
 
 
 def run_to_the_end(job: Callable[[], object]) -> int:
@@ -96,5 +96,9 @@ def _is_lack_of_memory(error: BaseException) -> bool:
 
 def _complain(message: str) -> None:
     line = re.sub(r"\s*\n\s*", " ", message.strip())
-    line = _LONG_NUMBER.sub(lambda number: f"{number[0][:8]}... ({len(number[0]):,} digits)", line)
-    say(f"byzsec: {line}")
+    say(f"byzsec: {_LONG_NUMBER.sub(_shortened, line)}")
+
+
+def _shortened(number: re.Match[str]) -> str:
+    digits = number[0].replace(",", "")
+    return f"{digits[:8]}... ({len(digits):,} digits)"

@@ -20,7 +20,6 @@ from .payoff.payoff import game_payoff
 from .policies import policy_digits, policy_plans
 from .size import (
     MOST_TABULATED,
-    check_tabulable,
     is_tabulable,
     matrix_entries,
     nearest_that_fits,
@@ -28,7 +27,7 @@ from .size import (
 )
 from .terms import History, PureInput
 
-LARGEST_FILE = 500_000_000
+LARGEST_FILE = {".efg": 500_000_000, ".nfg": 500_000_000, ".mps": 1_000_000_000}
 _WIDEST_RANGE = 2**26
 """No entry is scaled to less than one over this, for solvers drop those under 1e-9."""
 
@@ -54,25 +53,25 @@ def export(game: FiniteGame, path: FilePath, *, minimize: bool = False) -> None:
         raise InputError(f"--minimize is for an .mps file, not for {path}")
 
     def fits(other: FiniteGame) -> bool:
-        return is_tabulable(other) and _file_size(other, kind) <= LARGEST_FILE
+        return is_tabulable(other) and _file_size(other, kind) <= LARGEST_FILE[kind]
 
     if not fits(game):
         # With more elements than any table holds, even the estimate would take long.
         size = _file_size(game, kind) if game.n <= MOST_TABULATED else 10**40
-        if size <= LARGEST_FILE:
-            check_tabulable(game)
-        raise TooLargeError(
-            f"the {kind} file ({game}) would take {'over' if size >= 10**40 else 'about'} "
-            f"{bytes_text(min(size, 10**40))}, and the limit is {bytes_text(LARGEST_FILE)}; "
-            f"{nearest_that_fits(game, fits)} would fit"
-        )
+        cause = f"the game ({game}) is too large to build in this much memory"
+        if size > LARGEST_FILE[kind]:
+            cause = (
+                f"the {kind} file ({game}) would take {'over' if size >= 10**40 else 'about'} "
+                f"{bytes_text(min(size, 10**40))}; the limit is {bytes_text(LARGEST_FILE[kind])}"
+            )
+        raise TooLargeError(f"{cause}; {nearest_that_fits(game, fits)} would fit")
     check_writable(path)
     write_text(path, (f"{line}\n" for line in writers[kind](game)))
 
 
 def _file_size(game: FiniteGame, kind: str) -> int:
     if kind == ".mps":
-        return 20 * matrix_entries(game) + 150 * game.count_histories()
+        return 40 * matrix_entries(game) + 200 * game.count_histories()
     if kind == ".nfg":
         digits = policy_digits(game) if game.count_histories() < 100_000 else 40
         return int(10 ** min(digits, 40)) * (10 * game.count_inputs() + game.count_histories() // 4)

@@ -35,3 +35,8 @@ def test_no_module_imports_itself_by_any_way():
 def test_the_wheel_holds_every_folder():
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     assert {dotted(path.parent) for path in SOURCES} <= set(listed)
+
+
+def test_the_citation_names_this_version():
+    version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()

@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import shutil
+import subprocess
 from collections import defaultdict
 from fractions import Fraction
 
@@ -90,3 +92,44 @@ def test_the_nfg_lists_every_policy_against_every_input(game, tmp_path):
 def test_absurd_files_are_refused(words, name, cause, byzsec, tmp_path):
     assert cause in byzsec(f"export {words} -o", tmp_path / name).refusal
     assert not list(tmp_path.iterdir())
+
+
+def test_highs_at_its_defaults_does_not_stop_short(tmp_path):
+    """With whole numbers in the rows, it calls 0.4225018 optimal."""
+    export(FiniteGame(4, 16), tmp_path / "g.mps")
+    solver = highspy.Highs()
+    solver.silent()
+    solver.readModel(str(tmp_path / "g.mps"))
+    solver.run()
+    assert solver.getObjectiveValue() == pytest.approx(0.4225257, abs=1e-7)
+
+
+@pytest.mark.parametrize("game", GAMES, ids=str)
+@pytest.mark.parametrize(
+    ("words", "pattern"),
+    [
+        ("glpsol --freemps g.mps -o found.txt", r"OPTIMAL\s+Objective:\s+value = (\S+)"),
+        ("cbc g.mps solve solution found.txt", r"Optimal - objective value (\S+)"),
+    ],
+    ids=["glpk", "cbc"],
+)
+def test_glpk_and_cbc_find_minus_the_value(words, pattern, game, tmp_path):
+    if not shutil.which(words.split()[0]):
+        pytest.skip("the solver is not installed")
+    export(game, tmp_path / "g.mps", minimize=True)
+    subprocess.run(words.split(), cwd=tmp_path, capture_output=True, check=True)
+    found = re.search(pattern, (tmp_path / "found.txt").read_text())[1]
+    assert float(found) == pytest.approx(-float(EXACT_VALUES[game]), abs=1e-7)
+
+
+def test_the_entries_of_the_mps_are_exact(byzsec, tmp_path):
+    byzsec("export -n 3 --slots 7 --minimize -o", tmp_path / "g.mps")
+    lines = [line.split() for line in (tmp_path / "g.mps").read_text().splitlines()]
+    entries = {
+        (line[0], line[1]): Fraction(line[2])
+        for line in lines
+        if line[1:2] == ["reds"] and line[2:]
+    }
+    # With no reds, a first arrival in slot 0 is big in 2/3 of the 3 * 6 * 5 outcomes that have one.
+    assert entries["x_0.1", "reds"] / -entries["v", "reds"] == Fraction(60, 7**3)
+    assert ".mps" in byzsec("export -n 2 --minimize -o", tmp_path / "g.efg").refusal

@@ -1,11 +1,18 @@
-import multiprocessing
+import os
+import subprocess
+import sys
+import threading
+import time
 
+import psutil
 import pytest
 from fragile_tasks import die_unless_marked
+from processes import finished, wait_until
 
 from byzsec.algorithms import Dynkin
 from byzsec.analysis import Attack, simulate
-from byzsec.support.workers import WorkerDiedError, run_tasks
+from byzsec.support.errors import InputError, InputWarning
+from byzsec.support.workers import WorkerDiedError, run_apart, run_tasks
 
 
 @pytest.mark.parametrize("workers", [0, 2])
@@ -22,10 +29,71 @@ def test_a_task_runs_again_when_its_worker_dies(tmp_path):
 
 
 def test_closing_ends_the_processes():
-    results = run_tasks(abs, range(100), workers=2)
-    next(results)
+    results = run_tasks(lambda task: os.getpid(), range(100), workers=2)
+    _, worker = next(results)
+    assert psutil.pid_exists(worker)
     results.close()
-    assert not multiprocessing.active_children()
+    assert not psutil.pid_exists(worker)
+
+
+def test_what_a_task_prints_or_raises_cannot_jam_its_pipe():
+    class Awkward(Exception):
+        def __init__(self, one, two):
+            super().__init__(f"{one} and {two}")
+
+    def task(number):
+        os.write(1, b"noise")
+        raise Awkward(number, sys.stdin.read() or "no input")
+
+    assert "1 and no input" in str(dict(run_tasks(task, [1], workers=1))[0].error)
+
+
+def test_work_that_cannot_be_sent_runs_here():
+    lock = threading.Lock()
+    with pytest.warns(InputWarning, match="lock"):
+        assert dict(run_tasks(lambda task: lock.locked(), [1], workers=2)) == {0: False}
+
+
+def test_a_call_apart_can_be_stopped():
+    assert run_apart(abs, -3, lambda: False) == 3
+    looks = iter([False, True])
+    assert run_apart(time.sleep, 600, lambda: next(looks)) is None
+
+
+def test_a_script_starts_workers_inside_a_pool(tmp_path):
+    script = """
+import multiprocessing
+from byzsec.support.workers import run_tasks
+def double(x):
+    return 2 * x
+def inside(x):
+    return dict(run_tasks(double, [x], workers=2))
+if __name__ == "__main__":
+    with multiprocessing.Pool(1) as pool:
+        print(pool.map(inside, [4]), inside(5))
+"""
+    (tmp_path / "script.py").write_text(script)
+    assert finished([sys.executable, tmp_path / "script.py"]).stdout == "[{0: 8}] {0: 10}\n"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it ends after the call")
+def test_a_worker_that_keeps_the_interpreters_lock_dies_with_its_parent():
+    script = """
+from byzsec.support.workers import run_apart
+run_apart(lambda n: print("begun", flush=True) or sum(range(n)), 10**11, bool)
+"""
+    with psutil.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as parent:
+        assert parent.stderr.readline() == b"begun\n"
+        (child,) = parent.children()
+        parent.kill()
+
+    def is_gone():
+        try:
+            return child.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    wait_until(is_gone, 20)
 
 
 def test_a_cluster_gives_the_same_result():
@@ -39,3 +107,17 @@ def test_a_cluster_gives_the_same_result():
         dashboard_address="127.0.0.1:0",
     ) as cluster:
         assert simulate(*job, scheduler=cluster.scheduler_address) == simulate(*job)
+
+
+def test_a_scheduler_that_goes_away_is_one_error(monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    monkeypatch.setattr("byzsec.support.workers._CONNECT_SECONDS", 2)
+    local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(
+        n_workers=1, processes=False, threads_per_worker=1, **local
+    ) as cluster:
+        results = run_tasks(time.sleep, [0.1] * 200, scheduler=cluster.scheduler_address)
+        next(results)
+        cluster.close()
+        with pytest.raises(InputError, match="went away"):
+            list(results)

@@ -1,17 +1,23 @@
+from xml.etree import ElementTree
+
 import networkx
 import numpy as np
 import pytest
 from hypothesis import given
 from small_games import small_games
 
+from byzsec.algorithms import Dynkin
 from byzsec.analysis import (
+    Attack,
     compare,
     decision_diagram,
     plot_adversary,
     plot_algorithm,
     plot_comparison,
     plot_diagram,
+    plot_simulations,
     plot_values,
+    simulate,
 )
 from byzsec.discretize import FiniteGame, Strategy
 from byzsec.discretize.strategies.strategy import decisions_that_matter
@@ -94,3 +100,21 @@ def test_graphml_holds_the_whole_diagram(byzsec, tmp_path):
     read = networkx.read_graphml(tmp_path / "d.graphml")
     assert (set(read), read.number_of_edges()) == (set(graph), graph.number_of_edges())
     assert stop_in_diagram(read, ((0, 1), (5, 2))) == stop_in_diagram(graph, ((0, 1), (5, 2)))
+
+
+def test_labels_stay_as_they_are_typed():
+    estimate = simulate(Dynkin(), Attack("none", 3), 10, 1)
+    names = ["_s.json", "a$b$[/c].json"]
+    figure = plot_simulations({name: [(4**k, estimate) for k in range(9)] for name in names}, "n")
+    assert figure._repr_png_().startswith(b"\x89PNG")
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == names
+    ticks = [label.get_text() for label in figure.axes[0].get_xticklabels()]
+    assert "1,000" in ticks
+    assert "$" not in "".join(ticks)
+
+
+def test_every_edge_of_the_graphml_has_an_id_of_its_own(byzsec, tmp_path):
+    solve(FiniteGame(3, 8), output=tmp_path / "s.json")
+    shown = byzsec("show --as diagram --json --plot", tmp_path / "d.graphml", tmp_path / "s.json")
+    edges = ElementTree.parse(tmp_path / "d.graphml").findall(".//{*}edge")
+    assert len({edge.get("id") for edge in edges}) == len(edges) == len(shown.json["edges"])

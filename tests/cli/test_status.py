@@ -1,0 +1,164 @@
+"""Exit statuses, pipes, signals and consoles."""
+
+import errno
+import io
+import json
+import os
+import signal
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import pytest
+from processes import command, finished, posix_only, wait_until
+
+from byzsec.cli.app import COMMANDS, run
+from byzsec.solvers import verify
+
+SAMPLE = Path(__file__).parents[1] / "samples" / "solution-v1-exact.json"
+
+
+class Failing(io.BytesIO):
+    def __init__(self, number):
+        super().__init__()
+        self.number = number
+
+    def write(self, data):
+        raise OSError(self.number, os.strerror(self.number))
+
+
+@pytest.fixture
+def false_claim(tmp_path):
+    document = json.loads(SAMPLE.read_text()) | {"exact": None, "lower": 0.99, "upper": 0.99}
+    (tmp_path / "false.json").write_text(json.dumps(document | {"value": 0.99}))
+    return tmp_path / "false.json"
+
+
+@posix_only
+def test_a_reader_that_leaves_changes_no_status(false_claim):
+    reading, writing = os.pipe()
+    os.close(reading)
+    endless = command("describe -n 9 --list inputs --limit 1000000000")
+    for arguments, status in (command("verify", false_claim), 1), (endless, 0):
+        done = finished(arguments, stdout=writing)
+        assert (done.returncode, done.stderr) == (status, "")
+    assert finished(command("solve -n x"), stderr=writing).returncode == 2
+    os.close(writing)
+
+
+@pytest.mark.parametrize("words", ["--help", "--version", "solve -h", "solve -n 2 --json", ""])
+@pytest.mark.parametrize(("number", "status"), [(errno.EPIPE, 0), (errno.ENOSPC, 2)])
+def test_every_kind_of_output_may_fail(words, number, status, capsys, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(Failing(number), "utf-8"))
+    assert run(words.split()) == status
+    complaint = f"byzsec: cannot write to standard output: {os.strerror(number)}\n"
+    assert capsys.readouterr().err == (complaint if status else "")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="there is no full device")
+def test_a_full_disk_is_one_line():
+    with open("/dev/full", "w") as full:
+        done = finished(command("--version"), stdout=full)
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+
+
+@pytest.mark.parametrize(
+    ("error", "status", "cause"),
+    [
+        (EOFError(), 70, "internal error"),
+        (BrokenPipeError(errno.EPIPE, "a child's pipe"), 70, "a child's pipe"),
+        (AssertionError(), 70, "AssertionError"),
+        (SystemExit(1), 2, "sys.exit(1)"),
+        (MemoryError(), 2, "out of memory"),
+        (ImportError("x.so: failed to map segment from shared object"), 2, "out of memory"),
+    ],
+)
+def test_only_a_failed_check_exits_1(error, status, cause, byzsec, monkeypatch):
+    def fail(*arguments, **options):
+        raise error
+
+    monkeypatch.setattr("byzsec.solvers.verify", fail)
+    outcome = byzsec("verify any.json")
+    assert (outcome.status, outcome.err.count("\n")) == (status, 1)
+    assert cause in outcome.err
+
+
+def test_a_narrow_code_page_loses_no_result(tmp_path, monkeypatch):
+    (tmp_path / "Łódź.csv").write_text("value,color\n1,green\n2,green\n")
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert run(["simulate", "dynkin", "--instance", str(tmp_path / "Łódź.csv")]) == 0
+    assert "\\u0141ód\\u017a.csv" in sys.stdout.buffer.getvalue().decode("cp1252")
+
+
+def signalled(arguments, is_ready, number):
+    """The status, the messages and the children of a job that gets a signal twice over."""
+    with psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as job:
+        try:
+            wait_until(lambda: is_ready(job))
+            children = job.children(recursive=True)
+            job.send_signal(number)
+            job.send_signal(number)
+            messages = job.communicate(timeout=60)[1].decode()
+            return job.returncode, messages, children
+        finally:
+            if job.poll() is None:
+                job.kill()
+
+
+@posix_only
+def test_sigterm_saves_the_solution(tmp_path):
+    def is_solving(job):
+        return sum(job.cpu_times()[:2]) > 1.5
+
+    file = tmp_path / "s.json"
+    solving = command("solve -n 4 --slots 28 --gap 0 -o", file)
+    assert signalled(solving, is_solving, signal.SIGTERM)[0] == 143
+    assert json.loads(file.read_text())["status"] == "interrupted"
+    assert verify(file).valid
+
+
+@posix_only
+@pytest.mark.parametrize("in_python", [False, True])
+def test_sigterm_leaves_no_part_of_an_export(in_python, tmp_path):
+    def is_writing(job):
+        with suppress(FileNotFoundError):
+            return any(entry.stat().st_size for entry in os.scandir(tmp_path))
+
+    script = "import sys; from byzsec.discretize import *; export(FiniteGame(3, 60), sys.argv[1])"
+    file = tmp_path / "g.efg"
+    job = (
+        [sys.executable, "-c", script, file]
+        if in_python
+        else command("export -n 3 --slots 60 -o", file)
+    )
+    expected = -signal.SIGTERM if in_python else 143
+    assert signalled(job, is_writing, signal.SIGTERM)[:2] == (expected, "")
+    assert not list(tmp_path.iterdir())
+
+
+@posix_only
+def test_sigterm_ends_a_sweep_with_its_workers(tmp_path):
+    job = command("sweep -n 4 --slots 30,31 --exact --workers 2 -o", tmp_path)
+    status, messages, children = signalled(job, lambda j: len(j.children()) > 1, signal.SIGTERM)
+    assert (status, messages) == (143, "")
+    assert not any(child.is_running() for child in children)
+
+
+def test_help_cuts_off_no_line(byzsec):
+    listing = byzsec("--help").out.partition("Commands:")[2]
+    assert "..." not in listing
+    assert all(f"\n  {name} " in listing for name in COMMANDS)
+
+
+@pytest.mark.parametrize(
+    ("typed", "offered"),
+    [("sw", "sweep"), ("export --min", "--minimize"), ("solve --ties r", "random")],
+)
+def test_the_shell_completes(typed, offered, byzsec, monkeypatch):
+    monkeypatch.setenv("_BYZSEC_COMPLETE", "complete_bash")
+    monkeypatch.setenv("COMP_WORDS", f"byzsec {typed}")
+    monkeypatch.setenv("COMP_CWORD", str(len(typed.split())))
+    outcome = byzsec("")
+    assert (outcome.status, outcome.out.split()) == (0, [offered])
