@@ -180,5 +180,5 @@ def _best_response(game: FiniteGame, timings: _Timings, gains: Table) -> tuple[i
             np.add.at(above, parents, np.maximum(gains[ranks], passing[ranks]))
             advantage = gains[ranks] - passing[ranks]
             history = tuple(zip(slots[advantage.argmax()].tolist(), ranks, strict=True))
-            best = max(best, (advantage.max(), history))
+            best = max(best, (advantage.max(), history if advantage.max() else ()))
     return passing[()][0], best[1]

@@ -1,0 +1,71 @@
+"""Working through a table a block of rows at a time, on all cores and within the memory."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any, TypeVar
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...support.errors import TooLargeError
+from ...support.machine import available_cores, fits_in_memory, memory_limit
+from ...support.numerals import bytes_text
+from ..solution_format.layout import Array
+from .wide import BITS, Wide, product
+
+Result = TypeVar("Result")
+
+WORDS_IN_A_LIMB = 2**17
+"""One limb of a block stays in the cache."""
+_WORDS_IN_ALL_LIMBS = 2**23
+_MOST_THREADS = 8
+
+
+def rows_at_once(columns: int, limbs: int) -> int:
+    return max(min(WORDS_IN_A_LIMB, _WORDS_IN_ALL_LIMBS // limbs) // columns, 1)
+
+
+def blocks(count: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def each_block(work: Callable[[slice], Result], parts: Sequence[slice]) -> Iterator[Result]:
+    """The results in order. Few are made ahead, which saves memory and lets Ctrl-C through."""
+    cores = min(available_cores(), len(parts), _MOST_THREADS)
+    if cores <= 1:
+        yield from map(work, parts)
+        return
+    with ThreadPoolExecutor(cores) as threads:
+        waiting: deque[Future[Result]] = deque()
+        for part in parts:
+            waiting.append(threads.submit(work, part))
+            if len(waiting) > cores:
+                yield waiting.popleft().result()
+        yield from (each.result() for each in waiting)
+
+
+def matrix_of(counts: Array, columns: Array, entries: Array, width: int) -> Any:
+    """The sparse matrix whose rows take `counts` entries each, in order. Repeats add up."""
+    starts = np.concatenate([[0], np.cumsum(counts)])
+    return csr_array((entries, columns, starts), (len(counts), width))
+
+
+def transposed_product(matrix: Any, table: Wide) -> tuple[Array, Wide]:
+    """The rows of matrixᵀ · table that the matrix reaches, and their numbers."""
+    is_reached = np.zeros(matrix.shape[1], bool)
+    is_reached[matrix.indices] = True
+    reached, renumbered = np.flatnonzero(is_reached), np.empty(matrix.shape[1], matrix.indptr.dtype)
+    renumbered[reached] = np.arange(len(reached))
+    narrow = matrix.data, renumbered[matrix.indices], matrix.indptr
+    return reached, product(csr_array(narrow, (matrix.shape[0], len(reached))).T, table)
+
+
+def check_memory(entries: int, bits: int) -> None:
+    """Refuse to hold this many numbers of this size, if they do not fit."""
+    needed = 8 * entries * (bits // BITS + 1)
+    if not fits_in_memory(needed):
+        raise TooLargeError(
+            f"with numbers of about {bits * 3 // 10 + 1:,} digits, the check would need about "
+            f"{bytes_text(needed)} where {bytes_text(memory_limit())} may be used"
+        )
