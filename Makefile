@@ -5,7 +5,7 @@ JOBS ?= 2
 BIN := $(VENV)/bin
 PACKAGES := support game discretize solvers algorithms analysis cli
 
-.PHONY: demo test lowest lint types results benchmark-tools
+.PHONY: demo test lowest lint types results mutate benchmark-tools
 
 demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3
@@ -37,10 +37,16 @@ types: $(VENV)/.dev
 results: $(VENV)/.product
 	$(BIN)/python benchmarks/results.py
 
+mutate: $(VENV)/.dev
+	$(BIN)/pip install -q -e ".[mutation]"
+	$(BIN)/python benchmarks/mutation.py $(MODULES)
+
 # Gambit takes very long to build from source; the benchmark leaves it out where it has no wheel.
 benchmark-tools: $(VENV)/.product
 	$(BIN)/pip install -q -e ".[benchmark]"
 	-$(BIN)/pip install -q --pre --only-binary :all: pygambit
+	$(PYTHON) -m venv .venv-ortools
+	.venv-ortools/bin/pip install -q ortools
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -136,6 +136,8 @@ def read_distribution(
     if isinstance(content, dict) and "inputs" not in content and "adversary" in content:
         solution = read_json(path)  # Here a float stands for the binary fraction that it is.
         content, grid, normalize = solution["adversary"], solution.get("game"), True
+        if isinstance(grid, dict) and grid.get("continuous"):
+            raise InputError(f"{path} solves the continuous game, so its adversary has no slots")
     with _blaming(str(path)):
         entries = content.get("inputs") if isinstance(content, dict) else None
         if not isinstance(entries, list) or not entries:

@@ -154,11 +154,17 @@ def _normal_form(game: FiniteGame) -> Iterator[str]:
         yield " ".join(np.array([f"{chance} {-chance}" for chance in chances])[places])
 
 
+def _decimal(number: float) -> str:
+    """A double in full, or else in as many digits as identify it; CBC reads only 23 places."""
+    whole = f"{Decimal(number):f}"
+    return whole if len(whole.partition(".")[2]) <= 22 else repr(number)
+
+
 def _linear_program(game: FiniteGame, minimize: bool) -> Iterator[str]:
     """The sequence form. An input's row is wins · x − denominator · v ≥ 0, over a power of two.
 
     With whole numbers in those rows, solvers' absolute tolerances let them stop short of the
-    optimum. A power of two keeps every entry exact, as a double and as a decimal.
+    optimum. A power of two keeps every entry exact.
     """
     payoff = game_payoff(game)
     tree = payoff.tree
@@ -171,7 +177,7 @@ def _linear_program(game: FiniteGame, minimize: bool) -> Iterator[str]:
     largest = min(payoff.denominator, int(wins.data.min(initial=2**53)) * _WIDEST_RANGE)
     scale = 2.0 ** (1 - largest.bit_length())
     by_entry = csr_array(vstack([wins * scale, tree.paths()]).T)
-    decimal = cache(lambda number: f"{Decimal(number):f}")
+    decimal = cache(_decimal)
     yield f"* Byzantine secretary: {game}"
     # FREE makes CBC read the file. It would ignore OBJSENSE and report 0, so only this form has it.
     yield from ["NAME byzsec FREE"] if minimize else ["NAME byzsec", "OBJSENSE", "    MAX"]

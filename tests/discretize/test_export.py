@@ -133,3 +133,11 @@ def test_the_entries_of_the_mps_are_exact(byzsec, tmp_path):
     # With no reds, a first arrival in slot 0 is big in 2/3 of the 3 * 6 * 5 outcomes that have one.
     assert entries["x_0.1", "reds"] / -entries["v", "reds"] == Fraction(60, 7**3)
     assert ".mps" in byzsec("export -n 2 --minimize -o", tmp_path / "g.efg").refusal
+
+
+@pytest.mark.skipif(not shutil.which("cbc"), reason="the solver is not installed")
+def test_cbc_reads_the_small_entries_of_a_fine_grid(tmp_path):
+    export(FiniteGame(2, 5000), tmp_path / "g.mps", minimize=True)
+    log = subprocess.run(["cbc", "g.mps", "solve"], cwd=tmp_path, capture_output=True, text=True)
+    found = re.search(r"Optimal objective (\S+)", log.stdout)[1]
+    assert float(found) == pytest.approx(-4999 / 5000)  # Only a collision loses.
