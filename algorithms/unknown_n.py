@@ -8,6 +8,7 @@ from random import Random
 from ..game import Algorithm, Arrival, Constraint, Rule
 from ..game.constraints import new_arrival
 from ..game.online import MOST_ELEMENTS
+from .given import as_algorithm
 
 LEAST_GUESS = 100
 
@@ -33,6 +34,9 @@ def guess_n(random: Random) -> int:
 @dataclass(frozen=True)
 class _Wrapper(Algorithm):
     inner: Algorithm
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "inner", as_algorithm(self.inner))
 
     @property
     def constraint(self) -> Constraint:

@@ -9,7 +9,8 @@ from .plots.diagram_plot import plot_diagram
 from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
 from .plots.simulation_plot import plot_simulations
 from .plots.strategy_plots import plot_adversary, plot_algorithm
-from .simulation.attacks import Against, Attack
+from .simulation.against import Against
+from .simulation.attacks import Attack
 from .simulation.estimates import Estimate
 from .simulation.simulate import simulate
 from .sweep import Sweep, sweep

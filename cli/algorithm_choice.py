@@ -1,208 +1,176 @@
-"""The algorithm that `play` and `simulate` are asked for, and its options."""
+"""From the options of `play`, `simulate` and `attack` to an algorithm."""
 
 from collections.abc import Collection, Hashable
-from dataclasses import dataclass, fields
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
+from .. import algorithms as named
+from ..algorithms.ordinal.rule_function import RuleFunction
+from ..discretize import Distribution
+from ..game import (
+    Algorithm,
+    Constraint,
+    GraphicMatroid,
+    InputError,
+    Knapsack,
+    Matroid,
+    PartitionMatroid,
+    UniformMatroid,
+    load_thresholds,
+)
+from ..game.threshold_format import is_threshold_file
+from .algorithm_options import OPTIONS_OF, AlgorithmOptions
+from .output import say
+from .own_algorithm import load_own
 
 if TYPE_CHECKING:
-    from ..discretize import Distribution
-    from ..game import Algorithm, Constraint, Matroid, PartitionMatroid
     from ..solvers import Solution
 
-_KNAPSACK = ("capacity", "epsilon", "printed", "estimate")
-_MATROID = ("capacity", "part_capacities", "matroid")
-OPTIONS_OF = {
-    "known-distribution": ("intervals",),
-    "argue-ordinal": (),
-    "two-checkpoints": ("t1", "t2"),
-    "dynkin": (),
-    "random": (),
-    "single-value": (),
-    "knapsack": _KNAPSACK,
-    "uniform-matroid": _KNAPSACK,
-    "partition-matroid": ("capacity", "part_capacities", "printed"),
-    "general-matroid": _MATROID,
-    "sample-threshold": (*_MATROID, "sample"),
-}
 
-Name = Annotated[
-    str,
-    typer.Argument(
-        metavar="FILE|ALGORITHM", help=f"A saved solution, or one of: {', '.join(OPTIONS_OF)}."
-    ),
-]
-Against = Annotated[Path | None, typer.Option(metavar="DIST.json", help="A distribution file.")]
-Intervals = Annotated[int | None, typer.Option(help="known-distribution: L.  [default: log2 n]")]
-T1 = Annotated[float | None, typer.Option("--t1", help="two-checkpoints: T1.  [default: 0]")]
-T2 = Annotated[float | None, typer.Option("--t2", help="two-checkpoints: T2.  [default: 0.5]")]
-Capacity = Annotated[
-    float | None,
-    typer.Option(metavar="K", help="The size of the knapsack, or the items in all or in a part."),
-]
-Epsilon = Annotated[float | None, typer.Option(help="knapsack: the time spent only watching.")]
-Printed = Annotated[bool, typer.Option("--printed", help="Use the paper's parameters as printed.")]
-Estimate = Annotated[
-    float | None, typer.Option(help="knapsack: a guess of the best value, to start at time 0.")
-]
-PartCapacities = Annotated[
-    str | None, typer.Option(metavar="a=2,b=1", help="The capacities of single parts.")
-]
-MatroidKind = Annotated[
-    str | None,
-    typer.Option(metavar="uniform|partition|graphic", help="[default: as the CSV's columns show]"),
-]
-Sample = Annotated[float | None, typer.Option(help="sample-threshold: when the sample ends.")]
-UnknownN = Annotated[
-    str | None,
-    typer.Option(metavar="guess|estimate", help="Keep n from the algorithm (Appendix B)."),
-]
-
-
-@dataclass(frozen=True)
 class Choice:
-    """A name or a file, with the options given. One that does not apply is refused."""
+    """The options, and the one place where a file that they name is loaded.
 
-    name: str
-    intervals: int | None
-    t1: float | None
-    t2: float | None
-    capacity: float | None
-    epsilon: float | None
-    printed: bool
-    estimate: float | None
-    part_capacities: str | None
-    matroid: str | None
-    sample: float | None
-    unknown_n: str | None
+    `slots` is the grid of a rule function. `solution` is set if the file holds one.
+    """
 
-    def __post_init__(self) -> None:
-        from ..game import InputError
+    def __init__(self, options: AlgorithmOptions, slots: int | None = None) -> None:
+        self.options, name = options, options.name
+        self.solution: Solution | None = None
+        self._loaded: Algorithm | None = None
+        if name in OPTIONS_OF:
+            return
+        if options.is_own:
+            self._loaded = load_own(name, options.capacity, slots)
+        elif is_threshold_file(name):
+            self._loaded = named.OnlineThresholds(load_thresholds(name))
+        else:
+            from ..solvers import load_solution
 
-        if self.name.lower() in OPTIONS_OF:
-            object.__setattr__(self, "name", self.name.lower())
-        elif not Path(self.name).exists():
-            names = ", ".join(OPTIONS_OF)
-            raise InputError(f"{self.name} is neither a file nor one of the algorithms {names}")
-        allowed = ("name", "unknown_n", *OPTIONS_OF.get(self.name, ()))
-        for option in (field.name for field in fields(self) if field.name not in allowed):
-            if getattr(self, option) is not None and getattr(self, option) is not False:
-                raise InputError(f"--{option.replace('_', '-')} is not an option of {self.name}")
-        if self.unknown_n not in (None, "guess", "estimate"):
-            raise InputError(f"--unknown-n takes guess or estimate, not {self.unknown_n!r}")
+            self.solution = load_solution(name)
+            self._loaded = named.as_algorithm(self.solution)
 
-    def solution(self) -> "Solution | None":
-        """The saved solution, if a file was named."""
-        if self.name in OPTIONS_OF:
-            return None
-        from ..solvers import load_solution
+    @property
+    def is_told(self) -> bool:
+        """Whether the algorithm is given the adversary's distribution."""
+        return self.options.name == named.KnownDistribution.name
 
-        return load_solution(self.name)
+    @property
+    def has_grid(self) -> bool:
+        """Whether `--slots` means something to the algorithm itself."""
+        return self.is_told or isinstance(self._loaded, RuleFunction)
+
+    @property
+    def own_n(self) -> int | None:
+        """The n that a file was made for."""
+        return None if self._loaded is None else self._loaded.own_n
+
+    def refuse_unused(self, against: object, slots: int | None) -> None:
+        """For commands in which only the algorithm could use a distribution or a grid."""
+        if against is not None and not self.is_told:
+            raise InputError("--against and --slots are options of known-distribution only")
+        if slots is not None and not self.has_grid:
+            raise InputError("--slots is an option of known-distribution and rule functions only")
 
     def algorithm(
         self,
-        solution: "Solution | None",
         columns: Collection[str],
-        known: "Distribution | None",
+        known: Distribution | None,
         slots: int | None,
         ties: str | None = None,
-    ) -> "Algorithm":
+    ) -> Algorithm:
         """The algorithm, for input with these CSV columns. `known-distribution` is told `known`."""
-        from .. import algorithms
-        from ..game import InputError
+        options, chosen = self.options, self._loaded
+        if self.is_told and known is None:
+            from ..analysis.simulation.briefing import ToBeTold
 
-        chosen: Algorithm
-        if solution is not None:
-            chosen = algorithms.OnlineStrategy(solution.algorithm)
-        elif self.name != "known-distribution":
+            chosen = ToBeTold(slots, ties, options.intervals)
+        elif self.is_told and known is not None:
+            chosen = named.KnownDistribution(known, slots, ties, options.intervals)
+        elif chosen is None:
             chosen = self._by_name(columns)
-        elif known is None:
-            raise InputError("known-distribution needs --against DIST.json")
-        else:
-            chosen = algorithms.KnownDistribution(known, slots, ties, self.intervals)
-        wrappers = {"guess": algorithms.GuessedN, "estimate": algorithms.EstimatedN}
-        return wrappers[self.unknown_n](chosen) if self.unknown_n else chosen
+        if options.unknown_n is None:
+            return chosen
+        return named.GuessedN(chosen) if options.unknown_n == "guess" else named.EstimatedN(chosen)
 
-    def _by_name(self, columns: Collection[str]) -> "Algorithm":
-        from .. import algorithms as named
-        from ..game import Knapsack
+    def _by_name(self, columns: Collection[str]) -> Algorithm:
 
-        knapsack = self.epsilon, self.printed, self.estimate
-        match self.name:
+        options = self.options
+        knapsack = options.epsilon, options.printed, options.estimate, options.settling
+        match self.options.name:
             case "two-checkpoints":
-                return named.TwoCheckpoints(self.t1 or 0.0, 0.5 if self.t2 is None else self.t2)
+                return named.TwoCheckpoints(
+                    self.options.t1 or 0.0, 0.5 if self.options.t2 is None else self.options.t2
+                )
             case "knapsack":
                 return named.KnapsackSecretary(self._capacity(), *knapsack)
             case "uniform-matroid":
                 return named.UniformMatroidSecretary(self._capacity(), *knapsack)
             case "partition-matroid":
-                return named.PartitionMatroidSecretary(self._partition(), self.printed)
+                return named.PartitionMatroidSecretary(self._partition(), self.options.printed)
             case "general-matroid":
-                fallback = "graphic" if self.capacity is None and not columns else "uniform"
+                fallback = "graphic" if self.options.capacity is None and not columns else "uniform"
                 return named.GeneralMatroidSecretary(self._matroid(self._kind(columns) or fallback))
             case "sample-threshold":
                 kind = self._kind(columns)
                 within: Constraint = self._matroid(kind) if kind else Knapsack(self._capacity())
-                return named.SampleThreshold(within, self.sample)
+                return named.SampleThreshold(within, self.options.sample)
         plain = named.ArgueOrdinal(), named.Dynkin(), named.RandomElement(), named.SingleValue()
-        return next(algorithm for algorithm in plain if algorithm.name == self.name)
+        return next(algorithm for algorithm in plain if algorithm.name == self.options.name)
 
     def _kind(self, columns: Collection[str]) -> str | None:
-        from ..game import InputError
 
-        if self.matroid is not None:
-            return self.matroid.lower()
+        if self.options.matroid is not None:
+            return self.options.matroid.lower()
         graphic = "u" in columns or "v" in columns
-        partition = "part" in columns or self.part_capacities is not None
+        partition = "part" in columns or self.options.part_capacities is not None
         if graphic and partition:
             raise InputError("there are both parts and edges; choose with --matroid")
         return "graphic" if graphic else "partition" if partition else None
 
-    def _matroid(self, kind: str) -> "Matroid":
-        from ..game import GraphicMatroid, InputError, UniformMatroid
+    def _matroid(self, kind: str) -> Matroid:
 
         if kind == "partition":
             return self._partition()
         if kind not in ("uniform", "graphic"):
             raise InputError(f"--matroid takes uniform, partition or graphic, not {kind!r}")
-        if self.part_capacities is not None or (kind == "graphic" and self.capacity is not None):
+        if self.options.part_capacities is not None or (
+            kind == "graphic" and self.options.capacity is not None
+        ):
             raise InputError(f"a {kind} matroid has no such capacities")
         return GraphicMatroid() if kind == "graphic" else UniformMatroid(self._items())
 
-    def _partition(self) -> "PartitionMatroid":
-        from ..game import InputError, PartitionMatroid
+    def _partition(self) -> PartitionMatroid:
 
         capacities: dict[str, int] = {}
-        for entry in self.part_capacities.split(",") if self.part_capacities is not None else ():
+        for entry in (
+            self.options.part_capacities.split(",")
+            if self.options.part_capacities is not None
+            else ()
+        ):
             part, _, count = (text.strip() for text in entry.rpartition("="))
             if not (part and count.isdecimal() and len(count) < 19) or part in capacities:
                 raise InputError(f"--part-capacities takes a=2,b=1, each part once, not {entry!r}")
             capacities[part] = int(count)
-        return PartitionMatroid(capacities, 1 if self.capacity is None else self._items())
+        return PartitionMatroid(capacities, 1 if self.options.capacity is None else self._items())
 
     def _capacity(self) -> float:
-        from ..game import InputError
 
-        if self.capacity is None:
-            raise InputError(f"{self.name} needs --capacity K")
-        return self.capacity
+        if self.options.capacity is None:
+            raise InputError(f"{self.options.name} needs --capacity K")
+        return self.options.capacity
 
     def _items(self) -> int:
-        from ..game import InputError
 
         if not self._capacity().is_integer():
-            raise InputError(f"--capacity counts items here, so it cannot be {self.capacity}")
+            raise InputError(
+                f"--capacity counts items here, so it cannot be {self.options.capacity}"
+            )
         return int(self._capacity())
 
 
 def note_likely_slips(
-    algorithm: "Algorithm", columns: Collection[str], labels: Collection[Hashable]
+    algorithm: Algorithm, columns: Collection[str], labels: Collection[Hashable]
 ) -> None:
     """Point out what is legal, but may be a misspelt header or part."""
-    from ..game import Knapsack, PartitionMatroid
-    from .output import say
 
     constraint = algorithm.constraint
     if isinstance(constraint, Knapsack) and "size" not in columns:

@@ -5,15 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from ..algorithms import Dynkin, SampleThreshold
-from ..analysis.simulation.attacks import Against, Attack
+from ..algorithms.given import game_made_for
+from ..analysis.simulation.against import Against
+from ..analysis.simulation.attacks import Attack
+from ..analysis.simulation.briefing import ToBeTold
 from ..analysis.simulation.trials import Adversary
-from ..discretize import read_distribution
+from ..discretize import Distribution
 from ..game import Algorithm, InputError
 from ..game.matroids import SINGLE_ITEM
 from ..game.readers import INSTANCE_COLUMNS, instance_in
 from ..support.csv_table import Table
 from .algorithm_choice import Choice, note_likely_slips
-from .options import make_game, parse_integers
+from .algorithm_options import AlgorithmOptions
+from .options import make_game, parse_integers, read_against
 
 
 @dataclass(frozen=True)
@@ -36,10 +40,11 @@ class Matchup:
 class Setup:
     """The options that say what to simulate. `shape` holds those given for the attack."""
 
-    choice: Choice
+    chosen: AlgorithmOptions
     instance: Path | None
     attack: str | None
     against: Path | None
+    normalize: bool
     n: int | None
     slots: int | None
     ties: str | None
@@ -49,53 +54,78 @@ class Setup:
 
     def matchup(self) -> Matchup:
         """Read the files and check that the options agree."""
-        sources = [each for each in (self.instance, self.attack) if each is not None]
-        told = self.choice.name == "known-distribution"
-        if len(sources) + (self.against is not None and not told) > 1:
-            raise InputError("give only one of --instance, --attack and --against")
-        if self.shape and self.attack is None:
-            raise InputError(f"--{next(iter(self.shape)).replace('_', '-')} goes with --attack")
-        if self.slots is not None and sources and self.ties is None and self.against is None:
-            raise InputError("--slots needs --ties or --against: continuous time has no grid")
-        solution = self.choice.solution()
-        known = None if self.against is None else read_distribution(self.against)
-        n, slots, target = self.n, self.slots, self.target
-        if solution is not None:
-            game = solution.game
-            n = game.n if n is None else n
-            target = game.target if target is None else target
-            slots = game.slots if slots is None else slots
-            if known is None and not sources:
-                if slots != game.slots:
-                    raise InputError(f"the saved adversary is on {game.slots} slots, not {slots}")
-                known = solution.adversary
+        choice = Choice(self.chosen, self.slots)
+        self._check(choice)
+        known = read_against(self.against, self.normalize)
+        n = choice.own_n if self.n is None else self.n
+        slots = self.slots
+        if choice.solution is not None and (known is None or known.slots is None):
+            own = choice.solution.game.slots
+            if (self.instance, self.attack, known) == (None, None, None):
+                if slots not in (None, own):
+                    raise InputError(f"the saved adversary is on {own} slots, not {slots}")
+                known = choice.solution.adversary
+            slots = own if slots is None else slots
         if self.instance is not None:
-            table = Table.from_file(self.instance, INSTANCE_COLUMNS)
-            algorithm = self.choice.algorithm(solution, table.columns, known, slots, self.ties)
-            instance = instance_in(table, algorithm.constraint)
-            reds = instance.n - len(instance.greens)
-            if n not in (None, instance.n):
-                raise InputError(f"{self.instance} has {instance.n} elements, but n = {n}")
-            if self.reds is not None and reds not in parse_integers(self.reds, "--reds"):
-                raise InputError(f"{self.instance} has {reds} reds, but --reds is {self.reds}")
-            note_likely_slips(algorithm, table.columns, instance.labels or ())
-            return Matchup(algorithm, instance, str(self.instance), slots, target)
+            return self._on_instance(self.instance, choice, known, n, slots)
         if self.attack is None and known is None:
             raise InputError("give --instance FILE.csv, --attack NAME or --against DIST.json")
+        if known is not None:
+            n, slots = known.grid(n, slots)
         if n is None:
             raise InputError("give the number of elements with -n")
+        if slots != self.slots and choice.has_grid:
+            choice = Choice(self.chosen, slots)  # A rule function sees the adversary's grid.
         slots = n**3 if slots is None else slots
         adversary: Adversary
         if self.attack is not None:
             adversary, words = self._attack(self.attack, n), f"the attack {self.attack}"
-            if told and known is None:
-                known = adversary.distribution(slots)
+            if choice.is_told and known is None:
+                if adversary.is_fixed:
+                    adversary = ToBeTold(slots).tellable(adversary.instance())
+                else:
+                    known = adversary.distribution(slots)
         elif known is not None:
             adversary, words = Against(known, n, slots), str(self.against or "its saved adversary")
-            if self.reds is not None:
-                known.check(make_game(n, slots, self.ties, self.reds, target))
-        algorithm = self.choice.algorithm(solution, (), known, slots, self.ties)
-        return Matchup(algorithm, adversary, words, slots, target)
+        algorithm = choice.algorithm((), known, slots, self.ties)
+        if isinstance(adversary, Against) and self.reds is not None:
+            target = self._target(algorithm)
+            adversary.distribution.check(make_game(n, slots, self.ties, self.reds, target))
+        return Matchup(algorithm, adversary, words, slots, self._target(algorithm))
+
+    def _check(self, choice: Choice) -> None:
+        sources = [each for each in (self.instance, self.attack) if each is not None]
+        if len(sources) + (self.against is not None and not choice.is_told) > 1:
+            raise InputError("give only one of --instance, --attack and --against")
+        if self.shape and self.attack is None:
+            raise InputError(f"--{next(iter(self.shape)).replace('_', '-')} goes with --attack")
+        if self.slots is not None and sources and not (self.ties or choice.has_grid):
+            raise InputError("--slots needs --ties or --against: continuous time has no grid")
+
+    def _target(self, algorithm: Algorithm) -> int | None:
+        """Named outright, so that the baseline gets a saved rule's target too."""
+        return game_made_for(algorithm).target if self.target is None else self.target
+
+    def _on_instance(
+        self,
+        path: Path,
+        choice: Choice,
+        known: Distribution | None,
+        n: int | None,
+        slots: int | None,
+    ) -> Matchup:
+        table = Table.from_file(path, INSTANCE_COLUMNS)
+        if known is not None:
+            _, slots = known.grid(slots=slots)
+        algorithm = choice.algorithm(table.columns, known, slots, self.ties)
+        instance = instance_in(table, algorithm.constraint)
+        reds = instance.n - len(instance.greens)
+        if n not in (None, instance.n):
+            raise InputError(f"{path} has {instance.n} elements, but n = {n}")
+        if self.reds is not None and reds not in parse_integers(self.reds, "--reds"):
+            raise InputError(f"{path} has {reds} reds, but --reds is {self.reds}")
+        note_likely_slips(algorithm, table.columns, instance.labels or ())
+        return Matchup(algorithm, instance, str(path), slots, self._target(algorithm))
 
     def _attack(self, name: str, n: int) -> Attack:
         attack = Attack(name.lower(), n, **self.shape)
@@ -103,10 +133,13 @@ class Setup:
             if "red_share" in self.shape:
                 raise InputError("give only one of --reds and --red-share")
             allowed = parse_integers(self.reds, "--reds")
-            if attack.uses_many_reds or attack.red_count not in allowed:
+            if attack.uses_many_reds or attack.is_fixed or attack.red_count not in allowed:
                 attack = replace(attack, reds=max(allowed))
         if "red_share" in self.shape and not attack.uses_many_reds:
             raise InputError(f"the attack {name} sets its own number of reds")
+        if attack.is_fixed and (unused := [key for key in self.shape if key != "groups"]):
+            flag = unused[0].replace("_", "-")
+            raise InputError(f"the attack {name} sets its own values and sizes, so not --{flag}")
         if "spike" in self.shape and attack.name != "early-spike":
             raise InputError("--spike goes with the attack early-spike")
         return attack

@@ -7,6 +7,8 @@ from .instance import Instance
 from .matroids import GraphicMatroid, Matroid, OracleMatroid, PartitionMatroid, UniformMatroid
 from .online import Algorithm, Player, Rule, play
 from .readers import read_arrivals, read_instance
+from .threshold_rules import ThresholdMixture, ThresholdRule, load_thresholds
+from .writers import write_instance
 
 __all__ = [
     "Algorithm",
@@ -22,10 +24,14 @@ __all__ = [
     "PartitionMatroid",
     "Player",
     "Rule",
+    "ThresholdMixture",
+    "ThresholdRule",
     "TooLargeError",
     "UniformMatroid",
     "leave_one_out",
+    "load_thresholds",
     "play",
     "read_arrivals",
     "read_instance",
+    "write_instance",
 ]

@@ -31,15 +31,21 @@ class Benchmark:
 
 
 def leave_one_out(
-    instance: Instance, constraint: Constraint = SINGLE_ITEM, tolerance: float = 0.0
+    instance: Instance,
+    constraint: Constraint = SINGLE_ITEM,
+    tolerance: float = 0.0,
+    target: int = 2,
 ) -> Benchmark:
     """V* of equation (1): by the greedy algorithm for a matroid, by HiGHS for a knapsack.
 
     Of several top greens with one value, the first listed is left out. A knapsack gets a bracket
     if that is relatively narrower than `tolerance` without HiGHS, or if HiGHS does not finish.
+    With `target=1` no green is left out.
     """
+    if target not in (1, 2):
+        raise InputError(f"the target must be 1 or 2, not {target}")
     greens = instance.greens
-    rest = greens[np.argsort(-instance.values[greens], kind="stable")][1:]
+    rest = greens[np.argsort(-instance.values[greens], kind="stable")][target - 1 :]
     values = instance.values[rest]
     if len(values) and values[0] > 1e300 / len(values):
         raise InputError("the values are too large to add up; divide them by a constant")

@@ -30,7 +30,7 @@ class UniformMatroid(Matroid):
         check_count(self.rank, "the capacity of a uniform matroid")
 
     def rank_bound(self, n: int) -> int:
-        return self.rank
+        return int(self.rank)
 
     def empty(self) -> Selection:
         return _Places(self.rank)
@@ -53,16 +53,20 @@ class PartitionMatroid(Matroid):
     """At most `capacities[part]` elements of each part, and `default` of a part not listed.
 
     An element's label is its part. With `default=None`, the listed parts are the only ones.
+    `rank` tells the rank where it does not follow from them.
     """
 
     capacities: Mapping[Any, int] = field(default_factory=dict)
     default: int | None = 1
+    rank: int | None = None
 
     def __post_init__(self) -> None:
         for part, capacity in self.capacities.items():
             check_count(capacity, f"the capacity of part {part!r}", least=0)
         if self.default is not None:
             check_count(self.default, "the capacity of a part", least=0)
+        if self.rank is not None:
+            check_count(self.rank, "the rank")
 
     @property
     def label_columns(self) -> tuple[str, ...]:
@@ -73,7 +77,7 @@ class PartitionMatroid(Matroid):
         return self.capacities.get(part, self.default or 0)
 
     def rank_bound(self, n: int) -> int:
-        return n if self.default else sum(self.capacities.values())
+        return int((self.rank or n) if self.default else sum(self.capacities.values()))
 
     def check_label(self, label: Hashable) -> None:
         if label is None:
@@ -100,12 +104,16 @@ class _Quotas(Selection):
 class GraphicMatroid(Matroid):
     """The forests of a networkx graph. An element's label is its edge (u, v).
 
-    Without a graph, any pair is an edge. Two elements with one label are parallel edges.
+    Without a graph, any pair is an edge, and `rank` tells the rank if it is known. Two elements
+    with one label are parallel edges.
     """
 
     graph: "networkx.Graph[Any] | None" = None
+    rank: int | None = None
 
     def __post_init__(self) -> None:
+        if self.rank is not None:
+            check_count(self.rank, "the rank")
         if self.graph is not None and self.graph.is_directed():
             raise InputError("a graphic matroid needs an undirected graph")
 
@@ -115,7 +123,7 @@ class GraphicMatroid(Matroid):
 
     def rank_bound(self, n: int) -> int:
         if self.graph is None:
-            return n
+            return int(self.rank or n)
         from networkx import number_connected_components
 
         return len(self.graph) - number_connected_components(self.graph)
@@ -155,7 +163,7 @@ class OracleMatroid(Matroid):
         check_count(self.rank, "the rank")
 
     def rank_bound(self, n: int) -> int:
-        return self.rank
+        return int(self.rank)
 
     def empty(self) -> Selection:
         return _Asked(self)

@@ -37,7 +37,7 @@ class Rule(ABC):
 class Algorithm(ABC):
     """A randomized online algorithm. A subclass gives `name` and `draw`."""
 
-    name: ClassVar[str]
+    name: ClassVar[str] = "the algorithm"
 
     @property
     def constraint(self) -> Constraint:
@@ -74,10 +74,21 @@ class Algorithm(ABC):
         return Player(self, n, seed)
 
 
+def check_algorithm(algorithm: object) -> None:
+    """Raise InputError unless this is an `Algorithm`."""
+    if not isinstance(algorithm, Algorithm):
+        kind = "class" if isinstance(algorithm, type) else type(algorithm).__name__
+        raise InputError(
+            f"this needs an Algorithm, not a {kind}; `byzsec.algorithms.as_algorithm` makes one "
+            "of a solution, a strategy, a class or a rule function"
+        )
+
+
 class Player:
     """An algorithm at work on one stream. `selected` lists the positions taken, from 1."""
 
     def __init__(self, algorithm: Algorithm, n: int | None = None, seed: int | None = None) -> None:
+        check_algorithm(algorithm)
         self.n = algorithm.own_n if n is None else n
         if self.n is not None:
             algorithm.check(self.n)
@@ -127,6 +138,7 @@ def play(
     seed: int | None = None,
 ) -> list[int]:
     """The positions, from 1, that an algorithm takes. n is by default the number of arrivals."""
+    check_algorithm(algorithm)
     if n is None and algorithm.needs_n and algorithm.own_n is None:
         arrivals = list(arrivals)
         n = max(1, len(arrivals))

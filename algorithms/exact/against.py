@@ -11,6 +11,7 @@ from itertools import pairwise
 from math import comb, factorial
 
 from ...discretize import Distribution, FiniteGame, PureInput
+from ...discretize.distribution import HasAdversary, as_distribution
 from ...game import Arrival, TooLargeError
 from ..grid import check_grid
 from ..lottery import Branch, DeterministicRule
@@ -31,18 +32,20 @@ _WON = "won"
 
 
 def win_probabilities_against(
-    game: FiniteGame, distribution: Distribution, intervals: int | None = None
+    game: FiniteGame, distribution: Distribution | HasAdversary, intervals: int | None = None
 ) -> dict[str, Fraction]:
     """What each ordinal algorithm wins, by name. Too many greens or inputs raise TooLargeError."""
     _check_size(game)
+    distribution = as_distribution(distribution)
     return _evaluate(game, distribution, constructive_branches(game, distribution, intervals))
 
 
 def branch_probabilities_against(
-    game: FiniteGame, distribution: Distribution, intervals: int | None = None
+    game: FiniteGame, distribution: Distribution | HasAdversary, intervals: int | None = None
 ) -> dict[str, Fraction]:
     """The same for each branch of §4.1, as a whole algorithm. Target 1 has none."""
     _check_size(game)
+    distribution = as_distribution(distribution)
     return _evaluate(game, distribution, separate_branches(game, distribution, intervals))
 
 

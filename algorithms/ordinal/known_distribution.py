@@ -5,6 +5,7 @@ from collections.abc import Hashable, Iterable
 from fractions import Fraction
 
 from ...discretize import Distribution, FiniteGame
+from ...discretize.distribution import HasAdversary, as_distribution
 from ...game import Arrival, InputError
 from ...game.constraints import check_count
 from ..grid import slot_of
@@ -90,8 +91,8 @@ class KnownDistribution(Lottery):
     """Narrow down which element of I_0 is the second-best green, with the posterior's help.
 
     Args:
-        distribution: The adversary's distribution B. A red of slot s arrives at time s/N.
-        slots: N, by default n³.
+        distribution: The adversary's distribution B, or a solution for its adversary.
+        slots: N, by default that of B, or n³. A red of slot s arrives at time s/N.
         ties: None in continuous time, or the tie rule of the finite game that it plays.
         intervals: L, by default max(1, ⌈log n⌉).
     """
@@ -100,15 +101,19 @@ class KnownDistribution(Lottery):
 
     def __init__(
         self,
-        distribution: Distribution,
+        distribution: Distribution | HasAdversary,
         slots: int | None = None,
         ties: str | None = None,
         intervals: int | None = None,
     ) -> None:
         if intervals is not None:
             check_count(intervals, "the number of intervals", most=MOST_INTERVALS)
-        self.distribution = distribution
-        self.slots, self.ties, self.intervals = slots, ties, intervals
+        self.distribution = as_distribution(distribution)
+        _, slots = self.distribution.grid(slots=slots)
+        if slots is not None:
+            check_count(slots, "the number of slots")
+        self.slots, self.ties = slots and int(slots), ties
+        self.intervals = intervals and int(intervals)
         self._latest: tuple[int, Posterior] | None = None
 
     def check(self, n: int) -> None:
@@ -166,7 +171,7 @@ class KnownDistribution(Lottery):
         return self._posterior(n), seen
 
     def _posterior(self, n: int) -> Posterior:
-        latest = self._latest
+        latest, n = self._latest, int(n)
         if latest is None or latest[0] != n:
             count = self.intervals or max(1, log2_up(n))
             latest = n, Posterior(self.distribution, n, self.slots or n**3, self.ties, count)

@@ -1,4 +1,4 @@
-"""The knapsack algorithm of §3, and its case of unit sizes, the uniform matroid."""
+"""The knapsack, by a price or by the budgets of §3, and the uniform matroid: unit sizes."""
 
 from dataclasses import dataclass
 from math import exp, floor, inf, log
@@ -7,6 +7,7 @@ from random import Random
 from ...game import Algorithm, Arrival, Constraint, InputError, Knapsack, Rule, UniformMatroid
 from .budgets import CascadingBudgets, DedicatedBudgets
 from .knapsack_parameters import Parameters, practical_parameters, printed_parameters
+from .pricing import PriceRule, Pricing, default_pricing
 
 _LEAST_EPSILON = 0.001
 # The printed number of intervals grows as 1/ε².
@@ -137,13 +138,15 @@ class KnapsackRule(Rule):
 
 @dataclass(frozen=True)
 class KnapsackSecretary(Algorithm):
-    """Select elements of total size at most `capacity`, by budgets that cascade to lower densities.
+    """Select elements of total size at most `capacity`: by default those that reach a price.
 
     Args:
         capacity: K.
         epsilon: The time spent only watching. With `printed`, also the ε of every formula.
-        printed: Use the paper's parameters, and not the practical ones.
-        estimate: A guess of the best value. With it §3.1 runs alone, from time 0.
+        printed: Use the cascading budgets of §3, with the paper's parameters.
+        estimate: A guess of the best value. With it nothing is only watched, and of §3 only
+            §3.1 runs.
+        settling: Use the budgets of §3 with practical parameters. Reds can defeat them.
     """
 
     name = "knapsack"
@@ -152,9 +155,12 @@ class KnapsackSecretary(Algorithm):
     epsilon: float | None = None
     printed: bool = False
     estimate: float | None = None
+    settling: bool = False
 
     def __post_init__(self) -> None:
         self.constraint.empty()
+        if self.printed and self.settling:
+            raise InputError("the budgets are either printed or settling, not both")
         least = _LEAST_PRINTED_EPSILON if self.printed else _LEAST_EPSILON
         if self.epsilon is not None and not least <= self.epsilon <= 0.5:
             raise InputError(f"epsilon must lie in [{least}, 0.5], not {self.epsilon}")
@@ -165,14 +171,24 @@ class KnapsackSecretary(Algorithm):
     def constraint(self) -> Constraint:
         return Knapsack(self.capacity)
 
+    @property
+    def needs_n(self) -> bool:
+        return self.printed or self.settling
+
+    def pricing(self) -> Pricing:
+        """The constants of its price, unless it is `printed` or `settling`."""
+        return default_pricing(self.capacity, self.epsilon if self.estimate is None else 0.0)
+
     def parameters(self, n: int) -> Parameters:
-        """The levels, intervals and budgets that it uses for n elements."""
+        """Its levels, intervals and budgets for n elements, if it is `printed` or `settling`."""
         if self.printed:
             return printed_parameters(n, self.epsilon or 0.1)
         return practical_parameters(self.capacity, self.epsilon)
 
     def draw(self, n: int, random: Random) -> Rule:
         unit_sizes = isinstance(self.constraint, UniformMatroid)
+        if not (self.printed or self.settling):
+            return PriceRule(self.pricing(), float(self.capacity), unit_sizes, self.estimate)
         return KnapsackRule(self.parameters(n), n, self.capacity, random, unit_sizes, self.estimate)
 
 

@@ -57,7 +57,7 @@ def printed_parameters(n: int, epsilon: float) -> Parameters:
 
 
 def practical_parameters(capacity: float, epsilon: float | None = None) -> Parameters:
-    """Chosen by `benchmarks/knapsack_tuning.py`. The paper's proof does not cover them."""
+    """Those of `--settling`: good without reds, but the paper's proof does not cover them."""
     root = math.sqrt(capacity)
     log_step = math.log(1.25)
     return Parameters(

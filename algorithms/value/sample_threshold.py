@@ -17,6 +17,15 @@ from ...game import (
 )
 
 
+def density_that_fills(sample: list[tuple[float, float]], room: float) -> float:
+    """How far down the (density, size) pairs must be taken to fill the room; −∞ if all fit."""
+    for density, size in sorted(sample, reverse=True):
+        room -= size
+        if room <= 0:
+            return density
+    return -math.inf
+
+
 class _SampleRule(Rule):
     def __init__(self, room: float, sample: float | None, by_size: bool) -> None:
         self._end = min(1 / math.e, max(room, 1) ** (-1 / 3)) if sample is None else sample
@@ -32,16 +41,8 @@ class _SampleRule(Rule):
             self._sample.append((density, size))
             return False
         if self._threshold is None:
-            self._threshold = self._density_that_fills()
+            self._threshold = density_that_fills(self._sample, self._sample_room)
         return density >= self._threshold
-
-    def _density_that_fills(self) -> float:
-        room = self._sample_room
-        for density, size in sorted(self._sample, reverse=True):
-            room -= size
-            if room <= 0:
-                return density
-        return -math.inf
 
 
 class _EachPartRule(Rule):

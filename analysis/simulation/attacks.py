@@ -1,30 +1,22 @@
-"""Adversaries for the simulator: each draws a new instance for every trial."""
+"""The named attacks."""
 
-import math
-from bisect import bisect_right
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from itertools import accumulate
 
 import numpy as np
 from numpy.random import Generator
 
 from ...algorithms.grid import checkpoints, slot_of
 from ...algorithms.lottery import log2_up
-from ...discretize import Distribution, FiniteGame, PureInput
-from ...game import (
-    Constraint,
-    GraphicMatroid,
-    InputError,
-    Instance,
-    OracleMatroid,
-    PartitionMatroid,
-)
+from ...discretize import Distribution, PureInput
+from ...game import Constraint, InputError, Instance, Knapsack
 from ...game.constraints import check_count
 from ...game.instance import Floats
+from .designs import DESIGNS
+from .labels import default_groups, ground_set, random_labels, with_rank
+from .waves import build, room_of
 
 MOST_SIMULATED = 10_000_000
-_MOST_CACHED = 5_000_000
 
 
 @dataclass(frozen=True)
@@ -32,10 +24,12 @@ class Attack:
     """A named attack on n elements.
 
     Args:
-        name: `none`, `early-spike`, `staircase`, `hard-intervals` or `decoys`.
+        name: `none`, `early-spike`, `staircase`, `hard-intervals` and `decoys` draw new greens
+            for each trial. `ladder`, `crumbs`, `few-prizes`, `gallop`, `climb` and `pincer` are
+            one instance each, made for the constraint, and read only `reds` and `groups`.
         n: The number of elements, reds included.
         red_share: The share of reds in `staircase` and `decoys`, rounded to at least one red.
-        reds: Their number, in place of the share.
+        reds: Their number, in place of the share; for a fixed instance, the most allowed.
         log_mean: The greens' values are log-normal, with this mean of the logarithm ...
         log_sigma: ... and this standard deviation.
         sizes: All sizes are uniform in (low, high].
@@ -54,13 +48,17 @@ class Attack:
     groups: int | None = None
 
     def __post_init__(self) -> None:
-        if self.name not in _ATTACKS:
-            raise InputError(f"there is no attack {self.name!r}; choose from {', '.join(_ATTACKS)}")
+        if self.name not in ATTACK_NAMES:
+            names = ", ".join(ATTACK_NAMES)
+            raise InputError(f"there is no attack {self.name!r}; choose from {names}")
         check_count(self.n, "n", most=MOST_SIMULATED)
         if self.reds is not None:
             check_count(self.reds, "the number of reds", least=0)
         if self.groups is not None:
             check_count(self.groups, "the number of groups", least=2, most=MOST_SIMULATED)
+        for name in ("n", "reds", "groups"):  # n³ overflows a numpy integer.
+            if getattr(self, name) is not None:
+                object.__setattr__(self, name, int(getattr(self, name)))
         if not 0 <= self.red_share < 1:
             raise InputError(f"the share of reds must lie in [0, 1), not {self.red_share}")
         if not (abs(self.log_mean) <= 100 and 0.001 <= self.log_sigma <= 20):
@@ -77,21 +75,30 @@ class Attack:
             raise InputError(f"with n = {self.n}, the attack {self.name} leaves no green")
 
     @property
+    def is_fixed(self) -> bool:
+        """Whether every trial gets the same instance."""
+        return self.name in DESIGNS
+
+    @property
     def uses_many_reds(self) -> bool:
         """Whether `red_share` and `reds` apply."""
         return self.name in ("staircase", "decoys")
 
     @property
     def red_count(self) -> int:
-        """The number of reds in each instance."""
+        """The number of reds in each instance; for a fixed one, the most that it may have."""
+        if self.is_fixed:
+            return max(0, self.n - 2) if self.reds is None else self.reds
         if not self.uses_many_reds:
             return {"none": 0, "early-spike": 1}.get(self.name, max(1, log2_up(self.n)))
         if self.reds is not None:
             return self.reds
-        return max(1, round(self.red_share * self.n)) if self.red_share else 0
+        return max(1, round(float(self.red_share) * self.n)) if self.red_share else 0
 
     def draw(self, random: Generator, constraint: Constraint | None = None) -> Instance:
-        """One instance, reds first, with the labels that the constraint needs."""
+        """One instance, with the labels that the constraint needs."""
+        if self.is_fixed:
+            return self.instance(constraint)
         greens = random.lognormal(self.log_mean, self.log_sigma, self.n - self.red_count)
         values, times = _ATTACKS[self.name](self, greens, random)
         low, high = self.sizes
@@ -99,17 +106,30 @@ class Attack:
             np.concatenate([values, greens]),
             np.concatenate([times, np.full(len(greens), np.nan)]),
             high - (high - low) * random.random(self.n),
-            _random_labels(constraint, self.n, self.groups, random),
+            random_labels(constraint, self.n, self.groups or default_groups(self.n), random),
         )
+
+    def instance(self, constraint: Constraint | None = None) -> Instance:
+        """The one instance of a fixed attack."""
+        if not self.is_fixed:
+            raise InputError(f"the attack {self.name} draws a new instance for each trial")
+        labels = ground_set(constraint, self.n, self.groups or default_groups(self.n))
+        room = room_of(constraint and with_rank(constraint, labels, self.n), self.n)
+        waves, filler = DESIGNS[self.name](self.n, room)
+        sized = isinstance(constraint, Knapsack)
+        return build(waves, filler, self.n, self.red_count, labels, sized)
 
     def distribution(self, slots: int | None = None) -> Distribution:
         """The attack as `known-distribution` is told it, on N slots (n³ by default)."""
+        if self.is_fixed:
+            raise InputError(f"the attack {self.name} is one instance, made for its constraint")
         if self.name == "staircase":
             raise InputError("staircase draws its times anew, so no finite distribution holds it")
         _, times = _ATTACKS[self.name](self, np.ones(1), np.random.default_rng(0))
         # The other attacks' reds are the best elements, and arrive from best to worst.
-        slot_list = [slot_of(time, slots or self.n**3) for time in times.tolist()]
-        return Distribution({PureInput((slot, k) for k, slot in enumerate(slot_list, 1)): 1})
+        grid = int(slots or self.n**3)
+        reds = ((slot_of(time, grid), rank) for rank, time in enumerate(times.tolist(), 1))
+        return Distribution({PureInput(reds): 1}, n=self.n, slots=grid)
 
 
 _Reds = tuple[Floats, Floats]
@@ -153,58 +173,4 @@ _ATTACKS: dict[str, Callable[[Attack, Floats, Generator], _Reds]] = {
     "hard-intervals": _hard_intervals,
     "decoys": _decoys,
 }
-ATTACK_NAMES = tuple(_ATTACKS)
-
-
-def _random_labels(
-    constraint: Constraint | None, n: int, groups: int | None, random: Generator
-) -> Sequence[Hashable] | None:
-    """Uniform parts or edges. To an oracle, the elements are 0..n−1 in a random order."""
-    count = groups or max(3, round(math.sqrt(n)))
-    listed: Sequence[Hashable]
-    if isinstance(constraint, PartitionMatroid):
-        listed = list(constraint.capacities) or range(count)
-    elif isinstance(constraint, GraphicMatroid) and constraint.graph is not None:
-        listed = list(constraint.graph.edges())
-        if not listed:
-            raise InputError("the graph has no edge")
-    elif isinstance(constraint, GraphicMatroid):
-        first = random.integers(count, size=n)
-        second = (first + random.integers(1, count, size=n)) % count
-        return list(zip(first.tolist(), second.tolist(), strict=True))
-    elif isinstance(constraint, OracleMatroid):
-        return list(random.permutation(n).tolist())
-    else:
-        return None
-    return [listed[index] for index in random.integers(len(listed), size=n).tolist()]
-
-
-class Against:
-    """A distribution of pure inputs as an adversary on n elements and N slots (n³ by default).
-
-    A red of slot s arrives at time s/N. The element of rank k has the value n + 1 − k and size 1.
-    """
-
-    def __init__(self, distribution: Distribution, n: int, slots: int | None = None) -> None:
-        check_count(n, "n", most=MOST_SIMULATED)
-        counts = {min(len(each.reds), n - 1) for each in distribution.inputs}
-        game = FiniteGame(n, slots, reds=counts, target=1)
-        distribution.check(game)
-        self.distribution, self.n, self.slots = distribution, n, game.slots
-        self._running = [float(total) for total in accumulate(distribution.weights)]
-        self._made: dict[int, Instance] = {}
-
-    def draw(self, random: Generator, constraint: Constraint | None = None) -> Instance:
-        """The instance of one pure input, drawn by weight."""
-        index = bisect_right(self._running, random.random())
-        if index in self._made:
-            return self._made[index]
-        reds = self.distribution.inputs[index].reds
-        red_ranks = np.array([red.rank for red in reds], dtype=np.int64)
-        ranks = np.concatenate([red_ranks, np.delete(np.arange(1, self.n + 1), red_ranks - 1)])
-        times = np.full(self.n, np.nan)
-        times[: len(reds)] = [red.slot / self.slots for red in reds]
-        instance = Instance(self.n + 1 - ranks, times)
-        if self.n * len(self.distribution) <= _MOST_CACHED:
-            self._made[index] = instance
-        return instance
+ATTACK_NAMES = (*_ATTACKS, *DESIGNS)

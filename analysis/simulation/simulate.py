@@ -1,21 +1,26 @@
 """Monte Carlo estimates of what an algorithm wins against an adversary."""
 
+import math
 import secrets
 from collections.abc import Callable
 from contextlib import closing
 
 import numpy as np
 
-from ...algorithms import KnownDistribution, OnlineStrategy
+from ...algorithms import KnownDistribution, as_algorithm
+from ...algorithms.given import Playable, game_made_for
 from ...algorithms.grid import check_grid
-from ...discretize import FiniteGame
-from ...game import Algorithm, InputError, Instance
+from ...discretize import Distribution, FiniteGame
+from ...discretize.distribution import HasAdversary
+from ...game import Algorithm, Benchmark, InputError, Instance, leave_one_out
 from ...game.constraints import check_count
 from ...game.matroids import SINGLE_ITEM
 from ...support.workers import Failure, run_tasks
-from .attacks import Against, Attack
-from .estimates import Estimate, ratio_interval, win_interval
-from .trials import Adversary, Batch, Experiment, positive_benchmark
+from .against import Against
+from .attacks import Attack
+from .briefing import briefed
+from .estimates import Estimate, bounded_interval, unbounded_interval, win_interval
+from .trials import Adversary, Batch, Experiment, positive_benchmark, total
 
 MOST_TRIALS = 50_000_000
 # A trial costs about as much as this many arrivals before its first one.
@@ -25,8 +30,8 @@ _MOST_BATCHES = 400
 
 
 def simulate(
-    algorithm: Algorithm,
-    adversary: Adversary,
+    algorithm: Playable,
+    adversary: Adversary | Distribution | HasAdversary,
     trials: int | None = None,
     seed: int | None = None,
     *,
@@ -41,12 +46,12 @@ def simulate(
     """Estimate a win rate, or the value won over V*. A seed gives one result on any workers.
 
     Args:
-        algorithm: What to run.
-        adversary: An `Instance`, a named `Attack`, or `Against` a distribution.
+        algorithm: What to run: an `Algorithm`, a solution, a strategy or a rule function.
+        adversary: An `Instance`, a named `Attack`, a distribution or a solution's adversary.
         trials: By default 10,000, and fewer for large n, down to 40.
         seed: By default a new one, which the result records.
         target: A win takes at least the best green (1) or the second-best (2, the default, or
-            a saved strategy's own).
+            a saved strategy's own). By value, 1 keeps the best green in V*.
         measure: "wins" (the default for an ordinal algorithm) or "value".
         ties: "lose" or "random" plays the finite game, in place of continuous time ...
         slots: ... on this many slots: by default those of `Against` or of the strategy, or n³.
@@ -55,26 +60,29 @@ def simulate(
         scheduler: The address of a Dask scheduler to run on.
         progress: Called with the trials done and their total.
     """
+    algorithm = as_algorithm(algorithm, slots)
+    adversary = _as_adversary(adversary, algorithm, slots)
     n = adversary.n
     algorithm.check(n)
-    target = _scored_target(algorithm, target, measure)
+    target, by_wins = scoring(algorithm, target, measure)
     _check_adversary(algorithm, adversary, target)
     if trials is None:
-        trials = min(10_000, max(40, (2_000_000 if target else 500_000) // n))
+        trials = default_trials(n, by_wins)
     check_count(trials, "the number of trials", most=MOST_TRIALS)
-    seed = secrets.randbits(32) if seed is None else seed
-    check_count(seed, "the seed", least=0)
+    trials, seed = int(trials), checked_seed(seed)
     grid = _grid(algorithm, adversary, ties, slots)
+    algorithm = briefed(algorithm, adversary)
     if isinstance(algorithm, KnownDistribution):
         _check_told(algorithm, adversary, ties, grid)
-    benchmark = None
-    if target is None and isinstance(adversary, Instance):
-        benchmark = positive_benchmark(adversary, algorithm.constraint, tolerance=0)
-    experiment = Experiment(algorithm, adversary, seed, target, ties, grid, benchmark)
+    benchmark, ceiling = None, math.inf
+    if not by_wins and isinstance(adversary, Instance):
+        benchmark = positive_benchmark(adversary, algorithm.constraint, 0, target)
+        ceiling = _ceiling(algorithm, adversary, benchmark)
+    experiment = Experiment(algorithm, adversary, seed, target, by_wins, ties, grid, benchmark)
 
     size = max(1, _BATCH_ARRIVALS // (n + _OVERHEAD), -(-trials // _MOST_BATCHES))
     tasks = list(enumerate(min(size, trials - start) for start in range(0, trials, size)))
-    if workers is None and trials * (n + _OVERHEAD) < (3_000_000 if target else 400_000):
+    if workers is None and trials * (n + _OVERHEAD) < (3_000_000 if by_wins else 400_000):
         workers = 0
     batches: dict[int, Batch] = {}
     done = 0
@@ -86,10 +94,47 @@ def simulate(
             done += len(result.least)
             if progress is not None:
                 progress(done, trials)
-    return _estimate([batches[index] for index in sorted(batches)], seed, by_wins=bool(target))
+    return _estimate([batches[index] for index in sorted(batches)], seed, by_wins, ceiling)
 
 
-def _estimate(batches: list[Batch], seed: int, by_wins: bool) -> Estimate:
+def default_trials(n: int, by_wins: bool) -> int:
+    """As many as take a few seconds."""
+    return min(10_000, max(40, (2_000_000 if by_wins else 500_000) // n))
+
+
+def checked_seed(seed: int | None) -> int:
+    """The seed as a plain integer, or a new one."""
+    seed = secrets.randbits(32) if seed is None else seed
+    check_count(seed, "the seed", least=0)
+    return int(seed)
+
+
+def _as_adversary(
+    given: Adversary | Distribution | HasAdversary, algorithm: Algorithm, slots: int | None
+) -> Adversary:
+    if isinstance(given, Attack):
+        return given.instance(algorithm.constraint) if given.is_fixed else given
+    if isinstance(given, Instance | Against):
+        return given
+    distribution = getattr(given, "adversary", given)
+    if not isinstance(distribution, Distribution):
+        raise InputError(
+            "the adversary must be an Instance, an Attack, a distribution or a solution, "
+            f"not a {type(given).__name__}"
+        )
+    return Against(distribution, distribution.n or algorithm.own_n, slots)
+
+
+def _ceiling(algorithm: Algorithm, instance: Instance, benchmark: Benchmark) -> float:
+    """A ratio that no trial passes: that of the best set of any colours."""
+    if not total(instance.values.tolist()) < 1e300 / instance.n:
+        return math.inf
+    all_green = Instance(instance.values, None, instance.sizes, instance.labels)
+    best = leave_one_out(all_green, algorithm.constraint, math.inf, target=1)
+    return best.upper / benchmark.lower
+
+
+def _estimate(batches: list[Batch], seed: int, by_wins: bool, ceiling: float) -> Estimate:
     least = np.concatenate([batch.least for batch in batches])
     trials = len(least)
     if by_wins:
@@ -98,30 +143,29 @@ def _estimate(batches: list[Batch], seed: int, by_wins: bool) -> Estimate:
     most = np.concatenate([batch.most for batch in batches])
     if not most.max() < 1e290:
         raise InputError("the value won is too many times V* for a float to hold")
-    ratio, capped = ratio_interval(least, most), ratio_interval(least, most, ceiling=1.0)
+    bounded = ceiling < 1e290
+    ratio = bounded_interval(least, most, ceiling) if bounded else unbounded_interval(least, most)
     gap = float((most[least > 0] / least[least > 0]).max(initial=1) - 1)
-    return Estimate(ratio.mean, ratio.low, ratio.high, trials, seed, "value", capped, gap)
+    capped = bounded_interval(least, most)
+    return Estimate(ratio.mean, ratio.low, ratio.high, trials, seed, "value", capped, gap, bounded)
 
 
-def _scored_target(algorithm: Algorithm, target: int | None, measure: str | None) -> int | None:
-    """The target that a win must reach, or None to score by value."""
+def scoring(algorithm: Algorithm, target: int | None, measure: str | None) -> tuple[int, bool]:
+    """The target, and whether a trial scores a win or loss rather than its value."""
     if measure not in (None, "wins", "value"):
         raise InputError(f"the measure must be wins or value, not {measure!r}")
     if target not in (None, 1, 2):
         raise InputError(f"the target must be 1 or 2, not {target}")
     if measure == "value" or (measure is None and not algorithm.ordinal):
-        if target == 1:
-            raise InputError("V* leaves out the best green, so target 1 needs the measure wins")
-        return None
+        return int(target or 2), False
     if algorithm.constraint != SINGLE_ITEM:
         raise InputError(f"{algorithm.name} takes many items, so it is measured by value")
-    if isinstance(algorithm, KnownDistribution) and target == 1:
+    if algorithm.name == KnownDistribution.name and target == 1:
         raise InputError(f"{algorithm.name} is defined for target 2 only")
-    own = algorithm.strategy.game.target if isinstance(algorithm, OnlineStrategy) else 2
-    return target or own
+    return int(target or game_made_for(algorithm).target or 2), True
 
 
-def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int | None) -> None:
+def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int) -> None:
     constraint = algorithm.constraint
     if isinstance(adversary, Attack):
         reds = adversary.red_count
@@ -133,7 +177,7 @@ def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int | N
         reds = adversary.n - len(adversary.greens)
         for label in adversary.labels or [None]:
             constraint.check_label(label)
-    if adversary.n - reds < (target or 2):
+    if adversary.n - reds < target:
         needed = "a green" if target == 1 else "two greens"
         raise InputError(f"this needs {needed}, but {reds} of the {adversary.n} elements are red")
 
@@ -155,8 +199,8 @@ def _grid(algorithm: Algorithm, adversary: Adversary, ties: str | None, slots: i
         if slots not in (None, adversary.slots):
             raise InputError(f"the distribution is on {adversary.slots} slots, not {slots}")
         slots = adversary.slots
-    elif slots is None and isinstance(algorithm, OnlineStrategy):
-        slots = algorithm.strategy.game.slots
+    elif slots is None:
+        slots = game_made_for(algorithm).slots
     grid = FiniteGame(adversary.n, slots, "lose" if ties is None else ties, 0, 1).slots
     if ties is not None:
         check_grid(grid)

@@ -1,6 +1,7 @@
 """One trial of an algorithm on an instance, and batches of trials with seeds of their own."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from random import Random
 from weakref import WeakKeyDictionary
@@ -11,7 +12,8 @@ from numpy.random import Generator
 from ...algorithms.grid import slot_of
 from ...game import Algorithm, Benchmark, Constraint, InputError, Instance, leave_one_out
 from ...game.instance import Floats, Indices
-from .attacks import Against, Attack
+from .against import Against
+from .attacks import Attack
 
 Adversary = Instance | Attack | Against
 
@@ -29,12 +31,13 @@ class Batch:
 
 @dataclass(frozen=True)
 class Experiment:
-    """All that a worker needs. `target` is None to score by value; `ties` in continuous time."""
+    """All that a worker needs. `ties` is None in continuous time."""
 
     algorithm: Algorithm
     adversary: Adversary
     seed: int
-    target: int | None
+    target: int
+    by_wins: bool
     ties: str | None
     slots: int
     benchmark: Benchmark | None
@@ -57,18 +60,20 @@ class Experiment:
             if instance not in goals:
                 goals[instance] = self._goal(instance, constraint)
             goal, taken = goals[instance], self._taken(instance, constraint, nature, coins)
-            if self.target is None:
-                won = math.fsum(taken)
+            if not self.by_wins:
+                won = total(taken)
                 least[trial], most[trial] = won / goal.upper, won / goal.lower
             elif taken and taken[0] >= goal.lower:
                 least[trial] = most[trial] = 1
         return Batch(least, most)
 
     def _goal(self, instance: Instance, constraint: Constraint) -> Benchmark:
-        if self.target is not None:
+        if self.by_wins:
             big = instance.green_value(self.target)
             return Benchmark(big, big)
-        return self.benchmark or positive_benchmark(instance, constraint, _BRACKET_TOLERANCE)
+        return self.benchmark or positive_benchmark(
+            instance, constraint, _BRACKET_TOLERANCE, self.target
+        )
 
     def _taken(
         self, instance: Instance, constraint: Constraint, nature: Generator, coins: Random
@@ -91,12 +96,23 @@ class Experiment:
         return taken
 
 
-def positive_benchmark(instance: Instance, constraint: Constraint, tolerance: float) -> Benchmark:
+def total(values: Iterable[float]) -> float:
+    """A sum of values, which is infinite if no float holds it."""
+    try:
+        return math.fsum(values)
+    except OverflowError:
+        return math.inf
+
+
+def positive_benchmark(
+    instance: Instance, constraint: Constraint, tolerance: float, target: int
+) -> Benchmark:
     """V*, which a ratio needs to be positive."""
-    benchmark = leave_one_out(instance, constraint, tolerance)
+    benchmark = leave_one_out(instance, constraint, tolerance, target)
     if not benchmark.lower:
+        green = "green" if target == 1 else "second green"
         raise InputError(
-            "V* is 0, so there is no ratio: it needs a second green of positive value that fits"
+            f"V* is 0, so there is no ratio: it needs a {green} of positive value that fits"
         )
     return benchmark
 

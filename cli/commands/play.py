@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
-from .. import algorithm_choice as chosen
-from ..options import Json, Seed, Slots
-from ..output import print_json, say
+from ..algorithm_options import AlgorithmOptions, with_algorithm_options
+from ..options import Against, Json, Normalize, Seed, Slots, read_against
+from ..output import print_json, reader_left, say
 
 if TYPE_CHECKING:
     from ...game import Arrival, Player
 
 
+@with_algorithm_options
 def run(
-    name: chosen.Name,
+    chosen: AlgorithmOptions,
     source: Annotated[
         str,
         typer.Argument(metavar="ARRIVALS.csv", help="Columns time and value; - is standard input."),
@@ -25,50 +26,42 @@ def run(
         int | None, typer.Option("-n", help="The number of elements.  [default: the rows]")
     ] = None,
     seed: Seed = None,
-    against: chosen.Against = None,
+    against: Against = None,
+    normalize: Normalize = False,
     slots: Slots = None,
-    intervals: chosen.Intervals = None,
-    t1: chosen.T1 = None,
-    t2: chosen.T2 = None,
-    capacity: chosen.Capacity = None,
-    epsilon: chosen.Epsilon = None,
-    printed: chosen.Printed = False,
-    estimate: chosen.Estimate = None,
-    part_capacities: chosen.PartCapacities = None,
-    matroid: chosen.MatroidKind = None,
-    sample: chosen.Sample = None,
-    unknown_n: chosen.UnknownN = None,
     as_json: Json = False,
 ) -> None:
-    """Run a saved strategy or a named algorithm on a stream.
+    """Run a saved strategy, a named algorithm or your own on a stream.
 
     Each row is answered with `take` or `pass` as it comes.
     """
     import secrets
 
-    from ...discretize import read_distribution
     from ...game import InputError
     from ...game.readers import ARRIVAL_COLUMNS, arrivals_in
     from ...support.csv_table import Table
     from ...support.numerals import counted
+    from ..algorithm_choice import Choice, note_likely_slips
 
-    options = capacity, epsilon, printed, estimate, part_capacities, matroid, sample, unknown_n
-    choice = chosen.Choice(name, intervals, t1, t2, *options)
-    if choice.name != "known-distribution" and (against, slots) != (None, None):
-        raise InputError("--against and --slots are options of known-distribution only")
-    known = None if against is None else read_distribution(against)
-    if known is not None and slots is None and unknown_n:
-        raise InputError("with --unknown-n, the distribution's grid must be given with --slots")
-    solution = choice.solution()
-    live = source == "-"
+    choice = Choice(chosen, slots)
+    choice.refuse_unused(against, slots)
+    known = read_against(against, normalize)
+    if choice.is_told and known is None:
+        raise InputError("known-distribution needs --against DIST.json")
+    if known is not None:
+        _, slots = known.grid(n, slots)
+        if slots is None and chosen.unknown_n:
+            raise InputError("with --unknown-n, the distribution's grid must be given with --slots")
+    live, n_given = source == "-", n is not None
     if live:
         stream = cast(io.BufferedIOBase, sys.stdin.buffer)
         table = Table.from_stream(stream, "standard input", ARRIVAL_COLUMNS)
     else:
         table = Table.from_file(source, ARRIVAL_COLUMNS)
-    algorithm = choice.algorithm(solution, table.columns, known, slots)
+    algorithm = choice.algorithm(table.columns, known, slots)
 
-    n = algorithm.own_n if n is None else n
+    if n is None:
+        n = algorithm.own_n if known is None else known.n
     must_count = n is None and algorithm.needs_n
     arrivals: Iterable[Arrival] = arrivals_in(table, algorithm.constraint)
     if must_count and live and not as_json:
@@ -76,6 +69,8 @@ def run(
     if must_count or not live:
         # A faulty file is refused before any answer is printed.
         arrivals = list(arrivals)
+        if known is not None and not n_given and len(arrivals) > (n or 0):
+            n = len(arrivals)  # The distribution's check warns that it was made for fewer.
         n = max(1, len(arrivals)) if must_count else n
         if n is not None and 0 < n < len(arrivals):
             raise InputError(f"{table.name} has {len(arrivals):,} arrivals, more than n = {n}")
@@ -83,7 +78,7 @@ def run(
     player = algorithm.start(n, seed)
     labels = _answer(player, arrivals, quiet=as_json, flush=live)
 
-    chosen.note_likely_slips(algorithm, table.columns, labels)
+    note_likely_slips(algorithm, table.columns, labels)
     if n is not None and player.offered < n and not must_count:
         say(f"byzsec: the stream ended after {counted(player.offered, 'arrival')} of n = {n}")
     if as_json:
@@ -102,5 +97,7 @@ def _answer(
         taken = player.offer(*arrival)
         if not quiet:
             print("take" if taken else "pass", flush=flush)
+            if flush and reader_left():
+                break
     sys.stdout.flush()
     return labels

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from .. import algorithm_choice as chosen
-from ..options import Json, OptionalElements, Plot, Scheduler, Seed, Slots, Target
+from ..algorithm_options import AlgorithmOptions, Measure, Target, with_algorithm_options
+from ..options import Against, Json, Normalize, OptionalElements, Plot, Scheduler, Seed, Slots
 from ..output import print_json, progress_bar
 
 if TYPE_CHECKING:
@@ -19,16 +19,22 @@ _AXES = {"n": "number of elements n", "capacity": "capacity K", "red-share": "sh
 Number = float | None
 
 
+@with_algorithm_options
 def run(
-    name: chosen.Name,
+    chosen: AlgorithmOptions,
     instance: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Columns value, color and time.")
     ] = None,
     attack: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="none, early-spike, staircase, hard-intervals, decoys."),
+        typer.Option(
+            metavar="NAME",
+            help="none, early-spike, staircase, hard-intervals, decoys, ladder, crumbs, "
+            "few-prizes, gallop, climb or pincer.",
+        ),
     ] = None,
-    against: chosen.Against = None,
+    against: Against = None,
+    normalize: Normalize = False,
     n: OptionalElements = None,
     trials: Annotated[int | None, typer.Option(help="[default: 40 to 10,000, by n]")] = None,
     seed: Seed = None,
@@ -41,10 +47,7 @@ def run(
         str | None, typer.Option(metavar="R", help="The number of reds, in place of --red-share.")
     ] = None,
     target: Target = None,
-    measure: Annotated[
-        str | None,
-        typer.Option(metavar="wins|value", help="[default: wins for an ordinal algorithm]"),
-    ] = None,
+    measure: Measure = None,
     red_share: Annotated[Number, typer.Option(help="Attack: its reds.  [default: 0.05]")] = None,
     log_mean: Annotated[
         Number, typer.Option(help="Attack: mean of ln value.  [default: 0]")
@@ -59,17 +62,6 @@ def run(
     groups: Annotated[
         int | None, typer.Option(help="Attack: the parts or vertices.  [default: sqrt n]")
     ] = None,
-    intervals: chosen.Intervals = None,
-    t1: chosen.T1 = None,
-    t2: chosen.T2 = None,
-    capacity: chosen.Capacity = None,
-    epsilon: chosen.Epsilon = None,
-    printed: chosen.Printed = False,
-    estimate: chosen.Estimate = None,
-    part_capacities: chosen.PartCapacities = None,
-    matroid: chosen.MatroidKind = None,
-    sample: chosen.Sample = None,
-    unknown_n: chosen.UnknownN = None,
     baseline: Annotated[
         bool, typer.Option("--baseline", help="Also run the classical rule on the same arrivals.")
     ] = False,
@@ -94,19 +86,16 @@ def run(
     from ..simulation_setup import Setup
 
     check_picture_path(plot)
-    options = capacity, epsilon, printed, estimate, part_capacities, matroid, sample, unknown_n
-    choice = chosen.Choice(name, intervals, t1, t2, *options)
     given = {"red_share": red_share, "log_mean": log_mean, "log_sigma": log_sigma}
     shape = {**given, "sizes": _size_range(sizes), "spike": spike, "groups": groups}
     shape = {key: value for key, value in shape.items() if value is not None}
     ties = ties and ties.lower()
-    setup = Setup(choice, instance, attack, against, n, slots, ties, reds, target, shape)
+    setup = Setup(chosen, instance, attack, against, normalize, n, slots, ties, reds, target, shape)
     axis, points = _points(setup, vary)
 
     curves: dict[str, list[tuple[float, Estimate]]] = {}
-    label = f"{choice.name} with --unknown-n {unknown_n}" if unknown_n else choice.name
     for x, matchup in points:
-        runs = {label: matchup.algorithm}
+        runs = {chosen.label: matchup.algorithm}
         if baseline:
             runs[f"{matchup.baseline().name} (baseline)"] = matchup.baseline()
         for title, algorithm in runs.items():
@@ -165,7 +154,7 @@ def _points(setup: "Setup", vary: str | None) -> tuple[str, list[tuple[float, "M
         if axis == "n":
             changed = replace(setup, n=int(x))
         elif axis == "capacity":
-            changed = replace(setup, choice=replace(setup.choice, capacity=x))
+            changed = replace(setup, chosen=replace(setup.chosen, capacity=x))
         else:
             changed = replace(setup, shape={**setup.shape, "red_share": x})
         points.append((x, changed.matchup()))
@@ -176,8 +165,8 @@ def _heading(setup: "Setup", matchup: "Matchup", axis: str | None) -> str:
     parts = [f"Against {matchup.words}"]
     if axis != "n":
         parts.append(f"n = {matchup.adversary.n:,}")
-    if axis != "capacity" and setup.choice.capacity is not None:
-        parts.append(f"K = {setup.choice.capacity:,.10g}")
+    if axis != "capacity" and setup.chosen.capacity is not None:
+        parts.append(f"K = {setup.chosen.capacity:,.10g}")
     if setup.ties is None:
         return ", ".join([*parts, "in continuous time"])
     grid = (setup.slots if axis == "n" else matchup.slots) or "n^3"
@@ -196,21 +185,16 @@ def _as_json(curves: dict[str, list[tuple[float, "Estimate"]]], axis: str | None
 def _as_text(
     curves: dict[str, list[tuple[float, "Estimate"]]], heading: str, axis: str | None
 ) -> str:
+    from ...support.report import printable
+
     lines = [heading]
+    notes: dict[str, None] = {}
     for title, curve in curves.items():
         for x, result in curve:
             place = f", {axis} = {x:,.10g}" if axis else ""
             lines.append(
                 f"{title}{place} (estimated from {result.trials:,} trials, seed {result.seed})"
             )
-            lines.append(
-                f"  {'win rate' if result.measure == 'wins' else 'value / V*':<12} {result}"
-            )
-            if result.capped is not None:
-                lines.append(f"  {'capped at 1':<12} {result.capped}")
-            if result.benchmark_gap:
-                lines.append(
-                    f"  V* was bracketed to {result.benchmark_gap:.1e} of itself; "
-                    "the intervals allow for that"
-                )
-    return "\n".join(lines)
+            lines += [f"  {name:<12} {figure}" for name, figure in result.rows()]
+            notes |= dict.fromkeys(result.notes())
+    return "\n".join(map(printable, [*lines, *notes]))

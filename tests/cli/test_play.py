@@ -6,7 +6,7 @@ import sys
 import pytest
 from known_inputs import SEVEN
 
-from byzsec.cli.algorithm_choice import OPTIONS_OF
+from byzsec.cli.algorithm_options import OPTIONS_OF
 
 ROWS = "time,value\n0.1,5\n0.3,4\n0.6,7\n0.9,8\n"
 

@@ -3,7 +3,7 @@ import json
 import pytest
 from known_inputs import THREE
 
-from byzsec.cli.algorithm_choice import OPTIONS_OF
+from byzsec.cli.algorithm_options import OPTIONS_OF
 
 
 @pytest.fixture(autouse=True)

@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 from known_inputs import SEVEN, THREE
-from scipy.stats import binomtest, ttest_1samp
+from scipy.stats import binomtest
 
 from byzsec import algorithms as named
 from byzsec.analysis import Against, Attack, simulate
-from byzsec.analysis.simulation.estimates import ratio_interval, win_interval
+from byzsec.analysis.simulation.estimates import bounded_interval, win_interval
 from byzsec.discretize import FiniteGame
 from byzsec.game import InputError, Instance
 
@@ -84,13 +84,10 @@ def test_attacks_are_what_they_say():
 def test_intervals_match_scipy(wins):
     ours = win_interval(wins, 40)
     assert (ours.low, ours.high) == pytest.approx(binomtest(wins, 40).proportion_ci())
-    scores = np.random.default_rng(wins).random(12)
-    ours = ratio_interval(scores, scores)
-    assert (ours.low, ours.high) == pytest.approx(ttest_1samp(scores, 0).confidence_interval())
 
 
 def test_equal_scores_claim_no_certainty():
-    assert ratio_interval(np.zeros(40), np.zeros(40), 1).high == pytest.approx(0.0881, abs=1e-4)
+    assert 0.0881 < bounded_interval(np.zeros(40), np.zeros(40)).high < 0.1
 
 
 def test_processes_give_the_same_result():

@@ -1,0 +1,159 @@
+"""`attack`: the worst instance that a search can find, and a fair figure for it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...algorithms import as_algorithm
+from ...algorithms.given import Playable, game_made_for
+from ...game import InputError, Instance, TooLargeError, write_instance
+from ...game.constraints import check_count
+from ...support.files import FilePath
+from ...support.numerals import counted
+from ...support.report import Report, Table
+from ..simulation.estimates import Estimate
+from ..simulation.simulate import MOST_TRIALS, checked_seed, scoring, simulate
+from .families import Arena
+from .judge import Budget, Judge
+from .stages import Search
+
+MOST_ATTACKED = 1_000_000
+DEFAULT_SECONDS = 60.0
+_SEARCH_SHARE, _FRESH_SHARE = 0.83, 0.12
+_LEAST_FRESH, _MOST_FRESH = 10, 100_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class WorstInstance(Report):
+    """The result of `attack`. The algorithm's true worst case may be lower still.
+
+    Attributes:
+        instance: The worst that was found.
+        estimate: From trials that had no part in choosing it. `simulate` repeats them, given the
+            instance and the estimate's trials and seed.
+        origin: The family or the named attack that it came from.
+        candidates: How many instances were tried.
+        interrupted: Whether Ctrl-C ended the search early.
+    """
+
+    instance: Instance
+    estimate: Estimate
+    origin: str
+    candidates: int
+    interrupted: bool = False
+
+    @property
+    def reds(self) -> int:
+        """The number of reds in the instance."""
+        return self.instance.n - len(self.instance.greens)
+
+    def save(self, path: FilePath) -> None:
+        """Write the instance as a CSV file."""
+        write_instance(path, self.instance)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `byzsec attack --json` prints."""
+        found = {"origin": self.origin, "candidates": self.candidates}
+        sizes = {"n": self.instance.n, "reds": self.reds}
+        return {**self.estimate.to_json(), **sizes, **found, "interrupted": self.interrupted}
+
+    def _tables(self) -> list[Table]:
+        estimate = self.estimate
+        colours = f"{counted(len(self.instance.greens), 'green')} and {counted(self.reds, 'red')}"
+        title = (
+            f"The worst of {counted(self.candidates, 'instance')} has {colours}, "
+            f"from {self.origin}\nEstimated from {counted(estimate.trials, 'fresh trial')}, "
+            f"seed {estimate.seed}"
+        )
+        return [Table(estimate.rows(), title=title, note="\n".join(estimate.notes()))]
+
+
+def attack(
+    algorithm: Playable,
+    n: int | None = None,
+    reds: int | None = None,
+    *,
+    time_limit: float | None = None,
+    search_trials: int | None = None,
+    trials: int | None = None,
+    seed: int | None = None,
+    target: int | None = None,
+    measure: str | None = None,
+    groups: int | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> WorstInstance:
+    """Search for the instance with the least win rate, or the least ratio capped at 1.
+
+    The algorithm is only run, never looked into. Ctrl-C ends the search with the worst so far.
+
+    Args:
+        algorithm: Anything that `simulate` takes.
+        n: The number of elements; by default a saved strategy's own.
+        reds: The most reds allowed: by default a saved rule's own limit, or else all that fit.
+        time_limit: Seconds, for the search and the fresh trials. By default 60, unless ...
+        search_trials: ... the search is limited to about this many trials. With these alone, a
+            seed gives one result on any machine.
+        trials: The fresh trials; by default a quarter of the search's, if the time allows.
+        seed: By default a new one, which the estimate records.
+        target: As in `simulate`.
+        measure: As in `simulate`.
+        groups: The number of parts or vertices, where the matroid lists none. By default the
+            search chooses it.
+        progress: Called with the share of the search that is done.
+    """
+    algorithm = as_algorithm(algorithm)
+    n = algorithm.own_n if n is None else n
+    if n is None:
+        raise InputError("give the number of elements, n")
+    target, by_wins = scoring(algorithm, target, measure)
+    check_count(n, "n", least=target)
+    if n > MOST_ATTACKED:
+        raise TooLargeError(f"a search takes n up to {MOST_ATTACKED:,}, not {n:,}")
+    algorithm.check(n)
+    reds = game_made_for(algorithm).most_reds if reds is None else reds
+    _check_options(reds, groups, trials, search_trials, time_limit)
+    n, seed = int(n), checked_seed(seed)
+    most_reds = n - target if reds is None else min(int(reds), n - target)
+    if time_limit is None:
+        time_limit = DEFAULT_SECONDS if search_trials is None else math.inf
+
+    budget = Budget(_SEARCH_SHARE * time_limit, search_trials or math.inf, progress)
+    arena = Arena(algorithm.constraint, n, most_reds, target, groups and int(groups))
+    search = Search(Judge(algorithm, target, by_wins, budget), arena, np.random.default_rng(seed))
+    interrupted = False
+    try:
+        search.run()
+    except KeyboardInterrupt:
+        if not search.leaders:
+            raise
+        interrupted = True
+    worst = search.leaders[0]
+    if trials is None:
+        seconds = 1.0 if interrupted else _FRESH_SHARE * time_limit
+        affordable = seconds / search.seconds_a_trial() if seconds < math.inf else math.inf
+        trials = int(max(_LEAST_FRESH, min(_MOST_FRESH, affordable, budget.trials / 4)))
+    measure = "wins" if by_wins else "value"
+    estimate = simulate(algorithm, worst.instance, trials, seed, target=target, measure=measure)
+    return WorstInstance(worst.instance, estimate, worst.origin, search.tried, interrupted)
+
+
+def _check_options(
+    reds: int | None,
+    groups: int | None,
+    trials: int | None,
+    search_trials: int | None,
+    time_limit: float | None,
+) -> None:
+    if reds is not None:
+        check_count(reds, "the number of reds", least=0)
+    if groups is not None:
+        check_count(groups, "the number of groups", least=2, most=MOST_ATTACKED)
+    if trials is not None:
+        check_count(trials, "the number of trials", most=MOST_TRIALS)
+    if search_trials is not None:
+        check_count(search_trials, "the number of search trials", most=10**15)
+    if time_limit is not None and not 0 < time_limit < math.inf:
+        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")

@@ -1,0 +1,90 @@
+"""What an algorithm may know before the first arrival: a matroid's rank, or the distribution."""
+
+from dataclasses import dataclass, replace
+from random import Random
+
+import numpy as np
+
+from ...algorithms import (
+    EstimatedN,
+    GeneralMatroidSecretary,
+    GuessedN,
+    KnownDistribution,
+    SampleThreshold,
+)
+from ...algorithms.grid import slot_of
+from ...discretize import Distribution, PureInput
+from ...game import Algorithm, InputError, Instance, Matroid, Rule
+from .attacks import Attack
+from .labels import default_groups, ground_set, with_rank
+from .trials import Adversary
+
+
+@dataclass(frozen=True)
+class ToBeTold(Algorithm):
+    """`known-distribution`, waiting to be told the one instance that it will meet."""
+
+    name = KnownDistribution.name
+
+    slots: int | None = None
+    ties: str | None = None
+    intervals: int | None = None
+
+    @property
+    def ordinal(self) -> bool:
+        return True
+
+    def draw(self, n: int, random: Random) -> Rule:
+        raise InputError(f"{self.name} needs --against DIST.json")
+
+    def told(self, instance: Instance) -> KnownDistribution:
+        """The algorithm whose distribution is this instance alone."""
+        grid = self.slots or instance.n**3
+        ranks = np.argsort(np.argsort(-instance.values, kind="stable")) + 1
+        reds = np.argsort(instance.times, kind="stable")[: instance.n - len(instance.greens)]
+        times = instance.times[reds].tolist()
+        slots = [slot_of(time, grid) for time in times]
+        if len(np.unique(instance.values)) < instance.n or (
+            self.ties is None and [slot / grid for slot in slots] != times
+        ):
+            raise InputError(
+                f"{self.name} needs --against DIST.json: it can be told an instance only if the "
+                f"values all differ and each red's time is a multiple of 1/{grid}"
+            )
+        pure_input = PureInput(zip(slots, ranks[reds].tolist(), strict=True))
+        return KnownDistribution(Distribution({pure_input: 1}), grid, self.ties, self.intervals)
+
+    def tellable(self, instance: Instance) -> Instance:
+        """The instance with its reds moved back to the grid, and its equal values drawn apart."""
+        grid = self.slots or instance.n**3
+        times = [t if t != t else slot_of(t, grid) / grid for t in instance.times.tolist()]
+        order = np.argsort(instance.values, kind="stable")
+        values = instance.values.copy()
+        if not np.diff(values[order]).all():
+            values[order] = (values[order] + 1e-300) * (1 + 1e-12 * np.arange(instance.n))
+        return Instance(values, times)
+
+
+def waiting_in(algorithm: Algorithm) -> ToBeTold | None:
+    """The algorithm, or the one that it wraps, if that waits to be told an instance."""
+    inner = getattr(algorithm, "inner", algorithm)
+    return inner if isinstance(inner, ToBeTold) else None
+
+
+def briefed(algorithm: Algorithm, adversary: Adversary) -> Algorithm:
+    """The algorithm as it meets this adversary. A simulation knows the whole matroid in advance."""
+    if isinstance(algorithm, GuessedN | EstimatedN):
+        return replace(algorithm, inner=briefed(algorithm.inner, adversary))
+    if isinstance(algorithm, ToBeTold) and isinstance(adversary, Instance):
+        return algorithm.told(adversary)
+    if type(algorithm) not in (GeneralMatroidSecretary, SampleThreshold):
+        return algorithm
+    constraint, n = algorithm.constraint, adversary.n
+    if isinstance(adversary, Attack):
+        labels = ground_set(constraint, n, adversary.groups or default_groups(n))
+    else:
+        labels = adversary.labels if isinstance(adversary, Instance) else None
+    matroid = with_rank(constraint, labels, n)
+    if isinstance(algorithm, SampleThreshold):
+        return replace(algorithm, within=matroid)
+    return GeneralMatroidSecretary(matroid) if isinstance(matroid, Matroid) else algorithm

@@ -1,0 +1,93 @@
+"""`byzsec attack`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import options
+from ..algorithm_options import AlgorithmOptions, Measure, Target, with_algorithm_options
+from ..output import INTERRUPTED, print_result, progress_bar, say
+
+
+@with_algorithm_options
+def run(
+    chosen: AlgorithmOptions,
+    n: options.OptionalElements = None,
+    reds: Annotated[
+        str | None,
+        typer.Option(metavar="R", help="The most reds allowed.  [default: any, or a file's own]"),
+    ] = None,
+    time_limit: Annotated[
+        float | None, typer.Option(help="Seconds, for the search and its check.  [default: 60]")
+    ] = None,
+    seed: options.Seed = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="INSTANCE.csv", help="Save the instance found."),
+    ] = None,
+    search_trials: Annotated[
+        int | None, typer.Option(help="Limit the search by trials, so that a seed repeats it.")
+    ] = None,
+    trials: Annotated[
+        int | None, typer.Option(help="The fresh trials.  [default: as time allows]")
+    ] = None,
+    target: Target = None,
+    measure: Measure = None,
+    groups: Annotated[
+        int | None, typer.Option(help="The parts or vertices.  [default: the search chooses]")
+    ] = None,
+    against: options.Against = None,
+    normalize: options.Normalize = False,
+    slots: options.Slots = None,
+    as_json: options.Json = False,
+) -> int:
+    """Search for the instance on which an algorithm does worst.
+
+    The figure comes from fresh trials on the instance found. Ctrl-C ends the search early.
+    """
+    from ...algorithms.given import game_made_for
+    from ...analysis.search.attack import attack
+    from ...game import InputError
+    from ...support.files import check_writable
+    from ..algorithm_choice import Choice
+
+    if output is not None:
+        check_writable(output)
+    choice = Choice(chosen, slots)
+    choice.refuse_unused(against, slots)
+    known = options.read_against(against, normalize)
+    if known is not None:
+        n, slots = known.grid(n, slots)
+    algorithm = choice.algorithm((), known, slots)
+    n = choice.own_n if n is None else n
+    if n is None:
+        raise InputError("give the number of elements with -n")
+    if groups is not None and not algorithm.constraint.label_columns:
+        raise InputError("--groups goes with a partition or a graphic matroid")
+    most_reds = None if reds is None else max(options.parse_integers(reds, "--reds"))
+    covered = game_made_for(algorithm).most_reds
+    if covered is not None and covered < min(most_reds or 0, n - 2):
+        say(f"byzsec: the guarantee of {chosen.name} covers only --reds {covered}")
+
+    with progress_bar(f"Attacking {chosen.label}") as progress:
+        worst = attack(
+            algorithm,
+            n,
+            most_reds,
+            time_limit=time_limit,
+            search_trials=search_trials,
+            trials=trials,
+            seed=seed,
+            target=target,
+            measure=measure,
+            groups=groups,
+            progress=lambda done: progress(int(100 * done), 100),
+        )
+    try:
+        if output is not None:
+            worst.save(output)
+            say(f"Saved the instance to {output}.")
+    finally:
+        print_result(worst, as_json)
+    return INTERRUPTED if worst.interrupted else 0
