@@ -21,7 +21,7 @@ INTERRUPTED = 130
 
 def say(message: str) -> None:
     """A message for the person, outside the result."""
-    print(*map(printable, message.split("\n")), sep="\n", file=sys.stderr)
+    print(printable(message), file=sys.stderr)
 
 
 def print_json(result: Mapping[str, object]) -> None:

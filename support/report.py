@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from html import escape
 from itertools import zip_longest
 
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
+_UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
-    """A user's text with its control characters, and bytes that are no text, spelt out."""
+    """A user's text with control characters (but tabs and line ends) and stray bytes spelt out."""
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
