@@ -9,6 +9,7 @@ from .plots.diagram_plot import plot_diagram
 from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
 from .plots.simulation_plot import plot_simulations
 from .plots.strategy_plots import plot_adversary, plot_algorithm
+from .search.attack import WorstInstance, attack
 from .simulation.against import Against
 from .simulation.attacks import Attack
 from .simulation.estimates import Estimate
@@ -27,6 +28,8 @@ __all__ = [
     "Sweep",
     "Tradeoff",
     "TradeoffPoint",
+    "WorstInstance",
+    "attack",
     "compare",
     "decision_diagram",
     "evaluate",

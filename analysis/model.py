@@ -128,7 +128,8 @@ def _outcome(problem: Any, options: dict[str, Any]) -> str | None:
     except (cvxpy.SolverError, cvxpy.DCPError, cvxpy.error.ParameterError, ValueError) as error:
         if options and (isinstance(error, cvxpy.SolverError) or "unpack invalid" in str(error)):
             return None
-        raise InputError(f"cvxpy cannot solve this: {str(error).splitlines()[0]}") from error
+        cause = str(error).splitlines()[0].removesuffix(" Specifically:")
+        raise InputError(f"cvxpy cannot solve this: {cause}") from error
     return str(problem.status)
 
 

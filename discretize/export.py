@@ -41,6 +41,7 @@ def export(game: FiniteGame, path: FilePath, *, minimize: bool = False) -> None:
     The LP's optimum is the value. With `minimize` it is minus the value, and the file needs no
     OBJSENSE section, which GLPK and CBC do not read.
     """
+    game = getattr(game, "game", game)  # A solution stands for its game.
     writers: dict[str, Callable[[FiniteGame], Iterator[str]]] = {
         ".efg": _extensive_form,
         ".nfg": _normal_form,
