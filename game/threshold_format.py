@@ -1,7 +1,7 @@
 """What marks a file as threshold rules, and how it writes numbers (docs/thresholds.md)."""
 
 import json
-from decimal import Decimal
+import re
 from fractions import Fraction
 from typing import Any
 
@@ -28,8 +28,8 @@ def is_threshold_file(path: FilePath) -> bool:
 
 
 def read_threshold_document(path: FilePath) -> dict[str, Any]:
-    """The JSON object of a file in a known version, with all its parts. Decimals stay exact."""
-    document = read_json(path, parse_float=Decimal)
+    """The JSON object of a file in a known version, with all its parts."""
+    document = read_json(path, parse_float=_as_written)
     if not isinstance(document, dict) or str(document.get("format")).lower() != FORMAT:
         raise InputError(f"{path} holds no threshold rules; `byzsec thresholds -o FILE` saves some")
     version = document.get("version")
@@ -45,6 +45,11 @@ def read_threshold_document(path: FilePath) -> dict[str, Any]:
         if part is None or isinstance(part, list) != (key in ("rules", "worst_inputs")):
             raise InputError(f'{path} is damaged: "{key}" is missing or of the wrong kind')
     return document
+
+
+def _as_written(decimal: str) -> int | str:
+    """A decimal stays text unless it is whole, for no float is exactly 0.35."""
+    return int(float(decimal)) if re.fullmatch(r"\d{1,9}\.0+", decimal) else decimal
 
 
 def write_document(path: FilePath, body: dict[str, Any]) -> None:

@@ -63,24 +63,31 @@ class StreamInput:
 
     def __post_init__(self) -> None:
         moments = [(red.time, not red.just_before) for red in self.reds]
-        if moments != sorted(moments) or len({red.rank for red in self.reds}) < len(self.reds):
+        if moments != sorted(moments) or len(set(self.ranks)) < len(self.reds):
             raise InputError("the reds must be in order of arrival, and differ in rank")
 
     def instance(self, n: int) -> Instance:
         """This input with n elements, of the values 1..n."""
-        check_count(n, "n", least=max((red.rank for red in self.reds), default=1))
+        check_count(n, "n", least=max(self.ranks, default=1))
         values = [n + 1 - red.rank for red in self.reds]
         times = [nextafter(red.time, -inf if red.just_before else red.time) for red in self.reds]
         greens = sorted(set(range(1, n + 1)).difference(values))
         return Instance(values + greens, [*times, *[None] * len(greens)])
 
-    def __str__(self) -> str:
-        reds = [
-            f"a red of rank {red.rank} {'just before' if red.just_before else 'at'} "
-            f"time {exact_text(red.time)}"
-            for red in self.reds
-        ]
-        return ", then ".join(reds) or "no reds"
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        """The reds' ranks, in order of arrival."""
+        return tuple(red.rank for red in self.reds)
+
+    def words(self, target: int) -> str:
+        """Each red with its rank and time, and whether it would be a win to take it."""
+        phrases = []
+        for red in self.reds:
+            greens_above = red.rank - sum(rank <= red.rank for rank in self.ranks)
+            kind = "big" if greens_above < target else "small"
+            when = "just before" if red.just_before else "at"
+            phrases.append(f"a {kind} red of rank {red.rank} {when} {exact_text(red.time)}")
+        return ", then ".join(phrases) or "no reds"
 
 
 @dataclass(frozen=True, repr=False)
@@ -165,13 +172,20 @@ class ThresholdMixture(Report):
             ["On", f"{self.scope}, of any length"],
         ]
         tables = [Table(claim, note="More reds void the guarantee."), self.rule_table()]
-        if self.reds and self.worst_inputs:
-            rows = [[str(worst)] for worst in self.worst_inputs[:_SHOWN_INPUTS]]
-            more = len(self.worst_inputs) - len(rows)
-            note = f"  and {more} more, which --json lists" if more else ""
-            title = "Worst inputs, in a long stream whose other elements are green (rank 1 is best)"
-            tables.append(Table(rows, title=title, note=note))
-        return tables
+        return tables + [self._input_table()] * bool(self.worst_inputs)
+
+    def _input_table(self) -> Table:
+        """The first input for each of the first few lists of ranks; the others differ in time."""
+        kinds: dict[tuple[int, ...], StreamInput] = {}
+        for worst in self.worst_inputs:
+            kinds.setdefault(worst.ranks, worst)
+        rows = [[worst.words(self.target)] for worst in list(kinds.values())[:_SHOWN_INPUTS]]
+        more = len(self.worst_inputs) - len(rows)
+        return Table(
+            rows,
+            title="Worst inputs: a very long stream of greens with",
+            note=f"  and {more} more such, which --json lists" if more else "",
+        )
 
 
 def load_thresholds(path: FilePath) -> ThresholdMixture:

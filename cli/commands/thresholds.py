@@ -1,0 +1,49 @@
+"""`byzsec thresholds`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import options
+from ..output import print_result, say
+
+
+def run(
+    reds: Annotated[int, typer.Option("--reds", help="The most reds that a stream may have.")],
+    target: options.Target = None,
+    grid: Annotated[
+        int | None,
+        typer.Option(
+            "--grid",
+            metavar="G",
+            help="Use times that are multiples of 1/G. A finer grid wins more, with more rules."
+            "  [default: by the number of reds]",
+        ),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="Save the rules.")
+    ] = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a rule for streams of any length with a few reds, and prove its guarantee."""
+    from ...solvers.thresholds.search import solve_thresholds
+    from ...support.files import check_writable
+
+    if output is not None:
+        check_writable(output)
+    try:
+        mixture = solve_thresholds(reds, 2 if target is None else target, grid, progress=_status)
+    finally:
+        _status("")
+    if output is not None:
+        mixture.save(output)
+    print_result(mixture, as_json)
+    if output is not None and not as_json:
+        say(f"Saved to {output}.")
+
+
+def _status(words: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{words}\x1b[K", end="", file=sys.stderr, flush=True)

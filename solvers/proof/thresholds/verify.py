@@ -1,0 +1,40 @@
+"""Checks a file of threshold rules. Of the file it uses the rules, the reds and the target."""
+
+from dataclasses import dataclass
+
+from ....game.threshold_format import exact_text, read_threshold_document
+from ....game.threshold_rules import mixture_of
+from ....support.errors import InputError
+from ....support.files import FilePath
+from ....support.numerals import decimal_below
+from ..claim import Verdict
+from .orders import prove_thresholds
+
+
+@dataclass(frozen=True)
+class ThresholdVerdict(Verdict):
+    """A verdict with no upper bound. `scope` names the streams that `lower` holds for."""
+
+    scope: str = ""
+
+    def __str__(self) -> str:
+        if self.faults or self.lower is None:
+            return super().__str__()
+        return f"Valid. It wins at least {decimal_below(self.lower, 6)} on {self.scope} (proved)."
+
+
+def verify_thresholds(path: FilePath) -> Verdict:
+    """Prove the file's guarantee anew. InputError if it is no such file; a fault is a verdict."""
+    document = read_threshold_document(path)
+    try:
+        mixture = mixture_of(document)
+    except InputError as fault:
+        return Verdict(None, None, (str(fault),))
+    proved, faults = prove_thresholds(mixture), []
+    if proved.lower < mixture.lower:
+        faults.append(
+            f'"lower" is {exact_text(mixture.lower)}, but the proof gives only '
+            f"{decimal_below(proved.lower, 6)}; it is tightest with "
+            + proved.worst_input.words(mixture.target)
+        )
+    return ThresholdVerdict(proved.lower, None, tuple(faults), mixture.scope)
