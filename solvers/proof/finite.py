@@ -46,10 +46,10 @@ def prove(game: FiniteGame, stops: list[Array], weights: dict[int, Array]) -> Pr
     bits = max(plan.scale, int(Fraction(*heaviest.as_integer_ratio()) * scale)).bit_length()
     bits += (game.slots**game.n * unit(game)).bit_length()
     junctions = max(level.chances.size * level.columns for level in levels)
-    check_memory(2 * junctions + 3 * game.count_inputs(), bits)
+    check_memory(junctions * 3 // 2 + 4 * game.count_inputs(), bits)
 
     lower, worst = _worst_input(game, levels, plan)
-    whole = {reds: numerators(table.T, scale) for reds, table in zip(weights, tables, strict=True)}
+    whole = {reds: numerators(table, scale).T for reds, table in zip(weights, tables, strict=True)}
     upper, best_stop = _best_response(game, levels, plan, whole)
     return Proved(lower, str(worst), upper, best_stop)
 
@@ -113,7 +113,8 @@ class _Level:
                 for rows, gains in zip(parts, results, strict=True):
                     first = colouring.rows.start
                     junctions.add_at(slice(first + rows.start, first + rows.stop), gains)
-        return junctions.carried()
+        junctions.carry()
+        return junctions
 
     def step_back(
         self, plan: Plan, weights: dict[int, Wide], passing: Wide | None

@@ -13,7 +13,7 @@ True
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import count, zip_longest
 from typing import Any
 
 import numpy as np
@@ -29,7 +29,7 @@ _MOST_PRODUCTS = _ROOM // _BASE**2
 
 @dataclass(eq=False)
 class Wide:
-    """A two-dimensional table of integers. Only `add_at` changes one."""
+    """A two-dimensional table of integers. Only `add_at` and `carry` change one."""
 
     limbs: list[Array]
     bound: int = _BASE
@@ -42,13 +42,13 @@ class Wide:
     def of_integers(cls, table: Array) -> "Wide":
         """From Python integers that are not negative. Seven bytes are two limbs."""
         numbers = table.ravel().tolist()
-        count = max(-(-max(numbers).bit_length() // BITS), 1)
-        pairs = -(-count // 2)
+        length = max(-(-max(numbers).bit_length() // BITS), 1)
+        pairs = -(-length // 2)
         data = b"".join(number.to_bytes(7 * pairs, "little") for number in numbers)
         padded = np.zeros((pairs, table.size, 8), np.uint8)
         padded[..., :7] = np.frombuffer(data, np.uint8).reshape(-1, pairs, 7).swapaxes(0, 1)
         words = padded.view("<i8").reshape(pairs, *table.shape)
-        return cls([half for word in words for half in (word % _BASE, word >> BITS)][:count])
+        return cls([half for word in words for half in (word % _BASE, word >> BITS)][:length])
 
     @classmethod
     def of_floats(cls, table: Array, shift: int) -> "Wide":
@@ -66,8 +66,8 @@ class Wide:
     @classmethod
     def joined(cls, tables: Sequence["Wide"], axis: int) -> "Wide":
         """The tables one below another (axis 0), or side by side (axis 1)."""
-        count = max(len(table.limbs) for table in tables)
-        layers = zip(*(table._padded(count) for table in tables), strict=True)
+        length = max(len(table.limbs) for table in tables)
+        layers = zip(*(table._padded(length) for table in tables), strict=True)
         limbs = [np.concatenate(layer, axis) for layer in layers]
         return cls(limbs, max(table.bound for table in tables))
 
@@ -91,17 +91,22 @@ class Wide:
 
     def carried(self) -> "Wide":
         """The same numbers with all limbs in 0..2²⁸ − 1, but for the last, which has the sign."""
-        limbs, top = [], self.limbs[0]
-        for limb in self.limbs[1:]:
-            limbs.append(top & _BASE - 1)
-            top = top >> BITS
-            top += limb
-        while top.max(initial=0) >= _BASE or top.min(initial=0) < -_BASE:
-            limbs.append(top & _BASE - 1)
-            top = top >> BITS
-        while limbs and not top.any():
-            top = limbs.pop()
-        return Wide([*limbs, top])
+        table = Wide([self.limbs[0].copy(), *self.limbs[1:]])
+        table.carry()
+        return table
+
+    def carry(self) -> None:
+        """Become what `carried` returns. Only the lowest limb is written to; the rest are let go."""
+        limbs, self.bound = self.limbs, _BASE
+        for j in count():
+            is_last = j == len(limbs) - 1
+            if is_last and -_BASE <= limbs[j].min(initial=0) and limbs[j].max(initial=0) < _BASE:
+                break
+            above = limbs[j] >> BITS
+            limbs[j] &= _BASE - 1
+            limbs[j + 1 : j + 2] = [above if is_last else np.add(above, limbs[j + 1], out=above)]
+        while len(limbs) > 1 and not limbs[-1].any():
+            limbs.pop()
 
     def with_room(self, factor: int) -> "Wide":
         """The same numbers, carried if their limbs could not grow by this factor."""
@@ -140,13 +145,16 @@ class Wide:
     def add_at(self, rows: Array | slice, other: "Wide") -> None:
         """Add to some rows, none of which is named twice."""
         other = other.with_room(2**14)
-        table = self.with_room(2)
-        self.limbs, self.bound = table._padded(len(other.limbs)), table.bound + other.bound
+        if self.bound + other.bound > _ROOM:
+            self.carry()
+        self.limbs, self.bound = self._padded(len(other.limbs)), self.bound + other.bound
         for limb, more in zip(self.limbs, other.limbs, strict=False):
             limb[rows] += more
 
-    def _padded(self, count: int) -> list[Array]:
-        return self.limbs + [np.zeros(self.shape, np.int64) for _ in range(count - len(self.limbs))]
+    def _padded(self, length: int) -> list[Array]:
+        return self.limbs + [
+            np.zeros(self.shape, np.int64) for _ in range(length - len(self.limbs))
+        ]
 
     def column_sums(self, group: int) -> "Wide":
         """The sum of each run of `group` columns."""

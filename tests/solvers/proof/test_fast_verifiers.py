@@ -1,0 +1,109 @@
+"""The fast verifiers give the very fractions that the short ones do."""
+
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from random_solutions import KINDS, random_contents, random_knots
+from small_games import small_games
+
+from byzsec.discretize import ContinuousGame, FiniteGame
+from byzsec.game import InputError
+from byzsec.solvers.proof import blocks, continuous, whole
+from byzsec.solvers.proof.verify import prove
+from byzsec.solvers.solution_format.layout import Layout
+
+kinds = st.sampled_from(KINDS)
+
+
+def assert_alike(contents):
+    fast, short = prove(contents), prove(contents, reference=True)
+    assert (fast.lower, fast.upper) == (short.lower, short.upper)
+    return fast, short
+
+
+@pytest.fixture
+def tiny_blocks(monkeypatch):
+    for module in (blocks, continuous, whole):
+        monkeypatch.setattr(module, "WORDS_IN_A_LIMB", 20)
+    monkeypatch.setattr(continuous, "_COLUMNS_AT_ONCE", 5)
+
+
+@settings(max_examples=50)
+@given(small_games(sizes=(2, 3, 3, 4, 4)), st.integers(0, 999), kinds, kinds)
+def test_on_a_grid(game, seed, stops_kind, weights_kind):
+    assert_alike(random_contents(Layout(game), seed, stops_kind, weights_kind))
+
+
+@pytest.mark.parametrize(
+    ("game", "kind"),
+    [
+        (FiniteGame(3, 9), "fractions"),
+        (FiniteGame(4, 6), "float32"),
+        (FiniteGame(4, 6, reds=[1, 2], target=1), "float64"),
+        (FiniteGame(4, 4, "random"), "fractions"),
+        (FiniteGame(4, 3, "random", 3, target=1), "float32"),
+        (FiniteGame(5, 5, reds=3), "float32"),
+        (FiniteGame(5, 2, "random", 2), "float64"),
+    ],
+    ids=str,
+)
+def test_on_a_grid_in_many_blocks(game, kind, tiny_blocks):
+    fast, short = assert_alike(random_contents(Layout(game), 1, kind, kind))
+    assert fast.lower > 0
+    assert (fast.worst, fast.best_stop) == (short.worst, short.best_stop)
+
+
+@pytest.mark.parametrize(
+    ("game", "cells", "kind"),
+    [
+        (ContinuousGame(2, target=1), (4, 3), "extreme"),
+        (ContinuousGame(3), (4, 3), "float64"),
+        (ContinuousGame(3), (2, 5), "fractions"),
+        (ContinuousGame(3, 0), (3, 2), "float32"),
+        (ContinuousGame(3, target=1), (3, 3), "fractions"),
+        (ContinuousGame(4), (2, 2), "float64"),
+        (ContinuousGame(4, 1), (2, 1), "float32"),
+        (ContinuousGame(4, target=1), (1, 2), "float64"),
+    ],
+    ids=str,
+)
+def test_in_continuous_time(game, cells, kind, tiny_blocks):
+    random = np.random.default_rng(sum(cells))
+    layout = Layout(game, *(random_knots(random, each) for each in cells))
+    fast, short = assert_alike(random_contents(layout, 1, kind, kind))
+    assert fast.lower > 0
+    assert fast.worst == short.worst
+
+
+def test_denominators_of_thousands_of_digits():
+    contents = random_contents(Layout(FiniteGame(3, 5)), 1, "fractions", "fractions")
+    contents.stops[0] *= Fraction(7**3000 - 1, 7**3000)
+    contents.weights[1][::2] *= Fraction(11**2000 - 1, 11**2000)
+    fast, _ = assert_alike(contents)
+    assert min(fast.lower.denominator, fast.upper.denominator) > 10**2000
+
+
+def test_tables_of_floats_beside_tables_of_fractions():
+    layout = Layout(FiniteGame(4, 4))
+    contents, exact = random_contents(layout, 1), random_contents(layout, 1, *["fractions"] * 2)
+    contents.stops[1], contents.weights[1] = exact.stops[1], exact.weights[1]
+    assert_alike(contents)
+
+
+@pytest.mark.parametrize(
+    "layout", [Layout(FiniteGame(3, 4)), Layout(ContinuousGame(3), (0, 1), (0, 1))]
+)
+def test_a_check_past_the_memory_is_refused(layout, monkeypatch):
+    monkeypatch.setattr(blocks, "fits_in_memory", lambda size: size < 100)
+    with pytest.raises(InputError, match="the check would need about"):
+        prove(random_contents(layout, 1))
+
+
+def test_fractions_with_no_usable_common_denominator_are_refused():
+    contents = random_contents(Layout(FiniteGame(3, 2)), 1, "fractions", "fractions")
+    contents.weights[1][0, 0] = Fraction(1, 2**1_000_001)
+    with pytest.raises(InputError, match="no common denominator of up to 300,000 digits"):
+        prove(contents)
