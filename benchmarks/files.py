@@ -1,0 +1,89 @@
+"""Saving, loading and verifying large solutions: the table in docs/verify.md.
+
+    python benchmarks/files.py [--paper]
+
+The strategies are made up, so that no solve is waited for. `--paper` adds (5, 125).
+"""
+
+import sys
+import time
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from functools import partial
+from pathlib import Path
+from random import Random
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from measure import measure
+
+from byzsec.discretize import FiniteGame, Strategy
+from byzsec.discretize.tree import history_tree
+from byzsec.solvers import Solution, load_solution
+
+MIXED_SHARE = 0.1
+EXACT_MIXED, EXACT_DIGITS = 4000, 3000
+FACTS = ("time_limit", "large-game", 0.0)
+
+
+def in_floats(game: FiniteGame) -> Solution:
+    """As the descent leaves it: float32 stops, a tenth of them neither 0 nor 1."""
+    random, stops = np.random.default_rng(0), []
+    for level in history_tree(game).levels:
+        table = random.random(level.shape, np.float32)
+        for column, entries in enumerate(table.T):
+            is_plain = random.random(len(entries), np.float32) > MIXED_SHARE
+            entries[is_plain] = level.length > 1 and column % level.length == 0
+        stops.append(table)
+    inputs = game.count_inputs()
+    weights = random.uniform(1e-4, 1, inputs) * (random.random(inputs) < MIXED_SHARE)
+    weights /= weights.sum()
+    return Solution(game, Strategy(game, stops), 0.0, 1.0, None, *FACTS, _weights=weights)
+
+
+def in_fractions(game: FiniteGame) -> Solution:
+    """As an exact vertex is: the plan and the weights each have one long denominator."""
+    random, scale, stops = Random(0), 10**EXACT_DIGITS + 1, []
+    passing = np.full((1, 1), scale, object)
+    for level in history_tree(game).levels:
+        reach = level.from_parents(passing)
+        passing, table = reach.copy(), np.full(level.shape, Fraction(0))
+        table[:, :: level.length], passing[:, :: level.length] = Fraction(1), 0
+        reached = np.flatnonzero(reach).tolist()
+        for place in random.sample(reached, min(len(reached), EXACT_MIXED)):
+            passing.flat[place] = random.randrange(reach.flat[place])
+            table.flat[place] = 1 - Fraction(passing.flat[place], reach.flat[place])
+        stops.append(table)
+    shares = [random.randrange(scale) for _ in range(EXACT_MIXED)]
+    total, weights = sum(shares), np.full(game.count_inputs(), Fraction(0))
+    weights[random.sample(range(len(weights)), len(shares))] = [Fraction(s, total) for s in shares]
+    return Solution(game, Strategy(game, stops), 0.0, 1.0, None, *FACTS, _weights=weights)
+
+
+def seconds(job: Callable[[], object]) -> str:
+    began = time.perf_counter()
+    job()
+    return f"{time.perf_counter() - began:.2g} s"
+
+
+def rows(folder: Path, with_paper: bool) -> Iterator[list[str]]:
+    cases = [(4, 64, in_floats), (4, 64, in_fractions), (5, 32, in_floats), (5, 64, in_floats)]
+    for n, slots, make in cases + [(5, 125, in_floats)] * with_paper:
+        solution = make(FiniteGame(n, slots))
+        name = f"({n}, {slots})" + f", {EXACT_DIGITS:,} digits" * (make is in_fractions)
+        paths = [folder / "s.json"] * (n < 5 or slots < 64) + [folder / "s.npz"]
+        saves = [seconds(partial(solution.save, path)) for path in paths]
+        del solution
+        for path, save in zip(paths, saves, strict=True):
+            size, load = path.stat().st_size / 1e6, seconds(partial(load_solution, path))
+            check = measure("verify", path=str(path))
+            assert check["valid"]
+            verified = f"{check['seconds']:,.1f} s", f"{check['megabytes']:,.0f} MB"
+            yield [name, path.suffix, f"{size:,.1f} MB", save, load, *verified]
+
+
+if __name__ == "__main__":
+    print("| Game | Form | Size | Save | Load | Verify | Its memory |\n" + "|---" * 7 + "|")
+    with TemporaryDirectory() as scratch:
+        for row in rows(Path(scratch), "--paper" in sys.argv):
+            print(f"| {' | '.join(row)} |", flush=True)
