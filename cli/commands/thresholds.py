@@ -28,7 +28,7 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Find a rule for streams of any length with a few reds, and prove its guarantee."""
-    from ...solvers.thresholds.search import solve_thresholds
+    from ...solvers.thresholds.solve import solve_thresholds
     from ...support.files import check_writable
 
     if output is not None:

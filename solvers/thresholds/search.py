@@ -14,18 +14,13 @@ from math import floor
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...game.constraints import check_count
 from ...game.threshold_rules import StreamInput, ThresholdMixture, TimedRed
-from ...support.errors import TooLargeError
 from ...support.numerals import counted
-from ..proof.thresholds.orders import prove_thresholds
 from ..proof.thresholds.tangents import GREEN
 from ..proof.thresholds.timings import Order, Timings
+from ..proof.thresholds.verify import prove_thresholds
 from .restricted_game import RestrictedGame
 from .rule_class import RuleClass
-
-GRIDS = {0: (100, 200), 1: (40, 100), 2: (20, 40), 3: (10, 20), 4: (10, 10)}
-"""For each number of reds within reach: the default grid, and the finest."""
 
 _WORTHWHILE = 2e-5
 _NEW_RULES = 40
@@ -36,24 +31,11 @@ _PARTS = 10_000
 """Weights and the guarantee are whole multiples of 1/_PARTS."""
 
 
-def solve_thresholds(
-    reds: int,
-    target: int = 2,
-    grid: int | None = None,
-    *,
-    progress: Callable[[str], None] | None = None,
+def best_mixture(
+    reds: int, target: int, grid: int, report: Callable[[str], None]
 ) -> ThresholdMixture:
-    """A mixture of threshold rules with a proved guarantee for streams of any length.
-
-    Args:
-        reds: The most reds that a stream may have.
-        target: Win with an element as good as the best green (1), or the second-best (2).
-        grid: The rules' times are multiples of 1/grid. A finer one wins more, with more rules.
-        progress: Called with a few words on each stage of the work.
-    """
-    grid = _checked_grid(reds, target, grid)
-    report = progress or (lambda words: None)
-    search = _Search(int(reds), int(target), grid)
+    """The mixture with its proved guarantee, and the adversary's inputs from the heaviest down."""
+    search = _Search(reds, target, grid)
     while True:
         search.settle(report)
         report(f"proving a mixture of {counted(len(search.game.rules.mixture), 'rule')}")
@@ -66,20 +48,6 @@ def solve_thresholds(
     worst = tuple(sorted(weights, key=lambda each: -weights[each]))
     lower = Fraction(floor(proved.lower * _PARTS), _PARTS)
     return replace(mixture, lower=lower, worst_inputs=worst)
-
-
-def _checked_grid(reds: int, target: int, grid: int | None) -> int:
-    check_count(reds, "the number of reds", least=0)
-    check_count(target, "the target", most=2)
-    if reds not in GRIDS:
-        raise TooLargeError(f"{counted(reds, 'red')} are out of reach; the most is {max(GRIDS)}")
-    default, finest = GRIDS[reds]
-    if grid is None:
-        return default
-    check_count(grid, "the grid", least=2)
-    if grid > finest:
-        raise TooLargeError(f"with {counted(reds, 'red')} the grid can be at most {finest}")
-    return int(grid)
 
 
 class _Search:

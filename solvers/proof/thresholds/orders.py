@@ -13,14 +13,13 @@ refined, and how, decides only how good the bound is.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from heapq import heappop, heappush
 from math import comb
 from typing import NamedTuple
 
 from ....game.threshold_rules import StreamInput, ThresholdMixture
-from ....support.errors import InputError, TooLargeError
+from ....support.errors import TooLargeError
 from .tangents import GREEN, MOST_STEPS
 from .timings import Order, Timings, cell_edges
 
@@ -37,14 +36,6 @@ _MOST_WORK = 10**10
 _MOST_BOUNDS = 20_000
 
 
-@dataclass(frozen=True)
-class Guarantee:
-    """What a mixture is proved to win on every stream, and an input where the proof is tightest."""
-
-    lower: Fraction
-    worst_input: StreamInput
-
-
 class _Entry(NamedTuple):
     """A bound for all inputs that begin with an order, from _STEPS[level] steps."""
 
@@ -53,10 +44,8 @@ class _Entry(NamedTuple):
     order: Order
 
 
-def prove_thresholds(mixture: ThresholdMixture) -> Guarantee:
-    """Prove, in integers, a guarantee for the mixture's reds and target. Its `lower` is ignored."""
-    if not isinstance(mixture, ThresholdMixture):
-        raise InputError("prove_thresholds needs a ThresholdMixture")
+def least_win(mixture: ThresholdMixture) -> tuple[Fraction, StreamInput]:
+    """A bound for all inputs, and an input from the entry that sets it."""
     _check_size(mixture)
     timings = Timings(mixture)
     queue: list[_Entry] = []
@@ -75,7 +64,7 @@ def prove_thresholds(mixture: ThresholdMixture) -> Guarantee:
         longer = extensions(order, mixture.reds) if len(order) < _LONGEST_ORDER else []
         finest = 1 if longer and len(order) < _LONG_ORDER else 0
         if work > _MOST_WORK or bounds > _MOST_BOUNDS or (level == 0 and not longer):
-            return Guarantee(lower, timings.least_wins(order, _STEPS[level]).worst_inputs(1)[0])
+            return lower, timings.least_wins(order, _STEPS[level]).worst_inputs(1)[0]
         if level > finest:
             enter(order, level - 1, lower)
         else:

@@ -43,7 +43,7 @@ MOST_STEPS = 10_000
 
 
 @kernel
-def fill_lines(
+def _fill_lines(
     lines: Ints, weight: int, rule: Ints, red_times: Ints, order: Ints, big: int, who: int
 ) -> None:
     """Set lines[step] below `weight` times the chance that `who` is big and is taken in that step.
@@ -55,7 +55,7 @@ def fill_lines(
     the slope −1/4, which is a rise of 1/16:
 
     >>> lines, none = np.zeros((4, 2), np.int64), np.zeros(0, np.int64)
-    >>> fill_lines(lines, ONE, np.array([0, 1]), none, np.array([GREEN]), 1, GREEN)
+    >>> _fill_lines(lines, ONE, np.array([0, 1]), none, np.array([GREEN]), 1, GREEN)
     >>> lines[3] / ONE
     array([0.25  , 0.0625])
     """
@@ -101,3 +101,16 @@ def fill_lines(
                 value[1, p + 1] += v
                 rise[1, p + 1] += (rise[1, p] * (times[p] - start) + v) // seen
         lines[step, 0], lines[step, 1] = value[1, reached], rise[1, reached]
+
+
+@kernel
+def fill_views(
+    lines: Ints, weights: Ints, rules: Ints, red_times: Ints, come: Ints, order: Ints, big: int
+) -> None:
+    """For each rule with so many reds come: lines[0] for the greens, lines[1] for the next red."""
+    for view in range(len(come)):
+        weight, rule, times = weights[view], rules[view], red_times[view]
+        _fill_lines(lines[0, view], weight, rule, times, order, big, GREEN)
+        for place in range(big):
+            if order[place] == come[view]:
+                _fill_lines(lines[1, view], weight, rule, times, order, big, come[view])

@@ -23,7 +23,7 @@ import numpy as np
 
 from ....game.threshold_rules import StreamInput, ThresholdMixture, TimedRed
 from ....support.compiled import kernel
-from .tangents import GREEN, ONE, UNSEEN, Ints, fill_lines
+from .tangents import GREEN, ONE, UNSEEN, Ints, fill_views
 
 Order = tuple[int, ...]
 
@@ -87,8 +87,7 @@ class Timings:
         lines = np.zeros((2, len(self.come), steps, 2), np.int64)
         red_times = np.where(self.red_times == UNSEEN, UNSEEN, self.red_times * scale)
         rules = self.rules * scale
-        is_big = np.array([red in order[:big] for red in range(self.reds + 1)], np.int64)
-        _fill_views(lines, self.weights, rules, red_times, self.come, np.array(order), big, is_big)
+        fill_views(lines, self.weights, rules, red_times, self.come, np.array(order), big)
         won = np.empty((len(self.parents), 2 * steps), np.int64)
         came = np.empty_like(won)
         _shortest_paths(won, came, lines, self.views, self.parents, self.cells * scale)
@@ -122,25 +121,6 @@ class LeastWins:
                 reds.append(TimedRed(order.index(red) + 1, time, just_before=end % 2 == 1))
             inputs.append(StreamInput(tuple(reversed(reds))))
         return inputs
-
-
-@kernel
-def _fill_views(
-    lines: Ints,
-    weights: Ints,
-    rules: Ints,
-    red_times: Ints,
-    come: Ints,
-    order: Ints,
-    big: int,
-    is_big: Ints,
-) -> None:
-    """lines[0] for the big greens, and lines[1] for the next red if it is big."""
-    for view in range(len(come)):
-        weight, rule, times = weights[view], rules[view], red_times[view]
-        fill_lines(lines[0, view], weight, rule, times, order, big, GREEN)
-        if is_big[come[view]]:
-            fill_lines(lines[1, view], weight, rule, times, order, big, come[view])
 
 
 @kernel

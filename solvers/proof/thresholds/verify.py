@@ -1,14 +1,25 @@
-"""Checks a file of threshold rules. Of the file it uses the rules, the reds and the target."""
+"""Checks a file of threshold rules. Of the file it uses the rules, the reds and the target.
+
+The proof is in `tangents.py`, `timings.py` and `orders.py`, to be read in that order.
+"""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 from ....game.threshold_format import exact_text, read_threshold_document
-from ....game.threshold_rules import mixture_of
+from ....game.threshold_rules import StreamInput, ThresholdMixture, mixture_of
 from ....support.errors import InputError
 from ....support.files import FilePath
 from ....support.numerals import decimal_below
 from ..claim import Verdict
-from .orders import prove_thresholds
+
+
+@dataclass(frozen=True)
+class Guarantee:
+    """What a mixture is proved to win on every stream, and an input where the proof is tightest."""
+
+    lower: Fraction
+    worst_input: StreamInput
 
 
 @dataclass(frozen=True)
@@ -21,6 +32,15 @@ class ThresholdVerdict(Verdict):
         if self.faults or self.lower is None:
             return super().__str__()
         return f"Valid. It wins at least {decimal_below(self.lower, 6)} on {self.scope} (proved)."
+
+
+def prove_thresholds(mixture: ThresholdMixture) -> Guarantee:
+    """Prove, in integers, a guarantee for the mixture's reds and target. Its `lower` is ignored."""
+    if not isinstance(mixture, ThresholdMixture):
+        raise InputError("prove_thresholds needs a ThresholdMixture")
+    from .orders import least_win  # It loads the compiler.
+
+    return Guarantee(*least_win(mixture))
 
 
 def verify_thresholds(path: FilePath) -> Verdict:

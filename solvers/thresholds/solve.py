@@ -1,0 +1,46 @@
+"""`solve_thresholds`, and the limits of its reach."""
+
+from collections.abc import Callable
+
+from ...game.constraints import check_count
+from ...game.threshold_rules import ThresholdMixture
+from ...support.errors import TooLargeError
+from ...support.numerals import counted
+
+GRIDS = {0: (100, 200), 1: (40, 100), 2: (20, 40), 3: (10, 20), 4: (10, 10)}
+"""For each number of reds within reach: the default grid, and the finest."""
+
+
+def solve_thresholds(
+    reds: int,
+    target: int = 2,
+    grid: int | None = None,
+    *,
+    progress: Callable[[str], None] | None = None,
+) -> ThresholdMixture:
+    """A mixture of threshold rules with a proved guarantee for streams of any length.
+
+    Args:
+        reds: The most reds that a stream may have.
+        target: Win with an element as good as the best green (1), or the second-best (2).
+        grid: The rules' times are multiples of 1/grid. A finer one wins more, with more rules.
+        progress: Called with a few words on each stage of the work.
+    """
+    grid = _checked_grid(reds, target, grid)
+    from .search import best_mixture  # It loads the compiler and the LP solver.
+
+    return best_mixture(int(reds), int(target), grid, progress or (lambda words: None))
+
+
+def _checked_grid(reds: int, target: int, grid: int | None) -> int:
+    check_count(reds, "the number of reds", least=0)
+    check_count(target, "the target", most=2)
+    if reds not in GRIDS:
+        raise TooLargeError(f"{counted(reds, 'red')} are out of reach; the most is {max(GRIDS)}")
+    default, finest = GRIDS[reds]
+    if grid is None:
+        return default
+    check_count(grid, "the grid", least=2)
+    if grid > finest:
+        raise TooLargeError(f"with {counted(reds, 'red')} the grid can be at most {finest}")
+    return int(grid)
