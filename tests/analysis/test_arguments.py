@@ -45,4 +45,4 @@ def test_a_sweep_takes_single_numbers_and_numpy(tmp_path):
 def test_an_infeasible_model_is_called_so():
     model = GameModel(FiniteGame(4, 5, "random"))
     with pytest.raises(InputError, match="infeasible"):
-        model.solve(constraints=[model.robustness >= 0.8])
+        model.solve(model.consistency, [model.robustness >= 0.8])
