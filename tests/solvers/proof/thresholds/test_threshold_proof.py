@@ -14,7 +14,7 @@ from byzsec.game import TooLargeError
 from byzsec.game.threshold_rules import ThresholdMixture, ThresholdRule, load_thresholds
 from byzsec.solvers.proof.thresholds.orders import extensions, first_orders
 from byzsec.solvers.proof.thresholds.tangents import GREEN, ONE
-from byzsec.solvers.proof.thresholds.timings import Timings, cell_edges
+from byzsec.solvers.proof.thresholds.timings import Timings, _shortest_paths, cell_edges
 from byzsec.solvers.proof.thresholds.verify import prove_thresholds, verify_thresholds
 from byzsec.solvers.thresholds.chain import NEVER, win_table
 from byzsec.solvers.thresholds.restricted_game import input_arrays
@@ -66,6 +66,18 @@ def test_each_timing_of_each_order_is_bounded_from_below(data):
     ranks = [[whole.index(red) + 1 for red in range(reds)]] * len(times)
     bounds = np.repeat(found.bounds, 12) / (8 * found.steps * ONE)
     assert (float_wins(mixture, ranks, times) >= bounds - 1e-5).all()
+
+
+def test_the_toll_covers_a_least_win_in_the_middle_of_a_step():
+    """One step, with the greens' density 4 before the red and 8 (1 − t) after it.
+
+    The win is 4 t + 4 (1 − t)², which is 4 at both ends and 3 at t = 1/2.
+    """
+    lines, won = np.zeros((2, 2, 1, 2), np.int64), np.zeros((2, 2), np.int64)
+    lines[0, :, 0] = [[4, 0], [0, 8]]
+    views, parents, cells = np.array([[0], [1]]), np.array([0, 0]), np.array([[0, 0], [0, 1]])
+    _shortest_paths(won, won.copy(), lines, views, parents, cells)
+    assert won[1, -1] / 8 == 3
 
 
 @pytest.mark.parametrize(("reds", "target"), [(0, 2), (1, 1), (2, 2), (3, 2)])
