@@ -1,98 +1,143 @@
-"""Each algorithm under each attack, beside its classical baseline: the tables of the docs.
+"""The tables of docs/attack.md and docs/simulation.md. Every cell is one `byzsec` command.
 
-python benchmarks/attacks.py [ordinal] [value] [matroids] [knapsack] [capacity]
+    python benchmarks/attacks.py [--keep FOLDER] [worst-one worst-many worst-matroids named ...]
+
+With --keep, results and the instances found are saved there, and what is saved is not run again.
 """
 
-import sys
-from collections.abc import Callable, Mapping
+import argparse
+import io
+import json
+import re
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from functools import partial
+from pathlib import Path
+from typing import Any
 
-from networkx import complete_graph
+from byzsec.cli.app import run
 
-from byzsec import algorithms as named
-from byzsec.analysis import Attack, Estimate, simulate
-from byzsec.analysis.simulation.attacks import ATTACK_NAMES
-from byzsec.discretize import Distribution, PureInput
-from byzsec.game import Algorithm, GraphicMatroid, Knapsack, PartitionMatroid, UniformMatroid
+Result = dict[str, Any]
 
-Row = Algorithm | Callable[[Attack], Algorithm]
-
-
-def cell(result: Estimate) -> str:
-    """The mean ± the far end of its 95% interval. By value: capped, then raw if that differs."""
-    shown = result.capped or result
-    text = f"{shown.mean:.3f} ± {max(shown.high - shown.mean, shown.mean - shown.low):.3f}"
-    if result.mean - shown.mean < 0.0005:
-        return text
-    return f"{text} ({result.mean:.2f} ± {result.high - result.mean:.2f})"
-
-
-def table(rows: Mapping[str, Row], n: int, trials: int, measure: str) -> None:
-    print(f"\n| n = {n:,}, {trials:,} trials | {' | '.join(ATTACK_NAMES)} |")
-    print("|---" * (len(ATTACK_NAMES) + 1) + "|")
-    for name, row in rows.items():
-        cells = []
-        for attack in (Attack(each, n) for each in ATTACK_NAMES):
-            algorithm = row if isinstance(row, Algorithm) else row(attack)
-            cells.append(cell(simulate(algorithm, attack, trials, seed=1, measure=measure)))
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+ONE_ITEM = "-n 1000 --search-trials 25000 --trials 10000"
+PARTS = "--matroid partition"
+MATROID = "-n 1000 --groups 32 --search-trials 6000 --trials 1500"
+ROOMS = {
+    10: "-n 100 --search-trials 30000 --trials 2000",
+    100: "-n 1000 --search-trials 12000 --trials 1000",
+    1000: "-n 4000 --search-trials 3000 --trials 300",
+    10_000: "-n 30000 --search-trials 400 --trials 150",
+}
 
 
-def told(attack: Attack) -> Algorithm:
-    """No finite distribution holds the staircase, so there it is told that there are no reds."""
-    if attack.name == "staircase":
-        return named.KnownDistribution(Distribution({PureInput(): 1}))
-    return named.KnownDistribution(attack.distribution())
+def result_of(command: str, keep: Path | None) -> Result:
+    """What `byzsec COMMAND --seed 1 --json` prints."""
+    name = re.sub(r"\W+", "-", command)
+    if keep and (keep / f"{name}.json").exists():
+        return dict(json.loads((keep / f"{name}.json").read_text()))
+    words = [*command.split(), "--seed", "1", "--json"]
+    if words[0] == "simulate":
+        words += ["--workers", "0"]
+    elif keep:
+        words += ["-o", str(keep / f"{name}.csv")]
+    with redirect_stdout(io.StringIO()) as output:
+        if status := run(words):
+            raise SystemExit(status)
+    if keep:
+        (keep / f"{name}.json").write_text(output.getvalue())
+    return dict(json.loads(output.getvalue()))
 
 
-def ordinal() -> None:
-    rows: dict[str, Row] = {
-        "`dynkin` (baseline)": named.Dynkin(),
-        "`random`": named.RandomElement(),
-        "`two-checkpoints`": named.TwoCheckpoints(),
-        "`known-distribution`": told,
-        "`argue-ordinal`": named.ArgueOrdinal(),
-        "`argue-ordinal`, n guessed": named.GuessedN(named.ArgueOrdinal()),
-        "`argue-ordinal`, n estimated": named.EstimatedN(named.ArgueOrdinal()),
-    }
-    table(rows, 1000, 2000, "wins")
+def cell(result: Result) -> str:
+    """The win rate or the capped ratio, with its 95% interval rounded outward."""
+    shown = result["capped"] or result
+    scale = 10_000 if shown["high"] < 0.02 else 1000
+    low, high = shown["low"] * scale // 1 / scale, -(-shown["high"] * scale // 1) / scale
+    places = len(str(scale)) - 1
+    return f"{shown['mean']:.{places}f} [{low:.{places}f}, {abs(high):.{places}f}]"
 
 
-def value() -> None:
-    rows = {"`dynkin` (baseline)": named.Dynkin(), "`single-value`": named.SingleValue()}
-    table(rows, 1000, 2000, "value")
+def print_table(header: Sequence[str], rows: Sequence[Callable[[], list[str]]]) -> None:
+    print(f"\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
+    for row in rows:
+        print(f"| {' | '.join(row())} |", flush=True)
 
 
-def matroids() -> None:
-    parts, forests = PartitionMatroid(), GraphicMatroid(complete_graph(32))
-    rows = {
-        "Parts: `sample-threshold` (baseline)": named.SampleThreshold(parts),
-        "Parts: `partition-matroid`": named.PartitionMatroidSecretary(parts),
-        "Parts: `partition-matroid --printed`": named.PartitionMatroidSecretary(parts, True),
-        "Parts: `general-matroid`": named.GeneralMatroidSecretary(parts),
-        "Graph: `sample-threshold` (baseline)": named.SampleThreshold(forests),
-        "Graph: `general-matroid`": named.GeneralMatroidSecretary(forests),
-    }
-    table(rows, 1000, 500, "value")
+def worst(algorithms: Sequence[str], options: str, keep: Path | None) -> None:
+    def row(algorithm: str) -> list[str]:
+        found = result_of(f"attack {algorithm} {options}", keep)
+        return [f"`{algorithm}`", cell(found), f"{found['reds']:,} reds, {found['origin']}"]
+
+    print_table([f"`{options}`", "Worst found", "Instance"], [partial(row, a) for a in algorithms])
 
 
-def knapsack() -> None:
-    capacity = 10_000
-    rows = {
-        "Sizes: `sample-threshold` (baseline)": named.SampleThreshold(Knapsack(capacity)),
-        "Sizes: `knapsack`": named.KnapsackSecretary(capacity),
-        "Sizes: `knapsack --printed`": named.KnapsackSecretary(capacity, printed=True),
-        "Items: `sample-threshold` (baseline)": named.SampleThreshold(UniformMatroid(capacity)),
-        "Items: `uniform-matroid`": named.UniformMatroidSecretary(capacity),
-    }
-    table(rows, 100_000, 10, "value")
+def worst_one(keep: Path | None) -> None:
+    ordinal = ["dynkin", "two-checkpoints", "random", "known-distribution", "argue-ordinal"]
+    unknown = [f"argue-ordinal --unknown-n {way}" for way in ("guess", "estimate")]
+    worst([*ordinal, *unknown, "dynkin --measure value", "single-value"], ONE_ITEM, keep)
 
 
-def capacity() -> None:
-    rows = {f"K = {k:,}": named.KnapsackSecretary(k) for k in (10, 100, 1000, 10_000)}
-    table(rows, 100_000, 10, "value")
+def worst_matroids(keep: Path | None) -> None:
+    parts = [f"sample-threshold {PARTS}", "partition-matroid", "partition-matroid --printed"]
+    graphs = ["sample-threshold --matroid graphic", "general-matroid"]
+    worst([*parts, f"general-matroid {PARTS}", *graphs], MATROID, keep)
+
+
+def worst_many(keep: Path | None) -> None:
+    for capacity, options in ROOMS.items():
+        rules = ["knapsack", "knapsack --settling", "sample-threshold"]
+        if capacity == 100:
+            rules += ["uniform-matroid", "knapsack --printed"]
+        worst(rules, f"--capacity {capacity} {options}", keep)
+
+
+def under(
+    algorithms: Sequence[str], attacks: Sequence[str], options: str, keep: Path | None
+) -> None:
+    def row(algorithm: str) -> list[str]:
+        commands = (f"simulate {algorithm} --attack {attack} {options}" for attack in attacks)
+        return [f"`{algorithm}`", *(cell(result_of(command, keep)) for command in commands)]
+
+    print_table([f"`{options}`", *attacks], [partial(row, each) for each in algorithms])
+
+
+def named(keep: Path | None) -> None:
+    one = ["dynkin", "two-checkpoints", "known-distribution", "argue-ordinal", "single-value"]
+    attacks = ["none", "early-spike", "hard-intervals", "climb", "pincer", "slow-pincer"]
+    under(one, attacks, "-n 1000 --trials 1000", keep)
+    matroids = [f"sample-threshold {PARTS}", "partition-matroid"]
+    matroids += ["sample-threshold --matroid graphic", "general-matroid"]
+    attacks = ["none", "early-spike", "staircase", "decoys"]
+    under(matroids, attacks, "-n 1000 --groups 32 --trials 200", keep)
+    many = ["knapsack", "knapsack --settling", "knapsack --printed", "sample-threshold"]
+    attacks = ["none", "decoys", "ladder", "crumbs", "few-prizes", "gallop"]
+    under(many, attacks, "--capacity 100 -n 1000 --trials 100", keep)
+
+
+def no_reds(keep: Path | None) -> None:
+    def row(algorithm: str) -> list[str]:
+        sizes = (f"--capacity {k} -n {10 * k} --trials 60" for k in (100, 1000, 10_000))
+        commands = (f"simulate {algorithm} --attack none {size}" for size in sizes)
+        return [f"`{algorithm}`", *(cell(result_of(command, keep)) for command in commands)]
+
+    rows = [partial(row, each) for each in ("knapsack", "knapsack --settling", "sample-threshold")]
+    print_table(["No reds", "K = 100", "K = 1,000", "K = 10,000"], rows)
+
+
+def main() -> None:
+    sections = (worst_many, worst_one, worst_matroids, named, no_reds)
+    tables = {each.__name__.replace("_", "-"): each for each in sections}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; by default all")
+    parser.add_argument("--keep", type=Path, metavar="FOLDER")
+    given = parser.parse_args()
+    if unknown := set(given.tables) - set(tables):
+        parser.error(f"there is no table {min(unknown)}")
+    if given.keep:
+        given.keep.mkdir(parents=True, exist_ok=True)
+    for name in given.tables or tables:
+        tables[name](given.keep)
 
 
 if __name__ == "__main__":
-    tables = {each.__name__: each for each in (ordinal, value, matroids, knapsack, capacity)}
-    for wanted in sys.argv[1:] or tables:
-        tables[wanted]()
+    main()

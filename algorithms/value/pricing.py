@@ -40,10 +40,10 @@ class Pricing:
 
 
 def default_pricing(capacity: float, watch: float | None = None) -> Pricing:
-    """Compared by `benchmarks/knapsack_tuning.py`, each against a search of its own."""
+    """Compared by `benchmarks/knapsack_tuning.py`."""
     watch = min(1 / math.e, 1 / capacity) if watch is None else watch
-    scale = max(1.0, 0.4 * math.sqrt(capacity))
-    return Pricing(0.5, scale, 1.0, watch, opening=watch + 2 / capacity)
+    opening = watch + min(2 / capacity, 0.3)
+    return Pricing(1.0, max(1.0, 0.4 * math.sqrt(capacity)), 0.5, watch, opening)
 
 
 class PriceRule(Rule):

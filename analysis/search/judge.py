@@ -15,7 +15,7 @@ from ..simulation.trials import Experiment, positive_benchmark
 # A score is good enough once its standard error is this share of it.
 _PRECISION = 0.1
 # No candidate gets more than its share, if the budget were split among this many.
-_LEAST_CANDIDATES = 300
+_LEAST_CANDIDATES = 150
 _BATCH_ARRIVALS = 50_000
 
 

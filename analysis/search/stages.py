@@ -18,7 +18,8 @@ from .families import FAMILIES, Arena, dimension, member
 from .judge import Judge
 
 _POPULATION = 12
-_FINALISTS = 16
+_FINALISTS = 12
+_SEEDED = 4
 # After this many trials without any score, nothing could be shown to be worse.
 _HOPELESS = 20_000
 
@@ -44,20 +45,23 @@ class Search:
         self._points: dict[str, list[tuple[float, list[float]]]] = {name: [] for name in FAMILIES}
         self._seed = self._new_seed()
         self.leaders: list[Candidate] = []
+        # These run in the next race even if others, by luck in a few trials, push them out.
+        self._seeded: list[Candidate] = []
         self.tried = 0
 
     def run(self) -> None:
         """Spend the budget. Each stage ends at a share of it."""
         self._try_named()
-        self._survey(until=0.25)
-        if self._race(until=0.3):
+        self._seeded = self.leaders[:_SEEDED]
+        self._survey(until=0.24)
+        if self._race(until=0.32):
             return
-        for place, until in enumerate((0.4, 0.48, 0.55)):
+        for place, until in enumerate((0.42, 0.49, 0.55)):
             self._evolve(self._ranked_families()[place], until)
         self._evolve(self._ranked_families()[0], until=0.68)
         if self._race(until=0.75):
             return
-        self._edit(until=0.88)
+        self._edit(until=0.86)
         self._race(until=1.0)
 
     def seconds_a_trial(self) -> float:
@@ -176,7 +180,7 @@ class Search:
             return False
         running = [
             (tally, each)
-            for each in self.leaders
+            for each in {id(each.instance): each for each in self._seeded + self.leaders}.values()
             if self._within(until) and (tally := self._judge.tally(each.instance, seed))
         ]
         ranked = list(running)
@@ -195,5 +199,6 @@ class Search:
         # The scores keep the order of the race, so that a runner-up cannot lead by a short run.
         scores = accumulate((tally.mean + tally.error for tally, _ in ranked), max)
         self.leaders = [replace(each, score=next(scores)) for _, each in ranked]
+        self._seeded = self.leaders[:_SEEDED]
         winner = ranked[0][0]
         return len(winner.scores) >= _HOPELESS and not winner.mean

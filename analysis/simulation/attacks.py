@@ -25,8 +25,8 @@ class Attack:
 
     Args:
         name: `none`, `early-spike`, `staircase`, `hard-intervals` and `decoys` draw new greens
-            for each trial. `ladder`, `crumbs`, `few-prizes`, `gallop`, `climb` and `pincer` are
-            one instance each, made for the constraint, and read only `reds` and `groups`.
+            for each trial. `ladder`, `crumbs`, `few-prizes`, `gallop`, `climb`, `pincer` and
+            `slow-pincer` are one instance each, and read only `reds` and `groups`.
         n: The number of elements, reds included.
         red_share: The share of reds in `staircase` and `decoys`, rounded to at least one red.
         reds: Their number, in place of the share; for a fixed instance, the most allowed.

@@ -1,5 +1,6 @@
 """What an algorithm may know before the first arrival: a matroid's rank, or the distribution."""
 
+import math
 from dataclasses import dataclass, replace
 from random import Random
 
@@ -55,14 +56,21 @@ class ToBeTold(Algorithm):
         return KnownDistribution(Distribution({pure_input: 1}), grid, self.ties, self.intervals)
 
     def tellable(self, instance: Instance) -> Instance:
-        """The instance with its reds moved back to the grid, and its equal values drawn apart."""
+        """The instance with its reds moved up to the grid, and its equal values drawn apart."""
         grid = self.slots or instance.n**3
-        times = [t if t != t else slot_of(t, grid) / grid for t in instance.times.tolist()]
+        times = [_up_to_grid(time, grid) for time in instance.times.tolist()]
         order = np.argsort(instance.values, kind="stable")
         values = instance.values.copy()
         if not np.diff(values[order]).all():
             values[order] = (values[order] + 1e-300) * (1 + 1e-12 * np.arange(instance.n))
         return Instance(values, times)
+
+
+def _up_to_grid(time: float, grid: int) -> float:
+    if math.isnan(time):
+        return time
+    slot = slot_of(time, grid)
+    return (slot + (slot / grid < time)) / grid
 
 
 def waiting_in(algorithm: Algorithm) -> ToBeTold | None:

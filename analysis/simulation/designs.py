@@ -3,7 +3,10 @@
 import math
 from collections.abc import Callable
 
+from ...algorithms.grid import checkpoints
+from ...algorithms.lottery import log2_up
 from ...algorithms.value.knapsack_parameters import practical_parameters
+from ...algorithms.value.pricing import default_pricing
 from .waves import HIGHEST, LOWEST, Wave
 
 Design = tuple[list[Wave], Wave]
@@ -57,12 +60,13 @@ def few_prizes(n: int, room: int) -> Design:
 
 
 def gallop(n: int, room: int) -> Design:
-    """Reds that rise over the whole range of floats, to just below the greens, in half the time.
+    """A burst of reds that rise over the whole range of floats, before a price has found its scale.
 
-    An algorithm that takes every great improvement is full before the second half.
+    A spike at time 0 keeps the greens from being bought before the burst.
     """
-    prizes = max(2, min(room, n // 4))
-    return [Wave(prizes, HIGHEST, HIGHEST - 0.1)], Wave(0, LOWEST, HIGHEST - 10, 0, 0.5)
+    when, top = min(1.0, default_pricing(room).opening), HIGHEST - 1
+    greens = Wave(max(2, min(room + 1, n // 2)), top, top)
+    return [greens, Wave(1, HIGHEST, HIGHEST, start=0)], Wave(0, LOWEST, top - 2, when, when)
 
 
 def climb(n: int, room: int) -> Design:
@@ -71,10 +75,31 @@ def climb(n: int, room: int) -> Design:
 
 
 def pincer(n: int, room: int) -> Design:
-    """Two greens, small reds that rise from time 1/4 on, and two big ones that fall soon after."""
-    step = 1 / (4 * max(1, math.log2(n)))
-    big = Wave(2, 2, 1, 0.25 + step / 2, 0.25 + 1.5 * step)
-    return [_TWO_GREENS, big], Wave(0, -60, -7, 0.25 + _SOON)
+    """Two greens, a small rising red after each checkpoint of §4.1, and big reds that fall.
+
+    The big reds hide the greens in all intervals but the last, and the small ones are the bait.
+    """
+    intervals = max(1, log2_up(n))
+    return _pincer(intervals, intervals - 1, [])
+
+
+def slow_pincer(n: int, room: int) -> Design:
+    """The same on the checkpoints of `argue-ordinal`, whose binary search the bait keeps busy."""
+    intervals, shares = 2 * log2_up(n) + 4, []
+    pile = left = n - 2 * intervals
+    while (left := left // 2 - 2) >= 3:  # Two less, since both greens may be above the pile.
+        shares.append(left / pile)
+    return _pincer(intervals, len(shares), shares)
+
+
+def _pincer(intervals: int, hidden: int, shares: list[float]) -> Design:
+    """The rest are a pile at time 0. The first baits leave these shares of it above them."""
+    ends, half = checkpoints(intervals), 0.25 / intervals
+    levels = [-20 - 40 * share for share in shares]
+    levels += [-10 + i / 20 for i in range(len(shares), len(ends))]
+    baits = [Wave(1, level, level, end + _SOON) for level, end in zip(levels, ends, strict=True)]
+    big = Wave(hidden, 2, 1, ends[0] + half, ends[hidden] - half)
+    return [_TWO_GREENS, big, *baits], Wave(0, -60, -20, 0, 0)
 
 
 DESIGNS: dict[str, Callable[[int, int], Design]] = {
@@ -84,4 +109,5 @@ DESIGNS: dict[str, Callable[[int, int], Design]] = {
     "gallop": gallop,
     "climb": climb,
     "pincer": pincer,
+    "slow-pincer": slow_pincer,
 }

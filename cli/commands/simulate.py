@@ -30,7 +30,7 @@ def run(
         typer.Option(
             metavar="NAME",
             help="none, early-spike, staircase, hard-intervals, decoys, ladder, crumbs, "
-            "few-prizes, gallop, climb or pincer.",
+            "few-prizes, gallop, climb, pincer or slow-pincer.",
         ),
     ] = None,
     against: Against = None,
