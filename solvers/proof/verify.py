@@ -1,6 +1,9 @@
 """Checks a solution file in exact arithmetic, trusting nothing in it (docs/verify.md)."""
 
+import os
+
 from ...discretize.finite_game import FiniteGame
+from ...game.threshold_format import is_threshold_file
 from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath
 from ..solution_format.archive import DamagedError
@@ -14,10 +17,14 @@ def verify(path: FilePath, *, reference: bool = False) -> Verdict:
     """Check a solution file. InputError if it is no solution file; a false claim is a verdict.
 
     Args:
-        path: A JSON or .npz file.
+        path: A solution in JSON or .npz, or a file of threshold rules.
         reference: Use the short verifier, which is written to be read. It finds the same bounds,
             but suits only small games.
     """
+    if os.path.isfile(path) and is_threshold_file(path):
+        from .thresholds.verify import verify_thresholds  # It loads numba.
+
+        return verify_thresholds(path)
     document = read_document(path)
     check_solution(document)
     try:

@@ -7,11 +7,9 @@ from math import lcm, prod
 import numpy as np
 
 from ...support.errors import TooLargeError
-from ..solution_format.layout import Array, Layout, continued, timings
+from ..solution_format.layout import MOST_DIGITS, Array, Layout, continued, timings
 from .blocks import WORDS_IN_A_LIMB, blocks
 from .wide import Wide
-
-_MOST_DIGITS = 300_000
 
 
 def alike(tables: Iterable[Array]) -> list[Array]:
@@ -28,9 +26,9 @@ def denominator(tables: Iterable[Array]) -> int:
     common = 1
     for table in tables:
         for each in _denominators(table.reshape(-1)):
-            if common % each and (common := lcm(common, each)).bit_length() > _MOST_DIGITS / 0.3:
+            if common % each and (common := lcm(common, each)).bit_length() > MOST_DIGITS / 0.3:
                 raise TooLargeError(
-                    f"its fractions have no common denominator of up to {_MOST_DIGITS:,} digits"
+                    f"its fractions have no common denominator of up to {MOST_DIGITS:,} digits"
                 )
     return common
 

@@ -100,7 +100,7 @@ class Wide:
         limbs, self.bound = self.limbs, _BASE
         for j in count():
             is_last = j == len(limbs) - 1
-            if is_last and -_BASE <= limbs[j].min(initial=0) and limbs[j].max(initial=0) < _BASE:
+            if is_last and limbs[j].min(initial=0) >= -_BASE and limbs[j].max(initial=0) < _BASE:
                 break
             above = limbs[j] >> BITS
             limbs[j] &= _BASE - 1

@@ -25,7 +25,7 @@ from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath, replacing
 from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text, count_text
-from .layout import Array
+from .layout import Array, check_digits
 
 _AT_ONCE = 2**18
 """The entries packed in one go: they stay in the cache, and their bits fill whole bytes."""
@@ -129,6 +129,7 @@ def _unpacked(archive: ZipFile, name: str, shape: tuple[int, int]) -> Array:
 def _fractions(text: bytes, name: str) -> Array:
     lines, numbers = text.split(), {}
     for line in set(lines):
+        check_digits(len(line) * 3 // 5)  # Half of them, and six decimal digits for five.
         if not (match := _HEX_FRACTION.fullmatch(line)):
             raise _Misfit(f"{name}_values has a line that is no fraction")
         numbers[line] = Fraction(int(match[1], 16), int(match[2], 16))

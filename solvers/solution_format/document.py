@@ -18,12 +18,14 @@ from ...support.files import FilePath, read_json
 from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text, parse_fraction
 from .archive import DamagedError, is_archive, read_header
+from .layout import check_digits
 
 FORMAT = "byzsec-solution"
 VERSION = 2
 GAME_KEYS = ("n", "slots", "ties", "reds", "target")
 
 _MEMORY_PER_JSON_BYTE = 12
+_PLAIN_FRACTION = re.compile(r"([0-9]+)/([0-9]+)")
 
 
 @dataclass(frozen=True)
@@ -120,11 +122,22 @@ def _not_of_kind(fields: dict[str, Any], kind: type, key: str) -> list[str]:
 
 def stored_number(value: object, name: str) -> Fraction:
     """A stored number, exactly: a float is the binary fraction that it is."""
+    if isinstance(value, str):
+        check_digits(len(value) // 2)
     try:
         if isinstance(value, str):
-            return parse_fraction(value)
+            plain = _PLAIN_FRACTION.fullmatch(value)
+            return Fraction(_whole(plain[1]), _whole(plain[2])) if plain else parse_fraction(value)
         if type(value) is int or (type(value) is float and isfinite(value)):
             return Fraction(value)
-    except ValueError:
+    except (ValueError, ZeroDivisionError):
         pass
     raise InputError(f"{name} is not a number: {value!r:.40}")
+
+
+def _whole(digits: str) -> int:
+    """By halves, which is faster than one pass, and stays under Python's limit on digits."""
+    if len(digits) < 640:
+        return int(digits)
+    half = len(digits) // 2
+    return int(_whole(digits[:-half]) * 10**half + _whole(digits[-half:]))

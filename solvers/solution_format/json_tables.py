@@ -14,7 +14,7 @@ import numpy as np
 from ...discretize.distribution import parse_weighted_input
 from ...discretize.finite_game import FiniteGame
 from ...discretize.terms import history_text
-from ...support.errors import InputError
+from ...support.errors import InputError, TooLargeError
 from .document import stored_number
 from .layout import Array, Layout, timing_rows
 
@@ -69,9 +69,12 @@ def _numbers(values: list[Any], exact: bool) -> Array:
 
     @lru_cache(maxsize=None, typed=True)
     def number(value: str | float) -> Fraction | float:
-        with suppress(InputError):
+        try:
             return stored_number(value, "")
-        return nan
+        except TooLargeError:
+            raise
+        except InputError:
+            return nan
 
     return np.array([number(v) if type(v) in (str, int, float) else nan for v in values], object)
 
@@ -136,7 +139,7 @@ def _tidy_input(layout: Layout, entry: Any, number: int) -> dict[str, Any]:
         if stored_number(weight, "its weight") < 0:
             raise InputError("its weight is negative")
     except InputError as error:
-        raise InputError(f"the adversary's input {number}: {error}") from None
+        raise type(error)(f"the adversary's input {number}: {error}") from None
     return {"weight": weight, "reds": reds}
 
 

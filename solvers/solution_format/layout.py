@@ -25,9 +25,13 @@ from numpy.typing import NDArray
 
 from ...discretize.continuous.game import ContinuousGame
 from ...discretize.finite_game import FiniteGame
+from ...support.errors import TooLargeError
 
 Array = NDArray[Any]
 Times = tuple[Fraction, ...]
+
+MOST_DIGITS = 300_000
+"""Of a numerator or a denominator. Reducing one longer fraction would take seconds."""
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,11 @@ class Layout:
 
     def weights_shape(self, reds: int) -> tuple[int, int]:
         return count_timings(reds, self.last_red_slot), perm(self.game.n, reds)
+
+
+def check_digits(digits: int) -> None:
+    if digits > MOST_DIGITS:
+        raise TooLargeError(f"it has a number of more than {MOST_DIGITS:,} digits")
 
 
 def count_timings(length: int, last: int) -> int:

@@ -63,6 +63,7 @@ def test_an_input_given_twice_gets_the_exact_sum(file):
     [
         ('"stop": [1]', '"stop": [true]', "no probability"),
         ('"stop": [1]', '"stop": [[1]]', "no probability"),
+        ('"stop": [1]', '"stop": ["1/0"]', "no probability"),
         ('"stop": [1]', '"stop": [2]', "no probability"),
         ('"stop": [1]', '"stop": [1, 1]', "no complete row"),
         ('"rank": 3', '"rank": true', "must be a whole number"),
@@ -87,8 +88,9 @@ def test_a_misfit_is_named_by_both_readers(old, new, cause, file, byzsec):
         ('"stop": [1]', '"stop": [0], "stop": [1]', "'stop' stands twice"),
         ('"7/29"', "9" * 5000, "5,000 digits is too long"),
         ('"7/29"', "[" * 10**5, "nested deeper"),
+        ('"7/29"', f'"1/{"9" * 10**6}"', "a number of more than 300,000 digits"),
     ],
-    ids=["twice", "long", "deep"],
+    ids=["twice", "long", "deep", "endless"],
 )
 def test_odd_json_is_refused_in_the_users_terms(old, new, cause, file, byzsec):
     assert cause in byzsec("verify", file(EXACT.replace(old, new))).refusal
