@@ -15,7 +15,7 @@ from random import Random
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from measure import measure
+from measure import measure  # type: ignore[import-not-found]
 
 from byzsec.discretize import FiniteGame, Strategy
 from byzsec.discretize.tree import history_tree

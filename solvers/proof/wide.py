@@ -96,7 +96,7 @@ class Wide:
         return table
 
     def carry(self) -> None:
-        """Become what `carried` returns. Only the lowest limb is written to; the rest are let go."""
+        """Become what `carried` returns. Only the lowest limb is written to; the rest go."""
         limbs, self.bound = self.limbs, _BASE
         for j in count():
             is_last = j == len(limbs) - 1
