@@ -3,10 +3,9 @@ from functools import cache
 
 import numpy as np
 import pytest
-from known_inputs import mixture
 
-from byzsec.algorithms import OnlineStrategy
-from byzsec.analysis import Against, simulate
+from byzsec.algorithms import OnlineStrategy, RandomElement
+from byzsec.analysis import simulate
 from byzsec.discretize import FiniteGame, Strategy
 from byzsec.discretize.tree import history_tree
 from byzsec.game import InputError, Instance, play
@@ -20,19 +19,32 @@ def optimum():
     return solve(GAME)
 
 
-def test_it_wins_its_value_in_continuous_time_on_every_input():
-    algorithm = OnlineStrategy(optimum().algorithm)
-    for pure_input in GAME.inputs():
-        adversary = Against(mixture((1, pure_input.reds)), 3, 8)
-        assert simulate(algorithm, adversary, 400, seed=1).low > optimum().value
+def test_it_wins_what_its_table_wins_on_the_grid():
+    game = FiniteGame(4, 4, "random")
+    solution = solve(game)
+    assert simulate(RandomElement(), solution, 1000, seed=1).high < solution.value - 0.03
+    estimate = simulate(solution, solution, 3000, seed=1, ties="random")
+    assert estimate.mean == pytest.approx(solution.value, abs=0.03)
 
 
-def test_equal_values_and_times_off_the_grid_keep_the_guarantee():
-    algorithm = OnlineStrategy(optimum().algorithm)
-    for values, time in [([1, 2, 2], 0.3), ([0, 5, 9], 0.999), ([2, 2, 2], 1)]:
-        assert (
-            simulate(algorithm, Instance(values, [time, None, None]), 400, 2).low > optimum().value
-        )
+def test_it_beats_a_random_pick_in_continuous_time():
+    solution = solve(FiniteGame(3, 27))
+    assert solution.value > 2 / 3
+    for time in (0, 0.3, 0.999, 1):
+        instance = Instance([0, 5, 9], [time, None, None])
+        assert simulate(solution, instance, 1500, seed=2).low > solution.value
+
+
+def test_equal_values_get_a_random_order():
+    takes_second_if_best = [len(h) == 2 and h[1][1] == 1 for h in GAME.histories()]
+    stops = history_tree(GAME).split(np.array(takes_second_if_best, dtype=float))
+    algorithm = OnlineStrategy(Strategy(GAME, stops))
+
+    def second(value):
+        arrivals = [(0.1, 5), (0.5, value), (0.9, 1)]
+        return np.mean([play(algorithm, arrivals, seed=seed) == [2] for seed in range(400)])
+
+    assert [second(4), second(5), second(6)] == [0, pytest.approx(0.5, abs=0.08), 1]
 
 
 def test_it_stops_with_the_tabled_probability():

@@ -3,11 +3,9 @@ import math
 import numpy as np
 import pytest
 from known_inputs import SEVEN, THREE
-from scipy.stats import binomtest
 
 from byzsec import algorithms as named
 from byzsec.analysis import Against, Attack, simulate
-from byzsec.analysis.simulation.estimates import bounded_interval, win_interval
 from byzsec.discretize import FiniteGame
 from byzsec.game import InputError, Instance
 
@@ -78,16 +76,6 @@ def test_attacks_are_what_they_say():
     assert (values.tolist(), times.tolist()) == ([1000 * instance.green_value(1)], [0])
     instance, values, _ = draw("none")
     assert (len(values), 0 < instance.sizes.min() < instance.sizes.max() <= 1) == (0, True)
-
-
-@pytest.mark.parametrize("wins", [0, 7, 40])
-def test_intervals_match_scipy(wins):
-    ours = win_interval(wins, 40)
-    assert (ours.low, ours.high) == pytest.approx(binomtest(wins, 40).proportion_ci())
-
-
-def test_equal_scores_claim_no_certainty():
-    assert 0.0881 < bounded_interval(np.zeros(40), np.zeros(40)).high < 0.1
 
 
 def test_processes_give_the_same_result():

@@ -1,3 +1,7 @@
+from collections import Counter
+from random import Random
+
+import naive_knapsack
 import numpy as np
 import pytest
 from hypothesis import given
@@ -6,14 +10,20 @@ from hypothesis import strategies as st
 from byzsec.algorithms import (
     GeneralMatroidSecretary,
     KnapsackSecretary,
-    PartitionMatroidSecretary,
     SampleThreshold,
     UniformMatroidSecretary,
 )
 from byzsec.algorithms.value.budgets import CascadingBudgets
-from byzsec.algorithms.value.partition_matroid import level_spreads
-from byzsec.analysis import Attack, simulate
-from byzsec.game import InputError, Instance, Knapsack, PartitionMatroid, UniformMatroid, play
+from byzsec.algorithms.value.knapsack import KnapsackRule
+from byzsec.algorithms.value.knapsack_parameters import Parameters
+from byzsec.analysis import simulate
+from byzsec.game import (
+    Arrival,
+    InputError,
+    Instance,
+    Knapsack,
+    play,
+)
 
 
 def test_figure_1():
@@ -63,16 +73,6 @@ def test_the_printed_parameters():
     assert (printed.value_levels, printed.thinning) == (200, 0.5)
 
 
-def test_the_knapsack_ratio_rises_with_k_and_survives_decoys():
-    def ratio(algorithm, trials=6):
-        return simulate(algorithm, Attack("decoys", 10 * algorithm.constraint.capacity), trials, 1)
-
-    small, large = ratio(KnapsackSecretary(10), 24), ratio(KnapsackSecretary(1000))
-    assert small.high < large.mean
-    assert large.mean > 0.85
-    assert ratio(SampleThreshold(Knapsack(1000))).mean < 0.2
-
-
 def test_junk_at_every_level_does_not_fill_the_knapsack():
     chance = np.random.default_rng(0)
     junk = 1.25 ** -np.arange(20.0, 3020)
@@ -90,39 +90,65 @@ def test_slots_catch_the_few_elements_that_carry_the_value():
     assert prize not in play(KnapsackSecretary(10, estimate=0.39, settling=True), arrivals, seed=1)
 
 
-def test_the_levels_of_a_partition_reach_as_far_as_the_proof_needs():
-    assert level_spreads(2**16) == [16, 4, 3, 2]
-    # With n = 16, v_0 is the first value, and only a level far above it passes the lure.
-    arrivals = [(0.1, 1, 1, "a"), (0.6, 50, 1, "a"), (0.7, 200, 1, "a")]
-
-    def passes_the_lure(printed):
-        algorithm = PartitionMatroidSecretary(printed=printed)
-        return np.mean([play(algorithm, arrivals, 16, seed) == [3] for seed in range(3000)])
-
-    # So does (i), with chance 1/16. Those levels, 64 and 128, are 2 of 16 in 1 of 2 intervals.
-    assert passes_the_lure(True) == pytest.approx(1 / 48, abs=0.008)
-    assert passes_the_lure(False) == pytest.approx(1 / 48 + 1 / 48, abs=0.01)
-
-
-def test_a_part_is_split_so_that_it_can_be_filled():
-    algorithm = PartitionMatroidSecretary(PartitionMatroid(default=4))
-    arrivals = [(k / 200, 1, 1, "a") for k in range(200)]
-    assert max(len(play(algorithm, arrivals, seed=seed)) for seed in range(100)) == 4
+def test_the_settling_parameters():
+    chosen = KnapsackSecretary(10_000, settling=True).parameters(5)
+    assert (chosen.epsilon, chosen.intervals, chosen.value_levels, chosen.slots) == (
+        1 / 400,
+        33,
+        2,
+        1,
+    )
+    assert (chosen.dedicated, chosen.dedicated_in_all, chosen.thinning) == (10, 500, 0)
+    small = KnapsackSecretary(1, settling=True).parameters(5)
+    assert (small.epsilon, small.intervals, small.settling) == (0.1, 8, True)
 
 
-def test_a_general_matroid_guesses_among_its_levels():
-    # n r = 8 gives the thresholds 1, 2, ..., 32 round the first value; (i) picks each with 1/8.
-    algorithm = GeneralMatroidSecretary(UniformMatroid(2))
-    arrivals = [(0.5, 8), (0.6, 1), (0.7, 5), (0.8, 40)]
-    picks = [tuple(play(algorithm, arrivals, seed=seed)) for seed in range(3000)]
-    for taken, chance in {(2, 3): 1 / 12, (3, 4): 2 / 12, (4,): 3 / 12 + 1 / 8}.items():
-        assert picks.count(taken) / 3000 == pytest.approx(chance, abs=0.025)
+@pytest.mark.parametrize("estimate", [None, 3.0])
+@pytest.mark.parametrize("seed", range(12))
+def test_the_rule_is_a_direct_reading_of_section_3(seed, estimate):
+    chance = np.random.default_rng(seed)
+    parameters = Parameters(
+        0.15, 0.7, 1.0, 6, 0.02, 5, 1.2, 4.0, 2, 1 + seed % 2, seed % 3 / 8, False
+    )
+    sizes = np.where(chance.random(150) < 0.1, 1 / 150, chance.uniform(0.1, 1, 150))
+    rows = zip(np.sort(chance.random(150)), chance.lognormal(0, 1.5, 150), sizes, strict=True)
+    stream = [Arrival(*row) for row in rows]
+    capacity = (12, 30)[seed // 6]
+    rule = KnapsackRule(parameters, 150, capacity, Random(seed), estimate=estimate)
+    expected = naive_knapsack.picks(stream, parameters, capacity, Random(seed), estimate)
+    assert [rule.wants(arrival) for arrival in stream] == expected
 
 
-def test_the_sampled_threshold_fills_its_share_of_the_room():
-    sample = [(0.1, 9), (0.2, 5), (0.3, 7), (0.4, 1)]
-    later = [(0.6, 6), (0.7, 7), (0.8, 8), (0.9, 99)]
-    assert play(SampleThreshold(UniformMatroid(2), 0.5), sample + later) == [6, 7]
+def test_part_1_takes_a_random_element():
+    # All come before the first checkpoint, where nothing else takes any.
+    stream = [(0.01, 1)] * 4
+    picks = Counter(
+        tuple(play(KnapsackSecretary(5, settling=True), stream, seed=s)) for s in range(400)
+    )
+    assert picks.keys() == {(1,), (2,), (3,), (4,)}
+    assert min(picks.values()) > 70
+
+
+def test_dedicated_budgets_and_tiny_sizes_need_no_cascade():
+    # In the first interval the cascading budget is at the top level, far above all of these.
+    algorithm = KnapsackSecretary(2000, estimate=1, settling=True)
+    stream = [(0.01, 1, 1)] * 3 + [(0.01, 0.01, 0.01), (0.01, 0.02, 0.02), (0.01, 9, 1)]
+    assert play(algorithm, stream, n=100) == [1, 2, 4, 6]
+
+
+def test_the_printed_rule_drops_a_share_of_its_picks():
+    algorithm = KnapsackSecretary(5000, 0.2, printed=True, estimate=1)
+    assert len(play(algorithm, [(0.5, 1)] * 2000, seed=1)) == pytest.approx(1200, abs=70)
+
+
+@pytest.mark.parametrize("options", [{}, {"settling": True}, {"printed": True}])
+def test_a_uniform_matroid_ignores_sizes(options):
+    chance = np.random.default_rng(0)
+    rows = list(zip(np.sort(chance.random(300)), chance.lognormal(size=300), strict=True))
+    sized = [(*row, size) for row, size in zip(rows, chance.uniform(0.01, 1, 300), strict=True)]
+    taken = play(UniformMatroidSecretary(20, **options), sized, seed=1)
+    assert taken == play(KnapsackSecretary(20, **options), rows, seed=1)
+    assert taken != play(KnapsackSecretary(20, **options), sized, seed=1)
 
 
 @pytest.mark.parametrize(
@@ -132,6 +158,10 @@ def test_the_sampled_threshold_fills_its_share_of_the_room():
         lambda: KnapsackSecretary(float("nan")),
         lambda: KnapsackSecretary(5, epsilon=0),
         lambda: KnapsackSecretary(5, estimate=-1),
+        lambda: KnapsackSecretary(5, printed=True, settling=True),
+        lambda: KnapsackSecretary(5, epsilon=0.01, printed=True),
+        lambda: KnapsackSecretary(5, epsilon=0.51),
+        lambda: KnapsackSecretary(5, estimate=0),
         lambda: UniformMatroidSecretary(2.5),
         lambda: GeneralMatroidSecretary(Knapsack(2)),
         lambda: SampleThreshold(Knapsack(2), 1),

@@ -1,0 +1,113 @@
+import json
+
+import networkx as nx
+import numpy as np
+import pytest
+from known_inputs import THREE
+
+from byzsec import algorithms as named
+from byzsec.analysis import Against, Attack, simulate
+from byzsec.analysis.simulation.attacks import ATTACK_NAMES
+from byzsec.analysis.simulation.briefing import ToBeTold, briefed
+from byzsec.discretize import FiniteGame, PureInput
+from byzsec.game import GraphicMatroid, InputError, Instance, Knapsack, PartitionMatroid, play
+from byzsec.solvers import solve
+
+
+def test_a_solution_stands_for_its_strategy_and_its_adversary():
+    solution = solve(FiniteGame(3, 8))
+    plain = named.OnlineStrategy(solution.algorithm), Against(solution.adversary, 3, 8)
+    expected = simulate(*plain, 100, 1)
+    for algorithm in (solution, solution.algorithm):
+        for adversary in (solution, solution.adversary, Against(solution)):
+            assert simulate(algorithm, adversary, 100, 1) == expected
+    assert named.KnownDistribution(solution).slots == 8
+    assert named.GuessedN(solution).inner == plain[0]
+    exact = named.win_probabilities_against
+    assert exact(solution.game, solution) == exact(solution.game, solution.adversary)
+    with pytest.raises(InputError, match="as_algorithm"):
+        play(solution, [(0.5, 1)])
+
+
+def test_what_is_no_algorithm_or_adversary_is_named():
+    for algorithm, adversary, message in [
+        ("dynkin", Instance([1, 2]), "not str"),
+        (named.KnapsackSecretary, Instance([1, 2]), "capacity"),
+        (named.Dynkin(), [1, 2], "not a list"),
+        (named.Dynkin(), THREE, "does not record its n"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            simulate(algorithm, adversary)
+
+
+def test_numpy_integers_are_integers():
+    def run(kind):
+        attack = Attack("decoys", kind(2000), reds=kind(3))
+        algorithm = named.KnownDistribution(attack.distribution(), intervals=kind(2))
+        result = simulate(algorithm, attack, kind(3), kind(1), target=kind(2))
+        items = named.GeneralMatroidSecretary(PartitionMatroid({0: kind(2)}, None))
+        other = simulate(items, Attack("ladder", kind(20), groups=kind(3)), kind(3), kind(1))
+        against = simulate(named.Dynkin(), Against(THREE, kind(3), kind(8)), kind(3), kind(1))
+        return json.dumps([each.to_json() for each in (result, other, against)])
+
+    assert run(np.int32) == run(np.uint64) == run(int)
+
+
+def test_a_rule_function_sees_slots_and_ranks():
+    asked = []
+
+    def rule(history, n, slots):
+        asked.append((history, n, slots))
+        return np.bool_(len(history) == 3)
+
+    stream = [(0.1, 5), (0.5, 7), (1, 6), (1, 9)]
+    assert play(named.as_algorithm(rule, 10), stream) == [3]
+    assert asked[-1] == (((1, 1), (5, 1), (10, 2)), 4, 10)
+    play(named.as_algorithm(rule), stream)
+    assert asked[-1][2] == 64
+    quarter = simulate(lambda h, n, slots: 0.25, Instance([1, 2]), 1000, 1)
+    assert quarter.mean == pytest.approx(7 / 16, abs=0.05)
+
+
+@pytest.mark.parametrize("answer", [None, 1.5, -0.1, float("nan"), "1"])
+def test_a_rule_must_give_a_probability(answer):
+    with pytest.raises(InputError, match="no probability"):
+        simulate(lambda history, n, slots: answer, Instance([1, 2]))
+
+
+def test_the_rank_comes_from_the_adversary():
+    def rank(matroid, adversary):
+        algorithm = briefed(named.EstimatedN(named.GeneralMatroidSecretary(matroid)), adversary)
+        return algorithm.constraint.rank_bound(adversary.n)
+
+    triangle = Instance([1] * 9, labels=[(1, 2), (2, 3), (1, 3)] * 3)
+    assert rank(GraphicMatroid(), triangle) == 2
+    assert rank(GraphicMatroid(nx.complete_graph(5)), triangle) == 4
+    assert rank(GraphicMatroid(), Attack("none", 1000, groups=20)) == 19
+    assert rank(GraphicMatroid(), Attack("none", 100)) == 9
+    assert rank(PartitionMatroid(default=2), Attack("none", 100, groups=7)) == 14
+    assert rank(PartitionMatroid({"a": 3}), Instance([1] * 9, labels=list("aaaabbbbc"))) == 5
+
+
+@pytest.mark.parametrize("name", ATTACK_NAMES[5:])
+def test_a_fixed_attack_keeps_to_n_and_its_reds(name):
+    for n, reds in [(2, None), (3, None), (50, 0), (50, 7), (300, None)]:
+        for constraint in (None, Knapsack(20), GraphicMatroid()):
+            instance = Attack(name, n, reds=reds).instance(constraint)
+            assert instance.n == n
+            assert len(instance.greens) >= (2 if reds is None else n - reds)
+
+
+def test_the_pincers_hold_the_robust_algorithms_down():
+    assert simulate(named.ArgueOrdinal(), Attack("slow-pincer", 200), 1500, 1).high < 0.02
+    instance = ToBeTold().tellable(Attack("pincer", 200).instance())
+    assert simulate(ToBeTold(), instance, 1000, 1).high < 0.01
+
+
+def test_an_instance_is_told_only_if_a_distribution_can_hold_it():
+    told = ToBeTold(10).told(Instance([1, 4, 3, 2], [0.5, None, 0.2, None]))
+    assert told.distribution.inputs == (PureInput([(2, 2), (5, 4)]),)
+    for instance in (Instance([1, 2, 3], [0.55, None, None]), Instance([1, 2, 2])):
+        with pytest.raises(InputError, match="--against"):
+            ToBeTold(10).told(instance)
+        ToBeTold(10).told(ToBeTold(10).tellable(instance))
