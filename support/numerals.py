@@ -9,7 +9,7 @@ Number = float | Fraction
 
 _SHOWN_DIGITS = 24
 _FRACTION = re.compile(r"\s*([+-]?\d+)\s*/\s*(\d+)\s*")
-_DECIMAL = re.compile(r"\s*[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d{1,3})?\s*")
+_DECIMAL = re.compile(r"\s*[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?\s*")
 
 
 def fraction_text(number: Fraction) -> str:
