@@ -43,7 +43,9 @@ def default_pricing(capacity: float, watch: float | None = None) -> Pricing:
     """Compared by `benchmarks/knapsack_tuning.py`."""
     watch = min(1 / math.e, 1 / capacity) if watch is None else watch
     opening = watch + min(2 / capacity, 0.3)
-    return Pricing(1.0, max(1.0, 0.4 * math.sqrt(capacity)), 0.5, watch, opening)
+    # Below K = 25 the price must gallop sooner, or one burst of reds fills the knapsack.
+    scale = max(0.8, min(0.4 * math.sqrt(capacity), 0.08 * capacity))
+    return Pricing(1.0, scale, 0.5, watch, opening)
 
 
 class PriceRule(Rule):

@@ -10,7 +10,7 @@ from ...game.instance import Floats, Indices
 from ..simulation.waves import HIGHEST, LOWEST
 from .families import Arena
 
-_MOVES = ("shift", "gather", "scale", "match", "copy", "recolour", "resize", "relabel")
+_MOVES = ("shift", "shift", "gather", "scale", "match", "copy", "recolour", "resize", "relabel")
 
 
 def edited(instance: Instance, arena: Arena, random: Generator) -> Instance:
@@ -75,6 +75,6 @@ def _scaled(values: Floats, log_factor: float) -> Floats:
 
 def _round_time(random: Generator) -> float:
     """Checkpoints tend to be simple fractions: one of those, or just before or after it."""
-    parts = int(random.integers(1, 33))
+    parts = int(64 ** random.random())
     time = int(random.integers(parts + 1)) / parts + float(random.choice([-1e-9, 0, 1e-9]))
     return min(1.0, max(0.0, time))

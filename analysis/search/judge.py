@@ -12,11 +12,11 @@ from ...game.instance import Floats
 from ..simulation.briefing import briefed
 from ..simulation.trials import Experiment, positive_benchmark
 
-# A score is good enough once its standard error is this share of it.
-_PRECISION = 0.1
+# A score is good enough once its standard error is this share of it: at the start, and the end.
+_PRECISION = 0.12, 0.015
 # No candidate gets more than its share, if the budget were split among this many.
 _LEAST_CANDIDATES = 150
-_BATCH_ARRIVALS = 50_000
+_BATCH_ARRIVALS = 100, 50_000  # The least, to repay setting a batch up, and the most.
 
 
 class Budget:
@@ -59,7 +59,8 @@ class Tally:
 
     def extend(self) -> None:
         """Run about half as many trials again."""
-        size = max(1, min(len(self.scores) // 2, _BATCH_ARRIVALS // self._experiment.adversary.n))
+        least, most = (count // self._experiment.adversary.n for count in _BATCH_ARRIVALS)
+        size = max(1, least, min(len(self.scores) // 2, most))
         # The score over V*'s lower end: a wide bracket must not pass for a weakness.
         scores = self._experiment.run((self._batches, size)).most.clip(max=1)
         self.scores = np.concatenate([self.scores, scores])
@@ -107,9 +108,11 @@ class Judge:
         tally = self.tally(instance, seed)
         if tally is None:
             return 2.0
+        first, last = _PRECISION
+        precision = first * (last / first) ** self.budget.used
         while (
             tally.mean - tally.error <= bar
-            and tally.error > _PRECISION * min(tally.mean, 0.3)
+            and tally.error > precision * min(tally.mean, 0.3)
             and len(tally.scores) < self.budget.expected_trials / _LEAST_CANDIDATES
         ):
             tally.extend()

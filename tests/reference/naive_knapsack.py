@@ -62,7 +62,7 @@ def picks(stream, chosen, capacity, random, estimate):
 def priced_picks(stream, capacity):
     """The positions that the default rule takes, as docs/knapsack.md states it."""
     watch = min(1 / math.e, 1 / capacity)
-    width = max(1, 0.4 * math.sqrt(capacity)) / 2
+    width = max(0.8, min(0.4 * math.sqrt(capacity), 0.08 * capacity)) / 2
     sample = [(value / size, size) for time, value, size in stream if time < watch]
     filling = [d for d, _ in sample if sum(s for e, s in sample if e >= d) >= capacity * watch]
     won, spent, taken = 0, 0, []
