@@ -3,8 +3,8 @@
     make benchmark-tools
     .venv/bin/python benchmarks/solver.py [SECTION ...]
 
-The sections are peers, small, large, growth, bounds and process. The exit status is 1 if values
-disagree or a target is missed. Run it on a machine that does nothing else.
+The sections are peers, game_solvers, small, exact, large, growth, bounds and process. The exit
+status is 1 if values disagree or a target is missed. Run it on a machine that does nothing else.
 """
 
 import signal
@@ -12,81 +12,23 @@ import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterator
-from importlib.util import find_spec
+from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING
 
-from byzsec.discretize import FiniteGame, export
+from byzsec.discretize import FiniteGame
 
 if TYPE_CHECKING:
-    from .measure import Result, measure
+    from .measure import measure
+    from .peers import game_solvers, peers
+    from .rows import Rows, check, cost, failures, gap, seconds
 else:
-    from measure import Result, measure
+    from measure import measure
+    from peers import game_solvers, peers
+    from rows import Rows, check, cost, failures, gap, seconds
 
-Rows = Iterator[tuple[object, ...]]
 BYZSEC = str(Path(sys.executable).with_name("byzsec"))
-failures: list[str] = []
-
-
-def check(holds: bool, target: str) -> str:
-    if not holds:
-        failures.append(target)
-    return target if holds else f"MISSED: {target}"
-
-
-def seconds(result: Result) -> str:
-    return f"{result['seconds']:.3g} s"
-
-
-def cost(result: Result) -> tuple[str, str]:
-    return seconds(result), f"{result['megabytes']:,.0f} MB"
-
-
-def gap(result: Result) -> float:
-    return float(result["upper"] - result["lower"])
-
-
-def peers(folder: Path) -> Rows:
-    yield "Game", "Peer", "Its time", "Its gap", "byzsec", "Ratio", "Checked"
-    cfr = {"gap": 1e-4, "time_limit": 30}
-    contests: list[tuple[int, int, str, str, Result, int]] = [
-        *((*game, "OpenSpiel LP", "openspiel-lp", {}, 100) for game in ((3, 27), (4, 8))),
-        (3, 8, "OpenSpiel LP", "openspiel-lp", {}, 0),
-        *((*game, "OpenSpiel CFR+", "openspiel-cfr", cfr, 0) for game in ((3, 8), (3, 27), (4, 8))),
-        *(
-            (*game, "Gambit LP, floats", "gambit-lp", {"rational": False}, 0)
-            for game in ((3, 8), (3, 16), (4, 4))
-        ),
-        *(
-            (*game, "Gambit LP, exact", "gambit-lp", {"rational": True}, 30)
-            for game in ((3, 8), (4, 4))
-        ),
-        (3, 8, "HiGHS on the .mps", "highs", {}, 0),
-    ]
-    for n, slots, name, job, options, least_ratio in contests:
-        if job == "gambit-lp" and find_spec("pygambit") is None:
-            yield (n, slots), name, "not installed"
-            continue
-        path = folder / ("game.mps" if job == "highs" else "game.efg")
-        export(FiniteGame(n, slots), path)
-        theirs = measure(job, 3 if least_ratio else 1, path=str(path), **options)
-        ours = measure("solve", 7, n=n, slots=slots, exact=options.get("rational", False))
-        agree = theirs["lower"] - 1e-6 <= ours["value"] <= theirs["upper"] + 1e-6
-        checks = [check(agree and theirs.get("exact") == ours["exact"], "same value")]
-        ratio = theirs["seconds"] / ours["seconds"]
-        checks += [check(ratio >= least_ratio, f"ratio ≥ {least_ratio}")] if least_ratio else []
-        their_gap = f"{gap(theirs):.1e}" if job == "openspiel-cfr" else ""
-        yield (
-            (n, slots),
-            name,
-            seconds(theirs),
-            their_gap,
-            seconds(ours),
-            f"{ratio:,.0f}" if ratio >= 1000 else f"{ratio:.3g}",
-            "; ".join(checks),
-        )
 
 
 def small(folder: Path) -> Rows:
@@ -101,22 +43,43 @@ def small(folder: Path) -> Rows:
         (5, 12, 0, 0),
     ):
         plain = measure("solve", 3 if most else 1, n=n, slots=slots, gap=1e-9)
-        exact = measure("solve", n=n, slots=slots, exact=True, output=path)
+        closed = measure("solve", n=n, slots=slots, exact=True, output=path)
         verdict = measure("verify", path=path)
         checks = [
-            check(exact["exact"] is not None and verdict["exact"] == exact["exact"], "verified")
+            check(closed["exact"] is not None and verdict["exact"] == closed["exact"], "verified")
         ]
         if most:
             quick = (
                 plain["seconds"] < most
-                and exact["seconds"] < most_exact
+                and closed["seconds"] < most_exact
                 and verdict["seconds"] < 30
             )
             checks.append(
                 check(quick and plain["megabytes"] < 500, f"{most} s, 500 MB, {most_exact} s, 30 s")
             )
-        digits = len(str(exact["exact"]).partition("/")[2])
-        yield (n, slots), *cost(plain), seconds(exact), seconds(verdict), digits, "; ".join(checks)
+        digits = len(str(closed["exact"]).partition("/")[2])
+        yield (n, slots), *cost(plain), seconds(closed), seconds(verdict), digits, "; ".join(checks)
+
+
+def exact(folder: Path) -> Rows:
+    yield "Game", "Time", "Memory", "Verify", "Digits of the denominator", "File", "Checked"
+    path = folder / "solution.json"
+    for n, slots in (4, 48), (4, 64), (5, 16):
+        found = measure("solve", n=n, slots=slots, exact=True, output=str(path))
+        verdict = measure("verify", path=str(path))
+        checks = (
+            check(found["exact"] is not None and verdict["exact"] == found["exact"], "verified"),
+            check(found["seconds"] < 3600 and found["megabytes"] < 16e3, "one hour, 16 GB"),
+        )
+        digits, size = len(str(found["exact"]).partition("/")[2]), path.stat().st_size / 1e6
+        yield (
+            (n, slots),
+            *cost(found),
+            seconds(verdict),
+            digits,
+            f"{size:.0f} MB",
+            "; ".join(checks),
+        )
 
 
 def large(folder: Path) -> Rows:
@@ -128,11 +91,11 @@ def large(folder: Path) -> Rows:
         (4, 64, 1e-4, 30, 2),
         (4, 64, 1e-5, 300, 2),
         (4, 64, 1e-6, 300, 2),
-        (4, 64, 1e-9, 600, 2),
+        (4, 64, 1e-9, 60, 2),
         (5, 16, 1e-4, 300, 2),
         (5, 32, 1e-3, 900, 8),
     ):
-        found = measure("solve", n=n, slots=slots, gap=wanted, time_limit=most, output=path)
+        found = measure("solve", n=n, slots=slots, gap=wanted, time_limit=4 * most, output=path)
         verdict = measure("verify", path=path)
         met = (
             gap(found) <= wanted
@@ -203,7 +166,8 @@ def process(folder: Path) -> Rows:
 
 
 SECTIONS: dict[str, Callable[[Path], Rows]] = {
-    section.__name__: section for section in (peers, small, large, growth, bounds, process)
+    section.__name__: section
+    for section in (peers, game_solvers, small, exact, large, growth, bounds, process)
 }
 
 if __name__ == "__main__":

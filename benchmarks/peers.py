@@ -1,0 +1,106 @@
+"""byzsec beside other solvers: the sections `peers` and `game_solvers` of benchmarks/solver.py.
+
+An LP solver's answer is held to byzsec's own measure: the gap between the two best responses to its
+primal and dual solution. Its tolerance is tightened until that gap is reached, and only the last
+run is timed.
+"""
+
+import os
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from byzsec.discretize import FiniteGame, export
+from byzsec.discretize.payoff.payoff import game_payoff
+from byzsec.solvers.solution.bracket import Bracket
+from byzsec.support.machine import available_cores
+
+if TYPE_CHECKING:
+    from .measure import measure
+    from .rows import Result, Rows, check, gap, seconds
+else:
+    from measure import measure
+    from rows import Result, Rows, check, gap, seconds
+
+ORTOOLS = Path(
+    os.environ.get("ORTOOLS_PYTHON", Path(__file__).parents[1] / ".venv-ortools/bin/python")
+)
+"""OR-Tools brings a HiGHS of its own, and cannot be imported beside every highspy."""
+TIME_LIMIT = 60
+TIGHTENINGS = 1, 1e-1, 1e-2, 1e-3, 1e-4
+PEERS: dict[str, tuple[str, Result]] = {
+    "HiGHS IPX": ("highs", {"solver": "ipx", "run_crossover": "off"}),
+    "HiGHS dual simplex": ("highs", {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}),
+    "HiGHS primal simplex": ("highs", {"solver": "simplex", "simplex_strategy": 4}),
+    "OR-Tools PDLP": ("pdlp", {"threads": available_cores(), "presolve": True}),
+}
+CONTESTS = (4, 16, 1e-4, 0), (4, 16, 1e-9, 15), (4, 24, 1e-9, 100)
+"""The game, the gap, and how many times faster than the fastest peer byzsec should be."""
+
+
+def peers(folder: Path) -> Rows:
+    yield "Game", "Gap asked", "Solver", "Time", "Gap proved", "Ratio", "Checked"
+    path = folder / "game.mps"
+    for n, slots, wanted, least_ratio in CONTESTS:
+        game, head = FiniteGame(n, slots), ((n, slots), f"{wanted:.0e}")
+        export(game, path)
+        ours = measure("solve", 7, n=n, slots=slots, gap=wanted)
+        yield (
+            *head,
+            "byzsec",
+            seconds(ours),
+            f"{gap(ours):.1e}",
+            "",
+            check(gap(ours) <= wanted, "gap"),
+        )
+        for name, (job, options) in PEERS.items():
+            if job == "pdlp" and not ORTOOLS.exists():
+                yield *head, name, "not installed"
+                continue
+            theirs = _to_gap(game, wanted, job, path=str(path), **options)
+            ratio = theirs["seconds"] / ours["seconds"]
+            agree = theirs["lower"] <= ours["upper"] and ours["lower"] <= theirs["upper"]
+            checks = [check(agree, "same value")]
+            if least_ratio:
+                checks.append(check(ratio >= least_ratio, f"ratio ≥ {least_ratio}"))
+            over = "over " * (gap(theirs) > wanted)
+            figures = over + seconds(theirs), f"{gap(theirs):.1e}", f"{over}{ratio:,.0f}"
+            yield *head, name, *figures, "; ".join(checks)
+
+
+def _to_gap(game: FiniteGame, wanted: float, job: str, **options: object) -> Result:
+    """The time and the proved bounds of the first run that reaches the gap or the time limit."""
+    python, payoff = str(ORTOOLS) if job == "pdlp" else sys.executable, game_payoff(game)
+    for share in TIGHTENINGS:
+        tolerance = max(wanted * share, 1e-12)
+        found = measure(job, 1, python, tolerance=tolerance, time_limit=TIME_LIMIT, **options)
+        # The export's first column is the value, and its first rows are the inputs.
+        plan = np.array(found["columns"][1:] or np.zeros(payoff.tree.offsets[-1]))
+        weights = abs(np.array(found["duals"][: payoff.inputs.size] or np.ones(payoff.inputs.size)))
+        bracket = Bracket(payoff)
+        bracket.offer(payoff.tree.split(plan), weights + 1e-300)
+        if bracket.gap <= wanted or found["seconds"] >= 0.99 * TIME_LIMIT:
+            break
+    return {"seconds": found["seconds"], "lower": bracket.best.lower, "upper": bracket.best.upper}
+
+
+def game_solvers(folder: Path) -> Rows:
+    yield "Game", "Peer", "Its time", "byzsec", "Ratio", "Checked"
+    path = folder / "game.efg"
+    for n, slots, name, job, module, least_ratio in (
+        (4, 8, "OpenSpiel LP", "openspiel-lp", "pyspiel", 100),
+        (4, 4, "Gambit LP, exact", "gambit-lp", "pygambit", 30),
+    ):
+        if find_spec(module) is None:
+            yield (n, slots), name, "not installed"
+            continue
+        export(FiniteGame(n, slots), path)
+        theirs = measure(job, 3, path=str(path))
+        ours = measure("solve", 7, n=n, slots=slots, exact=theirs["exact"] is not None)
+        agree = abs(theirs["value"] - ours["value"]) <= 1e-6 and theirs["exact"] == ours["exact"]
+        ratio = theirs["seconds"] / ours["seconds"]
+        checks = check(agree, "same value"), check(ratio >= least_ratio, f"ratio ≥ {least_ratio}")
+        yield (n, slots), name, seconds(theirs), seconds(ours), f"{ratio:,.0f}", "; ".join(checks)
