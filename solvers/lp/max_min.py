@@ -38,9 +38,9 @@ class MaxMinLP:
         of_x = hstack([-self.gains, self.paths], format="csr")
         return csr_array(vstack([of_x, of_value], format="csr")), np.append(self.base, [1] * paths)
 
-    def plan(self, x: Numbers) -> list[Numbers]:
-        """The whole plan for values of the variables, floats or Fractions."""
-        values = np.repeat(np.append(x, 1), np.diff(self.plans.indptr))
+    def plan(self, x: Numbers, unit: int = 1) -> list[Numbers]:
+        """The whole plan for values of the variables: floats, or numerators over `unit`."""
+        values = np.repeat(np.append(x, np.full(1, unit, x.dtype)), np.diff(self.plans.indptr))
         flat = np.zeros(self.plans.shape[1], x.dtype)
         np.add.at(flat, self.plans.indices, np.where(self.plans.data > 0, values, -values))
         return self.payoff.tree.split(flat)

@@ -10,15 +10,17 @@ plan is affine in x. The LP is
                             Σ x ≤ 1 along each path,  x ≥ 0.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array
+from scipy.sparse import csr_array, eye_array, hstack
 
-from ...discretize.arrays import Bools, Floats, Ints, sparse
+from ...discretize.arrays import Bools, Floats, Ints, Numbers, sparse
 from ...discretize.payoff.payoff import Payoff
 from ...discretize.payoff.timing import RandomTies
-from ...discretize.tree import flatten
+from ...discretize.tree import HistoryTree, flatten
 from .max_min import MaxMinLP
 
 BYTES_PER_ENTRY = 70
@@ -31,6 +33,59 @@ class ReducedLP(MaxMinLP):
 
     before: csr_array
     """[variable, variable]: 1 where the first history lies strictly before the second."""
+    histories: Ints
+    """Each variable's place in a flattened plan."""
+
+    @cached_property
+    def parents(self) -> Ints:
+        """The last variable before each, or −1."""
+        parents = np.full(self.variables, -1)
+        earlier = np.repeat(np.arange(self.variables), np.diff(self.before.indptr))
+        np.maximum.at(parents, self.before.indices, earlier)
+        return parents
+
+    @cached_property
+    def generations(self) -> list[Ints]:
+        """The variables with none before them, those with one, and so on."""
+        depths = np.bincount(self.before.indices, minlength=self.variables)
+        return [np.flatnonzero(depths == depth) for depth in range(depths.max(initial=-1) + 1)]
+
+    def restricted(self, mixed: Bools, stopping: Bools) -> "ReducedLP":
+        """The LP in the `mixed` variables alone. The others stop for certain, or else pass.
+
+        No variable that is mixed or `stopping` may lie after one that is `stopping`.
+        """
+        count, later = int(mixed.sum()), self.before[mixed]
+        taken, own = later[:, stopping].tocoo(), np.flatnonzero(mixed)
+        stops = np.flatnonzero(stopping)
+        at_zero = np.append(stops, self.variables)
+        parts: list[tuple[Numbers, Numbers, Numbers]] = [
+            (np.arange(count), own, np.ones(count)),
+            (taken.coords[0], stops[taken.coords[1]], -taken.data),
+            (np.full(len(at_zero), count), at_zero, np.ones(len(at_zero))),
+        ]
+        change = sparse(parts, (count + 1, self.variables + 1))
+        before = later[:, mixed]
+        return replace(
+            self,
+            plans=change @ self.plans,
+            gains=change[:count, :-1] @ self.gains,
+            base=self.base + self.gains.T @ stopping.astype(float),
+            paths=_longest_paths(before),
+            tie_break=None if self.tie_break is None else change[:count, :-1] @ self.tie_break,
+            before=before,
+            histories=self.histories[mixed],
+        )
+
+    def with_inputs(self, more: Ints) -> "ReducedLP":
+        """The LP with the same variables, and more inputs after the others."""
+        wins = self.plans @ self.payoff.matrix(more).T
+        return replace(
+            self,
+            inputs=np.append(self.inputs, more),
+            gains=csr_array(hstack([self.gains, wins[:-1]], format="csr")),
+            base=np.append(self.base, wins[-1:].toarray()),
+        )
 
 
 def needed_inputs(payoff: Payoff) -> Ints:
@@ -39,8 +94,14 @@ def needed_inputs(payoff: Payoff) -> Ints:
     return np.arange(first, payoff.inputs.size)
 
 
-def reduced_lp(payoff: Payoff, inputs: Ints, fix_dominated: bool = True) -> ReducedLP:
-    """The LP of the game in which the adversary has only these inputs, given in order."""
+def reduced_lp(
+    payoff: Payoff, inputs: Ints, fix_dominated: bool = True, guide: Sequence[Floats] | None = None
+) -> ReducedLP:
+    """The LP of the game in which the adversary has only these inputs, given in order.
+
+    A decision that matters to none of them passes, or else follows the stops of the `guide`, which
+    keeps the algorithm good on the inputs that are left out.
+    """
     tree = payoff.tree
     matrix = payoff.matrix(inputs).T.tocsr()
     free, stopping = np.zeros((2, matrix.shape[0]), bool)
@@ -51,8 +112,11 @@ def reduced_lp(payoff: Payoff, inputs: Ints, fix_dominated: bool = True) -> Redu
         advantage = matrix[last] - matrix[tree.size :]
         can_gain, can_lose = _rows_with(advantage, 1), _rows_with(advantage, -1)
         free[last], stopping[last] = can_gain & can_lose, can_gain & ~can_lose
-        stopping[tree.size :] = ~stopping[last]
         del advantage
+        if guide is not None:
+            idle = _idle(tree, np.diff(matrix.indptr) > 0, ~can_gain & ~can_lose)
+            stopping[: tree.size] |= idle & (flatten(guide) > 0.5)
+        stopping = flatten(tree.plan(tree.split(stopping[: tree.size].astype(np.int8)))) > 0
     variables, fixed = np.flatnonzero(free), np.flatnonzero(stopping)
     count, number = len(variables), np.cumsum(free) - 1
 
@@ -69,7 +133,17 @@ def reduced_lp(payoff: Payoff, inputs: Ints, fix_dominated: bool = True) -> Redu
     before = sparse([free_ancestors(variables)], (count, count))
     base = wins[count:].toarray()[0]
     paths, tie_break = _longest_paths(before), _tidiness(payoff)[variables]
-    return ReducedLP(payoff, inputs, plans, wins[:count], base, paths, tie_break, before)
+    return ReducedLP(payoff, inputs, plans, wins[:count], base, paths, tie_break, before, variables)
+
+
+def _idle(tree: HistoryTree, can_win: Bools, last_is_tied: Bools) -> Bools:
+    """The histories after which no decision, their own included, changes any payoff."""
+    can_win_at = tree.split(can_win)
+    idle, below = [last_is_tied], can_win_at[-1] | can_win_at[-2]
+    for level, own in zip(tree.levels[:0:-1], can_win_at[-3::-1], strict=True):
+        below = own | (level.to_parents(below.astype(np.int64)) > 0)
+        idle.append(~below)
+    return flatten(idle[::-1])
 
 
 def _tidiness(payoff: Payoff) -> Floats:

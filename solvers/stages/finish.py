@@ -1,75 +1,145 @@
 """The finish: an LP with every history, but only the inputs that the descent has found to matter.
 
-Any input that its algorithm loses to is added, and the LP is solved again. Each bound comes from
-the bracket, and so from the whole game.
+Any input that its algorithm loses to is added, and the LP is solved again from where it stood. Each
+bound comes from the bracket, and so from the whole game.
 """
 
 from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from threading import Lock
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
-from ...discretize.arrays import Floats, Ints
+from ...discretize.arrays import Floats
+from ...discretize.strategies.strategy import stops_of_plan
+from .. import finish_planner as planner
+from ..lp.exact.faces import certificate_of_faces
+from ..lp.face import Face
 from ..lp.highs import HighsFailure, solve_max_min
-from ..lp.interior_point import interior_points
+from ..lp.interior.paths import Iterate, to_corner, to_optimum
+from ..lp.interior.starts import Estimate
 from ..lp.reduced_lp import ReducedLP, needed_inputs, reduced_lp
-from ..planner import choose_finisher, finish_fits
-from ..solution.bracket import Bracket
+from ..solution.bracket import OPTIMAL_GAP, Bracket
 from .exact_step import close_exactly
 
-_CLOSE_INPUT = 0.04
 _MOST_ROUNDS = 25
+_LATE_GAP = 1e-7
+_SHARP_GAP = 1e-12
+"""Weights as small as 1e-10 occur, and an exact value needs every one."""
+_FACES_TRIED = 3
 _ONE_FINISH_AT_A_TIME = Lock()
 
 
 def finish(bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
     """Solve LPs on more and more inputs, from those on which the algorithm `wins` least."""
-    needed = needed_inputs(bracket.payoff)
-    inputs = needed[:0]
     # BLAS's own threads spin, and make factoring far slower on a machine that is in use.
-    with _ONE_FINISH_AT_A_TIME, threadpool_limits(1, "blas"), suppress(HighsFailure):
-        for _ in range(_MOST_ROUNDS):
-            bracket.check_stop()
-            inputs = np.union1d(inputs, needed[wins[needed] < bracket.best.upper + _CLOSE_INPUT])
-            if not finish_fits(len(inputs), bracket.payoff.matrix_entries(inputs)):
-                break
-            lp = reduced_lp(bracket.payoff, inputs)
-            wins, is_final = _solve(bracket, lp, np.setdiff1d(needed, inputs), gap, exact)
-            if is_final or (bracket.gap <= gap and not exact):
-                break
+    with _ONE_FINISH_AT_A_TIME, _libraries().limit(limits=1, user_api="blas"):
+        run = _Finish(bracket, wins, gap, exact)
+        with suppress(HighsFailure):
+            for _ in range(_MOST_ROUNDS):
+                if not run.solve_next():
+                    break
 
 
-def _solve(
-    bracket: Bracket, lp: ReducedLP, others: Ints, gap: float, exact: bool
-) -> tuple[Floats, bool]:
-    """What the LP's algorithm wins, and whether another round would be of no use."""
-    finisher = choose_finisher(lp.gains.nnz * len(lp.inputs), gap, bracket.gap <= gap, exact)
-    if finisher is None:
-        return np.zeros(0), True
-    if finisher == "interior point":
-        wins = _follow_interior_points(bracket, lp, others, gap)
-        return wins, bracket.gap > gap and not _loses_elsewhere(wins, lp.inputs, others)
-    vertex = solve_max_min(lp, bracket.is_stopped)
-    wins = bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
-    is_optimal = not _loses_elsewhere(wins, lp.inputs, others)
-    if is_optimal and exact:
-        close_exactly(bracket, lp, vertex)
-    return wins, is_optimal
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
 
 
-def _follow_interior_points(bracket: Bracket, lp: ReducedLP, others: Ints, gap: float) -> Floats:
-    """Go on until the gap is reached, or the algorithm is seen to lose to an input left out."""
-    wins = np.ones(lp.payoff.inputs.size)
-    for x, weights, duality_gap in interior_points(lp):
+class _Finish:
+    """The inputs kept so far, and the latest strategies, from which the next LP starts."""
+
+    def __init__(self, bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
+        self.bracket, self.wins, self.gap, self.exact = bracket, wins, gap, exact
+        self.others = needed_inputs(bracket.payoff)
+        self.inputs = self.others[:0]
+        self.start = Estimate(bracket.best.stops, bracket.best.weights, wins, bracket.gap)
+
+    def solve_next(self) -> bool:
+        """Solve one LP, and say whether another, with more inputs, is called for."""
+        bracket, payoff = self.bracket, self.bracket.payoff
         bracket.check_stop()
-        wins = bracket.offer(lp.plan(x), lp.weights(weights), min(duality_gap, bracket.gap))
-        if bracket.gap <= gap:
-            break
-        if _loses_elsewhere(wins, lp.inputs, others, 3 * duality_gap):
-            break
-    return wins
+        is_close = self.wins[self.others] < bracket.best.upper + planner.CLOSE_INPUT
+        self.inputs = np.union1d(self.inputs, self.others[is_close])
+        self.others = self.others[~is_close]
+        size = len(self.inputs), payoff.matrix_entries(self.inputs)
+        if not planner.finish_fits(*size):
+            return False
+        lp = reduced_lp(payoff, self.inputs, guide=self.start.stops)
+        if not planner.suits_simplex(*size):
+            wants_face = self.exact or planner.is_worth_tidying(len(self.inputs))
+            late = self._follow_interior_points(lp, wants_face)
+            if late is None:
+                return True
+            self._go_to_corner(late)
+            if self._is_done() or not planner.simplex_can_rescue(*size):
+                return False
+        return self._pivot(lp)
 
+    def _is_done(self) -> bool:
+        if self.exact:
+            return self.bracket.best.exact is not None
+        return self.bracket.gap <= max(self.gap, OPTIMAL_GAP)
 
-def _loses_elsewhere(wins: Floats, inputs: Ints, others: Ints, by: float = 0.0) -> bool:
-    return bool(wins[others].min(initial=1) < wins[inputs].min() - by - 1e-13)
+    def _loses_elsewhere(self, by: float = 0.0) -> bool:
+        least = self.wins[self.inputs].min()
+        return bool(self.wins[self.others].min(initial=1) < least - by - 1e-13)
+
+    def _pivot(self, lp: ReducedLP) -> bool:
+        vertex = solve_max_min(lp, self.bracket.is_stopped)
+        self.wins = self.bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
+        if self._loses_elsewhere():
+            return self.exact or self.bracket.gap > self.gap
+        if self.exact:
+            close_exactly(self.bracket, lp, vertex)
+        return False
+
+    def _follow_interior_points(self, lp: ReducedLP, wants_face: bool) -> list[Iterate] | None:
+        """The iterates that are late enough to show the face, or None if an input is missing."""
+        bracket, late, distance = self.bracket, [], 3 * self.start.gap
+        for iterate in to_optimum(lp, self.start, bracket.check_stop):
+            duality_gap = iterate.point.gap
+            if duality_gap > max(distance / 3, _LATE_GAP):
+                continue
+            distance, plan, weights = duality_gap, iterate.plan(), lp.weights(iterate.weights)
+            self.wins = bracket.offer(plan, weights, min(duality_gap, bracket.gap))
+            if self._loses_elsewhere(3 * duality_gap) and (self.exact or bracket.gap > self.gap):
+                stops = stops_of_plan(lp.payoff.tree, plan)
+                self.start = Estimate(stops, weights / weights.sum(), self.wins, duality_gap)
+                return None
+            if wants_face and duality_gap < _LATE_GAP:
+                late.append(iterate)
+            is_clear = bool(late) and not iterate.doubts
+            if self.exact and is_clear and duality_gap < _SHARP_GAP:
+                break
+            if not self.exact and bracket.gap <= self.gap and (is_clear or not wants_face):
+                break
+        return late
+
+    def _go_to_corner(self, late: list[Iterate]) -> None:
+        """Keep a tidy optimal algorithm, and an exact one if that is asked for."""
+        ranked = sorted(late, key=lambda iterate: (iterate.doubts, iterate.point.gap))
+        for iterate in ranked[: _FACES_TRIED if self.exact else 1]:
+            face = iterate.face()
+            for corner in to_corner(face, self.others, self.bracket.check_stop):
+                if self._keep_if_as_good(corner):
+                    break
+            else:
+                continue
+            if not self.exact:
+                return
+            if found := certificate_of_faces(face, corner, self.bracket.check_stop):
+                self.bracket.best = found
+                return
+
+    def _keep_if_as_good(self, corner: Face) -> bool:
+        """Take the corner's algorithm in place of the best, if it too reaches the gap."""
+        best, trial = self.bracket.best, Bracket(self.bracket.payoff)
+        trial.offer(corner.plan(), best.weights)
+        wanted = OPTIMAL_GAP if self.exact else min(self.gap, OPTIMAL_GAP)
+        if best.upper - trial.best.lower > max(wanted, best.gap):
+            return False
+        self.bracket.best = replace(best, stops=trial.best.stops, lower=trial.best.lower)
+        return True

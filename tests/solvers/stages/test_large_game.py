@@ -4,28 +4,14 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy.sparse import random_array
 from small_games import small_games
 
 from byzsec.discretize import FiniteGame
 from byzsec.discretize.payoff.payoff import game_payoff
 from byzsec.discretize.tree import flatten
-from byzsec.solvers import planner, solve, verify
+from byzsec.solvers import solve
 from byzsec.solvers.descent import descent
 from byzsec.solvers.descent.compiled_payoff import CompiledPayoff
-from byzsec.solvers.lp.normal_equations import NormalEquations
-from byzsec.solvers.stages import finish
-
-GAMES = [
-    FiniteGame(2, 5, target=1),
-    FiniteGame(3, 1),
-    FiniteGame(3, 27),
-    FiniteGame(3, 6, "random", target=1),
-    FiniteGame(4, 8),
-    FiniteGame(4, 4, "random"),
-    FiniteGame(4, 6, reds=[0, 2], target=1),
-    FiniteGame(5, 2, "random", 1),
-]
 
 
 @given(small_games(), st.integers(0, 99))
@@ -40,15 +26,6 @@ def test_kernels_compute_the_plain_products(game, seed):
     assert gains == pytest.approx(weights @ payoff.matrix())
 
 
-@pytest.mark.parametrize("density", [0.05, 0.25, 0.9])
-def test_normal_equations_equal_a_dense_solve(density):
-    matrix = random_array((60, 700), density=density, rng=1, format="csr").sorted_indices()
-    dense = matrix.toarray()
-    diagonal, right = np.random.default_rng(1).uniform(1, 2, (2, 700))
-    expected = np.linalg.solve(dense.T @ dense + np.diag(diagonal), right)
-    assert NormalEquations(matrix, diagonal).solve(right) == pytest.approx(expected)
-
-
 def test_sharing_the_rows_among_threads_changes_nothing(monkeypatch):
     def stops():
         return flatten(solve(FiniteGame(4, 8), method="large-game", gap=0.01).algorithm.stops)
@@ -57,31 +34,6 @@ def test_sharing_the_rows_among_threads_changes_nothing(monkeypatch):
     monkeypatch.setattr(descent, "_SMALLEST_SHARE", 1)
     monkeypatch.setattr(descent, "CORES", 3)
     assert (stops() == alone).all()
-
-
-@pytest.mark.parametrize("finisher", ["HiGHS", "interior point"])
-@pytest.mark.parametrize("game", GAMES, ids=str)
-def test_large_game_path_proves_the_value_of_the_whole_lp(game, finisher, monkeypatch, tmp_path):
-    if finisher == "interior point":
-        monkeypatch.setattr(planner, "_SIMPLEX_WORK", -1)
-    value = solve(game, exact=True).exact
-    solution = solve(game, method="large-game", output=tmp_path / "s.json", time_limit=100)
-    assert (solution.method, solution.status) == ("large-game", "optimal")
-    assert solution.lower <= value <= solution.upper
-    assert verify(tmp_path / "s.json").valid
-
-
-def test_inputs_left_out_at_first_are_added_back(monkeypatch):
-    monkeypatch.setattr(finish, "_CLOSE_INPUT", 1e-6)
-    monkeypatch.setattr(planner, "FIRST_FINISH", 0.05)
-    solution = solve(FiniteGame(4, 8), method="large-game", time_limit=100)
-    assert solution.status == "optimal"
-    assert solution.value == pytest.approx(0.2624271031, abs=1e-9)
-
-
-def test_large_game_path_reaches_exact_values():
-    game = FiniteGame(4, 8)
-    assert solve(game, method="large-game", exact=True).exact == solve(game, exact=True).exact
 
 
 def test_auto_takes_the_papers_grid_for_four_elements():

@@ -12,7 +12,8 @@ from small_games import small_games
 from byzsec.discretize import FiniteGame
 from byzsec.discretize.payoff.payoff import game_payoff
 from byzsec.solvers import solve
-from byzsec.solvers.lp import exact, rational_system
+from byzsec.solvers.lp.exact import basis as exact
+from byzsec.solvers.lp.exact.certificate import certify
 from byzsec.solvers.lp.highs import solve_max_min
 from byzsec.solvers.lp.reduced_lp import needed_inputs, reduced_lp
 
@@ -48,12 +49,12 @@ def nearly_optimal_basis(game, seed):
 def test_a_wrong_basis_is_repaired(game, seed):
     lp, basis = nearly_optimal_basis(game, seed)
     assert exact._refine(lp, basis, exact._solve_basis(lp, basis, bool), bool) is not None
-    assert exact.exact_certificate(lp, basis).exact == EXACT_VALUES[game]
+    assert exact.certificate_of_basis(lp, basis).exact == EXACT_VALUES[game]
 
 
 def test_an_optimum_of_too_few_inputs_is_not_called_exact():
     lp = reduced_lp(game_payoff(FiniteGame(3, 8)), np.arange(4))
-    assert exact.exact_certificate(lp, solve_max_min(lp).basis()) is None
+    assert exact.certificate_of_basis(lp, solve_max_min(lp).basis()) is None
 
 
 def test_out_of_reach_gives_the_interval_and_says_so(byzsec, monkeypatch):
@@ -64,9 +65,17 @@ def test_out_of_reach_gives_the_interval_and_says_so(byzsec, monkeypatch):
     assert "out of reach" in outcome.err
 
 
-def test_a_child_process_solves_large_systems_and_can_be_stopped(monkeypatch):
-    monkeypatch.setattr(rational_system, "_LARGEST_AT_HOME", 0)
-    assert solve(FiniteGame(3, 8), exact=True).exact == Fraction(7245, 14489)
-    one = np.ones(1, np.int64)
-    with pytest.raises(ZeroDivisionError):
-        rational_system.solve_both_ways(one[:, None], one, one, lambda: True)
+def test_only_an_algorithm_and_a_distribution_are_certified():
+    lp = reduced_lp(game_payoff(FiniteGame(3, 4)), np.arange(16), fix_dominated=False)
+    vertex = exact._solve_basis(lp, solve_max_min(lp).basis(), bool)
+    x, unit = vertex.values[: lp.variables], vertex.primal_denominator
+    duals = vertex.prices[lp.variables + 1 :]
+    assert certify(lp, (x, unit), duals, bool).exact == Fraction(33, 116)
+    assert certify(lp, (x, unit + 1), duals, bool) is None
+    # Each of these changes leaves both best responses as they are.
+    idle = np.flatnonzero(np.diff(lp.gains.indptr) == 0)[-1]
+    for wrong in -1, 2 * unit:
+        changed = x.copy()
+        changed[idle] = wrong
+        assert certify(lp, (changed, unit), duals, bool) is None
+    assert certify(lp, (x, unit), -duals, bool) is None

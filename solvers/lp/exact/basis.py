@@ -7,22 +7,19 @@ responses, in exact arithmetic and over the whole game, are equal.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
-from ...discretize.arrays import Floats, Numbers
-from ...discretize.payoff.payoff import multiply
-from ...discretize.strategies.plans import common_denominator
-from ...discretize.strategies.strategy import stops_of_plan
-from ...support.numerals import float_above, float_below
-from ..solution.bracket import Certificate
-from ..solution.responses import backward_induction
-from .highs import HighsFailure, minimize, scaled, scales
-from .max_min import Basis, MaxMinLP
-from .rational_system import solve_both_ways
+from ....discretize.arrays import Floats, Numbers
+from ...solution.bracket import Certificate, Stopped
+from ..highs import HighsFailure, minimize, scaled, scales
+from ..max_min import Basis, MaxMinLP
+from .certificate import certify
+from .lifting import NoSolution, solve_whole_numbers, times
 
 _MOST_REPAIRS = 20
 _FAR = 10**7
@@ -40,27 +37,27 @@ class _ExactVertex:
     dual_denominator: int
 
 
-def exact_certificate(
+def certificate_of_basis(
     lp: MaxMinLP, basis: Basis, stopped: Callable[[], bool] = bool
 ) -> Certificate | None:
     """Optimal strategies in rationals, or None if the basis does not lead to them."""
-    try:
+
+    def check_stop() -> None:
+        if stopped():
+            raise Stopped
+
+    with suppress(HighsFailure, NoSolution):
         for _ in range(_MOST_REPAIRS):
-            vertex = _solve_basis(lp, basis, stopped)
+            vertex = _solve_basis(lp, basis, check_stop)
             repaired = _refine(lp, basis, vertex, stopped)
             if repaired is None:
-                return _certify(lp, vertex)
+                x = vertex.values[: lp.variables], vertex.primal_denominator
+                return certify(lp, x, vertex.prices[lp.variables + 1 :], check_stop)
             basis = repaired
-    except (HighsFailure, ZeroDivisionError):  # FLINT's word for a singular matrix.
-        pass
     return None
 
 
-def _times(matrix: csr_array, vector: Numbers) -> Numbers:
-    return multiply(matrix, vector[:, None])[:, 0]
-
-
-def _solve_basis(lp: MaxMinLP, basis: Basis, stopped: Callable[[], bool]) -> _ExactVertex:
+def _solve_basis(lp: MaxMinLP, basis: Basis, check_stop: Callable[[], None]) -> _ExactVertex:
     transposed, float_bounds = lp.inequalities()
     columns = transposed.astype(np.int64)
     matrix, bounds = csr_array(columns.T), float_bounds.astype(np.int64)
@@ -74,19 +71,20 @@ def _solve_basis(lp: MaxMinLP, basis: Basis, stopped: Callable[[], bool]) -> _Ex
     rows = np.setdiff1d(np.flatnonzero(basis.tight), definitions)
     unknowns = np.setdiff1d(np.flatnonzero(basis.basic), defined)
     uses, meanings = matrix[rows][:, defined], matrix[definitions][:, unknowns]
-    core = (matrix[rows][:, unknowns] - uses @ meanings).toarray()
+    core = csr_array(matrix[rows][:, unknowns] - uses @ meanings)
     right = remaining[rows] - uses @ remaining[definitions]
     objective = (unknowns == lp.variables).astype(np.int64)
-    (x, primal), (y, dual) = solve_both_ways(core, right, objective, stopped)
+    x, primal = solve_whole_numbers(core, right, check_stop)
+    y, dual = solve_whole_numbers(csr_array(core.T), objective, check_stop)
 
     values = basis.at_upper.astype(np.int64).astype(object) * primal
     values[unknowns] = x
-    values[defined] = remaining[definitions].astype(object) * primal - _times(meanings, x)
+    values[defined] = remaining[definitions].astype(object) * primal - times(meanings, x)
     duals = np.zeros(len(bounds), object)
     duals[rows] = y
-    duals[definitions] = -_times(csr_array(uses.T), y)
-    slacks = bounds.astype(object) * primal - _times(matrix, values)
-    costs = _times(columns, duals)
+    duals[definitions] = -times(csr_array(uses.T), y)
+    slacks = bounds.astype(object) * primal - times(matrix, values)
+    costs = times(columns, duals)
     costs[-1] -= dual
     return _ExactVertex(np.append(values, slacks), np.append(costs, duals), primal, dual)
 
@@ -124,22 +122,3 @@ def _refine(
 def _magnified(numbers: Numbers, error: Fraction | int) -> Floats:
     magnified: Floats = np.clip(numbers / Fraction(error), -_FAR, _FAR).astype(float)
     return magnified
-
-
-def _certify(lp: MaxMinLP, vertex: _ExactVertex) -> Certificate | None:
-    payoff, tree = lp.payoff, lp.payoff.tree
-    x = [Fraction(each, vertex.primal_denominator) for each in vertex.values[: lp.variables]]
-    stops = stops_of_plan(tree, [table + Fraction() for table in lp.plan(np.array(x, object))])
-    plan, denominator = common_denominator(np.concatenate([t.ravel() for t in tree.plan(stops)]))
-    wins = payoff.wins(tree.split(plan.astype(object)))
-    lower = Fraction(int(wins.min()), denominator * payoff.denominator)
-    weights = lp.weights(vertex.prices[lp.variables + 1 :])
-    total = int(weights.sum())
-    upper = Fraction(
-        int(backward_induction(tree, payoff.gains(weights))[0]), total * payoff.denominator
-    )
-    if lower != upper:
-        return None
-    return Certificate(
-        stops, weights * Fraction(1, total), float_below(lower), float_above(upper), lower
-    )

@@ -1,0 +1,1 @@
+"""From an optimum in floats to the value as a fraction."""

@@ -1,0 +1,1 @@
+"""An interior-point method that eliminates the tree of histories."""

@@ -1,0 +1,103 @@
+"""The method's two runs: to the middle of the optimal face, and from there to a tidy corner."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ....discretize.arrays import Floats, Ints
+from ..face import Face, face_of
+from ..reduced_lp import ReducedLP
+from .method import step
+from .newton import Newton, Point
+from .starts import Estimate, inside_face, near_estimate
+
+_MOST_STEPS = 100
+_LATE_GAP, _NOISE_GAP = 1e-7, 1e-15
+"""Below the second, the rounding of the payoffs pushes the points off the middle of the face."""
+_LATE_TIDY_GAP, _TIDY_GAP, _NOISE_TIDY_GAP = 1e-1, 1e-2, 1e-15
+_CLEAR = 0.4
+_NEAR_INPUT, _ADDED_INPUT = 0.002, 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """A point and the one before it.
+
+    Near the end, one member of each complementary pair falls with the gap, and the other stays.
+    That tells the face whatever the pair's scale (El-Bakry, Tapia and Zhang, 1994).
+    """
+
+    lp: ReducedLP
+    point: Point
+    earlier: Point
+
+    def plan(self) -> list[Floats]:
+        return self.lp.plan(self.point.primal[: self.lp.variables])
+
+    @property
+    def weights(self) -> Floats:
+        return self.point.dual[2 * self.lp.variables :]
+
+    @cached_property
+    def doubts(self) -> int:
+        """How many pairs do not yet show which member vanishes."""
+        fall = np.log(self.earlier.gap / self.point.gap)
+        return int((abs(self._leaning) < _CLEAR * fall).sum()) if fall > 1 else len(self._leaning)
+
+    def face(self) -> Face:
+        return face_of(self.lp, self.point.primal, self._leaning > 0, self.weights)
+
+    @cached_property
+    def _leaning(self) -> Floats:
+        now, then = self.point, self.earlier
+        leaning: Floats = np.log(now.primal / then.primal * (then.dual / now.dual))
+        return leaning
+
+
+def to_optimum(lp: ReducedLP, start: Estimate, check_stop: Callable[[], None]) -> Iterator[Iterate]:
+    """Iterates that approach the middle of the optimal face, until they stall."""
+    newton = Newton(lp, check_stop)
+    point = near_estimate(newton, start)
+    for _ in range(_MOST_STEPS):
+        earlier, point = point, step(newton, point, newton.errors(point), point.gap < _LATE_GAP)
+        if point is earlier:
+            return
+        yield Iterate(lp, point, earlier)
+        if point.gap < _NOISE_GAP:
+            return
+
+
+def to_corner(face: Face, others: Ints, check_stop: Callable[[], None]) -> Iterator[Face]:
+    """The point of the face with the least tie-breaking cost, ever more sharply.
+
+    Any of the `other` inputs that the algorithm comes close to losing on joins the LP on the way.
+    """
+    lp = face.lp
+    if not lp.variables or lp.tie_break is None or not face.tight.any():
+        yield face
+        return
+    newton = Newton(lp, check_stop)
+    point = inside_face(newton, face, -lp.tie_break)
+    for _ in range(_MOST_STEPS):
+        # The dual starts without errors, and its large entries would only put rounding in them.
+        errors = replace(newton.errors(point), histories=np.zeros(lp.variables), total=0.0)
+        earlier, point = point, step(newton, point, errors, point.gap < _LATE_TIDY_GAP)
+        if point is earlier or not _NOISE_TIDY_GAP < point.gap < 1e3 * earlier.gap:
+            return
+        iterate = Iterate(lp, point, earlier)
+        slacks = lp.payoff.wins(iterate.plan())[others] / lp.payoff.denominator - point.value
+        if slacks.min(initial=1) < _NEAR_INPUT:
+            is_added = slacks < _ADDED_INPUT
+            lp, others = lp.with_inputs(others[is_added]), others[~is_added]
+            newton, point = Newton(lp, check_stop), _with_slacks(point, slacks[is_added])
+        elif point.gap < _TIDY_GAP and not iterate.doubts:
+            yield iterate.face()
+
+
+def _with_slacks(point: Point, slacks: Floats) -> Point:
+    """New pairs with the mean product. An input that is lost starts with an error."""
+    slacks = np.where(slacks > _NEAR_INPUT / 2, slacks, np.maximum(-slacks, _NEAR_INPUT))
+    duals = point.gap / len(point.dual) / slacks
+    return Point(np.append(point.primal, slacks), np.append(point.dual, duals), point.value)
