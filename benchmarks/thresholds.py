@@ -1,7 +1,7 @@
 """The figures of docs/thresholds.md, on one core.
 
     python benchmarks/thresholds.py guarantees    # the default grids, with their CPU times
-    python benchmarks/thresholds.py finest        # the finest grids, for target 2
+    python benchmarks/thresholds.py finest        # two reds on the finest grid
     python benchmarks/thresholds.py attacks       # the worst instances that `attack` finds
     python benchmarks/thresholds.py stream        # the time of one arrival
 
@@ -15,7 +15,7 @@ from fractions import Fraction
 import numpy as np
 
 from byzsec.algorithms import ArgueOrdinal, Dynkin, KnownDistribution, OnlineThresholds
-from byzsec.analysis import attack
+from byzsec.analysis import Estimate, attack, simulate
 from byzsec.discretize import Distribution, PureInput
 from byzsec.game import Algorithm, ThresholdMixture
 from byzsec.solvers.proof.thresholds.verify import prove_thresholds
@@ -50,21 +50,37 @@ def rivals(mixture: ThresholdMixture, n: int) -> list[Algorithm]:
     return [OnlineThresholds(mixture), Dynkin(), KnownDistribution(told), ArgueOrdinal()]
 
 
+def print_row(reds: int, name: str, estimates: list[Estimate]) -> None:
+    cells = [f"{each.mean:.3f} [{each.low:.3f}, {each.high:.3f}]" for each in estimates]
+    print(f"| {reds} | {name} |", " | ".join(cells), "|", flush=True)
+
+
+def attack_rows(mixture: ThresholdMixture) -> bool:
+    """Whether the guarantee is in or below every interval of the mixture's own."""
+    reds, own = mixture.reds, []
+    for row in zip(*(rivals(mixture, n) for n in TRIALS), strict=True):
+        estimates = [
+            attack(algorithm, n, reds, search_trials=searched, trials=fresh, seed=1).estimate
+            for algorithm, (n, (searched, fresh)) in zip(row, TRIALS.items(), strict=True)
+        ]
+        print_row(reds, f"`{row[0].name}`", estimates)
+        if isinstance(row[0], OnlineThresholds):
+            own = estimates + worst_input_row(mixture)
+    return all(each.high >= mixture.lower for each in own)
+
+
+def worst_input_row(mixture: ThresholdMixture) -> list[Estimate]:
+    worst, algorithm = mixture.worst_inputs[0], OnlineThresholds(mixture)
+    estimates = [simulate(algorithm, worst.instance(n), TRIALS[n][1], seed=1) for n in TRIALS]
+    print_row(mixture.reds, "the same, on its first worst input", estimates)
+    return estimates
+
+
 def attacks() -> int:
     print("| Reds | Algorithm |", " | ".join(f"n = {n:,}" for n in TRIALS), "|")
     print("|---" * (2 + len(TRIALS)) + "|")
-    broken = False
-    for reds in (1, 2):
-        mixture = solve_thresholds(reds)
-        for row in zip(*(rivals(mixture, n) for n in TRIALS), strict=True):
-            cells = []
-            for algorithm, (n, (searched, fresh)) in zip(row, TRIALS.items(), strict=True):
-                found = attack(algorithm, n, reds, search_trials=searched, trials=fresh, seed=1)
-                low, high = found.estimate.low, found.estimate.high
-                cells.append(f"{found.estimate.mean:.3f} [{low:.3f}, {high:.3f}]")
-                broken |= isinstance(algorithm, OnlineThresholds) and high < mixture.lower
-            print(f"| {reds} | `{row[0].name}` |", " | ".join(cells), "|", flush=True)
-    return int(broken)
+    held = [attack_rows(solve_thresholds(reds)) for reds in (1, 2)]
+    return 0 if all(held) else 1
 
 
 def stream() -> int:
@@ -82,7 +98,7 @@ def stream() -> int:
 
 SECTIONS = {
     "guarantees": lambda: guarantees([(r, t, GRIDS[r][0]) for t in (2, 1) for r in GRIDS]),
-    "finest": lambda: guarantees([(reds, 2, GRIDS[reds][1]) for reds in (1, 2, 3)]),
+    "finest": lambda: guarantees([(2, 2, GRIDS[2][1])]),
     "attacks": attacks,
     "stream": stream,
 }

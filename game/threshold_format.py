@@ -1,6 +1,7 @@
 """What marks a file as threshold rules, and how it writes numbers (docs/thresholds.md)."""
 
 import json
+import os
 import re
 from fractions import Fraction
 from typing import Any
@@ -18,6 +19,8 @@ _SEARCHED_BYTES = 2**20
 
 def is_threshold_file(path: FilePath) -> bool:
     """Whether a file is marked as threshold rules. Its own reader reports any other fault."""
+    if not os.path.isfile(path):  # A look into a pipe would take its start from the reader.
+        return False
     try:
         with open(path, "rb") as file:
             start = file.read(_SEARCHED_BYTES)

@@ -17,6 +17,7 @@ import numpy as np
 from ...discretize.arrays import Floats, Ints
 from ...support.compiled import kernel
 
+GREEN = -1
 NEVER = 2.0
 """The time of a rank that is never taken."""
 
@@ -39,23 +40,21 @@ def _fill(table: Floats, rules: Floats, ranks: Ints, times: Floats, target: int)
     reds = ranks.shape[1]
     chances = np.empty((2, rules.shape[1]))
     for column in range(len(ranks)):
-        # For each rank down to the last that is red or big: the red's place in time, or −1.
+        # For each rank down to the last that is red or big: the red's place in time, or GREEN.
         length = reds + target
         for rank in ranks[column]:
             length = max(length, rank)
-        order = np.full(length, -1)
+        order = np.full(length, GREEN)
         for red in range(reds):
             order[ranks[column, red] - 1] = red
-        big = np.flatnonzero(order < 0)[target - 1] + 1
+        big = np.flatnonzero(order == GREEN)[target - 1] + 1
         red_times = times[column]
         for row in range(len(rules)):
             rule, win = rules[row], 0.0
             for rank in range(big):
                 red = order[rank]
-                if red >= 0 and red_times[red] >= rule[1]:
-                    win += _taken(
-                        rule, order, red_times, red, red_times[red], rank, rank + 1, chances
-                    )
+                if red != GREEN and red_times[red] >= rule[1]:
+                    win += _taken(rule, order, big, red_times[:red], red, red_times[red], chances)
             now, come = rule[1], 0
             while now < 1:
                 while come < reds and red_times[come] <= now:
@@ -70,7 +69,7 @@ def _fill(table: Floats, rules: Floats, ranks: Ints, times: Floats, target: int)
                 half = (end - now) / 2
                 for node in range(len(_NODES)):
                     time = now + half * (1 + _NODES[node])
-                    density = _taken(rule, order, red_times, come, time, 0, big, chances)
+                    density = _taken(rule, order, big, red_times[:come], GREEN, time, chances)
                     win += half * _WEIGHTS[node] * density
                 now = end
             table[row, column] = win
@@ -78,19 +77,11 @@ def _fill(table: Floats, rules: Floats, ranks: Ints, times: Floats, target: int)
 
 @kernel
 def _taken(
-    rule: Floats,
-    order: Ints,
-    red_times: Floats,
-    come: int,
-    now: float,
-    first: int,
-    last: int,
-    chances: Floats,
+    rule: Floats, order: Ints, big: int, red_times: Floats, who: int, now: float, chances: Floats
 ) -> float:
-    """The chance that an element which comes `now` is taken, summed over the ranks first..last−1.
+    """The chance that the red `who`, or one of the big greens, is taken if it comes `now`.
 
-    The first `come` reds have come. Of the others only the next can be this element, and only if
-    its rank is the one rank asked for.
+    `red_times` holds the reds that have come, and `chances` is room to work in.
     """
     start, open_ranks = rule[0], 1
     while open_ranks + 1 < len(rule) and rule[open_ranks + 1] <= now:
@@ -102,11 +93,11 @@ def _taken(
     chances[0, 0] = 1.0
     for rank in range(len(order)):
         red = order[rank]
-        seen = 0 <= red < come and red_times[red] >= start
-        candidate = first <= rank < last and (red < 0 or last == first + 1)
+        seen = 0 <= red < len(red_times) and red_times[red] >= start
+        candidate = red == who and rank < big
         for count in range(open_ranks - 1, -1, -1):
             above, placed = chances[0, count], chances[1, count]
-            if red < 0:
+            if red == GREEN:
                 early, away = rule[count + 1] - start, unseen
             elif seen:
                 early, away = 1.0 if red_times[red] < rule[count + 1] else 0.0, 0.0

@@ -7,7 +7,7 @@ from ...game.threshold_rules import ThresholdMixture
 from ...support.errors import TooLargeError
 from ...support.numerals import counted
 
-GRIDS = {0: (100, 200), 1: (40, 100), 2: (20, 40), 3: (10, 20), 4: (10, 10)}
+GRIDS = {0: (100, 200), 1: (40, 80), 2: (20, 40), 3: (10, 20), 4: (10, 10)}
 """For each number of reds within reach: the default grid, and the finest."""
 
 

@@ -1,4 +1,5 @@
 import json
+import os
 from fractions import Fraction
 from pathlib import Path
 
@@ -44,6 +45,16 @@ def test_it_reads_the_file_as_editors_save_it(tmp_path, encoding):
 def test_other_files_are_not_taken_for_it(tmp_path):
     for path in (SAMPLES / "solution-v1-exact.json", tmp_path, tmp_path / "missing.json"):
         assert not is_threshold_file(path)
+
+
+@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="pipes have no paths here")
+def test_a_pipe_is_left_unread():
+    reading, writing = os.pipe()
+    os.write(writing, b"{}")
+    os.close(writing)
+    assert not is_threshold_file(f"/dev/fd/{reading}")
+    with os.fdopen(reading) as pipe:
+        assert pipe.read() == "{}"
 
 
 @pytest.mark.parametrize(
