@@ -13,13 +13,18 @@ from functools import partial
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
+from typing import TYPE_CHECKING
 
 import numpy as np
-from measure import measure  # type: ignore[import-not-found]
 
 from byzsec.discretize import FiniteGame, Strategy
 from byzsec.discretize.tree import history_tree
 from byzsec.solvers import Solution, load_solution
+
+if TYPE_CHECKING:
+    from .measure import measure
+else:
+    from measure import measure
 
 MIXED_SHARE = 0.1
 EXACT_MIXED, EXACT_DIGITS = 4000, 3000
