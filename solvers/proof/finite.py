@@ -29,7 +29,7 @@ from .blocks import blocks, check_memory, each_block, matrix_of, rows_at_once, t
 from .chances import Chances, Colouring, unit
 from .claim import Proved
 from .rankings import Rankings
-from .whole import Plan, alike, denominator, numerators
+from .whole import Plan, denominator, numerators
 from .wide import BITS, Wide, product
 
 _FUTURES_PER_ROW = 8
@@ -40,16 +40,15 @@ def prove(game: FiniteGame, stops: list[Array], weights: dict[int, Array]) -> Pr
     """The bounds that the file's tables of stop probabilities and of weights prove."""
     rankings = Rankings(game.n, game.target)
     levels = [_Level(game, rankings, length) for length in range(1, game.n)]
-    plan, tables = Plan(Layout(game), stops), alike(weights.values())
-    scale = denominator(tables)
-    heaviest = max(table.max() for table in tables)
+    plan, scale = Plan(Layout(game), stops), denominator(weights.values())
+    heaviest = max(table[table != 0].max(initial=0) for table in weights.values())
     bits = max(plan.scale, int(Fraction(*heaviest.as_integer_ratio()) * scale)).bit_length()
     bits += (game.slots**game.n * unit(game)).bit_length()
     junctions = max(level.chances.size * level.columns for level in levels)
     check_memory(junctions * 3 // 2 + 4 * game.count_inputs(), bits)
 
     lower, worst = _worst_input(game, levels, plan)
-    whole = {reds: numerators(table, scale).T for reds, table in zip(weights, tables, strict=True)}
+    whole = {reds: numerators(table, scale).T for reds, table in weights.items()}
     upper, best_stop = _best_response(game, levels, plan, whole)
     return Proved(lower, str(worst), upper, best_stop)
 

@@ -12,15 +12,6 @@ from .blocks import WORDS_IN_A_LIMB, blocks
 from .wide import Wide
 
 
-def alike(tables: Iterable[Array]) -> list[Array]:
-    """The tables, all of Fractions if one is."""
-    tables = list(tables)
-    if all(table.dtype != object for table in tables):
-        return tables
-    exactly = np.frompyfunc(Fraction, 1, 1)
-    return [table if table.dtype == object else exactly(table.astype(float)) for table in tables]
-
-
 def denominator(tables: Iterable[Array]) -> int:
     """The least common denominator of all entries."""
     common = 1
@@ -84,7 +75,7 @@ class Plan:
 
     def __init__(self, layout: Layout, stops: Sequence[Array]) -> None:
         self.slots, self.parents = history_timings(layout)
-        self._stops = alike(stops)
+        self._stops = stops
         self._has_fractions = self._stops[0].dtype == object
         if self._has_fractions:
             # The stops are quotients of the plan's entries, and share no denominator. Those do.

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from ...discretize import FiniteGame, Knots, ShiftedStrategy, Strategy
-from ...discretize.arrays import Numbers
 from ...discretize.tree import flatten
 from ...support.errors import InputError
 from ...support.files import FilePath
@@ -33,8 +32,7 @@ def _solution(contents: Contents, fields: dict[str, Any]) -> Solution:
     layout, game = contents.layout, contents.layout.game
     facts = _facts(contents.numbers, fields)
     rule = fields["rule"] if isinstance(fields.get("rule"), dict) else None
-    stops = _of_one_kind(contents.stops)
-    tables = _of_one_kind(list(contents.weights.values()))
+    stops, tables = contents.stops, list(contents.weights.values())
     with np.errstate(over="ignore"):
         total = sum(table[table != 0].sum() for table in tables)
     if not 1e-300 < total < 1e300:
@@ -60,11 +58,3 @@ def _facts(
     if status not in STATUSES:
         raise InputError(f"{status!r:.40} is not a status")
     return float(lower), float(upper), exact, status, method, float(seconds)
-
-
-def _of_one_kind(tables: list[Numbers]) -> list[Numbers]:
-    """Beside a table of Fractions, one that happens to hold only 0 and 1 is of Fractions too."""
-    if not any(table.dtype == object for table in tables):
-        return tables
-    exactly = np.frompyfunc(Fraction, 1, 1)
-    return [table if table.dtype == object else exactly(table.astype(float)) for table in tables]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import pairwise
 from math import inf, prod
 from typing import Any
@@ -21,11 +22,12 @@ from .layout import Array, Layout, Times, timings
 
 _MOST_ELEMENTS = 20
 """One row of a table for more elements would have over 10¹⁸ entries."""
+_BYTES_PER_FRACTION = 150
 
 
 @dataclass(frozen=True, eq=False)
 class Contents:
-    """Tables are of floats or of Fractions, and are known to be strategies for the game.
+    """Two strategies for the game. A player's tables are all of floats, or all of Fractions.
 
     Attributes:
         layout: The game and the knots.
@@ -68,7 +70,21 @@ def read_contents(document: Document) -> Contents:
             weights = read_weights(layout, fields["adversary"]["inputs"], "exact" in numbers)
     _check_stops(layout, stops)
     _check_weights(weights)
-    return Contents(layout, stops, weights, numbers)
+    weights = dict(zip(weights, _of_one_kind(list(weights.values())), strict=True))
+    return Contents(layout, _of_one_kind(stops), weights, numbers)
+
+
+def _of_one_kind(tables: list[Array]) -> list[Array]:
+    """Beside a table of Fractions, one that happens to hold only floats is of Fractions too."""
+    floats = [table.size for table in tables if table.dtype != object]
+    if len(floats) == len(tables):
+        return tables
+    if not fits_in_memory(_BYTES_PER_FRACTION * sum(floats)):
+        raise TooLargeError(
+            f"its {count_text(sum(floats))} floats are too many to mix with fractions"
+        )
+    exactly = np.frompyfunc(cache(Fraction), 1, 1)
+    return [table if table.dtype == object else exactly(table.astype(float)) for table in tables]
 
 
 def _read_layout(document: Document) -> Layout:

@@ -86,13 +86,6 @@ def test_denominators_of_thousands_of_digits():
     assert min(fast.lower.denominator, fast.upper.denominator) > 10**2000
 
 
-def test_tables_of_floats_beside_tables_of_fractions():
-    layout = Layout(FiniteGame(4, 4))
-    contents, exact = random_contents(layout, 1), random_contents(layout, 1, *["fractions"] * 2)
-    contents.stops[1], contents.weights[1] = exact.stops[1], exact.weights[1]
-    assert_alike(contents)
-
-
 @pytest.mark.parametrize(
     "layout", [Layout(FiniteGame(3, 4)), Layout(ContinuousGame(3), (0, 1), (0, 1))]
 )

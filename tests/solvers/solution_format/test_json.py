@@ -49,6 +49,14 @@ def test_whole_weights_of_any_length_are_not_rounded(file):
         assert verify(file(json.dumps(document))).upper == Fraction(33, 116)
 
 
+def test_one_fraction_among_floats_changes_nothing(file):
+    document = json.loads(FLOAT)
+    row = next(row["stop"] for row in document["algorithm"] if 0 < row["stop"][0] < 1)
+    row[0] = str(Fraction(row[0]))
+    assert verify(file(FLOAT)) == verify(file(json.dumps(document)))
+    assert load_solution(file(json.dumps(document))).algorithm.is_exact
+
+
 def test_an_input_given_twice_gets_the_exact_sum(file):
     document = json.loads(FLOAT)
     inputs = document["adversary"]["inputs"]
