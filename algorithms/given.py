@@ -70,7 +70,7 @@ def game_made_for(algorithm: Algorithm) -> MadeFor:
         algorithm = inner
     if isinstance(algorithm, OnlineStrategy):
         game = algorithm.strategy.game
-        return MadeFor(game.target, max(game.reds), game.slots)
+        return MadeFor(game.target, max(game.reds), getattr(game, "slots", None))
     if isinstance(algorithm, OnlineThresholds):
         return MadeFor(algorithm.mixture.target, algorithm.mixture.reds)
     return MadeFor(slots=algorithm.slots if isinstance(algorithm, RuleFunction) else None)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array, csr_array
+from scipy.sparse import csc_array, csr_array, hstack
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -24,6 +24,7 @@ def expand_ranges(starts: Numbers, stops: Numbers) -> tuple[Ints, Ints]:
     >>> expand_ranges(np.array([2, 7]), np.array([4, 8]))
     (array([0, 0, 1]), array([2, 3, 7]))
     """
+    stops = np.maximum(starts, stops)
     lengths = stops - starts
     owners = np.repeat(np.arange(len(starts)), lengths)
     return owners, np.arange(len(owners)) + (stops - np.cumsum(lengths))[owners]
@@ -33,6 +34,27 @@ def encode(rows: Ints, base: int) -> Ints:
     """Each row as one number, so that lexicographic order becomes numeric order."""
     codes: Ints = rows @ base ** np.arange(rows.shape[1] - 1, -1, -1)
     return codes
+
+
+def distinct(codes: Numbers) -> tuple[Ints, Ints]:
+    """The distinct non-negative codes in order, and each code's place among them."""
+    if codes.max(initial=0) > 8 * len(codes):
+        return np.unique(codes, return_inverse=True)
+    occurs = np.bincount(codes) > 0
+    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[codes]
+
+
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """`distinct` for the rows of a table."""
+    places = np.zeros(len(rows), np.int64)
+    for column in rows.T:
+        if places.max(initial=0) > 2**40:
+            places = distinct(places)[1]
+        places = places * (column.max(initial=0) + 1) + column
+    codes, places = distinct(places)
+    examples = np.empty(len(codes), np.int64)
+    examples[places] = np.arange(len(rows))
+    return rows[examples], places
 
 
 def find_rows(sorted_rows: Ints, wanted: Ints) -> Ints:
@@ -62,7 +84,7 @@ def arrangements(size: int, length: int) -> Ints:
     return np.array(list(permutations(range(size), length)), np.int64)
 
 
-def sparse(parts: Sequence[tuple[Ints, Ints, Numbers]], shape: tuple[int, int]) -> csr_array:
+def sparse(parts: Sequence[tuple[Numbers, Numbers, Numbers]], shape: tuple[int, int]) -> csr_array:
     """A float matrix from its parts; entries in one place are summed."""
     rows, columns, values = (np.concatenate(each) for each in zip(*parts, strict=True))
     index = np.int32 if max(shape) < 2**31 else np.int64
@@ -73,3 +95,19 @@ def by_rows(matrix: csr_array | csc_array) -> Sparse:
     """A matrix as (row starts, columns, values)."""
     rows = matrix.tocsr()
     return rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data
+
+
+def narrow(indices: Numbers) -> Numbers:
+    """Indices in 32 bits if they fit, which halves a sparse matrix's."""
+    return indices.astype(np.int32, copy=False) if indices.max(initial=0) < 2**31 else indices
+
+
+def side_by_side(matrices: Sequence[csr_array]) -> csr_array:
+    """Matrices with the same rows, as one."""
+    return matrices[0] if len(matrices) == 1 else csr_array(hstack(matrices, "csr"))
+
+
+def with_columns(matrix: csr_array, columns: Ints, width: int) -> csr_array:
+    """The matrix with its column j moved to `columns[j]`."""
+    entries = matrix.data, narrow(columns)[matrix.indices], matrix.indptr
+    return csr_array(entries, (matrix.shape[0], width))

@@ -19,7 +19,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from .arrays import Bools, Ints, Numbers, arrangements, find_rows, sorted_sequences
+from .arrays import Ints, Numbers, arrangements, find_rows, sorted_sequences
 from .definition import Definition
 from .terms import PureInput
 
@@ -30,8 +30,6 @@ class Block:
 
     slots: Ints
     ranks: Ints
-    green_first: Bools | None = None
-    """In the enclosing game below: [row, green, red] is set if, in one slot, the green is first."""
 
     @property
     def reds(self) -> int:

@@ -1,7 +1,8 @@
 """The size of a game, worked out before anything is allocated, and the refusal of large ones."""
 
 from collections.abc import Callable
-from math import comb, factorial, lgamma, log, perm
+from math import comb, factorial, lgamma, log, log10, perm
+from operator import mul
 from typing import TypeVar
 
 from ..support.errors import TooLargeError
@@ -17,8 +18,8 @@ MOST_TABULATED = 10
 _COMFORTABLE = 2**30
 
 
-def memory_needed(game: Definition) -> int:
-    """A generous estimate of the bytes that building and solving the game takes."""
+def memory_needed(game: Definition, exactly: bool = False) -> int:
+    """The bytes that solving the game takes, or those of evaluating a strategy `exactly` in it."""
     n, length = game.n, game.n - 1
     stack = sum(
         comb(game.slots + reds, reds) * (comb(length, reds) + comb(length, max(reds - 1, 0)))
@@ -30,13 +31,9 @@ def memory_needed(game: Definition) -> int:
     most = game.reds[-1]
     links += comb(game.slots + most + 1, most + 1) * min(2**n, 3 * n) * (most > 0) // 2
     seatings = max(comb(n, reds) for reds in game.reds) * factorial(n)
-    return (
-        240 * game.count_histories()
-        + 200 * game.count_inputs()
-        + 48 * stack * factorial(length)
-        + 150 * links
-        + 24 * n * seatings
-    )
+    tables = game.count_histories(), game.count_inputs(), stack * factorial(length), links
+    each = (240, 200, 48, 150) if exactly else (32, 70, 24, 12)
+    return sum(map(mul, tables, each)) + 60 * min(links, 10**8) * (not exactly) + 24 * n * seatings
 
 
 def matrix_entries(game: Definition) -> int:
@@ -62,28 +59,45 @@ def is_tabulable(game: Definition) -> bool:
     return orders * game.slots**game.n < 2**53 and fits_in_memory(memory_needed(game))
 
 
-def check_tabulable(game: Definition) -> None:
-    """Refuse a game that is too large to build, and name one that is not."""
+def is_evaluable(game: Definition) -> bool:
+    """Whether a strategy's exact plan and wins, as Python integers, fit in memory."""
+    return is_tabulable(game) and fits_in_memory(memory_needed(game, exactly=True))
+
+
+def check_tabulable(game: Game, holds: Callable[[Game], bool] = is_tabulable) -> None:
+    """Refuse a game that is too large to build, and name one that the job in hand `holds`."""
     if not is_tabulable(game):
-        need = ""
-        if game.n <= MOST_TABULATED and not fits_in_memory(memory_needed(game)):
-            need = f", and would need about {bytes_text(memory_needed(game))}"
-            need += f" where {bytes_text(memory_limit())} may be used"
-        raise TooLargeError(
-            f"the game ({game}) is too large: it has {size_text(game)}{need}; "
-            f"{nearest_that_fits(game, _is_comfortable)} would fit"
-        )
+        _refuse(game, "", False, holds)
+
+
+def check_evaluable(game: Definition) -> None:
+    """Refuse a game that is too large for exact figures."""
+    if not is_evaluable(game):
+        _refuse(game, " for exact figures", True, is_evaluable)
+
+
+def _refuse(game: Game, purpose: str, exactly: bool, holds: Callable[[Game], bool]) -> None:
+    need = ""
+    if game.n <= MOST_TABULATED and not fits_in_memory(needed := memory_needed(game, exactly)):
+        need = f", and would need about {bytes_text(needed)}"
+        need += f" where {bytes_text(memory_limit())} may be used"
+    advice = nearest_that_fits(game, lambda other: _is_comfortable(other) and holds(other))
+    raise TooLargeError(
+        f"the game ({game}) is too large{purpose}: it has {size_text(game)}{need}; "
+        f"{advice} would fit"
+    )
 
 
 def _is_comfortable(game: Definition) -> bool:
     """A game that fills the memory would take hours, so it is no good advice."""
-    return is_tabulable(game) and memory_needed(game) <= _COMFORTABLE
+    return is_tabulable(game) and memory_needed(game, exactly=True) <= _COMFORTABLE
 
 
 def size_text(game: Definition) -> str:
     """The numbers of histories and pure inputs."""
     if game.n > 40 or game.slots > 10**18:
-        return f"more than 1e{int(lgamma(game.n) / log(10))} histories"
+        digits = max(lgamma(game.n) / log(10), log10(game.slots) * (game.n > 1))
+        return f"more than 1e{int(digits)} histories"
     histories, inputs = count_text(game.count_histories()), count_text(game.count_inputs())
     return f"{histories} histories and {inputs} pure inputs"
 
@@ -91,7 +105,9 @@ def size_text(game: Definition) -> str:
 def nearest_that_fits(game: Game, fits: Callable[[Game], bool]) -> str:
     """The options of the finest grid that `fits`, for fewer elements if there is none for n."""
     for n in range(min(game.n, MOST_TABULATED), game.target - 1, -1):
-        reds = game.reds if n == game.n else None
+        is_any = len(game.reds) == game.n - game.target + 1
+        kept = n == game.n or (not is_any and game.reds[-1] <= n - game.target)
+        reds = game.reds if kept else None
         good, bad = 0, min(game.slots, 2**53) + 1
         while bad - good > 1:
             slots = (good + bad) // 2
@@ -101,5 +117,6 @@ def nearest_that_fits(game: Game, fits: Callable[[Game], bool]) -> str:
                 bad = slots
         # With fewer slots than greens, every outcome has a collision.
         if good >= (n - (reds[-1] if reds else n - game.target) if game.ties == "lose" else 1):
-            return f"--slots {good}" if n == game.n else f"-n {n} --slots {good}"
+            fewer = f"-n {n} " if kept or is_any else f"-n {n} --reds 0..{n - game.target} "
+            return f"{fewer * (n < game.n)}--slots {good}"
     return "no game"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise, product
-from numbers import Integral
+from numbers import Real
 from typing import Any, NamedTuple
 
 from ..support.errors import InputError
@@ -11,15 +11,19 @@ from ..support.errors import InputError
 History = tuple[tuple[int, int], ...]
 """The (slot, rank among those seen so far) of each arrival up to now."""
 
+_LARGEST_WHOLE = 10**1000
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
 
 def whole_number(value: object, name: str) -> int:
     """`value` as an int; 3.0 passes, but 3.5 and True do not."""
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        return int(value)
-    if isinstance(value, float) and value.is_integer():
-        return int(value)
+    if type(value) is int and abs(value) < 2**62:
+        return value
+    if isinstance(value, Real) and not isinstance(value, bool) and value % 1 == 0:
+        whole: int = int(value)  # type: ignore[call-overload]
+        if abs(whole) > _LARGEST_WHOLE:
+            raise InputError(f"{name} is far too large")
+        return whole
     raise InputError(f"{name} must be a whole number, not {value!r:.40}")
 
 

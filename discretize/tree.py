@@ -19,20 +19,24 @@ It has n tables. The n-th element is always taken, so the last table has the sha
 it, and holds the probability of passing that history.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import accumulate
 from math import factorial
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ..support.errors import InputError
-from .arrays import Bools, Ints, Numbers, extend_sorted, sparse
+from .arrays import Bools, Ints, Numbers, extend_sorted, narrow, sparse
 from .definition import Definition
 from .size import check_tabulable
 from .terms import History, history_text
+
+_PIECE = 2**22
+_MOST_DOUBLES = 2**25
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +45,6 @@ class Level:
 
     slots: Ints
     parents: Ints
-    announced: Ints | None = None
-    """In the enclosing game above: how many more elements the last slot holds."""
 
     @property
     def length(self) -> int:
@@ -52,10 +54,29 @@ class Level:
     def shape(self) -> tuple[int, int]:
         return len(self.slots), factorial(self.length)
 
+    @property
+    def stop_type(self) -> type[np.floating]:
+        """The floats of a table of stop probabilities: single ones if it is very large."""
+        return np.float32 if self.shape[0] * self.shape[1] > _MOST_DOUBLES else np.float64
+
     @cached_property
     def sibling_starts(self) -> Ints:
         """The rows `sibling_starts[p]` up to `sibling_starts[p + 1]` have the parent p."""
         return np.searchsorted(self.parents, np.arange(self.parents[-1] + 2))
+
+    @cached_property
+    def links(self) -> csr_array:
+        """[timing, timing before]: the share of a parent's flow that reaches a child."""
+        rows = len(self.parents)
+        entries = np.ones(rows), narrow(self.parents), narrow(np.arange(rows + 1))
+        return csr_array(entries, (rows, self.parents[-1] + 1))
+
+    def pieces(self, *matrices: csr_array) -> Iterator[tuple[Any, ...]]:
+        """Ranges of rows whose tables are small, each with those rows of the matrices."""
+        rows, step = self.shape[0], max(1, _PIECE // self.shape[1])
+        for start in range(0, rows, step):
+            piece = slice(start, min(start + step, rows))
+            yield piece, *(each if rows <= step else each[piece] for each in matrices)
 
     def from_parents(self, table: Numbers) -> Numbers:
         """Give each history the entry of its parent in the table before."""
@@ -65,6 +86,28 @@ class Level:
         """Give each parent the sum of its children's entries."""
         by_timing = np.add.reduceat(table, self.sibling_starts[:-1], axis=0)
         summed: Numbers = by_timing.reshape(len(by_timing), -1, self.length).sum(axis=2)
+        return summed
+
+
+@dataclass(frozen=True, eq=False)
+class GraphLevel(Level):
+    """Timings with several weighted parents each. `parents` is empty, and a plan is a flow."""
+
+    weighted_parents: csr_array
+
+    @classmethod
+    def of(cls, slots: Ints, links: csr_array) -> "GraphLevel":
+        return cls(slots, np.zeros(0, np.int64), links)
+
+    @cached_property
+    def links(self) -> csr_array:
+        return self.weighted_parents
+
+    def from_parents(self, table: Numbers) -> Numbers:
+        return np.repeat(self.links @ table, self.length, axis=1)
+
+    def to_parents(self, table: Numbers) -> Numbers:
+        summed: Numbers = self.links.T @ table.reshape(len(table), -1, self.length).sum(axis=2)
         return summed
 
 
@@ -80,6 +123,7 @@ class HistoryTree:
         sizes = (rows * columns for rows, columns in (level.shape for level in self.plan_levels))
         self.offsets = (0, *accumulate(sizes))
         self.size = self.offsets[-2]
+        self.is_graph = any(isinstance(level, GraphLevel) for level in levels)
 
     def split(self, flat: Numbers) -> list[Numbers]:
         """The tables, as views, of a vector over the histories or over a plan's entries."""
@@ -164,7 +208,7 @@ def check_stops(tree: HistoryTree, stops: Sequence[Numbers], game: object) -> No
     """Raise InputError unless the tables hold a probability for each history."""
     if [table.shape for table in stops] != [level.shape for level in tree.levels]:
         raise InputError(f"these tables of stop probabilities do not fit {game}")
-    if not all(((table >= 0) & (table <= 1)).all() for table in stops):
+    if not all(0 <= table.min() <= table.max() <= 1 for table in stops):
         raise InputError("a stop probability must lie between 0 and 1")
 
 

@@ -2,6 +2,7 @@
 
 from .bounds import Bounds, bounds
 from .proof.claim import Verdict
+from .proof.thresholds.verify import prove_thresholds
 from .proof.verify import verify
 from .solution.continuous import ContinuousSolution
 from .solution.mixture import Mixture, policy_mixture
@@ -9,6 +10,7 @@ from .solution.reading import load_solution
 from .solution.responses import BestResponse, best_response, win_probability, worst_case
 from .solution.solution import Solution
 from .solve import Progress, solve
+from .thresholds.solve import solve_thresholds
 
 __all__ = [
     "BestResponse",
@@ -22,7 +24,9 @@ __all__ = [
     "bounds",
     "load_solution",
     "policy_mixture",
+    "prove_thresholds",
     "solve",
+    "solve_thresholds",
     "verify",
     "win_probability",
     "worst_case",

@@ -1,14 +1,14 @@
 """Every choice of method, and the reason for each threshold.
 
-`choose_route` decides before anything is built. `finish_fits` and `choose_finisher` decide during a
-run, once the descent has shown which inputs matter.
+`choose_route` decides before anything is built. The choices of the finish, which depend on what the
+descent has found, are in `finish_planner.py`, and those for continuous time in `cell_planner.py`.
 """
 
+import math
+import warnings
 from dataclasses import dataclass
-from typing import Literal
 
 from ..discretize import FiniteGame
-from ..discretize.payoff.payoff import Payoff
 from ..discretize.policies import policy_digits
 from ..discretize.size import (
     check_tabulable,
@@ -18,16 +18,18 @@ from ..discretize.size import (
     nearest_that_fits,
     size_text,
 )
-from ..support.errors import InputError, TooLargeError
+from ..support.errors import InputError, InputWarning, TooLargeError
 from ..support.machine import fits_in_memory
 from ..support.numerals import bytes_text, count_text
-from .lp.reduced_lp import BYTES_PER_ENTRY, needed_inputs
+from .finish_planner import why_not_exact
+from .lp.reduced_lp import BYTES_PER_ENTRY
 from .solution.bracket import OPTIMAL_GAP
 
 METHODS = ("auto", "normal-form", "sequence-form", "large-game")
 
-_WHOLE_LP_WORK = 1.5e9
-"""Up to this many payoff entries times inputs, about (4, 16), HiGHS alone is the quickest."""
+_WHOLE_LP_WORK = 3e8
+"""Up to this many payoff entries times inputs, about (4, 13), HiGHS ends before numba has
+loaded."""
 _BYTES_PER_WHOLE_ENTRY = 2 * BYTES_PER_ENTRY
 """HiGHS keeps copies of the matrix that are as large again as ours."""
 _BYTES_PER_NORMAL_ENTRY = 150
@@ -35,51 +37,55 @@ _BYTES_PER_NORMAL_ENTRY = 150
 _MOST_LISTED_HISTORIES = 100_000
 """Past this, even counting the policies would delay a refusal."""
 _DEFAULT_GAPS = (
-    (12_000, 120_000, OPTIMAL_GAP),
-    (30_000, 50_000, OPTIMAL_GAP),
-    (30_000, 400_000, 1e-5),
-    (150_000, 1_000_000, 1e-4),
+    (30_000, 400_000, OPTIMAL_GAP),
+    (70_000, 130_000, OPTIMAL_GAP),
+    (150_000, 1_000_000, 1e-5),
+    (500_000, 3_000_000, 1e-4),
 )
-"""The most inputs and histories that reach each gap within minutes; larger games get 1e-3."""
-_GAP_TIMES_SLOTS = 0.01
-"""An enclosing game's grid costs about 0.2/N of width, so it is solved to a twentieth of that."""
+"""The most inputs and histories that reach each gap in a minute or two; larger games get 1e-3."""
+SLOW_TO_PROVE = 20_000_000
+"""With this many histories, the bounds of a random pick are not worth the wait."""
 
-FIRST_FINISH = 3e-4
-"""From this gap on, the inputs that the algorithm does worst on include nearly all tight ones."""
-WORTH_FINISHING = 5e-6
+_FINISH_AT = ((10_000, 1e-3), (60_000, 2e-4), (math.inf, 3e-5))
+"""By histories: the gap at which a sharper start would save the finish less than it costs."""
+_WORTH_FINISHING = 5e-6
 """The descent reaches any wider gap sooner than an LP does."""
-_SIMPLEX_WORK = 2e7
-"""Up to this many entries times inputs, the simplex method beats the interior-point method."""
-_EXACT_SIMPLEX_WORK = 2e9
-"""An exact value needs a basis, and past this the simplex method takes many minutes for one."""
-_MOST_DENSE_INPUTS = 16_000
-"""Each interior-point step factors a dense system over the inputs, in cubic time."""
 
 
 @dataclass(frozen=True)
 class Route:
-    """How a game will be solved: the method, the gap to end at, and the bytes to expect."""
+    """How a game will be solved.
+
+    Attributes:
+        method: "normal-form", "sequence-form" or "large-game".
+        gap: The gap to end at.
+        memory: The bytes to expect.
+        exact: Whether to go on to the exact value.
+        finish_at: The gap at which the descent hands over to an LP, if it is to.
+    """
 
     method: str
     gap: float
     memory: int
+    exact: bool
+    finish_at: float | None
 
 
-def choose_route(game: FiniteGame, method: str = "auto", gap: float | None = None) -> Route:
+def choose_route(
+    game: FiniteGame, method: str = "auto", gap: float | None = None, exact: bool = False
+) -> Route:
     """The route for a request. TooLargeError if the method cannot hold the game."""
     _check_method(game, method)
     # With one element there is no decision to descend on.
     if method == "auto" or (game.n, method) == (1, "large-game"):
         method = _automatic(game)
-    return Route(method, default_gap(game) if gap is None else gap, _memory(game, method))
-
-
-def enclosing_route(payoff: Payoff, gap: float | None) -> Route:
-    """The route for one of the two games that enclose continuous time."""
-    small = _suits_one_lp(payoff.matrix_entries(needed_inputs(payoff)), payoff.inputs.size)
-    method = "sequence-form" if small else "large-game"
-    default = OPTIMAL_GAP if small else _GAP_TIMES_SLOTS / payoff.game.slots
-    return Route(method, default if gap is None else gap, _memory(payoff.game, method))
+    if exact and method == "large-game" and (reason := why_not_exact(game)):
+        warnings.warn(f"{reason}; going on for an interval", InputWarning, stacklevel=2)
+        exact = False
+    gap, finish_at = default_gap(game) if gap is None else gap, None
+    if exact or gap < _WORTH_FINISHING:
+        finish_at = next(at for most, at in _FINISH_AT if game.count_histories() <= most)
+    return Route(method, gap, _memory(game, method), exact, finish_at)
 
 
 def default_gap(game: FiniteGame) -> float:
@@ -88,23 +94,6 @@ def default_gap(game: FiniteGame) -> float:
         if game.count_inputs() <= most_inputs and game.count_histories() <= most_histories:
             return gap
     return 1e-3
-
-
-def finish_fits(inputs: int, entries: int) -> bool:
-    """Whether an LP on this many inputs, with this many payoff entries, can be held."""
-    needed = 20 * inputs**2 + BYTES_PER_ENTRY * entries
-    return inputs <= _MOST_DENSE_INPUTS and fits_in_memory(needed)
-
-
-def choose_finisher(
-    work: int, gap: float, is_reached: bool, exact: bool
-) -> Literal["simplex", "interior point"] | None:
-    """The method for an LP with `work` entries times inputs, or None if it is not worth solving."""
-    if work <= _SIMPLEX_WORK or (exact and is_reached and work <= _EXACT_SIMPLEX_WORK):
-        return "simplex"
-    if is_reached or (work > _EXACT_SIMPLEX_WORK and gap >= WORTH_FINISHING):
-        return None
-    return "interior point"
 
 
 def _memory(game: FiniteGame, method: str) -> int:
@@ -120,7 +109,8 @@ def _memory(game: FiniteGame, method: str) -> int:
 def _check_method(game: FiniteGame, method: str) -> None:
     if method not in METHODS:
         raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r:.40}")
-    check_tabulable(game)
+    holds = {"normal-form": _normal_form_fits, "sequence-form": whole_lp_fits}
+    check_tabulable(game, holds.get(method, is_tabulable))
     if method == "normal-form" and not _normal_form_fits(game):
         policies = "astronomically many"
         if game.count_histories() <= _MOST_LISTED_HISTORIES:

@@ -7,12 +7,11 @@ itself at its next look at the bracket.
 
 import math
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from threading import Event, Thread
 
-from ..discretize.payoff.payoff import Payoff
 from ..support.errors import InputError
-from .solution.bracket import Bracket, Certificate, Stopped
+from .solution.bracket import Stopped
 
 _TICK = 0.05
 _GRACE = 0.15
@@ -46,56 +45,38 @@ def interruptibly(call: Callable[[], object]) -> None:
 
 
 class Run:
-    """One method at work on one game. `bracket` is None until the payoff is built."""
+    """Some work in a thread of its own. It is given the event that tells it to stop."""
 
-    def __init__(self, build: Callable[[], Payoff], method: Callable[[Bracket], None]) -> None:
-        self.bracket: Bracket | None = None
-        self.done = Event()
-        self._stopped = False
+    def __init__(self, work: Callable[[Event], None]) -> None:
+        self._done, self._stop = Event(), Event()
         self._error: BaseException | None = None
-        self._thread = Thread(target=self._work, args=(build, method), name="byzsec-solver")
+        self._thread = Thread(target=self._work, args=(work,), name="byzsec-solver")
 
-    def _work(self, build: Callable[[], Payoff], method: Callable[[Bracket], None]) -> None:
+    def _work(self, work: Callable[[Event], None]) -> None:
         try:
-            self.bracket = Bracket(build())
-            if not self._stopped:
-                method(self.bracket)
+            work(self._stop)
         except Stopped:
             pass
         except BaseException as error:
             self._error = error
         finally:
-            self.done.set()
+            self._done.set()
 
-    @property
-    def best(self) -> Certificate | None:
-        return None if self.bracket is None else self.bracket.best
-
-    def stop(self) -> None:
-        self._stopped = True
-        if self.bracket is not None:
-            self.bracket.stopped = True
-
-
-def supervise(runs: Sequence[Run], deadline: float, on_tick: Callable[[], None]) -> str | None:
-    """Do the runs side by side. Returns the status that ended them early, if any did."""
-    status = None
-    try:
-        for run in runs:
-            run._thread.start()
-        for run in runs:
-            while status is None and not run.done.wait(_TICK):
+    def supervise(self, deadline: float, on_tick: Callable[[], None]) -> str | None:
+        """Do the work. Returns the status that ended it early, if any did."""
+        status = None
+        try:
+            self._thread.start()
+            while status is None and not self._done.wait(_TICK):
                 if time.monotonic() >= deadline:
                     status = "time_limit"
                 else:
                     on_tick()
-            if run._error is not None:
-                raise run._error
-    except KeyboardInterrupt:
-        status = "interrupted"
-    finally:
-        for run in runs:
-            run.stop()
-    for run in runs:
-        run.done.wait(_GRACE)
-    return status
+            if self._error is not None:
+                raise self._error
+        except KeyboardInterrupt:
+            status = "interrupted"
+        finally:
+            self._stop.set()
+        self._done.wait(_GRACE)
+        return status

@@ -12,7 +12,7 @@ def run(
     n: options.Elements,
     slots: Annotated[
         int | None,
-        typer.Option("--slots", help="The grid size N.  [default: one that ends within a minute]"),
+        typer.Option("--slots", help="The cells of both games.  [default: by n]"),
     ] = None,
     gap: Annotated[
         float | None, typer.Option("--gap", help="How closely to solve each enclosing game.")

@@ -16,6 +16,17 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    continuous: Annotated[
+        bool, typer.Option("--continuous", help="Solve the game in continuous time, with no grid.")
+    ] = False,
+    cells: Annotated[
+        int | None,
+        typer.Option("--cells", help="With --continuous: the cells.  [default: as --gap needs]"),
+    ] = None,
+    grading: Annotated[
+        float | None,
+        typer.Option("--grading", help="With --continuous: over 1 makes the late cells shorter."),
+    ] = None,
     method: Annotated[
         str, typer.Option("--method", help="auto, normal-form, sequence-form or large-game.")
     ] = "auto",
@@ -28,21 +39,32 @@ def run(
     ] = None,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="FILE", help="Save the solution, and checkpoints."),
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Save it, with checkpoints; .npz is binary.",
+        ),
     ] = None,
     as_json: options.Json = False,
 ) -> int:
     """Find the value and both optimal strategies.
 
-    The default gap is 1e-9; for large games 1e-5 (as for -n 4), 1e-4 or 1e-3.
+    The default gap is 1e-9; for large games 1e-5, 1e-4 or 1e-3 (as for -n 5). In continuous
+    time it is the width of the interval: 1e-5 for -n 3, 1e-3 for -n 4, and more for larger n.
     """
     began = time.monotonic()
-    from ...solvers import solve
+    from ...discretize import ContinuousGame
+    from ...solvers import cell_planner, planner, solve
+    from ...support.errors import InputError
 
     if time_limit is not None and time_limit > 0:
         # The imports count against the limit too, but never take more than a twentieth of it.
         time_limit -= min(time.monotonic() - began, time_limit / 20)
-    game = options.make_game(n, slots, ties, reds, target)
+    if continuous and (slots, ties) != (None, None):
+        raise InputError("continuous time has no --slots and no --ties; --cells sets its accuracy")
+    finite = options.make_game(n, slots, ties, reds, target)
+    game = ContinuousGame(finite.n, finite.reds, finite.target) if continuous else finite
     with live_bounds() as progress:
         solution = solve(
             game,
@@ -53,14 +75,17 @@ def run(
             start=start,
             output=output,
             progress=progress,
+            cells=cells,
+            grading=grading,
         )
     print_result(solution, as_json)
     if solution.status == "gap_reached" and gap is None:
-        from ...solvers.planner import default_gap
-
-        say(
-            f"The default gap for a game of this size is {default_gap(game):g}; --gap sets another."
+        default = (
+            cell_planner.default_gap(game)
+            if isinstance(game, ContinuousGame)
+            else planner.default_gap(game)
         )
+        say(f"The default gap for a game of this size is {default:g}; --gap sets another.")
     if exact and solution.exact is None:
         say("The exact value was out of reach; the proved interval stands in its place.")
     if output is not None and not as_json:

@@ -8,6 +8,7 @@ Under the shift U its slot is ⌊z(t) + U⌋. With the knots 0, 3/4 and 1, the t
 (1, 2)
 """
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -55,8 +56,8 @@ class Knots:
         return np.array([float(b - a) for a, b in pairwise(self.times)])
 
     @cached_property
-    def _floats(self) -> Floats:
-        return np.array(self.times, float)
+    def _floats(self) -> list[float]:
+        return [float(time) for time in self.times]
 
     def coordinate(self, time: ArrayLike) -> Floats:
         """z(t), from 0 to M."""
@@ -69,4 +70,6 @@ class Knots:
 
     def slot(self, time: float, shift: float) -> int:
         """The slot, from 0 to M, of a time under a shift in [0, 1)."""
-        return min(int(self.coordinate(time) + shift), self.cells)
+        cell = min(bisect_right(self._floats, time), self.cells) - 1
+        start, end = self._floats[cell : cell + 2]
+        return cell + ((time - start) / ((end - start) or 1) + shift >= 1)

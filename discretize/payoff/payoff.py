@@ -12,7 +12,9 @@ from ..finite_game import FiniteGame
 from ..strategies.plans import PlanPiece
 from ..tree import flatten
 from .factors import Factors, TimeMaps, rank_map, time_maps
-from .timing import TimingRule, timing_rule
+from .grid_rule import GridRule
+from .rule import TimingRule
+from .timing import timing_rule
 
 _EXACT_CHUNK = 200_000
 
@@ -20,36 +22,45 @@ _EXACT_CHUNK = 200_000
 class Payoff:
     """P(i, h): how many outcomes of input i show history h, end it big, and are not lost.
 
-    Entries are whole numbers, so they are exact as floats; over `denominator` they are
-    probabilities. Floats in give floats out, and integers give exact integers.
+    Over `denominator` the entries are probabilities. In a finite game they are whole numbers, and
+    so exact as floats: floats in give floats out, and integers give exact integers.
     """
 
     def __init__(self, rule: TimingRule, only_big: bool = True) -> None:
         """Without `only_big`, every outcome that shows the history and is not lost counts."""
         self.rule, self.only_big = rule, only_big
-        self.game = game = rule.game
+        self.n, self.slots, self.denominator = rule.n, rule.slots, rule.denominator
         self.tree = rule.tree()
         self.inputs = rule.inputs()
-        self.denominator: int = rule.scale * game.slots ** (game.n - game.reds[0])
         self.factors: list[Factors] = []
         for length, level in enumerate(self.tree.plan_levels, 1):
-            if length < game.n or game.n == 1:
+            if length < self.n or self.n == 1:
                 time = time_maps(rule, level, self.inputs.blocks)
             self.factors.append(self._with_ranks(time, length, level.length))
 
+    @property
+    def game(self) -> FiniteGame:
+        """The game, if it is a finite one."""
+        assert isinstance(self.rule, GridRule)
+        return self.rule.game
+
+    def needed_inputs(self) -> Ints:
+        """All inputs, but for those with fewer reds where each is a mixture of the others."""
+        first = 0 if self.rule.needs_fewer_reds else self.inputs.offsets[-2]
+        return np.arange(first, self.inputs.size)
+
     def gains(self, weights: Numbers) -> list[Numbers]:
         """Σ_i weights(i) P(i, h), in the tables of a plan."""
-        blocks = self.inputs.split(self._widened(weights, len(weights)))
-        gains = []
-        for factors in self.factors:
-            stack = np.concatenate(
-                [
-                    multiply(ranks.T, block.T).T.reshape(-1, factors.width)
-                    for block, ranks in zip(blocks, factors.ranks, strict=True)
-                ]
-            )
-            gains.append(multiply(factors.time.past, multiply(factors.time.future, stack)))
-        return gains
+        weights = self._widened(weights, len(weights))
+        return [multiply(each.time.past, self.to_keys(each, weights)) for each in self.factors]
+
+    def to_keys(self, factors: Factors, weights: Numbers) -> Numbers:
+        """The first part of `gains` for one table: all but the map `past`."""
+        parts = [
+            multiply(ranks.T, block.T).T.reshape(-1, factors.width)
+            for block, ranks in zip(self.inputs.split(weights), factors.ranks, strict=True)
+        ]
+        return multiply(factors.time.future, np.concatenate(parts) if parts[1:] else parts[0])
 
     def wins(self, plan: Sequence[Numbers]) -> Numbers:
         """Σ_h P(i, h) plan(h), for each input."""
@@ -65,8 +76,9 @@ class Payoff:
             factors = self.factors[piece.length - 1]
             if piece.window is not None:
                 level = self.tree.plan_levels[-1]
-                time = time_maps(self.rule, level, self.inputs.blocks, piece.window)
-                factors = Factors(time, self._whole_ranks, factorial(self.game.n))
+                assert isinstance(self.rule, GridRule)
+                time = time_maps(self.rule.within(piece.window), level, self.inputs.blocks)
+                factors = Factors(time, self._whole_ranks, factorial(self.n))
             wins = self._wins(factors, self._widened(piece.numerators, 1)).astype(object)
             by_denominator[piece.denominator] = by_denominator.get(piece.denominator, 0) + wins
         common = lcm(*by_denominator)
@@ -115,23 +127,27 @@ class Payoff:
         for factors in self.factors:
             maps = (factors.time.past, factors.time.future, *factors.ranks)
             deepest = max(deepest, sum(_longest_line(each) + 1 for each in maps))
-        siblings = (np.diff(each.sibling_starts).max() + each.length for each in self.tree.levels)
-        return int(deepest + sum(siblings) + 4 * self.game.n)
+        in_tree = sum(2 * _longest_line(each.links) + each.length for each in self.tree.levels)
+        return int(deepest + in_tree + 4 * self.n + 2 * self.rule.roundings)
 
     @cached_property
     def _whole_ranks(self) -> list[csr_array]:
-        return self._with_ranks(self.factors[-1].time, self.game.n, self.game.n).ranks
+        return self._with_ranks(self.factors[-1].time, self.n, self.n).ranks
 
     def _with_ranks(self, time: TimeMaps, length: int, shown: int) -> Factors:
         ranks = [
-            rank_map(self.game, block, patterns, length, shown, self.only_big)
+            rank_map(self.rule, block, patterns, length, shown, self.only_big)
             for block, patterns in zip(self.inputs.blocks, time.patterns, strict=True)
         ]
         return Factors(time, ranks, factorial(shown))
 
     def _wins(self, factors: Factors, table: Numbers) -> Numbers:
+        return self.from_keys(factors, multiply(factors.time.past.T, table))
+
+    def from_keys(self, factors: Factors, keys: Numbers) -> Numbers:
+        """The rest of `wins` for one table, once `past` has taken it to the keys."""
         time = factors.time
-        stack = multiply(time.future.T, multiply(time.past.T, table))
+        stack = multiply(time.future.T, keys)
         blocks = zip(factors.ranks, time.offsets, time.offsets[1:], strict=False)
         return flatten(
             [

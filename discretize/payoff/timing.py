@@ -18,76 +18,23 @@ the slots (0, 0) and (0, 1):
 array([0, 1])
 """
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass
-from itertools import product
 from math import comb, factorial
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Ints
 from ..finite_game import FiniteGame
-from ..inputs import Block, InputTable, input_table
-from ..tree import HistoryTree, Level, history_tree
-
-RED, GREEN = -1, -2
-Pattern = tuple[int, ...]
-"""For each arrival RED, GREEN, or 0, 1, ... for the best, second-best, ... green in particular."""
+from ..tree import Level
+from .grid_rule import GridRule, Moments
+from .rule import GREEN, RED, Pattern
 
 _FACTORIALS = np.array([factorial(count) for count in range(21)])
 
 
-@dataclass(frozen=True, eq=False)
-class Moments:
-    """Moments at which inputs of one block have shown one pattern; one array entry for each."""
-
-    pattern: Pattern
-    block: Block
-    rows: Ints
-    """The inputs' rows in the block."""
-    slot: Ints
-    """The slot of the last arrival, or −1 before the first."""
-    code: Ints
-    later: Ints
-    """How many later slots a green may land in."""
-    here: Bools
-    """Whether a green may land in the current slot."""
-    greens_to_come: int
-
-    @property
-    def reds_seen(self) -> int:
-        return self.pattern.count(RED)
-
-
-class TimingRule(ABC):
-    """A game's histories, its inputs, and the weights that join their timings."""
-
-    scale = 1
-    codes = 1
-
-    def __init__(self, game: FiniteGame) -> None:
-        self.game = game
-
-    def tree(self) -> HistoryTree:
-        return history_tree(self.game)
-
-    def inputs(self) -> InputTable:
-        return input_table(self.game)
-
-    def patterns(self, length: int) -> list[Pattern]:
-        return list(product((RED, GREEN), repeat=length))
-
-    @abstractmethod
-    def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
-        """The weight and the code of each timing of a level."""
-
-    @abstractmethod
-    def future(self, moments: Moments) -> Ints:
-        """The weight of all that follows each moment."""
-
-
-class LoseTies(TimingRule):
+class LoseTies(GridRule):
     """Only outcomes in which every green has a slot to itself count."""
+
+    needs_fewer_reds = True  # More greens mean more collisions.
 
     def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
         weight = np.ones(len(level.slots), np.int64)
@@ -108,17 +55,15 @@ class LoseTies(TimingRule):
         return weight
 
 
-class RandomTies(TimingRule):
+class RandomTies(GridRule):
     """A slot with j reds and c greens shows each of its (j + c)!/j! orders equally often.
 
     The code is the number of greens seen in the current slot.
     """
 
     def __init__(self, game: FiniteGame) -> None:
-        super().__init__(game)
         self.past_scale = factorial(max(game.n - 2, 0))
-        self.scale = self.past_scale * factorial(game.n)
-        self.codes = game.n
+        super().__init__(game, scale=self.past_scale * factorial(game.n), codes=game.n)
 
     def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
         weight = np.full(len(level.slots), self.past_scale)
@@ -149,6 +94,6 @@ class RandomTies(TimingRule):
         return weight * moments.here if joining else weight
 
 
-def timing_rule(game: FiniteGame) -> TimingRule:
+def timing_rule(game: FiniteGame) -> GridRule:
     """The rule that the game's `ties` names."""
     return LoseTies(game) if game.ties == "lose" else RandomTies(game)

@@ -66,11 +66,16 @@ def stops_of_plan(tree: HistoryTree, plan: Sequence[Numbers], snap: float = 0.0)
     for level, mass in zip(tree.levels, plan, strict=False):
         reach = level.from_parents(passing)
         stop = mass / np.where(reach > 0, reach, 1)
-        if stop.dtype != object:
-            stop[stop < max(snap, _NEGLIGIBLE)] = 0
-            stop[stop > 1 - max(snap, _NEGLIGIBLE)] = 1
+        stop = stop if stop.dtype == object else snapped(stop, snap)
         stops.append(stop)
         passing = reach * (1 - stop)
+    return stops
+
+
+def snapped(stops: Numbers, snap: float) -> Numbers:
+    """The floats, changed in place: 0 for those under `snap`, and 1 for those over 1 − `snap`."""
+    stops[stops < max(snap, _NEGLIGIBLE)] = 0
+    stops[stops > 1 - max(snap, _NEGLIGIBLE)] = 1
     return stops
 
 
@@ -79,9 +84,10 @@ def decisions_that_matter(game: FiniteGame, stops: Sequence[Numbers]) -> list[Bo
     matter = []
     passing: Bools = np.ones((1, 1), bool)
     for level, stop in zip(history_tree(game).levels, stops, strict=True):
-        reached = level.from_parents(passing)
-        matter.append(reached & live_timings(game, level)[:, None])
-        passing = reached & (stop != 1)
+        matter.append(level.from_parents(passing))
+        if level.length < len(stops):
+            passing = matter[-1] & (stop != 1)
+        matter[-1] &= live_timings(game, level)[:, None]
     return matter
 
 
@@ -92,7 +98,7 @@ def completed_strategy(game: FiniteGame, stops: Sequence[Numbers]) -> Strategy:
     """
     completed: list[Numbers] = []
     for stop, matters in zip(stops, decisions_that_matter(game, stops), strict=True):
-        kind = Fraction if stop.dtype == object else float
+        kind = Fraction if stop.dtype == object else stop.dtype.type
         length = len(completed) + 1
         best_so_far = np.array([kind(column % length == 0) for column in range(stop.shape[1])])
         completed.append(np.where(matters, stop, best_so_far))

@@ -1,89 +1,262 @@
-"""The compiled loops of the descent."""
+"""The compiled loops of the descent. `tests/reference/plain_descent.py` says what they compute.
+
+All tables are flat. A table over timings has `lanes` numbers to a row, a multiple of the vectors'
+width. A table over inputs is cut into *tiles* of 16 timings: [tile, order of the reds' ranks,
+timing]. A `Part` is the share of one thread: a range of rows and a range of lanes.
+"""
+
+from typing import Any
 
 import numpy as np
 
-from ...discretize.arrays import Floats, Ints, Sparse
-from ...support.compiled import kernel
+from ...discretize.arrays import Numbers, Sparse
+from ...support.compiled import helper
+from .lanes import Width
+from .vectors import (
+    lane,
+    larger,
+    load,
+    load_apart,
+    smaller,
+    store,
+    store_apart,
+    vector_kernel,
+    where_positive,
+    zeros,
+)
+
+Part = tuple[int, int, int, int]
+Tiles = tuple[int, int]
+
+TILE = 16
+_TILE = (0,) * TILE
+
+MOVE, MEASURE, RESPOND = range(3)
 
 
-@kernel
-def sparse_times_table(
-    matrix: Sparse, table: Floats, product: Floats, row: tuple[int, ...]
-) -> None:
-    """product = matrix @ table, for a matrix as (row starts, columns, values).
-
-    A tuple's length is known when compiling, so a `row` as long as the table's makes short rows
-    much faster. (0,) serves any length.
-    """
+@helper
+def _gather(matrix: Sparse, row: int, table: Numbers, lanes: int, first: int, width: Width) -> Any:
+    """Some lanes of one row of matrix @ table."""
     starts, columns, values = matrix
-    width = len(row) if len(row) > 1 else table.shape[1]
-    for target in range(len(product)):
-        for place in range(width):
-            product[target, place] = 0.0
-        for entry in range(starts[target], starts[target + 1]):
-            source, value = columns[entry], values[entry]
-            for place in range(width):
-                product[target, place] += value * table[source, place]
+    even, odd = zeros(table, width), zeros(table, width)
+    entry, end = np.uint64(starts[row]), np.uint64(starts[row + 1])
+    while entry + np.uint64(1) < end:  # Two sums, so that no addition waits for the last.
+        other = entry + np.uint64(1)
+        even += values[entry] * load(table, columns[entry] * lanes + first, width)
+        odd += values[other] * load(table, columns[other] * lanes + first, width)
+        entry += np.uint64(2)
+    if entry < end:
+        even += values[entry] * load(table, columns[entry] * lanes + first, width)
+    return even + odd
 
 
-@kernel
-def table_times_sparse(table: Floats, matrix: Sparse, product: Floats) -> None:
-    """product = table @ matrix, for a matrix as (rows, columns, values)."""
-    sources, targets, values = matrix
-    for row in range(len(table)):
-        for place in range(product.shape[1]):
-            product[row, place] = 0.0
-        for entry in range(len(values)):
-            product[row, targets[entry]] += values[entry] * table[row, sources[entry]]
+@helper
+def _scatter(
+    matrix: Sparse, row: int, vector: Any, table: Numbers, lanes: int, first: int, width: Width
+) -> None:
+    """Add one row's share of matrixᵀ @ vectors to the table."""
+    starts, columns, values = matrix
+    for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+        place = columns[entry] * lanes + first
+        store(table, place, load(table, place, width) + values[entry] * vector)
 
 
-@kernel
+@vector_kernel
+def multiply(
+    part: Part, matrix: Sparse, table: Numbers, product: Numbers, lanes: int, width: Width
+) -> None:
+    """product = matrix @ table."""
+    for row in range(np.uint64(part[0]), np.uint64(part[1])):
+        for first in range(part[2], part[3], len(width)):
+            vector = _gather(matrix, row, table, lanes, first, width)
+            store(product, np.int64(row) * lanes + first, vector)
+
+
+@vector_kernel
 def climb(
-    siblings: Ints,
-    parents_passing: Floats,
-    tables: tuple[Floats, Floats, Floats, Floats, Floats],
-    step: float,
-    memory: float,
+    part: Part,
+    parents: Numbers,
+    maps: tuple[Sparse, Sparse],
+    tables: tuple[Numbers, Numbers, Numbers, Numbers],
+    lanes: int,
+    width: Width,
+    job: int,
+    factor: float,
 ) -> None:
-    """Move each stop probability towards the better choice, and give the parents their worth.
+    """Gather what stopping gains at each history, do a job there, and add its worth to its parents.
 
-    The advantage of stopping is measured against the history's stake: the worth of both choices,
-    or what that has lately been.
+    MOVE takes a step of length `factor` along the advantage of stopping, in units of the history's
+    stake. MEASURE lets the stake fade by `factor`, and raises it to the worth of both choices.
+    RESPOND makes the better choice, and changes nothing. At the last decision `passing` is empty.
     """
-    stopping, passing, least_stakes, stakes, stops = tables
-    length = stops.shape[1] // parents_passing.shape[1]
-    for parent in range(len(parents_passing)):
-        worth = np.zeros(stops.shape[1])
-        for row in range(np.uint64(siblings[parent]), np.uint64(siblings[parent + 1])):
-            for place in range(stops.shape[1]):
-                take, leave = stopping[row, place], passing[row, place]
-                stake = max(memory * stakes[row, place], take + leave + least_stakes[row, place])
-                stop = min(max(stops[row, place] + step * (take - leave) / stake, 0.0), 1.0)
-                stakes[row, place], stops[row, place] = stake, stop
-                worth[place] += leave + stop * (take - leave)
-        for column in range(parents_passing.shape[1]):
-            total = 0.0
-            for rank in range(length):
-                total += worth[column * length + rank]
-            parents_passing[parent, column] = total
+    (past, links), (keys, passing, stakes, stops) = maps, tables
+    for row in range(np.uint64(part[0]), np.uint64(part[1])):
+        for first in range(part[2], part[3], len(width)):
+            place = np.int64(row) * lanes + first
+            take = _gather(past, row, keys, lanes, first, width)
+            leave = load(passing, place, width) if len(passing) else zeros(keys, width)
+            stop = load(stops, place, width)
+            if job == MOVE:
+                stop += factor * (take - leave) / load(stakes, place, width)
+                stop = smaller(larger(stop, 0), 1)
+                store(stops, place, stop)
+            elif job == MEASURE:
+                faded = factor * load(stakes, place, width)
+                store(stakes, place, larger(faded, take + leave + 1e-30))
+            else:
+                stop = where_positive(take - leave, 1)
+            _scatter(links, row, leave + stop * (take - leave), parents, lanes, first, width)
 
 
-@kernel
+@vector_kernel
 def descend(
-    siblings: Ints,
-    parents_passing: Floats,
-    tables: tuple[Floats, Floats, Floats, Floats],
-    share: float,
+    part: Part,
+    keys: Numbers,
+    maps: tuple[Sparse, Sparse],
+    tables: tuple[Numbers, Numbers, Numbers, Numbers],
+    lanes: int,
+    width: Width,
+    emphasis: float,
 ) -> None:
-    """Turn stop probabilities into a plan, and give the plan its `share` of the running average."""
-    stops, stopping, passing, average = tables
-    reach = np.empty(stops.shape[1])
-    length = stops.shape[1] // parents_passing.shape[1]
-    for parent in range(len(parents_passing)):
-        for place in range(len(reach)):
-            reach[place] = parents_passing[parent, place // length]
-        for row in range(np.uint64(siblings[parent]), np.uint64(siblings[parent + 1])):
-            for place in range(len(reach)):
-                mass = reach[place] * stops[row, place]
-                stopping[row, place], passing[row, place] = mass, reach[place] - mass
-                average[row, place] += share * (mass - average[row, place])
+    """Turn stop probabilities into a plan, add it to the sum of plans, and scatter it to the keys.
+
+    With no `emphasis`, the sum itself is scattered.
+    """
+    (past, links), (parents, passing, stops, sums) = maps, tables
+    for row in range(np.uint64(part[0]), np.uint64(part[1])):
+        for first in range(part[2], part[3], len(width)):
+            place = np.int64(row) * lanes + first
+            mass = load(sums, place, width)
+            if emphasis:
+                reach = _gather(links, row, parents, lanes, first, width)
+                stopping = reach * load(stops, place, width)
+                if len(passing):
+                    store(passing, place, reach - stopping)
+                store(sums, place, mass + emphasis * stopping)
+                mass = stopping
+            _scatter(past, row, mass, keys, lanes, first, width)
+
+
+@vector_kernel
+def fold(table: Numbers, columns: Numbers, folded: Numbers) -> None:
+    """Set each column of `folded` to the sum of the lanes that `columns` assigns to it."""
+    for row in range(len(table)):
+        for column in range(folded.shape[1]):
+            folded[row, column] = 0
+        for place in range(len(columns)):
+            folded[row, columns[place]] += table[row, place]
+
+
+@vector_kernel
+def unfold(folded: Numbers, columns: Numbers, table: Numbers) -> None:
+    """Give each lane the entry of its column."""
+    for row in range(len(table)):
+        for place in range(len(columns)):
+            table[row, place] = folded[row, columns[place]]
+
+
+@vector_kernel
+def rank_forward(
+    tiles: Tiles, timings: int, weights: Numbers, ranks: Sparse, places: Numbers, stack: Numbers
+) -> None:
+    """stack = weights @ ranksᵀ. Column j of timing t is at places[j, 0] + t · places[j, 1]."""
+    for tile in range(*tiles):
+        count = min(TILE, timings - tile * TILE)
+        for column in range(len(places)):
+            vector = _gather(ranks, column, weights, TILE, tile * weights.shape[1] * TILE, _TILE)
+            place, stride = places[column, 0] + tile * TILE * places[column, 1], places[column, 1]
+            if count == TILE:
+                store_apart(stack, place, stride, vector)
+            else:
+                for timing in range(count):
+                    stack[place + timing * stride] = lane(vector, timing)
+
+
+@vector_kernel
+def rank_backward(
+    tiles: Tiles, wins: Numbers, ranks: Sparse, places: Numbers, stack: Numbers
+) -> None:
+    """wins += stack @ ranks. The last tile reads up to 15 rows past its block."""
+    for tile in range(*tiles):
+        for column in range(len(places)):
+            if ranks[0][column] < ranks[0][column + 1]:
+                stride = places[column, 1]
+                vector = load_apart(stack, places[column, 0] + tile * TILE * stride, stride, _TILE)
+                _scatter(ranks, column, vector, wins, TILE, tile * wins.shape[1] * TILE, _TILE)
+
+
+@helper
+def _total(vector: Any) -> float:
+    total = lane(vector, 0)
+    for timing in range(1, TILE):
+        total += lane(vector, timing)
+    return total
+
+
+@helper
+def _decay(exponent: Any) -> Any:
+    """(1 − x/16)¹⁶, which stands in for exp(−x)."""
+    power = smaller(larger(1 - exponent * 0.0625, 0.5), 1.25)
+    for _ in range(4):
+        power *= power
+    return power
+
+
+@vector_kernel
+def reweigh(
+    tiles: Tiles,
+    orders: Numbers,
+    tables: tuple[Numbers, Numbers],
+    shift: float,
+    rate: float,
+    level: float,
+) -> tuple[float, float]:
+    """Replace each win by (weight + shift) · exp(−rate · (win − level)).
+
+    Returns the sum of that over the inputs in use, and their number.
+    """
+    weights, wins = tables
+    total = count = 0.0
+    for tile in range(*tiles):
+        sums, counts = zeros(wins, _TILE), zeros(wins, _TILE)
+        for order in orders:
+            place = (tile * wins.shape[1] + order) * TILE
+            weight = load(weights, place, _TILE)
+            moved = (weight + shift) * _decay(rate * (load(wins, place, _TILE) - level))
+            store(wins, place, moved)
+            sums += where_positive(weight, moved)
+            counts += where_positive(weight, 1)
+        total += _total(sums)
+        count += _total(counts)
+    return total, count
+
+
+@vector_kernel
+def rescale(
+    tiles: Tiles,
+    orders: Numbers,
+    tables: tuple[Numbers, Numbers, Numbers, Numbers],
+    shift: float,
+    scale: float,
+    emphasis: float,
+) -> float:
+    """Make the moved weights the new ones, extrapolate them, add them up, and clear the wins.
+
+    Returns the product of this move with the last one.
+    """
+    weights, wins, forecast, sums = tables
+    with_last = 0.0
+    for tile in range(*tiles):
+        turns = zeros(wins, _TILE)
+        for order in orders:
+            place = (tile * wins.shape[1] + order) * TILE
+            weight = load(weights, place, _TILE)
+            shifted = larger(scale * load(wins, place, _TILE), shift)
+            new, growth = shifted - shift, shifted / (weight + shift)
+            turns += (growth - 1) * (load(forecast, place, _TILE) - weight)
+            store(weights, place, new)
+            store(forecast, place, larger(shifted * growth - shift, 0))
+            store(sums, place, load(sums, place, _TILE) + emphasis * new)
+            store(wins, place, zeros(wins, _TILE))
+        with_last += _total(turns)
+    return with_last

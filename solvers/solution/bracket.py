@@ -1,13 +1,15 @@
 """The best strategies found so far, each with the bound that it proves over the whole game.
 
-Every term of a best response is non-negative, and the payoff's entries are exact. So a result that
-met at most k roundings is off by a factor within 1 ± k·2⁻⁵², and each bound moves outward by that.
+Every term of a best response is non-negative. So a result that met at most k roundings, those of
+the payoff's own entries included, is off by a factor within 1 ± k·2⁻⁵². Each bound moves outward by
+that.
 """
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from threading import Event
 
 import numpy as np
 
@@ -15,12 +17,16 @@ from ...discretize.arrays import Floats, Numbers
 from ...discretize.payoff.payoff import Payoff
 from ...discretize.strategies.strategy import stops_of_plan
 from ...discretize.tree import HistoryTree
-from .responses import backward_induction
+from .float_responses import most_against, wins_of
 
 OPTIMAL_GAP = 1e-9
+SNAP = 0.02
+"""A stop probability within this share of the gap from 0 or 1 is moved there."""
 _SMALLEST_WEIGHT = 1e-18
+_COARSE_GAP, _WEIGHT_GRID = 1e-6, 2.0**50
+"""While the gap is wider than that, weights lie on a grid, which keeps exact checks quick."""
 
-Start = tuple[list[Floats], Floats]
+Start = tuple[Sequence[Numbers], Floats]
 """Stop probabilities, and the adversary's weights."""
 
 
@@ -46,16 +52,19 @@ class Certificate:
 def first_certificate(tree: HistoryTree, inputs: int) -> Certificate:
     """A random pick against the first input, which claims only that the value is a probability."""
     n = len(tree.plan_levels)
-    random_pick = [np.full(level.shape, 1 / (n - level.length + 1)) for level in tree.levels]
+    random_pick = [
+        np.broadcast_to(level.stop_type(1 / (n - level.length + 1)), level.shape)
+        for level in tree.levels
+    ]
     return Certificate(random_pick, np.eye(1, inputs)[0], 0.0, 1.0)
 
 
 class Bracket:
-    """One thread offers strategies, and another may read `best`, or set `stopped`, at any time."""
+    """One thread offers strategies, and another may read `best`, or set `stop`, at any time."""
 
-    def __init__(self, payoff: Payoff) -> None:
+    def __init__(self, payoff: Payoff, stop: Event | None = None) -> None:
         self.payoff = payoff
-        self.stopped = False
+        self.stop = stop or Event()
         self.margin = (payoff.roundings + 8) * 2.0**-52
         self.best = first_certificate(payoff.tree, payoff.inputs.size)
 
@@ -64,10 +73,10 @@ class Bracket:
         return self.best.gap
 
     def is_stopped(self) -> bool:
-        return self.stopped
+        return self.stop.is_set()
 
     def check_stop(self) -> None:
-        if self.stopped:
+        if self.stop.is_set():
             raise Stopped
 
     def offer(self, plan: Sequence[Floats], weights: Floats, gap: float = 0.0) -> Floats:
@@ -75,16 +84,21 @@ class Bracket:
 
         Probabilities that matter much less than `gap` are dropped, to keep the strategies plain.
         """
-        payoff, tree, best = self.payoff, self.payoff.tree, self.best
-        stops = stops_of_plan(tree, plan, 0.02 * gap)
-        wins: Floats = payoff.wins(tree.plan(stops)) / payoff.denominator
+        return self.offer_stops(stops_of_plan(self.payoff.tree, plan, SNAP * gap), weights, gap)
+
+    def offer_stops(self, stops: Sequence[Numbers], weights: Floats, gap: float = 0.0) -> Floats:
+        """`offer` for stop probabilities, which are kept as they are."""
+        payoff, best = self.payoff, self.best
+        wins = wins_of(payoff, stops)
         lower = float(wins.min()) * (1 - self.margin)
 
         weights = np.maximum(weights, 0) / np.maximum(weights, 0).sum()
         weights[weights < max(0.05 * gap / len(weights), _SMALLEST_WEIGHT)] = 0
         weights /= weights.sum()
-        most = backward_induction(tree, payoff.gains(weights))[0]
-        upper = min(most / math.fsum(weights) / payoff.denominator * (1 + self.margin), 1.0)
+        if gap > _COARSE_GAP:
+            weights = np.round(weights * _WEIGHT_GRID) / _WEIGHT_GRID
+        total = math.fsum(weights[weights > 0])
+        upper = min(most_against(payoff, weights) / total * (1 + self.margin), 1.0)
 
         # Written so that a NaN, which compares as false, is never kept.
         lower, kept_stops = (lower, stops) if lower >= best.lower else (best.lower, best.stops)

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import Any
 
 from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
+from ...support.files import FilePath
 from ...support.report import Table
 from .solution import Solution
+from .writing import write_solution
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,6 +34,11 @@ class ContinuousSolution(Solution):
         """What `byzsec solve --continuous --json` prints."""
         cells = {"algorithm": self.algorithm.knots.cells, "adversary": self._knots.cells}
         return super().to_json() | {"cells": cells}
+
+    def save(self, path: FilePath) -> None:
+        """Write the solution file, whole or not at all."""
+        facts, algorithm = self.to_json(), self.algorithm
+        write_solution(path, facts, algorithm, self._weights, knots=self._knots, rule=self._rule)
 
     def _tables(self) -> list[Table]:
         cells = (

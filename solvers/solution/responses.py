@@ -8,11 +8,15 @@ import numpy as np
 
 from ...discretize import Distribution, FiniteGame, PureInput, Strategy
 from ...discretize.arrays import Numbers
+from ...discretize.distribution import as_distribution
 from ...discretize.inputs import input_table
 from ...discretize.payoff.payoff import game_payoff
+from ...discretize.size import check_evaluable
 from ...discretize.strategies.plans import PlanPiece, common_denominator, strategy_plan
 from ...discretize.strategies.strategy import completed_strategy
 from ...discretize.tree import HistoryTree
+from ...support.errors import InputError
+from .solution import Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +29,7 @@ class Performance:
 
     @classmethod
     def of_plan(cls, game: FiniteGame, plan: Iterable[PlanPiece]) -> "Performance":
+        check_evaluable(game)
         return cls(game, *game_payoff(game).exact_wins(plan))
 
     @classmethod
@@ -53,18 +58,40 @@ class BestResponse:
     algorithm: Strategy
 
 
-def worst_case(strategy: Strategy) -> Fraction:
-    """The strategy's exact win probability on its worst pure input."""
-    return Performance.of_strategy(strategy).worst_case
+def worst_case(strategy: Strategy | Solution) -> Fraction:
+    """The exact win probability of a strategy, or a solution's, on its worst pure input."""
+    return Performance.of_strategy(finite_strategy(strategy)).worst_case
 
 
-def win_probability(strategy: Strategy, distribution: Distribution) -> Fraction:
-    """The strategy's exact win probability against a distribution."""
-    return Performance.of_strategy(strategy).against(distribution)
+def win_probability(
+    strategy: Strategy | Solution, distribution: Distribution | Solution
+) -> Fraction:
+    """The exact win probability against a distribution. A solution stands for either strategy."""
+    return Performance.of_strategy(finite_strategy(strategy)).against(as_distribution(distribution))
 
 
-def best_response(game: FiniteGame, distribution: Distribution) -> BestResponse:
+def finite_strategy(source: Strategy | Solution) -> Strategy:
+    """The strategy itself, or a solution's; InputError unless it plays a finite game."""
+    strategy = source.algorithm if isinstance(source, Solution) else source
+    if not isinstance(strategy, Strategy):
+        raise InputError(f"this needs a strategy of a finite game, not {strategy!r:.80}")
+    return strategy
+
+
+def finite_game(source: FiniteGame | Solution) -> FiniteGame:
+    """The game itself, or a solution's; InputError unless it is a finite one."""
+    game = source.game if isinstance(source, Solution) else source
+    if not isinstance(game, FiniteGame):
+        raise InputError(f"this needs a finite game, not {game!s:.80}")
+    return game
+
+
+def best_response(
+    game: FiniteGame | Solution, distribution: Distribution | Solution
+) -> BestResponse:
     """The best algorithm against a distribution, by backward induction in exact arithmetic."""
+    game, distribution = finite_game(game), as_distribution(distribution)
+    check_evaluable(game)
     payoff = game_payoff(game)
     weights, total = weight_vector(game, distribution)
     value, advantages = backward_induction(payoff.tree, payoff.gains(weights))

@@ -19,6 +19,7 @@ from .writing import write_solution
 STATUSES = {
     "optimal": "optimal",
     "gap_reached": "gap reached",
+    "games_solved": "both games solved; only finer cells would narrow it",
     "time_limit": "stopped by the time limit",
     "interrupted": "interrupted",
 }
@@ -35,8 +36,9 @@ class Solution(Report):
         lower: A proved lower bound on the value, rounded down.
         upper: A proved upper bound, rounded up: no algorithm wins more against `adversary`.
         exact: The value, if both strategies are rational and prove the same bound; else None.
-        status: "optimal" (upper − lower ≤ 1e-9), "gap_reached", "time_limit" or "interrupted".
-        method: "normal-form", "sequence-form" or "large-game".
+        status: "optimal" (upper − lower ≤ 1e-9), "gap_reached", "time_limit" or "interrupted"; in
+            continuous time also "games_solved", if the cells allow no narrower interval.
+        method: "normal-form", "sequence-form", "large-game" or "shifted-grid".
         seconds: The time spent on building and solving.
     """
 
@@ -61,7 +63,8 @@ class Solution(Report):
     def adversary(self) -> Distribution:
         """The mixture of pure inputs that holds every algorithm to `upper`."""
         inputs, used = input_table(self.game), np.flatnonzero(self._weights).tolist()
-        return Distribution(zip(map(inputs.input_at, used), self._weights[used], strict=True))
+        weighted = zip(map(inputs.input_at, used), self._weights[used], strict=True)
+        return Distribution(weighted, n=self.game.n, slots=self.game.slots)
 
     def to_json(self) -> dict[str, Any]:
         """What `byzsec solve --json` prints."""
@@ -78,7 +81,7 @@ class Solution(Report):
 
     def save(self, path: FilePath) -> None:
         """Write the solution file, whole or not at all."""
-        write_solution(path, self.to_json(), self.algorithm, self._weights)
+        write_solution(path, self.to_json(), self.algorithm, self._weights, rule=self._rule)
 
     def _tables(self) -> list[Table]:
         return [Table(self._facts()), describe_rules(self.algorithm), self._heaviest_inputs()]

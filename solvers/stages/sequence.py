@@ -9,33 +9,38 @@ from .. import planner
 from ..lp.highs import HighsFailure, solve_max_min
 from ..lp.normal_form import normal_form_lp
 from ..lp.reduced_lp import needed_inputs, reduced_lp
-from ..solution.bracket import OPTIMAL_GAP, Bracket, Start
+from ..solution.bracket import OPTIMAL_GAP, Bracket, Start, first_certificate
 from .exact_step import close_exactly
 
 
-def import_tools(exact: bool) -> None:
-    """Load now the heavy libraries that the run will use, so that they do not count as its time."""
+def import_tools(method: str) -> None:
+    """Load now the libraries that the run will use, so that they do not count as its time."""
     import_module("highspy")
-    if exact:
-        import_module("flint")
+    if method == "large-game":
+        import_module(".descending", __package__)
+        import_module(".finish", __package__)
 
 
-def follow(
-    route: planner.Route, bracket: Bracket, exact: bool = False, start: Start | None = None
-) -> None:
-    """Narrow the bracket to the route's gap, or close it if that is asked for and within reach."""
+def follow(route: planner.Route, bracket: Bracket, start: Start | None = None) -> None:
+    """Narrow the bracket to the route's gap, or close it if the route is to an exact value."""
     payoff = bracket.payoff
     gap = max(route.gap, 4 * bracket.margin)  # Outward rounding alone leaves twice the margin.
-    if start is None:
-        start = list(bracket.best.stops), np.ones(payoff.inputs.size)
-    bracket.offer(payoff.tree.plan(start[0]), start[1])
+    if start is not None or payoff.tree.size < planner.SLOW_TO_PROVE:
+        bracket.offer_stops(*(start or cold_start(bracket)))
+    start = start or cold_start(bracket)
     if route.method != "large-game":
-        _solve_whole(bracket, route.method, exact)
+        _solve_whole(bracket, route.method, route.exact)
         if bracket.gap <= max(gap, OPTIMAL_GAP):
             return
         # HiGHS fell short, so the other path goes on from the best that is known.
         start = list(bracket.best.stops), bracket.best.weights
-    _solve_large(bracket, start, gap, exact)
+    _solve_large(bracket, start, gap, route)
+
+
+def cold_start(bracket: Bracket) -> Start:
+    """A random pick, against all inputs alike."""
+    payoff = bracket.payoff
+    return first_certificate(payoff.tree, 1).stops, np.ones(payoff.inputs.size)
 
 
 def _solve_whole(bracket: Bracket, method: str, exact: bool) -> None:
@@ -50,16 +55,18 @@ def _solve_whole(bracket: Bracket, method: str, exact: bool) -> None:
     bracket.check_stop()
 
 
-def _solve_large(bracket: Bracket, start: Start, gap: float, exact: bool) -> None:
+def _solve_large(bracket: Bracket, start: Start, gap: float, route: planner.Route) -> None:
     # These load numba, which a small game should not wait for.
-    from .descending import descend
+    from .descending import Descending
     from .finish import finish
 
-    batches, finish_at = descend(bracket, start), planner.FIRST_FINISH
+    descending = Descending(bracket, start)
+    finish_at, exact = route.finish_at, route.exact
     while exact or bracket.gap > gap:
-        wins = next(batches)
-        is_worth_it = exact or gap < min(planner.WORTH_FINISHING, bracket.gap)
-        if bracket.gap <= finish_at and is_worth_it:
-            finish_at = bracket.gap / 10
-            finish(bracket, wins, gap, exact)
+        if finish_at is None:
+            descending.narrow(gap)
+        else:
+            # If the LP falls short, the descent goes on, and fewer inputs will be close next time.
+            finish(bracket, descending.narrow(finish_at), gap, exact)
             gap, exact = max(gap, OPTIMAL_GAP), False
+            finish_at = bracket.gap / 10 if bracket.gap / 10 > gap else None

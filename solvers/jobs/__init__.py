@@ -1,0 +1,1 @@
+"""What `solve` supervises: the whole work on one finite game, or on continuous time."""
