@@ -8,6 +8,7 @@ The strategies are made up, so that no solve is waited for. `--paper` adds (5, 1
 import sys
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
@@ -27,7 +28,7 @@ else:
     from measure import measure
 
 MIXED_SHARE = 0.1
-EXACT_MIXED, EXACT_DIGITS = 4000, 3000
+EXACT_MIXED, EXACT_DIGITS = 2000, 1500
 FACTS = ("time_limit", "large-game", 0.0)
 
 
@@ -68,23 +69,29 @@ def in_fractions(game: FiniteGame) -> Solution:
 def seconds(job: Callable[[], object]) -> str:
     began = time.perf_counter()
     job()
-    return f"{time.perf_counter() - began:.2g} s"
+    return f"{time.perf_counter() - began:.2f} s"
+
+
+def save_and_load(make: Callable[[], Solution], paths: list[Path]) -> list[tuple[str, str]]:
+    solution = make()
+    saves = [seconds(partial(solution.save, path)) for path in paths]
+    del solution
+    return list(zip(saves, (seconds(partial(load_solution, path)) for path in paths), strict=True))
 
 
 def rows(folder: Path, with_paper: bool) -> Iterator[list[str]]:
-    cases = [(4, 64, in_floats), (4, 64, in_fractions), (5, 32, in_floats), (5, 64, in_floats)]
+    cases = [(4, 64, in_floats), (4, 64, in_fractions), (5, 32, in_floats), (5, 72, in_floats)]
     for n, slots, make in cases + [(5, 125, in_floats)] * with_paper:
-        solution = make(FiniteGame(n, slots))
         name = f"({n}, {slots})" + f", {EXACT_DIGITS:,} digits" * (make is in_fractions)
-        paths = [folder / "s.json"] * (n < 5 or slots < 64) + [folder / "s.npz"]
-        saves = [seconds(partial(solution.save, path)) for path in paths]
-        del solution
-        for path, save in zip(paths, saves, strict=True):
-            size, load = path.stat().st_size / 1e6, seconds(partial(load_solution, path))
+        paths = [folder / "s.json"] * (slots <= 64) + [folder / "s.npz"]
+        # Apart, because a process starts with its parent's peak memory as its own.
+        with ProcessPoolExecutor(1) as apart:
+            times = apart.submit(save_and_load, partial(make, FiniteGame(n, slots)), paths).result()
+        for path, save_load in zip(paths, times, strict=True):
             check = measure("verify", path=str(path))
             assert check["valid"]
             verified = f"{check['seconds']:,.1f} s", f"{check['megabytes']:,.0f} MB"
-            yield [name, path.suffix, f"{size:,.1f} MB", save, load, *verified]
+            yield [name, path.suffix, f"{path.stat().st_size / 1e6:,.1f} MB", *save_load, *verified]
 
 
 if __name__ == "__main__":

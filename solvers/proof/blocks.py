@@ -20,6 +20,8 @@ WORDS_IN_A_LIMB = 2**17
 """One limb of a block stays in the cache."""
 _WORDS_IN_ALL_LIMBS = 2**23
 _MOST_THREADS = 8
+MOST_TERMS = 10**11
+"""A sum with more would take hours."""
 
 
 def rows_at_once(columns: int, limbs: int) -> int:

@@ -26,7 +26,7 @@ import numpy as np
 from ...discretize.finite_game import FiniteGame
 from ...support.errors import TooLargeError
 from ..solution_format.layout import Array, continued, count_timings, timing_rows, timings
-from .blocks import matrix_of
+from .blocks import MOST_TERMS, matrix_of
 
 
 def unit(game: FiniteGame) -> int:
@@ -60,7 +60,8 @@ class Chances:
     """Both factors for the histories of one length, with the junctions of all colourings."""
 
     def __init__(self, game: FiniteGame, length: int) -> None:
-        if game.slots ** (game.n - 1) * unit(game) >= 2**62:
+        futures = count_timings(game.reds[-1] + 1, game.slots)
+        if futures > MOST_TERMS or game.slots ** (game.n - 1) * unit(game) >= 2**62:
             raise TooLargeError(f"the game ({game}) has too many timings to count")
         self.game, self.length, self.size = game, length, 0
         self.colourings = []

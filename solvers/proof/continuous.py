@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array, hstack
 
+from ...support.errors import TooLargeError
 from ..solution_format.layout import (
     Array,
     Layout,
@@ -23,7 +24,15 @@ from ..solution_format.layout import (
     timing_rows,
     timings,
 )
-from .blocks import WORDS_IN_A_LIMB, blocks, check_memory, each_block, matrix_of, rows_at_once
+from .blocks import (
+    MOST_TERMS,
+    WORDS_IN_A_LIMB,
+    blocks,
+    check_memory,
+    each_block,
+    matrix_of,
+    rows_at_once,
+)
 from .claim import Proved
 from .continuous_reference import input_text
 from .rankings import Rankings
@@ -54,14 +63,15 @@ class _Below:
         self.widths, length = cell_widths(layout.algorithm_knots)
         self.cells, self.greens = len(self.widths), self.n - self.reds
         self.d = self.greens + 1
+        places = count_timings(self.reds, self.d * self.cells)
+        if places * perm(self.n, self.reds) * self.d * self.cells**self.greens > MOST_TERMS:
+            raise TooLargeError(f"on {self.cells:,} cells its algorithm has too many outcomes")
         self.certain = factorial(self.d) * length**self.greens * self.plan.scale
         columns = len(counts) * min(perm(self.n, self.reds), _COLUMNS_AT_ONCE) + 2 * factorial(
             self.n - 1
         )
         entries = 2 * columns * len(self.plan.slots[-1]) + 8 * self.cells**self.greens
-        check_memory(
-            entries + count_timings(self.reds, self.d * self.cells), self.certain.bit_length()
-        )
+        check_memory(entries + places, self.certain.bit_length())
 
     def worst_input(self) -> tuple[Fraction, str]:
         plan, places = self._plan_along_paths().T, timings([self.d * self.cells] * self.reds)

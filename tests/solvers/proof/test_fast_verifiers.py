@@ -12,6 +12,7 @@ from small_games import small_games
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.game import InputError
 from byzsec.solvers.proof import blocks, continuous, whole
+from byzsec.solvers.proof.chances import Chances
 from byzsec.solvers.proof.verify import prove
 from byzsec.solvers.solution_format.layout import Layout
 
@@ -100,3 +101,24 @@ def test_fractions_with_no_usable_common_denominator_are_refused():
     contents.weights[1][0, 0] = Fraction(1, 2**1_000_001)
     with pytest.raises(InputError, match="no common denominator of up to 300,000 digits"):
         prove(contents)
+
+
+@pytest.mark.parametrize(
+    ("layout", "reference", "cause"),
+    [
+        (Layout(FiniteGame(2, 500_000, target=1)), False, "too many timings to count"),
+        (Layout(FiniteGame(2, 500_000, target=1)), True, "too many timings for the short"),
+        (Layout(ContinuousGame(2, 0), range(200_000), (0, 1)), False, "many outcomes"),
+        (Layout(ContinuousGame(2, 0), range(9_000), (0, 1)), True, "many outcomes"),
+    ],
+    ids=["grid", "grid-short", "time", "time-short"],
+)
+def test_a_check_that_would_take_hours_is_refused(layout, reference, cause):
+    with pytest.raises(InputError, match=cause):
+        prove(random_contents(layout, 1), reference)
+
+
+def test_chances_that_would_overflow_a_word_are_refused():
+    assert Chances(FiniteGame(10, 5, "random", 0), 1).size == 1
+    with pytest.raises(InputError, match="too many timings to count"):
+        Chances(FiniteGame(10, 6, "random", 0), 1)

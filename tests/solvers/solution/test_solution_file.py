@@ -19,6 +19,8 @@ SAMPLE = (SAMPLES / "solution-v1-exact.json").read_text()
     [
         ("solution-v1-exact.json", FiniteGame(3, 4), Fraction(33, 116)),
         ("solution-v1-float.json", FiniteGame(4, 2, "random"), Fraction(575251, 937872)),
+        ("solution-v2-exact.npz", FiniteGame(3, 4), Fraction(33, 116)),
+        ("solution-v2-float.npz", FiniteGame(4, 2, "random"), Fraction(575251, 937872)),
     ],
 )
 def test_every_released_format_opens_whole(name, game, value, tmp_path):
@@ -26,8 +28,9 @@ def test_every_released_format_opens_whole(name, game, value, tmp_path):
     assert solution.game == game
     assert solution.lower <= worst_case(solution.algorithm) <= value <= solution.upper
     assert verify(SAMPLES / name).valid
-    solution.save(tmp_path / name)
-    assert json.loads((tmp_path / name).read_text()) == json.loads((SAMPLES / name).read_text())
+    solution.save(tmp_path / "s.json")
+    as_json = SAMPLES / name.replace("v2", "v1").replace(".npz", ".json")
+    assert json.loads((tmp_path / "s.json").read_text()) == json.loads(as_json.read_text())
 
 
 @pytest.mark.parametrize("exact", [False, True])
