@@ -4,7 +4,7 @@ from collections.abc import Callable
 from inspect import isabstract, signature
 from typing import Any, NamedTuple, Protocol
 
-from ..discretize import History, Strategy
+from ..discretize import History, ShiftedStrategy, Strategy
 from ..game import Algorithm, InputError, ThresholdMixture
 from .ordinal.online_strategy import OnlineStrategy
 from .ordinal.rule_function import RuleFunction
@@ -22,6 +22,7 @@ Playable = (
     Algorithm
     | type[Algorithm]
     | Strategy
+    | ShiftedStrategy
     | ThresholdMixture
     | HasAlgorithm
     | Callable[[History, int, int], Any]
@@ -36,7 +37,7 @@ def as_algorithm(given: Playable, slots: int | None = None) -> Algorithm:
     found = given if isinstance(given, Algorithm) else getattr(given, "algorithm", given)
     if isinstance(found, Algorithm):
         return found
-    if isinstance(found, Strategy):
+    if isinstance(found, Strategy | ShiftedStrategy):
         return OnlineStrategy(found)
     if isinstance(found, ThresholdMixture):
         return OnlineThresholds(found)

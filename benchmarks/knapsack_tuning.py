@@ -1,68 +1,51 @@
-"""The knapsack's practical parameters, each changed in turn, on the same arrivals.
+"""The constants of the knapsack's price, each changed in turn and given a search of its own.
 
 python benchmarks/knapsack_tuning.py
 """
 
-import math
 from dataclasses import dataclass, replace
 
 from byzsec.algorithms import KnapsackSecretary
-from byzsec.algorithms.value.knapsack_parameters import Parameters, practical_parameters
-from byzsec.analysis import Attack, simulate
+from byzsec.algorithms.value.pricing import Pricing, default_pricing
+from byzsec.analysis import Attack, Estimate, attack, simulate
 
-# Each cell is the worse of these two.
-ATTACKS = ("none", "early-spike")
-# (K, n, trials)
-SIZES = ((100, 1_000, 200), (1_000, 10_000, 30), (10_000, 100_000, 6))
+CAPACITY, N = 100, 500
 
 
 @dataclass(frozen=True)
 class Tuned(KnapsackSecretary):
-    """The knapsack algorithm with parameters of our choice."""
+    """The knapsack algorithm with a price of our choice."""
 
-    chosen: Parameters | None = None
+    chosen: Pricing | None = None
 
-    def parameters(self, n: int) -> Parameters:
-        return self.chosen or super().parameters(n)
+    def pricing(self) -> Pricing:
+        return self.chosen or super().pricing()
 
 
-def variations(capacity: int, n: int) -> dict[str, Parameters]:
-    default = practical_parameters(capacity)
-    printed = KnapsackSecretary(capacity, printed=True).parameters(n)
-    one_level_at_a_time = replace(
-        default,
-        settling=False,
-        log_top=0.0,
-        log_step=math.log(1.6),
-        intervals=5 * default.intervals,
-    )
+def variations() -> dict[str, Pricing]:
+    default = default_pricing(CAPACITY)
     return {
-        "defaults": default,
-        "half the intervals": replace(default, intervals=default.intervals // 2),
-        "twice the intervals": replace(default, intervals=default.intervals * 2),
-        "levels a factor 1.1 apart": replace(
-            default, log_step=math.log(1.1), levels=3 * default.levels
-        ),
-        "levels a factor 2 apart": replace(default, log_step=math.log(2)),
-        "no dedicated budgets": replace(default, dedicated=0),
-        "four times ε": replace(default, epsilon=4 * default.epsilon),
-        "no settling; levels 1.6 apart from v̂ down, five times the intervals": one_level_at_a_time,
-        "as printed, ε = 0.1": printed,
+        "The defaults": default,
+        "A quarter of the price": replace(default, share=0.25),
+        "Half of σ": replace(default, scale=default.scale / 2),
+        "Twice σ": replace(default, scale=default.scale * 2),
+        "No gallop (a = 1,000)": replace(default, bend=1000),
+        "No opening": replace(default, watch=0, opening=0),
     }
 
 
+def cell(result: Estimate) -> str:
+    capped = result.capped or result
+    return f"{capped.mean:.2f} ± {max(capped.high - capped.mean, capped.mean - capped.low):.2f}"
+
+
 def main() -> None:
-    rows: dict[str, list[str]] = {}
-    for capacity, n, trials in SIZES:
-        for name, parameters in variations(capacity, n).items():
-            algorithm = Tuned(capacity, chosen=parameters)
-            results = [simulate(algorithm, Attack(each, n), trials, seed=7) for each in ATTACKS]
-            capped = min((each.capped or each for each in results), key=lambda each: each.mean)
-            rows.setdefault(name, []).append(f"{capped.mean:.3f} ± {capped.high - capped.mean:.3f}")
-    print("| Parameters |", " | ".join(f"K = {capacity:,}" for capacity, _, _ in SIZES), "|")
-    print("|---" * (len(SIZES) + 1) + "|")
-    for name, cells in rows.items():
-        print(f"| {name} | {' | '.join(cells)} |")
+    print("| Price | Worst found | No reds |\n|---|---|---|")
+    for name, pricing in variations().items():
+        algorithm = Tuned(CAPACITY, chosen=pricing)
+        worst = attack(algorithm, N, search_trials=4000, trials=400, seed=7).estimate
+        peaceful = simulate(algorithm, Attack("none", N), 100, seed=7)
+        print(f"| {name} | {cell(worst)} | {cell(peaceful)} |", flush=True)
 
 
 if __name__ == "__main__":

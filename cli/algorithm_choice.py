@@ -1,6 +1,7 @@
 """From the options of `play`, `simulate` and `attack` to an algorithm."""
 
 from collections.abc import Collection, Hashable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import algorithms as named
@@ -19,6 +20,7 @@ from ..game import (
 )
 from ..game.threshold_format import is_threshold_file
 from .algorithm_options import OPTIONS_OF, AlgorithmOptions
+from .options import read_against
 from .output import say
 from .own_algorithm import load_own
 
@@ -63,12 +65,16 @@ class Choice:
         """The n that a file was made for."""
         return None if self._loaded is None else self._loaded.own_n
 
-    def refuse_unused(self, against: object, slots: int | None) -> None:
-        """For commands in which only the algorithm could use a distribution or a grid."""
+    def told(self, against: Path | None, normalize: bool, slots: int | None) -> Distribution | None:
+        """`--against`, in the commands where only the algorithm can use it, or a grid."""
         if against is not None and not self.is_told:
             raise InputError("--against and --slots are options of known-distribution only")
         if slots is not None and not self.has_grid:
             raise InputError("--slots is an option of known-distribution and rule functions only")
+        known = read_against(against, normalize)
+        if not (known is None or isinstance(known, Distribution)):
+            raise InputError(f"{against} solves the continuous game, so its adversary has no slots")
+        return known
 
     def algorithm(
         self,

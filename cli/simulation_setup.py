@@ -1,16 +1,17 @@
 """From the options of `simulate` to an algorithm and its adversary."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..algorithms import Dynkin, SampleThreshold
 from ..algorithms.given import game_made_for
-from ..analysis.simulation.against import Against
+from ..analysis.simulation.against import Against, AgainstContinuous
 from ..analysis.simulation.attacks import Attack
 from ..analysis.simulation.briefing import ToBeTold
 from ..analysis.simulation.trials import Adversary
-from ..discretize import Distribution
+from ..discretize import Distribution, ShiftedAdversary
 from ..game import Algorithm, InputError
 from ..game.matroids import SINGLE_ITEM
 from ..game.readers import INSTANCE_COLUMNS, instance_in
@@ -56,15 +57,18 @@ class Setup:
         """Read the files and check that the options agree."""
         choice = Choice(self.chosen, self.slots)
         self._check(choice)
-        known = read_against(self.against, self.normalize)
+        known = _read_adversary(self.against, self.normalize)
         n = choice.own_n if self.n is None else self.n
-        slots = self.slots
-        if choice.solution is not None and (known is None or known.slots is None):
-            own = choice.solution.game.slots
-            if (self.instance, self.attack, known) == (None, None, None):
-                if slots not in (None, own):
-                    raise InputError(f"the saved adversary is on {own} slots, not {slots}")
-                known = choice.solution.adversary
+        solution, slots = choice.solution, self.slots
+        own_adversary = (self.instance, self.attack, known) == (None, None, None)
+        if solution is not None and own_adversary:
+            known = solution.adversary
+        if isinstance(known, ShiftedAdversary):
+            return self._in_continuous_time(choice, AgainstContinuous(known), n)
+        if solution is not None and (own_adversary or known is None or known.slots is None):
+            own = getattr(solution.game, "slots", None)
+            if own_adversary and slots not in (None, own):
+                raise InputError(f"the saved adversary is on {own} slots, not {slots}")
             slots = own if slots is None else slots
         if self.instance is not None:
             return self._on_instance(self.instance, choice, known, n, slots)
@@ -106,6 +110,21 @@ class Setup:
         """Named outright, so that the baseline gets a saved rule's target too."""
         return game_made_for(algorithm).target if self.target is None else self.target
 
+    def _in_continuous_time(
+        self, choice: Choice, adversary: AgainstContinuous, n: int | None
+    ) -> Matchup:
+        words = str(self.against or "its saved adversary")
+        if choice.is_told:
+            raise InputError(f"{words} has no slots, so known-distribution cannot be told it")
+        if self.ties or (self.slots is not None and not choice.has_grid):
+            raise InputError(f"{words} is for continuous time, so it takes no --ties or --slots")
+        if n not in (None, adversary.n):
+            raise InputError(f"{words} is for n = {adversary.n}, not n = {n}")
+        if self.reds is not None and adversary.most_reds not in parse_integers(self.reds, "--reds"):
+            raise InputError(f"{words} has {adversary.most_reds} reds, but --reds is {self.reds}")
+        algorithm = choice.algorithm((), None, self.slots)
+        return Matchup(algorithm, adversary, words, self.slots, self._target(algorithm))
+
     def _on_instance(
         self,
         path: Path,
@@ -143,6 +162,19 @@ class Setup:
         if "spike" in self.shape and attack.name != "early-spike":
             raise InputError("--spike goes with the attack early-spike")
         return attack
+
+
+def _read_adversary(path: Path | None, normalize: bool) -> Distribution | ShiftedAdversary | None:
+    """What `--against` names. Only `simulate` can use the adversary of a continuous solution."""
+    try:
+        return read_against(path, normalize)
+    except InputError:
+        if path is not None and path.is_file():
+            from ..solvers import load_solution
+
+            with suppress(InputError):
+                return load_solution(path).adversary
+        raise
 
 
 def parse_numbers(text: str, flag: str) -> list[float]:

@@ -4,19 +4,19 @@ import math
 import secrets
 from collections.abc import Callable
 from contextlib import closing
+from typing import Protocol
 
 import numpy as np
 
 from ...algorithms import KnownDistribution, as_algorithm
 from ...algorithms.given import Playable, game_made_for
 from ...algorithms.grid import check_grid
-from ...discretize import Distribution, FiniteGame
-from ...discretize.distribution import HasAdversary
+from ...discretize import Distribution, FiniteGame, ShiftedAdversary
 from ...game import Algorithm, Benchmark, InputError, Instance, leave_one_out
 from ...game.constraints import check_count
 from ...game.matroids import SINGLE_ITEM
 from ...support.workers import Failure, run_tasks
-from .against import Against
+from .against import Against, AgainstContinuous
 from .attacks import Attack
 from .briefing import briefed
 from .estimates import Estimate, bounded_interval, unbounded_interval, win_interval
@@ -29,9 +29,17 @@ _BATCH_ARRIVALS = 100_000
 _MOST_BATCHES = 400
 
 
+class _Solution(Protocol):
+    @property
+    def adversary(self) -> Distribution | ShiftedAdversary: ...
+
+
+Opponent = Adversary | Distribution | ShiftedAdversary | _Solution
+
+
 def simulate(
     algorithm: Playable,
-    adversary: Adversary | Distribution | HasAdversary,
+    adversary: Opponent,
     trials: int | None = None,
     seed: int | None = None,
     *,
@@ -109,14 +117,14 @@ def checked_seed(seed: int | None) -> int:
     return int(seed)
 
 
-def _as_adversary(
-    given: Adversary | Distribution | HasAdversary, algorithm: Algorithm, slots: int | None
-) -> Adversary:
+def _as_adversary(given: Opponent, algorithm: Algorithm, slots: int | None) -> Adversary:
     if isinstance(given, Attack):
         return given.instance(algorithm.constraint) if given.is_fixed else given
-    if isinstance(given, Instance | Against):
+    if isinstance(given, Instance | Against | AgainstContinuous):
         return given
     distribution = getattr(given, "adversary", given)
+    if isinstance(distribution, ShiftedAdversary):
+        return AgainstContinuous(distribution)
     if not isinstance(distribution, Distribution):
         raise InputError(
             "the adversary must be an Instance, an Attack, a distribution or a solution, "
@@ -169,8 +177,8 @@ def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int) ->
     constraint = algorithm.constraint
     if isinstance(adversary, Attack):
         reds = adversary.red_count
-    elif isinstance(adversary, Against):
-        reds = max(len(each.reds) for each in adversary.distribution.inputs)
+    elif isinstance(adversary, Against | AgainstContinuous):
+        reds = adversary.most_reds
         if constraint.label_columns:
             raise InputError("a distribution has no parts or edges; use an instance or an attack")
     else:
@@ -195,6 +203,8 @@ def _check_told(
 
 
 def _grid(algorithm: Algorithm, adversary: Adversary, ties: str | None, slots: int | None) -> int:
+    if isinstance(adversary, AgainstContinuous) and ties is not None:
+        raise InputError("the adversary of a continuous-time solution has no slots, and so no ties")
     if isinstance(adversary, Against):
         if slots not in (None, adversary.slots):
             raise InputError(f"the distribution is on {adversary.slots} slots, not {slots}")

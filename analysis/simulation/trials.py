@@ -12,10 +12,10 @@ from numpy.random import Generator
 from ...algorithms.grid import slot_of
 from ...game import Algorithm, Benchmark, Constraint, InputError, Instance, leave_one_out
 from ...game.instance import Floats, Indices
-from .against import Against
+from .against import Against, AgainstContinuous
 from .attacks import Attack
 
-Adversary = Instance | Attack | Against
+Adversary = Instance | Attack | Against | AgainstContinuous
 
 # A new knapsack comes with every trial, and HiGHS would take longer than all else.
 _BRACKET_TOLERANCE = 1e-3

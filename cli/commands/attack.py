@@ -55,8 +55,7 @@ def run(
     if output is not None:
         check_writable(output)
     choice = Choice(chosen, slots)
-    choice.refuse_unused(against, slots)
-    known = options.read_against(against, normalize)
+    known = choice.told(against, normalize, slots)
     if known is not None:
         n, slots = known.grid(n, slots)
     algorithm = choice.algorithm((), known, slots)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 import typer
 
 from ..algorithm_options import AlgorithmOptions, with_algorithm_options
-from ..options import Against, Json, Normalize, Seed, Slots, read_against
+from ..options import Against, Json, Normalize, Seed, Slots
 from ..output import print_json, reader_left, say
 
 if TYPE_CHECKING:
@@ -44,8 +44,7 @@ def run(
     from ..algorithm_choice import Choice, note_likely_slips
 
     choice = Choice(chosen, slots)
-    choice.refuse_unused(against, slots)
-    known = read_against(against, normalize)
+    known = choice.told(against, normalize, slots)
     if choice.is_told and known is None:
         raise InputError("known-distribution needs --against DIST.json")
     if known is not None:

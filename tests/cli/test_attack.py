@@ -150,3 +150,20 @@ def test_a_files_name_stays_text(byzsec):
     outcome = byzsec("simulate a[/_$x$b].json --trials 5 --plot p.svg")
     assert "a[/_$x$b].json (estimated" in outcome.out
     assert "a[/_$x$b].json" in Path("p.svg").read_text()
+
+
+@pytest.mark.parametrize("file", ["c.json", "c.npz"])
+def test_a_continuous_solution(byzsec, file):
+    solved = byzsec(f"solve -n 3 --continuous --cells 4 -o {file} --json").json
+    own = byzsec(f"simulate {file} --trials 1500 --seed 1 --json").json
+    assert own["low"] < solved["upper"]
+    assert own["high"] > solved["lower"]
+    other = byzsec(f"simulate random --against {file} --trials 500 --seed 1 --json").json
+    assert other["low"] < solved["upper"]
+    assert len(byzsec(f"play {file} bids.csv --json").json["selected"]) == 1
+    found = byzsec(f"attack {file} --search-trials 3000 --seed 1 --json").json
+    assert found["high"] > solved["lower"]
+    assert "no --ties" in byzsec(f"simulate {file} --ties lose").refusal
+    assert "n = 3" in byzsec(f"simulate random --against {file} -n 4").refusal
+    assert "no slots" in byzsec(f"simulate known-distribution --against {file}").refusal
+    assert byzsec(f"play known-distribution bids.csv --against {file}").refusal
