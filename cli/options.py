@@ -59,6 +59,15 @@ TimeLimit = Annotated[
     typer.Option("--time-limit", help="Stop after this many seconds, with the best proved bounds."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+Format = Annotated[
+    str | None,
+    typer.Option(
+        "--format",
+        metavar="csv|latex",
+        help="Print the table alone, for a spreadsheet or a paper.",
+        autocompletion=words("csv", "latex"),
+    ),
+]
 Plot = Annotated[Path | None, typer.Option("--plot", help="Draw it to a .png, .svg or .pdf file.")]
 Seed = Annotated[int | None, typer.Option("--seed", help="The seed of all random choices.")]
 Scheduler = Annotated[
@@ -101,6 +110,20 @@ def parse_integers(text: str, flag: str) -> list[int]:
             )
         numbers += range(low, high + 1)
     return numbers
+
+
+def check_format(table_format: str | None, as_json: bool) -> str | None:
+    """What `--format` asks for, in lower case."""
+    from ..support.errors import InputError
+    from ..support.sheets import FORMATS
+
+    if table_format is None:
+        return None
+    if table_format.lower() not in FORMATS:
+        raise InputError(f"--format must be {' or '.join(FORMATS)}, not {table_format!r:.40}")
+    if as_json:
+        raise InputError("give --format or --json, not both")
+    return table_format.lower()
 
 
 def read_against(path: Path | None, normalize: bool = False) -> "Distribution | None":

@@ -4,13 +4,14 @@ import json
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from ..support.report import printable
 from .streams import reader_left as reader_left
 
 if TYPE_CHECKING:
     from ..solvers import Progress
+    from ..support.sheets import Sheet, Tabular
 
 FAILED_CHECK = 1
 BAD_INPUT = 2
@@ -41,9 +42,16 @@ class _Result(Protocol):
     def to_json(self) -> dict[str, Any]: ...
 
 
-def print_result(result: _Result, as_json: bool) -> None:
-    """A result as its text or as its JSON object."""
-    if as_json:
+def print_sheet(sheet: "Sheet", table_format: str) -> None:
+    """The table that `--format` prints."""
+    print_lines(sheet.lines(table_format))
+
+
+def print_result(result: _Result, as_json: bool, table_format: str | None = None) -> None:
+    """A result as its text, as its JSON object, or (if it is `Tabular`) as its table."""
+    if table_format is not None:
+        print_sheet(cast("Tabular", result)._sheet(), table_format)
+    elif as_json:
         print_json(result.to_json())
     else:
         print(result)
