@@ -9,7 +9,6 @@ from byzsec.discretize import FiniteGame, Knots, ShiftedStrategy, Strategy
 from byzsec.solvers import Solution
 from byzsec.solvers.proof.verify import prove
 from byzsec.solvers.solution.continuous import ContinuousSolution
-from byzsec.solvers.solution.writing import write_solution
 from byzsec.solvers.solution_format.contents import Contents
 from byzsec.support.numerals import float_above, float_below
 
@@ -58,8 +57,3 @@ def random_solution(layout, seed, kind="float64"):
     algorithm = ShiftedStrategy(game, Knots(layout.algorithm_knots), contents.stops)
     knots = Knots(layout.adversary_knots)
     return ContinuousSolution(game, algorithm, *facts, _weights=tables[game.reds[-1]], _knots=knots)
-
-
-def save(solution, path):
-    more = {"knots": getattr(solution, "_knots", None), "rule": solution._rule}
-    write_solution(path, solution.to_json(), solution.algorithm, solution._weights, **more)

@@ -2,17 +2,19 @@
 
 import json
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pytest
-from random_solutions import random_solution, save
+from random_solutions import random_solution
 
 from byzsec.discretize import ContinuousGame
-from byzsec.solvers import verify
+from byzsec.solvers import load_solution, verify
 from byzsec.solvers.proof.verify import prove
 from byzsec.solvers.solution_format.contents import Contents
 from byzsec.solvers.solution_format.layout import Layout
 
+SAMPLES = Path(__file__).parents[2] / "samples"
 THIRDS = (0, Fraction(1, 3), Fraction(2, 3), 1)
 
 
@@ -60,10 +62,22 @@ def test_the_algorithm_wins_its_lower_bound_in_real_time():
     assert solution.lower - 0.005 <= min(wins) <= solution.lower + 0.05
 
 
+@pytest.mark.parametrize("ending", ["json", "npz"])
+def test_the_samples_open_whole_and_prove_their_games_values(ending, tmp_path):
+    path = SAMPLES / f"solution-v2-continuous.{ending}"
+    verdict = verify(path)
+    assert verdict.valid
+    assert verdict == verify(path, reference=True)
+    assert (verdict.lower, verdict.upper) == pytest.approx((0.7610470233, 0.7669780364), abs=1e-9)
+    load_solution(path).save(tmp_path / "s.json")
+    again = json.loads((tmp_path / "s.json").read_text())
+    assert again == json.loads(path.with_suffix(".json").read_text())
+
+
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
     path = tmp_path_factory.mktemp("continuous") / "s.json"
-    save(random_solution(Layout(ContinuousGame(4), THIRDS, (0, Fraction(3, 4), 1)), 1), path)
+    random_solution(Layout(ContinuousGame(4), THIRDS, (0, Fraction(3, 4), 1)), 1).save(path)
     assert verify(path).valid
     return path.read_text()
 

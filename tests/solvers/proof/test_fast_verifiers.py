@@ -98,6 +98,8 @@ def test_a_check_past_the_memory_is_refused(layout, monkeypatch):
 
 def test_fractions_with_no_usable_common_denominator_are_refused():
     contents = random_contents(Layout(FiniteGame(3, 2)), 1, "fractions", "fractions")
+    contents.weights[1][0, 0] = Fraction(1, 2**990_000)
+    assert whole.denominator(contents.weights.values()) % 2**990_000 == 0
     contents.weights[1][0, 0] = Fraction(1, 2**1_000_001)
     with pytest.raises(InputError, match="no common denominator of up to 300,000 digits"):
         prove(contents)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from random_solutions import KINDS, random_solution, save
+from random_solutions import KINDS, random_solution
 
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.game import InputError
@@ -51,7 +51,7 @@ def test_both_forms_hold_every_number_exactly(layout, kind, tmp_path, monkeypatc
     monkeypatch.setattr(archive, "_AT_ONCE", 16)
     solution = replace(random_solution(layout, 1, kind), _rule={"steps": [1, "2/3"]})
     for path in (tmp_path / "s.json", tmp_path / "s.npz"):
-        save(solution, path)
+        solution.save(path)
         loaded = load_solution(path)
         assert (type(loaded), loaded.to_json()) == (type(solution), solution.to_json())
         assert list(loaded.algorithm.rows()) == list(solution.algorithm.rows())
