@@ -69,8 +69,7 @@ class _Finish:
             return False
         lp = reduced_lp(payoff, self.inputs, guide=self.start.stops)
         if not planner.suits_simplex(*size):
-            wants_face = self.exact or planner.is_worth_tidying(len(self.inputs))
-            late = self._follow_interior_points(lp, wants_face)
+            late = self._follow_interior_points(lp)
             if late is None:
                 return True
             self._go_to_corner(late)
@@ -96,7 +95,7 @@ class _Finish:
             close_exactly(self.bracket, lp, vertex)
         return False
 
-    def _follow_interior_points(self, lp: ReducedLP, wants_face: bool) -> list[Iterate] | None:
+    def _follow_interior_points(self, lp: ReducedLP) -> list[Iterate] | None:
         """The iterates that are late enough to show the face, or None if an input is missing."""
         bracket, late, distance = self.bracket, [], 3 * self.start.gap
         for iterate in to_optimum(lp, self.start, bracket.check_stop):
@@ -109,28 +108,33 @@ class _Finish:
                 stops = stops_of_plan(lp.payoff.tree, plan)
                 self.start = Estimate(stops, weights / weights.sum(), self.wins, duality_gap)
                 return None
-            if wants_face and duality_gap < _LATE_GAP:
+            if duality_gap < _LATE_GAP:
                 late.append(iterate)
-            is_clear = bool(late) and not iterate.doubts
-            if self.exact and is_clear and duality_gap < _SHARP_GAP:
-                break
-            if not self.exact and bracket.gap <= self.gap and (is_clear or not wants_face):
+            if self._is_far_enough(iterate):
                 break
         return late
 
+    def _is_far_enough(self, iterate: Iterate) -> bool:
+        if not self.exact and self.bracket.gap > self.gap:
+            return False
+        if not self._tidies() and self.gap > OPTIMAL_GAP:
+            return True
+        # Without a second run to mend it, the face's own point must be good enough.
+        is_rough = self._tidies() and not self.exact
+        return iterate.point.gap < (_LATE_GAP if is_rough else _SHARP_GAP) and not iterate.doubts
+
+    def _tidies(self) -> bool:
+        return self.exact or planner.is_worth_tidying(len(self.inputs))
+
     def _go_to_corner(self, late: list[Iterate]) -> None:
         """Keep a tidy optimal algorithm, and an exact one if that is asked for."""
+        check_stop = self.bracket.check_stop
         ranked = sorted(late, key=lambda iterate: (iterate.doubts, iterate.point.gap))
         for iterate in ranked[: _FACES_TRIED if self.exact else 1]:
             face = iterate.face()
-            for corner in to_corner(face, self.others, self.bracket.check_stop):
-                if self._keep_if_as_good(corner):
-                    break
-            else:
-                continue
-            if not self.exact:
-                return
-            if found := certificate_of_faces(face, corner, self.bracket.check_stop):
+            corners = to_corner(face, self.others, check_stop) if self._tidies() else [face]
+            corner = next(filter(self._keep_if_as_good, corners), None)
+            if self.exact and corner and (found := certificate_of_faces(face, corner, check_stop)):
                 self.bracket.best = found
                 return
 

@@ -102,6 +102,9 @@ def test_the_algorithm_is_as_tidy_as_the_simplex_methods(no_simplex, monkeypatch
     middle = finished(game)
     assert max(tidy.gap, middle.gap) <= 1e-9
     assert mixed_decisions(tidy) <= mixed_decisions(vertex) + 1 < mixed_decisions(middle) / 3
+    # Even in the middle of the face, a decision that is settled is exactly 0 or 1.
+    stops = flatten(middle.stops)
+    assert not ((stops > 0) & (stops < 1e-6)).any()
 
 
 def test_the_simplex_method_takes_over_where_the_other_stalls(monkeypatch):
