@@ -18,15 +18,15 @@ from .. import finish_planner as planner
 from ..lp.exact.faces import certificate_of_faces
 from ..lp.face import Face
 from ..lp.highs import HighsFailure, solve_max_min
-from ..lp.interior.paths import Iterate, to_corner, to_optimum
+from ..lp.interior.paths import Iterate, polished, to_corner, to_optimum
 from ..lp.interior.starts import Estimate
-from ..lp.reduced_lp import ReducedLP, needed_inputs, reduced_lp
+from ..lp.reduced_lp import ReducedLP, reduced_lp
 from ..solution.bracket import OPTIMAL_GAP, Bracket
 from .exact_step import close_exactly
 
 _MOST_ROUNDS = 25
 _LATE_GAP = 1e-7
-_SHARP_GAP = 1e-12
+_SHARP_GAP = 2e-12
 """Weights as small as 1e-10 occur, and an exact value needs every one."""
 _FACES_TRIED = 3
 _ONE_FINISH_AT_A_TIME = Lock()
@@ -53,7 +53,7 @@ class _Finish:
 
     def __init__(self, bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
         self.bracket, self.wins, self.gap, self.exact = bracket, wins, gap, exact
-        self.others = needed_inputs(bracket.payoff)
+        self.others = bracket.payoff.needed_inputs()
         self.inputs = self.others[:0]
         self.start = Estimate(bracket.best.stops, bracket.best.weights, wins, bracket.gap)
 
@@ -117,11 +117,9 @@ class _Finish:
     def _is_far_enough(self, iterate: Iterate) -> bool:
         if not self.exact and self.bracket.gap > self.gap:
             return False
-        if not self._tidies() and self.gap > OPTIMAL_GAP:
+        if self.gap > OPTIMAL_GAP and not self._tidies():
             return True
-        # Without a second run to mend it, the face's own point must be good enough.
-        is_rough = self._tidies() and not self.exact
-        return iterate.point.gap < (_LATE_GAP if is_rough else _SHARP_GAP) and not iterate.doubts
+        return iterate.point.gap < _SHARP_GAP and not iterate.doubts
 
     def _tidies(self) -> bool:
         return self.exact or planner.is_worth_tidying(len(self.inputs))
@@ -133,17 +131,19 @@ class _Finish:
         for iterate in ranked[: _FACES_TRIED if self.exact else 1]:
             face = iterate.face()
             corners = to_corner(face, self.others, check_stop) if self._tidies() else [face]
-            corner = next(filter(self._keep_if_as_good, corners), None)
+            points = (polished(corner, check_stop) for corner in corners)
+            corner = next(filter(self._keep_if_as_good, points), None)
             if self.exact and corner and (found := certificate_of_faces(face, corner, check_stop)):
                 self.bracket.best = found
                 return
 
     def _keep_if_as_good(self, corner: Face) -> bool:
-        """Take the corner's algorithm in place of the best, if it too reaches the gap."""
+        """Take the corner's algorithm in place of the best, if it proves as much."""
         best, trial = self.bracket.best, Bracket(self.bracket.payoff)
         trial.offer(corner.plan(), best.weights)
-        wanted = OPTIMAL_GAP if self.exact else min(self.gap, OPTIMAL_GAP)
-        if best.upper - trial.best.lower > max(wanted, best.gap):
+        # The algorithm may lose a rounding error, but not the gap that was reached.
+        allowed = max(best.gap, min(best.gap + _SHARP_GAP, OPTIMAL_GAP if self.exact else self.gap))
+        if best.upper - trial.best.lower > allowed:
             return False
         self.bracket.best = replace(best, stops=trial.best.stops, lower=trial.best.lower)
         return True

@@ -69,8 +69,13 @@ class Newton:
 
     def errors(self, point: Point) -> Errors:
         z, u, y = np.split(point.dual, [self.count, 2 * self.count])
+        histories = u + self.lp.before @ u - self.gains @ y - z
+        return Errors(self.primal_errors(point).inputs, histories, float(y.sum()) - 1)
+
+    def primal_errors(self, point: Point) -> Errors:
+        """The errors of a point whose dual is known to have none, whatever its objective."""
         inputs = self.wins(point.primal) - point.value - point.primal[2 * self.count :]
-        return Errors(inputs, u + self.lp.before @ u - self.gains @ y - z, float(y.sum()) - 1)
+        return Errors(inputs, np.zeros(self.count), 0.0)
 
     def factor(self, point: Point) -> None:
         self._point, self._costs = point, point.dual / point.primal

@@ -1,6 +1,7 @@
 """The method's two runs: to the middle of the optimal face, and from there to a tidy corner."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -81,8 +82,7 @@ def to_corner(face: Face, others: Ints, check_stop: Callable[[], None]) -> Itera
     newton = Newton(lp, check_stop)
     point = inside_face(newton, face, -lp.tie_break)
     for _ in range(_MOST_STEPS):
-        # The dual starts without errors, and its large entries would only put rounding in them.
-        errors = replace(newton.errors(point), histories=np.zeros(lp.variables), total=0.0)
+        errors = newton.primal_errors(point)
         earlier, point = point, step(newton, point, errors, point.gap < _LATE_TIDY_GAP)
         if point is earlier or not _NOISE_TIDY_GAP < point.gap < 1e3 * earlier.gap:
             return
@@ -94,6 +94,22 @@ def to_corner(face: Face, others: Ints, check_stop: Callable[[], None]) -> Itera
             newton, point = Newton(lp, check_stop), _with_slacks(point, slacks[is_added])
         elif point.gap < _TIDY_GAP and not iterate.doubts:
             yield iterate.face()
+
+
+def polished(face: Face, check_stop: Callable[[], None]) -> Face:
+    """The point moved the least way that makes the algorithm win equally on all tight inputs."""
+    count = face.lp.variables
+    if not count or not face.tight.any():
+        return face
+    newton = Newton(face.lp, check_stop)
+    point = inside_face(newton, face, np.zeros(count))
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        newton.factor(point)
+        move = newton.direction(np.zeros(len(point.dual)), newton.primal_errors(point), rounds=2)
+        moved = (point.primal + move.primal)[: 2 * count]
+        if moved.min() > 0:
+            return replace(face, stopping=moved[:count], passing=moved[count:])
+    return face
 
 
 def _with_slacks(point: Point, slacks: Floats) -> Point:

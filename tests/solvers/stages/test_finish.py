@@ -13,7 +13,7 @@ from byzsec.discretize.payoff.payoff import game_payoff
 from byzsec.discretize.tree import flatten
 from byzsec.solvers import finish_planner, solve, verify
 from byzsec.solvers.lp.interior import paths
-from byzsec.solvers.lp.reduced_lp import needed_inputs, reduced_lp
+from byzsec.solvers.lp.reduced_lp import reduced_lp
 from byzsec.solvers.solution.bracket import Bracket, Stopped
 from byzsec.solvers.stages import finish as stage
 
@@ -149,7 +149,7 @@ def test_it_stops_at_any_look_and_starts_no_process(no_simplex, monkeypatch):
 @given(small_games())
 def test_a_guide_changes_no_payoff_on_the_inputs_kept(game):
     payoff = game_payoff(game)
-    inputs = needed_inputs(payoff)[::5]
+    inputs = payoff.needed_inputs()[::5]
     guide = [np.ones(level.shape) for level in payoff.tree.levels]
     plain, guided = reduced_lp(payoff, inputs), reduced_lp(payoff, inputs, guide=guide)
     assert (plain.base == guided.base).all()

@@ -15,7 +15,7 @@ from byzsec.solvers import solve
 from byzsec.solvers.lp.exact import basis as exact
 from byzsec.solvers.lp.exact.certificate import certify
 from byzsec.solvers.lp.highs import solve_max_min
-from byzsec.solvers.lp.reduced_lp import needed_inputs, reduced_lp
+from byzsec.solvers.lp.reduced_lp import reduced_lp
 
 
 @pytest.mark.parametrize("game", EXACT_VALUES, ids=str)
@@ -35,7 +35,7 @@ def test_both_strategies_prove_the_fraction(game):
 
 def nearly_optimal_basis(game, seed):
     payoff = game_payoff(game)
-    lp = reduced_lp(payoff, needed_inputs(payoff))
+    lp = reduced_lp(payoff, payoff.needed_inputs())
     chance = np.random.default_rng(seed)
     # Another right side makes the basis infeasible; a bonus on every input makes it not optimal.
     base = lp.base + chance.uniform(-0.1, 0.1, len(lp.base)) * payoff.denominator * (seed % 2)

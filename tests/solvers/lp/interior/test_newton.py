@@ -7,7 +7,7 @@ from byzsec.discretize.arrays import by_rows
 from byzsec.discretize.payoff.payoff import game_payoff
 from byzsec.solvers.lp.interior import normal_equations
 from byzsec.solvers.lp.interior.newton import Newton, Point
-from byzsec.solvers.lp.reduced_lp import needed_inputs, reduced_lp
+from byzsec.solvers.lp.reduced_lp import reduced_lp
 
 
 @pytest.mark.parametrize("cores", [1, 3])
@@ -28,7 +28,7 @@ def test_normal_equations_equal_a_dense_solve(density, cores, monkeypatch):
 @pytest.mark.parametrize("game", [FiniteGame(4, 5), FiniteGame(5, 2, "random", 2)], ids=str)
 def test_a_full_step_meets_every_linear_equation(game):
     payoff, chance = game_payoff(game), np.random.default_rng(0)
-    lp = reduced_lp(payoff, needed_inputs(payoff))
+    lp = reduced_lp(payoff, payoff.needed_inputs())
     count, pairs = lp.variables, 2 * lp.variables + len(lp.inputs)
     newton, point = Newton(lp, bool), Point(*chance.uniform(0.1, 1, (2, pairs)), 0.3)
     wanted = chance.normal(size=pairs)
