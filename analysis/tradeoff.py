@@ -1,32 +1,42 @@
 """The price of robustness: the worst case over all inputs against the win rate with no reds."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from threading import Event
 from typing import Any
-
-import numpy as np
 
 from ..discretize import FiniteGame, Strategy
 from ..discretize.finite_game import allowing_no_reds
+from ..discretize.payoff.payoff import game_payoff
+from ..discretize.strategies.strategy import completed_strategy
 from ..discretize.terms import whole_number
-from ..solvers.solution.responses import Performance
+from ..solvers import Solution
+from ..solvers.planner import frontier_route
+from ..solvers.solution.bracket import Bracket
+from ..solvers.solution.responses import Performance, finite_game
+from ..solvers.stages.frontier import FrontierByDescent, FrontierByLP, Point
+from ..solvers.stages.sequence import import_tools
+from ..solvers.supervisor import Run, check_limits
 from ..support.errors import InputError
+from ..support.numerals import decimal_above, float_above
 from ..support.report import Report, Table
-from .model import GameModel
 
 _MOST_POINTS = 1000
-_SLACK = 1e-13
-"""What an end may give up of its first aim, so that rounding cannot make its second infeasible."""
 
 
 @dataclass(frozen=True)
 class TradeoffPoint:
-    """A strategy with its exact worst case and its exact win probability with no reds."""
+    """A strategy with its exact worst case and its exact win probability with no reds.
+
+    It is proved that no strategy beats both figures by more than `gap`.
+    """
 
     robustness: Fraction
     consistency: Fraction
     strategy: Strategy
+    gap: float = 1.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,46 +49,71 @@ class Tradeoff(Report):
     def to_json(self) -> dict[str, Any]:
         """What `byzsec tradeoff --json` prints."""
         points = [
-            {"robustness": float(point.robustness), "consistency": float(point.consistency)}
-            for point in self.points
+            {"robustness": float(p.robustness), "consistency": float(p.consistency), "gap": p.gap}
+            for p in self.points
         ]
         return {"points": points, "game": self.game.to_json()}
 
     def _tables(self) -> list[Table]:
-        rows = [(f"{float(p.robustness):.9f}", f"{float(p.consistency):.9f}") for p in self.points]
+        rows = [
+            (f"{float(p.robustness):.9f}", f"{float(p.consistency):.9f}", decimal_above(p.gap, 9))
+            for p in self.points
+        ]
         note = (
             "Each row is one strategy, evaluated exactly and rounded for print.\n"
-            "That no strategy beats a row rests on the LP solver's tolerance, and is not proved."
+            "It is proved that no strategy beats both figures of a row by more than its gap."
         )
-        header = ("robustness (worst input)", "consistency (no reds)")
+        header = ("robustness (worst input)", "consistency (no reds)", "gap")
         return [Table(rows, header, f"The frontier for {self.game}", note)]
 
 
 def tradeoff(
-    game: FiniteGame, points: int = 9, *, progress: Callable[[int, int], None] | None = None
+    game: FiniteGame | Solution,
+    points: int = 9,
+    *,
+    gap: float | None = None,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Tradeoff:
-    """The frontier at evenly spaced robustness, with both ends; just those two if they coincide."""
-    if not 2 <= whole_number(points, "the number of points") <= _MOST_POINTS:
+    """The frontier at evenly spaced robustness, with both ends; just those two if they coincide.
+
+    `gap` is the most that a point may lie from the frontier, and from its place along it: by
+    default 1e-9 for a small game and 1e-4 for a large one.
+    """
+    if not 2 <= (count := whole_number(points, "the number of points")) <= _MOST_POINTS:
         raise InputError(f"the number of points must be from 2 to {_MOST_POINTS}, not {points}")
-    model = GameModel(game)
+    check_limits(gap, None)
+    finite = finite_game(game)
+    route = frontier_route(finite, gap)
+    import_tools(route.method)
     found: list[TradeoffPoint] = []
+    reported = 0
 
-    def add(objective: Any, constraint: Any) -> None:
-        found.append(_evaluated(model.solve(objective, [constraint])))
-        if progress is not None:
-            progress(len(found), points)
+    def work(stop: Event) -> None:
+        kind = FrontierByDescent if route.method == "large-game" else FrontierByLP
+        frontier = kind(Bracket(game_payoff(allowing_no_reds(finite)), stop), route.gap)
+        most = frontier.most_consistency * (1 + frontier.bracket.margin)
+        for point in frontier.points(count, counts_first=0 in finite.reds):
+            found.append(_evaluated(finite, point, Fraction(most)))
 
-    most_consistent = _evaluated(model.solve(model.consistency)).consistency
-    add(model.robustness, model.consistency >= float(most_consistent) - _SLACK)
-    least, most = float(found[0].robustness), float(_evaluated(model.solve()).robustness)
-    for level in np.linspace(least, most, int(points) if most - least > 1e-8 else 2)[1:]:
-        add(model.consistency, model.wins >= level - _SLACK)
-    return Tradeoff(game, tuple(found))
+    def report() -> None:
+        nonlocal reported
+        while progress is not None and reported < len(found):
+            reported += 1
+            progress(reported, count)
+
+    if Run(work).supervise(math.inf, report):
+        raise KeyboardInterrupt
+    report()
+    return Tradeoff(finite, tuple(found))
 
 
-def _evaluated(strategy: Strategy) -> TradeoffPoint:
-    game = strategy.game
+def _evaluated(game: FiniteGame, point: Point, most_consistency: Fraction) -> TradeoffPoint:
+    strategy = completed_strategy(game, point.stops)
     performance = Performance.of_strategy(Strategy(allowing_no_reds(game), strategy.stops))
-    no_reds, allowed = performance.numerators[0], performance.numerators[0 not in game.reds :]
-    scale = performance.denominator
-    return TradeoffPoint(Fraction(allowed.min(), scale), Fraction(no_reds, scale), strategy)
+    wins, scale = performance.numerators, performance.denominator
+    consistency = Fraction(wins[0], scale)
+    robustness = Fraction(wins[0 not in game.reds :].min(), scale)
+    share = Fraction(point.weights[0])
+    by_weights = Fraction(point.bound) - share * consistency - (1 - share) * robustness
+    gap = float_above(max(min(by_weights, most_consistency - consistency), Fraction()))
+    return TradeoffPoint(robustness, consistency, strategy, gap)

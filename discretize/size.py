@@ -70,10 +70,10 @@ def check_tabulable(game: Game, holds: Callable[[Game], bool] = is_tabulable) ->
         _refuse(game, "", False, holds)
 
 
-def check_evaluable(game: Definition) -> None:
+def check_evaluable(game: Game, holds: Callable[[Game], bool] = is_tabulable) -> None:
     """Refuse a game that is too large for exact figures."""
     if not is_evaluable(game):
-        _refuse(game, " for exact figures", True, is_evaluable)
+        _refuse(game, " for exact figures", True, holds)
 
 
 def _refuse(game: Game, purpose: str, exactly: bool, holds: Callable[[Game], bool]) -> None:

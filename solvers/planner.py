@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from ..discretize import FiniteGame
 from ..discretize.policies import policy_digits
 from ..discretize.size import (
+    check_evaluable,
     check_tabulable,
     is_tabulable,
     matrix_entries,
@@ -50,6 +51,10 @@ _FINISH_AT = ((10_000, 1e-3), (60_000, 2e-4), (math.inf, 3e-5))
 """By histories: the gap at which a sharper start would save the finish less than it costs."""
 _WORTH_FINISHING = 5e-6
 """The descent reaches any wider gap sooner than an LP does."""
+_FRONTIER_GAP, _NARROWEST_FRONTIER_DESCENT = 1e-4, 1e-5
+"""A trade-off has no finish. The first gap is finer than a picture; the second takes minutes."""
+_MOST_FRONTIER_LP_WORK = 2e10
+"""This many payoff entries times inputs take HiGHS about a minute for each point."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +91,25 @@ def choose_route(
     if exact or gap < _WORTH_FINISHING:
         finish_at = next(at for most, at in _FINISH_AT if game.count_histories() <= most)
     return Route(method, gap, _memory(game, method), exact, finish_at)
+
+
+def frontier_route(game: FiniteGame, gap: float | None) -> Route:
+    """The route for each point of a trade-off. TooLargeError if the gap is out of reach."""
+
+    def has_lp(other: FiniteGame) -> bool:
+        return whole_lp_fits(other) and _work(other) <= _MOST_FRONTIER_LP_WORK
+
+    needs_lp = gap is not None and gap < _NARROWEST_FRONTIER_DESCENT
+    check_evaluable(game, has_lp if needs_lp else is_tabulable)
+    if needs_lp and not has_lp(game):
+        raise TooLargeError(
+            f"a gap under {_NARROWEST_FRONTIER_DESCENT:g} needs one LP, and the game ({game}) "
+            f"is too large for that; ask for a wider --gap, or {nearest_that_fits(game, has_lp)}"
+        )
+    if needs_lp or _automatic(game) == "sequence-form":
+        return Route("sequence-form", OPTIMAL_GAP, _memory(game, "sequence-form"), False, None)
+    gap = max(default_gap(game), _FRONTIER_GAP) if gap is None else gap
+    return Route("large-game", gap, memory_needed(game, exactly=True), False, None)
 
 
 def default_gap(game: FiniteGame) -> float:
@@ -134,13 +158,12 @@ def whole_lp_fits(game: FiniteGame) -> bool:
     return is_tabulable(game) and fits_in_memory(_memory(game, "sequence-form"))
 
 
-def _suits_one_lp(entries: int, inputs: int) -> bool:
-    """Whether HiGHS alone is the quickest way to a game with a payoff matrix of this size."""
-    return entries * inputs <= _WHOLE_LP_WORK and fits_in_memory(_BYTES_PER_WHOLE_ENTRY * entries)
+def _work(game: FiniteGame) -> int:
+    return matrix_entries(game) * game.count_inputs()
 
 
 def _automatic(game: FiniteGame) -> str:
-    small = _suits_one_lp(matrix_entries(game), game.count_inputs())
+    small = _work(game) <= _WHOLE_LP_WORK and whole_lp_fits(game)
     return "sequence-form" if small else "large-game"
 
 

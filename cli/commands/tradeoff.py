@@ -15,6 +15,10 @@ def run(
     reds: options.Reds = None,
     target: options.Target = None,
     points: Annotated[int, typer.Option("--points", help="How many, with both ends.")] = 9,
+    gap: Annotated[
+        float | None,
+        typer.Option("--gap", help="Each point's accuracy.  [default: 1e-9; 1e-4 if large]"),
+    ] = None,
     plot: options.Plot = None,
     as_json: options.Json = False,
 ) -> None:
@@ -25,7 +29,7 @@ def run(
     game = options.make_game(n, slots, ties, reds, target)
     check_picture_path(plot)
     with progress_bar("Points") as progress:
-        frontier = tradeoff(game, points, progress=progress)
+        frontier = tradeoff(game, points, gap=gap, progress=progress)
     if plot is not None:
         plot_tradeoff(frontier, plot)
     print_result(frontier, as_json)

@@ -17,6 +17,7 @@ from .rule import TimingRule
 from .timing import timing_rule
 
 _EXACT_CHUNK = 200_000
+_MOST_LIMBS = 12
 
 
 class Payoff:
@@ -79,7 +80,7 @@ class Payoff:
                 assert isinstance(self.rule, GridRule)
                 time = time_maps(self.rule.within(piece.window), level, self.inputs.blocks)
                 factors = Factors(time, self._whole_ranks, factorial(self.n))
-            wins = self._wins(factors, self._widened(piece.numerators, 1)).astype(object)
+            wins = self._exact_wins(factors, piece.numerators)
             by_denominator[piece.denominator] = by_denominator.get(piece.denominator, 0) + wins
         common = lcm(*by_denominator)
         parts = (wins * (common // denominator) for denominator, wins in by_denominator.items())
@@ -140,6 +141,17 @@ class Payoff:
             for block, patterns in zip(self.inputs.blocks, time.patterns, strict=True)
         ]
         return Factors(time, ranks, factorial(shown))
+
+    def _exact_wins(self, factors: Factors, numerators: Numbers) -> Numbers:
+        """Short numerators are cut into limbs, whose products fit in a machine word."""
+        bits, length = 62 - self.denominator.bit_length(), int(numerators.max()).bit_length()
+        if length > _MOST_LIMBS * bits:
+            return self._wins(factors, numerators.astype(object))
+        limbs = ((start, (numerators >> start) & (2**bits - 1)) for start in range(0, length, bits))
+        parts = (
+            self._wins(factors, limb.astype(np.int64)).astype(object) << k for k, limb in limbs
+        )
+        return sum(parts, np.zeros(self.inputs.size, object))
 
     def _wins(self, factors: Factors, table: Numbers) -> Numbers:
         return self.from_keys(factors, multiply(factors.time.past.T, table))

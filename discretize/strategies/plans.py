@@ -19,7 +19,7 @@ from ..arrays import Numbers
 from ..finite_game import FiniteGame
 from ..terms import History, rank_sequences
 from ..tree import ROOT, history_tree
-from .strategy import Strategy
+from .strategy import STOP_GRID, Strategy
 
 Rule = Callable[[History, int, int], Any]
 """`rule(history, n, slots)`: a bool, or the probability of taking the history's last element."""
@@ -54,11 +54,25 @@ def common_denominator(table: Numbers) -> tuple[Numbers, int]:
 
 def strategy_plan(strategy: Strategy) -> Iterator[PlanPiece]:
     """The exact plan of a strategy."""
+    if all(stop.dtype != object and not (stop * STOP_GRID % 1).any() for stop in strategy.stops):
+        yield from _plan_on_grid(strategy)
+        return
     passing = np.array([[Fraction(1)]])
     for level, stop in zip(history_tree(strategy.game).levels, strategy.stops, strict=True):
         stopping, passing = _divide(level.from_parents(passing), stop)
         yield PlanPiece(level.length, *common_denominator(stopping))
     yield PlanPiece(strategy.game.n, *common_denominator(passing))
+
+
+def _plan_on_grid(strategy: Strategy) -> Iterator[PlanPiece]:
+    """Probabilities that are multiples of one unit, as the descent's are, need no fractions."""
+    passing: Numbers = np.ones((1, 1), np.int64)
+    for level, stop in zip(history_tree(strategy.game).levels, strategy.stops, strict=True):
+        reach = level.from_parents(passing).astype(np.int64 if level.length < 3 else object)
+        units = (stop * STOP_GRID).astype(np.int64)
+        yield PlanPiece(level.length, reach * units, STOP_GRID**level.length)
+        passing = reach * (STOP_GRID - units)
+    yield PlanPiece(strategy.game.n, passing, STOP_GRID ** (strategy.game.n - 1))
 
 
 def rule_plan(game: FiniteGame, rule: Rule) -> Iterator[PlanPiece]:

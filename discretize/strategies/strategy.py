@@ -12,6 +12,8 @@ from ..finite_game import FiniteGame
 from ..terms import History, history_text
 from ..tree import HistoryTree, check_stops, flatten, history_tree, live_timings, locate
 
+STOP_GRID = 2**24
+"""Single floats become multiples of its inverse, which keeps exact work on them quick."""
 _NEGLIGIBLE = 1e-14
 
 

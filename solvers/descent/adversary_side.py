@@ -60,10 +60,12 @@ class AdversarySide:
 
     Attributes:
         stacks: For each level, its part of the stack.
+        anchor: If set, it maps the first input's win and the level to the win that counts for it.
     """
 
     def __init__(self, shop: Workshop, payoff: Payoff, lanes: Sequence[Lanes]) -> None:
         self.shop, self.inputs = shop, payoff.inputs
+        self.anchor: Callable[[float, float], float] | None = None
         times = [factors.time for factors in payoff.factors[:-1]]
         sizes = [time.offsets[-1] * own.count for time, own in zip(times, lanes, strict=True)]
         starts = [0, *accumulate(-(-size // TILE) * TILE for size in sizes)]
@@ -125,6 +127,8 @@ class AdversarySide:
         sums = []
         for block in self.blocks:
             self._take_wins(block, block.active_ranks)
+            if self.anchor and block is self.blocks[0]:
+                block.wins[0, 0, 0] = self.anchor(block.wins[0, 0, 0], level)
             tables = block.weights, block.wins
             sums += self._run(block, kernels.reweigh, block.orders, tables, shift, rate, level)
         # One Newton step for the scale at which the weights above the shift sum to 1.
@@ -145,6 +149,7 @@ class AdversarySide:
             block.wins.fill(0)
             in_use = (block.forecast.max(axis=0) + block.weights.max(axis=0)).max(axis=1) > 0
             active = in_use | (by_order < resting_above)
+            active |= self.anchor is not None and block is self.blocks[0]
             if (active != block.active).any():
                 block.activate(active)
             least.append(float(by_order.min()))

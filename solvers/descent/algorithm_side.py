@@ -13,14 +13,11 @@ import numpy as np
 from ...discretize.arrays import Numbers
 from ...discretize.payoff.factors import TimeMaps
 from ...discretize.payoff.payoff import Payoff
-from ...discretize.strategies.strategy import snapped
+from ...discretize.strategies.strategy import STOP_GRID, snapped
 from ...discretize.tree import Level
 from . import kernels
 from .lanes import Lanes
 from .workshop import Workshop
-
-_GRID = 2.0**24
-"""Single floats are handed over as multiples of its inverse, which keeps exact checks quick."""
 
 
 class _Floor:
@@ -140,7 +137,9 @@ class AlgorithmSide:
                 reach = (links @ passing)[:, columns // level.length]
                 stops = floor.sums[rows, : len(columns)] / np.where(reach > 0, reach, 1)
                 stops = snapped(stops, snap)
-                table[rows, columns] = np.round(stops * _GRID) / _GRID if is_single else stops
+                table[rows, columns] = (
+                    np.round(stops * STOP_GRID) / STOP_GRID if is_single else stops
+                )
             tables.append(table)
             if floor is not self.floors[-1]:
                 passing = level.from_parents(passing) * (1 - table)
