@@ -21,9 +21,14 @@ from ..solvers.stages.sequence import import_tools
 from ..solvers.supervisor import Run, check_limits
 from ..support.errors import InputError
 from ..support.numerals import decimal_above, float_above
-from ..support.report import Report, Table
+from ..support.report import Table
+from ..support.sheets import Sheet, Tabular, rounded_up
 
 _MOST_POINTS = 1000
+_NOTE = (
+    "Each row is one strategy, evaluated exactly and rounded for print.\n"
+    "It is proved that no strategy beats both figures of a row by more than its gap."
+)
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class TradeoffPoint:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Tradeoff(Report):
+class Tradeoff(Tabular):
     """Points on the frontier, from the most consistent strategy to the most robust."""
 
     game: FiniteGame
@@ -59,12 +64,13 @@ class Tradeoff(Report):
             (f"{float(p.robustness):.9f}", f"{float(p.consistency):.9f}", decimal_above(p.gap, 9))
             for p in self.points
         ]
-        note = (
-            "Each row is one strategy, evaluated exactly and rounded for print.\n"
-            "It is proved that no strategy beats both figures of a row by more than its gap."
-        )
         header = ("robustness (worst input)", "consistency (no reds)", "gap")
-        return [Table(rows, header, f"The frontier for {self.game}", note)]
+        return [Table(rows, header, f"The frontier for {self.game}", _NOTE)]
+
+    def _sheet(self) -> Sheet:
+        rows = [(p.robustness, p.consistency, rounded_up(p.gap, 9)) for p in self.points]
+        header = ("robustness", "consistency", "gap")
+        return Sheet(header, rows, f"The frontier for {self.game}", _NOTE)
 
 
 def tradeoff(

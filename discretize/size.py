@@ -32,8 +32,9 @@ def memory_needed(game: Definition, exactly: bool = False) -> int:
     links += comb(game.slots + most + 1, most + 1) * min(2**n, 3 * n) * (most > 0) // 2
     seatings = max(comb(n, reds) for reds in game.reds) * factorial(n)
     tables = game.count_histories(), game.count_inputs(), stack * factorial(length), links
-    each = (240, 200, 48, 150) if exactly else (32, 70, 24, 12)
-    return sum(map(mul, tables, each)) + 60 * min(links, 10**8) * (not exactly) + 24 * n * seatings
+    each = (240, 200, 48, 150) if exactly else (26, 60, 16, 12)
+    while_building = 0 if exactly else 50 * min(links, 4 * 10**7)
+    return int(sum(map(mul, tables, each))) + while_building + 24 * n * seatings
 
 
 def matrix_entries(game: Definition) -> int:

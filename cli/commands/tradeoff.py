@@ -20,16 +20,18 @@ def run(
         typer.Option("--gap", help="Each point's accuracy.  [default: 1e-9; 1e-4 if large]"),
     ] = None,
     plot: options.Plot = None,
+    table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
     """Trade the worst case against the win rate with no reds."""
     from ...analysis import plot_tradeoff, tradeoff
     from ...analysis.plots.figures import check_picture_path
 
+    table_format = options.check_format(table_format, as_json)
     game = options.make_game(n, slots, ties, reds, target)
     check_picture_path(plot)
     with progress_bar("Points") as progress:
         frontier = tradeoff(game, points, gap=gap, progress=progress)
     if plot is not None:
         plot_tradeoff(frontier, plot)
-    print_result(frontier, as_json)
+    print_result(frontier, as_json, table_format)

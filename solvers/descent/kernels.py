@@ -13,13 +13,14 @@ from ...discretize.arrays import Numbers, Sparse
 from ...support.compiled import helper
 from .lanes import Width
 from .vectors import (
+    ACROSS,
     lane,
     larger,
     load,
-    load_apart,
+    load_across,
     smaller,
     store,
-    store_apart,
+    store_across,
     vector_kernel,
     where_positive,
     zeros,
@@ -161,15 +162,21 @@ def rank_forward(
 ) -> None:
     """stack = weights @ ranksᵀ. Column j of timing t is at places[j, 0] + t · places[j, 1]."""
     for tile in range(*tiles):
-        count = min(TILE, timings - tile * TILE)
-        for column in range(len(places)):
-            vector = _gather(ranks, column, weights, TILE, tile * weights.shape[1] * TILE, _TILE)
+        count, first = min(TILE, timings - tile * TILE), tile * weights.shape[1] * TILE
+        for column in range(0, len(places), ACROSS):
+            vectors = (
+                _gather(ranks, column, weights, TILE, first, _TILE),
+                _gather(ranks, column + 1, weights, TILE, first, _TILE),
+                _gather(ranks, column + 2, weights, TILE, first, _TILE),
+                _gather(ranks, column + 3, weights, TILE, first, _TILE),
+            )
             place, stride = places[column, 0] + tile * TILE * places[column, 1], places[column, 1]
             if count == TILE:
-                store_apart(stack, place, stride, vector)
+                store_across(stack, place, stride, vectors)
             else:
                 for timing in range(count):
-                    stack[place + timing * stride] = lane(vector, timing)
+                    for beside in range(ACROSS):
+                        stack[place + timing * stride + beside] = lane(vectors[beside], timing)
 
 
 @vector_kernel
@@ -178,11 +185,15 @@ def rank_backward(
 ) -> None:
     """wins += stack @ ranks. The last tile reads up to 15 rows past its block."""
     for tile in range(*tiles):
-        for column in range(len(places)):
-            if ranks[0][column] < ranks[0][column + 1]:
+        first = tile * wins.shape[1] * TILE
+        for column in range(0, len(places), ACROSS):
+            if ranks[0][column] < ranks[0][column + ACROSS]:
                 stride = places[column, 1]
-                vector = load_apart(stack, places[column, 0] + tile * TILE * stride, stride, _TILE)
-                _scatter(ranks, column, vector, wins, TILE, tile * wins.shape[1] * TILE, _TILE)
+                vectors = load_across(
+                    stack, places[column, 0] + tile * TILE * stride, stride, _TILE
+                )
+                for beside in range(ACROSS):
+                    _scatter(ranks, column + beside, vectors[beside], wins, TILE, first, _TILE)
 
 
 @helper

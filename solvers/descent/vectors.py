@@ -6,7 +6,7 @@ support +, −, · and /, with each other and with numbers.
 """
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, cast
 
 from llvmlite import ir
@@ -19,6 +19,7 @@ from .lanes import Width
 
 intrinsic: Callable[[Any], Any] = extending.intrinsic
 
+ACROSS = 4
 _FAST = ("fast",)
 
 
@@ -70,22 +71,6 @@ def _load(_: Any, array: Any, place: Any, width: Any) -> Any:
 
 
 @intrinsic
-def _load_apart(_: Any, array: Any, place: Any, stride: Any, width: Any) -> Any:
-    kind = Vector(array.dtype, len(width))
-
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        data = context.make_array(array)(context, builder, arguments[0]).data
-        vector, place = ir.Constant(context.get_value_type(kind), None), arguments[1]
-        for number in range(kind.lanes):
-            entry = builder.load(builder.gep(data, [place]))
-            vector = builder.insert_element(vector, entry, cgutils.int32_t(number))
-            place = builder.add(place, arguments[2])
-        return vector
-
-    return kind(array, types.intp, types.intp, width), build
-
-
-@intrinsic
 def _store(_: Any, array: Any, place: Any, vector: Any) -> Any:
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
         builder.store(arguments[2], _pointer(context, builder, signature, arguments, vector), 4)
@@ -93,16 +78,55 @@ def _store(_: Any, array: Any, place: Any, vector: Any) -> Any:
     return types.void(array, place, vector), build
 
 
-@intrinsic
-def _store_apart(_: Any, array: Any, place: Any, stride: Any, vector: Any) -> Any:
-    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
-        data, place = context.make_array(array)(context, builder, arguments[0]).data, arguments[1]
-        for number in range(vector.lanes):
-            entry = builder.extract_element(arguments[3], cgutils.int32_t(number))
-            builder.store(entry, builder.gep(data, [place]))
-            place = builder.add(place, arguments[2])
+def _shuffle(builder: Any, left: Any, right: Any, lanes: Iterable[int]) -> Any:
+    mask = [cgutils.int32_t(lane) for lane in lanes]
+    return builder.shuffle_vector(left, right, ir.VectorType(cgutils.int32_t, len(mask))(mask))
 
-    return types.void(array, types.intp, types.intp, vector), build
+
+def _joined(builder: Any, vectors: list[Any]) -> Any:
+    """Two, four, eight, ... vectors end to end."""
+    while len(vectors) > 1:
+        lanes = range(2 * vectors[0].type.count)
+        pairs = zip(vectors[::2], vectors[1::2], strict=True)
+        vectors = [_shuffle(builder, left, right, lanes) for left, right in pairs]
+    return vectors[0]
+
+
+def _row_pointers(context: Any, builder: Any, signature: Any, arguments: Any, rows: int) -> Any:
+    kind, (array, place, stride) = Vector(signature.args[0].dtype, ACROSS), arguments[:3]
+    for row in range(rows):
+        start = builder.add(place, builder.mul(stride, stride.type(row)))
+        yield _pointer(context, builder, signature, (array, start), kind)
+
+
+@intrinsic
+def _load_across(_: Any, array: Any, place: Any, stride: Any, width: Any) -> Any:
+    kind = types.UniTuple(Vector(array.dtype, len(width)), ACROSS)
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointers = _row_pointers(context, builder, signature, arguments, len(width))
+        rows = _joined(builder, [builder.load(pointer, align=4) for pointer in pointers])
+        columns = (range(column, ACROSS * len(width), ACROSS) for column in range(ACROSS))
+        return context.make_tuple(
+            builder, kind, [_shuffle(builder, rows, rows, c) for c in columns]
+        )
+
+    return kind(array, types.intp, types.intp, width), build
+
+
+@intrinsic
+def _store_across(_: Any, array: Any, place: Any, stride: Any, vectors: Any) -> Any:
+    rows = vectors.dtype.lanes
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        columns = _joined(builder, cgutils.unpack_tuple(builder, arguments[3]))
+        order = (column * rows + row for row in range(rows) for column in range(ACROSS))
+        by_rows = _shuffle(builder, columns, columns, order)
+        for row, pointer in enumerate(_row_pointers(context, builder, signature, arguments, rows)):
+            lanes = range(row * ACROSS, (row + 1) * ACROSS)
+            builder.store(_shuffle(builder, by_rows, by_rows, lanes), pointer, 4)
+
+    return types.void(array, types.intp, types.intp, vectors), build
 
 
 @intrinsic
@@ -148,10 +172,10 @@ _define((operator.truediv,), "fdiv")
 
 load: Callable[[Any, Any, Width], Any] = _load
 """load(array, place, width): the entries of a flat array from a place on."""
-load_apart: Callable[[Any, Any, Any, Width], Any] = _load_apart
-"""load_apart(array, place, stride, width): the same, with the entries a stride apart."""
+load_across: Callable[[Any, Any, Any, Width], Any] = _load_across
+"""load_across(array, place, stride, width): four neighbouring columns, of rows a stride apart."""
 store: Callable[[Any, Any, Any], None] = _store
-store_apart: Callable[[Any, Any, Any, Any], None] = _store_apart
+store_across: Callable[[Any, Any, Any, Any], None] = _store_across
 zeros: Callable[[Any, Width], Any] = _zeros
 """zeros(array, width): a vector of the array's type."""
 lane: Callable[[Any, int], float] = _lane

@@ -54,3 +54,9 @@ def test_a_refusal_suggests_what_is_then_accepted(words, byzsec):
     slots = int(byzsec(f"tradeoff {words}").refusal.split("--slots ")[1].split()[0])
     gap = 1e-9 if "gap" in words else None
     assert planner.frontier_route(FiniteGame(int(words.split()[1]), slots), gap).gap <= 1e-3
+
+
+def test_the_table_for_a_spreadsheet(byzsec):
+    header, *rows = byzsec("tradeoff -n 3 --slots 4 --points 3 --format csv").out.splitlines()
+    assert (header, len(rows)) == ("robustness,consistency,gap", 3)
+    assert float(rows[-1].split(",")[0]) == pytest.approx(33 / 116)
