@@ -5,10 +5,12 @@ from .comparison import Comparison, Score
 from .diagram import decision_diagram
 from .evaluate import Evaluation, evaluate
 from .model import GameModel
+from .plots.continuous_plot import plot_continuous_values
 from .plots.diagram_plot import plot_diagram
 from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
 from .plots.simulation_plot import plot_simulations
 from .plots.strategy_plots import plot_adversary, plot_algorithm
+from .quantity import Quantity
 from .search.attack import WorstInstance, attack
 from .simulation.against import Against
 from .simulation.attacks import Attack
@@ -24,6 +26,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "GameModel",
+    "Quantity",
     "Score",
     "Sweep",
     "Tradeoff",
@@ -36,6 +39,7 @@ __all__ = [
     "plot_adversary",
     "plot_algorithm",
     "plot_comparison",
+    "plot_continuous_values",
     "plot_diagram",
     "plot_simulations",
     "plot_tradeoff",

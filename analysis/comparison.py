@@ -1,14 +1,16 @@
 """The result of `compare`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from ..discretize import Distribution, FiniteGame, PureInput
+from ..discretize import ContinuousGame, Distribution, FiniteGame, PureInput, ShiftedAdversary
 from ..solvers import Solution
-from ..support.numerals import counted, fraction_text, interval_text, rounded_text
-from ..support.report import Report, Table
+from ..support.numerals import counted, fraction_text, interval_text
+from ..support.report import Table
+from ..support.sheets import Cell, Sheet, Tabular
+from .quantity import ESTIMATE, EXACT, UPPER_BOUND, Quantity
 
 NAMES = (
     "optimal",
@@ -25,18 +27,36 @@ _BRANCHES = {
     "candidate": "(iii) above a candidate",
 }
 
+Quantities = dict[str, Quantity | None]
+
 
 @dataclass(frozen=True)
 class Score:
-    """One algorithm's exact figures; None where one is undefined or the game is too large."""
+    """One algorithm's figures; None where one is undefined or out of reach.
+
+    In a finite game all are exact. In continuous time `quantity` tells which kind each is.
+    """
 
     worst_case: Fraction | None = None
     against: Fraction | None = None
     worst_input: PureInput | None = None
+    _figures: Mapping[str, Quantity] = field(
+        default_factory=dict, kw_only=True, repr=False, hash=False
+    )
+
+    @classmethod
+    def _of(cls, **given: Quantity | None) -> "Score":
+        figures = {key: figure for key, figure in given.items() if figure is not None}
+        return cls(_value(given.get("worst_case")), _value(given.get("against")), _figures=figures)
+
+    def quantity(self, key: str) -> Quantity | None:
+        """`worst_case` or `against`, with its kind and its interval."""
+        value = getattr(self, key, None)
+        return self._figures.get(key) or (None if value is None else Quantity.exact(value))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Comparison(Report):
+class Comparison(Tabular):
     """The algorithms of one game, side by side.
 
     Attributes:
@@ -45,43 +65,73 @@ class Comparison(Report):
         branches: The score of each branch of §4.1, as if it were the whole algorithm.
         solution: The solution behind "optimal", or None if the game was not solved.
         against: The user's distribution, or None for the solution's adversary.
-        notes: Why figures are missing.
+        notes: Why figures are missing, and what else a reader must know of them.
+        trials, seed: Those of each simulation; None in a finite game.
     """
 
-    game: FiniteGame
+    game: FiniteGame | ContinuousGame
     algorithms: Mapping[str, Score]
     branches: Mapping[str, Score]
     solution: Solution | None
-    against: Distribution | None
+    against: Distribution | ShiftedAdversary | None
     notes: tuple[str, ...]
+    trials: int | None = None
+    seed: int | None = None
 
     def ratio(self, name: str) -> Fraction | None:
         """An algorithm's worst case over the optimal algorithm's."""
-        own, best = self.algorithms[name].worst_case, self.algorithms["optimal"].worst_case
-        return own / best if own is not None and best else None
+        return _value(self._ratio(name))
 
     def share(self, branch: str) -> Fraction | None:
         """A branch's part of what `known-distribution` wins against the distribution."""
-        own, whole = self.branches[branch].against, self.algorithms["known-distribution"].against
-        return own / len(self.branches) / whole if own is not None and whole else None
+        return _value(self._share(branch))
+
+    def _ratio(self, name: str) -> Quantity | None:
+        own, best = (self.algorithms[each].quantity("worst_case") for each in (name, "optimal"))
+        if own is None or best is None or not best.low:
+            return None
+        if own is best:
+            return Quantity.exact(Fraction(1))
+        low, high = own.low / best.high, own.high / best.low
+        kind = ESTIMATE if own.kind == ESTIMATE else EXACT if low == high else UPPER_BOUND
+        return Quantity(own.value / best.value, kind, low, high)
+
+    def _share(self, branch: str) -> Quantity | None:
+        score, whole = self.branches[branch], self.algorithms["known-distribution"].against
+        if self.trials is not None:
+            return score.quantity("share")
+        if score.against is None or not whole:
+            return None
+        return Quantity.exact(score.against / len(self.branches) / whole)
+
+    def _algorithm_figures(self) -> dict[str, Quantities]:
+        return {n: _both(s) | {"ratio": self._ratio(n)} for n, s in self.algorithms.items()}
+
+    def _branch_figures(self) -> dict[str, Quantities]:
+        return {n: _both(s) | {"share": self._share(n)} for n, s in self.branches.items()}
 
     def to_json(self) -> dict[str, Any]:
         """What `byzsec compare --json` prints."""
 
-        def entry(score: Score, **more: Fraction | None) -> dict[str, Any]:
-            figures = {"worst_case": score.worst_case, "against": score.against, **more}
-            known = {key: value for key, value in figures.items() if value is not None}
-            return {key: float(known[key]) if key in known else None for key in figures} | {
+        def entry(score: Score, figures: Quantities) -> dict[str, Any]:
+            known = {key: each for key, each in figures.items() if each is not None}
+            exact = {key: each.value for key, each in known.items() if each.kind == EXACT}
+            return {key: each and float(each) for key, each in figures.items()} | {
                 "worst_input": score.worst_input and score.worst_input.to_json(),
-                "fractions": {key: fraction_text(value) for key, value in known.items()},
+                "fractions": {key: fraction_text(value) for key, value in exact.items()},
+                "kinds": {key: each.kind for key, each in known.items()},
+                "intervals": {key: each.ends() for key, each in known.items() if key not in exact},
             }
 
+        algorithms, branches = self._algorithm_figures(), self._branch_figures()
         return {
             "game": self.game.to_json(),
-            "algorithms": {n: entry(s, ratio=self.ratio(n)) for n, s in self.algorithms.items()},
-            "branches": {n: entry(s, share=self.share(n)) for n, s in self.branches.items()},
+            "algorithms": {n: entry(s, algorithms[n]) for n, s in self.algorithms.items()},
+            "branches": {n: entry(s, branches[n]) for n, s in self.branches.items()},
             "solution": self.solution and self.solution.to_json(),
             "notes": list(self.notes),
+            "trials": self.trials,
+            "seed": self.seed,
         }
 
     def _tables(self) -> list[Table]:
@@ -89,15 +139,10 @@ class Comparison(Report):
         if self.solution is not None:
             interval = interval_text(self.solution.lower, self.solution.upper)
             facts.append(("Value", f"in {interval} (proved bounds)"))
-        given = self.against and f"the given distribution of {counted(len(self.against), 'input')}"
-        facts.append(("Against", given or "the solution's adversary"))
-        scores = [
-            (name, _cell(score.worst_case), _cell(score.against), _cell(self.ratio(name), 3))
-            for name, score in self.algorithms.items()
-        ]
-        notes = ["Every figure is computed exactly, and rounded for print.", *self._missing()]
+        facts.append(("Against", self._opponent()))
         header = ("algorithm", "worst case", "against", "ratio to optimum")
-        tables = [Table(facts), Table(scores, header, "Win probability", "\n".join(notes))]
+        scores = [(name, *_texts(each)) for name, each in self._algorithm_figures().items()]
+        tables = [Table(facts), Table(scores, header, "Win probability", self._legend())]
         losses = [
             (name, str(score.worst_input))
             for name, score in self.algorithms.items()
@@ -106,20 +151,58 @@ class Comparison(Report):
         if losses:
             tables.append(Table(losses, title="A worst input of each"))
         if self.branches:
-            rows = [
-                (_BRANCHES[name], _cell(s.worst_case), _cell(s.against), _cell(self.share(name), 3))
-                for name, s in self.branches.items()
-            ]
+            rows = [(_BRANCHES[n], *_texts(each)) for n, each in self._branch_figures().items()]
             header = ("branch, played alone", "worst case", "against", "share of its wins")
             tables.append(Table(rows, header, "The three branches of known-distribution"))
         return tables
 
-    def _missing(self) -> list[str]:
+    def _sheet(self) -> Sheet:
+        keys = ("worst_case", "against", "ratio")
+        parts = ("",) if self.trials is None else ("", "_kind", "_low", "_high")
+        rows: list[list[Cell]] = []
+        for name, figures in self._algorithm_figures().items():
+            cells = (each.cells() if each else [None] * 4 for each in figures.values())
+            rows.append([name, *(cell for each in cells for cell in each[: len(parts)])])
+        return Sheet(["algorithm", *(key + part for key in keys for part in parts)], rows)
+
+    def _paper_sheet(self) -> Sheet:
+        header = ("algorithm", "worst case", "against", "ratio to optimum")
+        rows = [(name, *_texts(each, "")) for name, each in self._algorithm_figures().items()]
+        title = f"Win probabilities for {self.game}; against {self._opponent()}"
+        return Sheet(header, rows, title, self._legend())
+
+    def _opponent(self) -> str:
+        if isinstance(self.against, Distribution):
+            return f"the given distribution of {counted(len(self.against), 'input')}"
+        return "the solution's adversary" if self.against is None else "the given adversary"
+
+    def _legend(self) -> str:
+        legend = "Every figure is computed exactly, and rounded for print."
+        if self.trials is not None:
+            legend = (
+                "A plain figure is exact, and rounded for print; >= and <= mark proved bounds.\n"
+                f"~ marks an estimate with its 95% interval ({counted(self.trials, 'trial')} for "
+                f"each algorithm, seed {self.seed})."
+            )
         notes = list(self.notes)
         if self.game.target == 1:
             notes.append("known-distribution is defined for target 2 only")
-        return [f"Note: {note}." for note in notes]
+        return "\n".join([legend, *(f"Note: {note}." for note in notes)])
 
 
-def _cell(figure: Fraction | None, places: int = 6) -> str:
-    return "-" if figure is None else rounded_text(figure, places)
+def in_order(scores: Mapping[str, Score]) -> dict[str, Score]:
+    """A score for each of NAMES, which is empty where there is none."""
+    return {name: scores.get(name, Score()) for name in NAMES}
+
+
+def _value(figure: Quantity | None) -> Fraction | None:
+    return None if figure is None else figure.value
+
+
+def _both(score: Score) -> Quantities:
+    return {key: score.quantity(key) for key in ("worst_case", "against")}
+
+
+def _texts(figures: Quantities, missing: str = "-") -> list[str]:
+    pairs = zip(figures.values(), (6, 6, 3), strict=True)
+    return [missing if figure is None else figure.text(places) for figure, places in pairs]

@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from ..discretize import FiniteGame, PureInput
+from ..discretize import FiniteGame, PureInput, ShiftedStrategy
+from ..discretize.distribution import as_finite_game
 from ..discretize.inputs import input_table
 from ..discretize.strategies.plans import Rule, rule_plan
+from ..game import ThresholdMixture
 from ..solvers import Progress, Solution, solve
 from ..solvers.planner import default_gap
 from ..solvers.solution.responses import Performance
@@ -98,7 +100,14 @@ def evaluate(
     the rule raised an error or returned something that is no probability.
     """
     rule = rule.algorithm if isinstance(rule, Solution) else rule
-    finite = game.game if isinstance(game, Solution) else game
+    finite = as_finite_game(game, "evaluate")
+    if isinstance(rule, ShiftedStrategy | ThresholdMixture):
+        raise InputError(
+            "evaluate needs a rule on slots, and this one is for continuous time; `verify` proves "
+            "its guarantee, and `simulate` runs it"
+        )
+    if not callable(rule):
+        raise InputError(f"evaluate needs a function or a strategy, not a {type(rule).__name__}")
     performance = Performance.of_plan(finite, rule_plan(finite, rule))
     if isinstance(game, Solution):
         solution = game
@@ -117,7 +126,10 @@ def load_rule(name: str) -> Rule:
     """The function that "RULE.py:FUNCTION" names. This runs the file, as Python would."""
     file, colon, function = name.rpartition(":")
     if not colon or not function.isidentifier():
-        raise InputError(f"name the rule as FILE.py:FUNCTION, not as {name!r}")
+        advice = "; a saved solution is for `verify` and `compare`" * name.endswith(
+            (".json", ".npz")
+        )
+        raise InputError(f"name the rule as FILE.py:FUNCTION, not as {name!r}{advice}")
     source = read_text(file)
     module = sys.modules["_byzsec_rule"] = ModuleType("_byzsec_rule")
     module.__file__ = file

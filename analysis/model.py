@@ -8,7 +8,7 @@ import numpy as np
 
 from ..discretize import Distribution, FiniteGame, History, PureInput, Strategy
 from ..discretize.arrays import Floats, sparse
-from ..discretize.distribution import as_distribution
+from ..discretize.distribution import as_distribution, as_finite_game
 from ..discretize.finite_game import allowing_no_reds
 from ..discretize.payoff.payoff import Payoff
 from ..discretize.payoff.timing import timing_rule
@@ -45,7 +45,7 @@ class GameModel:
     """
 
     def __init__(self, game: FiniteGame | Solution) -> None:
-        game = game.game if isinstance(game, Solution) else game
+        game = as_finite_game(game, "a cvxpy model")
         if not _fits(game):
             raise TooLargeError(
                 f"the game ({game}) is too large for a cvxpy model: it has {size_text(game)}; "

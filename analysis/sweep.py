@@ -1,40 +1,35 @@
 """Many games into one folder: a solution file for each, and summary.csv."""
 
-import csv
-import io
-import os
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import partial
-from itertools import count, product
+from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..discretize import FiniteGame
+from ..discretize import ContinuousGame, FiniteGame
 from ..discretize.terms import whole_number
-from ..solvers import Solution, load_solution, solve
-from ..solvers.planner import choose_route, default_gap
+from ..solvers import Solution, cell_planner, planner, solve
 from ..solvers.solution.bracket import OPTIMAL_GAP
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
-from ..support.errors import InputError, TooLargeError
-from ..support.files import FilePath, check_writable, read_text, write_text
+from ..support.errors import InputError
+from ..support.files import FilePath
 from ..support.machine import available_cores, memory_limit
-from ..support.numerals import interval_text
-from ..support.report import Report, Table
+from ..support.numerals import interval_text, parse_fraction
+from ..support.report import Table
+from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
+from ..support.signals import ending_tidily
 from ..support.workers import Failure, run_tasks
+from .sweep_folder import COLUMNS, CONTINUOUS, SUMMARY, Game, Ledger, Row, blank_row, stem
 
-SUMMARY = "summary.csv"
-_GAME_COLUMNS = ("n", "slots", "ties", "reds", "target")
-_RESULT_COLUMNS = ("status", "value", "lower", "upper", "exact", "method", "seconds")
-COLUMNS = (*_GAME_COLUMNS, *_RESULT_COLUMNS, "file", "message")
-
-Row = dict[str, Any]
+_REFINING_MEMORY = 3 * 10**9
+"""What a continuous game that chooses its own cells is expected to take."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Report):
+class Sweep(Tabular):
     """The games that were asked for.
 
     Attributes:
@@ -55,23 +50,55 @@ class Sweep(Report):
         return {"games": list(self.rows), "skipped": self.skipped, "summary": summary}
 
     def _tables(self) -> list[Table]:
+        sheet = self._paper_sheet()
+        rows = [["-" if cell is None else str(cell) for cell in row] for row in sheet.rows]
+        note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
+        return [Table(rows, sheet.header, note=note)]
+
+    def _paper_sheet(self) -> Sheet:
+        columns = {key: key for key in COLUMNS[:6]}
+        if any(row["ties"] == CONTINUOUS for row in self.rows):
+            columns = {"cells" if key == "slots" else key: key for key in columns if key != "ties"}
         rows = [
             (
-                *(str(row[column]) for column in COLUMNS[:6]),
+                *(row[column] for column in columns.values()),
                 row["message"] or interval_text(row["lower"], row["upper"]),
             )
             for row in self.rows
         ]
-        note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
-        return [Table(rows, (*COLUMNS[:6], "value (proved bounds)"), note=note)]
+        title = "The value in continuous time" if "cells" in columns else "The value of each game"
+        return Sheet((*columns, "value (proved bounds)"), rows, title)
+
+    def _sheet(self) -> Sheet:
+        def cells(row: Mapping[str, Any]) -> list[Cell]:
+            numbers = {
+                "reds": int(row["reds"]) if row["reds"].isdecimal() else row["reds"],
+                "lower": rounded_down(row["lower"], 12),
+                "upper": rounded_up(row["upper"], 12),
+                "exact": row["exact"] and parse_fraction(row["exact"]),
+            }
+            return [numbers.get(column, row[column]) for column in COLUMNS]
+
+        return Sheet(COLUMNS, map(cells, self.rows))
 
 
+class _Job(NamedTuple):
+    """The arguments of one `solve`."""
+
+    game: Game
+    start: Solution | None
+    output: Path | None
+    exact: bool
+    cells: int | None
+
+
+@ending_tidily()
 def sweep(
     folder: FilePath,
     n: int | Iterable[int],
     slots: int | Iterable[int] | None = None,
     *,
-    ties: Iterable[str] = ("lose",),
+    ties: Iterable[str] | None = None,
     reds: int | Iterable[int] | None = None,
     target: int = 2,
     exact: bool = False,
@@ -80,59 +107,75 @@ def sweep(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
+    continuous: bool = False,
+    cells: int | Iterable[int] | None = None,
 ) -> Sweep:
-    """Solve each combination of `n`, `slots` (by default n³) and `ties`.
+    """Solve each combination of `n`, `slots` (by default n³) and `ties` (by default "lose").
+
+    With `continuous` it is each combination of `n` and `cells` (by default as `gap` needs).
 
     Finished games in the folder are skipped, and unfinished ones resumed. A game that is
     impossible, too large or fails gets a row with the reason. `time_limit` is for each game. The
     games run on `workers` local processes (by default one to a core, if the memory holds that
-    many games; 0 is this process), or on a Dask `scheduler`.
+    many games; 0 is this process), or on a Dask `scheduler`. Local games write checkpoints.
     """
     check_limits(gap, time_limit)
-    ties = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
     target = whole_number(target, "the target")
-    for rule in ties:
-        FiniteGame(2, ties=rule, target=target)  # A wrong option is wrong for the whole sweep.
+    if continuous and (slots is not None or ties is not None or exact):
+        raise InputError("continuous time has no --slots, --ties or --exact; --cells sets its grid")
+    if cells is not None and not continuous:
+        raise InputError("cells belong to continuous time; add --continuous")
     counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
-    grids = [None] if slots is None else _numbers(slots, "the number of slots")
-    wanted = [
-        (size, size**3 if grid is None else grid, rule)
-        for size, grid, rule in product(_numbers(n, "n"), grids, ties)
-    ]
-    ledger = _Ledger(Path(folder))
-    asked, tasks, memory = [], [], 1
-    for size, grid, rule in dict.fromkeys(wanted):
-        row = _blank_row(size, grid, rule, counts, target)
-        asked.append(row)
+    grids = _grids(_numbers(n, "n"), cells if continuous else slots, ties, target, continuous)
+    asked = [blank_row(size, grid, rule, counts, target) for size, grid, rule in grids]
+    ledger = Ledger(Path(folder))
+    tasks: list[tuple[Row, _Job]] = []
+    memory, skipped = 1, 0
+    for row in asked:
         try:
-            game = FiniteGame(size, grid, rule, counts, target)
-            earlier = ledger.earlier_solution(row, game)
-            if earlier is None or not _is_finished(earlier, exact, gap):
-                memory = max(memory, choose_route(game).memory)
-                tasks.append((row, game, earlier))
+            job, needed = _plan(ledger, row, counts, exact, gap)
         except InputError as error:
             ledger.record_failure(row, error)
-    skipped = len(ledger.solutions) - sum(earlier is not None for *_, earlier in tasks)
+            continue
+        if job is None:
+            skipped += 1
+        else:
+            tasks.append((row, job))
+            memory = max(memory, needed)
     ledger.write()
 
-    work = partial(_solve_one, exact=exact, gap=gap, time_limit=time_limit)
-    jobs = [(game, earlier) for _, game, earlier in tasks]
+    def report(done: int) -> None:
+        if progress is not None:
+            progress(len(asked) - len(tasks) + done, len(asked))
+
     if workers is None:
         workers = max(1, min(available_cores(), memory_limit() // memory))
-    if jobs:
-        with closing(run_tasks(work, jobs, workers=workers, scheduler=scheduler)) as results:
-            for done, (index, result) in enumerate(results, 1):
-                row = tasks[index][0]
-                if isinstance(result, Failure):
-                    ledger.record_failure(row, result.error)
-                else:
-                    result.save(ledger.folder / row["file"])
-                    ledger.record(row, result)
-                ledger.write()
-                if progress is not None:
-                    progress(len(asked) - len(jobs) + done, len(asked))
-    solved = (ledger.solutions[row["file"]] for row in asked if row["file"] in ledger.solutions)
+    if tasks:
+        work = partial(_solve_one, gap=gap, time_limit=time_limit)
+        _run(work, tasks, ledger, workers, scheduler, report)
+    solved = (ledger.solutions[stem(row)] for row in asked if stem(row) in ledger.solutions)
     return Sweep(ledger.folder, tuple(asked), tuple(solved), skipped)
+
+
+def _grids(
+    sizes: list[int],
+    slots: int | Iterable[int] | None,
+    ties: Iterable[str] | None,
+    target: int,
+    continuous: bool,
+) -> list[tuple[int, int | None, str]]:
+    """Each game's n, its slots or cells, and its tie rule."""
+    ties = "lose" if ties is None else ties
+    rules = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
+    for rule in rules:
+        FiniteGame(2, ties=rule, target=target)  # A wrong option is wrong for the whole sweep.
+    name = f"the number of {'cells' if continuous else 'slots'}"
+    grids = [None] if slots is None else _numbers(slots, name)
+    wanted = (
+        (size, grid, CONTINUOUS) if continuous else (size, size**3 if grid is None else grid, rule)
+        for size, grid, rule in product(sizes, grids, rules)
+    )
+    return list(dict.fromkeys(wanted))
 
 
 def _numbers(given: int | Iterable[int], name: str) -> list[int]:
@@ -146,91 +189,74 @@ def _numbers(given: int | Iterable[int], name: str) -> list[int]:
     return [whole_number(number, name) for number in numbers]
 
 
-def _solve_one(job: tuple[FiniteGame, Solution | None], **options: Any) -> Solution:
-    return unless_interrupted(solve(job[0], start=job[1], **options))
+def _plan(
+    ledger: Ledger, row: Row, reds: list[int] | None, exact: bool, gap: float | None
+) -> tuple[_Job | None, int]:
+    """The work that a row still needs, if any, and the bytes that it will take."""
+    game: Game
+    if row["ties"] == CONTINUOUS:
+        game, cells = ContinuousGame(row["n"], reds, row["target"]), row["slots"]
+    else:
+        game, cells = FiniteGame(row["n"], row["slots"], row["ties"], reds, row["target"]), None
+    earlier = ledger.earlier_solution(row, game)
+    if earlier is not None and _is_finished(earlier, exact, gap, cells):
+        return None, 0
+    if isinstance(game, FiniteGame):
+        route = planner.choose_route(game, gap=gap, exact=exact)  # It warns if not exactly.
+        if earlier is not None and _is_finished(earlier, route.exact, gap, cells):
+            return None, 0
+        exact, memory = route.exact, route.memory
+    else:
+        cell_planner.fixed_cells(game, 1 if cells is None else cells, None)  # It may refuse.
+        memory = cell_planner.memory_needed(game, cells, cells) if cells else _REFINING_MEMORY
+    return _Job(game, earlier, ledger.output(row, game), exact, cells), memory
 
 
-def _is_finished(solution: Solution, exact: bool, gap: float | None) -> bool:
+def _is_finished(solution: Solution, exact: bool, gap: float | None, cells: int | None) -> bool:
+    game: Game = solution.game
     if exact:
         return solution.exact is not None
-    wanted = default_gap(solution.game) if gap is None else gap
-    return solution.upper - solution.lower <= max(wanted, OPTIMAL_GAP)
+    if isinstance(game, FiniteGame):
+        gap = planner.default_gap(game) if gap is None else gap
+    elif solution.status == "games_solved" and (cells is not None or gap is None):
+        return True
+    elif gap is None:
+        gap = cell_planner.default_gap(game) if cells is None else 0.0
+    return solution.upper - solution.lower <= max(gap, OPTIMAL_GAP)
 
 
-def _blank_row(n: int, slots: int, ties: str, reds: list[int] | None, target: int) -> Row:
-    is_any = reds is None or (n < 100 and reds == list(range(n - target + 1)))
-    counts = "any" if is_any or reds is None else "+".join(map(str, reds))
-    file = f"n{n}-slots{slots}-{ties}-reds-{counts}-target{target}.json"
-    known = {"n": n, "slots": slots, "ties": ties, "reds": counts, "target": target, "file": file}
-    return dict.fromkeys(COLUMNS) | known
+def _solve_one(job: _Job, **limits: Any) -> Solution:
+    return unless_interrupted(solve(**job._asdict(), **limits))
 
 
-def make_folder(folder: Path) -> None:
-    """Make the folder unless it is there."""
+def _run(
+    work: Callable[[_Job], Solution],
+    tasks: list[tuple[Row, _Job]],
+    ledger: Ledger,
+    workers: int,
+    scheduler: str | None,
+    report: Callable[[int], None],
+) -> None:
+    """Solve and record. A cluster shares no disk with us, so its results are saved here."""
+    jobs = [job if scheduler is None else job._replace(output=None) for _, job in tasks]
+    waiting = dict(enumerate(tasks))
     try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"cannot use {folder} as a folder: {error.strerror}") from None
-
-
-class _Ledger:
-    """The folder's summary. It keeps the rows of other sweeps into the same folder."""
-
-    def __init__(self, folder: Path) -> None:
-        make_folder(folder)
-        self.folder, summary = folder, folder / SUMMARY
-        check_writable(summary)
-        self.solutions: dict[str, Solution] = {}
-        self.rows: dict[str, Row] = {}
-        if summary.exists():
-            try:
-                reader = csv.DictReader(io.StringIO(read_text(summary), newline=""))
-                self.rows = {row["file"]: row for row in reader}
-                is_ours = tuple(reader.fieldnames or ()) == COLUMNS
-            except (InputError, KeyError, csv.Error):
-                is_ours = False
-            if not is_ours:
-                self.rows = {}
-                _set_aside(summary)
-
-    def earlier_solution(self, row: Row, game: FiniteGame) -> Solution | None:
-        path = self.folder / row["file"]
-        if not os.path.exists(path):  # Unlike Path.exists, this takes a name of any length.
-            return None
-        try:
-            solution = load_solution(path)
-        except InputError:
-            solution = None
-        if solution is None or solution.game != game:
-            _set_aside(path)
-            return None
-        self.record(row, solution)
-        return solution
-
-    def record(self, row: Row, solution: Solution) -> None:
-        row.update({key: value for key, value in solution.to_json().items() if key in COLUMNS})
-        self.rows[row["file"]], self.solutions[row["file"]] = row, solution
-
-    def record_failure(self, row: Row, error: Exception) -> None:
-        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        row["status"] = "too_large" if isinstance(error, TooLargeError) else "failed"
-        row["message"] = " ".join(cause.split())
-        self.rows[row["file"]] = row
-
-    def write(self) -> None:
-        text = io.StringIO()
-        writer = csv.DictWriter(text, COLUMNS, extrasaction="ignore")
-        writer.writeheader()
-        # Shorter numbers first, so that the rows go by size whether they were read or computed.
-        order = _GAME_COLUMNS
-        rows = sorted(
-            self.rows.values(), key=lambda r: [(len(str(r[k])), str(r[k])) for k in order]
-        )
-        writer.writerows(rows)
-        write_text(self.folder / SUMMARY, text.getvalue())
-
-
-def _set_aside(path: Path) -> None:
-    """Keep a file that is not what its name says, under the first free name."""
-    names = (path.with_name(f"{path.name}.old{number}") for number in count(1))
-    path.rename(next(name for name in names if not name.exists()))
+        with closing(run_tasks(work, jobs, workers=workers, scheduler=scheduler)) as results:
+            for done, (index, result) in enumerate(results, 1):
+                row, job = waiting.pop(index)
+                assert job.output is not None
+                if isinstance(result, Failure):
+                    ledger.record_failure(row, result.error)
+                else:
+                    if scheduler is not None:
+                        result.save(job.output)
+                    row["file"] = job.output.name
+                    ledger.record(row, result)
+                ledger.write()
+                report(done)
+    except KeyboardInterrupt:
+        for row, job in list(waiting.values())[: max(workers, 1)]:  # These were running.
+            with suppress(InputError):
+                ledger.earlier_solution(row, job.game)
+        ledger.write()
+        raise

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 if TYPE_CHECKING:
-    from ..discretize import Distribution, FiniteGame
+    from ..discretize import ContinuousGame, Distribution, FiniteGame, ShiftedAdversary
+    from ..solvers import Solution
 
 
 def words(*choices: str) -> Callable[[], list[str]]:
@@ -45,6 +46,9 @@ Target = Annotated[
         metavar="1|2",
         help="Win with the best green or better (1), or the second-best (2).  [default: 2]",
     ),
+]
+Continuous = Annotated[
+    bool, typer.Option("--continuous", help="The game in continuous time, with no grid.")
 ]
 SolutionFile = Annotated[Path, typer.Argument(metavar="FILE", help="A solution from `solve -o`.")]
 Exact = Annotated[bool, typer.Option("--exact", help="Also find the value as a fraction.")]
@@ -126,23 +130,45 @@ def check_format(table_format: str | None, as_json: bool) -> str | None:
     return table_format.lower()
 
 
-def read_against(path: Path | None, normalize: bool = False) -> "Distribution | None":
-    """What `--against` names: a distribution file, or any solution file for its adversary."""
-    from zipfile import is_zipfile
-
-    from ..discretize import read_distribution
+def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution | Solution | None":
+    """What `--against` names: a distribution, or a solution that is binary or continuous."""
+    from ..discretize.distribution import NoDistributionError, read_distribution
     from ..support.errors import InputError
 
     if path is None:
         if normalize:
             raise InputError("--normalize goes with --against")
         return None
-    # A pipe can be read only once, so only a regular file is looked into.
-    if path.suffix.lower() == ".npz" or (os.path.isfile(path) and is_zipfile(path)):
-        from ..solvers import load_solution
+    if path.suffix.lower() != ".npz":
+        try:
+            return read_distribution(path, normalize=normalize)
+        except NoDistributionError:
+            if not os.path.isfile(path):  # A pipe can be read only once.
+                raise
+    return read_solution(path)
 
-        return load_solution(path).adversary
-    return read_distribution(path, normalize=normalize)
+
+def read_against(
+    path: Path | None, normalize: bool = False
+) -> "Distribution | ShiftedAdversary | None":
+    """The adversary that `--against` names."""
+    from ..discretize import Distribution
+
+    found = read_opponent(path, normalize)
+    return found if found is None or isinstance(found, Distribution) else found.adversary
+
+
+def read_solution(path: Path) -> "Solution":
+    """The solution in a file, for a command that has no use for threshold rules."""
+    from ..game.threshold_format import is_threshold_file
+    from ..solvers import load_solution
+    from ..support.errors import InputError
+
+    if is_threshold_file(path):
+        raise InputError(
+            f"{path} holds threshold rules, which show, verify, play, simulate and attack take"
+        )
+    return load_solution(path)
 
 
 def make_game(
@@ -158,3 +184,16 @@ def make_game(
         None if reds is None else parse_integers(reds, "--reds"),
         2 if target is None else target,
     )
+
+
+def make_continuous_game(
+    n: int, slots: int | None, ties: str | None, reds: str | None, target: int | None
+) -> "ContinuousGame":
+    """The game that the options name with `--continuous`."""
+    from ..discretize import ContinuousGame
+    from ..support.errors import InputError
+
+    if (slots, ties) != (None, None):
+        raise InputError("continuous time has no --slots and no --ties")
+    finite = make_game(n, 1, None, reds, target)
+    return ContinuousGame(finite.n, finite.reds, finite.target)

@@ -50,7 +50,7 @@ def print_sheet(sheet: "Sheet", table_format: str) -> None:
 def print_result(result: _Result, as_json: bool, table_format: str | None = None) -> None:
     """A result as its text, as its JSON object, or (if it is `Tabular`) as its table."""
     if table_format is not None:
-        print_sheet(cast("Tabular", result)._sheet(), table_format)
+        print_lines(cast("Tabular", result)._lines(table_format))
     elif as_json:
         print_json(result.to_json())
     else:

@@ -7,16 +7,25 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from math import isfinite
 from numbers import Rational, Real
+from os.path import isfile
 from typing import Any, Protocol
+from zipfile import is_zipfile
 
+from ..game.threshold_format import FORMAT as THRESHOLD_FORMAT
 from ..support.errors import InputError, InputWarning
 from ..support.files import FilePath, read_json
 from ..support.numerals import Number, fraction_text, parse_fraction
+from .continuous.adversary import ShiftedAdversary
+from .continuous.game import ContinuousGame
 from .finite_game import FiniteGame
 from .terms import PureInput, whole_number
 
 Weight = Number | str
 _SUM_TOLERANCE = Fraction(1, 10**9)
+
+
+class NoDistributionError(InputError):
+    """The file holds a solution that only `load_solution` can read."""
 
 
 class HasAdversary(Protocol):
@@ -82,6 +91,7 @@ class Distribution:
 
     def check(self, game: FiniteGame) -> None:
         """Raise InputError unless the adversary may play every input in `game`."""
+        game = as_finite_game(game, "checking a distribution")
         for pure_input in self.inputs:
             try:
                 game.check_input(pure_input)
@@ -112,9 +122,23 @@ class Distribution:
         return f"<Distribution of {len(self):,} pure inputs>"
 
 
-def as_distribution(source: Distribution | HasAdversary) -> Distribution:
+def as_finite_game(source: object, job: str) -> FiniteGame:
+    """A finite game itself, or a solution's. The refusal of anything else names the `job`."""
+    game = getattr(source, "game", source)
+    if isinstance(game, ContinuousGame):
+        raise InputError(f"{job} needs a finite game, and continuous time has no slots")
+    if not isinstance(game, FiniteGame):
+        raise InputError(
+            f"{job} needs a finite game or its solution, not a {type(source).__name__}"
+        )
+    return game
+
+
+def as_distribution(source: Distribution | ShiftedAdversary | HasAdversary) -> Distribution:
     """A distribution itself, or a solution's adversary."""
     distribution = getattr(source, "adversary", source)
+    if isinstance(distribution, ShiftedAdversary):
+        raise InputError("this needs a distribution on a grid; a continuous adversary has no slots")
     if not isinstance(distribution, Distribution):
         raise InputError(f"a distribution or a solution is needed, not a {type(source).__name__}")
     return distribution
@@ -131,13 +155,20 @@ def read_distribution(
 
     It is checked against `game` if one is given. With `normalize` its weights are relative.
     """
+    game = game and as_finite_game(game, "checking a distribution")
+    if isfile(path) and is_zipfile(path):  # A pipe can be read only once.
+        raise NoDistributionError(f"{path} is an archive; `load_solution` reads an .npz solution")
     # Decimals stay text, so that a weight of 0.1 is one tenth.
     content = grid = read_json(path, parse_float=str)
+    if isinstance(content, dict) and content.get("format") == THRESHOLD_FORMAT:
+        raise InputError(f"{path} holds threshold rules, and no adversary")
     if isinstance(content, dict) and "inputs" not in content and "adversary" in content:
         solution = read_json(path)  # Here a float stands for the binary fraction that it is.
         content, grid, normalize = solution["adversary"], solution.get("game"), True
         if isinstance(grid, dict) and grid.get("continuous"):
-            raise InputError(f"{path} solves the continuous game, so its adversary has no slots")
+            raise NoDistributionError(
+                f"{path} solves the continuous game, so its adversary has no slots"
+            )
     with _blaming(str(path)):
         entries = content.get("inputs") if isinstance(content, dict) else None
         if not isinstance(entries, list) or not entries:

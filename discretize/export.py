@@ -15,6 +15,7 @@ from ..support.errors import InputError, TooLargeError
 from ..support.files import FilePath, check_writable, write_text
 from ..support.numerals import bytes_text
 from .definition import inputs_with
+from .distribution import as_finite_game
 from .finite_game import FiniteGame
 from .payoff.payoff import game_payoff
 from .policies import policy_digits, policy_plans
@@ -41,7 +42,7 @@ def export(game: FiniteGame, path: FilePath, *, minimize: bool = False) -> None:
     The LP's optimum is the value. With `minimize` it is minus the value, and the file needs no
     OBJSENSE section, which GLPK and CBC do not read.
     """
-    game = getattr(game, "game", game)  # A solution stands for its game.
+    game = as_finite_game(game, "export")
     writers: dict[str, Callable[[FiniteGame], Iterator[str]]] = {
         ".efg": _extensive_form,
         ".nfg": _normal_form,

@@ -28,7 +28,7 @@ _COMMANDS = {
     # After a line break, [ and * would be read as its options. The others form ligatures.
     **{sign: f"{{{sign}}}" for sign in "[]*`"},
     "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
+    "~": r"$\sim$",
     "^": r"\textasciicircum{}",
     '"': "''",
     "§": r"\S{}",
@@ -123,13 +123,21 @@ class Tabular(Report):
     @abstractmethod
     def _sheet(self) -> Sheet: ...
 
+    def _paper_sheet(self) -> Sheet:
+        """A page holds fewer columns than a spreadsheet, so a result may put them otherwise."""
+        return self._sheet()
+
+    def _lines(self, table_format: str) -> Iterator[str]:
+        sheet = self._paper_sheet() if table_format == "latex" else self._sheet()
+        return sheet.lines(table_format)
+
     def to_csv(self) -> str:
         """What `--format csv` prints."""
-        return "".join(f"{line}\n" for line in self._sheet().lines("csv"))
+        return "".join(f"{line}\n" for line in self._lines("csv"))
 
     def to_latex(self) -> str:
         """What `--format latex` prints."""
-        return "".join(f"{line}\n" for line in self._sheet().lines("latex"))
+        return "".join(f"{line}\n" for line in self._lines("latex"))
 
 
 def _csv_cell(cell: Cell) -> str:
@@ -174,6 +182,7 @@ def _latex_row(cells: Iterable[str]) -> str:
 
 def _escaped(text: str) -> str:
     words = unicodedata.normalize("NFC", " ".join(printable(text).split()))
+    words = words.replace("<=", "≤").replace(">=", "≥")
     parts = re.split("(?<=-)(?=-)", words)  # Kept apart, two hyphens do not become a dash.
     return "{}".join("".join(map(_letter, part)) for part in parts)
 

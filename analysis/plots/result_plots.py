@@ -4,43 +4,55 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+from ...discretize import FiniteGame
 from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
 from ..comparison import Comparison
+from ..quantity import ESTIMATE
 from ..sweep import Sweep
 from ..tradeoff import Tradeoff
+from .continuous_plot import Enclosure, enclosure, listed, plot_continuous_values, reds_label
 from .figures import COLOURS, MARKERS, drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LABEL: dict[str, Any] = {"va": "center", "fontsize": 8}
+
 
 def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> "Figure":
     """Each algorithm's worst case, and its win probability against the distribution."""
+    if not isinstance(comparison, Comparison):
+        kind = type(comparison).__name__
+        raise InputError(f"plot_comparison draws what `compare` returns, not a {kind}")
     scores = {name: s for name, s in comparison.algorithms.items() if s.against is not None}
     whom = "the solution's adversary" if comparison.against is None else "the given distribution"
-    series = (
-        ("on its worst input", "", [score.worst_case for score in scores.values()]),
-        (f"against {whom}", "///", [score.against for score in scores.values()]),
-    )
+    series = (("on its worst input", "", "worst_case"), (f"against {whom}", "///", "against"))
+    longest = 0.0
     with drawing(path, 7.2, 4.4) as figure:
         axes = figure.subplots()
-        for number, (label, hatch, figures) in enumerate(series):
-            known = [(row, float(each)) for row, each in enumerate(figures) if each is not None]
-            if known:
-                places = [row + 0.4 * number - 0.2 for row, _ in known]
-                style: dict[str, Any] = {
-                    "color": COLOURS[3 * number],
-                    "hatch": hatch,
-                    "edgecolor": "white",
-                }
-                bars = axes.barh(places, [each for _, each in known], 0.4, label=label, **style)
-                axes.bar_label(bars, fmt="%.3f", padding=3, fontsize=8)
+        for number, (label, hatch, key) in enumerate(series):
+            figures = enumerate(score.quantity(key) for score in scores.values())
+            known = {row + 0.4 * number - 0.2: each for row, each in figures if each is not None}
+            if not known:
+                continue
+            style: dict[str, Any] = {"color": COLOURS[3 * number], "hatch": hatch, "label": label}
+            axes.barh(list(known), list(map(float, known.values())), 0.4, ec="white", **style)
+            for place, each in known.items():
+                end, text = float(each), each.text(3).removeprefix("~ ").partition(" (")[0]
+                if each.kind == ESTIMATE:
+                    low, end = float(each.low), float(each.high)
+                    axes.hlines(place, low, end, color="black", linewidth=1)
+                text = text.replace(">=", "≥").replace("<=", "≤")
+                axes.annotate(text, (end, place), (3, 0), textcoords="offset points", **_LABEL)
+                longest = max(longest, end * (1.3 if each.kind == ESTIMATE else 1.12))
         axes.set_yticks(range(len(scores)), list(scores))
         axes.invert_yaxis()
-        axes.set(xlim=(0, 1.08), xlabel="win probability")
+        kinds = "; ≥ and ≤ are proved, [ ] is a 95% interval" * (comparison.trials is not None)
+        axes.set(xlim=(0, longest or 1), xlabel=f"win probability{kinds}")
+        axes.set_xticks([tick for tick in axes.get_xticks() if tick <= min(longest or 1, 1.001)])
         figure.legend(loc="outside lower center", ncols=2)
         figure.suptitle(f"The algorithms compared ({comparison.game})")
     return figure
@@ -48,6 +60,9 @@ def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> "Fi
 
 def plot_tradeoff(frontier: Tradeoff, path: FilePath | None = None) -> "Figure":
     """Consistency against robustness."""
+    if not isinstance(frontier, Tradeoff):
+        kind = type(frontier).__name__
+        raise InputError(f"plot_tradeoff draws what `tradeoff` returns, not a {kind}")
     xs = [float(point.robustness) for point in frontier.points]
     ys = [float(point.consistency) for point in frontier.points]
     with drawing(path) as figure:
@@ -67,13 +82,21 @@ def plot_tradeoff(frontier: Tradeoff, path: FilePath | None = None) -> "Figure":
 
 def plot_values(
     solutions: Iterable[Solution] | Sweep,
-    brackets: Iterable[Bounds] = (),
+    brackets: Iterable[Bounds | Solution] | Sweep = (),
     path: FilePath | None = None,
 ) -> "Figure":
-    """The value against the number of slots, with a band for each continuous-time bracket."""
-    solutions = solutions.solutions if isinstance(solutions, Sweep) else solutions
+    """The value against the number of slots, with a band for each interval of continuous time.
+
+    If all are of continuous time, this is `plot_continuous_values`.
+    """
+    given = listed(solutions)
+    finite = [each for each in given if isinstance(getattr(each, "game", None), FiniteGame)]
+    others = [each for each in given if each not in finite] + listed(brackets)
+    if not finite and given:
+        return plot_continuous_values(others, path)
+    bands = list(map(enclosure, others))
     curves: dict[tuple[int, str], list[Solution]] = defaultdict(list)
-    for solution in sorted(solutions, key=lambda each: (each.game.n, each.game.slots)):
+    for solution in sorted(finite, key=lambda each: (each.game.n, each.game.slots)):
         game = solution.game
         curves[game.n, str(game).replace(f" N = {game.slots},", "")].append(solution)
     if not curves:
@@ -93,9 +116,9 @@ def plot_values(
                 linestyle="-" if is_lose else "--",
                 label=label.removesuffix(", target 2"),
             )
-        for each in brackets:
+        for each in bands:
             colour = COLOURS[sizes.index(each.n) % len(COLOURS)] if each.n in sizes else "0.5"
-            label = f"n = {each.n}, continuous time: {interval_text(each.lower, each.upper, 4)}"
+            label = _band_label(each)
             axes.axhspan(each.lower, each.upper, color=colour, alpha=0.3, label=label)
         grids = sorted({each.game.slots for curve in curves.values() for each in curve})
         axes.set_xscale("log")
@@ -107,3 +130,9 @@ def plot_values(
         figure.legend(loc="outside right center", fontsize=8)
         figure.suptitle("The value of the game as the grid is refined")
     return figure
+
+
+def _band_label(band: Enclosure) -> str:
+    which = "" if band.has_any_reds else f", {reds_label(band.reds)}"
+    which += "" if band.target == 2 else f", target {band.target}"
+    return f"n = {band.n}, continuous time{which}: {interval_text(band.lower, band.upper, 4)}"

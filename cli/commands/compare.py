@@ -1,12 +1,14 @@
 """`byzsec compare`."""
 
+from contextlib import ExitStack
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .. import options
-from ..output import live_bounds, print_result
+from ..output import live_bounds, print_result, progress_bar
 
 
 def run(
@@ -18,6 +20,7 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    continuous: options.Continuous = False,
     against: options.Against = None,
     normalize: options.Normalize = False,
     intervals: Annotated[
@@ -25,28 +28,42 @@ def run(
     ] = None,
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,
+    trials: Annotated[
+        int | None,
+        typer.Option(help="In continuous time: the trials for each algorithm.  [default: 10,000]"),
+    ] = None,
+    seed: options.Seed = None,
     plot: options.Plot = None,
+    table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
     """Set the optimal algorithm beside the constructive ones.
 
     They meet the optimal adversary, unless --against names another. A file that records its n and
-    slots supplies those that you leave out.
+    slots supplies those that you leave out. On a grid every figure is exact. In continuous time
+    each is marked as exact, a proved bound, or an estimate with its interval.
     """
     from ...analysis import compare, plot_comparison
+    from ...analysis.compare import check_against
     from ...analysis.plots.figures import check_picture_path
-    from ...discretize import FiniteGame
-    from ...solvers import Solution, load_solution
+    from ...discretize import ContinuousGame, FiniteGame
+    from ...solvers import ContinuousSolution, Solution
     from ...support.errors import InputError
 
+    table_format = options.check_format(table_format, as_json)
     check_picture_path(plot)
-    distribution = options.read_against(against, normalize)
-    if file is None and distribution is not None:
+    opponent = options.read_opponent(against, normalize)
+    if file is None and isinstance(opponent, ContinuousSolution):
+        n = opponent.game.n if n is None else n
+        continuous = continuous or (slots, ties) == (None, None)
+    elif file is None and opponent is not None:
+        distribution = opponent.adversary if isinstance(opponent, Solution) else opponent
         n = distribution.n if n is None else n
-        slots = distribution.slots if slots is None else slots
-    source: Solution | FiniteGame
+        slots = distribution.slots if slots is None and not continuous else slots
+    source: Solution | FiniteGame | ContinuousGame
     if file is None and n is not None:
-        source = game = options.make_game(n, slots, ties, reds, target)
+        make = options.make_continuous_game if continuous else options.make_game
+        source = make(n, slots, ties, reds, target)
     elif file is None:
         raise InputError("name a game, as in `byzsec compare -n 3`, or a solution file")
     elif {n, slots, ties, reds, target, gap, time_limit} != {None}:
@@ -54,22 +71,28 @@ def run(
             f"{file} already names and solves its game; give a file or a game, not both"
         )
     else:
-        source = load_solution(file)
-        game = source.game
-    if distribution is not None:
+        source = options.read_solution(file)
+        if continuous and not isinstance(source, ContinuousSolution):
+            raise InputError(f"{file} solves a finite game ({source.game}); drop --continuous")
+    if opponent is not None:
         try:
-            distribution.check(game)
+            check_against(source.game if isinstance(source, Solution) else source, opponent)
         except InputError as error:
             raise InputError(f"{against}: {error}") from None
-    with live_bounds() as progress:
+    with live_bounds() as progress, ExitStack() as stack:
+        # The bar opens with the first trials, when the line of bounds has done its work.
+        bar = cache(lambda: stack.enter_context(progress_bar("Trials")))
         comparison = compare(
             source,
-            distribution,
+            opponent,
             intervals=intervals,
             gap=gap,
             time_limit=time_limit,
             progress=progress,
+            trials=trials,
+            seed=seed,
+            trial_progress=lambda done, total: bar()(done, total),
         )
     if plot is not None:
         plot_comparison(comparison, plot)
-    print_result(comparison, as_json)
+    print_result(comparison, as_json, table_format)

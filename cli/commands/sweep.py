@@ -1,5 +1,6 @@
 """`byzsec sweep`."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
@@ -17,9 +18,20 @@ def run(
     slots: Annotated[
         str | None, typer.Option("--slots", metavar="4,8,16", help="The grids.  [default: n^3]")
     ] = None,
-    ties: Annotated[str, typer.Option("--ties", help="lose, random or lose,random.")] = "lose",
+    ties: Annotated[
+        str | None, typer.Option("--ties", help="lose, random or lose,random.  [default: lose]")
+    ] = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    continuous: options.Continuous = False,
+    cells: Annotated[
+        str | None,
+        typer.Option(
+            "--cells",
+            metavar="2,4",
+            help="With --continuous: the cells.  [default: as --gap needs]",
+        ),
+    ] = None,
     exact: options.Exact = False,
     gap: options.Gap = None,
     time_limit: Annotated[
@@ -31,16 +43,19 @@ def run(
     scheduler: options.Scheduler = None,
     plot: Annotated[
         Path | None,
-        typer.Option("--plot", help="Draw the values against N, with the continuous brackets."),
+        typer.Option("--plot", help="Draw the values against N; with --continuous, against n."),
     ] = None,
+    table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> int:
     """Solve many games into one folder; run it again to resume."""
     from ...analysis import plot_values, sweep
     from ...analysis.plots.figures import check_picture_path
-    from ...analysis.sweep import make_folder
+    from ...analysis.sweep_folder import make_folder
     from ...solvers import bounds
+    from ...support.errors import TooLargeError
 
+    table_format = options.check_format(table_format, as_json)
     sizes = options.parse_integers(n, "-n")
     grids = None if slots is None else options.parse_integers(slots, "--slots")
     counts = None if reds is None else options.parse_integers(reds, "--reds")
@@ -52,7 +67,7 @@ def run(
             folder,
             sizes,
             grids,
-            ties=[rule.strip() for rule in ties.lower().split(",")],
+            ties=None if ties is None else [rule.strip() for rule in ties.lower().split(",")],
             reds=counts,
             target=2 if target is None else target,
             exact=exact,
@@ -61,16 +76,18 @@ def run(
             workers=workers,
             scheduler=scheduler,
             progress=progress,
+            continuous=continuous,
+            cells=None if cells is None else options.parse_integers(cells, "--cells"),
         )
-    print_result(done, as_json)
+    print_result(done, as_json, table_format)
     if plot is not None:
-        games = [solution.game for solution in done.solutions]
+        games = [] if continuous else [solution.game for solution in done.solutions]
         brackets = []
         # The continuous game is that of target 2 with the most reds.
         for size in sorted({g.n for g in games if g.target == 2 and g.reds[-1] == g.n - 2}):
-            with live_bounds() as show:
+            with live_bounds() as show, suppress(TooLargeError):
                 brackets.append(bounds(size, progress=show))
-            if brackets[-1].status == "interrupted":
+            if any(each.status == "interrupted" for each in brackets):
                 return INTERRUPTED
         plot_values(done.solutions, brackets, plot)
     return 0

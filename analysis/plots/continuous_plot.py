@@ -1,0 +1,129 @@
+"""The value in continuous time against n, with its proved intervals."""
+
+from collections.abc import Iterable
+from itertools import accumulate, cycle
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...solvers import Bounds, ContinuousSolution, Solution
+from ...support.errors import InputError
+from ...support.files import FilePath
+from ...support.numerals import counted
+from ..sweep import Sweep
+from .figures import COLOURS, MARKERS, drawing
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_MARGIN = 0.4
+
+
+class Enclosure(NamedTuple):
+    """Proved bounds on the value of a continuous game with at most `reds` reds."""
+
+    n: int
+    reds: int
+    target: int
+    lower: float
+    upper: float
+
+    @property
+    def has_any_reds(self) -> bool:
+        return self.reds == self.n - self.target
+
+
+def listed(given: object) -> list[Any]:
+    """A sweep's solutions, the members of a collection, or one thing alone."""
+    given = given.solutions if isinstance(given, Sweep) else given
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def enclosure(result: object) -> Enclosure:
+    """What a continuous solution or the result of `bounds` proves."""
+    if isinstance(result, Bounds):
+        return Enclosure(result.n, result.n - 2, 2, result.lower, result.upper)
+    if not isinstance(result, ContinuousSolution):
+        kind = "finite solution" if isinstance(result, Solution) else type(result).__name__
+        raise InputError(f"a value in continuous time is a solution or Bounds, not a {kind}")
+    game = result.game
+    return Enclosure(game.n, game.reds[-1], game.target, result.lower, result.upper)
+
+
+def reds_label(reds: int) -> str:
+    """The most reds, in words."""
+    return f"at most {counted(reds, 'red')}" if reds else "no reds"
+
+
+def plot_continuous_values(
+    results: Iterable[Solution | Bounds] | Sweep, path: FilePath | None = None
+) -> "Figure":
+    """The value against n, with any reds and by their number, beside a random pick.
+
+    Each bar is a proved interval; several results for one game are intersected. Each target gets
+    a panel.
+    """
+    games: dict[tuple[int, int, int], Enclosure] = {}
+    for each in map(enclosure, listed(results)):
+        known = games.get(each[:3], each)
+        lower, upper = max(known.lower, each.lower), min(known.upper, each.upper)
+        games[each[:3]] = each._replace(lower=lower, upper=upper)
+    if not games:
+        raise InputError("there is no solved game to draw")
+    targets = sorted({each.target for each in games.values()}, reverse=True)
+    with drawing(path, 7.6, 4.4 * len(targets)) as figure:
+        for axes, target in zip(
+            figure.subplots(len(targets), squeeze=False)[:, 0], targets, strict=True
+        ):
+            _panel(axes, sorted(each for each in games.values() if each.target == target), target)
+        figure.suptitle("The value of the game in continuous time")
+    return figure
+
+
+def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
+    first, last = games[0].n, games[-1].n
+    free = [each for each in games if each.has_any_reds]
+    if free:
+        _series(axes, free, "any reds", color="black", marker="o", linewidth=1.8, zorder=4)
+    counts = sorted({each.reds for each in games if not each.has_any_reds})
+    for reds, colour, marker in zip(counts, cycle(COLOURS[:-1]), cycle(MARKERS[1:])):
+        own = [each for each in games if each.reds == reds]
+        _series(axes, own, reds_label(reds), color=colour, marker=marker, linewidth=1)
+    sizes = np.arange(first, last + 1)
+    label = f"a random pick: {target}/n"
+    axes.plot(sizes, target / sizes, "x--", color="0.45", linewidth=1, label=label)
+    if free and target == 2:
+        # The value does not rise with n, so each upper bound holds from its n on.
+        ceiling = list(accumulate((each.upper for each in free), min))
+        axes.plot(
+            [*(each.n for each in free), last + 1 + _MARGIN],
+            [*ceiling, ceiling[-1]],
+            ":",
+            drawstyle="steps-post",
+            color="black",
+            linewidth=1,
+            label="any reds: upper bound\nfor every larger n",
+        )
+        last += 1
+    axes.set_xticks(range(first, last + 1, 1 + (last - first) // 15))
+    axes.set(xlim=(first - _MARGIN, last + _MARGIN), ylim=(0, None))
+    big = "the best green" if target == 1 else "the second-best green"
+    axes.set(xlabel="number of elements n", ylabel=f"chance of at least {big}")
+    axes.grid(axis="y", color="0.92")
+    handles, labels = axes.get_legend_handles_labels()
+    lines = 1 + (bool(free) and target == 2)  # Matplotlib lists plain lines before error bars.
+    axes.legend(
+        handles[lines:] + handles[:lines],
+        labels[lines:] + labels[:lines],
+        title="bars: proved intervals",
+        loc="center left",
+        bbox_to_anchor=(1, 0.5),
+    )
+
+
+def _series(axes: "Axes", games: list[Enclosure], label: str, **style: Any) -> None:
+    middles = [(each.lower + each.upper) / 2 for each in games]
+    radii = [abs(each.upper - each.lower) / 2 for each in games]
+    sizes = [each.n for each in games]
+    axes.errorbar(sizes, middles, radii, capsize=5, markersize=3.5, label=label, **style)

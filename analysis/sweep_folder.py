@@ -1,0 +1,126 @@
+"""The folder of a sweep: the names of its solution files, and summary.csv."""
+
+import csv
+import io
+import os
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from ..discretize import ContinuousGame, FiniteGame
+from ..solvers import Solution, load_solution
+from ..solvers.solution.writing import check_format
+from ..support.errors import InputError, TooLargeError
+from ..support.files import check_writable, read_text, write_text
+
+SUMMARY = "summary.csv"
+CONTINUOUS = "continuous"
+"""What a row has under `ties` in continuous time. `slots` then holds the cells, if they are set."""
+GAME_COLUMNS = ("n", "slots", "ties", "reds", "target")
+_RESULT_COLUMNS = ("status", "value", "lower", "upper", "exact", "method", "seconds")
+COLUMNS = (*GAME_COLUMNS, *_RESULT_COLUMNS, "file", "message")
+
+Row = dict[str, Any]
+Game = FiniteGame | ContinuousGame
+
+
+def blank_row(n: int, slots: int | None, ties: str, reds: list[int] | None, target: int) -> Row:
+    """The row of a game that is not solved yet, and may be impossible."""
+    is_any = reds is None or (n < 100 and reds == list(range(n - target + 1)))
+    counts = "any" if is_any or reds is None else "+".join(map(str, reds))
+    grid = f"slots{slots}-{ties}"
+    if ties == CONTINUOUS:
+        grid = CONTINUOUS if slots is None else f"cells{slots}-{CONTINUOUS}"
+    file = f"n{n}-{grid}-reds-{counts}-target{target}.json"
+    known = {"n": n, "slots": slots, "ties": ties, "reds": counts, "target": target, "file": file}
+    return dict.fromkeys(COLUMNS) | known
+
+
+def make_folder(folder: Path) -> None:
+    """Make the folder unless it is there."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"cannot use {folder} as a folder: {error.strerror}") from None
+
+
+def stem(row: Row) -> str:
+    """What names a game, whichever form its file has."""
+    return str(os.path.splitext(row["file"] or "")[0])
+
+
+class Ledger:
+    """The folder's summary. It keeps the rows of other sweeps into the same folder."""
+
+    def __init__(self, folder: Path) -> None:
+        make_folder(folder)
+        self.folder, summary = folder, folder / SUMMARY
+        check_writable(summary)
+        self.solutions: dict[str, Solution] = {}
+        self._rows: dict[str, Row] = {}
+        if summary.exists():
+            try:
+                reader = csv.DictReader(io.StringIO(read_text(summary), newline=""))
+                self._rows = {stem(row): row for row in reader}
+                is_ours = tuple(reader.fieldnames or ()) == COLUMNS
+            except (InputError, KeyError, csv.Error):
+                is_ours = False
+            if not is_ours:
+                self._rows = {}
+                _set_aside(summary)
+
+    def earlier_solution(self, row: Row, game: Game) -> Solution | None:
+        """What the folder holds for this game, which is recorded. An .npz is the later form."""
+        for name in (f"{stem(row)}.npz", f"{stem(row)}.json"):
+            path = self.folder / name
+            if not os.path.exists(path):  # Unlike Path.exists, this takes a name of any length.
+                continue
+            try:
+                solution = load_solution(path)
+            except TooLargeError:
+                raise  # It may be whole, and open where there is more memory.
+            except InputError:
+                solution = None
+            if solution is not None and solution.game == game:
+                row["file"] = name
+                self.record(row, solution)
+                return solution
+            _set_aside(path)
+        return None
+
+    def output(self, row: Row, game: Game) -> Path:
+        """Where to save the game: as JSON, unless it is too large for that."""
+        path: Path = self.folder / row["file"]
+        try:
+            check_format(path, game)
+        except TooLargeError:
+            return path.with_suffix(".npz")
+        return path
+
+    def record(self, row: Row, solution: Solution) -> None:
+        row.update({key: value for key, value in solution.to_json().items() if key in COLUMNS})
+        self._rows[stem(row)], self.solutions[stem(row)] = row, solution
+
+    def record_failure(self, row: Row, error: Exception) -> None:
+        cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        row["status"] = "too_large" if isinstance(error, TooLargeError) else "failed"
+        row["message"] = " ".join(cause.split())
+        self._rows[stem(row)] = row
+
+    def write(self) -> None:
+        def size(row: Row) -> list[tuple[int, str]]:
+            """Shorter numbers first, so that rows go by size whether they were read or computed."""
+            texts = ("" if row[key] is None else str(row[key]) for key in GAME_COLUMNS)
+            return [(len(text), text) for text in texts]
+
+        text = io.StringIO()
+        writer = csv.DictWriter(text, COLUMNS, extrasaction="ignore")
+        writer.writeheader()
+        writer.writerows(sorted(self._rows.values(), key=size))
+        write_text(self.folder / SUMMARY, text.getvalue())
+
+
+def _set_aside(path: Path) -> None:
+    """Keep a file that is not what its name says, under the first free name."""
+    names = (path.with_name(f"{path.name}.old{number}") for number in count(1))
+    path.rename(next(name for name in names if not name.exists()))
