@@ -25,6 +25,7 @@ _MOST_INPUTS = 500_000
 _LEAST_GAPS = ((12_000, 120_000, 0.0), (30_000, 50_000, 0.0), (30_000, 400_000, 1e-5))
 """The most inputs and histories for each gap. Digits that are not printed are not waited for."""
 _LARGE_GAME_GAP = 1e-4
+_MOST_CONTINUOUS = 8
 
 
 def compare(
@@ -84,7 +85,11 @@ def compare(
     if (trials, seed) != (None, None):
         raise InputError("trials and a seed go with continuous time; on a grid all is exact")
     if against is None:
-        check_evaluable(game)
+        try:
+            check_evaluable(game)
+        except TooLargeError as error:
+            advice = ", and --continuous needs no exact figures" * (game.n <= _MOST_CONTINUOUS)
+            raise TooLargeError(f"{error}{advice}") from None
         return _on_grid(solved(), None, intervals)
     if is_evaluable(game) and (isinstance(source, Solution) or _worth_solving(game)):
         return _on_grid(solved(), as_distribution(against), intervals)

@@ -126,9 +126,7 @@ def load_rule(name: str) -> Rule:
     """The function that "RULE.py:FUNCTION" names. This runs the file, as Python would."""
     file, colon, function = name.rpartition(":")
     if not colon or not function.isidentifier():
-        advice = "; a saved solution is for `verify` and `compare`" * name.endswith(
-            (".json", ".npz")
-        )
+        advice = "; `verify` checks a saved file" * name.endswith((".json", ".npz"))
         raise InputError(f"name the rule as FILE.py:FUNCTION, not as {name!r}{advice}")
     source = read_text(file)
     module = sys.modules["_byzsec_rule"] = ModuleType("_byzsec_rule")

@@ -73,9 +73,8 @@ def plot_continuous_values(
         raise InputError("there is no solved game to draw")
     targets = sorted({each.target for each in games.values()}, reverse=True)
     with drawing(path, 7.6, 4.4 * len(targets)) as figure:
-        for axes, target in zip(
-            figure.subplots(len(targets), squeeze=False)[:, 0], targets, strict=True
-        ):
+        panels = figure.subplots(len(targets), squeeze=False)[:, 0]
+        for axes, target in zip(panels, targets, strict=True):
             _panel(axes, sorted(each for each in games.values() if each.target == target), target)
         figure.suptitle("The value of the game in continuous time")
     return figure
