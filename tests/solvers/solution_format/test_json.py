@@ -102,3 +102,11 @@ def test_a_misfit_is_named_by_both_readers(old, new, cause, file, byzsec):
 )
 def test_odd_json_is_refused_in_the_users_terms(old, new, cause, file, byzsec):
     assert cause in byzsec("verify", file(EXACT.replace(old, new))).refusal
+
+
+def test_the_fault_names_the_entry_and_not_a_sure_one_before_it(file):
+    document = json.loads(FLOAT)
+    document["algorithm"][0]["stop"], document["algorithm"][1]["stop"] = [0], [1.5]
+    assert "history (slot 1, rank 1)" in verify(file(json.dumps(document))).faults[0]
+    document["algorithm"][0]["stop"] = [1]
+    assert "history (slot 1, rank 1)" in verify(file(json.dumps(document))).faults[0]
