@@ -140,11 +140,11 @@ class _Above:
         widths, length = cell_widths(layout.adversary_knots)
         self.cells, self.step_weights = len(widths), np.append(widths, [length])
         self.weights = numerators(weights, denominator([weights]))
-        widest = max(
-            count_timings(k, self._end(k)) * (k + 2 * sum(map(factorial, range(k + (k == self.n)))))
-            for k in range(1, self.n + 1)
-        )
-        check_memory(widest, BITS * len(self.weights.limbs) + self.n * length.bit_length())
+        for k in range(1, self.n + 1):
+            columns = sum(map(factorial, range(k))) + factorial(k - 1)
+            bits = BITS * len(self.weights.limbs) + (self.n - k) * length.bit_length()
+            # A table is there twice while its blocks are joined.
+            check_memory(2 * columns * count_timings(k, self._end(k)), bits)
 
     def _end(self, arrivals: int) -> int:
         """END comes after the places 0..dM."""
@@ -174,7 +174,8 @@ class _Above:
                 kept = is_possible[rows, None]
                 table.add_at(rows, by_reds[red_rows[rows]].arranged(partial(np.multiply, kept)))
         assert table is not None
-        return table.carried()
+        table.carry()
+        return table
 
     def _step_back(self, later: Wide, places: Array, rows: slice) -> Wide:
         k = places.shape[1]
