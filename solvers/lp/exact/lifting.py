@@ -1,4 +1,4 @@
-"""Rational solutions of sparse whole-number systems, by p-adic lifting (Dixon, 1982).
+"""Rational solutions of sparse whole-number systems, by p-adic lifting (Dixon's method).
 
 The system A u = b may have surplus equations and surplus unknowns. For a random diagonal D, the
 matrix Aᵀ D A has the rank of A modulo p, but for bad luck. Its pivots choose the unknowns to solve

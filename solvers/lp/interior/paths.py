@@ -27,7 +27,7 @@ class Iterate:
     """A point and the one before it.
 
     Near the end, one member of each complementary pair falls with the gap, and the other stays.
-    That tells the face whatever the pair's scale (El-Bakry, Tapia and Zhang, 1994).
+    That tells the face whatever the pair's scale (Tapia's indicators).
     """
 
     lp: ReducedLP
