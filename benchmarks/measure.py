@@ -29,10 +29,13 @@ def measure(job: str, runs: int = 1, python: str = sys.executable, **arguments: 
     return sorted(results, key=lambda result: result["seconds"])[runs // 2]
 
 
-def _solve(n: int, slots: int, **options: Any) -> Result:
+def _solve(n: int, slots: int, loaded: bool = False, **options: Any) -> Result:
+    """With `loaded`, another game is solved first, so that numba has read its kernels from disk."""
     from byzsec.discretize import FiniteGame
     from byzsec.solvers import solve
 
+    if loaded:
+        solve(FiniteGame(n, 14), method="large-game")
     return solve(FiniteGame(n, slots), **options).to_json()
 
 

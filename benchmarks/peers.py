@@ -2,7 +2,8 @@
 
 An LP solver's answer is held to byzsec's own measure: the gap between the two best responses to its
 primal and dual solution. Its tolerance is tightened until that gap is reached, and only the last
-run is timed.
+run is timed. No time includes loading a library. The first call of `solve` in a process also has
+numba read the kernels from disk, so it gets a row and a ratio of its own.
 """
 
 import os
@@ -42,20 +43,25 @@ CONTESTS = (4, 16, 1e-4, 0), (4, 16, 1e-9, 15), (4, 24, 1e-9, 100)
 
 
 def peers(folder: Path) -> Rows:
-    yield "Game", "Gap asked", "Solver", "Time", "Gap proved", "Ratio", "Checked"
+    yield (
+        "Game",
+        "Gap asked",
+        "Solver",
+        "Time",
+        "Gap proved",
+        "Ratio",
+        "To the first call",
+        "Checked",
+    )
     path = folder / "game.mps"
     for n, slots, wanted, least_ratio in CONTESTS:
         game, head = FiniteGame(n, slots), ((n, slots), f"{wanted:.0e}")
         export(game, path)
-        ours = measure("solve", 7, n=n, slots=slots, gap=wanted)
-        yield (
-            *head,
-            "byzsec",
-            seconds(ours),
-            f"{gap(ours):.1e}",
-            "",
-            check(gap(ours) <= wanted, "gap"),
-        )
+        first = measure("solve", 7, n=n, slots=slots, gap=wanted)
+        ours = measure("solve", 7, n=n, slots=slots, gap=wanted, loaded=True)
+        for name, found in ("byzsec", ours), ("byzsec, first call", first):
+            reached = check(gap(found) <= wanted, "gap")
+            yield *head, name, seconds(found), f"{gap(found):.1e}", "", "", reached
         for name, (job, options) in PEERS.items():
             if job == "pdlp" and not ORTOOLS.exists():
                 yield *head, name, "not installed"
@@ -67,7 +73,8 @@ def peers(folder: Path) -> Rows:
             if least_ratio:
                 checks.append(check(ratio >= least_ratio, f"ratio ≥ {least_ratio}"))
             over = "over " * (gap(theirs) > wanted)
-            figures = over + seconds(theirs), f"{gap(theirs):.1e}", f"{over}{ratio:,.0f}"
+            ratios = (f"{over}{theirs['seconds'] / own['seconds']:,.0f}" for own in (ours, first))
+            figures = over + seconds(theirs), f"{gap(theirs):.1e}", *ratios
             yield *head, name, *figures, "; ".join(checks)
 
 

@@ -21,7 +21,7 @@ from ..lp.highs import HighsFailure, solve_max_min
 from ..lp.interior.paths import Iterate, polished, to_corner, to_optimum
 from ..lp.interior.starts import Estimate
 from ..lp.reduced_lp import ReducedLP, reduced_lp
-from ..solution.bracket import OPTIMAL_GAP, Bracket
+from ..solution.bracket import OPTIMAL_GAP, Bracket, Certificate
 from .exact_step import close_exactly
 
 _MOST_ROUNDS = 25
@@ -130,20 +130,35 @@ class _Finish:
         ranked = sorted(late, key=lambda iterate: (iterate.doubts, iterate.point.gap))
         for iterate in ranked[: _FACES_TRIED if self.exact else 1]:
             face = iterate.face()
+            if face.tight.any():
+                self._keep_adversary(face)
             corners = to_corner(face, self.others, check_stop) if self._tidies() else [face]
             points = (polished(corner, check_stop) for corner in corners)
-            corner = next(filter(self._keep_if_as_good, points), None)
+            corner = next(filter(self._keep_algorithm, points), None)
             if self.exact and corner and (found := certificate_of_faces(face, corner, check_stop)):
                 self.bracket.best = found
                 return
 
-    def _keep_if_as_good(self, corner: Face) -> bool:
+    def _keep_algorithm(self, corner: Face) -> bool:
         """Take the corner's algorithm in place of the best, if it proves as much."""
-        best, trial = self.bracket.best, Bracket(self.bracket.payoff)
-        trial.offer(corner.plan(), best.weights)
-        # The algorithm may lose a rounding error, but not the gap that was reached.
-        allowed = max(best.gap, min(best.gap + _SHARP_GAP, OPTIMAL_GAP if self.exact else self.gap))
-        if best.upper - trial.best.lower > allowed:
-            return False
-        self.bracket.best = replace(best, stops=trial.best.stops, lower=trial.best.lower)
-        return True
+        best, trial = self.bracket.best, self._tried(corner.plan(), self.bracket.best.weights)
+        return self._keep(replace(best, stops=trial.stops, lower=trial.lower))
+
+    def _keep_adversary(self, face: Face) -> bool:
+        """The same for the face's adversary, which has no weight on inputs that are not tight."""
+        weights = face.lp.weights(face.weights * face.tight)
+        best, trial = self.bracket.best, self._tried(face.plan(), weights)
+        return self._keep(replace(best, weights=trial.weights, upper=trial.upper))
+
+    def _tried(self, plan: list[Floats], weights: Floats) -> Certificate:
+        trial = Bracket(self.bracket.payoff)
+        trial.offer(plan, weights)
+        return trial.best
+
+    def _keep(self, plainer: Certificate) -> bool:
+        """Plainer strategies may lose a rounding error, but not the gap that was asked for."""
+        gap, wanted = self.bracket.gap, OPTIMAL_GAP if self.exact else self.gap
+        is_as_good = plainer.gap <= max(gap, min(gap + _SHARP_GAP, wanted))
+        if is_as_good:
+            self.bracket.best = plainer
+        return is_as_good

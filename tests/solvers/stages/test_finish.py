@@ -107,6 +107,11 @@ def test_the_algorithm_is_as_tidy_as_the_simplex_methods(no_simplex, monkeypatch
     assert not ((stops > 0) & (stops < 1e-6)).any()
 
 
+def test_the_adversary_has_no_crumbs_of_weight_on_inputs_that_are_not_tight(no_simplex):
+    game = FiniteGame(4, 8)
+    assert ((finished(game).weights > 0) == (finished(game, exact=True).weights > 0)).all()
+
+
 def test_the_simplex_method_takes_over_where_the_other_stalls(monkeypatch):
     monkeypatch.setattr(finish_planner, "_TINY_WORK", -1)
     monkeypatch.setattr(paths, "_MOST_STEPS", 2)
