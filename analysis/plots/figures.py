@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from textwrap import fill
 from typing import TYPE_CHECKING
 
 from ...support.errors import InputError
@@ -16,6 +17,10 @@ FORMATS = (".png", ".svg", ".pdf")
 # The palette of Okabe and Ito. Series differ in marker or hatch too, so grey prints also work.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
+LINES = ("-", "--", "-.", ":")
+REDS = ("#67000D", "#FB6A4A", "#CB181D", "#A50F15", "#FC9272", "#EF3B2C")
+"""For red elements alone. Neighbours differ in lightness."""
+_CAPTION_LETTERS_PER_INCH = 15
 
 
 def check_picture_path(path: FilePath | None) -> None:
@@ -25,6 +30,12 @@ def check_picture_path(path: FilePath | None) -> None:
     if Path(path).suffix.lower() not in FORMATS:
         raise InputError(f"cannot draw to {path}: the name must end in {', '.join(FORMATS)}")
     check_writable(path)
+
+
+def add_caption(figure: "Figure", text: str) -> None:
+    """Small print under a figure, wrapped to its width."""
+    letters = int(figure.get_figwidth() * _CAPTION_LETTERS_PER_INCH)
+    figure.supxlabel(fill(text, letters), fontsize=8.5)
 
 
 @contextmanager

@@ -1,123 +1,84 @@
 """A strategy in words: a summary that fits a screen, and the full rules of a deterministic one."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby, pairwise
+from collections.abc import Sequence
+from itertools import groupby
 
 import numpy as np
 
 from ...support.report import Table
 from ..arrays import Floats, Ints
-from ..terms import ordinal, rank_name, rank_sequences
-from ..tree import Level, history_tree, live_timings
-from .strategy import Strategy
+from ..terms import ordinal, rank_sequences
+from .clock import Clock, runs_of, runs_text
+from .profile import RARE, AnyStrategy, Situation, collisions_lose, profile, situation_name, tree_of
+from .strategy import Strategy, decisions_that_matter
 
-_MOST_SEQUENCES = 6
-"""Past this many rank sequences at one arrival, the summary goes by the last rank alone."""
-_MOST_RUNS = 3
+RISE_AND_FALL = "A rise: the second arrival beat the first; a fall: it did not."
+_DEPENDS = "depends on the earlier arrivals"
+_MOST_RUNS = 4
 _SURE = 0.005
-_UNREACHED = 1e-6
-_TAKE, _PASS, _MIXED = range(3)
 
 
-def runs_text(slots: Iterable[int]) -> str:
-    """Sorted slots with runs merged: "slots 0-3, 7"."""
-    runs = [[s for _, s in run] for _, run in groupby(enumerate(slots), lambda e: e[1] - e[0])]
-    parts = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return ("slot " if sum(map(len, runs)) == 1 else "slots ") + ", ".join(parts)
-
-
-def reached_tables(strategy: Strategy) -> Iterator[tuple[Level, Floats, Floats]]:
-    """Each level, its stop probabilities, and the chance of passing all before; 0 if lost."""
-    passing = np.ones((1, 1))
-    for level, table in zip(history_tree(strategy.game).levels, strategy.stops, strict=True):
-        stops, reach = table.astype(float), level.from_parents(passing)
-        passing = reach * (1 - stops)
-        matters = (reach > _UNREACHED) & live_timings(strategy.game, level)[:, None]
-        yield level, stops, reach * matters
-
-
-def situations(length: int) -> list[tuple[str, Ints]]:
-    """The cases that a summary tells apart at one arrival, each with its columns."""
-    columns = np.arange(len(rank_sequences(length)))
-    if len(columns) <= _MOST_SEQUENCES:
-        return [(_situation(ranks), columns[[k]]) for k, ranks in enumerate(rank_sequences(length))]
-    return [(_situation((1,) * length, r + 1), columns[r::length]) for r in range(length)]
-
-
-def _situation(ranks: tuple[int, ...], only_last: int = 0) -> str:
-    arrival = f"{ordinal(len(ranks))} arrival"
-    if len(ranks) == 1:
-        return arrival
-    name = f"{arrival}, {rank_name(only_last or ranks[-1])} so far"
-    if only_last or len(ranks) == 2:
-        return name
-    if len(ranks) == 3:
-        return f"{name}, after a {'rise' if ranks[1] == 1 else 'fall'}"
-    return f"{name}, after the ranks {' '.join(map(str, ranks[:-1]))}"
-
-
-def describe_rules(strategy: Strategy) -> Table:
-    """What the strategy does at each arrival, by rank and slot, where it can still win."""
-    lines = []
-    leaves_out_ties = strategy.game.ties == "lose" and strategy.game.reds[-1] > 1
-    for level, stops, reach in reached_tables(strategy):
-        if leaves_out_ties:
-            reach[(np.diff(level.slots) == 0).any(axis=1)] = 0
-        for name, columns in situations(level.length):
-            rows, places = np.nonzero(reach[:, columns])
-            if len(rows):
-                cells = rows, columns[places]
-                lines.append(
-                    f"{name}: {_summary(level.slots[rows, -1], stops[cells], reach[cells])}"
-                )
+def describe_rules(strategy: AnyStrategy) -> Table:
+    """What the strategy does at each arrival, by rank and by slot or time."""
+    clock = Clock.of(strategy)
+    lines = [f"{each.name}: {_summary(each, clock)}" for each in profile(strategy)]
     lines.append(f"{ordinal(strategy.game.n)} arrival: take it")
-    notes = [
-        "Chances are rounded." + " Histories that repeat a slot are left out." * leaves_out_ties
-    ]
+    rounded = "Times and chances" if clock.times else "Chances"
+    notes = [f"Otherwise it passes. {rounded} are rounded.", left_out(strategy)]
     if any(", after a " in line for line in lines):
-        notes.append("A rise: the second arrival beat the first; a fall: it did not.")
-    if any("by the past" in line for line in lines):
-        notes.append(
-            "By the past: it depends on the earlier arrivals; `show --as table` has it all."
-        )
+        notes.append(RISE_AND_FALL)
+    if clock.times or any(_DEPENDS in line for line in lines):
+        notes.append("`show --as table` has it all; `simplify` finds a rule short enough to print.")
     return Table([(line,) for line in lines], title="The algorithm", note="\n".join(notes))
 
 
-def _summary(slots: Ints, stops: Floats, reach: Floats) -> str:
-    used, places = np.unique(slots, return_inverse=True)
-    least, most = np.ones(len(used)), np.zeros(len(used))
-    np.minimum.at(least, places, stops)
-    np.maximum.at(most, places, stops)
-    kinds = np.select([least > 1 - _SURE, most < _SURE], [_TAKE, _PASS], _MIXED)
-    if (kinds == _PASS).all():
-        return "pass"
-    cuts = [0, *(np.flatnonzero(np.diff(kinds)) + 1).tolist(), len(used)]
-    # Too many runs: merge the neighbours that are shortest together.
-    while len(cuts) - 1 > _MOST_RUNS:
-        del cuts[1 + int(np.argmin(np.subtract(cuts[2:], cuts[:-2])))]
+def left_out(strategy: AnyStrategy) -> str:
+    """Which histories neither the summary nor the picture counts."""
+    collided = ", or that repeat a slot or are already lost" * collisions_lose(strategy)
+    return f"Left out: histories that it reaches with a chance under {RARE:.0%}{collided}."
 
-    def by_the_past(first: int, end: int) -> bool:
-        return bool((most - least)[first:end].max() > _SURE)
 
-    runs = zip(cuts, cuts[1:], cuts[2:], strict=False)
-    cuts = [0, *(b for a, b, c in runs if not (by_the_past(a, b) and by_the_past(b, c))), len(used)]
-    phrases = []
-    for first, end in pairwise(cuts):
-        where = f" in {runs_text(range(used[first], used[end - 1] + 1))}"
-        if end == len(used) and end - first > 1:
-            where = f" from slot {used[first]} on"
-        where = "" if len(cuts) == 2 else where
-        if (kinds[first:end] == _TAKE).all():
-            phrases.append(f"take it{where}")
-        elif by_the_past(first, end):
-            inside = (first <= places) & (places < end)
-            mean = np.average(stops[inside], weights=reach[inside])
-            phrases.append(f"take it by the past{where} (mean chance {mean:.2f})")
-        elif end - first <= 4 and set(kinds[first:end]) == {_TAKE, _PASS}:
-            phrases.append(f"take it in {runs_text(used[first:end][kinds[first:end] == _TAKE])}")
-        elif (kinds[first:end] != _PASS).any():
-            phrases.append(f"take it with {chances_text(least[first:end].tolist())}{where}")
-    return "; ".join(phrases)
+def _summary(situation: Situation, clock: Clock) -> str:
+    """The slots of sure taking and those of chance, in the order in which they begin."""
+    used = np.flatnonzero(situation.reached.any(axis=0))
+    # From here on a slot is known by its place in `used`, so a run may bridge those never met.
+    sure = runs_of(np.flatnonzero(situation.least[used] > 1 - _SURE).tolist())
+    if clock.times:  # One knot alone is only an instant.
+        sure = [run for run in sure if len(run) > 1 or len(used) == 1]
+    if len(sure) > _MOST_RUNS:
+        sure = [*sorted(sorted(sure[:-1], key=len)[1 - _MOST_RUNS :]), sure[-1]]
+    taking = [place for run in sure for place in run]
+    mixed = np.setdiff1d(np.flatnonzero(situation.most[used] >= _SURE), taking)
+    phrases = {taking[0]: f"take it{_when(used, sure, clock)}"} if sure else {}
+    if len(mixed):
+        phrases[int(mixed[0])] = _by_chance(situation, used, mixed, taking, clock)
+    return "; ".join(phrases[start] for start in sorted(phrases)) or "pass"
+
+
+def _by_chance(
+    situation: Situation, used: Ints, mixed: Ints, taking: list[int], clock: Clock
+) -> str:
+    depends = (situation.most - situation.least)[used[mixed]].max() > _SURE
+    if clock.times:  # A knot's chance fades out only at the knots on either side.
+        mixed = np.unique(np.clip([mixed - 1, mixed, mixed + 1], 0, len(used) - 1))
+    if len(runs_of(mixed.tolist())) >= _MOST_RUNS:
+        mixed = np.arange(mixed[0], mixed[-1] + 1)
+    when = _when(used, runs_of(mixed.tolist()), clock)
+    if overlap := set(taking) & {p for run in runs_of(mixed.tolist()) for p in run[1:-1]}:
+        when, mixed = f" elsewhere{when}", np.setdiff1d(mixed, list(overlap))
+    if depends:
+        mean = situation.taken[:, used[mixed]].sum() / situation.reached[:, used[mixed]].sum()
+        return f"{when} it {_DEPENDS} (mean chance {mean:.2f})".lstrip()
+    return f"take it with {chances_text(situation.least[used[mixed]].tolist())}{when}"
+
+
+def _when(used: Ints, runs: list[list[int]], clock: Clock) -> str:
+    if len(runs[0]) == len(used):
+        return ""
+    spans = [range(used[run[0]], used[run[-1]] + 1) for run in runs]
+    onward = [clock.onward(spans.pop()[0])] if runs[-1][0] < runs[-1][-1] == len(used) - 1 else []
+    earlier = [clock.during(slot for span in spans for slot in span)] if spans else []
+    return " " + " and ".join(earlier + onward)
 
 
 def chances_text(by_slot: Sequence[float]) -> str:
@@ -133,12 +94,13 @@ def chances_text(by_slot: Sequence[float]) -> str:
 def policy_rules(strategy: Strategy) -> list[str]:
     """Every choice of a deterministic strategy that can matter. It passes where no rule applies."""
     lines = []
-    for level, stops, reach in reached_tables(strategy):
+    matter = decisions_that_matter(strategy.game, strategy.stops)
+    for level, stops, matters in zip(tree_of(strategy).levels, strategy.stops, matter, strict=True):
         for column, ranks in enumerate(rank_sequences(level.length)):
-            rows = np.flatnonzero(reach[:, column])
+            rows = np.flatnonzero(matters[:, column])
             takes = stops[rows, column] == 1
             if takes.any():
-                lines.append(f"{_situation(ranks)}: take it{_where(level.slots[rows], takes)}")
+                lines.append(f"{situation_name(ranks)}: take it{_where(level.slots[rows], takes)}")
     return [*lines, f"{ordinal(strategy.game.n)} arrival: take it"]
 
 

@@ -5,10 +5,13 @@ from functools import cached_property
 from typing import Any
 
 from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
+from ...discretize.continuous.red_times import describe_adversary
 from ...support.files import FilePath
 from ...support.report import Table
 from .solution import Solution
 from .writing import write_solution
+
+_REDS_IN_SUMMARY = 9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,8 +43,12 @@ class ContinuousSolution(Solution):
         facts, algorithm = self.to_json(), self.algorithm
         write_solution(path, facts, algorithm, self._weights, knots=self._knots, rule=self._rule)
 
-    def _tables(self) -> list[Table]:
+    def _facts(self) -> list[tuple[str, str]]:
         cells = (
             f"{self.algorithm.knots.cells} for the algorithm, {self._knots.cells} for the adversary"
         )
-        return [Table([*self._facts(), ("Cells", cells)])]
+        return [*super()._facts(), ("Cells", cells)]
+
+    def _adversary_summary(self) -> Table:
+        orders = max(_REDS_IN_SUMMARY // max(self.game.reds[-1], 1), 2)
+        return describe_adversary(self.adversary, orders)

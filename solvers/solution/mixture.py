@@ -13,14 +13,16 @@ from fractions import Fraction
 import numpy as np
 from scipy.sparse import csr_array
 
-from ...discretize import FiniteGame, Policy, Strategy
+from ...discretize import ContinuousGame, FiniteGame, Policy, Strategy
 from ...discretize.arrays import Floats, Ints, Numbers, sparse
 from ...discretize.payoff.payoff import Payoff, game_payoff
+from ...discretize.size import check_evaluable
 from ...discretize.strategies.plans import PlanPiece, common_denominator
 from ...discretize.strategies.rules import policy_rules
 from ...discretize.strategies.strategy import decisions_that_matter
 from ...discretize.tree import HistoryTree, flatten, history_at, history_tree
-from .responses import Performance
+from ...support.errors import InputError
+from .responses import Performance, finite_strategy
 from .solution import Solution
 
 _SAME_SUM = 1e-12
@@ -79,12 +81,20 @@ class Mixture:
 
 def policy_mixture(strategy: Strategy | Solution) -> Mixture:
     """The strategy as a mixture of no more policies than its game has pure inputs."""
-    strategy = strategy.algorithm if isinstance(strategy, Solution) else strategy
+    if isinstance(strategy.game, ContinuousGame):
+        raise InputError(
+            "in continuous time the secret shift mixes infinitely many policies, so there is no "
+            "list of them; `show --as table` has the algorithm whole"
+        )
+    strategy = finite_strategy(strategy)
+    check_evaluable(strategy.game)
     game, payoff = strategy.game, game_payoff(strategy.game)
     tree = payoff.tree
     sums, passing = [], np.ones((1, 1), np.int64)
     for level, stop in zip(tree.levels, strategy.stops, strict=True):
-        passing = level.from_parents(passing) * (1 - stop)
+        passing = level.from_parents(passing) * (
+            1 - (stop if strategy.is_exact else stop.astype(float))
+        )
         sums.append(1 - passing)
     values, places = np.unique(np.append(flatten(sums), [0, 1]), return_inverse=True)
     places = places[: tree.size]

@@ -10,10 +10,22 @@ import numpy as np
 from ...discretize import Distribution, FiniteGame, Strategy
 from ...discretize.arrays import Numbers
 from ...discretize.inputs import input_table
+from ...discretize.strategies.rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
 from ...discretize.strategies.rules import describe_rules
+from ...discretize.strategies.short_rule import ShortRule, rule_of
 from ...support.files import FilePath
-from ...support.numerals import fraction_text, interval_text, short_fraction
-from ...support.report import Report, Table
+from ...support.numerals import (
+    counted,
+    decimal_above,
+    decimal_below,
+    float_above,
+    fraction_text,
+    interval_text,
+    short_fraction,
+)
+from ...support.report import Table
+from ...support.sheets import Sheet, Tabular
+from .heaviest import describe_inputs
 from .writing import write_solution
 
 STATUSES = {
@@ -23,11 +35,11 @@ STATUSES = {
     "time_limit": "stopped by the time limit",
     "interrupted": "interrupted",
 }
-_INPUTS_IN_SUMMARY = 5
+_FALSE_RULE = 'The "rule" in the file does not match its table. It is not proved, and not shown.'
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Solution(Report):
+class Solution(Tabular):
     """Both players' strategies, and the bounds that they prove.
 
     Attributes:
@@ -38,7 +50,7 @@ class Solution(Report):
         exact: The value, if both strategies are rational and prove the same bound; else None.
         status: "optimal" (upper − lower ≤ 1e-9), "gap_reached", "time_limit" or "interrupted"; in
             continuous time also "games_solved", if the cells allow no narrower interval.
-        method: "normal-form", "sequence-form", "large-game" or "shifted-grid".
+        method: "normal-form", "sequence-form", "large-game", "shifted-grid" or "simplify".
         seconds: The time spent on building and solving.
     """
 
@@ -66,9 +78,19 @@ class Solution(Report):
         weighted = zip(map(inputs.input_at, used), self._weights[used], strict=True)
         return Distribution(weighted, n=self.game.n, slots=self.game.slots)
 
+    @cached_property
+    def rule(self) -> ShortRule | None:
+        """The short rule from `simplify`, if `algorithm` is exactly the table of one."""
+        return None if self._rule is None else rule_of(self.algorithm, self._rule)
+
+    @property
+    def loss(self) -> float:
+        """At most how much more the best algorithm guarantees: upper − lower, rounded up."""
+        return float_above(Fraction(self.upper) - Fraction(self.lower))
+
     def to_json(self) -> dict[str, Any]:
-        """What `byzsec solve --json` prints."""
-        return {
+        """What `byzsec solve --json` prints, or `byzsec simplify --json`."""
+        facts = {
             "value": self.value,
             "lower": self.lower,
             "upper": self.upper,
@@ -78,31 +100,49 @@ class Solution(Report):
             "seconds": self.seconds,
             "game": self.game.to_json(),
         }
+        if self.rule is not None:
+            facts |= {"loss": self.loss, "numbers": self.rule.numbers, "rule": self.rule.to_json()}
+        return facts
 
     def save(self, path: FilePath) -> None:
         """Write the solution file, whole or not at all."""
         write_solution(path, self.to_json(), self.algorithm, self._weights, rule=self._rule)
 
     def _tables(self) -> list[Table]:
-        return [Table(self._facts()), describe_rules(self.algorithm), self._heaviest_inputs()]
+        if self.rule is not None:
+            return [Table(self._rule_facts(self.rule)), *rule_tables(self.rule)]
+        facts = Table(self._facts(), note=_FALSE_RULE * (self._rule is not None))
+        return [facts, describe_rules(self.algorithm), self._adversary_summary()]
+
+    def _sheet(self) -> Sheet:
+        if self.rule is not None:
+            claim = f"It wins with probability at least {decimal_below(self.lower, 6)} (proved)."
+            return rule_sheet(self.rule, claim)
+        summary = describe_rules(self.algorithm)
+        rows = [line.split(": ", 1) for (line,) in summary.rows]
+        return Sheet(("situation", "action"), rows, f"The algorithm ({self.game})", summary.note)
+
+    def _rule_facts(self, rule: ShortRule) -> list[tuple[str, str]]:
+        lower, upper = decimal_below(self.lower, 6), decimal_above(self.upper, 6)
+        knots = counted(len(rule.knots) - 2, "inner knot")
+        return [
+            ("Game", str(self.game)),
+            ("Rule", f"{MEMORY_TEXTS[rule.remember]}; the best found, so a better one may exist"),
+            ("Numbers", f"{rule.numbers:,}, with the {knots}; a constant row counts once"),
+            ("Guarantee", f"at least {lower} (proved, for exactly this rule)"),
+            ("Loss", f"at most {decimal_above(self.loss, 6)}, as none guarantees over {upper}"),
+        ]
 
     def _facts(self) -> list[tuple[str, str]]:
         interval = interval_text(self.lower, self.upper, 12)
         value = f"in {interval} (proved bounds)"
         if self.exact is not None:
-            value = f"{short_fraction(self.exact)} (exact), in {interval}"
+            value = f"in {interval}, and {short_fraction(self.exact)} (exact)"
         return [
             ("Game", str(self.game)),
             ("Value", value),
             ("Status", f"{STATUSES[self.status]}; {self.method}, {self.seconds:.2f} s"),
         ]
 
-    def _heaviest_inputs(self) -> Table:
-        weights, inputs = self._weights.astype(float), input_table(self.game)
-        used = int(np.count_nonzero(weights))
-        heaviest = np.argsort(-weights, kind="stable")[: min(used, _INPUTS_IN_SUMMARY)].tolist()
-        rows = [(f"{weights[number]:.4f}", str(inputs.input_at(number))) for number in heaviest]
-        if used > len(rows):
-            rest = np.delete(weights, heaviest).sum()
-            rows.append((f"{rest:.4f}", f"the other {used - len(rows):,}, together"))
-        return Table(rows, title=f"The adversary's {used:,} inputs (weights rounded)")
+    def _adversary_summary(self) -> Table:
+        return describe_inputs(self.game, self._weights)

@@ -1,9 +1,11 @@
+import re
 from xml.etree import ElementTree
 
 import networkx
 import numpy as np
 import pytest
 from hypothesis import given
+from matplotlib.colors import to_rgb
 from small_games import small_games
 
 from byzsec.algorithms import Dynkin
@@ -19,19 +21,19 @@ from byzsec.analysis import (
     plot_values,
     simulate,
 )
-from byzsec.discretize import FiniteGame, Strategy
+from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
 from byzsec.discretize.strategies.strategy import decisions_that_matter
 from byzsec.discretize.tree import flatten, history_tree
 from byzsec.solvers import bounds, solve
 
 
-def stop_in_diagram(graph, history):
+def stop_in_diagram(graph, history, unit="slot"):
     state = graph.graph["start"]
     for slot, rank in history:
         edges = {
             target: edge["probability"]
             for _, target, edge in graph.out_edges(state, data=True)
-            if edge["rank"] == rank and edge["first_slot"] <= slot <= edge["last_slot"]
+            if edge["rank"] == rank and edge[f"first_{unit}"] <= slot <= edge[f"last_{unit}"]
         }
         assert sum(edges.values()) == pytest.approx(1)
         stop = edges.pop("take", 0)
@@ -118,3 +120,61 @@ def test_every_edge_of_the_graphml_has_an_id_of_its_own(byzsec, tmp_path):
     shown = byzsec("show --as diagram --json --plot", tmp_path / "d.graphml", tmp_path / "s.json")
     edges = ElementTree.parse(tmp_path / "d.graphml").findall(".//{*}edge")
     assert len({edge.get("id") for edge in edges}) == len(edges) == len(shown.json["edges"])
+
+
+def test_a_panel_agrees_with_its_line_of_the_summary():
+    """After a repeated slot this strategy passes, and neither may count that."""
+    game = FiniteGame(4, 8)
+    levels = history_tree(game).levels
+    stops = [np.zeros(level.shape) for level in levels]
+    stops[2][:, 0] = (np.diff(levels[2].slots) > 0).all(axis=1)
+    panels = {axes.get_title(): axes for axes in plot_algorithm(Strategy(game, stops)).axes}
+    chances = panels["Third arrival, best so far,\nafter a rise"].images[0].get_array()
+    assert set(chances.compressed()) == {1}
+    assert (
+        "best so far, after a rise: take it\n"
+        in decision_diagram(Strategy(game, stops)).graph["summary"]
+    )
+
+
+@pytest.fixture(scope="module")
+def continuous():
+    return solve(ContinuousGame(3), cells=4, grading=2)
+
+
+def test_a_continuous_panel_is_the_chance_in_real_time(continuous):
+    strategy = continuous.algorithm
+    chances = plot_algorithm(continuous).axes[2].images[0].get_array()
+    for row, column in (20, 350), (200, 340), (250, 359), (100, 101):
+        first, second = ((each + 0.5) / len(chances) for each in (row, column))
+        passed = 1 - strategy.pick_probability([(first, 1)])
+        taken = strategy.pick_probability([(first, 1), (second, 2)])
+        assert chances[row, column] == pytest.approx(taken / passed)
+    assert chances.max() > 0
+
+
+def test_walking_a_continuous_diagram_gives_the_strategy(continuous):
+    strategy, graph = continuous.algorithm, decision_diagram(continuous)
+    for history, stop in strategy.rows():
+        if len(history) == 1 or strategy.stop_probability(history[:1]) < 1:
+            in_times = [(strategy.knots.times[slot], rank) for slot, rank in history]
+            assert stop_in_diagram(graph, in_times, "time") == pytest.approx(stop, abs=1e-11)
+
+
+def test_reds_are_drawn_in_red(continuous):
+    for solution in continuous, solve(FiniteGame(4, 4)):
+        lines = plot_adversary(solution).axes[1].lines
+        colours = np.array([to_rgb(line.get_color()) for line in lines])
+        assert (colours[:, 0] > 1.5 * colours[:, 1:].max(axis=1)).all()
+
+
+def test_a_large_diagram_fits_a_page_and_names_only_states_that_it_draws():
+    game, random = FiniteGame(4, 16), np.random.default_rng(0)
+    figure = plot_diagram(
+        Strategy(game, [random.random(level.shape) for level in history_tree(game).levels])
+    )
+    text = "\n".join(each.get_text() for each in figure.axes[0].texts)
+    assert set(re.findall(r"go to\s+(\d\S+)", text)) <= set(re.findall(r"STATE (\S+):", text))
+    assert max(figure.get_size_inches()) < 12
+    assert "graphml" in figure.get_supxlabel()
+    assert "simplify" in figure.get_supxlabel()

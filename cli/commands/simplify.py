@@ -1,0 +1,75 @@
+"""`byzsec simplify`."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import options
+from ..output import print_result, say
+
+
+def run(
+    file: options.SolutionFile,
+    remember: Annotated[
+        str,
+        typer.Option(
+            "--remember",
+            metavar="nothing|ranks|time",
+            help="What the rule may use of the earlier arrivals: nothing, their ranks so far, or "
+            "the time of the best of them.",
+            autocompletion=options.words("nothing", "ranks", "time"),
+        ),
+    ] = "nothing",
+    knots: Annotated[
+        int | None,
+        typer.Option("--knots", help="How many each curve has.  [default: what fits a page]"),
+    ] = None,
+    time_limit: Annotated[
+        float, typer.Option("--time-limit", help="End the search after this many seconds.")
+    ] = 90,
+    output: Annotated[
+        Path | None,
+        typer.Option("-o", "--output", metavar="FILE", help="Save it, as a solution."),
+    ] = None,
+    plot: options.Plot = None,
+    table_format: options.Format = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a rule short enough to print, and prove what it guarantees."""
+    from ...analysis import plot_algorithm
+    from ...analysis.plots.figures import check_picture_path
+    from ...solvers import load_solution
+    from ...solvers.simple.simplify import simplify
+    from ...solvers.solution.writing import check_format
+    from ...support.files import check_writable
+
+    table_format = options.check_format(table_format, as_json)
+    check_picture_path(plot)
+    source = load_solution(file)
+    if output is not None:
+        check_writable(output)
+        check_format(output, source.game)
+    try:
+        solution = simplify(
+            source,
+            remember.lower(),
+            knots=knots,
+            time_limit=time_limit,
+            progress=lambda guarantee: _status(f"Searching; about {guarantee:.4f} so far."),
+        )
+    finally:
+        _status("")
+    if output is not None:
+        solution.save(output)
+    if plot is not None:
+        plot_algorithm(solution, plot)
+    print_result(solution, as_json, table_format)
+    if output is not None and not as_json:
+        say(f"Saved to {output}.")
+
+
+def _status(words: str) -> None:
+    if sys.stderr.isatty():
+        print(f"\r{words}\x1b[K", end="", file=sys.stderr, flush=True)

@@ -1,0 +1,1 @@
+"""The search for a rule that is short enough to print."""

@@ -1,0 +1,144 @@
+"""The course of the search: from a few knots to more, from less memory to more, and to decimals.
+
+The problem is not convex. Several seeded starts are tried where steps are cheap, and the best is
+refined. Nothing here is trusted: the guarantee is proved afterwards, for the rounded rule.
+"""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from decimal import Decimal
+from math import comb, perm
+
+import numpy as np
+
+from ...discretize import FiniteGame
+from ...discretize.arrays import Floats
+from ...discretize.strategies.curves import cases
+from ...discretize.strategies.short_rule import ShortRule, short_decimal
+from .climb import Budget, climb, merit
+from .draft import Draft, Game
+
+_CHANCE_PLACES, _TIME_PLACES = 3, 2
+_CELLS = {"nothing": {3: 7, 4: 8}, "ranks": {3: 7, 4: 8}, "time": {3: 7, 4: 5, 5: 3}}
+_OTHER_CELLS = {"nothing": 7, "ranks": 4, "time": 3}
+"""About what fits a page."""
+_MOST_INPUTS, _MOST_VALUES = 300_000, 500
+"""By default no more cells are taken than keep a step under about a second."""
+_QUICK_HISTORIES = 40_000
+_QUICK_INPUTS = 100_000
+_STARTS = 4
+_SEARCH_SHARE = 0.75
+"""Of the time; the rest is for rounding."""
+_ROUNDS = 7
+
+Report = Callable[[float], None]
+
+
+def default_cells(game: Game, remember: str) -> int:
+    """How many pieces a curve has, unless the user says."""
+    cells = _CELLS[remember].get(max(game.n, 3), _OTHER_CELLS[remember])
+    while cells > 1 and (
+        inputs_below(game, cells) > _MOST_INPUTS
+        or len(cases(game.n, remember, cells + 1)) * (cells + 1) > _MOST_VALUES
+    ):
+        cells -= 1
+    return cells
+
+
+def inputs_below(game: Game, cells: int) -> int:
+    """The inputs of the game below. Those of a finite game do not grow with the cells: 0."""
+    reds = game.reds[-1]
+    places = (game.n - reds + 1) * cells
+    return 0 if isinstance(game, FiniteGame) else comb(places + reds, reds) * perm(game.n, reds)
+
+
+def search(game: Game, remember: str, cells: int, seconds: float, report: Report) -> ShortRule:
+    """The best rule found. `report` is told the guarantee so far, in floats."""
+    began = time.monotonic()
+    budget = Budget(40, began + _SEARCH_SHARE * seconds)
+    rough = _rough_game(game)
+    first = min(cells, 2 if inputs_below(game, 2) <= _QUICK_INPUTS else 1)
+    starts = _starts(rough, first, budget)
+    draft = max((climb(each, budget, radius=0.2) for each in starts), key=merit)
+    stages = [(rough, "nothing", count) for count in sorted({min(2 * first, cells), cells})]
+    stages += [(rough, remember, cells)] * (remember != "nothing")
+    for own_game, memory, count in stages:
+        report(draft.guarantee)
+        draft = climb(draft.recast(own_game, memory, _finer(draft.times, count)), budget)
+        draft = climb(draft, budget, move_knots=memory != "time" or not _has_slots(game))
+    draft = draft.recast(game, remember, draft.times)
+    if rough != game:
+        draft = climb(draft, replace(budget, steps=12), radius=0.05, move_knots=remember != "time")
+    draft = draft.recast(game, remember, _short_knots(draft))
+    report(draft.guarantee)
+    draft = climb(draft, replace(budget, steps=40 if rough == game else 10), radius=0.03)
+    return _rule(_short_chances(draft, Budget(3, began + seconds), _ROUNDS if rough == game else 2))
+
+
+def _has_slots(game: Game) -> bool:
+    return isinstance(game, FiniteGame)
+
+
+def _rough_game(game: Game) -> Game:
+    """The game itself, or the same on a grid that is coarse enough for many steps."""
+    while (
+        isinstance(game, FiniteGame)
+        and game.count_histories() > _QUICK_HISTORIES
+        and game.slots > (2 * game.n if game.ties == "lose" else 2)
+    ):
+        game = FiniteGame(game.n, game.slots * 9 // 10, game.ties, game.reds, game.target)
+    return game
+
+
+def _starts(game: Game, cells: int, budget: Budget) -> Iterator[Draft]:
+    """A random pick, a rule that waits for a record, and some at random."""
+    times, every = np.linspace(0, 1, cells + 1), cases(game.n, "nothing", cells + 1)
+    shape, random = (len(every), len(times)), np.random.default_rng(0)
+    pick = [np.full(len(times), 1 / (game.n + 1 - case.arrival)) for case in every]
+    yield Draft(game, "nothing", times, np.reshape(pick, shape))
+    record = [times * (case.ranks == (1,)) for case in every]
+    for values in [record, *random.random((_STARTS - 2, *shape))]:
+        if not budget.is_spent() and inputs_below(game, cells) <= _MOST_INPUTS:
+            yield Draft(game, "nothing", times, np.reshape(values, shape))
+
+
+def _finer(times: Floats, cells: int) -> Floats:
+    """Knots that are spread as these are."""
+    return np.interp(np.linspace(0, 1, cells + 1), np.linspace(0, 1, len(times)), times)
+
+
+def _short_knots(draft: Draft) -> Floats:
+    """The nearest distinct slots, or hundredths of the time."""
+    steps = draft.game.slots if isinstance(draft.game, FiniteGame) else 10**_TIME_PLACES
+    order = np.arange(len(draft.times))
+    spare = np.clip(np.round(draft.times * steps) - order, 0, steps - order[-1])
+    knots: Floats = (np.maximum.accumulate(spare) + order) / steps
+    return knots
+
+
+def _short_chances(draft: Draft, budget: Budget, rounds: int) -> Draft:
+    """Round the chances that are nearest to decimals, let the others make up for it, and repeat."""
+    held = ~draft.used
+    for _ in range(rounds):
+        if held.all():
+            break
+        rounded = draft.values.round(_CHANCE_PLACES)
+        errors = np.abs(draft.values - rounded)
+        inexact = errors[~held & (errors > 1e-9)]
+        held = held | (errors <= (np.quantile(inexact, 1 / 3) if len(inexact) else 0) + 1e-9)
+        draft = replace(draft, values=np.where(held, rounded, draft.values))
+        draft = climb(draft, budget, radius=0.004, held=held)
+    return replace(draft, values=draft.values.round(_CHANCE_PLACES))
+
+
+def _rule(draft: Draft) -> ShortRule:
+    game = draft.game
+    knots = np.round(draft.times * game.slots) if isinstance(game, FiniteGame) else draft.times
+    curves = [_decimals(row[used]) for row, used in zip(draft.values, draft.used, strict=True)]
+    shortest = tuple(curve[:1] if len(set(curve)) == 1 else curve for curve in curves)
+    return ShortRule(game, draft.remember, _decimals(knots), shortest)
+
+
+def _decimals(numbers: Floats) -> tuple[Decimal, ...]:
+    return tuple(short_decimal(round(number, _CHANCE_PLACES)) for number in numbers.tolist())
