@@ -52,6 +52,10 @@ class Worker:
         with suppress(OSError):  # A dead worker shows itself among the replies.
             _send(self._process.stdin, parcel)
 
+    def ask_to_end(self) -> None:
+        """SIGTERM ends it at once, unless its task has something to save first."""
+        self._process.terminate()
+
     def stop(self, patience: float = 0) -> int:
         """End it, and return its exit status: minus the signal, if one killed it."""
         assert self._process.stdin is not None

@@ -23,6 +23,7 @@ Result = TypeVar("Result")
 
 _ATTEMPTS = 3
 _TICK = 0.05
+_SAVING_SECONDS = 60
 _CONNECT_SECONDS = 5
 _FIRST_WORKER_SECONDS = 60
 
@@ -108,8 +109,14 @@ def _on_processes(
             else:
                 yield index, Failure(_death(status))
     finally:
-        for worker in [*idle, *busy]:
-            worker.stop()
+        for worker in busy:
+            worker.ask_to_end()
+        try:
+            for worker in busy:
+                worker.stop(patience=_SAVING_SECONDS)
+        finally:  # A second Ctrl-C ends the wait.
+            for worker in [*idle, *busy]:
+                worker.stop()
 
 
 def _death(status: int) -> WorkerDiedError:

@@ -1,7 +1,7 @@
 """The value in continuous time against n, with its proved intervals."""
 
 from collections.abc import Iterable
-from itertools import accumulate, cycle
+from itertools import cycle
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from ...solvers import Bounds, ContinuousSolution, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
-from ...support.numerals import counted
+from ...support.numerals import counted, decimal_above
 from ..sweep import Sweep
 from .figures import COLOURS, MARKERS, drawing
 
@@ -94,16 +94,10 @@ def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
     axes.plot(sizes, target / sizes, "x--", color="0.45", linewidth=1, label=label)
     if free and target == 2:
         # The value does not rise with n, so each upper bound holds from its n on.
-        ceiling = list(accumulate((each.upper for each in free), min))
-        axes.plot(
-            [*(each.n for each in free), last + 1 + _MARGIN],
-            [*ceiling, ceiling[-1]],
-            ":",
-            drawstyle="steps-post",
-            color="black",
-            linewidth=1,
-            label="any reds: upper bound\nfor every larger n",
-        )
+        least = min(free, key=lambda each: each.upper)
+        label = f"any reds: at most {decimal_above(least.upper, 3)}\nfor every n ≥ {least.n}"
+        span = least.n, last + 1 + _MARGIN
+        axes.plot(span, [least.upper] * 2, ":", color="black", linewidth=1, label=label)
         last += 1
     axes.set_xticks(range(first, last + 1, 1 + (last - first) // 15))
     axes.set(xlim=(first - _MARGIN, last + _MARGIN), ylim=(0, None))

@@ -11,6 +11,7 @@ from .. import options
 from ..output import print_json, print_lines, reader_left, say
 
 _DEFAULT_LIMIT = 10_000
+_FEW_HISTORIES = 1_000_000
 
 
 def run(
@@ -34,13 +35,30 @@ def run(
 ) -> None:
     """Count or list a game's pure inputs, histories and policies."""
     from ...discretize.policies import game_counts
+    from ...discretize.size import is_evaluable, is_tabulable, nearest_that_fits, size_text
     from ...discretize.terms import history_text
-    from ...support.errors import InputError
+    from ...support.errors import InputError, TooLargeError
     from ...support.numerals import count_text
     from ...support.report import Table
 
     game = options.make_game(n, slots, ties, reds, target)
-    counts = game_counts(game)
+    if is_tabulable(game) and not is_evaluable(game):
+        # Such a game can be solved, but its policies need a Python object for each history.
+        if listing == "policies":
+            advice = nearest_that_fits(
+                game, lambda other: other.count_histories() <= _FEW_HISTORIES
+            )
+            raise TooLargeError(
+                f"the game ({game}) is too large to list policies: it has {size_text(game)}; "
+                f"{advice} would fit"
+            )
+        counts = {
+            "inputs": game.count_inputs(),
+            "histories": game.count_histories(),
+            "policies": None,
+        }
+    else:
+        counts = game_counts(game)
     kinds: dict[
         str, tuple[Callable[[], Iterator[Any]], Callable[[Any], str], Callable[[Any], Any]]
     ] = {

@@ -1,0 +1,188 @@
+import csv
+import io
+import json
+from fractions import Fraction
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from byzsec.algorithms import Dynkin, TwoCheckpoints
+from byzsec.analysis import (
+    GameModel,
+    compare,
+    evaluate,
+    plot_comparison,
+    plot_continuous_values,
+    plot_values,
+    simulate,
+)
+from byzsec.analysis.compare_continuous import _grid_copy
+from byzsec.discretize import (
+    ContinuousGame,
+    Distribution,
+    FiniteGame,
+    PureInput,
+    export,
+    read_distribution,
+)
+from byzsec.game import InputError, Instance, load_thresholds
+from byzsec.solvers import Bounds, load_solution, solve
+
+SAMPLES = Path(__file__).parents[1] / "samples"
+FILE = SAMPLES / "solution-v2-continuous.json"
+
+
+@pytest.fixture(scope="module")
+def four():
+    return solve(ContinuousGame(4), cells=1)
+
+
+def holds(quantity, truth):
+    """Twice the 95% interval."""
+    return abs(quantity.value - Fraction(truth)) <= quantity.high - quantity.low
+
+
+def test_each_figure_says_its_kind(byzsec):
+    solution = load_solution(FILE)
+    found = byzsec("compare --trials 300 --seed 1 --json", FILE).json
+    scores = found["algorithms"]
+    assert scores["optimal"]["worst_case"] == solution.lower
+    assert scores["best-response"]["against"] == solution.upper
+    assert {name: each["kinds"]["against"] for name, each in scores.items()} == {
+        "optimal": "lower_bound",
+        "best-response": "upper_bound",
+        "random": "exact",
+        **dict.fromkeys(["known-distribution", "argue-ordinal", "two-checkpoints"], "estimate"),
+        "dynkin": "estimate",
+    }
+    assert scores["random"]["fractions"]["worst_case"] == "2/3"
+    assert Fraction(scores["random"]["ratio"]) >= Fraction(2, 3) / Fraction(solution.lower)
+    interval = scores["dynkin"]["intervals"]["against"]
+    assert interval["low"] < scores["dynkin"]["against"] < interval["high"]
+    assert sum(each["share"] for each in found["branches"].values()) == pytest.approx(1)
+    assert any("discretized copy" in note for note in found["notes"])
+    assert found == byzsec("compare --trials 300 --seed 1 --json", FILE).json
+
+
+def test_a_random_pick_is_exact_and_a_wide_interval_gives_way_to_trials(four):
+    scores = compare(four, trials=1100, seed=1).algorithms
+    ranks = [set(each) for each in four.adversary.ranks.tolist()]
+    big = [sorted({1, 2, 3, 4} - reds)[1] for reds in ranks]
+    mean = four.adversary.chances.sum(axis=0) @ big / 4
+    assert float(scores["random"].against) == pytest.approx(mean, rel=1e-12)
+    optimal = scores["optimal"].quantity("against")
+    assert optimal.kind == "estimate"
+    assert holds(optimal, four.lower)
+
+
+def test_with_no_reds_the_estimates_meet_the_classical_values():
+    scores = compare(ContinuousGame(4, 0, target=1), trials=1000, seed=1).algorithms
+    assert holds(scores["dynkin"].quantity("worst_case"), "11/24")
+    assert scores["random"].against == scores["random"].worst_case == Fraction(1, 4)
+    assert scores["known-distribution"].against is None
+
+
+@pytest.mark.parametrize(("n", "target"), [(2, 1), (3, 1), (3, 2), (6, 2)])
+def test_one_early_red_does_hold_two_algorithms_to_nothing(n, target):
+    for algorithm in Dynkin(), TwoCheckpoints():
+        red = 0.5 if (n, algorithm) == (2, Dynkin()) else 100
+        instance = Instance([red, *range(1, n)], [0] + [np.nan] * (n - 1))
+        assert simulate(algorithm, instance, 100, seed=1, target=target).mean == 0
+
+
+def test_against_a_distribution_it_nears_the_exact_figures_of_a_fine_grid():
+    inputs = {PureInput([(0, 1)]): "1/2", PureInput([(600_000, 3)]): "1/2"}
+    given = Distribution(inputs, n=3, slots=10**6)
+    exact = compare(FiniteGame(3, 10**6, "random"), given)
+    found = compare(load_solution(FILE), given, trials=1200, seed=1)
+    assert found.algorithms["random"].against == exact.algorithms["random"].against
+    for name in ("known-distribution", "argue-ordinal", "two-checkpoints", "dynkin"):
+        assert holds(found.algorithms[name].quantity("against"), exact.algorithms[name].against)
+    for name, score in found.branches.items():
+        assert holds(score.quantity("against"), exact.branches[name].against)
+        assert holds(score.quantity("share"), exact.share(name))
+    assert found.algorithms["best-response"].against is None
+
+
+def test_the_copy_keeps_each_red_on_its_side_of_every_checkpoint(four):
+    copy = _grid_copy(four.adversary, 8, np.random.default_rng(1))
+    random = np.random.default_rng(1)
+    firsts = np.array([four.adversary.draw(random)[0][0] for _ in range(2000)])
+    for slot in (2, 4, 6):
+        early = sum(weight for each, weight in copy if each.reds[0].slot <= slot)
+        assert early == Fraction(int((firsts <= slot / 8).sum()), 2000)
+
+
+def test_a_game_too_large_to_solve_is_still_simulated_against_a_file(byzsec, tmp_path):
+    (tmp_path / "d.json").write_text(json.dumps({"inputs": [{"weight": 1, "reds": []}]}))
+    words = "compare -n 20 --continuous --trials 30 --json"
+    scores = byzsec(words, "--against", tmp_path / "d.json").json["algorithms"]
+    assert (scores["optimal"]["against"], scores["random"]["against"]) == (None, 0.1)
+    assert "too large" in byzsec(words).refusal
+
+
+def test_csv_is_one_table_with_bounds_rounded_outward(byzsec):
+    solution = load_solution(FILE)
+    text = byzsec("compare --trials 20 --format csv", FILE).out
+    rows = {row["algorithm"]: row for row in csv.DictReader(io.StringIO(text))}
+    assert len(rows) == 7
+    assert 0 <= Fraction(solution.lower) - Fraction(rows["optimal"]["worst_case"]) < 1e-10
+    assert 0 <= Fraction(rows["best-response"]["against"]) - Fraction(solution.upper) < 1e-10
+    finite = compare(solve(FiniteGame(3, 8))).to_csv().splitlines()
+    assert finite[0] == "algorithm,worst_case,against,ratio"
+    assert finite[-1].startswith("random,0.4375,")
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("compare -n 3 --continuous --slots 4", "no --slots"),
+        ("compare -n 3 --trials 5", "continuous time"),
+        ("compare -n 4 --continuous --trials 0", "number of trials"),
+        ("compare -n 3 --slots 4 --against solution-v2-continuous.json", "no slots"),
+        ("compare -n 4 --against solution-v2-continuous.npz", "cannot play"),
+        ("compare solution-v2-exact.npz --continuous", "finite game"),
+        ("compare thresholds-v1.json", "threshold rules"),
+        ("compare -n 3 --against thresholds-v1.json", "threshold rules"),
+        ("compare -n 5", "too large"),
+        ("describe -n 5 --list policies", "too large"),
+    ],
+)
+def test_commands_refuse_in_one_line(words, cause, byzsec, monkeypatch):
+    monkeypatch.chdir(SAMPLES)
+    assert cause in byzsec(words).refusal
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda given: evaluate(given, FiniteGame(3, 2)),
+        lambda given: evaluate(lambda *_: True, given),
+        lambda given: compare(FiniteGame(3, 2), given),
+        lambda given: export(given, "never.mps"),
+        lambda given: read_distribution(FILE, given),
+        GameModel,
+        plot_comparison,
+    ],
+)
+def test_what_needs_a_grid_refuses_the_rest(call):
+    solution = load_solution(FILE)
+    rules = load_thresholds(SAMPLES / "thresholds-v1.json")
+    for given in solution, solution.game, solution.algorithm, solution.adversary, rules:
+        with pytest.raises(InputError, match=r"\A.*\Z"):
+            call(given)
+
+
+def test_the_pictures_show_the_figures(four):
+    three = load_solution(FILE)
+    tighter = Bounds(4, 2, 0.0, 0.64, "optimal", 0.0)
+    axes = plot_continuous_values([four, three, tighter]).axes[0]
+    bars = np.array(axes.containers[0].lines[2][0].get_segments())
+    assert bars[:, :, 1].ravel() == pytest.approx([three.lower, three.upper, four.lower, 0.64])
+    lines = {line.get_label(): list(line.get_ydata()) for line in axes.lines}
+    assert lines["a random pick: 2/n"] == [2 / 3, 1 / 2]
+    assert lines["any reds: at most 0.641\nfor every n ≥ 4"] == [0.64, 0.64]
+    assert len(plot_values([solve(FiniteGame(3, 2)), three]).axes[0].patches) == 1
+    small = plot_comparison(compare(FiniteGame(4, 4))).axes[0]
+    assert 7 / 128 < small.get_xlim()[1] < 0.07
