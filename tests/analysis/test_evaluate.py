@@ -47,7 +47,7 @@ def test_an_answer_that_is_no_probability_shows_its_history(answer):
 
 def test_too_many_histories_are_refused_before_the_rule_is_asked():
     with pytest.raises(TooLargeError, match="fewer slots"):
-        evaluate(None, FiniteGame(3, 500))
+        evaluate(lambda *_: 1 / 0, FiniteGame(3, 500))
 
 
 def test_command_keeps_the_rules_prints_out_of_its_json(byzsec, tmp_path):
