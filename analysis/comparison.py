@@ -185,6 +185,8 @@ class Comparison(Tabular):
                 f"each algorithm, seed {self.seed})."
             )
         notes = list(self.notes)
+        if self.solution is not None and self.solution.rule is not None:
+            notes.append('"optimal" is the short rule of this solution, and the ratios are to it')
         if self.game.target == 1:
             notes.append("known-distribution is defined for target 2 only")
         return "\n".join([legend, *(f"Note: {note}." for note in notes)])
