@@ -7,20 +7,15 @@ curve that hardly matters stays flat.
 """
 
 import time
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import block_array, csr_array, eye_array
 
-from ...discretize.arrays import Bools, Floats, Ints, sparse
-from ..lp.highs import HighsFailure, minimize
+from ...discretize.arrays import Bools, Floats, Ints
+from ..lp.highs import HighsFailure
 from .draft import Draft
+from .tangents import WIGGLE_PRICE, Tangents
 
-WIGGLE_PRICE = 2e-5
-LEAST_CELL = 0.02
-_KNOT_PACE = 0.3
-"""How far a knot may move, against a chance."""
 _FRESH_KNOT_SLOPES = 5
 _SMALLEST_RADIUS, _LARGEST_RADIUS = 1e-4, 0.3
 _PATIENCE, _STALL = 8, 4e-6
@@ -68,7 +63,8 @@ def climb(
             knot_slopes, slopes_age = draft.knot_slopes(), 0
         inputs = np.flatnonzero(last_tight >= step - _MEMORY)
         try:
-            trial, hoped, tight = _step(draft, inputs, knot_slopes[inputs], free, radius, budget)
+            tangents = Tangents.of(draft, inputs, knot_slopes[inputs], free, radius)
+            trial, hoped, tight = tangents.best(budget.is_spent)
         except HighsFailure:
             radius /= 2
             continue
@@ -86,6 +82,7 @@ def climb(
             radius = min(radius * (1.6 if share > 0.6 else 1), _LARGEST_RADIUS)
         else:
             last_tight[inputs] += 1
+            slopes_age *= _FRESH_KNOT_SLOPES  # Old slopes may be to blame.
         radius *= 0.5 if share < 0.25 else 1
         if len(merits) > _PATIENCE and merits[-1] - merits[-1 - _PATIENCE] < _STALL:
             break
@@ -99,44 +96,16 @@ def _worst(wins: Floats, count: int) -> Ints:
     return np.append(order[: count // 2], rest[:: max(1, 2 * len(rest) // count)])
 
 
-def _step(
-    draft: Draft, inputs: Ints, knot_slopes: Floats, free: Bools, radius: float, budget: Budget
-) -> tuple[Draft, float, Bools]:
-    """The best draft by the tangents, the merit that they promise, and the tight inputs.
-
-    The columns are the changes of the values and of the knots, each wiggle's size, and the gain.
-    All are in units of the radius.
-    """
-    values, knots = draft.values.ravel(), knot_slopes.shape[1]
-    slopes = np.hstack([draft.value_slopes(inputs) * free.ravel(), knot_slopes])
-    slopes[np.abs(slopes) < 1e-9] = 0
-    starts = np.flatnonzero(np.pad(draft.used[:, :-1], ((0, 0), (0, 1))))
-    pairs, ones = np.arange(len(starts)), np.ones(len(starts))
-    rises = sparse(
-        [(pairs, starts + 1, ones), (pairs, starts, -ones)], (len(starts), slopes.shape[1])
-    )
-    wiggles, sizes = (
-        (values[starts + 1] - values[starts]) / radius,
-        csr_array(-eye_array(len(starts))),
-    )
-    gain = csr_array(np.ones((len(inputs), 1)))
-    blocks: Any = [[csr_array(-slopes), None, gain], [rises, sizes, None], [-rises, sizes, None]]
-    matrix = csr_array(block_array(blocks))
-    slack = (draft.wins[inputs] - draft.guarantee) / radius
-    limits = np.concatenate([slack, -wiggles, wiggles])
-
-    room = np.clip((np.diff(draft.times) - LEAST_CELL) / 2 / radius, 0, _KNOT_PACE)
-    down, up = (np.minimum(each / radius, 1) * free.ravel() for each in (values, 1 - values))
-    lower = np.concatenate([-down, -room[:knots], 0 * ones, [-1.0]])
-    upper = np.concatenate([up, room[1 : knots + 1], ones * 2 / radius, [1 / radius]])
-    cost = np.concatenate([np.zeros(slopes.shape[1]), WIGGLE_PRICE * ones, [-1.0]])
-    rows = np.full(len(limits), -np.inf), limits
-    found = minimize(cost, csr_array(matrix.T), (lower, upper), rows, budget.is_spent)
-
-    change = radius * found.x
-    times = draft.times.copy()
-    times[1 : knots + 1] += change[len(values) : len(values) + knots]
-    moved = np.clip(values + change[: len(values)], 0, 1).reshape(draft.values.shape)
-    trial = replace(draft, times=times, values=np.where(free, moved, draft.values))
-    left = slack + slopes @ found.x[: slopes.shape[1]] - found.x[-1]
-    return trial, draft.guarantee - float(cost @ change), left < 1e-3
+def climb_in_units(draft: Draft, budget: Budget, unit: float) -> Draft:
+    """The same for values that move by whole units. Constant curves stay as they are."""
+    rising = np.where(draft.used, draft.values, draft.values[:, -1:])
+    free = draft.used & (np.ptp(rising, axis=1, keepdims=True) > 0)
+    for _ in range(budget.steps if free.any() else 0):
+        if budget.is_spent():
+            break
+        inputs = np.sort(np.argsort(draft.wins, kind="stable")[: 2 * _NEW_INPUTS])
+        tangents = Tangents.of(draft, inputs, np.zeros((len(inputs), 0)), free, unit)
+        if (trial := tangents.best_in_units()).guarantee <= draft.guarantee:
+            break
+        draft = trial
+    return draft

@@ -8,6 +8,7 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
+from itertools import product
 from math import comb, perm
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...discretize import FiniteGame
 from ...discretize.arrays import Floats
 from ...discretize.strategies.curves import cases
 from ...discretize.strategies.short_rule import ShortRule, short_decimal
-from .climb import Budget, climb, merit
+from .climb import Budget, climb, climb_in_units, merit
 from .draft import Draft, Game
 
 _CHANCE_PLACES, _TIME_PLACES = 3, 2
@@ -27,8 +28,10 @@ _MOST_INPUTS, _MOST_VALUES = 300_000, 500
 """By default no more cells are taken than keep a step under about a second."""
 _QUICK_HISTORIES = 40_000
 _QUICK_INPUTS = 100_000
+_TINY, _TINY_VALUES = 10_000, 120
 _STARTS = 4
-_SEARCH_SHARE = 0.75
+_GRADINGS = 1, 0.8, 1.25
+SEARCH_SHARE = 0.75
 """Of the time; the rest is for rounding."""
 _ROUNDS = 7
 
@@ -56,28 +59,63 @@ def inputs_below(game: Game, cells: int) -> int:
 def search(game: Game, remember: str, cells: int, seconds: float, report: Report) -> ShortRule:
     """The best rule found. `report` is told the guarantee so far, in floats."""
     began = time.monotonic()
-    budget = Budget(40, began + _SEARCH_SHARE * seconds)
-    rough = _rough_game(game)
+    budget = Budget(40, began + SEARCH_SHARE * seconds)
+    rough, on_grid = _rough_game(game), isinstance(game, FiniteGame)
     first = min(cells, 2 if inputs_below(game, 2) <= _QUICK_INPUTS else 1)
     starts = _starts(rough, first, budget)
     draft = max((climb(each, budget, radius=0.2) for each in starts), key=merit)
-    stages = [(rough, "nothing", count) for count in sorted({min(2 * first, cells), cells})]
-    stages += [(rough, remember, cells)] * (remember != "nothing")
-    for own_game, memory, count in stages:
+    stages = [("nothing", count) for count in sorted({min(2 * first, cells), cells})]
+    stages += [(remember, cells)] * (remember != "nothing")
+    for memory, count in stages:
         report(draft.guarantee)
-        draft = climb(draft.recast(own_game, memory, _finer(draft.times, count)), budget)
-        draft = climb(draft, budget, move_knots=memory != "time" or not _has_slots(game))
-    draft = draft.recast(game, remember, draft.times)
+        # On a grid, a remembered slot is rounded down to a knot, so wins jump as knots move.
+        finer = _refined(draft, memory, count, budget, memory != "time" or not on_grid)
+        if budget.is_spent():  # Knots that had no time to settle may be worse than the old ones.
+            draft = max(draft, finer, key=merit)
+            break
+        draft = finer
+    draft = draft.recast(rough, remember, draft.times)
     if rough != game:
+        draft = draft.recast(game, remember, draft.times)
         draft = climb(draft, replace(budget, steps=12), radius=0.05, move_knots=remember != "time")
     draft = draft.recast(game, remember, _short_knots(draft))
     report(draft.guarantee)
-    draft = climb(draft, replace(budget, steps=40 if rough == game else 10), radius=0.03)
+    last = Budget(40 if rough == game else 10, began + (1 + SEARCH_SHARE) / 2 * seconds)
+    draft = climb(draft, last, radius=0.03)
+    if on_grid and _is_tiny(draft):
+        draft = _shifted_knots(draft, replace(budget, steps=6))
     return _rule(_short_chances(draft, Budget(3, began + seconds), _ROUNDS if rough == game else 2))
 
 
-def _has_slots(game: Game) -> bool:
-    return isinstance(game, FiniteGame)
+def _is_tiny(draft: Draft) -> bool:
+    """Whether a step takes only milliseconds, so that more can be tried."""
+    return len(draft.wins) + draft.payoff.tree.size <= _TINY and draft.values.size <= _TINY_VALUES
+
+
+def _refined(draft: Draft, remember: str, cells: int, budget: Budget, move_knots: bool) -> Draft:
+    """The best draft of a larger class, from knots that are spread as this one's are, or nearly."""
+    drafts: list[Draft] = []
+    for grading in _GRADINGS:
+        places = np.linspace(0, 1, cells + 1) ** grading
+        times = np.interp(places, np.linspace(0, 1, len(draft.times)), draft.times)
+        start = draft.recast(draft.game, remember, times)
+        drafts.append(climb(climb(start, budget), budget, move_knots=move_knots))
+        if not _is_tiny(start) or budget.is_spent():
+            break
+    return max(drafts, key=merit)
+
+
+def _shifted_knots(draft: Draft, budget: Budget) -> Draft:
+    """On a grid, move one knot at a time by a slot, while that helps."""
+    assert isinstance(draft.game, FiniteGame)
+    slots = draft.game.slots
+    for _, knot, step in product(range(2), range(1, len(draft.times) - 1), (-1, 1)):
+        knots = np.round(draft.times * slots)
+        knots[knot] += step
+        if (np.diff(knots) > 0).all() and not budget.is_spent():
+            trial = climb(draft.recast(draft.game, draft.remember, knots / slots), budget)
+            draft = max(draft, trial, key=merit)
+    return draft
 
 
 def _rough_game(game: Game) -> Game:
@@ -103,11 +141,6 @@ def _starts(game: Game, cells: int, budget: Budget) -> Iterator[Draft]:
             yield Draft(game, "nothing", times, np.reshape(values, shape))
 
 
-def _finer(times: Floats, cells: int) -> Floats:
-    """Knots that are spread as these are."""
-    return np.interp(np.linspace(0, 1, cells + 1), np.linspace(0, 1, len(times)), times)
-
-
 def _short_knots(draft: Draft) -> Floats:
     """The nearest distinct slots, or hundredths of the time."""
     steps = draft.game.slots if isinstance(draft.game, FiniteGame) else 10**_TIME_PLACES
@@ -129,7 +162,10 @@ def _short_chances(draft: Draft, budget: Budget, rounds: int) -> Draft:
         held = held | (errors <= (np.quantile(inexact, 1 / 3) if len(inexact) else 0) + 1e-9)
         draft = replace(draft, values=np.where(held, rounded, draft.values))
         draft = climb(draft, budget, radius=0.004, held=held)
-    return replace(draft, values=draft.values.round(_CHANCE_PLACES))
+    draft = replace(draft, values=draft.values.round(_CHANCE_PLACES))
+    if _is_tiny(draft):
+        draft = climb_in_units(draft, budget, 10**-_CHANCE_PLACES)
+    return draft
 
 
 def _rule(draft: Draft) -> ShortRule:

@@ -20,7 +20,7 @@ from ..solution.float_responses import wins_of
 from ..solution.solution import Solution
 from ..supervisor import check_limits
 from .draft import Game
-from .search import default_cells, inputs_below, search
+from .search import SEARCH_SHARE, default_cells, inputs_below, search
 
 _MOST_KNOTS = 25
 _MOST_VALUES = 2000
@@ -58,6 +58,7 @@ def simplify(
     cells = _cells(solution.game, remember, knots)
     with threadpool_limits(1):
         rule = search(solution.game, remember, cells, time_limit, progress or (lambda _: None))
+    status = "time_limit" if time.monotonic() - began > SEARCH_SHARE * time_limit else "gap_reached"
     algorithm: Any = rule.strategy()
     lower = proved_guarantee(algorithm)
     if lower > solution.upper:
@@ -69,7 +70,7 @@ def simplify(
         algorithm=algorithm,
         lower=lower,
         exact=None,
-        status="optimal" if solution.upper - lower <= OPTIMAL_GAP else "gap_reached",
+        status="optimal" if solution.upper - lower <= OPTIMAL_GAP else status,
         method="simplify",
         seconds=time.monotonic() - began,
         _rule=rule.to_json(),

@@ -125,9 +125,10 @@ class Solution(Tabular):
     def _rule_facts(self, rule: ShortRule) -> list[tuple[str, str]]:
         lower, upper = decimal_below(self.lower, 6), decimal_above(self.upper, 6)
         knots = counted(len(rule.knots) - 2, "inner knot")
+        found = "the best found" + " before the time limit" * (self.status == "time_limit")
         return [
             ("Game", str(self.game)),
-            ("Rule", f"{MEMORY_TEXTS[rule.remember]}; the best found, so a better one may exist"),
+            ("Rule", f"{MEMORY_TEXTS[rule.remember]}; {found}, so a better one may exist"),
             ("Numbers", f"{rule.numbers:,}, with the {knots}; a constant row counts once"),
             ("Guarantee", f"at least {lower} (proved, for exactly this rule)"),
             ("Loss", f"at most {decimal_above(self.loss, 6)}, as none guarantees over {upper}"),
