@@ -10,6 +10,7 @@ PACKAGES := support game discretize solvers algorithms analysis cli
 demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3
 	$(BIN)/byzsec compare -n 3
+	$(BIN)/byzsec solve -n 3 --continuous
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n $(JOBS)
