@@ -14,8 +14,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .engine_jobs import ENGINE_JOBS
     from .peer_jobs import PEER_JOBS
 else:
+    from engine_jobs import ENGINE_JOBS
     from peer_jobs import PEER_JOBS
 
 Result = dict[str, Any]
@@ -39,12 +41,6 @@ def _solve(n: int, slots: int, loaded: bool = False, **options: Any) -> Result:
     return solve(FiniteGame(n, slots), **options).to_json()
 
 
-def _bounds(**options: Any) -> Result:
-    from byzsec.solvers import bounds
-
-    return bounds(**options).to_json()
-
-
 def _verify(path: str) -> Result:
     from byzsec.solvers import verify
 
@@ -55,8 +51,8 @@ def _verify(path: str) -> Result:
 
 JOBS: dict[str, Callable[..., Result]] = {
     "solve": _solve,
-    "bounds": _bounds,
     "verify": _verify,
+    **ENGINE_JOBS,
     **PEER_JOBS,
 }
 

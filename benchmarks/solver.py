@@ -3,8 +3,8 @@
     make benchmark-tools
     .venv/bin/python benchmarks/solver.py [SECTION ...]
 
-The sections are peers, game_solvers, small, exact, large, growth, bounds and process. The exit
-status is 1 if values disagree or a target is missed. Run it on a machine that does nothing else.
+docs/benchmarks.md names the sections. The exit status is 1 if values disagree or a target is
+missed. Run it on a machine that does nothing else.
 """
 
 import signal
@@ -20,10 +20,12 @@ from typing import TYPE_CHECKING
 from byzsec.discretize import FiniteGame
 
 if TYPE_CHECKING:
+    from .engine import continuous, continuous_long, five, rounds, tradeoff
     from .measure import measure
     from .peers import game_solvers, peers
     from .rows import Rows, check, cost, failures, gap, seconds
 else:
+    from engine import continuous, continuous_long, five, rounds, tradeoff
     from measure import measure
     from peers import game_solvers, peers
     from rows import Rows, check, cost, failures, gap, seconds
@@ -85,31 +87,28 @@ def exact(folder: Path) -> Rows:
 def large(folder: Path) -> Rows:
     yield "Game", "Gap asked", "Gap proved", "Time", "Memory", "Verify", "Checked"
     path = str(folder / "solution.json")
-    for n, slots, wanted, most, gigabytes in (
-        (3, 270, 1e-9, 60, 2),
-        (4, 32, 1e-9, 30, 2),
-        (4, 64, 1e-4, 30, 2),
-        (4, 64, 1e-5, 300, 2),
-        (4, 64, 1e-6, 300, 2),
-        (4, 64, 1e-9, 60, 2),
-        (5, 16, 1e-4, 300, 2),
-        (5, 32, 1e-3, 900, 8),
+    for n, slots, wanted, most, most_to_verify in (
+        (3, 270, 1e-9, 60, 10),
+        (4, 32, 1e-9, 30, 3),
+        (4, 64, 1e-4, 2.5, 3),
+        (4, 64, 1e-5, 60, 3),
+        (4, 64, 1e-9, 60, 3),
+        (5, 16, 1e-9, 300, 10),
+        (5, 32, 1e-3, 8, 10),
+        (5, 32, 1e-4, 300, 10),
     ):
-        found = measure("solve", n=n, slots=slots, gap=wanted, time_limit=4 * most, output=path)
+        found = measure("solve", 3 if most < 10 else 1, n=n, slots=slots, gap=wanted, output=path)
         verdict = measure("verify", path=path)
-        met = (
-            gap(found) <= wanted
-            and found["seconds"] < most
-            and found["megabytes"] < 1e3 * gigabytes
-        )
-        checks = f"{check(verdict['valid'], 'verified')}; {check(met, f'{most} s, {gigabytes} GB')}"
+        verified = verdict["valid"] and verdict["seconds"] < most_to_verify
+        met = gap(found) <= wanted and found["seconds"] < most and found["megabytes"] < 2000
+        checks = check(met, f"{most} s, 2 GB"), check(verified, f"verified in {most_to_verify} s")
         yield (
             (n, slots),
             f"{wanted:.0e}",
             f"{gap(found):.1e}",
             *cost(found),
             seconds(verdict),
-            checks,
+            "; ".join(checks),
         )
 
 
@@ -120,14 +119,6 @@ def growth(_: Path) -> Rows:
             game, found = FiniteGame(n, slots), measure("solve", n=n, slots=slots, gap=wanted)
             sizes = f"{game.count_inputs():,}", f"{game.count_histories():,}"
             yield (n, slots), *sizes, found["method"], f"{wanted:.0e}", *cost(found)
-
-
-def bounds(_: Path) -> Rows:
-    yield "n", "N", "Width", "Time", "Memory", "Checked"
-    for n, width in (3, 1e-3), (4, 0.01), (5, 0.05):
-        found = measure("bounds", n=n)
-        met = check(gap(found) <= width and found["seconds"] < 60, f"width {width:g}, 60 s")
-        yield n, found["slots"], f"{gap(found):.2g}", *cost(found), met
 
 
 def process(folder: Path) -> Rows:
@@ -158,22 +149,30 @@ def process(folder: Path) -> Rows:
     for words, most in quick:
         took = statistics.median(wall(words) for _ in range(5))
         yield f"`{words}`", f"{took:.2f} s", check(took < most, f"{most} s")
-    for words in ("-n 4 --gap 1e-9", "-n 4 --slots 32 --method sequence-form", "-n 5 --slots 32"):
-        took = wall(f"solve {words} -o s.json --time-limit 12")
+    for words in (
+        "-n 4 --gap 1e-9",
+        "-n 4 --slots 32 --method sequence-form",
+        "-n 5 --slots 48 --gap 1e-5",
+    ):
+        took = wall(f"solve {words} -o s.npz --time-limit 12")
         yield f"`solve {words} -o FILE --time-limit 12`", f"{took:.1f} s", check(took < 14, "14 s")
-        took = wall(f"solve {words} -o s.json", interrupt_after=16)
+        took = wall(f"solve {words} -o s.npz", interrupt_after=10)
         yield "the same, from Ctrl-C to the exit", f"{took:.2f} s", check(took < 2, "2 s")
 
 
 SECTIONS: dict[str, Callable[[Path], Rows]] = {
     section.__name__: section
-    for section in (peers, game_solvers, small, exact, large, growth, bounds, process)
+    for section in (
+        *(peers, game_solvers, small, exact, large, five, growth, rounds),
+        *(tradeoff, continuous, continuous_long, process),
+    )
 }
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():
         sys.exit(f"unknown section {unknown.pop()}; the sections are {', '.join(SECTIONS)}")
-    measure("solve", n=4, slots=24)  # The kernels compile once, on first use.
+    for n, slots in (4, 24), (5, 10):  # The kernels compile once, on first use.
+        measure("solve", n=n, slots=slots)
     for name in sys.argv[1:] or SECTIONS:
         print(f"\n## {name}\n")
         with TemporaryDirectory() as scratch:

@@ -8,6 +8,7 @@ from .distribution import Distribution, read_distribution
 from .export import export
 from .finite_game import FiniteGame
 from .policies import Policy
+from .strategies.short_rule import ShortRule
 from .strategies.strategy import Strategy
 from .terms import History, PureInput, Red
 
@@ -22,6 +23,7 @@ __all__ = [
     "Red",
     "ShiftedAdversary",
     "ShiftedStrategy",
+    "ShortRule",
     "Strategy",
     "export",
     "read_distribution",

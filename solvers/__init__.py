@@ -4,6 +4,7 @@ from .bounds import Bounds, bounds
 from .proof.claim import Verdict
 from .proof.thresholds.verify import prove_thresholds
 from .proof.verify import verify
+from .simple.simplify import simplify
 from .solution.continuous import ContinuousSolution
 from .solution.mixture import Mixture, policy_mixture
 from .solution.reading import load_solution
@@ -25,6 +26,7 @@ __all__ = [
     "load_solution",
     "policy_mixture",
     "prove_thresholds",
+    "simplify",
     "solve",
     "solve_thresholds",
     "verify",

@@ -47,7 +47,7 @@ _DEFAULT_GAPS = (
 SLOW_TO_PROVE = 20_000_000
 """With this many histories, the bounds of a random pick are not worth the wait."""
 
-_FINISH_AT = ((10_000, 1e-3), (60_000, 2e-4), (math.inf, 3e-5))
+_FINISH_AT = ((10_000, 1e-3), (60_000, 2e-4), (200_000, 3e-5), (math.inf, 1e-5))
 """By histories: the gap at which a sharper start would save the finish less than it costs."""
 _WORTH_FINISHING = 5e-6
 """The descent reaches any wider gap sooner than an LP does."""

@@ -35,11 +35,12 @@ The first row is empty because a red in slot 2 cannot come first: slot 3 has no 
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import accumulate, product
 from math import factorial
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
+from scipy.sparse import csc_array, csr_array, vstack
 
 from ...support.machine import available_cores
 from ..arrays import Ints, arrangements, distinct, narrow, side_by_side, sparse, with_columns
@@ -62,6 +63,11 @@ class TimeMaps:
     offsets: list[int]
     """Where each block starts in the stack."""
 
+    @cached_property
+    def transposed(self) -> tuple[csc_array, csc_array]:
+        """Views of both maps, kept because making one takes longer than a small product."""
+        return self.past.T, self.future.T
+
 
 @dataclass(frozen=True, eq=False)
 class Factors:
@@ -70,6 +76,10 @@ class Factors:
     time: TimeMaps
     ranks: list[csr_array]
     width: int
+
+    @cached_property
+    def transposed_ranks(self) -> list[csc_array]:
+        return [each.T for each in self.ranks]
 
 
 def time_maps(rule: TimingRule, level: Level, blocks: Sequence[Block]) -> TimeMaps:

@@ -58,8 +58,10 @@ class Payoff:
     def to_keys(self, factors: Factors, weights: Numbers) -> Numbers:
         """The first part of `gains` for one table: all but the map `past`."""
         parts = [
-            multiply(ranks.T, block.T).T.reshape(-1, factors.width)
-            for block, ranks in zip(self.inputs.split(weights), factors.ranks, strict=True)
+            multiply(ranks, block.T).T.reshape(-1, factors.width)
+            for block, ranks in zip(
+                self.inputs.split(weights), factors.transposed_ranks, strict=True
+            )
         ]
         return multiply(factors.time.future, np.concatenate(parts) if parts[1:] else parts[0])
 
@@ -154,12 +156,12 @@ class Payoff:
         return sum(parts, np.zeros(self.inputs.size, object))
 
     def _wins(self, factors: Factors, table: Numbers) -> Numbers:
-        return self.from_keys(factors, multiply(factors.time.past.T, table))
+        return self.from_keys(factors, multiply(factors.time.transposed[0], table))
 
     def from_keys(self, factors: Factors, keys: Numbers) -> Numbers:
         """The rest of `wins` for one table, once `past` has taken it to the keys."""
         time = factors.time
-        stack = multiply(time.future.T, keys)
+        stack = multiply(time.transposed[1], keys)
         blocks = zip(factors.ranks, time.offsets, time.offsets[1:], strict=False)
         return flatten(
             [

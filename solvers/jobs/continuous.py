@@ -65,7 +65,9 @@ class ContinuousJob:
         while not self._is_reached():
             self._move_to(cells, stop)
             for side in self._sides if self._width() == 1 else ():
-                side.bracket.offer_stops(*side.start)  # Something to show while the kernels compile.
+                side.bracket.offer_stops(
+                    *side.start
+                )  # Something to show while the kernels compile.
             self._narrow(is_final=request.cells is not None)
             if request.cells is not None or self._is_reached():
                 return

@@ -19,7 +19,6 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from ...discretize.arrays import Bools, Floats, Ints, Numbers, sparse
 from ...discretize.payoff.payoff import Payoff
-from ...discretize.payoff.timing import RandomTies
 from ...discretize.tree import HistoryTree, flatten
 from .max_min import MaxMinLP
 
@@ -86,12 +85,6 @@ class ReducedLP(MaxMinLP):
             gains=csr_array(hstack([self.gains, wins[:-1]], format="csr")),
             base=np.append(self.base, wins[-1:].toarray()),
         )
-
-
-def needed_inputs(payoff: Payoff) -> Ints:
-    """With random ties, an input with fewer reds is a mixture of inputs with the most."""
-    first = payoff.inputs.offsets[-2] if isinstance(payoff.rule, RandomTies) else 0
-    return np.arange(first, payoff.inputs.size)
 
 
 def reduced_lp(

@@ -8,7 +8,7 @@ import numpy as np
 from .. import planner
 from ..lp.highs import HighsFailure, solve_max_min
 from ..lp.normal_form import normal_form_lp
-from ..lp.reduced_lp import needed_inputs, reduced_lp
+from ..lp.reduced_lp import reduced_lp
 from ..solution.bracket import OPTIMAL_GAP, Bracket, Start, first_certificate
 from .exact_step import close_exactly
 
@@ -45,7 +45,7 @@ def cold_start(bracket: Bracket) -> Start:
 
 def _solve_whole(bracket: Bracket, method: str, exact: bool) -> None:
     payoff, normal = bracket.payoff, method == "normal-form"
-    lp = normal_form_lp(payoff) if normal else reduced_lp(payoff, needed_inputs(payoff))
+    lp = normal_form_lp(payoff) if normal else reduced_lp(payoff, payoff.needed_inputs())
     bracket.check_stop()
     with suppress(HighsFailure):
         vertex = solve_max_min(lp, bracket.is_stopped)

@@ -1,0 +1,76 @@
+"""The measurements behind `engine.py`. Imports are late, as a peer's Python has no byzsec."""
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+
+Result = dict[str, Any]
+
+
+def _round(kind: str, n: int, slots: int) -> Result:
+    """The mean time of the rounds 100 to 160, by when the useless orders of ranks rest."""
+    from byzsec.discretize import ContinuousGame, FiniteGame, Knots
+    from byzsec.discretize.payoff.above import Above
+    from byzsec.discretize.payoff.below import Below
+    from byzsec.discretize.payoff.payoff import Payoff, game_payoff
+    from byzsec.solvers.descent.descent import Descent
+    from byzsec.solvers.solution.bracket import Bracket
+    from byzsec.solvers.stages.sequence import cold_start
+
+    if kind == "finite":
+        payoff = game_payoff(FiniteGame(n, slots))
+    else:
+        rule = Below if kind == "below" else Above
+        payoff = Payoff(rule(ContinuousGame(n), Knots.graded(slots)))
+    descent = Descent(payoff, cold_start(Bracket(payoff)), 1.0)
+    for _ in range(5):
+        for _ in range(20):
+            descent.step()
+        descent.estimate()
+    began = time.perf_counter()
+    for _ in range(60):
+        descent.step()
+    sizes = {"histories": payoff.tree.size, "inputs": payoff.inputs.size}
+    return {"seconds": (time.perf_counter() - began) / 60, **sizes}
+
+
+def _memory_limit() -> Result:
+    """The time for each entry to read and write three tables of single floats, on all cores."""
+    import numpy as np
+
+    from byzsec.support.machine import available_cores
+
+    cores, entries = available_cores(), 2**26
+    shares = np.ones((cores, 3 * entries // cores), np.float32)
+    times = []
+    with ThreadPoolExecutor(cores) as threads:
+        for _ in range(7):
+            began = time.perf_counter()
+            list(threads.map(lambda share: np.add(share, 1, out=share), shares))
+            times.append(time.perf_counter() - began)
+    return {"seconds": min(times) / entries}
+
+
+def _tradeoff(n: int, slots: int) -> Result:
+    from byzsec.analysis import tradeoff
+    from byzsec.discretize import FiniteGame
+
+    began = time.perf_counter()
+    points = tradeoff(FiniteGame(n, slots), 9, gap=1e-4).points
+    return {"seconds": time.perf_counter() - began, "gaps": [point.gap for point in points]}
+
+
+def _continuous(n: int, **options: Any) -> Result:
+    from byzsec.discretize import ContinuousGame
+    from byzsec.solvers import solve
+
+    return solve(ContinuousGame(n), **options).to_json()
+
+
+ENGINE_JOBS: dict[str, Callable[..., Result]] = {
+    "round": _round,
+    "memory-limit": _memory_limit,
+    "tradeoff": _tradeoff,
+    "continuous": _continuous,
+}
