@@ -5,7 +5,6 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
-from pathlib import Path
 
 import pytest
 
@@ -72,13 +71,13 @@ def test_a_game_that_crashes_does_not_stop_the_others_and_is_tried_again(tmp_pat
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
     distributed = pytest.importorskip("distributed")
-    dask, contact = Path(sys.executable).with_name("dask"), tmp_path / "scheduler.json"
+    dask, contact = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"
     loopback = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
     with ExitStack() as stack:
 
         def start(*words):
             process = subprocess.Popen(
-                [dask, *words, *loopback], stderr=subprocess.DEVNULL, cwd=tmp_path
+                [*dask, *words, *loopback], stderr=subprocess.DEVNULL, cwd=tmp_path
             )
             stack.enter_context(process)
             stack.callback(process.kill)
