@@ -30,5 +30,12 @@ def test_python_in_the_docs(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
     Path("page.py").write_text("\n".join(blocks))
-    runpy.run_path("page.py")
+    runpy.run_path("page.py", run_name="__main__")
     assert capsys.readouterr().out
+
+
+def test_the_tutorials_idea_is_reported_once(tmp_path, byzsec):
+    (idea,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    (tmp_path / "idea.py").write_text(idea)
+    shown = byzsec("evaluate -n 3 --slots 4", f"{tmp_path}/idea.py:second_half")
+    assert (shown.out + shown.err).count("Its worst inputs") == 1

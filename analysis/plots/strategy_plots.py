@@ -11,7 +11,6 @@ from ...discretize.strategies.rules import RISE_AND_FALL, left_out
 from ...discretize.terms import ordinal
 from ...solvers import Solution
 from ...support.files import FilePath
-from .adversary_plot import plot_adversary as plot_adversary
 from .figures import COLOURS, add_caption, drawing
 from .rule_plot import plot_rule
 

@@ -41,7 +41,7 @@ def instructions(rule: ShortRule) -> list[str]:
     column = "slot" if is_finite else "rounded time"
     steps.append(
         f"Take the arrival with the chance in its row at its {column}, "
-        f"by a fresh coin, and stop. If you get to the {last} arrival, take it."
+        f"by a fresh coin. Taking one ends the game. If the {last} arrival is reached, take it."
     )
     return steps
 

@@ -97,9 +97,9 @@ def _worst(wins: Floats, count: int) -> Ints:
 
 
 def climb_in_units(draft: Draft, budget: Budget, unit: float) -> Draft:
-    """The same for values that move by whole units. Constant curves stay as they are."""
-    rising = np.where(draft.used, draft.values, draft.values[:, -1:])
-    free = draft.used & (np.ptp(rising, axis=1, keepdims=True) > 0)
+    """The same for values that move by whole units. Constant curves, 0 and 1 stay as they are."""
+    filled = np.where(draft.used, draft.values, draft.values[:, -1:])
+    free = draft.used & (np.ptp(filled, axis=1, keepdims=True) > 0) & (draft.values % 1 > 0)
     for _ in range(budget.steps if free.any() else 0):
         if budget.is_spent():
             break

@@ -27,7 +27,7 @@ def files(tmp_path_factory):
     folder = tmp_path_factory.mktemp("show")
     solve(FiniteGame(3, 6), exact=True, output=folder / "finite")
     continuous = solve(ContinuousGame(3), cells=4, output=folder / "continuous")
-    simplify(continuous, "time", knots=3).save(folder / "rule")
+    simplify(continuous, "time", knots=3, time_limit=0.1).save(folder / "rule")
     return folder
 
 

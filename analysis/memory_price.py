@@ -1,0 +1,103 @@
+"""The price of memory: the continuous value beside the best short rule of each class."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from ..discretize.strategies.curves import MEMORIES
+from ..discretize.strategies.rule_text import MEMORY_TEXTS
+from ..solvers import ContinuousSolution, Solution
+from ..solvers.simple.simplify import simplify
+from ..support.errors import InputError
+from ..support.numerals import counted, decimal_below, interval_text
+from ..support.report import Table
+from ..support.sheets import Sheet, Tabular
+from .compare import compare
+from .comparison import Comparison
+from .quantity import ESTIMATE, Quantity
+
+CONSTRUCTIVE = ("known-distribution", "argue-ordinal", "two-checkpoints", "dynkin")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MemoryPrice(Tabular):
+    """What each kind of algorithm guarantees, for several n.
+
+    Attributes:
+        solutions: The continuous solutions, by rising n.
+        rules: For each memory, what `simplify` made of each of them.
+        comparisons: What `compare` made of each.
+    """
+
+    solutions: tuple[Solution, ...]
+    rules: Mapping[str, tuple[Solution, ...]]
+    comparisons: tuple[Comparison, ...]
+
+    def figures(self, name: str) -> list[Quantity | None]:
+        """A constructive algorithm's guarantee for each n, where that is known.
+
+        Otherwise it is what the algorithm wins against the solution's adversary, which is no less.
+        """
+        scores = [each.algorithms[name] for each in self.comparisons]
+        return [score.quantity("worst_case") or score.quantity("against") for score in scores]
+
+    def _rows(self) -> tuple[list[str], list[list[str]], str]:
+        header = ["algorithm", *(f"n = {each.game.n}" for each in self.solutions)]
+        rows = [["the best", *(interval_text(s.lower, s.upper, 4) for s in self.solutions)]]
+        for remember, found in self.rules.items():
+            cells = (f"{decimal_below(s.lower, 4)} ({s.rule and s.rule.numbers})" for s in found)
+            rows.append([MEMORY_TEXTS[remember], *cells])
+        for name in "random", *CONSTRUCTIVE:
+            rows.append([name, *map(_text, self.figures(name))])
+        trials = counted(self.comparisons[0].trials or 0, "trial")
+        note = (
+            "The best guarantee lies in the proved interval. A rule's is proved; in brackets, how\n"
+            "many numbers define it. Other plain figures are exact guarantees, rounded. ~ is an\n"
+            f"estimate with its 95% interval ({trials}) of what an algorithm wins against the\n"
+            "solution's adversary; it guarantees no more."
+        )
+        return header, rows, note
+
+    def _tables(self) -> list[Table]:
+        header, rows, note = self._rows()
+        return [Table(rows, header, "The price of memory", note)]
+
+    def _sheet(self) -> Sheet:
+        header, rows, note = self._rows()
+        return Sheet(header, rows, "The price of memory", note)
+
+
+def _text(figure: Quantity | None) -> str:
+    if figure is None:
+        return "-"
+    return figure.text() if figure.kind == ESTIMATE else f"{float(figure):.4f}"
+
+
+def memory_price(
+    solutions: Iterable[Solution],
+    remember: Sequence[str] = MEMORIES,
+    *,
+    trials: int = 10_000,
+    seed: int = 0,
+    **search: Any,
+) -> MemoryPrice:
+    """Simplify and compare each of some continuous solutions, one for each n.
+
+    `trials` and `seed` are as for `compare`; `knots` and `time_limit` as for each `simplify`.
+    """
+    given = list(solutions)
+    if not given or not all(isinstance(each, ContinuousSolution) for each in given):
+        raise InputError("the price of memory needs one or more continuous solutions")
+    if len({each.game.n for each in given}) < len(given):
+        raise InputError("the price of memory takes one solution for each n")
+    memories = [remember] if isinstance(remember, str) else list(remember)
+    if not set(memories) <= set(MEMORIES):
+        raise InputError(f"a rule remembers one of {', '.join(MEMORIES)}, not {remember!r:.60}")
+    ordered = tuple(sorted(given, key=lambda each: each.game.n))
+    comparisons = tuple(compare(each, trials=trials, seed=seed) for each in ordered)
+    rules = {
+        memory: tuple(simplify(each, memory, **search) for each in ordered)
+        for memory in reversed(MEMORIES)
+        if memory in memories
+    }
+    return MemoryPrice(ordered, rules, comparisons)

@@ -1,0 +1,62 @@
+"""A picture of the price of memory."""
+
+from itertools import count
+from typing import TYPE_CHECKING, Any
+
+from ...discretize.strategies.rule_text import MEMORY_TEXTS
+from ...support.files import FilePath
+from ..memory_price import CONSTRUCTIVE, MemoryPrice
+from ..quantity import ESTIMATE
+from .figures import COLOURS, MARKERS, add_caption, drawing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+_ENDS = "low", "high"
+
+
+def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> "Figure":
+    """Every guarantee against n; and beside that, how far the rules are under the best."""
+    sizes = [each.game.n for each in price.solutions]
+    lowers, uppers = ([getattr(s, end) for s in price.solutions] for end in ("lower", "upper"))
+    places = count()
+
+    def style(label: str) -> dict[str, Any]:
+        place = next(places)
+        marker, colour = MARKERS[place % len(MARKERS)], COLOURS[place % (len(COLOURS) - 1)]
+        return {"label": label, "marker": marker, "color": colour, "markersize": 4.5}
+
+    with drawing(path, 9.4, 5.0) as figure:
+        whole, close = figure.subplots(1, 2)
+        widths = [upper - lower for lower, upper in zip(lowers, uppers, strict=True)]
+        best: dict[str, Any] = {"color": "black", "capsize": 4, "linewidth": 1.2}
+        whole.errorbar(sizes, lowers, [[0] * len(sizes), widths], label="the best", **best)
+        close.errorbar(sizes, [0] * len(sizes), [[0] * len(sizes), widths], **best)
+        for remember, found in price.rules.items():
+            own, guarantees = style(MEMORY_TEXTS[remember]), [each.lower for each in found]
+            whole.plot(sizes, guarantees, **own)
+            shortfalls = [mine - lower for mine, lower in zip(guarantees, lowers, strict=True)]
+            close.plot(sizes, shortfalls, **own | {"label": None})
+        for name in "random", *CONSTRUCTIVE:
+            known = [(n, f) for n, f in zip(sizes, price.figures(name), strict=True) if f]
+            if not known:
+                continue
+            own = style(name) | {"linestyle": "--"}
+            if any(f.kind == ESTIMATE for _, f in known):
+                own |= {"label": f"{name} (at most)", "linestyle": ":", "markerfacecolor": "white"}
+            errors = [[float(abs(getattr(f, e) - f.value)) for _, f in known] for e in _ENDS]
+            whole.errorbar([n for n, _ in known], [float(f) for _, f in known], errors, **own)
+        whole.set(title="What each guarantees", ylabel="win probability on the worst input")
+        close.set(title="The rules, close up", ylabel="guarantee less the best one proved")
+        for axes in whole, close:
+            axes.set(xlabel="number of elements n", xticks=sizes)
+            axes.grid(axis="y", color="0.92")
+        figure.legend(loc="outside right center", fontsize=8)
+        figure.suptitle("The price of memory, in continuous time")
+        add_caption(
+            figure,
+            "Black bars are proved intervals. At most: an estimate, with its 95% interval, of "
+            "what the algorithm wins against the solution's adversary.",
+        )
+    return figure

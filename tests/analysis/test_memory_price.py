@@ -1,0 +1,42 @@
+"""The price of memory, by way of the example notebook."""
+
+import ast
+import json
+from pathlib import Path
+
+import pytest
+
+from byzsec.analysis.memory_price import memory_price
+from byzsec.discretize import FiniteGame
+from byzsec.solvers import solve
+from byzsec.support.errors import InputError
+
+NOTEBOOK = Path(__file__).parents[2] / "examples" / "price_of_memory.ipynb"
+QUICK = {"SIZES": (3, 4), "GAP": 0.1, "KNOTS": 2, "TRIALS": 100}
+
+
+def test_the_notebook_goes_from_solve_to_the_figure():
+    cells = json.loads(NOTEBOOK.read_text())["cells"]
+    settings, *sources = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")
+    names = {}
+    exec(settings, names)
+    assert set(QUICK) <= set(names)
+    names |= QUICK
+    for source in sources:
+        *statements, last = ast.parse(source).body
+        exec(compile(ast.Module(statements, []), "cell", "exec"), names)
+        shown = eval(ast.unparse(last), names)
+        assert getattr(shown, "_repr_html_", bool)() or shown._repr_png_()
+
+    price = names["price"]
+    drawn = {line.get_label(): list(line.get_ydata()) for line in shown.axes[0].lines}
+    assert drawn["remembers nothing"] == [each.lower for each in price.rules["nothing"]]
+    assert list(map(float, price.figures("random"))) == [2 / 3, 2 / 4]
+    for found in price.rules.values():
+        assert all(2 / each.game.n < each.lower < each.upper for each in found)
+    assert "random,0.6667,0.5000" in price.to_csv()
+
+
+def test_it_needs_continuous_solutions():
+    with pytest.raises(InputError, match="continuous"):
+        memory_price([solve(FiniteGame(2))])
