@@ -4,10 +4,12 @@ from .compare import compare
 from .comparison import Comparison, Score
 from .diagram import decision_diagram
 from .evaluate import Evaluation, evaluate
+from .memory_price import MemoryPrice, memory_price
 from .model import GameModel
 from .plots.adversary_plot import plot_adversary
 from .plots.continuous_plot import plot_continuous_values
 from .plots.diagram_plot import plot_diagram
+from .plots.memory_plot import plot_memory_price
 from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
 from .plots.simulation_plot import plot_simulations
 from .plots.strategy_plots import plot_algorithm
@@ -27,6 +29,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "GameModel",
+    "MemoryPrice",
     "Quantity",
     "Score",
     "Sweep",
@@ -37,11 +40,13 @@ __all__ = [
     "compare",
     "decision_diagram",
     "evaluate",
+    "memory_price",
     "plot_adversary",
     "plot_algorithm",
     "plot_comparison",
     "plot_continuous_values",
     "plot_diagram",
+    "plot_memory_price",
     "plot_simulations",
     "plot_tradeoff",
     "plot_values",
