@@ -19,14 +19,16 @@ from byzsec.cli.app import run
 
 Result = dict[str, Any]
 
-ONE_ITEM = "-n 1000 --search-trials 25000 --trials 10000"
+ONE_ITEM = "-n 1000 --search-trials 12000 --trials 5000"
 PARTS = "--matroid partition"
-MATROID = "-n 1000 --groups 32 --search-trials 6000 --trials 1500"
+MATROID = "-n 1000 --groups 32 --search-trials 2500 --trials 800"
+# A short search cannot tell rare wins apart, so it may pass over the attack made for the algorithm.
+AIMED = {"argue-ordinal": "slow-pincer", "single-value": "climb"}
 ROOMS = {
     10: "-n 100 --search-trials 30000 --trials 2000",
     100: "-n 1000 --search-trials 12000 --trials 1000",
-    1000: "-n 4000 --search-trials 3000 --trials 300",
-    10_000: "-n 30000 --search-trials 400 --trials 150",
+    1000: "-n 4000 --search-trials 1500 --trials 200",
+    10_000: "-n 25000 --search-trials 200 --trials 100",
 }
 
 
@@ -66,7 +68,14 @@ def print_table(header: Sequence[str], rows: Sequence[Callable[[], list[str]]]) 
 def worst(algorithms: Sequence[str], options: str, keep: Path | None) -> None:
     def row(algorithm: str) -> list[str]:
         found = result_of(f"attack {algorithm} {options}", keep)
-        return [f"`{algorithm}`", cell(found), f"{found['reds']:,} reds, {found['origin']}"]
+        origin = f"{found['reds']:,} reds, {found['origin']}"
+        if algorithm in AIMED:
+            rest = re.sub(r"--search-trials \d+ ", "", options)
+            aimed = result_of(f"simulate {algorithm} --attack {AIMED[algorithm]} {rest}", keep)
+            if (aimed["capped"] or aimed)["mean"] < (found["capped"] or found)["mean"]:
+                origin = f"`simulate --attack {AIMED[algorithm]}`; the search gave {cell(found)}"
+                found = aimed
+        return [f"`{algorithm}`", cell(found), origin]
 
     print_table([f"`{options}`", "Worst found", "Instance"], [partial(row, a) for a in algorithms])
 
@@ -87,7 +96,7 @@ def worst_many(keep: Path | None) -> None:
     for capacity, options in ROOMS.items():
         rules = ["knapsack", "knapsack --settling", "sample-threshold"]
         if capacity == 100:
-            rules += ["uniform-matroid", "knapsack --printed"]
+            rules += ["uniform-matroid"]
         worst(rules, f"--capacity {capacity} {options}", keep)
 
 
@@ -108,7 +117,7 @@ def named(keep: Path | None) -> None:
     matroids = [f"sample-threshold {PARTS}", "partition-matroid"]
     matroids += ["sample-threshold --matroid graphic", "general-matroid"]
     attacks = ["none", "early-spike", "staircase", "decoys"]
-    under(matroids, attacks, "-n 1000 --groups 32 --trials 200", keep)
+    under(matroids, attacks, "-n 1000 --groups 32 --trials 150", keep)
     many = ["knapsack", "knapsack --settling", "knapsack --printed", "sample-threshold"]
     attacks = ["none", "decoys", "ladder", "crumbs", "few-prizes", "gallop"]
     under(many, attacks, "--capacity 100 -n 1000 --trials 100", keep)
@@ -116,7 +125,7 @@ def named(keep: Path | None) -> None:
 
 def no_reds(keep: Path | None) -> None:
     def row(algorithm: str) -> list[str]:
-        sizes = (f"--capacity {k} -n {10 * k} --trials 60" for k in (100, 1000, 10_000))
+        sizes = (f"--capacity {k} -n {10 * k} --trials 40" for k in (100, 1000, 10_000))
         commands = (f"simulate {algorithm} --attack none {size}" for size in sizes)
         return [f"`{algorithm}`", *(cell(result_of(command, keep)) for command in commands)]
 

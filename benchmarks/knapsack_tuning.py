@@ -43,7 +43,7 @@ def main() -> None:
     print("| Price | Worst found | No reds |\n|---|---|---|")
     for name, pricing in variations().items():
         algorithm = Tuned(CAPACITY, chosen=pricing)
-        worst = attack(algorithm, N, search_trials=4000, trials=400, seed=7).estimate
+        worst = attack(algorithm, N, search_trials=2000, trials=300, seed=7).estimate
         peaceful = simulate(algorithm, Attack("none", N), 100, seed=7)
         print(f"| {name} | {cell(worst)} | {cell(peaceful)} |", flush=True)
 

@@ -104,3 +104,17 @@ def test_the_wrappers_keep_n_from_the_algorithm():
     assert (spy.n, spy.times) == (3, [0, 0.5])
     play(GuessedN(spy), arrivals, seed=3)
     assert (spy.n, len(spy.times)) == (guess_n(random.Random(3)), 5)
+
+
+def test_an_empty_first_half_counts_as_one_element():
+    spy = Spy()
+    play(EstimatedN(spy), [(0.6, 1)])
+    assert spy.n == 1
+
+
+def test_dynkin_takes_the_first_record_after_its_passes():
+    assert play(Dynkin(), [(0.1, 1), (0.2, 3), (0.3, 2), (0.4, 3), (0.5, 9)]) == [4]
+
+
+def test_single_value_is_scored_by_value():
+    assert (SingleValue().ordinal, Dynkin().ordinal) == (False, True)

@@ -170,3 +170,23 @@ def test_a_uniform_matroid_ignores_sizes(options):
 def test_refusals(make):
     with pytest.raises(InputError):
         make()
+
+
+def test_budget_beyond_all_refusals_settles_one_level_below_them():
+    budgets = CascadingBudgets({0: 5}, levels=99, settling=True)
+    budgets.charge(7, 1)
+    budgets.cascade()
+    assert budgets.budgets == {7: 1, 8: 4}
+
+
+def test_the_printed_levels_span_what_section_3_2_assumes():
+    printed = KnapsackSecretary(100, printed=True).parameters(10)
+    assert (np.exp(printed.log_top), printed.worthless) == pytest.approx((1e3, 1e-4))
+    assert (printed.epsilon, np.exp(printed.log_step)) == pytest.approx((0.1, 1.1))
+
+
+def test_a_slot_holds_one_element_and_the_last_may_fit_exactly():
+    no_budgets = Parameters(0.4, 0.7, 0.0, 1, 9.0, 1, 0.0, 0.0, 2, 1, 0.0, False)
+    stream = [Arrival(0.1, 8), Arrival(0.5, 7), Arrival(0.6, 7), Arrival(0.7, 3)]
+    rule = KnapsackRule(no_budgets, 10**9, 2, Random(0))
+    assert [rule.wants(arrival) for arrival in stream] == [False, True, False, True]

@@ -130,3 +130,11 @@ def test_each_part_has_its_own_sampled_threshold():
 def test_only_an_unknown_rank_needs_n():
     matroids = GraphicMatroid(), GraphicMatroid(rank=3), PartitionMatroid(), UniformMatroid(2)
     assert [SampleThreshold(each).needs_n for each in matroids] == [True, False, False, False]
+
+
+def test_a_single_element_has_one_interval_and_two_levels():
+    assert level_spreads(1) == [1]
+    algorithm = GeneralMatroidSecretary(UniformMatroid(1))
+    rules = [algorithm.draw(1, Random(seed)) for seed in range(400)]
+    asked = [[rule.wants(Arrival(*row)) for row in ((0, 8), (1, 3), (1, 4))] for rule in rules]
+    assert {tuple(each) for each in asked} == {(1, 0, 0), (0, 0, 1), (0, 0, 0)}
