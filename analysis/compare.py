@@ -9,7 +9,8 @@ from ..discretize import ContinuousGame, Distribution, FiniteGame, ShiftedAdvers
 from ..discretize.distribution import as_distribution
 from ..discretize.size import check_evaluable, is_evaluable
 from ..game.constraints import check_count
-from ..solvers import Progress, Solution, best_response, cell_planner, planner, solve
+from ..solvers import Progress, Solution, best_response, solve
+from ..solvers.planner import refining, routes
 from ..solvers.solution.belief_response import best_response_value
 from ..solvers.solution.responses import Performance
 from ..solvers.solve import unless_interrupted
@@ -111,10 +112,10 @@ def check_against(
 def _default_gap(game: FiniteGame | ContinuousGame) -> float | None:
     if isinstance(game, ContinuousGame):
         # Unasked, `solve` keeps to cells that take under a minute; given a gap, it need not.
-        return _LARGE_GAME_GAP if cell_planner.default_gap(game) < _LARGE_GAME_GAP else None
+        return _LARGE_GAME_GAP if refining.default_gap(game) < _LARGE_GAME_GAP else None
     inputs, histories = game.count_inputs(), game.count_histories()
     fitting = (gap for most, longest, gap in _LEAST_GAPS if inputs <= most and histories <= longest)
-    return max(planner.default_gap(game), next(fitting, _LARGE_GAME_GAP))
+    return max(routes.default_gap(game), next(fitting, _LARGE_GAME_GAP))
 
 
 def _on_grid(solution: Solution, against: Distribution | None, intervals: int | None) -> Comparison:

@@ -16,7 +16,7 @@ from ..discretize.inputs import input_table
 from ..discretize.strategies.plans import Rule, rule_plan
 from ..game import ThresholdMixture
 from ..solvers import Progress, Solution, solve
-from ..solvers.planner import default_gap
+from ..solvers.planner.routes import default_gap
 from ..solvers.solution.responses import Performance
 from ..solvers.solve import unless_interrupted
 from ..support.errors import InputError

@@ -16,7 +16,7 @@ from ..discretize.size import matrix_entries, nearest_that_fits, size_text
 from ..discretize.strategies.strategy import completed_strategy, stops_of_plan
 from ..discretize.tree import flatten, locate
 from ..solvers import Solution
-from ..solvers.planner import whole_lp_fits
+from ..solvers.planner.routes import whole_lp_fits
 from ..solvers.solution.responses import weight_vector
 from ..solvers.supervisor import interruptibly
 from ..support.errors import InputError, TooLargeError

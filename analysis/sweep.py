@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 
 from ..discretize import ContinuousGame, FiniteGame
 from ..discretize.terms import whole_number
-from ..solvers import Solution, cell_planner, planner, solve
+from ..solvers import Solution, solve
+from ..solvers.planner import refining, routes
 from ..solvers.solution.bracket import OPTIMAL_GAP
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
@@ -202,13 +203,13 @@ def _plan(
     if earlier is not None and _is_finished(earlier, exact, gap, cells):
         return None, 0
     if isinstance(game, FiniteGame):
-        route = planner.choose_route(game, gap=gap, exact=exact)  # It warns if not exactly.
+        route = routes.choose_route(game, gap=gap, exact=exact)  # It warns if not exactly.
         if earlier is not None and _is_finished(earlier, route.exact, gap, cells):
             return None, 0
         exact, memory = route.exact, route.memory
     else:
-        cell_planner.fixed_cells(game, 1 if cells is None else cells, None)  # It may refuse.
-        memory = cell_planner.memory_needed(game, cells, cells) if cells else _REFINING_MEMORY
+        refining.fixed_cells(game, 1 if cells is None else cells, None)  # It may refuse.
+        memory = refining.memory_needed(game, cells, cells) if cells else _REFINING_MEMORY
     return _Job(game, earlier, ledger.output(row, game), exact, cells), memory
 
 
@@ -217,11 +218,11 @@ def _is_finished(solution: Solution, exact: bool, gap: float | None, cells: int 
     if exact:
         return solution.exact is not None
     if isinstance(game, FiniteGame):
-        gap = planner.default_gap(game) if gap is None else gap
+        gap = routes.default_gap(game) if gap is None else gap
     elif solution.status == "games_solved" and (cells is not None or gap is None):
         return True
     elif gap is None:
-        gap = cell_planner.default_gap(game) if cells is None else 0.0
+        gap = refining.default_gap(game) if cells is None else 0.0
     return solution.upper - solution.lower <= max(gap, OPTIMAL_GAP)
 
 

@@ -13,7 +13,7 @@ from ..discretize.payoff.payoff import game_payoff
 from ..discretize.strategies.strategy import completed_strategy
 from ..discretize.terms import whole_number
 from ..solvers import Solution
-from ..solvers.planner import frontier_route
+from ..solvers.planner.routes import frontier_route
 from ..solvers.solution.bracket import Bracket
 from ..solvers.solution.responses import Performance, finite_game
 from ..solvers.stages.frontier import FrontierByDescent, FrontierByLP, Point

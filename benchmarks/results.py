@@ -1,26 +1,53 @@
-"""Computes docs/results.md and its pictures anew: `make results`. It takes about five minutes."""
+"""Computes docs/results.md and its pictures anew: `make results`.
+
+It takes about ten minutes, and as long again unless build/ holds the continuous solutions of an
+earlier run.
+"""
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from byzsec import analysis
-from byzsec.discretize import FiniteGame
-from byzsec.solvers import Bounds, Solution, bounds, solve
+from byzsec.discretize import ContinuousGame, FiniteGame
+from byzsec.solvers import Solution, solve
 from byzsec.support.files import write_text
-from byzsec.support.numerals import interval_text
+from byzsec.support.numerals import counted, interval_text
+
+if TYPE_CHECKING:
+    from . import memory_price
+    from .engine import LONG_WIDTHS, kept_solution
+else:
+    import memory_price
+    from engine import LONG_WIDTHS, kept_solution
 
 DOCS = Path(__file__).parents[1] / "docs"
 GRIDS = {3: (4, 8, 16, 27, 64, 128, 270), 4: (4, 8, 16, 32, 64), 5: (4, 8, 16)}
 EXACT = ((2, 8), (3, 3), (3, 4), (3, 8), (3, 16), (3, 27), (4, 4), (4, 8), (4, 12), (4, 16), (5, 6))
-REDS_GRIDS = {3: 16, 4: 16, 5: 6}
+WIDTHS_BY_REDS = {3: 1e-4, 4: 1e-3, 5: 4e-3, 6: 0.015}
 COMPARED = FiniteGame(3), FiniteGame(4), FiniteGame(3, 27, "random"), FiniteGame(4, 16, "random")
 
 
 @cache
 def solved(game: FiniteGame) -> Solution:
-    return solve(game)
+    return solve(game, gap=None if game.count_inputs() < 10_000 else 1e-5)
+
+
+@cache
+def narrowest(n: int) -> Solution:
+    """With any reds and target 2. A solution from an earlier run is proved anew, and kept."""
+    path = kept_solution(n)
+    start = path if path.exists() else None
+    return solve(ContinuousGame(n), gap=LONG_WIDTHS[n], start=start, output=path)
+
+
+@cache
+def with_reds(n: int, reds: int, target: int) -> Solution:
+    if (reds, target) == (n - 2, 2):
+        return narrowest(n)
+    return solve(ContinuousGame(n, reds, target), gap=WIDTHS_BY_REDS[n])
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -28,7 +55,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
-def interval(found: Solution | Bounds, places: int = 6) -> str:
+def interval(found: Solution, places: int = 6) -> str:
     return interval_text(found.lower, found.upper, places)
 
 
@@ -45,18 +72,21 @@ def values_by_grid() -> str:
     return table(("n", "N", "`lose` ties", "`random` ties"), rows)
 
 
-def values_by_reds() -> str:
+def continuous_values() -> str:
     rows = [
-        (
-            n,
-            slots,
-            reds,
-            *(interval(solved(FiniteGame(n, slots, "random", reds, t))) for t in (2, 1)),
-        )
-        for n, slots in REDS_GRIDS.items()
-        for reds in range(n - 1)
+        (n, interval(narrowest(n), {3: 7, 4: 5, 5: 4}.get(n, 3)), rounded(Fraction(2, n)))
+        for n in LONG_WIDTHS
     ]
-    return table(("n", "N", "Reds", "Target 2", "Target 1"), rows)
+    return table(("n", "Value", "A random pick, 2/n"), rows)
+
+
+def values_by_reds(target: int) -> str:
+    counts = range(max(WIDTHS_BY_REDS) - 1)
+    rows = [
+        (n, *(interval(with_reds(n, reds, target), 4) if reds < n - 1 else "" for reds in counts))
+        for n in WIDTHS_BY_REDS
+    ]
+    return table(("n", *(counted(reds, "red") for reds in counts)), rows)
 
 
 def exact_values() -> str:
@@ -87,7 +117,7 @@ def weight_where(solution: Solution, ranks: set[int] | None = None, reds: int | 
 
 def page() -> str:
     three, four = solved(FiniteGame(3)), solved(FiniteGame(4))
-    brackets = [bounds(n) for n in GRIDS]
+    brackets = [narrowest(n) for n in GRIDS]
     frontier = analysis.tradeoff(three.game)
     carefree, robust = frontier.points[0], frontier.points[-1]
     first = [float(three.algorithm(((slot, 1),))) for slot in range(three.game.slots)]
@@ -97,6 +127,10 @@ def page() -> str:
     for name, solution in ("3", three), ("4", four):
         analysis.plot_algorithm(solution.algorithm, pictures / f"algorithm-{name}.png")
         analysis.plot_adversary(solution, pictures / f"adversary-{name}.png")
+    in_time = [narrowest(n) for n in LONG_WIDTHS]
+    fewer_reds = [with_reds(n, reds, 2) for n in WIDTHS_BY_REDS for reds in range(n - 2)]
+    analysis.plot_continuous_values([*in_time, *fewer_reds], pictures / "continuous-values.png")
+    analysis.plot_algorithm(solve(ContinuousGame(3)).algorithm, pictures / "continuous-3.png")
     games = [FiniteGame(n, s, t) for n in GRIDS for t in ("lose", "random") for s in GRIDS[n]]
     analysis.plot_values(map(solved, games), brackets, pictures / "values.png")
     analysis.plot_tradeoff(frontier, pictures / "tradeoff-3.png")
@@ -109,11 +143,31 @@ adversary may use any number of reds and the target is 2.
 
 ## The value in continuous time
 
-From [`bounds`](bounds.md), on its default grids.
+From [`solve --continuous`](continuous.md), with the gaps of [benchmarks.md](benchmarks.md#continuous-time).
 
-{table(("n", "N", "Value"), [(each.n, each.slots, interval(each, 5)) for each in brackets])}
+{continuous_values()}
 
-![The value against N, with the continuous brackets](pictures/values.png)
+![The continuous value against n](pictures/continuous-values.png)
+
+**The value does not rise with n.** Take an algorithm for n + 1 elements, and a stream of n. Invent one more
+green, worse than all real elements, at a uniform time, and run the algorithm on the longer stream. That
+stream is legal and has the same reds. The same elements are big in it, and the invented one is not. So if we
+take a real element whenever the algorithm does, we win whenever it wins. Hence each upper bound holds for all
+larger n with at least as many reds allowed, for either target.
+
+![The optimal algorithm for n = 3 in continuous time](pictures/continuous-3.png)
+
+## Values by number of reds
+
+In continuous time, with at most this many reds and target 2:
+
+{values_by_reds(2)}
+
+With target 1. The first column is the classical problem. With n − 1 reds the value is 1/n.
+
+{values_by_reds(1)}
+
+{memory_price.section(in_time, pictures)}
 
 ## Values by grid
 
@@ -121,11 +175,7 @@ From [`bounds`](bounds.md), on its default grids.
 
 {values_by_grid()}
 
-## Values by number of reds
-
-With `random` ties and exactly this many reds. With none and target 1, it is the classical problem.
-
-{values_by_reds()}
+![The value against N, with the continuous intervals](pictures/values.png)
 
 ## Exact values
 

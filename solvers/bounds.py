@@ -9,8 +9,8 @@ from typing import Any
 from ..discretize import ContinuousGame
 from ..support.numerals import counted, decimal_above, interval_text
 from ..support.report import Report, Table
-from .cell_planner import default_cells, fixed_cells
 from .jobs.continuous import ContinuousJob, Request
+from .planner.refining import default_cells, fixed_cells
 from .solution.solution import STATUSES
 from .solve import Progress, carry_out
 from .stages.sequence import import_tools

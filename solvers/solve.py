@@ -11,11 +11,11 @@ from ..discretize import ContinuousGame, FiniteGame
 from ..support.errors import InputError
 from ..support.files import FilePath, check_writable
 from ..support.signals import ending_tidily
-from .cell_planner import fixed_cells
 from .jobs.continuous import ContinuousJob, Request
 from .jobs.finite import FiniteJob
 from .jobs.warm_start import check_start
-from .planner import choose_route
+from .planner.refining import fixed_cells
+from .planner.routes import choose_route
 from .solution.reading import load_solution
 from .solution.solution import Solution
 from .solution.writing import check_format
@@ -83,7 +83,7 @@ def solve(
         request = Request(None if cells is None else knots, grading, gap, None, bool(time_limit))
         new_job = partial(ContinuousJob, game, request)
     elif not isinstance(game, FiniteGame):
-        raise InputError(f"solve needs a FiniteGame or a ContinuousGame, not {game!r:.40}")
+        raise InputError(f"this needs a finite or a continuous game, not a {type(game).__name__}")
     elif (cells, grading) != (None, None):
         raise InputError("cells and their grading belong to continuous time; add --continuous")
     else:

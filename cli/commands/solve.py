@@ -55,7 +55,8 @@ def run(
     """
     began = time.monotonic()
     from ...discretize import ContinuousGame
-    from ...solvers import cell_planner, planner, solve
+    from ...solvers import solve
+    from ...solvers.planner import refining, routes
     from ...support.errors import InputError
 
     if time_limit is not None and time_limit > 0:
@@ -81,9 +82,9 @@ def run(
     print_result(solution, as_json)
     if solution.status == "gap_reached" and gap is None:
         default = (
-            cell_planner.default_gap(game)
+            refining.default_gap(game)
             if isinstance(game, ContinuousGame)
-            else planner.default_gap(game)
+            else routes.default_gap(game)
         )
         say(f"The default gap for a game of this size is {default:g}; --gap sets another.")
     if exact and solution.exact is None:

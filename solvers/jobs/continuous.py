@@ -13,8 +13,8 @@ from ...discretize import ContinuousGame, Knots, ShiftedStrategy
 from ...discretize.payoff.above import Above
 from ...discretize.payoff.below import Below
 from ...discretize.payoff.ticks import TickRule
-from .. import cell_planner
-from ..cell_planner import Cells
+from ..planner import refining
+from ..planner.refining import Cells
 from ..solution.bracket import OPTIMAL_GAP, Certificate, first_certificate
 from ..solution.continuous import ContinuousSolution
 from ..solution.solution import Solution
@@ -48,10 +48,10 @@ class ContinuousJob:
     ) -> None:
         assert earlier is None or isinstance(earlier, ContinuousSolution)
         self._game, self._request, self._earlier = game, request, earlier
-        self._first = request.cells or cell_planner.fixed_cells(game, 1, request.grading)
+        self._first = request.cells or refining.fixed_cells(game, 1, request.grading)
         self._gap = request.gap or 0.0
         if request.gap is None and request.cells is None:
-            self._gap = cell_planner.default_gap(game)
+            self._gap = refining.default_gap(game)
         self._below: Found | None = None
         self._above: Found | None = None
         self._sides: list[Enclosing] = []
@@ -74,8 +74,8 @@ class ContinuousJob:
             below, above = (side.bracket.best for side in self._sides)
             width = (above.lower + above.upper - below.lower - below.upper) / 2
             if request.gap is not None and not request.is_timed and cells is self._first:
-                cell_planner.check_reach(self._game, cells, width, request.gap)
-            finer = cell_planner.finer_cells(self._game, cells, width, request.gap, request.grading)
+                refining.check_reach(self._game, cells, width, request.gap)
+            finer = refining.finer_cells(self._game, cells, width, request.gap, request.grading)
             if finer is None:
                 self._narrow(is_final=True)
                 return
@@ -125,7 +125,7 @@ class ContinuousJob:
             gap = max(_STEP * min(worse.bracket.gap, width / 2), least)
             likely_last_gap = self._request.gap_of_each or max(share * width / 2, least)
             closely = self._request.cells is not None and not self._gap
-            worse.narrow(gap, cell_planner.most_lp_work(likely_last_gap, closely))
+            worse.narrow(gap, refining.most_lp_work(likely_last_gap, closely))
 
     def _width(self) -> float:
         lower, upper = self.bounds()

@@ -6,7 +6,7 @@ from ...discretize import FiniteGame
 from ...discretize.payoff.payoff import game_payoff
 from ...discretize.strategies.strategy import completed_strategy
 from ...discretize.tree import history_tree
-from ..planner import Route
+from ..planner.routes import Route
 from ..solution.bracket import OPTIMAL_GAP, Bracket, Certificate, first_certificate
 from ..solution.solution import Solution
 from ..stages.sequence import follow

@@ -56,7 +56,9 @@ class Verdict:
         if self.faults or self.lower is None or self.upper is None:
             return "\n".join(f"Not valid: {fault}" for fault in self.faults)
         if self.exact is not None:
-            return f"Valid. The value is {short_fraction(self.exact)} (exact)."
+            is_long = self.exact.denominator >= 10**6
+            decimal = f"in {interval_text(self.exact, self.exact, 12)}, and " * is_long
+            return f"Valid. The value is {decimal}{short_fraction(self.exact)} (exact)."
         return f"Valid. The value is in {interval_text(self.lower, self.upper, 12)} (proved)."
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...discretize import Distribution, FiniteGame, PureInput, Strategy
+from ...discretize import ContinuousGame, Distribution, FiniteGame, PureInput, Strategy
 from ...discretize.arrays import Numbers
 from ...discretize.distribution import as_distribution
 from ...discretize.inputs import input_table
@@ -74,15 +74,20 @@ def finite_strategy(source: Strategy | Solution) -> Strategy:
     """The strategy itself, or a solution's; InputError unless it plays a finite game."""
     strategy = source.algorithm if isinstance(source, Solution) else source
     if not isinstance(strategy, Strategy):
-        raise InputError(f"this needs a strategy of a finite game, not {strategy!r:.80}")
+        raise InputError(f"this needs a strategy of a finite game, not {_named(strategy)}")
     return strategy
+
+
+def _named(thing: object) -> str:
+    is_continuous = isinstance(getattr(thing, "game", thing), ContinuousGame)
+    return "one in continuous time" if is_continuous else f"a {type(thing).__name__}"
 
 
 def finite_game(source: FiniteGame | Solution) -> FiniteGame:
     """The game itself, or a solution's; InputError unless it is a finite one."""
     game = source.game if isinstance(source, Solution) else source
     if not isinstance(game, FiniteGame):
-        raise InputError(f"this needs a finite game, not {game!s:.80}")
+        raise InputError(f"this needs a finite game, not {_named(game)}")
     return game
 
 

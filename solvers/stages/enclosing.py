@@ -13,9 +13,9 @@ from ...discretize import Knots
 from ...discretize.arrays import Ints
 from ...discretize.payoff.payoff import Payoff
 from ...discretize.payoff.ticks import TickRule
-from ..cell_planner import PILOT_CELLS
 from ..lp.flow_lp import FlowLP
 from ..lp.highs import HighsFailure
+from ..planner.refining import PILOT_CELLS
 from ..solution.bracket import Bracket, Start
 from .sequence import cold_start
 

@@ -14,13 +14,13 @@ from threadpoolctl import ThreadpoolController
 
 from ...discretize.arrays import Floats
 from ...discretize.strategies.strategy import stops_of_plan
-from .. import finish_planner as planner
 from ..lp.exact.faces import certificate_of_faces
 from ..lp.face import Face
 from ..lp.highs import HighsFailure, solve_max_min
 from ..lp.interior.paths import Iterate, polished, to_corner, to_optimum
 from ..lp.interior.starts import Estimate
 from ..lp.reduced_lp import ReducedLP, reduced_lp
+from ..planner import finishing
 from ..solution.bracket import OPTIMAL_GAP, Bracket, Certificate
 from .exact_step import close_exactly
 
@@ -61,19 +61,19 @@ class _Finish:
         """Solve one LP, and say whether another, with more inputs, is called for."""
         bracket, payoff = self.bracket, self.bracket.payoff
         bracket.check_stop()
-        is_close = self.wins[self.others] < bracket.best.upper + planner.CLOSE_INPUT
+        is_close = self.wins[self.others] < bracket.best.upper + finishing.CLOSE_INPUT
         self.inputs = np.union1d(self.inputs, self.others[is_close])
         self.others = self.others[~is_close]
         size = len(self.inputs), payoff.matrix_entries(self.inputs)
-        if not planner.finish_fits(*size):
+        if not finishing.finish_fits(*size):
             return False
         lp = reduced_lp(payoff, self.inputs, guide=self.start.stops)
-        if not planner.suits_simplex(*size):
+        if not finishing.suits_simplex(*size):
             late = self._follow_interior_points(lp)
             if late is None:
                 return True
             self._go_to_corner(late)
-            if self._is_done() or not planner.simplex_can_rescue(*size):
+            if self._is_done() or not finishing.simplex_can_rescue(*size):
                 return False
         return self._pivot(lp)
 
@@ -122,7 +122,7 @@ class _Finish:
         return iterate.point.gap < _SHARP_GAP and not iterate.doubts
 
     def _tidies(self) -> bool:
-        return self.exact or planner.is_worth_tidying(len(self.inputs))
+        return self.exact or finishing.is_worth_tidying(len(self.inputs))
 
     def _go_to_corner(self, late: list[Iterate]) -> None:
         """Keep a tidy optimal algorithm, and an exact one if that is asked for."""

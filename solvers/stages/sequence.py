@@ -5,10 +5,10 @@ from importlib import import_module
 
 import numpy as np
 
-from .. import planner
 from ..lp.highs import HighsFailure, solve_max_min
 from ..lp.normal_form import normal_form_lp
 from ..lp.reduced_lp import reduced_lp
+from ..planner import routes
 from ..solution.bracket import OPTIMAL_GAP, Bracket, Start, first_certificate
 from .exact_step import close_exactly
 
@@ -21,11 +21,11 @@ def import_tools(method: str) -> None:
         import_module(".finish", __package__)
 
 
-def follow(route: planner.Route, bracket: Bracket, start: Start | None = None) -> None:
+def follow(route: routes.Route, bracket: Bracket, start: Start | None = None) -> None:
     """Narrow the bracket to the route's gap, or close it if the route is to an exact value."""
     payoff = bracket.payoff
     gap = max(route.gap, 4 * bracket.margin)  # Outward rounding alone leaves twice the margin.
-    if start is not None or payoff.tree.size < planner.SLOW_TO_PROVE:
+    if start is not None or payoff.tree.size < routes.SLOW_TO_PROVE:
         bracket.offer_stops(*(start or cold_start(bracket)))
     start = start or cold_start(bracket)
     if route.method != "large-game":
@@ -55,7 +55,7 @@ def _solve_whole(bracket: Bracket, method: str, exact: bool) -> None:
     bracket.check_stop()
 
 
-def _solve_large(bracket: Bracket, start: Start, gap: float, route: planner.Route) -> None:
+def _solve_large(bracket: Bracket, start: Start, gap: float, route: routes.Route) -> None:
     # These load numba, which a small game should not wait for.
     from .descending import Descending
     from .finish import finish

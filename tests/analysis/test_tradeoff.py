@@ -5,7 +5,8 @@ import pytest
 
 from byzsec.analysis import GameModel, tradeoff
 from byzsec.discretize import FiniteGame
-from byzsec.solvers import planner, solve, worst_case
+from byzsec.solvers import solve, worst_case
+from byzsec.solvers.planner import routes
 
 
 @pytest.mark.parametrize(
@@ -23,7 +24,7 @@ from byzsec.solvers import planner, solve, worst_case
 def test_no_strategy_beats_a_point_by_more_than_its_gap(game, by_descent, monkeypatch):
     value = solve(game).value
     if by_descent:
-        monkeypatch.setattr(planner, "_WHOLE_LP_WORK", 0)
+        monkeypatch.setattr(routes, "_WHOLE_LP_WORK", 0)
     wanted, model = 1e-3 if by_descent else 1e-9, GameModel(game)
     points = tradeoff(game, 3, gap=wanted).points
     assert points[-1].robustness >= value - 2 * wanted
@@ -53,7 +54,7 @@ def test_the_descents_strategies_are_evaluated_exactly():
 def test_a_refusal_suggests_what_is_then_accepted(words, byzsec):
     slots = int(byzsec(f"tradeoff {words}").refusal.split("--slots ")[1].split()[0])
     gap = 1e-9 if "gap" in words else None
-    assert planner.frontier_route(FiniteGame(int(words.split()[1]), slots), gap).gap <= 1e-3
+    assert routes.frontier_route(FiniteGame(int(words.split()[1]), slots), gap).gap <= 1e-3
 
 
 def test_the_table_for_a_spreadsheet(byzsec):

@@ -14,7 +14,8 @@ from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
 from byzsec.discretize.payoff.below import Below
 from byzsec.discretize.payoff.payoff import Payoff
 from byzsec.game import InputError, TooLargeError, play
-from byzsec.solvers import Solution, cell_planner, load_solution, solve, verify
+from byzsec.solvers import Solution, load_solution, solve, verify
+from byzsec.solvers.planner import refining
 from byzsec.solvers.solution.float_responses import wins_of
 
 VALUE = 0.76306  # For n = 3, to five places.
@@ -108,7 +109,7 @@ def test_a_gap_is_reached_by_refining(tmp_path):
 
 def test_the_descent_agrees_with_the_lp(monkeypatch, tmp_path):
     by_lp = solved(4, 3)
-    monkeypatch.setattr(cell_planner, "most_lp_work", lambda *_: 0)
+    monkeypatch.setattr(refining, "most_lp_work", lambda *_: 0)
     solution = solve(ContinuousGame(4), cells=3, output=tmp_path / "s.json")
     slack = 0.03 * (solution.upper - solution.lower)
     assert solution.status == "games_solved"
@@ -172,9 +173,9 @@ def test_refusals(words, cause, byzsec):
 def test_advice_on_cells_can_be_followed():
     game = ContinuousGame(6)
     with pytest.raises(TooLargeError) as refusal:
-        cell_planner.fixed_cells(game, 500, None)
+        refining.fixed_cells(game, 500, None)
     cells = int(str(refusal.value).split("--cells ")[1].split()[0])
-    assert cell_planner.fixed_cells(game, cells, None).below.cells == cells
+    assert refining.fixed_cells(game, cells, None).below.cells == cells
 
 
 def test_the_two_kinds_of_game_do_not_start_each_other():

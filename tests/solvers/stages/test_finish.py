@@ -11,9 +11,10 @@ from small_games import small_games
 from byzsec.discretize import FiniteGame
 from byzsec.discretize.payoff.payoff import game_payoff
 from byzsec.discretize.tree import flatten
-from byzsec.solvers import finish_planner, solve, verify
+from byzsec.solvers import solve, verify
 from byzsec.solvers.lp.interior import paths
 from byzsec.solvers.lp.reduced_lp import reduced_lp
+from byzsec.solvers.planner import finishing
 from byzsec.solvers.solution.bracket import Bracket, Stopped
 from byzsec.solvers.stages import finish as stage
 
@@ -31,8 +32,8 @@ GAMES = [
 
 @pytest.fixture
 def no_simplex(monkeypatch):
-    monkeypatch.setattr(finish_planner, "_TINY_WORK", -1)
-    monkeypatch.setattr(finish_planner, "_MOST_SIMPLEX_WORK", -1)
+    monkeypatch.setattr(finishing, "_TINY_WORK", -1)
+    monkeypatch.setattr(finishing, "_MOST_SIMPLEX_WORK", -1)
 
 
 def finished(game, exact=False, bracket=None, hidden=slice(0)):
@@ -55,7 +56,7 @@ def mixed_decisions(best):
 def test_either_method_proves_the_value_of_the_whole_lp(game, method, monkeypatch, tmp_path):
     value = solve(game, method="sequence-form", exact=True).exact
     for limit in "_TINY_WORK", "_MOST_SIMPLEX_WORK":
-        monkeypatch.setattr(finish_planner, limit, 1e99 if method == "simplex" else -1)
+        monkeypatch.setattr(finishing, limit, 1e99 if method == "simplex" else -1)
     for exact in False, True:
         solution = solve(game, method="large-game", exact=exact, output=tmp_path / "s.json")
         assert (solution.method, solution.status) == ("large-game", "optimal")
@@ -68,8 +69,8 @@ def test_either_method_proves_the_value_of_the_whole_lp(game, method, monkeypatc
 @given(small_games())
 def test_the_faces_give_strategies_that_prove_the_fraction(game):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(finish_planner, "_TINY_WORK", -1)
-        patch.setattr(finish_planner, "_MOST_SIMPLEX_WORK", -1)
+        patch.setattr(finishing, "_TINY_WORK", -1)
+        patch.setattr(finishing, "_MOST_SIMPLEX_WORK", -1)
         solution = solve(game, method="large-game", exact=True)
     adversary = [(each.reds, weight) for each, weight in solution.adversary]
     assert naive.worst_case(game, solution.algorithm) == solution.exact
@@ -98,7 +99,7 @@ def test_inputs_left_out_at_first_are_added_back(no_simplex, monkeypatch):
 def test_the_algorithm_is_as_tidy_as_the_simplex_methods(no_simplex, monkeypatch):
     game = FiniteGame(3, 27)
     tidy, vertex = finished(game), solve(game, method="sequence-form").algorithm
-    monkeypatch.setattr(finish_planner, "_MOST_TIDIED_INPUTS", 0)
+    monkeypatch.setattr(finishing, "_MOST_TIDIED_INPUTS", 0)
     middle = finished(game)
     assert max(tidy.gap, middle.gap) <= 1e-9
     assert mixed_decisions(tidy) <= mixed_decisions(vertex) + 1 < mixed_decisions(middle) / 3
@@ -113,7 +114,7 @@ def test_the_adversary_has_no_crumbs_of_weight_on_inputs_that_are_not_tight(no_s
 
 
 def test_the_simplex_method_takes_over_where_the_other_stalls(monkeypatch):
-    monkeypatch.setattr(finish_planner, "_TINY_WORK", -1)
+    monkeypatch.setattr(finishing, "_TINY_WORK", -1)
     monkeypatch.setattr(paths, "_MOST_STEPS", 2)
     assert finished(FiniteGame(3, 8), exact=True).exact == EXACT_VALUES[FiniteGame(3, 8)]
 

@@ -6,12 +6,12 @@ Both games grow with one *scale*. The width of the interval falls about like a p
 from dataclasses import dataclass
 from math import ceil, comb, factorial, perm
 
-from ..discretize import ContinuousGame, Knots
-from ..discretize.size import MOST_TABULATED
-from ..discretize.terms import whole_number
-from ..support.errors import InputError, TooLargeError
-from ..support.machine import fits_in_memory, memory_limit
-from ..support.numerals import bytes_text
+from ...discretize import ContinuousGame, Knots
+from ...discretize.size import MOST_TABULATED
+from ...discretize.terms import whole_number
+from ...support.errors import InputError, TooLargeError
+from ...support.machine import fits_in_memory, memory_limit
+from ...support.numerals import bytes_text
 
 PILOT_CELLS = 2
 """A game on this few cells shows which orders of the reds' ranks the adversary uses."""

@@ -1,16 +1,12 @@
-"""Every choice of method, and the reason for each threshold.
-
-`choose_route` decides before anything is built. The choices of the finish, which depend on what the
-descent has found, are in `finish_planner.py`, and those for continuous time in `cell_planner.py`.
-"""
+"""The route of a finite game: its method and its gap, chosen before anything is built."""
 
 import math
 import warnings
 from dataclasses import dataclass
 
-from ..discretize import FiniteGame
-from ..discretize.policies import policy_digits
-from ..discretize.size import (
+from ...discretize import FiniteGame
+from ...discretize.policies import policy_digits
+from ...discretize.size import (
     check_evaluable,
     check_tabulable,
     is_tabulable,
@@ -19,12 +15,12 @@ from ..discretize.size import (
     nearest_that_fits,
     size_text,
 )
-from ..support.errors import InputError, InputWarning, TooLargeError
-from ..support.machine import fits_in_memory
-from ..support.numerals import bytes_text, count_text
-from .finish_planner import why_not_exact
-from .lp.reduced_lp import BYTES_PER_ENTRY
-from .solution.bracket import OPTIMAL_GAP
+from ...support.errors import InputError, InputWarning, TooLargeError
+from ...support.machine import fits_in_memory
+from ...support.numerals import bytes_text, count_text
+from ..lp.reduced_lp import BYTES_PER_ENTRY
+from ..solution.bracket import OPTIMAL_GAP
+from .finishing import why_not_exact
 
 METHODS = ("auto", "normal-form", "sequence-form", "large-game")
 

@@ -4,12 +4,12 @@ An LP's size is its inputs and its payoff entries. The simplex method's time gro
 product, and the interior-point method's like the cube of the inputs.
 """
 
-from ..discretize import FiniteGame
-from ..discretize.definition import inputs_with
-from ..discretize.size import is_tabulable, matrix_entries, nearest_that_fits
-from ..support.machine import fits_in_memory
-from ..support.numerals import count_text
-from .lp.reduced_lp import BYTES_PER_ENTRY
+from ...discretize import FiniteGame
+from ...discretize.definition import inputs_with
+from ...discretize.size import is_tabulable, matrix_entries, nearest_that_fits
+from ...support.machine import fits_in_memory
+from ...support.numerals import count_text
+from ..lp.reduced_lp import BYTES_PER_ENTRY
 
 CLOSE_INPUT = 0.04
 """An input on which the descent's algorithm wins this much above the value is seldom tight."""

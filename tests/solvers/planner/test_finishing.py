@@ -3,7 +3,7 @@ import re
 import pytest
 
 from byzsec.discretize import FiniteGame
-from byzsec.solvers.finish_planner import why_not_exact
+from byzsec.solvers.planner.finishing import why_not_exact
 
 
 @pytest.mark.parametrize("size", [(2, 50), (3, 27), (3, 270), (4, 32), (4, 64), (5, 12)])
