@@ -31,8 +31,7 @@ _QUICK_INPUTS = 100_000
 _TINY, _TINY_VALUES = 10_000, 120
 _STARTS = 4
 _GRADINGS = 1, 0.8, 1.25
-SEARCH_SHARE = 0.75
-"""Of the time; the rest is for rounding."""
+_ROUNDING_SHARE = 0.25
 _ROUNDS = 7
 
 Report = Callable[[float], None]
@@ -56,35 +55,52 @@ def inputs_below(game: Game, cells: int) -> int:
     return 0 if isinstance(game, FiniteGame) else comb(places + reds, reds) * perm(game.n, reds)
 
 
-def search(game: Game, remember: str, cells: int, seconds: float, report: Report) -> ShortRule:
-    """The best rule found. `report` is told the guarantee so far, in floats."""
-    began = time.monotonic()
-    budget = Budget(40, began + SEARCH_SHARE * seconds)
-    rough, on_grid = _rough_game(game), isinstance(game, FiniteGame)
-    first = min(cells, 2 if inputs_below(game, 2) <= _QUICK_INPUTS else 1)
-    starts = _starts(rough, first, budget)
-    draft = max((climb(each, budget, radius=0.2) for each in starts), key=merit)
-    stages = [("nothing", count) for count in sorted({min(2 * first, cells), cells})]
-    stages += [(remember, cells)] * (remember != "nothing")
-    for memory, count in stages:
-        report(draft.guarantee)
-        # On a grid, a remembered slot is rounded down to a knot, so wins jump as knots move.
-        finer = _refined(draft, memory, count, budget, memory != "time" or not on_grid)
-        if budget.is_spent():  # Knots that had no time to settle may be worse than the old ones.
-            draft = max(draft, finer, key=merit)
-            break
-        draft = finer
-    draft = draft.recast(rough, remember, draft.times)
+def search(
+    game: Game, remember: str, cells: int, seconds: float, report: Report
+) -> tuple[ShortRule, bool]:
+    """The best rule found, and whether time ran out. `report` is told the guarantee so far."""
+    end, rough = time.monotonic() + seconds, _rough_game(game)
+    reserve = _ROUNDING_SHARE * seconds
+    budget = Budget(40, end - reserve)
+    draft = _coarse_to_fine(rough, remember, cells, budget, report)
     if rough != game:
         draft = draft.recast(game, remember, draft.times)
-        draft = climb(draft, replace(budget, steps=12), radius=0.05, move_knots=remember != "time")
-    draft = draft.recast(game, remember, _short_knots(draft))
+        end -= _step_seconds(draft)  # A step that has begun is not broken off.
+        budget = Budget(12, end - reserve)
+        draft = climb(draft, budget, radius=0.05, move_knots=remember != "time")
+    was_cut = budget.is_spent()
     report(draft.guarantee)
-    last = Budget(40 if rough == game else 10, began + (1 + SEARCH_SHARE) / 2 * seconds)
-    draft = climb(draft, last, radius=0.03)
-    if on_grid and _is_tiny(draft):
+    budget = replace(budget, deadline=end - reserve / 2)
+    draft = climb(draft.recast(game, remember, _short_knots(draft)), budget, radius=0.03)
+    if isinstance(game, FiniteGame) and _is_tiny(draft):
         draft = _shifted_knots(draft, replace(budget, steps=6))
-    return _rule(_short_chances(draft, Budget(3, began + seconds), _ROUNDS if rough == game else 2))
+    draft = _short_chances(draft, Budget(3, end), _ROUNDS if rough == game else 2)
+    return _rule(draft), was_cut or time.monotonic() > end
+
+
+def _coarse_to_fine(game: Game, remember: str, cells: int, budget: Budget, report: Report) -> Draft:
+    first = min(cells, 2 if inputs_below(game, 2) <= _QUICK_INPUTS else 1)
+    starts = _starts(game, first, budget)
+    draft = max((climb(each, budget, radius=0.2) for each in starts), key=merit)
+    stages = [("nothing", count) for count in sorted({min(2 * first, cells), cells})]
+    for memory, count in stages + [(remember, cells)] * (remember != "nothing"):
+        report(draft.guarantee)
+        # On a grid, a remembered slot is rounded down to a knot, so wins jump as knots move.
+        is_smooth = memory != "time" or not isinstance(game, FiniteGame)
+        finer = _refined(draft, memory, count, budget, is_smooth)
+        if budget.is_spent():  # Knots that had no time to settle may be worse than the old ones.
+            draft = max(draft, finer, key=merit)
+            return draft.recast(game, remember, draft.times)
+        draft = finer
+    return draft
+
+
+def _step_seconds(draft: Draft) -> float:
+    """At most about what one step takes: an evaluation for each value."""
+    merit(draft)  # The first evaluation also builds the payoff.
+    began = time.monotonic()
+    merit(replace(draft))
+    return (time.monotonic() - began) * draft.values.size
 
 
 def _is_tiny(draft: Draft) -> bool:

@@ -20,7 +20,7 @@ from ..solution.float_responses import wins_of
 from ..solution.solution import Solution
 from ..supervisor import check_limits
 from .draft import Game
-from .search import SEARCH_SHARE, default_cells, inputs_below, search
+from .search import default_cells, inputs_below, search
 
 _MOST_KNOTS = 25
 _MOST_VALUES = 2000
@@ -57,8 +57,10 @@ def simplify(
     check_limits(None, time_limit)
     cells = _cells(solution.game, remember, knots)
     with threadpool_limits(1):
-        rule = search(solution.game, remember, cells, time_limit, progress or (lambda _: None))
-    status = "time_limit" if time.monotonic() - began > SEARCH_SHARE * time_limit else "gap_reached"
+        rule, was_cut = search(
+            solution.game, remember, cells, time_limit, progress or (lambda _: None)
+        )
+    status = "time_limit" if was_cut else "gap_reached"
     algorithm: Any = rule.strategy()
     lower = proved_guarantee(algorithm)
     if lower > solution.upper:
