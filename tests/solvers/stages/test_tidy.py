@@ -15,5 +15,5 @@ def test_a_blurred_algorithm_gets_plainer_and_keeps_its_bound():
     bracket.offer_stops(blurred, solution._weights)
     before = bracket.best
     tidy(bracket, before.gap)
-    assert (flatten(bracket.best.stops) % 1 > 0).mean() < 0.9
-    assert before.lower <= bracket.best.lower <= worst_case(Strategy(game, bracket.best.stops))
+    assert (flatten(bracket.best.stops) % 1 == 0).sum() > 10
+    assert before.lower < bracket.best.lower <= worst_case(Strategy(game, bracket.best.stops))
