@@ -18,8 +18,8 @@ from byzsec.algorithms import ArgueOrdinal, Dynkin, KnownDistribution, OnlineThr
 from byzsec.analysis import Estimate, attack, simulate
 from byzsec.discretize import Distribution, PureInput
 from byzsec.game import Algorithm, ThresholdMixture
-from byzsec.solvers.proof.thresholds.verify import prove_thresholds
-from byzsec.solvers.thresholds.solve import GRIDS, solve_thresholds
+from byzsec.solvers import prove_thresholds, solve_thresholds
+from byzsec.solvers.thresholds.solve import GRIDS
 
 TRIALS = {10: (100_000, 40_000), 100: (40_000, 20_000), 10_000: (3_000, 2_000)}
 """For each n, the trials of the search and the fresh ones."""

@@ -37,7 +37,7 @@ def read_threshold_document(path: FilePath) -> dict[str, Any]:
         raise InputError(f"{path} holds no threshold rules; `byzsec thresholds -o FILE` saves some")
     version = document.get("version")
     if type(version) is not int or version < 1:
-        raise InputError(f"{path} has no valid format version")
+        raise InputError(f"{path} has no valid format version: {version!r:.40}")
     if version > VERSION:
         raise InputError(
             f"{path} needs a newer byzsec: its format version is {version}, not {VERSION}"
