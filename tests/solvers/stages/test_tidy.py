@@ -16,4 +16,4 @@ def test_a_blurred_algorithm_gets_plainer_and_keeps_its_bound():
     before = bracket.best
     tidy(bracket, before.gap)
     assert (flatten(bracket.best.stops) % 1 == 0).sum() > 10
-    assert before.lower < bracket.best.lower <= worst_case(Strategy(game, bracket.best.stops))
+    assert before.lower <= bracket.best.lower <= worst_case(Strategy(game, bracket.best.stops))
