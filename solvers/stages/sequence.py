@@ -11,6 +11,7 @@ from ..lp.reduced_lp import reduced_lp
 from ..planner import routes
 from ..solution.bracket import OPTIMAL_GAP, Bracket, Start, first_certificate
 from .exact_step import close_exactly
+from .tidy import tidy
 
 
 def import_tools(method: str) -> None:
@@ -65,6 +66,7 @@ def _solve_large(bracket: Bracket, start: Start, gap: float, route: routes.Route
     while exact or bracket.gap > gap:
         if finish_at is None:
             descending.narrow(gap)
+            tidy(bracket, gap)
         else:
             # If the LP falls short, the descent goes on, and fewer inputs will be close next time.
             finish(bracket, descending.narrow(finish_at), gap, exact)
