@@ -1,4 +1,4 @@
-"""Break the algorithms and the simulator in small ways, and list what their tests let through.
+"""Break the algorithms, the simulator and the verifier, and list what their tests let through.
 
     python benchmarks/mutation.py [--sample 25] [--seed 0] [pricing trials ...]
 
@@ -22,6 +22,7 @@ _BUDGETS = "algorithms/value/test_budgets.py"
 _MATROIDS = "algorithms/value/test_matroids.py"
 _ARGUMENTS = "analysis/simulation/test_arguments.py"
 _TRIALS = "analysis/simulation/test_trials.py"
+_FAST = "solvers/proof/test_fast_verifiers.py"
 TESTS_OF = {
     "algorithms/value/pricing.py": ["algorithms/value/test_pricing.py"],
     "algorithms/value/knapsack.py": [_BUDGETS, "algorithms/value/test_pricing.py"],
@@ -41,6 +42,11 @@ TESTS_OF = {
     "analysis/simulation/trials.py": [_TRIALS],
     "analysis/simulation/estimates.py": ["analysis/simulation/test_estimates.py"],
     "analysis/simulation/simulate.py": [_TRIALS, _ARGUMENTS],
+    "solvers/proof/wide.py": ["solvers/proof/test_wide.py"],
+    "solvers/proof/claim.py": ["solvers/proof/test_claim.py"],
+    "solvers/proof/chances.py": [_FAST],
+    "solvers/proof/finite.py": [_FAST],
+    "solvers/proof/continuous.py": [_FAST, "solvers/proof/test_continuous_claims.py"],
 }
 # Slips that a person might make. Most of the other operators only raise a TypeError.
 _SLIPS = (

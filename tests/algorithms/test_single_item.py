@@ -118,3 +118,7 @@ def test_dynkin_takes_the_first_record_after_its_passes():
 
 def test_single_value_is_scored_by_value():
     assert (SingleValue().ordinal, Dynkin().ordinal) == (False, True)
+
+
+def test_two_checkpoints_needs_no_n_and_may_watch_to_the_end():
+    assert not TwoCheckpoints(0, 1).start().offer(1, 5)

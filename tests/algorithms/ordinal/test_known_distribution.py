@@ -9,7 +9,7 @@ from known_inputs import SEVEN, mixture
 from byzsec.algorithms import KnownDistribution
 from byzsec.analysis import Against
 from byzsec.discretize import FiniteGame
-from byzsec.game import InputError
+from byzsec.game import Arrival, InputError
 
 OVERLAPPING = mixture(
     ("1/2", [(0, 5), (2, 1)]), ("1/3", [(3, 2), (4, 4)]), ("1/6", [(2, 3), (2, 1), (5, 5)])
@@ -100,3 +100,25 @@ def test_refusals():
         algorithm.posterior([], 7, 4)
     with pytest.raises(InputError, match="differ"):
         algorithm.candidate_sets([(0, 1), (0.1, 1)], 7)
+
+
+@pytest.mark.parametrize("reds", [[(0, 3), (2, 1)], [(3, 1), (3, 3)]])
+def test_every_branch_takes_what_a_direct_reading_takes(reds):
+    # One has a red just under g2 in I_0, and the other a burst exactly on the checkpoint 3/4.
+    game = FiniteGame(5, 4, "random")
+    known = mixture(("1/2", reds), ("1/2", [(3, 1), (4, 5)]))
+    algorithm = KnownDistribution(known, 4, "random", 1)
+    algorithm.branches(6)  # Its posterior for another n must not be used again.
+    masses = naive_algorithms.posteriors(game, known, 1)
+    for _, outcome in naive_algorithms.counted_outcomes(game, known.inputs[0].reds):
+        expected = naive_algorithms.known_branches(game, outcome, masses, 1)
+        stream = [Arrival(slot / 4, 6 - rank) for slot, rank in outcome]
+        for branch in algorithm.branches(5)[:2]:
+            picks = [
+                (weight, next((6 - each.value for each in stream if rule.wants(each)), None))
+                for weight, rule in branch.weighted_rules()
+            ]
+            assert picks == expected[branch.name]
+        seen = [each[:2] for each in stream if each.time <= 0.75]
+        mass = masses[1, naive_algorithms.seen_by(game, outcome, 0.75)]
+        assert algorithm.posterior(seen, 5, 1) == [mass[k] / mass[None] for k in range(len(seen))]

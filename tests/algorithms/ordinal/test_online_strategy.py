@@ -1,14 +1,15 @@
 from collections import Counter
 from functools import cache
+from random import Random
 
 import numpy as np
 import pytest
 
 from byzsec.algorithms import OnlineStrategy, RandomElement
 from byzsec.analysis import simulate
-from byzsec.discretize import FiniteGame, Strategy
+from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
 from byzsec.discretize.tree import history_tree
-from byzsec.game import InputError, Instance, play
+from byzsec.game import Arrival, InputError, Instance, play
 from byzsec.solvers import solve
 
 GAME = FiniteGame(3, 8)
@@ -69,3 +70,16 @@ def test_it_plays_only_its_own_n():
         algorithm.start(4)
     with pytest.raises(InputError, match="more arrivals than n = 3"):
         play(algorithm, [(0.1, 1)] * 4)
+
+
+def test_it_wants_nothing_after_its_own_n():
+    rule = OnlineStrategy(optimum().algorithm).draw(9, Random(0))
+    assert [rule.wants(Arrival(0.5, value)) for value in (3, 2, 1, 9)][2:] == [True, False]
+
+
+def test_a_continuous_strategy_draws_its_shift():
+    strategy = solve(ContinuousGame(3), cells=2).algorithm
+    algorithm = OnlineStrategy(strategy)
+    for time in (0.1, 0.4, 0.7):
+        first = np.mean([algorithm.start(seed=seed).offer(time, 1) for seed in range(600)])
+        assert first == pytest.approx(strategy.pick_probability([(time, 1)]), abs=0.05)

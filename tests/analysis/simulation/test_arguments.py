@@ -111,3 +111,12 @@ def test_an_instance_is_told_only_if_a_distribution_can_hold_it():
         with pytest.raises(InputError, match="--against"):
             ToBeTold(10).told(instance)
         ToBeTold(10).told(ToBeTold(10).tellable(instance))
+
+
+def test_the_last_batch_is_cut_to_the_trials_asked_for():
+    assert simulate(named.RandomElement(), Instance([1, 2]), 1500, 1).trials == 1500
+
+
+def test_a_told_distribution_must_be_on_the_adversarys_grid():
+    with pytest.raises(InputError, match="27 slots, not 8"):
+        simulate(named.KnownDistribution(THREE), Against(THREE, 3, 8))
