@@ -77,7 +77,7 @@ def memory_price(
     solutions: Iterable[Solution],
     remember: Sequence[str] = MEMORIES,
     *,
-    trials: int = 10_000,
+    trials: int = 4000,
     seed: int = 0,
     **search: Any,
 ) -> MemoryPrice:

@@ -24,7 +24,7 @@ def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> "Figu
 
     def style(label: str) -> dict[str, Any]:
         place = next(places)
-        marker, colour = MARKERS[place % len(MARKERS)], COLOURS[place % (len(COLOURS) - 1)]
+        marker, colour = (*MARKERS, "+")[place], (*COLOURS[:-1], "0.7", "0.3")[place]
         return {"label": label, "marker": marker, "color": colour, "markersize": 4.5}
 
     with drawing(path, 9.4, 5.0) as figure:

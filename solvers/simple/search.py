@@ -83,16 +83,18 @@ def _coarse_to_fine(game: Game, remember: str, cells: int, budget: Budget, repor
     starts = _starts(game, first, budget)
     draft = max((climb(each, budget, radius=0.2) for each in starts), key=merit)
     stages = [("nothing", count) for count in sorted({min(2 * first, cells), cells})]
-    for memory, count in stages + [(remember, cells)] * (remember != "nothing"):
+    if len(cases(game.n, remember, cells + 1)) > len(draft.cases):
+        stages.append((remember, cells))
+    for memory, count in stages:
         report(draft.guarantee)
         # On a grid, a remembered slot is rounded down to a knot, so wins jump as knots move.
         is_smooth = memory != "time" or not isinstance(game, FiniteGame)
         finer = _refined(draft, memory, count, budget, is_smooth)
         if budget.is_spent():  # Knots that had no time to settle may be worse than the old ones.
             draft = max(draft, finer, key=merit)
-            return draft.recast(game, remember, draft.times)
+            break
         draft = finer
-    return draft
+    return draft.recast(game, remember, draft.times)
 
 
 def _step_seconds(draft: Draft) -> float:
@@ -179,7 +181,7 @@ def _short_chances(draft: Draft, budget: Budget, rounds: int) -> Draft:
         draft = replace(draft, values=np.where(held, rounded, draft.values))
         draft = climb(draft, budget, radius=0.004, held=held)
     draft = replace(draft, values=draft.values.round(_CHANCE_PLACES))
-    if _is_tiny(draft):
+    if draft.used.sum() <= _TINY_VALUES:
         draft = climb_in_units(draft, budget, 10**-_CHANCE_PLACES)
     return draft
 

@@ -1,7 +1,9 @@
 import json
+import re
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from pathlib import Path
 from unittest.mock import patch
 
 import naive
@@ -10,8 +12,9 @@ import pytest
 import real_time
 from printed_rule import PrintedRule
 
-from byzsec.discretize import ContinuousGame, FiniteGame
+from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
 from byzsec.discretize.strategies.curves import MEMORIES, cases
+from byzsec.discretize.tree import slot_tree
 from byzsec.solvers import load_solution, solve, verify
 from byzsec.solvers.simple import search
 from byzsec.solvers.simple import simplify as simplifying
@@ -190,3 +193,14 @@ def test_a_huge_grid_and_a_false_bound_are_refused(monkeypatch):
     monkeypatch.setattr(simplifying, "_MOST_HISTORIES", 20)
     with pytest.raises(TooLargeError, match="--slots 3"):
         simplify(solved(FiniteGame(3, 4)))
+
+
+def test_the_rule_in_the_docs_guarantees_what_they_say():
+    page = (Path(__file__).parents[3] / "docs" / "simplify.md").read_text()
+    printed, game = PrintedRule(page), ContinuousGame(4)
+    tree = slot_tree((len(printed.knots) - 1,) * 3)
+    histories = ShiftedStrategy(game, Knots(printed.knots), tree.split(np.zeros(tree.size))).rows()
+    stops = [printed.chance([(printed.knots[s], r) for s, r in each]) for each, _ in histories]
+    strategy = ShiftedStrategy(game, Knots(printed.knots), tree.split(np.array(stops)))
+    stated = float(re.search(r"at least ([\d.]+) \(proved", page)[1])
+    assert 0.585 < stated <= simplifying.proved_guarantee(strategy) < stated + 1e-6
