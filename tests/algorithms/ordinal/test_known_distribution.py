@@ -21,6 +21,7 @@ OVERLAPPING = mixture(
     [
         (FiniteGame(7, 12), SEVEN, 3),
         (FiniteGame(5, 7), OVERLAPPING, 1),
+        (FiniteGame(5, 4, "random"), mixture(("1/2", [(3, 1), (3, 2)]), ("1/2", [(3, 2)])), 1),
         (FiniteGame(5, 5, "random"), OVERLAPPING, 1),
     ],
 )
@@ -102,11 +103,11 @@ def test_refusals():
         algorithm.candidate_sets([(0, 1), (0.1, 1)], 7)
 
 
-@pytest.mark.parametrize("reds", [[(0, 3), (2, 1)], [(3, 1), (3, 3)]])
+@pytest.mark.parametrize("reds", [[(0, 4), (2, 1)], [(3, 1), (3, 4)]])
 def test_every_branch_takes_what_a_direct_reading_takes(reds):
     # One has a red just under g2 in I_0, and the other a burst exactly on the checkpoint 3/4.
     game = FiniteGame(5, 4, "random")
-    known = mixture(("1/2", reds), ("1/2", [(3, 1), (4, 5)]))
+    known = mixture(("1/2", reds), ("1/4", [(3, 1), (4, 5)]), ("1/4", [(2, 2)]))
     algorithm = KnownDistribution(known, 4, "random", 1)
     algorithm.branches(6)  # Its posterior for another n must not be used again.
     masses = naive_algorithms.posteriors(game, known, 1)
@@ -122,3 +123,14 @@ def test_every_branch_takes_what_a_direct_reading_takes(reds):
         seen = [each[:2] for each in stream if each.time <= 0.75]
         mass = masses[1, naive_algorithms.seen_by(game, outcome, 0.75)]
         assert algorithm.posterior(seen, 5, 1) == [mass[k] / mass[None] for k in range(len(seen))]
+
+
+def test_the_checkpoints_branch_watches_each_interval_in_turn():
+    branch = KnownDistribution(mixture((1, [])), intervals=2).branches(4)[0]
+    watched = [rule.checkpoints for _, rule in branch.weighted_rules()]
+    assert watched == [(0.25, 0.5), (0.5, 0.75)]
+
+
+def test_a_red_just_below_the_second_best_green_can_fill_the_bottom_part():
+    algorithm = KnownDistribution(mixture((1, [(0, 4), (2, 1)])), 4, intervals=1)
+    assert algorithm.candidate_sets([(0, 2), (0.1, 1), (0.2, 3), (0.5, 9)], 5)[-1] == [3]
