@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from networkx import MultiDiGraph
 
-_MOST_LINES = 64
+_MOST_LINES = 84
 """In one column: what a page holds."""
 _BOX_LETTERS = 44
 _LINE_INCHES = 0.125

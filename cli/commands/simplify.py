@@ -40,8 +40,7 @@ def run(
     """Find a rule short enough to print, and prove what it guarantees."""
     from ...analysis import plot_algorithm
     from ...analysis.plots.figures import check_picture_path
-    from ...solvers import load_solution
-    from ...solvers.simple.simplify import simplify
+    from ...solvers import load_solution, simplify
     from ...solvers.solution.writing import check_format
     from ...support.files import check_writable
 

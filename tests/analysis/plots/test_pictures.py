@@ -178,3 +178,8 @@ def test_a_large_diagram_fits_a_page_and_names_only_states_that_it_draws():
     assert max(figure.get_size_inches()) < 12
     assert "graphml" in figure.get_supxlabel()
     assert "simplify" in figure.get_supxlabel()
+
+
+def test_the_diagram_of_three_elements_is_drawn_whole():
+    graph = decision_diagram(solve(FiniteGame(3)))
+    assert len([t for t in plot_diagram(graph).axes[0].texts if t.get_text()]) == len(graph) - 1
