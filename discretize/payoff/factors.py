@@ -48,6 +48,7 @@ from ..inputs import Block
 from ..tree import Level, rank_columns
 from .rule import GREEN, RED, Pattern, TimingRule
 
+_MOST_DOUBLES = 10**7
 _WORTH_THREADS = 20_000
 _MOST_THREADS = 2
 """Each thread holds several arrays as long as the level."""
@@ -103,7 +104,19 @@ def time_maps(rule: TimingRule, level: Level, blocks: Sequence[Block]) -> TimeMa
     with ThreadPoolExecutor(min(available_cores(), _MOST_THREADS)) as threads:
         is_long = len(level.slots) + offsets[-1] > _WORTH_THREADS
         pasts, futures = zip(*(threads.map if is_long else map)(of_pattern, occurring), strict=True)
-    return TimeMaps(side_by_side(pasts), csr_array(vstack(futures, "csr")), patterns, offsets)
+    past, future = side_by_side(pasts), csr_array(vstack(futures, "csr"))
+    return TimeMaps(_compact(past), _compact(future), patterns, offsets)
+
+
+def _compact(matrix: csr_array) -> csr_array:
+    """The map in its final form: if very large, in single floats where that rounds nothing."""
+    matrix.sum_duplicates()  # Else SciPy might later sort the indices under the descent.
+    if (
+        matrix.nnz > _MOST_DOUBLES
+        and ((singles := matrix.data.astype(np.float32)) == matrix.data).all()
+    ):
+        matrix.data = singles
+    return matrix
 
 
 def _fits(pattern: Pattern, block: Block, n: int) -> bool:
@@ -137,7 +150,8 @@ def rank_map(
     least_big = ranks[:, block.reds + rule.target - 1] if only_big else np.full(orders, n)
     rows, seating = np.nonzero(arrivals[:, :, -1] <= least_big[:, None])
     columns = owners[seating] * factorial(shown) + rank_columns(arrivals[rows, seating, :shown])
-    return sparse([(rows, columns, np.ones_like(rows))], (orders, len(patterns) * factorial(shown)))
+    counts = rows, columns, np.full(len(rows), rule.scale_of(block))
+    return sparse([counts], (orders, len(patterns) * factorial(shown)))
 
 
 def _seatings(pattern: Pattern, reds: int, n: int, length: int) -> Ints:

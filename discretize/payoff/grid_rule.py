@@ -66,6 +66,10 @@ class GridRule(TimingRule):
     def inputs(self) -> InputTable:
         return input_table(self.game)
 
+    def scale_of(self, block: Block) -> int:
+        """Fewer greens have fewer outcomes; this brings every block to one denominator."""
+        return int(self.slots ** (block.reds - self.game.reds[0]))
+
     def within(self, window: range) -> Self:
         """The rule that counts only the outcomes whose n-th element falls in these slots."""
         narrowed = copy(self)
@@ -113,6 +117,4 @@ class GridRule(TimingRule):
             last_red = block.slots[rows, -1]
             weights *= (window.start <= last_red) & (last_red < window.stop)
         kept = np.flatnonzero(weights)
-        # Fewer greens have fewer outcomes; bring every block to one denominator.
-        counts = weights[kept] * slots ** (block.reds - self.game.reds[0])
-        return sparse([(places[kept], rows[kept], counts)], (len(keys), len(block.slots)))
+        return sparse([(places[kept], rows[kept], weights[kept])], (len(keys), len(block.slots)))

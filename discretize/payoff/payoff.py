@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
+from itertools import pairwise
 from math import factorial, lcm
 
 import numpy as np
@@ -10,7 +11,6 @@ from scipy.sparse import csc_array, csr_array, hstack
 from ..arrays import Ints, Numbers, expand_ranges, sparse
 from ..finite_game import FiniteGame
 from ..strategies.plans import PlanPiece
-from ..tree import flatten
 from .factors import Factors, TimeMaps, rank_map, time_maps
 from .grid_rule import GridRule
 from .rule import TimingRule
@@ -18,6 +18,7 @@ from .timing import timing_rule
 
 _EXACT_CHUNK = 200_000
 _MOST_LIMBS = 12
+_ENTRIES_AT_ONCE, _LEAST_ROWS = 2**18, 16
 
 
 class Payoff:
@@ -57,13 +58,13 @@ class Payoff:
 
     def to_keys(self, factors: Factors, weights: Numbers) -> Numbers:
         """The first part of `gains` for one table: all but the map `past`."""
-        parts = [
-            multiply(ranks, block.T).T.reshape(-1, factors.width)
-            for block, ranks in zip(
-                self.inputs.split(weights), factors.transposed_ranks, strict=True
-            )
-        ]
-        return multiply(factors.time.future, np.concatenate(parts) if parts[1:] else parts[0])
+        offsets, blocks = factors.time.offsets, self.inputs.split(weights)
+        stack = np.empty((offsets[-1], factors.width), weights.dtype)
+        for block, ranks, (start, stop) in zip(
+            blocks, factors.transposed_ranks, pairwise(offsets), strict=True
+        ):
+            _rows_through(ranks, block, stack[start:stop].reshape(len(block), -1))
+        return multiply(factors.time.future, stack)
 
     def wins(self, plan: Sequence[Numbers]) -> Numbers:
         """Σ_h P(i, h) plan(h), for each input."""
@@ -160,15 +161,13 @@ class Payoff:
 
     def from_keys(self, factors: Factors, keys: Numbers) -> Numbers:
         """The rest of `wins` for one table, once `past` has taken it to the keys."""
-        time = factors.time
-        stack = multiply(time.transposed[1], keys)
-        blocks = zip(factors.ranks, time.offsets, time.offsets[1:], strict=False)
-        return flatten(
-            [
-                multiply(ranks, stack[start:stop].reshape(-1, ranks.shape[1]).T).T
-                for ranks, start, stop in blocks
-            ]
-        )
+        offsets, stack = factors.time.offsets, multiply(factors.time.transposed[1], keys)
+        wins = np.empty(self.inputs.size, keys.dtype)
+        for block, ranks, (start, stop) in zip(
+            self.inputs.split(wins), factors.ranks, pairwise(offsets), strict=True
+        ):
+            _rows_through(ranks, stack[start:stop].reshape(len(block), -1), block)
+        return wins
 
     def _widened(self, numbers: Numbers, terms: int) -> Numbers:
         """Python integers where a result could overflow int64."""
@@ -199,6 +198,13 @@ def multiply(matrix: csr_array | csc_array, table: Numbers) -> Numbers:
         filled, firsts = np.unique(owners[entries], return_index=True)
         product[filled] += np.add.reduceat(table[rows.indices[entries]] * weights[:, None], firsts)
     return product
+
+
+def _rows_through(matrix: csr_array | csc_array, rows: Numbers, products: Numbers) -> None:
+    """products = rows @ matrixᵀ, a few rows at a time, since each is copied on the way."""
+    step = max(_LEAST_ROWS, _ENTRIES_AT_ONCE // max(matrix.shape))
+    for start in range(0, len(rows), step):
+        products[start : start + step] = multiply(matrix, rows[start : start + step].T).T
 
 
 def _longest_line(matrix: csr_array) -> int:

@@ -36,6 +36,10 @@ class TimingRule(ABC):
     needs_fewer_reds: bool = False
     """Whether the adversary can gain from inputs with fewer than the most reds."""
 
+    def scale_of(self, block: Block) -> int:
+        """A factor that all weights of a block have in common, and that `maps` leaves out."""
+        return 1
+
     @abstractmethod
     def tree(self) -> HistoryTree: ...
 

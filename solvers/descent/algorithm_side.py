@@ -31,7 +31,7 @@ class _Floor:
         rows, vectors = len(level.slots), count // len(width)
         self.maps = shop.matrix(time.past), shop.matrix(level.links)
         self.future = shop.matrix(time.future)
-        self.future_back = shop.matrix(time.future.astype(shop.dtype).T)
+        self.future_back = shop.matrix(time.future.astype(shop.dtype, copy=False).T)
         self.stops, self.stakes, self.sums = (shop.table(rows, count) for _ in range(3))
         self.passing = shop.table(0 if last else rows, count)
 

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from small_games import random_rule, small_games
 
 from byzsec.discretize import FiniteGame
-from byzsec.discretize.payoff.payoff import game_payoff
+from byzsec.discretize.payoff.payoff import Payoff, game_payoff
+from byzsec.discretize.payoff.timing import timing_rule
 from byzsec.discretize.strategies.plans import rule_plan
 from byzsec.discretize.tree import flatten
 
@@ -60,3 +61,19 @@ def test_a_rule_that_may_pass_the_last_element_wins_as_enumerated(game, seed):
     wins, denominator = game_payoff(game).exact_wins(rule_plan(game, rule))
     expected = [naive.win_probability(game, rule, reds) for reds in naive.pure_inputs(game)]
     assert [Fraction(win, denominator) for win in wins] == expected
+
+
+@given(small_games())
+def test_compact_maps_and_small_pieces_change_no_entry(game):
+    plain = Payoff(timing_rule(game))
+    weights = np.arange(plain.inputs.size) / 7
+    plan = plain.tree.split(np.arange(plain.tree.offsets[-1]) / 7)
+    gains, wins = flatten(plain.gains(weights)), plain.wins(plan)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("byzsec.discretize.payoff.factors._MOST_DOUBLES", 0)
+        patch.setattr("byzsec.discretize.payoff.payoff._ENTRIES_AT_ONCE", 0)
+        patch.setattr("byzsec.discretize.payoff.payoff._LEAST_ROWS", 2)
+        compact = Payoff(timing_rule(game))
+        assert (flatten(compact.gains(weights)) == gains).all()
+        assert (compact.wins(plan) == wins).all()
+        assert (compact.matrix() != plain.matrix()).nnz == 0
