@@ -22,7 +22,7 @@ from ..support.numerals import interval_text, parse_fraction
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
 from ..support.signals import ending_tidily
-from ..support.workers import Failure, run_tasks
+from ..support.workers.tasks import Failure, run_tasks
 from .sweep_folder import COLUMNS, CONTINUOUS, SUMMARY, Game, Ledger, Row, blank_row, stem
 
 _REFINING_MEMORY = 3 * 10**9

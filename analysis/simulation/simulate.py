@@ -15,7 +15,7 @@ from ...discretize import Distribution, FiniteGame, ShiftedAdversary
 from ...game import Algorithm, Benchmark, InputError, Instance, leave_one_out
 from ...game.constraints import check_count
 from ...game.matroids import SINGLE_ITEM
-from ...support.workers import Failure, run_tasks
+from ...support.workers.tasks import Failure, run_tasks
 from .against import Against, AgainstContinuous
 from .attacks import Attack
 from .briefing import briefed

@@ -62,6 +62,7 @@ class ContinuousJob:
         if self._earlier is not None:
             earlier_cells = self._take_up(self._earlier, stop)
             cells = request.cells or earlier_cells
+        gap_to_check = None if request.is_timed else request.gap
         while not self._is_reached():
             self._move_to(cells, stop)
             for side in self._sides if self._width() == 1 else ():
@@ -73,8 +74,9 @@ class ContinuousJob:
                 return
             below, above = (side.bracket.best for side in self._sides)
             width = (above.lower + above.upper - below.lower - below.upper) / 2
-            if request.gap is not None and not request.is_timed and cells is self._first:
-                refining.check_reach(self._game, cells, width, request.gap)
+            if gap_to_check is not None:
+                refining.check_reach(self._game, cells, width, gap_to_check)
+                gap_to_check = None
             finer = refining.finer_cells(self._game, cells, width, request.gap, request.grading)
             if finer is None:
                 self._narrow(is_final=True)

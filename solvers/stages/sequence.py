@@ -35,7 +35,8 @@ def follow(route: routes.Route, bracket: Bracket, start: Start | None = None) ->
             return
         # HiGHS fell short, so the other path goes on from the best that is known.
         start = list(bracket.best.stops), bracket.best.weights
-    _solve_large(bracket, start, gap, route)
+    if route.exact or bracket.gap > gap:
+        _solve_large(bracket, start, gap, route)
 
 
 def cold_start(bracket: Bracket) -> Start:

@@ -12,7 +12,7 @@ from processes import finished, wait_until
 from byzsec.algorithms import Dynkin
 from byzsec.analysis import Attack, simulate
 from byzsec.support.errors import InputError, InputWarning
-from byzsec.support.workers import WorkerDiedError, run_apart, run_tasks
+from byzsec.support.workers.tasks import WorkerDiedError, run_tasks
 
 
 @pytest.mark.parametrize("workers", [0, 2])
@@ -54,16 +54,10 @@ def test_work_that_cannot_be_sent_runs_here():
         assert dict(run_tasks(lambda task: lock.locked(), [1], workers=2)) == {0: False}
 
 
-def test_a_call_apart_can_be_stopped():
-    assert run_apart(abs, -3, lambda: False) == 3
-    looks = iter([False, True])
-    assert run_apart(time.sleep, 600, lambda: next(looks)) is None
-
-
 def test_a_script_starts_workers_inside_a_pool(tmp_path):
     script = """
 import multiprocessing
-from byzsec.support.workers import run_tasks
+from byzsec.support.workers.tasks import run_tasks
 def double(x):
     return 2 * x
 def inside(x):
@@ -79,8 +73,8 @@ if __name__ == "__main__":
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it ends after the call")
 def test_a_worker_that_keeps_the_interpreters_lock_dies_with_its_parent():
     script = """
-from byzsec.support.workers import run_apart
-run_apart(lambda n: print("begun", flush=True) or sum(range(n)), 10**11, bool)
+from byzsec.support.workers.tasks import run_tasks
+list(run_tasks(lambda n: print("begun", flush=True) or sum(range(n)), [10**11], workers=1))
 """
     with psutil.Popen([sys.executable, "-c", script], stderr=subprocess.PIPE) as parent:
         assert parent.stderr.readline() == b"begun\n"
@@ -111,7 +105,7 @@ def test_a_cluster_gives_the_same_result():
 
 def test_a_scheduler_that_goes_away_is_one_error(monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr("byzsec.support.workers._CONNECT_SECONDS", 2)
+    monkeypatch.setattr("byzsec.support.workers.tasks._CONNECT_SECONDS", 2)
     local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(
         n_workers=1, processes=False, threads_per_worker=1, **local

@@ -6,17 +6,17 @@ import signal
 import warnings
 from collections import Counter, deque
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from numbers import Integral
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
 
-from .errors import InputError, InputWarning
-from .machine import available_cores
+from ..errors import InputError, InputWarning
+from ..machine import available_cores
 from .parcels import Failure as Failure
 from .parcels import UnsendableError, answer, attempt, pack
-from .worker_process import Worker
+from .process import Worker
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -60,19 +60,8 @@ def run_tasks(
     return ((index, attempt(function, task)) for index, task in enumerate(tasks))
 
 
-def run_apart(
-    function: Callable[[Task], Result], task: Task, should_stop: Callable[[], bool]
-) -> Result | None:
-    """One call that cannot be interrupted, in a process that can; None if it was stopped."""
-    with closing(_on_processes(pack(function), [task], 1, should_stop)) as results:
-        result: Result | Failure | None = next(results, (0, None))[1]
-    if isinstance(result, Failure):
-        raise result.error
-    return result
-
-
 def _on_processes(
-    function: bytes, tasks: Sequence[object], count: int, should_stop: Callable[[], bool] = bool
+    function: bytes, tasks: Sequence[object], count: int
 ) -> Generator[tuple[int, Any], None, None]:
     waiting = deque(range(len(tasks)))
     deaths: Counter[int] = Counter()
@@ -80,7 +69,7 @@ def _on_processes(
     idle: list[Worker] = []
     busy: dict[Worker, int] = {}
     try:
-        while (waiting or busy) and not should_stop():
+        while waiting or busy:
             wanted, known = min(count - len(busy), len(waiting)), len(idle)
             for _ in range(wanted - known):
                 idle.append(Worker(replies))

@@ -15,7 +15,7 @@ from queue import SimpleQueue
 from threading import Thread
 from typing import IO
 
-from .errors import InputError
+from ..errors import InputError
 from .parcels import answer, open_parcel
 
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"

@@ -1,0 +1,1 @@
+"""Independent tasks on other processes: sending them there, and starting and ending those."""
