@@ -16,6 +16,7 @@ RISE_AND_FALL = "A rise: the second arrival beat the first; a fall: it did not."
 _DEPENDS = "depends on the earlier arrivals"
 _MOST_RUNS = 4
 _SURE = 0.005
+_FEW = 0.05
 
 
 def describe_rules(strategy: AnyStrategy) -> Table:
@@ -66,10 +67,22 @@ def _by_chance(
     when = _when(used, runs_of(mixed.tolist()), clock)
     if overlap := set(taking) & {p for run in runs_of(mixed.tolist()) for p in run[1:-1]}:
         when, mixed = f" elsewhere{when}", np.setdiff1d(mixed, list(overlap))
+    if depends and (usual := _usual_chances(situation, used[mixed])) is not None:
+        return f"take it mostly with {chances_text(usual.tolist())}{when}"
     if depends:
         mean = situation.taken[:, used[mixed]].sum() / situation.reached[:, used[mixed]].sum()
         return f"{when} it {_DEPENDS} (mean chance {mean:.2f})".lstrip()
     return f"take it with {chances_text(situation.least[used[mixed]].tolist())}{when}"
+
+
+def _usual_chances(situation: Situation, slots: Ints) -> Floats | None:
+    """The second arrival's chance in each slot, if nearly all first slots lead to the same one."""
+    if situation.arrival != 2:
+        return None
+    reached = situation.reached[:, slots]
+    chances = situation.taken[:, slots] / np.where(reached > 0, reached, np.nan)
+    usual: Floats = np.nanmedian(chances, axis=0)
+    return usual if reached[abs(chances - usual) > _SURE].sum() < _FEW * reached.sum() else None
 
 
 def _when(used: Ints, runs: list[list[int]], clock: Clock) -> str:

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy, Strategy
 from byzsec.discretize.strategies.clock import runs_text
@@ -87,3 +88,12 @@ def test_continuous_time_reads_in_times():
         "second arrival, second-best so far: "
         "take it with a chance rising from 0.00 to 1.00 from time 0.6 on",
     ]
+
+
+@pytest.mark.parametrize(("odd", "words"), [(1, "mostly with chance 0.50"), (20, "depends on")])
+def test_a_few_odd_first_arrivals_do_not_hide_the_usual_chance(odd, words):
+    game, knots = ContinuousGame(3), Knots.graded(60)
+    first, second = slot_tree((60, 60)).levels
+    stops = np.where(second.slots[:, :1] < odd, 0.1, 0.5) * np.ones(2)
+    strategy = ShiftedStrategy(game, knots, [np.zeros(first.shape), stops])
+    assert words in describe_rules(strategy).rows[1][0]
