@@ -90,7 +90,9 @@ def test_continuous_time_reads_in_times():
     ]
 
 
-@pytest.mark.parametrize(("odd", "words"), [(1, "mostly with chance 0.50"), (20, "depends on")])
+@pytest.mark.parametrize(
+    ("odd", "words"), [(1, "mostly with a chance rising from 0.10 to 0.50"), (20, "depends on")]
+)
 def test_a_few_odd_first_arrivals_do_not_hide_the_usual_chance(odd, words):
     game, knots = ContinuousGame(3), Knots.graded(60)
     first, second = slot_tree((60, 60)).levels
