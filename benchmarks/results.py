@@ -1,7 +1,7 @@
 """Computes docs/results.md and its pictures anew: `make results`.
 
-It takes about ten minutes, and as long again unless build/ holds the continuous solutions of an
-earlier run.
+It takes about six minutes, and a quarter of an hour more unless build/ holds the continuous
+solutions of an earlier run.
 """
 
 from collections.abc import Iterable, Sequence

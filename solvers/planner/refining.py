@@ -122,11 +122,11 @@ def check_reach(game: ContinuousGame, cells: Cells, width: float, gap: float) ->
         finest += 1
     least = width * (coarsest / (finest + 1)) ** 2
     if gap < least / 2:
-        likely = width * (coarsest / finest) ** _order(game, coarsest)
+        likely = width * (coarsest / finest) ** _order(game, (coarsest * finest) ** 0.5)
         raise TooLargeError(
             f"a width of {gap:g} is out of reach for {game}: the finest cells that fit would "
-            f"leave about {likely:.0e}; ask for a wider --gap, or add --time-limit to go as far as "
-            "time allows"
+            f"leave roughly {likely:.0e}, by extrapolation; ask for a wider --gap, or add "
+            "--time-limit to go as far as time allows"
         )
 
 
