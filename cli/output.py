@@ -25,6 +25,12 @@ def say(message: str) -> None:
     print(printable(message), file=sys.stderr)
 
 
+def say_in_place(words: str) -> None:
+    """Write over the current line of a terminal; elsewhere do nothing."""
+    if sys.stderr.isatty():
+        print(f"\r{words}\x1b[K", end="", file=sys.stderr, flush=True)
+
+
 def print_json(result: Mapping[str, object]) -> None:
     """The one object that `--json` prints."""
     print(json.dumps(result, allow_nan=False))
@@ -69,12 +75,12 @@ def live_bounds() -> Iterator[Callable[["Progress"], None] | None]:
         bounds = interval_text(progress.lower, progress.upper)
         gap = progress.upper - progress.lower
         line = f"{progress.seconds:4.0f} s  value in {bounds}  gap {gap:.1e}  Ctrl-C ends it"
-        print(f"\r{line}\x1b[K", end="", file=sys.stderr, flush=True)
+        say_in_place(line)
 
     try:
         yield show
     finally:
-        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+        say_in_place("")
 
 
 @contextmanager

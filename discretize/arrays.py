@@ -91,10 +91,14 @@ def sparse(parts: Sequence[tuple[Numbers, Numbers, Numbers]], shape: tuple[int, 
     return csr_array((values.astype(float), (rows.astype(index), columns.astype(index))), shape)
 
 
-def by_rows(matrix: csr_array | csc_array) -> Sparse:
-    """A matrix as (row starts, columns, values)."""
+def by_rows(matrix: csr_array | csc_array, dtype: type[np.floating] = np.float64) -> Sparse:
+    """A matrix as (row starts, columns, values), which share its memory where they can."""
     rows = matrix.tocsr()
-    return rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data
+    starts, columns = (
+        each.view(np.uint32) if each.dtype == np.int32 else each.astype(np.uint32)
+        for each in (rows.indptr, rows.indices)
+    )
+    return starts, columns, rows.data.astype(dtype, copy=False)
 
 
 def narrow(indices: Numbers) -> Numbers:

@@ -1,13 +1,12 @@
 """`byzsec simplify`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .. import options
-from ..output import print_result, say
+from ..output import print_result, say, say_in_place
 
 
 def run(
@@ -56,10 +55,10 @@ def run(
             remember.lower(),
             knots=knots,
             time_limit=time_limit,
-            progress=lambda guarantee: _status(f"Searching; about {guarantee:.4f} so far."),
+            progress=lambda guarantee: say_in_place(f"Searching; about {guarantee:.4f} so far."),
         )
     finally:
-        _status("")
+        say_in_place("")
     if output is not None:
         solution.save(output)
     if plot is not None:
@@ -67,8 +66,3 @@ def run(
     print_result(solution, as_json, table_format)
     if output is not None and not as_json:
         say(f"Saved to {output}.")
-
-
-def _status(words: str) -> None:
-    if sys.stderr.isatty():
-        print(f"\r{words}\x1b[K", end="", file=sys.stderr, flush=True)

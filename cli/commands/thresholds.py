@@ -1,13 +1,12 @@
 """`byzsec thresholds`."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .. import options
-from ..output import print_result, say
+from ..output import print_result, say, say_in_place
 
 
 def run(
@@ -34,16 +33,13 @@ def run(
     if output is not None:
         check_writable(output)
     try:
-        mixture = solve_thresholds(reds, 2 if target is None else target, grid, progress=_status)
+        mixture = solve_thresholds(
+            reds, 2 if target is None else target, grid, progress=say_in_place
+        )
     finally:
-        _status("")
+        say_in_place("")
     if output is not None:
         mixture.save(output)
     print_result(mixture, as_json)
     if output is not None and not as_json:
         say(f"Saved to {output}.")
-
-
-def _status(words: str) -> None:
-    if sys.stderr.isatty():
-        print(f"\r{words}\x1b[K", end="", file=sys.stderr, flush=True)

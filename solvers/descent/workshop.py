@@ -9,7 +9,7 @@ from typing import TypeVar
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ...discretize.arrays import Numbers, Sparse
+from ...discretize.arrays import Numbers, Sparse, by_rows
 from ...support.compiled import CORES
 
 Result = TypeVar("Result")
@@ -35,13 +35,7 @@ class Workshop:
         return room[-room.ctypes.data % _CACHE_LINE :][:size].view(self.dtype).reshape(shape)
 
     def matrix(self, matrix: csr_array | csc_array) -> Sparse:
-        """A matrix as (row starts, columns, values)."""
-        rows = matrix.tocsr()
-        starts, columns = (
-            each.view(np.uint32) if each.dtype == np.int32 else each.astype(np.uint32)
-            for each in (rows.indptr, rows.indices)
-        )
-        return starts, columns, rows.data.astype(self.dtype, copy=False)
+        return by_rows(matrix, self.dtype)
 
     def shares(self, work: int) -> int:
         """How many threads this many vector operations are worth."""
@@ -58,9 +52,9 @@ class Workshop:
         cuts = np.searchsorted(cost, np.arange(shares + 1) * cost[-1] // shares)
         return list(pairwise(cuts.tolist()))
 
-    def run(self, jobs: Sequence[Callable[[], Result]], together: bool = True) -> list[Result]:
-        """The results of the jobs, which run side by side if `together`."""
-        if not together or len(jobs) < 2:
+    def run(self, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
+        """The results of the jobs, which run side by side."""
+        if len(jobs) < 2:
             return [job() for job in jobs]
         others = [self._threads.submit(job) for job in jobs[1:]]
         return [jobs[0](), *(other.result() for other in others)]

@@ -65,10 +65,9 @@ class ContinuousJob:
         gap_to_check = None if request.is_timed else request.gap
         while not self._is_reached():
             self._move_to(cells, stop)
-            for side in self._sides if self._width() == 1 else ():
-                side.bracket.offer_stops(
-                    *side.start
-                )  # Something to show while the kernels compile.
+            if self._width() == 1:  # Something to show while the kernels compile.
+                for side in self._sides:
+                    side.bracket.offer_stops(*side.start)
             self._narrow(is_final=request.cells is not None)
             if request.cells is not None or self._is_reached():
                 return

@@ -26,9 +26,10 @@ def follow(route: routes.Route, bracket: Bracket, start: Start | None = None) ->
     """Narrow the bracket to the route's gap, or close it if the route is to an exact value."""
     payoff = bracket.payoff
     gap = max(route.gap, 4 * bracket.margin)  # Outward rounding alone leaves twice the margin.
-    if start is not None or payoff.tree.size < routes.SLOW_TO_PROVE:
-        bracket.offer_stops(*(start or cold_start(bracket)))
+    is_worth_proving = start is not None or payoff.tree.size < routes.SLOW_TO_PROVE
     start = start or cold_start(bracket)
+    if is_worth_proving:
+        bracket.offer_stops(*start)
     if route.method != "large-game":
         _solve_whole(bracket, route.method, route.exact)
         if bracket.gap <= max(gap, OPTIMAL_GAP):
