@@ -3,7 +3,7 @@ VENV ?= .venv
 LOWEST ?= .venv-lowest
 JOBS ?= 2
 BIN := $(VENV)/bin
-PACKAGES := support game discretize solvers algorithms analysis cli
+PACKAGES := support game discretize views solvers algorithms analysis cli
 
 .PHONY: demo test lowest lint types results mutate benchmark-tools
 

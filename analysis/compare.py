@@ -6,13 +6,14 @@ from ..algorithms.exact.against import branch_probabilities_against, win_probabi
 from ..algorithms.exact.tabulate import Plan, branch_plans, constructive_plans
 from ..algorithms.ordinal.known_distribution import MOST_INTERVALS
 from ..discretize import ContinuousGame, Distribution, FiniteGame, ShiftedAdversary
-from ..discretize.distribution import as_distribution
-from ..discretize.size import check_evaluable, is_evaluable
+from ..discretize.finite.distribution import as_distribution
+from ..discretize.finite.size import check_evaluable, is_evaluable
 from ..game.constraints import check_count
 from ..solvers import Progress, Solution, best_response, solve
-from ..solvers.planner import refining, routes
-from ..solvers.solution.belief_response import best_response_value
-from ..solvers.solution.responses import Performance
+from ..solvers.continuous import refining
+from ..solvers.finite import routes
+from ..solvers.finite.belief_response import best_response_value
+from ..solvers.finite.responses import Performance
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from ..discretize import FiniteGame, PureInput, ShiftedStrategy
-from ..discretize.distribution import as_finite_game
-from ..discretize.inputs import input_table
-from ..discretize.strategies.plans import Rule, rule_plan
+from ..discretize.finite.distribution import as_finite_game
+from ..discretize.finite.plans import Rule, rule_plan
+from ..discretize.finite.tables import input_table
 from ..game import ThresholdMixture
 from ..solvers import Progress, Solution, solve
-from ..solvers.planner.routes import default_gap
-from ..solvers.solution.responses import Performance
+from ..solvers.finite.responses import Performance
+from ..solvers.finite.routes import default_gap
 from ..solvers.solve import unless_interrupted
 from ..support.errors import InputError
 from ..support.files import read_text

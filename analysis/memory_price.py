@@ -4,14 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..discretize.strategies.curves import MEMORIES
-from ..discretize.strategies.rule_text import MEMORY_TEXTS
+from ..discretize.short_rules.curves import MEMORIES
 from ..solvers import ContinuousSolution, Solution
-from ..solvers.simple.simplify import simplify
+from ..solvers.simplification.simplify import simplify
 from ..support.errors import InputError
 from ..support.numerals import counted, decimal_below, interval_text
 from ..support.report import Table
 from ..support.sheets import Sheet, Tabular
+from ..views.rule_text import MEMORY_TEXTS
 from .compare import compare
 from .comparison import Comparison
 from .quantity import ESTIMATE, Quantity

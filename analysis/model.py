@@ -8,16 +8,18 @@ import numpy as np
 
 from ..discretize import Distribution, FiniteGame, History, PureInput, Strategy
 from ..discretize.arrays import Floats, sparse
-from ..discretize.distribution import as_distribution, as_finite_game
-from ..discretize.finite_game import allowing_no_reds
+from ..discretize.finite.distribution import as_distribution, as_finite_game
+from ..discretize.finite.game import allowing_no_reds
+from ..discretize.finite.size import matrix_entries, nearest_that_fits, size_text
+from ..discretize.finite.strategy import completed_strategy
+from ..discretize.finite.tables import locate
+from ..discretize.finite.ties import timing_rule
 from ..discretize.payoff.payoff import Payoff
-from ..discretize.payoff.timing import timing_rule
-from ..discretize.size import matrix_entries, nearest_that_fits, size_text
-from ..discretize.strategies.strategy import completed_strategy, stops_of_plan
-from ..discretize.tree import flatten, locate
+from ..discretize.stops import stops_of_plan
+from ..discretize.tree import flatten
 from ..solvers import Solution
-from ..solvers.planner.routes import whole_lp_fits
-from ..solvers.solution.responses import weight_vector
+from ..solvers.finite.responses import weight_vector
+from ..solvers.finite.routes import whole_lp_fits
 from ..solvers.supervisor import interruptibly
 from ..support.errors import InputError, TooLargeError
 

@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 from ..discretize import ContinuousGame, FiniteGame
 from ..discretize.terms import whole_number
 from ..solvers import Solution, solve
-from ..solvers.planner import refining, routes
+from ..solvers.continuous import refining
+from ..solvers.finite import routes
 from ..solvers.solution.bracket import OPTIMAL_GAP
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits

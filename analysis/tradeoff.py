@@ -8,16 +8,16 @@ from threading import Event
 from typing import Any
 
 from ..discretize import FiniteGame, Strategy
-from ..discretize.finite_game import allowing_no_reds
-from ..discretize.payoff.payoff import game_payoff
-from ..discretize.strategies.strategy import completed_strategy
+from ..discretize.finite.game import allowing_no_reds
+from ..discretize.finite.strategy import completed_strategy
+from ..discretize.finite.ties import game_payoff
 from ..discretize.terms import whole_number
 from ..solvers import Solution
-from ..solvers.planner.routes import frontier_route
+from ..solvers.finite.responses import Performance, finite_game
+from ..solvers.finite.routes import frontier_route
+from ..solvers.finite.stages.frontier import FrontierByDescent, FrontierByLP, Point
+from ..solvers.finite.stages.sequence import import_tools
 from ..solvers.solution.bracket import Bracket
-from ..solvers.solution.responses import Performance, finite_game
-from ..solvers.stages.frontier import FrontierByDescent, FrontierByLP, Point
-from ..solvers.stages.sequence import import_tools
 from ..solvers.supervisor import Run, check_limits
 from ..support.errors import InputError
 from ..support.numerals import decimal_above, float_above

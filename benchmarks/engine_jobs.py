@@ -11,12 +11,12 @@ Result = dict[str, Any]
 def _round(kind: str, n: int, slots: int) -> Result:
     """The mean time of the rounds 100 to 160, by when the useless orders of ranks rest."""
     from byzsec.discretize import ContinuousGame, FiniteGame, Knots
-    from byzsec.discretize.payoff.above import Above
-    from byzsec.discretize.payoff.below import Below
-    from byzsec.discretize.payoff.payoff import Payoff, game_payoff
-    from byzsec.solvers.descent.descent import Descent
-    from byzsec.solvers.solution.bracket import Bracket
-    from byzsec.solvers.stages.sequence import cold_start
+    from byzsec.discretize.continuous.above import Above
+    from byzsec.discretize.continuous.below import Below
+    from byzsec.discretize.finite.ties import game_payoff
+    from byzsec.discretize.payoff.payoff import Payoff
+    from byzsec.solvers.primal_dual.method import Descent
+    from byzsec.solvers.solution.bracket import Bracket, cold_start
 
     if kind == "finite":
         payoff = game_payoff(FiniteGame(n, slots))

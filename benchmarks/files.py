@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from byzsec.discretize import FiniteGame, Strategy
-from byzsec.discretize.tree import history_tree
+from byzsec.discretize.finite.tables import history_tree
 from byzsec.solvers import Solution, load_solution
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from byzsec.discretize import FiniteGame, export
-from byzsec.discretize.payoff.payoff import game_payoff
+from byzsec.discretize.finite.ties import game_payoff
 from byzsec.solvers.solution.bracket import Bracket
 from byzsec.support.machine import available_cores
 

@@ -18,7 +18,7 @@ from ..game import (
     UniformMatroid,
     load_thresholds,
 )
-from ..game.threshold_format import is_threshold_file
+from ..game.thresholds.format import is_threshold_file
 from .algorithm_options import OPTIONS_OF, AlgorithmOptions
 from .options import read_against
 from .output import say

@@ -132,7 +132,7 @@ def check_format(table_format: str | None, as_json: bool) -> str | None:
 
 def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution | Solution | None":
     """What `--against` names: a distribution, or a solution that is binary or continuous."""
-    from ..discretize.distribution import NoDistributionError, read_distribution
+    from ..discretize.finite.distribution import NoDistributionError, read_distribution
     from ..support.errors import InputError
 
     if path is None:
@@ -160,7 +160,7 @@ def read_against(
 
 def read_solution(path: Path) -> "Solution":
     """The solution in a file, for a command that has no use for threshold rules."""
-    from ..game.threshold_format import is_threshold_file
+    from ..game.thresholds.format import is_threshold_file
     from ..solvers import load_solution
     from ..support.errors import InputError
 

@@ -15,7 +15,7 @@ from ..discretize import Distribution, ShiftedAdversary
 from ..game import Algorithm, InputError
 from ..game.matroids import SINGLE_ITEM
 from ..game.readers import INSTANCE_COLUMNS, instance_in
-from ..support.csv_table import Table
+from ..support.csv_table import CsvTable
 from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions
 from .options import make_game, parse_integers, read_against
@@ -133,7 +133,7 @@ class Setup:
         n: int | None,
         slots: int | None,
     ) -> Matchup:
-        table = Table.from_file(path, INSTANCE_COLUMNS)
+        table = CsvTable.from_file(path, INSTANCE_COLUMNS)
         if known is not None:
             _, slots = known.grid(slots=slots)
         algorithm = choice.algorithm(table.columns, known, slots, self.ties)

@@ -43,7 +43,7 @@ def _draw_algorithm(solution: "Solution", request: Request) -> None:
 
 
 def _rules(solution: "Solution", request: Request) -> None:
-    from ..discretize.strategies.rules import describe_rules
+    from ..views.summary import describe_rules
 
     _draw_algorithm(solution, request)
     if request.table_format:
@@ -56,8 +56,8 @@ def _rules(solution: "Solution", request: Request) -> None:
 
 
 def _table(solution: "Solution", request: Request) -> None:
-    from ..discretize.strategies.listing import Listing
     from ..support.errors import TooLargeError
+    from ..views.listing import Listing
 
     listing = Listing(solution.algorithm, request.history)
     if len(listing) > _MOST_ROWS:
@@ -88,7 +88,7 @@ def _adversary(solution: "Solution", request: Request) -> None:
         else:
             print(red_times.describe_adversary(adversary, most))
         return
-    from ..solvers.solution.heaviest import inputs_sheet, weighted_inputs
+    from ..solvers.finite.adversary_view import inputs_sheet, weighted_inputs
     from ..support.errors import TooLargeError
     from ..support.numerals import fraction_text
 
@@ -188,9 +188,9 @@ def _folded(rule: str) -> str:
 
 def _diagram(solution: "Solution", request: Request) -> None:
     from ..analysis import decision_diagram, plot_diagram
-    from ..analysis.diagram import save_graphml
-    from ..analysis.plots.diagram_plot import state_rules, states_by_arrival
     from ..support.sheets import Sheet
+    from ..views.diagram import save_graphml
+    from ..views.plots.diagram_plot import state_rules, states_by_arrival
 
     graph = decision_diagram(solution)
     if request.plot is not None:

@@ -4,12 +4,12 @@ from .continuous.adversary import ShiftedAdversary
 from .continuous.game import ContinuousGame
 from .continuous.knots import Knots
 from .continuous.strategy import ShiftedStrategy
-from .distribution import Distribution, read_distribution
-from .export import export
-from .finite_game import FiniteGame
-from .policies import Policy
-from .strategies.short_rule import ShortRule
-from .strategies.strategy import Strategy
+from .finite.distribution import Distribution, read_distribution
+from .finite.export import export
+from .finite.game import FiniteGame
+from .finite.policies import Policy
+from .finite.strategy import Strategy
+from .short_rules.short_rule import ShortRule
 from .terms import History, PureInput, Red
 
 __all__ = [

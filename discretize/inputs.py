@@ -8,19 +8,17 @@ a column for each sequence of their overall ranks. A vector over all inputs join
 For n = 3 on two slots, number 0 has no reds. One red has the slots 0, 1, 2 and the ranks 1, 2, 3,
 so the red of rank 3 in slot 1 has the number 1 + 1·3 + 2:
 
->>> input_table(Definition(n=3, slots=2)).input_at(6).reds
+>>> InputTable([full_block(3, reds, last_slot=2) for reds in (0, 1)]).input_at(6).reds
 (Red(slot=1, rank=3),)
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import accumulate
 
 import numpy as np
 
 from .arrays import Ints, Numbers, arrangements, find_rows, sorted_sequences
-from .definition import Definition
 from .terms import PureInput
 
 
@@ -75,12 +73,6 @@ class InputTable:
             columns = find_rows(block.ranks, reds[:, :, 1] - 1)
             numbers[places] = offset + rows * len(block.ranks) + columns
         return numbers
-
-
-@lru_cache(maxsize=2)
-def input_table(game: Definition) -> InputTable:
-    """Every pure input of `game`."""
-    return InputTable([full_block(game.n, reds, game.slots) for reds in game.reds])
 
 
 def full_block(n: int, reds: int, last_slot: int) -> Block:

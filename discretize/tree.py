@@ -8,10 +8,10 @@ The ranks r_1..r_k are in column Σ_j (r_j − 1) k!/j!, and the parent of colum
 three slots, ((0, 1), (2, 2)) has the timing (0, 2), which is row 2 of (0, 0), (0, 1), (0, 2), ...,
 and the rank sequence (1, 2), which is column 1 of (1, 1), (1, 2):
 
->>> game = Definition(n=3, slots=3)
->>> locate(game, ((0, 1), (2, 2)))
+>>> tree = slot_tree(last_slots=(2, 3))
+>>> tree.locate(((0, 1), (2, 2)))
 (2, 1)
->>> int(history_tree(game).levels[1].parents[2]), 1 // 2
+>>> int(tree.levels[1].parents[2]), 1 // 2
 (0, 0)
 
 A *plan* is the sequence form of an algorithm: the probability of stopping exactly at each history.
@@ -30,10 +30,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..support.errors import InputError
-from .arrays import Bools, Ints, Numbers, extend_sorted, narrow, sparse
-from .definition import Definition
-from .size import check_tabulable
-from .terms import History, history_text
+from .arrays import Ints, Numbers, extend_sorted, narrow, sparse
+from .terms import History
 
 _PIECE = 2**22
 _MOST_DOUBLES = 2**25
@@ -189,13 +187,6 @@ def flatten(tables: Sequence[Numbers]) -> Numbers:
 
 
 @lru_cache(maxsize=2)
-def history_tree(game: Definition) -> HistoryTree:
-    """The tree of every history that can occur in `game`."""
-    check_tabulable(game)
-    return slot_tree(tuple(game.last_slot(position) for position in range(1, game.n)))
-
-
-@lru_cache(maxsize=2)
 def slot_tree(last_slots: tuple[int, ...]) -> HistoryTree:
     """The tree in which each arrival has any slot from the one before it up to its last."""
     levels = [ROOT]
@@ -227,26 +218,3 @@ def history_at(level: Level, row: int, column: int) -> History:
     return tuple(
         (int(slot), int(rank) + 1) for slot, rank in zip(level.slots[row], ranks, strict=True)
     )
-
-
-def locate(game: Definition, history: History) -> tuple[int, int]:
-    """The row and column of a history shorter than n; InputError if it cannot occur."""
-    if (cell := history_tree(game).locate(history)) is None:
-        raise InputError(f"the history {history_text(history)} cannot occur with {game}")
-    return cell
-
-
-def live_timings(game: Definition, level: Level) -> Bools:
-    """Which timings occur in some outcome that is not lost to a collision."""
-    if game.ties != "lose":
-        return np.ones(len(level.slots), bool)
-    slots = level.slots
-    alone = slots < game.slots
-    apart = slots[:, 1:] != slots[:, :-1]
-    alone[:, 1:] &= apart
-    alone[:, :-1] &= apart
-    # Only an element alone in its slot can be green, and each green to come needs a free slot.
-    greens_to_come = game.n - game.reds[-1] - alone.sum(axis=1)
-    room = np.clip(game.slots - 1 - slots[:, -1], 0, game.n - level.length)
-    live: Bools = greens_to_come <= room
-    return live

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Hashable, Iterator
 
-from ..support.csv_table import Table
+from ..support.csv_table import CsvTable
 from ..support.errors import InputError
 from ..support.files import FilePath
 from .constraints import Arrival, Constraint, size_fault, time_fault, value_fault
@@ -15,15 +15,15 @@ INSTANCE_COLUMNS = ("value", "color")
 
 def read_arrivals(path: FilePath, constraint: Constraint | None = None) -> list[Arrival]:
     """The arrivals in a CSV file. Labels come from `u`, `v` or `part`, as the constraint needs."""
-    return list(arrivals_in(Table.from_file(path, ARRIVAL_COLUMNS), constraint))
+    return list(arrivals_in(CsvTable.from_file(path, ARRIVAL_COLUMNS), constraint))
 
 
 def read_instance(path: FilePath, constraint: Constraint | None = None) -> Instance:
     """The instance in a CSV file. Labels come from `u`, `v` or `part`, as the constraint needs."""
-    return instance_in(Table.from_file(path, INSTANCE_COLUMNS), constraint)
+    return instance_in(CsvTable.from_file(path, INSTANCE_COLUMNS), constraint)
 
 
-def arrivals_in(table: Table, constraint: Constraint | None) -> Iterator[Arrival]:
+def arrivals_in(table: CsvTable, constraint: Constraint | None) -> Iterator[Arrival]:
     """Each row as an arrival, before the next row is read."""
     label_columns = _label_columns(table, constraint)
     latest = 0.0
@@ -36,7 +36,7 @@ def arrivals_in(table: Table, constraint: Constraint | None) -> Iterator[Arrival
         yield Arrival(time, value, _size(table), _label(table, label_columns, constraint))
 
 
-def instance_in(table: Table, constraint: Constraint | None) -> Instance:
+def instance_in(table: CsvTable, constraint: Constraint | None) -> Instance:
     """All rows as an instance."""
     label_columns = _label_columns(table, constraint)
     values, times, sizes, labels = [], [], [], []
@@ -50,7 +50,7 @@ def instance_in(table: Table, constraint: Constraint | None) -> Instance:
     return Instance(values, times, sizes, labels if label_columns else None)
 
 
-def _red_time(table: Table) -> float:
+def _red_time(table: CsvTable) -> float:
     color, time = table.filled("color"), table.text("time")
     if color.lower() == "red":
         if not time:
@@ -63,11 +63,11 @@ def _red_time(table: Table) -> float:
     return math.nan
 
 
-def _size(table: Table) -> float:
+def _size(table: CsvTable) -> float:
     return table.number("size", size_fault) if "size" in table.columns else 1.0
 
 
-def _label_columns(table: Table, constraint: Constraint | None) -> tuple[str, ...]:
+def _label_columns(table: CsvTable, constraint: Constraint | None) -> tuple[str, ...]:
     if constraint is None:
         present = (pair for pair in (("u", "v"), ("part",)) if table.columns.keys() >= set(pair))
         return next(present, ())
@@ -77,7 +77,7 @@ def _label_columns(table: Table, constraint: Constraint | None) -> tuple[str, ..
     return constraint.label_columns
 
 
-def _label(table: Table, columns: tuple[str, ...], constraint: Constraint | None) -> Hashable:
+def _label(table: CsvTable, columns: tuple[str, ...], constraint: Constraint | None) -> Hashable:
     if not columns:
         return None
     label = table.filled(columns[0]) if len(columns) == 1 else tuple(map(table.filled, columns))

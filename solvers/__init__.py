@@ -1,14 +1,14 @@
 """Linear programs, best responses, certificates, bounds, and the solution with its file."""
 
 from .bounds import Bounds, bounds
+from .continuous.solution import ContinuousSolution
+from .finite.mixture import Mixture, policy_mixture
+from .finite.responses import BestResponse, best_response, win_probability, worst_case
 from .proof.claim import Verdict
 from .proof.thresholds.verify import prove_thresholds
 from .proof.verify import verify
-from .simple.simplify import simplify
-from .solution.continuous import ContinuousSolution
-from .solution.mixture import Mixture, policy_mixture
+from .simplification.simplify import simplify
 from .solution.reading import load_solution
-from .solution.responses import BestResponse, best_response, win_probability, worst_case
 from .solution.solution import Solution
 from .solve import Progress, solve
 from .thresholds.solve import solve_thresholds

@@ -9,11 +9,11 @@ from typing import Any
 from ..discretize import ContinuousGame
 from ..support.numerals import counted, decimal_above, interval_text
 from ..support.report import Report, Table
-from .jobs.continuous import ContinuousJob, Request
-from .planner.refining import default_cells, fixed_cells
+from .continuous.job import ContinuousJob, Request
+from .continuous.refining import default_cells, fixed_cells
+from .finite.stages.sequence import import_tools
 from .solution.solution import STATUSES
 from .solve import Progress, carry_out
-from .stages.sequence import import_tools
 from .supervisor import check_limits
 
 _DEFAULT_SECONDS = 55.0

@@ -11,15 +11,15 @@ from ..discretize import ContinuousGame, FiniteGame
 from ..support.errors import InputError
 from ..support.files import FilePath, check_writable
 from ..support.signals import ending_tidily
-from .jobs.continuous import ContinuousJob, Request
-from .jobs.finite import FiniteJob
-from .jobs.warm_start import check_start
-from .planner.refining import fixed_cells
-from .planner.routes import choose_route
+from .continuous.job import ContinuousJob, Request
+from .continuous.refining import fixed_cells
+from .finite.job import FiniteJob
+from .finite.routes import choose_route
+from .finite.stages.sequence import import_tools
+from .finite.warm_start import check_start
 from .solution.reading import load_solution
 from .solution.solution import Solution
 from .solution.writing import check_format
-from .stages.sequence import import_tools
 from .supervisor import Run, check_limits
 
 Solved = TypeVar("Solved", bound=Solution)

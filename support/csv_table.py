@@ -19,7 +19,7 @@ _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _LINE_END = re.compile(r"(?<=\n)|(?<=\r)(?!\n)")
 
 
-class Table:
+class CsvTable:
     """Rows under a header. Iterating moves to the next row, whose cells are then read by name."""
 
     def __init__(self, lines: Iterable[str], name: str, required: Sequence[str]) -> None:
@@ -35,7 +35,7 @@ class Table:
         self._decimal_marks: set[str] = set()
 
     @classmethod
-    def from_file(cls, path: FilePath, required: Sequence[str]) -> "Table":
+    def from_file(cls, path: FilePath, required: Sequence[str]) -> "CsvTable":
         """A file's table. Its later rows help to tell what a number like 1,234 means."""
         text = read_text(path)
         first, second = (cls(io.StringIO(text, newline=""), str(path), required) for _ in range(2))
@@ -47,7 +47,9 @@ class Table:
         return second
 
     @classmethod
-    def from_stream(cls, stream: io.BufferedIOBase, name: str, required: Sequence[str]) -> "Table":
+    def from_stream(
+        cls, stream: io.BufferedIOBase, name: str, required: Sequence[str]
+    ) -> "CsvTable":
         """A table whose rows are read only as they are asked for."""
         return cls(_decoded_lines(stream), name, required)
 

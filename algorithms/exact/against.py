@@ -11,7 +11,7 @@ from itertools import pairwise
 from math import comb, factorial
 
 from ...discretize import Distribution, FiniteGame, PureInput
-from ...discretize.distribution import HasAdversary, as_distribution
+from ...discretize.finite.distribution import HasAdversary, as_distribution
 from ...game import Arrival, TooLargeError
 from ..grid import check_grid
 from ..lottery import Branch, DeterministicRule

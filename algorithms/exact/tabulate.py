@@ -19,9 +19,10 @@ import numpy as np
 
 from ...discretize import Distribution, FiniteGame
 from ...discretize.arrays import Ints, Numbers, extend_sorted, find_rows
-from ...discretize.size import check_tabulable
-from ...discretize.strategies.plans import PlanPiece
-from ...discretize.tree import ROOT, history_tree
+from ...discretize.finite.size import check_tabulable
+from ...discretize.finite.tables import history_tree
+from ...discretize.payoff.payoff import PlanPiece
+from ...discretize.tree import ROOT
 from ...game import Arrival, TooLargeError
 from ..lottery import Branch, DeterministicRule
 from .branches import constructive_branches, interval_starts, separate_branches, weighted_rules

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Iterable
 from fractions import Fraction
 
 from ...discretize import Distribution, FiniteGame
-from ...discretize.distribution import HasAdversary, as_distribution
+from ...discretize.finite.distribution import HasAdversary, as_distribution
 from ...game import Arrival, InputError
 from ...game.constraints import check_count
 from ..grid import slot_of

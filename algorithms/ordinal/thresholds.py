@@ -8,7 +8,7 @@ from math import inf
 from random import Random
 
 from ...game import Algorithm, Arrival, InputError, Rule
-from ...game.threshold_rules import ThresholdMixture
+from ...game.thresholds.mixture import ThresholdMixture
 
 
 class _RankRule(Rule):

@@ -6,11 +6,11 @@ import numpy as np
 
 from ...discretize import ShiftedAdversary
 from ...discretize.continuous.red_times import by_rank
-from ...discretize.inputs import input_table
+from ...discretize.finite.tables import input_table
 from ...discretize.terms import rank_name
 from ...solvers import ContinuousSolution, Solution
 from ...support.files import FilePath
-from .figures import LINES, MARKERS, REDS, add_caption, drawing
+from ...views.plots.figures import LINES, MARKERS, REDS, add_caption, drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -10,8 +10,8 @@ from ...solvers import Bounds, ContinuousSolution, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import counted, decimal_above
+from ...views.plots.figures import COLOURS, MARKERS, drawing
 from ..sweep import Sweep
-from .figures import COLOURS, MARKERS, drawing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

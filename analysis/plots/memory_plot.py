@@ -3,11 +3,11 @@
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
-from ...discretize.strategies.rule_text import MEMORY_TEXTS
 from ...support.files import FilePath
+from ...views.plots.figures import COLOURS, MARKERS, add_caption, drawing
+from ...views.rule_text import MEMORY_TEXTS
 from ..memory_price import CONSTRUCTIVE, MemoryPrice
 from ..quantity import ESTIMATE
-from .figures import COLOURS, MARKERS, add_caption, drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

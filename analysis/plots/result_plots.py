@@ -9,12 +9,12 @@ from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
+from ...views.plots.figures import COLOURS, MARKERS, drawing
 from ..comparison import Comparison
 from ..quantity import ESTIMATE
 from ..sweep import Sweep
 from ..tradeoff import Tradeoff
 from .continuous_plot import Enclosure, enclosure, listed, plot_continuous_values, reds_label
-from .figures import COLOURS, MARKERS, drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

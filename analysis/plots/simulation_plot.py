@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from ...game import InputError
 from ...support.files import FilePath
 from ...support.report import printable
+from ...views.plots.figures import COLOURS, MARKERS, drawing
 from ..simulation.estimates import Estimate
-from .figures import COLOURS, MARKERS, drawing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...discretize import Distribution, FiniteGame, ShiftedAdversary
-from ...discretize.distribution import HasAdversary, as_distribution
+from ...discretize.finite.distribution import HasAdversary, as_distribution
 from ...game import Constraint, InputError, Instance
 from ...game.constraints import check_count
 from .attacks import MOST_SIMULATED

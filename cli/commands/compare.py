@@ -45,10 +45,10 @@ def run(
     """
     from ...analysis import compare, plot_comparison
     from ...analysis.compare import check_against
-    from ...analysis.plots.figures import check_picture_path
     from ...discretize import ContinuousGame, FiniteGame
     from ...solvers import ContinuousSolution, Solution
     from ...support.errors import InputError
+    from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
     check_picture_path(plot)

@@ -34,8 +34,8 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Count or list a game's pure inputs, histories and policies."""
-    from ...discretize.policies import game_counts
-    from ...discretize.size import is_evaluable, is_tabulable, nearest_that_fits, size_text
+    from ...discretize.finite.policies import game_counts
+    from ...discretize.finite.size import is_evaluable, is_tabulable, nearest_that_fits, size_text
     from ...discretize.terms import history_text
     from ...support.errors import InputError, TooLargeError
     from ...support.numerals import count_text

@@ -39,7 +39,7 @@ def run(
 
     from ...game import InputError
     from ...game.readers import ARRIVAL_COLUMNS, arrivals_in
-    from ...support.csv_table import Table
+    from ...support.csv_table import CsvTable
     from ...support.numerals import counted
     from ..algorithm_choice import Choice, note_likely_slips
 
@@ -54,9 +54,9 @@ def run(
     live, n_given = source == "-", n is not None
     if live:
         stream = cast(io.BufferedIOBase, sys.stdin.buffer)
-        table = Table.from_stream(stream, "standard input", ARRIVAL_COLUMNS)
+        table = CsvTable.from_stream(stream, "standard input", ARRIVAL_COLUMNS)
     else:
-        table = Table.from_file(source, ARRIVAL_COLUMNS)
+        table = CsvTable.from_file(source, ARRIVAL_COLUMNS)
     algorithm = choice.algorithm(table.columns, known, slots)
 
     if n is None:

@@ -42,10 +42,10 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Read a saved solution, or saved threshold rules."""
-    from ...analysis.plots.figures import check_picture_path
-    from ...game.threshold_format import is_threshold_file
+    from ...game.thresholds.format import is_threshold_file
     from ...solvers import load_solution
     from ...support.errors import InputError
+    from ...views.plots.figures import check_picture_path
 
     view, table_format = view.lower(), options.check_format(table_format, as_json)
     if view not in VIEWS:
@@ -65,7 +65,7 @@ def run(
 
 
 def _thresholds(file: Path, as_json: bool, table_format: str | None) -> None:
-    from ...game.threshold_rules import load_thresholds
+    from ...game.thresholds.mixture import load_thresholds
     from ...support.sheets import Cell, Sheet
 
     mixture = load_thresholds(file)

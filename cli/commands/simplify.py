@@ -38,10 +38,10 @@ def run(
 ) -> None:
     """Find a rule short enough to print, and prove what it guarantees."""
     from ...analysis import plot_algorithm
-    from ...analysis.plots.figures import check_picture_path
     from ...solvers import load_solution, simplify
     from ...solvers.solution.writing import check_format
     from ...support.files import check_writable
+    from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
     check_picture_path(plot)

@@ -80,9 +80,9 @@ def run(
 
     The result is a win rate for an ordinal algorithm, and otherwise the value won over V*.
     """
-    from ...analysis.plots.figures import check_picture_path
     from ...analysis.plots.simulation_plot import plot_simulations
     from ...analysis.simulation.simulate import simulate
+    from ...views.plots.figures import check_picture_path
     from ..simulation_setup import Setup
 
     check_picture_path(plot)

@@ -56,7 +56,8 @@ def run(
     began = time.monotonic()
     from ...discretize import ContinuousGame
     from ...solvers import solve
-    from ...solvers.planner import refining, routes
+    from ...solvers.continuous import refining
+    from ...solvers.finite import routes
     from ...support.errors import InputError
 
     if time_limit is not None and time_limit > 0:

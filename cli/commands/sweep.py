@@ -50,10 +50,10 @@ def run(
 ) -> int:
     """Solve many games into one folder; run it again to resume."""
     from ...analysis import plot_values, sweep
-    from ...analysis.plots.figures import check_picture_path
     from ...analysis.sweep_folder import make_folder
     from ...solvers import bounds
     from ...support.errors import TooLargeError
+    from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
     sizes = options.parse_integers(n, "-n")

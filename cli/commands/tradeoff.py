@@ -25,7 +25,7 @@ def run(
 ) -> None:
     """Trade the worst case against the win rate with no reds."""
     from ...analysis import plot_tradeoff, tradeoff
-    from ...analysis.plots.figures import check_picture_path
+    from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
     game = options.make_game(n, slots, ties, reds, target)

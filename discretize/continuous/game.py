@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from ..definition import Definition, reds_text
+from ..finite.definition import Definition, reds_text
 
 
 @dataclass(frozen=True, init=False)

@@ -17,7 +17,7 @@ from math import factorial, prod
 
 import numpy as np
 
-from ..strategies.plans import common_denominator
+from ..finite.plans import common_denominator
 from .adversary import ShiftedAdversary
 
 

@@ -17,7 +17,7 @@ big, so `ranks` is 2. Nothing came before, so `past` is 1. The other green can u
 `future` is 2. Of the 4² outcomes, 2 · 1 · 2 show this history and win:
 
 >>> from byzsec.discretize import FiniteGame
->>> from byzsec.discretize.payoff.timing import LoseTies
+>>> from byzsec.discretize.finite.ties import LoseTies
 >>> rule = LoseTies(FiniteGame(n=3, slots=4, reds=1))
 >>> red_in_slot_2 = Block(slots=np.array([[2]]), ranks=np.array([[0]]))
 >>> maps = time_maps(rule, rule.tree().levels[0], [red_in_slot_2])

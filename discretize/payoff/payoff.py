@@ -1,7 +1,8 @@
 """The payoff, applied to either player's strategy without forming the matrix."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from math import factorial, lcm
 
@@ -9,16 +10,28 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack
 
 from ..arrays import Ints, Numbers, expand_ranges, sparse
-from ..finite_game import FiniteGame
-from ..strategies.plans import PlanPiece
 from .factors import Factors, TimeMaps, rank_map, time_maps
-from .grid_rule import GridRule
 from .rule import TimingRule
-from .timing import timing_rule
 
 _EXACT_CHUNK = 200_000
 _MOST_LIMBS = 12
 _ENTRIES_AT_ONCE, _LEAST_ROWS = 2**18, 16
+
+
+@dataclass(frozen=True, eq=False)
+class PlanPiece:
+    """`numerators / denominator` is the probability of stopping exactly at histories of a length.
+
+    Below length n, the table is that of `tree.py`. At length n its rows are the timings of the
+    first n − 1 arrivals. With a `window` it has n! columns, and holds for each last slot in the
+    window; the windows of a plan do not overlap. Without one it has (n − 1)! columns, and holds
+    for any n-th element. The numerators are int64, or Python integers as objects.
+    """
+
+    length: int
+    numerators: Numbers
+    denominator: int
+    window: range | None = None
 
 
 class Payoff:
@@ -39,12 +52,6 @@ class Payoff:
             if length < self.n or self.n == 1:
                 time = time_maps(rule, level, self.inputs.blocks)
             self.factors.append(self._with_ranks(time, length, level.length))
-
-    @property
-    def game(self) -> FiniteGame:
-        """The game, if it is a finite one."""
-        assert isinstance(self.rule, GridRule)
-        return self.rule.game
 
     def needed_inputs(self) -> Ints:
         """All inputs, but for those with fewer reds where each is a mixture of the others."""
@@ -80,7 +87,6 @@ class Payoff:
             factors = self.factors[piece.length - 1]
             if piece.window is not None:
                 level = self.tree.plan_levels[-1]
-                assert isinstance(self.rule, GridRule)
                 time = time_maps(self.rule.within(piece.window), level, self.inputs.blocks)
                 factors = Factors(time, self._whole_ranks, factorial(self.n))
             wins = self._exact_wins(factors, piece.numerators)
@@ -174,12 +180,6 @@ class Payoff:
         if numbers.dtype == np.int64 and int(numbers.max()) * terms * self.denominator >= 2**62:
             return numbers.astype(object)
         return numbers
-
-
-@lru_cache(maxsize=1)
-def game_payoff(game: FiniteGame) -> Payoff:
-    """The payoff of a game, kept for the next call."""
-    return Payoff(timing_rule(game))
 
 
 def multiply(matrix: csr_array | csc_array, table: Numbers) -> Numbers:

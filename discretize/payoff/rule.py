@@ -8,6 +8,7 @@ own choice.
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from typing import Self
 
 from scipy.sparse import csr_array
 
@@ -39,6 +40,10 @@ class TimingRule(ABC):
     def scale_of(self, block: Block) -> int:
         """A factor that all weights of a block have in common, and that `maps` leaves out."""
         return 1
+
+    def within(self, window: range) -> Self:
+        """The rule that counts only the outcomes whose n-th element falls in these slots."""
+        raise NotImplementedError
 
     @abstractmethod
     def tree(self) -> HistoryTree: ...

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...discretize.arrays import Bools, Floats
-from ...discretize.strategies.strategy import stops_of_plan
+from ...discretize.stops import stops_of_plan
 from ...discretize.tree import flatten
 from .reduced_lp import ReducedLP
 

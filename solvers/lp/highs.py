@@ -56,7 +56,7 @@ class Vertex:
 def scales(lp: MaxMinLP) -> tuple[Floats, Floats]:
     """Factors for the columns and rows that bring the counts near 1, and keep the small ones."""
     counts = max(
-        lp.payoff.game.slots / lp.payoff.denominator, 1e-7 / abs(lp.gains.data).min(initial=1e300)
+        lp.payoff.slots / lp.payoff.denominator, 1e-7 / abs(lp.gains.data).min(initial=1e300)
     )
     counts = 2.0 ** np.round(np.log2(counts))
     columns: Floats = np.append(np.ones(lp.variables), 1 / counts)

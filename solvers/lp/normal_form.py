@@ -3,14 +3,15 @@
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
+from ...discretize import FiniteGame
+from ...discretize.finite.policies import policy_plans
 from ...discretize.payoff.payoff import Payoff
-from ...discretize.policies import policy_plans
 from .max_min import MaxMinLP
 
 
-def normal_form_lp(payoff: Payoff) -> MaxMinLP:
+def normal_form_lp(game: FiniteGame, payoff: Payoff) -> MaxMinLP:
     """The LP over mixtures of policies."""
-    plans = policy_plans(payoff.game)
+    plans = policy_plans(game)
     inputs = np.arange(payoff.inputs.size)
     return MaxMinLP(
         payoff,

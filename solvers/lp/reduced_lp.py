@@ -143,9 +143,9 @@ def _tidiness(payoff: Payoff) -> Floats:
     """Where it makes no difference, stop, and at late slots first: regions form, not speckle."""
     costs = []
     for level in payoff.tree.levels:
-        lateness = (1 + level.slots / payoff.game.slots).prod(axis=1)
-        costs.append(np.repeat(-lateness / payoff.game.slots**level.length, level.shape[1]))
-    return flatten(costs) * float(payoff.game.slots ** len(costs))
+        lateness = (1 + level.slots / payoff.slots).prod(axis=1)
+        costs.append(np.repeat(-lateness / payoff.slots**level.length, level.shape[1]))
+    return flatten(costs) * float(payoff.slots ** len(costs))
 
 
 def _longest_paths(before: csr_array) -> csr_array:

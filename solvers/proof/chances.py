@@ -23,7 +23,7 @@ from typing import Any
 
 import numpy as np
 
-from ...discretize.finite_game import FiniteGame
+from ...discretize.finite.game import FiniteGame
 from ...support.errors import TooLargeError
 from ..solution_format.layout import Array, continued, count_timings, timing_rows, timings
 from .blocks import MOST_TERMS, matrix_of

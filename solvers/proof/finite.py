@@ -22,7 +22,7 @@ from typing import Any
 import numpy as np
 from scipy.sparse import hstack
 
-from ...discretize.finite_game import FiniteGame
+from ...discretize.finite.game import FiniteGame
 from ...discretize.terms import History, PureInput, rank_sequences
 from ..solution_format.layout import Array, Layout, timings
 from .blocks import blocks, check_memory, each_block, matrix_of, rows_at_once, transposed_product

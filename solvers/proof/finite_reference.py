@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import coo_array
 
-from ...discretize.finite_game import FiniteGame
+from ...discretize.finite.game import FiniteGame
 from ...discretize.terms import History, PureInput
 from ...support.errors import TooLargeError
 from ...support.machine import fits_in_memory

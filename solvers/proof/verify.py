@@ -2,8 +2,8 @@
 
 import os
 
-from ...discretize.finite_game import FiniteGame
-from ...game.threshold_format import is_threshold_file
+from ...discretize.finite.game import FiniteGame
+from ...game.thresholds.format import is_threshold_file
 from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath
 from ..solution_format.archive import DamagedError

@@ -15,9 +15,9 @@ import numpy as np
 
 from ...discretize.arrays import Floats, Numbers
 from ...discretize.payoff.payoff import Payoff
-from ...discretize.strategies.strategy import stops_of_plan
+from ...discretize.stops import stops_of_plan
 from ...discretize.tree import HistoryTree
-from .float_responses import most_against, wins_of
+from .best_responses import most_against, wins_of
 
 OPTIMAL_GAP = 1e-9
 SNAP = 0.02
@@ -105,3 +105,9 @@ class Bracket:
         upper, kept = (upper, weights) if upper <= best.upper else (best.upper, best.weights)
         self.best = Certificate(kept_stops, kept, lower, upper)
         return wins
+
+
+def cold_start(bracket: Bracket) -> Start:
+    """A random pick, against all inputs alike."""
+    payoff = bracket.payoff
+    return first_certificate(payoff.tree, 1).stops, np.ones(payoff.inputs.size)

@@ -9,10 +9,10 @@ from ...discretize import FiniteGame, Knots, ShiftedStrategy, Strategy
 from ...discretize.tree import flatten
 from ...support.errors import InputError
 from ...support.files import FilePath
+from ..continuous.solution import ContinuousSolution
 from ..solution_format.archive import DamagedError
 from ..solution_format.contents import Contents, read_contents
 from ..solution_format.document import check_solution, read_document, stored_number
-from .continuous import ContinuousSolution
 from .solution import STATUSES, Solution
 
 

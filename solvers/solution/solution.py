@@ -9,10 +9,8 @@ import numpy as np
 
 from ...discretize import Distribution, FiniteGame, Strategy
 from ...discretize.arrays import Numbers
-from ...discretize.inputs import input_table
-from ...discretize.strategies.rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
-from ...discretize.strategies.rules import describe_rules
-from ...discretize.strategies.short_rule import ShortRule, rule_of
+from ...discretize.finite.tables import input_table
+from ...discretize.short_rules.short_rule import ShortRule, rule_of
 from ...support.files import FilePath
 from ...support.numerals import (
     counted,
@@ -25,7 +23,9 @@ from ...support.numerals import (
 )
 from ...support.report import Table
 from ...support.sheets import Sheet, Tabular
-from .heaviest import describe_inputs
+from ...views.rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
+from ...views.summary import describe_rules
+from ..finite.adversary_view import describe_inputs
 from .writing import write_solution
 
 STATUSES = {

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...discretize.continuous.game import ContinuousGame
-from ...discretize.finite_game import FiniteGame
+from ...discretize.finite.game import FiniteGame
 from ...discretize.terms import history_text, rank_sequences
 from ...support.errors import InputError, TooLargeError
 from ...support.machine import fits_in_memory

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from ...discretize.distribution import parse_weighted_input
-from ...discretize.finite_game import FiniteGame
+from ...discretize.finite.distribution import parse_weighted_input
+from ...discretize.finite.game import FiniteGame
 from ...discretize.terms import history_text
 from ...support.errors import InputError, TooLargeError
 from .document import stored_number

@@ -24,7 +24,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...discretize.continuous.game import ContinuousGame
-from ...discretize.finite_game import FiniteGame
+from ...discretize.finite.game import FiniteGame
 from ...support.errors import TooLargeError
 
 Array = NDArray[Any]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ...game.constraints import check_count
-from ...game.threshold_rules import ThresholdMixture
+from ...game.thresholds.mixture import ThresholdMixture
 from ...support.errors import TooLargeError
 from ...support.numerals import counted
 

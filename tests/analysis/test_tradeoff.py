@@ -6,7 +6,7 @@ import pytest
 from byzsec.analysis import GameModel, tradeoff
 from byzsec.discretize import FiniteGame
 from byzsec.solvers import solve, worst_case
-from byzsec.solvers.planner import routes
+from byzsec.solvers.finite import routes
 
 
 @pytest.mark.parametrize(

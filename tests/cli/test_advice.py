@@ -73,6 +73,6 @@ def test_a_bad_range_is_named(slots, cause, byzsec, tmp_path):
 @pytest.mark.parametrize("game", ["-n 3 --slots 1000000000", "-n 12 --slots 30 --ties random"])
 def test_export_accepts_its_own_advice(game, name, byzsec, tmp_path, monkeypatch):
     advice = re.search("; ([^;]*) would fit", byzsec(f"export {game} -o", tmp_path / name).refusal)
-    export = import_module("byzsec.discretize.export")
+    export = import_module("byzsec.discretize.finite.export")
     monkeypatch.setattr(export, "write_text", lambda path, lines: path.write_text(""))
     assert byzsec(f"export {game} {advice[1]} -o", tmp_path / name).status == 0

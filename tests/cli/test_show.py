@@ -12,11 +12,12 @@ import pytest
 
 from byzsec.analysis import plot_adversary, plot_algorithm, plot_diagram
 from byzsec.cli import views
-from byzsec.discretize import ContinuousGame, FiniteGame, Strategy, size
-from byzsec.discretize.strategies.listing import Listing
-from byzsec.discretize.tree import history_tree
+from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
+from byzsec.discretize.finite import size
+from byzsec.discretize.finite.tables import history_tree
 from byzsec.solvers import Solution, load_solution, solve
-from byzsec.solvers.simple.simplify import simplify
+from byzsec.solvers.simplification.simplify import simplify
+from byzsec.views.listing import Listing
 
 THRESHOLDS = Path(__file__).parents[1] / "samples" / "thresholds-v1.json"
 IN_TIME = "rules", "table", "adversary", "diagram"

@@ -5,7 +5,7 @@ import pytest
 
 from byzsec.game import Arrival, GraphicMatroid, InputError, read_arrivals, read_instance
 from byzsec.game.readers import ARRIVAL_COLUMNS, arrivals_in
-from byzsec.support.csv_table import Table
+from byzsec.support.csv_table import CsvTable
 
 CLEAN = "time,value,part\n0.25,1234.5,é\n0.5,2.125,b\n"
 ARRIVALS = [Arrival(0.25, 1234.5, 1, "é"), Arrival(0.5, 2.125, 1, "b")]
@@ -41,7 +41,7 @@ def saved(tmp_path):
 @pytest.mark.parametrize("content", SAVED)
 def test_files_and_streams_as_people_save_them(saved, content):
     assert read_arrivals(saved(content)) == ARRIVALS
-    table = Table.from_stream(Trickle(content), "stream", ARRIVAL_COLUMNS)
+    table = CsvTable.from_stream(Trickle(content), "stream", ARRIVAL_COLUMNS)
     assert list(arrivals_in(table, None)) == ARRIVALS
 
 

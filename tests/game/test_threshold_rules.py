@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from naive_thresholds import mixtures, streams
 
 from byzsec.game import InputError
-from byzsec.game.threshold_format import is_threshold_file
-from byzsec.game.threshold_rules import StreamInput, ThresholdMixture, TimedRed, load_thresholds
+from byzsec.game.thresholds.format import is_threshold_file
+from byzsec.game.thresholds.mixture import StreamInput, ThresholdMixture, TimedRed, load_thresholds
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SAMPLE = SAMPLES / "thresholds-v1.json"

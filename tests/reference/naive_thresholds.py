@@ -11,7 +11,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from byzsec.game.threshold_rules import StreamInput, ThresholdMixture, ThresholdRule, TimedRed
+from byzsec.game.thresholds.mixture import StreamInput, ThresholdMixture, ThresholdRule, TimedRed
 
 
 def rule_wins(rule, reds, target):

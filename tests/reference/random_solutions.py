@@ -7,8 +7,8 @@ import numpy as np
 
 from byzsec.discretize import FiniteGame, Knots, ShiftedStrategy, Strategy
 from byzsec.solvers import Solution
+from byzsec.solvers.continuous.solution import ContinuousSolution
 from byzsec.solvers.proof.verify import prove
-from byzsec.solvers.solution.continuous import ContinuousSolution
 from byzsec.solvers.solution_format.contents import Contents
 from byzsec.support.numerals import float_above, float_below
 

@@ -9,7 +9,7 @@ from published import DECIMAL_VALUES, EXACT_VALUES
 from small_games import small_games
 
 from byzsec.discretize import FiniteGame
-from byzsec.discretize.payoff.payoff import game_payoff
+from byzsec.discretize.finite.ties import game_payoff
 from byzsec.game import InputError, TooLargeError
 from byzsec.solvers import best_response, solve, worst_case
 from byzsec.solvers.lp.highs import solve_max_min

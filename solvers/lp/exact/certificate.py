@@ -7,8 +7,8 @@ import numpy as np
 
 from ....discretize.arrays import Numbers
 from ....support.numerals import float_above, float_below
+from ...finite.responses import backward_induction
 from ...solution.bracket import Certificate
-from ...solution.responses import backward_induction
 from ..max_min import MaxMinLP
 from .lifting import Rationals
 

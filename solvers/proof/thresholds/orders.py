@@ -18,7 +18,7 @@ from heapq import heappop, heappush
 from math import comb
 from typing import NamedTuple
 
-from ....game.threshold_rules import StreamInput, ThresholdMixture
+from ....game.thresholds.mixture import StreamInput, ThresholdMixture
 from ....support.errors import TooLargeError
 from .tangents import GREEN, MOST_STEPS
 from .timings import Order, Timings, cell_edges

@@ -21,7 +21,7 @@ from math import floor, lcm
 
 import numpy as np
 
-from ....game.threshold_rules import StreamInput, ThresholdMixture, TimedRed
+from ....game.thresholds.mixture import StreamInput, ThresholdMixture, TimedRed
 from ....support.compiled import kernel
 from .tangents import GREEN, ONE, UNSEEN, Ints, fill_views
 

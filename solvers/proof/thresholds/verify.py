@@ -6,8 +6,8 @@ The proof is in `tangents.py`, `timings.py` and `orders.py`, to be read in that 
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ....game.threshold_format import exact_text, read_threshold_document
-from ....game.threshold_rules import StreamInput, ThresholdMixture, mixture_of
+from ....game.thresholds.format import exact_text, read_threshold_document
+from ....game.thresholds.mixture import StreamInput, ThresholdMixture, mixture_of
 from ....support.errors import InputError
 from ....support.files import FilePath
 from ....support.numerals import decimal_below

@@ -12,7 +12,7 @@ from byzsec.algorithms import branch_probabilities_against, win_probabilities_ag
 from byzsec.algorithms.exact.tabulate import branch_plans, constructive_plans
 from byzsec.discretize import FiniteGame
 from byzsec.game import InputError, TooLargeError
-from byzsec.solvers.solution.responses import Performance
+from byzsec.solvers.finite.responses import Performance
 
 NAMES = ["known-distribution", "argue-ordinal", "two-checkpoints", "dynkin", "random"]
 

@@ -8,7 +8,7 @@ import pytest
 from byzsec.algorithms import OnlineStrategy, RandomElement
 from byzsec.analysis import simulate
 from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
-from byzsec.discretize.tree import history_tree
+from byzsec.discretize.finite.tables import history_tree
 from byzsec.game import Arrival, InputError, Instance, play
 from byzsec.solvers import solve
 

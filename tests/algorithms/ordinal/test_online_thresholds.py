@@ -11,7 +11,7 @@ from naive_thresholds import mixtures
 
 from byzsec.algorithms.ordinal.thresholds import OnlineThresholds
 from byzsec.game import Arrival, InputError, Instance, play
-from byzsec.game.threshold_rules import ThresholdMixture, ThresholdRule, load_thresholds
+from byzsec.game.thresholds.mixture import ThresholdMixture, ThresholdRule, load_thresholds
 
 SAMPLE = load_thresholds(Path(__file__).parents[2] / "samples" / "thresholds-v1.json")
 

@@ -22,8 +22,9 @@ from byzsec.analysis import (
     simulate,
 )
 from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
-from byzsec.discretize.strategies.strategy import decisions_that_matter
-from byzsec.discretize.tree import flatten, history_tree
+from byzsec.discretize.finite.strategy import decisions_that_matter
+from byzsec.discretize.finite.tables import history_tree
+from byzsec.discretize.tree import flatten
 from byzsec.solvers import bounds, solve
 
 

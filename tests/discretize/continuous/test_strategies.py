@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from byzsec.discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
-from byzsec.discretize.payoff.above import Above
+from byzsec.discretize.continuous.above import Above
 from byzsec.game import InputError
 
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from small_games import random_rule, small_games
 
 from byzsec.discretize import FiniteGame
-from byzsec.discretize.payoff.payoff import Payoff, game_payoff
-from byzsec.discretize.payoff.timing import timing_rule
-from byzsec.discretize.strategies.plans import rule_plan
+from byzsec.discretize.finite.plans import rule_plan
+from byzsec.discretize.finite.ties import game_payoff, timing_rule
+from byzsec.discretize.payoff.payoff import Payoff
 from byzsec.discretize.tree import flatten
 
 

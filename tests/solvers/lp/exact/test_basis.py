@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from small_games import small_games
 
 from byzsec.discretize import FiniteGame
-from byzsec.discretize.payoff.payoff import game_payoff
+from byzsec.discretize.finite.ties import game_payoff
 from byzsec.solvers import solve
 from byzsec.solvers.lp.exact import basis as exact
 from byzsec.solvers.lp.exact.certificate import certify

@@ -4,7 +4,7 @@ from scipy.sparse import csr_array, random_array
 
 from byzsec.discretize import FiniteGame
 from byzsec.discretize.arrays import by_rows
-from byzsec.discretize.payoff.payoff import game_payoff
+from byzsec.discretize.finite.ties import game_payoff
 from byzsec.solvers.lp.interior import normal_equations
 from byzsec.solvers.lp.interior.newton import Newton, Point
 from byzsec.solvers.lp.reduced_lp import reduced_lp

@@ -1,0 +1,130 @@
+"""The game above: no algorithm in continuous time wins more than a best response does here.
+
+After k arrivals there are d = n − k + 1 marks: the cut and the arrivals to come (`ticks.py`,
+docs/continuous.md). A timing is the k places, with d·M + 1 for END. A step picks a mark, with
+weight 1/d, and then one of its ticks, with the width of the cell, or END. The mark's ticks then go.
+So a timing has several parents, and the levels form a graph.
+
+A key is the places of the r reds seen, and the last place. Its weight F(k, r) on a row of the
+adversary's table sums over the steps that remain:
+
+    F(k, r) = green steps · F(k + 1, r) + red steps · F(k + 1, r + 1),
+    F(k, m) = Σ over the cut of Π tails of the other marks / d!,   on the row of the reds' slots.
+
+The inputs are the table's entries, each scaled to mass 1. With one cell and one red, the slots 0
+and 1 each last half of the time, and END has the weight 1:
+
+>>> from byzsec.discretize import ContinuousGame, Knots
+>>> Above(ContinuousGame(n=3), Knots([0, 1])).masses.round(9)
+array([0.5, 0.5, 1. ])
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from math import factorial
+from threading import RLock
+
+import numpy as np
+from scipy.sparse import csr_array, diags_array
+
+from ..arrays import Floats, Ints, expand_ranges, extend_sorted, find_rows, sorted_sequences, sparse
+from ..inputs import Block, InputTable, full_block
+from ..payoff.rule import GREEN, RED, Maps, Pattern
+from ..tree import ROOT, GraphLevel, HistoryTree, Level
+from .game import ContinuousGame
+from .knots import Knots
+from .ticks import TickRule, tails, ticks_before
+
+
+class Above(TickRule):
+    """The algorithm sees the places of its arrivals among the marks of all that is unknown."""
+
+    def __init__(self, game: ContinuousGame, knots: Knots) -> None:
+        super().__init__(game, knots)
+        self._block = full_block(self.n, self.reds, knots.cells + 1)
+        self._futures: dict[tuple[int, int], tuple[Ints, csr_array]] = {}
+        self._lock = RLock()
+
+    def inputs(self) -> InputTable:
+        return InputTable([self._block])
+
+    def tree(self) -> HistoryTree:
+        levels = [ROOT]
+        for seen in range(1, self.n):
+            timings = ROOT.slots
+            for position in range(1, seen + 1):
+                can_be_end = self.n - position < self.reds
+                timings = extend_sorted(timings, self._end(seen) - (not can_be_end))[0]
+            parents, places, weights = self._step(levels[-1].slots, seen - 1)
+            kept = (places <= timings[-1]).all(axis=1)
+            entries = find_rows(timings, places[kept]), parents[kept], weights[kept]
+            links = sparse([entries], (len(timings), len(levels[-1].slots)))
+            levels.append(GraphLevel.of(timings, links))
+        return HistoryTree(levels[1:])
+
+    @cached_property
+    def masses(self) -> Floats:
+        """The mass of a 1 in each row of the adversary's table."""
+        masses: Floats = factorial(self.greens) * self._future(0, 0)[1].toarray().ravel()
+        return masses
+
+    def maps(self, level: Level, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
+        is_red = np.array(pattern, np.int64) == RED
+        with self._lock:
+            keys, future = self._future(level.length, pattern.count(RED))
+            rankings = factorial(self.greens - pattern.count(GREEN)) / self.masses
+        rows = np.flatnonzero((level.slots[:, ~is_red] < self._end(level.length)).all(axis=1))
+        last = level.slots[:, -1] if pattern else [0]
+        shown = find_rows(keys, np.column_stack([level.slots[:, is_red], last])[rows])
+        used, places = np.unique(shown, return_inverse=True)
+        past = sparse([(rows, places, np.ones(len(rows)))], (len(level.slots), len(used)))
+        return past, [csr_array(future[used] @ diags_array(rankings))]
+
+    def _end(self, seen: int) -> int:
+        return (self.n - seen + 1) * self.slots + 1
+
+    def _step(self, timings: Ints, seen: int) -> tuple[Ints, Ints, Floats]:
+        """Every step from these timings: its timing's row, the longer timing, and its weight."""
+        marks, end = self.n - seen + 1, self._end(seen)
+        last = timings[:, -1] if timings.shape[1] else np.zeros(len(timings), np.int64)
+        # The ticks stop at end − 2. In their place after that, each mark has one END.
+        rows, ticks = expand_ranges(np.minimum(last, end - 1), np.full(len(last), end - 1 + marks))
+        places = np.column_stack([timings[rows], np.where(ticks < end - 1, ticks, end)])
+        moved = places - ticks_before(places, ticks[:, None] % marks, marks)
+        weights = np.append(self.knots.widths, 1)[ticks // marks] / marks
+        return rows, np.where(places == end, self._end(seen + 1), moved), weights
+
+    def _future(self, seen: int, reds: int) -> tuple[Ints, csr_array]:
+        """The keys after `seen` arrivals of which `reds` are red, and F(seen, reds)."""
+        if (seen, reds) not in self._futures:
+            if seen == reds:
+                keys = sorted_sequences(reds, self._end(seen))
+                keys = np.column_stack([keys, keys[:, -1] if reds else [0]])
+            else:
+                keys = sorted_sequences(reds + 1, self._end(seen))
+            find = self._only_greens_remain if reds == self.reds else self._by_steps
+            self._futures[seen, reds] = keys, find(keys, seen)
+        return self._futures[seen, reds]
+
+    def _by_steps(self, keys: Ints, seen: int) -> csr_array:
+        reds = keys.shape[1] - 1
+        rows, places, weights = self._step(keys, seen)
+        future = csr_array((len(keys), len(self._block.slots)))
+        for is_red in (True, False)[: 1 + (seen - reds < self.greens)]:
+            later_keys, later = self._future(seen + 1, reds + is_red)
+            kept = is_red | (places[:, -1] < self._end(seen + 1))
+            shown = places[kept][:, [*range(reds), *[-1] * (1 + is_red)]]
+            entries = rows[kept], find_rows(later_keys, shown), weights[kept]
+            future = csr_array(future + sparse([entries], (len(keys), len(later_keys))) @ later)
+        return future
+
+    def _only_greens_remain(self, keys: Ints, seen: int) -> csr_array:
+        marks, parts = self.n - seen + 1, []
+        tail = tails(self.knots.widths, marks)[:, keys[:, -1]]
+        at_end = keys[:, :-1] == self._end(seen)
+        for cut in range(marks):
+            weights = np.delete(tail, cut, axis=0).prod(axis=0) / factorial(marks)
+            slots = np.where(at_end, self.slots + 1, ticks_before(keys[:, :-1], cut, marks))
+            rows = np.flatnonzero(weights)
+            parts.append((rows, find_rows(self._block.slots, slots[rows]), weights[rows]))
+        return sparse(parts, (len(keys), len(self._block.slots)))

@@ -1,0 +1,1 @@
+"""The finite game of Appendix C: its definition, its payoff, and both players' strategies."""

@@ -1,0 +1,123 @@
+"""The size of a game, worked out before anything is allocated, and the refusal of large ones."""
+
+from collections.abc import Callable
+from math import comb, factorial, lgamma, log, log10, perm
+from operator import mul
+from typing import TypeVar
+
+from ...support.errors import TooLargeError
+from ...support.machine import fits_in_memory, memory_limit
+from ...support.numerals import bytes_text, count_text
+from .definition import Definition, inputs_with
+
+Game = TypeVar("Game", bound=Definition)
+
+MOST_TABULATED = 10
+"""No game with more elements is built: it has 10! rank sequences for each timing."""
+
+_COMFORTABLE = 2**30
+
+
+def memory_needed(game: Definition, exactly: bool = False) -> int:
+    """The bytes that solving the game takes, or those of evaluating a strategy `exactly` in it."""
+    n, length = game.n, game.n - 1
+    stack = sum(
+        comb(game.slots + reds, reds) * (comb(length, reds) + comb(length, max(reds - 1, 0)))
+        for reds in game.reds
+    )
+    patterns = sum(comb(length, reds) for reds in range(game.reds[-1] + 1))
+    links = game.count_timings(length) * patterns
+    # The futures pair each timing of the reds with each slot that an arrival can have among them.
+    most = game.reds[-1]
+    links += comb(game.slots + most + 1, most + 1) * min(2**n, 3 * n) * (most > 0) // 2
+    seatings = max(comb(n, reds) for reds in game.reds) * factorial(n)
+    tables = game.count_histories(), game.count_inputs(), stack * factorial(length), links
+    each = (240, 200, 48, 150) if exactly else (26, 60, 16, 12)
+    while_building = 0 if exactly else 50 * min(links, 4 * 10**7)
+    return int(sum(map(mul, tables, each))) + while_building + 24 * n * seatings
+
+
+def matrix_entries(game: Definition) -> int:
+    """Roughly the entries of the payoff matrix: one for each outcome, while histories last."""
+    histories = game.count_histories()
+    return sum(
+        inputs_with(game, reds) * min(outcomes_per_input(game, reds), 2 * histories)
+        for reds in game.reds
+    )
+
+
+def outcomes_per_input(game: Definition, reds: int) -> int:
+    """At most how many outcomes one pure input has, counting the orders within slots."""
+    greens = game.n - reds
+    return int(game.slots**greens) if game.ties == "lose" else perm(game.slots + game.n - 1, greens)
+
+
+def is_tabulable(game: Definition) -> bool:
+    """Whether the game's tables fit in memory, and its counts in the 53 bits of a float."""
+    if game.n > MOST_TABULATED:
+        return False
+    orders = factorial(game.n) * factorial(max(game.n - 2, 0)) if game.ties == "random" else 1
+    return orders * game.slots**game.n < 2**53 and fits_in_memory(memory_needed(game))
+
+
+def is_evaluable(game: Definition) -> bool:
+    """Whether a strategy's exact plan and wins, as Python integers, fit in memory."""
+    return is_tabulable(game) and fits_in_memory(memory_needed(game, exactly=True))
+
+
+def check_tabulable(game: Game, holds: Callable[[Game], bool] = is_tabulable) -> None:
+    """Refuse a game that is too large to build, and name one that the job in hand `holds`."""
+    if not is_tabulable(game):
+        _refuse(game, "", False, holds)
+
+
+def check_evaluable(game: Game, holds: Callable[[Game], bool] = is_tabulable) -> None:
+    """Refuse a game that is too large for exact figures."""
+    if not is_evaluable(game):
+        _refuse(game, " for exact figures", True, holds)
+
+
+def _refuse(game: Game, purpose: str, exactly: bool, holds: Callable[[Game], bool]) -> None:
+    need = ""
+    if game.n <= MOST_TABULATED and not fits_in_memory(needed := memory_needed(game, exactly)):
+        need = f", and would need about {bytes_text(needed)}"
+        need += f" where {bytes_text(memory_limit())} may be used"
+    advice = nearest_that_fits(game, lambda other: _is_comfortable(other) and holds(other))
+    raise TooLargeError(
+        f"the game ({game}) is too large{purpose}: it has {size_text(game)}{need}; "
+        f"{advice} would fit"
+    )
+
+
+def _is_comfortable(game: Definition) -> bool:
+    """A game that fills the memory would take hours, so it is no good advice."""
+    return is_tabulable(game) and memory_needed(game, exactly=True) <= _COMFORTABLE
+
+
+def size_text(game: Definition) -> str:
+    """The numbers of histories and pure inputs."""
+    if game.n > 40 or game.slots > 10**18:
+        digits = max(lgamma(game.n) / log(10), log10(game.slots) * (game.n > 1))
+        return f"more than 1e{int(digits)} histories"
+    histories, inputs = count_text(game.count_histories()), count_text(game.count_inputs())
+    return f"{histories} histories and {inputs} pure inputs"
+
+
+def nearest_that_fits(game: Game, fits: Callable[[Game], bool]) -> str:
+    """The options of the finest grid that `fits`, for fewer elements if there is none for n."""
+    for n in range(min(game.n, MOST_TABULATED), game.target - 1, -1):
+        is_any = len(game.reds) == game.n - game.target + 1
+        kept = n == game.n or (not is_any and game.reds[-1] <= n - game.target)
+        reds = game.reds if kept else None
+        good, bad = 0, min(game.slots, 2**53) + 1
+        while bad - good > 1:
+            slots = (good + bad) // 2
+            if fits(type(game)(n, slots, game.ties, reds, game.target)):
+                good = slots
+            else:
+                bad = slots
+        # With fewer slots than greens, every outcome has a collision.
+        if good >= (n - (reds[-1] if reds else n - game.target) if game.ties == "lose" else 1):
+            fewer = f"-n {n} " if kept or is_any else f"-n {n} --reds 0..{n - game.target} "
+            return f"{fewer * (n < game.n)}--slots {good}"
+    return "no game"

@@ -1,0 +1,1 @@
+"""Rules short enough to print, and the tables that they stand for."""

@@ -1,0 +1,150 @@
+"""A rule short enough to print: a few curves of exact decimals over a few knots."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...support.errors import InputError
+from ...views.profile import AnyStrategy
+from ..arrays import Numbers
+from ..continuous.game import ContinuousGame
+from ..continuous.knots import Knots
+from ..continuous.strategy import ShiftedStrategy
+from ..finite.game import FiniteGame
+from ..finite.size import is_evaluable
+from ..finite.strategy import Strategy
+from ..finite.tables import history_tree
+from ..tree import slot_tree
+from .curves import MEMORIES, Case, cases, curve_numbers
+
+_MOST_KNOTS = 100
+_MOST_PLACES = 6
+
+
+@dataclass(frozen=True)
+class ShortRule:
+    """The chance of taking an arrival is read off the curve of its case (`curves.py`).
+
+    In continuous time one secret shift rounds all times to knots, as in a `ShiftedStrategy`. In a
+    finite game a curve is straight between its knots, and there is no shift.
+
+    Attributes:
+        game: The game that it plays.
+        remember: "nothing", "ranks" or "time".
+        knots: Times from 0 to 1, or slots from 0 to N.
+        curves: For each of `cases`, one chance for all times, or else one for each knot. Those
+            before the knot that the case remembers are left out.
+    """
+
+    game: FiniteGame | ContinuousGame
+    remember: str
+    knots: tuple[Decimal, ...]
+    curves: tuple[tuple[Decimal, ...], ...]
+
+    def __post_init__(self) -> None:
+        knots, is_finite = self.knots, isinstance(self.game, FiniteGame)
+        if self.remember not in MEMORIES:
+            raise InputError(f"a rule remembers {', '.join(MEMORIES)}, not {self.remember!r:.40}")
+        if not 2 <= len(knots) <= _MOST_KNOTS or any(a >= b for a, b in pairwise(knots)):
+            raise InputError(f"a rule needs 2 to {_MOST_KNOTS} rising knots")
+        end = self.game.slots if isinstance(self.game, FiniteGame) else 1
+        if knots[0] != 0 or knots[-1] != end or (is_finite and any(knot % 1 for knot in knots)):
+            raise InputError(f"the knots must run from 0 to {end}, in whole slots on a grid")
+        if len(self.curves) != len(self.cases) or any(
+            len(curve) not in (1, len(knots) - (case.best_at or 0))
+            for case, curve in zip(self.cases, self.curves, strict=True)
+        ):
+            raise InputError("each case needs a curve, of one chance or of one for each knot")
+        if not all(0 <= chance <= 1 for curve in self.curves for chance in curve):
+            raise InputError("a chance must lie between 0 and 1")
+
+    @property
+    def cases(self) -> list[Case]:
+        return cases(self.game.n, self.remember, len(self.knots))
+
+    @property
+    def numbers(self) -> int:
+        """How many numbers define it: the inner knots and all chances. A constant counts once."""
+        return len(self.knots) - 2 + sum(map(len, self.curves))
+
+    def at_knots(self) -> list[tuple[Decimal, ...]]:
+        """Each curve with a chance for every knot. Its first one fills those that it leaves out."""
+        return [curve[:1] * (len(self.knots) - len(curve)) + curve for curve in self.curves]
+
+    def strategy(self) -> AnyStrategy:
+        """Its exact table of stop probabilities."""
+        game, chances = self.game, self._by_slot()
+        if isinstance(game, FiniteGame):
+            tree, knot_slots = history_tree(game), np.array(list(map(int, self.knots)))
+        else:
+            knot_slots = np.arange(len(self.knots))
+            tree = slot_tree((len(self.knots) - 1,) * (game.n - 1))
+        stops = [
+            chances[curve_numbers(level, self.remember, knot_slots), level.slots[:, -1:]]
+            for level in tree.levels
+        ]
+        if isinstance(game, FiniteGame):
+            return Strategy(game, stops)
+        return ShiftedStrategy(game, Knots(map(Fraction, self.knots)), stops)
+
+    def _by_slot(self) -> Numbers:
+        """[curve, slot], as Fractions."""
+        table = np.array([list(map(Fraction, curve)) for curve in self.at_knots()], object)
+        table = table.reshape(len(self.curves), len(self.knots))
+        if not isinstance(self.game, FiniteGame):
+            return table
+        columns = [
+            table[:, cell] + (table[:, cell + 1] - table[:, cell]) * Fraction(slot - a, b - a)
+            for cell, (a, b) in enumerate(pairwise(map(int, self.knots)))
+            for slot in range(a, b)
+        ]
+        return np.column_stack([*columns, table[:, -1]])
+
+    def to_json(self) -> dict[str, Any]:
+        """What a solution file holds under "rule". A number stands for its shortest decimal."""
+        number = int if isinstance(self.game, FiniteGame) else float
+        curves = [
+            {"arrival": case.arrival, "ranks": list(case.ranks)}
+            | ({} if case.best_at is None else {"best_at": number(self.knots[case.best_at])})
+            | {"chances": list(map(float, curve))}
+            for case, curve in zip(self.cases, self.curves, strict=True)
+        ]
+        return {"remember": self.remember, "knots": list(map(number, self.knots)), "curves": curves}
+
+
+def rule_of(strategy: AnyStrategy, content: dict[str, Any]) -> ShortRule | None:
+    """The rule that a file states, if the strategy is exactly its table; else None."""
+    game = strategy.game
+    try:
+        knots = tuple(map(short_decimal, content["knots"]))
+        curves = tuple(tuple(map(short_decimal, each["chances"])) for each in content["curves"])
+        rule = ShortRule(game, content["remember"], knots, curves)
+        for stated, own in zip(content["curves"], rule.to_json()["curves"], strict=True):
+            best_at = float(stated["best_at"]) if "best_at" in stated else None
+            if (stated["arrival"], stated["ranks"], best_at) != (
+                own["arrival"],
+                own["ranks"],
+                own.get("best_at"),
+            ):
+                return None
+    except (InputError, LookupError, TypeError, ValueError, ArithmeticError):
+        return None
+    if isinstance(strategy, ShiftedStrategy):
+        if strategy.knots.times != tuple(map(Fraction, knots)):
+            return None
+    elif not is_evaluable(strategy.game):
+        return None
+    tables = zip(rule.strategy().stops, strategy.stops, strict=True)
+    return rule if all(np.array_equal(own, given) for own, given in tables) else None
+
+
+def short_decimal(number: float | str) -> Decimal:
+    """A number of a rule, with no trailing zeros; ValueError if it has many digits."""
+    value = float(number)
+    if not abs(value) < 1e9 or round(value, _MOST_PLACES) != value:
+        raise ValueError(f"{value} is no short decimal")
+    return Decimal(f"{value + 0.0:.{_MOST_PLACES}f}".rstrip("0").rstrip("."))

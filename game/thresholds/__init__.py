@@ -1,0 +1,1 @@
+"""Mixtures of threshold rules, which serve streams of any length (docs/thresholds.md)."""

@@ -1,1 +1,0 @@
-"""The first-order method and its compiled kernels."""

@@ -1,0 +1,180 @@
+"""A strategy as Appendix C has it: a weighted list of deterministic policies.
+
+Draw one uniform U, and stop at the first history where the running sum of the plan passes U. Each
+interval between two values of the running sums is then one policy. A vertex of the LP has no more
+such intervals than the game has pure inputs. A large game's solution is no vertex, so its closest
+running sums are merged, and then moved a little to win back what the merging lost.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from ...discretize import ContinuousGame, FiniteGame, Policy, Strategy
+from ...discretize.arrays import Floats, Ints, Numbers, sparse
+from ...discretize.finite.plans import common_denominator
+from ...discretize.finite.size import check_evaluable
+from ...discretize.finite.strategy import decisions_that_matter
+from ...discretize.finite.tables import history_tree
+from ...discretize.finite.ties import game_payoff
+from ...discretize.payoff.payoff import Payoff, PlanPiece
+from ...discretize.tree import HistoryTree, flatten, history_at
+from ...support.errors import InputError
+from ...views.summary import policy_rules
+from ..solution.solution import Solution
+from .responses import Performance, finite_strategy
+
+_SAME_SUM = 1e-12
+_TIGHT = 2e-5
+_MOST_TIGHT_INPUTS = 6000
+_RIDGES = (1e-4, 1e-6, 1e-8, 1e-8, 1e-9)
+_COLUMNS_AT_ONCE = 4096
+_GRID = 2**53
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Mixture:
+    """Deterministic policies with exact weights. It iterates as (weight, policy).
+
+    Attributes:
+        game: The game.
+        weights: They sum to 1. There are at most as many as the game has pure inputs.
+        guarantee: The mixture's exact win probability on its worst input.
+    """
+
+    game: FiniteGame
+    weights: tuple[Fraction, ...]
+    guarantee: Fraction
+    _stopped_by: Ints
+    """For each history, how many of the policies have stopped there or before."""
+
+    def policy(self, number: int) -> Policy:
+        """The policy with `weights[number]`."""
+        strategy = self._strategy(number)
+        matter = decisions_that_matter(self.game, strategy.stops)
+        tables = zip(history_tree(self.game).levels, strategy.stops, matter, strict=True)
+        takes = (
+            history_at(level, row, column)
+            for level, stops, matters in tables
+            for row, column in np.argwhere(matters & (stops == 1))
+        )
+        return Policy(self.game.n, frozenset(takes))
+
+    def rules(self, number: int) -> list[str]:
+        """That policy in words. It passes wherever no rule says to take."""
+        return policy_rules(self._strategy(number))
+
+    def _strategy(self, number: int) -> Strategy:
+        stops = self._stopped_by > range(len(self))[number]
+        return Strategy(self.game, history_tree(self.game).split(stops.astype(float)))
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def __iter__(self) -> Iterator[tuple[Fraction, Policy]]:
+        return ((weight, self.policy(number)) for number, weight in enumerate(self.weights))
+
+    def __repr__(self) -> str:
+        return f"<Mixture of {len(self):,} policies for {self.game}>"
+
+
+def policy_mixture(strategy: Strategy | Solution) -> Mixture:
+    """The strategy as a mixture of no more policies than its game has pure inputs."""
+    if isinstance(strategy.game, ContinuousGame):
+        raise InputError(
+            "in continuous time the secret shift mixes infinitely many policies, so there is no "
+            "list of them; `show --as table` has the algorithm whole"
+        )
+    strategy = finite_strategy(strategy)
+    check_evaluable(strategy.game)
+    game, payoff = strategy.game, game_payoff(strategy.game)
+    tree = payoff.tree
+    sums, passing = [], np.ones((1, 1), np.int64)
+    for level, stop in zip(tree.levels, strategy.stops, strict=True):
+        passing = level.from_parents(passing) * (
+            1 - (stop if strategy.is_exact else stop.astype(float))
+        )
+        sums.append(1 - passing)
+    values, places = np.unique(np.append(flatten(sums), [0, 1]), return_inverse=True)
+    places = places[: tree.size]
+    if not strategy.is_exact or len(values) - 1 > payoff.inputs.size:
+        values, places = _merged(payoff, values.astype(float), places)
+    numerators, denominator = common_denominator(values)
+    plan = tree.split(_plan(tree, numerators[places], denominator))
+    pieces = (PlanPiece(length, table, denominator) for length, table in enumerate(plan, 1))
+    weights = tuple(Fraction(int(step), denominator) for step in np.diff(numerators))
+    return Mixture(game, weights, Performance.of_plan(game, pieces).worst_case, places)
+
+
+def _plan(tree: HistoryTree, sums: Numbers, one: int) -> Numbers:
+    """The flattened plan with these running sums."""
+    last = np.full(tree.offsets[-1] - tree.size, one, sums.dtype)
+    padded = np.concatenate([sums, last, np.zeros(1, sums.dtype)])
+    plan: Numbers = padded[:-1] - padded[tree.flat_parents]
+    return plan
+
+
+def _merged(payoff: Payoff, values: Floats, places: Ints) -> tuple[Floats, Ints]:
+    """Fewer running sums, from 0 to 1, and each history's place among them."""
+    most = payoff.inputs.size
+    distinct = group = np.cumsum(np.diff(values, prepend=-1) > _SAME_SUM) - 1
+    if too_many := distinct[-1] > most:
+        # Many inputs hang on the sum of a short history, so each keeps its own value if possible.
+        short = np.isin(distinct, distinct[places[: payoff.tree.offsets[-3]]])
+        kept_apart = (np.diff(distinct) > 0) & (short[1:] | short[:-1])
+        kept_apart &= kept_apart.sum() < most // 2
+        cells = 2.0**40
+        while group[-1] > most:
+            cells //= 1.2
+            cuts = kept_apart | (np.diff(np.round(values * max(cells, 1))) > 0)
+            group = np.append(0, np.cumsum(cuts))
+    merged = np.bincount(group, values) / np.bincount(group)
+    merged[[0, -1]] = 0, 1
+    sums = merged[group[places]]
+    if too_many:
+        sums = _restored(payoff, values[places], merged, group[places])
+    # On this grid the differences of the sums are exact.
+    values, places = np.unique(np.round(np.append(sums, [0, 1]) * _GRID), return_inverse=True)
+    return values / _GRID, places[:-2]
+
+
+def _restored(payoff: Payoff, original: Floats, merged: Floats, groups: Ints) -> Floats:
+    """Move the merged sums as little as gives the tight inputs their old win probabilities."""
+    tree = payoff.tree
+
+    def wins(sums: Floats) -> Floats:
+        return payoff.wins(tree.split(_plan(tree, sums, 1))) / payoff.denominator
+
+    wanted, best = wins(original), merged[groups]
+    tight = np.flatnonzero(wanted < wanted.min() + _TIGHT)
+    if len(tight) > _MOST_TIGHT_INPUTS:
+        return best
+    matrix, parents = payoff.matrix(tight) * (1 / payoff.denominator), tree.flat_parents
+    children = np.flatnonzero(parents >= 0)
+    below = children[children < tree.size]
+    room = np.sqrt(np.minimum(merged, 1 - merged))  # A sum near 0 or 1 should hardly move.
+    for ridge in _RIDGES:
+        own = np.arange(tree.size), groups, room[groups]
+        inherited = children, groups[parents[children]], -room[groups[parents[children]]]
+        effects = matrix @ sparse([own, inherited], (len(parents), len(merged)))
+        errors = (wanted - wins(merged[groups]))[tight]
+        merged = np.clip(merged + room * _least_squares(effects, errors, ridge), 0, 1)
+        for _ in tree.levels:  # A sum that fell under its parent's joins it.
+            fallen = below[merged[groups[below]] < merged[groups[parents[below]]]]
+            groups[fallen] = groups[parents[fallen]]
+        best = max(best, merged[groups], key=lambda sums: wins(sums).min())
+    return best
+
+
+def _least_squares(matrix: csr_array, right: Floats, ridge: float) -> Floats:
+    """The shortest x that makes matrix @ x close to `right`."""
+    columns, gram = matrix.tocsc(), np.zeros((len(right), len(right)))
+    for start in range(0, matrix.shape[1], _COLUMNS_AT_ONCE):
+        block = columns[:, start : start + _COLUMNS_AT_ONCE].toarray()
+        gram += block @ block.T
+    np.fill_diagonal(gram, gram.diagonal() * (1 + ridge) + 1e-30)
+    shortest: Floats = matrix.T @ np.linalg.solve(gram, right)
+    return shortest

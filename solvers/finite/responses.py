@@ -1,0 +1,128 @@
+"""Best responses: an algorithm's worst input, and the best algorithm against a distribution."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ...discretize import ContinuousGame, Distribution, FiniteGame, PureInput, Strategy
+from ...discretize.arrays import Numbers
+from ...discretize.finite.distribution import as_distribution
+from ...discretize.finite.plans import common_denominator, strategy_plan
+from ...discretize.finite.size import check_evaluable
+from ...discretize.finite.strategy import completed_strategy
+from ...discretize.finite.tables import input_table
+from ...discretize.finite.ties import game_payoff
+from ...discretize.payoff.payoff import PlanPiece
+from ...discretize.tree import HistoryTree
+from ...support.errors import InputError
+from ..solution.solution import Solution
+
+
+@dataclass(frozen=True, eq=False)
+class Performance:
+    """An algorithm's exact win probability on each pure input."""
+
+    game: FiniteGame
+    numerators: Numbers
+    denominator: int
+
+    @classmethod
+    def of_plan(cls, game: FiniteGame, plan: Iterable[PlanPiece]) -> "Performance":
+        check_evaluable(game)
+        return cls(game, *game_payoff(game).exact_wins(plan))
+
+    @classmethod
+    def of_strategy(cls, strategy: Strategy) -> "Performance":
+        return cls.of_plan(strategy.game, strategy_plan(strategy))
+
+    @property
+    def worst_case(self) -> Fraction:
+        return Fraction(self.numerators.min(), self.denominator)
+
+    @property
+    def worst_input(self) -> PureInput:
+        """Of the worst inputs, the first with the fewest reds."""
+        return input_table(self.game).input_at(int(self.numerators.argmin()))
+
+    def against(self, distribution: Distribution) -> Fraction:
+        weights, total = weight_vector(self.game, distribution)
+        return Fraction(self.numerators @ weights.astype(object), self.denominator * total)
+
+
+@dataclass(frozen=True)
+class BestResponse:
+    """A deterministic algorithm that wins the most against a distribution, and what it wins."""
+
+    value: Fraction
+    algorithm: Strategy
+
+
+def worst_case(strategy: Strategy | Solution) -> Fraction:
+    """The exact win probability of a strategy, or a solution's, on its worst pure input."""
+    return Performance.of_strategy(finite_strategy(strategy)).worst_case
+
+
+def win_probability(
+    strategy: Strategy | Solution, distribution: Distribution | Solution
+) -> Fraction:
+    """The exact win probability against a distribution. A solution stands for either strategy."""
+    return Performance.of_strategy(finite_strategy(strategy)).against(as_distribution(distribution))
+
+
+def finite_strategy(source: Strategy | Solution) -> Strategy:
+    """The strategy itself, or a solution's; InputError unless it plays a finite game."""
+    strategy = source.algorithm if isinstance(source, Solution) else source
+    if not isinstance(strategy, Strategy):
+        raise InputError(f"this needs a strategy of a finite game, not {_named(strategy)}")
+    return strategy
+
+
+def _named(thing: object) -> str:
+    is_continuous = isinstance(getattr(thing, "game", thing), ContinuousGame)
+    return "one in continuous time" if is_continuous else f"a {type(thing).__name__}"
+
+
+def finite_game(source: FiniteGame | Solution) -> FiniteGame:
+    """The game itself, or a solution's; InputError unless it is a finite one."""
+    game = source.game if isinstance(source, Solution) else source
+    if not isinstance(game, FiniteGame):
+        raise InputError(f"this needs a finite game, not {_named(game)}")
+    return game
+
+
+def best_response(
+    game: FiniteGame | Solution, distribution: Distribution | Solution
+) -> BestResponse:
+    """The best algorithm against a distribution, by backward induction in exact arithmetic."""
+    game, distribution = finite_game(game), as_distribution(distribution)
+    check_evaluable(game)
+    payoff = game_payoff(game)
+    weights, total = weight_vector(game, distribution)
+    value, advantages = backward_induction(payoff.tree, payoff.gains(weights))
+    answers = np.array([Fraction(0), Fraction(1)])
+    stops = [answers[(advantage > 0).astype(int)] for advantage in advantages]
+    return BestResponse(
+        Fraction(int(value), total * payoff.denominator), completed_strategy(game, stops)
+    )
+
+
+def backward_induction(tree: HistoryTree, gains: Sequence[Numbers]) -> tuple[float, list[Numbers]]:
+    """The most that any plan gains, and at each history what stopping gains over passing."""
+    advantages = []
+    passing = gains[-1]
+    for level, stopping in zip(tree.levels[::-1], gains[-2::-1], strict=True):
+        advantages.append(stopping - passing)
+        passing = level.to_parents(np.maximum(stopping, passing))
+    return passing.item(), advantages[::-1]
+
+
+def weight_vector(game: FiniteGame, distribution: Distribution) -> tuple[Numbers, int]:
+    """A distribution as an integer for each input of the game, and their sum."""
+    distribution.check(game)
+    inputs = input_table(game)
+    numerators, total = common_denominator(np.array(distribution.weights))
+    weights = np.zeros(inputs.size, numerators.dtype)
+    weights[inputs.numbers_of(distribution.inputs)] = numerators
+    return weights, total

@@ -1,0 +1,169 @@
+"""The route of a finite game: its method and its gap, chosen before anything is built."""
+
+import math
+import warnings
+from dataclasses import dataclass
+
+from ...discretize import FiniteGame
+from ...discretize.finite.policies import policy_digits
+from ...discretize.finite.size import (
+    check_evaluable,
+    check_tabulable,
+    is_tabulable,
+    matrix_entries,
+    memory_needed,
+    nearest_that_fits,
+    size_text,
+)
+from ...support.errors import InputError, InputWarning, TooLargeError
+from ...support.machine import fits_in_memory
+from ...support.numerals import bytes_text, count_text
+from ..lp.reduced_lp import BYTES_PER_ENTRY
+from ..solution.bracket import OPTIMAL_GAP
+from .stages.finishing import why_not_exact
+
+METHODS = ("auto", "normal-form", "sequence-form", "large-game")
+
+_WHOLE_LP_WORK = 3e8
+"""Up to this many payoff entries times inputs, about (4, 13), HiGHS ends before numba has
+loaded."""
+_BYTES_PER_WHOLE_ENTRY = 2 * BYTES_PER_ENTRY
+"""HiGHS keeps copies of the matrix that are as large again as ours."""
+_BYTES_PER_NORMAL_ENTRY = 150
+"""The normal form's matrix is nearly full, and is held by us and by HiGHS."""
+_MOST_LISTED_HISTORIES = 100_000
+"""Past this, even counting the policies would delay a refusal."""
+_DEFAULT_GAPS = (
+    (30_000, 400_000, OPTIMAL_GAP),
+    (70_000, 130_000, OPTIMAL_GAP),
+    (150_000, 1_000_000, 1e-5),
+    (500_000, 3_000_000, 1e-4),
+)
+"""The most inputs and histories that reach each gap in a minute or two; larger games get 1e-3."""
+SLOW_TO_PROVE = 20_000_000
+"""With this many histories, the bounds of a random pick are not worth the wait."""
+
+_FINISH_AT = ((10_000, 1e-3), (60_000, 2e-4), (200_000, 3e-5), (math.inf, 1e-5))
+"""By histories: the gap at which a sharper start would save the finish less than it costs."""
+_WORTH_FINISHING = 5e-6
+"""The descent reaches any wider gap sooner than an LP does."""
+_FRONTIER_GAP, _NARROWEST_FRONTIER_DESCENT = 1e-4, 1e-5
+"""A trade-off has no finish. The first gap is finer than a picture; the second takes minutes."""
+_MOST_FRONTIER_LP_WORK = 2e10
+"""This many payoff entries times inputs take HiGHS about a minute for each point."""
+
+
+@dataclass(frozen=True)
+class Route:
+    """How a game will be solved.
+
+    Attributes:
+        method: "normal-form", "sequence-form" or "large-game".
+        gap: The gap to end at.
+        memory: The bytes to expect.
+        exact: Whether to go on to the exact value.
+        finish_at: The gap at which the descent hands over to an LP, if it is to.
+    """
+
+    method: str
+    gap: float
+    memory: int
+    exact: bool
+    finish_at: float | None
+
+
+def choose_route(
+    game: FiniteGame, method: str = "auto", gap: float | None = None, exact: bool = False
+) -> Route:
+    """The route for a request. TooLargeError if the method cannot hold the game."""
+    _check_method(game, method)
+    # With one element there is no decision to descend on.
+    if method == "auto" or (game.n, method) == (1, "large-game"):
+        method = _automatic(game)
+    if exact and method == "large-game" and (reason := why_not_exact(game)):
+        warnings.warn(f"{reason}; going on for an interval", InputWarning, stacklevel=2)
+        exact = False
+    gap, finish_at = default_gap(game) if gap is None else gap, None
+    if exact or gap < _WORTH_FINISHING:
+        finish_at = next(at for most, at in _FINISH_AT if game.count_histories() <= most)
+    return Route(method, gap, _memory(game, method), exact, finish_at)
+
+
+def frontier_route(game: FiniteGame, gap: float | None) -> Route:
+    """The route for each point of a trade-off. TooLargeError if the gap is out of reach."""
+
+    def has_lp(other: FiniteGame) -> bool:
+        return whole_lp_fits(other) and _work(other) <= _MOST_FRONTIER_LP_WORK
+
+    needs_lp = gap is not None and gap < _NARROWEST_FRONTIER_DESCENT
+    check_evaluable(game, has_lp if needs_lp else is_tabulable)
+    if needs_lp and not has_lp(game):
+        raise TooLargeError(
+            f"a gap under {_NARROWEST_FRONTIER_DESCENT:g} needs one LP, and the game ({game}) "
+            f"is too large for that; ask for a wider --gap, or {nearest_that_fits(game, has_lp)}"
+        )
+    if needs_lp or _automatic(game) == "sequence-form":
+        return Route("sequence-form", OPTIMAL_GAP, _memory(game, "sequence-form"), False, None)
+    gap = max(default_gap(game), _FRONTIER_GAP) if gap is None else gap
+    return Route("large-game", gap, memory_needed(game, exactly=True), False, None)
+
+
+def default_gap(game: FiniteGame) -> float:
+    """A gap that a game of this size reaches within minutes."""
+    for most_inputs, most_histories, gap in _DEFAULT_GAPS:
+        if game.count_inputs() <= most_inputs and game.count_histories() <= most_histories:
+            return gap
+    return 1e-3
+
+
+def _memory(game: FiniteGame, method: str) -> int:
+    if method == "normal-form":
+        policies = 10 ** min(policy_digits(game), 30)
+        entries = policies * (game.count_inputs() + game.count_histories())
+        return int(_BYTES_PER_NORMAL_ENTRY * entries)
+    if method == "sequence-form":
+        return _BYTES_PER_WHOLE_ENTRY * matrix_entries(game)
+    return memory_needed(game)
+
+
+def _check_method(game: FiniteGame, method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r:.40}")
+    holds = {"normal-form": _normal_form_fits, "sequence-form": whole_lp_fits}
+    check_tabulable(game, holds.get(method, is_tabulable))
+    if method == "normal-form" and not _normal_form_fits(game):
+        policies = "astronomically many"
+        if game.count_histories() <= _MOST_LISTED_HISTORIES:
+            digits = policy_digits(game)
+            policies = count_text(game.count_policies()) if digits < 15 else f"about 1e{digits:.0f}"
+        raise TooLargeError(
+            f"the normal form ({game}) is too large: it has {policies} policies and "
+            f"{count_text(game.count_inputs())} pure inputs; --method "
+            f"{_automatic(game)} would fit, or {nearest_that_fits(game, _normal_form_fits)}"
+        )
+    if method == "sequence-form" and not whole_lp_fits(game):
+        raise TooLargeError(
+            f"one LP for the game ({game}) is too large: it has {size_text(game)}, and would need "
+            f"about {bytes_text(_memory(game, method))}; "
+            f"--method auto would fit, or {nearest_that_fits(game, whole_lp_fits)}"
+        )
+
+
+def whole_lp_fits(game: FiniteGame) -> bool:
+    """Whether the whole payoff matrix fits in memory."""
+    return is_tabulable(game) and fits_in_memory(_memory(game, "sequence-form"))
+
+
+def _work(game: FiniteGame) -> int:
+    return matrix_entries(game) * game.count_inputs()
+
+
+def _automatic(game: FiniteGame) -> str:
+    small = _work(game) <= _WHOLE_LP_WORK and whole_lp_fits(game)
+    return "sequence-form" if small else "large-game"
+
+
+def _normal_form_fits(game: FiniteGame) -> bool:
+    if not is_tabulable(game) or game.count_histories() > _MOST_LISTED_HISTORIES:
+        return False
+    return fits_in_memory(_memory(game, "normal-form"))

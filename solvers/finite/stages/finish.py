@@ -1,0 +1,164 @@
+"""The finish: an LP with every history, but only the inputs that the descent has found to matter.
+
+Any input that its algorithm loses to is added, and the LP is solved again from where it stood. Each
+bound comes from the bracket, and so from the whole game.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
+from threading import Lock
+
+import numpy as np
+from threadpoolctl import ThreadpoolController
+
+from ....discretize.arrays import Floats
+from ....discretize.stops import stops_of_plan
+from ...lp.exact.faces import certificate_of_faces
+from ...lp.face import Face
+from ...lp.highs import HighsFailure, solve_max_min
+from ...lp.interior.paths import Iterate, polished, to_corner, to_optimum
+from ...lp.interior.starts import Estimate
+from ...lp.reduced_lp import ReducedLP, reduced_lp
+from ...solution.bracket import OPTIMAL_GAP, Bracket, Certificate
+from . import finishing
+from .exact_step import close_exactly
+
+_MOST_ROUNDS = 25
+_LATE_GAP = 1e-7
+_SHARP_GAP = 2e-12
+"""Weights as small as 1e-10 occur, and an exact value needs every one."""
+_FACES_TRIED = 3
+_ONE_FINISH_AT_A_TIME = Lock()
+
+
+def finish(bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
+    """Solve LPs on more and more inputs, from those on which the algorithm `wins` least."""
+    # BLAS's own threads spin, and make factoring far slower on a machine that is in use.
+    with _ONE_FINISH_AT_A_TIME, _libraries().limit(limits=1, user_api="blas"):
+        run = _Finish(bracket, wins, gap, exact)
+        with suppress(HighsFailure):
+            for _ in range(_MOST_ROUNDS):
+                if not run.solve_next():
+                    break
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    return ThreadpoolController()
+
+
+class _Finish:
+    """The inputs kept so far, and the latest strategies, from which the next LP starts."""
+
+    def __init__(self, bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
+        self.bracket, self.wins, self.gap, self.exact = bracket, wins, gap, exact
+        self.others = bracket.payoff.needed_inputs()
+        self.inputs = self.others[:0]
+        self.start = Estimate(bracket.best.stops, bracket.best.weights, wins, bracket.gap)
+
+    def solve_next(self) -> bool:
+        """Solve one LP, and say whether another, with more inputs, is called for."""
+        bracket, payoff = self.bracket, self.bracket.payoff
+        bracket.check_stop()
+        is_close = self.wins[self.others] < bracket.best.upper + finishing.CLOSE_INPUT
+        self.inputs = np.union1d(self.inputs, self.others[is_close])
+        self.others = self.others[~is_close]
+        size = len(self.inputs), payoff.matrix_entries(self.inputs)
+        if not finishing.finish_fits(*size):
+            return False
+        lp = reduced_lp(payoff, self.inputs, guide=self.start.stops)
+        if not finishing.suits_simplex(*size):
+            late = self._follow_interior_points(lp)
+            if late is None:
+                return True
+            self._go_to_corner(late)
+            if self._is_done() or not finishing.simplex_can_rescue(*size):
+                return False
+        return self._pivot(lp)
+
+    def _is_done(self) -> bool:
+        if self.exact:
+            return self.bracket.best.exact is not None
+        return self.bracket.gap <= max(self.gap, OPTIMAL_GAP)
+
+    def _loses_elsewhere(self, by: float = 0.0) -> bool:
+        least = self.wins[self.inputs].min()
+        return bool(self.wins[self.others].min(initial=1) < least - by - 1e-13)
+
+    def _pivot(self, lp: ReducedLP) -> bool:
+        vertex = solve_max_min(lp, self.bracket.is_stopped)
+        self.wins = self.bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
+        if self._loses_elsewhere():
+            return self.exact or self.bracket.gap > self.gap
+        if self.exact:
+            close_exactly(self.bracket, lp, vertex)
+        return False
+
+    def _follow_interior_points(self, lp: ReducedLP) -> list[Iterate] | None:
+        """The iterates that are late enough to show the face, or None if an input is missing."""
+        bracket, late, distance = self.bracket, [], 3 * self.start.gap
+        for iterate in to_optimum(lp, self.start, bracket.check_stop):
+            duality_gap = iterate.point.gap
+            if duality_gap > max(distance / 3, _LATE_GAP):
+                continue
+            distance, plan, weights = duality_gap, iterate.plan(), lp.weights(iterate.weights)
+            self.wins = bracket.offer(plan, weights, min(duality_gap, bracket.gap))
+            if self._loses_elsewhere(3 * duality_gap) and (self.exact or bracket.gap > self.gap):
+                stops = stops_of_plan(lp.payoff.tree, plan)
+                self.start = Estimate(stops, weights / weights.sum(), self.wins, duality_gap)
+                return None
+            if duality_gap < _LATE_GAP:
+                late.append(iterate)
+            if self._is_far_enough(iterate):
+                break
+        return late
+
+    def _is_far_enough(self, iterate: Iterate) -> bool:
+        if not self.exact and self.bracket.gap > self.gap:
+            return False
+        if self.gap > OPTIMAL_GAP and not self._tidies():
+            return True
+        return iterate.point.gap < _SHARP_GAP and not iterate.doubts
+
+    def _tidies(self) -> bool:
+        return self.exact or finishing.is_worth_tidying(len(self.inputs))
+
+    def _go_to_corner(self, late: list[Iterate]) -> None:
+        """Keep a tidy optimal algorithm, and an exact one if that is asked for."""
+        check_stop = self.bracket.check_stop
+        ranked = sorted(late, key=lambda iterate: (iterate.doubts, iterate.point.gap))
+        for iterate in ranked[: _FACES_TRIED if self.exact else 1]:
+            face = iterate.face()
+            if face.tight.any():
+                self._keep_adversary(face)
+            corners = to_corner(face, self.others, check_stop) if self._tidies() else [face]
+            points = (polished(corner, check_stop) for corner in corners)
+            corner = next(filter(self._keep_algorithm, points), None)
+            if self.exact and corner and (found := certificate_of_faces(face, corner, check_stop)):
+                self.bracket.best = found
+                return
+
+    def _keep_algorithm(self, corner: Face) -> bool:
+        """Take the corner's algorithm in place of the best, if it proves as much."""
+        best, trial = self.bracket.best, self._tried(corner.plan(), self.bracket.best.weights)
+        return self._keep(replace(best, stops=trial.stops, lower=trial.lower))
+
+    def _keep_adversary(self, face: Face) -> bool:
+        """The same for the face's adversary, which has no weight on inputs that are not tight."""
+        weights = face.lp.weights(face.weights * face.tight)
+        best, trial = self.bracket.best, self._tried(face.plan(), weights)
+        return self._keep(replace(best, weights=trial.weights, upper=trial.upper))
+
+    def _tried(self, plan: list[Floats], weights: Floats) -> Certificate:
+        trial = Bracket(self.bracket.payoff)
+        trial.offer(plan, weights)
+        return trial.best
+
+    def _keep(self, plainer: Certificate) -> bool:
+        """Plainer strategies may lose a rounding error, but not the gap that was asked for."""
+        gap, wanted = self.bracket.gap, OPTIMAL_GAP if self.exact else self.gap
+        is_as_good = plainer.gap <= max(gap, min(gap + _SHARP_GAP, wanted))
+        if is_as_good:
+            self.bracket.best = plainer
+        return is_as_good

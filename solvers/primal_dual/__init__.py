@@ -1,0 +1,1 @@
+"""The first-order primal-dual method, and its compiled kernels."""

@@ -1,0 +1,99 @@
+"""A first-order method for the whole game, with a step size for each history and each input.
+
+The optimal adversary's weights span many orders of magnitude, and so do the stakes of histories.
+Regret matching treats all inputs alike, and crawls. Here the two players move in turn, each on its
+own scale, as in a preconditioned primal-dual method:
+
+- each stop probability takes a projected step along its advantage, divided by the history's stake;
+- each weight, plus a small shift that lets an unused input come back, is multiplied by
+  exp(−rate · win probability), and the algorithm then answers the extrapolated weights.
+
+Stability limits the product of the two step sizes. It grows until the weights begin to swing back
+and forth, and is then cut. Nothing rests on the method's convergence, or on its floats: its
+averages are only candidates, whose bounds are proved by best responses.
+"""
+
+import numpy as np
+
+from ...discretize.arrays import Floats, Numbers
+from ...discretize.payoff.payoff import Payoff
+from ..solution.bracket import Start
+from . import kernels
+from .adversary_side import AdversarySide
+from .algorithm_side import AlgorithmSide
+from .lanes import lanes_of
+from .workspace import Workshop
+
+_FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 4.5, 1.0, 12.0
+_PRODUCT_GROWTH, _PRODUCT_CUT, _ROUNDS_AFTER_CUT = 1.01, 0.75, 4
+_FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 10.0, 0.15, 100.0
+"""The rate starts low, which lets the algorithm find its shape quickly, and grows with each
+round."""
+_GRAPH_RATE = 8.0
+"""On a graph the algorithm has many small advantages to find, so it keeps the longer steps."""
+_SHIFT = 0.5
+_STAKE_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.95, 16
+_AVERAGING_POWER = 2
+_RESTING_MARGIN = 0.01
+
+
+class Descent:
+    """The iterates of both players, and their averages, which favour late rounds."""
+
+    def __init__(
+        self, payoff: Payoff, start: Start, gap: float, dtype: type[np.floating] = np.float32
+    ) -> None:
+        """Start from a pair of strategies whose bounds are `gap` apart."""
+        shop, lanes = Workshop(dtype), lanes_of(payoff)
+        self.dtype, self._is_graph = dtype, payoff.tree.is_graph
+        self.adversary = AdversarySide(shop, payoff, lanes)
+        self.algorithm = AlgorithmSide(shop, payoff, lanes, self.adversary.stacks)
+        self.algorithm.start(start[0])
+        self.adversary.start(start[1])
+        self.rounds = 0
+        self._shift = _SHIFT / payoff.inputs.size
+        self._level = 0.5
+        # From a cold start the gap falls about like 25/rounds², so a warm one is that far along.
+        self._head_start = (25 / max(gap, 1e-6)) ** 0.5
+        self._product, self._most_product = _FIRST_PRODUCT, _MOST_PRODUCT
+        self._measured_at = self._cut_at = self._averaged_since = 0
+        self._total = 0.0
+
+    def step(self) -> None:
+        """One move of each player."""
+        self.rounds += 1
+        unmeasured = self.rounds - self._measured_at
+        if unmeasured >= min(1 + self.rounds // 24, _MOST_ROUNDS_UNMEASURED):
+            self.adversary.put_sizes(self._shift)
+            self.algorithm.climb(kernels.MEASURE, _STAKE_MEMORY**unmeasured)
+            self._measured_at = self.rounds
+        rate = min(_FIRST_RATE + _RATE_GROWTH * (self.rounds + self._head_start), _TOP_RATE)
+        rate = _GRAPH_RATE if self._is_graph else rate
+        emphasis = float(self.rounds - self._averaged_since) ** _AVERAGING_POWER
+        self._total += emphasis
+        self.adversary.put_forecast()
+        self.algorithm.climb(kernels.MOVE, self._product / rate)
+        self.algorithm.descend(emphasis)
+        self._level, turned_back = self.adversary.move(self._shift, rate, self._level, emphasis)
+        if turned_back and self.rounds > self._cut_at + _ROUNDS_AFTER_CUT:
+            self._product = max(_PRODUCT_CUT * self._product, _LEAST_PRODUCT)
+            self._most_product, self._cut_at = 1.1 * self._product, self.rounds
+        else:
+            self._product = min(_PRODUCT_GROWTH * self._product, self._most_product)
+
+    def estimate(self) -> tuple[float, float]:
+        """What the averages would prove, but for rounding. It costs about one round."""
+        total = self.adversary.put_sum()
+        upper = self.algorithm.climb(kernels.RESPOND) / total
+        self.algorithm.descend(0.0)
+        return self.adversary.check(self._total, upper + _RESTING_MARGIN), upper
+
+    def forget(self) -> None:
+        """Begin the averages anew."""
+        self.algorithm.forget()
+        self.adversary.forget()
+        self._averaged_since, self._total = self.rounds, 0.0
+
+    def average(self, snap: float) -> tuple[list[Numbers], Floats]:
+        """The average strategies. Stop probabilities within `snap` of 0 or 1 are moved there."""
+        return self.algorithm.average(self._total, snap), self.adversary.average()

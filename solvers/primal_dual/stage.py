@@ -1,0 +1,64 @@
+"""The descent as a stage: first-order rounds, and now and then a proof of their bounds."""
+
+import math
+import time
+
+import numpy as np
+
+from ...discretize.arrays import Floats
+from ..solution.bracket import SNAP, Bracket, Start
+from .method import Descent
+
+_SINGLE_FLOAT_GAP = 2e-6
+"""The rounding of single floats shows in narrower gaps."""
+_PROVING_SHARE = 0.1
+"""The share of the time for proofs that only serve progress reports and checkpoints."""
+_LEAST_PAUSE = 0.5
+
+
+class Descending:
+    """A descent that can be taken up again."""
+
+    def __init__(self, bracket: Bracket, start: Start) -> None:
+        self._bracket = bracket
+        self._descent = Descent(bracket.payoff, start, bracket.gap)
+        self._least_estimate = math.inf
+        self._next_proof = time.monotonic() + _LEAST_PAUSE
+
+    def narrow(self, gap: float) -> Floats:
+        """Go on until the bracket is this narrow. Returns what the algorithm wins on each input."""
+        bracket, wanted = self._bracket, gap
+        while True:
+            estimate = self._some_rounds(wanted)
+            if estimate <= wanted or time.monotonic() >= self._next_proof:
+                wins = self._prove(estimate)
+                if bracket.gap <= gap:
+                    return wins
+                if estimate <= wanted:  # Rounding took the difference.
+                    wanted = 0.97 * estimate
+            if estimate < _SINGLE_FLOAT_GAP and self._descent.dtype == np.float32:
+                start = self._descent.average(0.0)
+                self._descent = Descent(bracket.payoff, start, estimate, np.float64)
+                self._least_estimate, wanted = math.inf, gap
+
+    def _some_rounds(self, wanted: float) -> float:
+        """The estimated gap after a batch of rounds, which is short when the goal is near."""
+        descent = self._descent
+        is_near = self._least_estimate < 1.3 * wanted
+        for _ in range(min(8 + descent.rounds // (40 if is_near else 10), 100)):
+            self._bracket.check_stop()
+            descent.step()
+        lower, upper = descent.estimate()
+        if upper - lower > 3 * self._least_estimate > 0:
+            # The steps were too long for a while, and the averages would take long to forget it.
+            descent.forget()
+            self._least_estimate = math.inf
+            return self._some_rounds(wanted)
+        self._least_estimate = min(self._least_estimate, upper - lower)
+        return max(upper - lower, 0.0)
+
+    def _prove(self, estimate: float) -> Floats:
+        began = time.monotonic()
+        wins = self._bracket.offer_stops(*self._descent.average(SNAP * estimate), estimate)
+        self._next_proof = began + max((time.monotonic() - began) / _PROVING_SHARE, _LEAST_PAUSE)
+        return wins

@@ -1,0 +1,185 @@
+"""Continuous time against values computed elsewhere, and against integration in real time."""
+
+import json
+from functools import cache
+
+import numpy as np
+import pytest
+import real_time
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from byzsec.algorithms import OnlineStrategy
+from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
+from byzsec.discretize.continuous.below import Below
+from byzsec.discretize.payoff.payoff import Payoff
+from byzsec.game import InputError, TooLargeError, play
+from byzsec.solvers import Solution, load_solution, solve, verify
+from byzsec.solvers.continuous import refining
+from byzsec.solvers.solution.best_responses import wins_of
+
+VALUE = 0.76306  # For n = 3, to five places.
+
+
+@cache
+def solved(n, cells, reds=None, target=2):
+    return solve(ContinuousGame(n, reds, target), cells=cells)
+
+
+@pytest.mark.parametrize(
+    ("words", "below", "above"),
+    [
+        ("-n 3 --cells 1 --grading 1", 0.7586206897, 0.7976190476),
+        ("-n 3 --cells 4 --grading 1", 0.7610470233, 0.7669780364),
+        ("-n 3 --cells 8 --grading 2", 0.7616853399, 0.7637137844),
+        ("-n 4 --cells 1 --grading 1", 0.5874374179, 0.6500000000),
+        ("-n 4 --cells 2 --grading 1", 0.5976444107, 0.6341280438),
+        ("-n 4 --cells 4 --grading 2", 0.6032735061, 0.6240130098),
+        ("-n 5 --cells 1 --grading 1", 0.4863591288, 0.5736650485),
+        ("-n 4 --reds 1 --cells 2 --grading 1", 0.6956699186, 0.7229166667),
+        ("-n 3 --reds 0 --cells 2 --grading 1", 5 / 6, 5 / 6),
+    ],
+)
+def test_independently_computed_values(words, below, above, byzsec, tmp_path):
+    found = byzsec(f"solve --continuous {words} --json -o", tmp_path / "s.json").json
+    assert (found["lower"], found["upper"]) == pytest.approx((below, above), abs=1e-9)
+    assert found["status"] == ("optimal" if below == above else "games_solved")
+    assert verify(tmp_path / "s.json").valid
+
+
+@pytest.mark.parametrize(
+    ("n", "reds", "target", "value"),
+    [(1, 0, 1, 1), (2, 0, 2, 1), (5, 0, 1, 13 / 30), (6, 0, 2, 31 / 45), (3, 2, 1, 1 / 3)],
+)
+def test_published_values(n, reds, target, value):
+    solution = solve(ContinuousGame(n, reds, target))
+    assert solution.status == "optimal"
+    assert solution.lower - 1e-15 <= value <= solution.upper + 1e-15
+
+
+@settings(max_examples=25)
+@given(st.sampled_from([(3, 6), (4, 2), (4, 2, 1), (3, 3, 1, 1), (5, 1)]), st.data())
+def test_the_algorithm_never_wins_less_than_lower_in_real_time(options, data):
+    solution = solved(*options)
+    count = data.draw(st.sampled_from([solution.game.reds[-1], max(solution.game.reds[-1] - 1, 0)]))
+    times = sorted(data.draw(st.lists(st.floats(0, 1), min_size=count, max_size=count)))
+    ranks = data.draw(st.permutations(range(1, solution.game.n + 1)))
+    wins = real_time.win_probability(solution.algorithm, list(zip(times, ranks, strict=False)))
+    assert wins >= solution.lower - 1e-12
+
+
+@pytest.mark.parametrize(("n", "reds"), [(3, 1), (4, 2), (4, 1)])
+def test_on_the_knots_the_game_below_is_the_real_game(n, reds):
+    game, knots = ContinuousGame(n, reds), Knots.graded(2, 2)
+    payoff, chance = Payoff(Below(game, knots)), np.random.default_rng(n)
+    strategy = ShiftedStrategy(game, knots, [chance.random(e.shape) for e in payoff.tree.levels])
+    wins, marks = wins_of(payoff, strategy.stops), n - reds + 1
+    inputs = [payoff.inputs.input_at(number).reds for number in range(payoff.inputs.size)]
+    on_knots = [k for k, each in enumerate(inputs) if not any(p % marks for p, _ in each)]
+    for number in chance.choice(on_knots, 5):
+        real = [(float(knots.times[place // marks]), rank) for place, rank in inputs[number]]
+        assert real_time.win_probability(strategy, real) == pytest.approx(wins[number])
+
+
+@pytest.mark.parametrize(("options", "steps", "error"), [((3, 4), 24, 3e-4), ((4, 2), 7, 2e-3)])
+def test_a_best_response_on_a_fine_grid_stays_under_upper(options, steps, error):
+    solution = solved(*options)
+    assert (
+        solution.lower < real_time.best_response(solution.adversary, steps) < solution.upper + error
+    )
+
+
+def test_the_player_draws_its_shift_from_the_seed():
+    solution, stream = solved(3, 2), [(0.3, 1.0), (0.6, 0.5), (0.9, 0.1)]
+    picks = [play(OnlineStrategy(solution), stream, seed=seed) for seed in range(4000)]
+    assert picks[:50] == [play(OnlineStrategy(solution), stream, seed=seed) for seed in range(50)]
+    for length in (1, 2):
+        expected = solution.algorithm.pick_probability([(0.3, 1), (0.6, 2)][:length])
+        assert picks.count([length]) / len(picks) == pytest.approx(expected, abs=0.025)
+
+
+def test_a_gap_is_reached_by_refining(tmp_path):
+    solution = solve(ContinuousGame(3), gap=2e-4, output=tmp_path / "s.npz")
+    assert isinstance(solution, Solution)
+    assert solution.status == "gap_reached"
+    assert solution.lower <= VALUE <= solution.upper <= solution.lower + 2e-4
+    assert 10 < solution.algorithm.knots.cells < 40
+    assert verify(tmp_path / "s.npz").valid
+
+
+def test_the_descent_agrees_with_the_lp(monkeypatch, tmp_path):
+    by_lp = solved(4, 3)
+    monkeypatch.setattr(refining, "most_lp_work", lambda *_: 0)
+    solution = solve(ContinuousGame(4), cells=3, output=tmp_path / "s.json")
+    slack = 0.03 * (solution.upper - solution.lower)
+    assert solution.status == "games_solved"
+    assert by_lp.lower - slack <= solution.lower <= by_lp.lower + 1e-9
+    assert by_lp.upper - 1e-9 <= solution.upper <= by_lp.upper + slack
+    assert verify(tmp_path / "s.json").valid
+
+
+def test_fixed_cells_end_early_at_a_wide_gap():
+    assert solve(ContinuousGame(3), cells=4, gap=0.05).status == "gap_reached"
+
+
+def test_a_start_is_proved_anew_and_never_lost(tmp_path):
+    path, first = tmp_path / "s.json", solved(3, 6)
+    first.save(path)
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"lower": 0.9, "upper": 0.9}))
+    kept = solve(first.game, start=path, output=path, time_limit=1e-6)
+    assert (kept.lower, kept.upper) == pytest.approx((first.lower, first.upper), abs=1e-11)
+    coarser = solve(first.game, start=path, cells=1)
+    assert (coarser.lower, coarser.upper) == pytest.approx((first.lower, first.upper), abs=1e-11)
+    finer = solve(first.game, start=path, gap=5e-4)
+    assert first.lower < finer.lower <= VALUE <= finer.upper <= finer.lower + 5e-4
+
+
+@pytest.mark.parametrize("width", [1.0, 0.05])
+def test_an_interrupted_run_saves_a_true_claim(width, tmp_path):
+    def interrupt(report):
+        if report.upper - report.lower <= width:
+            raise KeyboardInterrupt
+
+    path = tmp_path / "s.json"
+    assert solve(ContinuousGame(5), output=path, progress=interrupt).status == "interrupted"
+    assert load_solution(path).upper - load_solution(path).lower <= width
+    assert verify(path).valid
+
+
+def test_the_value_falls_with_n_and_with_the_reds():
+    assert solved(4, 2).upper < solved(4, 2, 1).lower < solved(3, 4).lower
+    assert solve(FiniteGame(4, 10)).upper < solved(4, 2).lower
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("-n 3 --continuous --slots 4", "no --slots"),
+        ("-n 3 --continuous --exact", "only a finite game"),
+        ("-n 3 --continuous --method large-game", "only a finite game"),
+        ("-n 3 --cells 4", "add --continuous"),
+        ("-n 3 --continuous --cells 0", "at least 1"),
+        ("-n 3 --continuous --grading nan", "the grading must"),
+        ("-n 4 --continuous --gap 1e-9", "out of reach"),
+        ("-n 6 --continuous --cells 99", "would fit"),
+        ("-n 3 --continuous --cells 99999999999999999999", "would fit"),
+        ("-n 1000 --continuous", "would fit"),
+    ],
+)
+def test_refusals(words, cause, byzsec):
+    assert cause in byzsec(f"solve {words}").refusal
+
+
+def test_advice_on_cells_can_be_followed():
+    game = ContinuousGame(6)
+    with pytest.raises(TooLargeError) as refusal:
+        refining.fixed_cells(game, 500, None)
+    cells = int(str(refusal.value).split("--cells ")[1].split()[0])
+    assert refining.fixed_cells(game, cells, None).below.cells == cells
+
+
+def test_the_two_kinds_of_game_do_not_start_each_other():
+    with pytest.raises(InputError, match="another game"):
+        solve(FiniteGame(3, 4), start=solved(3, 2))
+    with pytest.raises(InputError, match="another game"):
+        solve(ContinuousGame(3), start=solve(FiniteGame(3, 4)))

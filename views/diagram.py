@@ -1,0 +1,136 @@
+"""A strategy as a decision diagram: the tree of histories with equal subtrees merged."""
+
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..discretize import Strategy
+from ..discretize.arrays import Bools, Floats, Ints
+from ..discretize.finite.strategy import decisions_that_matter
+from ..discretize.terms import ordinal
+from ..solvers import Solution
+from ..support.errors import TooLargeError
+from ..support.files import FilePath, replacing
+from .clock import ROUNDING, Clock
+from .profile import AnyStrategy, last_slot, tree_of
+from .summary import describe_rules
+
+if TYPE_CHECKING:
+    from networkx import MultiDiGraph
+
+TAKE = "take"
+_MOST_HISTORIES = 300_000
+_OPEN = -1
+
+
+def decision_diagram(strategy: AnyStrategy | Solution) -> "MultiDiGraph[str]":
+    """A networkx graph whose nodes are the states of waiting for an arrival, and "take".
+
+    The graph's attribute `start` names the first state. A node has the attribute `arrival`. An edge
+    applies when that arrival has the rank so far `rank` and a slot from `first_slot` to
+    `last_slot`, and is then followed with `probability`. Two states are one if they agree wherever
+    both can still win. Histories that are never reached, or already lost, have no edges.
+
+    In continuous time an edge has `first_time` and `last_time` instead. They are among the graph's
+    `knots`, and apply to the arrival's time once it is rounded as the graph's `rounding` says.
+    """
+    import networkx
+
+    strategy = strategy.algorithm if isinstance(strategy, Solution) else strategy
+    game, tree, clock = strategy.game, tree_of(strategy), Clock.of(strategy)
+    if tree.size > _MOST_HISTORIES:
+        raise TooLargeError(
+            f"a diagram may have {_MOST_HISTORIES:,} histories, and this game has "
+            f"{tree.size:,}; use --as rules, or --as table with --history"
+        )
+    graph: MultiDiGraph[str] = networkx.MultiDiGraph(game=str(game), start=_name(1, 0))
+    graph.graph["summary"] = "\n".join(line for (line,) in describe_rules(strategy).rows)
+    if clock.times:
+        graph.graph.update(knots=" ".join(map(repr, clock.times)), rounding=ROUNDING)
+    graph.add_node(TAKE, arrival=game.n + 1, label="take it")
+    _add_state(graph, game.n, 0)
+    for rank in range(1, game.n + 1):
+        when = _when(clock, rank, 0, last_slot(strategy))
+        graph.add_edge(_name(game.n, 0), TAKE, **when, probability=1.0)
+    levels, matter = tree.levels, _reached(strategy)
+    following = np.zeros(levels[-1].shape if levels else 0, np.int64)
+    for level, stops, matters in reversed(list(zip(levels, strategy.stops, matter, strict=True))):
+        # A choice is a stop probability together with the state that follows a pass.
+        following = np.where(stops == 1, _OPEN, following)
+        pairs = np.stack([stops.astype(float).round(12), following], axis=-1).reshape(-1, 2)
+        choices, numbers = np.unique(pairs, axis=0, return_inverse=True)
+        numbers = np.where(matters, numbers.reshape(level.shape), _OPEN)
+        shape = level.parents[-1] + 1, level.shape[1] // level.length
+        tables = np.full((*shape, last_slot(strategy) + 1, level.length), _OPEN)
+        tables[level.parents, :, level.slots[:, -1]] = numbers.reshape(-1, shape[1], level.length)
+        states, following = _merge(tables.reshape(shape[0] * shape[1], -1))
+        following = following.reshape(shape)
+        for number, state in enumerate(states):
+            _add_state(graph, level.length, number)
+            _add_edges(graph, clock, number, state.reshape(-1, level.length), choices)
+    # networkx numbers the edges of each pair of nodes anew, and GraphML takes that for their id.
+    unique: MultiDiGraph[str] = networkx.create_empty_copy(graph)
+    for number, (source, target, data) in enumerate(graph.edges(data=True)):
+        unique.add_edge(source, target, number, **data)
+    return unique
+
+
+def _reached(strategy: AnyStrategy) -> list[Bools]:
+    if isinstance(strategy, Strategy):
+        return decisions_that_matter(strategy.game, strategy.stops)
+    reached, passing = [], np.ones((1, 1), bool)
+    for level, stops in zip(strategy.tree.levels, strategy.stops, strict=True):
+        reached.append(level.from_parents(passing))
+        passing = reached[-1] & (stops != 1)
+    return reached
+
+
+def _when(clock: Clock, rank: int, first: int, last: int) -> dict[str, Any]:
+    if clock.times:
+        return {"rank": rank, "first_time": clock.times[first], "last_time": clock.times[last]}
+    return {"rank": rank, "first_slot": first, "last_slot": last}
+
+
+def _name(arrival: int, number: int) -> str:
+    return f"{arrival}.{number + 1}"
+
+
+def _add_state(graph: "MultiDiGraph[str]", arrival: int, number: int) -> None:
+    graph.add_node(_name(arrival, number), arrival=arrival, label=f"{ordinal(arrival)} arrival")
+
+
+def _merge(tables: Ints) -> tuple[Ints, Ints]:
+    """Fit each table into the first state that it agrees with, the fullest tables first."""
+    states, count = np.full_like(tables, _OPEN), 0
+    numbers = np.zeros(len(tables), np.int64)
+    for place in np.argsort((tables == _OPEN).sum(axis=1), kind="stable"):
+        cells = np.flatnonzero(tables[place] != _OPEN)
+        known, wanted = states[: count + 1, cells], tables[place, cells]
+        number = numbers[place] = ((known == wanted) | (known == _OPEN)).all(axis=1).argmax()
+        states[number, cells] = wanted
+        count = max(count, int(number) + 1)
+    return states[:count], numbers
+
+
+def _add_edges(
+    graph: "MultiDiGraph[str]", clock: Clock, number: int, state: Ints, choices: Floats
+) -> None:
+    arrival = state.shape[1]
+    for rank, by_slot in enumerate(state.T.tolist(), 1):
+        for choice, run in groupby(range(len(by_slot)), by_slot.__getitem__):
+            if choice == _OPEN:
+                continue
+            slots, (stop, following) = list(run), choices[choice].tolist()
+            when = _when(clock, rank, slots[0], slots[-1])
+            for target, chance in ((TAKE, stop), (_name(arrival + 1, int(following)), 1 - stop)):
+                if chance:
+                    graph.add_edge(_name(arrival, number), target, probability=chance, **when)
+
+
+def save_graphml(graph: "MultiDiGraph[str]", path: FilePath) -> None:
+    """Write a diagram as GraphML, whole or not at all."""
+    import networkx
+
+    with replacing(path) as scratch:
+        networkx.write_graphml(graph, scratch)

@@ -1,0 +1,1 @@
+"""Pictures of an algorithm, and the style of all pictures."""

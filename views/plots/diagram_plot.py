@@ -1,0 +1,156 @@
+"""A decision diagram in words and as a picture."""
+
+from collections import defaultdict
+from textwrap import wrap
+from typing import TYPE_CHECKING, Any
+
+from ...discretize import ShiftedStrategy, Strategy
+from ...discretize.terms import rank_name
+from ...solvers import Solution
+from ...support.files import FilePath
+from ...support.numerals import counted
+from ..clock import Clock
+from ..diagram import TAKE, decision_diagram
+from ..summary import chances_text
+from .figures import COLOURS, add_caption, drawing
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from networkx import MultiDiGraph
+
+_MOST_LINES = 84
+"""In one column: what a page holds."""
+_BOX_LETTERS = 44
+_LINE_INCHES = 0.125
+_COLUMN_INCHES = 3.0
+_BOX_INCHES = 2.55
+
+
+def state_rules(graph: "MultiDiGraph[str]", state: str, onward: str | None = None) -> list[str]:
+    """When one state takes the arrival, and where a pass leads; `onward` names all such states."""
+    clock = Clock(tuple(map(float, graph.graph.get("knots", "").split())))
+    slot_of = {time: slot for slot, time in enumerate(clock.times)}
+    taking: dict[int, dict[int, float]] = defaultdict(dict)
+    passing: dict[tuple[str, int], list[int]] = defaultdict(list)
+    for _, target, edge in graph.out_edges(state, data=True):
+        first, last = (edge[f"{end}_{clock.unit}"] for end in ("first", "last"))
+        slots = range(slot_of.get(first, first), slot_of.get(last, last) + 1)
+        if target == TAKE:
+            taking[edge["rank"]].update(dict.fromkeys(slots, edge["probability"]))
+        else:
+            passing[onward or target, edge["rank"]] += slots
+    if not passing:
+        return ["take it"]
+
+    def case(rank: int) -> str:
+        return "" if graph.nodes[state]["arrival"] == 1 else f"if {rank_name(rank)} so far, "
+
+    lines = []
+    for rank, chances in sorted(taking.items()):
+        sure = sorted(slot for slot, chance in chances.items() if chance == 1)
+        mixed = sorted(chances.keys() - set(sure))
+        parts = [clock.during(sure)] if sure else []
+        if mixed:
+            parts.append(f"with {chances_text([chances[s] for s in mixed])} {clock.during(mixed)}")
+        lines.append(f"{case(rank)}take it {'; '.join(parts)}")
+    if len({target for target, _ in passing}) == 1:
+        return [*lines, f"{'else' if lines else 'pass, and'} go to {next(iter(passing))[0]}"]
+    for (target, rank), slots_passed in sorted(passing.items(), key=lambda e: (e[0][1], min(e[1]))):
+        lines.append(
+            f"{case(rank)}after a pass {clock.during(sorted(slots_passed))} go to {target}"
+        )
+    return lines
+
+
+def states_by_arrival(graph: "MultiDiGraph[str]") -> list[list[str]]:
+    """The waiting states of the first arrival, of the second, and so on."""
+    columns: dict[int, list[str]] = defaultdict(list)
+    for state in graph:
+        if state != TAKE:
+            columns[graph.nodes[state]["arrival"]].append(state)
+    return [columns[arrival] for arrival in sorted(columns)]
+
+
+def plot_diagram(
+    graph: "MultiDiGraph[str] | Strategy | ShiftedStrategy | Solution", path: FilePath | None = None
+) -> "Figure":
+    """Draw a diagram: a box of rules for each state, or for an arrival that has too many."""
+    if isinstance(graph, Strategy | ShiftedStrategy | Solution):
+        graph = decision_diagram(graph)
+    columns, box_of, texts = _boxes(graph)
+    heights = {state: (len(lines) + 1.6) * _LINE_INCHES for state, lines in texts.items()}
+    tallest = max(sum(heights[state] for state in column) for column in columns)
+    width = max(_COLUMN_INCHES * (len(columns) - 1) + _BOX_INCHES + 0.2, 8)
+    with drawing(path, width, tallest + 1.3) as figure:
+        from matplotlib.patches import Rectangle
+
+        axes = figure.subplots()
+        axes.set(xlim=(-0.1, width - 0.1), ylim=(tallest, 0))
+        axes.set_axis_off()
+        places: dict[str, tuple[float, float]] = {}
+        for number, column in enumerate(columns):
+            spare = (tallest - sum(heights[state] for state in column)) / len(column)
+            left, top = number * _COLUMN_INCHES, spare / 2
+            for state in column:
+                height = heights[state] - 0.8 * _LINE_INCHES
+                places[state] = left, top + height / 2
+                style: dict[str, Any] = {"facecolor": "#EEF5FA", "edgecolor": COLOURS[0]}
+                axes.add_patch(Rectangle((left, top), _BOX_INCHES, height, **style))
+                axes.text(
+                    left + 0.06, top + height / 2, "\n".join(texts[state]), va="center", size=7
+                )
+                top += heights[state] + spare
+        arrow = {"arrowstyle": "-|>", "color": "0.35", "linewidth": 0.7, "shrinkA": 0, "shrinkB": 0}
+        for source, target in sorted(
+            {(box_of[u], box_of[v]) for u, v in graph.edges() if v != TAKE}
+        ):
+            start = places[source][0] + _BOX_INCHES, places[source][1]
+            axes.annotate("", places[target], start, arrowprops=arrow)
+        figure.suptitle(f"The algorithm as a decision diagram ({graph.graph['game']})")
+        caption = "Begin at the left. An arrival that no rule takes is passed, along an arrow."
+        if "rounding" in graph.graph:
+            caption += f" A state's times are knots. {graph.graph['rounding']}"
+        if any(lines[0].startswith("THE") for lines in texts.values()):
+            caption += (
+                " A summary stands for more than can be drawn: --plot FILE.graphml has every state,"
+                " and `byzsec simplify` finds a rule that fits a page."
+            )
+        add_caption(figure, caption)
+    return figure
+
+
+def _boxes(
+    graph: "MultiDiGraph[str]",
+) -> tuple[list[list[str]], dict[str, str], dict[str, list[str]]]:
+    """The boxes of each column, the box of each state, and each box's lines.
+
+    An arrival whose states do not fit gets one box with their summary. Columns are settled from the
+    last, so that no rule names a state that is not drawn.
+    """
+    columns: list[list[str]] = []
+    box_of: dict[str, str] = {}
+    texts: dict[str, list[str]] = {}
+    onward = None
+    for states in reversed(states_by_arrival(graph)):
+        label = graph.nodes[states[0]]["label"]
+        own = {
+            state: [f"STATE {state}: the {label}", *_wrapped(state_rules(graph, state, onward))]
+            for state in states[: _MOST_LINES // 3 + 1]
+        }
+        onward = None
+        if sum(len(lines) + 1.6 for lines in own.values()) > _MOST_LINES:
+            summary = [
+                line.removeprefix(label).lstrip(",: ")
+                for line in graph.graph.get("summary", "").splitlines()
+                if line.startswith(label)
+            ]
+            title = f"THE {label.upper()}, in summary ({counted(len(states), 'state')})"
+            own, onward = {states[0]: [title, *_wrapped(summary)]}, f"the {label}"
+        box_of |= {state: state if state in own else states[0] for state in states}
+        columns.insert(0, list(own))
+        texts |= own
+    return columns, box_of, texts
+
+
+def _wrapped(rules: list[str]) -> list[str]:
+    return [line for rule in rules for line in wrap(rule, _BOX_LETTERS, subsequent_indent="    ")]

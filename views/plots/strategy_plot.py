@@ -1,0 +1,113 @@
+"""Pictures of an algorithm: the curves of a short rule, or else a panel for each situation."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...discretize import Knots, ShiftedStrategy
+from ...discretize.arrays import Floats
+from ...discretize.terms import ordinal
+from ...solvers import Solution
+from ...support.files import FilePath
+from ..profile import AnyStrategy, Situation, profile
+from ..summary import RISE_AND_FALL, left_out
+from .figures import COLOURS, add_caption, drawing
+from .rule_plot import plot_rule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PIXELS = 360
+
+
+def plot_algorithm(strategy: AnyStrategy | Solution, path: FilePath | None = None) -> "Figure":
+    """Where a strategy stops: for each arrival and rank, over its slot or time and the one before.
+
+    A solution from `simplify` is drawn as its curves.
+    """
+    if isinstance(strategy, Solution):
+        if strategy.rule is not None:
+            return plot_rule(strategy.rule, strategy.lower, path)
+        strategy = strategy.algorithm
+    game, situations = strategy.game, profile(strategy)
+    knots = strategy.knots if isinstance(strategy, ShiftedStrategy) else None
+    columns = max(1, min(len(situations), 3 if len(situations) <= 9 else 5))
+    rows = max(1, -(-len(situations) // columns))
+    with drawing(path, max(3.0 * columns + 0.8, 7), 2.8 * rows + 1.0) as figure:
+        grid = figure.subplots(rows, columns, squeeze=False)
+        image = None
+        for axes, situation in zip(grid.flat, situations, strict=False):
+            if situation.arrival == 1:
+                _draw_first(axes, situation, knots)
+            else:
+                image = _draw_later(axes, situation, knots)
+            title = situation.name.capitalize().replace(", after", ",\nafter")
+            axes.set(xlabel=f"its {'time' if knots else 'slot'}", title=title)
+            axes.locator_params("x", nbins=5, integer=knots is None)
+        for axes in grid.flat[len(situations) :]:
+            axes.set_axis_off()
+        caption = [f"The {ordinal(game.n)} arrival is always taken."]
+        if knots:
+            caption.append("Chances are means over the secret shift.")
+        if image is not None:
+            figure.colorbar(image, ax=grid, label="chance of taking it", shrink=min(1, 1.5 / rows))
+            caption.append(left_out(strategy).replace("Left out", "Left out, and white"))
+        if game.n > 3:
+            caption += [RISE_AND_FALL, "What a panel does not name is averaged over."]
+        figure.suptitle(f"When the algorithm stops ({game})")
+        add_caption(figure, " ".join(caption))
+    return figure
+
+
+def _draw_first(axes: Any, situation: Situation, knots: Knots | None) -> None:
+    chances = _ratio(situation.taken[0], situation.reached[0])
+    axes.set(ylim=(0, 1.02), ylabel="chance of taking it")
+    if knots:
+        axes.plot(list(map(float, knots.times)), chances, color=COLOURS[0], linewidth=2)
+        axes.set_xlim(0, 1)
+        return
+    axes.bar(range(len(chances)), np.nan_to_num(chances), 1, color=COLOURS[0])
+    if len(lost := np.flatnonzero(np.isnan(chances[:-1]))):
+        middle = (lost[0] + len(chances) - 1) / 2
+        axes.text(middle, 0.5, "already lost", rotation=90, ha="center", va="center", size=7)
+
+
+def _draw_later(axes: Any, situation: Situation, knots: Knots | None) -> Any:
+    from matplotlib import colormaps
+
+    taken, reached, extent = situation.taken, situation.reached, None
+    if knots:
+        taken, reached, extent = in_time(taken, knots), in_time(reached, knots), (0, 1, 0, 1)
+    axes.set_ylabel(
+        f"{'time' if knots else 'slot'} of the {ordinal(situation.arrival - 1)} arrival"
+    )
+    axes.locator_params("y", nbins=5, integer=knots is None)
+    shades = colormaps["viridis"].with_extremes(bad="white")
+    style = {"origin": "lower", "aspect": "auto", "interpolation": "nearest", "extent": extent}
+    return axes.imshow(_ratio(taken, reached), shades, vmin=0, vmax=1, **style)
+
+
+def in_time(table: Floats, knots: Knots, pixels: int = _PIXELS) -> Floats:
+    """A table over two slots as its mean over the shift, at the pixels' times; 0 if out of order.
+
+    One shift rounds both times. So with the fractional parts f and g of their coordinates, both go
+    up with the chance min(f, g), and both go down with the chance 1 − max(f, g).
+
+    >>> in_time(np.array([[0.0, 1.0], [0.0, 0.0]]), Knots([0, 1]), pixels=2)  # At 1/4 and 3/4.
+    array([[0. , 0.5],
+           [0. , 0. ]])
+    """
+    z = knots.coordinate((np.arange(pixels) + 0.5) / pixels)
+    row, column, f, g = z.astype(int)[:, None], z.astype(int), z[:, None] % 1, z % 1
+    both = np.minimum(f, g)
+    mean = (
+        (1 - np.maximum(f, g)) * table[row, column]
+        + (f - both) * table[row + 1, column]
+        + (g - both) * table[row, column + 1]
+        + both * table[row + 1, column + 1]
+    )
+    return np.asarray(np.triu(mean), float)
+
+
+def _ratio(taken: Floats, reached: Floats) -> Floats:
+    return taken / np.where(reached > 0, reached, np.nan)
