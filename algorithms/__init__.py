@@ -1,13 +1,13 @@
 """The constructive algorithms, one to a module, all behind `byzsec.game.Algorithm`."""
 
+from ..discretize.table_strategy import OnlineStrategy
+from ..game.thresholds.mixture import OnlineThresholds
 from .exact.against import branch_probabilities_against, win_probabilities_against
 from .given import as_algorithm
 from .ordinal.argue_ordinal import ArgueOrdinal
 from .ordinal.dynkin import Dynkin
 from .ordinal.known_distribution import KnownDistribution
-from .ordinal.online_strategy import OnlineStrategy
 from .ordinal.random_element import RandomElement
-from .ordinal.thresholds import OnlineThresholds
 from .ordinal.two_checkpoints import TwoCheckpoints
 from .unknown_n import EstimatedN, GuessedN
 from .value.general_matroid import GeneralMatroidSecretary

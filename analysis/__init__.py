@@ -1,21 +1,20 @@
 """Comparisons, evaluations, trade-offs, simulations, sweeps and their pictures."""
 
+from ..discretize.finite.distribution import Against
 from ..views.diagram import decision_diagram
 from ..views.plots.diagram_plot import plot_diagram
-from ..views.plots.strategy_plot import plot_algorithm
 from .compare import compare
 from .comparison import Comparison, Score
 from .evaluate import Evaluation, evaluate
 from .memory_price import MemoryPrice, memory_price
 from .model import GameModel
-from .plots.adversary_plot import plot_adversary
 from .plots.continuous_plot import plot_continuous_values
 from .plots.memory_plot import plot_memory_price
 from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
 from .plots.simulation_plot import plot_simulations
+from .plots.strategy_plots import plot_adversary, plot_algorithm
 from .quantity import Quantity
 from .search.attack import WorstInstance, attack
-from .simulation.against import Against
 from .simulation.attacks import Attack
 from .simulation.estimates import Estimate
 from .simulation.simulate import simulate

@@ -8,36 +8,33 @@ from fractions import Fraction
 from random import Random
 
 import numpy as np
+from numpy.random import Generator
 
-from ..algorithms import ArgueOrdinal, Dynkin, KnownDistribution, OnlineStrategy, TwoCheckpoints
+from ..algorithms import (
+    ArgueOrdinal,
+    Dynkin,
+    KnownDistribution,
+    TwoCheckpoints,
+    as_algorithm,
+)
 from ..algorithms.lottery import Branch, Lottery, log2_up
-from ..discretize import ContinuousGame, Distribution, FiniteGame, PureInput, ShiftedAdversary
-from ..discretize.continuous.rank_law import rank_chances
-from ..game import Algorithm, Arrival, InputError, Rule
-from ..solvers import ContinuousSolution, Solution
+from ..discretize import Distribution, PureInput
+from ..discretize.finite.distribution import as_distribution
+from ..game import Algorithm, Arrival, Rule
+from ..game.interfaces import AdversaryStrategy, Game, as_adversary
+from ..solvers import Solution
 from .comparison import Comparison, Score, in_order
 from .quantity import ESTIMATE, LOWER_BOUND, UPPER_BOUND, Quantity
-from .simulation.against import Against
 from .simulation.estimates import win_interval
 from .simulation.simulate import simulate
-
-Opponent = Distribution | ShiftedAdversary
 
 _COPY_DRAWS = 2000
 
 
-def check_opponent(game: ContinuousGame, opponent: Opponent) -> None:
-    """Raise InputError unless the game's adversary may play all that `opponent` does."""
-    if isinstance(opponent, Distribution):
-        opponent.check(FiniteGame(game.n, opponent.slots, "random", range(game.reds[-1] + 1), 1))
-    elif opponent.game.n != game.n or opponent.game.reds[-1] > game.reds[-1]:
-        raise InputError(f"the adversary is for {opponent.game}, so it cannot play in {game}")
-
-
 def compare_continuous(
-    game: ContinuousGame,
+    game: Game,
     solution: Solution | None,
-    against: Opponent | Solution | None,
+    against: AdversaryStrategy | Solution | None,
     intervals: int | None,
     trials: int,
     seed: int,
@@ -46,13 +43,13 @@ def compare_continuous(
     """`compare` for checked arguments. There is a solution, or something to play against."""
     source = solution if against is None else against
     assert source is not None
-    opponent: Opponent = source.adversary if isinstance(source, Solution) else source
-    table = _Table(game, opponent, trials, seed, progress)
+    opponent = as_adversary(source)
+    table = _Scores(game, opponent, trials, seed, progress)
     if solution is None:
         table.notes.append("the game is too large to solve here, so there is no optimum")
     else:
         table.add_optimal(solution, is_own_adversary=source is solution)
-    table.add_best_response(source)
+    table.add_best_response(source if isinstance(source, Solution) else None)
     table.add_constructive()
     if game.target == 2:
         table.add_known_distribution(intervals or max(1, log2_up(game.n)))
@@ -61,13 +58,13 @@ def compare_continuous(
     return Comparison(game, scores, table.branches, solution, given, notes, trials, seed)
 
 
-class _Table:
+class _Scores:
     """The scores so far, against one opponent."""
 
     def __init__(
         self,
-        game: ContinuousGame,
-        opponent: Opponent,
+        game: Game,
+        opponent: AdversaryStrategy,
         trials: int,
         seed: int,
         progress: Callable[[int, int], None] | None,
@@ -84,11 +81,12 @@ class _Table:
         # A 95% interval is about 2/√trials wide.
         if not is_own_adversary or solution.upper - solution.lower > 2 / math.sqrt(self._trials):
             self._total += self._trials
-            against = self._simulated(OnlineStrategy(solution))
+            against = self._simulated(as_algorithm(solution))
         self.scores["optimal"] = Score._of(worst_case=proved, against=against)
 
-    def add_best_response(self, source: Opponent | Solution) -> None:
-        if isinstance(source, ContinuousSolution) and source.game.target == self._game.target:
+    def add_best_response(self, source: Solution | None) -> None:
+        """`source` is the solution that the opponent comes from, if there is one."""
+        if source and self._opponent._has_real_times and source.game.target == self._game.target:
             bound = Quantity.bound(UPPER_BOUND, source.lower, source.upper)
             self.scores["best-response"] = Score._of(against=bound)
         else:
@@ -113,14 +111,16 @@ class _Table:
         """The trials are dealt to the branches as the algorithm deals them, so all is binomial."""
         nature = np.random.default_rng([self._seed, 1])
         told, slots = self._opponent, None
-        if isinstance(told, ShiftedAdversary):
+        if told._has_real_times:
             slots = 4 * intervals  # The coarsest grid on which every checkpoint lies.
-            told = _grid_copy(told, slots, nature)
+            told = _grid_copy(told, self._game.n, slots, nature)
             self.notes.append(
                 f"known-distribution is told a discretized copy of the adversary: "
                 f"{_COPY_DRAWS:,} draws, on {slots} slots"
             )
-        whole = KnownDistribution(told, slots, "random" if slots else None, intervals)
+        whole = KnownDistribution(
+            as_distribution(told), slots, "random" if slots else None, intervals
+        )
         branches = whole.branches(self._game.n)
         counts = nature.multinomial(self._trials, [1 / len(branches)] * len(branches)).tolist()
         seeds = nature.integers(2**62, size=len(branches)).tolist()
@@ -150,19 +150,15 @@ class _Table:
             if self._progress is not None:
                 self._progress(self._done + done, self._total)
 
-        opponent, game = self._opponent, self._game
-        adversary = Against(opponent, game.n) if isinstance(opponent, Distribution) else opponent
+        game = self._game
+        adversary = self._opponent._sampler(game.n)
         found = simulate(algorithm, adversary, trials, seed, target=game.target, progress=report)
         self._done += trials
         return round(found.mean * trials)
 
     def _random_pick(self) -> Quantity:
         """The mean number of big elements, over n. That number is the rank of the least big."""
-        opponent, game = self._opponent, self._game
-        if isinstance(opponent, Distribution):
-            law = [([red.rank for red in each.reds], weight) for each, weight in opponent]
-        else:
-            law = rank_chances(opponent)
+        game, law = self._game, self._opponent._rank_chances()
         everyone = set(range(1, game.n + 1))
         big = (chance * sorted(everyone - set(ranks))[game.target - 1] for ranks, chance in law)
         return Quantity.exact(sum(big, Fraction()) / game.n)
@@ -177,13 +173,12 @@ def _estimate(wins: int, trials: int) -> Quantity | None:
     )
 
 
-def _grid_copy(
-    adversary: ShiftedAdversary, slots: int, nature: np.random.Generator
-) -> Distribution:
+def _grid_copy(adversary: AdversaryStrategy, n: int, slots: int, nature: Generator) -> Distribution:
     """Draws with their times rounded up, which moves no red across a checkpoint."""
-    draws = (adversary.draw(nature) for _ in range(_COPY_DRAWS))
+    sampler = adversary._sampler(n)
+    draws = (sampler._reds(nature) for _ in range(_COPY_DRAWS))
     inputs = (PureInput((math.ceil(time * slots), rank) for time, rank in reds) for reds in draws)
-    return Distribution(Counter(inputs), n=adversary.game.n, slots=slots, normalize=True)
+    return Distribution(Counter(inputs), n=n, slots=slots, normalize=True)
 
 
 @dataclass(frozen=True)

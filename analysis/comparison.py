@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from ..discretize import ContinuousGame, Distribution, FiniteGame, PureInput, ShiftedAdversary
+from ..discretize import PureInput
+from ..game.interfaces import AdversaryStrategy, Game
 from ..solvers import Solution
 from ..support.numerals import counted, fraction_text, interval_text
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet, Tabular
-from .quantity import ESTIMATE, EXACT, UPPER_BOUND, Quantity
+from .quantity import ESTIMATE, EXACT, UPPER_BOUND, Certainty, Quantity
 
 NAMES = (
     "optimal",
@@ -69,11 +70,11 @@ class Comparison(Tabular):
         trials, seed: Those of each simulation; None in a finite game.
     """
 
-    game: FiniteGame | ContinuousGame
+    game: Game
     algorithms: Mapping[str, Score]
     branches: Mapping[str, Score]
     solution: Solution | None
-    against: Distribution | ShiftedAdversary | None
+    against: AdversaryStrategy | None
     notes: tuple[str, ...]
     trials: int | None = None
     seed: int | None = None
@@ -93,7 +94,9 @@ class Comparison(Tabular):
         if own is best:
             return Quantity.exact(Fraction(1))
         low, high = own.low / best.high, own.high / best.low
-        kind = ESTIMATE if own.kind == ESTIMATE else EXACT if low == high else UPPER_BOUND
+        kind: Certainty = (
+            ESTIMATE if own.kind == ESTIMATE else EXACT if low == high else UPPER_BOUND
+        )
         return Quantity(own.value / best.value, kind, low, high)
 
     def _share(self, branch: str) -> Quantity | None:
@@ -172,9 +175,7 @@ class Comparison(Tabular):
         return Sheet(header, rows, title, self._legend())
 
     def _opponent(self) -> str:
-        if isinstance(self.against, Distribution):
-            return f"the given distribution of {counted(len(self.against), 'input')}"
-        return "the solution's adversary" if self.against is None else "the given adversary"
+        return "the solution's adversary" if self.against is None else self.against._as_given()
 
     def _legend(self) -> str:
         legend = "Every figure is computed exactly, and rounded for print."

@@ -1,26 +1,23 @@
 """A user's own rule: its exact guarantee, its worst inputs, and its distance from the optimum."""
 
-import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 import numpy as np
 
-from ..discretize import FiniteGame, PureInput, ShiftedStrategy
+from ..discretize import FiniteGame, PureInput
 from ..discretize.finite.distribution import as_finite_game
-from ..discretize.finite.plans import Rule, rule_plan
+from ..discretize.finite.plans import rule_plan
 from ..discretize.finite.tables import input_table
-from ..game import ThresholdMixture
-from ..solvers import Progress, Solution, solve
+from ..discretize.history_rule import RuleFunction
+from ..game.interfaces import AlgorithmStrategy
+from ..solvers import FiniteSolution, Progress, Solution, solve
 from ..solvers.finite.responses import Performance
 from ..solvers.finite.routes import default_gap
 from ..solvers.solve import unless_interrupted
 from ..support.errors import InputError
-from ..support.files import read_text
 from ..support.numerals import (
     counted,
     float_above,
@@ -30,9 +27,9 @@ from ..support.numerals import (
     rounded_text,
 )
 from ..support.report import Report, Table
+from .compare_finite import PRINTED_GAP
 
 _LISTED_INPUTS = 5
-_LARGE_GAME_GAP = 1e-4
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,7 +46,7 @@ class Evaluation(Report):
     worst_case: Fraction
     worst_inputs: tuple[tuple[PureInput, Fraction], ...]
     equally_bad: int
-    solution: Solution
+    solution: FiniteSolution
 
     @property
     def worst_input(self) -> PureInput:
@@ -88,7 +85,7 @@ class Evaluation(Report):
 
 
 def evaluate(
-    rule: Rule | Solution,
+    rule: RuleFunction | Solution,
     game: FiniteGame | Solution,
     *,
     progress: Callable[[Progress], None] | None = None,
@@ -99,20 +96,20 @@ def evaluate(
     solution in place of the game to save solving it again. InputError names the history at which
     the rule raised an error or returned something that is no probability.
     """
-    rule = rule.algorithm if isinstance(rule, Solution) else rule
+    function = rule.algorithm if isinstance(rule, Solution) else rule
     finite = as_finite_game(game, "evaluate")
-    if isinstance(rule, ShiftedStrategy | ThresholdMixture):
+    if isinstance(function, AlgorithmStrategy) and not callable(function):
         raise InputError(
             "evaluate needs a rule on slots, and this one is for continuous time; `verify` proves "
             "its guarantee, and `simulate` runs it"
         )
-    if not callable(rule):
+    if not callable(function):
         raise InputError(f"evaluate needs a function or a strategy, not a {type(rule).__name__}")
-    performance = Performance.of_plan(finite, rule_plan(finite, rule))
-    if isinstance(game, Solution):
+    performance = Performance.of_plan(finite, rule_plan(finite, function))
+    if isinstance(game, FiniteSolution):
         solution = game
     else:
-        gap = max(default_gap(finite), _LARGE_GAME_GAP)
+        gap = max(default_gap(finite), PRINTED_GAP)
         solution = unless_interrupted(solve(finite, gap=gap, progress=progress))
     wins = performance.numerators
     worst = tuple(
@@ -120,23 +117,3 @@ def evaluate(
         for number in np.argsort(wins, kind="stable")[:_LISTED_INPUTS].tolist()
     )
     return Evaluation(performance.worst_case, worst, int((wins == wins.min()).sum()), solution)
-
-
-def load_rule(name: str) -> Rule:
-    """The function that "RULE.py:FUNCTION" names. This runs the file, as Python would."""
-    file, colon, function = name.rpartition(":")
-    if not colon or not function.isidentifier():
-        advice = "; `verify` checks a saved file" * name.endswith((".json", ".npz"))
-        raise InputError(f"name the rule as FILE.py:FUNCTION, not as {name!r}{advice}")
-    source = read_text(file)
-    module = sys.modules["_byzsec_rule"] = ModuleType("_byzsec_rule")
-    module.__file__ = file
-    sys.path.append(str(Path(file).resolve().parent))
-    try:
-        exec(compile(source, file, "exec"), vars(module))
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{file} cannot be run: {type(error).__name__}: {error}") from error
-    rule: Rule | None = getattr(module, function, None)
-    if not callable(rule):
-        raise InputError(f"{file} has no function named {function}")
-    return rule

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Final, Literal
 
 from ..support.numerals import (
     decimal_above,
@@ -13,7 +14,11 @@ from ..support.numerals import (
 )
 from ..support.sheets import Cell, rounded_down, rounded_up
 
-EXACT, LOWER_BOUND, UPPER_BOUND, ESTIMATE = "exact", "lower_bound", "upper_bound", "estimate"
+Certainty = Literal["exact", "lower_bound", "upper_bound", "estimate"]
+EXACT: Final = "exact"
+LOWER_BOUND: Final = "lower_bound"
+UPPER_BOUND: Final = "upper_bound"
+ESTIMATE: Final = "estimate"
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class Quantity:
     """
 
     value: Fraction
-    kind: str
+    kind: Certainty
     low: Fraction
     high: Fraction
 
@@ -35,7 +40,7 @@ class Quantity:
         return cls(value, EXACT, value, value)
 
     @classmethod
-    def bound(cls, kind: str, low: float, high: float) -> "Quantity":
+    def bound(cls, kind: Certainty, low: float, high: float) -> "Quantity":
         """One end of a proved interval."""
         return cls(
             Fraction(low if kind == LOWER_BOUND else high), kind, Fraction(low), Fraction(high)

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..discretize import ContinuousGame, FiniteGame
-from ..discretize.terms import whole_number
+from ..discretize.terms import Ties, whole_number
+from ..game.interfaces import Game
 from ..solvers import Solution, solve
-from ..solvers.continuous import refining
-from ..solvers.finite import routes
-from ..solvers.solution.bracket import OPTIMAL_GAP
+from ..solvers.kinds import job_for
+from ..solvers.solution.options import SolveOptions
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError
@@ -24,10 +24,7 @@ from ..support.report import Table
 from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
 from ..support.signals import ending_tidily
 from ..support.workers.tasks import Failure, run_tasks
-from .sweep_folder import COLUMNS, CONTINUOUS, SUMMARY, Game, Ledger, Row, blank_row, stem
-
-_REFINING_MEMORY = 3 * 10**9
-"""What a continuous game that chooses its own cells is expected to take."""
+from .sweep_folder import COLUMNS, CONTINUOUS, SUMMARY, Ledger, Row, blank_row, stem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -84,7 +81,7 @@ class Sweep(Tabular):
         return Sheet(COLUMNS, map(cells, self.rows))
 
 
-class _Job(NamedTuple):
+class _Task(NamedTuple):
     """The arguments of one `solve`."""
 
     game: Game
@@ -100,7 +97,7 @@ def sweep(
     n: int | Iterable[int],
     slots: int | Iterable[int] | None = None,
     *,
-    ties: Iterable[str] | None = None,
+    ties: Ties | Iterable[Ties] | None = None,
     reds: int | Iterable[int] | None = None,
     target: int = 2,
     exact: bool = False,
@@ -131,18 +128,18 @@ def sweep(
     grids = _grids(_numbers(n, "n"), cells if continuous else slots, ties, target, continuous)
     asked = [blank_row(size, grid, rule, counts, target) for size, grid, rule in grids]
     ledger = Ledger(Path(folder))
-    tasks: list[tuple[Row, _Job]] = []
+    tasks: list[tuple[Row, _Task]] = []
     memory, skipped = 1, 0
     for row in asked:
         try:
-            job, needed = _plan(ledger, row, counts, exact, gap)
+            task, needed = _plan(ledger, row, counts, exact, gap)
         except InputError as error:
             ledger.record_failure(row, error)
             continue
-        if job is None:
+        if task is None:
             skipped += 1
         else:
-            tasks.append((row, job))
+            tasks.append((row, task))
             memory = max(memory, needed)
     ledger.write()
 
@@ -162,13 +159,13 @@ def sweep(
 def _grids(
     sizes: list[int],
     slots: int | Iterable[int] | None,
-    ties: Iterable[str] | None,
+    ties: Ties | Iterable[Ties] | None,
     target: int,
     continuous: bool,
 ) -> list[tuple[int, int | None, str]]:
     """Each game's n, its slots or cells, and its tie rule."""
     ties = "lose" if ties is None else ties
-    rules = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
+    rules: list[Any] = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
     for rule in rules:
         FiniteGame(2, ties=rule, target=target)  # A wrong option is wrong for the whole sweep.
     name = f"the number of {'cells' if continuous else 'slots'}"
@@ -193,72 +190,56 @@ def _numbers(given: int | Iterable[int], name: str) -> list[int]:
 
 def _plan(
     ledger: Ledger, row: Row, reds: list[int] | None, exact: bool, gap: float | None
-) -> tuple[_Job | None, int]:
+) -> tuple[_Task | None, int]:
     """The work that a row still needs, if any, and the bytes that it will take."""
     game: Game
     if row["ties"] == CONTINUOUS:
         game, cells = ContinuousGame(row["n"], reds, row["target"]), row["slots"]
     else:
         game, cells = FiniteGame(row["n"], row["slots"], row["ties"], reds, row["target"]), None
+    options = SolveOptions(exact=exact, gap=gap, cells=cells)
     earlier = ledger.earlier_solution(row, game)
-    if earlier is not None and _is_finished(earlier, exact, gap, cells):
+    if earlier is not None and earlier._meets(options):
         return None, 0
-    if isinstance(game, FiniteGame):
-        route = routes.choose_route(game, gap=gap, exact=exact)  # It warns if not exactly.
-        if earlier is not None and _is_finished(earlier, route.exact, gap, cells):
-            return None, 0
-        exact, memory = route.exact, route.memory
-    else:
-        refining.fixed_cells(game, 1 if cells is None else cells, None)  # It may refuse.
-        memory = refining.memory_needed(game, cells, cells) if cells else _REFINING_MEMORY
-    return _Job(game, earlier, ledger.output(row, game), exact, cells), memory
+    job = job_for(game, options)  # It may refuse, or settle for less than was asked.
+    if earlier is not None and earlier._meets(job.options):
+        return None, 0
+    return _Task(game, earlier, ledger.output(row, game), job.options.exact, cells), job.memory
 
 
-def _is_finished(solution: Solution, exact: bool, gap: float | None, cells: int | None) -> bool:
-    game: Game = solution.game
-    if exact:
-        return solution.exact is not None
-    if isinstance(game, FiniteGame):
-        gap = routes.default_gap(game) if gap is None else gap
-    elif solution.status == "games_solved" and (cells is not None or gap is None):
-        return True
-    elif gap is None:
-        gap = refining.default_gap(game) if cells is None else 0.0
-    return solution.upper - solution.lower <= max(gap, OPTIMAL_GAP)
-
-
-def _solve_one(job: _Job, **limits: Any) -> Solution:
-    return unless_interrupted(solve(**job._asdict(), **limits))
+def _solve_one(task: _Task, **limits: Any) -> Solution:
+    solution: Solution = solve(**task._asdict(), **limits)
+    return unless_interrupted(solution)
 
 
 def _run(
-    work: Callable[[_Job], Solution],
-    tasks: list[tuple[Row, _Job]],
+    work: Callable[[_Task], Solution],
+    tasks: list[tuple[Row, _Task]],
     ledger: Ledger,
     workers: int,
     scheduler: str | None,
     report: Callable[[int], None],
 ) -> None:
     """Solve and record. A cluster shares no disk with us, so its results are saved here."""
-    jobs = [job if scheduler is None else job._replace(output=None) for _, job in tasks]
+    sent = [task if scheduler is None else task._replace(output=None) for _, task in tasks]
     waiting = dict(enumerate(tasks))
     try:
-        with closing(run_tasks(work, jobs, workers=workers, scheduler=scheduler)) as results:
+        with closing(run_tasks(work, sent, workers=workers, scheduler=scheduler)) as results:
             for done, (index, result) in enumerate(results, 1):
-                row, job = waiting.pop(index)
-                assert job.output is not None
+                row, task = waiting.pop(index)
+                assert task.output is not None
                 if isinstance(result, Failure):
                     ledger.record_failure(row, result.error)
                 else:
                     if scheduler is not None:
-                        result.save(job.output)
-                    row["file"] = job.output.name
+                        result.save(task.output)
+                    row["file"] = task.output.name
                     ledger.record(row, result)
                 ledger.write()
                 report(done)
     except KeyboardInterrupt:
-        for row, job in list(waiting.values())[: max(workers, 1)]:  # These were running.
+        for row, task in list(waiting.values())[: max(workers, 1)]:  # These were running.
             with suppress(InputError):
-                ledger.earlier_solution(row, job.game)
+                ledger.earlier_solution(row, task.game)
         ledger.write()
         raise

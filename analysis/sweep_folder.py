@@ -7,9 +7,9 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from ..discretize import ContinuousGame, FiniteGame
+from ..game.interfaces import Game
 from ..solvers import Solution, load_solution
-from ..solvers.solution.writing import check_format
+from ..solvers.solution_format.writing import check_format
 from ..support.errors import InputError, TooLargeError
 from ..support.files import check_writable, read_text, write_text
 
@@ -21,7 +21,6 @@ _RESULT_COLUMNS = ("status", "value", "lower", "upper", "exact", "method", "seco
 COLUMNS = (*GAME_COLUMNS, *_RESULT_COLUMNS, "file", "message")
 
 Row = dict[str, Any]
-Game = FiniteGame | ContinuousGame
 
 
 def blank_row(n: int, slots: int | None, ties: str, reds: list[int] | None, target: int) -> Row:

@@ -65,7 +65,7 @@ def _continuous(n: int, **options: Any) -> Result:
     from byzsec.discretize import ContinuousGame
     from byzsec.solvers import solve
 
-    return solve(ContinuousGame(n), **options).to_json()
+    return dict(solve(ContinuousGame(n), **options).to_json())
 
 
 ENGINE_JOBS: dict[str, Callable[..., Result]] = {

@@ -38,7 +38,7 @@ def _solve(n: int, slots: int, loaded: bool = False, **options: Any) -> Result:
 
     if loaded:
         solve(FiniteGame(n, 14), method="large-game")
-    return solve(FiniteGame(n, slots), **options).to_json()
+    return dict(solve(FiniteGame(n, slots), **options).to_json())
 
 
 def _verify(path: str) -> Result:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 
 from byzsec import analysis
 from byzsec.discretize import ContinuousGame, FiniteGame
-from byzsec.solvers import Solution, solve
+from byzsec.solvers import FiniteSolution, Solution, solve
 from byzsec.support.files import write_text
 from byzsec.support.numerals import counted, interval_text
 
@@ -31,7 +31,7 @@ COMPARED = FiniteGame(3), FiniteGame(4), FiniteGame(3, 27, "random"), FiniteGame
 
 
 @cache
-def solved(game: FiniteGame) -> Solution:
+def solved(game: FiniteGame) -> FiniteSolution:
     return solve(game, gap=None if game.count_inputs() < 10_000 else 1e-5)
 
 
@@ -105,7 +105,9 @@ def comparisons() -> str:
     return table(("Algorithm", *(f"({g.n}, {g.slots}), `{g.ties}`" for g in COMPARED)), rows)
 
 
-def weight_where(solution: Solution, ranks: set[int] | None = None, reds: int | None = None) -> str:
+def weight_where(
+    solution: FiniteSolution, ranks: set[int] | None = None, reds: int | None = None
+) -> str:
     """The adversary's weight on inputs with a red of one of these ranks, or with this many reds."""
     weight = sum(
         weight

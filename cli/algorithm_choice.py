@@ -1,12 +1,15 @@
 """From the options of `play`, `simulate` and `attack` to an algorithm."""
 
 from collections.abc import Collection, Hashable
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import algorithms as named
-from ..algorithms.ordinal.rule_function import RuleFunction
+from ..algorithms.ordinal.rule_function import OnlineFunction
 from ..discretize import Distribution
+from ..discretize.finite.distribution import as_distribution
+from ..discretize.terms import Ties
 from ..game import (
     Algorithm,
     Constraint,
@@ -16,9 +19,8 @@ from ..game import (
     Matroid,
     PartitionMatroid,
     UniformMatroid,
-    load_thresholds,
 )
-from ..game.thresholds.format import is_threshold_file
+from ..game.online import MadeFor
 from .algorithm_options import OPTIONS_OF, AlgorithmOptions
 from .options import read_against
 from .output import say
@@ -26,29 +28,42 @@ from .own_algorithm import load_own
 
 if TYPE_CHECKING:
     from ..solvers import Solution
+    from ..views.view import Saved
 
 
 class Choice:
     """The options, and the one place where a file that they name is loaded.
 
-    `slots` is the grid of a rule function. `solution` is set if the file holds one.
+    `slots` is the grid of a rule function.
     """
 
     def __init__(self, options: AlgorithmOptions, slots: int | None = None) -> None:
         self.options, name = options, options.name
-        self.solution: Solution | None = None
+        self._saved: Saved | None = None
         self._loaded: Algorithm | None = None
         if name in OPTIONS_OF:
             return
         if options.is_own:
             self._loaded = load_own(name, options.capacity, slots)
-        elif is_threshold_file(name):
-            self._loaded = named.OnlineThresholds(load_thresholds(name))
         else:
-            from ..solvers import load_solution
+            from ..solvers.kinds import load
 
-            self.solution = load_solution(name)
-            self._loaded = named.as_algorithm(self.solution)
+            self._saved = load(name)
+            self._loaded = named.as_algorithm(self._saved)
+
+    @property
+    def solution(self) -> "Solution | None":
+        """What the file holds, if that is a solution."""
+        if self._saved is None:
+            return None
+        from ..solvers import Solution
+
+        return self._saved if isinstance(self._saved, Solution) else None
+
+    def use_grid(self, slots: int | None) -> None:
+        """Let a rule function see these slots."""
+        if isinstance(self._loaded, OnlineFunction):
+            self._loaded = replace(self._loaded, slots=slots)
 
     @property
     def is_told(self) -> bool:
@@ -58,12 +73,12 @@ class Choice:
     @property
     def has_grid(self) -> bool:
         """Whether `--slots` means something to the algorithm itself."""
-        return self.is_told or isinstance(self._loaded, RuleFunction)
+        return self.is_told or isinstance(self._loaded, OnlineFunction)
 
     @property
-    def own_n(self) -> int | None:
-        """The n that a file was made for."""
-        return None if self._loaded is None else self._loaded.own_n
+    def made_for(self) -> MadeFor:
+        """What a file takes for granted."""
+        return MadeFor() if self._loaded is None else self._loaded._made_for()
 
     def told(self, against: Path | None, normalize: bool, slots: int | None) -> Distribution | None:
         """`--against`, in the commands where only the algorithm can use it, or a grid."""
@@ -72,23 +87,23 @@ class Choice:
         if slots is not None and not self.has_grid:
             raise InputError("--slots is an option of known-distribution and rule functions only")
         known = read_against(against, normalize)
-        if not (known is None or isinstance(known, Distribution)):
+        if known is not None and known._has_real_times:
             raise InputError(f"{against} solves the continuous game, so its adversary has no slots")
-        return known
+        return None if known is None else as_distribution(known)
 
     def algorithm(
         self,
         columns: Collection[str],
         known: Distribution | None,
         slots: int | None,
-        ties: str | None = None,
+        ties: Ties | None = None,
     ) -> Algorithm:
         """The algorithm, for input with these CSV columns. `known-distribution` is told `known`."""
         options, chosen = self.options, self._loaded
         if self.is_told and known is None:
-            from ..analysis.simulation.briefing import ToBeTold
+            from ..analysis.simulation.briefing import KnownInstance
 
-            chosen = ToBeTold(slots, ties, options.intervals)
+            chosen = KnownInstance(slots, ties, options.intervals)
         elif self.is_told and known is not None:
             chosen = named.KnownDistribution(known, slots, ties, options.intervals)
         elif chosen is None:

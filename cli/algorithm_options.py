@@ -25,7 +25,7 @@ OPTIONS_OF = {
     "sample-threshold": (*_MATROID, "sample"),
 }
 
-Measure = Annotated[
+MeasureOption = Annotated[
     str | None, typer.Option(metavar="wins|value", help="[default: wins for an ordinal algorithm]")
 ]
 Target = Annotated[

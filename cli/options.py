@@ -3,12 +3,13 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 if TYPE_CHECKING:
-    from ..discretize import ContinuousGame, Distribution, FiniteGame, ShiftedAdversary
+    from ..discretize import ContinuousGame, Distribution, FiniteGame
+    from ..game.interfaces import AdversaryStrategy
     from ..solvers import Solution
 
 
@@ -132,7 +133,7 @@ def check_format(table_format: str | None, as_json: bool) -> str | None:
 
 def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution | Solution | None":
     """What `--against` names: a distribution, or a solution that is binary or continuous."""
-    from ..discretize.finite.distribution import NoDistributionError, read_distribution
+    from ..discretize.finite.distribution_file import NoDistributionError, read_distribution
     from ..support.errors import InputError
 
     if path is None:
@@ -145,30 +146,22 @@ def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution |
         except NoDistributionError:
             if not os.path.isfile(path):  # A pipe can be read only once.
                 raise
-    return read_solution(path)
+    from ..solvers import load_solution
+
+    return load_solution(path)
 
 
-def read_against(
-    path: Path | None, normalize: bool = False
-) -> "Distribution | ShiftedAdversary | None":
+def read_against(path: Path | None, normalize: bool = False) -> "AdversaryStrategy | None":
     """The adversary that `--against` names."""
-    from ..discretize import Distribution
+    from ..game.interfaces import as_adversary
 
     found = read_opponent(path, normalize)
-    return found if found is None or isinstance(found, Distribution) else found.adversary
+    return None if found is None else as_adversary(found)
 
 
-def read_solution(path: Path) -> "Solution":
-    """The solution in a file, for a command that has no use for threshold rules."""
-    from ..game.thresholds.format import is_threshold_file
-    from ..solvers import load_solution
-    from ..support.errors import InputError
-
-    if is_threshold_file(path):
-        raise InputError(
-            f"{path} holds threshold rules, which show, verify, play, simulate and attack take"
-        )
-    return load_solution(path)
+def choice(text: str | None) -> Any:
+    """A word for an argument that has a few values. The library refuses any other."""
+    return text and text.lower()
 
 
 def make_game(
@@ -180,20 +173,25 @@ def make_game(
     return FiniteGame(
         n,
         slots,
-        "lose" if ties is None else ties.lower(),
+        "lose" if ties is None else choice(ties),
         None if reds is None else parse_integers(reds, "--reds"),
         2 if target is None else target,
     )
 
 
-def make_continuous_game(
-    n: int, slots: int | None, ties: str | None, reds: str | None, target: int | None
-) -> "ContinuousGame":
+def make_continuous_game(n: int, reds: str | None, target: int | None) -> "ContinuousGame":
     """The game that the options name with `--continuous`."""
     from ..discretize import ContinuousGame
+
+    counts = None if reds is None else parse_integers(reds, "--reds")
+    return ContinuousGame(n, counts, 2 if target is None else target)
+
+
+def parse_numbers(text: str, flag: str) -> list[float]:
+    """The numbers in "0.1,0.5"."""
     from ..support.errors import InputError
 
-    if (slots, ties) != (None, None):
-        raise InputError("continuous time has no --slots and no --ties")
-    finite = make_game(n, 1, None, reds, target)
-    return ContinuousGame(finite.n, finite.reds, finite.target)
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{flag} takes numbers with commas between them, not {text!r}") from None

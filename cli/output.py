@@ -11,7 +11,7 @@ from .streams import reader_left as reader_left
 
 if TYPE_CHECKING:
     from ..solvers import Progress
-    from ..support.sheets import Sheet, Tabular
+    from ..support.sheets import Tabular
 
 FAILED_CHECK = 1
 BAD_INPUT = 2
@@ -46,11 +46,6 @@ def print_lines(lines: Iterable[str]) -> None:
 
 class _Result(Protocol):
     def to_json(self) -> dict[str, Any]: ...
-
-
-def print_sheet(sheet: "Sheet", table_format: str) -> None:
-    """The table that `--format` prints."""
-    print_lines(sheet.lines(table_format))
 
 
 def print_result(result: _Result, as_json: bool, table_format: str | None = None) -> None:

@@ -1,62 +1,47 @@
 """FILE.py:NAME: a user's own algorithm, whose faults and prints stay apart from ours."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
 from inspect import signature
-from pathlib import Path
 from random import Random
-from traceback import extract_tb
-from types import ModuleType
 from typing import Any
 
 from ..algorithms import as_algorithm
-from ..algorithms.ordinal.rule_function import RuleFunction
+from ..algorithms.ordinal.rule_function import OnlineFunction
+from ..discretize.history_rule import RuleFunction
 from ..game import Algorithm, Arrival, Constraint, InputError, Rule
-from ..support.files import read_text
+from ..game.online import MadeFor
+from ..support.user_code import blame, guarded, run_file
 
-_MODULE = "_byzsec_algorithm"
+
+def load_rule(name: str) -> RuleFunction:
+    """The function that "FILE.py:FUNCTION" names."""
+    file, colon, function = name.rpartition(":")
+    if not colon or not function.isidentifier():
+        advice = "; `verify` checks a saved file" * name.endswith((".json", ".npz"))
+        raise InputError(f"name the rule as FILE.py:FUNCTION, not as {name!r}{advice}")
+    rule: RuleFunction | None = getattr(run_file(file), function, None)
+    if not callable(rule):
+        raise InputError(f"{file} has no function named {function}")
+    return rule
 
 
 def load_own(name: str, capacity: float | None, slots: int | None) -> Algorithm:
-    """What "FILE.py:NAME" names. This runs the file, as Python would."""
+    """What "FILE.py:NAME" names."""
     file, _, attribute = name.rpartition(":")
-    source = read_text(file)
-    module = sys.modules[_MODULE] = ModuleType(_MODULE)
-    module.__file__ = file
-    sys.path.append(str(Path(file).resolve().parent))
-    with _guarded(file):
-        exec(compile(source, file, "exec"), vars(module))
+    module = run_file(file)
     if not hasattr(module, attribute):
         raise InputError(f"{file} has nothing named {attribute}")
     found = getattr(module, attribute)
     if capacity is not None:
         if not (isinstance(found, type) and "capacity" in signature(found).parameters):
             raise InputError(f"--capacity is not an option of {name}")
-        with _guarded(file):
+        with guarded(file):
             found = found(capacity=int(capacity) if capacity.is_integer() else capacity)
-    with _guarded(file):
+    with guarded(file):
         algorithm = as_algorithm(found, slots)
-        if isinstance(algorithm, RuleFunction):
-            return RuleFunction(_Quiet(algorithm.function), algorithm.slots)
+        if isinstance(algorithm, OnlineFunction):
+            return OnlineFunction(_Quiet(algorithm.function), algorithm.slots)
         return _Own(algorithm, file)
-
-
-def _blame(file: str, error: BaseException) -> InputError:
-    if isinstance(error, InputError):
-        return InputError(f"{file}: {error}")
-    lines = [frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == file]
-    place = f"{file}, line {lines[-1]}," if lines else file
-    return InputError(f"{place} raised {type(error).__name__}: {error}".removesuffix(": "))
-
-
-@contextmanager
-def _guarded(file: str) -> Iterator[None]:
-    try:
-        with redirect_stdout(sys.stderr):
-            yield
-    except (Exception, SystemExit) as error:
-        raise _blame(file, error) from error
 
 
 class _Quiet:
@@ -82,7 +67,7 @@ class _OwnRule(Rule):
         try:
             return bool(self._wants(arrival))
         except (Exception, SystemExit) as error:
-            raise _blame(self._file, error) from error
+            raise blame(self._file, error) from error
 
 
 class _Own(Algorithm):
@@ -107,16 +92,15 @@ class _Own(Algorithm):
     def needs_n(self) -> bool:
         return self._needs_n
 
-    @property
-    def own_n(self) -> int | None:
-        return self._own_n
+    def _made_for(self) -> MadeFor:
+        return MadeFor(self._own_n)
 
     def check(self, n: int) -> None:
-        with _guarded(self._file):
+        with guarded(self._file):
             self.inner.check(n)
 
     def draw(self, n: int, random: Random) -> Rule:
-        with _guarded(self._file):
+        with guarded(self._file):
             rule = self.inner.draw(n, random)
             if not callable(getattr(rule, "wants", None)):
                 raise InputError(f"draw must return a Rule, not {rule!r:.40}")

@@ -1,24 +1,36 @@
-"""From the options of `simulate` to an algorithm and its adversary."""
+"""From the options of `simulate` to an algorithm and its adversary.
 
-from contextlib import suppress
+The adversary is the first of these that is there, and each has a method below:
+
+    a law on real times    from --against, or else a saved solution's own
+    one instance           from --instance
+    a named attack         from --attack
+    a distribution         from --against, or else a saved solution's own
+
+`known-distribution` may have --against beside an instance or an attack, as what it is told.
+An n or a grid that the options leave out is the saved algorithm's, or else the distribution's.
+"""
+
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from ..algorithms import Dynkin, SampleThreshold
 from ..algorithms.given import game_made_for
-from ..analysis.simulation.against import Against, AgainstContinuous
 from ..analysis.simulation.attacks import Attack
-from ..analysis.simulation.briefing import ToBeTold
+from ..analysis.simulation.briefing import KnownInstance
 from ..analysis.simulation.trials import Adversary
-from ..discretize import Distribution, ShiftedAdversary
+from ..discretize import Distribution
+from ..discretize.finite.distribution import Against, as_distribution
+from ..discretize.terms import Ties
 from ..game import Algorithm, InputError
+from ..game.interfaces import AdversaryStrategy
 from ..game.matroids import SINGLE_ITEM
 from ..game.readers import INSTANCE_COLUMNS, instance_in
 from ..support.csv_table import CsvTable
 from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions
-from .options import make_game, parse_integers, read_against
+from .options import choice, make_game, parse_integers, read_against
 
 
 @dataclass(frozen=True)
@@ -41,113 +53,130 @@ class Matchup:
 class Setup:
     """The options that say what to simulate. `shape` holds those given for the attack."""
 
-    chosen: AlgorithmOptions
+    options: AlgorithmOptions
     instance: Path | None
     attack: str | None
     against: Path | None
     normalize: bool
     n: int | None
     slots: int | None
-    ties: str | None
+    ties: Ties | None
     reds: str | None
     target: int | None
     shape: dict[str, Any]
 
     def matchup(self) -> Matchup:
         """Read the files and check that the options agree."""
-        choice = Choice(self.chosen, self.slots)
-        self._check(choice)
-        known = _read_adversary(self.against, self.normalize)
-        n = choice.own_n if self.n is None else self.n
-        solution, slots = choice.solution, self.slots
-        own_adversary = (self.instance, self.attack, known) == (None, None, None)
-        if solution is not None and own_adversary:
-            known = solution.adversary
-        if isinstance(known, ShiftedAdversary):
-            return self._in_continuous_time(choice, AgainstContinuous(known), n)
-        if solution is not None and (own_adversary or known is None or known.slots is None):
-            own = getattr(solution.game, "slots", None)
-            if own_adversary and slots not in (None, own):
-                raise InputError(f"the saved adversary is on {own} slots, not {slots}")
-            slots = own if slots is None else slots
+        chosen = Choice(self.options, self.slots)
+        self._check(chosen)
+        law = read_against(self.against, self.normalize)
+        if chosen.solution is not None and self._names_no_adversary:
+            law = chosen.solution.adversary
+        if law is not None and law._has_real_times:
+            return self._on_real_times(chosen, law)
+        known = None if law is None else as_distribution(law)
         if self.instance is not None:
-            return self._on_instance(self.instance, choice, known, n, slots)
-        if self.attack is None and known is None:
+            return self._on_instance(chosen, self.instance, known)
+        if self.attack is not None:
+            return self._under_attack(chosen, self.attack, known)
+        if known is None:
             raise InputError("give --instance FILE.csv, --attack NAME or --against DIST.json")
+        return self._against_distribution(chosen, known)
+
+    def _on_real_times(self, chosen: Choice, law: AdversaryStrategy) -> Matchup:
+        n, words = self._n(chosen), self._law_in_words
+        if chosen.is_told:
+            raise InputError(f"{words} has no slots, so known-distribution cannot be told it")
+        if self.ties or (self.slots is not None and not chosen.has_grid):
+            raise InputError(f"{words} is for continuous time, so it takes no --ties or --slots")
+        sampler = law._sampler(n)
+        if n not in (None, sampler.n):
+            raise InputError(f"{words} is for n = {sampler.n}, not n = {n}")
+        self._check_reds(words, sampler.most_reds)
+        return self._matchup(chosen.algorithm((), None, self.slots), sampler, words, self.slots)
+
+    def _on_instance(self, chosen: Choice, path: Path, known: Distribution | None) -> Matchup:
+        n, slots = self._n(chosen), self._slots(chosen, known)
+        table = CsvTable.from_file(path, INSTANCE_COLUMNS)
+        if known is not None:
+            _, slots = known.grid(slots=slots)
+        algorithm = chosen.algorithm(table.columns, known, slots, self.ties)
+        instance = instance_in(table, algorithm.constraint)
+        if n not in (None, instance.n):
+            raise InputError(f"{path} has {instance.n} elements, but n = {n}")
+        self._check_reds(str(path), instance.n - len(instance.greens))
+        note_likely_slips(algorithm, table.columns, instance.labels or ())
+        return self._matchup(algorithm, instance, str(path), slots)
+
+    def _under_attack(self, chosen: Choice, name: str, known: Distribution | None) -> Matchup:
+        n, slots = self._settle_grid(chosen, known)
+        attack = self._attack(name, n)
+        adversary: Adversary = attack
+        if chosen.is_told and known is None and attack.is_fixed:
+            adversary = KnownInstance(slots).discretized(attack.instance())
+        elif chosen.is_told and known is None:
+            known = attack.distribution(slots)
+        algorithm = chosen.algorithm((), known, slots, self.ties)
+        return self._matchup(algorithm, adversary, f"the attack {name}", slots)
+
+    def _against_distribution(self, chosen: Choice, known: Distribution) -> Matchup:
+        if self._names_no_adversary and self.slots not in (None, known.slots):
+            raise InputError(f"the saved adversary is on {known.slots} slots, not {self.slots}")
+        n, slots = self._settle_grid(chosen, known)
+        sampler, algorithm = Against(known, n, slots), chosen.algorithm((), known, slots, self.ties)
+        matchup = self._matchup(algorithm, sampler, self._law_in_words, slots)
+        if self.reds is not None:
+            known.check(make_game(n, slots, self.ties, self.reds, matchup.target))
+        return matchup
+
+    def _matchup(
+        self, algorithm: Algorithm, adversary: Adversary, words: str, slots: int | None
+    ) -> Matchup:
+        # The target is named outright, so that the baseline gets a saved rule's too.
+        target = game_made_for(algorithm).target if self.target is None else self.target
+        return Matchup(algorithm, adversary, words, slots, target)
+
+    @property
+    def _names_no_adversary(self) -> bool:
+        return (self.instance, self.attack, self.against) == (None, None, None)
+
+    @property
+    def _law_in_words(self) -> str:
+        return str(self.against or "its saved adversary")
+
+    def _n(self, chosen: Choice) -> int | None:
+        return chosen.made_for.n if self.n is None else self.n
+
+    def _slots(self, chosen: Choice, known: Distribution | None) -> int | None:
+        """A distribution's own grid goes before the saved algorithm's."""
+        is_open = self.slots is None and (known is None or known.slots is None)
+        return chosen.made_for.slots if is_open else self.slots
+
+    def _settle_grid(self, chosen: Choice, known: Distribution | None) -> tuple[int, int]:
+        """n and the slots, for an adversary that can adapt to them."""
+        n, slots = self._n(chosen), self._slots(chosen, known)
         if known is not None:
             n, slots = known.grid(n, slots)
         if n is None:
             raise InputError("give the number of elements with -n")
-        if slots != self.slots and choice.has_grid:
-            choice = Choice(self.chosen, slots)  # A rule function sees the adversary's grid.
-        slots = n**3 if slots is None else slots
-        adversary: Adversary
-        if self.attack is not None:
-            adversary, words = self._attack(self.attack, n), f"the attack {self.attack}"
-            if choice.is_told and known is None:
-                if adversary.is_fixed:
-                    adversary = ToBeTold(slots).tellable(adversary.instance())
-                else:
-                    known = adversary.distribution(slots)
-        elif known is not None:
-            adversary, words = Against(known, n, slots), str(self.against or "its saved adversary")
-        algorithm = choice.algorithm((), known, slots, self.ties)
-        if isinstance(adversary, Against) and self.reds is not None:
-            target = self._target(algorithm)
-            adversary.distribution.check(make_game(n, slots, self.ties, self.reds, target))
-        return Matchup(algorithm, adversary, words, slots, self._target(algorithm))
+        chosen.use_grid(slots)
+        return n, n**3 if slots is None else slots
 
-    def _check(self, choice: Choice) -> None:
+    def _check(self, chosen: Choice) -> None:
         sources = [each for each in (self.instance, self.attack) if each is not None]
-        if len(sources) + (self.against is not None and not choice.is_told) > 1:
+        if len(sources) + (self.against is not None and not chosen.is_told) > 1:
             raise InputError("give only one of --instance, --attack and --against")
         if self.shape and self.attack is None:
             raise InputError(f"--{next(iter(self.shape)).replace('_', '-')} goes with --attack")
-        if self.slots is not None and sources and not (self.ties or choice.has_grid):
+        if self.slots is not None and sources and not (self.ties or chosen.has_grid):
             raise InputError("--slots needs --ties or --against: continuous time has no grid")
 
-    def _target(self, algorithm: Algorithm) -> int | None:
-        """Named outright, so that the baseline gets a saved rule's target too."""
-        return game_made_for(algorithm).target if self.target is None else self.target
-
-    def _in_continuous_time(
-        self, choice: Choice, adversary: AgainstContinuous, n: int | None
-    ) -> Matchup:
-        words = str(self.against or "its saved adversary")
-        if choice.is_told:
-            raise InputError(f"{words} has no slots, so known-distribution cannot be told it")
-        if self.ties or (self.slots is not None and not choice.has_grid):
-            raise InputError(f"{words} is for continuous time, so it takes no --ties or --slots")
-        if n not in (None, adversary.n):
-            raise InputError(f"{words} is for n = {adversary.n}, not n = {n}")
-        if self.reds is not None and adversary.most_reds not in parse_integers(self.reds, "--reds"):
-            raise InputError(f"{words} has {adversary.most_reds} reds, but --reds is {self.reds}")
-        algorithm = choice.algorithm((), None, self.slots)
-        return Matchup(algorithm, adversary, words, self.slots, self._target(algorithm))
-
-    def _on_instance(
-        self,
-        path: Path,
-        choice: Choice,
-        known: Distribution | None,
-        n: int | None,
-        slots: int | None,
-    ) -> Matchup:
-        table = CsvTable.from_file(path, INSTANCE_COLUMNS)
-        if known is not None:
-            _, slots = known.grid(slots=slots)
-        algorithm = choice.algorithm(table.columns, known, slots, self.ties)
-        instance = instance_in(table, algorithm.constraint)
-        reds = instance.n - len(instance.greens)
-        if n not in (None, instance.n):
-            raise InputError(f"{path} has {instance.n} elements, but n = {n}")
+    def _check_reds(self, words: str, reds: int) -> None:
         if self.reds is not None and reds not in parse_integers(self.reds, "--reds"):
-            raise InputError(f"{path} has {reds} reds, but --reds is {self.reds}")
-        note_likely_slips(algorithm, table.columns, instance.labels or ())
-        return Matchup(algorithm, instance, str(path), slots, self._target(algorithm))
+            raise InputError(f"{words} has {reds} reds, but --reds is {self.reds}")
 
     def _attack(self, name: str, n: int) -> Attack:
-        attack = Attack(name.lower(), n, **self.shape)
+        attack = Attack(choice(name), n, **self.shape)
         if self.reds is not None:
             if "red_share" in self.shape:
                 raise InputError("give only one of --reds and --red-share")
@@ -162,24 +191,3 @@ class Setup:
         if "spike" in self.shape and attack.name != "early-spike":
             raise InputError("--spike goes with the attack early-spike")
         return attack
-
-
-def _read_adversary(path: Path | None, normalize: bool) -> Distribution | ShiftedAdversary | None:
-    """What `--against` names. Only `simulate` can use the adversary of a continuous solution."""
-    try:
-        return read_against(path, normalize)
-    except InputError:
-        if path is not None and path.is_file():
-            from ..solvers import load_solution
-
-            with suppress(InputError):
-                return load_solution(path).adversary
-        raise
-
-
-def parse_numbers(text: str, flag: str) -> list[float]:
-    """The numbers in "0.1,0.5"."""
-    try:
-        return [float(part) for part in text.split(",")]
-    except ValueError:
-        raise InputError(f"{flag} takes numbers with commas between them, not {text!r}") from None

@@ -4,7 +4,8 @@ from .continuous.adversary import ShiftedAdversary
 from .continuous.game import ContinuousGame
 from .continuous.knots import Knots
 from .continuous.strategy import ShiftedStrategy
-from .finite.distribution import Distribution, read_distribution
+from .finite.distribution import Distribution
+from .finite.distribution_file import read_distribution
 from .finite.export import export
 from .finite.game import FiniteGame
 from .finite.policies import Policy

@@ -1,8 +1,10 @@
 """Array types, and the few array idioms that the index arithmetic rests on."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 from functools import cache
 from itertools import permutations
+from math import lcm
 from typing import Any
 
 import numpy as np
@@ -115,3 +117,20 @@ def with_columns(matrix: csr_array, columns: Ints, width: int) -> csr_array:
     """The matrix with its column j moved to `columns[j]`."""
     entries = matrix.data, narrow(columns)[matrix.indices], matrix.indptr
     return csr_array(entries, (matrix.shape[0], width))
+
+
+def distinct_fractions(table: Numbers) -> tuple[list[Fraction], Numbers]:
+    """Few values fill most tables, so exact arithmetic is done once for each distinct object."""
+    flat = table.ravel()
+    keys = np.fromiter(map(id, flat), np.int64, len(flat)) if flat.dtype == object else flat
+    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+    return [Fraction(value) for value in flat[first].tolist()], places.reshape(table.shape)
+
+
+def common_denominator(table: Numbers) -> tuple[Numbers, int]:
+    """Floats or Fractions as integer numerators and their least common denominator."""
+    values, places = distinct_fractions(table)
+    denominator = lcm(*(value.denominator for value in values))
+    numerators = [value.numerator * (denominator // value.denominator) for value in values]
+    fits = max(map(abs, numerators), default=0) < 2**62
+    return np.array(numerators, np.int64 if fits else object)[places], denominator

@@ -4,12 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise, product
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ..support.errors import InputError
 
 History = tuple[tuple[int, int], ...]
 """The (slot, rank among those seen so far) of each arrival up to now."""
+
+Ties = Literal["lose", "random"]
 
 _LARGEST_WHOLE = 10**1000
 _ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")

@@ -29,7 +29,6 @@ from typing import Any
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..support.errors import InputError
 from .arrays import Ints, Numbers, extend_sorted, narrow, sparse
 from .terms import History
 
@@ -193,14 +192,6 @@ def slot_tree(last_slots: tuple[int, ...]) -> HistoryTree:
     for last in last_slots:
         levels.append(Level(*extend_sorted(levels[-1].slots, last)))
     return HistoryTree(levels[1:])
-
-
-def check_stops(tree: HistoryTree, stops: Sequence[Numbers], game: object) -> None:
-    """Raise InputError unless the tables hold a probability for each history."""
-    if [table.shape for table in stops] != [level.shape for level in tree.levels]:
-        raise InputError(f"these tables of stop probabilities do not fit {game}")
-    if not all(0 <= table.min() <= table.max() <= 1 for table in stops):
-        raise InputError("a stop probability must lie between 0 and 1")
 
 
 def rank_columns(overall_ranks: Ints) -> Ints:

@@ -7,7 +7,9 @@ from .instance import Instance
 from .matroids import GraphicMatroid, Matroid, OracleMatroid, PartitionMatroid, UniformMatroid
 from .online import Algorithm, Player, Rule, play
 from .readers import read_arrivals, read_instance
-from .thresholds.mixture import ThresholdMixture, ThresholdRule, load_thresholds
+from .thresholds.mixture import ThresholdMixture
+from .thresholds.reading import load_thresholds
+from .thresholds.rule import ThresholdRule
 from .writers import write_instance
 
 __all__ = [

@@ -12,6 +12,7 @@ from .constraints import Arrival, new_arrival, size_fault, time_fault, value_fau
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 
+MOST_SIMULATED = 10_000_000
 _BLOCK = 8192
 
 

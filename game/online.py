@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from math import inf
 from random import Random
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from ..support.errors import InputError
 from .constraints import (
@@ -24,6 +24,15 @@ from .constraints import (
 from .matroids import SINGLE_ITEM
 
 MOST_ELEMENTS = 2**64
+
+
+class MadeFor(NamedTuple):
+    """What a strategy takes for granted. None stands for anything."""
+
+    n: int | None = None
+    most_reds: int | None = None
+    target: int | None = None
+    slots: int | None = None
 
 
 class Rule(ABC):
@@ -57,7 +66,10 @@ class Algorithm(ABC):
     @property
     def own_n(self) -> int | None:
         """The number of elements that it was made for, if there is one."""
-        return None
+        return self._made_for().n
+
+    def _made_for(self) -> MadeFor:
+        return MadeFor()
 
     def check(self, n: int) -> None:
         """Raise InputError if it cannot be run on n elements."""

@@ -4,11 +4,11 @@ from .bounds import Bounds, bounds
 from .continuous.solution import ContinuousSolution
 from .finite.mixture import Mixture, policy_mixture
 from .finite.responses import BestResponse, best_response, win_probability, worst_case
+from .finite.solution import FiniteSolution
+from .kinds import load_solution, verify
 from .proof.claim import Verdict
 from .proof.thresholds.verify import prove_thresholds
-from .proof.verify import verify
 from .simplification.simplify import simplify
-from .solution.reading import load_solution
 from .solution.solution import Solution
 from .solve import Progress, solve
 from .thresholds.solve import solve_thresholds
@@ -17,6 +17,7 @@ __all__ = [
     "BestResponse",
     "Bounds",
     "ContinuousSolution",
+    "FiniteSolution",
     "Mixture",
     "Progress",
     "Solution",

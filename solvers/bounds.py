@@ -9,10 +9,10 @@ from typing import Any
 from ..discretize import ContinuousGame
 from ..support.numerals import counted, decimal_above, interval_text
 from ..support.report import Report, Table
-from .continuous.job import ContinuousJob, Request
+from .continuous.job import ContinuousJob
 from .continuous.refining import default_cells, fixed_cells
-from .finite.stages.sequence import import_tools
-from .solution.solution import STATUSES
+from .solution.options import SolveOptions
+from .solution.solution import STATUSES, Status
 from .solve import Progress, carry_out
 from .supervisor import check_limits
 
@@ -34,7 +34,7 @@ class Bounds(Report):
     slots: int
     lower: float
     upper: float
-    status: str
+    status: Status
     seconds: float
 
     def to_json(self) -> dict[str, Any]:
@@ -78,9 +78,8 @@ def bounds(
         slots = default_cells(game)
         time_limit = time_limit or (_DEFAULT_SECONDS if gap is None else None)
     deadline = time.monotonic() + (time_limit or math.inf)
-    cells = fixed_cells(game, slots, None, "--slots")
-    job = ContinuousJob(game, Request(cells, gap_of_each=gap))
-    import_tools("auto")
+    cells = fixed_cells(game, slots, None, "--slots")  # Its refusal names our flag.
+    job = ContinuousJob(game, SolveOptions(cells=slots), gap_of_each=gap)
     found = carry_out(job, deadline, None, progress)
     status = found.status
     if status in ("gap_reached", "games_solved"):

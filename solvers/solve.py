@@ -4,25 +4,20 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
-from typing import TypeVar
+from typing import TypedDict, Unpack, overload
 
 from ..discretize import ContinuousGame, FiniteGame
-from ..support.errors import InputError
+from ..game.interfaces import Game
 from ..support.files import FilePath, check_writable
 from ..support.signals import ending_tidily
-from .continuous.job import ContinuousJob, Request
-from .continuous.refining import fixed_cells
-from .finite.job import FiniteJob
-from .finite.routes import choose_route
-from .finite.stages.sequence import import_tools
-from .finite.warm_start import check_start
-from .solution.reading import load_solution
+from .continuous.solution import ContinuousSolution
+from .finite.solution import FiniteSolution
+from .kinds import job_for, load_solution
+from .solution.kind import Job, Solved
+from .solution.options import Method, SolveOptions
 from .solution.solution import Solution
-from .solution.writing import check_format
+from .solution_format.writing import check_format
 from .supervisor import Run, check_limits
-
-Solved = TypeVar("Solved", bound=Solution)
 
 _CHECKPOINT_SECONDS = 3.0
 _CHECKPOINT_SHARE = 0.05
@@ -37,11 +32,31 @@ class Progress:
     seconds: float
 
 
+class _Keywords(TypedDict, total=False):
+    method: Method
+    exact: bool
+    gap: float | None
+    time_limit: float | None
+    start: Solution | FilePath | None
+    output: FilePath | None
+    progress: Callable[[Progress], None] | None
+    cells: int | None
+    grading: float | None
+
+
+@overload
+def solve(game: FiniteGame, **keywords: Unpack[_Keywords]) -> FiniteSolution: ...
+@overload
+def solve(game: ContinuousGame, **keywords: Unpack[_Keywords]) -> ContinuousSolution: ...
+@overload
+def solve(game: Solved, **keywords: Unpack[_Keywords]) -> Solved: ...
+@overload
+def solve(game: Game, **keywords: Unpack[_Keywords]) -> Solution: ...
 @ending_tidily()
 def solve(
-    game: FiniteGame | ContinuousGame | Solution,
+    game: Game | Solution,
     *,
-    method: str = "auto",
+    method: Method = "auto",
     exact: bool = False,
     gap: float | None = None,
     time_limit: float | None = None,
@@ -54,7 +69,8 @@ def solve(
     """Solve a game. On Ctrl-C it returns the best proved bracket, with the status "interrupted".
 
     Args:
-        game: The game, or a solution of it. A `ContinuousGame` gives a `ContinuousSolution`.
+        game: The game, or a solution of it. A `FiniteGame` gives a `FiniteSolution`, and a
+            `ContinuousGame` a `ContinuousSolution`.
         method: "auto", "normal-form", "sequence-form" or "large-game".
         exact: Also find the value as a fraction. Where that is out of reach, a warning says so
             at once, and `exact` is None.
@@ -73,39 +89,25 @@ def solve(
     """
     check_limits(gap, time_limit)
     deadline = time.monotonic() + (time_limit or math.inf)
-    game = game.game if isinstance(game, Solution) else game
-    new_job: Callable[..., FiniteJob | ContinuousJob]
-    if isinstance(game, ContinuousGame):
-        if exact or method != "auto":
-            option = "exact values" if exact else "a choice of method"
-            raise InputError(f"only a finite game has {option}; continuous time gets an interval")
-        knots = fixed_cells(game, 1 if cells is None else cells, grading)
-        request = Request(None if cells is None else knots, grading, gap, None, bool(time_limit))
-        new_job = partial(ContinuousJob, game, request)
-    elif not isinstance(game, FiniteGame):
-        raise InputError(f"this needs a finite or a continuous game, not a {type(game).__name__}")
-    elif (cells, grading) != (None, None):
-        raise InputError("cells and their grading belong to continuous time; add --continuous")
-    else:
-        route = choose_route(game, method, gap, exact)
-        new_job, method = partial(FiniteJob, game, route), route.method
+    options = SolveOptions(method, exact, gap, cells, grading, is_timed=bool(time_limit))
+    job = job_for(game.game if isinstance(game, Solution) else game, options)
     if output is not None:
         check_writable(output)
-        check_format(output, game)
-    earlier = start if start is None or isinstance(start, Solution) else load_solution(start)
-    if earlier is not None:
-        check_start(game, earlier)
-    import_tools(method)
-    return carry_out(new_job(earlier), deadline, output, progress)
+        check_format(output, job.game)
+    if start is not None:
+        job.start_from(start if isinstance(start, Solution) else load_solution(start))
+    solution: Solution = carry_out(job, deadline, output, progress)
+    return solution
 
 
 def carry_out(
-    job: FiniteJob | ContinuousJob,
+    job: Job[Solved],
     deadline: float,
     output: FilePath | None,
     progress: Callable[[Progress], None] | None,
-) -> Solution:
+) -> Solved:
     """Supervise a job, with progress reports and checkpoints, and return what it has found."""
+    job.import_libraries()
     began = time.monotonic()
     saved_gap, next_checkpoint = 1.0, began + _CHECKPOINT_SECONDS
 

@@ -12,6 +12,7 @@ from threading import Event, Thread
 
 from ..support.errors import InputError
 from .solution.bracket import Stopped
+from .solution.solution import Status
 
 _TICK = 0.05
 _GRACE = 0.15
@@ -62,9 +63,9 @@ class Run:
         finally:
             self._done.set()
 
-    def supervise(self, deadline: float, on_tick: Callable[[], None]) -> str | None:
+    def supervise(self, deadline: float, on_tick: Callable[[], None]) -> Status | None:
         """Do the work. Returns the status that ended it early, if any did."""
-        status = None
+        status: Status | None = None
         try:
             self._thread.start()
             while status is None and not self._done.wait(_TICK):

@@ -1,5 +1,8 @@
 """The errors that byzsec raises on purpose. Each message is one line that names the cause."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 
 class InputError(ValueError):
     """An argument or a file that cannot be used."""
@@ -11,3 +14,12 @@ class TooLargeError(InputError):
 
 class InputWarning(UserWarning):
     """An input that is legal and is used as given, but is likely to be a slip."""
+
+
+@contextmanager
+def blaming(place: object) -> Iterator[None]:
+    """Put a place, such as a file's name, in front of an InputError's message."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None

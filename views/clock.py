@@ -7,9 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ..discretize.continuous.strategy import ShiftedStrategy
+from ..discretize.table_strategy import TableStrategy
 from ..discretize.terms import History, history_text
-from .profile import AnyStrategy
 
 ROUNDING = (
     "Before the first arrival draw one secret U, uniform in [0, 1), and use it for all arrivals. "
@@ -36,10 +35,9 @@ class Clock:
     times: Sequence[float] = ()
 
     @classmethod
-    def of(cls, strategy: AnyStrategy) -> "Clock":
-        if isinstance(strategy, ShiftedStrategy):
-            return cls(tuple(map(float, strategy.knots.times)))
-        return cls()
+    def of(cls, strategy: TableStrategy) -> "Clock":
+        knots = strategy._grid.knots
+        return cls(tuple(map(float, knots.times)) if knots else ())
 
     @property
     def unit(self) -> str:

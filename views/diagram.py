@@ -5,15 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..discretize import Strategy
-from ..discretize.arrays import Bools, Floats, Ints
-from ..discretize.finite.strategy import decisions_that_matter
+from ..discretize.arrays import Floats, Ints
+from ..discretize.table_strategy import TableStrategy, as_table
 from ..discretize.terms import ordinal
-from ..solvers import Solution
+from ..game.interfaces import HasAlgorithm
 from ..support.errors import TooLargeError
-from ..support.files import FilePath, replacing
 from .clock import ROUNDING, Clock
-from .profile import AnyStrategy, last_slot, tree_of
 from .summary import describe_rules
 
 if TYPE_CHECKING:
@@ -24,7 +21,7 @@ _MOST_HISTORIES = 300_000
 _OPEN = -1
 
 
-def decision_diagram(strategy: AnyStrategy | Solution) -> "MultiDiGraph[str]":
+def decision_diagram(strategy: TableStrategy | HasAlgorithm) -> "MultiDiGraph[str]":
     """A networkx graph whose nodes are the states of waiting for an arrival, and "take".
 
     The graph's attribute `start` names the first state. A node has the attribute `arrival`. An edge
@@ -37,8 +34,8 @@ def decision_diagram(strategy: AnyStrategy | Solution) -> "MultiDiGraph[str]":
     """
     import networkx
 
-    strategy = strategy.algorithm if isinstance(strategy, Solution) else strategy
-    game, tree, clock = strategy.game, tree_of(strategy), Clock.of(strategy)
+    strategy = as_table(strategy, "a diagram")
+    game, tree, clock = strategy.game, strategy.tree, Clock.of(strategy)
     if tree.size > _MOST_HISTORIES:
         raise TooLargeError(
             f"a diagram may have {_MOST_HISTORIES:,} histories, and this game has "
@@ -51,9 +48,9 @@ def decision_diagram(strategy: AnyStrategy | Solution) -> "MultiDiGraph[str]":
     graph.add_node(TAKE, arrival=game.n + 1, label="take it")
     _add_state(graph, game.n, 0)
     for rank in range(1, game.n + 1):
-        when = _when(clock, rank, 0, last_slot(strategy))
+        when = _when(clock, rank, 0, strategy._grid.last_slot)
         graph.add_edge(_name(game.n, 0), TAKE, **when, probability=1.0)
-    levels, matter = tree.levels, _reached(strategy)
+    levels, matter = tree.levels, strategy._grid.decisions_that_matter(strategy.stops)
     following = np.zeros(levels[-1].shape if levels else 0, np.int64)
     for level, stops, matters in reversed(list(zip(levels, strategy.stops, matter, strict=True))):
         # A choice is a stop probability together with the state that follows a pass.
@@ -62,7 +59,7 @@ def decision_diagram(strategy: AnyStrategy | Solution) -> "MultiDiGraph[str]":
         choices, numbers = np.unique(pairs, axis=0, return_inverse=True)
         numbers = np.where(matters, numbers.reshape(level.shape), _OPEN)
         shape = level.parents[-1] + 1, level.shape[1] // level.length
-        tables = np.full((*shape, last_slot(strategy) + 1, level.length), _OPEN)
+        tables = np.full((*shape, strategy._grid.last_slot + 1, level.length), _OPEN)
         tables[level.parents, :, level.slots[:, -1]] = numbers.reshape(-1, shape[1], level.length)
         states, following = _merge(tables.reshape(shape[0] * shape[1], -1))
         following = following.reshape(shape)
@@ -74,16 +71,6 @@ def decision_diagram(strategy: AnyStrategy | Solution) -> "MultiDiGraph[str]":
     for number, (source, target, data) in enumerate(graph.edges(data=True)):
         unique.add_edge(source, target, number, **data)
     return unique
-
-
-def _reached(strategy: AnyStrategy) -> list[Bools]:
-    if isinstance(strategy, Strategy):
-        return decisions_that_matter(strategy.game, strategy.stops)
-    reached, passing = [], np.ones((1, 1), bool)
-    for level, stops in zip(strategy.tree.levels, strategy.stops, strict=True):
-        reached.append(level.from_parents(passing))
-        passing = reached[-1] & (stops != 1)
-    return reached
 
 
 def _when(clock: Clock, rank: int, first: int, last: int) -> dict[str, Any]:
@@ -126,11 +113,3 @@ def _add_edges(
             for target, chance in ((TAKE, stop), (_name(arrival + 1, int(following)), 1 - stop)):
                 if chance:
                     graph.add_edge(_name(arrival, number), target, probability=chance, **when)
-
-
-def save_graphml(graph: "MultiDiGraph[str]", path: FilePath) -> None:
-    """Write a diagram as GraphML, whole or not at all."""
-    import networkx
-
-    with replacing(path) as scratch:
-        networkx.write_graphml(graph, scratch)

@@ -18,12 +18,12 @@ from textwrap import fill
 
 import numpy as np
 
+from ..discretize.table_strategy import TableStrategy
 from ..discretize.terms import History, rank_sequences
 from ..support.errors import InputError
 from ..support.numerals import Number, fraction_text, number_text, short_fraction
 from ..support.sheets import Sheet
 from .clock import ROUNDING, Clock
-from .profile import AnyStrategy, last_slot, tree_of
 
 _NUMBER = r"(\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})"
 _ARRIVAL = re.compile(
@@ -45,7 +45,7 @@ class Listing:
     between two knots stands for both.
     """
 
-    def __init__(self, strategy: AnyStrategy, start: str | None = None) -> None:
+    def __init__(self, strategy: TableStrategy, start: str | None = None) -> None:
         self.strategy, self._clock = strategy, Clock.of(strategy)
         self._start = [] if start is None else _parse(strategy, start)
         if start is not None and not len(self):
@@ -55,7 +55,7 @@ class Listing:
         return sum(len(rows) * len(columns) for _, rows, columns in self._blocks())
 
     def __iter__(self) -> Iterator[tuple[History, Number]]:
-        levels = tree_of(self.strategy).levels
+        levels = self.strategy.tree.levels
         for length, rows, columns in self._blocks():
             sequences = rank_sequences(length)
             level, table = levels[length - 1], self.strategy.stops[length - 1]
@@ -99,7 +99,7 @@ class Listing:
         return tuple((times[slot], rank) for slot, rank in history) if times else history
 
     def _blocks(self) -> Iterator[tuple[int, range, list[int]]]:
-        tree, start = tree_of(self.strategy), self._start
+        tree, start = self.strategy.tree, self._start
         spans = [(0, 1)]
         if start:
             timings = product(*(slots for slots, _ in start))
@@ -122,7 +122,7 @@ def _stop_text(stop: Number) -> str:
     return number_text(stop)
 
 
-def _parse(strategy: AnyStrategy, text: str) -> list[Choices]:
+def _parse(strategy: TableStrategy, text: str) -> list[Choices]:
     clock, rest = Clock.of(strategy), text.strip()
     start: list[Choices] = []
     while rest or not start:
@@ -143,8 +143,8 @@ def _parse(strategy: AnyStrategy, text: str) -> list[Choices]:
     return start
 
 
-def _slots(strategy: AnyStrategy, clock: Clock, text: str) -> list[int]:
-    number, last = float(text), last_slot(strategy)
+def _slots(strategy: TableStrategy, clock: Clock, text: str) -> list[int]:
+    number, last = float(text), strategy._grid.last_slot
     if not clock.times:
         if number % 1 or number > last:
             raise InputError(f"slots are whole numbers from 0 to {last}, not {text}")

@@ -21,13 +21,10 @@ from math import factorial
 import numpy as np
 
 from ..discretize.arrays import Bools, Floats, Ints, Numbers
-from ..discretize.continuous.strategy import ShiftedStrategy
-from ..discretize.finite.strategy import Strategy
-from ..discretize.finite.tables import history_tree, live_timings
+from ..discretize.grid import Grid
+from ..discretize.table_strategy import TableStrategy
 from ..discretize.terms import ordinal, rank_name, rank_sequences
-from ..discretize.tree import ROOT, HistoryTree, Level
-
-AnyStrategy = Strategy | ShiftedStrategy
+from ..discretize.tree import ROOT, Level
 
 RARE = 0.01
 _MOST_SEQUENCES = 6
@@ -53,18 +50,6 @@ class Situation:
     most: Floats
 
 
-def tree_of(strategy: AnyStrategy) -> HistoryTree:
-    return strategy.tree if isinstance(strategy, ShiftedStrategy) else history_tree(strategy.game)
-
-
-def last_slot(strategy: AnyStrategy) -> int:
-    return strategy.knots.cells if isinstance(strategy, ShiftedStrategy) else strategy.game.slots
-
-
-def collisions_lose(strategy: AnyStrategy) -> bool:
-    return isinstance(strategy, Strategy) and strategy.game.ties == "lose"
-
-
 def situation_name(ranks: tuple[int, ...], only_last: bool = False) -> str:
     """An arrival with these ranks so far, in words."""
     arrival = f"{ordinal(len(ranks))} arrival"
@@ -78,31 +63,22 @@ def situation_name(ranks: tuple[int, ...], only_last: bool = False) -> str:
     return f"{name}, after the ranks {' '.join(map(str, ranks[:-1]))}"
 
 
-def profile(strategy: AnyStrategy) -> list[Situation]:
+def profile(strategy: TableStrategy) -> list[Situation]:
     """The situations that the strategy can meet, by arrival and then by ranks."""
     situations: list[Situation] = []
-    before, passing = ROOT, np.ones((1, 1))
-    for level, stops in zip(tree_of(strategy).levels, strategy.stops, strict=True):
-        weights = np.where(passing >= RARE, passing, 0) * _likelihoods(strategy, before)[:, None]
-        situations += _at_level(strategy, before, level, stops, weights)
+    grid, before, passing = strategy._grid, ROOT, np.ones((1, 1))
+    for level, stops in zip(strategy.tree.levels, strategy.stops, strict=True):
+        weights = np.where(passing >= RARE, passing, 0) * grid.timing_weights(before)[:, None]
+        situations += _at_level(grid, before, level, stops, weights)
         if level.length < len(strategy.stops):
             before, passing = level, level.from_parents(passing) * (1 - stops.astype(float))
     return [each for each in situations if each.reached.any()]
 
 
-def _likelihoods(strategy: AnyStrategy, level: Level) -> Floats:
-    """What each timing weighs in a mean over all of its slots but the last."""
-    if isinstance(strategy, ShiftedStrategy):
-        widths = np.pad(strategy.knots.widths, 1)
-        lengths: Floats = (widths[1:] + widths[:-1])[level.slots[:, :-1]].prod(axis=1)
-        return lengths
-    return np.asarray((np.diff(level.slots) >= collisions_lose(strategy)).all(axis=1), float)
-
-
 def _at_level(
-    strategy: AnyStrategy, before: Level, level: Level, stops: Numbers, weights: Floats
+    grid: Grid, before: Level, level: Level, stops: Numbers, weights: Floats
 ) -> Iterator[Situation]:
-    length, slots = level.length, last_slot(strategy) + 1
+    length, slots = level.length, grid.last_slot + 1
     by_last = factorial(length) > _MOST_SEQUENCES
     cases = rank_sequences(length)[: length if by_last else None]
     reached, taken = np.zeros((2, len(cases), slots if length > 1 else 1, slots))
@@ -116,7 +92,7 @@ def _at_level(
     by_pair = stops.reshape(len(stops), -1, length)
     for slot in range(int(level.slots[-1, -1]) + 1):
         rows = level.sibling_starts[:-1] + slot - earlier
-        pairs = np.flatnonzero(_counts(strategy, level, rows, slot - earlier)[timings])
+        pairs = np.flatnonzero(_counts(grid, level, rows, slot - earlier)[timings])
         groups = sequences[pairs] * (not by_last)
         for group in range(len(cases) // length):
             own = pairs[slice(*np.searchsorted(groups, [group, group + 1]))]
@@ -131,10 +107,10 @@ def _at_level(
         yield Situation(situation_name(ranks, by_last), length, *tables)
 
 
-def _counts(strategy: AnyStrategy, level: Level, rows: Ints, waits: Ints) -> Bools:
+def _counts(grid: Grid, level: Level, rows: Ints, waits: Ints) -> Bools:
     """Which parents have a child that counts in these rows, this many slots after their own."""
-    if not (isinstance(strategy, Strategy) and collisions_lose(strategy)):
+    if not grid.collisions_lose:
         return waits >= 0
     counts = waits >= (level.length > 1)
-    counts[counts] = live_timings(strategy.game, Level(level.slots[rows[counts]], rows[:0]))
+    counts[counts] = grid.live_timings(Level(level.slots[rows[counts]], rows[:0]))
     return counts

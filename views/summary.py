@@ -6,11 +6,11 @@ from itertools import groupby
 import numpy as np
 
 from ..discretize.arrays import Floats, Ints
-from ..discretize.finite.strategy import Strategy, decisions_that_matter
+from ..discretize.table_strategy import TableStrategy
 from ..discretize.terms import ordinal, rank_sequences
 from ..support.report import Table
 from .clock import Clock, runs_of, runs_text
-from .profile import RARE, AnyStrategy, Situation, collisions_lose, profile, situation_name, tree_of
+from .profile import RARE, Situation, profile, situation_name
 
 RISE_AND_FALL = "A rise: the second arrival beat the first; a fall: it did not."
 _DEPENDS = "depends on the earlier arrivals"
@@ -19,7 +19,7 @@ _SURE = 0.005
 _FEW = 0.05
 
 
-def describe_rules(strategy: AnyStrategy) -> Table:
+def describe_rules(strategy: TableStrategy) -> Table:
     """What the strategy does at each arrival, by rank and by slot or time."""
     clock = Clock.of(strategy)
     lines = [f"{each.name}: {_summary(each, clock)}" for each in profile(strategy)]
@@ -33,9 +33,9 @@ def describe_rules(strategy: AnyStrategy) -> Table:
     return Table([(line,) for line in lines], title="The algorithm", note="\n".join(notes))
 
 
-def left_out(strategy: AnyStrategy) -> str:
+def left_out(strategy: TableStrategy) -> str:
     """Which histories neither the summary nor the picture counts."""
-    collided = ", or that repeat a slot or are already lost" * collisions_lose(strategy)
+    collided = ", or that repeat a slot or are already lost" * strategy._grid.collisions_lose
     return f"Left out: histories that it reaches with a chance under {RARE:.0%}{collided}."
 
 
@@ -104,11 +104,11 @@ def chances_text(by_slot: Sequence[float]) -> str:
     return f"a chance between {low} and {high}"
 
 
-def policy_rules(strategy: Strategy) -> list[str]:
+def policy_rules(strategy: TableStrategy) -> list[str]:
     """Every choice of a deterministic strategy that can matter. It passes where no rule applies."""
     lines = []
-    matter = decisions_that_matter(strategy.game, strategy.stops)
-    for level, stops, matters in zip(tree_of(strategy).levels, strategy.stops, matter, strict=True):
+    matter = strategy._grid.decisions_that_matter(strategy.stops)
+    for level, stops, matters in zip(strategy.tree.levels, strategy.stops, matter, strict=True):
         for column, ranks in enumerate(rank_sequences(level.length)):
             rows = np.flatnonzero(matters[:, column])
             takes = stops[rows, column] == 1

@@ -11,8 +11,9 @@ from itertools import pairwise
 from math import comb, factorial
 
 from ...discretize import Distribution, FiniteGame, PureInput
-from ...discretize.finite.distribution import HasAdversary, as_distribution
+from ...discretize.finite.distribution import as_distribution
 from ...game import Arrival, TooLargeError
+from ...game.interfaces import HasAdversary
 from ..grid import check_grid
 from ..lottery import Branch, DeterministicRule
 from .branches import (

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ...discretize import Distribution, FiniteGame
+from ...discretize.grid import slot_of
 from ...game.constraints import check_count
-from ..grid import slot_of
 from ..lottery import Branch, DeterministicRule, Lottery
 from ..ordinal.argue_ordinal import ArgueOrdinal
 from ..ordinal.dynkin import Dynkin

@@ -5,10 +5,12 @@ from collections.abc import Hashable, Iterable
 from fractions import Fraction
 
 from ...discretize import Distribution, FiniteGame
-from ...discretize.finite.distribution import HasAdversary, as_distribution
+from ...discretize.finite.distribution import as_distribution
+from ...discretize.grid import slot_of
+from ...discretize.terms import Ties
 from ...game import Arrival, InputError
 from ...game.constraints import check_count
-from ..grid import slot_of
+from ...game.interfaces import HasAdversary
 from ..lottery import Branch, DeterministicRule, Lottery, log2_up
 from .posterior import Posterior
 from .two_checkpoints import CheckpointRule
@@ -103,7 +105,7 @@ class KnownDistribution(Lottery):
         self,
         distribution: Distribution | HasAdversary,
         slots: int | None = None,
-        ties: str | None = None,
+        ties: Ties | None = None,
         intervals: int | None = None,
     ) -> None:
         if intervals is not None:

@@ -15,8 +15,10 @@ from itertools import chain, combinations, groupby, pairwise, product
 from math import comb, factorial, perm, prod
 
 from ...discretize import Distribution, PureInput
+from ...discretize.grid import slot_of
+from ...discretize.terms import Ties
 from ...game import TooLargeError
-from ..grid import checkpoints, slot_of
+from ..grid import checkpoints
 
 _MOST_EXPLANATIONS = 100_000
 
@@ -86,7 +88,7 @@ class Posterior:
     """
 
     def __init__(
-        self, distribution: Distribution, n: int, slots: int, ties: str | None, intervals: int
+        self, distribution: Distribution, n: int, slots: int, ties: Ties | None, intervals: int
     ) -> None:
         self.checkpoints = ends = checkpoints(intervals)
         self._slots, self._ties = slots, ties

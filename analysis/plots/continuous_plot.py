@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from ...solvers import Bounds, ContinuousSolution, Solution
+from ...discretize import ContinuousGame
+from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import counted, decimal_above
@@ -44,7 +45,7 @@ def enclosure(result: object) -> Enclosure:
     """What a continuous solution or the result of `bounds` proves."""
     if isinstance(result, Bounds):
         return Enclosure(result.n, result.n - 2, 2, result.lower, result.upper)
-    if not isinstance(result, ContinuousSolution):
+    if not (isinstance(result, Solution) and isinstance(result.game, ContinuousGame)):
         kind = "finite solution" if isinstance(result, Solution) else type(result).__name__
         raise InputError(f"a value in continuous time is a solution or Bounds, not a {kind}")
     game = result.game

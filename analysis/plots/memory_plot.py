@@ -3,6 +3,8 @@
 from itertools import count
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from ...support.files import FilePath
 from ...views.plots.figures import COLOURS, MARKERS, add_caption, drawing
 from ...views.rule_text import MEMORY_TEXTS
@@ -13,13 +15,10 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-_ENDS = "low", "high"
-
-
 def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> "Figure":
     """Every guarantee against n; and beside that, how far the rules are under the best."""
     sizes = [each.game.n for each in price.solutions]
-    lowers, uppers = ([getattr(s, end) for s in price.solutions] for end in ("lower", "upper"))
+    lowers, uppers = [s.lower for s in price.solutions], [s.upper for s in price.solutions]
     places = count()
 
     def style(label: str) -> dict[str, Any]:
@@ -45,7 +44,7 @@ def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> "Figu
             own = style(name) | {"linestyle": "--"}
             if any(f.kind == ESTIMATE for _, f in known):
                 own |= {"label": f"{name} (at most)", "linestyle": ":", "markerfacecolor": "white"}
-            errors = [[float(abs(getattr(f, e) - f.value)) for _, f in known] for e in _ENDS]
+            errors = np.array([(f.value - f.low, f.high - f.value) for _, f in known], float).T
             whole.errorbar([n for n, _ in known], [float(f) for _, f in known], errors, **own)
         whole.set(title="What each guarantees", ylabel="win probability on the worst input")
         close.set(title="The rules, close up", ylabel="guarantee less the best one proved")

@@ -4,8 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from ...discretize import FiniteGame
-from ...solvers import Bounds, Solution
+from ...solvers import Bounds, FiniteSolution, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
@@ -90,12 +89,12 @@ def plot_values(
     If all are of continuous time, this is `plot_continuous_values`.
     """
     given = listed(solutions)
-    finite = [each for each in given if isinstance(getattr(each, "game", None), FiniteGame)]
+    finite = [each for each in given if isinstance(each, FiniteSolution)]
     others = [each for each in given if each not in finite] + listed(brackets)
     if not finite and given:
         return plot_continuous_values(others, path)
     bands = list(map(enclosure, others))
-    curves: dict[tuple[int, str], list[Solution]] = defaultdict(list)
+    curves: dict[tuple[int, str], list[FiniteSolution]] = defaultdict(list)
     for solution in sorted(finite, key=lambda each: (each.game.n, each.game.slots)):
         game = solution.game
         curves[game.n, str(game).replace(f" N = {game.slots},", "")].append(solution)

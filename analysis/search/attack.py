@@ -14,7 +14,7 @@ from ...game.constraints import check_count
 from ...support.files import FilePath
 from ...support.numerals import counted
 from ...support.report import Report, Table
-from ..simulation.estimates import Estimate
+from ..simulation.estimates import Estimate, Measure
 from ..simulation.simulate import MOST_TRIALS, checked_seed, scoring, simulate
 from .families import Arena
 from .judge import Budget, Judge
@@ -81,7 +81,7 @@ def attack(
     trials: int | None = None,
     seed: int | None = None,
     target: int | None = None,
-    measure: str | None = None,
+    measure: Measure | None = None,
     groups: int | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> WorstInstance:

@@ -11,8 +11,8 @@ from numpy.random import Generator
 
 from ...game import InputError, Instance
 from ...game.instance import Floats
-from ..simulation.attacks import ATTACK_NAMES, Attack
-from ..simulation.briefing import waiting_in
+from ..simulation.attacks import ATTACK_NAMES, Attack, AttackName
+from ..simulation.briefing import known_instance_in
 from .edits import edited
 from .families import FAMILIES, Arena, dimension, member
 from .judge import Judge
@@ -79,8 +79,8 @@ class Search:
         return self._judge.budget.used < share
 
     def _consider(self, instance: Instance, origin: str, bar: float) -> float:
-        if waiting := waiting_in(self._judge.algorithm):
-            instance = waiting.tellable(instance)
+        if known := known_instance_in(self._judge.algorithm):
+            instance = known.discretized(instance)
         score = self._judge.score(instance, self._seed, bar)
         self.tried += 1
         insort(self.leaders, Candidate(score, instance, origin))
@@ -99,7 +99,7 @@ class Search:
             if (not self.leaders or self._within(0.15)) and (instance := self._named(name)):
                 self._consider(instance, f"the attack {name}", self._bar())
 
-    def _named(self, name: str) -> Instance | None:
+    def _named(self, name: AttackName) -> Instance | None:
         """An instance of a named attack, if it keeps to n and to the limit on reds."""
         arena = self._arena
         try:

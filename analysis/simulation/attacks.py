@@ -2,21 +2,27 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.random import Generator
 
-from ...algorithms.grid import checkpoints, slot_of
+from ...algorithms.grid import checkpoints
 from ...algorithms.lottery import log2_up
 from ...discretize import Distribution, PureInput
+from ...discretize.grid import slot_of
 from ...game import Constraint, InputError, Instance, Knapsack
 from ...game.constraints import check_count
-from ...game.instance import Floats
+from ...game.instance import MOST_SIMULATED, Floats
 from .designs import DESIGNS
 from .labels import default_groups, ground_set, random_labels, with_rank
 from .waves import build, room_of
 
-MOST_SIMULATED = 10_000_000
+AttackName = Literal[
+    "none", "early-spike", "staircase", "hard-intervals", "decoys",
+    "ladder", "crumbs", "few-prizes", "gallop", "climb", "pincer", "slow-pincer",
+]  # fmt: skip
+ATTACK_NAMES: tuple[AttackName, ...] = get_args(AttackName)
 
 
 @dataclass(frozen=True)
@@ -37,7 +43,7 @@ class Attack:
         groups: The number of parts or vertices, where the matroid does not list them; about √n.
     """
 
-    name: str
+    name: AttackName
     n: int
     red_share: float = 0.05
     reds: int | None = None
@@ -173,4 +179,3 @@ _ATTACKS: dict[str, Callable[[Attack, Floats, Generator], _Reds]] = {
     "hard-intervals": _hard_intervals,
     "decoys": _decoys,
 }
-ATTACK_NAMES = (*_ATTACKS, *DESIGNS)

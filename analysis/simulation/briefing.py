@@ -13,8 +13,9 @@ from ...algorithms import (
     KnownDistribution,
     SampleThreshold,
 )
-from ...algorithms.grid import slot_of
 from ...discretize import Distribution, PureInput
+from ...discretize.grid import slot_of
+from ...discretize.terms import Ties
 from ...game import Algorithm, InputError, Instance, Matroid, Rule
 from .attacks import Attack
 from .labels import default_groups, ground_set, with_rank
@@ -22,13 +23,13 @@ from .trials import Adversary
 
 
 @dataclass(frozen=True)
-class ToBeTold(Algorithm):
-    """`known-distribution`, waiting to be told the one instance that it will meet."""
+class KnownInstance(Algorithm):
+    """`known-distribution`, where the distribution is the one instance that it will meet."""
 
     name = KnownDistribution.name
 
     slots: int | None = None
-    ties: str | None = None
+    ties: Ties | None = None
     intervals: int | None = None
 
     @property
@@ -38,7 +39,7 @@ class ToBeTold(Algorithm):
     def draw(self, n: int, random: Random) -> Rule:
         raise InputError(f"{self.name} needs --against DIST.json")
 
-    def told(self, instance: Instance) -> KnownDistribution:
+    def for_instance(self, instance: Instance) -> KnownDistribution:
         """The algorithm whose distribution is this instance alone."""
         grid = self.slots or instance.n**3
         ranks = np.argsort(np.argsort(-instance.values, kind="stable")) + 1
@@ -55,7 +56,7 @@ class ToBeTold(Algorithm):
         pure_input = PureInput(zip(slots, ranks[reds].tolist(), strict=True))
         return KnownDistribution(Distribution({pure_input: 1}), grid, self.ties, self.intervals)
 
-    def tellable(self, instance: Instance) -> Instance:
+    def discretized(self, instance: Instance) -> Instance:
         """The instance with its reds moved up to the grid, and its equal values drawn apart."""
         grid = self.slots or instance.n**3
         times = [_up_to_grid(time, grid) for time in instance.times.tolist()]
@@ -73,18 +74,18 @@ def _up_to_grid(time: float, grid: int) -> float:
     return (slot + (slot / grid < time)) / grid
 
 
-def waiting_in(algorithm: Algorithm) -> ToBeTold | None:
-    """The algorithm, or the one that it wraps, if that waits to be told an instance."""
+def known_instance_in(algorithm: Algorithm) -> KnownInstance | None:
+    """The algorithm, or the one that it wraps, if that is a `KnownInstance`."""
     inner = getattr(algorithm, "inner", algorithm)
-    return inner if isinstance(inner, ToBeTold) else None
+    return inner if isinstance(inner, KnownInstance) else None
 
 
 def briefed(algorithm: Algorithm, adversary: Adversary) -> Algorithm:
     """The algorithm as it meets this adversary. A simulation knows the whole matroid in advance."""
     if isinstance(algorithm, GuessedN | EstimatedN):
         return replace(algorithm, inner=briefed(algorithm.inner, adversary))
-    if isinstance(algorithm, ToBeTold) and isinstance(adversary, Instance):
-        return algorithm.told(adversary)
+    if isinstance(algorithm, KnownInstance) and isinstance(adversary, Instance):
+        return algorithm.for_instance(adversary)
     if type(algorithm) not in (GeneralMatroidSecretary, SampleThreshold):
         return algorithm
     constraint, n = algorithm.constraint, adversary.n

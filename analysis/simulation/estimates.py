@@ -3,13 +3,14 @@
 import math
 from dataclasses import asdict, dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ...game.instance import Floats
 from ...support.numerals import interval_text
 
+Measure = Literal["wins", "value"]
 _TAIL = 0.025
 # The gambler of `betting_bound`. Any choice keeps the guarantee; these keep the interval short.
 _PRIOR_VARIANCE = 0.05
@@ -52,7 +53,7 @@ class Estimate(Interval):
 
     trials: int
     seed: int
-    measure: str
+    measure: Measure
     capped: Interval | None = None
     benchmark_gap: float = 0.0
     guaranteed: bool = True

@@ -4,22 +4,24 @@ import math
 import secrets
 from collections.abc import Callable
 from contextlib import closing
-from typing import Protocol
+from typing import get_args
 
 import numpy as np
 
 from ...algorithms import KnownDistribution, as_algorithm
 from ...algorithms.given import Playable, game_made_for
 from ...algorithms.grid import check_grid
-from ...discretize import Distribution, FiniteGame, ShiftedAdversary
+from ...discretize import FiniteGame
+from ...discretize.finite.distribution import Against
+from ...discretize.terms import Ties
 from ...game import Algorithm, Benchmark, InputError, Instance, leave_one_out
 from ...game.constraints import check_count
+from ...game.interfaces import AdversaryStrategy, HasAdversary, Sampler, part_of
 from ...game.matroids import SINGLE_ITEM
 from ...support.workers.tasks import Failure, run_tasks
-from .against import Against, AgainstContinuous
 from .attacks import Attack
 from .briefing import briefed
-from .estimates import Estimate, bounded_interval, unbounded_interval, win_interval
+from .estimates import Estimate, Measure, bounded_interval, unbounded_interval, win_interval
 from .trials import Adversary, Batch, Experiment, positive_benchmark, total
 
 MOST_TRIALS = 50_000_000
@@ -29,12 +31,7 @@ _BATCH_ARRIVALS = 100_000
 _MOST_BATCHES = 400
 
 
-class _Solution(Protocol):
-    @property
-    def adversary(self) -> Distribution | ShiftedAdversary: ...
-
-
-Opponent = Adversary | Distribution | ShiftedAdversary | _Solution
+Opponent = Adversary | AdversaryStrategy | HasAdversary
 
 
 def simulate(
@@ -44,8 +41,8 @@ def simulate(
     seed: int | None = None,
     *,
     target: int | None = None,
-    measure: str | None = None,
-    ties: str | None = None,
+    measure: Measure | None = None,
+    ties: Ties | None = None,
     slots: int | None = None,
     workers: int | None = 0,
     scheduler: str | None = None,
@@ -69,7 +66,7 @@ def simulate(
         progress: Called with the trials done and their total.
     """
     algorithm = as_algorithm(algorithm, slots)
-    adversary = _as_adversary(adversary, algorithm, slots)
+    adversary = _instance_source(adversary, algorithm, slots)
     n = adversary.n
     algorithm.check(n)
     target, by_wins = scoring(algorithm, target, measure)
@@ -117,20 +114,17 @@ def checked_seed(seed: int | None) -> int:
     return int(seed)
 
 
-def _as_adversary(given: Opponent, algorithm: Algorithm, slots: int | None) -> Adversary:
+def _instance_source(given: Opponent, algorithm: Algorithm, slots: int | None) -> Adversary:
     if isinstance(given, Attack):
         return given.instance(algorithm.constraint) if given.is_fixed else given
-    if isinstance(given, Instance | Against | AgainstContinuous):
+    if isinstance(given, Instance | Sampler):
         return given
-    distribution = getattr(given, "adversary", given)
-    if isinstance(distribution, ShiftedAdversary):
-        return AgainstContinuous(distribution)
-    if not isinstance(distribution, Distribution):
+    if not isinstance(strategy := part_of(given, "adversary"), AdversaryStrategy):
         raise InputError(
             "the adversary must be an Instance, an Attack, a distribution or a solution, "
             f"not a {type(given).__name__}"
         )
-    return Against(distribution, distribution.n or algorithm.own_n, slots)
+    return strategy._sampler(strategy._made_for().n or algorithm.own_n, slots)
 
 
 def _ceiling(algorithm: Algorithm, instance: Instance, benchmark: Benchmark) -> float:
@@ -158,9 +152,9 @@ def _estimate(batches: list[Batch], seed: int, by_wins: bool, ceiling: float) ->
     return Estimate(ratio.mean, ratio.low, ratio.high, trials, seed, "value", capped, gap, bounded)
 
 
-def scoring(algorithm: Algorithm, target: int | None, measure: str | None) -> tuple[int, bool]:
+def scoring(algorithm: Algorithm, target: int | None, measure: Measure | None) -> tuple[int, bool]:
     """The target, and whether a trial scores a win or loss rather than its value."""
-    if measure not in (None, "wins", "value"):
+    if measure not in (None, *get_args(Measure)):
         raise InputError(f"the measure must be wins or value, not {measure!r}")
     if target not in (None, 1, 2):
         raise InputError(f"the target must be 1 or 2, not {target}")
@@ -177,7 +171,7 @@ def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int) ->
     constraint = algorithm.constraint
     if isinstance(adversary, Attack):
         reds = adversary.red_count
-    elif isinstance(adversary, Against | AgainstContinuous):
+    elif isinstance(adversary, Sampler):
         reds = adversary.most_reds
         if constraint.label_columns:
             raise InputError("a distribution has no parts or edges; use an instance or an attack")
@@ -191,7 +185,7 @@ def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int) ->
 
 
 def _check_told(
-    algorithm: KnownDistribution, adversary: Adversary, ties: str | None, grid: int
+    algorithm: KnownDistribution, adversary: Adversary, ties: Ties | None, grid: int
 ) -> None:
     """With the posterior of another game, it would quietly be another algorithm."""
     if algorithm.ties != ties:
@@ -202,15 +196,14 @@ def _check_told(
         raise InputError(f"{algorithm.name} was made for {own_grid} slots, not {grid}")
 
 
-def _grid(algorithm: Algorithm, adversary: Adversary, ties: str | None, slots: int | None) -> int:
-    if isinstance(adversary, AgainstContinuous) and ties is not None:
+def _grid(algorithm: Algorithm, adversary: Adversary, ties: Ties | None, slots: int | None) -> int:
+    own = adversary.slots if isinstance(adversary, Sampler) else None
+    if isinstance(adversary, Sampler) and own is None and ties is not None:
         raise InputError("the adversary of a continuous-time solution has no slots, and so no ties")
-    if isinstance(adversary, Against):
-        if slots not in (None, adversary.slots):
-            raise InputError(f"the distribution is on {adversary.slots} slots, not {slots}")
-        slots = adversary.slots
-    elif slots is None:
-        slots = game_made_for(algorithm).slots
+    if own is not None and slots not in (None, own):
+        raise InputError(f"the distribution is on {own} slots, not {slots}")
+    if slots is None:
+        slots = own or game_made_for(algorithm).slots
     grid = FiniteGame(adversary.n, slots, "lose" if ties is None else ties, 0, 1).slots
     if ties is not None:
         check_grid(grid)

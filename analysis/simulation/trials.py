@@ -9,13 +9,14 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from numpy.random import Generator
 
-from ...algorithms.grid import slot_of
+from ...discretize.grid import slot_of
+from ...discretize.terms import Ties
 from ...game import Algorithm, Benchmark, Constraint, InputError, Instance, leave_one_out
 from ...game.instance import Floats, Indices
-from .against import Against, AgainstContinuous
+from ...game.interfaces import Sampler
 from .attacks import Attack
 
-Adversary = Instance | Attack | Against | AgainstContinuous
+Adversary = Instance | Attack | Sampler
 
 # A new knapsack comes with every trial, and HiGHS would take longer than all else.
 _BRACKET_TOLERANCE = 1e-3
@@ -38,7 +39,7 @@ class Experiment:
     seed: int
     target: int
     by_wins: bool
-    ties: str | None
+    ties: Ties | None
     slots: int
     benchmark: Benchmark | None
     """V*, if there is one instance for all trials."""

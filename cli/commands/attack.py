@@ -1,12 +1,12 @@
 """`byzsec attack`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, cast
 
 import typer
 
 from .. import options
-from ..algorithm_options import AlgorithmOptions, Measure, Target, with_algorithm_options
+from ..algorithm_options import AlgorithmOptions, MeasureOption, Target, with_algorithm_options
 from ..output import INTERRUPTED, print_result, progress_bar, say
 
 
@@ -33,7 +33,7 @@ def run(
         int | None, typer.Option(help="The fresh trials.  [default: as time allows]")
     ] = None,
     target: Target = None,
-    measure: Measure = None,
+    measure: MeasureOption = None,
     groups: Annotated[
         int | None, typer.Option(help="The parts or vertices.  [default: the search chooses]")
     ] = None,
@@ -59,7 +59,7 @@ def run(
     if known is not None:
         n, slots = known.grid(n, slots)
     algorithm = choice.algorithm((), known, slots)
-    n = choice.own_n if n is None else n
+    n = choice.made_for.n if n is None else n
     if n is None:
         raise InputError("give the number of elements with -n")
     if groups is not None and not algorithm.constraint.label_columns:
@@ -79,7 +79,7 @@ def run(
             trials=trials,
             seed=seed,
             target=target,
-            measure=measure,
+            measure=cast(Any, measure),
             groups=groups,
             progress=lambda done: progress(int(100 * done), 100),
         )

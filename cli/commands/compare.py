@@ -45,25 +45,28 @@ def run(
     """
     from ...analysis import compare, plot_comparison
     from ...analysis.compare import check_against
-    from ...discretize import ContinuousGame, FiniteGame
-    from ...solvers import ContinuousSolution, Solution
-    from ...support.errors import InputError
+    from ...discretize import ContinuousGame
+    from ...game.interfaces import Game, as_adversary
+    from ...solvers import Solution, load_solution
+    from ...support.errors import InputError, blaming
     from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
     check_picture_path(plot)
     opponent = options.read_opponent(against, normalize)
-    if file is None and isinstance(opponent, ContinuousSolution):
-        n = opponent.game.n if n is None else n
-        continuous = continuous or (slots, ties) == (None, None)
-    elif file is None and opponent is not None:
-        distribution = opponent.adversary if isinstance(opponent, Solution) else opponent
-        n = distribution.n if n is None else n
-        slots = distribution.slots if slots is None and not continuous else slots
-    source: Solution | FiniteGame | ContinuousGame
-    if file is None and n is not None:
-        make = options.make_continuous_game if continuous else options.make_game
-        source = make(n, slots, ties, reds, target)
+    if file is None and opponent is not None:
+        adversary = as_adversary(opponent)
+        made_for = adversary._made_for()
+        n = made_for.n if n is None else n
+        continuous |= adversary._has_real_times and (slots, ties) == (None, None)
+        slots = made_for.slots if slots is None and not continuous else slots
+    source: Solution | Game
+    if file is None and n is not None and continuous:
+        if (slots, ties) != (None, None):
+            raise InputError("continuous time has no --slots and no --ties")
+        source = options.make_continuous_game(n, reds, target)
+    elif file is None and n is not None:
+        source = options.make_game(n, slots, ties, reds, target)
     elif file is None:
         raise InputError("name a game, as in `byzsec compare -n 3`, or a solution file")
     elif {n, slots, ties, reds, target, gap, time_limit} != {None}:
@@ -71,14 +74,12 @@ def run(
             f"{file} already names and solves its game; give a file or a game, not both"
         )
     else:
-        source = options.read_solution(file)
-        if continuous and not isinstance(source, ContinuousSolution):
+        source = load_solution(file)
+        if continuous and not isinstance(source.game, ContinuousGame):
             raise InputError(f"{file} solves a finite game ({source.game}); drop --continuous")
     if opponent is not None:
-        try:
+        with blaming(against):
             check_against(source.game if isinstance(source, Solution) else source, opponent)
-        except InputError as error:
-            raise InputError(f"{against}: {error}") from None
     with live_bounds() as progress, ExitStack() as stack:
         # The bar opens with the first trials, when the line of bounds has done its work.
         bar = cache(lambda: stack.enter_context(progress_bar("Trials")))

@@ -27,7 +27,8 @@ def run(
     The rule gets a tuple of (slot, rank so far) pairs, and returns a bool or the probability of
     taking the last element. It is asked about the n-th element too.
     """
-    from ...analysis.evaluate import evaluate, load_rule
+    from ...analysis.evaluate import evaluate
+    from ..own_algorithm import load_rule
 
     game = options.make_game(n, slots, ties, reds, target)
     # Whatever the rule prints must not mix with the result.

@@ -1,14 +1,14 @@
 """`byzsec show`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .. import options
-from ..output import print_result, print_sheet
-from ..views import VIEWS, Request, is_graphml
+from ..output import print_lines, say
+
+VIEWS = "rules", "table", "mixture", "adversary", "diagram"
 
 
 def run(
@@ -42,10 +42,11 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Read a saved solution, or saved threshold rules."""
-    from ...game.thresholds.format import is_threshold_file
-    from ...solvers import load_solution
+    from ...solvers.kinds import load
     from ...support.errors import InputError
+    from ...views.diagram_view import is_graphml
     from ...views.plots.figures import check_picture_path
+    from ...views.view import ViewOptions
 
     view, table_format = view.lower(), options.check_format(table_format, as_json)
     if view not in VIEWS:
@@ -54,25 +55,14 @@ def run(
         raise InputError("--top is an option of --as mixture and --as adversary only")
     if history is not None and view != "table":
         raise InputError("--history is an option of --as table only")
-    if os.path.isfile(file) and is_threshold_file(file):  # A pipe can be read only once.
-        if plot is not None or history is not None or view not in ("rules", "table"):
-            raise InputError(f"{file} holds threshold rules, whose only view is their whole table")
-        _thresholds(file, as_json, table_format)
-        return
-    if not (view == "diagram" and is_graphml(plot)):
+    if plot is not None and not (view == "diagram" and is_graphml(plot)):
         check_picture_path(plot)
-    VIEWS[view](load_solution(file), Request(as_json, table_format, plot, top, history))
-
-
-def _thresholds(file: Path, as_json: bool, table_format: str | None) -> None:
-    from ...game.thresholds.mixture import load_thresholds
-    from ...support.sheets import Cell, Sheet
-
-    mixture = load_thresholds(file)
+    shown = load(file)._view(ViewOptions(view, top, history))
+    if plot is not None:
+        shown.plot(plot)
     if table_format is None:
-        print_result(mixture, as_json)
+        print_lines(shown.json() if as_json else shown.text())
         return
-    table = mixture.rule_table()
-    rows: list[list[Cell]] = [[rule.weight, rule.start, *rule.times] for rule in mixture.rules]
-    rows = [row + ["never"] * (len(table.header) - len(row)) for row in rows]
-    print_sheet(Sheet(table.header, rows, f"Rules for {mixture.scope}", table.title), table_format)
+    print_lines(shown.sheet().lines(table_format))
+    if shown.remark:
+        say(shown.remark)

@@ -39,7 +39,7 @@ def run(
     """Find a rule short enough to print, and prove what it guarantees."""
     from ...analysis import plot_algorithm
     from ...solvers import load_solution, simplify
-    from ...solvers.solution.writing import check_format
+    from ...solvers.solution_format.writing import check_format
     from ...support.files import check_writable
     from ...views.plots.figures import check_picture_path
 

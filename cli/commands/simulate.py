@@ -2,12 +2,24 @@
 
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
-from ..algorithm_options import AlgorithmOptions, Measure, Target, with_algorithm_options
-from ..options import Against, Json, Normalize, OptionalElements, Plot, Scheduler, Seed, Slots
+from ..algorithm_options import AlgorithmOptions, MeasureOption, Target, with_algorithm_options
+from ..options import (
+    Against,
+    Json,
+    Normalize,
+    OptionalElements,
+    Plot,
+    Scheduler,
+    Seed,
+    Slots,
+    choice,
+    parse_integers,
+    parse_numbers,
+)
 from ..output import print_json, progress_bar
 
 if TYPE_CHECKING:
@@ -47,7 +59,7 @@ def run(
         str | None, typer.Option(metavar="R", help="The number of reds, in place of --red-share.")
     ] = None,
     target: Target = None,
-    measure: Measure = None,
+    measure: MeasureOption = None,
     red_share: Annotated[Number, typer.Option(help="Attack: its reds.  [default: 0.05]")] = None,
     log_mean: Annotated[
         Number, typer.Option(help="Attack: mean of ln value.  [default: 0]")
@@ -89,8 +101,9 @@ def run(
     given = {"red_share": red_share, "log_mean": log_mean, "log_sigma": log_sigma}
     shape = {**given, "sizes": _size_range(sizes), "spike": spike, "groups": groups}
     shape = {key: value for key, value in shape.items() if value is not None}
-    ties = ties and ties.lower()
-    setup = Setup(chosen, instance, attack, against, normalize, n, slots, ties, reds, target, shape)
+    setup = Setup(
+        chosen, instance, attack, against, normalize, n, slots, choice(ties), reds, target, shape
+    )
     axis, points = _points(setup, vary)
 
     curves: dict[str, list[tuple[float, Estimate]]] = {}
@@ -106,8 +119,8 @@ def run(
                     trials,
                     seed,
                     target=matchup.target,
-                    measure=measure,
-                    ties=ties,
+                    measure=cast(Any, measure),
+                    ties=setup.ties,
                     slots=matchup.slots,
                     workers=workers,
                     scheduler=scheduler,
@@ -126,7 +139,6 @@ def run(
 
 def _size_range(text: str | None) -> tuple[float, float] | None:
     from ...game import InputError
-    from ..simulation_setup import parse_numbers
 
     if text is None:
         return None
@@ -139,8 +151,6 @@ def _size_range(text: str | None) -> tuple[float, float] | None:
 def _points(setup: "Setup", vary: str | None) -> tuple[str, list[tuple[float, "Matchup"]]]:
     """What is varied, and each of its values with its matchup. All are checked before any runs."""
     from ...game import InputError
-    from ..options import parse_integers
-    from ..simulation_setup import parse_numbers
 
     if vary is None:
         matchup = setup.matchup()
@@ -154,7 +164,7 @@ def _points(setup: "Setup", vary: str | None) -> tuple[str, list[tuple[float, "M
         if axis == "n":
             changed = replace(setup, n=int(x))
         elif axis == "capacity":
-            changed = replace(setup, chosen=replace(setup.chosen, capacity=x))
+            changed = replace(setup, options=replace(setup.options, capacity=x))
         else:
             changed = replace(setup, shape={**setup.shape, "red_share": x})
         points.append((x, changed.matchup()))
@@ -165,8 +175,8 @@ def _heading(setup: "Setup", matchup: "Matchup", axis: str | None) -> str:
     parts = [f"Against {matchup.words}"]
     if axis != "n":
         parts.append(f"n = {matchup.adversary.n:,}")
-    if axis != "capacity" and setup.chosen.capacity is not None:
-        parts.append(f"K = {setup.chosen.capacity:,.10g}")
+    if axis != "capacity" and setup.options.capacity is not None:
+        parts.append(f"K = {setup.options.capacity:,.10g}")
     if setup.ties is None:
         return ", ".join([*parts, "in continuous time"])
     grid = (setup.slots if axis == "n" else matchup.slots) or "n^3"

@@ -54,10 +54,9 @@ def run(
     time it is the width of the interval: 1e-5 for -n 3, 1e-3 for -n 4, and more for larger n.
     """
     began = time.monotonic()
-    from ...discretize import ContinuousGame
     from ...solvers import solve
-    from ...solvers.continuous import refining
-    from ...solvers.finite import routes
+    from ...solvers.kinds import job_for
+    from ...solvers.solution.options import SolveOptions
     from ...support.errors import InputError
 
     if time_limit is not None and time_limit > 0:
@@ -65,12 +64,15 @@ def run(
         time_limit -= min(time.monotonic() - began, time_limit / 20)
     if continuous and (slots, ties) != (None, None):
         raise InputError("continuous time has no --slots and no --ties; --cells sets its accuracy")
-    finite = options.make_game(n, slots, ties, reds, target)
-    game = ContinuousGame(finite.n, finite.reds, finite.target) if continuous else finite
+    game = (
+        options.make_continuous_game(n, reds, target)
+        if continuous
+        else options.make_game(n, slots, ties, reds, target)
+    )
     with live_bounds() as progress:
         solution = solve(
             game,
-            method=method.lower(),
+            method=options.choice(method),
             exact=exact,
             gap=gap,
             time_limit=time_limit,
@@ -82,11 +84,7 @@ def run(
         )
     print_result(solution, as_json)
     if solution.status == "gap_reached" and gap is None:
-        default = (
-            refining.default_gap(game)
-            if isinstance(game, ContinuousGame)
-            else routes.default_gap(game)
-        )
+        default = job_for(game, SolveOptions(options.choice(method))).gap
         say(f"The default gap for a game of this size is {default:g}; --gap sets another.")
     if exact and solution.exact is None:
         say("The exact value was out of reach; the proved interval stands in its place.")

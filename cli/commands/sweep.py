@@ -67,7 +67,7 @@ def run(
             folder,
             sizes,
             grids,
-            ties=None if ties is None else [rule.strip() for rule in ties.lower().split(",")],
+            ties=None if ties is None else [options.choice(t.strip()) for t in ties.split(",")],
             reds=counts,
             target=2 if target is None else target,
             exact=exact,

@@ -9,6 +9,7 @@ factor. With one cell and one red, the slots 0 and 1 each have the mean length 1
 array([0.5, 0.5, 1. ])
 """
 
+from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from math import comb, perm
@@ -16,13 +17,24 @@ from math import comb, perm
 import numpy as np
 from numpy.random import Generator
 
+from ...game.interfaces import AdversaryStrategy, Game, RealTimeSampler, Sampler
+from ...game.online import MadeFor
 from ...support.errors import InputError
-from ..arrays import Floats, Ints, Numbers, arrangements, find_rows, sorted_sequences
+from ..arrays import (
+    Floats,
+    Ints,
+    Numbers,
+    arrangements,
+    common_denominator,
+    find_rows,
+    sorted_sequences,
+)
 from .game import ContinuousGame
 from .knots import Knots
+from .volume import volume
 
 
-class ShiftedAdversary:
+class ShiftedAdversary(AdversaryStrategy):
     """The reds' sorted times have a density in proportion to the mean over U of Y(slots, ranks).
 
     It always plays the most reds that the game allows. The slot `knots.cells + 1` is END: time 1.
@@ -86,6 +98,26 @@ class ShiftedAdversary:
         starts, ends = (self.knots.time_at(slots + side - shift) for side in (0, 1))
         times = np.sort(starts + (ends - starts) * random.random(len(slots)))
         return list(zip(times.tolist(), self.ranks[column].tolist(), strict=True))
+
+    def _made_for(self) -> MadeFor:
+        return MadeFor(self.game.n, self.game.reds[-1], self.game.target)
+
+    def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
+        return RealTimeSampler(self.draw, self.game.n, self.game.reds[-1])
+
+    def _check_in_continuous_time(self, game: Game) -> None:
+        if self.game.n != game.n or self.game.reds[-1] > game.reds[-1]:
+            raise InputError(f"the adversary is for {self.game}, so it cannot play in {game}")
+
+    def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
+        widths = [end - start for start, end in pairwise(self.knots.times)]
+        is_used = self.table != 0
+        rows, columns = np.flatnonzero(is_used.any(axis=1)), np.flatnonzero(is_used.any(axis=0))
+        volumes = np.array([volume(slots, widths) for slots in self.slots[rows].tolist()])
+        entries, _ = common_denominator(self.table[np.ix_(rows, columns)])
+        masses = common_denominator(volumes)[0].astype(object) @ entries.astype(object)
+        total, ranks = sum(masses), self.ranks[columns].tolist()
+        return [(each, Fraction(mass, total)) for each, mass in zip(ranks, masses, strict=True)]
 
     @cached_property
     def _running_chances(self) -> Floats:

@@ -4,11 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from ...game.interfaces import Game
 from ..finite.definition import Definition, reds_text
 
 
 @dataclass(frozen=True, init=False)
-class ContinuousGame:
+class ContinuousGame(Game):
     """The Byzantine secretary problem for `n` elements, with times in [0, 1] and no grid.
 
     Args:

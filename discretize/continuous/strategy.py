@@ -1,20 +1,44 @@
 """An algorithm for continuous time: a strategy on the slots of a secretly shifted grid."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
+from random import Random
 
 import numpy as np
 
 from ...support.errors import InputError
-from ...support.numerals import Number
-from ..arrays import Numbers
-from ..terms import History, history_text, rank_sequences
-from ..tree import HistoryTree, check_stops, slot_tree
+from ..arrays import Floats, Numbers
+from ..grid import Grid
+from ..history_rule import SlotFinder
+from ..table_strategy import TableStrategy
+from ..tree import HistoryTree, Level, slot_tree
 from .game import ContinuousGame
 from .knots import Knots
 
 
-class ShiftedStrategy:
+class ShiftedGrid(Grid):
+    """Time t is in slot ⌊z(t) + U⌋, for one uniform shift U a stream (`knots.py`)."""
+
+    knots: Knots
+
+    def __init__(self, n: int, knots: Knots) -> None:
+        self._n, self.knots, self.last_slot = n, knots, knots.cells
+
+    @property
+    def tree(self) -> HistoryTree:
+        return slot_tree((self.last_slot,) * (self._n - 1))
+
+    def slot_finder(self, random: Random) -> SlotFinder:
+        shift = random.random()
+        return lambda time, position: self.knots.slot(time, shift)
+
+    def timing_weights(self, level: Level) -> Floats:
+        widths = np.pad(self.knots.widths, 1)
+        lengths: Floats = (widths[1:] + widths[:-1])[level.slots[:, :-1]].prod(axis=1)
+        return lengths
+
+
+class ShiftedStrategy(TableStrategy):
     """Draw one uniform shift in secret; then answer each history of slots and ranks from a table.
 
     The n-th element is always taken. A float stands for the exact binary fraction that it is.
@@ -25,27 +49,11 @@ class ShiftedStrategy:
         stops: As in a `Strategy`, with a row for every non-decreasing sequence of slots.
     """
 
+    game: ContinuousGame
+
     def __init__(self, game: ContinuousGame, knots: Knots, stops: Sequence[Numbers]) -> None:
-        self.game, self.knots, self.stops = game, knots, tuple(stops)
-        check_stops(self.tree, stops, f"{game} on {knots.cells} cells")
-
-    @property
-    def tree(self) -> HistoryTree:
-        return slot_tree((self.knots.cells,) * (self.game.n - 1))
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether the probabilities are Fractions."""
-        return all(table.dtype == object for table in self.stops)
-
-    def stop_probability(self, history: History) -> Number:
-        """The probability of taking the last element of a history of slots, if none was before."""
-        if len(history) == self.game.n:
-            return 1.0
-        if (cell := self.tree.locate(history)) is None:
-            raise InputError(f"the history [{history_text(history)}] cannot occur with {self.game}")
-        stop: Number = self.stops[len(history) - 1].item(*cell)
-        return stop
+        super().__init__(game, ShiftedGrid(game.n, knots), stops)
+        self.knots = knots
 
     def pick_probability(self, arrivals: Sequence[tuple[float, int]]) -> float:
         """The chance, over all shifts, of taking exactly the last of these (time, rank so far)."""
@@ -60,14 +68,6 @@ class ShiftedStrategy:
                 chance *= 1 - self.stop_probability(history[:length])
             total += chance
         return total
-
-    def rows(self) -> Iterator[tuple[History, Number]]:
-        """Every history of slots shorter than n, with its stop probability."""
-        for level, table in zip(self.tree.levels, self.stops, strict=True):
-            sequences = rank_sequences(level.length)
-            for slots, row in zip(level.slots.tolist(), table.tolist(), strict=True):
-                for ranks, stop in zip(sequences, row, strict=True):
-                    yield tuple(zip(slots, ranks, strict=True)), stop
 
     def __repr__(self) -> str:
         return f"<ShiftedStrategy on {self.knots.cells} cells for {self.game}>"

@@ -4,22 +4,22 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, permutations
 from math import comb, factorial, perm
-from typing import Any
+from typing import Any, get_args
 
+from ...game.interfaces import Game
 from ...support.errors import InputError, TooLargeError
-from ..terms import History, PureInput, rank_sequences, whole_number
+from ..terms import History, PureInput, Ties, rank_sequences, whole_number
 
-TIE_RULES = ("lose", "random")
 MOST_ELEMENTS = 10_000_000
 
 
 @dataclass(frozen=True, init=False)
-class Definition:
+class Definition(Game):
     """What the tables of a game are built from. `FiniteGame` documents the arguments."""
 
     n: int
     slots: int
-    ties: str
+    ties: Ties
     reds: tuple[int, ...]
     target: int
 
@@ -27,7 +27,7 @@ class Definition:
         self,
         n: int,
         slots: int | None = None,
-        ties: str = "lose",
+        ties: Ties = "lose",
         reds: int | Iterable[int] | None = None,
         target: int = 2,
     ) -> None:
@@ -43,7 +43,7 @@ class Definition:
         slots = n**3 if slots is None else whole_number(slots, "the number of slots")
         if slots < 1:
             raise InputError(f"the number of slots must be at least 1, not {slots}")
-        if ties not in TIE_RULES:
+        if ties not in get_args(Ties):
             raise InputError(f"ties must be lose or random, not {ties!r:.40}")
         values = (n, slots, ties, _red_counts(reds, n, target), target)
         for name, value in zip(self.__dataclass_fields__, values, strict=True):
@@ -66,6 +66,9 @@ class Definition:
     def count_histories(self) -> int:
         """The number of histories shorter than n that can occur, with or without a collision."""
         return sum(self.count_timings(k) * factorial(k) for k in range(1, self.n))
+
+    def _table_sizes(self) -> tuple[int, int]:
+        return self.count_histories(), self.count_inputs()
 
     def inputs(self) -> Iterator[PureInput]:
         """Every pure input: by number of reds, then by slots, then by ranks."""

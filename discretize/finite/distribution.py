@@ -1,42 +1,43 @@
-"""A distribution over pure inputs, and its file."""
+"""The finite game's adversary: a distribution over pure inputs, and drawing from one."""
 
 import warnings
+from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
+from itertools import accumulate
 from math import isfinite
 from numbers import Rational, Real
-from os.path import isfile
-from typing import Any, Protocol
-from zipfile import is_zipfile
+from typing import Any
 
-from ...game.thresholds.format import FORMAT as THRESHOLD_FORMAT
-from ...support.errors import InputError, InputWarning
-from ...support.files import FilePath, read_json
-from ...support.numerals import Number, fraction_text, parse_fraction
-from ..continuous.adversary import ShiftedAdversary
-from ..continuous.game import ContinuousGame
+from numpy.random import Generator
+
+from ...game import Constraint, Instance
+from ...game.constraints import check_count
+from ...game.instance import MOST_SIMULATED
+from ...game.interfaces import (
+    AdversaryStrategy,
+    Game,
+    HasAdversary,
+    Reds,
+    Sampler,
+    as_adversary,
+    part_of,
+)
+from ...game.online import MadeFor
+from ...support.errors import InputError, InputWarning, blaming
+from ...support.numerals import Number, counted, fraction_text, parse_fraction
 from ..terms import PureInput, whole_number
 from .game import FiniteGame
 
 Weight = Number | str
 _SUM_TOLERANCE = Fraction(1, 10**9)
-
-
-class NoDistributionError(InputError):
-    """The file holds a solution that only `load_solution` can read."""
-
-
-class HasAdversary(Protocol):
-    """A solution, which stands for its adversary wherever a distribution is meant."""
-
-    @property
-    def adversary(self) -> "Distribution": ...
+_MOST_CACHED = 5_000_000
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Distribution:
+class Distribution(AdversaryStrategy):
     """A mixture of pure inputs. It iterates as (input, weight), with exact weights that sum to 1.
 
     The weights given are divided by their exact sum, which must be within 1e-9 of 1 unless
@@ -48,6 +49,7 @@ class Distribution:
     weights: tuple[Fraction, ...]
     n: int | None = field(default=None, compare=False)
     slots: int | None = field(default=None, compare=False)
+    _has_real_times = False
 
     def __init__(
         self,
@@ -60,7 +62,7 @@ class Distribution:
         merged: dict[PureInput, Fraction] = {}
         pairs = weighted.items() if isinstance(weighted, Mapping) else weighted
         for number, (pure_input, weight) in enumerate(pairs, 1):
-            with _blaming(f"input {number}"):
+            with blaming(f"input {number}"):
                 merged[pure_input] = merged.get(pure_input, 0) + _exact_weight(weight)
         total = sum(merged.values(), Fraction())
         if normalize and not total:
@@ -112,6 +114,21 @@ class Distribution:
         inputs = [{"weight": write(weight), **each.to_json()} for each, weight in self]
         return {**grid, "inputs": inputs}
 
+    def _made_for(self) -> MadeFor:
+        return MadeFor(self.n, max(len(each.reds) for each in self.inputs), slots=self.slots)
+
+    def _sampler(self, n: int | None = None, slots: int | None = None) -> "Against":
+        return Against(self, n, slots)
+
+    def _check_in_continuous_time(self, game: Game) -> None:
+        self.check(FiniteGame(game.n, self.slots, "random", range(game.reds[-1] + 1), 1))
+
+    def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
+        return [([red.rank for red in each.reds], weight) for each, weight in self]
+
+    def _as_given(self) -> str:
+        return f"the given distribution of {counted(len(self), 'input')}"
+
     def __iter__(self) -> Iterator[tuple[PureInput, Fraction]]:
         return zip(self.inputs, self.weights, strict=True)
 
@@ -122,94 +139,70 @@ class Distribution:
         return f"<Distribution of {len(self):,} pure inputs>"
 
 
+class Against(Sampler):
+    """A distribution, or a solution's adversary, on n elements and N slots.
+
+    n and N are by default those that the distribution records, and N is otherwise n³. A red of
+    slot s arrives at time s/N. The element of rank k has the value n + 1 − k and size 1.
+    """
+
+    slots: int
+
+    def __init__(
+        self,
+        distribution: AdversaryStrategy | HasAdversary,
+        n: int | None = None,
+        slots: int | None = None,
+    ) -> None:
+        distribution = as_distribution(distribution)
+        n, slots = distribution.grid(n, slots)
+        if n is None:
+            raise InputError("this distribution does not record its n; give Against(it, n)")
+        check_count(n, "n", most=MOST_SIMULATED)
+        counts = {min(len(each.reds), n - 1) for each in distribution.inputs}
+        game = FiniteGame(n, slots, reds=counts, target=1)
+        distribution.check(game)
+        self.distribution, self.n, self.slots = distribution, int(n), game.slots
+        self.most_reds = max(len(each.reds) for each in distribution.inputs)
+        self._running = [float(total) for total in accumulate(distribution.weights)]
+        self._made: dict[int, Instance] = {}
+
+    def draw(self, random: Generator, constraint: Constraint | None = None) -> Instance:
+        """The instance of one pure input, drawn by weight."""
+        index = bisect_right(self._running, random.random())
+        if index in self._made:
+            return self._made[index]
+        instance = self._instance(self._timed(index))
+        if self.n * len(self.distribution) <= _MOST_CACHED:
+            self._made[index] = instance
+        return instance
+
+    def _reds(self, random: Generator) -> Reds:
+        return self._timed(bisect_right(self._running, random.random()))
+
+    def _timed(self, index: int) -> Reds:
+        return [(red.slot / self.slots, red.rank) for red in self.distribution.inputs[index].reds]
+
+
 def as_finite_game(source: object, job: str) -> FiniteGame:
     """A finite game itself, or a solution's. The refusal of anything else names the `job`."""
-    game = getattr(source, "game", source)
-    if isinstance(game, ContinuousGame):
+    game = part_of(source, "game")
+    if isinstance(game, FiniteGame):
+        return game
+    if isinstance(game, Game):
         raise InputError(f"{job} needs a finite game, and continuous time has no slots")
-    if not isinstance(game, FiniteGame):
-        raise InputError(
-            f"{job} needs a finite game or its solution, not a {type(source).__name__}"
-        )
-    return game
+    raise InputError(f"{job} needs a finite game or its solution, not a {type(source).__name__}")
 
 
-def as_distribution(source: Distribution | ShiftedAdversary | HasAdversary) -> Distribution:
+def as_distribution(source: AdversaryStrategy | HasAdversary) -> Distribution:
     """A distribution itself, or a solution's adversary."""
-    distribution = getattr(source, "adversary", source)
-    if isinstance(distribution, ShiftedAdversary):
+    if not isinstance(distribution := as_adversary(source), Distribution):
         raise InputError("this needs a distribution on a grid; a continuous adversary has no slots")
-    if not isinstance(distribution, Distribution):
-        raise InputError(f"a distribution or a solution is needed, not a {type(source).__name__}")
     return distribution
 
 
 def _grid_text(n: int | None, slots: int | None) -> str:
     return " and ".join([f"n = {n}"] * (n is not None) + [f"{slots} slots"] * (slots is not None))
-
-
-def read_distribution(
-    path: FilePath, game: FiniteGame | None = None, *, normalize: bool = False
-) -> Distribution:
-    """The distribution in a file, or the adversary in a JSON solution file.
-
-    It is checked against `game` if one is given. With `normalize` its weights are relative.
-    """
-    game = game and as_finite_game(game, "checking a distribution")
-    if isfile(path) and is_zipfile(path):  # A pipe can be read only once.
-        raise NoDistributionError(f"{path} is an archive; `load_solution` reads an .npz solution")
-    # Decimals stay text, so that a weight of 0.1 is one tenth.
-    content = grid = read_json(path, parse_float=str)
-    if isinstance(content, dict) and content.get("format") == THRESHOLD_FORMAT:
-        raise InputError(f"{path} holds threshold rules, and no adversary")
-    if isinstance(content, dict) and "inputs" not in content and "adversary" in content:
-        solution = read_json(path)  # Here a float stands for the binary fraction that it is.
-        content, grid, normalize = solution["adversary"], solution.get("game"), True
-        if isinstance(grid, dict) and grid.get("continuous"):
-            raise NoDistributionError(
-                f"{path} solves the continuous game, so its adversary has no slots"
-            )
-    with _blaming(str(path)):
-        entries = content.get("inputs") if isinstance(content, dict) else None
-        if not isinstance(entries, list) or not entries:
-            raise InputError('a distribution file needs a non-empty list under the key "inputs"')
-        weighted = []
-        for number, entry in enumerate(entries, 1):
-            with _blaming(f"input {number}"):
-                weighted.append(parse_weighted_input(entry))
-        sizes = grid if isinstance(grid, dict) else {}
-        n, slots = _number(sizes.get("n")), _number(sizes.get("slots"))
-        distribution = Distribution(weighted, n=n, slots=slots, normalize=normalize)
-        if game is not None:
-            for number, (pure_input, _) in enumerate(weighted, 1):
-                try:
-                    game.check_input(pure_input)
-                except InputError as error:
-                    cause = f"{error}{distribution._origin(game)}"
-                    raise InputError(f"input {number}: {cause}") from None
-            distribution.grid(game.n, game.slots)
-    return distribution
-
-
-def parse_weighted_input(entry: object) -> tuple[PureInput, Any]:
-    """The pure input of one entry of a file, and its weight as it stands there."""
-    if not isinstance(entry, dict) or "weight" not in entry:
-        raise InputError('it needs the keys "weight" and "reds"')
-    reds = entry.get("reds")
-    if not isinstance(reds, list):
-        raise InputError('it needs a list under the key "reds", empty if it has no reds')
-    if not all(isinstance(red, dict) and "slot" in red and "rank" in red for red in reds):
-        raise InputError('each red needs the keys "slot" and "rank"')
-    return PureInput((_number(red["slot"]), _number(red["rank"])) for red in reds), entry["weight"]
-
-
-def _number(value: Any) -> Any:
-    """The number in a text such as "3" or "3.0"; anything else is left for PureInput to name."""
-    if isinstance(value, str):
-        with suppress(ValueError, OverflowError):
-            number = parse_fraction(value)
-            return int(number) if number.denominator == 1 else float(number)
-    return value
 
 
 def _exact_weight(weight: object) -> Fraction:
@@ -226,11 +219,3 @@ def _exact_weight(weight: object) -> Fraction:
     if exact < 0:
         raise InputError("its weight is negative")
     return exact
-
-
-@contextmanager
-def _blaming(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{place}: {error}") from None

@@ -4,38 +4,25 @@ A plan comes as a stream of pieces, so that it never has to fit in memory whole.
 `Strategy`, it may pass the n-th element, as the constructive algorithms and users' rules do.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
-from math import factorial, lcm
-from numbers import Rational, Real
-from typing import Any
+from math import factorial
 
 import numpy as np
 
-from ...support.errors import InputError, TooLargeError
+from ...support.errors import TooLargeError
 from ...support.numerals import count_text
-from ..arrays import Numbers
+from ..arrays import Numbers, common_denominator, distinct_fractions
+from ..history_rule import RuleFunction, ask
 from ..payoff.payoff import PlanPiece
 from ..stops import STOP_GRID
-from ..terms import History, rank_sequences
+from ..terms import rank_sequences
 from ..tree import ROOT
 from .game import FiniteGame
 from .strategy import Strategy
 from .tables import history_tree
 
-Rule = Callable[[History, int, int], Any]
-"""`rule(history, n, slots)`: a bool, or the probability of taking the history's last element."""
-
 MOST_RULE_CALLS = 60_000_000
-
-
-def common_denominator(table: Numbers) -> tuple[Numbers, int]:
-    """Floats or Fractions as integer numerators and their least common denominator."""
-    values, places = _distinct(table)
-    denominator = lcm(*(value.denominator for value in values))
-    numerators = [value.numerator * (denominator // value.denominator) for value in values]
-    fits = max(map(abs, numerators), default=0) < 2**62
-    return np.array(numerators, np.int64 if fits else object)[places], denominator
 
 
 def strategy_plan(strategy: Strategy) -> Iterator[PlanPiece]:
@@ -61,7 +48,7 @@ def _plan_on_grid(strategy: Strategy) -> Iterator[PlanPiece]:
     yield PlanPiece(strategy.game.n, passing, STOP_GRID ** (strategy.game.n - 1))
 
 
-def rule_plan(game: FiniteGame, rule: Rule) -> Iterator[PlanPiece]:
+def rule_plan(game: FiniteGame, rule: RuleFunction) -> Iterator[PlanPiece]:
     """The exact plan of a rule, which is asked at every history that it can reach."""
     levels = history_tree(game).levels
     calls = game.count_histories() + game.count_timings(game.n) * factorial(game.n)
@@ -87,46 +74,24 @@ def rule_plan(game: FiniteGame, rule: Rule) -> Iterator[PlanPiece]:
         yield PlanPiece(game.n, table, denominator, range(slot, slot + 1))
 
 
-def _ask(game: FiniteGame, rule: Rule, timings: Numbers, reach: Numbers) -> Numbers:
+def _ask(game: FiniteGame, rule: RuleFunction, timings: Numbers, reach: Numbers) -> Numbers:
     stops = np.zeros(reach.shape, object)
     sequences = rank_sequences(timings.shape[1])
-    values, places = _distinct(reach)
+    values, places = distinct_fractions(reach)
     reached = np.array([value > 0 for value in values])[places]
     for row, slots in enumerate(timings.tolist()):
         for column in np.flatnonzero(reached[row]).tolist():
             history = tuple(zip(slots, sequences[column], strict=True))
-            stops[row, column] = _answer(game, rule, history)
+            stops[row, column] = ask(rule, history, game.n, game.slots)
     return stops
-
-
-def _answer(game: FiniteGame, rule: Rule, history: History) -> object:
-    try:
-        answer = rule(history, game.n, game.slots)
-    except (Exception, SystemExit) as error:
-        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
-        raise InputError(f"the rule raised {cause} at the history {history}") from error
-    if answer is True or answer is False or isinstance(answer, np.bool_):
-        return int(answer)
-    if not isinstance(answer, Real) or not (answer <= 1 and not answer < 0):
-        raise InputError(
-            f"the rule returned {answer!r:.60}, which is no probability, at the history {history}"
-        )
-    if isinstance(answer, Rational):
-        return Fraction(int(answer.numerator), int(answer.denominator))
-    return float(answer)
-
-
-def _distinct(table: Numbers) -> tuple[list[Fraction], Numbers]:
-    """Few values fill most tables, so exact arithmetic is done once for each distinct object."""
-    flat = table.ravel()
-    keys = np.fromiter(map(id, flat), np.int64, len(flat)) if flat.dtype == object else flat
-    _, first, places = np.unique(keys, return_index=True, return_inverse=True)
-    return [Fraction(value) for value in flat[first].tolist()], places.reshape(table.shape)
 
 
 def _divide(reach: Numbers, stop: Numbers) -> tuple[Numbers, Numbers]:
     """The probabilities of stopping and of going on."""
-    (reaches, reach_places), (stops, stop_places) = _distinct(reach), _distinct(stop)
+    (reaches, reach_places), (stops, stop_places) = (
+        distinct_fractions(reach),
+        distinct_fractions(stop),
+    )
     pairs, places = np.unique(reach_places * len(stops) + stop_places, return_inverse=True)
     arriving = np.array(reaches)[pairs // len(stops)]
     stopping = arriving * np.array(stops)[pairs % len(stops)]

@@ -10,7 +10,7 @@ from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text, count_text
 from .definition import Definition, inputs_with
 
-Game = TypeVar("Game", bound=Definition)
+Sized = TypeVar("Sized", bound=Definition)
 
 MOST_TABULATED = 10
 """No game with more elements is built: it has 10! rank sequences for each timing."""
@@ -65,19 +65,19 @@ def is_evaluable(game: Definition) -> bool:
     return is_tabulable(game) and fits_in_memory(memory_needed(game, exactly=True))
 
 
-def check_tabulable(game: Game, holds: Callable[[Game], bool] = is_tabulable) -> None:
+def check_tabulable(game: Sized, holds: Callable[[Sized], bool] = is_tabulable) -> None:
     """Refuse a game that is too large to build, and name one that the job in hand `holds`."""
     if not is_tabulable(game):
         _refuse(game, "", False, holds)
 
 
-def check_evaluable(game: Game, holds: Callable[[Game], bool] = is_tabulable) -> None:
+def check_evaluable(game: Sized, holds: Callable[[Sized], bool] = is_tabulable) -> None:
     """Refuse a game that is too large for exact figures."""
     if not is_evaluable(game):
         _refuse(game, " for exact figures", True, holds)
 
 
-def _refuse(game: Game, purpose: str, exactly: bool, holds: Callable[[Game], bool]) -> None:
+def _refuse(game: Sized, purpose: str, exactly: bool, holds: Callable[[Sized], bool]) -> None:
     need = ""
     if game.n <= MOST_TABULATED and not fits_in_memory(needed := memory_needed(game, exactly)):
         need = f", and would need about {bytes_text(needed)}"
@@ -103,7 +103,7 @@ def size_text(game: Definition) -> str:
     return f"{histories} histories and {inputs} pure inputs"
 
 
-def nearest_that_fits(game: Game, fits: Callable[[Game], bool]) -> str:
+def nearest_that_fits(game: Sized, fits: Callable[[Sized], bool]) -> str:
     """The options of the finest grid that `fits`, for fewer elements if there is none for n."""
     for n in range(min(game.n, MOST_TABULATED), game.target - 1, -1):
         is_any = len(game.reds) == game.n - game.target + 1

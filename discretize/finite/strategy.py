@@ -1,20 +1,45 @@
 """A randomized algorithm for a finite game: a stop probability for every history."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
+from random import Random
 
 import numpy as np
 
-from ...support.errors import InputError
 from ...support.numerals import Number
-from ..arrays import Bools, Numbers
-from ..terms import History, history_text
-from ..tree import check_stops, flatten
+from ..arrays import Bools, Floats, Numbers
+from ..grid import Grid, slot_of
+from ..history_rule import SlotFinder
+from ..table_strategy import TableStrategy
+from ..terms import History
+from ..tree import HistoryTree, Level
 from .game import FiniteGame
-from .tables import history_tree, live_timings, locate
+from .tables import history_tree, live_timings
 
 
-class Strategy:
+class UniformGrid(Grid):
+    """Time t is in slot ⌊N t⌋."""
+
+    def __init__(self, game: FiniteGame) -> None:
+        self._game, self.collisions_lose = game, game.ties == "lose"
+        self.slots = self.last_slot = game.slots
+
+    @property
+    def tree(self) -> HistoryTree:
+        return history_tree(self._game)
+
+    def slot_finder(self, random: Random) -> SlotFinder:
+        game = self._game
+        return lambda time, position: min(slot_of(time, game.slots), game.last_slot(position))
+
+    def timing_weights(self, level: Level) -> Floats:
+        return np.asarray((np.diff(level.slots) >= self.collisions_lose).all(axis=1), float)
+
+    def live_timings(self, level: Level) -> Bools:
+        return live_timings(self._game, level)
+
+
+class Strategy(TableStrategy):
     """For each history, the probability of taking its last element if none was taken before.
 
     The n-th element is always taken. (An algorithm that may pass it is given as a plan: see
@@ -27,29 +52,10 @@ class Strategy:
             each sequence of slots and a column for each sequence of ranks, in lexicographic order.
     """
 
+    game: FiniteGame
+
     def __init__(self, game: FiniteGame, stops: Sequence[Numbers]) -> None:
-        check_stops(history_tree(game), stops, game)
-        self.game = game
-        self.stops = tuple(stops)
-
-    @property
-    def is_exact(self) -> bool:
-        """Whether the probabilities are Fractions."""
-        return all(table.dtype == object for table in self.stops)
-
-    def stop_probability(self, history: History) -> Number:
-        """The probability of taking the last element; InputError if the history cannot occur."""
-        n = self.game.n
-        if not 1 <= len(history) <= n:
-            raise InputError(f"a history has 1 to {n} arrivals, not [{history_text(history)}]")
-        if len(history) == n:
-            return Fraction(1) if self.is_exact else 1.0
-        stop: Number = self.stops[len(history) - 1].item(*locate(self.game, history))
-        return stop
-
-    def rows(self) -> Iterator[tuple[History, Number]]:
-        """Every history shorter than n, with its stop probability."""
-        return zip(self.game.histories(), flatten(self.stops).tolist(), strict=True)
+        super().__init__(game, UniformGrid(game), stops)
 
     def __call__(self, history: History, n: int | None = None, slots: int | None = None) -> Number:
         return self.stop_probability(history)
@@ -58,25 +64,13 @@ class Strategy:
         return f"<Strategy for {self.game}>"
 
 
-def decisions_that_matter(game: FiniteGame, stops: Sequence[Numbers]) -> list[Bools]:
-    """The histories that the algorithm can reach, and that are not already lost."""
-    matter = []
-    passing: Bools = np.ones((1, 1), bool)
-    for level, stop in zip(history_tree(game).levels, stops, strict=True):
-        matter.append(level.from_parents(passing))
-        if level.length < len(stops):
-            passing = matter[-1] & (stop != 1)
-        matter[-1] &= live_timings(game, level)[:, None]
-    return matter
-
-
 def completed_strategy(game: FiniteGame, stops: Sequence[Numbers]) -> Strategy:
     """A strategy with the payoffs of `stops` that, where the game does not care, takes a record.
 
     A collision is no loss in continuous time, so the answer after one should still be sensible.
     """
     completed: list[Numbers] = []
-    for stop, matters in zip(stops, decisions_that_matter(game, stops), strict=True):
+    for stop, matters in zip(stops, UniformGrid(game).decisions_that_matter(stops), strict=True):
         kind = Fraction if stop.dtype == object else stop.dtype.type
         length = len(completed) + 1
         best_so_far = np.array([kind(column % length == 0) for column in range(stop.shape[1])])

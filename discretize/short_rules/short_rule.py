@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from ...support.errors import InputError
-from ...views.profile import AnyStrategy
 from ..arrays import Numbers
 from ..continuous.game import ContinuousGame
 from ..continuous.knots import Knots
@@ -18,6 +17,7 @@ from ..finite.game import FiniteGame
 from ..finite.size import is_evaluable
 from ..finite.strategy import Strategy
 from ..finite.tables import history_tree
+from ..table_strategy import TableStrategy
 from ..tree import slot_tree
 from .curves import MEMORIES, Case, cases, curve_numbers
 
@@ -75,7 +75,7 @@ class ShortRule:
         """Each curve with a chance for every knot. Its first one fills those that it leaves out."""
         return [curve[:1] * (len(self.knots) - len(curve)) + curve for curve in self.curves]
 
-    def strategy(self) -> AnyStrategy:
+    def strategy(self) -> TableStrategy:
         """Its exact table of stop probabilities."""
         game, chances = self.game, self._by_slot()
         if isinstance(game, FiniteGame):
@@ -116,7 +116,7 @@ class ShortRule:
         return {"remember": self.remember, "knots": list(map(number, self.knots)), "curves": curves}
 
 
-def rule_of(strategy: AnyStrategy, content: dict[str, Any]) -> ShortRule | None:
+def rule_of(strategy: TableStrategy, content: dict[str, Any]) -> ShortRule | None:
     """The rule that a file states, if the strategy is exactly its table; else None."""
     game = strategy.game
     try:

@@ -1,97 +1,27 @@
-"""Mixtures of threshold rules, which serve streams of any length (docs/thresholds.md)."""
+"""A mixture of threshold rules, with its claim, and its play on a stream of any length."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
-from math import inf, nextafter
+from functools import cached_property
+from itertools import accumulate
+from random import Random
 from typing import Any
 
 from ...support.errors import InputError
 from ...support.files import FilePath
-from ...support.numerals import counted, parse_fraction
+from ...support.numerals import counted
 from ...support.report import Report, Table
 from ..constraints import check_count
-from ..instance import Instance
-from .format import exact_json, exact_text, read_threshold_document, write_document
+from ..interfaces import AlgorithmStrategy
+from ..online import Algorithm, MadeFor, Rule
+from .format import exact_json, exact_text, write_document
+from .rule import RankRule, StreamInput, ThresholdRule, set_fields, unit_fraction
 
 _SHOWN_INPUTS = 5
 
 
-@dataclass(frozen=True)
-class ThresholdRule:
-    """Ignore all before `start`; then take the first arrival of a rank j at or after `times[j−1]`.
-
-    Ranks count from 1 among the arrivals since `start`. A rank with no time is never taken.
-    `weight` is the chance that a mixture draws this rule. A float stands for its shortest decimal.
-    """
-
-    weight: Fraction
-    start: Fraction
-    times: tuple[Fraction, ...]
-
-    def __post_init__(self) -> None:
-        if not isinstance(self.times, list | tuple) or not self.times:
-            raise InputError('"times" must list a time for rank 1, and may go on to further ranks')
-        _set(self, weight=_share(self.weight, "the weight"), start=_share(self.start, "the start"))
-        _set(self, times=tuple(_share(time, "a time") for time in self.times))
-        if any(later < earlier for earlier, later in pairwise(self.times)):
-            raise InputError("the times must not fall from one rank to the next")
-        if not self.start < self.times[0] <= self.times[-1] < 1:
-            raise InputError("the times must be later than the start, and earlier than 1")
-
-
-@dataclass(frozen=True)
-class TimedRed:
-    """A red with its overall rank. It comes at `time`, or an instant earlier if `just_before`."""
-
-    rank: int
-    time: Fraction
-    just_before: bool = False
-
-    def __post_init__(self) -> None:
-        check_count(self.rank, "a red's rank")
-        _set(self, time=_share(self.time, "a red's time"))
-        if not isinstance(self.just_before, bool) or (self.just_before and not self.time):
-            raise InputError('"just_before" must be true or false, and false at time 0')
-
-
-@dataclass(frozen=True)
-class StreamInput:
-    """The reds in order of arrival. All other ranks are green, however many there are."""
-
-    reds: tuple[TimedRed, ...]
-
-    def __post_init__(self) -> None:
-        moments = [(red.time, not red.just_before) for red in self.reds]
-        if moments != sorted(moments) or len(set(self.ranks)) < len(self.reds):
-            raise InputError("the reds must be in order of arrival, and differ in rank")
-
-    def instance(self, n: int) -> Instance:
-        """This input with n elements, of the values 1..n."""
-        check_count(n, "n", least=max(self.ranks, default=1))
-        values = [n + 1 - red.rank for red in self.reds]
-        times = [nextafter(red.time, -inf if red.just_before else red.time) for red in self.reds]
-        greens = sorted(set(range(1, n + 1)).difference(values))
-        return Instance(values + greens, [*times, *[None] * len(greens)])
-
-    @property
-    def ranks(self) -> tuple[int, ...]:
-        """The reds' ranks, in order of arrival."""
-        return tuple(red.rank for red in self.reds)
-
-    def words(self, target: int) -> str:
-        """Each red with its rank and time, and whether it would be a win to take it."""
-        phrases = []
-        for red in self.reds:
-            greens_above = red.rank - sum(rank <= red.rank for rank in self.ranks)
-            kind = "big" if greens_above < target else "small"
-            when = "just before" if red.just_before else "at"
-            phrases.append(f"a {kind} red of rank {red.rank} {when} {exact_text(red.time)}")
-        return ", then ".join(phrases) or "no reds"
-
-
 @dataclass(frozen=True, repr=False)
-class ThresholdMixture(Report):
+class ThresholdMixture(Report, AlgorithmStrategy):
     """Threshold rules, of which one is drawn for each stream, and the claim made for them.
 
     Attributes:
@@ -111,7 +41,7 @@ class ThresholdMixture(Report):
     def __post_init__(self) -> None:
         check_count(self.reds, "the number of reds", least=0)
         check_count(self.target, "the target", most=2)
-        _set(self, rules=tuple(self.rules), lower=_share(self.lower, '"lower"'))
+        set_fields(self, rules=tuple(self.rules), lower=unit_fraction(self.lower, '"lower"'))
         if (total := sum(rule.weight for rule in self.rules)) != 1:
             raise InputError(f"the rules' weights add up to {exact_text(Fraction(total))}, not 1")
         if any(len(rule.times) > self.reds + self.target for rule in self.rules):
@@ -146,6 +76,9 @@ class ThresholdMixture(Report):
     def save(self, path: FilePath) -> None:
         """Write the file that `load_thresholds`, `show`, `verify` and `play` read."""
         write_document(path, self.to_json())
+
+    def _online(self) -> "OnlineThresholds":
+        return OnlineThresholds(self)
 
     def rule_table(self) -> Table:
         """One row for each rule."""
@@ -188,46 +121,43 @@ class ThresholdMixture(Report):
         )
 
 
-def load_thresholds(path: FilePath) -> ThresholdMixture:
-    """The mixture in a file from `byzsec thresholds -o`. Its claim is read, not checked."""
-    document = read_threshold_document(path)
-    try:
-        return mixture_of(document)
-    except InputError as error:
-        raise InputError(f"{path} is damaged: {error}") from None
+@dataclass(frozen=True)
+class OnlineThresholds(Algorithm):
+    """Draw one rule of a `ThresholdMixture` and follow it. It needs no n.
 
+    The float nearest to a threshold counts as that threshold.
+    """
 
-def mixture_of(document: dict[str, Any]) -> ThresholdMixture:
-    """The mixture that a file's JSON object describes."""
-    rules, inputs = [], []
-    for number, entry in enumerate(document["rules"], 1):
-        try:
-            rules.append(ThresholdRule(entry["weight"], entry["start"], entry["times"]))
-        except (KeyError, TypeError):
-            raise InputError(f'rule {number} needs "weight", "start" and "times"') from None
-        except InputError as error:
-            raise InputError(f"rule {number}: {error}") from None
-    for number, entry in enumerate(document["worst_inputs"], 1):
-        try:
-            inputs.append(StreamInput(tuple(TimedRed(**red) for red in entry["reds"])))
-        except (KeyError, TypeError):
-            raise InputError(f'worst input {number} needs "reds" with "rank" and "time"') from None
-        except InputError as error:
-            raise InputError(f"worst input {number}: {error}") from None
-    reds, target, lower = (document[key] for key in ("reds", "target", "lower"))
-    return ThresholdMixture(reds, target, tuple(rules), lower, tuple(inputs))
+    name = "thresholds"
 
+    mixture: ThresholdMixture
 
-def _share(given: object, name: str) -> Fraction:
-    """A number in [0, 1], exactly as it was written."""
-    try:
-        number = given if isinstance(given, Fraction) else parse_fraction(str(given))
-    except ValueError:
-        raise InputError(f"{name} is not a number: {given!r:.40}") from None
-    if not 0 <= number <= 1:
-        raise InputError(f"{name} must be from 0 to 1, not {given!s:.40}")
-    return number
+    def __post_init__(self) -> None:
+        if not isinstance(self.mixture, ThresholdMixture):
+            raise InputError(
+                "OnlineThresholds needs a mixture from `solve_thresholds` or `load_thresholds`"
+            )
 
+    @property
+    def ordinal(self) -> bool:
+        return True
 
-def _set(frozen: object, **fields: object) -> None:
-    vars(frozen).update(fields)
+    @property
+    def needs_n(self) -> bool:
+        return False
+
+    def _made_for(self) -> MadeFor:
+        return MadeFor(most_reds=self.mixture.reds, target=self.mixture.target)
+
+    def draw(self, n: int, random: Random) -> Rule:
+        rules, running_weights = self._in_floats
+        ((start, times),) = random.choices(rules, cum_weights=running_weights)
+        return RankRule(start, times, random)
+
+    @cached_property
+    def _in_floats(self) -> tuple[list[tuple[float, list[float]]], list[float]]:
+        rules = self.mixture.rules
+        return (
+            [(float(rule.start), list(map(float, rule.times))) for rule in rules],
+            list(map(float, accumulate(rule.weight for rule in rules))),
+        )

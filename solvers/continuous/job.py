@@ -4,17 +4,21 @@ The game below gives the algorithm and `lower`, and the game above the adversary
 other bound of each game only tells how much is still to be had on its cells.
 """
 
-from dataclasses import dataclass
 from threading import Event
+from typing import cast
 
 import numpy as np
 
 from ...discretize import ContinuousGame, Knots, ShiftedStrategy
+from ...discretize.arrays import Floats
 from ...discretize.continuous.above import Above
 from ...discretize.continuous.below import Below
 from ...discretize.continuous.ticks import TickRule
+from ...support.errors import InputError
 from ..solution.bracket import OPTIMAL_GAP, Certificate, first_certificate
-from ..solution.solution import Solution
+from ..solution.kind import Job
+from ..solution.options import SolveOptions
+from ..solution.solution import Status
 from . import refining
 from .enclosing import Enclosing
 from .refining import Cells
@@ -29,54 +33,50 @@ _SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FINAL = 0.3, 0.08, 0.03
 reach the gap; if they still might; and if no finer cells will follow."""
 
 
-@dataclass(frozen=True)
-class Request:
-    """What is asked: `cells` that stay, or else refining; and a `gap`, or one for each game."""
+class ContinuousJob(Job[ContinuousSolution]):
+    """With `gap_of_each` it solves each of the two games that closely, whatever the width."""
 
-    cells: Cells | None = None
-    grading: float | None = None
-    gap: float | None = None
-    gap_of_each: float | None = None
-    is_timed: bool = False
-
-
-class ContinuousJob:
-    """One thread does the `work`; another may ask for the bounds or the solution at any time."""
+    solution_type = ContinuousSolution
+    game: ContinuousGame
 
     def __init__(
-        self, game: ContinuousGame, request: Request, earlier: Solution | None = None
+        self, game: ContinuousGame, options: SolveOptions, gap_of_each: float | None = None
     ) -> None:
-        assert earlier is None or isinstance(earlier, ContinuousSolution)
-        self._game, self._request, self._earlier = game, request, earlier
-        self._first = request.cells or refining.fixed_cells(game, 1, request.grading)
-        self._gap = request.gap or 0.0
-        if request.gap is None and request.cells is None:
-            self._gap = refining.default_gap(game)
+        if options.exact or options.method != "auto":
+            option = "exact values" if options.exact else "a choice of method"
+            raise InputError(f"only a finite game has {option}; continuous time gets an interval")
+        cells = 1 if options.cells is None else options.cells
+        self._first = refining.fixed_cells(game, cells, options.grading)
+        self.game, self.options, self._gap_of_each = game, options, gap_of_each
+        self.gap, self._is_refining = refining.wanted_gap(game, options), options.cells is None
+        self.memory = refining.DEFAULT_MEMORY
+        if not self._is_refining:
+            self.memory = refining.memory_needed(game, int(cells), int(cells))
         self._below: Found | None = None
         self._above: Found | None = None
         self._sides: list[Enclosing] = []
         self._has_taken_up = False
 
     def work(self, stop: Event) -> None:
-        request, cells = self._request, self._first
+        options, cells = self.options, self._first
         if self._earlier is not None:
             earlier_cells = self._take_up(self._earlier, stop)
-            cells = request.cells or earlier_cells
-        gap_to_check = None if request.is_timed else request.gap
+            cells = earlier_cells if self._is_refining else cells
+        gap_to_check = None if options.is_timed else options.gap
         while not self._is_reached():
             self._move_to(cells, stop)
             if self._width() == 1:  # Something to show while the kernels compile.
                 for side in self._sides:
                     side.bracket.offer_stops(*side.start)
-            self._narrow(is_final=request.cells is not None)
-            if request.cells is not None or self._is_reached():
+            self._narrow(is_final=not self._is_refining)
+            if not self._is_refining or self._is_reached():
                 return
             below, above = (side.bracket.best for side in self._sides)
             width = (above.lower + above.upper - below.lower - below.upper) / 2
             if gap_to_check is not None:
-                refining.check_reach(self._game, cells, width, gap_to_check)
+                refining.check_reach(self.game, cells, width, gap_to_check)
                 gap_to_check = None
-            finer = refining.finer_cells(self._game, cells, width, request.gap, request.grading)
+            finer = refining.finer_cells(self.game, cells, width, options.gap, options.grading)
             if finer is None:
                 self._narrow(is_final=True)
                 return
@@ -87,9 +87,8 @@ class ContinuousJob:
         cells = Cells(earlier.algorithm.knots, earlier.adversary.knots)
         self._move_to(cells, stop)
         below, above = self._sides
-        assert isinstance(above.rule, Above)
         below.start = [table.astype(float) for table in earlier.algorithm.stops], below.start[1]
-        masses = earlier.adversary.table.astype(float) * above.rule.masses[:, None]
+        masses = earlier.adversary.table.astype(float) * _masses(above.rule)
         above.start = above.start[0], masses.ravel()
         for side in self._sides:
             side.bracket.offer_stops(*side.start)
@@ -99,7 +98,7 @@ class ContinuousJob:
     def _move_to(self, cells: Cells, stop: Event) -> None:
         """Build the games whose knots change, once the old ones have given up their memory."""
         self._below, self._above = self._best_below(), self._best_above()
-        rules = Below(self._game, cells.below), Above(self._game, cells.above)
+        rules = Below(self.game, cells.below), Above(self.game, cells.above)
         kept = {(type(side.rule), side.rule.knots): side for side in self._sides}
         sides = [kept.get((type(rule), rule.knots)) for rule in rules]
         self._sides = []
@@ -113,19 +112,19 @@ class ContinuousJob:
         while not self._is_reached():
             below, above = (side.bracket for side in self._sides)
             worse = max(self._sides, key=lambda side: side.bracket.gap)
-            least = max(self._request.gap_of_each or 0, OPTIMAL_GAP / 2, 4 * worse.bracket.margin)
+            least = max(self._gap_of_each or 0, OPTIMAL_GAP / 2, 4 * worse.bracket.margin)
             if worse.bracket.gap <= least:
                 return
-            is_hopeless = above.best.lower - below.best.upper > self._gap
+            is_hopeless = above.best.lower - below.best.upper > self.gap
             share = _SLACK_IF_HOPELESS if is_hopeless else _SLACK_IF_HOPEFUL
             share = _SLACK_IF_FINAL if is_final else share
             is_done = below.gap + above.gap <= share * (above.best.upper - below.best.lower)
-            if is_done and self._request.gap_of_each is None:
+            if is_done and self._gap_of_each is None:
                 return
             width = self._width()
             gap = max(_STEP * min(worse.bracket.gap, width / 2), least)
-            likely_last_gap = self._request.gap_of_each or max(share * width / 2, least)
-            closely = self._request.cells is not None and not self._gap
+            likely_last_gap = self._gap_of_each or max(share * width / 2, least)
+            closely = not self._is_refining and not self.gap
             worse.narrow(gap, refining.most_lp_work(likely_last_gap, closely))
 
     def _width(self) -> float:
@@ -133,7 +132,7 @@ class ContinuousJob:
         return upper - lower
 
     def _is_reached(self) -> bool:
-        return self._width() <= max(self._gap, OPTIMAL_GAP)
+        return self._width() <= max(self.gap, OPTIMAL_GAP)
 
     def is_solved_closely(self) -> bool:
         """Whether both of the current games are solved to 1e-9."""
@@ -153,26 +152,32 @@ class ContinuousJob:
         below, above = self._best_below(), self._best_above()
         return below[0].lower if below else 0.0, above[0].upper if above else 1.0
 
-    def solution(self, ended_by: str | None, seconds: float) -> ContinuousSolution:
-        game, below, above = self._game, self._best_below(), self._best_above()
+    def solution(self, ended_by: Status | None, seconds: float) -> ContinuousSolution:
+        game, below, above = self.game, self._best_below(), self._best_above()
         if self._earlier is not None and not self._has_taken_up:
             # The output may be the file that the run started from, which must not be lost.
-            again = ContinuousJob(game, self._request)
+            again = ContinuousJob(game, self.options)
             again._take_up(self._earlier, Event())
             below, above = again._best_below(), again._best_above()
         below, above = below or self._unproved(Below), above or self._unproved(Above)
-        assert isinstance(above[1], Above)
         lower, upper = below[0].lower, above[0].upper
-        status = "gap_reached" if upper - lower <= self._gap else "games_solved"
+        status: Status = "gap_reached" if upper - lower <= self.gap else "games_solved"
         status = ended_by or ("optimal" if upper - lower <= OPTIMAL_GAP else status)
         algorithm = ShiftedStrategy(
             game, below[1].knots, [np.array(table) for table in below[0].stops]
         )
-        masses = above[1].masses[:, None]
+        masses = _masses(above[1])
         table = above[0].weights.reshape(len(masses), -1) / masses
-        facts = lower, upper, None, status, "shifted-grid", seconds
-        return ContinuousSolution(game, algorithm, *facts, _weights=table, _knots=above[1].knots)
+        facts = game, algorithm, lower, upper, None, status
+        return ContinuousSolution(
+            *facts, "shifted-grid", seconds, _weights=table, _knots=above[1].knots
+        )
 
     def _unproved(self, kind: type[TickRule]) -> Found:
-        rule = kind(self._game, Knots.graded(1))
+        rule = kind(self.game, Knots.graded(1))
         return first_certificate(rule.tree(), rule.inputs().size), rule
+
+
+def _masses(above: TickRule) -> Floats:
+    """A column: the mass of a 1 in each row of the adversary's table."""
+    return cast(Above, above).masses[:, None]

@@ -12,6 +12,7 @@ from ...discretize.terms import whole_number
 from ...support.errors import InputError, TooLargeError
 from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text
+from ..solution.options import SolveOptions
 
 PILOT_CELLS = 2
 """A game on this few cells shows which orders of the reds' ranks the adversary uses."""
@@ -24,7 +25,7 @@ _DEFAULT_GAPS = {3: 1e-5, 4: 1e-3, 5: 5e-3, 6: 0.025, 7: 0.07}
 _WIDEST_DEFAULT_GAP = 0.15
 _DEFAULT_CELLS = {3: 110, 4: 20, 5: 9, 6: 4, 7: 2}
 """The cells of both games that give about those widths, with any reds and target 2."""
-_DEFAULT_MEMORY = 3 * 10**9
+DEFAULT_MEMORY = 3 * 10**9
 """Without a gap of the user's, no finer cells are tried than fit in this: they would take
 minutes."""
 _MOST_CELLS = 2000
@@ -48,6 +49,13 @@ class Cells:
 def default_gap(game: ContinuousGame) -> float:
     """A width that a game of this size reaches within a minute."""
     return _DEFAULT_GAPS.get(max(game.n, 3), _WIDEST_DEFAULT_GAP)
+
+
+def wanted_gap(game: ContinuousGame, options: SolveOptions) -> float:
+    """The width to end at. Cells that the user has set are worked on until they are done."""
+    if options.gap is None and options.cells is None:
+        return default_gap(game)
+    return options.gap or 0.0
 
 
 def default_cells(game: ContinuousGame) -> int:
@@ -83,7 +91,7 @@ def _advice(game: ContinuousGame, flag: str) -> str:
             else ContinuousGame(n, min(game.reds[-1], n - game.target), game.target)
         )
         most = 0
-        while _fits(other, most + 1, most + 1, _DEFAULT_MEMORY):
+        while _fits(other, most + 1, most + 1, DEFAULT_MEMORY):
             most += 1
         if most or _fits(other, 1, 1):
             is_any = len(game.reds) == game.n - game.target + 1
@@ -108,7 +116,7 @@ def finer_cells(
     if wanted == [below, above]:
         wanted[above <= below] += 1
     while wanted != [below, above]:
-        if _fits(game, wanted[0], wanted[1], _DEFAULT_MEMORY if gap is None else None):
+        if _fits(game, wanted[0], wanted[1], DEFAULT_MEMORY if gap is None else None):
             return _graded(game, wanted[0], wanted[1], grading)
         can_shrink_below = wanted[0] > below and wanted[0] * _ABOVE_PER_BELOW >= wanted[1] - 1
         wanted[0 if can_shrink_below or wanted[1] == above else 1] -= 1

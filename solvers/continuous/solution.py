@@ -2,46 +2,54 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
-from ...discretize.continuous.red_times import describe_adversary
+from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.report import Table
-from ..solution.solution import Solution
-from ..solution.writing import write_solution
+from ...views.view import View, ViewOptions
+from ..finite.mixture import NO_MIXTURE
+from ..solution.bracket import OPTIMAL_GAP
+from ..solution.options import SolveOptions
+from ..solution.table_solution import TableSolution
+from ..solution_format.continuous import ContinuousLayout
+from .adversary_view import adversary_view, describe_adversary, plot_densities
+from .refining import wanted_gap
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _REDS_IN_SUMMARY = 9
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ContinuousSolution(Solution):
-    """A `Solution` whose game and strategies are those of continuous time. `exact` is None.
+class ContinuousSolution(TableSolution):
+    """A `Solution` in continuous time. `exact` is None.
 
-    Attributes:
-        game: The game.
-        algorithm: It wins at least `lower` whatever the reds' times and ranks are.
+    Its algorithm wins at least `lower` whatever the reds' times and ranks are.
     """
 
-    game: ContinuousGame  # type: ignore[assignment]
-    algorithm: ShiftedStrategy  # type: ignore[assignment]
+    game: ContinuousGame
+    algorithm: ShiftedStrategy
     _knots: Knots = field(kw_only=True)
     """The adversary's, whose table is `_weights`."""
 
     @cached_property
-    def adversary(self) -> ShiftedAdversary:  # type: ignore[override]
-        """The law of the reds that holds every algorithm to `upper`."""
+    def adversary(self) -> ShiftedAdversary:
         return ShiftedAdversary(self.game, self._knots, self._weights)
 
     def to_json(self) -> dict[str, Any]:
-        """What `byzsec solve --continuous --json` prints."""
         cells = {"algorithm": self.algorithm.knots.cells, "adversary": self._knots.cells}
         return super().to_json() | {"cells": cells}
 
-    def save(self, path: FilePath) -> None:
-        """Write the solution file, whole or not at all."""
-        facts, algorithm = self.to_json(), self.algorithm
-        write_solution(path, facts, algorithm, self._weights, knots=self._knots, rule=self._rule)
+    def _layout(self) -> ContinuousLayout:
+        return ContinuousLayout(self.game, self.algorithm.knots.times, self._knots.times)
+
+    def _meets(self, options: SolveOptions) -> bool:
+        if self.status == "games_solved" and (options.cells is not None or options.gap is None):
+            return True
+        return self.upper - self.lower <= max(wanted_gap(self.game, options), OPTIMAL_GAP)
 
     def _facts(self) -> list[tuple[str, str]]:
         cells = (
@@ -52,3 +60,13 @@ class ContinuousSolution(Solution):
     def _adversary_summary(self) -> Table:
         orders = max(_REDS_IN_SUMMARY // max(self.game.reds[-1], 1), 2)
         return describe_adversary(self.adversary, orders)
+
+    def _plot_adversary(self, path: FilePath | None) -> "Figure":
+        return plot_densities(self.adversary, path)
+
+    def _view(self, options: ViewOptions) -> View:
+        if options.name == "mixture":
+            raise InputError(NO_MIXTURE)
+        if options.name == "adversary":
+            return adversary_view(self.adversary, options.top)
+        return super()._view(options)

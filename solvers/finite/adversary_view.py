@@ -1,15 +1,26 @@
-"""A finite adversary's heaviest inputs, found without listing the others."""
+"""A finite game's adversary in words, as a table and as a picture."""
 
+import json
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...discretize import FiniteGame, PureInput
 from ...discretize.arrays import Numbers
 from ...discretize.finite.tables import input_table
+from ...support.files import FilePath
+from ...support.numerals import fraction_text
 from ...support.report import Table
 from ...support.sheets import Sheet
+from ...views.plots.adversary_plot import LEAST_DENSITY, adversary_panels, element_style
+from ...views.plots.figures import MARKERS, REDS
+from ...views.view import View, dumped, printed
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _INPUTS_IN_SUMMARY = 5
 
@@ -38,7 +49,24 @@ def describe_inputs(game: FiniteGame, weights: Numbers) -> Table:
     return Table(rows, title=f"The adversary's {used:,} inputs (weights rounded)")
 
 
-def inputs_sheet(game: FiniteGame, weighted: Weighted) -> Sheet:
+def adversary_view(game: FiniteGame, weights: Numbers, weighted: Weighted, is_exact: bool) -> View:
+    """With or without --json it is a distribution file, so that it can be saved and edited."""
+    grid, write = {"n": game.n, "slots": game.slots}, fraction_text if is_exact else float
+
+    def entries() -> list[dict[str, object]]:
+        return [{"weight": write(weight), **each.to_json()} for each, weight in weighted]
+
+    def text() -> str:
+        abouts = ({"about": float(f"{float(w):.6g}")} if is_exact else {} for _, w in weighted)
+        pairs = zip(abouts, entries(), strict=True)
+        lines = ",\n".join(f"  {json.dumps({**about, **entry})}" for about, entry in pairs)
+        return f'{json.dumps(grid)[:-1]}, "inputs": [\n{lines}\n]}}'
+
+    as_json, sheet = dumped(lambda: grid | {"inputs": entries()}), partial(_sheet, game, weighted)
+    return View(printed(text), as_json, sheet, partial(plot_inputs, game, weights))
+
+
+def _sheet(game: FiniteGame, weighted: Weighted) -> Sheet:
     """A row for each input, with the slot and the rank of each red."""
     most = game.reds[-1]
     header = [f"{key} {red}" for red in range(1, most + 1) for key in ("slot", "rank")]
@@ -48,3 +76,29 @@ def inputs_sheet(game: FiniteGame, weighted: Weighted) -> Sheet:
     )
     note = "Reds are in order of arrival. A rank is among all elements, and 1 is the best."
     return Sheet(["weight", "reds", *header], rows, f"The adversary ({game})", note)
+
+
+def plot_inputs(game: FiniteGame, weights: Numbers, path: FilePath | None) -> "Figure":
+    """How many elements are red, and in which slots each comes."""
+    inputs = input_table(game)
+    tables = inputs.split(np.asarray(weights, float))
+    placed = np.zeros((game.n, game.slots + 1))
+    for block, table in zip(inputs.blocks, tables, strict=True):
+        for red in range(block.reds):
+            by_element = table @ (block.ranks[:, [red]] == np.arange(game.n))
+            for rank, chances in enumerate(by_element.T):
+                placed[rank] += np.bincount(block.slots[:, red], chances, game.slots + 1)
+    with adversary_panels(game, path) as (figure, bars, slots):
+        counts = bars.bar(list(map(str, game.reds)), [t.sum() for t in tables], color=REDS[2])
+        bars.bar_label(counts, fmt="%.2f")
+        bars.set(title="How many reds", xlabel="number of reds", ylim=(0, 1.08))
+        slots.set(
+            title="Where it puts them", xlabel="slot", ylabel="probability that it is red, there"
+        )
+        slots.set_xlim(-0.7, game.slots + 0.7)
+        slots.locator_params("x", integer=True)
+        for rank, chances in enumerate(placed):
+            if (used := np.flatnonzero(chances * game.slots >= LEAST_DENSITY)).size:
+                style = {"marker": MARKERS[rank % len(MARKERS)], "linestyle": "", "markersize": 4.5}
+                slots.plot(used, chances[used], **element_style(rank), **style)
+    return figure

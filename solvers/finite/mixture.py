@@ -14,10 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize import ContinuousGame, FiniteGame, Policy, Strategy
-from ...discretize.arrays import Floats, Ints, Numbers, sparse
-from ...discretize.finite.plans import common_denominator
+from ...discretize.arrays import Floats, Ints, Numbers, common_denominator, sparse
 from ...discretize.finite.size import check_evaluable
-from ...discretize.finite.strategy import decisions_that_matter
 from ...discretize.finite.tables import history_tree
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import Payoff, PlanPiece
@@ -27,6 +25,10 @@ from ...views.summary import policy_rules
 from ..solution.solution import Solution
 from .responses import Performance, finite_strategy
 
+NO_MIXTURE = (
+    "in continuous time the secret shift mixes infinitely many policies, so there is no list of "
+    "them; `show --as table` has the algorithm whole"
+)
 _SAME_SUM = 1e-12
 _TIGHT = 2e-5
 _MOST_TIGHT_INPUTS = 6000
@@ -54,7 +56,7 @@ class Mixture:
     def policy(self, number: int) -> Policy:
         """The policy with `weights[number]`."""
         strategy = self._strategy(number)
-        matter = decisions_that_matter(self.game, strategy.stops)
+        matter = strategy._grid.decisions_that_matter(strategy.stops)
         tables = zip(history_tree(self.game).levels, strategy.stops, matter, strict=True)
         takes = (
             history_at(level, row, column)
@@ -84,10 +86,7 @@ class Mixture:
 def policy_mixture(strategy: Strategy | Solution) -> Mixture:
     """The strategy as a mixture of no more policies than its game has pure inputs."""
     if isinstance(strategy.game, ContinuousGame):
-        raise InputError(
-            "in continuous time the secret shift mixes infinitely many policies, so there is no "
-            "list of them; `show --as table` has the algorithm whole"
-        )
+        raise InputError(NO_MIXTURE)
     strategy = finite_strategy(strategy)
     check_evaluable(strategy.game)
     game, payoff = strategy.game, game_payoff(strategy.game)

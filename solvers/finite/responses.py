@@ -7,9 +7,9 @@ from fractions import Fraction
 import numpy as np
 
 from ...discretize import ContinuousGame, Distribution, FiniteGame, PureInput, Strategy
-from ...discretize.arrays import Numbers
+from ...discretize.arrays import Numbers, common_denominator
 from ...discretize.finite.distribution import as_distribution
-from ...discretize.finite.plans import common_denominator, strategy_plan
+from ...discretize.finite.plans import strategy_plan
 from ...discretize.finite.size import check_evaluable
 from ...discretize.finite.strategy import completed_strategy
 from ...discretize.finite.tables import input_table

@@ -3,6 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
+from typing import Literal, get_args
 
 from ...discretize import FiniteGame
 from ...discretize.finite.policies import policy_digits
@@ -20,9 +21,9 @@ from ...support.machine import fits_in_memory
 from ...support.numerals import bytes_text, count_text
 from ..lp.reduced_lp import BYTES_PER_ENTRY
 from ..solution.bracket import OPTIMAL_GAP
+from ..solution.options import Method
+from ..solution.solution import MethodUsed
 from .stages.finishing import why_not_exact
-
-METHODS = ("auto", "normal-form", "sequence-form", "large-game")
 
 _WHOLE_LP_WORK = 3e8
 """Up to this many payoff entries times inputs, about (4, 13), HiGHS ends before numba has
@@ -65,7 +66,7 @@ class Route:
         finish_at: The gap at which the descent hands over to an LP, if it is to.
     """
 
-    method: str
+    method: MethodUsed
     gap: float
     memory: int
     exact: bool
@@ -73,12 +74,12 @@ class Route:
 
 
 def choose_route(
-    game: FiniteGame, method: str = "auto", gap: float | None = None, exact: bool = False
+    game: FiniteGame, method: Method = "auto", gap: float | None = None, exact: bool = False
 ) -> Route:
     """The route for a request. TooLargeError if the method cannot hold the game."""
     _check_method(game, method)
     # With one element there is no decision to descend on.
-    if method == "auto" or (game.n, method) == (1, "large-game"):
+    if method == "auto" or (game.n == 1 and method == "large-game"):
         method = _automatic(game)
     if exact and method == "large-game" and (reason := why_not_exact(game)):
         warnings.warn(f"{reason}; going on for an interval", InputWarning, stacklevel=2)
@@ -127,8 +128,8 @@ def _memory(game: FiniteGame, method: str) -> int:
 
 
 def _check_method(game: FiniteGame, method: str) -> None:
-    if method not in METHODS:
-        raise InputError(f"the method must be one of {', '.join(METHODS)}, not {method!r:.40}")
+    if method not in (methods := get_args(Method)):
+        raise InputError(f"the method must be one of {', '.join(methods)}, not {method!r:.40}")
     holds = {"normal-form": _normal_form_fits, "sequence-form": whole_lp_fits}
     check_tabulable(game, holds.get(method, is_tabulable))
     if method == "normal-form" and not _normal_form_fits(game):
@@ -158,7 +159,7 @@ def _work(game: FiniteGame) -> int:
     return matrix_entries(game) * game.count_inputs()
 
 
-def _automatic(game: FiniteGame) -> str:
+def _automatic(game: FiniteGame) -> Literal["sequence-form", "large-game"]:
     small = _work(game) <= _WHOLE_LP_WORK and whole_lp_fits(game)
     return "sequence-form" if small else "large-game"
 

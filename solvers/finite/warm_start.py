@@ -2,31 +2,15 @@
 
 import numpy as np
 
-from ...discretize import ContinuousGame, FiniteGame
+from ...discretize import FiniteGame
 from ...discretize.arrays import Ints, find_rows
 from ...discretize.finite.tables import history_tree, input_table
 from ...discretize.tree import flatten
-from ...support.errors import InputError
 from ..solution.bracket import Start
-from ..solution.solution import Solution
+from .solution import FiniteSolution
 
 
-def check_start(game: FiniteGame | ContinuousGame, solution: Solution) -> None:
-    """Refuse a start whose game differs in more than its grid and its tie rule."""
-    other = solution.game
-    if isinstance(other, ContinuousGame) != isinstance(game, ContinuousGame):
-        raise InputError(
-            f"the start solves another game ({other}); a finite game and a continuous one "
-            "cannot start from each other"
-        )
-    if (other.n, other.reds, other.target) != (game.n, game.reds, game.target):
-        raise InputError(
-            f"the start solves another game ({other}); only its grid and ties may differ "
-            f"from this one ({game})"
-        )
-
-
-def start_from(game: FiniteGame, solution: Solution) -> Start:
+def warm_start(game: FiniteGame, solution: FiniteSolution) -> Start:
     """Each history and input takes after the one that has its times on the solution's grid."""
     other = solution.game
     if other == game:

@@ -24,7 +24,8 @@ from scipy.sparse import hstack
 
 from ...discretize.finite.game import FiniteGame
 from ...discretize.terms import History, PureInput, rank_sequences
-from ..solution_format.layout import Array, Layout, timings
+from ..solution_format.finite import FiniteLayout
+from ..solution_format.layout import Array, timings
 from .blocks import blocks, check_memory, each_block, matrix_of, rows_at_once, transposed_product
 from .chances import Chances, Colouring, unit
 from .claim import Proved
@@ -40,7 +41,7 @@ def prove(game: FiniteGame, stops: list[Array], weights: dict[int, Array]) -> Pr
     """The bounds that the file's tables of stop probabilities and of weights prove."""
     rankings = Rankings(game.n, game.target)
     levels = [_Level(game, rankings, length) for length in range(1, game.n)]
-    plan, scale = Plan(Layout(game), stops), denominator(weights.values())
+    plan, scale = Plan(FiniteLayout(game), stops), denominator(weights.values())
     heaviest = max(table[table != 0].max(initial=0) for table in weights.values())
     bits = max(plan.scale, int(Fraction(*heaviest.as_integer_ratio()) * scale)).bit_length()
     bits += (game.slots**game.n * unit(game)).bit_length()
@@ -148,7 +149,7 @@ class _Level:
 
 
 def _worst_input(game: FiniteGame, levels: list[_Level], plan: Plan) -> tuple[Fraction, PureInput]:
-    wins = {reds: Wide.zeros(*Layout(game).weights_shape(reds)[::-1]) for reds in game.reds}
+    wins = {reds: Wide.zeros(*FiniteLayout(game).weights_shape(reds)[::-1]) for reds in game.reds}
     for level in levels:
         level.wins(plan, wins)
     worst = []

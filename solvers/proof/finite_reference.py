@@ -29,7 +29,7 @@ from .claim import Proved
 
 Ranks = tuple[int, ...]
 Vector = NDArray[Any]
-Table = dict[Ranks, Vector]
+ByRanks = dict[Ranks, Vector]
 """For each sequence of ranks, a number for each timing of that many elements."""
 
 LAST = 0
@@ -44,7 +44,7 @@ def prove(game: FiniteGame, stops: list[Vector], tables: dict[int, Vector]) -> P
     plan, plan_scale = _integers(_plan(game, stops, timings))
     weights, _ = _integers(_weights(game, tables))
 
-    wins: Table = defaultdict(int)  # type: ignore[arg-type]
+    wins: ByRanks = defaultdict(int)  # type: ignore[arg-type]
     gains = {seen: np.zeros(len(masses), object) for seen, masses in plan.items()}
     for chances, seen, counts in _terms(game, timings):
         won = _times(chances, plan[seen])
@@ -83,7 +83,7 @@ def _rank_sequences(length: int) -> list[Ranks]:
     return list(product(*(range(1, position + 2) for position in range(length))))
 
 
-def _plan(game: FiniteGame, tables: list[Vector], timings: _Timings) -> Table:
+def _plan(game: FiniteGame, tables: list[Vector], timings: _Timings) -> ByRanks:
     """The probability that the algorithm, shown a history, stops exactly at its last arrival."""
     plan, passing = {}, {_rank_sequences(0)[0]: np.ones(1, object)}
     for length, slots in enumerate(timings.slots[1:-1], 1):
@@ -98,9 +98,9 @@ def _plan(game: FiniteGame, tables: list[Vector], timings: _Timings) -> Table:
     return plan | {(*ranks, LAST): passing[ranks] for ranks in _rank_sequences(game.n - 1)}
 
 
-def _weights(game: FiniteGame, tables: dict[int, Vector]) -> Table:
+def _weights(game: FiniteGame, tables: dict[int, Vector]) -> ByRanks:
     """The adversary's weight on every pure input of the game."""
-    weights: Table = {}
+    weights: ByRanks = {}
     for reds in game.reds:
         red_ranks = permutations(range(1, game.n + 1), reds)
         weights.update(zip(red_ranks, _exactly(tables[reds]).T, strict=True))
@@ -112,7 +112,7 @@ def _exactly(table: Vector) -> Vector:
     return np.array([[Fraction(number) for number in row] for row in table.tolist()])
 
 
-def _integers(table: Table) -> tuple[Table, int]:
+def _integers(table: ByRanks) -> tuple[ByRanks, int]:
     """The table times its least common denominator, and that number."""
     scale = lcm(*{number.denominator for vector in table.values() for number in vector})
     whole = np.frompyfunc(lambda number: number.numerator * (scale // number.denominator), 1, 1)
@@ -168,7 +168,7 @@ def _times(matrix: Any, vector: Vector) -> Vector:
     return result
 
 
-def _best_response(game: FiniteGame, timings: _Timings, gains: Table) -> tuple[int, History]:
+def _best_response(game: FiniteGame, timings: _Timings, gains: ByRanks) -> tuple[int, History]:
     """By backward induction, the most that any policy gains; and where stopping adds the most."""
     passing = {ranks: gains[*ranks, LAST] for ranks in _rank_sequences(game.n - 1)}
     best: tuple[int, History] = (0, ())

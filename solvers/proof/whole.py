@@ -7,7 +7,8 @@ from math import lcm, prod
 import numpy as np
 
 from ...support.errors import TooLargeError
-from ..solution_format.layout import MOST_DIGITS, Array, Layout, continued, timings
+from ..solution_format.archive import MOST_DIGITS
+from ..solution_format.layout import Array, Layout, continued, timings
 from .blocks import WORDS_IN_A_LIMB, blocks
 from .wide import Wide
 

@@ -13,9 +13,9 @@ from ...discretize.finite.size import check_evaluable, nearest_that_fits
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import Payoff
 from ...discretize.short_rules.curves import MEMORIES, cases
+from ...discretize.table_strategy import TableStrategy
 from ...discretize.terms import whole_number
 from ...support.errors import InputError, TooLargeError
-from ...views.profile import AnyStrategy
 from ..solution.best_responses import wins_of
 from ..solution.bracket import OPTIMAL_GAP, Bracket
 from ..solution.solution import Solution
@@ -80,7 +80,7 @@ def simplify(
     )
 
 
-def proved_guarantee(strategy: AnyStrategy) -> float:
+def proved_guarantee(strategy: TableStrategy) -> float:
     """A lower bound on what a table of Fractions wins, from a `Bracket`'s bound for its floats.
 
     A float is within 2⁻⁵³ of its fraction, and a win moves by no more than that at each arrival.

@@ -21,11 +21,11 @@ from zipfile import ZIP_DEFLATED, ZIP_STORED, ZipFile
 import numpy as np
 from numpy.lib import format as npy
 
+from ...discretize.arrays import Numbers
 from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath, replacing
 from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text, count_text
-from .layout import Array, check_digits
 
 _AT_ONCE = 2**18
 """The entries packed in one go: they stay in the cache, and their bits fill whole bytes."""
@@ -35,11 +35,20 @@ _HEX_FRACTION = re.compile(rb"(-?[0-9a-f]+)/(0*[1-9a-f][0-9a-f]*)")
 _HEADER_READERS = {(1, 0): npy.read_array_header_1_0, (2, 0): npy.read_array_header_2_0}
 
 
+MOST_DIGITS = 300_000
+"""Of a numerator or a denominator. Reducing one longer fraction would take seconds."""
+
+
 class DamagedError(InputError):
     """A file that cannot be read, as opposed to one that states something false."""
 
 
-def write_archive(path: FilePath, header: dict[str, Any], tables: Mapping[str, Array]) -> None:
+def check_digits(digits: int) -> None:
+    if digits > MOST_DIGITS:
+        raise TooLargeError(f"it has a number of more than {MOST_DIGITS:,} digits")
+
+
+def write_archive(path: FilePath, header: dict[str, Any], tables: Mapping[str, Numbers]) -> None:
     """Write the file, whole or not at all."""
     with replacing(path) as scratch, ZipFile(scratch, "w", compresslevel=1) as archive:
         _write(archive, "header", np.array(json.dumps(header)))
@@ -48,14 +57,14 @@ def write_archive(path: FilePath, header: dict[str, Any], tables: Mapping[str, A
                 _write(archive, f"{name}_{part}", array)
 
 
-def _write(archive: ZipFile, name: str, array: Array) -> None:
+def _write(archive: ZipFile, name: str, array: Numbers) -> None:
     # Deflating floats is slow, and saves little.
     archive.compression = ZIP_STORED if array.dtype.kind == "f" else ZIP_DEFLATED
     with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
         npy.write_array(member, array, allow_pickle=False)
 
 
-def _packed(table: Array) -> tuple[Array, Array, Array]:
+def _packed(table: Numbers) -> tuple[Numbers, Numbers, Numbers]:
     flat, pieces = table.reshape(-1), []
     for start in range(0, flat.size, _AT_ONCE):
         piece = flat[start : start + _AT_ONCE]
@@ -89,7 +98,7 @@ def read_header(path: FilePath) -> Any:
             return None
 
 
-def read_tables(path: FilePath, shapes: Mapping[str, tuple[int, int]]) -> dict[str, Array]:
+def read_tables(path: FilePath, shapes: Mapping[str, tuple[int, int]]) -> dict[str, Numbers]:
     """The tables, of floats or of Fractions. Their sizes are checked before any is read."""
     with _opened(path) as archive:
         needed = 0
@@ -105,7 +114,7 @@ def read_tables(path: FilePath, shapes: Mapping[str, tuple[int, int]]) -> dict[s
         return {name: _unpacked(archive, name, shape) for name, shape in shapes.items()}
 
 
-def _unpacked(archive: ZipFile, name: str, shape: tuple[int, int]) -> Array:
+def _unpacked(archive: ZipFile, name: str, shape: tuple[int, int]) -> Numbers:
     size = prod(shape)
     ones, others = (
         _read(archive, f"{name}_{part}", "u", count=-(-size // 8)) for part in ("ones", "others")
@@ -126,7 +135,7 @@ def _unpacked(archive: ZipFile, name: str, shape: tuple[int, int]) -> Array:
     return table[:size].reshape(shape)
 
 
-def _fractions(text: bytes, name: str) -> Array:
+def _fractions(text: bytes, name: str) -> Numbers:
     lines, numbers = text.split(), {}
     for line in set(lines):
         check_digits(len(line) * 3 // 5)  # Half of them, and six decimal digits for five.
@@ -161,7 +170,7 @@ def _array_header(
 
 def _read(
     archive: ZipFile, name: str, kinds: str, most_bytes: int | None = None, count: int | None = None
-) -> Array:
+) -> Numbers:
     kind, length, start = _array_header(archive, name, kinds, count)
     if most_bytes is not None and length * kind.itemsize > most_bytes:
         raise _Misfit(f"the array {name} is too long")

@@ -3,22 +3,21 @@
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from math import inf, prod
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ...discretize.continuous.game import ContinuousGame
-from ...discretize.finite.game import FiniteGame
 from ...discretize.terms import history_text, rank_sequences
 from ...support.errors import InputError, TooLargeError
 from ...support.machine import fits_in_memory
 from ...support.numerals import count_text
 from .archive import read_tables
-from .document import GAME_KEYS, Document, collector_paused, stored_number
+from .document import Document, collector_paused, stored_number
 from .json_tables import read_stops, read_weights
-from .layout import Array, Layout, Times, timings
+from .layout import Array, Layout, timings
+
+L = TypeVar("L", bound=Layout)
 
 _MOST_ELEMENTS = 20
 """One row of a table for more elements would have over 10¹⁸ entries."""
@@ -26,7 +25,7 @@ _BYTES_PER_FRACTION = 150
 
 
 @dataclass(frozen=True, eq=False)
-class Contents:
+class Contents(Generic[L]):
     """Two strategies for the game. A player's tables are all of floats, or all of Fractions.
 
     Attributes:
@@ -36,7 +35,7 @@ class Contents:
         numbers: "lower", "value", "upper", and "exact" if the file has it.
     """
 
-    layout: Layout
+    layout: L
     stops: list[Array]
     weights: dict[int, Array]
     numbers: dict[str, Fraction]
@@ -48,9 +47,11 @@ def table_names(layout: Layout) -> list[str]:
     return stops + [f"weights{reds}" for reds in layout.reds]
 
 
-def read_contents(document: Document) -> Contents:
-    """The contents of a checked document; InputError if a strategy is not one for its game."""
-    fields, layout = document.fields, _read_layout(document)
+def read_contents(document: Document, kind: type[L]) -> Contents[L]:
+    """InputError if a strategy is not one for its game, and DamagedError if it cannot be read."""
+    for key in ("value", "lower", "upper", "exact"):
+        document.part(key, optional=True)
+    fields, layout = document.fields, kind.read(document)
     keys = ["lower", "value", "upper"] + ["exact"] * (fields["exact"] is not None)
     numbers = {key: stored_number(fields[key], f'"{key}"') for key in keys}
     lengths = range(1, layout.game.n)
@@ -63,7 +64,7 @@ def read_contents(document: Document) -> Contents:
         stops = tables[: len(lengths)]
         weights = dict(zip(layout.reds, tables[len(lengths) :], strict=True))
     else:
-        rows = fields["algorithm"]["rows"] if document.is_continuous else fields["algorithm"]
+        rows = fields["algorithm"]["rows"] if layout.algorithm_knots else fields["algorithm"]
         with collector_paused():
             stops = read_stops(layout, rows, "exact" in numbers)
             _check_weights_fit(layout)
@@ -85,21 +86,6 @@ def _of_one_kind(tables: list[Array]) -> list[Array]:
         )
     exactly = np.frompyfunc(cache(Fraction), 1, 1)
     return [table if table.dtype == object else exactly(table.astype(float)) for table in tables]
-
-
-def _read_layout(document: Document) -> Layout:
-    fields, game = document.fields, document.fields["game"]
-    if not document.is_continuous:
-        return Layout(FiniteGame(*(game[key] for key in GAME_KEYS)))
-    knots = (_read_knots(fields[player]["knots"], player) for player in ("algorithm", "adversary"))
-    return Layout(ContinuousGame(game["n"], game["reds"], game["target"]), *knots)
-
-
-def _read_knots(stored: list[Any], player: str) -> Times:
-    knots = tuple(stored_number(knot, f"a knot of the {player}") for knot in stored)
-    if not knots or knots[0] != 0 or knots[-1] != 1 or any(a >= b for a, b in pairwise(knots)):
-        raise InputError(f"the {player}'s knots must rise from 0 to 1")
-    return knots
 
 
 def _check_weights_fit(layout: Layout) -> None:

@@ -5,8 +5,8 @@ import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from math import isfinite
 from pathlib import Path
 from typing import Any
@@ -17,34 +17,54 @@ from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath, read_json
 from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text, parse_fraction
-from .archive import DamagedError, is_archive, read_header
-from .layout import check_digits
+from .archive import DamagedError, check_digits, is_archive, read_header
 
 FORMAT = "byzsec-solution"
 VERSION = 2
-GAME_KEYS = ("n", "slots", "ties", "reds", "target")
 
 _MEMORY_PER_JSON_BYTE = 12
 _PLAIN_FRACTION = re.compile(r"([0-9]+)/([0-9]+)")
 
 
-@dataclass(frozen=True)
 class Document:
-    """A file's JSON object. In an archive that is the header, and the tables are still on disk."""
+    """A saved file. It is read once, and only when it is asked about, since it may be a pipe."""
 
-    path: FilePath
-    fields: Any
-    is_archive: bool
+    def __init__(self, path: FilePath) -> None:
+        self.path = path
+
+    @cached_property
+    def is_archive(self) -> bool:
+        """The form is told by the content, and never by the name."""
+        return is_archive(self.path)
+
+    @cached_property
+    def fields(self) -> dict[str, Any]:
+        """A solution's JSON object. In an archive that is the header, without the tables."""
+        path = self.path
+        fields = read_header(path) if self.is_archive else _json_value(path)
+        if not isinstance(fields, dict) or fields.get("format") != FORMAT:
+            raise InputError(f"{path} is not a byzsec solution; `byzsec solve -o FILE` writes one")
+        version: Any = fields.get("version")
+        if type(version) not in (int, float) or not version >= 1 or version % 1:
+            raise InputError(f"{path} has no valid format version")
+        return fields
 
     @property
     def is_continuous(self) -> bool:
-        return self.fields["version"] > 1 and self.fields["game"].get("continuous") is True
+        game = self.fields.get("game")
+        is_marked = isinstance(game, dict) and game.get("continuous") is True
+        return self.fields["version"] > 1 and is_marked
+
+    def part(self, *keys: str, of_type: type = object, optional: bool = False) -> Any:
+        """What lies under these keys, one within another. It may be null only if `optional`."""
+        whole = self.part(*keys[:-1], of_type=dict) if keys[1:] else self.fields
+        part = whole.get(key := keys[-1])
+        if key not in whole or not isinstance(part, of_type) or (part is None and not optional):
+            raise DamagedError(f'{self.path} is damaged: "{key}" is missing or of the wrong kind')
+        return part
 
 
-def read_document(path: FilePath) -> Document:
-    """The JSON value of a file, whose form is told by its content and never by its name."""
-    if is_archive(path):
-        return Document(path, read_header(path), True)
+def _json_value(path: FilePath) -> Any:
     size = os.path.getsize(path) if os.path.isfile(path) else 0
     if not fits_in_memory(_MEMORY_PER_JSON_BYTE * size):
         raise TooLargeError(
@@ -52,7 +72,7 @@ def read_document(path: FilePath) -> Document:
             f"JSON in the {bytes_text(memory_limit())} that may be used"
         )
     with collector_paused():
-        return Document(path, (size and _as_written(path)) or read_json(path), False)
+        return (size and _as_written(path)) or read_json(path)
 
 
 def _as_written(path: FilePath) -> Any:
@@ -79,45 +99,6 @@ def collector_paused() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
-
-
-def check_solution(document: Document) -> None:
-    """Raise InputError unless this is a solution in a known version, with all its parts."""
-    path, fields = document.path, document.fields
-    if not isinstance(fields, dict) or fields.get("format") != FORMAT:
-        raise InputError(f"{path} is not a byzsec solution; `byzsec solve -o FILE` writes one")
-    version: Any = fields.get("version")
-    if type(version) not in (int, float) or not version >= 1 or version % 1:
-        raise InputError(f"{path} has no valid format version")
-    if version > VERSION:
-        raise InputError(
-            f"{path} has format version {version!s:.20}, and this byzsec reads up to {VERSION}; "
-            "install a newer byzsec"
-        )
-    for key in _missing_parts(document):
-        raise DamagedError(f'{path} is damaged: "{key}" is missing or of the wrong kind')
-
-
-def _missing_parts(document: Document) -> Iterator[str]:
-    """Only the first may be asked for, as each test relies on those before it."""
-    fields = document.fields
-    yield from (key for key in ("value", "lower", "upper", "exact") if key not in fields)
-    yield from _not_of_kind(fields, dict, "game")
-    keys = ("n", "reds", "target") if document.is_continuous else GAME_KEYS
-    yield from (key for key in keys if fields["game"].get(key) is None)
-    if document.is_continuous:
-        for player in ("algorithm", "adversary"):
-            yield from _not_of_kind(fields, dict, player)
-            yield from _not_of_kind(fields[player], list, "knots")
-    if not document.is_archive:
-        rows = (fields["algorithm"], "rows") if document.is_continuous else (fields, "algorithm")
-        yield from _not_of_kind(rows[0], list, rows[1])
-        yield from _not_of_kind(fields, dict, "adversary")
-        yield from _not_of_kind(fields["adversary"], list, "inputs")
-
-
-def _not_of_kind(fields: dict[str, Any], kind: type, key: str) -> list[str]:
-    return [] if isinstance(fields.get(key), kind) else [key]
 
 
 def stored_number(value: object, name: str) -> Fraction:

@@ -11,15 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ...discretize.finite.distribution import parse_weighted_input
-from ...discretize.finite.game import FiniteGame
 from ...discretize.terms import history_text
 from ...support.errors import InputError, TooLargeError
 from .document import stored_number
-from .layout import Array, Layout, timing_rows
+from .layout import END, Array, Layout, timing_rows
 
-END = "end"
-Slots = tuple[int, ...]
+Timing = tuple[int, ...]
 
 
 def read_stops(layout: Layout, entries: list[Any], exact: bool) -> list[Array]:
@@ -41,14 +38,14 @@ def read_stops(layout: Layout, entries: list[Any], exact: bool) -> list[Array]:
     return tables
 
 
-def _timings(last_slots: list[int], rows: int) -> Iterator[Slots]:
+def _timings(last_slots: list[int], rows: int) -> Iterator[Timing]:
     """Lazily, and on no more slots than it takes to outrun the file's rows."""
     every = combinations_with_replacement(range(min(last_slots[-1], rows) + 1), len(last_slots))
     early = last_slots.count(last_slots[0]) - 1
     return (slots for slots in every if slots[early] <= last_slots[0])
 
 
-def _rows_by_slots(entries: list[Any]) -> dict[Slots, Any]:
+def _rows_by_slots(entries: list[Any]) -> dict[Timing, Any]:
     try:
         rows = {tuple(entry["slots"]): entry["stop"] for entry in entries}
     except (KeyError, TypeError):
@@ -130,30 +127,9 @@ def _places(layout: Layout, entries: list[Any]) -> dict[int, tuple[Array, Array]
 def _tidy_input(layout: Layout, entry: Any, number: int) -> dict[str, Any]:
     """An entry as byzsec writes it, or InputError that says what is wrong with it."""
     try:
-        if isinstance(layout.game, FiniteGame):
-            pure_input, weight = parse_weighted_input(entry)
-            layout.game.check_input(pure_input)
-            reds = pure_input.to_json()["reds"]
-        else:
-            reds, weight = _continuous_input(layout, entry)
+        reds, weight = layout.read_input(entry)
         if stored_number(weight, "its weight") < 0:
             raise InputError("its weight is negative")
     except InputError as error:
         raise type(error)(f"the adversary's input {number}: {error}") from None
     return {"weight": weight, "reds": reds}
-
-
-def _continuous_input(layout: Layout, entry: Any) -> tuple[list[dict[str, Any]], Any]:
-    game, cells = layout.game, layout.last_red_slot - 1
-    ends = []
-    if isinstance(entry, dict) and isinstance(entry.get("reds"), list):
-        slots = (red.get("slot") if isinstance(red, dict) else None for red in entry["reds"])
-        ends = [isinstance(slot, str) and slot.strip().lower() == END for slot in slots]
-        if ends != sorted(ends):
-            raise InputError(f'only "{END}" can follow "{END}"')
-        pairs = zip(entry["reds"], ends, strict=True)
-        entry = entry | {"reds": [red | {"slot": cells} if end else red for red, end in pairs]}
-    pure_input, weight = parse_weighted_input(entry)
-    FiniteGame(game.n, cells, "random", layout.reds, game.target).check_input(pure_input)
-    pairs = zip(pure_input.to_json()["reds"], ends, strict=True)
-    return [red | {"slot": END} if end else red for red, end in pairs], weight

@@ -13,63 +13,62 @@ whose i-th term counts those that first exceed it at s_i. Over 0..2, three of si
 array([2])
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from math import comb, factorial, perm
-from typing import Any
+from math import comb, perm
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...discretize.continuous.game import ContinuousGame
-from ...discretize.finite.game import FiniteGame
-from ...support.errors import TooLargeError
+from ...game.interfaces import Game
+from .document import Document
 
 Array = NDArray[Any]
 Times = tuple[Fraction, ...]
 
-MOST_DIGITS = 300_000
-"""Of a numerator or a denominator. Reducing one longer fraction would take seconds."""
+END = "end"
+"""What a file has for the slot of a red that comes at time 1, in continuous time."""
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(ABC):
     """A game and, in continuous time, each player's knots. They fix the shapes of all tables."""
 
-    game: FiniteGame | ContinuousGame
+    game: Game
     algorithm_knots: Times = ()
     adversary_knots: Times = ()
+    json_version: ClassVar[int]
+    """The first version of the format that has it, so that as many releases as can read it."""
+
+    @classmethod
+    @abstractmethod
+    def read(cls, document: Document) -> Self:
+        """The layout in a file's header. DamagedError if a part of the file is missing."""
 
     @property
+    @abstractmethod
     def reds(self) -> tuple[int, ...]:
         """The numbers of reds that have a table of weights."""
-        return self.game.reds if isinstance(self.game, FiniteGame) else self.game.reds[-1:]
 
     @property
-    def last_red_slot(self) -> int:
-        """In continuous time this is END, which follows the slots 0..M."""
-        return self.game.slots if isinstance(self.game, FiniteGame) else len(self.adversary_knots)
+    @abstractmethod
+    def last_red_slot(self) -> int: ...
 
+    @abstractmethod
     def last_slots(self, length: int) -> list[int]:
         """The latest slot that each of the first arrivals can have."""
-        if isinstance(self.game, FiniteGame):
-            return [self.game.last_slot(position) for position in range(1, length + 1)]
-        return [len(self.algorithm_knots) - 1] * length
 
-    def stops_shape(self, length: int) -> tuple[int, int]:
-        if isinstance(self.game, FiniteGame):
-            return self.game.count_timings(length), factorial(length)
-        return count_timings(length, len(self.algorithm_knots) - 1), factorial(length)
+    @abstractmethod
+    def stops_shape(self, length: int) -> tuple[int, int]: ...
+
+    @abstractmethod
+    def read_input(self, entry: Any) -> tuple[list[dict[str, Any]], Any]:
+        """The reds of one of the adversary's entries, as byzsec writes them, and its weight."""
 
     def weights_shape(self, reds: int) -> tuple[int, int]:
         return count_timings(reds, self.last_red_slot), perm(self.game.n, reds)
-
-
-def check_digits(digits: int) -> None:
-    if digits > MOST_DIGITS:
-        raise TooLargeError(f"it has a number of more than {MOST_DIGITS:,} digits")
 
 
 def count_timings(length: int, last: int) -> int:

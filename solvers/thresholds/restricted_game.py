@@ -8,7 +8,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 from ...discretize.arrays import Floats, Ints
-from ...game.thresholds.mixture import StreamInput
+from ...game.thresholds.rule import StreamInput
 from .chain import win_table
 from .rule_class import Row, RuleClass
 

@@ -14,7 +14,8 @@ from math import floor
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...game.thresholds.mixture import StreamInput, ThresholdMixture, TimedRed
+from ...game.thresholds.mixture import ThresholdMixture
+from ...game.thresholds.rule import StreamInput, TimedRed
 from ...support.numerals import counted
 from ..proof.thresholds.tangents import GREEN
 from ..proof.thresholds.timings import Order, Timings

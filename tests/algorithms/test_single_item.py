@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from byzsec.algorithms import Dynkin, EstimatedN, GuessedN, SingleValue, TwoCheckpoints
-from byzsec.algorithms.grid import slot_of
 from byzsec.algorithms.ordinal.dynkin import optimal_passes
 from byzsec.algorithms.unknown_n import guess_n, guess_weight
 from byzsec.algorithms.value.single_value import iterated_logs
+from byzsec.discretize.grid import slot_of
 from byzsec.game import Algorithm, Arrival, Rule, play
 
 

@@ -106,7 +106,7 @@ def test_against_a_distribution_it_nears_the_exact_figures_of_a_fine_grid():
 
 
 def test_the_copy_keeps_each_red_on_its_side_of_every_checkpoint(four):
-    copy = _grid_copy(four.adversary, 8, np.random.default_rng(1))
+    copy = _grid_copy(four.adversary, 4, 8, np.random.default_rng(1))
     random = np.random.default_rng(1)
     firsts = np.array([four.adversary.draw(random)[0][0] for _ in range(2000)])
     for slot in (2, 4, 6):

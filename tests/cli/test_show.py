@@ -11,11 +11,11 @@ import numpy as np
 import pytest
 
 from byzsec.analysis import plot_adversary, plot_algorithm, plot_diagram
-from byzsec.cli import views
+from byzsec.cli.commands.show import VIEWS
 from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
 from byzsec.discretize.finite import size
 from byzsec.discretize.finite.tables import history_tree
-from byzsec.solvers import Solution, load_solution, solve
+from byzsec.solvers import FiniteSolution, load_solution, solve
 from byzsec.solvers.simplification.simplify import simplify
 from byzsec.views.listing import Listing
 
@@ -109,7 +109,7 @@ def test_a_decimal_stands_before_every_fraction(view, files, byzsec):
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
 def test_the_latex_compiles_and_fits_the_page(files, byzsec, tmp_path):
-    shown = [(view, files / "finite") for view in views.VIEWS]
+    shown = [(view, files / "finite") for view in VIEWS]
     shown += [(view, files / "continuous") for view in IN_TIME]
     shown += [("rules", files / "rule"), ("rules", THRESHOLDS)]
     parts = [byzsec(f"show --format latex --as {view}", path).out for view, path in shown]
@@ -126,7 +126,7 @@ def test_a_large_solution_is_read_without_an_object_for_each_history():
     game = FiniteGame(5, 48)
     stops = [np.full(level.shape, 0.25, np.float32) for level in history_tree(game).levels]
     weights = np.full(game.count_inputs(), 1 / game.count_inputs())
-    solution = Solution(
+    solution = FiniteSolution(
         game, Strategy(game, stops), 0, 1, None, "time_limit", "", 0, _weights=weights
     )
     tracemalloc.start()
@@ -139,8 +139,8 @@ def test_a_large_solution_is_read_without_an_object_for_each_history():
 
 
 def test_views_that_are_too_large_are_refused(files, byzsec, monkeypatch):
-    monkeypatch.setattr(views, "_MOST_ROWS", 20)
-    monkeypatch.setattr(views, "_MOST_INPUTS", 2)
+    monkeypatch.setattr("byzsec.solvers.solution.table_solution._MOST_ROWS", 20)
+    monkeypatch.setattr("byzsec.solvers.finite.solution._MOST_INPUTS", 2)
     assert "--history" in byzsec("show --as table", files / "finite").refusal
     assert byzsec("show --as table --history 1", files / "finite").status == 0
     assert "--top" in byzsec("show --as adversary", files / "finite").refusal

@@ -11,7 +11,8 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from byzsec.game.thresholds.mixture import StreamInput, ThresholdMixture, ThresholdRule, TimedRed
+from byzsec.game.thresholds.mixture import ThresholdMixture
+from byzsec.game.thresholds.rule import StreamInput, ThresholdRule, TimedRed
 
 
 def rule_wins(rule, reds, target):

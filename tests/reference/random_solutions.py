@@ -6,13 +6,18 @@ from fractions import Fraction
 import numpy as np
 
 from byzsec.discretize import FiniteGame, Knots, ShiftedStrategy, Strategy
-from byzsec.solvers import Solution
+from byzsec.solvers import FiniteSolution
 from byzsec.solvers.continuous.solution import ContinuousSolution
-from byzsec.solvers.proof.verify import prove
+from byzsec.solvers.proof.verify import prove_continuous, prove_finite
 from byzsec.solvers.solution_format.contents import Contents
 from byzsec.support.numerals import float_above, float_below
 
 KINDS = ("float32", "float64", "extreme", "fractions")
+
+
+def prove(contents, reference=False):
+    on_grid = isinstance(contents.layout.game, FiniteGame)
+    return (prove_finite if on_grid else prove_continuous)(contents, reference)
 
 
 def random_table(random, shape, kind, plain=0.4):
@@ -53,7 +58,7 @@ def random_solution(layout, seed, kind="float64"):
     facts = float_below(proved.lower), float_above(proved.upper), None, "time_limit", "none", 1.0
     if isinstance(game, FiniteGame):
         weights = np.concatenate([table.ravel() for table in tables.values()])
-        return Solution(game, Strategy(game, contents.stops), *facts, _weights=weights)
+        return FiniteSolution(game, Strategy(game, contents.stops), *facts, _weights=weights)
     algorithm = ShiftedStrategy(game, Knots(layout.algorithm_knots), contents.stops)
     knots = Knots(layout.adversary_knots)
     return ContinuousSolution(game, algorithm, *facts, _weights=tables[game.reds[-1]], _knots=knots)

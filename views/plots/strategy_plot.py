@@ -1,18 +1,17 @@
-"""Pictures of an algorithm: the curves of a short rule, or else a panel for each situation."""
+"""A table of stop probabilities as a picture, with a panel for each situation."""
 
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ...discretize import Knots, ShiftedStrategy
+from ...discretize import Knots
 from ...discretize.arrays import Floats
+from ...discretize.table_strategy import TableStrategy
 from ...discretize.terms import ordinal
-from ...solvers import Solution
 from ...support.files import FilePath
-from ..profile import AnyStrategy, Situation, profile
+from ..profile import Situation, profile
 from ..summary import RISE_AND_FALL, left_out
 from .figures import COLOURS, add_caption, drawing
-from .rule_plot import plot_rule
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,17 +19,9 @@ if TYPE_CHECKING:
 _PIXELS = 360
 
 
-def plot_algorithm(strategy: AnyStrategy | Solution, path: FilePath | None = None) -> "Figure":
-    """Where a strategy stops: for each arrival and rank, over its slot or time and the one before.
-
-    A solution from `simplify` is drawn as its curves.
-    """
-    if isinstance(strategy, Solution):
-        if strategy.rule is not None:
-            return plot_rule(strategy.rule, strategy.lower, path)
-        strategy = strategy.algorithm
-    game, situations = strategy.game, profile(strategy)
-    knots = strategy.knots if isinstance(strategy, ShiftedStrategy) else None
+def plot_strategy(strategy: TableStrategy, path: FilePath | None = None) -> "Figure":
+    """Where a strategy stops: by arrival and rank, over its slot or time and the one before."""
+    game, situations, knots = strategy.game, profile(strategy), strategy._grid.knots
     columns = max(1, min(len(situations), 3 if len(situations) <= 9 else 5))
     rows = max(1, -(-len(situations) // columns))
     with drawing(path, max(3.0 * columns + 0.8, 7), 2.8 * rows + 1.0) as figure:

@@ -18,7 +18,8 @@ from heapq import heappop, heappush
 from math import comb
 from typing import NamedTuple
 
-from ....game.thresholds.mixture import StreamInput, ThresholdMixture
+from ....game.thresholds.mixture import ThresholdMixture
+from ....game.thresholds.rule import StreamInput
 from ....support.errors import TooLargeError
 from .tangents import GREEN, MOST_STEPS
 from .timings import Order, Timings, cell_edges

@@ -21,7 +21,8 @@ from math import floor, lcm
 
 import numpy as np
 
-from ....game.thresholds.mixture import StreamInput, ThresholdMixture, TimedRed
+from ....game.thresholds.mixture import ThresholdMixture
+from ....game.thresholds.rule import StreamInput, TimedRed
 from ....support.compiled import kernel
 from .tangents import GREEN, ONE, UNSEEN, Ints, fill_views
 

@@ -22,7 +22,6 @@ from byzsec.analysis import (
     simulate,
 )
 from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
-from byzsec.discretize.finite.strategy import decisions_that_matter
 from byzsec.discretize.finite.tables import history_tree
 from byzsec.discretize.tree import flatten
 from byzsec.solvers import bounds, solve
@@ -47,7 +46,7 @@ def test_walking_the_diagram_gives_the_strategy(game):
     strategy = solve(game).algorithm
     graph = decision_diagram(strategy)
     assert networkx.is_directed_acyclic_graph(graph)
-    matters = flatten(decisions_that_matter(game, strategy.stops))
+    matters = flatten(strategy._grid.decisions_that_matter(strategy.stops))
     for (history, stop), counts in zip(strategy.rows(), matters, strict=True):
         if counts:
             assert stop_in_diagram(graph, history) == pytest.approx(stop, abs=1e-11)

@@ -8,7 +8,7 @@ from known_inputs import THREE
 from byzsec import algorithms as named
 from byzsec.analysis import Against, Attack, simulate
 from byzsec.analysis.simulation.attacks import ATTACK_NAMES
-from byzsec.analysis.simulation.briefing import ToBeTold, briefed
+from byzsec.analysis.simulation.briefing import KnownInstance, briefed
 from byzsec.discretize import FiniteGame, PureInput
 from byzsec.game import GraphicMatroid, InputError, Instance, Knapsack, PartitionMatroid, play
 from byzsec.solvers import solve
@@ -100,17 +100,17 @@ def test_a_fixed_attack_keeps_to_n_and_its_reds(name):
 
 def test_the_pincers_hold_the_robust_algorithms_down():
     assert simulate(named.ArgueOrdinal(), Attack("slow-pincer", 200), 1500, 1).high < 0.02
-    instance = ToBeTold().tellable(Attack("pincer", 200).instance())
-    assert simulate(ToBeTold(), instance, 1000, 1).high < 0.01
+    instance = KnownInstance().discretized(Attack("pincer", 200).instance())
+    assert simulate(KnownInstance(), instance, 1000, 1).high < 0.01
 
 
 def test_an_instance_is_told_only_if_a_distribution_can_hold_it():
-    told = ToBeTold(10).told(Instance([1, 4, 3, 2], [0.5, None, 0.2, None]))
+    told = KnownInstance(10).for_instance(Instance([1, 4, 3, 2], [0.5, None, 0.2, None]))
     assert told.distribution.inputs == (PureInput([(2, 2), (5, 4)]),)
     for instance in (Instance([1, 2, 3], [0.55, None, None]), Instance([1, 2, 2])):
         with pytest.raises(InputError, match="--against"):
-            ToBeTold(10).told(instance)
-        ToBeTold(10).told(ToBeTold(10).tellable(instance))
+            KnownInstance(10).for_instance(instance)
+        KnownInstance(10).for_instance(KnownInstance(10).discretized(instance))
 
 
 def test_the_last_batch_is_cut_to_the_trials_asked_for():

@@ -5,7 +5,7 @@ import pytest
 from byzsec.discretize import ContinuousGame
 from byzsec.solvers.proof.claim import Proved
 from byzsec.solvers.proof.continuous_reference import input_text
-from byzsec.solvers.solution_format.layout import Layout
+from byzsec.solvers.solution_format.continuous import ContinuousLayout
 
 HALF, TINY = Fraction(1, 2), Fraction(1, 10**40)
 STATED = dict.fromkeys(["lower", "value", "upper", "exact"], HALF)
@@ -31,7 +31,7 @@ def test_the_least_excess_is_a_fault(key, change, named):
 
 
 def test_a_place_is_told_as_a_time():
-    layout = Layout(ContinuousGame(4), (0, Fraction(3, 4), 1), (0, 1))
+    layout = ContinuousLayout(ContinuousGame(4), (0, Fraction(3, 4), 1), (0, 1))
     assert input_text(layout, [1, 6], [4, 1]) == (
         "the fourth-best element is red at place 1, near time 0.25, "
         "then the best element is red at place 6, near time 1"

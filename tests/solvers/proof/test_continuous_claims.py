@@ -6,13 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from random_solutions import random_solution
+from random_solutions import prove, random_solution
 
 from byzsec.discretize import ContinuousGame
 from byzsec.solvers import load_solution, verify
-from byzsec.solvers.proof.verify import prove
 from byzsec.solvers.solution_format.contents import Contents
-from byzsec.solvers.solution_format.layout import Layout
+from byzsec.solvers.solution_format.continuous import ContinuousLayout
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 THIRDS = (0, Fraction(1, 3), Fraction(2, 3), 1)
@@ -30,13 +29,13 @@ def bounds(layout, stop, weights, reference):
 def test_with_no_reds_it_proves_the_classical_value(target, value, reference):
     # Pass the first and then take a record; with target 2, also a third that is second-best.
     rows = {1: [0], 2: [1, 0], 3: [1, target - 1, 0] * 2}
-    layout = Layout(ContinuousGame(4, 0, target), (0, 1), (0, Fraction(1, 5), 1))
+    layout = ContinuousLayout(ContinuousGame(4, 0, target), (0, 1), (0, Fraction(1, 5), 1))
     assert bounds(layout, rows.get, np.ones((1, 1)), reference) == (value, value)
 
 
 @pytest.mark.parametrize("reference", [False, True])
 def test_a_red_that_imitates_the_worst_green_changes_nothing(reference):
-    layout = Layout(ContinuousGame(3), (0, 1), (0, Fraction(1, 7), Fraction(1, 2), 1))
+    layout = ContinuousLayout(ContinuousGame(3), (0, 1), (0, Fraction(1, 7), Fraction(1, 2), 1))
     weights = np.zeros(layout.weights_shape(1))
     weights[:-1, 2] = 1
     random_pick = bounds(layout, lambda k: Fraction(1, 4 - k), weights, reference)
@@ -47,7 +46,9 @@ def test_a_red_that_imitates_the_worst_green_changes_nothing(reference):
 
 def test_the_algorithm_wins_its_lower_bound_in_real_time():
     """Without ticks, on a fine grid of real times and shifts. Only a red of rank 3 is not big."""
-    solution = random_solution(Layout(ContinuousGame(3), (0, Fraction(3, 4), 1), (0, 1)), 1)
+    solution = random_solution(
+        ContinuousLayout(ContinuousGame(3), (0, Fraction(3, 4), 1), (0, 1)), 1
+    )
     algorithm, grid = solution.algorithm, (np.arange(24) + 0.5) / 24
     shift, *greens = (each.ravel() for each in np.meshgrid(grid + 0.007, grid, grid + 0.003))
     wins = []
@@ -77,7 +78,9 @@ def test_the_samples_open_whole_and_prove_their_games_values(ending, tmp_path):
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
     path = tmp_path_factory.mktemp("continuous") / "s.json"
-    random_solution(Layout(ContinuousGame(4), THIRDS, (0, Fraction(3, 4), 1)), 1).save(path)
+    random_solution(ContinuousLayout(ContinuousGame(4), THIRDS, (0, Fraction(3, 4), 1)), 1).save(
+        path
+    )
     assert verify(path).valid
     return path.read_text()
 

@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from random_solutions import KINDS, random_contents, random_knots
+from random_solutions import KINDS, prove, random_contents, random_knots
 from small_games import small_games
 
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.game import InputError
 from byzsec.solvers.proof import blocks, continuous, whole
 from byzsec.solvers.proof.chances import Chances
-from byzsec.solvers.proof.verify import prove
-from byzsec.solvers.solution_format.layout import Layout
+from byzsec.solvers.solution_format.continuous import ContinuousLayout
+from byzsec.solvers.solution_format.finite import FiniteLayout
 
 kinds = st.sampled_from(KINDS)
 
@@ -35,7 +35,7 @@ def tiny_blocks(monkeypatch):
 @settings(max_examples=50)
 @given(small_games(sizes=(2, 3, 3, 4, 4)), st.integers(0, 999), kinds, kinds)
 def test_on_a_grid(game, seed, stops_kind, weights_kind):
-    assert_alike(random_contents(Layout(game), seed, stops_kind, weights_kind))
+    assert_alike(random_contents(FiniteLayout(game), seed, stops_kind, weights_kind))
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_on_a_grid(game, seed, stops_kind, weights_kind):
     ids=str,
 )
 def test_on_a_grid_in_many_blocks(game, kind, tiny_blocks):
-    fast, short = assert_alike(random_contents(Layout(game), 1, kind, kind))
+    fast, short = assert_alike(random_contents(FiniteLayout(game), 1, kind, kind))
     assert fast.lower > 0
     assert (fast.worst, fast.best_stop) == (short.worst, short.best_stop)
 
@@ -73,14 +73,14 @@ def test_on_a_grid_in_many_blocks(game, kind, tiny_blocks):
 )
 def test_in_continuous_time(game, cells, kind, tiny_blocks):
     random = np.random.default_rng(sum(cells))
-    layout = Layout(game, *(random_knots(random, each) for each in cells))
+    layout = ContinuousLayout(game, *(random_knots(random, each) for each in cells))
     fast, short = assert_alike(random_contents(layout, 1, kind, kind))
     assert fast.lower > 0
     assert fast.worst == short.worst
 
 
 def test_denominators_of_thousands_of_digits():
-    contents = random_contents(Layout(FiniteGame(3, 5)), 1, "fractions", "fractions")
+    contents = random_contents(FiniteLayout(FiniteGame(3, 5)), 1, "fractions", "fractions")
     contents.stops[0] *= Fraction(7**3000 - 1, 7**3000)
     contents.weights[1][::2] *= Fraction(11**2000 - 1, 11**2000)
     fast, _ = assert_alike(contents)
@@ -88,7 +88,7 @@ def test_denominators_of_thousands_of_digits():
 
 
 @pytest.mark.parametrize(
-    "layout", [Layout(FiniteGame(3, 4)), Layout(ContinuousGame(3), (0, 1), (0, 1))]
+    "layout", [FiniteLayout(FiniteGame(3, 4)), ContinuousLayout(ContinuousGame(3), (0, 1), (0, 1))]
 )
 def test_a_check_past_the_memory_is_refused(layout, monkeypatch):
     monkeypatch.setattr(blocks, "fits_in_memory", lambda size: size < 100)
@@ -97,7 +97,7 @@ def test_a_check_past_the_memory_is_refused(layout, monkeypatch):
 
 
 def test_fractions_with_no_usable_common_denominator_are_refused():
-    contents = random_contents(Layout(FiniteGame(3, 2)), 1, "fractions", "fractions")
+    contents = random_contents(FiniteLayout(FiniteGame(3, 2)), 1, "fractions", "fractions")
     contents.weights[1][0, 0] = Fraction(1, 2**990_000)
     assert whole.denominator(contents.weights.values()) % 2**990_000 == 0
     contents.weights[1][0, 0] = Fraction(1, 2**1_000_001)
@@ -108,10 +108,10 @@ def test_fractions_with_no_usable_common_denominator_are_refused():
 @pytest.mark.parametrize(
     ("layout", "reference", "cause"),
     [
-        (Layout(FiniteGame(2, 500_000, target=1)), False, "too many timings to count"),
-        (Layout(FiniteGame(2, 500_000, target=1)), True, "too many timings for the short"),
-        (Layout(ContinuousGame(2, 0), range(200_000), (0, 1)), False, "many outcomes"),
-        (Layout(ContinuousGame(2, 0), range(9_000), (0, 1)), True, "many outcomes"),
+        (FiniteLayout(FiniteGame(2, 500_000, target=1)), False, "too many timings to count"),
+        (FiniteLayout(FiniteGame(2, 500_000, target=1)), True, "too many timings for the short"),
+        (ContinuousLayout(ContinuousGame(2, 0), range(200_000), (0, 1)), False, "many outcomes"),
+        (ContinuousLayout(ContinuousGame(2, 0), range(9_000), (0, 1)), True, "many outcomes"),
     ],
     ids=["grid", "grid-short", "time", "time-short"],
 )

@@ -14,25 +14,26 @@ from random_solutions import KINDS, random_solution
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.game import InputError
 from byzsec.solvers import load_solution, solve, verify
-from byzsec.solvers.solution.writing import check_format
 from byzsec.solvers.solution_format import archive, document
-from byzsec.solvers.solution_format.layout import Layout
+from byzsec.solvers.solution_format.continuous import ContinuousLayout
+from byzsec.solvers.solution_format.finite import FiniteLayout
+from byzsec.solvers.solution_format.writing import check_format
 
 KNOTS = (0, Fraction(1, 3), 1), (0, Fraction(1, 2), Fraction(7, 8), 1)
 LAYOUTS = [
-    Layout(FiniteGame(1, target=1)),
-    Layout(FiniteGame(4, 4)),
-    Layout(FiniteGame(3, 2, "random", [0, 2], 1)),
-    Layout(ContinuousGame(1, target=1), *KNOTS),
-    Layout(ContinuousGame(3, 0), *KNOTS),
-    Layout(ContinuousGame(4), *KNOTS),
+    FiniteLayout(FiniteGame(1, target=1)),
+    FiniteLayout(FiniteGame(4, 4)),
+    FiniteLayout(FiniteGame(3, 2, "random", [0, 2], 1)),
+    ContinuousLayout(ContinuousGame(1, target=1), *KNOTS),
+    ContinuousLayout(ContinuousGame(3, 0), *KNOTS),
+    ContinuousLayout(ContinuousGame(4), *KNOTS),
 ]
 
 
 @pytest.fixture(scope="module")
 def good(tmp_path_factory):
     path = tmp_path_factory.mktemp("archive") / "good.npz"
-    random_solution(Layout(FiniteGame(3, 4)), 1).save(path)
+    random_solution(FiniteLayout(FiniteGame(3, 4)), 1).save(path)
     return path
 
 
@@ -163,7 +164,9 @@ def test_a_number_out_of_range_is_a_fault(name, cause, number, good, byzsec, tmp
 
 
 def test_json_is_refused_only_for_a_game_too_large_for_it(monkeypatch):
-    monkeypatch.setattr("byzsec.solvers.solution.writing.fits_in_memory", lambda size: size < 2e10)
+    monkeypatch.setattr(
+        "byzsec.solvers.solution_format.writing.fits_in_memory", lambda size: size < 2e10
+    )
     with pytest.raises(InputError, match=r"too large for JSON; save it as five\.npz"):
         check_format("five.json", FiniteGame(5))
     check_format("five.NPZ", FiniteGame(5))

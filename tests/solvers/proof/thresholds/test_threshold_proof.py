@@ -11,7 +11,9 @@ from hypothesis import strategies as st
 from naive_thresholds import mixture_wins, mixtures, streams
 
 from byzsec.game import TooLargeError
-from byzsec.game.thresholds.mixture import ThresholdMixture, ThresholdRule, load_thresholds
+from byzsec.game.thresholds.mixture import ThresholdMixture
+from byzsec.game.thresholds.reading import load_thresholds
+from byzsec.game.thresholds.rule import ThresholdRule
 from byzsec.solvers.proof.thresholds.orders import extensions, first_orders
 from byzsec.solvers.proof.thresholds.tangents import GREEN, ONE
 from byzsec.solvers.proof.thresholds.timings import Timings, _shortest_paths, cell_edges

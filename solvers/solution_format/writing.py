@@ -11,30 +11,28 @@ from typing import Any
 import numpy as np
 import orjson
 
-from ...discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy, Strategy
 from ...discretize.arrays import Numbers, arrangements
+from ...game.interfaces import Game
 from ...support.errors import TooLargeError
 from ...support.files import FilePath, write_text
 from ...support.machine import fits_in_memory
 from ...support.numerals import count_text, fraction_text
-from ..solution_format.archive import write_archive
-from ..solution_format.contents import table_names
-from ..solution_format.document import FORMAT, VERSION
-from ..solution_format.json_tables import END
-from ..solution_format.layout import Layout, timings
+from .archive import write_archive
+from .contents import table_names
+from .document import FORMAT
+from .layout import END, Layout, timings
 
+_ARCHIVE_VERSION = 2
 _PLAIN = np.array(["0", "1"], object)
-_FINITE_JSON_VERSION = 1
-"""So that every release reads it."""
 _JSON_BYTES_PER_HISTORY, _JSON_BYTES_PER_INPUT = 240, 200
 """What version 0.1 needed at least to solve a game, so that no JSON that it wrote is refused."""
 
 
-def check_format(path: FilePath, game: FiniteGame | ContinuousGame) -> None:
+def check_format(path: FilePath, game: Game) -> None:
     """Refuse a name that asks for JSON if the game is too large for that."""
-    if _is_npz(path) or not isinstance(game, FiniteGame):
+    if _is_npz(path):
         return
-    histories, inputs = game.count_histories(), game.count_inputs()
+    histories, inputs = game._table_sizes()
     if not fits_in_memory(_JSON_BYTES_PER_HISTORY * histories + _JSON_BYTES_PER_INPUT * inputs):
         raise TooLargeError(
             f"with {count_text(histories)} histories the game ({game}) is too large for JSON; "
@@ -49,30 +47,22 @@ def _is_npz(path: FilePath) -> bool:
 def write_solution(
     path: FilePath,
     facts: dict[str, Any],
-    algorithm: Strategy | ShiftedStrategy,
+    layout: Layout,
+    stops: Sequence[Numbers],
     weights: Numbers,
-    *,
-    knots: Knots | None = None,
-    rule: dict[str, Any] | None = None,
 ) -> None:
-    """Write the file, whole or not at all. `knots` are those of a continuous adversary."""
-    check_format(path, algorithm.game)
-    layout = Layout(algorithm.game)
-    if isinstance(algorithm, ShiftedStrategy):
-        assert knots is not None
-        layout = Layout(algorithm.game, algorithm.knots.times, knots.times)
+    """Write the file, whole or not at all."""
+    check_format(path, layout.game)
     shapes = [layout.weights_shape(reds) for reds in layout.reds]
     pieces = np.split(weights.reshape(-1), list(accumulate(map(prod, shapes)))[:-1])
     tables = [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
-    version = VERSION if layout.algorithm_knots or _is_npz(path) else _FINITE_JSON_VERSION
-    head = {"format": FORMAT, "version": version, **facts} | (
-        {} if rule is None else {"rule": rule}
-    )
+    version = _ARCHIVE_VERSION if _is_npz(path) else layout.json_version
+    head = {"format": FORMAT, "version": version, **facts}
     if _is_npz(path):
-        named = zip(table_names(layout), [*algorithm.stops, *tables], strict=True)
+        named = zip(table_names(layout), [*stops, *tables], strict=True)
         write_archive(path, head | _knots(layout), dict(named))
     else:
-        write_text(path, _json_pieces(head, layout, algorithm.stops, tables))
+        write_text(path, _json_pieces(head, layout, stops, tables))
 
 
 def _knots(layout: Layout) -> dict[str, dict[str, list[str]]]:

@@ -1,0 +1,82 @@
+"""Reading a distribution file, or the adversary of a JSON solution (docs/files.md)."""
+
+from contextlib import suppress
+from os.path import isfile
+from typing import Any
+from zipfile import is_zipfile
+
+from ...game.thresholds.format import FORMAT as THRESHOLD_FORMAT
+from ...support.errors import InputError, blaming
+from ...support.files import FilePath, read_json
+from ...support.numerals import parse_fraction
+from ..terms import PureInput
+from .distribution import Distribution, as_finite_game
+from .game import FiniteGame
+
+
+class NoDistributionError(InputError):
+    """The file holds a solution that only `load_solution` can read."""
+
+
+def read_distribution(
+    path: FilePath, game: FiniteGame | None = None, *, normalize: bool = False
+) -> Distribution:
+    """The distribution in a file, or the adversary in a JSON solution file.
+
+    It is checked against `game` if one is given. With `normalize` its weights are relative.
+    """
+    game = game and as_finite_game(game, "checking a distribution")
+    if isfile(path) and is_zipfile(path):  # A pipe can be read only once.
+        raise NoDistributionError(f"{path} is an archive; `load_solution` reads an .npz solution")
+    # Decimals stay text, so that a weight of 0.1 is one tenth.
+    content = grid = read_json(path, parse_float=str)
+    if isinstance(content, dict) and content.get("format") == THRESHOLD_FORMAT:
+        raise InputError(f"{path} holds threshold rules, and no adversary")
+    if isinstance(content, dict) and "inputs" not in content and "adversary" in content:
+        solution = read_json(path)  # Here a float stands for the binary fraction that it is.
+        content, grid, normalize = solution["adversary"], solution.get("game"), True
+        if isinstance(grid, dict) and grid.get("continuous"):
+            raise NoDistributionError(
+                f"{path} solves the continuous game, so its adversary has no slots"
+            )
+    with blaming(str(path)):
+        entries = content.get("inputs") if isinstance(content, dict) else None
+        if not isinstance(entries, list) or not entries:
+            raise InputError('a distribution file needs a non-empty list under the key "inputs"')
+        weighted = []
+        for number, entry in enumerate(entries, 1):
+            with blaming(f"input {number}"):
+                weighted.append(parse_weighted_input(entry))
+        sizes = grid if isinstance(grid, dict) else {}
+        n, slots = _number(sizes.get("n")), _number(sizes.get("slots"))
+        distribution = Distribution(weighted, n=n, slots=slots, normalize=normalize)
+        if game is not None:
+            for number, (pure_input, _) in enumerate(weighted, 1):
+                try:
+                    game.check_input(pure_input)
+                except InputError as error:
+                    cause = f"{error}{distribution._origin(game)}"
+                    raise InputError(f"input {number}: {cause}") from None
+            distribution.grid(game.n, game.slots)
+    return distribution
+
+
+def parse_weighted_input(entry: object) -> tuple[PureInput, Any]:
+    """The pure input of one entry of a file, and its weight as it stands there."""
+    if not isinstance(entry, dict) or "weight" not in entry:
+        raise InputError('it needs the keys "weight" and "reds"')
+    reds = entry.get("reds")
+    if not isinstance(reds, list):
+        raise InputError('it needs a list under the key "reds", empty if it has no reds')
+    if not all(isinstance(red, dict) and "slot" in red and "rank" in red for red in reds):
+        raise InputError('each red needs the keys "slot" and "rank"')
+    return PureInput((_number(red["slot"]), _number(red["rank"])) for red in reds), entry["weight"]
+
+
+def _number(value: Any) -> Any:
+    """The number in a text such as "3" or "3.0"; anything else is left for PureInput to name."""
+    if isinstance(value, str):
+        with suppress(ValueError, OverflowError):
+            number = parse_fraction(value)
+            return int(number) if number.denominator == 1 else float(number)
+    return value

@@ -1,0 +1,57 @@
+"""How a time becomes a slot: all that tells one kind of tabulated algorithm from another."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from random import Random
+
+import numpy as np
+
+from .arrays import Bools, Floats, Numbers
+from .continuous.knots import Knots
+from .history_rule import SlotFinder
+from .tree import HistoryTree, Level
+
+
+class Grid(ABC):
+    """The slots 0..`last_slot`, and their histories."""
+
+    last_slot: int
+    slots: int | None = None
+    """N, if the slots divide time evenly."""
+    knots: Knots | None = None
+    """Or else the times that they stand for."""
+    collisions_lose: bool = False
+
+    @property
+    @abstractmethod
+    def tree(self) -> HistoryTree: ...
+
+    @abstractmethod
+    def slot_finder(self, random: Random) -> SlotFinder:
+        """The slots of one stream."""
+
+    @abstractmethod
+    def timing_weights(self, level: Level) -> Floats:
+        """What each timing weighs in a mean over all of its slots but the last."""
+
+    def live_timings(self, level: Level) -> Bools:
+        """Which timings are not already lost."""
+        return np.ones(len(level.slots), bool)
+
+    def decisions_that_matter(self, stops: Sequence[Numbers]) -> list[Bools]:
+        """The histories that the algorithm can reach, and that are not already lost."""
+        matter = []
+        passing: Bools = np.ones((1, 1), bool)
+        for level, stop in zip(self.tree.levels, stops, strict=True):
+            matter.append(level.from_parents(passing))
+            if level.length < len(stops):
+                passing = matter[-1] & (stop != 1)
+            matter[-1] &= self.live_timings(level)[:, None]
+        return matter
+
+
+def slot_of(time: float, slots: int) -> int:
+    """⌊N t⌋, where the float nearest to s/N counts as s/N: with N = 100, 0.29 is in slot 29."""
+    numerator, denominator = time.as_integer_ratio()
+    slot = numerator * slots // denominator
+    return slot + ((slot + 1) / slots <= time)

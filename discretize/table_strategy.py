@@ -1,0 +1,104 @@
+"""An algorithm as a table of stop probabilities over the histories of a grid, and its play."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from random import Random
+from typing import Any
+
+from ..game import Algorithm, InputError, Rule
+from ..game.interfaces import AlgorithmStrategy, Game, part_of
+from ..game.online import MadeFor
+from ..support.numerals import Number
+from .arrays import Numbers
+from .grid import Grid
+from .history_rule import HistoryRule
+from .terms import History, history_text, rank_sequences
+from .tree import HistoryTree
+
+
+class TableStrategy(AlgorithmStrategy):
+    """For each history, the probability of taking its last element if none was taken before.
+
+    The n-th element is always taken. A float stands for the exact binary fraction that it is.
+    """
+
+    def __init__(self, game: Game, grid: Grid, stops: Sequence[Numbers]) -> None:
+        self.game, self._grid, self.stops = game, grid, tuple(stops)
+        if [table.shape for table in stops] != [level.shape for level in grid.tree.levels]:
+            cells = f" on {grid.knots.cells} cells" if grid.knots else ""
+            raise InputError(f"these tables of stop probabilities do not fit {game}{cells}")
+        if not all(0 <= table.min() <= table.max() <= 1 for table in stops):
+            raise InputError("a stop probability must lie between 0 and 1")
+
+    @property
+    def tree(self) -> HistoryTree:
+        return self._grid.tree
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the probabilities are Fractions."""
+        return all(table.dtype == object for table in self.stops)
+
+    def stop_probability(self, history: History) -> Number:
+        """The probability of taking the last element; InputError if the history cannot occur."""
+        n = self.game.n
+        if len(history) == n:
+            return Fraction(1) if self.is_exact else 1.0
+        if (cell := self.tree.locate(history)) is not None:
+            stop: Number = self.stops[len(history) - 1].item(*cell)
+            return stop
+        if 1 <= len(history) < n:
+            raise InputError(f"the history {history_text(history)} cannot occur with {self.game}")
+        raise InputError(f"a history has 1 to {n} arrivals, not [{history_text(history)}]")
+
+    def rows(self) -> Iterator[tuple[History, Number]]:
+        """Every history shorter than n, with its stop probability."""
+        for level, table in zip(self.tree.levels, self.stops, strict=True):
+            sequences = rank_sequences(level.length)
+            for slots, row in zip(level.slots.tolist(), table.tolist(), strict=True):
+                for ranks, stop in zip(sequences, row, strict=True):
+                    yield tuple(zip(slots, ranks, strict=True)), stop
+
+    def _online(self) -> "OnlineStrategy":
+        return OnlineStrategy(self)
+
+
+def as_table(given: object, job: str) -> TableStrategy:
+    """A strategy that is a table, or a solution's. The refusal of all else names the `job`."""
+    if not isinstance(strategy := part_of(given, "algorithm"), TableStrategy):
+        raise InputError(f"{job} needs a solution, or a Strategy such as its `algorithm`")
+    return strategy
+
+
+@dataclass(frozen=True, init=False)
+class OnlineStrategy(Algorithm):
+    """A strategy, or a solution's, that answers the history of slots and ranks.
+
+    In a finite game's strategy, time t is slot ⌊N t⌋; with `lose` ties it wins here at least as
+    often as in its game. A continuous-time strategy draws its secret shift anew for each stream.
+    """
+
+    name = "optimal"
+    strategy: TableStrategy
+
+    def __init__(self, strategy: TableStrategy | Any) -> None:
+        object.__setattr__(self, "strategy", as_table(strategy, "OnlineStrategy"))
+
+    @property
+    def ordinal(self) -> bool:
+        return True
+
+    @property
+    def own_n(self) -> int:
+        return self.strategy.game.n
+
+    def _made_for(self) -> MadeFor:
+        game = self.strategy.game
+        return MadeFor(game.n, game.reds[-1], game.target, self.strategy._grid.slots)
+
+    def draw(self, n: int, random: Random) -> Rule:
+        return HistoryRule(self.strategy._grid.slot_finder(random), self._chance, random)
+
+    def _chance(self, history: History) -> Number:
+        return self.strategy.stop_probability(history) if len(history) <= self.own_n else 0.0

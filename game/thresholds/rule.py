@@ -1,0 +1,128 @@
+"""One threshold rule and its play, and the inputs that such rules are judged on."""
+
+from bisect import bisect_left
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from math import inf, nextafter
+from random import Random
+
+from ...support.errors import InputError
+from ...support.numerals import parse_fraction
+from ..constraints import Arrival, check_count
+from ..instance import Instance
+from ..online import Rule
+from .format import exact_text
+
+
+@dataclass(frozen=True)
+class ThresholdRule:
+    """Ignore all before `start`; then take the first arrival of a rank j at or after `times[j−1]`.
+
+    Ranks count from 1 among the arrivals since `start`. A rank with no time is never taken.
+    `weight` is the chance that a mixture draws this rule. A float stands for its shortest decimal.
+    """
+
+    weight: Fraction
+    start: Fraction
+    times: tuple[Fraction, ...]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.times, list | tuple) or not self.times:
+            raise InputError('"times" must list a time for rank 1, and may go on to further ranks')
+        set_fields(
+            self,
+            weight=unit_fraction(self.weight, "the weight"),
+            start=unit_fraction(self.start, "the start"),
+        )
+        set_fields(self, times=tuple(unit_fraction(time, "a time") for time in self.times))
+        if any(later < earlier for earlier, later in pairwise(self.times)):
+            raise InputError("the times must not fall from one rank to the next")
+        if not self.start < self.times[0] <= self.times[-1] < 1:
+            raise InputError("the times must be later than the start, and earlier than 1")
+
+
+class RankRule(Rule):
+    """It keeps one element for each rank that it may take, and nothing else."""
+
+    def __init__(self, start: float, times: list[float], random: Random) -> None:
+        self._start, self._times, self._random = start, times, random
+        # The best so far as (−value, lot), so that an element's index is its rank less 1.
+        self._best = [(inf, 0.0)] * len(times)
+        self._least = -inf
+
+    def wants(self, arrival: Arrival) -> bool:
+        if arrival.value < self._least or arrival.time < self._start:
+            return False
+        # Lots give equal values an order that owes nothing to their times, as the proof assumes.
+        element = -arrival.value, self._random.random()
+        better = bisect_left(self._best, element)
+        self._best.insert(better, element)
+        self._best.pop()
+        self._least = -self._best[-1][0]
+        return better < len(self._times) and arrival.time >= self._times[better]
+
+
+@dataclass(frozen=True)
+class TimedRed:
+    """A red with its overall rank. It comes at `time`, or an instant earlier if `just_before`."""
+
+    rank: int
+    time: Fraction
+    just_before: bool = False
+
+    def __post_init__(self) -> None:
+        check_count(self.rank, "a red's rank")
+        set_fields(self, time=unit_fraction(self.time, "a red's time"))
+        if not isinstance(self.just_before, bool) or (self.just_before and not self.time):
+            raise InputError('"just_before" must be true or false, and false at time 0')
+
+
+@dataclass(frozen=True)
+class StreamInput:
+    """The reds in order of arrival. All other ranks are green, however many there are."""
+
+    reds: tuple[TimedRed, ...]
+
+    def __post_init__(self) -> None:
+        moments = [(red.time, not red.just_before) for red in self.reds]
+        if moments != sorted(moments) or len(set(self.ranks)) < len(self.reds):
+            raise InputError("the reds must be in order of arrival, and differ in rank")
+
+    def instance(self, n: int) -> Instance:
+        """This input with n elements, of the values 1..n."""
+        check_count(n, "n", least=max(self.ranks, default=1))
+        values = [n + 1 - red.rank for red in self.reds]
+        times = [nextafter(red.time, -inf if red.just_before else red.time) for red in self.reds]
+        greens = sorted(set(range(1, n + 1)).difference(values))
+        return Instance(values + greens, [*times, *[None] * len(greens)])
+
+    @property
+    def ranks(self) -> tuple[int, ...]:
+        """The reds' ranks, in order of arrival."""
+        return tuple(red.rank for red in self.reds)
+
+    def words(self, target: int) -> str:
+        """Each red with its rank and time, and whether it would be a win to take it."""
+        phrases = []
+        for red in self.reds:
+            greens_above = red.rank - sum(rank <= red.rank for rank in self.ranks)
+            kind = "big" if greens_above < target else "small"
+            when = "just before" if red.just_before else "at"
+            phrases.append(f"a {kind} red of rank {red.rank} {when} {exact_text(red.time)}")
+        return ", then ".join(phrases) or "no reds"
+
+
+def unit_fraction(given: object, name: str) -> Fraction:
+    """A number in [0, 1], exactly as it was written."""
+    try:
+        number = given if isinstance(given, Fraction) else parse_fraction(str(given))
+    except ValueError:
+        raise InputError(f"{name} is not a number: {given!r:.40}") from None
+    if not 0 <= number <= 1:
+        raise InputError(f"{name} must be from 0 to 1, not {given!s:.40}")
+    return number
+
+
+def set_fields(frozen: object, **fields: object) -> None:
+    vars(frozen).update(fields)

@@ -1,0 +1,73 @@
+"""`show --as mixture`: the heaviest deterministic policies, each in words."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any
+
+from ...support.files import FilePath
+from ...support.numerals import counted, decimal_below, float_below, fraction_text, short_fraction
+from ...support.sheets import Sheet
+from ...views.view import View, dumped, folded
+from .mixture import Mixture
+
+_MOST_CELLS = 3_000_000
+"""Policies times histories. A longer mixture is shown by its first few."""
+_FIRST_FEW = 3
+
+
+def mixture_view(
+    mixture: Mixture, top: int | None, is_exact: bool, plot: Callable[[FilePath], object]
+) -> View:
+    weights, count = mixture.weights, len(mixture)
+    if top is None and count * mixture.game.count_histories() > _MOST_CELLS:
+        top = _FIRST_FEW
+    shown = sorted(range(count), key=lambda number: -weights[number])[:top]
+
+    def exactly(number: Fraction, otherwise: str) -> str:
+        return f": {short_fraction(number)} (exact)" if is_exact else otherwise
+
+    title = f"A mixture of {counted(count, 'policy', 'policies')} for {mixture.game}."
+    claim = (
+        f"It guarantees at least {decimal_below(mixture.guarantee, 12)}"
+        f"{exactly(mixture.guarantee, ' (proved)')}. A policy passes wherever no rule says to take."
+    )
+    cut = f"These are the heaviest {len(shown):,} of {count:,}; --top sets how many."
+    cut *= len(shown) < count
+
+    def text() -> Iterator[str]:
+        yield from (title, claim)
+        for place, number in enumerate(shown, 1):
+            weight = weights[number]
+            yield f"\nPolicy {place}, weight {float(weight):.6g}{exactly(weight, ' (rounded)')}"
+            yield from map(folded, mixture.rules(number))
+        if cut:
+            yield f"\n{cut}"
+
+    def as_json() -> dict[str, Any]:
+        policies = [
+            {
+                "weight": float(weights[number]),
+                "exact": fraction_text(weights[number]),
+                "rules": mixture.rules(number),
+                "takes": sorted(mixture.policy(number).takes),
+            }
+            for number in shown
+        ]
+        return {"guarantee": float_below(mixture.guarantee), "count": count, "policies": policies}
+
+    def sheet() -> Sheet:
+        rows = (
+            (place, weights[number], rule)
+            for place, number in enumerate(shown, 1)
+            for line in mixture.rules(number)
+            for rule in _in_parts(line)
+        )
+        return Sheet(("policy", "weight", "rule"), rows, title, f"{claim} {cut}")
+
+    return View(text, dumped(as_json), sheet, plot, cut)
+
+
+def _in_parts(rule: str) -> list[str]:
+    """A policy's rule with many clauses as one rule for each."""
+    situation, action, clauses = rule.partition(": take it ")
+    return [situation + action + clause for clause in clauses.split("; ")]

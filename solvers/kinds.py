@@ -1,0 +1,74 @@
+"""The list of all kinds of game, and the one place that finds the kind for a request or a file."""
+
+from typing import Any, cast
+
+from ..game.interfaces import Game
+from ..support.errors import InputError, TooLargeError
+from ..support.files import FilePath
+from ..views.view import Saved
+from .continuous.kind import ContinuousKind
+from .continuous.solution import ContinuousSolution
+from .finite.kind import FiniteKind
+from .finite.solution import FiniteSolution
+from .proof.claim import Verdict
+from .solution.kind import Job, Kind
+from .solution.options import SolveOptions
+from .solution.solution import Solution
+from .solution_format.document import VERSION, Document
+from .thresholds.kind import ThresholdKind
+
+KINDS: list[Kind] = [ThresholdKind(), FiniteKind(), ContinuousKind()]
+"""Threshold rules come first, since the others refuse a file that is no solution."""
+AnySolution = FiniteSolution | ContinuousSolution
+
+
+def job_for(game: Game, options: SolveOptions) -> Job[Any]:
+    """The job of the first kind that suits the request and has room for it."""
+    refusals = []
+    for kind in KINDS:
+        try:
+            if (job := kind.job(game, options)) is not None:
+                return job
+        except TooLargeError as error:
+            refusals.append(error)
+    if refusals:
+        raise refusals[0]
+    raise InputError(f"this needs a finite or a continuous game, not a {type(game).__name__}")
+
+
+def load(path: FilePath) -> Saved:
+    """What a file of any kind holds."""
+    document = Document(path)
+    return _kind_of(document).load(document)
+
+
+def load_solution(path: FilePath) -> AnySolution:
+    """The solution in a JSON or .npz file. Its bounds are taken as saved; `verify` checks them."""
+    if not isinstance(saved := load(path), Solution):
+        raise InputError(
+            f"{path} is not a byzsec solution: it holds threshold rules, which show, verify, play, "
+            "simulate and attack take"
+        )
+    return cast(AnySolution, saved)
+
+
+def verify(path: FilePath, *, reference: bool = False) -> Verdict:
+    """Check a solution file. InputError if it is no solution file; a false claim is a verdict.
+
+    Args:
+        path: A solution in JSON or .npz, or a file of threshold rules.
+        reference: Use the short verifier, which is written to be read. It finds the same bounds,
+            but suits only small games.
+    """
+    document = Document(path)
+    return _kind_of(document).verify(document, reference)
+
+
+def _kind_of(document: Document) -> Kind:
+    for kind in KINDS:
+        if kind.recognizes(document):
+            return kind
+    raise InputError(
+        f"{document.path} has format version {document.fields['version']!s:.20}, and this byzsec "
+        f"reads up to {VERSION}; install a newer byzsec"
+    )

@@ -1,0 +1,101 @@
+"""A solution whose strategies are tables: over the histories, and over the adversary's inputs."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from ...discretize.arrays import Numbers
+from ...discretize.short_rules.short_rule import ShortRule, rule_of
+from ...discretize.table_strategy import TableStrategy
+from ...support.errors import TooLargeError
+from ...support.files import FilePath
+from ...support.numerals import counted, decimal_above, decimal_below
+from ...support.report import Table
+from ...support.sheets import Sheet
+from ...views.diagram_view import diagram_view
+from ...views.listing import Listing
+from ...views.plots.rule_plot import plot_rule
+from ...views.plots.strategy_plot import plot_strategy
+from ...views.rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
+from ...views.summary import describe_rules
+from ...views.view import View, ViewOptions
+from ..solution_format.layout import Layout
+from ..solution_format.writing import write_solution
+from .solution import Solution
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_MOST_ROWS = 50_000_000
+_FALSE_RULE = 'The "rule" in the file does not match its table. It is not proved, and not shown.'
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class TableSolution(Solution):
+    algorithm: TableStrategy
+    _weights: Numbers = field(kw_only=True)
+    _rule: dict[str, Any] | None = field(default=None, kw_only=True)
+    """The short rule that `algorithm` tabulates, as its file has it, if there is one."""
+
+    @cached_property
+    def rule(self) -> ShortRule | None:
+        return None if self._rule is None else rule_of(self.algorithm, self._rule)
+
+    @abstractmethod
+    def _layout(self) -> Layout: ...
+
+    def to_json(self) -> dict[str, Any]:
+        facts = super().to_json()
+        if self.rule is not None:
+            facts |= {"loss": self.loss, "numbers": self.rule.numbers, "rule": self.rule.to_json()}
+        return facts
+
+    def save(self, path: FilePath) -> None:
+        facts = self.to_json() | ({} if self._rule is None else {"rule": self._rule})
+        write_solution(path, facts, self._layout(), self.algorithm.stops, self._weights)
+
+    def _algorithm_summary(self) -> Table:
+        return describe_rules(self.algorithm)
+
+    def _plot_algorithm(self, path: FilePath | None) -> "Figure":
+        if self.rule is not None:
+            return plot_rule(self.rule, self.lower, path)
+        return plot_strategy(self.algorithm, path)
+
+    def _view(self, options: ViewOptions) -> View:
+        if options.name == "diagram":
+            return diagram_view(self.algorithm)
+        if options.name != "table":
+            return super()._view(options)
+        listing = Listing(self.algorithm, options.history)
+        if len(listing) > _MOST_ROWS:
+            raise TooLargeError(
+                f"the table has {len(listing):,} rows; choose some by their start: "
+                '--history "0:1 1:2"'
+            )
+        return View(listing.lines, listing.json_lines, listing.sheet, self._plot_algorithm)
+
+    def _tables(self) -> list[Table]:
+        if self.rule is not None:
+            return [Table(self._rule_facts(self.rule)), *rule_tables(self.rule)]
+        facts, *summaries = super()._tables()
+        return [replace(facts, note=_FALSE_RULE * (self._rule is not None)), *summaries]
+
+    def _sheet(self) -> Sheet:
+        if self.rule is None:
+            return super()._sheet()
+        claim = f"It wins with probability at least {decimal_below(self.lower, 6)} (proved)."
+        return rule_sheet(self.rule, claim)
+
+    def _rule_facts(self, rule: ShortRule) -> list[tuple[str, str]]:
+        lower, upper = decimal_below(self.lower, 6), decimal_above(self.upper, 6)
+        knots = counted(len(rule.knots) - 2, "inner knot")
+        found = "the best found" + " before the time limit" * (self.status == "time_limit")
+        return [
+            ("Game", str(self.game)),
+            ("Rule", f"{MEMORY_TEXTS[rule.remember]}; {found}, so a better one may exist"),
+            ("Numbers", f"{rule.numbers:,}, with the {knots}; a constant row counts once"),
+            ("Guarantee", f"at least {lower} (proved, for exactly this rule)"),
+            ("Loss", f"at most {decimal_above(self.loss, 6)}, as none guarantees over {upper}"),
+        ]

@@ -1,0 +1,48 @@
+"""`show --as diagram`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from textwrap import fill
+
+from ..discretize.table_strategy import TableStrategy
+from ..support.files import FilePath, replacing
+from ..support.sheets import Sheet
+from .diagram import decision_diagram
+from .diagram_text import state_rules, states_by_arrival
+from .plots.diagram_plot import plot_diagram
+from .view import View, dumped, folded
+
+
+def is_graphml(path: FilePath) -> bool:
+    return Path(path).suffix.lower() == ".graphml"
+
+
+def diagram_view(strategy: TableStrategy) -> View:
+    graph = decision_diagram(strategy)
+    title, rounding = f"A decision diagram for {strategy.game}.", graph.graph.get("rounding", "")
+    nodes = [{"id": node, **data} for node, data in graph.nodes(data=True)]
+    edges = [{"source": u, "target": v, **data} for u, v, data in graph.edges(data=True)]
+
+    def text() -> Iterator[str]:
+        yield f"{title} Chances are rounded."
+        if rounding:
+            yield fill(f"Its times are the knots {graph.graph['knots']}. {rounding}", 100)
+        for column in states_by_arrival(graph):
+            for state in column:
+                yield f"\nState {state}: the {graph.nodes[state]['label']}"
+                yield from map(folded, state_rules(graph, state))
+
+    def sheet() -> Sheet:
+        header = list(edges[0])
+        return Sheet(header, ([edge[key] for key in header] for edge in edges), title, rounding)
+
+    def plot(path: FilePath) -> None:
+        import networkx
+
+        if is_graphml(path):
+            with replacing(path) as scratch:
+                networkx.write_graphml(graph, scratch)
+        else:
+            plot_diagram(graph, path)
+
+    return View(text, dumped(lambda: graph.graph | {"nodes": nodes, "edges": edges}), sheet, plot)
