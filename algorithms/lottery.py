@@ -11,7 +11,8 @@ from itertools import pairwise
 from random import Random
 from typing import Self
 
-from ..game import Algorithm, Rule
+from ..game import Rule
+from ..game.online import OrdinalAlgorithm
 
 
 class DeterministicRule(Rule):
@@ -63,12 +64,8 @@ class Branch:
             yield end - start, self.rule(start)
 
 
-class Lottery(Algorithm):
+class Lottery(OrdinalAlgorithm):
     """An algorithm that runs one of its branches, each as likely as the others."""
-
-    @property
-    def ordinal(self) -> bool:
-        return True
 
     @abstractmethod
     def branches(self, n: int) -> list[Branch]:

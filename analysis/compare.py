@@ -10,7 +10,7 @@ from ..game.constraints import check_count
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
 from ..solvers import Progress, Solution, solve
 from ..solvers.kinds import job_for
-from ..solvers.solution.options import SolveOptions
+from ..solvers.solution.solution import SolveOptions
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError

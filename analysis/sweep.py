@@ -13,7 +13,7 @@ from ..discretize.terms import Ties, whole_number
 from ..game.interfaces import Game
 from ..solvers import Solution, solve
 from ..solvers.kinds import job_for
-from ..solvers.solution.options import SolveOptions
+from ..solvers.solution.solution import SolveOptions
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError

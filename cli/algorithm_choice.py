@@ -12,7 +12,6 @@ from ..discretize.finite.distribution import as_distribution
 from ..discretize.terms import Ties
 from ..game import (
     Algorithm,
-    Constraint,
     GraphicMatroid,
     InputError,
     Knapsack,
@@ -107,85 +106,77 @@ class Choice:
         elif self.is_told and known is not None:
             chosen = named.KnownDistribution(known, slots, ties, options.intervals)
         elif chosen is None:
-            chosen = self._by_name(columns)
+            chosen = _by_name(options, columns)
         if options.unknown_n is None:
             return chosen
         return named.GuessedN(chosen) if options.unknown_n == "guess" else named.EstimatedN(chosen)
 
-    def _by_name(self, columns: Collection[str]) -> Algorithm:
 
-        options = self.options
-        knapsack = options.epsilon, options.printed, options.estimate, options.settling
-        match self.options.name:
-            case "two-checkpoints":
-                return named.TwoCheckpoints(
-                    self.options.t1 or 0.0, 0.5 if self.options.t2 is None else self.options.t2
-                )
-            case "knapsack":
-                return named.KnapsackSecretary(self._capacity(), *knapsack)
-            case "uniform-matroid":
-                return named.UniformMatroidSecretary(self._capacity(), *knapsack)
-            case "partition-matroid":
-                return named.PartitionMatroidSecretary(self._partition(), self.options.printed)
-            case "general-matroid":
-                fallback = "graphic" if self.options.capacity is None and not columns else "uniform"
-                return named.GeneralMatroidSecretary(self._matroid(self._kind(columns) or fallback))
-            case "sample-threshold":
-                kind = self._kind(columns)
-                within: Constraint = self._matroid(kind) if kind else Knapsack(self._capacity())
-                return named.SampleThreshold(within, self.options.sample)
-        plain = named.ArgueOrdinal(), named.Dynkin(), named.RandomElement(), named.SingleValue()
-        return next(algorithm for algorithm in plain if algorithm.name == self.options.name)
-
-    def _kind(self, columns: Collection[str]) -> str | None:
-
-        if self.options.matroid is not None:
-            return self.options.matroid.lower()
-        graphic = "u" in columns or "v" in columns
-        partition = "part" in columns or self.options.part_capacities is not None
-        if graphic and partition:
-            raise InputError("there are both parts and edges; choose with --matroid")
-        return "graphic" if graphic else "partition" if partition else None
-
-    def _matroid(self, kind: str) -> Matroid:
-
-        if kind == "partition":
-            return self._partition()
-        if kind not in ("uniform", "graphic"):
-            raise InputError(f"--matroid takes uniform, partition or graphic, not {kind!r}")
-        if self.options.part_capacities is not None or (
-            kind == "graphic" and self.options.capacity is not None
-        ):
-            raise InputError(f"a {kind} matroid has no such capacities")
-        return GraphicMatroid() if kind == "graphic" else UniformMatroid(self._items())
-
-    def _partition(self) -> PartitionMatroid:
-
-        capacities: dict[str, int] = {}
-        for entry in (
-            self.options.part_capacities.split(",")
-            if self.options.part_capacities is not None
-            else ()
-        ):
-            part, _, count = (text.strip() for text in entry.rpartition("="))
-            if not (part and count.isdecimal() and len(count) < 19) or part in capacities:
-                raise InputError(f"--part-capacities takes a=2,b=1, each part once, not {entry!r}")
-            capacities[part] = int(count)
-        return PartitionMatroid(capacities, 1 if self.options.capacity is None else self._items())
-
-    def _capacity(self) -> float:
-
-        if self.options.capacity is None:
-            raise InputError(f"{self.options.name} needs --capacity K")
-        return self.options.capacity
-
-    def _items(self) -> int:
-
-        if not self._capacity().is_integer():
-            raise InputError(
-                f"--capacity counts items here, so it cannot be {self.options.capacity}"
+def _by_name(options: AlgorithmOptions, columns: Collection[str]) -> Algorithm:
+    knapsack = options.epsilon, options.printed, options.estimate, options.settling
+    match options.name:
+        case "two-checkpoints":
+            return named.TwoCheckpoints(
+                options.t1 or 0.0, 0.5 if options.t2 is None else options.t2
             )
-        return int(self._capacity())
+        case "knapsack":
+            return named.KnapsackSecretary(_capacity(options), *knapsack)
+        case "uniform-matroid":
+            return named.UniformMatroidSecretary(_capacity(options), *knapsack)
+        case "partition-matroid":
+            return named.PartitionMatroidSecretary(_partition(options), options.printed)
+        case "general-matroid":
+            fallback = "graphic" if options.capacity is None and not columns else "uniform"
+            kind = _matroid_name(options, columns) or fallback
+            return named.GeneralMatroidSecretary(_matroid(options, kind))
+        case "sample-threshold":
+            found = _matroid_name(options, columns)
+            within = _matroid(options, found) if found else Knapsack(_capacity(options))
+            return named.SampleThreshold(within, options.sample)
+    plain = named.ArgueOrdinal(), named.Dynkin(), named.RandomElement(), named.SingleValue()
+    return next(algorithm for algorithm in plain if algorithm.name == options.name)
+
+
+def _matroid_name(options: AlgorithmOptions, columns: Collection[str]) -> str | None:
+    if options.matroid is not None:
+        return options.matroid.lower()
+    graphic = "u" in columns or "v" in columns
+    partition = "part" in columns or options.part_capacities is not None
+    if graphic and partition:
+        raise InputError("there are both parts and edges; choose with --matroid")
+    return "graphic" if graphic else "partition" if partition else None
+
+
+def _matroid(options: AlgorithmOptions, kind: str) -> Matroid:
+    if kind == "partition":
+        return _partition(options)
+    if kind not in ("uniform", "graphic"):
+        raise InputError(f"--matroid takes uniform, partition or graphic, not {kind!r}")
+    if options.part_capacities is not None or (kind == "graphic" and options.capacity is not None):
+        raise InputError(f"a {kind} matroid has no such capacities")
+    return GraphicMatroid() if kind == "graphic" else UniformMatroid(_items(options))
+
+
+def _partition(options: AlgorithmOptions) -> PartitionMatroid:
+    capacities: dict[str, int] = {}
+    for entry in () if options.part_capacities is None else options.part_capacities.split(","):
+        part, _, count = (text.strip() for text in entry.rpartition("="))
+        if not (part and count.isdecimal() and len(count) < 19) or part in capacities:
+            raise InputError(f"--part-capacities takes a=2,b=1, each part once, not {entry!r}")
+        capacities[part] = int(count)
+    return PartitionMatroid(capacities, 1 if options.capacity is None else _items(options))
+
+
+def _capacity(options: AlgorithmOptions) -> float:
+    if options.capacity is None:
+        raise InputError(f"{options.name} needs --capacity K")
+    return options.capacity
+
+
+def _items(options: AlgorithmOptions) -> int:
+    if not (capacity := _capacity(options)).is_integer():
+        raise InputError(f"--capacity counts items here, so it cannot be {capacity}")
+    return int(capacity)
 
 
 def note_likely_slips(

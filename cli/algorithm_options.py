@@ -9,6 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
+from ..support.errors import InputError
+
 _KNAPSACK = ("capacity", "epsilon", "printed", "settling", "estimate")
 _MATROID = ("capacity", "part_capacities", "matroid")
 OPTIONS_OF = {
@@ -90,7 +92,6 @@ class AlgorithmOptions:
     ] = None
 
     def __post_init__(self) -> None:
-        from ..support.errors import InputError
 
         if self.name.lower() in OPTIONS_OF:
             object.__setattr__(self, "name", self.name.lower())

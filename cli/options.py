@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from ..support.errors import InputError
+
 if TYPE_CHECKING:
     from ..discretize import ContinuousGame, Distribution, FiniteGame
     from ..game.interfaces import AdversaryStrategy
@@ -93,7 +95,6 @@ _MOST_DIGITS = 100
 
 def parse_integers(text: str, flag: str) -> list[int]:
     """The numbers in "0,1,3" or "0..3"."""
-    from ..support.errors import InputError
 
     numbers: list[int] = []
     for part in text.split(","):
@@ -119,7 +120,6 @@ def parse_integers(text: str, flag: str) -> list[int]:
 
 def check_format(table_format: str | None, as_json: bool) -> str | None:
     """What `--format` asks for, in lower case."""
-    from ..support.errors import InputError
     from ..support.sheets import FORMATS
 
     if table_format is None:
@@ -134,7 +134,6 @@ def check_format(table_format: str | None, as_json: bool) -> str | None:
 def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution | Solution | None":
     """What `--against` names: a distribution, or a solution that is binary or continuous."""
     from ..discretize.finite.distribution_file import NoDistributionError, read_distribution
-    from ..support.errors import InputError
 
     if path is None:
         if normalize:
@@ -189,7 +188,6 @@ def make_continuous_game(n: int, reds: str | None, target: int | None) -> "Conti
 
 def parse_numbers(text: str, flag: str) -> list[float]:
     """The numbers in "0.1,0.5"."""
-    from ..support.errors import InputError
 
     try:
         return [float(part) for part in text.split(",")]

@@ -24,9 +24,9 @@ from ..discretize import Distribution
 from ..discretize.finite.distribution import Against, as_distribution
 from ..discretize.terms import Ties
 from ..game import Algorithm, InputError
+from ..game.csv_files import INSTANCE_COLUMNS, instance_in
 from ..game.interfaces import AdversaryStrategy
 from ..game.matroids import SINGLE_ITEM
-from ..game.readers import INSTANCE_COLUMNS, instance_in
 from ..support.csv_table import CsvTable
 from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions

@@ -6,9 +6,9 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from ..game import Algorithm, InputError, Rule
+from ..game import InputError, Rule
 from ..game.interfaces import AlgorithmStrategy, Game, part_of
-from ..game.online import MadeFor
+from ..game.online import MadeFor, OrdinalAlgorithm
 from ..support.numerals import Number
 from .arrays import Numbers
 from .grid import Grid
@@ -72,7 +72,7 @@ def as_table(given: object, job: str) -> TableStrategy:
 
 
 @dataclass(frozen=True, init=False)
-class OnlineStrategy(Algorithm):
+class OnlineStrategy(OrdinalAlgorithm):
     """A strategy, or a solution's, that answers the history of slots and ranks.
 
     In a finite game's strategy, time t is slot ⌊N t⌋; with `lose` ties it wins here at least as
@@ -85,14 +85,6 @@ class OnlineStrategy(Algorithm):
     def __init__(self, strategy: TableStrategy | Any) -> None:
         object.__setattr__(self, "strategy", as_table(strategy, "OnlineStrategy"))
 
-    @property
-    def ordinal(self) -> bool:
-        return True
-
-    @property
-    def own_n(self) -> int:
-        return self.strategy.game.n
-
     def _made_for(self) -> MadeFor:
         game = self.strategy.game
         return MadeFor(game.n, game.reds[-1], game.target, self.strategy._grid.slots)
@@ -101,4 +93,5 @@ class OnlineStrategy(Algorithm):
         return HistoryRule(self.strategy._grid.slot_finder(random), self._chance, random)
 
     def _chance(self, history: History) -> Number:
-        return self.strategy.stop_probability(history) if len(history) <= self.own_n else 0.0
+        strategy = self.strategy
+        return strategy.stop_probability(history) if len(history) <= strategy.game.n else 0.0

@@ -3,14 +3,12 @@
 from ..support.errors import InputError, TooLargeError
 from .benchmark import Benchmark, leave_one_out
 from .constraints import Arrival, Constraint, Knapsack
+from .csv_files import read_arrivals, read_instance, write_instance
 from .instance import Instance
 from .matroids import GraphicMatroid, Matroid, OracleMatroid, PartitionMatroid, UniformMatroid
 from .online import Algorithm, Player, Rule, play
-from .readers import read_arrivals, read_instance
-from .thresholds.mixture import ThresholdMixture
-from .thresholds.reading import load_thresholds
+from .thresholds.mixture import ThresholdMixture, load_thresholds
 from .thresholds.rule import ThresholdRule
-from .writers import write_instance
 
 __all__ = [
     "Algorithm",

@@ -86,6 +86,14 @@ class Algorithm(ABC):
         return Player(self, n, seed)
 
 
+class OrdinalAlgorithm(Algorithm):
+    """One that only compares values, and wins or loses."""
+
+    @property
+    def ordinal(self) -> bool:
+        return True
+
+
 def check_algorithm(algorithm: object) -> None:
     """Raise InputError unless this is an `Algorithm`."""
     if not isinstance(algorithm, Algorithm):

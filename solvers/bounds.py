@@ -11,8 +11,7 @@ from ..support.numerals import counted, decimal_above, interval_text
 from ..support.report import Report, Table
 from .continuous.job import ContinuousJob
 from .continuous.refining import default_cells, fixed_cells
-from .solution.options import SolveOptions
-from .solution.solution import STATUSES, Status
+from .solution.solution import STATUSES, SolveOptions, Status
 from .solve import Progress, carry_out
 from .supervisor import check_limits
 

@@ -2,23 +2,32 @@
 
 from typing import Any, cast
 
+from ..discretize import ContinuousGame, FiniteGame
 from ..game.interfaces import Game
 from ..support.errors import InputError, TooLargeError
 from ..support.files import FilePath
 from ..views.view import Saved
-from .continuous.kind import ContinuousKind
-from .continuous.solution import ContinuousSolution
-from .finite.kind import FiniteKind
-from .finite.solution import FiniteSolution
+from .continuous.job import ContinuousJob
+from .continuous.solution import ContinuousSolution, continuous_solution
+from .finite.job import FiniteJob
+from .finite.solution import FiniteSolution, finite_solution
 from .proof.claim import Verdict
+from .proof.verify import prove_continuous, prove_finite
 from .solution.kind import Job, Kind
-from .solution.options import SolveOptions
-from .solution.solution import Solution
+from .solution.solution import Solution, SolveOptions
+from .solution.table_kind import TableKind
+from .solution_format.continuous import ContinuousLayout
 from .solution_format.document import VERSION, Document
+from .solution_format.finite import FiniteLayout
 from .thresholds.kind import ThresholdKind
 
-KINDS: list[Kind] = [ThresholdKind(), FiniteKind(), ContinuousKind()]
-"""Threshold rules come first, since the others refuse a file that is no solution."""
+KINDS: list[Kind] = [
+    ThresholdKind(),  # First, since the others refuse a file that is no solution.
+    TableKind(FiniteGame, FiniteJob, FiniteLayout, finite_solution, prove_finite),
+    TableKind(
+        ContinuousGame, ContinuousJob, ContinuousLayout, continuous_solution, prove_continuous
+    ),
+]
 AnySolution = FiniteSolution | ContinuousSolution
 
 

@@ -14,8 +14,7 @@ from .continuous.solution import ContinuousSolution
 from .finite.solution import FiniteSolution
 from .kinds import job_for, load_solution
 from .solution.kind import Job, Solved
-from .solution.options import Method, SolveOptions
-from .solution.solution import Solution
+from .solution.solution import Method, Solution, SolveOptions
 from .solution_format.writing import check_format
 from .supervisor import Run, check_limits
 

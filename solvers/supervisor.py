@@ -26,34 +26,15 @@ def check_limits(gap: float | None, time_limit: float | None) -> None:
         raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
 
 
-def interruptibly(call: Callable[[], object]) -> None:
-    """Make a call that is deaf to Ctrl-C in another thread, which Ctrl-C leaves behind."""
-    errors: list[BaseException] = []
-    done = Event()
-
-    def work() -> None:
-        try:
-            call()
-        except BaseException as error:
-            errors.append(error)
-        done.set()
-
-    Thread(target=work, name="byzsec-solver", daemon=True).start()
-    while not done.wait(_TICK):
-        pass
-    if errors:
-        raise errors[0]
-
-
 class Run:
     """Some work in a thread of its own. It is given the event that tells it to stop."""
 
-    def __init__(self, work: Callable[[Event], None]) -> None:
+    def __init__(self, work: Callable[[Event], object], daemon: bool = False) -> None:
         self._done, self._stop = Event(), Event()
         self._error: BaseException | None = None
-        self._thread = Thread(target=self._work, args=(work,), name="byzsec-solver")
+        self._thread = Thread(target=self._work, args=(work,), name="byzsec-solver", daemon=daemon)
 
-    def _work(self, work: Callable[[Event], None]) -> None:
+    def _work(self, work: Callable[[Event], object]) -> None:
         try:
             work(self._stop)
         except Stopped:
@@ -81,3 +62,9 @@ class Run:
             self._stop.set()
         self._done.wait(_GRACE)
         return status
+
+
+def interruptibly(call: Callable[[], object]) -> None:
+    """Make a call that is deaf to Ctrl-C in another thread, which Ctrl-C leaves behind."""
+    if Run(lambda stop: call(), daemon=True).supervise(math.inf, lambda: None):
+        raise KeyboardInterrupt

@@ -7,8 +7,7 @@ from textwrap import fill
 from ..discretize.table_strategy import TableStrategy
 from ..support.files import FilePath, replacing
 from ..support.sheets import Sheet
-from .diagram import decision_diagram
-from .diagram_text import state_rules, states_by_arrival
+from .diagram import decision_diagram, state_rules, states_by_arrival
 from .plots.diagram_plot import plot_diagram
 from .view import View, dumped, folded
 

@@ -5,13 +5,13 @@ from random import Random
 
 from ...discretize.grid import slot_of
 from ...discretize.history_rule import HistoryRule, RuleFunction, ask
-from ...game import Algorithm, Rule
+from ...game import Rule
 from ...game.constraints import check_count
-from ...game.online import MadeFor
+from ...game.online import MadeFor, OrdinalAlgorithm
 
 
 @dataclass(frozen=True)
-class OnlineFunction(Algorithm):
+class OnlineFunction(OrdinalAlgorithm):
     """Time t is slot ⌊N t⌋, where N is `slots` or n³, and the function gives the chance to take."""
 
     name = "rule"
@@ -21,10 +21,6 @@ class OnlineFunction(Algorithm):
     def __post_init__(self) -> None:
         if self.slots is not None:
             check_count(self.slots, "the number of slots")
-
-    @property
-    def ordinal(self) -> bool:
-        return True
 
     def _made_for(self) -> MadeFor:
         return MadeFor(slots=self.slots)

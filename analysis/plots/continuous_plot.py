@@ -11,12 +11,11 @@ from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import counted, decimal_above
-from ...views.plots.figures import COLOURS, MARKERS, drawing
+from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing
 from ..sweep import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _MARGIN = 0.4
 
@@ -59,7 +58,7 @@ def reds_label(reds: int) -> str:
 
 def plot_continuous_values(
     results: Iterable[Solution | Bounds] | Sweep, path: FilePath | None = None
-) -> "Figure":
+) -> Figure:
     """The value against n, with any reds and by their number, beside a random pick.
 
     Each bar is a proved interval; several results for one game are intersected. Each target gets

@@ -1,21 +1,18 @@
 """A picture of the price of memory."""
 
 from itertools import count
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...support.files import FilePath
-from ...views.plots.figures import COLOURS, MARKERS, add_caption, drawing
+from ...views.plots.figures import COLOURS, MARKERS, Figure, add_caption, drawing
 from ...views.rule_text import MEMORY_TEXTS
 from ..memory_price import CONSTRUCTIVE, MemoryPrice
 from ..quantity import ESTIMATE
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> "Figure":
+def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> Figure:
     """Every guarantee against n; and beside that, how far the rules are under the best."""
     sizes = [each.game.n for each in price.solutions]
     lowers, uppers = [s.lower for s in price.solutions], [s.upper for s in price.solutions]

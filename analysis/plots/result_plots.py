@@ -2,26 +2,23 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...solvers import Bounds, FiniteSolution, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
-from ...views.plots.figures import COLOURS, MARKERS, drawing
+from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing
 from ..comparison import Comparison
 from ..quantity import ESTIMATE
 from ..sweep import Sweep
 from ..tradeoff import Tradeoff
 from .continuous_plot import Enclosure, enclosure, listed, plot_continuous_values, reds_label
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 _LABEL: dict[str, Any] = {"va": "center", "fontsize": 8}
 
 
-def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> "Figure":
+def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> Figure:
     """Each algorithm's worst case, and its win probability against the distribution."""
     if not isinstance(comparison, Comparison):
         kind = type(comparison).__name__
@@ -57,7 +54,7 @@ def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> "Fi
     return figure
 
 
-def plot_tradeoff(frontier: Tradeoff, path: FilePath | None = None) -> "Figure":
+def plot_tradeoff(frontier: Tradeoff, path: FilePath | None = None) -> Figure:
     """Consistency against robustness."""
     if not isinstance(frontier, Tradeoff):
         kind = type(frontier).__name__
@@ -83,7 +80,7 @@ def plot_values(
     solutions: Iterable[Solution] | Sweep,
     brackets: Iterable[Bounds | Solution] | Sweep = (),
     path: FilePath | None = None,
-) -> "Figure":
+) -> Figure:
     """The value against the number of slots, with a band for each interval of continuous time.
 
     If all are of continuous time, this is `plot_continuous_values`.

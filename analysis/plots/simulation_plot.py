@@ -1,16 +1,12 @@
 """Simulated results against n, the capacity or the share of reds."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
 
 from ...game import InputError
 from ...support.files import FilePath
 from ...support.report import printable
-from ...views.plots.figures import COLOURS, MARKERS, drawing
+from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing
 from ..simulation.estimates import Estimate
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def plot_simulations(
@@ -18,7 +14,7 @@ def plot_simulations(
     axis: str,
     path: FilePath | None = None,
     title: str = "",
-) -> "Figure":
+) -> Figure:
     """Draw each named curve of (x, estimate) with its 95% intervals; `axis` says what x is."""
     points = [point for curve in curves.values() for point in curve]
     measures = {estimate.measure for _, estimate in points}

@@ -1,19 +1,15 @@
 """Pictures of both players' strategies. Each kind of solution draws its own."""
 
-from typing import TYPE_CHECKING
-
 from ...discretize import ShiftedAdversary
 from ...discretize.table_strategy import TableStrategy, as_table
 from ...solvers import Solution
 from ...solvers.continuous.adversary_view import plot_densities
 from ...support.files import FilePath
+from ...views.plots.figures import Figure
 from ...views.plots.strategy_plot import plot_strategy
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
-
-def plot_algorithm(strategy: TableStrategy | Solution, path: FilePath | None = None) -> "Figure":
+def plot_algorithm(strategy: TableStrategy | Solution, path: FilePath | None = None) -> Figure:
     """Where a strategy stops: for each arrival and rank, over its slot or time and the one before.
 
     A solution from `simplify` is drawn as its curves.
@@ -23,7 +19,7 @@ def plot_algorithm(strategy: TableStrategy | Solution, path: FilePath | None = N
     return plot_strategy(as_table(strategy, "plot_algorithm"), path)
 
 
-def plot_adversary(solution: Solution | ShiftedAdversary, path: FilePath | None = None) -> "Figure":
+def plot_adversary(solution: Solution | ShiftedAdversary, path: FilePath | None = None) -> Figure:
     """How many elements the adversary makes red, or which, and when it lets each come."""
     if isinstance(solution, Solution):
         return solution._plot_adversary(path)

@@ -17,13 +17,14 @@ from ...discretize import Distribution, PureInput
 from ...discretize.grid import slot_of
 from ...discretize.terms import Ties
 from ...game import Algorithm, InputError, Instance, Matroid, Rule
+from ...game.online import OrdinalAlgorithm
 from .attacks import Attack
 from .labels import default_groups, ground_set, with_rank
 from .trials import Adversary
 
 
 @dataclass(frozen=True)
-class KnownInstance(Algorithm):
+class KnownInstance(OrdinalAlgorithm):
     """`known-distribution`, where the distribution is the one instance that it will meet."""
 
     name = KnownDistribution.name
@@ -31,10 +32,6 @@ class KnownInstance(Algorithm):
     slots: int | None = None
     ties: Ties | None = None
     intervals: int | None = None
-
-    @property
-    def ordinal(self) -> bool:
-        return True
 
     def draw(self, n: int, random: Random) -> Rule:
         raise InputError(f"{self.name} needs --against DIST.json")

@@ -5,6 +5,7 @@ from typing import Annotated, Any, cast
 
 import typer
 
+from ...support.errors import InputError
 from .. import options
 from ..algorithm_options import AlgorithmOptions, MeasureOption, Target, with_algorithm_options
 from ..output import INTERRUPTED, print_result, progress_bar, say
@@ -48,7 +49,6 @@ def run(
     """
     from ...algorithms.given import game_made_for
     from ...analysis.search.attack import attack
-    from ...game import InputError
     from ...support.files import check_writable
     from ..algorithm_choice import Choice
 

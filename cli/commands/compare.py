@@ -7,6 +7,7 @@ from typing import Annotated
 
 import typer
 
+from ...support.errors import InputError, blaming
 from .. import options
 from ..output import live_bounds, print_result, progress_bar
 
@@ -48,7 +49,6 @@ def run(
     from ...discretize import ContinuousGame
     from ...game.interfaces import Game, as_adversary
     from ...solvers import Solution, load_solution
-    from ...support.errors import InputError, blaming
     from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from ...support.errors import InputError, TooLargeError
 from .. import options
 from ..output import print_json, print_lines, reader_left, say
 
@@ -37,28 +38,19 @@ def run(
     from ...discretize.finite.policies import game_counts
     from ...discretize.finite.size import is_evaluable, is_tabulable, nearest_that_fits, size_text
     from ...discretize.terms import history_text
-    from ...support.errors import InputError, TooLargeError
     from ...support.numerals import count_text
     from ...support.report import Table
 
     game = options.make_game(n, slots, ties, reds, target)
-    if is_tabulable(game) and not is_evaluable(game):
-        # Such a game can be solved, but its policies need a Python object for each history.
-        if listing == "policies":
-            advice = nearest_that_fits(
-                game, lambda other: other.count_histories() <= _FEW_HISTORIES
-            )
-            raise TooLargeError(
-                f"the game ({game}) is too large to list policies: it has {size_text(game)}; "
-                f"{advice} would fit"
-            )
-        counts = {
-            "inputs": game.count_inputs(),
-            "histories": game.count_histories(),
-            "policies": None,
-        }
-    else:
-        counts = game_counts(game)
+    # Such a game can be solved, but its policies need a Python object for each history.
+    has_too_many = is_tabulable(game) and not is_evaluable(game)
+    if has_too_many and listing == "policies":
+        advice = nearest_that_fits(game, lambda other: other.count_histories() <= _FEW_HISTORIES)
+        raise TooLargeError(
+            f"the game ({game}) is too large to list policies: it has {size_text(game)}; "
+            f"{advice} would fit"
+        )
+    counts = game_counts(game, with_policies=not has_too_many)
     kinds: dict[
         str, tuple[Callable[[], Iterator[Any]], Callable[[Any], str], Callable[[Any], Any]]
     ] = {

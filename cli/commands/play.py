@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, cast
 
 import typer
 
+from ...support.errors import InputError
 from ..algorithm_options import AlgorithmOptions, with_algorithm_options
 from ..options import Against, Json, Normalize, Seed, Slots
 from ..output import print_json, reader_left, say
@@ -37,8 +38,7 @@ def run(
     """
     import secrets
 
-    from ...game import InputError
-    from ...game.readers import ARRIVAL_COLUMNS, arrivals_in
+    from ...game.csv_files import ARRIVAL_COLUMNS, arrivals_in
     from ...support.csv_table import CsvTable
     from ...support.numerals import counted
     from ..algorithm_choice import Choice, note_likely_slips

@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from ...support.errors import InputError
 from .. import options
 from ..output import print_lines, say
 
@@ -43,7 +44,6 @@ def run(
 ) -> None:
     """Read a saved solution, or saved threshold rules."""
     from ...solvers.kinds import load
-    from ...support.errors import InputError
     from ...views.diagram_view import is_graphml
     from ...views.plots.figures import check_picture_path
     from ...views.view import ViewOptions

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 
 import typer
 
+from ...support.errors import InputError
 from ..algorithm_options import AlgorithmOptions, MeasureOption, Target, with_algorithm_options
 from ..options import (
     Against,
@@ -138,7 +139,6 @@ def run(
 
 
 def _size_range(text: str | None) -> tuple[float, float] | None:
-    from ...game import InputError
 
     if text is None:
         return None
@@ -150,7 +150,6 @@ def _size_range(text: str | None) -> tuple[float, float] | None:
 
 def _points(setup: "Setup", vary: str | None) -> tuple[str, list[tuple[float, "Matchup"]]]:
     """What is varied, and each of its values with its matchup. All are checked before any runs."""
-    from ...game import InputError
 
     if vary is None:
         matchup = setup.matchup()

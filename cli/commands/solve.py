@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ...support.errors import InputError
 from .. import options
 from ..output import INTERRUPTED, live_bounds, print_result, say
 
@@ -56,8 +57,7 @@ def run(
     began = time.monotonic()
     from ...solvers import solve
     from ...solvers.kinds import job_for
-    from ...solvers.solution.options import SolveOptions
-    from ...support.errors import InputError
+    from ...solvers.solution.solution import SolveOptions
 
     if time_limit is not None and time_limit > 0:
         # The imports count against the limit too, but never take more than a twentieth of it.

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from ...support.errors import TooLargeError
 from .. import options
 from ..output import INTERRUPTED, live_bounds, print_result, progress_bar
 
@@ -52,7 +53,6 @@ def run(
     from ...analysis import plot_values, sweep
     from ...analysis.sweep_folder import make_folder
     from ...solvers import bounds
-    from ...support.errors import TooLargeError
     from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)

@@ -9,10 +9,12 @@ factor. With one cell and one red, the slots 0 and 1 each have the mean length 1
 array([0.5, 0.5, 1. ])
 """
 
+from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from math import comb, perm
+from math import comb, factorial, perm, prod
 
 import numpy as np
 from numpy.random import Generator
@@ -31,7 +33,6 @@ from ..arrays import (
 )
 from .game import ContinuousGame
 from .knots import Knots
-from .volume import volume
 
 
 class ShiftedAdversary(AdversaryStrategy):
@@ -113,7 +114,7 @@ class ShiftedAdversary(AdversaryStrategy):
         widths = [end - start for start, end in pairwise(self.knots.times)]
         is_used = self.table != 0
         rows, columns = np.flatnonzero(is_used.any(axis=1)), np.flatnonzero(is_used.any(axis=0))
-        volumes = np.array([volume(slots, widths) for slots in self.slots[rows].tolist()])
+        volumes = np.array([_volume(slots, widths) for slots in self.slots[rows].tolist()])
         entries, _ = common_denominator(self.table[np.ix_(rows, columns)])
         masses = common_denominator(volumes)[0].astype(object) @ entries.astype(object)
         total, ranks = sum(masses), self.ranks[columns].tolist()
@@ -131,3 +132,20 @@ class ShiftedAdversary(AdversaryStrategy):
 
     def __repr__(self) -> str:
         return f"<ShiftedAdversary on {self.knots.cells} cells for {self.game}>"
+
+
+def _volume(slots: Sequence[int], widths: Sequence[Fraction]) -> Fraction:
+    """The integral above, exactly. With one cell and two reds, ℓ_0 = 1 − U and ℓ_1 = U:
+
+    >>> [str(_volume(slots, [Fraction(1)])) for slots in ([0, 0], [0, 1], [1, 2], [2, 2])]
+    ['1/6', '1/6', '1/2', '1']
+    """
+    padded = [Fraction(), *widths, Fraction()]
+    before_end = [slot for slot in slots if slot <= len(widths)]
+    powers = [Fraction(1)]  # The coefficients of 1, U, U², ...
+    for slot in before_end:
+        constant, slope = padded[slot + 1], padded[slot] - padded[slot + 1]
+        pairs = pairwise([Fraction(), *powers, Fraction()])
+        powers = [constant * own + slope * lower for lower, own in pairs]
+    integral = sum((each / power for power, each in enumerate(powers, 1)), Fraction())
+    return integral / prod(map(factorial, Counter(before_end).values()))

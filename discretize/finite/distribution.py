@@ -2,7 +2,7 @@
 
 import warnings
 from bisect import bisect_right
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -94,18 +94,20 @@ class Distribution(AdversaryStrategy):
     def check(self, game: FiniteGame) -> None:
         """Raise InputError unless the adversary may play every input in `game`."""
         game = as_finite_game(game, "checking a distribution")
-        for pure_input in self.inputs:
+        self._check(game, self.inputs, lambda number, each: f'the input "{each!s:.200}"')
+
+    def _check(
+        self, game: FiniteGame, inputs: Iterable[PureInput], name: Callable[[int, PureInput], str]
+    ) -> None:
+        for number, pure_input in enumerate(inputs, 1):
             try:
                 game.check_input(pure_input)
             except InputError as error:
-                cause = f"{error}{self._origin(game)}"
-                raise InputError(f'the input "{pure_input!s:.200}": {cause}') from None
+                is_own = self.n in (None, game.n) and self.slots in (None, game.slots)
+                origin = f" (the distribution was made for {_grid_text(self.n, self.slots)})"
+                cause = f"{error}{origin * (not is_own)}"
+                raise InputError(f"{name(number, pure_input)}: {cause}") from None
         self.grid(game.n, game.slots)
-
-    def _origin(self, game: FiniteGame) -> str:
-        if self.n in (None, game.n) and self.slots in (None, game.slots):
-            return ""
-        return f" (the distribution was made for {_grid_text(self.n, self.slots)})"
 
     def to_json(self, exact: bool = True) -> dict[str, Any]:
         """The content of a distribution file, with the weights as fractions or as floats."""

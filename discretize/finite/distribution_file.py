@@ -51,13 +51,8 @@ def read_distribution(
         n, slots = _number(sizes.get("n")), _number(sizes.get("slots"))
         distribution = Distribution(weighted, n=n, slots=slots, normalize=normalize)
         if game is not None:
-            for number, (pure_input, _) in enumerate(weighted, 1):
-                try:
-                    game.check_input(pure_input)
-                except InputError as error:
-                    cause = f"{error}{distribution._origin(game)}"
-                    raise InputError(f"input {number}: {cause}") from None
-            distribution.grid(game.n, game.slots)
+            listed = (pure_input for pure_input, _ in weighted)
+            distribution._check(game, listed, lambda number, _: f"input {number}")
     return distribution
 
 

@@ -15,6 +15,7 @@ slot 2 is lost. So there are 2 · 2 · 1 policies:
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from math import log10
 
@@ -123,15 +124,15 @@ def list_policies(game: Definition) -> Iterator[Policy]:
             yield Policy(game.n, frozenset(histories[place] for place in np.flatnonzero(stops)))
 
 
-def game_counts(game: Definition) -> dict[str, int | None]:
+def game_counts(game: Definition, with_policies: bool = True) -> dict[str, int | None]:
     """The numbers of inputs, histories and policies; None for policies too many to count."""
-    if game.n > _MOST_COUNTED or game.slots > _MOST_COUNTED**3:
+    if with_policies and (game.n > _MOST_COUNTED or game.slots > _MOST_COUNTED**3):
         raise TooLargeError(f"counting stops at n = {_MOST_COUNTED} and {_MOST_COUNTED**3:,} slots")
-    counts: dict[str, int | None] = {
+    policies = None
+    with suppress(TooLargeError):
+        policies = count_policies(game) if with_policies else None
+    return {
         "inputs": game.count_inputs(),
         "histories": game.count_histories(),
+        "policies": policies,
     }
-    try:
-        return counts | {"policies": count_policies(game)}
-    except TooLargeError:
-        return counts | {"policies": None}

@@ -1,4 +1,4 @@
-"""A mixture of threshold rules, with its claim, and its play on a stream of any length."""
+"""A mixture of threshold rules, with its claim, its file, and its play on any stream."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -7,15 +7,15 @@ from itertools import accumulate
 from random import Random
 from typing import Any
 
-from ...support.errors import InputError
+from ...support.errors import InputError, blaming
 from ...support.files import FilePath
 from ...support.numerals import counted
 from ...support.report import Report, Table
 from ..constraints import check_count
 from ..interfaces import AlgorithmStrategy
-from ..online import Algorithm, MadeFor, Rule
-from .format import exact_json, exact_text, write_document
-from .rule import RankRule, StreamInput, ThresholdRule, set_fields, unit_fraction
+from ..online import MadeFor, OrdinalAlgorithm, Rule
+from .format import exact_json, exact_text, read_threshold_document, write_document
+from .rule import RankRule, StreamInput, ThresholdRule, TimedRed, set_fields, unit_fraction
 
 _SHOWN_INPUTS = 5
 
@@ -122,7 +122,7 @@ class ThresholdMixture(Report, AlgorithmStrategy):
 
 
 @dataclass(frozen=True)
-class OnlineThresholds(Algorithm):
+class OnlineThresholds(OrdinalAlgorithm):
     """Draw one rule of a `ThresholdMixture` and follow it. It needs no n.
 
     The float nearest to a threshold counts as that threshold.
@@ -137,10 +137,6 @@ class OnlineThresholds(Algorithm):
             raise InputError(
                 "OnlineThresholds needs a mixture from `solve_thresholds` or `load_thresholds`"
             )
-
-    @property
-    def ordinal(self) -> bool:
-        return True
 
     @property
     def needs_n(self) -> bool:
@@ -161,3 +157,29 @@ class OnlineThresholds(Algorithm):
             [(float(rule.start), list(map(float, rule.times))) for rule in rules],
             list(map(float, accumulate(rule.weight for rule in rules))),
         )
+
+
+def load_thresholds(path: FilePath) -> ThresholdMixture:
+    """The mixture in a file from `byzsec thresholds -o`. Its claim is read, not checked."""
+    document = read_threshold_document(path)
+    with blaming(f"{path} is damaged"):
+        return mixture_of(document)
+
+
+def mixture_of(document: dict[str, Any]) -> ThresholdMixture:
+    """The mixture that a file's JSON object describes."""
+    rules, inputs = [], []
+    for number, entry in enumerate(document["rules"], 1):
+        try:
+            with blaming(f"rule {number}"):
+                rules.append(ThresholdRule(entry["weight"], entry["start"], entry["times"]))
+        except (KeyError, TypeError):
+            raise InputError(f'rule {number} needs "weight", "start" and "times"') from None
+    for number, entry in enumerate(document["worst_inputs"], 1):
+        try:
+            with blaming(f"worst input {number}"):
+                inputs.append(StreamInput(tuple(TimedRed(**red) for red in entry["reds"])))
+        except (KeyError, TypeError):
+            raise InputError(f'worst input {number} needs "reds" with "rank" and "time"') from None
+    reds, target, lower = (document[key] for key in ("reds", "target", "lower"))
+    return ThresholdMixture(reds, target, tuple(rules), lower, tuple(inputs))

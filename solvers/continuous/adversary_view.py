@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,11 +13,8 @@ from ...support.files import FilePath
 from ...support.report import Table
 from ...support.sheets import Sheet
 from ...views.plots.adversary_plot import LEAST_DENSITY, adversary_panels, element_style
-from ...views.plots.figures import LINES, REDS, add_caption
+from ...views.plots.figures import LINES, REDS, Figure, add_caption
 from ...views.view import View, dumped, printed
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 QUARTILES = (0.25, 0.5, 0.75)
 _UNSEEN = 5e-5
@@ -123,7 +120,7 @@ def _sheet(adversary: ShiftedAdversary, most: int) -> Sheet:
     return Sheet(header, rows, f"The adversary ({adversary.game})", note)
 
 
-def plot_densities(adversary: ShiftedAdversary, path: FilePath | None) -> "Figure":
+def plot_densities(adversary: ShiftedAdversary, path: FilePath | None) -> Figure:
     """Which elements are red, and the density of each one's time."""
     times, arrived, at_end = by_rank(adversary)
     ranks = list(map(str, range(1, len(at_end) + 1)))

@@ -17,8 +17,7 @@ from ...discretize.continuous.ticks import TickRule
 from ...support.errors import InputError
 from ..solution.bracket import OPTIMAL_GAP, Certificate, first_certificate
 from ..solution.kind import Job
-from ..solution.options import SolveOptions
-from ..solution.solution import Status
+from ..solution.solution import SolveOptions, Status
 from . import refining
 from .enclosing import Enclosing
 from .refining import Cells

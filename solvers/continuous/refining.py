@@ -12,7 +12,7 @@ from ...discretize.terms import whole_number
 from ...support.errors import InputError, TooLargeError
 from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text
-from ..solution.options import SolveOptions
+from ..solution.solution import SolveOptions
 
 PILOT_CELLS = 2
 """A game on this few cells shows which orders of the reds' ranks the adversary uses."""

@@ -2,23 +2,22 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.report import Table
+from ...views.plots.figures import Figure
 from ...views.view import View, ViewOptions
 from ..finite.mixture import NO_MIXTURE
 from ..solution.bracket import OPTIMAL_GAP
-from ..solution.options import SolveOptions
+from ..solution.solution import SolveOptions
 from ..solution.table_solution import TableSolution
+from ..solution_format.contents import Contents
 from ..solution_format.continuous import ContinuousLayout
 from .adversary_view import adversary_view, describe_adversary, plot_densities
 from .refining import wanted_gap
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _REDS_IN_SUMMARY = 9
 
@@ -61,7 +60,7 @@ class ContinuousSolution(TableSolution):
         orders = max(_REDS_IN_SUMMARY // max(self.game.reds[-1], 1), 2)
         return describe_adversary(self.adversary, orders)
 
-    def _plot_adversary(self, path: FilePath | None) -> "Figure":
+    def _plot_adversary(self, path: FilePath | None) -> Figure:
         return plot_densities(self.adversary, path)
 
     def _view(self, options: ViewOptions) -> View:
@@ -70,3 +69,12 @@ class ContinuousSolution(TableSolution):
         if options.name == "adversary":
             return adversary_view(self.adversary, options.top)
         return super()._view(options)
+
+
+def continuous_solution(
+    contents: Contents[ContinuousLayout], total: Any, facts: dict[str, Any]
+) -> ContinuousSolution:
+    layout, (table,) = contents.layout, contents.weights.values()
+    algorithm = ShiftedStrategy(layout.game, Knots(layout.algorithm_knots), contents.stops)
+    knots = Knots(layout.adversary_knots)
+    return ContinuousSolution(layout.game, algorithm, **facts, _weights=table, _knots=knots)

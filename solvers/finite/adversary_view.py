@@ -4,7 +4,6 @@ import json
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -16,11 +15,8 @@ from ...support.numerals import fraction_text
 from ...support.report import Table
 from ...support.sheets import Sheet
 from ...views.plots.adversary_plot import LEAST_DENSITY, adversary_panels, element_style
-from ...views.plots.figures import MARKERS, REDS
+from ...views.plots.figures import MARKERS, REDS, Figure
 from ...views.view import View, dumped, printed
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _INPUTS_IN_SUMMARY = 5
 
@@ -78,7 +74,7 @@ def _sheet(game: FiniteGame, weighted: Weighted) -> Sheet:
     return Sheet(["weight", "reds", *header], rows, f"The adversary ({game})", note)
 
 
-def plot_inputs(game: FiniteGame, weights: Numbers, path: FilePath | None) -> "Figure":
+def plot_inputs(game: FiniteGame, weights: Numbers, path: FilePath | None) -> Figure:
     """How many elements are red, and in which slots each comes."""
     inputs = input_table(game)
     tables = inputs.split(np.asarray(weights, float))

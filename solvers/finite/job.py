@@ -1,21 +1,23 @@
-"""The work on one finite game."""
+"""The work on one finite game, from nothing or from a solution on any grid."""
 
 from dataclasses import replace
 from threading import Event
 
+import numpy as np
+
 from ...discretize import FiniteGame
+from ...discretize.arrays import Ints, find_rows
 from ...discretize.finite.strategy import completed_strategy
-from ...discretize.finite.tables import history_tree
+from ...discretize.finite.tables import history_tree, input_table
 from ...discretize.finite.ties import game_payoff
+from ...discretize.tree import flatten
 from ...support.errors import InputError
-from ..solution.bracket import OPTIMAL_GAP, Bracket, Certificate, first_certificate
+from ..solution.bracket import OPTIMAL_GAP, Bracket, Certificate, Start, first_certificate
 from ..solution.kind import Job
-from ..solution.options import SolveOptions
-from ..solution.solution import Status
+from ..solution.solution import SolveOptions, Status
 from .routes import choose_route
 from .solution import FiniteSolution
 from .stages.sequence import follow, import_tools
-from .warm_start import warm_start
 
 
 class FiniteJob(Job[FiniteSolution]):
@@ -60,3 +62,31 @@ class FiniteJob(Job[FiniteSolution]):
         bracket = Bracket(game_payoff(game) if bracket is None else bracket.payoff)
         bracket.offer_stops(*warm_start(game, earlier))
         return bracket.best
+
+
+def warm_start(game: FiniteGame, solution: FiniteSolution) -> Start:
+    """Each history and input takes after the one that has its times on the solution's grid."""
+    other = solution.game
+    if other == game:
+        own = solution.algorithm.stops
+        floats = [each.astype(float) if each.dtype == object else each for each in own]
+        return floats, solution._weights.astype(float)
+
+    def rows(theirs: Ints, ours: Ints) -> Ints:
+        return find_rows(theirs, ours * other.slots // game.slots)
+
+    levels = zip(history_tree(other).levels, history_tree(game).levels, strict=True)
+    stops = [
+        table.astype(ours.stop_type)[rows(theirs.slots, ours.slots)]
+        for (theirs, ours), table in zip(levels, solution.algorithm.stops, strict=True)
+    ]
+    weights = []
+    their_inputs = input_table(other)
+    tables = their_inputs.split(solution._weights.astype(float))
+    for theirs, ours, table in zip(
+        their_inputs.blocks, input_table(game).blocks, tables, strict=True
+    ):
+        sources = rows(theirs.slots, ours.slots)
+        weights.append(table[sources] / np.bincount(sources)[sources, None])
+    flat = flatten(weights)
+    return stops, flat if flat.any() else np.ones(len(flat))

@@ -21,8 +21,7 @@ from ...support.machine import fits_in_memory
 from ...support.numerals import bytes_text, count_text
 from ..lp.reduced_lp import BYTES_PER_ENTRY
 from ..solution.bracket import OPTIMAL_GAP
-from ..solution.options import Method
-from ..solution.solution import MethodUsed
+from ..solution.solution import Method, MethodUsed
 from .stages.finishing import why_not_exact
 
 _WHOLE_LP_WORK = 3e8

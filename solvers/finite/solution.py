@@ -2,27 +2,27 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any
 
 import numpy as np
 
 from ...discretize import Distribution, FiniteGame, Strategy
 from ...discretize.finite.tables import input_table
+from ...discretize.tree import flatten
 from ...support.errors import TooLargeError
 from ...support.files import FilePath
 from ...support.report import Table
+from ...views.plots.figures import Figure
 from ...views.view import View, ViewOptions
 from ..solution.bracket import OPTIMAL_GAP
-from ..solution.options import SolveOptions
+from ..solution.solution import SolveOptions
 from ..solution.table_solution import TableSolution
+from ..solution_format.contents import Contents
 from ..solution_format.finite import FiniteLayout
 from .adversary_view import adversary_view, describe_inputs, plot_inputs, weighted_inputs
 from .mixture import policy_mixture
 from .mixture_view import mixture_view
 from .routes import default_gap
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_INPUTS = 1_000_000
 
@@ -53,7 +53,7 @@ class FiniteSolution(TableSolution):
     def _adversary_summary(self) -> Table:
         return describe_inputs(self.game, self._weights)
 
-    def _plot_adversary(self, path: FilePath | None) -> "Figure":
+    def _plot_adversary(self, path: FilePath | None) -> Figure:
         return plot_inputs(self.game, self._weights, path)
 
     def _view(self, options: ViewOptions) -> View:
@@ -67,3 +67,11 @@ class FiniteSolution(TableSolution):
             raise TooLargeError(f"the adversary has {count:,} inputs; --top 100 gives the heaviest")
         shown = weighted_inputs(game, weights, top) if top else list(self.adversary)
         return adversary_view(game, weights, shown, is_exact)
+
+
+def finite_solution(
+    contents: Contents[FiniteLayout], total: Any, facts: dict[str, Any]
+) -> FiniteSolution:
+    game, weights = contents.layout.game, flatten(list(contents.weights.values()))
+    weights = weights if abs(total - 1) < 1e-10 else weights / total
+    return FiniteSolution(game, Strategy(game, contents.stops), **facts, _weights=weights)

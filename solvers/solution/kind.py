@@ -10,8 +10,7 @@ from ...support.errors import InputError
 from ...views.view import Saved
 from ..proof.claim import Verdict
 from ..solution_format.document import Document
-from .options import SolveOptions
-from .solution import Solution, Status
+from .solution import Solution, SolveOptions, Status
 
 Solved = TypeVar("Solved", bound=Solution)
 

@@ -1,9 +1,9 @@
-"""The result of solving a game, whatever its kind."""
+"""What is asked of a run, and its result, whatever the kind of game."""
 
 from abc import abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from ...discretize import ShortRule
 from ...game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game
@@ -12,11 +12,8 @@ from ...support.files import FilePath
 from ...support.numerals import float_above, fraction_text, interval_text, short_fraction
 from ...support.report import Table
 from ...support.sheets import Sheet, Tabular
+from ...views.plots.figures import Figure
 from ...views.view import Saved, View, ViewOptions, dumped, printed
-from .options import SolveOptions
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 Status = Literal["optimal", "gap_reached", "games_solved", "time_limit", "interrupted"]
 MethodUsed = Literal["normal-form", "sequence-form", "large-game", "shifted-grid", "simplify"]
@@ -28,6 +25,21 @@ STATUSES: dict[Status, str] = {
     "time_limit": "stopped by the time limit",
     "interrupted": "interrupted",
 }
+
+
+Method = Literal["auto", "normal-form", "sequence-form", "large-game"]
+
+
+@dataclass(frozen=True)
+class SolveOptions:
+    """As `solve` documents them. `is_timed` says that a time limit will end the run."""
+
+    method: Method = "auto"
+    exact: bool = False
+    gap: float | None = None
+    cells: int | None = None
+    grading: float | None = None
+    is_timed: bool = False
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,10 +116,10 @@ class Solution(Tabular, Saved):
     def _adversary_summary(self) -> Table: ...
 
     @abstractmethod
-    def _plot_algorithm(self, path: FilePath | None) -> "Figure": ...
+    def _plot_algorithm(self, path: FilePath | None) -> Figure: ...
 
     @abstractmethod
-    def _plot_adversary(self, path: FilePath | None) -> "Figure": ...
+    def _plot_adversary(self, path: FilePath | None) -> Figure: ...
 
     def _view(self, options: ViewOptions) -> View:
         def with_rules() -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...discretize.arrays import Numbers
 from ...discretize.short_rules.short_rule import ShortRule, rule_of
@@ -15,6 +15,7 @@ from ...support.report import Table
 from ...support.sheets import Sheet
 from ...views.diagram_view import diagram_view
 from ...views.listing import Listing
+from ...views.plots.figures import Figure
 from ...views.plots.rule_plot import plot_rule
 from ...views.plots.strategy_plot import plot_strategy
 from ...views.rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
@@ -23,9 +24,6 @@ from ...views.view import View, ViewOptions
 from ..solution_format.layout import Layout
 from ..solution_format.writing import write_solution
 from .solution import Solution
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _MOST_ROWS = 50_000_000
 _FALSE_RULE = 'The "rule" in the file does not match its table. It is not proved, and not shown.'
@@ -58,7 +56,7 @@ class TableSolution(Solution):
     def _algorithm_summary(self) -> Table:
         return describe_rules(self.algorithm)
 
-    def _plot_algorithm(self, path: FilePath | None) -> "Figure":
+    def _plot_algorithm(self, path: FilePath | None) -> Figure:
         if self.rule is not None:
             return plot_rule(self.rule, self.lower, path)
         return plot_strategy(self.algorithm, path)

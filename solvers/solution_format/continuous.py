@@ -22,6 +22,10 @@ class ContinuousLayout(Layout):
     adversary_knots: Times
     json_version = 2
 
+    @staticmethod
+    def recognizes(document: Document) -> bool:
+        return document.fields["version"] == 2 and document.is_continuous
+
     @classmethod
     def read(cls, document: Document) -> Self:
         arguments = [document.part("game", key) for key in ("n", "reds", "target")]

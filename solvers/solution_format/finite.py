@@ -15,6 +15,10 @@ class FiniteLayout(Layout):
     game: FiniteGame
     json_version = 1
 
+    @staticmethod
+    def recognizes(document: Document) -> bool:
+        return document.fields["version"] <= 2 and not document.is_continuous
+
     @classmethod
     def read(cls, document: Document) -> Self:
         arguments = [document.part("game", key) for key in ("n", "slots", "ties", "reds", "target")]

@@ -42,6 +42,10 @@ class Layout(ABC):
     json_version: ClassVar[int]
     """The first version of the format that has it, so that as many releases as can read it."""
 
+    @staticmethod
+    @abstractmethod
+    def recognizes(document: Document) -> bool: ...
+
     @classmethod
     @abstractmethod
     def read(cls, document: Document) -> Self:

@@ -4,7 +4,7 @@ import re
 import pytest
 
 from byzsec.game import Arrival, GraphicMatroid, InputError, read_arrivals, read_instance
-from byzsec.game.readers import ARRIVAL_COLUMNS, arrivals_in
+from byzsec.game.csv_files import ARRIVAL_COLUMNS, arrivals_in
 from byzsec.support.csv_table import CsvTable
 
 CLEAN = "time,value,part\n0.25,1234.5,é\n0.5,2.125,b\n"

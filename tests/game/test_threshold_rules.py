@@ -10,8 +10,7 @@ from naive_thresholds import mixtures, streams
 
 from byzsec.game import InputError
 from byzsec.game.thresholds.format import is_threshold_file
-from byzsec.game.thresholds.mixture import ThresholdMixture
-from byzsec.game.thresholds.reading import load_thresholds
+from byzsec.game.thresholds.mixture import ThresholdMixture, load_thresholds
 from byzsec.game.thresholds.rule import StreamInput, TimedRed
 
 SAMPLES = Path(__file__).parents[1] / "samples"

@@ -2,24 +2,21 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...discretize.terms import rank_name
 from ...game.interfaces import Game
 from ...support.files import FilePath
-from .figures import REDS, drawing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .figures import REDS, Figure, drawing
 
 LEAST_DENSITY = 1e-3
 """Less than this is not drawn. A slot's density is its probability times the number of slots."""
 
 
 @contextmanager
-def adversary_panels(game: Game, path: FilePath | None) -> Iterator[tuple["Figure", Any, Any]]:
+def adversary_panels(game: Game, path: FilePath | None) -> Iterator[tuple[Figure, Any, Any]]:
     """The figure, a panel for bars, and one for the reds' times on a logarithmic scale."""
     with drawing(path, 9.6, 3.9) as figure:
         bars, times = figure.subplots(1, 2, width_ratios=(1, 2.4))

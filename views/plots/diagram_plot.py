@@ -7,12 +7,10 @@ from ...discretize.table_strategy import TableStrategy
 from ...game.interfaces import HasAlgorithm
 from ...support.files import FilePath
 from ...support.numerals import counted
-from ..diagram import TAKE, decision_diagram
-from ..diagram_text import state_rules, states_by_arrival
-from .figures import COLOURS, add_caption, drawing
+from ..diagram import TAKE, decision_diagram, state_rules, states_by_arrival
+from .figures import COLOURS, Figure, add_caption, drawing
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
     from networkx import MultiDiGraph
 
 _MOST_LINES = 84
@@ -25,7 +23,7 @@ _BOX_INCHES = 2.55
 
 def plot_diagram(
     graph: "MultiDiGraph[str] | TableStrategy | HasAlgorithm", path: FilePath | None = None
-) -> "Figure":
+) -> Figure:
     """Draw a diagram: a box of rules for each state, or for an arrival that has too many."""
     from networkx import Graph
 

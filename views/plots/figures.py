@@ -10,7 +10,9 @@ from ...support.errors import InputError
 from ...support.files import FilePath, check_writable, replacing
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure as Figure
+else:
+    Figure = "Figure"  # For annotations, which must not load matplotlib.
 
 FORMATS = (".png", ".svg", ".pdf")
 
@@ -32,14 +34,14 @@ def check_picture_path(path: FilePath | None) -> None:
     check_writable(path)
 
 
-def add_caption(figure: "Figure", text: str) -> None:
+def add_caption(figure: Figure, text: str) -> None:
     """Small print under a figure, wrapped to its width."""
     letters = int(figure.get_figwidth() * _CAPTION_LETTERS_PER_INCH)
     figure.supxlabel(fill(text, letters), fontsize=8.5)
 
 
 @contextmanager
-def drawing(path: FilePath | None, width: float = 6.4, height: float = 4.0) -> Iterator["Figure"]:
+def drawing(path: FilePath | None, width: float = 6.4, height: float = 4.0) -> Iterator[Figure]:
     """A figure to draw on, in inches, which is saved to `path` when the block ends."""
     import matplotlib
 

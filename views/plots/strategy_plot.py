@@ -1,6 +1,6 @@
 """A table of stop probabilities as a picture, with a panel for each situation."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,15 +11,12 @@ from ...discretize.terms import ordinal
 from ...support.files import FilePath
 from ..profile import Situation, profile
 from ..summary import RISE_AND_FALL, left_out
-from .figures import COLOURS, add_caption, drawing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .figures import COLOURS, Figure, add_caption, drawing
 
 _PIXELS = 360
 
 
-def plot_strategy(strategy: TableStrategy, path: FilePath | None = None) -> "Figure":
+def plot_strategy(strategy: TableStrategy, path: FilePath | None = None) -> Figure:
     """Where a strategy stops: by arrival and rank, over its slot or time and the one before."""
     game, situations, knots = strategy.game, profile(strategy), strategy._grid.knots
     columns = max(1, min(len(situations), 3 if len(situations) <= 9 else 5))

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from ....game.thresholds.format import exact_text, read_threshold_document
-from ....game.thresholds.mixture import ThresholdMixture
-from ....game.thresholds.reading import mixture_of
+from ....game.thresholds.mixture import ThresholdMixture, mixture_of
 from ....game.thresholds.rule import StreamInput
 from ....support.errors import InputError
 from ....support.files import FilePath

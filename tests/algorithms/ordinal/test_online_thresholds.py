@@ -10,8 +10,7 @@ from hypothesis import strategies as st
 from naive_thresholds import mixtures
 
 from byzsec.game import Arrival, InputError, Instance, play
-from byzsec.game.thresholds.mixture import OnlineThresholds, ThresholdMixture
-from byzsec.game.thresholds.reading import load_thresholds
+from byzsec.game.thresholds.mixture import OnlineThresholds, ThresholdMixture, load_thresholds
 from byzsec.game.thresholds.rule import ThresholdRule
 
 SAMPLE = load_thresholds(Path(__file__).parents[2] / "samples" / "thresholds-v1.json")

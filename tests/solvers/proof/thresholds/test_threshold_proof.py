@@ -11,8 +11,7 @@ from hypothesis import strategies as st
 from naive_thresholds import mixture_wins, mixtures, streams
 
 from byzsec.game import TooLargeError
-from byzsec.game.thresholds.mixture import ThresholdMixture
-from byzsec.game.thresholds.reading import load_thresholds
+from byzsec.game.thresholds.mixture import ThresholdMixture, load_thresholds
 from byzsec.game.thresholds.rule import ThresholdRule
 from byzsec.solvers.proof.thresholds.orders import extensions, first_orders
 from byzsec.solvers.proof.thresholds.tangents import GREEN, ONE
