@@ -22,14 +22,11 @@ from ..solvers.finite.responses import weight_vector
 from ..solvers.finite.routes import whole_lp_fits
 from ..solvers.supervisor import interruptibly
 from ..support.errors import InputError, TooLargeError
+from ..support.highs import tolerances
 
 _MOST_WORK = 2e10
 """The most payoff entries times inputs: a minute or so for each solve."""
-_HIGHS = {
-    "small_matrix_value": 1e-12,
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
-}
+_HIGHS = {"solver": "HIGHS", **tolerances(1e-10)}
 
 _Against = PureInput | Distribution | Solution
 
@@ -102,7 +99,7 @@ class GameModel:
             objective = cvxpy.Maximize(objective)
         tree = self._payoff.tree
         problem = cvxpy.Problem(objective, [tree.paths() @ self._plan == 1, *constraints])
-        status = _outcome(problem, {"solver": "HIGHS", **_HIGHS} if problem.is_lp() else {})
+        status = _outcome(problem, _HIGHS if problem.is_lp() else {})
         if status is None and problem.is_lp():
             # At our tolerances the simplex method may fail to prove that there is no solution.
             status = _outcome(problem, {"solver": "CLARABEL"})

@@ -6,13 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..support.errors import InputError
+from ..support.highs import HighsFailure, Options, minimize
 from .constraints import Constraint, Knapsack
 from .instance import Floats, Indices, Instance
 from .matroids import SINGLE_ITEM, Matroid, UniformMatroid
 
 # Limits of work and not of time, so that a result is the same on every machine.
 _CORE_SIZES = (60, 1_000)
-_MOST_NODES = 5_000
+_EXACT_SEARCH: Options = {
+    "mip_max_nodes": 5_000,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    "mip_feasibility_tolerance": 1e-9,
+    "mip_heuristic_run_feasibility_jump": False,
+}
 # Far above the relative error of the float sums below, which are rounded once or pairwise.
 _ROUNDING = 1e-12
 
@@ -111,34 +118,22 @@ def _fill(elements: Indices, sizes: Floats, knapsack: Knapsack) -> Indices:
 
 def _solve_milp(values: Floats, sizes: Floats, room: float) -> tuple[Indices, bool]:
     """The best packing that HiGHS finds, and whether it finished."""
-    import highspy
+    from scipy.sparse import csr_array  # Nothing else in this package waits for SciPy.
 
     count = len(values)
     if not count:
         return np.arange(0), True
-    columns = np.arange(count, dtype=np.int32)
-    highs = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "mip_rel_gap": 0.0,
-        "mip_abs_gap": 0.0,
-        "mip_feasibility_tolerance": 1e-9,
-        "mip_heuristic_run_feasibility_jump": False,
-        "mip_max_nodes": _MOST_NODES,
-    }
     # HiGHS's tolerances are absolute, so both rows are brought to a known scale.
     unit = sizes.max() / 1e3
-    statuses = [
-        *(highs.setOptionValue(name, value) for name, value in options.items()),
-        highs.addVars(count, np.zeros(count), np.ones(count)),
-        highs.changeColsCost(count, columns, values / values.max() * -1e6),
-        highs.changeColsIntegrality(count, columns, np.ones(count, dtype=np.uint8)),
-        highs.addRow(-highspy.kHighsInf, room / unit, count, columns, sizes / unit),
-        highs.run(),
-    ]
-    solution = highs.getSolution()
-    if not solution.value_valid:
+    try:
+        found = minimize(
+            values / values.max() * -1e6,
+            csr_array(sizes[:, None] / unit),
+            (np.zeros(count), np.ones(count)),
+            (np.array([-np.inf]), np.array([room / unit])),
+            integers=np.ones(count, bool),
+            options=_EXACT_SEARCH,
+        )
+    except HighsFailure:
         return np.arange(0), False
-    finished = highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
-    clean = all(status == highspy.HighsStatus.kOk for status in statuses)
-    return np.flatnonzero(np.array(solution.col_value) > 0.5), finished and clean
+    return np.flatnonzero(found.x > 0.5), found.is_optimal

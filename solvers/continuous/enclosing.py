@@ -13,8 +13,8 @@ from ...discretize import Knots
 from ...discretize.arrays import Ints
 from ...discretize.continuous.ticks import TickRule
 from ...discretize.payoff.payoff import Payoff
+from ...support.highs import HighsFailure
 from ..lp.flow_lp import FlowLP
-from ..lp.highs import HighsFailure
 from ..solution.bracket import Bracket, Start, cold_start
 from .refining import PILOT_CELLS
 

@@ -22,8 +22,8 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array, kron, v
 from ...discretize.arrays import Floats, Ints, distinct_rows, sparse
 from ...discretize.payoff.payoff import Payoff
 from ...discretize.stops import snapped
+from ...support.highs import minimize
 from ..primal_dual.lanes import lanes_of
-from .highs import minimize
 
 _OBJECTIVE_SCALE = 1024.0
 _SNAP = 1e-11

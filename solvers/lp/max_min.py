@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
-from ...discretize.arrays import Bools, Floats, Ints, Numbers
+from ...discretize.arrays import Floats, Ints, Numbers
 from ...discretize.payoff.payoff import Payoff
 
 
@@ -50,13 +50,3 @@ class MaxMinLP:
         weights = np.zeros(self.payoff.inputs.size, duals.dtype)
         weights[self.inputs] = duals[: len(self.inputs)]
         return weights
-
-
-@dataclass(frozen=True, eq=False)
-class Basis:
-    """A vertex of the LP. Variables that are not basic are 0, or 1 where `at_upper` is set."""
-
-    basic: Bools
-    at_upper: Bools
-    tight: Bools
-    """The rows whose slack is not basic."""

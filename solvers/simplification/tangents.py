@@ -15,7 +15,7 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
 from ...discretize.arrays import Bools, Floats, Ints, sparse
-from ..lp.highs import minimize
+from ...support.highs import minimize
 from .float_rule import Draft
 
 WIGGLE_PRICE = 2e-5

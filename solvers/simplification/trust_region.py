@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...discretize.arrays import Bools, Floats, Ints
-from ..lp.highs import HighsFailure
+from ...support.highs import HighsFailure
 from .float_rule import Draft
 from .tangents import WIGGLE_PRICE, Tangents
 

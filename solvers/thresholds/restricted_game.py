@@ -5,10 +5,11 @@ from collections.abc import Hashable, Iterable
 from typing import Generic, TypeVar
 
 import numpy as np
-from scipy.optimize import linprog
+from scipy.sparse import csr_array
 
 from ...discretize.arrays import Floats, Ints
 from ...game.thresholds.mixture import StreamInput
+from ...support.highs import minimize
 from .chain import win_table
 from .rule_class import Row, RuleClass
 
@@ -58,19 +59,17 @@ class RestrictedGame:
         wins = self._wins(list(self.rules.rounds_left), list(self.inputs.rounds_left))
         rules, inputs = wins.shape
         of_value = np.append(np.zeros(rules), 1)
-        found = linprog(
+        matrix = np.vstack([np.column_stack([-wins.T, np.ones(inputs)]), 1 - of_value])
+        found = minimize(
             -of_value,
-            np.column_stack([-wins.T, np.ones(inputs)]),
-            np.zeros(inputs),
-            [1 - of_value],
-            [1],
-            options={"presolve": False},
+            csr_array(matrix.T),
+            (np.zeros(rules + 1), np.full(rules + 1, np.inf)),
+            (np.append(np.full(inputs, -np.inf), 1), np.append(np.zeros(inputs), 1)),
+            options={"presolve": "off"},
         )
-        if not found.success or found.x is None:
-            raise RuntimeError(f"HiGHS failed on a matrix game: {found.message}")
         self.value = float(found.x[-1])
         self.rules.play(found.x[:-1])
-        self.inputs.play(-found.ineqlin.marginals)
+        self.inputs.play(-found.duals[:-1])
 
     def wins_of(self, rows: Ints) -> Floats:
         """What each of these rules wins against the adversary's mixture."""

@@ -14,12 +14,13 @@ from threadpoolctl import ThreadpoolController
 
 from ....discretize.arrays import Floats
 from ....discretize.stops import stops_of_plan
+from ....support.highs import HighsFailure
 from ...lp.exact.faces import certificate_of_faces
 from ...lp.face import Face
-from ...lp.highs import HighsFailure, solve_max_min
 from ...lp.interior.paths import Iterate, polished, to_corner, to_optimum
 from ...lp.interior.starts import Estimate
 from ...lp.reduced_lp import ReducedLP, reduced_lp
+from ...lp.simplex import solve_max_min
 from ...solution.bracket import OPTIMAL_GAP, Bracket, Certificate
 from . import finishing
 from .exact_step import close_exactly

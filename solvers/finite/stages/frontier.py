@@ -18,7 +18,7 @@ from scipy.sparse import csr_array, vstack
 
 from ....discretize.arrays import Floats, Numbers, side_by_side
 from ....discretize.stops import stops_of_plan
-from ...lp.highs import minimize
+from ....support.highs import minimize
 from ...lp.reduced_lp import reduced_lp
 from ...solution.best_responses import most_against, wins_of
 from ...solution.bracket import SNAP, Bracket, cold_start

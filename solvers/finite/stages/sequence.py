@@ -4,9 +4,10 @@ from contextlib import suppress
 from importlib import import_module
 
 from ....discretize import FiniteGame
-from ...lp.highs import HighsFailure, solve_max_min
+from ....support.highs import HighsFailure
 from ...lp.normal_form import normal_form_lp
 from ...lp.reduced_lp import reduced_lp
+from ...lp.simplex import solve_max_min
 from ...solution.bracket import OPTIMAL_GAP, Bracket, Start, cold_start
 from .. import routes
 from .exact_step import close_exactly

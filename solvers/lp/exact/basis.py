@@ -15,9 +15,10 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, vstack
 
 from ....discretize.arrays import Floats, Numbers
+from ....support.highs import Basis, HighsFailure, minimize
 from ...solution.bracket import Certificate, Stopped
-from ..highs import HighsFailure, minimize, scaled, scales
-from ..max_min import Basis, MaxMinLP
+from ..max_min import MaxMinLP
+from ..simplex import scaled, scales
 from .certificate import certify
 from .lifting import NoSolution, solve_whole_numbers, times
 
