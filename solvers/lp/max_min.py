@@ -1,12 +1,15 @@
 """The shape that the normal form and the sequence form share as linear programs."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, hstack, vstack
+from scipy.sparse import csr_array
 
 from ...discretize.arrays import Floats, Ints, Numbers
 from ...discretize.payoff.payoff import Payoff
+from ...support.highs import HighsFailure, HighsResult
+from .epigraph import maximize_least
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,12 +34,12 @@ class MaxMinLP:
     def variables(self) -> int:
         return self.gains.shape[0]
 
-    def inequalities(self) -> tuple[csr_array, Floats]:
-        """Aᵀ and b of A (x, v) ≤ b, with the inputs' rows first."""
-        paths = self.paths.shape[1]
-        of_value = csr_array(np.pad(np.ones((1, len(self.inputs))), ((0, 0), (0, paths))))
-        of_x = hstack([-self.gains, self.paths], format="csr")
-        return csr_array(vstack([of_x, of_value], format="csr")), np.append(self.base, [1] * paths)
+    @property
+    def scale(self) -> float:
+        """A power of two that brings the counts near 1, and keeps the small ones from vanishing."""
+        least = 1e-7 / abs(self.gains.data).min(initial=1e300)
+        usual = self.payoff.slots / self.payoff.denominator
+        return float(2.0 ** np.round(np.log2(max(usual, least))))
 
     def plan(self, x: Numbers, unit: int = 1) -> list[Numbers]:
         """The whole plan for values of the variables: floats, or numerators over `unit`."""
@@ -50,3 +53,16 @@ class MaxMinLP:
         weights = np.zeros(self.payoff.inputs.size, duals.dtype)
         weights[self.inputs] = duals[: len(self.inputs)]
         return weights
+
+
+def solve_max_min(lp: MaxMinLP, stopped: Callable[[], bool] = bool) -> HighsResult:
+    """An optimal vertex, without v, and the best by the tie-break if HiGHS finds that."""
+    scale = lp.scale
+    certainty = lp.payoff.denominator * scale
+    found = maximize_least(lp.gains * scale, lp.base * scale, lp.paths, certainty, stopped)
+    if lp.tie_break is not None:
+        try:
+            found = found.with_tie_break(np.append(lp.tie_break, 0))
+        except HighsFailure:
+            return solve_max_min(replace(lp, tie_break=None), stopped)
+    return replace(found, x=found.x[:-1])

@@ -54,24 +54,18 @@ class ReducedLP(MaxMinLP):
 
         No variable that is mixed or `stopping` may lie after one that is `stopping`.
         """
-        count, later = int(mixed.sum()), self.before[mixed]
-        taken, own = later[:, stopping].tocoo(), np.flatnonzero(mixed)
-        stops = np.flatnonzero(stopping)
-        at_zero = np.append(stops, self.variables)
-        parts: list[tuple[Numbers, Numbers, Numbers]] = [
-            (np.arange(count), own, np.ones(count)),
-            (taken.coords[0], stops[taken.coords[1]], -taken.data),
-            (np.full(len(at_zero), count), at_zero, np.ones(len(at_zero))),
-        ]
-        change = sparse(parts, (count + 1, self.variables + 1))
+        later = self.before[mixed]
+        taken = later[:, stopping].tocoo()
+        at_zero = np.flatnonzero(np.append(stopping, True))
+        change = _plan_map(np.flatnonzero(mixed), at_zero, taken.row, taken.col, self.variables + 1)
         before = later[:, mixed]
         return replace(
             self,
             plans=change @ self.plans,
-            gains=change[:count, :-1] @ self.gains,
+            gains=change[:-1, :-1] @ self.gains,
             base=self.base + self.gains.T @ stopping.astype(float),
             paths=_longest_paths(before),
-            tie_break=None if self.tie_break is None else change[:count, :-1] @ self.tie_break,
+            tie_break=None if self.tie_break is None else change[:-1, :-1] @ self.tie_break,
             before=before,
             histories=self.histories[mixed],
         )
@@ -118,15 +112,21 @@ def reduced_lp(
         kept = free[ancestors]
         return number[ancestors[kept]], places[kept], np.ones(kept.sum())
 
-    rows, places, ones = free_ancestors(fixed)
-    own = (np.arange(count), variables, np.ones(count))
-    at_zero = (np.full(len(fixed), count), fixed, np.ones(len(fixed)))
-    plans = sparse([own, (rows, fixed[places], -ones), at_zero], (count + 1, len(free)))
+    plans = _plan_map(variables, fixed, *free_ancestors(fixed)[:2], len(free))
     wins = plans @ matrix
     before = sparse([free_ancestors(variables)], (count, count))
     base = wins[count:].toarray()[0]
-    paths, tie_break = _longest_paths(before), _tidiness(payoff)[variables]
+    paths, tie_break = _longest_paths(before), _tie_break(payoff)[variables]
     return ReducedLP(payoff, inputs, plans, wins[:count], base, paths, tie_break, before, variables)
+
+
+def _plan_map(free: Ints, fixed: Ints, earlier: Numbers, later: Numbers, size: int) -> csr_array:
+    """`MaxMinLP.plans`, where each variable in `earlier` precedes the `fixed` stop in `later`."""
+    count = len(free)
+    own = np.arange(count), free, np.ones(count)
+    taken = earlier, fixed[later], -np.ones(len(later))
+    at_zero = np.full(len(fixed), count), fixed, np.ones(len(fixed))
+    return sparse([own, taken, at_zero], (count + 1, size))
 
 
 def _idle(tree: HistoryTree, can_win: Bools, last_is_tied: Bools) -> Bools:
@@ -139,7 +139,7 @@ def _idle(tree: HistoryTree, can_win: Bools, last_is_tied: Bools) -> Bools:
     return flatten(idle[::-1])
 
 
-def _tidiness(payoff: Payoff) -> Floats:
+def _tie_break(payoff: Payoff) -> Floats:
     """Where it makes no difference, stop, and at late slots first: regions form, not speckle."""
     costs = []
     for level in payoff.tree.levels:

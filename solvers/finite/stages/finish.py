@@ -15,15 +15,15 @@ from threadpoolctl import ThreadpoolController
 from ....discretize.arrays import Floats
 from ....discretize.stops import stops_of_plan
 from ....support.highs import HighsFailure
+from ...lp.exact.basis import certificate_of_basis
 from ...lp.exact.faces import certificate_of_faces
 from ...lp.face import Face
 from ...lp.interior.paths import Iterate, polished, to_corner, to_optimum
 from ...lp.interior.starts import Estimate
+from ...lp.max_min import solve_max_min
 from ...lp.reduced_lp import ReducedLP, reduced_lp
-from ...lp.simplex import solve_max_min
 from ...solution.bracket import OPTIMAL_GAP, Bracket, Certificate
 from . import finishing
-from .exact_step import close_exactly
 
 _MOST_ROUNDS = 25
 _LATE_GAP = 1e-7
@@ -88,12 +88,13 @@ class _Finish:
         return bool(self.wins[self.others].min(initial=1) < least - by - 1e-13)
 
     def _pivot(self, lp: ReducedLP) -> bool:
-        vertex = solve_max_min(lp, self.bracket.is_stopped)
+        stopped = self.bracket.is_stopped
+        vertex = solve_max_min(lp, stopped)
         self.wins = self.bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
         if self._loses_elsewhere():
             return self.exact or self.bracket.gap > self.gap
-        if self.exact:
-            close_exactly(self.bracket, lp, vertex)
+        if self.exact and (found := certificate_of_basis(lp, vertex.basis(), stopped)):
+            self.bracket.best = found
         return False
 
     def _follow_interior_points(self, lp: ReducedLP) -> list[Iterate] | None:

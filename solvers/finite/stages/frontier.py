@@ -14,18 +14,16 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array, vstack
 
-from ....discretize.arrays import Floats, Numbers, side_by_side
+from ....discretize.arrays import Bools, Floats, Numbers
 from ....discretize.stops import stops_of_plan
-from ....support.highs import minimize
+from ...lp.epigraph import maximize_least
 from ...lp.reduced_lp import reduced_lp
 from ...solution.best_responses import most_against, wins_of
 from ...solution.bracket import SNAP, Bracket, cold_start
 
 _SLACK = 1e-13
 """What an LP's constraint gives way by, so that rounding cannot make it infeasible."""
-_OBJECTIVE_SCALE = 1024.0
 _NEVER_WORST = 2.0
 
 
@@ -59,9 +57,8 @@ class Frontier(ABC):
             min(end.robustness, end.consistency if counts_first else 1)
             for end in (first, self.most_robust(counts_first))
         )
-        for robustness in np.linspace(least, most, count if most - least > 10 * self.gap else 2)[
-            1:
-        ]:
+        steps = np.linspace(least, most, count if most - least > 10 * self.gap else 2)
+        for robustness in steps[1:]:
             yield self.at(float(robustness)) if most > least else first
 
     @abstractmethod
@@ -103,23 +100,15 @@ class FrontierByLP(Frontier):
     def at(self, robustness: float) -> Point:
         return self._solve(self._is_first, robustness)
 
-    def _solve(self, is_raised: Numbers, floor: float) -> Point:
+    def _solve(self, is_raised: Bools, floor: float) -> Point:
         lp, slots = self._lp, self.payoff.slots
         scale = slots / self.payoff.denominator
-        paths = lp.paths.shape[1]
-        of_x = side_by_side([csr_array(lp.gains * -scale), lp.paths])
-        of_value = csr_array(np.append(is_raised, np.zeros(paths))[None])
-        floors = np.where(is_raised, 0, (floor - _SLACK) * slots)
-        ceilings = np.append(lp.base * scale - floors, np.ones(paths))
-        vertex = minimize(
-            np.append(np.zeros(lp.variables), -_OBJECTIVE_SCALE),
-            csr_array(vstack([of_x, of_value], "csr")),
-            (np.append(np.zeros(lp.variables), -1), np.append(np.ones(lp.variables), 2 * slots)),
-            (np.full(len(ceilings), -np.inf), ceilings),
-            self.bracket.is_stopped,
+        base = lp.base * scale - np.where(is_raised, 0, (floor - _SLACK) * slots)
+        vertex = maximize_least(
+            lp.gains * scale, base, lp.paths, slots, self.bracket.is_stopped, counted=is_raised
         )
         stops = stops_of_plan(self.payoff.tree, lp.plan(vertex.x[:-1]))
-        weights = lp.weights(-vertex.duals)
+        weights = lp.weights(vertex.duals)
         return self._point(stops, weights if weights.max() > 0 else self._is_first * 1.0)
 
 

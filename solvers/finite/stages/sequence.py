@@ -5,12 +5,12 @@ from importlib import import_module
 
 from ....discretize import FiniteGame
 from ....support.highs import HighsFailure
+from ...lp.exact.basis import certificate_of_basis
+from ...lp.max_min import solve_max_min
 from ...lp.normal_form import normal_form_lp
 from ...lp.reduced_lp import reduced_lp
-from ...lp.simplex import solve_max_min
 from ...solution.bracket import OPTIMAL_GAP, Bracket, Start, cold_start
 from .. import routes
-from .exact_step import close_exactly
 from .tidy import tidy
 
 
@@ -49,8 +49,8 @@ def _solve_whole(game: FiniteGame, bracket: Bracket, method: str, exact: bool) -
     with suppress(HighsFailure):
         vertex = solve_max_min(lp, bracket.is_stopped)
         bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
-        if exact:
-            close_exactly(bracket, lp, vertex)
+        if exact and (found := certificate_of_basis(lp, vertex.basis(), bracket.is_stopped)):
+            bracket.best = found
     bracket.check_stop()
 
 

@@ -17,8 +17,8 @@ from scipy.sparse import csr_array, eye_array, vstack
 from ....discretize.arrays import Floats, Numbers
 from ....support.highs import Basis, HighsFailure, minimize
 from ...solution.bracket import Certificate, Stopped
+from ..epigraph import epigraph_matrix
 from ..max_min import MaxMinLP
-from ..simplex import scaled, scales
 from .certificate import certify
 from .lifting import NoSolution, solve_whole_numbers, times
 
@@ -59,9 +59,9 @@ def certificate_of_basis(
 
 
 def _solve_basis(lp: MaxMinLP, basis: Basis, check_stop: Callable[[], None]) -> _ExactVertex:
-    transposed, float_bounds = lp.inequalities()
-    columns = transposed.astype(np.int64)
-    matrix, bounds = csr_array(columns.T), float_bounds.astype(np.int64)
+    columns = epigraph_matrix(lp.gains, lp.paths).astype(np.int64)
+    matrix = csr_array(columns.T)
+    bounds = np.append(lp.base, np.ones(lp.paths.shape[1])).astype(np.int64)
     remaining = bounds - matrix @ basis.at_upper.astype(np.int64)
 
     # A tight path whose last variable is basic and on no other path just defines that variable.
@@ -101,14 +101,15 @@ def _refine(
     if max(below.max(), -above.min(initial=0), wrong_prices.max()) <= 0:
         return None
 
-    column_scales, row_scales = scales(lp)
-    units = np.array([Fraction(unit) for unit in np.append(column_scales, 1 / row_scales)])
+    # The value and the inputs' slacks are payoffs, which HiGHS sees scaled.
+    units = np.full(count + rows, Fraction(1))
+    units[lp.variables : count + len(lp.inputs)] = 1 / Fraction(lp.scale)
     below = below / units
     primal_error = max(below.max(), -above.min(initial=0), 0) or vertex.primal_denominator
     dual_error = max((wrong_prices * units).max(), 0) or vertex.dual_denominator
     upper = np.full(count + rows, np.inf)
     upper[: lp.variables] = _magnified(above, primal_error)
-    with_slacks = vstack([scaled(lp.inequalities()[0], column_scales, row_scales), eye_array(rows)])
+    with_slacks = vstack([epigraph_matrix(lp.gains * lp.scale, lp.paths), eye_array(rows)])
     found = minimize(
         _magnified(vertex.prices * units, dual_error),
         csr_array(with_slacks),

@@ -14,8 +14,8 @@ from byzsec.discretize.finite.ties import game_payoff
 from byzsec.solvers import solve
 from byzsec.solvers.lp.exact import basis as exact
 from byzsec.solvers.lp.exact.certificate import certify
+from byzsec.solvers.lp.max_min import solve_max_min
 from byzsec.solvers.lp.reduced_lp import reduced_lp
-from byzsec.solvers.lp.simplex import solve_max_min
 
 
 @pytest.mark.parametrize("game", EXACT_VALUES, ids=str)
