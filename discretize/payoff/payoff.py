@@ -60,11 +60,11 @@ class Payoff:
 
     def gains(self, weights: Numbers) -> list[Numbers]:
         """Σ_i weights(i) P(i, h), in the tables of a plan."""
-        weights = self._widened(weights, len(weights))
         return [multiply(each.time.past, self.to_keys(each, weights)) for each in self.factors]
 
     def to_keys(self, factors: Factors, weights: Numbers) -> Numbers:
         """The first part of `gains` for one table: all but the map `past`."""
+        weights = self._widened(weights, len(weights))
         offsets, blocks = factors.time.offsets, self.inputs.split(weights)
         stack = np.empty((offsets[-1], factors.width), weights.dtype)
         for block, ranks, (start, stop) in zip(

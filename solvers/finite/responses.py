@@ -1,6 +1,6 @@
 """Best responses: an algorithm's worst input, and the best algorithm against a distribution."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -15,8 +15,8 @@ from ...discretize.finite.strategy import completed_strategy
 from ...discretize.finite.tables import input_table
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import PlanPiece
-from ...discretize.tree import HistoryTree
 from ...support.errors import InputError
+from ..solution.best_responses import backward_induction
 from ..solution.solution import Solution
 
 
@@ -100,22 +100,12 @@ def best_response(
     check_evaluable(game)
     payoff = game_payoff(game)
     weights, total = weight_vector(game, distribution)
-    value, advantages = backward_induction(payoff.tree, payoff.gains(weights))
+    value, takes = backward_induction(payoff, weights, np.greater)
     answers = np.array([Fraction(0), Fraction(1)])
-    stops = [answers[(advantage > 0).astype(int)] for advantage in advantages]
+    stops = [answers[table.astype(int)] for table in takes]
     return BestResponse(
         Fraction(int(value), total * payoff.denominator), completed_strategy(game, stops)
     )
-
-
-def backward_induction(tree: HistoryTree, gains: Sequence[Numbers]) -> tuple[float, list[Numbers]]:
-    """The most that any plan gains, and at each history what stopping gains over passing."""
-    advantages = []
-    passing = gains[-1]
-    for level, stopping in zip(tree.levels[::-1], gains[-2::-1], strict=True):
-        advantages.append(stopping - passing)
-        passing = level.to_parents(np.maximum(stopping, passing))
-    return passing.item(), advantages[::-1]
 
 
 def weight_vector(game: FiniteGame, distribution: Distribution) -> tuple[Numbers, int]:

@@ -1,14 +1,16 @@
-"""Both best responses in double floats, a piece of a level at a time, to need little room.
+"""Both best responses, a piece of a level at a time, to need little room.
 
 Every term is non-negative, and nothing is subtracted but a stop probability from 1.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import reduce
+from operator import add
 
 import numpy as np
 
 from ...discretize.arrays import Floats, Numbers
-from ...discretize.payoff.payoff import Payoff
+from ...discretize.payoff.payoff import Payoff, multiply
 
 
 def wins_of(payoff: Payoff, stops: Sequence[Numbers]) -> Floats:
@@ -38,15 +40,34 @@ def wins_of(payoff: Payoff, stops: Sequence[Numbers]) -> Floats:
 
 
 def most_against(payoff: Payoff, weights: Floats) -> float:
-    """The most that any algorithm wins against weights that sum to 1, by backward induction."""
+    """The most that any algorithm wins against weights that sum to 1."""
+    return float(backward_induction(payoff, weights)[0]) / payoff.denominator
+
+
+def backward_induction(
+    payoff: Payoff, weights: Numbers, record: Callable[[Numbers, Numbers], Numbers] | None = None
+) -> tuple[float, list[Numbers]]:
+    """The most that any plan gains against the weights: a count, and exact if they are integers.
+
+        worth(h) = max(stopping(h), passing(h)),    passing(h) = Σ worth(h's children).
+
+    With `record`, it also gives each level's table of `record(stopping, passing)`.
+    """
     if not payoff.tree.levels:
-        return float(payoff.gains(weights)[0].item()) / payoff.denominator
-    last_keys, passing = payoff.to_keys(payoff.factors[-1], weights), None
+        return payoff.gains(weights)[0].item(), []
+    last_keys, below, tables = payoff.to_keys(payoff.factors[-1], weights), None, []
     for level, factors in zip(payoff.tree.levels[::-1], payoff.factors[-2::-1], strict=True):
-        keys = payoff.to_keys(factors, weights)
-        above = np.zeros((level.links.shape[1], factors.width // level.length))
+        keys, length, recorded = payoff.to_keys(factors, weights), level.length, []
+        above = np.zeros((level.links.shape[1], factors.width // length), keys.dtype)
         for rows, past, links in level.pieces(factors.time.past, level.links):
-            worth = np.maximum(past @ keys, past @ last_keys if passing is None else passing[rows])
-            above += links.T @ sum(worth[:, rank :: level.length] for rank in range(level.length))
-        passing = above
-    return float(above.item()) / payoff.denominator
+            stopping = multiply(past, keys)
+            passing = multiply(past, last_keys) if below is None else below[rows]
+            if record is not None:
+                recorded.append(record(stopping, passing))
+            worth = np.maximum(stopping, passing)
+            del stopping, passing
+            above += multiply(links.T, reduce(add, (worth[:, r::length] for r in range(length))))
+        below = above
+        if recorded:
+            tables.append(np.concatenate(recorded))
+    return above.item(), tables[::-1]

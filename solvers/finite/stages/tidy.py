@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....discretize.arrays import Bools, Floats
-from ...solution.best_responses import wins_of
+from ...solution.best_responses import backward_induction, wins_of
 from ...solution.bracket import Bracket
 
 _MOST_HISTORIES = 2_000_000
@@ -29,11 +29,11 @@ def tidy(bracket: Bracket, gap: float) -> None:
     if best.exact is not None or payoff.tree.size > _MOST_HISTORIES:
         return
     least = max(best.lower - _SLIVER * best.gap, min(best.lower, best.upper - gap))
-    gains = payoff.gains(best.weights)
-    passing = gains[-1]
-    for level, stopping in zip(payoff.tree.levels[::-1], gains[-2::-1], strict=True):
+    worths = backward_induction(payoff, best.weights, lambda *both: np.dstack(both))[1]
+    for place in reversed(range(len(worths))):
+        stopping, passing = worths[place][..., 0], worths[place][..., 1]
         for chosen in _candidates(stopping, passing):
-            stops, place = list(bracket.best.stops), level.length - 1
+            stops = list(bracket.best.stops)
             chosen &= stops[place] % 1 > 0
             if bracket.is_stopped() or not chosen.any():
                 continue
@@ -41,7 +41,6 @@ def tidy(bracket: Bracket, gap: float) -> None:
             lower = float(wins_of(payoff, stops).min()) * (1 - bracket.margin)
             if lower >= least:
                 bracket.best = replace(bracket.best, stops=stops, lower=lower)
-        passing = level.to_parents(np.maximum(stopping, passing))
 
 
 def _candidates(stopping: Floats, passing: Floats) -> Iterator[Bools]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....discretize.arrays import Numbers
 from ....support.numerals import float_above, float_below
-from ...finite.responses import backward_induction
+from ...solution.best_responses import backward_induction
 from ...solution.bracket import Certificate
 from ..max_min import MaxMinLP
 from .lifting import Rationals
@@ -32,7 +32,7 @@ def certify(
     check_stop()
     lower = Fraction(int(payoff.wins(plan).min()), x[1] * payoff.denominator)
     check_stop()
-    most = backward_induction(tree, payoff.gains(weights))[0]
+    most = backward_induction(payoff, weights)[0]
     if lower != Fraction(int(most), total * payoff.denominator):
         return None
     stops = [_ratios(*tables) for tables in zip(plan, reaches, strict=False)]

@@ -42,14 +42,13 @@ def near_estimate(newton: Newton, estimate: Estimate) -> Point:
     value = float(estimate.weights @ estimate.wins)
     slacks = np.maximum(estimate.wins[lp.inputs] - value, 0) + _UNSURE_SLACK
     y = estimate.weights[lp.inputs] + product / slacks
-    stopping, passing = newton.gains @ y, np.zeros(lp.variables + 1)
-    for own in lp.generations[::-1]:
-        np.add.at(passing, lp.parents[own], np.maximum(stopping[own], passing[own]))
-    stakes, wanted = abs(stopping - passing[:-1]), flatten(estimate.stops)[lp.histories]
+    no_margin = np.zeros(lp.variables)
+    advantages = np.add(*_prices(lp, newton.gains @ y, no_margin, no_margin))  # One is zero.
+    wanted = flatten(estimate.stops)[lp.histories]
     x, q = np.zeros(lp.variables), np.ones(lp.variables + 1)  # The last q is the root's.
     for own in lp.generations:
         reach = q[lp.parents[own]]
-        edge = product / (stakes[own] * reach + product / _EDGE)
+        edge = product / (advantages[own] * reach + product / _EDGE)
         x[own] = reach * np.clip(wanted[own], edge, 1 - edge)
         q[own] = reach * np.clip(1 - wanted[own], edge, 1 - edge)
     tree = np.append(x, q[:-1])
