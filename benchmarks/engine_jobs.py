@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 Result = dict[str, Any]
@@ -39,16 +39,15 @@ def _memory_limit() -> Result:
     """The time for each entry to read and write three tables of single floats, on all cores."""
     import numpy as np
 
-    from byzsec.support.machine import available_cores
+    from byzsec.support.threads import Threads
 
-    cores, entries = available_cores(), 2**26
-    shares = np.ones((cores, 3 * entries // cores), np.float32)
+    threads, entries = Threads(), 2**26
+    shares = np.ones((threads.count, 3 * entries // threads.count), np.float32)
     times = []
-    with ThreadPoolExecutor(cores) as threads:
-        for _ in range(7):
-            began = time.perf_counter()
-            list(threads.map(lambda share: np.add(share, 1, out=share), shares))
-            times.append(time.perf_counter() - began)
+    for _ in range(7):
+        began = time.perf_counter()
+        threads.run([partial(np.add, share, 1, out=share) for share in shares])
+        times.append(time.perf_counter() - began)
     return {"seconds": min(times) / entries}
 
 

@@ -33,16 +33,15 @@ The first row is empty because a red in slot 2 cannot come first: slot 3 has no 
 """
 
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, product
 from math import factorial
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
-from ...support.machine import available_cores
+from ...support.threads import Threads
 from ..arrays import Ints, arrangements, distinct, narrow, side_by_side, sparse, with_columns
 from ..inputs import Block
 from ..tree import Level, rank_columns
@@ -101,9 +100,9 @@ def time_maps(rule: TimingRule, level: Level, blocks: Sequence[Block]) -> TimeMa
         return past, with_columns(future, np.concatenate(rows), offsets[-1])
 
     occurring = sorted(set().union(*patterns))
-    with ThreadPoolExecutor(min(available_cores(), _MOST_THREADS)) as threads:
-        is_long = len(level.slots) + offsets[-1] > _WORTH_THREADS
-        pasts, futures = zip(*(threads.map if is_long else map)(of_pattern, occurring), strict=True)
+    threads = Threads(_MOST_THREADS if len(level.slots) + offsets[-1] > _WORTH_THREADS else 1)
+    jobs = [partial(of_pattern, pattern) for pattern in occurring]
+    pasts, futures = zip(*threads.run(jobs), strict=True)
     past, future = side_by_side(pasts), csr_array(vstack(futures, "csr"))
     return TimeMaps(_compact(past), _compact(future), patterns, offsets)
 

@@ -14,10 +14,11 @@ from scipy.sparse import csr_array
 
 from ...discretize.arrays import Bools, Floats, Numbers, Sparse, side_by_side
 from ...discretize.payoff.payoff import Payoff
+from ...support.threads import Result
 from . import kernels
 from .kernels import TILE
 from .lanes import Lanes
-from .workspace import Result, Workshop
+from .workspace import Workshop
 
 _NO_INPUT = 1e30
 """The win that keeps weight off the timings that only fill up a tile."""
@@ -116,7 +117,7 @@ class AdversarySide:
     def _run(
         self, block: _Block, kernel: Callable[..., Result], *arguments: object
     ) -> list[Result]:
-        return self.shop.run([partial(kernel, tiles, *arguments) for tiles in block.tiles])
+        return self.shop.threads.run([partial(kernel, tiles, *arguments) for tiles in block.tiles])
 
     def move(self, shift: float, rate: float, level: float, emphasis: float) -> tuple[float, bool]:
         """Move the weights against the plan on the stack, and keep their sum at 1.

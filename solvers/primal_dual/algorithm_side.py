@@ -61,7 +61,7 @@ class _Floor:
 
     def climb(self, job: int, factor: float, worth: Numbers) -> None:
         """Do a job of `kernels.climb`, and put the parents' worth of passing into `worth`."""
-        self.shop.run(self._forward)
+        self.shop.threads.run(self._forward)
         tables = self.keys[0], self.passing.ravel(), self.stakes.ravel(), self.stops.ravel()
         self._scatter(kernels.climb, self.parents, tables, job, factor)
         kernels.fold(self._parents, self.lanes.parent_columns, worth)
@@ -71,7 +71,7 @@ class _Floor:
         kernels.unfold(passing, self.lanes.parent_columns, self._parents)
         tables = self.parents[0], self.passing.ravel(), self.stops.ravel(), self.sums.ravel()
         self._scatter(kernels.descend, self.keys, tables, emphasis)
-        self.shop.run(self._backward)
+        self.shop.threads.run(self._backward)
 
     def _scatter(
         self, kernel: Callable[..., None], copies: Numbers, tables: object, *more: float
@@ -83,7 +83,7 @@ class _Floor:
             partial(kernel, part, copies[number % len(copies)], *arguments)
             for number, part in enumerate(self.parts)
         ]
-        self.shop.run(jobs)
+        self.shop.threads.run(jobs)
         for copy in copies[1:]:
             copies[0] += copy
 

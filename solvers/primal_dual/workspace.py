@@ -1,18 +1,13 @@
 """What both sides of the descent work with: one type of float, aligned tables, and the cores."""
 
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 from math import prod
-from typing import TypeVar
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from ...discretize.arrays import Numbers, Sparse, by_rows
-from ...support.compiled import CORES
-
-Result = TypeVar("Result")
+from ...support.threads import Threads
 
 _CACHE_LINE = 64
 _SMALLEST_SHARE = 150_000
@@ -22,11 +17,11 @@ _MOST_SHARES = 8
 
 
 class Workshop:
-    """Makes the tables and runs the kernels."""
+    """Makes the tables, and shares the work on them among its threads."""
 
     def __init__(self, dtype: type[np.floating]) -> None:
         self.dtype = dtype
-        self._threads = ThreadPoolExecutor(min(CORES, _MOST_SHARES))
+        self.threads = Threads(_MOST_SHARES)
 
     def table(self, *shape: int) -> Numbers:
         """Zeros that start at a cache line, so that no vector lies across two."""
@@ -39,7 +34,7 @@ class Workshop:
 
     def shares(self, work: int) -> int:
         """How many threads this many vector operations are worth."""
-        return max(1, min(CORES, _MOST_SHARES, work // _SMALLEST_SHARE))
+        return max(1, min(self.threads.count, work // _SMALLEST_SHARE))
 
     def ranges(self, count: int, work: int) -> list[tuple[int, int]]:
         """0..count in equal pieces, one for each thread that is worth having."""
@@ -51,10 +46,3 @@ class Workshop:
         cost, shares = starts + np.arange(len(starts)), self.shares(work)
         cuts = np.searchsorted(cost, np.arange(shares + 1) * cost[-1] // shares)
         return list(pairwise(cuts.tolist()))
-
-    def run(self, jobs: Sequence[Callable[[], Result]]) -> list[Result]:
-        """The results of the jobs, which run side by side."""
-        if len(jobs) < 2:
-            return [job() for job in jobs]
-        others = [self._threads.submit(job) for job in jobs[1:]]
-        return [jobs[0](), *(other.result() for other in others)]

@@ -1,20 +1,18 @@
 """Working through a table a block of rows at a time, on all cores and within the memory."""
 
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
-from typing import Any, TypeVar
+from functools import partial
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ...support.errors import TooLargeError
-from ...support.machine import available_cores, fits_in_memory, memory_limit
+from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text
+from ...support.threads import Result, Threads
 from ..solution_format.layout import Array
 from .wide import BITS, Wide, product
-
-Result = TypeVar("Result")
 
 WORDS_IN_A_LIMB = 2**17
 """One limb of a block stays in the cache."""
@@ -33,18 +31,8 @@ def blocks(count: int, size: int) -> list[slice]:
 
 
 def each_block(work: Callable[[slice], Result], parts: Sequence[slice]) -> Iterator[Result]:
-    """The results in order. Few are made ahead, which saves memory and lets Ctrl-C through."""
-    cores = min(available_cores(), len(parts), _MOST_THREADS)
-    if cores <= 1:
-        yield from map(work, parts)
-        return
-    with ThreadPoolExecutor(cores) as threads:
-        waiting: deque[Future[Result]] = deque()
-        for part in parts:
-            waiting.append(threads.submit(work, part))
-            if len(waiting) > cores:
-                yield waiting.popleft().result()
-        yield from (each.result() for each in waiting)
+    """The results in order, of which few are held at a time."""
+    return Threads(min(len(parts), _MOST_THREADS) or 1).stream(partial(work, p) for p in parts)
 
 
 def matrix_of(counts: Array, columns: Array, entries: Array, width: int) -> Any:

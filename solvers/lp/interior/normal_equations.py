@@ -5,7 +5,6 @@ several times slower on a machine that is in use. So BLAS runs on one thread, on
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import numpy as np
@@ -13,7 +12,7 @@ from scipy.linalg.blas import dtrsm, dtrsv
 from scipy.linalg.lapack import dpotrf
 
 from ....discretize.arrays import Floats, Ints, Sparse
-from ....support.compiled import CORES, run_together
+from ....support.threads import Threads
 from .kernels import add_gram_rows, keep_entries, spread_rows
 
 _TILE = 128
@@ -35,7 +34,7 @@ class NormalEquations:
         spare = len(entries) + 1
         self._kept = np.zeros_like(starts), np.empty(spare, entries.dtype), np.empty(spare)
         self._upper = np.empty((columns, columns))
-        self._cores = CORES if columns >= _SHARED_FROM else 1
+        self._threads = Threads(None if columns >= _SHARED_FROM else 1)
         self._check_stop = check_stop
 
     def factor(self, matrix: Sparse, squares: Floats, diagonal: Floats) -> None:
@@ -46,9 +45,8 @@ class NormalEquations:
         keep_entries(matrix, _NEGLIGIBLE * np.sqrt(squares + diagonal), self._kept)
         self._upper[:] = 0
         np.fill_diagonal(self._upper, diagonal)
-        with ThreadPoolExecutor(self._cores) as self._threads:
-            self._add_gram()
-            self._cholesky()
+        self._add_gram()
+        self._cholesky()
 
     def solve(self, right: Floats) -> Floats:
         half = dtrsv(self._upper.T, right, lower=1)
@@ -56,11 +54,7 @@ class NormalEquations:
 
     def _run(self, jobs: Sequence[Callable[[], None]]) -> None:
         self._check_stop()
-        if self._cores > 1:
-            run_together(self._threads, jobs)
-        else:
-            for job in jobs:
-                job()
+        self._threads.run(jobs)
 
     def _add_gram(self) -> None:
         """Well-filled rows are multiplied as dense ones, and the others entry by entry."""
@@ -68,7 +62,8 @@ class NormalEquations:
         is_dense = lengths > _DENSE_SHARE * len(self._upper)
         thin = np.flatnonzero(~is_dense & (lengths > 0))
         add = partial(add_gram_rows, self._kept, thin, self._upper)
-        self._run([partial(add, share, self._cores) for share in range(self._cores)])
+        shares = self._threads.count
+        self._run([partial(add, share, shares) for share in range(shares)])
         dense = np.flatnonzero(is_dense)
         for start in range(0, len(dense), _DENSE_ROWS_AT_ONCE):
             self._add_dense_rows(dense[start : start + _DENSE_ROWS_AT_ONCE])
@@ -93,7 +88,7 @@ class NormalEquations:
             upper[rows, first:end] -= upper[: rows.start, rows].T @ upper[: rows.start, first:end]
 
         for start in range(0, size, _TILE):
-            rows, width = slice(start, start + _TILE), -((start - size) // self._cores)
+            rows, width = slice(start, start + _TILE), -((start - size) // self._threads.count)
             if start:
                 firsts = range(start, size, width)
                 self._run([partial(update, rows, first, first + width) for first in firsts])

@@ -91,7 +91,7 @@ def test_a_round_in_double_floats():
 @pytest.mark.parametrize(("n", "cells"), [(4, 3), (6, 1)])
 def test_a_round_shared_among_threads(cores, n, cells, monkeypatch):
     monkeypatch.setattr(workshop, "_SMALLEST_SHARE", 1)
-    monkeypatch.setattr(workshop, "CORES", cores)
+    monkeypatch.setattr("byzsec.support.threads.available_cores", lambda: cores)
     check_one_round(Payoff(Above(ContinuousGame(n), Knots.graded(cells))), 0)
 
 

@@ -13,7 +13,7 @@ from byzsec.solvers.lp.reduced_lp import reduced_lp
 @pytest.mark.parametrize("cores", [1, 3])
 @pytest.mark.parametrize("density", [0.002, 0.17, 0.9])
 def test_normal_equations_equal_a_dense_solve(density, cores, monkeypatch):
-    monkeypatch.setattr(normal_equations, "CORES", cores)
+    monkeypatch.setattr("byzsec.support.threads.available_cores", lambda: cores)
     monkeypatch.setattr(normal_equations, "_DENSE_ROWS_AT_ONCE", 25)
     dense = random_array((60, 600), density=density, rng=1).toarray()
     dense[::2, :300] = 0

@@ -1,0 +1,73 @@
+import multiprocessing
+import threading
+import time
+from functools import partial
+
+import pytest
+
+from byzsec.support.threads import Threads
+
+
+@pytest.fixture(autouse=True)
+def _three_cores(monkeypatch):
+    monkeypatch.setattr("byzsec.support.threads.available_cores", lambda: 3)
+
+
+def slowly(result, seconds=0.002):
+    time.sleep(seconds)
+    return result
+
+
+@pytest.mark.parametrize("way", [Threads.run, Threads.stream])
+@pytest.mark.parametrize("most", [1, 2, None])
+def test_results_come_in_order(way, most):
+    jobs = [partial(slowly, k, 0.002 * (k % 3 == 0)) for k in range(12)]
+    assert list(way(Threads(most), jobs)) == list(range(12))
+
+
+@pytest.mark.parametrize("way", [Threads.run, Threads.stream])
+def test_jobs_run_side_by_side(way):
+    assert sorted(way(Threads(), [threading.Barrier(3, timeout=10).wait] * 3)) == [0, 1, 2]
+
+
+@pytest.mark.parametrize("in_caller", [True, False])
+def test_an_error_in_any_thread_is_raised_and_ends_the_work(in_caller):
+    caller, begun = threading.current_thread(), []
+
+    def job():
+        begun.append(slowly(None))
+        if (threading.current_thread() is caller) == in_caller:
+            raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        Threads().run([job] * 500)
+    assert len(begun) < 250
+
+
+def test_a_stream_makes_few_results_ahead():
+    begun = []
+    results = Threads().stream(partial(begun.append, k) for k in range(100))
+    next(results)
+    results.close()
+    assert len(begun) == 4
+
+
+def test_the_threads_end_with_their_owner():
+    barrier = threading.Barrier(3, timeout=10)
+    used = Threads().run([lambda: (barrier.wait(), threading.current_thread())[1]] * 3)
+    for thread in set(used) - {threading.current_thread()}:
+        thread.join(10)
+        assert not thread.is_alive()
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_neither_nesting_nor_a_fork_makes_it_hang():
+    threads = Threads()
+    inner = partial(threads.run, [partial(slowly, 1)] * 3)
+    inner()
+    child = multiprocessing.get_context("fork").Process(target=threads.run, args=([inner] * 3,))
+    child.start()
+    child.join(10)
+    child.kill()
+    assert child.exitcode == 0
+    assert threads.run([inner] * 3) == [[1] * 3] * 3
