@@ -15,7 +15,7 @@ from ..discretize.terms import whole_number
 from ..solvers import Solution
 from ..solvers.finite.responses import Performance, finite_game
 from ..solvers.finite.routes import frontier_route
-from ..solvers.finite.stages.frontier import FrontierByDescent, FrontierByLP, Point
+from ..solvers.finite.stages.frontier import FrontierByLP, FrontierByPrimalDual, FrontierPoint
 from ..solvers.finite.stages.sequence import import_tools
 from ..solvers.solution.bracket import Bracket
 from ..solvers.supervisor import Run, check_limits
@@ -95,7 +95,7 @@ def tradeoff(
     reported = 0
 
     def work(stop: Event) -> None:
-        kind = FrontierByDescent if route.method == "large-game" else FrontierByLP
+        kind = FrontierByPrimalDual if route.method == "large-game" else FrontierByLP
         frontier = kind(Bracket(game_payoff(allowing_no_reds(finite)), stop), route.gap)
         most = frontier.most_consistency * (1 + frontier.bracket.margin)
         for point in frontier.points(count, counts_first=0 in finite.reds):
@@ -113,7 +113,7 @@ def tradeoff(
     return Tradeoff(finite, tuple(found))
 
 
-def _evaluated(game: FiniteGame, point: Point, most_consistency: Fraction) -> TradeoffPoint:
+def _evaluated(game: FiniteGame, point: FrontierPoint, most_consistency: Fraction) -> TradeoffPoint:
     strategy = completed_strategy(game, point.stops)
     performance = Performance.of_strategy(Strategy(allowing_no_reds(game), strategy.stops))
     wins, scale = performance.numerators, performance.denominator

@@ -1,4 +1,4 @@
-"""The sections of benchmarks/solver.py on the descent, the trade-off, continuous time and n = 5.
+"""The sections of benchmarks/solver.py on large games, the trade-off, continuous time and n = 5.
 
 The long ones keep their solutions in build/, where `make results` finds them.
 """

@@ -9,13 +9,13 @@ Result = dict[str, Any]
 
 
 def _round(kind: str, n: int, slots: int) -> Result:
-    """The mean time of the rounds 100 to 160, by when the useless orders of ranks rest."""
+    """The mean time of the rounds 100 to 160, when the useless orders of ranks are inactive."""
     from byzsec.discretize import ContinuousGame, FiniteGame, Knots
     from byzsec.discretize.continuous.above import Above
     from byzsec.discretize.continuous.below import Below
     from byzsec.discretize.finite.ties import game_payoff
     from byzsec.discretize.payoff.payoff import Payoff
-    from byzsec.solvers.primal_dual.method import Descent
+    from byzsec.solvers.primal_dual.method import PrimalDual
     from byzsec.solvers.solution.bracket import Bracket, cold_start
 
     if kind == "finite":
@@ -23,14 +23,14 @@ def _round(kind: str, n: int, slots: int) -> Result:
     else:
         rule = Below if kind == "below" else Above
         payoff = Payoff(rule(ContinuousGame(n), Knots.graded(slots)))
-    descent = Descent(payoff, cold_start(Bracket(payoff)), 1.0)
+    method = PrimalDual(payoff, cold_start(Bracket(payoff)), 1.0)
     for _ in range(5):
         for _ in range(20):
-            descent.step()
-        descent.estimate()
+            method.step()
+        method.estimate_bounds()
     began = time.perf_counter()
     for _ in range(60):
-        descent.step()
+        method.step()
     sizes = {"histories": payoff.tree.size, "inputs": payoff.inputs.size}
     return {"seconds": (time.perf_counter() - began) / 60, **sizes}
 

@@ -33,7 +33,7 @@ FACTS = ("time_limit", "large-game", 0.0)
 
 
 def in_floats(game: FiniteGame) -> Solution:
-    """As the descent leaves it: float32 stops, a tenth of them neither 0 nor 1."""
+    """As `large-game` leaves it: float32 stops, a tenth of them neither 0 nor 1."""
     random, stops = np.random.default_rng(0), []
     for level in history_tree(game).levels:
         table = random.random(level.shape, np.float32)

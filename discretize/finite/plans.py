@@ -51,7 +51,7 @@ def strategy_plan(strategy: Strategy) -> Iterator[PlanPiece]:
 
 
 def _plan_on_grid(strategy: Strategy) -> Iterator[PlanPiece]:
-    """Probabilities that are multiples of one unit, as the descent's are, need no fractions."""
+    """Probabilities that are multiples of one unit, as single-float ones are, need no fractions."""
     passing: Numbers = np.ones((1, 1), np.int64)
     for level, stop in zip(history_tree(strategy.game).levels, strategy.stops, strict=True):
         reach = level.from_parents(passing).astype(np.int64 if level.length < 3 else object)

@@ -109,7 +109,7 @@ def time_maps(rule: TimingRule, level: Level, blocks: Sequence[Block]) -> TimeMa
 
 def _compact(matrix: csr_array) -> csr_array:
     """The map in its final form: if very large, in single floats where that rounds nothing."""
-    matrix.sum_duplicates()  # Else SciPy might later sort the indices under the descent.
+    matrix.sum_duplicates()  # Else SciPy might later sort the indices while a kernel reads them.
     if (
         matrix.nnz > _MOST_DOUBLES
         and ((singles := matrix.data.astype(np.float32)) == matrix.data).all()

@@ -1,6 +1,6 @@
 """One of the two games that enclose continuous time, solved as closely as is asked.
 
-An LP solves it outright if that is quick, and else the descent narrows it step by step.
+An LP solves it outright if that is quick, and else the primal-dual method narrows it.
 """
 
 from contextlib import suppress
@@ -19,7 +19,7 @@ from ..solution.bracket import Bracket, Start, cold_start
 from .refining import PILOT_CELLS
 
 if TYPE_CHECKING:
-    from ..primal_dual.stage import Descending
+    from ..primal_dual.stage import PrimalDualStage
 
 
 class Enclosing:
@@ -30,7 +30,7 @@ class Enclosing:
         self.bracket = Bracket(Payoff(rule), stop)
         self.start: Start = cold_start(self.bracket)
         self._tried_lp_work = 0.0
-        self._descending: Descending | None = None
+        self._stage: PrimalDualStage | None = None
 
     def narrow(self, gap: float, most_lp_work: float) -> None:
         """Go on until the game's own bracket is this narrow."""
@@ -42,12 +42,11 @@ class Enclosing:
                 self._solve_lps(most_lp_work)
             self.bracket.check_stop()
         if self.bracket.gap > gap:
-            from ..primal_dual.stage import (
-                Descending,  # It loads numba, which an LP need not wait for.
-            )
+            # This loads numba, which an LP need not wait for.
+            from ..primal_dual.stage import PrimalDualStage
 
-            self._descending = self._descending or Descending(self.bracket, self.start)
-            self._descending.narrow(gap)
+            self._stage = self._stage or PrimalDualStage(self.bracket, self.start)
+            self._stage.narrow(gap)
 
     def _solve_lps(self, most_work: float) -> None:
         """Solve against some orders of the reds' ranks, and add any that the algorithm loses to."""

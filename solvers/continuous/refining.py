@@ -16,8 +16,8 @@ from ...support.numerals import bytes_text
 PILOT_CELLS = 2
 """A game on this few cells shows which orders of the reds' ranks the adversary uses."""
 _QUICK_LP_WORK, _CLOSE_LP_WORK, _MOST_LP_WORK = 4e4, 4e5, 3e6
-"""Inputs times other rows. HiGHS solves the first sooner than the descent is loaded, and the second
-in seconds. The third takes up to minutes, and pays where the descent would crawl."""
+"""Inputs times other rows. HiGHS solves the first sooner than numba is loaded, and the second
+in seconds. The third takes up to minutes, and pays where the primal-dual method would crawl."""
 _CRAWLING_GAP = 1e-5
 _DEFAULT_GAPS = {3: 1e-5, 4: 1e-3, 5: 5e-3, 6: 0.025, 7: 0.07}
 """Widths that take well under a minute. Fewer elements get the first, and more get the next."""

@@ -46,8 +46,8 @@ SLOW_TO_PROVE = 20_000_000
 _FINISH_AT = ((10_000, 1e-3), (60_000, 2e-4), (200_000, 3e-5), (math.inf, 1e-5))
 """By histories: the gap at which a sharper start would save the finish less than it costs."""
 _WORTH_FINISHING = 5e-6
-"""The descent reaches any wider gap sooner than an LP does."""
-_FRONTIER_GAP, _NARROWEST_FRONTIER_DESCENT = 1e-4, 1e-5
+"""The primal-dual method reaches any wider gap sooner than an LP does."""
+_FRONTIER_GAP, _NARROWEST_WITHOUT_LP = 1e-4, 1e-5
 """A trade-off has no finish. The first gap is finer than a picture; the second takes minutes."""
 _MOST_FRONTIER_LP_WORK = 2e10
 """This many payoff entries times inputs take HiGHS about a minute for each point."""
@@ -62,7 +62,7 @@ class Route:
         gap: The gap to end at.
         memory: The bytes to expect.
         exact: Whether to go on to the exact value.
-        finish_at: The gap at which the descent hands over to an LP, if it is to.
+        finish_at: The gap at which the primal-dual method hands over to an LP, if it is to.
     """
 
     method: str
@@ -77,7 +77,7 @@ def choose_route(
 ) -> Route:
     """The route for a request. TooLargeError if the method cannot hold the game."""
     _check_method(game, method)
-    # With one element there is no decision to descend on.
+    # With one element there is no decision to take steps on.
     if method == "auto" or (game.n, method) == (1, "large-game"):
         method = _automatic(game)
     if exact and method == "large-game" and (reason := why_not_exact(game)):
@@ -95,11 +95,11 @@ def frontier_route(game: FiniteGame, gap: float | None) -> Route:
     def has_lp(other: FiniteGame) -> bool:
         return whole_lp_fits(other) and _work(other) <= _MOST_FRONTIER_LP_WORK
 
-    needs_lp = gap is not None and gap < _NARROWEST_FRONTIER_DESCENT
+    needs_lp = gap is not None and gap < _NARROWEST_WITHOUT_LP
     check_evaluable(game, has_lp if needs_lp else is_tabulable)
     if needs_lp and not has_lp(game):
         raise TooLargeError(
-            f"a gap under {_NARROWEST_FRONTIER_DESCENT:g} needs one LP, and the game ({game}) "
+            f"a gap under {_NARROWEST_WITHOUT_LP:g} needs one LP, and the game ({game}) "
             f"is too large for that; ask for a wider --gap, or {nearest_that_fits(game, has_lp)}"
         )
     if needs_lp or _automatic(game) == "sequence-form":

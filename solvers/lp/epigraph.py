@@ -1,4 +1,4 @@
-"""The best worst case over some inputs, as an LP in epigraph form. Each LP of a game has this form:
+"""The best worst case over some inputs, as an LP in epigraph form:
 
 maximize v  subject to  v ≤ base(i) + Σ_h gains(h, i) x(h)  for each input i,
                         constraintsᵀ x within their limits,  0 ≤ x ≤ 1.

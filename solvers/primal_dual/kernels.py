@@ -1,4 +1,4 @@
-"""The compiled loops of the descent. `tests/reference/plain_descent.py` says what they compute.
+"""The compiled loops of the method. `tests/reference/plain_primal_dual.py` says what they compute.
 
 All tables are flat. A table over timings has `lanes` numbers to a row, a multiple of the vectors'
 width. A table over inputs is cut into *tiles* of 16 timings: [tile, order of the reds' ranks,
@@ -32,7 +32,7 @@ Tiles = tuple[int, int]
 TILE = 16
 _TILE = (0,) * TILE
 
-MOVE, MEASURE, RESPOND = range(3)
+MOVE, PRECONDITION, RESPOND = range(3)
 
 
 @helper
@@ -74,66 +74,67 @@ def multiply(
 
 
 @vector_kernel
-def climb(
+def backward_pass(
     part: Part,
     parents: Numbers,
     maps: tuple[Sparse, Sparse],
     tables: tuple[Numbers, Numbers, Numbers, Numbers],
     lanes: int,
     width: Width,
-    job: int,
+    mode: int,
     factor: float,
 ) -> None:
-    """Gather what stopping gains at each history, do a job there, and add its worth to its parents.
+    """Gather what stopping gains at each history, and add the history's worth to its parents.
 
-    MOVE takes a step of length `factor` along the advantage of stopping, in units of the history's
-    stake. MEASURE lets the stake fade by `factor`, and raises it to the worth of both choices.
-    RESPOND makes the better choice, and changes nothing. At the last decision `passing` is empty.
+    In the mode MOVE it first steps along the advantage of stopping, by `factor` over the
+    preconditioner. PRECONDITION lets the preconditioner fade by `factor`, and raises it to the
+    worth of both choices. RESPOND makes the better choice, and changes nothing: it is backward
+    induction, but only for an estimate. At the last decision `passing` is empty.
     """
-    (past, links), (keys, passing, stakes, stops) = maps, tables
+    (past, links), (keys, passing, preconditioner, stops) = maps, tables
     for row in range(np.uint64(part[0]), np.uint64(part[1])):
         for first in range(part[2], part[3], len(width)):
             place = np.int64(row) * lanes + first
             take = _gather(past, row, keys, lanes, first, width)
             leave = load(passing, place, width) if len(passing) else zeros(keys, width)
             stop = load(stops, place, width)
-            if job == MOVE:
-                stop += factor * (take - leave) / load(stakes, place, width)
+            if mode == MOVE:
+                stop += factor * (take - leave) / load(preconditioner, place, width)
                 stop = smaller(larger(stop, 0), 1)
                 store(stops, place, stop)
-            elif job == MEASURE:
-                faded = factor * load(stakes, place, width)
-                store(stakes, place, larger(faded, take + leave + 1e-30))
+            elif mode == PRECONDITION:
+                faded = factor * load(preconditioner, place, width)
+                store(preconditioner, place, larger(faded, take + leave + 1e-30))
             else:
                 stop = where_positive(take - leave, 1)
             _scatter(links, row, leave + stop * (take - leave), parents, lanes, first, width)
 
 
 @vector_kernel
-def descend(
+def forward_pass(
     part: Part,
     keys: Numbers,
     maps: tuple[Sparse, Sparse],
     tables: tuple[Numbers, Numbers, Numbers, Numbers],
     lanes: int,
     width: Width,
-    emphasis: float,
+    sum_weight: float,
 ) -> None:
     """Turn stop probabilities into a plan, add it to the sum of plans, and scatter it to the keys.
 
-    With no `emphasis`, the sum itself is scattered.
+    With a `sum_weight` of 0, the sum itself is scattered.
     """
     (past, links), (parents, passing, stops, sums) = maps, tables
     for row in range(np.uint64(part[0]), np.uint64(part[1])):
         for first in range(part[2], part[3], len(width)):
             place = np.int64(row) * lanes + first
             mass = load(sums, place, width)
-            if emphasis:
+            if sum_weight:
                 reach = _gather(links, row, parents, lanes, first, width)
                 stopping = reach * load(stops, place, width)
                 if len(passing):
                     store(passing, place, reach - stopping)
-                store(sums, place, mass + emphasis * stopping)
+                store(sums, place, mass + sum_weight * stopping)
                 mass = stopping
             _scatter(past, row, mass, keys, lanes, first, width)
 
@@ -220,9 +221,9 @@ def reweigh(
     tables: tuple[Numbers, Numbers],
     shift: float,
     rate: float,
-    level: float,
+    baseline: float,
 ) -> tuple[float, float]:
-    """Replace each win by (weight + shift) · exp(−rate · (win − level)).
+    """Replace each win by (weight + shift) · exp(−rate · (win − baseline)).
 
     Returns the sum of that over the inputs in use, and their number.
     """
@@ -233,7 +234,7 @@ def reweigh(
         for order in orders:
             place = (tile * wins.shape[1] + order) * TILE
             weight = load(weights, place, _TILE)
-            moved = (weight + shift) * _decay(rate * (load(wins, place, _TILE) - level))
+            moved = (weight + shift) * _decay(rate * (load(wins, place, _TILE) - baseline))
             store(wins, place, moved)
             sums += where_positive(weight, moved)
             counts += where_positive(weight, 1)
@@ -249,13 +250,13 @@ def rescale(
     tables: tuple[Numbers, Numbers, Numbers, Numbers],
     shift: float,
     scale: float,
-    emphasis: float,
+    sum_weight: float,
 ) -> float:
     """Make the moved weights the new ones, extrapolate them, add them up, and clear the wins.
 
     Returns the product of this move with the last one.
     """
-    weights, wins, forecast, sums = tables
+    weights, wins, extrapolated, sums = tables
     with_last = 0.0
     for tile in range(*tiles):
         turns = zeros(wins, _TILE)
@@ -264,10 +265,10 @@ def rescale(
             weight = load(weights, place, _TILE)
             shifted = larger(scale * load(wins, place, _TILE), shift)
             new, growth = shifted - shift, shifted / (weight + shift)
-            turns += (growth - 1) * (load(forecast, place, _TILE) - weight)
+            turns += (growth - 1) * (load(extrapolated, place, _TILE) - weight)
             store(weights, place, new)
-            store(forecast, place, larger(shifted * growth - shift, 0))
-            store(sums, place, load(sums, place, _TILE) + emphasis * new)
+            store(extrapolated, place, larger(shifted * growth - shift, 0))
+            store(sums, place, load(sums, place, _TILE) + sum_weight * new)
             store(wins, place, zeros(wins, _TILE))
         with_last += _total(turns)
     return with_last

@@ -1,4 +1,4 @@
-"""Which numbers the descent keeps for each timing: its *lanes*.
+"""Which numbers the method keeps for each timing: its *lanes*.
 
 Above the last decision there is a lane for each rank sequence. At the last decision, with A the
 gain of stopping and B that of passing, a plan gains Σ reach · B + Σ stopping · (A − B). So only A −

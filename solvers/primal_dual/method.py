@@ -1,12 +1,14 @@
-"""A first-order method for the whole game, with a step size for each history and each input.
+"""A preconditioned primal-dual method for the whole game: each history and input has its own step.
 
-The optimal adversary's weights span many orders of magnitude, and so do the stakes of histories.
+The optimal adversary's weights span many orders of magnitude, and so do the gains of histories.
 Regret matching treats all inputs alike, and crawls. Here the two players move in turn, each on its
-own scale, as in a preconditioned primal-dual method:
+own scale:
 
-- each stop probability takes a projected step along its advantage, divided by the history's stake;
+- each stop probability takes a projected gradient step along its advantage, divided by a diagonal
+  preconditioner: what stopping and passing there have lately been worth together;
 - each weight, plus a small shift that lets an unused input come back, is multiplied by
-  exp(−rate · win probability), and the algorithm then answers the extrapolated weights.
+  exp(−rate · win probability), as in multiplicative weights, and the algorithm then answers the
+  extrapolated weights.
 
 Stability limits the product of the two step sizes. It grows until the weights begin to swing back
 and forth, and is then cut. Nothing rests on the method's convergence, or on its floats: its
@@ -22,7 +24,7 @@ from . import kernels
 from .adversary_side import AdversarySide
 from .algorithm_side import AlgorithmSide
 from .lanes import lanes_of
-from .workspace import Workshop
+from .workspace import Workspace
 
 _FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 4.5, 1.0, 12.0
 _PRODUCT_GROWTH, _PRODUCT_CUT, _ROUNDS_AFTER_CUT = 1.01, 0.75, 4
@@ -32,27 +34,27 @@ round."""
 _GRAPH_RATE = 8.0
 """On a graph the algorithm has many small advantages to find, so it keeps the longer steps."""
 _SHIFT = 0.5
-_STAKE_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.95, 16
+_PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.95, 16
 _AVERAGING_POWER = 2
-_RESTING_MARGIN = 0.01
+_ACTIVE_MARGIN = 0.01
 
 
-class Descent:
+class PrimalDual:
     """The iterates of both players, and their averages, which favour late rounds."""
 
     def __init__(
         self, payoff: Payoff, start: Start, gap: float, dtype: type[np.floating] = np.float32
     ) -> None:
         """Start from a pair of strategies whose bounds are `gap` apart."""
-        shop, lanes = Workshop(dtype), lanes_of(payoff)
+        space, lanes = Workspace(dtype), lanes_of(payoff)
         self.dtype, self._is_graph = dtype, payoff.tree.is_graph
-        self.adversary = AdversarySide(shop, payoff, lanes)
-        self.algorithm = AlgorithmSide(shop, payoff, lanes, self.adversary.stacks)
+        self.adversary = AdversarySide(space, payoff, lanes)
+        self.algorithm = AlgorithmSide(space, payoff, lanes, self.adversary.stacks)
         self.algorithm.start(start[0])
         self.adversary.start(start[1])
         self.rounds = 0
         self._shift = _SHIFT / payoff.inputs.size
-        self._level = 0.5
+        self._baseline = 0.5
         # From a cold start the gap falls about like 25/rounds², so a warm one is that far along.
         self._head_start = (25 / max(gap, 1e-6)) ** 0.5
         self._product, self._most_product = _FIRST_PRODUCT, _MOST_PRODUCT
@@ -64,34 +66,36 @@ class Descent:
         self.rounds += 1
         unmeasured = self.rounds - self._measured_at
         if unmeasured >= min(1 + self.rounds // 24, _MOST_ROUNDS_UNMEASURED):
-            self.adversary.put_sizes(self._shift)
-            self.algorithm.climb(kernels.MEASURE, _STAKE_MEMORY**unmeasured)
+            self.adversary.put_magnitudes(self._shift)
+            self.algorithm.backward_pass(kernels.PRECONDITION, _PRECONDITIONER_MEMORY**unmeasured)
             self._measured_at = self.rounds
         rate = min(_FIRST_RATE + _RATE_GROWTH * (self.rounds + self._head_start), _TOP_RATE)
         rate = _GRAPH_RATE if self._is_graph else rate
-        emphasis = float(self.rounds - self._averaged_since) ** _AVERAGING_POWER
-        self._total += emphasis
-        self.adversary.put_forecast()
-        self.algorithm.climb(kernels.MOVE, self._product / rate)
-        self.algorithm.descend(emphasis)
-        self._level, turned_back = self.adversary.move(self._shift, rate, self._level, emphasis)
+        sum_weight = float(self.rounds - self._averaged_since) ** _AVERAGING_POWER
+        self._total += sum_weight
+        self.adversary.put_extrapolated()
+        self.algorithm.backward_pass(kernels.MOVE, self._product / rate)
+        self.algorithm.forward_pass(sum_weight)
+        self._baseline, turned_back = self.adversary.move(
+            self._shift, rate, self._baseline, sum_weight
+        )
         if turned_back and self.rounds > self._cut_at + _ROUNDS_AFTER_CUT:
             self._product = max(_PRODUCT_CUT * self._product, _LEAST_PRODUCT)
             self._most_product, self._cut_at = 1.1 * self._product, self.rounds
         else:
             self._product = min(_PRODUCT_GROWTH * self._product, self._most_product)
 
-    def estimate(self) -> tuple[float, float]:
+    def estimate_bounds(self) -> tuple[float, float]:
         """What the averages would prove, but for rounding. It costs about one round."""
         total = self.adversary.put_sum()
-        upper = self.algorithm.climb(kernels.RESPOND) / total
-        self.algorithm.descend(0.0)
-        return self.adversary.check(self._total, upper + _RESTING_MARGIN), upper
+        upper = self.algorithm.backward_pass(kernels.RESPOND) / total
+        self.algorithm.forward_pass(0.0)
+        return self.adversary.check(self._total, upper + _ACTIVE_MARGIN), upper
 
-    def forget(self) -> None:
+    def restart_averages(self) -> None:
         """Begin the averages anew."""
-        self.algorithm.forget()
-        self.adversary.forget()
+        self.algorithm.restart_averages()
+        self.adversary.restart_averages()
         self._averaged_since, self._total = self.rounds, 0.0
 
     def average(self, snap: float) -> tuple[list[Numbers], Floats]:

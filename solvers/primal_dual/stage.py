@@ -1,4 +1,4 @@
-"""The descent as a stage: first-order rounds, and now and then a proof of their bounds."""
+"""The primal-dual method as a stage: its rounds, and now and then a proof of their bounds."""
 
 import math
 import time
@@ -7,7 +7,7 @@ import numpy as np
 
 from ...discretize.arrays import Floats
 from ..solution.bracket import SNAP, Bracket, Start
-from .method import Descent
+from .method import PrimalDual
 
 _SINGLE_FLOAT_GAP = 2e-6
 """The rounding of single floats shows in narrower gaps."""
@@ -16,12 +16,12 @@ _PROVING_SHARE = 0.1
 _LEAST_PAUSE = 0.5
 
 
-class Descending:
-    """A descent that can be taken up again."""
+class PrimalDualStage:
+    """A run of the method that can be taken up again."""
 
     def __init__(self, bracket: Bracket, start: Start) -> None:
         self._bracket = bracket
-        self._descent = Descent(bracket.payoff, start, bracket.gap)
+        self._method = PrimalDual(bracket.payoff, start, bracket.gap)
         self._least_estimate = math.inf
         self._next_proof = time.monotonic() + _LEAST_PAUSE
 
@@ -36,22 +36,22 @@ class Descending:
                     return wins
                 if estimate <= wanted:  # Rounding took the difference.
                     wanted = 0.97 * estimate
-            if estimate < _SINGLE_FLOAT_GAP and self._descent.dtype == np.float32:
-                start = self._descent.average(0.0)
-                self._descent = Descent(bracket.payoff, start, estimate, np.float64)
+            if estimate < _SINGLE_FLOAT_GAP and self._method.dtype == np.float32:
+                start = self._method.average(0.0)
+                self._method = PrimalDual(bracket.payoff, start, estimate, np.float64)
                 self._least_estimate, wanted = math.inf, gap
 
     def _some_rounds(self, wanted: float) -> float:
         """The estimated gap after a batch of rounds, which is short when the goal is near."""
-        descent = self._descent
+        method = self._method
         is_near = self._least_estimate < 1.3 * wanted
-        for _ in range(min(8 + descent.rounds // (40 if is_near else 10), 100)):
+        for _ in range(min(8 + method.rounds // (40 if is_near else 10), 100)):
             self._bracket.check_stop()
-            descent.step()
-        lower, upper = descent.estimate()
+            method.step()
+        lower, upper = method.estimate_bounds()
         if upper - lower > 3 * self._least_estimate > 0:
             # The steps were too long for a while, and the averages would take long to forget it.
-            descent.forget()
+            method.restart_averages()
             self._least_estimate = math.inf
             return self._some_rounds(wanted)
         self._least_estimate = min(self._least_estimate, upper - lower)
@@ -59,6 +59,6 @@ class Descending:
 
     def _prove(self, estimate: float) -> Floats:
         began = time.monotonic()
-        wins = self._bracket.offer_stops(*self._descent.average(SNAP * estimate), estimate)
+        wins = self._bracket.offer_stops(*self._method.average(SNAP * estimate), estimate)
         self._next_proof = began + max((time.monotonic() - began) / _PROVING_SHARE, _LEAST_PAUSE)
         return wins

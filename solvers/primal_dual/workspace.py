@@ -1,4 +1,4 @@
-"""What both sides of the descent work with: one type of float, aligned tables, and the cores."""
+"""What both sides of the method work with: one type of float, aligned tables, and the cores."""
 
 from itertools import pairwise
 from math import prod
@@ -16,7 +16,7 @@ _MOST_SHARES = 8
 """Each thread that scatters has a table of its own, so more would cost more than they give."""
 
 
-class Workshop:
+class Workspace:
     """Makes the tables, and shares the work on them among its threads."""
 
     def __init__(self, dtype: type[np.floating]) -> None:

@@ -65,7 +65,7 @@ def backward_induction(
             if record is not None:
                 recorded.append(record(stopping, passing))
             worth = np.maximum(stopping, passing)
-            del stopping, passing
+            del stopping, passing  # Each is as large as the piece.
             above += multiply(links.T, reduce(add, (worth[:, r::length] for r in range(length))))
         below = above
         if recorded:

@@ -20,12 +20,12 @@ from byzsec.solvers.finite import routes
     ],
     ids=str,
 )
-@pytest.mark.parametrize("by_descent", [False, True])
-def test_no_strategy_beats_a_point_by_more_than_its_gap(game, by_descent, monkeypatch):
+@pytest.mark.parametrize("by_primal_dual", [False, True])
+def test_no_strategy_beats_a_point_by_more_than_its_gap(game, by_primal_dual, monkeypatch):
     value = solve(game).value
-    if by_descent:
+    if by_primal_dual:
         monkeypatch.setattr(routes, "_WHOLE_LP_WORK", 0)
-    wanted, model = 1e-3 if by_descent else 1e-9, GameModel(game)
+    wanted, model = 1e-3 if by_primal_dual else 1e-9, GameModel(game)
     points = tradeoff(game, 3, gap=wanted).points
     assert points[-1].robustness >= value - 2 * wanted
     for point in points:
@@ -44,7 +44,7 @@ def test_a_large_game_gets_evenly_spaced_points(byzsec):
     assert all(point["gap"] <= 1e-4 for point in points)
 
 
-def test_the_descents_strategies_are_evaluated_exactly():
+def test_the_primal_dual_strategies_are_evaluated_exactly():
     game = FiniteGame(5, 2, "random")
     strategy = solve(game, method="large-game", gap=0.01).algorithm
     assert worst_case(strategy) == naive.worst_case(game, strategy)

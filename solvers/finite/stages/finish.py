@@ -1,4 +1,4 @@
-"""The finish: an LP with every history, but only the inputs that the descent has found to matter.
+"""The finish: an LP with every history, but only the inputs on which a good algorithm wins least.
 
 Any input that its algorithm loses to is added, and the LP is solved again from where it stood. Each
 bound comes from the bracket, and so from the whole game.
@@ -18,8 +18,8 @@ from ....support.highs import HighsFailure
 from ...lp.exact.basis import certificate_of_basis
 from ...lp.exact.faces import certificate_of_faces
 from ...lp.face import Face
-from ...lp.interior.paths import Iterate, polished, to_corner, to_optimum
-from ...lp.interior.starts import Estimate
+from ...lp.interior.paths import Iterate, central_path, crossover, polished
+from ...lp.interior.starts import InitialGuess
 from ...lp.max_min import solve_max_min
 from ...lp.reduced_lp import ReducedLP, reduced_lp
 from ...solution.bracket import OPTIMAL_GAP, Bracket, Certificate
@@ -56,7 +56,7 @@ class _Finish:
         self.bracket, self.wins, self.gap, self.exact = bracket, wins, gap, exact
         self.others = bracket.payoff.needed_inputs()
         self.inputs = self.others[:0]
-        self.start = Estimate(bracket.best.stops, bracket.best.weights, wins, bracket.gap)
+        self.start = InitialGuess(bracket.best.stops, bracket.best.weights, wins, bracket.gap)
 
     def solve_next(self) -> bool:
         """Solve one LP, and say whether another, with more inputs, is called for."""
@@ -73,7 +73,7 @@ class _Finish:
             late = self._follow_interior_points(lp)
             if late is None:
                 return True
-            self._go_to_corner(late)
+            self._cross_over(late)
             if self._is_done() or not finishing.simplex_can_rescue(*size):
                 return False
         return self._pivot(lp)
@@ -100,7 +100,7 @@ class _Finish:
     def _follow_interior_points(self, lp: ReducedLP) -> list[Iterate] | None:
         """The iterates that are late enough to show the face, or None if an input is missing."""
         bracket, late, distance = self.bracket, [], 3 * self.start.gap
-        for iterate in to_optimum(lp, self.start, bracket.check_stop):
+        for iterate in central_path(lp, self.start, bracket.check_stop):
             duality_gap = iterate.point.gap
             if duality_gap > max(distance / 3, _LATE_GAP):
                 continue
@@ -108,7 +108,7 @@ class _Finish:
             self.wins = bracket.offer(plan, weights, min(duality_gap, bracket.gap))
             if self._loses_elsewhere(3 * duality_gap) and (self.exact or bracket.gap > self.gap):
                 stops = stops_of_plan(lp.payoff.tree, plan)
-                self.start = Estimate(stops, weights / weights.sum(), self.wins, duality_gap)
+                self.start = InitialGuess(stops, weights / weights.sum(), self.wins, duality_gap)
                 return None
             if duality_gap < _LATE_GAP:
                 late.append(iterate)
@@ -121,29 +121,29 @@ class _Finish:
             return False
         if self.gap > OPTIMAL_GAP and not self._tidies():
             return True
-        return iterate.point.gap < _SHARP_GAP and not iterate.doubts
+        return iterate.point.gap < _SHARP_GAP and not iterate.undecided
 
     def _tidies(self) -> bool:
         return self.exact or finishing.is_worth_tidying(len(self.inputs))
 
-    def _go_to_corner(self, late: list[Iterate]) -> None:
+    def _cross_over(self, late: list[Iterate]) -> None:
         """Keep a tidy optimal algorithm, and an exact one if that is asked for."""
         check_stop = self.bracket.check_stop
-        ranked = sorted(late, key=lambda iterate: (iterate.doubts, iterate.point.gap))
+        ranked = sorted(late, key=lambda iterate: (iterate.undecided, iterate.point.gap))
         for iterate in ranked[: _FACES_TRIED if self.exact else 1]:
             face = iterate.face()
             if face.tight.any():
                 self._keep_adversary(face)
-            corners = to_corner(face, self.others, check_stop) if self._tidies() else [face]
-            points = (polished(corner, check_stop) for corner in corners)
-            corner = next(filter(self._keep_algorithm, points), None)
-            if self.exact and corner and (found := certificate_of_faces(face, corner, check_stop)):
+            vertices = crossover(face, self.others, check_stop) if self._tidies() else [face]
+            points = (polished(vertex, check_stop) for vertex in vertices)
+            vertex = next(filter(self._keep_algorithm, points), None)
+            if self.exact and vertex and (found := certificate_of_faces(face, vertex, check_stop)):
                 self.bracket.best = found
                 return
 
-    def _keep_algorithm(self, corner: Face) -> bool:
-        """Take the corner's algorithm in place of the best, if it proves as much."""
-        best, trial = self.bracket.best, self._tried(corner.plan(), self.bracket.best.weights)
+    def _keep_algorithm(self, vertex: Face) -> bool:
+        """Take the vertex's algorithm in place of the best, if it proves as much."""
+        best, trial = self.bracket.best, self._tried(vertex.plan(), self.bracket.best.weights)
         return self._keep(replace(best, stops=trial.stops, lower=trial.lower))
 
     def _keep_adversary(self, face: Face) -> bool:

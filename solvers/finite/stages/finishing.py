@@ -12,7 +12,7 @@ from ....support.numerals import count_text
 from ...lp.reduced_lp import BYTES_PER_ENTRY
 
 CLOSE_INPUT = 0.04
-"""An input on which the descent's algorithm wins this much above the value is seldom tight."""
+"""An input on which a nearly optimal algorithm wins this much above the value is seldom tight."""
 _TINY_WORK = 2e5
 """Up to this many entries times inputs, the simplex method takes milliseconds."""
 _PIVOT_COST = 50
@@ -51,7 +51,7 @@ def simplex_can_rescue(inputs: int, entries: int) -> bool:
 
 
 def is_worth_tidying(inputs: int) -> bool:
-    """Whether to go on from the middle of the optimal face to a tidy corner."""
+    """Whether to go on from the middle of the optimal face to a tidy vertex."""
     return inputs <= _MOST_TIDIED_INPUTS
 
 

@@ -12,10 +12,11 @@ g in both figures at once. That g is a point's gap.
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from ....discretize.arrays import Bools, Floats, Numbers
+from ....discretize.arrays import Floats, Numbers
 from ....discretize.stops import stops_of_plan
 from ...lp.epigraph import maximize_least
 from ...lp.reduced_lp import reduced_lp
@@ -26,9 +27,11 @@ _SLACK = 1e-13
 """What an LP's constraint gives way by, so that rounding cannot make it infeasible."""
 _NEVER_WORST = 2.0
 
+_Goal = Literal["robustness", "consistency", "both"]
+
 
 @dataclass(frozen=True, eq=False)
-class Point:
+class FrontierPoint:
     """A strategy with its two figures in floats, and a proved bound on their weighted sum."""
 
     stops: Sequence[Numbers]
@@ -50,37 +53,32 @@ class Frontier(ABC):
         self.bracket, self.payoff, self.gap = bracket, bracket.payoff, gap
         self.most_consistency = most_against(self.payoff, np.eye(1, self.payoff.inputs.size)[0])
 
-    def points(self, count: int, counts_first: bool) -> Iterator[Point]:
+    def points(self, count: int, counts_first: bool) -> Iterator[FrontierPoint]:
         """Both ends and the points between, at even steps; just the ends if they coincide."""
-        yield (first := self.most_consistent())
+        yield (first := self.best("robustness", self.most_consistency))
+        last = self.best("both" if counts_first else "robustness")
         least, most = (
-            min(end.robustness, end.consistency if counts_first else 1)
-            for end in (first, self.most_robust(counts_first))
+            min(end.robustness, end.consistency if counts_first else 1) for end in (first, last)
         )
         steps = np.linspace(least, most, count if most - least > 10 * self.gap else 2)
         for robustness in steps[1:]:
-            yield self.at(float(robustness)) if most > least else first
+            yield self.best("consistency", float(robustness)) if most > least else first
 
     @abstractmethod
-    def most_consistent(self) -> Point:
-        """The most robust of the most consistent strategies."""
+    def best(self, goal: _Goal, floor: float | None = None) -> FrontierPoint:
+        """Maximize one figure with about this floor on the other, or else the lesser of both.
 
-    @abstractmethod
-    def most_robust(self, counts_first: bool) -> Point:
-        """The strategy with the best worst case, over the first input too if `counts_first`."""
+        Robustness needs no floor.
+        """
 
-    @abstractmethod
-    def at(self, robustness: float) -> Point:
-        """The most consistent strategy with about this robustness."""
-
-    def _point(self, stops: Sequence[Numbers], weights: Floats) -> Point:
+    def _point(self, stops: Sequence[Numbers], weights: Floats) -> FrontierPoint:
         wins, weights = wins_of(self.payoff, stops), np.maximum(weights, 0)
         # On this grid the weights sum to 1 exactly.
         weights = np.floor(weights / weights.sum() * 2.0**52)
         weights[weights.argmax()] += 2.0**52 - weights.sum()
         weights /= 2.0**52
         bound = most_against(self.payoff, weights) * (1 + self.bracket.margin)
-        return Point(stops, float(wins[1:].min(initial=1)), float(wins[0]), weights, bound)
+        return FrontierPoint(stops, float(wins[1:].min(initial=1)), float(wins[0]), weights, bound)
 
 
 class FrontierByLP(Frontier):
@@ -89,63 +87,52 @@ class FrontierByLP(Frontier):
     def __init__(self, bracket: Bracket, gap: float) -> None:
         super().__init__(bracket, gap)
         self._lp = reduced_lp(self.payoff, np.arange(self.payoff.inputs.size))
-        self._is_first = np.arange(self.payoff.inputs.size) == 0
 
-    def most_consistent(self) -> Point:
-        return self._solve(~self._is_first, self.most_consistency)
-
-    def most_robust(self, counts_first: bool) -> Point:
-        return self._solve(~self._is_first | counts_first, 0.0)
-
-    def at(self, robustness: float) -> Point:
-        return self._solve(self._is_first, robustness)
-
-    def _solve(self, is_raised: Bools, floor: float) -> Point:
-        lp, slots = self._lp, self.payoff.slots
+    def best(self, goal: _Goal, floor: float | None = None) -> FrontierPoint:
+        lp, slots, is_first = self._lp, self.payoff.slots, self._lp.inputs == 0
+        is_raised = np.where(is_first, goal != "robustness", goal != "consistency")
         scale = slots / self.payoff.denominator
-        base = lp.base * scale - np.where(is_raised, 0, (floor - _SLACK) * slots)
+        base = lp.base * scale - np.where(is_raised, 0, ((floor or 0) - _SLACK) * slots)
         vertex = maximize_least(
             lp.gains * scale, base, lp.paths, slots, self.bracket.is_stopped, counted=is_raised
         )
         stops = stops_of_plan(self.payoff.tree, lp.plan(vertex.x[:-1]))
         weights = lp.weights(vertex.duals)
-        return self._point(stops, weights if weights.max() > 0 else self._is_first * 1.0)
+        return self._point(stops, weights if weights.max() > 0 else is_first * 1.0)
 
 
-class FrontierByDescent(Frontier):
-    """A descent in which the first input's weight follows the constraint, and not its own win."""
+class FrontierByPrimalDual(Frontier):
+    """The first input's weight follows the constraint, and not that input's own win."""
 
-    def most_consistent(self) -> Point:
-        floor = self.most_consistency - self.gap / 2
+    def best(self, goal: _Goal, floor: float | None = None) -> FrontierPoint:
+        if goal == "both":
+            return self._solve(None, lambda p: p.bound - min(p.robustness, p.consistency))
+        if floor is None:
+            return self._solve(lambda win, baseline: _NEVER_WORST, lambda p: 0.0)
+        if goal == "consistency":
+            return self._solve(lambda win, baseline: floor, lambda p: floor - p.robustness)
+        aim = floor - self.gap / 2
         return self._solve(
-            lambda win, level: level + win - floor,
-            lambda point: self.most_consistency - point.consistency,
-        )
-
-    def most_robust(self, counts_first: bool) -> Point:
-        if not counts_first:
-            return self._solve(lambda win, level: _NEVER_WORST, lambda point: 0.0)
-        return self._solve(None, lambda p: p.bound - min(p.robustness, p.consistency))
-
-    def at(self, robustness: float) -> Point:
-        return self._solve(
-            lambda win, level: robustness, lambda point: robustness - point.robustness
+            lambda win, baseline: baseline + win - aim, lambda p: floor - p.consistency
         )
 
     def _solve(
-        self, anchor: Callable[[float, float], float] | None, shortfall: Callable[[Point], float]
-    ) -> Point:
-        from ...primal_dual.method import Descent  # It loads numba, which an LP need not wait for.
+        self,
+        first_win: Callable[[float, float], float] | None,
+        shortfall: Callable[[FrontierPoint], float],
+    ) -> FrontierPoint:
+        # This loads numba, which an LP need not wait for.
+        from ...primal_dual.method import PrimalDual
 
         stops, weights = cold_start(self.bracket)
         weights[0] = weights.sum()
-        descent = Descent(self.payoff, (stops, weights), 1.0)
-        descent.adversary.anchor = anchor
+        method = PrimalDual(self.payoff, (stops, weights), 1.0)
+        method.adversary.first_win = first_win
         while True:
-            for _ in range(min(25 + descent.rounds // 8, 150)):
+            for _ in range(min(25 + method.rounds // 8, 150)):
                 self.bracket.check_stop()
-                descent.step()
-            descent.estimate()
-            point = self._point(*descent.average(SNAP * self.gap))
+                method.step()
+            method.estimate_bounds()
+            point = self._point(*method.average(SNAP * self.gap))
             if max(point.gap, shortfall(point)) <= self.gap:
                 return point

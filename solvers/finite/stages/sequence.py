@@ -1,4 +1,4 @@
-"""The order of the stages: one whole LP for a small game; else the descent, then the finish."""
+"""The order of the stages: one LP for a small game; else primal-dual rounds, then the finish."""
 
 from contextlib import suppress
 from importlib import import_module
@@ -56,17 +56,17 @@ def _solve_whole(game: FiniteGame, bracket: Bracket, method: str, exact: bool) -
 
 def _solve_large(bracket: Bracket, start: Start, gap: float, route: routes.Route) -> None:
     # These load numba, which a small game should not wait for.
-    from ...primal_dual.stage import Descending
+    from ...primal_dual.stage import PrimalDualStage
     from .finish import finish
 
-    descending = Descending(bracket, start)
+    stage = PrimalDualStage(bracket, start)
     finish_at, exact = route.finish_at, route.exact
     while exact or bracket.gap > gap:
         if finish_at is None:
-            descending.narrow(gap)
+            stage.narrow(gap)
             tidy(bracket, gap)
         else:
-            # If the LP falls short, the descent goes on, and fewer inputs will be close next time.
-            finish(bracket, descending.narrow(finish_at), gap, exact)
+            # If the LP falls short, the rounds go on, and fewer inputs will be close next time.
+            finish(bracket, stage.narrow(finish_at), gap, exact)
             gap, exact = max(gap, OPTIMAL_GAP), False
             finish_at = bracket.gap / 10 if bracket.gap / 10 > gap else None

@@ -1,6 +1,6 @@
-"""A plainer algorithm with the same bound, for a run that ends with the descent.
+"""A plainer algorithm with the same bound, for a run that ends with the primal-dual method.
 
-The descent's averages stay fractional where little depends on them. There the best response to the
+That method's averages stay fractional where little depends on them. There the best response to the
 adversary decides, a level at a time, and a change is kept only if the proved bound does not fall
 by more than a sliver of the gap.
 """

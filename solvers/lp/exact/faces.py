@@ -21,18 +21,18 @@ _BITS = 30
 
 
 def certificate_of_faces(
-    widest: Face, corner: Face, check_stop: Callable[[], None]
+    widest: Face, vertex: Face, check_stop: Callable[[], None]
 ) -> Certificate | None:
-    """The adversary from the whole optimal face, and the algorithm from a corner of it."""
+    """The adversary from the whole optimal face, and the algorithm from a vertex of it."""
     try:
         weights = _adversary(widest, check_stop)
-        x = _algorithm(corner, check_stop)
+        x = _algorithm(vertex, check_stop)
     except NoSolution:
         return None
-    # The corner's LP has the same inputs first, and perhaps more.
-    duals = np.zeros(len(corner.lp.inputs), object)
+    # The vertex's LP has the same inputs first, and perhaps more.
+    duals = np.zeros(len(vertex.lp.inputs), object)
     duals[np.flatnonzero(widest.tight)] = weights
-    return certify(corner.lp, x, duals, check_stop)
+    return certify(vertex.lp, x, duals, check_stop)
 
 
 def _adversary(face: Face, check_stop: Callable[[], None]) -> Floats:

@@ -26,23 +26,22 @@ def eliminate_tree(parents: Ints, costs: Floats, pivots: Floats, shares: Floats)
 
 @kernel
 def solve_tree(
-    parents: Ints, costs: Floats, pivots: Floats, shares: Floats, pulls: Floats, moves: Floats
+    parents: Ints, costs: Floats, pivots: Floats, shares: Floats, rhs: Floats, moves: Floats
 ) -> None:
-    """Add to `moves`, of x and then q, the tree's answer to `pulls` on them, which it overwrites.
+    """Add to `moves`, of x and then q, the solution of the tree's block. It overwrites `rhs`.
 
     x and q each get a formula of their own: either may be too small to be found as a difference.
     """
     count = len(parents)
     for h in range(count - 1, -1, -1):
         if parents[h] >= 0:
-            pull = shares[h] * pulls[h] + costs[h] / pivots[h] * pulls[count + h]
-            pulls[count + parents[h]] += pull
+            rhs[count + parents[h]] += shares[h] * rhs[h] + costs[h] / pivots[h] * rhs[count + h]
     for h in range(count):
-        reach = pulls[count + parents[h]] if parents[h] >= 0 else 0.0
-        shift = (pulls[h] - pulls[count + h]) / pivots[h]
-        pulls[count + h] = costs[h] / pivots[h] * reach - shift
+        reach = rhs[count + parents[h]] if parents[h] >= 0 else 0.0
+        shift = (rhs[h] - rhs[count + h]) / pivots[h]
+        rhs[count + h] = costs[h] / pivots[h] * reach - shift
         moves[h] += shares[h] * reach + shift
-        moves[count + h] += pulls[count + h]
+        moves[count + h] += rhs[count + h]
 
 
 @kernel

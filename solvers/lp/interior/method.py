@@ -6,7 +6,7 @@ import numpy as np
 
 from ....discretize.arrays import Floats
 from .kernels import fastest_falls
-from .newton import Errors, Newton, Point
+from .newton import Newton, Point, Residuals
 
 _CORRECTORS = 6
 _SPREAD = 3
@@ -15,14 +15,14 @@ _STALLED = 1e-4
 _SHARES = np.linspace(0, 1, 7)
 
 
-def step(newton: Newton, point: Point, errors: Errors, is_late: bool) -> Point:
+def step(newton: Newton, point: Point, residuals: Residuals, is_late: bool) -> Point:
     """The next point, or this one if rounding has left no way on.
 
     Late systems are so ill-conditioned that each is solved twice.
     """
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         newton.factor(point)
-        move, lengths = _best_move(newton, point, errors, 2 if is_late else 1)
+        move, lengths = _best_move(newton, point, residuals, 2 if is_late else 1)
         moved = _moved(point, move, lengths * max(_TO_BOUNDARY * lengths.min(), 0.9))
         is_inside = moved.primal.min() > 0 and moved.dual.min() > 0 and moved.gap < np.inf
         if is_inside and lengths.max() > _STALLED:
@@ -30,10 +30,12 @@ def step(newton: Newton, point: Point, errors: Errors, is_late: bool) -> Point:
     return point
 
 
-def _best_move(newton: Newton, point: Point, errors: Errors, rounds: int) -> tuple[Point, Floats]:
+def _best_move(
+    newton: Newton, point: Point, residuals: Residuals, rounds: int
+) -> tuple[Point, Floats]:
     """A direction, and how far the primal and the dual can follow it."""
     products = point.primal * point.dual
-    move = newton.direction(-products, errors, rounds)
+    move = newton.direction(-products, residuals, rounds)
     lengths = _lengths(point, move, move, np.zeros(1))[:, 0]
     target = (_products_after(point, move, lengths).sum() / products.sum()) ** 3 * products.mean()
     correction = newton.direction(target - move.primal * move.dual, None, rounds)

@@ -39,7 +39,7 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
-class Errors:
+class Residuals:
     """The left sides of the three equations that a point need not meet, less their right sides."""
 
     inputs: Floats
@@ -67,15 +67,15 @@ class Newton:
         wins: Floats = self.base + self._by_input @ primal[: self.count]
         return wins
 
-    def errors(self, point: Point) -> Errors:
+    def residuals(self, point: Point) -> Residuals:
         z, u, y = np.split(point.dual, [self.count, 2 * self.count])
         histories = u + self.lp.before @ u - self.gains @ y - z
-        return Errors(self.primal_errors(point).inputs, histories, float(y.sum()) - 1)
+        return Residuals(self.primal_residuals(point).inputs, histories, float(y.sum()) - 1)
 
-    def primal_errors(self, point: Point) -> Errors:
-        """The errors of a point whose dual is known to have none, whatever its objective."""
+    def primal_residuals(self, point: Point) -> Residuals:
+        """The residuals of a point whose dual is known to have none, whatever its objective."""
         inputs = self.wins(point.primal) - point.value - point.primal[2 * self.count :]
-        return Errors(inputs, np.zeros(self.count), 0.0)
+        return Residuals(inputs, np.zeros(self.count), 0.0)
 
     def factor(self, point: Point) -> None:
         self._point, self._costs = point, point.dual / point.primal
@@ -85,30 +85,32 @@ class Newton:
         self._system.factor(self._rows, squares, 1 / self._costs[2 * self.count :])
         self._unit_response = self._system.solve(np.ones(len(self.base)))
 
-    def direction(self, wanted: Floats, errors: Errors | None = None, rounds: int = 1) -> Point:
-        """The step that changes the pairs' products by `wanted`, and removes the errors.
+    def direction(
+        self, wanted: Floats, residuals: Residuals | None = None, rounds: int = 1
+    ) -> Point:
+        """The step that changes the pairs' products by `wanted`, and removes the residuals.
 
         Each further round repairs what rounding left of the one before.
         """
         count, tree, point = self.count, 2 * self.count, self._point
         s, y = point.primal[tree:], point.dual[tree:]
-        pulls, right, total = wanted / point.primal, wanted[tree:] / y, 0.0
-        if errors is not None:
-            pulls[:count] -= errors.histories
-            right, total = right - errors.inputs, -errors.total
+        rhs, right, total = wanted / point.primal, wanted[tree:] / y, 0.0
+        if residuals is not None:
+            rhs[:count] -= residuals.histories
+            right, total = right - residuals.inputs, -residuals.total
         primal, dy, dv = np.zeros(len(wanted)), np.zeros(len(y)), 0.0
-        self._add_moves(pulls, primal)
+        self._add_moves(rhs, primal)
         for _ in range(rounds):
             change = self._system.solve(right - s / y * dy - self._by_input @ primal[:count] + dv)
             shift = (total - dy.sum() - change.sum()) / self._unit_response.sum()
             change += shift * self._unit_response
-            pulls[:count], pulls[count:] = self.gains @ change, 0
-            self._add_moves(pulls, primal)
+            rhs[:count], rhs[count:] = self.gains @ change, 0
+            self._add_moves(rhs, primal)
             dy, dv = dy + change, dv + shift
         primal[tree:] = (wanted[tree:] - s * dy) / y
         dual = wanted / point.primal - self._costs * primal
         dual[tree:] = dy
         return Point(primal, dual, dv)
 
-    def _add_moves(self, pulls: Floats, moves: Floats) -> None:
-        solve_tree(self.lp.parents, self._costs, self._pivots, self._shares, pulls, moves)
+    def _add_moves(self, rhs: Floats, moves: Floats) -> None:
+        solve_tree(self.lp.parents, self._costs, self._pivots, self._shares, rhs, moves)

@@ -92,10 +92,10 @@ class NormalEquations:
             if start:
                 firsts = range(start, size, width)
                 self._run([partial(update, rows, first, first + width) for first in firsts])
-            corner = _shifted_cholesky(upper[rows, rows], diagonal[rows])
-            upper[rows, rows] = corner
+            pivot = _shifted_cholesky(upper[rows, rows], diagonal[rows])
+            upper[rows, rows] = pivot
             if rows.stop < size:
-                upper[rows, rows.stop :] = dtrsm(1.0, corner, upper[rows, rows.stop :].T, side=1).T
+                upper[rows, rows.stop :] = dtrsm(1.0, pivot, upper[rows, rows.stop :].T, side=1).T
 
 
 def _shifted_cholesky(block: Floats, diagonal: Floats) -> Floats:

@@ -1,4 +1,4 @@
-"""The method's two runs: to the middle of the optimal face, and from there to a tidy corner."""
+"""The method's two runs: to the middle of the optimal face, and from there to a tidy vertex."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -12,7 +12,7 @@ from ..face import Face, face_of
 from ..reduced_lp import ReducedLP
 from .method import step
 from .newton import Newton, Point
-from .starts import Estimate, inside_face, near_estimate
+from .starts import InitialGuess, inside_face, near_guess
 
 _MOST_STEPS = 100
 _LATE_GAP, _NOISE_GAP = 1e-7, 1e-15
@@ -42,27 +42,30 @@ class Iterate:
         return self.point.dual[2 * self.lp.variables :]
 
     @cached_property
-    def doubts(self) -> int:
+    def undecided(self) -> int:
         """How many pairs do not yet show which member vanishes."""
         fall = np.log(self.earlier.gap / self.point.gap)
-        return int((abs(self._leaning) < _CLEAR * fall).sum()) if fall > 1 else len(self._leaning)
+        sizes = abs(self._indicators)
+        return int((sizes < _CLEAR * fall).sum()) if fall > 1 else len(sizes)
 
     def face(self) -> Face:
-        return face_of(self.lp, self.point.primal, self._leaning > 0, self.weights)
+        return face_of(self.lp, self.point.primal, self._indicators > 0, self.weights)
 
     @cached_property
-    def _leaning(self) -> Floats:
+    def _indicators(self) -> Floats:
         now, then = self.point, self.earlier
-        leaning: Floats = np.log(now.primal / then.primal * (then.dual / now.dual))
-        return leaning
+        indicators: Floats = np.log(now.primal / then.primal * (then.dual / now.dual))
+        return indicators
 
 
-def to_optimum(lp: ReducedLP, start: Estimate, check_stop: Callable[[], None]) -> Iterator[Iterate]:
+def central_path(
+    lp: ReducedLP, start: InitialGuess, check_stop: Callable[[], None]
+) -> Iterator[Iterate]:
     """Iterates that approach the middle of the optimal face, until they stall."""
     newton = Newton(lp, check_stop)
-    point = near_estimate(newton, start)
+    point = near_guess(newton, start)
     for _ in range(_MOST_STEPS):
-        earlier, point = point, step(newton, point, newton.errors(point), point.gap < _LATE_GAP)
+        earlier, point = point, step(newton, point, newton.residuals(point), point.gap < _LATE_GAP)
         if point is earlier:
             return
         yield Iterate(lp, point, earlier)
@@ -70,8 +73,8 @@ def to_optimum(lp: ReducedLP, start: Estimate, check_stop: Callable[[], None]) -
             return
 
 
-def to_corner(face: Face, others: Ints, check_stop: Callable[[], None]) -> Iterator[Face]:
-    """The point of the face with the least tie-breaking cost, ever more sharply.
+def crossover(face: Face, others: Ints, check_stop: Callable[[], None]) -> Iterator[Face]:
+    """The vertex of the face with the least tie-breaking cost, ever more sharply.
 
     Any of the `other` inputs that the algorithm comes close to losing on joins the LP on the way.
     """
@@ -82,8 +85,8 @@ def to_corner(face: Face, others: Ints, check_stop: Callable[[], None]) -> Itera
     newton = Newton(lp, check_stop)
     point = inside_face(newton, face, -lp.tie_break)
     for _ in range(_MOST_STEPS):
-        errors = newton.primal_errors(point)
-        earlier, point = point, step(newton, point, errors, point.gap < _LATE_TIDY_GAP)
+        residuals = newton.primal_residuals(point)
+        earlier, point = point, step(newton, point, residuals, point.gap < _LATE_TIDY_GAP)
         if point is earlier or not _NOISE_TIDY_GAP < point.gap < 1e3 * earlier.gap:
             return
         iterate = Iterate(lp, point, earlier)
@@ -92,7 +95,7 @@ def to_corner(face: Face, others: Ints, check_stop: Callable[[], None]) -> Itera
             is_added = slacks < _ADDED_INPUT
             lp, others = lp.with_inputs(others[is_added]), others[~is_added]
             newton, point = Newton(lp, check_stop), _with_slacks(point, slacks[is_added])
-        elif point.gap < _TIDY_GAP and not iterate.doubts:
+        elif point.gap < _TIDY_GAP and not iterate.undecided:
             yield iterate.face()
 
 
@@ -105,7 +108,7 @@ def polished(face: Face, check_stop: Callable[[], None]) -> Face:
     point = inside_face(newton, face, np.zeros(count))
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         newton.factor(point)
-        move = newton.direction(np.zeros(len(point.dual)), newton.primal_errors(point), rounds=2)
+        move = newton.direction(np.zeros(len(point.dual)), newton.primal_residuals(point), rounds=2)
         moved = (point.primal + move.primal)[: 2 * count]
         if moved.min() > 0:
             return replace(face, stopping=moved[:count], passing=moved[count:])

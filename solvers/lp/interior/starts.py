@@ -12,7 +12,7 @@ from ..reduced_lp import ReducedLP
 from .newton import Newton, Point
 
 _GAP_FACTOR, _LEAST_GAP = 3, 1e-6
-"""A start as sharp as the estimate itself leaves too little room to mend its errors."""
+"""A start as sharp as the guess itself leaves too little room to mend its errors."""
 _UNSURE_SLACK = 0.002
 """An input with no weight gets that of an input with this much more slack."""
 _EDGE = 0.2
@@ -23,7 +23,7 @@ _TIDY_PRODUCT = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class InitialGuess:
     """Strategies that are about `gap` from optimal, and what the algorithm wins on each input."""
 
     stops: Sequence[Floats]
@@ -32,19 +32,19 @@ class Estimate:
     gap: float
 
 
-def near_estimate(newton: Newton, estimate: Estimate) -> Point:
-    """A point whose pairs all have one product. It pays for that with errors in the equations.
+def near_guess(newton: Newton, guess: InitialGuess) -> Point:
+    """A point whose pairs all have one product. It pays for that with residuals in the equations.
 
     Each decision moves off its bound as far as costs its share of the gap.
     """
-    lp, gap = newton.lp, max(_GAP_FACTOR * estimate.gap, _LEAST_GAP)
+    lp, gap = newton.lp, max(_GAP_FACTOR * guess.gap, _LEAST_GAP)
     product = gap / (2 * lp.variables + len(lp.inputs))
-    value = float(estimate.weights @ estimate.wins)
-    slacks = np.maximum(estimate.wins[lp.inputs] - value, 0) + _UNSURE_SLACK
-    y = estimate.weights[lp.inputs] + product / slacks
+    value = float(guess.weights @ guess.wins)
+    slacks = np.maximum(guess.wins[lp.inputs] - value, 0) + _UNSURE_SLACK
+    y = guess.weights[lp.inputs] + product / slacks
     no_margin = np.zeros(lp.variables)
     advantages = np.add(*_prices(lp, newton.gains @ y, no_margin, no_margin))  # One is zero.
-    wanted = flatten(estimate.stops)[lp.histories]
+    wanted = flatten(guess.stops)[lp.histories]
     x, q = np.zeros(lp.variables), np.ones(lp.variables + 1)  # The last q is the root's.
     for own in lp.generations:
         reach = q[lp.parents[own]]
@@ -52,11 +52,11 @@ def near_estimate(newton: Newton, estimate: Estimate) -> Point:
         x[own] = reach * np.clip(wanted[own], edge, 1 - edge)
         q[own] = reach * np.clip(1 - wanted[own], edge, 1 - edge)
     tree = np.append(x, q[:-1])
-    return Point(np.append(tree, product / y), np.append(product / tree, y), value - estimate.gap)
+    return Point(np.append(tree, product / y), np.append(product / tree, y), value - guess.gap)
 
 
 def inside_face(newton: Newton, face: Face, rewards: Floats) -> Point:
-    """A point of the LP that maximizes rewards · x over a face. Its dual has no errors."""
+    """A point of the LP that maximizes rewards · x over a face. Its dual has no residuals."""
     wins = newton.wins(face.stopping)
     value = float(np.median(wins[face.tight]))
     slacks = np.where(face.tight, _TIDY_PRODUCT / _UNBOUNDED, np.maximum(wins - value, 1e-12))

@@ -107,7 +107,7 @@ def test_a_gap_is_reached_by_refining(tmp_path):
     assert verify(tmp_path / "s.npz").valid
 
 
-def test_the_descent_agrees_with_the_lp(monkeypatch, tmp_path):
+def test_the_primal_dual_method_agrees_with_the_lp(monkeypatch, tmp_path):
     by_lp = solved(4, 3)
     monkeypatch.setattr(refining, "most_lp_work", lambda *_: 0)
     solution = solve(ContinuousGame(4), cells=3, output=tmp_path / "s.json")

@@ -8,7 +8,7 @@ import pytest
 
 from byzsec.discretize import FiniteGame
 from byzsec.solvers import solve, verify
-from byzsec.solvers.primal_dual import method as descent
+from byzsec.solvers.primal_dual import method
 
 
 def test_auto_takes_the_papers_grid_for_four_elements():
@@ -18,7 +18,7 @@ def test_auto_takes_the_papers_grid_for_four_elements():
 
 
 def test_steps_that_are_too_long_are_shortened(monkeypatch):
-    monkeypatch.setattr(descent, "_FIRST_PRODUCT", 12.0)
+    monkeypatch.setattr(method, "_FIRST_PRODUCT", 12.0)
     game = FiniteGame(2, 50, target=1)
     assert solve(game, method="large-game", gap=1e-4, time_limit=60).upper <= 0.49 + 1e-4
 

@@ -33,8 +33,8 @@ def test_a_full_step_meets_every_linear_equation(game):
     newton, point = Newton(lp, bool), Point(*chance.uniform(0.1, 1, (2, pairs)), 0.3)
     wanted = chance.normal(size=pairs)
     newton.factor(point)
-    move = newton.direction(wanted, newton.errors(point))
-    left = newton.errors(
+    move = newton.direction(wanted, newton.residuals(point))
+    left = newton.residuals(
         Point(point.primal + move.primal, point.dual + move.dual, 0.3 + move.value)
     )
     assert abs(np.concatenate([left.inputs, left.histories, [left.total]])).max() < 1e-9
