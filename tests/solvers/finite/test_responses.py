@@ -1,6 +1,7 @@
 from fractions import Fraction
 
 import naive
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -8,8 +9,11 @@ from known_inputs import SEVEN, THREE
 from small_games import random_distribution, small_games
 
 from byzsec.discretize import FiniteGame
+from byzsec.discretize.finite.ties import game_payoff
+from byzsec.discretize.tree import flatten
 from byzsec.solvers import best_response, win_probability
 from byzsec.solvers.finite.belief_response import best_response_value
+from byzsec.solvers.solution.best_responses import backward_induction
 
 
 @settings(max_examples=100)
@@ -33,3 +37,15 @@ def test_beliefs_agree_with_tables_on_a_finer_grid(ties, seed):
 def test_known_best_responses():
     assert best_response(FiniteGame(3, 8), THREE).value == Fraction(161, 256)
     assert best_response_value(FiniteGame(7, 12), SEVEN) == Fraction(7, 24)
+
+
+@pytest.mark.parametrize("piece", [1, 2**22])
+def test_backward_induction_is_exact_past_a_machine_word_and_in_pieces(piece, monkeypatch):
+    payoff = game_payoff(FiniteGame(4, 5))
+    weights = np.random.default_rng(0).integers(0, 100, payoff.inputs.size)
+    value, takes = backward_induction(payoff, weights, np.greater)
+    assert weights @ payoff.wins(payoff.tree.plan([each.astype(int) for each in takes])) == value
+    monkeypatch.setattr("byzsec.discretize.tree._PIECE", piece)
+    huge, same = backward_induction(payoff, weights * 3**34, np.greater)
+    assert huge == value * 3**34
+    assert flatten(same).tolist() == flatten(takes).tolist()
