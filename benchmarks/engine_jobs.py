@@ -2,20 +2,20 @@
 
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 Result = dict[str, Any]
 
 
 def _round(kind: str, n: int, slots: int) -> Result:
-    """The mean time of the rounds 100 to 160, by when the useless orders of ranks rest."""
+    """The mean time of the rounds 100 to 160, when the useless orders of ranks are inactive."""
     from byzsec.discretize import ContinuousGame, FiniteGame, Knots
     from byzsec.discretize.continuous.above import Above
     from byzsec.discretize.continuous.below import Below
     from byzsec.discretize.finite.ties import game_payoff
     from byzsec.discretize.payoff.payoff import Payoff
-    from byzsec.solvers.primal_dual.method import Descent
+    from byzsec.solvers.primal_dual.method import PrimalDual
     from byzsec.solvers.solution.bracket import Bracket, cold_start
 
     if kind == "finite":
@@ -23,14 +23,14 @@ def _round(kind: str, n: int, slots: int) -> Result:
     else:
         rule = Below if kind == "below" else Above
         payoff = Payoff(rule(ContinuousGame(n), Knots.graded(slots)))
-    descent = Descent(payoff, cold_start(Bracket(payoff)), 1.0)
+    method = PrimalDual(payoff, cold_start(Bracket(payoff)), 1.0)
     for _ in range(5):
         for _ in range(20):
-            descent.step()
-        descent.estimate()
+            method.step()
+        method.estimate_bounds()
     began = time.perf_counter()
     for _ in range(60):
-        descent.step()
+        method.step()
     sizes = {"histories": payoff.tree.size, "inputs": payoff.inputs.size}
     return {"seconds": (time.perf_counter() - began) / 60, **sizes}
 
@@ -39,16 +39,15 @@ def _memory_limit() -> Result:
     """The time for each entry to read and write three tables of single floats, on all cores."""
     import numpy as np
 
-    from byzsec.support.machine import available_cores
+    from byzsec.support.threads import Threads
 
-    cores, entries = available_cores(), 2**26
-    shares = np.ones((cores, 3 * entries // cores), np.float32)
+    threads, entries = Threads(), 2**26
+    shares = np.ones((threads.count, 3 * entries // threads.count), np.float32)
     times = []
-    with ThreadPoolExecutor(cores) as threads:
-        for _ in range(7):
-            began = time.perf_counter()
-            list(threads.map(lambda share: np.add(share, 1, out=share), shares))
-            times.append(time.perf_counter() - began)
+    for _ in range(7):
+        began = time.perf_counter()
+        threads.run([partial(np.add, share, 1, out=share) for share in shares])
+        times.append(time.perf_counter() - began)
     return {"seconds": min(times) / entries}
 
 

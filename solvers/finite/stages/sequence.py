@@ -1,15 +1,16 @@
-"""The order of the stages: one whole LP for a small game; else the descent, then the finish."""
+"""The order of the stages: one LP for a small game; else primal-dual rounds, then the finish."""
 
 from contextlib import suppress
 from importlib import import_module
 
 from ....discretize import FiniteGame
-from ...lp.highs import HighsFailure, solve_max_min
+from ....support.highs import HighsFailure
+from ...lp.exact.basis import certificate_of_basis
+from ...lp.max_min import solve_max_min
 from ...lp.normal_form import normal_form_lp
 from ...lp.reduced_lp import reduced_lp
 from ...solution.bracket import OPTIMAL_GAP, Bracket, Start, cold_start
 from .. import routes
-from .exact_step import close_exactly
 from .tidy import tidy
 
 
@@ -48,24 +49,24 @@ def _solve_whole(game: FiniteGame, bracket: Bracket, method: str, exact: bool) -
     with suppress(HighsFailure):
         vertex = solve_max_min(lp, bracket.is_stopped)
         bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
-        if exact:
-            close_exactly(bracket, lp, vertex)
+        if exact and (found := certificate_of_basis(lp, vertex.basis(), bracket.is_stopped)):
+            bracket.best = found
     bracket.check_stop()
 
 
 def _solve_large(bracket: Bracket, start: Start, gap: float, route: routes.Route) -> None:
     # These load numba, which a small game should not wait for.
-    from ...primal_dual.stage import Descending
+    from ...primal_dual.stage import PrimalDualStage
     from .finish import finish
 
-    descending = Descending(bracket, start)
+    stage = PrimalDualStage(bracket, start)
     finish_at, exact = route.finish_at, route.exact
     while exact or bracket.gap > gap:
         if finish_at is None:
-            descending.narrow(gap)
+            stage.narrow(gap)
             tidy(bracket, gap)
         else:
-            # If the LP falls short, the descent goes on, and fewer inputs will be close next time.
-            finish(bracket, descending.narrow(finish_at), gap, exact)
+            # If the LP falls short, the rounds go on, and fewer inputs will be close next time.
+            finish(bracket, stage.narrow(finish_at), gap, exact)
             gap, exact = max(gap, OPTIMAL_GAP), False
             finish_at = bracket.gap / 10 if bracket.gap / 10 > gap else None

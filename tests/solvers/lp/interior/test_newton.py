@@ -13,7 +13,7 @@ from byzsec.solvers.lp.reduced_lp import reduced_lp
 @pytest.mark.parametrize("cores", [1, 3])
 @pytest.mark.parametrize("density", [0.002, 0.17, 0.9])
 def test_normal_equations_equal_a_dense_solve(density, cores, monkeypatch):
-    monkeypatch.setattr(normal_equations, "CORES", cores)
+    monkeypatch.setattr("byzsec.support.threads.available_cores", lambda: cores)
     monkeypatch.setattr(normal_equations, "_DENSE_ROWS_AT_ONCE", 25)
     dense = random_array((60, 600), density=density, rng=1).toarray()
     dense[::2, :300] = 0
@@ -33,8 +33,8 @@ def test_a_full_step_meets_every_linear_equation(game):
     newton, point = Newton(lp, bool), Point(*chance.uniform(0.1, 1, (2, pairs)), 0.3)
     wanted = chance.normal(size=pairs)
     newton.factor(point)
-    move = newton.direction(wanted, newton.errors(point))
-    left = newton.errors(
+    move = newton.direction(wanted, newton.residuals(point))
+    left = newton.residuals(
         Point(point.primal + move.primal, point.dual + move.dual, 0.3 + move.value)
     )
     assert abs(np.concatenate([left.inputs, left.histories, [left.total]])).max() < 1e-9
