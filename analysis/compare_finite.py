@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from ..algorithms.exact.against import branch_probabilities_against, win_probabilities_against
-from ..algorithms.exact.tabulate import Plan, branch_plans, constructive_plans
+from ..algorithms.exact.tabulate import ConstructivePlan, branch_plans, constructive_plans
 from ..discretize import Distribution, FiniteGame
 from ..discretize.finite.size import check_evaluable, is_evaluable
 from ..solvers import FiniteSolution, best_response
@@ -55,7 +55,7 @@ def _on_grid(
             performance.worst_case, performance.against(distribution), performance.worst_input
         )
 
-    def scores(plans: dict[str, Plan]) -> dict[str, Score]:
+    def scores(plans: dict[str, ConstructivePlan]) -> dict[str, Score]:
         return {name: score(Performance.of_plan(game, plan)) for name, plan in plans.items()}
 
     solved = {

@@ -28,7 +28,7 @@ _MOST_WORK = 2e10
 """The most payoff entries times inputs: a minute or so for each solve."""
 _HIGHS = {"solver": "HIGHS", **tolerances(1e-10)}
 
-_Against = PureInput | Distribution | Solution
+_Opponent = PureInput | Distribution | Solution
 
 
 class GameModel:
@@ -61,11 +61,11 @@ class GameModel:
         self.robustness: Any = cvxpy.min(self.wins)
         self.consistency: Any = self.win_probability(PureInput())
 
-    def win_probability(self, against: _Against) -> Any:
+    def win_probability(self, against: _Opponent) -> Any:
         """The win probability on one input, or against a distribution."""
         return (self._weights(against) @ self._matrix) @ self._plan
 
-    def pick_probabilities(self, against: _Against | None = None) -> Any:
+    def pick_probabilities(self, against: _Opponent | None = None) -> Any:
         """For each position 1..n, the chance of the pick, given that no collision loses the game.
 
         By default there are no reds.
@@ -112,7 +112,7 @@ class GameModel:
     def _every_outcome(self) -> Payoff:
         return Payoff(timing_rule(self._wider), only_big=False)
 
-    def _weights(self, against: _Against) -> Floats:
+    def _weights(self, against: _Opponent) -> Floats:
         mixed = Distribution({against: 1.0}) if isinstance(against, PureInput) else against
         weights, total = weight_vector(self._wider, as_distribution(mixed))
         return np.array(weights / total, float)

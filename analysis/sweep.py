@@ -24,7 +24,7 @@ from ..support.report import Table
 from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
 from ..support.signals import ending_tidily
 from ..support.workers.tasks import Failure, run_tasks
-from .sweep_folder import COLUMNS, CONTINUOUS, SUMMARY, Ledger, Row, blank_row, stem
+from .sweep_folder import COLUMNS, CONTINUOUS, SUMMARY, Ledger, SummaryRow, blank_row, stem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -128,7 +128,7 @@ def sweep(
     grids = _grids(_numbers(n, "n"), cells if continuous else slots, ties, target, continuous)
     asked = [blank_row(size, grid, rule, counts, target) for size, grid, rule in grids]
     ledger = Ledger(Path(folder))
-    tasks: list[tuple[Row, _Task]] = []
+    tasks: list[tuple[SummaryRow, _Task]] = []
     memory, skipped = 1, 0
     for row in asked:
         try:
@@ -189,7 +189,7 @@ def _numbers(given: int | Iterable[int], name: str) -> list[int]:
 
 
 def _plan(
-    ledger: Ledger, row: Row, reds: list[int] | None, exact: bool, gap: float | None
+    ledger: Ledger, row: SummaryRow, reds: list[int] | None, exact: bool, gap: float | None
 ) -> tuple[_Task | None, int]:
     """The work that a row still needs, if any, and the bytes that it will take."""
     game: Game
@@ -214,7 +214,7 @@ def _solve_one(task: _Task, **limits: Any) -> Solution:
 
 def _run(
     work: Callable[[_Task], Solution],
-    tasks: list[tuple[Row, _Task]],
+    tasks: list[tuple[SummaryRow, _Task]],
     ledger: Ledger,
     workers: int,
     scheduler: str | None,

@@ -20,10 +20,12 @@ GAME_COLUMNS = ("n", "slots", "ties", "reds", "target")
 _RESULT_COLUMNS = ("status", "value", "lower", "upper", "exact", "method", "seconds")
 COLUMNS = (*GAME_COLUMNS, *_RESULT_COLUMNS, "file", "message")
 
-Row = dict[str, Any]
+SummaryRow = dict[str, Any]
 
 
-def blank_row(n: int, slots: int | None, ties: str, reds: list[int] | None, target: int) -> Row:
+def blank_row(
+    n: int, slots: int | None, ties: str, reds: list[int] | None, target: int
+) -> SummaryRow:
     """The row of a game that is not solved yet, and may be impossible."""
     is_any = reds is None or (n < 100 and reds == list(range(n - target + 1)))
     counts = "any" if is_any or reds is None else "+".join(map(str, reds))
@@ -43,7 +45,7 @@ def make_folder(folder: Path) -> None:
         raise InputError(f"cannot use {folder} as a folder: {error.strerror}") from None
 
 
-def stem(row: Row) -> str:
+def stem(row: SummaryRow) -> str:
     """What names a game, whichever form its file has."""
     return str(os.path.splitext(row["file"] or "")[0])
 
@@ -56,7 +58,7 @@ class Ledger:
         self.folder, summary = folder, folder / SUMMARY
         check_writable(summary)
         self.solutions: dict[str, Solution] = {}
-        self._rows: dict[str, Row] = {}
+        self._rows: dict[str, SummaryRow] = {}
         if summary.exists():
             try:
                 reader = csv.DictReader(io.StringIO(read_text(summary), newline=""))
@@ -68,7 +70,7 @@ class Ledger:
                 self._rows = {}
                 _set_aside(summary)
 
-    def earlier_solution(self, row: Row, game: Game) -> Solution | None:
+    def earlier_solution(self, row: SummaryRow, game: Game) -> Solution | None:
         """What the folder holds for this game, which is recorded. An .npz is the later form."""
         for name in (f"{stem(row)}.npz", f"{stem(row)}.json"):
             path = self.folder / name
@@ -87,7 +89,7 @@ class Ledger:
             _set_aside(path)
         return None
 
-    def output(self, row: Row, game: Game) -> Path:
+    def output(self, row: SummaryRow, game: Game) -> Path:
         """Where to save the game: as JSON, unless it is too large for that."""
         path: Path = self.folder / row["file"]
         try:
@@ -96,18 +98,18 @@ class Ledger:
             return path.with_suffix(".npz")
         return path
 
-    def record(self, row: Row, solution: Solution) -> None:
+    def record(self, row: SummaryRow, solution: Solution) -> None:
         row.update({key: value for key, value in solution.to_json().items() if key in COLUMNS})
         self._rows[stem(row)], self.solutions[stem(row)] = row, solution
 
-    def record_failure(self, row: Row, error: Exception) -> None:
+    def record_failure(self, row: SummaryRow, error: Exception) -> None:
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         row["status"] = "too_large" if isinstance(error, TooLargeError) else "failed"
         row["message"] = " ".join(cause.split())
         self._rows[stem(row)] = row
 
     def write(self) -> None:
-        def size(row: Row) -> list[tuple[int, str]]:
+        def size(row: SummaryRow) -> list[tuple[int, str]]:
             """Shorter numbers first, so that rows go by size whether they were read or computed."""
             texts = ("" if row[key] is None else str(row[key]) for key in GAME_COLUMNS)
             return [(len(text), text) for text in texts]

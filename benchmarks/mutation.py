@@ -38,7 +38,7 @@ TESTS_OF = {
     "algorithms/ordinal/argue_ordinal.py": ["algorithms/ordinal/test_argue_ordinal.py"],
     "algorithms/ordinal/known_distribution.py": ["algorithms/ordinal/test_known_distribution.py"],
     "algorithms/ordinal/posterior.py": ["algorithms/ordinal/test_known_distribution.py"],
-    "algorithms/ordinal/online_strategy.py": ["algorithms/ordinal/test_online_strategy.py"],
+    "discretize/history_rule.py": ["algorithms/ordinal/test_online_strategy.py"],
     "analysis/simulation/trials.py": [_TRIALS],
     "analysis/simulation/estimates.py": ["analysis/simulation/test_estimates.py"],
     "analysis/simulation/simulate.py": [_TRIALS, _ARGUMENTS],

@@ -3,7 +3,9 @@
 import doctest
 import graphlib
 import importlib
+import re
 import tomllib
+from collections import Counter
 from pathlib import Path
 
 import grimp
@@ -40,3 +42,22 @@ def test_the_wheel_holds_every_folder():
 def test_the_citation_names_this_version():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
     assert f"\nversion: {version}\n" in (ROOT / "CITATION.cff").read_text()
+
+
+def test_a_class_name_has_one_meaning():
+    """The verifiers are left out, as they have their own copies of some things on purpose."""
+    names = Counter(
+        name
+        for path in SOURCES
+        if "proof" not in path.parts
+        for name in re.findall(r"^class _?(\w+)", path.read_text(encoding="utf-8"), re.MULTILINE)
+    )
+    assert len(names) > 100
+    assert [name for name, count in names.items() if count > 1] == []
+
+
+def test_the_docs_name_only_files_that_exist():
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
+        text = page.read_text(encoding="utf-8")
+        for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
+            assert (page.parent / link).exists(), (page.name, link)

@@ -105,7 +105,7 @@ def _work(game: FiniteGame, pure_input: PureInput, rule: DeterministicRule) -> i
 def _win_probability(game: FiniteGame, pure_input: PureInput, rule: DeterministicRule) -> Fraction:
     greens = sorted(set(range(1, game.n + 1)) - {red.rank for red in pure_input.reds})
     count = len(greens)
-    run = _Run(greens, greens[game.target - 1])
+    run = _Transitions(greens, greens[game.target - 1])
     states: _States = {((1 << count) - 1, rule.memory()): (rule, 1)}
     denominator = game.slots**count
     for stretch in _stretches(game, pure_input, rule):
@@ -125,7 +125,7 @@ def _win_probability(game: FiniteGame, pure_input: PureInput, rule: Deterministi
     return Fraction(states.get((0, _WON), (None, 0))[1], denominator)
 
 
-class _Run:
+class _Transitions:
     """Moves the states of one rule on one input forward. An element's value is minus its rank."""
 
     def __init__(self, greens: Sequence[int], least_big: int) -> None:

@@ -1,7 +1,7 @@
 """The constructive algorithms as exact plans of a finite game.
 
 They are plans and not `Strategy` objects, because a strategy always takes the n-th element and
-these algorithms do not. `solvers.responses.Performance.of_plan(game, plan)` evaluates one. For
+these algorithms do not. `Performance.of_plan` in `solvers/finite/` evaluates one. For
 games too large to tabulate, see `against.py`.
 
 A rule sees a slot only through its *cell*, a run of slots between two checkpoints. So each rule is
@@ -31,32 +31,32 @@ _MOST_ENTRIES = 400_000_000
 _MOST_WATCHED_HISTORIES = 10_000_000
 _TAKEN, _GONE = -1, -2
 
-_Run = tuple[DeterministicRule, tuple[float, ...], int]
+_RuleState = tuple[DeterministicRule, tuple[float, ...], int]
 """A rule, the values that it has seen from best to worst, and its last cell."""
 
 
 def constructive_plans(
     game: FiniteGame, distribution: Distribution | None, intervals: int | None = None
-) -> dict[str, "Plan"]:
+) -> dict[str, "ConstructivePlan"]:
     """Each ordinal algorithm by name; `known-distribution` needs a distribution and target 2."""
     check_tabulable(game)
     algorithms = constructive_branches(game, distribution, intervals)
-    return {name: Plan(game, branches) for name, branches in algorithms.items()}
+    return {name: ConstructivePlan(game, branches) for name, branches in algorithms.items()}
 
 
 def branch_plans(
     game: FiniteGame, distribution: Distribution | None, intervals: int | None = None
-) -> dict[str, "Plan"]:
+) -> dict[str, "ConstructivePlan"]:
     """The branches of §4.1, each as a whole algorithm: `checkpoints`, `centre` and `candidate`.
 
     `known-distribution` is their average. Where it is not defined, there are none.
     """
     check_tabulable(game)
     algorithms = separate_branches(game, distribution, intervals)
-    return {name: Plan(game, branches) for name, branches in algorithms.items()}
+    return {name: ConstructivePlan(game, branches) for name, branches in algorithms.items()}
 
 
-class Plan:
+class ConstructivePlan:
     """An algorithm's probability of stopping at each history. It iterates as `PlanPiece`s."""
 
     def __init__(self, game: FiniteGame, branches: Sequence[Branch]) -> None:
@@ -117,7 +117,7 @@ class Plan:
             share = int(weight * Fraction(self._denominator))
             own_cell = np.searchsorted(own_starts, self._starts, side="right") - 1
             times = [start / self._game.slots for start in own_starts]
-            runs: list[_Run] = [(rule, (), 0)]
+            runs: list[_RuleState] = [(rule, (), 0)]
             states = np.zeros((1, 1), np.int32)
             for length, (sequences, parents) in enumerate(self._cells, 1):
                 moves, runs = _step(runs, times, length, is_last=length == self._game.n)
@@ -133,13 +133,13 @@ def _cell_starts(rule: DeterministicRule, game: FiniteGame) -> list[int]:
 
 
 def _step(
-    runs: Sequence[_Run], times: Sequence[float], length: int, is_last: bool
-) -> tuple[Numbers, list[_Run]]:
+    runs: Sequence[_RuleState], times: Sequence[float], length: int, is_last: bool
+) -> tuple[Numbers, list[_RuleState]]:
     """Offer each run every next arrival: moves[run, cell, rank − 1] is the run that follows."""
     # The two extra rows are those that _TAKEN and _GONE index.
     moves = np.full((len(runs) + 2, len(times), length), _GONE, np.int32)
     numbers: dict[Hashable, int] = {}
-    following: list[_Run] = []
+    following: list[_RuleState] = []
     for number, (rule, values, earliest) in enumerate(runs):
         # A new value goes halfway between its neighbours, so that no earlier value has to change.
         offers = [(above + below) / 2 for above, below in pairwise((1.0, *values, 0.0))]

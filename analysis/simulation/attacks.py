@@ -138,32 +138,32 @@ class Attack:
         return Distribution({PureInput(reds): 1}, n=self.n, slots=grid)
 
 
-_Reds = tuple[Floats, Floats]
+_RedColumns = tuple[Floats, Floats]
 """The reds' values and times."""
 
 
-def _none(attack: Attack, greens: Floats, random: Generator) -> _Reds:
+def _none(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
     return np.zeros(0), np.zeros(0)
 
 
-def _early_spike(attack: Attack, greens: Floats, random: Generator) -> _Reds:
+def _early_spike(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
     return np.array([attack.spike * greens.max()]), np.zeros(1)
 
 
-def _staircase(attack: Attack, greens: Floats, random: Generator) -> _Reds:
+def _staircase(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
     """Observation A.1: reds at uniform times, rising from the second-best green to the best."""
     second, best = np.partition(np.append(greens, greens.min() / 2), -2)[-2:]
     return _between(second, best, attack.red_count), np.sort(random.random(attack.red_count))
 
 
-def _hard_intervals(attack: Attack, greens: Floats, random: Generator) -> _Reds:
+def _hard_intervals(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
     """A red above every green in each of I_1..I_L. They fall, so each hides the later ones."""
     ends, slots = checkpoints(attack.red_count), attack.n**3
     middles = [slot_of(end - 0.25 / attack.red_count, slots) / slots for end in ends[1:]]
     return _between(2 * greens.max(), greens.max(), attack.red_count), np.array(middles)
 
 
-def _decoys(attack: Attack, greens: Floats, random: Generator) -> _Reds:
+def _decoys(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
     """A burst at time 0, just above every green."""
     return _between(1.1 * greens.max(), greens.max(), attack.red_count), np.zeros(attack.red_count)
 
@@ -172,7 +172,7 @@ def _between(start: float, end: float, count: int) -> Floats:
     return start + (end - start) * np.arange(1, count + 1) / (count + 1)
 
 
-_ATTACKS: dict[str, Callable[[Attack, Floats, Generator], _Reds]] = {
+_ATTACKS: dict[str, Callable[[Attack, Floats, Generator], _RedColumns]] = {
     "none": _none,
     "early-spike": _early_spike,
     "staircase": _staircase,

@@ -60,8 +60,7 @@ def simulate(
         measure: "wins" (the default for an ordinal algorithm) or "value".
         ties: "lose" or "random" plays the finite game, in place of continuous time ...
         slots: ... on this many slots: by default those of `Against` or of the strategy, or n³.
-        workers: How many processes to start; None for one to a core if the job is worth it. A
-            script that starts any needs `if __name__ == "__main__":`.
+        workers: How many processes to start; None for one to a core if the job is worth it.
         scheduler: The address of a Dask scheduler to run on.
         progress: Called with the trials done and their total.
     """

@@ -29,8 +29,6 @@ if TYPE_CHECKING:
 
 _AXES = {"n": "number of elements n", "capacity": "capacity K", "red-share": "share of reds"}
 
-Number = float | None
-
 
 @with_algorithm_options
 def run(
@@ -61,16 +59,20 @@ def run(
     ] = None,
     target: Target = None,
     measure: MeasureOption = None,
-    red_share: Annotated[Number, typer.Option(help="Attack: its reds.  [default: 0.05]")] = None,
-    log_mean: Annotated[
-        Number, typer.Option(help="Attack: mean of ln value.  [default: 0]")
+    red_share: Annotated[
+        float | None, typer.Option(help="Attack: its reds.  [default: 0.05]")
     ] = None,
-    log_sigma: Annotated[Number, typer.Option(help="Attack: its deviation.  [default: 1]")] = None,
+    log_mean: Annotated[
+        float | None, typer.Option(help="Attack: mean of ln value.  [default: 0]")
+    ] = None,
+    log_sigma: Annotated[
+        float | None, typer.Option(help="Attack: its deviation.  [default: 1]")
+    ] = None,
     sizes: Annotated[
         str | None, typer.Option(metavar="LOW,HIGH", help="Attack: sizes.  [default: 0,1]")
     ] = None,
     spike: Annotated[
-        Number, typer.Option(help="Attack: the spike over the best green.  [default: 1000]")
+        float | None, typer.Option(help="Attack: the spike over the best green.  [default: 1000]")
     ] = None,
     groups: Annotated[
         int | None, typer.Option(help="Attack: the parts or vertices.  [default: sqrt n]")

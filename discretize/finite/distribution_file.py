@@ -32,13 +32,14 @@ def read_distribution(
     content = grid = read_json(path, parse_float=str)
     if isinstance(content, dict) and content.get("format") == THRESHOLD_FORMAT:
         raise InputError(f"{path} holds threshold rules, and no adversary")
-    if isinstance(content, dict) and "inputs" not in content and "adversary" in content:
-        solution = read_json(path)  # Here a float stands for the binary fraction that it is.
-        content, grid, normalize = solution["adversary"], solution.get("game"), True
-        if isinstance(grid, dict) and grid.get("continuous"):
+    if isinstance(content, dict) and "inputs" not in content:
+        if isinstance(solved := content.get("game"), dict) and solved.get("continuous"):
             raise NoDistributionError(
                 f"{path} solves the continuous game, so its adversary has no slots"
             )
+        if "adversary" in content:
+            solution = read_json(path)  # Here a float stands for the binary fraction that it is.
+            content, grid, normalize = solution["adversary"], solution.get("game"), True
     with blaming(str(path)):
         entries = content.get("inputs") if isinstance(content, dict) else None
         if not isinstance(entries, list) or not entries:

@@ -15,6 +15,7 @@ from ...discretize.finite.strategy import completed_strategy
 from ...discretize.finite.tables import input_table
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import PlanPiece
+from ...game.interfaces import part_of
 from ...support.errors import InputError
 from ..solution.best_responses import backward_induction
 from ..solution.solution import Solution
@@ -73,14 +74,14 @@ def win_probability(
 
 def finite_strategy(source: Strategy | Solution) -> Strategy:
     """The strategy itself, or a solution's; InputError unless it plays a finite game."""
-    strategy = source.algorithm if isinstance(source, Solution) else source
+    strategy = part_of(source, "algorithm")
     if not isinstance(strategy, Strategy):
         raise InputError(f"this needs a strategy of a finite game, not {_named(strategy)}")
     return strategy
 
 
 def _named(thing: object) -> str:
-    is_continuous = isinstance(getattr(thing, "game", thing), ContinuousGame)
+    is_continuous = isinstance(part_of(thing, "game"), ContinuousGame)
     return "one in continuous time" if is_continuous else f"a {type(thing).__name__}"
 
 

@@ -2,7 +2,7 @@
 
 All tables are flat. A table over timings has `lanes` numbers to a row, a multiple of the vectors'
 width. A table over inputs is cut into *tiles* of 16 timings: [tile, order of the reds' ranks,
-timing]. A `Part` is the share of one thread: a range of rows and a range of lanes.
+timing]. A `Share` is the share of one thread: a range of rows and a range of lanes.
 """
 
 from typing import Any
@@ -26,7 +26,7 @@ from .vectors import (
     zeros,
 )
 
-Part = tuple[int, int, int, int]
+Share = tuple[int, int, int, int]
 Tiles = tuple[int, int]
 
 TILE = 16
@@ -64,7 +64,7 @@ def _scatter(
 
 @vector_kernel
 def multiply(
-    part: Part, matrix: Sparse, table: Numbers, product: Numbers, lanes: int, width: Width
+    part: Share, matrix: Sparse, table: Numbers, product: Numbers, lanes: int, width: Width
 ) -> None:
     """product = matrix @ table."""
     for row in range(np.uint64(part[0]), np.uint64(part[1])):
@@ -75,7 +75,7 @@ def multiply(
 
 @vector_kernel
 def backward_pass(
-    part: Part,
+    part: Share,
     parents: Numbers,
     maps: tuple[Sparse, Sparse],
     tables: tuple[Numbers, Numbers, Numbers, Numbers],
@@ -112,7 +112,7 @@ def backward_pass(
 
 @vector_kernel
 def forward_pass(
-    part: Part,
+    part: Share,
     keys: Numbers,
     maps: tuple[Sparse, Sparse],
     tables: tuple[Numbers, Numbers, Numbers, Numbers],

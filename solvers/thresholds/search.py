@@ -1,4 +1,4 @@
-"""The best mixture of threshold rules on a grid, by generating both rules and inputs.
+"""The best mixture of threshold rules on a grid, by the double-oracle method.
 
 Each round solves the game between the rules and inputs met so far, and adds better answers for both
 sides: first from near the present ones, and from the whole class when those run out. Nothing here
@@ -36,7 +36,7 @@ def best_mixture(
     reds: int, target: int, grid: int, report: Callable[[str], None]
 ) -> ThresholdMixture:
     """The mixture with its proved guarantee, and the adversary's inputs from the heaviest down."""
-    search = _Search(reds, target, grid)
+    search = _DoubleOracle(reds, target, grid)
     while True:
         search.settle(report)
         report(f"proving a mixture of {counted(len(search.game.rules.mixture), 'rule')}")
@@ -51,7 +51,7 @@ def best_mixture(
     return replace(mixture, lower=lower, worst_inputs=worst)
 
 
-class _Search:
+class _DoubleOracle:
     def __init__(self, reds: int, target: int, grid: int) -> None:
         self.reds, self.target = reds, target
         self.rule_class = RuleClass(reds + target, grid)

@@ -1,0 +1,83 @@
+"""A user's script passes `mypy --strict` against the installed package, and its slips do not."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+ROOT = Path(__file__).parents[1]
+
+# Under --strict an ignore that is not needed is an error, so each of them is a check too.
+SCRIPT = """
+from typing import Literal, assert_type
+
+from byzsec.algorithms import Dynkin, KnownDistribution
+from byzsec.analysis import Attack, compare, evaluate, plot_algorithm, simulate, sweep
+from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, Knots, ShiftedAdversary
+from byzsec.solvers import ContinuousSolution, FiniteSolution, Solution, load_solution, simplify
+from byzsec.solvers import solve, worst_case
+
+finite = solve(FiniteGame(3, ties="random"), method="sequence-form", exact=True)
+assert_type(finite, FiniteSolution)
+assert_type(finite.game.slots, int)
+assert_type(finite.adversary, Distribution)
+finite.algorithm.knots  # type: ignore[attr-defined]
+
+continuous = solve(ContinuousGame(3), gap=1e-3, start="earlier.json")
+assert_type(continuous, ContinuousSolution)
+assert_type(continuous.algorithm.knots, Knots)
+assert_type(continuous.adversary, ShiftedAdversary)
+continuous.game.slots  # type: ignore[attr-defined]
+
+assert_type(solve(continuous), ContinuousSolution)
+assert_type(simplify(finite, "ranks"), FiniteSolution)
+loaded = load_solution("earlier.json")
+loaded.game.slots  # type: ignore[union-attr]
+if not isinstance(loaded, ContinuousSolution):
+    assert_type(loaded.game.slots, int)
+
+
+def report(solution: Solution) -> None:
+    print(solution.game.n, compare(solution), simulate(solution.algorithm, solution.adversary))
+    plot_algorithm(solution).savefig("a.png")
+
+
+report(finite)
+report(continuous)
+print(worst_case(finite), evaluate(lambda history, n, slots: True, finite).solution.game.slots)
+assert_type(simulate(Dynkin(), Attack("decoys", 9)).measure, Literal["wins", "value"])
+sweep("folder", [3, 4], ties=["lose", "random"])
+
+FiniteGame(3, ties="loose")  # type: ignore[arg-type]
+solve(FiniteGame(3), method="simplex")  # type: ignore[call-overload]
+simplify(finite, "rank")  # type: ignore[arg-type]
+simulate(Dynkin(), finite, measure="win")  # type: ignore[arg-type]
+KnownDistribution(finite, ties="none")  # type: ignore[arg-type]
+Attack("decoy", 9)  # type: ignore[arg-type]
+print(finite.status == "optimum")  # type: ignore[comparison-overlap]
+print(finite.method == "auto")  # type: ignore[comparison-overlap]
+"""
+
+
+def python(*arguments, **options):
+    done = subprocess.run(
+        [sys.executable, "-m", *arguments], capture_output=True, text=True, **options
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def test_a_users_script_is_checked_truly(tmp_path):
+    pytest.importorskip("mypy")
+    source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"
+    shutil.copytree(
+        ROOT, source, ignore=shutil.ignore_patterns(".*", "__pycache__", "build", "docs")
+    )
+    python(
+        "pip", "install", "--no-deps", "--no-build-isolation", "--no-compile", "-t", site, source
+    )
+    work.mkdir()
+    (work / "script.py").write_text(SCRIPT)
+    python("mypy", "--strict", "script.py", cwd=work, env=os.environ | {"PYTHONPATH": str(site)})
