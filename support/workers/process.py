@@ -2,6 +2,9 @@
 
 It is a plain child Python, not multiprocessing's: that would run the user's script again, cannot
 start inside a pool, and on Windows waits for at most 63 pipes. Here a thread reads each pipe.
+
+Nor is it loky's (3.7): there one killed worker fails every task of its pool, a stopped task gets no
+SIGTERM to save on, workers outlive a killed parent, and none can start inside a daemonic pool.
 """
 
 import os
