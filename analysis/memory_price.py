@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..discretize.short_rules.curves import MEMORIES
+from ..discretize.short_rules.curves import MEMORIES, Memory
 from ..solvers import ContinuousSolution, Solution
 from ..solvers.simplification.simplify import simplify
 from ..support.errors import InputError
@@ -30,7 +30,7 @@ class MemoryPrice(Tabular):
     """
 
     solutions: tuple[Solution, ...]
-    rules: Mapping[str, tuple[Solution, ...]]
+    rules: Mapping[Memory, tuple[Solution, ...]]
     comparisons: tuple[Comparison, ...]
 
     def figures(self, name: str) -> list[Quantity | None]:
@@ -75,7 +75,7 @@ def _text(figure: Quantity | None) -> str:
 
 def memory_price(
     solutions: Iterable[Solution],
-    remember: Sequence[str] = MEMORIES,
+    remember: Memory | Sequence[Memory] = MEMORIES,
     *,
     trials: int = 4000,
     seed: int = 0,

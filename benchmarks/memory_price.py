@@ -6,6 +6,7 @@ from pathlib import Path
 from byzsec.analysis.memory_price import MemoryPrice, memory_price
 from byzsec.analysis.plots.memory_plot import plot_memory_price
 from byzsec.discretize import ContinuousGame
+from byzsec.discretize.short_rules.curves import Memory
 from byzsec.solvers import Solution, solve
 
 PICTURE = "memory-price.png"
@@ -36,7 +37,7 @@ The share of the way from `nothing` to the best proved guarantee that a memory w
 """
 
 
-def _won_back(price: MemoryPrice, remember: str) -> str:
+def _won_back(price: MemoryPrice, remember: Memory) -> str:
     triples = zip(price.solutions, price.rules[remember], price.rules["nothing"], strict=True)
     return ", ".join(
         f"{(own.lower - plain.lower) / (best.lower - plain.lower):.0%} for n = {best.game.n}"

@@ -2,59 +2,54 @@
 
 from textwrap import wrap
 
-from ..discretize.finite.game import FiniteGame
-from ..discretize.short_rules.curves import Case
+from ..discretize.short_rules.curves import Case, Memory
 from ..discretize.short_rules.short_rule import ShortRule
 from ..discretize.terms import ordinal
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet
 from .clock import ROUNDING
 
-MEMORY_TEXTS = {
+MEMORY_TEXTS: dict[Memory, str] = {
     "nothing": "remembers nothing",
     "ranks": "remembers the ranks so far",
     "time": "remembers when the best so far came",
 }
+_INTERPOLATION = "Between two knots, interpolate the row linearly."
+_AXIS_TEXTS = {
+    "slot": ("slot", ", rounded down to a knot", _INTERPOLATION),
+    "time": ("rounded time", "", ROUNDING),
+}
+"""For each unit of the knots: an arrival's column, how it is remembered, and how it is read."""
 _WIDTH = 92
 
 
 def instructions(rule: ShortRule) -> list[str]:
     """The steps of playing it."""
-    is_finite, last = isinstance(rule.game, FiniteGame), ordinal(rule.game.n)
-    rounded = "its slot, rounded down to a knot" if is_finite else "its rounded time"
+    unit, last = rule._axis.unit, ordinal(rule.game.n)
+    column, remembered, reading = _AXIS_TEXTS[unit]
     rows = {
         "nothing": "that of its number and its rank so far",
         "ranks": "that of the ranks so far that all arrivals had as they came, its own last",
         "time": "that of its number, its rank so far, and when the best of the earlier arrivals "
-        f"came ({rounded})",
+        f"came (its {column}{remembered})",
     }
-    steps = [
+    return [
         "An arrival's rank so far is 1 plus the number of earlier arrivals that are better. "
-        f"Its row is {rows[rule.remember]}."
-    ]
-    if is_finite:
-        steps.append(
-            "The columns are slots, called knots. Between two knots, interpolate the row linearly."
-        )
-    else:
-        steps.append(f"The columns are times, called knots. {ROUNDING}")
-    column = "slot" if is_finite else "rounded time"
-    steps.append(
+        f"Its row is {rows[rule.remember]}.",
+        f"The columns are {unit}s, called knots. {reading}",
         f"Take the arrival with the chance in its row at its {column}, "
-        f"by a fresh coin. Taking one ends the game. If the {last} arrival is reached, take it."
-    )
-    return steps
+        f"by a fresh coin. Taking one ends the game. If the {last} arrival is reached, take it.",
+    ]
 
 
 def rule_tables(rule: ShortRule) -> list[Table]:
     """The curves, and how to play them."""
-    unit = "slot" if isinstance(rule.game, FiniteGame) else "time"
     rows = []
     for case, full in zip(rule.cases, rule.at_knots(), strict=True):
         skipped = case.best_at or 0
         chances = ["-"] * skipped + list(map(str, full[skipped:]))
         rows.append([*("" if c is None else str(c) for c in _labels(rule, case)), "", *chances])
-    header = [*_label_names(rule), f"{unit}:", *map(str, rule.knots)]
+    header = [*_label_names(rule), f"{rule._axis.unit}:", *map(str, rule.knots)]
     steps = [
         (f"{number}." * (not place), line)
         for number, step in enumerate(instructions(rule), 1)
@@ -68,12 +63,11 @@ def rule_tables(rule: ShortRule) -> list[Table]:
 
 def rule_sheet(rule: ShortRule, claim: str) -> Sheet:
     """The same for a spreadsheet or a paper."""
-    unit = "slot" if isinstance(rule.game, FiniteGame) else "time"
     rows = [
         [*_labels(rule, case), *[None] * (case.best_at or 0), *full[case.best_at or 0 :]]
         for case, full in zip(rule.cases, rule.at_knots(), strict=True)
     ]
-    header = [*_label_names(rule), *(f"{unit} {knot}" for knot in rule.knots)]
+    header = [*_label_names(rule), *(f"{rule._axis.unit} {knot}" for knot in rule.knots)]
     title = f"The chance of taking an arrival ({rule.game})"
     return Sheet(header, rows, title, " ".join([*instructions(rule), claim]))
 

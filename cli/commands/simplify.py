@@ -52,7 +52,7 @@ def run(
     try:
         solution = simplify(
             source,
-            remember.lower(),
+            options.choice(remember),
             knots=knots,
             time_limit=time_limit,
             progress=lambda guarantee: say_in_place(f"Searching; about {guarantee:.4f} so far."),

@@ -22,7 +22,7 @@ array([[1, 2],
        [3, 4]])
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -30,7 +30,8 @@ from ..arrays import Ints
 from ..terms import rank_sequences
 from ..tree import Level
 
-MEMORIES = ("nothing", "ranks", "time")
+Memory = Literal["nothing", "ranks", "time"]
+MEMORIES: tuple[Memory, ...] = get_args(Memory)
 
 
 class Case(NamedTuple):
@@ -41,7 +42,7 @@ class Case(NamedTuple):
     best_at: int | None = None
 
 
-def cases(n: int, remember: str, knots: int) -> list[Case]:
+def cases(n: int, remember: Memory, knots: int) -> list[Case]:
     """Every case, in the order of the curves."""
     if remember == "ranks":
         return [Case(k, ranks) for k in range(1, n) for ranks in rank_sequences(k)]
@@ -53,7 +54,7 @@ def cases(n: int, remember: str, knots: int) -> list[Case]:
     ]
 
 
-def curve_numbers(level: Level, remember: str, knot_slots: Ints) -> Ints:
+def curve_numbers(level: Level, remember: Memory, knot_slots: Ints) -> Ints:
     """The curve of each history of a level, as a table or one row for all. Slots round down."""
     length = level.length
     first, columns = len(cases(length, remember, len(knot_slots))), np.arange(level.shape[1])

@@ -8,18 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from ...game.interfaces import Game
 from ...support.errors import InputError
 from ..arrays import Numbers
-from ..continuous.game import ContinuousGame
-from ..continuous.knots import Knots
-from ..continuous.strategy import ShiftedStrategy
-from ..finite.game import FiniteGame
-from ..finite.size import is_evaluable
-from ..finite.strategy import Strategy
-from ..finite.tables import history_tree
 from ..table_strategy import TableStrategy
-from ..tree import slot_tree
-from .curves import MEMORIES, Case, cases, curve_numbers
+from .curves import MEMORIES, Case, Memory, cases, curve_numbers
+from .knot_axis import KnotAxis, axis_of
 
 _MOST_KNOTS = 100
 _MOST_PLACES = 6
@@ -40,19 +34,19 @@ class ShortRule:
             before the knot that the case remembers are left out.
     """
 
-    game: FiniteGame | ContinuousGame
-    remember: str
+    game: Game
+    remember: Memory
     knots: tuple[Decimal, ...]
     curves: tuple[tuple[Decimal, ...], ...]
 
     def __post_init__(self) -> None:
-        knots, is_finite = self.knots, isinstance(self.game, FiniteGame)
+        knots, end = self.knots, self._axis.end
         if self.remember not in MEMORIES:
             raise InputError(f"a rule remembers {', '.join(MEMORIES)}, not {self.remember!r:.40}")
         if not 2 <= len(knots) <= _MOST_KNOTS or any(a >= b for a, b in pairwise(knots)):
             raise InputError(f"a rule needs 2 to {_MOST_KNOTS} rising knots")
-        end = self.game.slots if isinstance(self.game, FiniteGame) else 1
-        if knots[0] != 0 or knots[-1] != end or (is_finite and any(knot % 1 for knot in knots)):
+        is_misplaced = self._axis.is_discrete and any(knot % 1 for knot in knots)
+        if knots[0] != 0 or knots[-1] != end or is_misplaced:
             raise InputError(f"the knots must run from 0 to {end}, in whole slots on a grid")
         if len(self.curves) != len(self.cases) or any(
             len(curve) not in (1, len(knots) - (case.best_at or 0))
@@ -77,36 +71,27 @@ class ShortRule:
 
     def strategy(self) -> TableStrategy:
         """Its exact table of stop probabilities."""
-        game, chances = self.game, self._by_slot()
-        if isinstance(game, FiniteGame):
-            tree, knot_slots = history_tree(game), np.array(list(map(int, self.knots)))
-        else:
-            knot_slots = np.arange(len(self.knots))
-            tree = slot_tree((len(self.knots) - 1,) * (game.n - 1))
+        axis, times = self._axis, self._times
+        table = np.array([list(map(Fraction, curve)) for curve in self.at_knots()], object)
+        chances = axis.at_slots(times, table.reshape(len(self.curves), len(times)))
+        knot_slots = axis.knot_slots(times)
         stops = [
             chances[curve_numbers(level, self.remember, knot_slots), level.slots[:, -1:]]
-            for level in tree.levels
+            for level in axis.grid(times).tree.levels
         ]
-        if isinstance(game, FiniteGame):
-            return Strategy(game, stops)
-        return ShiftedStrategy(game, Knots(map(Fraction, self.knots)), stops)
+        return axis.strategy(times, stops)
 
-    def _by_slot(self) -> Numbers:
-        """[curve, slot], as Fractions."""
-        table = np.array([list(map(Fraction, curve)) for curve in self.at_knots()], object)
-        table = table.reshape(len(self.curves), len(self.knots))
-        if not isinstance(self.game, FiniteGame):
-            return table
-        columns = [
-            table[:, cell] + (table[:, cell + 1] - table[:, cell]) * Fraction(slot - a, b - a)
-            for cell, (a, b) in enumerate(pairwise(map(int, self.knots)))
-            for slot in range(a, b)
-        ]
-        return np.column_stack([*columns, table[:, -1]])
+    @property
+    def _axis(self) -> KnotAxis:
+        return axis_of(self.game)
+
+    @property
+    def _times(self) -> Numbers:
+        return np.array([Fraction(knot) / self._axis.end for knot in self.knots], object)
 
     def to_json(self) -> dict[str, Any]:
         """What a solution file holds under "rule". A number stands for its shortest decimal."""
-        number = int if isinstance(self.game, FiniteGame) else float
+        number = int if self._axis.is_discrete else float
         curves = [
             {"arrival": case.arrival, "ranks": list(case.ranks)}
             | ({} if case.best_at is None else {"best_at": number(self.knots[case.best_at])})
@@ -118,25 +103,18 @@ class ShortRule:
 
 def rule_of(strategy: TableStrategy, content: dict[str, Any]) -> ShortRule | None:
     """The rule that a file states, if the strategy is exactly its table; else None."""
-    game = strategy.game
     try:
         knots = tuple(map(short_decimal, content["knots"]))
         curves = tuple(tuple(map(short_decimal, each["chances"])) for each in content["curves"])
-        rule = ShortRule(game, content["remember"], knots, curves)
+        rule = ShortRule(strategy.game, content["remember"], knots, curves)
         for stated, own in zip(content["curves"], rule.to_json()["curves"], strict=True):
             best_at = float(stated["best_at"]) if "best_at" in stated else None
-            if (stated["arrival"], stated["ranks"], best_at) != (
-                own["arrival"],
-                own["ranks"],
-                own.get("best_at"),
-            ):
+            case = stated["arrival"], stated["ranks"], best_at
+            if case != (own["arrival"], own["ranks"], own.get("best_at")):
                 return None
     except (InputError, LookupError, TypeError, ValueError, ArithmeticError):
         return None
-    if isinstance(strategy, ShiftedStrategy):
-        if strategy.knots.times != tuple(map(Fraction, knots)):
-            return None
-    elif not is_evaluable(strategy.game):
+    if rule._axis.grid(rule._times).knots != strategy._grid.knots or not rule._axis.is_evaluable():
         return None
     tables = zip(rule.strategy().stops, strategy.stops, strict=True)
     return rule if all(np.array_equal(own, given) for own, given in tables) else None

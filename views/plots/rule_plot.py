@@ -3,7 +3,6 @@
 from collections import defaultdict
 from typing import TYPE_CHECKING, Any
 
-from ...discretize import FiniteGame
 from ...discretize.short_rules.short_rule import ShortRule
 from ...discretize.terms import ordinal, rank_name
 from ...support.files import FilePath
@@ -21,7 +20,7 @@ _MOST_NAMED = 8
 def plot_rule(rule: ShortRule, lower: float, path: FilePath | None = None) -> "Figure":
     """A panel for each arrival or, if the rule has a memory, for each arrival and rank so far."""
     panels: dict[str, list[tuple[str, list[float], list[float]]]] = defaultdict(list)
-    knots, is_finite = list(map(float, rule.knots)), isinstance(rule.game, FiniteGame)
+    knots, axis = list(map(float, rule.knots)), rule._axis
     for case, chances in zip(rule.cases, rule.at_knots(), strict=True):
         title, label = f"{ordinal(case.arrival)} arrival", f"{rank_name(case.ranks[-1])} so far"
         if len(case.ranks) > 2:
@@ -36,8 +35,8 @@ def plot_rule(rule: ShortRule, lower: float, path: FilePath | None = None) -> "F
         grid = figure.subplots(rows, columns, squeeze=False, sharey=True)
         for axes, (title, curves) in zip(grid.flat, panels.items(), strict=False):
             _draw_curves(axes, curves)
-            axes.set(title=title.capitalize(), xlabel="its slot" if is_finite else "its time")
-            axes.locator_params("x", nbins=5, integer=is_finite)
+            axes.set(title=title.capitalize(), xlabel=f"its {axis.unit}")
+            axes.locator_params("x", nbins=5, integer=axis.is_discrete)
         for axes in grid[:, 0]:
             axes.set(ylim=(-0.03, 1.03), ylabel="chance of taking it")
         for axes in grid.flat[len(panels) :]:
@@ -47,7 +46,7 @@ def plot_rule(rule: ShortRule, lower: float, path: FilePath | None = None) -> "F
             f"It wins at least {decimal_below(lower, 5)} (proved). The {ordinal(rule.game.n)} "
             "arrival is always taken. Marks are knots."
         )
-        if not is_finite:
+        if not axis.is_discrete:
             caption += " One secret shift rounds all times to knots; a line is the mean over it."
         add_caption(figure, caption)
     return figure
