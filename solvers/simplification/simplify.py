@@ -3,40 +3,34 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import TypeVar
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
-from ...discretize import FiniteGame, ShiftedStrategy
-from ...discretize.continuous.below import Below
-from ...discretize.finite.size import check_evaluable, nearest_that_fits
-from ...discretize.finite.ties import game_payoff
-from ...discretize.payoff.payoff import Payoff
-from ...discretize.short_rules.curves import MEMORIES, cases
+from ...discretize.short_rules.curves import MEMORIES, Memory
+from ...discretize.short_rules.knot_axis import axis_of
 from ...discretize.table_strategy import TableStrategy
-from ...discretize.terms import whole_number
-from ...support.errors import InputError, TooLargeError
+from ...support.errors import InputError
 from ..solution.best_responses import wins_of
 from ..solution.bracket import OPTIMAL_GAP, Bracket
-from ..solution.solution import Solution
+from ..solution.solution import Solution, Status
+from ..solution.table_solution import TableSolution
 from ..supervisor import check_limits
-from .float_rule import Game
-from .search import default_cells, inputs_below, search
+from .search import search
+from .sizes import search_size
 
-_MOST_KNOTS = 25
-_MOST_VALUES = 2000
-_MOST_INPUTS = 4_000_000
-_MOST_HISTORIES = 10_000_000
+AnySolution = TypeVar("AnySolution", bound=Solution)
 
 
 def simplify(
-    solution: Solution,
-    remember: str = "nothing",
+    solution: AnySolution,
+    remember: Memory = "nothing",
     *,
     knots: int | None = None,
     time_limit: float = 90,
     progress: Callable[[float], None] | None = None,
-) -> Solution:
+) -> AnySolution:
     """A solution whose algorithm is a rule that fits a page: see its `rule`, `lower` and `loss`.
 
     It is the best rule found, which need not be the best of its class. The search depends only on
@@ -53,16 +47,17 @@ def simplify(
     began = time.monotonic()
     if not isinstance(solution, Solution):
         raise InputError(f"a solution is needed, not a {type(solution).__name__}")
+    if not isinstance(solution, TableSolution):
+        raise InputError(f"this solution ({solution.game}) has no table to simplify")
     if remember not in MEMORIES:
         raise InputError(f"--remember must be one of {', '.join(MEMORIES)}, not {remember!r:.40}")
     check_limits(None, time_limit)
-    cells = _cells(solution.game, remember, knots)
+    cells, coarse_game = search_size(solution.game, remember, knots)
+    progress = progress or (lambda _: None)
     with threadpool_limits(1):
-        rule, was_cut = search(
-            solution.game, remember, cells, time_limit, progress or (lambda _: None)
-        )
-    status = "time_limit" if was_cut else "gap_reached"
-    algorithm: Any = rule.strategy()
+        rule, was_cut = search(solution.game, coarse_game, remember, cells, time_limit, progress)
+    status: Status = "time_limit" if was_cut else "gap_reached"
+    algorithm = rule.strategy()
     lower = proved_guarantee(algorithm)
     if lower > solution.upper:
         raise InputError(
@@ -85,41 +80,7 @@ def proved_guarantee(strategy: TableStrategy) -> float:
 
     A float is within 2⁻⁵³ of its fraction, and a win moves by no more than that at each arrival.
     """
-    if isinstance(strategy, ShiftedStrategy):
-        payoff = Payoff(Below(strategy.game, strategy.knots))
-    else:
-        payoff = game_payoff(strategy.game)
+    knots = strategy._grid.knots
+    payoff = axis_of(strategy.game).payoff(np.array(knots.times if knots else ()))
     least = float(wins_of(payoff, strategy.stops).min())
     return max(least * (1 - Bracket(payoff).margin) - strategy.game.n * 2.0**-52, 0.0)
-
-
-def _cells(game: Game, remember: str, knots: int | None) -> int:
-    """The pieces of each curve; an error if the search would be too large."""
-    if knots is not None and not 2 <= whole_number(knots, "--knots") <= _MOST_KNOTS:
-        raise InputError(f"--knots must be from 2 to {_MOST_KNOTS}, not {knots}")
-    cells = default_cells(game, remember) if knots is None else int(knots) - 1
-    if isinstance(game, FiniteGame):
-        if not _is_small(game):
-            raise TooLargeError(
-                f"the game ({game}) is too large to tabulate a rule exactly; simplify a solution "
-                f"with {nearest_that_fits(game, _is_small)}, or one with --continuous"
-            )
-        check_evaluable(game)
-        cells = min(cells, game.slots)
-
-    def fits(count: int) -> bool:
-        values = len(cases(game.n, remember, count + 1)) * (count + 1)
-        return values <= _MOST_VALUES and inputs_below(game, count) <= _MOST_INPUTS
-
-    if not fits(cells):
-        most = max(filter(fits, range(1, cells)), default=0)
-        advice = f"--knots {most + 1} would fit" if most else "no number of knots would fit"
-        raise TooLargeError(
-            f"a rule with --remember {remember} on {cells + 1} knots is too large to search for "
-            f"in this game ({game}); {advice}"
-        )
-    return cells
-
-
-def _is_small(game: FiniteGame) -> bool:
-    return game.count_histories() <= _MOST_HISTORIES

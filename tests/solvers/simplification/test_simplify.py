@@ -4,7 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 import naive
 import numpy as np
@@ -15,12 +15,13 @@ from printed_rule import PrintedRule
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
 from byzsec.discretize.short_rules.curves import MEMORIES, cases
 from byzsec.discretize.tree import slot_tree
-from byzsec.solvers import load_solution, solve, verify
-from byzsec.solvers.simplification import search
+from byzsec.solvers import Solution, load_solution, solve, verify
+from byzsec.solvers.simplification import search, sizes
 from byzsec.solvers.simplification import simplify as simplifying
-from byzsec.solvers.simplification.float_rule import Draft
+from byzsec.solvers.simplification.float_rule import FloatRule
+from byzsec.solvers.simplification.limits import StepLimit
 from byzsec.solvers.simplification.simplify import simplify
-from byzsec.solvers.simplification.trust_region import Budget, climb
+from byzsec.solvers.simplification.trust_region import improve
 from byzsec.support.errors import InputError, TooLargeError
 
 
@@ -93,22 +94,22 @@ def test_three_elements_need_few_numbers(byzsec, tmp_path):
     ("n", "cells", "remember", "reference"),
     [(4, 6, "nothing", 0.584001), (5, 2, "nothing", 0.466195), (5, 2, "ranks", 0.473698)],
 )
-def test_the_climb_meets_an_independent_search_on_equal_cells(n, cells, remember, reference):
+def test_the_local_search_meets_an_independent_search_on_equal_cells(n, cells, remember, reference):
     every = cases(n, remember, cells + 1)
     pick = np.array([[1 / (n + 1 - case.arrival)] * (cells + 1) for case in every])
-    start = Draft(ContinuousGame(n), remember, np.linspace(0, 1, cells + 1), pick)
-    assert climb(start, Budget(60, np.inf), radius=0.2).guarantee > reference - 2e-5
+    start = FloatRule(ContinuousGame(n), remember, np.linspace(0, 1, cells + 1), pick)
+    assert improve(start, StepLimit(60, np.inf), radius=0.2).guarantee > reference - 2e-5
 
 
 @pytest.mark.parametrize("remember", MEMORIES)
 @pytest.mark.parametrize("game", [ContinuousGame(4), FiniteGame(4, 5)], ids=str)
 def test_slopes_are_those_of_differences(game, remember):
     values = np.random.default_rng(0).random((len(cases(4, remember, 3)), 3))
-    draft = Draft(game, remember, np.array([0, 0.4, 1]), values)
-    inputs = np.arange(3, len(draft.wins), 97)
-    slopes = draft.value_slopes(inputs)
+    rule = FloatRule(game, remember, np.array([0, 0.4, 1]), values)
+    inputs = np.arange(3, len(rule.wins), 97)
+    slopes = rule.chance_slopes(inputs)
     assert slopes.any()
-    assert np.allclose(slopes, draft._slopes_by_differences(inputs))
+    assert np.allclose(slopes, rule._slopes_by_differences(inputs))
 
 
 @pytest.mark.parametrize(
@@ -190,9 +191,14 @@ def test_refusals(words, cause, byzsec, tmp_path):
 def test_a_huge_grid_and_a_false_bound_are_refused(monkeypatch):
     with pytest.raises(InputError, match="upper bound is false"):
         simplify(replace(solved(FiniteGame(2, 8)), upper=0.5))
-    monkeypatch.setattr(simplifying, "_MOST_HISTORIES", 20)
+    monkeypatch.setattr(sizes, "_MOST_HISTORIES", 20)
     with pytest.raises(TooLargeError, match="--slots 3"):
         simplify(solved(FiniteGame(3, 4)))
+
+
+def test_a_solution_that_is_no_table_is_refused():
+    with pytest.raises(InputError, match="has no table to simplify"):
+        simplify(Mock(Solution, game="another kind"))
 
 
 def test_the_rule_in_the_docs_guarantees_what_they_say():
