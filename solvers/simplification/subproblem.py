@@ -15,14 +15,14 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, eye_array
 
 from ...discretize.arrays import Bools, Floats, Ints, sparse
-from ...support.highs import minimize
+from ...support.highs import HighsFailure, minimize
 from .float_rule import FloatRule
 
 VARIATION_PENALTY = 2e-5  # It flattens a curve that hardly matters, and costs only a fifth decimal.
 _LEAST_CELL = 0.015  # Knots stay apart when they are rounded to hundredths.
 _KNOT_PACE = 0.3  # A knot moves less far than a chance, as it bends every curve.
 _TIGHT = 1e-3  # An input with less slack, in radii, holds the step back.
-_NODE_LIMIT = {"node_limit": 100}  # A good step will do; it need not be proved the best.
+_NODE_LIMIT = {"mip_max_nodes": 100}  # A good step will do; it need not be proved the best.
 
 
 class Subproblem:
@@ -59,18 +59,13 @@ class Subproblem:
 
     def solve_in_units(self) -> FloatRule:
         """The best rule found in which each chance moves by the whole radius, or not at all."""
-        from scipy.optimize import Bounds, LinearConstraint, milp
-
         is_chance = np.arange(len(self._cost)) < self._rule.chances.size
         bounds = (np.where(is_chance, each.round(), each) for each in (self._lower, self._upper))
-        found = milp(
-            self._cost,
-            constraints=LinearConstraint(self._matrix, -np.inf, self._limits),
-            integrality=is_chance.astype(int),
-            bounds=Bounds(*bounds),
-            options=dict(_NODE_LIMIT),
-        )
-        return self._rule if found.x is None else self._moved(np.round(found.x))
+        try:
+            x = self._minimize(*bounds, integers=is_chance, options=_NODE_LIMIT)
+        except HighsFailure:
+            return self._rule
+        return self._moved(np.round(x))
 
     def _minimize(self, lower: Floats, upper: Floats, **how: Any) -> Floats:
         rows = np.full(len(self._limits), -np.inf), self._limits
