@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TypeVar
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -14,23 +13,22 @@ from ...discretize.table_strategy import TableStrategy
 from ...support.errors import InputError
 from ..solution.best_responses import wins_of
 from ..solution.bracket import OPTIMAL_GAP, Bracket
+from ..solution.kind import Solved
 from ..solution.solution import Solution, Status
 from ..solution.table_solution import TableSolution
 from ..supervisor import check_limits
 from .search import search
 from .sizes import search_size
 
-AnySolution = TypeVar("AnySolution", bound=Solution)
-
 
 def simplify(
-    solution: AnySolution,
+    solution: Solved,
     remember: Memory = "nothing",
     *,
     knots: int | None = None,
     time_limit: float = 90,
     progress: Callable[[float], None] | None = None,
-) -> AnySolution:
+) -> Solved:
     """A solution whose algorithm is a rule that fits a page: see its `rule`, `lower` and `loss`.
 
     It is the best rule found, which need not be the best of its class. The search depends only on

@@ -1,23 +1,20 @@
 """A short rule as one figure of curves."""
 
 from collections import defaultdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ...discretize.short_rules.short_rule import ShortRule
 from ...discretize.terms import ordinal, rank_name
 from ...support.files import FilePath
 from ...support.numerals import decimal_below
 from ..rule_text import MEMORY_TEXTS
-from .figures import COLOURS, LINES, MARKERS, add_caption, drawing
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+from .figures import COLOURS, LINES, MARKERS, Figure, add_caption, drawing
 
 _PANELS_IN_A_ROW = 4
 _MOST_NAMED = 8
 
 
-def plot_rule(rule: ShortRule, lower: float, path: FilePath | None = None) -> "Figure":
+def plot_rule(rule: ShortRule, lower: float, path: FilePath | None = None) -> Figure:
     """A panel for each arrival or, if the rule has a memory, for each arrival and rank so far."""
     panels: dict[str, list[tuple[str, list[float], list[float]]]] = defaultdict(list)
     knots, axis = list(map(float, rule.knots)), rule._axis
