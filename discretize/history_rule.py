@@ -48,8 +48,10 @@ def ask(rule: RuleFunction, history: History, n: int, slots: int) -> Number:
     except (Exception, SystemExit) as error:
         cause = f"{type(error).__name__}: {error}".removesuffix(": ")
         raise InputError(f"the rule raised {cause} {_place(history)}") from error
-    if answer is True or answer is False or isinstance(answer, np.bool_):
+    if type(answer) in (bool, np.bool_):
         return int(answer)
+    if type(answer) is float and 0 <= answer <= 1:  # Much quicker than the tests below.
+        return answer
     if not isinstance(answer, Real) or not (answer <= 1 and not answer < 0):
         raise InputError(
             f"the rule returned {answer!r:.60}, which is no probability, {_place(history)}"
