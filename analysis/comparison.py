@@ -8,7 +8,7 @@ from typing import Any
 from ..discretize import PureInput
 from ..game.interfaces import AdversaryStrategy, Game
 from ..solvers import Solution
-from ..support.numerals import counted, fraction_text, interval_text
+from ..support.numerals import counted, fields_repr, fraction_text, interval_text
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet, Tabular
 from .quantity import ESTIMATE, EXACT, UPPER_BOUND, Certainty, Quantity
@@ -44,6 +44,8 @@ class Score:
     _figures: Mapping[str, Quantity] = field(
         default_factory=dict, kw_only=True, repr=False, hash=False
     )
+
+    __repr__ = fields_repr
 
     @classmethod
     def _of(cls, **given: Quantity | None) -> "Score":

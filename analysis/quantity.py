@@ -7,6 +7,7 @@ from typing import Final, Literal
 from ..support.numerals import (
     decimal_above,
     decimal_below,
+    fields_repr,
     float_above,
     float_below,
     interval_text,
@@ -34,6 +35,8 @@ class Quantity:
     kind: Certainty
     low: Fraction
     high: Fraction
+
+    __repr__ = fields_repr
 
     @classmethod
     def exact(cls, value: Fraction) -> "Quantity":

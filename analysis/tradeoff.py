@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from threading import Event
 from typing import Any
 
 from ..discretize import FiniteGame, Strategy
@@ -17,10 +16,10 @@ from ..solvers.finite.responses import Performance, finite_game
 from ..solvers.finite.routes import frontier_route
 from ..solvers.finite.stages.frontier import FrontierByLP, FrontierByPrimalDual, FrontierPoint
 from ..solvers.finite.stages.sequence import import_tools
-from ..solvers.solution.bracket import Bracket
+from ..solvers.solution.bracket import Bracket, Control
 from ..solvers.supervisor import Run, check_limits
 from ..support.errors import InputError
-from ..support.numerals import decimal_above, float_above
+from ..support.numerals import decimal_above, fields_repr, float_above
 from ..support.report import Table
 from ..support.sheets import Sheet, Tabular, rounded_up
 
@@ -42,6 +41,8 @@ class TradeoffPoint:
     consistency: Fraction
     strategy: Strategy
     gap: float = 1.0
+
+    __repr__ = fields_repr
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,7 +95,7 @@ def tradeoff(
     found: list[TradeoffPoint] = []
     reported = 0
 
-    def work(stop: Event) -> None:
+    def work(stop: Control) -> None:
         kind = FrontierByPrimalDual if route.method == "large-game" else FrontierByLP
         frontier = kind(Bracket(game_payoff(allowing_no_reds(finite)), stop), route.gap)
         most = frontier.most_consistency * (1 + frontier.bracket.margin)

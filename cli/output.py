@@ -69,8 +69,9 @@ def live_bounds() -> Iterator[Callable[["Progress"], None] | None]:
     def show(progress: "Progress") -> None:
         bounds = interval_text(progress.lower, progress.upper)
         gap = progress.upper - progress.lower
-        line = f"{progress.seconds:4.0f} s  value in {bounds}  gap {gap:.1e}  Ctrl-C ends it"
-        say_in_place(line)
+        estimate = progress.estimated_gap
+        end = "  Ctrl-C ends it" if estimate is None else f", estimated {estimate:.1e}"
+        say_in_place(f"{progress.seconds:4.0f} s  value in {bounds}  gap {gap:.1e}{end}")
 
     try:
         yield show

@@ -1,6 +1,7 @@
 """The main job: the value of a game, and both optimal strategies."""
 
 import math
+import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,11 +9,13 @@ from typing import TypedDict, Unpack, overload
 
 from ..discretize import ContinuousGame, FiniteGame
 from ..game.interfaces import Game
+from ..support.errors import InputError
 from ..support.files import FilePath, check_writable
 from ..support.signals import ending_tidily
 from .continuous.solution import ContinuousSolution
 from .finite.solution import FiniteSolution
 from .kinds import job_for, load_solution
+from .output_file import OutputFile
 from .solution.kind import Job, Solved
 from .solution.solution import Method, Solution, SolveOptions
 from .solution_format.writing import check_format
@@ -24,11 +27,16 @@ _CHECKPOINT_SHARE = 0.05
 
 @dataclass(frozen=True)
 class Progress:
-    """The proved bounds of a run that is still going."""
+    """The proved bounds of a run that is still going.
+
+    `estimated_gap` is not proved: it is about what the gap would be if the run's latest rounds were
+    proved now. It is None where that is no narrower.
+    """
 
     lower: float
     upper: float
     seconds: float
+    estimated_gap: float | None = None
 
 
 class _Keywords(TypedDict, total=False):
@@ -41,6 +49,7 @@ class _Keywords(TypedDict, total=False):
     progress: Callable[[Progress], None] | None
     cells: int | None
     grading: float | None
+    resume: bool
 
 
 @overload
@@ -64,6 +73,7 @@ def solve(
     progress: Callable[[Progress], None] | None = None,
     cells: int | None = None,
     grading: float | None = None,
+    resume: bool = False,
 ) -> Solution:
     """Solve a game. On Ctrl-C it returns the best proved bracket, with the status "interrupted".
 
@@ -77,11 +87,13 @@ def solve(
             games (docs/solver.md) and in continuous time (docs/continuous.md).
         time_limit: End after this many seconds.
         start: A solution or its file, for this game or for another grid, to go on from.
-        output: A file for the solution, and for checkpoints every few seconds until then.
+        output: A file for the solution, and for checkpoints every few seconds until then. If it
+            holds better bounds for this game, a run that is cut short leaves those in it.
         progress: Called several times a second with the bounds so far.
         cells: In continuous time, the cells of both enclosing games; by default they are refined
             until `gap` is reached.
         grading: The knots of both are then 1 − (1 − c/cells)^grading; by default each has its own.
+        resume: Start from `output` if that file is there, and keep its bounds if they are better.
 
     Raises:
         InputError: An argument cannot be used, or (TooLargeError) the game does not fit in memory.
@@ -93,16 +105,21 @@ def solve(
     if output is not None:
         check_writable(output)
         check_format(output, job.game)
+    elif resume:
+        raise InputError("--resume goes on from the output file, so it needs -o FILE")
+    if resume and output is not None and os.path.exists(output):
+        start = output
     if start is not None:
         job.start_from(start if isinstance(start, Solution) else load_solution(start))
-    solution: Solution = carry_out(job, deadline, output, progress)
+    file = None if output is None else OutputFile(output, resume)
+    solution: Solution = carry_out(job, deadline, file, progress)
     return solution
 
 
 def carry_out(
     job: Job[Solved],
     deadline: float,
-    output: FilePath | None,
+    output: OutputFile | None,
     progress: Callable[[Progress], None] | None,
 ) -> Solved:
     """Supervise a job, with progress reports and checkpoints, and return what it has found."""
@@ -114,17 +131,22 @@ def carry_out(
         nonlocal saved_gap, next_checkpoint
         now, (lower, upper) = time.monotonic(), job.bounds()
         if progress is not None:
-            progress(Progress(lower, upper, now - began))
+            low, high = job.estimated_bounds()
+            estimate = max(min(high, upper) - max(low, lower), 0.0)
+            progress(
+                Progress(lower, upper, now - began, estimate if estimate < upper - lower else None)
+            )
         is_due = next_checkpoint <= now < deadline - _CHECKPOINT_SECONDS
         if output is not None and is_due and upper - lower < saved_gap:
-            job.solution("interrupted", now - began).save(output)
+            if output.checkpoint(lambda: job.solution("interrupted", now - began)):
+                saved_gap = upper - lower
             pause = max(_CHECKPOINT_SECONDS, (time.monotonic() - now) / _CHECKPOINT_SHARE)
-            saved_gap, next_checkpoint = upper - lower, now + pause
+            next_checkpoint = now + pause
 
     ended_by = Run(job.work).supervise(deadline, on_tick)
     solution = job.solution(ended_by, time.monotonic() - began)
     if output is not None:
-        solution.save(output)
+        output.finish(solution)
     return solution
 
 

@@ -11,11 +11,13 @@ from collections.abc import Callable
 from threading import Event, Thread
 
 from ..support.errors import InputError
-from .solution.bracket import Stopped
+from .solution.bracket import Control, Stopped
 from .solution.solution import Status
 
 _TICK = 0.05
 _GRACE = 0.15
+_OVERRUN = 0.05
+"""The share of a time limit that a proof which is under way at its end may add."""
 
 
 def check_limits(gap: float | None, time_limit: float | None) -> None:
@@ -27,14 +29,14 @@ def check_limits(gap: float | None, time_limit: float | None) -> None:
 
 
 class Run:
-    """Some work in a thread of its own. It is given the event that tells it to stop."""
+    """Some work in a thread of its own. It is given the `Control` that tells it to stop."""
 
-    def __init__(self, work: Callable[[Event], object], daemon: bool = False) -> None:
-        self._done, self._stop = Event(), Event()
+    def __init__(self, work: Callable[[Control], object], daemon: bool = False) -> None:
+        self._done, self._stop = Event(), Control()
         self._error: BaseException | None = None
         self._thread = Thread(target=self._work, args=(work,), name="byzsec-solver", daemon=daemon)
 
-    def _work(self, work: Callable[[Event], object]) -> None:
+    def _work(self, work: Callable[[Control], object]) -> None:
         try:
             work(self._stop)
         except Stopped:
@@ -47,10 +49,12 @@ class Run:
     def supervise(self, deadline: float, on_tick: Callable[[], None]) -> Status | None:
         """Do the work. Returns the status that ended it early, if any did."""
         status: Status | None = None
+        self._stop.deadline = deadline
+        latest = deadline + _OVERRUN * max(deadline - time.monotonic(), 0)
         try:
             self._thread.start()
             while status is None and not self._done.wait(_TICK):
-                if time.monotonic() >= deadline:
+                if time.monotonic() >= (latest if self._stop.is_worth_waiting else deadline):
                     status = "time_limit"
                 else:
                     on_tick()

@@ -2,8 +2,10 @@
 
 import math
 import re
-from decimal import Decimal
+from dataclasses import fields
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal, InvalidOperation
 from fractions import Fraction
+from typing import Any
 
 Number = float | Fraction
 
@@ -52,12 +54,37 @@ def float_above(number: Fraction) -> float:
 
 def decimal_below(number: Number, places: int = 10) -> str:
     """A decimal that is still a lower bound."""
-    return f"{Decimal(math.floor(Fraction(number) * 10**places)).scaleb(-places):f}"
+    return _with_point(math.floor(Fraction(number) * 10**places), places)
 
 
 def decimal_above(number: Number, places: int = 10) -> str:
     """A decimal that is still an upper bound."""
-    return f"{Decimal(math.ceil(Fraction(number) * 10**places)).scaleb(-places):f}"
+    return _with_point(math.ceil(Fraction(number) * 10**places), places)
+
+
+def _with_point(digits: int, places: int) -> str:
+    return f"{Decimal(f'{Decimal(digits)}e{-places}'):f}"  # Unlike arithmetic, this never rounds.
+
+
+def decimal_context(digits: int, rounding: str = ROUND_HALF_EVEN) -> Context:
+    """A context that owes nothing to the caller's, nor to the defaults that the caller may set."""
+    return Context(digits, rounding, MIN_EMIN, MAX_EMAX, 1, 0, [], [InvalidOperation])
+
+
+def short_repr(value: object) -> str:
+    """`repr`, also for a number past Python's limit on digits, or a tuple with one."""
+    try:
+        return repr(value)
+    except ValueError:
+        if isinstance(value, int | Fraction):
+            return f"<{short_fraction(Fraction(value))}>"
+        return f"({', '.join(map(short_repr, value))})" if isinstance(value, tuple) else "<...>"
+
+
+def fields_repr(result: Any) -> str:
+    """A dataclass's `repr`, for one whose fractions may be that long."""
+    shown = (f"{f.name}={short_repr(getattr(result, f.name))}" for f in fields(result) if f.repr)
+    return f"{type(result).__qualname__}({', '.join(shown)})"
 
 
 def interval_text(lower: Number, upper: Number, places: int = 10) -> str:
@@ -67,7 +94,11 @@ def interval_text(lower: Number, upper: Number, places: int = 10) -> str:
 
 def count_text(count: int) -> str:
     """A count in full, or as a power of ten when it is astronomic."""
-    return f"{count:,}" if count < 10**15 else f"about {Decimal(count):.1e}".replace("+", "")
+    return (
+        f"{count:,}"
+        if count < 10**15
+        else f"about {decimal_context(2).create_decimal(count):.1e}".replace("+", "")
+    )
 
 
 def counted(count: int, noun: str, plural: str | None = None) -> str:

@@ -17,6 +17,7 @@ from byzsec.game import InputError
 from byzsec.game.interfaces import AdversaryStrategy, AlgorithmStrategy, RealTimeSampler
 from byzsec.game.online import MadeFor
 from byzsec.solvers import Solution, Verdict, kinds
+from byzsec.solvers.proof.claim import Proved
 from byzsec.solvers.solution.kind import Job, Kind
 from byzsec.support.files import write_text
 from byzsec.support.report import Table
@@ -71,6 +72,9 @@ class CutoffSolution(Solution):
 
     def save(self, path):
         write_text(path, json.dumps({"format": "byzsec-solution", "version": 99, **self.to_json()}))
+
+    def _proved(self):
+        return Proved(Fraction(LOWER), "no reds", Fraction(classical(self.game.n)))
 
     def _meets(self, options):
         return True

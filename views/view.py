@@ -28,7 +28,7 @@ class View:
     """One part of a result in each form that `show` has. Only the forms asked for are made.
 
     Attributes:
-        remark: What a reader of the sheet alone must be told.
+        remark: What the text says, and a reader of the sheet or the JSON must be told too.
     """
 
     text: Lines

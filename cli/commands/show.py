@@ -62,7 +62,7 @@ def run(
         shown.plot(plot)
     if table_format is None:
         print_lines(shown.json() if as_json else shown.text())
-        return
-    print_lines(shown.sheet().lines(table_format))
-    if shown.remark:
+    else:
+        print_lines(shown.sheet().lines(table_format))
+    if shown.remark and (table_format or as_json):
         say(shown.remark)

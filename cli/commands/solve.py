@@ -47,6 +47,9 @@ def run(
             help="Save it, with checkpoints; .npz is binary.",
         ),
     ] = None,
+    resume: Annotated[
+        bool, typer.Option("--resume", help="Go on from the -o file if it is there.")
+    ] = False,
     as_json: options.Json = False,
 ) -> int:
     """Find the value and both optimal strategies.
@@ -57,6 +60,7 @@ def run(
     began = time.monotonic()
     from ...solvers import solve
     from ...solvers.kinds import job_for
+    from ...solvers.output_file import UnsavedError
     from ...solvers.solution.solution import SolveOptions
 
     if time_limit is not None and time_limit > 0:
@@ -69,19 +73,24 @@ def run(
         if continuous
         else options.make_game(n, slots, ties, reds, target)
     )
-    with live_bounds() as progress:
-        solution = solve(
-            game,
-            method=options.choice(method),
-            exact=exact,
-            gap=gap,
-            time_limit=time_limit,
-            start=start,
-            output=output,
-            progress=progress,
-            cells=cells,
-            grading=grading,
-        )
+    try:
+        with live_bounds() as progress:
+            solution = solve(
+                game,
+                method=options.choice(method),
+                exact=exact,
+                gap=gap,
+                time_limit=time_limit,
+                start=start,
+                output=output,
+                progress=progress,
+                cells=cells,
+                grading=grading,
+                resume=resume,
+            )
+    except UnsavedError as error:
+        print_result(error.solution, as_json)
+        raise
     print_result(solution, as_json)
     if solution.status == "gap_reached" and gap is None:
         default = job_for(game, SolveOptions(options.choice(method))).gap

@@ -51,7 +51,8 @@ class ShiftedAdversary(AdversaryStrategy):
         reds = game.reds[-1]
         if table.shape != (comb(knots.cells + 1 + reds, reds), perm(game.n, reds)):
             raise InputError(f"this table of weights does not fit {game} on {knots.cells} cells")
-        if not ((table >= 0).all() and 0 < table.sum() < 1e300):
+        total = table.sum(dtype=np.result_type(table, float))
+        if not ((table >= 0).all() and 0 < total < 1e300):
             raise InputError("the adversary's weights must be non-negative, with a positive sum")
 
     @cached_property

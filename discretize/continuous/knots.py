@@ -19,6 +19,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...support.errors import InputError
+from ...support.numerals import fields_repr
 from ..arrays import Floats
 
 _GRID = 2**30
@@ -29,6 +30,8 @@ class Knots:
     """The `times` 0 = a_0 < ... < a_M = 1, as fractions. They cut [0, 1] into M `cells`."""
 
     times: tuple[Fraction, ...]
+
+    __repr__ = fields_repr
 
     def __init__(self, times: Iterable[Fraction | float]) -> None:
         exact = tuple(Fraction(time) for time in times)

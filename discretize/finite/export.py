@@ -158,7 +158,7 @@ def _normal_form(game: FiniteGame) -> Iterator[str]:
 
 def _decimal(number: float) -> str:
     """A double in full, or else in as many digits as identify it; CBC reads only 23 places."""
-    whole = f"{Decimal(number):f}"
+    whole = f"{Decimal.from_float(number):f}"
     return whole if len(whole.partition(".")[2]) <= 22 else repr(number)
 
 

@@ -45,7 +45,7 @@ class ShortRule:
             raise InputError(f"a rule remembers {', '.join(MEMORIES)}, not {self.remember!r:.40}")
         if not 2 <= len(knots) <= _MOST_KNOTS or any(a >= b for a, b in pairwise(knots)):
             raise InputError(f"a rule needs 2 to {_MOST_KNOTS} rising knots")
-        is_misplaced = self._axis.is_discrete and any(knot % 1 for knot in knots)
+        is_misplaced = self._axis.is_discrete and any(knot != int(knot) for knot in knots)
         if knots[0] != 0 or knots[-1] != end or is_misplaced:
             raise InputError(f"the knots must run from 0 to {end}, in whole slots on a grid")
         if len(self.curves) != len(self.cases) or any(

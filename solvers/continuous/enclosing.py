@@ -4,7 +4,6 @@ An LP solves it outright if that is quick, and else the primal-dual method narro
 """
 
 from contextlib import suppress
-from threading import Event
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...discretize.continuous.ticks import TickRule
 from ...discretize.payoff.payoff import Payoff
 from ...support.highs import HighsFailure
 from ..lp.flow_lp import FlowLP
-from ..solution.bracket import Bracket, Start, cold_start
+from ..solution.bracket import Bracket, Control, Start, cold_start
 from .refining import PILOT_CELLS
 
 if TYPE_CHECKING:
@@ -25,7 +24,7 @@ if TYPE_CHECKING:
 class Enclosing:
     """The game of a rule, with its bracket."""
 
-    def __init__(self, rule: TickRule, stop: Event) -> None:
+    def __init__(self, rule: TickRule, stop: Control) -> None:
         self.rule = rule
         self.bracket = Bracket(Payoff(rule), stop)
         self.start: Start = cold_start(self.bracket)

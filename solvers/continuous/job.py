@@ -4,7 +4,6 @@ The game below gives the algorithm and `lower`, and the game above the adversary
 other bound of each game only tells how much is still to be had on its cells.
 """
 
-from threading import Event
 from typing import cast
 
 import numpy as np
@@ -15,7 +14,7 @@ from ...discretize.continuous.above import Above
 from ...discretize.continuous.below import Below
 from ...discretize.continuous.ticks import TickRule
 from ...support.errors import InputError
-from ..solution.bracket import OPTIMAL_GAP, Certificate, first_certificate
+from ..solution.bracket import OPTIMAL_GAP, Certificate, Control, first_certificate
 from ..solution.kind import Job
 from ..solution.solution import SolveOptions, Status
 from . import refining
@@ -56,7 +55,7 @@ class ContinuousJob(Job[ContinuousSolution]):
         self._sides: list[Enclosing] = []
         self._has_taken_up = False
 
-    def work(self, stop: Event) -> None:
+    def work(self, stop: Control) -> None:
         options, cells = self.options, self._first
         if self._earlier is not None:
             earlier_cells = self._take_up(self._earlier, stop)
@@ -81,7 +80,7 @@ class ContinuousJob(Job[ContinuousSolution]):
                 return
             cells = finer
 
-    def _take_up(self, earlier: ContinuousSolution, stop: Event) -> Cells:
+    def _take_up(self, earlier: ContinuousSolution, stop: Control) -> Cells:
         """Prove the bounds of an earlier solution anew, and make its strategies the start."""
         cells = Cells(earlier.algorithm.knots, earlier.adversary.knots)
         self._move_to(cells, stop)
@@ -94,7 +93,7 @@ class ContinuousJob(Job[ContinuousSolution]):
         self._has_taken_up = True
         return cells
 
-    def _move_to(self, cells: Cells, stop: Event) -> None:
+    def _move_to(self, cells: Cells, stop: Control) -> None:
         """Build the games whose knots change, once the old ones have given up their memory."""
         self._below, self._above = self._best_below(), self._best_above()
         rules = Below(self.game, cells.below), Above(self.game, cells.above)
@@ -151,12 +150,16 @@ class ContinuousJob(Job[ContinuousSolution]):
         below, above = self._best_below(), self._best_above()
         return below[0].lower if below else 0.0, above[0].upper if above else 1.0
 
+    def estimated_bounds(self) -> tuple[float, float]:
+        estimates = [side.bracket.estimate for side in self._sides] or [(0.0, 1.0)]
+        return estimates[0][0], estimates[-1][1]
+
     def solution(self, ended_by: Status | None, seconds: float) -> ContinuousSolution:
         game, below, above = self.game, self._best_below(), self._best_above()
         if self._earlier is not None and not self._has_taken_up:
             # The output may be the file that the run started from, which must not be lost.
             again = ContinuousJob(game, self.options)
-            again._take_up(self._earlier, Event())
+            again._take_up(self._earlier, Control())
             below, above = again._best_below(), again._best_above()
         below, above = below or self._unproved(Below), above or self._unproved(Above)
         lower, upper = below[0].lower, above[0].upper

@@ -11,6 +11,8 @@ from ...support.report import Table
 from ...views.plots.figures import Figure
 from ...views.view import View, ViewOptions
 from ..finite.mixture import NO_MIXTURE
+from ..proof.claim import Proved
+from ..proof.verify import prove_continuous
 from ..solution.bracket import OPTIMAL_GAP
 from ..solution.solution import SolveOptions
 from ..solution.table_solution import TableSolution
@@ -33,6 +35,7 @@ class ContinuousSolution(TableSolution):
     algorithm: ShiftedStrategy
     _knots: Knots = field(kw_only=True)
     """The adversary's, whose table is `_weights`."""
+    _adversary_fields = "_weights", "_knots"
 
     @cached_property
     def adversary(self) -> ShiftedAdversary:
@@ -44,6 +47,9 @@ class ContinuousSolution(TableSolution):
 
     def _layout(self) -> ContinuousLayout:
         return ContinuousLayout(self.game, self.algorithm.knots.times, self._knots.times)
+
+    def _proved(self) -> Proved:
+        return prove_continuous(self._contents(self._layout()), reference=False)
 
     def _meets(self, options: SolveOptions) -> bool:
         if self.status == "games_solved" and (options.cells is not None or options.gap is None):
@@ -72,9 +78,9 @@ class ContinuousSolution(TableSolution):
 
 
 def continuous_solution(
-    contents: Contents[ContinuousLayout], total: Any, facts: dict[str, Any]
+    contents: Contents[ContinuousLayout], facts: dict[str, Any]
 ) -> ContinuousSolution:
-    layout, (table,) = contents.layout, contents.weights.values()
+    layout = contents.layout
     algorithm = ShiftedStrategy(layout.game, Knots(layout.algorithm_knots), contents.stops)
-    knots = Knots(layout.adversary_knots)
-    return ContinuousSolution(layout.game, algorithm, **facts, _weights=table, _knots=knots)
+    facts["_weights"] = facts["_weights"].reshape(layout.weights_shape(*layout.reds))
+    return ContinuousSolution(layout.game, algorithm, **facts, _knots=Knots(layout.adversary_knots))

@@ -1,7 +1,6 @@
 """The work on one finite game, from nothing or from a solution on any grid."""
 
 from dataclasses import replace
-from threading import Event
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from ...discretize.finite.tables import history_tree, input_table
 from ...discretize.finite.ties import game_payoff
 from ...discretize.tree import flatten
 from ...support.errors import InputError
-from ..solution.bracket import OPTIMAL_GAP, Bracket, Certificate, Start, first_certificate
+from ..solution.bracket import OPTIMAL_GAP, Bracket, Certificate, Control, Start, first_certificate
 from ..solution.kind import Job
 from ..solution.solution import SolveOptions, Status
 from .routes import choose_route
@@ -35,7 +34,7 @@ class FiniteJob(Job[FiniteSolution]):
     def import_libraries(self) -> None:
         import_tools(self._route.method)
 
-    def work(self, stop: Event) -> None:
+    def work(self, stop: Control) -> None:
         self._bracket = bracket = Bracket(game_payoff(self.game), stop)
         bracket.check_stop()
         start = None if self._earlier is None else warm_start(self.game, self._earlier)
@@ -44,6 +43,9 @@ class FiniteJob(Job[FiniteSolution]):
     def bounds(self) -> tuple[float, float]:
         best = self._bracket and self._bracket.best
         return (best.lower, best.upper) if best else (0.0, 1.0)
+
+    def estimated_bounds(self) -> tuple[float, float]:
+        return self._bracket.estimate if self._bracket else (0.0, 1.0)
 
     def solution(self, ended_by: Status | None, seconds: float) -> FiniteSolution:
         best = self._best()

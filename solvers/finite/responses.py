@@ -17,6 +17,7 @@ from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import PlanPiece
 from ...game.interfaces import part_of
 from ...support.errors import InputError
+from ...support.numerals import fields_repr
 from ..solution.best_responses import backward_induction
 from ..solution.solution import Solution
 
@@ -58,6 +59,8 @@ class BestResponse:
 
     value: Fraction
     algorithm: Strategy
+
+    __repr__ = fields_repr
 
 
 def worst_case(strategy: Strategy | Solution) -> Fraction:

@@ -7,13 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...discretize import Distribution, FiniteGame, Strategy
+from ...discretize.arrays import Numbers
 from ...discretize.finite.tables import input_table
-from ...discretize.tree import flatten
 from ...support.errors import TooLargeError
 from ...support.files import FilePath
 from ...support.report import Table
 from ...views.plots.figures import Figure
 from ...views.view import View, ViewOptions
+from ..proof.claim import Proved
+from ..proof.verify import prove_finite
 from ..solution.bracket import OPTIMAL_GAP
 from ..solution.solution import SolveOptions
 from ..solution.table_solution import TableSolution
@@ -39,10 +41,19 @@ class FiniteSolution(TableSolution):
         """The mixture of pure inputs that holds every algorithm to `upper`."""
         inputs, used = input_table(self.game), np.flatnonzero(self._weights).tolist()
         weighted = zip(map(inputs.input_at, used), self._weights[used], strict=True)
-        return Distribution(weighted, n=self.game.n, slots=self.game.slots)
+        return Distribution(weighted, n=self.game.n, slots=self.game.slots, normalize=True)
+
+    @property
+    def _chances(self) -> Numbers:
+        """The weights for display. Those of a file need not sum to 1."""
+        total = self._weights[self._weights != 0].sum()
+        return self._weights if abs(total - 1) < 1e-10 else self._weights / total
 
     def _layout(self) -> FiniteLayout:
         return FiniteLayout(self.game)
+
+    def _proved(self) -> Proved:
+        return prove_finite(self._contents(self._layout()), reference=False)
 
     def _meets(self, options: SolveOptions) -> bool:
         if options.exact:
@@ -51,13 +62,13 @@ class FiniteSolution(TableSolution):
         return self.upper - self.lower <= max(gap, OPTIMAL_GAP)
 
     def _adversary_summary(self) -> Table:
-        return describe_inputs(self.game, self._weights)
+        return describe_inputs(self.game, self._chances)
 
     def _plot_adversary(self, path: FilePath | None) -> Figure:
-        return plot_inputs(self.game, self._weights, path)
+        return plot_inputs(self.game, self._chances, path)
 
     def _view(self, options: ViewOptions) -> View:
-        game, weights, top, is_exact = self.game, self._weights, options.top, self.exact is not None
+        game, weights, top, is_exact = self.game, self._chances, options.top, self.exact is not None
         if options.name == "mixture":
             return mixture_view(policy_mixture(self), top, is_exact, self._plot_algorithm)
         if options.name != "adversary":
@@ -69,9 +80,6 @@ class FiniteSolution(TableSolution):
         return adversary_view(game, weights, shown, is_exact)
 
 
-def finite_solution(
-    contents: Contents[FiniteLayout], total: Any, facts: dict[str, Any]
-) -> FiniteSolution:
-    game, weights = contents.layout.game, flatten(list(contents.weights.values()))
-    weights = weights if abs(total - 1) < 1e-10 else weights / total
-    return FiniteSolution(game, Strategy(game, contents.stops), **facts, _weights=weights)
+def finite_solution(contents: Contents[FiniteLayout], facts: dict[str, Any]) -> FiniteSolution:
+    game = contents.layout.game
+    return FiniteSolution(game, Strategy(game, contents.stops), **facts)

@@ -1,12 +1,14 @@
 """What two strategies prove, and the verdict on the numbers that their file states."""
 
-from dataclasses import dataclass
-from decimal import Context
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
 from ...discretize.terms import History, history_text
+from ...game.interfaces import Game
 from ...support.numerals import (
+    decimal_context,
+    fields_repr,
     float_above,
     float_below,
     fraction_text,
@@ -23,11 +25,15 @@ class Verdict:
         lower: What the file's algorithm really guarantees; None if a strategy is malformed.
         upper: What the best response really wins against the file's adversary, or None.
         faults: One line for each part of the claim that is false.
+        game: The game that the bounds hold for; None where there are none, and for threshold rules.
     """
 
     lower: Fraction | None
     upper: Fraction | None
     faults: tuple[str, ...]
+    game: Game | None = field(default=None, kw_only=True, compare=False)
+
+    __repr__ = fields_repr
 
     @property
     def valid(self) -> bool:
@@ -47,7 +53,7 @@ class Verdict:
             "upper": None if self.upper is None else float_above(self.upper),
             "exact": None if self.exact is None else fraction_text(self.exact),
             "faults": list(self.faults),
-        }
+        } | ({} if self.game is None else {"game": self.game.to_json()})
 
     def __bool__(self) -> bool:
         return self.valid
@@ -55,11 +61,13 @@ class Verdict:
     def __str__(self) -> str:
         if self.faults or self.lower is None or self.upper is None:
             return "\n".join(f"Not valid: {fault}" for fault in self.faults)
+        named = "" if self.game is None else f"\nThe game: {self.game}."
         if self.exact is not None:
             is_long = self.exact.denominator >= 10**6
             decimal = f"in {interval_text(self.exact, self.exact, 12)}, and " * is_long
-            return f"Valid. The value is {decimal}{short_fraction(self.exact)} (exact)."
-        return f"Valid. The value is in {interval_text(self.lower, self.upper, 12)} (proved)."
+            return f"Valid. The value is {decimal}{short_fraction(self.exact)} (exact).{named}"
+        interval = interval_text(self.lower, self.upper, 12)
+        return f"Valid. The value is in {interval} (proved).{named}"
 
 
 @dataclass(frozen=True)
@@ -97,6 +105,9 @@ class Proved:
                     f"against the adversary the best response wins {_shown(upper)}, which is "
                     f'{_shown(upper - stated[key], 3)} more than "{key}"{self._hint()}'
                 )
+        if stated.get("loss", upper - lower) < upper - lower:
+            loss, proved = _shown(stated["loss"]), _shown(upper - lower)
+            faults.append(f'"loss" is {loss}, but the two strategies leave {proved}')
         return Verdict(lower, upper, tuple(faults))
 
     def _hint(self) -> str:
@@ -107,5 +118,5 @@ class Proved:
 
 
 def _shown(number: Fraction, digits: int = 12) -> str:
-    rounded = Context(prec=digits).divide(number.numerator, number.denominator)
+    rounded = decimal_context(digits).divide(number.numerator, number.denominator)
     return f"{rounded:g}" if rounded == number else f"about {rounded:g}"

@@ -1,6 +1,7 @@
 """Checks a solution file in exact arithmetic, trusting nothing in it (docs/verify.md)."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from ...support.errors import InputError, TooLargeError
 from ..solution_format.archive import DamagedError
@@ -10,6 +11,7 @@ from ..solution_format.document import Document
 from ..solution_format.finite import FiniteLayout
 from . import continuous, continuous_reference, finite, finite_reference
 from .claim import Proved, Verdict
+from .short_rule import rule_faults
 
 
 def verify_tables(
@@ -23,7 +25,9 @@ def verify_tables(
             raise
         except InputError as fault:
             return Verdict(None, None, (str(fault),))
-        return prove(contents, reference).judge(contents.numbers)
+        verdict = prove(contents, reference).judge(contents.numbers)
+        faults = verdict.faults + tuple(rule_faults(contents, document.fields))
+        return replace(verdict, faults=faults, game=contents.layout.game)
     except TooLargeError as error:
         raise TooLargeError(f"{document.path} cannot be checked: {error}") from None
 

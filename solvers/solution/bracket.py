@@ -30,6 +30,14 @@ Start = tuple[Sequence[Numbers], Floats]
 """Stop probabilities, and the adversary's weights."""
 
 
+class Control(Event):
+    """It is set when the run must end. Before that, the work can plan by its `deadline`."""
+
+    deadline = math.inf
+    is_worth_waiting = False
+    """Whether a proof of much work is under way, for which the deadline may slip a little."""
+
+
 class Stopped(Exception):
     """The run was told to end."""
 
@@ -62,11 +70,13 @@ def first_certificate(tree: HistoryTree, inputs: int) -> Certificate:
 class Bracket:
     """One thread offers strategies, and another may read `best`, or set `stop`, at any time."""
 
-    def __init__(self, payoff: Payoff, stop: Event | None = None) -> None:
+    def __init__(self, payoff: Payoff, stop: Control | None = None) -> None:
         self.payoff = payoff
-        self.stop = stop or Event()
+        self.stop = stop or Control()
         self.margin = (payoff.roundings + 8) * 2.0**-52
         self.best = first_certificate(payoff.tree, payoff.inputs.size)
+        self.estimate = 0.0, 1.0
+        """What a method expects its strategies to prove, while it has not offered them."""
 
     @property
     def gap(self) -> float:

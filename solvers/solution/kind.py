@@ -2,7 +2,6 @@
 
 from abc import ABC, abstractmethod
 from importlib import import_module
-from threading import Event
 from typing import Any, Generic, TypeVar
 
 from ...game.interfaces import Game
@@ -10,6 +9,7 @@ from ...support.errors import InputError
 from ...views.view import Saved
 from ..proof.claim import Verdict
 from ..solution_format.document import Document
+from .bracket import Control
 from .solution import Solution, SolveOptions, Status
 
 Solved = TypeVar("Solved", bound=Solution)
@@ -53,11 +53,15 @@ class Job(ABC, Generic[Solved]):
         import_module("highspy")
 
     @abstractmethod
-    def work(self, stop: Event) -> None: ...
+    def work(self, stop: Control) -> None: ...
 
     @abstractmethod
     def bounds(self) -> tuple[float, float]:
         """The best that are proved so far."""
+
+    def estimated_bounds(self) -> tuple[float, float]:
+        """What the work since the last proof is expected to prove."""
+        return 0.0, 1.0
 
     @abstractmethod
     def solution(self, ended_by: Status | None, seconds: float) -> Solved:

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 from ...discretize import ShortRule
 from ...game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game
@@ -14,6 +14,7 @@ from ...support.report import Table
 from ...support.sheets import Sheet, Tabular
 from ...views.plots.figures import Figure
 from ...views.view import Saved, View, ViewOptions, dumped, printed
+from ..proof.claim import Proved
 
 Status = Literal["optimal", "gap_reached", "games_solved", "time_limit", "interrupted"]
 MethodUsed = Literal["normal-form", "sequence-form", "large-game", "shifted-grid", "simplify"]
@@ -66,6 +67,8 @@ class Solution(Tabular, Saved):
     status: Status
     method: MethodUsed
     seconds: float
+    _adversary_fields: ClassVar[tuple[str, ...]] = ()
+    """The fields of a subclass that hold the adversary."""
 
     @property
     def value(self) -> float:
@@ -103,6 +106,14 @@ class Solution(Tabular, Saved):
     @abstractmethod
     def save(self, path: FilePath) -> None:
         """Write the solution file, whole or not at all."""
+
+    @abstractmethod
+    def _proved(self) -> Proved:
+        """What a verifier makes of the two strategies, whatever `lower` and `upper` say."""
+
+    def _size(self) -> int:
+        """About how many numbers that verifier must go through."""
+        return 0
 
     @abstractmethod
     def _meets(self, options: SolveOptions) -> bool:

@@ -6,8 +6,10 @@ from typing import Any, Generic
 
 import numpy as np
 
+from ...discretize.tree import flatten
 from ...game.interfaces import Game
 from ...support.errors import InputError
+from ...support.numerals import float_above, float_below
 from ..proof.claim import Proved, Verdict
 from ..proof.verify import verify_tables
 from ..solution_format.archive import DamagedError
@@ -22,8 +24,8 @@ class TableKind(Kind, Generic[L]):
     game_type: type[Game]
     make_job: Callable[[Any, SolveOptions], Job[Any]]
     layout: type[L]
-    make_solution: Callable[[Contents[L], Any, dict[str, Any]], Solution]
-    """From the contents, the sum of the weights, and the solution's other fields."""
+    make_solution: Callable[[Contents[L], dict[str, Any]], Solution]
+    """From the contents, and the fields that all such solutions have."""
     prove: Callable[[Contents[L], bool], Proved]
 
     def job(self, game: Game, options: SolveOptions) -> Job[Any] | None:
@@ -36,11 +38,16 @@ class TableKind(Kind, Generic[L]):
         try:
             contents = read_contents(document, self.layout)
             facts = _facts(contents, document.fields)
+            tables = [
+                t if t.dtype == object else t.astype(float) for t in contents.weights.values()
+            ]
+            weights = flatten(tables)
             with np.errstate(over="ignore"):
-                total = sum(table[table != 0].sum() for table in contents.weights.values())
+                total = weights[weights != 0].sum()
             if not 1e-300 < total < 1e300:
                 raise InputError("the adversary's weights must have a sum between 1e-300 and 1e300")
-            return self.make_solution(contents, total, facts)
+            # They are not divided by it, since rounding could cost them the bound that they prove.
+            return self.make_solution(contents, facts | {"_weights": weights})
         except DamagedError:
             raise
         except InputError as error:
@@ -61,5 +68,5 @@ def _facts(contents: Contents[L], fields: dict[str, Any]) -> dict[str, Any]:
     if status not in STATUSES:
         raise InputError(f"{status!r:.40} is not a status")
     rule = fields["rule"] if isinstance(fields.get("rule"), dict) else None
-    bounds = {"lower": float(lower), "upper": float(upper), "exact": exact}
+    bounds = {"lower": float_below(lower), "upper": float_above(upper), "exact": exact}
     return bounds | {"status": status, "method": method, "seconds": float(seconds), "_rule": rule}

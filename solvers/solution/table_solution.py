@@ -3,7 +3,11 @@
 from abc import abstractmethod
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from itertools import accumulate
+from math import prod
+from typing import Any, ClassVar
+
+import numpy as np
 
 from ...discretize.arrays import Numbers
 from ...discretize.short_rules.short_rule import ShortRule, rule_of
@@ -21,6 +25,7 @@ from ...views.plots.strategy_plot import plot_strategy
 from ...views.rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
 from ...views.summary import describe_rules
 from ...views.view import View, ViewOptions
+from ..solution_format.contents import Contents, L
 from ..solution_format.layout import Layout
 from ..solution_format.writing import write_solution
 from .solution import Solution
@@ -35,6 +40,7 @@ class TableSolution(Solution):
     _weights: Numbers = field(kw_only=True)
     _rule: dict[str, Any] | None = field(default=None, kw_only=True)
     """The short rule that `algorithm` tabulates, as its file has it, if there is one."""
+    _adversary_fields: ClassVar[tuple[str, ...]] = ("_weights",)
 
     @cached_property
     def rule(self) -> ShortRule | None:
@@ -42,6 +48,19 @@ class TableSolution(Solution):
 
     @abstractmethod
     def _layout(self) -> Layout: ...
+
+    def _contents(self, layout: L) -> Contents[L]:
+        shapes = {reds: layout.weights_shape(reds) for reds in layout.reds}
+        pieces = np.split(self._weights.reshape(-1), [*accumulate(map(prod, shapes.values()))][:-1])
+        tables = {r: piece.reshape(shapes[r]) for r, piece in zip(shapes, pieces, strict=True)}
+        return Contents(layout, list(self.algorithm.stops), tables, {})
+
+    def _size(self) -> int:
+        return self.algorithm.tree.size + self._weights.size
+
+    @property
+    def _notice(self) -> str:
+        return _FALSE_RULE * (self._rule is not None and self.rule is None)
 
     def to_json(self) -> dict[str, Any]:
         facts = super().to_json()
@@ -51,7 +70,7 @@ class TableSolution(Solution):
 
     def save(self, path: FilePath) -> None:
         facts = self.to_json() | ({} if self._rule is None else {"rule": self._rule})
-        write_solution(path, facts, self._layout(), self.algorithm.stops, self._weights)
+        write_solution(path, facts, self._contents(self._layout()))
 
     def _algorithm_summary(self) -> Table:
         return describe_rules(self.algorithm)
@@ -65,7 +84,7 @@ class TableSolution(Solution):
         if options.name == "diagram":
             return diagram_view(self.algorithm)
         if options.name != "table":
-            return super()._view(options)
+            return replace(super()._view(options), remark=self._notice)
         listing = Listing(self.algorithm, options.history)
         if len(listing) > _MOST_ROWS:
             raise TooLargeError(
@@ -78,11 +97,12 @@ class TableSolution(Solution):
         if self.rule is not None:
             return [Table(self._rule_facts(self.rule)), *rule_tables(self.rule)]
         facts, *summaries = super()._tables()
-        return [replace(facts, note=_FALSE_RULE * (self._rule is not None)), *summaries]
+        return [replace(facts, note=self._notice), *summaries]
 
     def _sheet(self) -> Sheet:
         if self.rule is None:
-            return super()._sheet()
+            sheet = super()._sheet()
+            return replace(sheet, note=f"{sheet.note} {self._notice}".rstrip())
         claim = f"It wins with probability at least {decimal_below(self.lower, 6)} (proved)."
         return rule_sheet(self.rule, claim)
 

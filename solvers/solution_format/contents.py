@@ -32,7 +32,7 @@ class Contents(Generic[L]):
         layout: The game and the knots.
         stops: The stop probabilities for each length of history, from 1 to n − 1.
         weights: For each number of reds, [the reds' timing, their ranks]. They need not sum to 1.
-        numbers: "lower", "value", "upper", and "exact" if the file has it.
+        numbers: "lower", "value", "upper", and "exact" and "loss" if the file has them.
     """
 
     layout: L
@@ -52,7 +52,7 @@ def read_contents(document: Document, kind: type[L]) -> Contents[L]:
     for key in ("value", "lower", "upper", "exact"):
         document.part(key, optional=True)
     fields, layout = document.fields, kind.read(document)
-    keys = ["lower", "value", "upper"] + ["exact"] * (fields["exact"] is not None)
+    keys = ["lower", "value", "upper"] + [k for k in ("exact", "loss") if fields.get(k) is not None]
     numbers = {key: stored_number(fields[key], f'"{key}"') for key in keys}
     lengths = range(1, layout.game.n)
     if document.is_archive:

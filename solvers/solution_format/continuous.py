@@ -28,6 +28,7 @@ class ContinuousLayout(Layout):
 
     @classmethod
     def read(cls, document: Document) -> Self:
+        document.check_unset("slots", "ties", why="it is in continuous time")
         arguments = [document.part("game", key) for key in ("n", "reds", "target")]
         knots = [document.part(player, "knots", of_type=list) for player in _PLAYERS]
         if not document.is_archive:

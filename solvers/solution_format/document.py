@@ -1,6 +1,7 @@
 """What marks a file as a solution, in either form, and how it writes numbers."""
 
 import gc
+import json
 import os
 import re
 from collections.abc import Iterator
@@ -62,6 +63,15 @@ class Document:
         if key not in whole or not isinstance(part, of_type) or (part is None and not optional):
             raise DamagedError(f'{self.path} is damaged: "{key}" is missing or of the wrong kind')
         return part
+
+    def check_unset(self, *keys: str, why: str) -> None:
+        """Refuse a header whose game has one of these keys, which belong to another kind."""
+        for key in keys:
+            if (
+                value := self.part("game", of_type=dict).get(key)
+            ) is not None and value is not False:
+                stated = f'"{key}": {json.dumps(value):.20}'
+                raise DamagedError(f"{self.path} names two games at once: {why}, but has {stated}")
 
 
 def _json_value(path: FilePath) -> Any:

@@ -22,6 +22,7 @@ class FiniteLayout(Layout):
     @classmethod
     def read(cls, document: Document) -> Self:
         arguments = [document.part("game", key) for key in ("n", "slots", "ties", "reds", "target")]
+        document.check_unset("continuous", why="it is on a grid of slots")
         if not document.is_archive:
             document.part("algorithm", of_type=list)
             document.part("adversary", "inputs", of_type=list)

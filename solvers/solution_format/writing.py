@@ -4,8 +4,7 @@ import json
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import accumulate, chain, repeat
-from math import prod
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from ...support.files import FilePath, write_text
 from ...support.machine import fits_in_memory
 from ...support.numerals import count_text, fraction_text
 from .archive import write_archive
-from .contents import table_names
+from .contents import Contents, L, table_names
 from .document import FORMAT
 from .layout import END, Layout, timings
 
@@ -44,18 +43,10 @@ def _is_npz(path: FilePath) -> bool:
     return os.fspath(path).lower().endswith(".npz")
 
 
-def write_solution(
-    path: FilePath,
-    facts: dict[str, Any],
-    layout: Layout,
-    stops: Sequence[Numbers],
-    weights: Numbers,
-) -> None:
+def write_solution(path: FilePath, facts: dict[str, Any], contents: Contents[L]) -> None:
     """Write the file, whole or not at all."""
+    layout, stops, tables = contents.layout, contents.stops, list(contents.weights.values())
     check_format(path, layout.game)
-    shapes = [layout.weights_shape(reds) for reds in layout.reds]
-    pieces = np.split(weights.reshape(-1), list(accumulate(map(prod, shapes)))[:-1])
-    tables = [piece.reshape(shape) for piece, shape in zip(pieces, shapes, strict=True)]
     version = _ARCHIVE_VERSION if _is_npz(path) else layout.json_version
     head = {"format": FORMAT, "version": version, **facts}
     if _is_npz(path):

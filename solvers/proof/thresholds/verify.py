@@ -11,7 +11,7 @@ from ....game.thresholds.mixture import ThresholdMixture, mixture_of
 from ....game.thresholds.rule import StreamInput
 from ....support.errors import InputError
 from ....support.files import FilePath
-from ....support.numerals import decimal_below
+from ....support.numerals import decimal_below, fields_repr
 from ..claim import Verdict
 
 
@@ -22,8 +22,10 @@ class Guarantee:
     lower: Fraction
     worst_input: StreamInput
 
+    __repr__ = fields_repr
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, repr=False)
 class ThresholdVerdict(Verdict):
     """A verdict with no upper bound. `scope` names the streams that `lower` holds for."""
 
