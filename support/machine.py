@@ -12,10 +12,9 @@ _LIBRARIES = 500 * 2**20
 
 
 def available_cores() -> int:
-    """The number of cores that this process may use."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The number of cores that this process may use, and that its control groups give time for."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *cgroup_cores()])
 
 
 @cache
@@ -30,21 +29,40 @@ def fits_in_memory(size: int) -> bool:
 
 
 def cgroup_limits(root: Path = Path("/")) -> Iterator[int]:
-    """The memory limits of our control groups and all above them, as Slurm and systemd nest them.
+    """The memory limits of our control groups."""
+    for group, is_v1 in _cgroups("memory", root):
+        with suppress(OSError, ValueError):  # No limit is written "max".
+            yield int((group / ("memory.limit_in_bytes" if is_v1 else "memory.max")).read_text())
 
-    A line of /proc/self/cgroup is "0::/a/b" in version 2, and "4:memory:/a/b" in version 1.
+
+@cache
+def cgroup_cores(root: Path = Path("/")) -> tuple[int, ...]:
+    """The CPU quotas of our control groups, rounded up to whole cores."""
+    cores = []
+    for group, is_v1 in _cgroups("cpu", root):
+        names = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if is_v1 else ["cpu.max"]
+        with suppress(OSError, ValueError):  # No quota is written "max", or -1 in version 1.
+            quota, period = (int(n) for name in names for n in (group / name).read_text().split())
+            if quota > 0 < period:
+                cores.append(-(-quota // period))
+    return tuple(cores)
+
+
+def _cgroups(controller: str, root: Path) -> Iterator[tuple[Path, bool]]:
+    """(Its folder, whether it is of version 1) for our groups and all above them.
+
+    A line of /proc/self/cgroup is "0::/a/b" in version 2, and "4:cpu,cpuacct:/a/b" in version 1.
     """
-    lines = ["0::/", "0:memory:/"]
+    lines = ["0::/", f"0:{controller}:/"]
     with suppress(OSError, ValueError):
         lines += (root / "proc/self/cgroup").read_text().splitlines()
     for _, controllers, path in (line.split(":", 2) for line in lines):
-        if controllers and "memory" not in controllers.split(","):
-            continue
-        name = "memory.limit_in_bytes" if controllers else "memory.max"
-        group = PurePosixPath(path.lstrip("/"))
-        for folder in (group, *group.parents):
-            with suppress(OSError, ValueError):  # No limit is written "max".
-                yield int((root / "sys/fs/cgroup" / controllers / folder / name).read_text())
+        if not controllers or controller in controllers.split(","):
+            group = PurePosixPath(path.lstrip("/"))
+            # Controllers that share a mount may list in another order; each has a link to it.
+            for mount in {controllers, controllers and controller}:
+                for folder in (group, *group.parents):
+                    yield root / "sys/fs/cgroup" / mount / folder, bool(controllers)
 
 
 def _physical_memory() -> int:
