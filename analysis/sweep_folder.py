@@ -3,6 +3,7 @@
 import csv
 import io
 import os
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from ..game.interfaces import Game
 from ..solvers import Solution, load_solution
 from ..solvers.solution_format.writing import check_format
 from ..support.errors import InputError, TooLargeError
-from ..support.files import check_writable, read_text, write_text
+from ..support.files import check_writable, read_text, taking_turns, write_text
 
 SUMMARY = "summary.csv"
 CONTINUOUS = "continuous"
@@ -40,6 +41,8 @@ def blank_row(
 def make_folder(folder: Path) -> None:
     """Make the folder unless it is there."""
     try:
+        with suppress(FileNotFoundError):
+            folder.stat()  # Of a loop of links, mkdir says only that it exists.
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot use {folder} as a folder: {error.strerror}") from None
@@ -51,24 +54,14 @@ def stem(row: SummaryRow) -> str:
 
 
 class Ledger:
-    """The folder's summary. It keeps the rows of other sweeps into the same folder."""
+    """The folder's summary. It keeps the rows of other sweeps, earlier or running beside us."""
 
     def __init__(self, folder: Path) -> None:
         make_folder(folder)
-        self.folder, summary = folder, folder / SUMMARY
-        check_writable(summary)
+        self.folder = folder
+        check_writable(folder / SUMMARY)
         self.solutions: dict[str, Solution] = {}
-        self._rows: dict[str, SummaryRow] = {}
-        if summary.exists():
-            try:
-                reader = csv.DictReader(io.StringIO(read_text(summary), newline=""))
-                self._rows = {stem(row): row for row in reader}
-                is_ours = tuple(reader.fieldnames or ()) == COLUMNS
-            except (InputError, KeyError, csv.Error):
-                is_ours = False
-            if not is_ours:
-                self._rows = {}
-                _set_aside(summary)
+        self._unwritten: dict[str, SummaryRow] = {}
 
     def earlier_solution(self, row: SummaryRow, game: Game) -> Solution | None:
         """What the folder holds for this game, which is recorded. An .npz is the later form."""
@@ -100,13 +93,13 @@ class Ledger:
 
     def record(self, row: SummaryRow, solution: Solution) -> None:
         row.update({key: value for key, value in solution.to_json().items() if key in COLUMNS})
-        self._rows[stem(row)], self.solutions[stem(row)] = row, solution
+        self._unwritten[stem(row)], self.solutions[stem(row)] = row, solution
 
     def record_failure(self, row: SummaryRow, error: Exception) -> None:
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         row["status"] = "too_large" if isinstance(error, TooLargeError) else "failed"
         row["message"] = " ".join(cause.split())
-        self._rows[stem(row)] = row
+        self._unwritten[stem(row)] = row
 
     def write(self) -> None:
         def size(row: SummaryRow) -> list[tuple[int, str]]:
@@ -117,11 +110,24 @@ class Ledger:
         text = io.StringIO()
         writer = csv.DictWriter(text, COLUMNS, extrasaction="ignore")
         writer.writeheader()
-        writer.writerows(sorted(self._rows.values(), key=size))
-        write_text(self.folder / SUMMARY, text.getvalue())
+        with taking_turns(summary := self.folder / SUMMARY):
+            writer.writerows(sorted((_read_rows(summary) | self._unwritten).values(), key=size))
+            write_text(summary, text.getvalue())
+        self._unwritten.clear()
+
+
+def _read_rows(summary: Path) -> dict[str, SummaryRow]:
+    if summary.exists():
+        with suppress(InputError, csv.Error):
+            reader = csv.DictReader(io.StringIO(read_text(summary), newline=""))
+            if tuple(reader.fieldnames or ()) == COLUMNS:
+                return {stem(row): row for row in reader}
+        _set_aside(summary)
+    return {}
 
 
 def _set_aside(path: Path) -> None:
     """Keep a file that is not what its name says, under the first free name."""
     names = (path.with_name(f"{path.name}.old{number}") for number in count(1))
-    path.rename(next(name for name in names if not name.exists()))
+    with suppress(FileNotFoundError):  # Another sweep was quicker.
+        path.rename(next(name for name in names if not os.path.lexists(name)))

@@ -5,9 +5,10 @@ import json
 import os
 import re
 import secrets
-import shutil
+import stat
+import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_ACCESS_LIST = "system.posix_acl_access"
 
 
 def detect_encoding(start: bytes) -> str:
@@ -98,9 +100,9 @@ def replacing(path: FilePath) -> Iterator[Path]:
         yield scratch
         with scratch.open("rb+") as file:
             os.fsync(file.fileno())
-        target = Path(path).resolve()
+        target = _followed(path)
         if target.exists():
-            shutil.copymode(target, scratch)
+            _copy_access(target, scratch)
         scratch.replace(target)
 
 
@@ -111,9 +113,70 @@ def write_text(path: FilePath, text: str | Iterable[str]) -> None:
 
 
 @contextmanager
+def taking_turns(path: Path) -> Iterator[None]:
+    """One process at a time is in this block for `path`, where the file system has locks.
+
+    The lock ends with its process, and leaves no file in the user's folder.
+    """
+    name = path.with_name(f".{path.name}.lock")
+    with ExitStack() as held:
+        with suppress(OSError):
+            while not _lock(name, held):
+                held.close()
+        try:
+            yield
+        finally:
+            with suppress(OSError):
+                name.unlink()
+
+
+def _lock(name: Path, held: ExitStack) -> bool:
+    """Wait for the file's lock. False if its last holder has removed the file meanwhile."""
+    if sys.platform == "win32":
+        return True
+    import fcntl
+
+    try:
+        file = os.open(name, os.O_CREAT | os.O_NOFOLLOW | os.O_RDWR, 0o666)
+    except PermissionError:  # It is another user's. Only NFS needs it to be open for writing.
+        file = os.open(name, os.O_CREAT | os.O_NOFOLLOW | os.O_RDONLY, 0o666)
+    held.callback(os.close, file)
+    fcntl.flock(file, fcntl.LOCK_EX)
+    with suppress(FileNotFoundError):
+        return os.path.samestat(os.fstat(file), name.stat())
+    return False
+
+
+def _followed(path: FilePath) -> Path:
+    """Where the links lead. A loop is an OSError, which from `Path.resolve` it is not."""
+    with suppress(FileNotFoundError):
+        os.stat(path)
+    return Path(os.path.realpath(path))
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    """Give `new` the permissions of `old`, and its group and owner as far as we may."""
+    status = old.stat()
+    mode = stat.S_IMODE(status.st_mode)
+    if sys.platform == "win32":
+        new.chmod(mode)
+        return
+    with suppress(OSError):
+        os.chown(new, -1, status.st_gid)
+    if new.stat().st_gid != status.st_gid:
+        mode &= ~0o070 | mode << 3  # Another group gets no more than everyone had.
+    elif sys.platform == "linux":
+        with suppress(OSError):
+            os.setxattr(new, _ACCESS_LIST, os.getxattr(old, _ACCESS_LIST))
+    new.chmod(mode)
+    with suppress(OSError):
+        os.chown(new, status.st_uid, -1)
+
+
+@contextmanager
 def _scratch_beside(path: FilePath) -> Iterator[Path]:
     try:
-        target = Path(path).resolve()
+        target = _followed(path)
         if target.is_dir() or os.fspath(path).endswith(os.sep):
             raise InputError(f"cannot write {path}: it is a folder")
         if target.exists() and not target.is_file():
@@ -123,7 +186,8 @@ def _scratch_beside(path: FilePath) -> Iterator[Path]:
         scratch = target.with_name(f".byzsec-{secrets.token_hex(6)}.part")
         with ending_tidily():
             try:
-                scratch.touch(exist_ok=False)
+                # Until it has the old file's permissions, it is for us alone.
+                scratch.touch(0o600 if target.exists() else 0o666, exist_ok=False)
                 yield scratch
             finally:
                 scratch.unlink(missing_ok=True)

@@ -3,6 +3,7 @@ import io
 import shutil
 import signal
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import psutil
@@ -69,6 +70,29 @@ def test_a_game_too_large_for_json_is_saved_as_an_archive(tmp_path, monkeypatch)
     monkeypatch.undo()
     again = sweep(tmp_path, 3, 4, exact=True, workers=0)
     assert (again.skipped, again.rows[0]["file"]) == (1, name)
+
+
+@posix_only
+def test_sweeps_at_once_keep_each_others_rows(tmp_path):
+    def record(n):
+        ledger = sweep_folder.Ledger(tmp_path)
+        for slots in range(15):
+            ledger.record_failure(sweep_folder.blank_row(n, slots, "lose", None, 2), ValueError())
+            ledger.write()
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(record, range(4)))
+    assert len(summary(tmp_path)) == 1 + 4 * 15
+    assert [each.name for each in tmp_path.iterdir()] == ["summary.csv"]
+
+
+def test_a_sweep_does_not_put_back_a_row_that_another_has_improved(tmp_path):
+    def other_sweep(done, total):
+        if done == 1:
+            sweep(tmp_path, 3, 3, exact=True, workers=0)
+
+    sweep(tmp_path, 3, [3, 4], workers=0, progress=other_sweep)
+    assert [bool(row["exact"]) for row in csv.DictReader(summary(tmp_path))] == [True, False]
 
 
 @posix_only
