@@ -15,6 +15,7 @@ from numba.core import cgutils
 from numba.extending import models, overload, register_model
 
 from ...support.compiled import Function, kernel
+from ...support.errors import InputError
 from .lanes import Width
 
 intrinsic: Callable[[Any], Any] = extending.intrinsic
@@ -24,10 +25,13 @@ _FAST = ("fast",)
 
 
 def vector_kernel(function: Function) -> Function:
-    """A kernel that allocates nothing. Counting references would take most of its time."""
-    compiled: Any = kernel(function)
-    compiled.targetoptions["_nrt"] = False
-    return cast(Function, compiled)
+    """A kernel that allocates nothing, and has no meaning as plain Python."""
+    compiled = kernel(function, allocates=False)
+    return cast(Function, _refuse) if compiled is function else compiled
+
+
+def _refuse(*arguments: object) -> None:
+    raise InputError("a game this large needs compiled code; unset NUMBA_DISABLE_JIT")
 
 
 class Vector(types.Type):  # type: ignore[misc]
