@@ -1,26 +1,33 @@
 """Running a user's FILE.py, to take one name from it."""
 
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from importlib import import_module
 from pathlib import Path
 from traceback import extract_tb
 from types import ModuleType
 
 from .errors import InputError
 from .files import read_text
-
-_MODULE = "_byzsec_user_code"
+from .neighbours import MAIN, ROOT, Neighbours, Source, current
 
 
 def run_file(file: str) -> ModuleType:
     """The module that running the file makes. It may import its neighbours."""
-    source = read_text(file)
-    module = sys.modules[_MODULE] = ModuleType(_MODULE)
-    module.__file__ = file
-    sys.path.append(str(Path(file).resolve().parent))
-    with guarded(file):
-        exec(compile(source, file, "exec"), vars(module))
+    sources = {MAIN: Source(file, read_text(file))}
+    Neighbours(file, str(Path(file).resolve().parent), sources)
+    return run_main()
+
+
+def run_main() -> ModuleType:
+    """Run the file of the current `Neighbours`."""
+    neighbours, path = current(), list(sys.path)
+    with guarded(neighbours.file):
+        module = import_module(f"{ROOT}.{MAIN}")
+    # Scripts often add their own folder, which would put the neighbours in our libraries' way.
+    sys.path[:] = [p for p in sys.path if p in path or os.path.realpath(p) != neighbours.folder]
     return module
 
 
@@ -30,7 +37,8 @@ def blame(file: str, error: BaseException) -> InputError:
         return InputError(f"{file}: {error}")
     lines = [frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == file]
     place = f"{file}, line {lines[-1]}," if lines else file
-    return InputError(f"{place} raised {type(error).__name__}: {error}".removesuffix(": "))
+    cause = f"{type(error).__name__}: {error}".removesuffix(": ").replace(f"{ROOT}.", "")
+    return InputError(f"{place} raised {cause}")
 
 
 @contextmanager

@@ -4,8 +4,10 @@ import io
 import pickle
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property, lru_cache
+from operator import attrgetter
 from types import FunctionType
 from typing import Any
 
@@ -25,15 +27,45 @@ class UnsendableError(InputError):
     """The work holds something that cannot leave its process, such as an open file or a lock."""
 
 
-class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
-    """cloudpickle sends the code of `__main__` whole; we add modules loaded from a path."""
+CachedFunction: type[Any] = type(cache(len))
 
-    def reducer_override(self, thing: object) -> Any:
+
+class Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    """cloudpickle sends the code of `__main__` whole; we add caches, and modules loaded by path."""
+
+    def reducer_override(self, thing: Any) -> Any:
         if isinstance(thing, type | FunctionType):
             module = sys.modules.get(thing.__module__)
             if hasattr(module, "__file__") and module and not _is_importable(module.__name__):
                 cloudpickle.register_pickle_by_value(module)
+        elif isinstance(thing, CachedFunction) and not self.goes_by_name(thing):
+            state = {key: value for key, value in vars(thing).items() if key != "cache_parameters"}
+            return _cached, (thing.__wrapped__, thing.cache_parameters()), state
+        elif type(thing) is cached_property:  # Before Python 3.12 it holds a lock.
+            return cached_property, (thing.func,), {"attrname": thing.attrname}
         return super().reducer_override(thing)
+
+    def goes_by_name(self, function: Any) -> bool:
+        """Whether the other process can import the function."""
+        module = sys.modules.get(function.__module__)
+        if module is None or module.__name__ == "__main__" or not _is_importable(module.__name__):
+            return False
+        with suppress(AttributeError):
+            return attrgetter(function.__qualname__)(module) is function
+        return False
+
+    def add(self, thing: object) -> None:
+        """Write one more thing, which shares what it has in common with the earlier ones."""
+        try:
+            self.dump(thing)
+        except MemoryError:
+            raise
+        except Exception as error:
+            raise UnsendableError(f"the work cannot be sent to another process: {error}") from None
+
+
+def _cached(function: Callable[..., object], parameters: dict[str, Any]) -> object:
+    return lru_cache(**parameters)(function)
 
 
 @cache
@@ -42,14 +74,8 @@ def _is_importable(name: str) -> bool:
 
 
 def pack(thing: object) -> bytes:
-    """The bytes of anything, with the code that a script, a cell or a rule file defines."""
-    parcel = io.BytesIO()
-    try:
-        _Packer(parcel).dump(thing)
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise UnsendableError(f"the work cannot be sent to another process: {error}") from None
+    """The bytes of anything, with the code that a script or a cell defines."""
+    Packer(parcel := io.BytesIO()).add(thing)
     return parcel.getvalue()
 
 
@@ -61,14 +87,14 @@ def attempt(function: Callable[[Any], Any], task: object) -> Any:
         return Failure(error)
 
 
-def open_parcel(parcel: bytes) -> Any:
+def open_parcel(parcel: bytes, load: Callable[[bytes], Any] = pickle.loads) -> Any:
     """What `pack` was given."""
     try:
-        return pickle.loads(parcel)
+        return load(parcel)
     except MemoryError:
         raise
     except Exception as error:
-        cause = f"{type(error).__name__}: {error}"
+        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         raise InputError(f"another process cannot load the work: {cause}") from None
 
 

@@ -13,15 +13,21 @@ import signal
 import subprocess
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from queue import SimpleQueue
 from threading import Thread
-from typing import IO
+from typing import IO, Any
 
 from ..errors import InputError
 from .parcels import answer, open_parcel
 
-_START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
+if sys.platform == "win32":
+    import msvcrt
+
+_START = (
+    f"import sys; sys.path[:] = sys.argv[3:]; from {__name__} import serve; "
+    "serve(int(sys.argv[1]), int(sys.argv[2]))"
+)
 _PR_SET_PDEATHSIG = 1
 
 
@@ -32,28 +38,25 @@ class Worker:
     """
 
     def __init__(self, replies: "SimpleQueue[tuple[Worker, bytes | None]]") -> None:
-        command, pipe = [sys.executable, "-c", _START, *map(str, sys.path)], subprocess.PIPE
-        apart = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)  # From Ctrl-C, on Windows.
         try:
-            with _ctrl_c_held_back():
-                self._process = subprocess.Popen(
-                    command, stdin=pipe, stdout=pipe, creationflags=apart
-                )
+            with ExitStack() as its_ends, ExitStack() as our_ends, _ctrl_c_held_back():
+                its_requests, self._requests = _pipe(its_ends, our_ends)
+                self._replies, its_replies = _pipe(our_ends, its_ends)
+                self._process = _start([its_requests.fileno(), its_replies.fileno()])
+                our_ends.pop_all()
         except OSError as error:
             raise InputError(f"cannot start a worker ({error.strerror}); use fewer") from None
         Thread(target=self._listen, args=(replies,), daemon=True).start()
 
     def _listen(self, replies: "SimpleQueue[tuple[Worker, bytes | None]]") -> None:
-        assert self._process.stdout is not None
-        with self._process.stdout as pipe:
+        with self._replies as pipe:
             for parcel in _parcels(pipe):
                 replies.put((self, parcel))
         replies.put((self, None))
 
     def send(self, parcel: bytes) -> None:
-        assert self._process.stdin is not None
         with suppress(OSError):  # A dead worker shows itself among the replies.
-            _send(self._process.stdin, parcel)
+            _send(self._requests, parcel)
 
     def ask_to_end(self) -> None:
         """SIGTERM ends it at once, unless its task has something to save first."""
@@ -61,13 +64,36 @@ class Worker:
 
     def stop(self, patience: float = 0) -> int:
         """End it, and return its exit status: minus the signal, if one killed it."""
-        assert self._process.stdin is not None
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(patience)
         self._process.kill()
         with suppress(OSError):
-            self._process.stdin.close()
+            self._requests.close()
         return self._process.wait()
+
+
+def _pipe(reader: ExitStack, writer: ExitStack) -> tuple[IO[bytes], IO[bytes]]:
+    """The ends of a new pipe, each closed by its stack."""
+    while (spare := os.open(os.devnull, os.O_RDWR)) <= 2:
+        pass  # A closed standard stream would lend the pipe its number.
+    os.close(spare)
+    out, into = os.pipe()
+    return reader.enter_context(open(out, "rb")), writer.enter_context(open(into, "wb"))
+
+
+def _start(pipes: list[int]) -> "subprocess.Popen[bytes]":
+    """The pipes are not its standard streams, where even `sitecustomize` may print or read."""
+    options: dict[str, Any] = {"pass_fds": pipes}
+    if sys.platform == "win32":
+        pipes = [msvcrt.get_osfhandle(pipe) for pipe in pipes]
+        for handle in pipes:
+            os.set_handle_inheritable(handle, True)
+        options = {
+            "startupinfo": subprocess.STARTUPINFO(lpAttributeList={"handle_list": pipes}),
+            "creationflags": subprocess.CREATE_NEW_PROCESS_GROUP,  # Apart from Ctrl-C.
+        }
+    command = [sys.executable, "-c", _START, *map(str, [*pipes, *sys.path])]
+    return subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=2, stderr=2, **options)
 
 
 @contextmanager
@@ -94,7 +120,7 @@ def _parcels(pipe: IO[bytes]) -> Iterator[bytes]:
             yield pickle.load(pipe)
 
 
-def serve() -> None:
+def serve(*pipes: int) -> None:
     """The child's whole life. It ends when its parent does, however that ends."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, which ends us.
     if sys.platform == "linux":
@@ -103,11 +129,11 @@ def serve() -> None:
             import ctypes
 
             ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
-    # What a task prints or reads must stay out of the pipes.
-    nowhere = os.open(os.devnull, os.O_RDWR)
-    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
-    os.dup2(nowhere, 0)
-    os.dup2(2, 1)
+    if sys.platform == "win32":
+        pipes = tuple(msvcrt.open_osfhandle(handle, 0) for handle in pipes)
+    for pipe in pipes:
+        os.set_inheritable(pipe, False)  # A program that a task starts must not hold them open.
+    requests, replies = os.fdopen(pipes[0], "rb"), os.fdopen(pipes[1], "wb")
     sys.stdout = sys.stderr
     waiting: SimpleQueue[bytes] = SimpleQueue()
 

@@ -17,6 +17,7 @@ from ..machine import available_cores
 from .parcels import Failure as Failure
 from .parcels import UnsendableError, answer, attempt, pack
 from .process import Worker
+from .user_work import pack_work
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -51,10 +52,10 @@ def run_tasks(
     if workers is not None and not (isinstance(workers, Integral) and workers >= 0):
         raise InputError(f"the number of workers cannot be negative or a fraction, as {workers} is")
     if scheduler is not None:
-        return _on_cluster(pack(function), tasks, scheduler)
+        return _on_cluster(pack_work(function), tasks, scheduler)
     if workers != 0:
         try:
-            return _on_processes(pack(function), tasks, int(workers or available_cores()))
+            return _on_processes(pack_work(function), tasks, int(workers or available_cores()))
         except UnsendableError as error:
             warnings.warn(f"{error}; it runs in this one", InputWarning, stacklevel=2)
     return ((index, attempt(function, task)) for index, task in enumerate(tasks))

@@ -48,18 +48,32 @@ def test_what_a_task_prints_or_raises_cannot_jam_its_pipe():
     assert "1 and no input" in str(dict(run_tasks(task, [1], workers=1))[0].error)
 
 
+def test_what_start_up_prints_or_reads_cannot_jam_the_pipes(tmp_path, monkeypatch, capfd):
+    noise = "import os, sys; print('early', flush=True); sys.stdin.read(); sys.kept = os.dup(1)"
+    (tmp_path / "sitecustomize.py").write_text(noise)
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
+    assert dict(run_tasks(lambda text: os.write(sys.kept, text), [b"late"], workers=1)) == {0: 4}
+    out, err = capfd.readouterr()
+    assert (out, err.split()) == ("", ["early", "late"])
+
+
 def test_work_that_cannot_be_sent_runs_here():
     lock = threading.Lock()
     with pytest.warns(InputWarning, match="lock"):
         assert dict(run_tasks(lambda task: lock.locked(), [1], workers=2)) == {0: False}
 
 
-def test_a_script_starts_workers_inside_a_pool(tmp_path):
+def test_a_script_with_caches_starts_workers_inside_a_pool(tmp_path):
     script = """
-import multiprocessing
+import functools, multiprocessing
 from byzsec.support.workers.tasks import run_tasks
+class Two:
+    @functools.cached_property
+    def value(self):
+        return 2
+@functools.cache
 def double(x):
-    return 2 * x
+    return x and double(x - 1) + Two().value
 def inside(x):
     return dict(run_tasks(double, [x], workers=2))
 if __name__ == "__main__":
@@ -67,7 +81,8 @@ if __name__ == "__main__":
         print(pool.map(inside, [4]), inside(5))
 """
     (tmp_path / "script.py").write_text(script)
-    assert finished([sys.executable, tmp_path / "script.py"]).stdout == "[{0: 8}] {0: 10}\n"
+    done = finished([sys.executable, tmp_path / "script.py"])
+    assert (done.stdout, done.stderr) == ("[{0: 8}] {0: 10}\n", "")
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="elsewhere it ends after the call")
