@@ -14,6 +14,7 @@ import typer
 
 from .output import BAD_INPUT
 from .status import run_to_the_end, status_of
+from .streams import reserve_standard_output
 
 _FIRST = ("solve", "show", "compare", "verify", "evaluate", "play", "describe", "export")
 # Each module has a function `run`, and imports the library inside it so that --help is quick.
@@ -83,6 +84,7 @@ def run(arguments: list[str]) -> int:
 def main() -> None:
     """The console script."""
     gc.set_threshold(100_000)  # Collecting during the imports costs a tenth of a short run.
+    reserve_standard_output()
     status = run(sys.argv[1:])
     if any(thread.name == "byzsec-solver" for thread in threading.enumerate()):
         # A stopped solver may be deep in a call that cannot be interrupted. Its result is saved.

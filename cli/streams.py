@@ -63,6 +63,29 @@ def _guarded(stream: TextIO | None, is_result: bool) -> TextIO:
     )
 
 
+def reserve_standard_output() -> None:
+    """From now on only `sys.stdout` reaches it; what goes to descriptor 1 is a message.
+
+    HiGHS has prints that no option silences, and a user's code may start a program. C flushes its
+    buffer at exit, so this is never undone.
+    """
+    old = sys.stdout
+    if old is not sys.__stdout__ or not isinstance(old, io.TextIOWrapper) or sys.stderr is None:
+        return
+    if any(word.endswith(("/dev/stdout", "/fd/1")) for word in sys.argv):
+        return  # That name must go on meaning standard output.
+    sys.stdout = io.TextIOWrapper(
+        os.fdopen(os.dup(1), "wb"),
+        old.encoding,
+        old.errors,
+        line_buffering=old.line_buffering,
+        write_through=old.write_through,
+    )
+    os.dup2(2, 1)
+    with suppress(OSError):
+        old.flush()
+
+
 @contextmanager
 def guarded_streams() -> Iterator[None]:
     """Within the block, printing raises only InputError, and only if a result cannot be stored."""

@@ -92,6 +92,36 @@ def test_a_narrow_code_page_loses_no_result(tmp_path, monkeypatch):
     assert "\\u0141ód\\u017a.csv" in sys.stdout.buffer.getvalue().decode("cp1252")
 
 
+@posix_only
+def test_what_c_code_prints_stays_out_of_the_result(tmp_path):
+    rule = "import ctypes; ctypes.CDLL(None).printf(b'stray'); rule = lambda *_: True"
+    (tmp_path / "r.py").write_text(rule)
+    (tmp_path / "random.py").write_text("raise SystemExit('not the one of Python')")
+    done = finished(command("evaluate r.py:rule -n 2 --json"), cwd=tmp_path)
+    assert ("worst_case" in json.loads(done.stdout), done.stderr) == (True, "stray")
+
+
+def test_a_picture_needs_no_backend(tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "not-installed")
+    done = finished(command("show", SAMPLE, "--plot", tmp_path / "p.svg"))
+    assert (done.returncode, (tmp_path / "p.svg").exists()) == (0, True)
+
+
+def test_deep_nesting_crashes_no_reader(tmp_path, monkeypatch):
+    """Some releases of orjson overflow the stack in `loads`, and others a buffer in `dumps`."""
+    monkeypatch.setenv("PYTHONMALLOC", "debug")
+    script = """
+from contextlib import suppress
+from pathlib import Path
+from byzsec.solvers.solution_format.document import Document, InputError
+for depth in [*range(1, 520), 10**6]:
+    Path("deep.json").write_text('[{"a":' * depth + "1" + "}]" * depth)
+    with suppress(InputError):
+        Document("deep.json").fields
+"""
+    assert finished([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
+
+
 def signalled(arguments, is_ready, number):
     """The status, the messages and the children of a job that gets a signal twice over."""
     with psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as job:

@@ -1,7 +1,9 @@
 """What all pictures share: a style that colour-blind readers can read, and atomic saving."""
 
+import os
+import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from textwrap import fill
 from typing import TYPE_CHECKING
@@ -43,6 +45,7 @@ def add_caption(figure: Figure, text: str) -> None:
 @contextmanager
 def drawing(path: FilePath | None, width: float = 6.4, height: float = 4.0) -> Iterator[Figure]:
     """A figure to draw on, in inches, which is saved to `path` when the block ends."""
+    _import_matplotlib()
     import matplotlib
 
     from .picture import STYLE, Picture
@@ -54,3 +57,15 @@ def drawing(path: FilePath | None, width: float = 6.4, height: float = 4.0) -> I
         if path is not None:
             with replacing(path) as scratch:
                 figure.savefig(scratch, format=Path(path).suffix.lower()[1:])
+
+
+def _import_matplotlib() -> None:
+    """Its import fails if MPLBACKEND names a backend that it lacks, though we use none."""
+    if "matplotlib" in sys.modules or not (backend := os.environ.pop("MPLBACKEND", "")):
+        return
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError, RuntimeError):
+        matplotlib.rcParams["backend"] = backend  # For the caller's own use of pyplot.
