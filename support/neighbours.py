@@ -112,9 +112,7 @@ class Neighbours(MetaPathFinder, Loader):
         top, _, rest = name.partition(".")
         if top != ROOT:
             # `import_module` and `pickle` ask by the plain name, which serves if it is free.
-            frames = walk_stack(sys._getframe())
-            is_asked = any(frame.f_builtins is self._builtins for frame, _ in frames)
-            is_free = is_asked and self.source(name) and not self._is_installed(top)
+            is_free = self._is_asking() and self.source(name) and not self._is_installed(top)
             return ModuleSpec(name, self) if is_free else None
         source = self.source(rest)
         if source is None or source.text is None:
@@ -123,6 +121,13 @@ class Neighbours(MetaPathFinder, Loader):
         spec.has_location = source.file is not None
         spec.submodule_search_locations = source.folders
         return spec
+
+    def _is_asking(self) -> bool:
+        """Whether the user's code wants this import, and not a library that is being loaded."""
+        for frame, _ in walk_stack(sys._getframe()):
+            if frame.f_builtins is self._builtins or frame.f_code.co_name == "<module>":
+                return frame.f_builtins is self._builtins
+        return False
 
     def exec_module(self, module: ModuleType) -> None:
         if not is_users(name := module.__name__):

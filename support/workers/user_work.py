@@ -7,6 +7,7 @@ either way, also for the neighbours that a function imports later.
 
 import ast
 import io
+import marshal
 import pickle
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -58,6 +59,8 @@ class _UserPacker(Packer):
                 state = {key: getattr(thing, key) for key in _FUNCTION_STATE}
                 parts = thing.__code__, sys.modules[str(name)], thing.__closure__
                 return _function, parts, (None, state)
+        elif isinstance(thing, CodeType):  # cloudpickle may drop the file's name; `blame` needs it.
+            return marshal.loads, (marshal.dumps(thing),)
         elif isinstance(thing, CellType):  # It is filled afterwards, as it may hold its function.
             with suppress(ValueError):
                 return _cell, (), (None, {"cell_contents": thing.cell_contents})

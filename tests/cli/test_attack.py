@@ -90,6 +90,7 @@ def test_a_users_own_algorithm(byzsec):
 def test_it_runs_on_a_worker(byzsec):
     words = "simulate own.py:pair --attack none -n 9 --trials 9 --seed 1 --json --workers"
     assert byzsec(words, 1).json == byzsec(words, 0).json
+    assert "own.py, line 24," in byzsec(words.replace("pair", "Broken"), 1).err
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from importlib import import_module
 
 import pytest
 
+from byzsec.support.errors import InputError
 from byzsec.support.user_code import run_file
 from byzsec.support.workers.tasks import run_tasks
 
@@ -147,3 +148,12 @@ def test_a_file_may_have_the_name_of_a_library_that_it_uses(tmp_path):
     (tmp_path / "json").mkdir()
     (tmp_path / "random.py").write_text("import json, random; found = json.dumps, random.Random")
     assert run_file(str(tmp_path / "random.py")).found
+
+
+def test_a_library_that_the_file_imports_gets_no_neighbour(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "curious_library.py").write_text("import optional_extra")
+    load(tmp_path / "own", "a lock")
+    (tmp_path / "own/rule.py").write_text("import curious_library")
+    with pytest.raises(InputError, match="No module named 'optional_extra'"):
+        run_file(str(tmp_path / "own/rule.py"))
