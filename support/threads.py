@@ -7,7 +7,10 @@ program wants a core.
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from typing import TypeVar
+from contextlib import ExitStack, contextmanager
+from functools import cache
+from threading import Lock, Thread
+from typing import Any, TypeVar
 
 from .machine import available_cores
 
@@ -66,3 +69,48 @@ class Threads:
             yield from (each.result() for each in ahead)
         finally:
             wait(ahead)
+
+
+_blas_lock = Lock()
+_blas_users: set[object] = set()
+_blas_undo = ExitStack()
+
+
+@contextmanager
+def one_blas_thread() -> Iterator[None]:
+    """Keep BLAS from its own threads, which spin. Users in any threads may overlap.
+
+    Some BLAS libraries have one limit for the process: the first user sets it, and the last puts
+    it back. Others have one for each thread, so each user also sets its own.
+    """
+    user = object()
+    try:
+        with _blas_lock:
+            libraries = _blas_libraries()
+            _blas_users.add(user)
+            if len(_blas_users) == 1:
+                _aside(
+                    lambda: _blas_undo.callback(libraries.limit(limits=1).restore_original_limits)
+                )
+        with libraries.limit(limits=1):
+            yield
+    finally:
+        with _blas_lock:
+            _blas_users.discard(user)
+            if not _blas_users:
+                _aside(_blas_undo.close)
+
+
+def _aside(job: Callable[[], object]) -> None:
+    """Run in a thread that ends: while one that set a limit lives, threadpoolctl ignores others."""
+    thread = Thread(target=job)
+    thread.start()
+    thread.join()
+
+
+@cache
+def _blas_libraries() -> Any:
+    import scipy.linalg  # noqa: F401  SciPy has a BLAS of its own, which is found only once loaded.
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController().select(user_api="blas")

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from ...discretize.short_rules.curves import MEMORIES, Memory
 from ...discretize.short_rules.knot_axis import axis_of
 from ...discretize.table_strategy import TableStrategy
 from ...support.errors import InputError
+from ...support.threads import one_blas_thread
 from ..solution.best_responses import wins_of
 from ..solution.bracket import OPTIMAL_GAP, Bracket
 from ..solution.kind import Solved
@@ -52,7 +52,7 @@ def simplify(
     check_limits(None, time_limit)
     cells, coarse_game = search_size(solution.game, remember, knots)
     progress = progress or (lambda _: None)
-    with threadpool_limits(1):
+    with one_blas_thread():
         rule, was_cut = search(solution.game, coarse_game, remember, cells, time_limit, progress)
     status: Status = "time_limit" if was_cut else "gap_reached"
     algorithm = rule.strategy()

@@ -1,11 +1,14 @@
 import multiprocessing
 import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import permutations
 
 import pytest
+from threadpoolctl import threadpool_info
 
-from byzsec.support.threads import Threads
+from byzsec.support.threads import Threads, one_blas_thread
 
 
 @pytest.fixture(autouse=True)
@@ -71,3 +74,23 @@ def test_neither_nesting_nor_a_fork_makes_it_hang():
     child.kill()
     assert child.exitcode == 0
     assert threads.run([inner] * 3) == [[1] * 3] * 3
+
+
+def blas_threads():
+    return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+
+@pytest.mark.parametrize("leaving", list(permutations(range(3))))
+def test_blas_has_one_thread_until_its_last_user_leaves_even_by_an_error(leaving):
+    with one_blas_thread():  # It loads the libraries.
+        pass
+    before = blas_threads()
+    if before <= {1}:
+        pytest.skip("BLAS has one thread anyway")
+    users = [(ThreadPoolExecutor(1), one_blas_thread()) for _ in leaving]
+    for thread, use in users:
+        thread.submit(use.__enter__).result()
+    for thread, use in map(users.__getitem__, leaving):
+        assert thread.submit(blas_threads).result() == {1}
+        assert not thread.submit(use.__exit__, KeyError, KeyError(), None).result()
+    assert blas_threads() == before

@@ -6,15 +6,13 @@ bound comes from the bracket, and so from the whole game.
 
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
-from threading import Lock
 
 import numpy as np
-from threadpoolctl import ThreadpoolController
 
 from ....discretize.arrays import Floats
 from ....discretize.stops import stops_of_plan
 from ....support.highs import HighsFailure
+from ....support.threads import one_blas_thread
 from ...lp.exact.basis import certificate_of_basis
 from ...lp.exact.faces import certificate_of_faces
 from ...lp.face import Face
@@ -30,23 +28,17 @@ _LATE_GAP = 1e-7
 _SHARP_GAP = 2e-12
 """Weights as small as 1e-10 occur, and an exact value needs every one."""
 _FACES_TRIED = 3
-_ONE_FINISH_AT_A_TIME = Lock()
 
 
 def finish(bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
     """Solve LPs on more and more inputs, from those on which the algorithm `wins` least."""
     # BLAS's own threads spin, and make factoring far slower on a machine that is in use.
-    with _ONE_FINISH_AT_A_TIME, _libraries().limit(limits=1, user_api="blas"):
+    with one_blas_thread():
         run = _Finish(bracket, wins, gap, exact)
         with suppress(HighsFailure):
             for _ in range(_MOST_ROUNDS):
                 if not run.solve_next():
                     break
-
-
-@cache
-def _libraries() -> ThreadpoolController:
-    return ThreadpoolController()
 
 
 class _Finish:
