@@ -52,7 +52,7 @@ def leave_one_out(
     if target not in (1, 2):
         raise InputError(f"the target must be 1 or 2, not {target}")
     greens = instance.greens
-    rest = greens[np.argsort(-instance.values[greens], kind="stable")][target - 1 :]
+    rest = greens[np.argsort(-instance._compared[greens], kind="stable")][target - 1 :]
     values = instance.values[rest]
     if len(values) and values[0] > 1e300 / len(values):
         raise InputError("the values are too large to add up; divide them by a constant")

@@ -109,7 +109,19 @@ def value_fault(value: float) -> str | None:
     """Why this is no value, if it is none."""
     if 0 <= value < math.inf:
         return None
-    return f"the value {value} is {'negative' if value < 0 else 'not finite'}"
+    return f"the value {_shown(value)} is {'negative' if value < 0 else 'not finite'}"
+
+
+def summand_fault(value: float) -> str | None:
+    """The same where values are added up, which takes floats."""
+    if 0 <= value < math.inf and math.isinf(value):
+        return f"the value {_shown(value)} is too large to add up; the most is about 1.8e308"
+    return value_fault(value)
+
+
+def _shown(value: float) -> str:
+    text = str(value)
+    return text if len(text) <= 40 else f"{text[:20]}...{text[-8:]}"
 
 
 def size_fault(size: float) -> str | None:

@@ -3,13 +3,14 @@
 import csv
 import io
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 
 from ..support.csv_table import CsvTable
 from ..support.errors import InputError
 from ..support.files import FilePath, write_text
-from .constraints import Arrival, Constraint, size_fault, time_fault, value_fault
+from .constraints import Arrival, Constraint, size_fault, summand_fault, time_fault, value_fault
 from .instance import Instance
+from .values import numerals, written_value
 
 ARRIVAL_COLUMNS = ("time", "value")
 INSTANCE_COLUMNS = ("value", "color")
@@ -25,8 +26,11 @@ def read_instance(path: FilePath, constraint: Constraint | None = None) -> Insta
     return instance_in(CsvTable.from_file(path, INSTANCE_COLUMNS), constraint)
 
 
-def arrivals_in(table: CsvTable, constraint: Constraint | None) -> Iterator[Arrival]:
-    """Each row as an arrival, before the next row is read."""
+def arrivals_in(
+    table: CsvTable, constraint: Constraint | None, ordinal: bool = True
+) -> Iterator[Arrival]:
+    """Each row as an arrival, before the next row is read. Only `ordinal` takes any value."""
+    fault_of = value_fault if ordinal else summand_fault
     label_columns = _label_columns(table, constraint)
     latest = 0.0
     for _ in table:
@@ -34,7 +38,7 @@ def arrivals_in(table: CsvTable, constraint: Constraint | None) -> Iterator[Arri
         if time < latest:
             raise table.fault("time", f"times must be in order, but {time} follows {latest}")
         latest = time
-        value = table.number("value", value_fault)
+        value = table.number("value", fault_of, written_value)
         yield Arrival(time, value, _size(table), _label(table, label_columns, constraint))
 
 
@@ -43,7 +47,7 @@ def instance_in(table: CsvTable, constraint: Constraint | None) -> Instance:
     label_columns = _label_columns(table, constraint)
     values, times, sizes, labels = [], [], [], []
     for _ in table:
-        values.append(table.number("value", value_fault))
+        values.append(table.number("value", value_fault, written_value))
         times.append(_red_time(table))
         sizes.append(_size(table))
         labels.append(_label(table, label_columns, constraint))
@@ -93,8 +97,8 @@ def _label(table: CsvTable, columns: tuple[str, ...], constraint: Constraint | N
 
 def write_instance(path: FilePath, instance: Instance) -> None:
     """Save every digit, atomically. Labels that are all pairs become `u` and `v`, others `part`."""
-    columns: dict[str, list[object]] = {
-        "value": instance.values.tolist(),
+    columns: dict[str, Sequence[object]] = {
+        "value": numerals(instance._compared.tolist()),
         "color": ["green" if math.isnan(time) else "red" for time in instance.times.tolist()],
         "time": ["" if math.isnan(time) else time for time in instance.times.tolist()],
         "size": instance.sizes.tolist(),

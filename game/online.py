@@ -18,10 +18,12 @@ from .constraints import (
     check_count,
     new_arrival,
     size_fault,
+    summand_fault,
     time_fault,
     value_fault,
 )
 from .matroids import SINGLE_ITEM
+from .values import as_value
 
 MOST_ELEMENTS = 2**64
 
@@ -119,6 +121,7 @@ class Player:
         self.selected: list[int] = []
         self.offered = 0
         self._time = 0.0
+        self._ordinal = algorithm.ordinal
         self._constraint = algorithm.constraint
         self._labelled = bool(self._constraint.label_columns)
         self._selection = self._constraint.empty()
@@ -127,9 +130,17 @@ class Player:
     def offer(self, time: float, value: float, size: float = 1.0, label: Hashable = None) -> bool:
         """Show the next arrival: True is take, False is pass. A refused offer changes nothing."""
         try:
-            time, value, size = float(time), float(value), float(size)
-        except (TypeError, ValueError, OverflowError):
+            time, size = float(time), float(size)
+            if type(value) is not float:
+                value = as_value(value)
+        except (TypeError, ValueError):
             raise self._refusal("its time, value and size must be numbers") from None
+        except OverflowError:
+            raise self._refusal("its time, value or size is too large") from None
+        if not self._ordinal and type(value) is not float:
+            if fault := summand_fault(value):
+                raise self._refusal(fault)
+            value = float(value)
         if not (self._time <= time <= 1 and 0 <= value < inf and 0 < size <= 1):
             fault = time_fault(time) or value_fault(value) or size_fault(size)
             raise self._refusal(fault or f"times must be in order, but {time} follows {self._time}")

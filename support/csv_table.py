@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
+from fractions import Fraction
 
 from .csv_header import column_name, find_header, spaced, tidy
 from .errors import InputError
@@ -105,7 +106,12 @@ class CsvTable:
             return text
         raise self.fault(column, f"the {column} is missing")
 
-    def number(self, column: str, fault_of: Callable[[float], str | None]) -> float:
+    def number(
+        self,
+        column: str,
+        fault_of: Callable[[float], str | None],
+        convert: Callable[[str | Fraction], float] = float,
+    ) -> float:
         """A cell as a number that `fault_of` has nothing against."""
         text = self.filled(column).replace("−", "-")
         if match := _ONE_GROUP.fullmatch(text):
@@ -114,21 +120,24 @@ class CsvTable:
                 whole, decimal = text.replace(match[1], ""), text.replace(match[1], min(marks))
                 raise self.fault(column, f"{text} is ambiguous: write {whole} or {decimal}")
         try:
-            number = _parse_number(text)
-        except (ValueError, OverflowError):
+            number = convert(_numeral(text))
+        except OverflowError:
+            raise self.fault(column, f"{text[:40]!r} is too large or too small to read") from None
+        except ValueError:
             raise self.fault(column, f"{text[:40]!r} is not a number") from None
         if fault := fault_of(number):
             raise self.fault(column, fault)
         return number
 
 
-def _parse_number(text: str) -> float:
+def _numeral(text: str) -> str | Fraction:
+    """The number with all its digits: spelt as Python spells it, or as a fraction."""
     if _PLAIN.fullmatch(text):
-        return float(text.replace(",", "."))
+        return text.replace(",", ".")
     text = unicodedata.normalize("NFKC", text)  # No-break spaces become plain ones.
     if match := _GROUPED.fullmatch(text):
-        return float(text.replace(match[1], "").replace(",", "."))
-    return float(parse_fraction(text))
+        return text.replace(match[1], "").replace(",", ".")
+    return parse_fraction(text)
 
 
 def _is_decimal(cell: str) -> bool:

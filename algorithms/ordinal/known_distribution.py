@@ -11,6 +11,7 @@ from ...discretize.terms import Ties
 from ...game import Arrival, InputError
 from ...game.constraints import check_count
 from ...game.interfaces import HasAdversary
+from ...game.values import as_value
 from ..lottery import Branch, DeterministicRule, Lottery, log2_up
 from .posterior import Posterior
 from .two_checkpoints import CheckpointRule
@@ -161,7 +162,7 @@ class KnownDistribution(Lottery):
     def _observe(
         self, arrivals: Iterable[tuple[float, float]], n: int
     ) -> tuple[Posterior, list[Arrival]]:
-        seen = [Arrival(float(each[0]), float(each[1])) for each in arrivals]
+        seen = [Arrival(float(each[0]), as_value(each[1])) for each in arrivals]
         checker = self.start(n, seed=0)
         for arrival in seen:
             checker.offer(*arrival)

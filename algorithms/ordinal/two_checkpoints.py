@@ -20,13 +20,16 @@ class CheckpointRule(DeterministicRule):
         self._end = float(end)
         self._factor = factor
         self._best: float | None = None
+        self._bar = 0.0
         self.checkpoints = (self._start, self._end)
 
     def wants(self, arrival: Arrival) -> bool:
         if arrival.time > self._end:
-            return self._best is None or arrival.value >= self._best * self._factor
+            return self._best is None or arrival.value >= self._bar
         if arrival.time > self._start and (self._best is None or arrival.value > self._best):
             self._best = arrival.value
+            # Even a product with 1 would round the value.
+            self._bar = self._best if self._factor == 1 else self._best * self._factor
         return False
 
     def memory(self) -> Hashable:

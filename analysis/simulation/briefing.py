@@ -39,11 +39,11 @@ class KnownInstance(OrdinalAlgorithm):
     def for_instance(self, instance: Instance) -> KnownDistribution:
         """The algorithm whose distribution is this instance alone."""
         grid = self.slots or instance.n**3
-        ranks = np.argsort(np.argsort(-instance.values, kind="stable")) + 1
+        ranks = np.argsort(np.argsort(-instance._compared, kind="stable")) + 1
         reds = np.argsort(instance.times, kind="stable")[: instance.n - len(instance.greens)]
         times = instance.times[reds].tolist()
         slots = [slot_of(time, grid) for time in times]
-        if len(np.unique(instance.values)) < instance.n or (
+        if len(np.unique(instance._compared)) < instance.n or (
             self.ties is None and [slot / grid for slot in slots] != times
         ):
             raise InputError(
@@ -57,9 +57,9 @@ class KnownInstance(OrdinalAlgorithm):
         """The instance with its reds moved up to the grid, and its equal values drawn apart."""
         grid = self.slots or instance.n**3
         times = [_up_to_grid(time, grid) for time in instance.times.tolist()]
-        order = np.argsort(instance.values, kind="stable")
-        values = instance.values.copy()
-        if not np.diff(values[order]).all():
+        values = instance._compared.copy()
+        if len(np.unique(values)) < instance.n:
+            order = np.argsort(values, kind="stable")
             values[order] = (values[order] + 1e-300) * (1 + 1e-12 * np.arange(instance.n))
         return Instance(values, times)
 

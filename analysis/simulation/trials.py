@@ -1,7 +1,7 @@
 """One trial of an algorithm on an instance, and batches of trials with seeds of their own."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from random import Random
 from weakref import WeakKeyDictionary
@@ -11,7 +11,8 @@ from numpy.random import Generator
 
 from ...discretize.grid import slot_of
 from ...discretize.terms import Ties
-from ...game import Algorithm, Benchmark, Constraint, InputError, Instance, leave_one_out
+from ...game import Algorithm, Arrival, Benchmark, Constraint, InputError, Instance, leave_one_out
+from ...game.constraints import summand_fault
 from ...game.instance import Floats, Indices
 from ...game.interfaces import Sampler
 from .attacks import Attack
@@ -69,6 +70,8 @@ class Experiment:
         return Batch(least, most)
 
     def _goal(self, instance: Instance, constraint: Constraint) -> Benchmark:
+        if not (self.by_wins and self.algorithm.ordinal):
+            instance._check_values(summand_fault)
         if self.by_wins:
             big = instance.green_value(self.target)
             return Benchmark(big, big)
@@ -87,14 +90,20 @@ class Experiment:
             if self.ties == "lose" and _collides(np.isnan(instance.times[order]), slots):
                 return []
             times = slots / self.slots
-        wants, selection = self.algorithm.draw(instance.n, coins).wants, constraint.empty()
-        taken = []
+        wants: Callable[[Arrival], bool] = self.algorithm.draw(instance.n, coins).wants
+        if instance._exact is not None and not self.algorithm.ordinal:
+            wants = _on_floats(wants)
+        selection, taken = constraint.empty(), []
         for arrival in filter(wants, instance.arrivals(order, times)):
             if selection.add(arrival.size, arrival.label):
                 taken.append(arrival.value)
                 if selection.full:
                     break
         return taken
+
+
+def _on_floats(wants: Callable[[Arrival], bool]) -> Callable[[Arrival], bool]:
+    return lambda arrival: wants(arrival._replace(value=float(arrival.value)))
 
 
 def total(values: Iterable[float]) -> float:

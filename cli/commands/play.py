@@ -62,7 +62,7 @@ def run(
     if n is None:
         n = algorithm.own_n if known is None else known.n
     must_count = n is None and algorithm.needs_n
-    arrivals: Iterable[Arrival] = arrivals_in(table, algorithm.constraint)
+    arrivals: Iterable[Arrival] = arrivals_in(table, algorithm.constraint, algorithm.ordinal)
     if must_count and live and not as_json:
         say("byzsec: without -n, the answers wait until the input ends and can be counted")
     if must_count or not live:
