@@ -8,7 +8,15 @@ from collections.abc import Hashable, Iterator, Sequence
 from ..support.csv_table import CsvTable
 from ..support.errors import InputError
 from ..support.files import FilePath, write_text
-from .constraints import Arrival, Constraint, size_fault, summand_fault, time_fault, value_fault
+from .constraints import (
+    Arrival,
+    Constraint,
+    new_arrival,
+    size_fault,
+    summand_fault,
+    time_fault,
+    value_fault,
+)
 from .instance import Instance
 from .values import numerals, written_value
 
@@ -39,7 +47,7 @@ def arrivals_in(
             raise table.fault("time", f"times must be in order, but {time} follows {latest}")
         latest = time
         value = table.number("value", fault_of, written_value)
-        yield Arrival(time, value, _size(table), _label(table, label_columns, constraint))
+        yield new_arrival((time, value, _size(table), _label(table, label_columns, constraint)))
 
 
 def instance_in(table: CsvTable, constraint: Constraint | None) -> Instance:

@@ -114,7 +114,7 @@ class CsvTable:
     ) -> float:
         """A cell as a number that `fault_of` has nothing against."""
         text = self.filled(column).replace("−", "-")
-        if match := _ONE_GROUP.fullmatch(text):
+        if len(text) <= 8 and (match := _ONE_GROUP.fullmatch(text)):
             marks = self._decimal_marks or {"," if self._delimiter == ";" else "."}
             if match[1] not in marks and (self._decimal_marks or match[1] == ","):
                 whole, decimal = text.replace(match[1], ""), text.replace(match[1], min(marks))
@@ -132,6 +132,8 @@ class CsvTable:
 
 def _numeral(text: str) -> str | Fraction:
     """The number with all its digits: spelt as Python spells it, or as a fraction."""
+    if text.replace(".", "", 1).isdecimal():  # Most cells, in half the time of the pattern.
+        return text
     if _PLAIN.fullmatch(text):
         return text.replace(",", ".")
     text = unicodedata.normalize("NFKC", text)  # No-break spaces become plain ones.
