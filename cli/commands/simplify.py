@@ -26,8 +26,12 @@ def run(
         typer.Option("--knots", help="How many each curve has.  [default: what fits a page]"),
     ] = None,
     time_limit: Annotated[
-        float, typer.Option("--time-limit", help="End the search after this many seconds.")
-    ] = 90,
+        float | None,
+        typer.Option(
+            "--time-limit",
+            help="End the search after this many seconds.  [default: after a fixed amount of work]",
+        ),
+    ] = None,
     output: Annotated[
         Path | None,
         typer.Option("-o", "--output", metavar="FILE", help="Save it, as a solution."),

@@ -7,7 +7,7 @@ the payoff is fixed, and `shares` interpolates between the knots.
 A plan's entry is reach · stop, so its slopes follow the tree down by the product rule.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,8 +19,10 @@ from ...discretize.short_rules.curves import Case, Memory, cases, curve_numbers
 from ...discretize.short_rules.knot_axis import KnotAxis, axis_of
 from ...game.interfaces import Game
 from ..solution.best_responses import wins_of
+from .work import Work
 
 _NUDGE = 1e-5  # Of a knot, for a difference quotient: far below a cell, far above float error.
+_QUICK_ENTRIES = 20_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +33,8 @@ class FloatRule:
     remember: Memory
     times: Floats
     chances: Floats
+    work: Work = field(default_factory=Work)
+    """Shared by all the rules of one search."""
 
     @cached_property
     def axis(self) -> KnotAxis:
@@ -49,11 +53,15 @@ class FloatRule:
 
     @cached_property
     def payoff(self) -> Payoff:
-        return self.axis.payoff(self.times)
+        payoff = self.axis.payoff(self.times)
+        if not self.axis.is_discrete:
+            self.work.count_knots(payoff, self.times.tobytes())
+        return payoff
 
     @cached_property
     def wins(self) -> Floats:
         """The win probability on each input."""
+        self.work.count_wins(self.payoff)
         return wins_of(self.payoff, self._stops)
 
     @cached_property
@@ -63,7 +71,9 @@ class FloatRule:
     def chance_slopes(self, inputs: Ints) -> Floats:
         """[input, curve × knot]: the derivatives of the wins on some sorted inputs."""
         size = self.chances.size * (self.payoff.tree.size + self.payoff.inputs.size)
-        if self.axis.is_discrete and self.payoff.matrix_entries(inputs) > size:
+        # An entry of a huge matrix costs what several histories do, and one step could overrun.
+        most_entries = min(size, max(size // 4, _QUICK_ENTRIES))
+        if self.axis.is_discrete and self.payoff.matrix_entries(inputs) > most_entries:
             return self._slopes_by_differences(inputs)
         curves, slots = len(self.chances), len(self._shares)
         passing, passing_slopes = np.ones((1, 1)), csr_array((1, curves * slots))
@@ -77,7 +87,9 @@ class FloatRule:
             slopes.append(own + diags_array(stops.ravel()) @ reach_slopes)
             passing, passing_slopes = reach.reshape(stops.shape) * (1 - stops), reach_slopes
             passing_slopes = csr_array(passing_slopes - slopes[-1])
-        by_slot = self.payoff.matrix(inputs) @ vstack([*slopes, passing_slopes], "csr")
+        matrix = self.payoff.matrix(inputs)
+        self.work.count_slopes(self.payoff, matrix.nnz)
+        by_slot = matrix @ vstack([*slopes, passing_slopes], "csr")
         by_knot = by_slot.toarray().reshape(len(inputs), curves, slots) @ self._shares
         return np.reshape(by_knot, (len(inputs), -1)) / self.payoff.denominator
 
@@ -108,7 +120,8 @@ class FloatRule:
             number = numbers.get(case, numbers.get(Case(arrival, ranks[-1:]), 0))
             used = self.used[number]
             curves.append(np.interp(times, self.times[used], self.chances[number, used]))
-        return FloatRule(self.game, remember, times, np.reshape(curves, (len(curves), len(times))))
+        chances = np.reshape(curves, (len(curves), len(times)))
+        return replace(self, remember=remember, times=times, chances=chances)
 
     @cached_property
     def _shares(self) -> Floats:

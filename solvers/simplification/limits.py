@@ -4,30 +4,36 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from .work import DEFAULT_WORK, Work
+
 
 @dataclass(frozen=True)
 class StepLimit:
-    """The most steps of one local search, and the moment after which it begins none."""
+    """The most steps of one local search, and the reading of a clock after which it begins none."""
 
     steps: int
     deadline: float
+    clock: Callable[[], float]
 
     def is_overdue(self) -> bool:
-        return time.monotonic() > self.deadline
+        return self.clock() > self.deadline
 
 
 class Schedule:
-    """The seconds of the whole search, from now on."""
+    """The whole search, from now on: so many seconds, or without them a fixed amount of `work`."""
 
-    def __init__(self, seconds: float) -> None:
-        self._seconds, self._end = seconds, time.monotonic() + seconds
+    def __init__(self, seconds: float | None) -> None:
+        self.work = Work()
+        self._clock = self.work.done if seconds is None else time.monotonic
+        self._length = DEFAULT_WORK if seconds is None else seconds
+        self._end = self._clock() + self._length
 
     def limit(self, steps: int, reserve: float = 0) -> StepLimit:
         """For a stage that leaves the share `reserve` of the whole to later ones."""
-        return StepLimit(steps, self._end - reserve * self._seconds)
+        return StepLimit(steps, self._end - reserve * self._length, self._clock)
 
-    def set_aside(self, work: Callable[[], object], repeats: int) -> None:
-        """End sooner by what it takes to repeat some work, which is run once to time it."""
-        began = time.monotonic()
-        work()
-        self._end -= (time.monotonic() - began) * repeats
+    def set_aside(self, task: Callable[[], object], repeats: int) -> None:
+        """End sooner by what it takes to repeat a task, which is run once to measure it."""
+        began = self._clock()
+        task()
+        self._end -= (self._clock() - began) * repeats

@@ -23,6 +23,7 @@ from .float_rule import FloatRule
 from .limits import Schedule, StepLimit
 from .sizes import QUICK_INPUTS
 from .trust_region import improve, improve_in_units, merit
+from .work import Work
 
 _CHANCE_PLACES, _TIME_PLACES = 3, 2  # Few enough to print.
 _STARTS = 4  # Two sensible ones, and the others at random.
@@ -31,7 +32,7 @@ _GRADINGS = 1, 0.8, 1.25  # Knots move only locally, so new ones are also tried 
 _TINY, _TINY_CHANCES = 10_000, 120  # Up to these a step takes milliseconds, so more can be tried.
 _STEPS, _FINE_STEPS, _SHIFT_STEPS, _REPAIR_STEPS = 40, 12, 6, 3  # A closer start needs fewer.
 _ROUNDS, _FINE_ROUNDS = 7, 2  # Of rounding the chances; each costs more on a fine grid.
-_ROUNDING_SHARE = 0.25  # Of the time limit, so that a rule that is cut short is still well rounded.
+_ROUNDING_SHARE = 0.25  # Of the limit, so that a rule that is cut short is still well rounded.
 
 
 def search(
@@ -39,21 +40,21 @@ def search(
     coarse_game: Game,
     remember: Memory,
     cells: int,
-    seconds: float,
+    seconds: float | None,
     progress: Callable[[float], None],
 ) -> tuple[ShortRule, bool]:
-    """The best rule found, and whether time ran out. `progress` is told the guarantee so far.
+    """The best rule found, and whether it was cut short. `progress` is told the guarantee so far.
 
     With no reds, the classical rule for the best of three: pass one, then take a record.
 
     >>> from byzsec.discretize import ContinuousGame
     >>> game = ContinuousGame(3, reds=0, target=1)
-    >>> search(game, game, "nothing", 1, np.inf, lambda _: None)[0].curves
+    >>> search(game, game, "nothing", 1, None, lambda _: None)[0].curves
     ((Decimal('0'),), (Decimal('1'),), (Decimal('0'),))
     """
     schedule, is_fine = Schedule(seconds), game != coarse_game
     limit = schedule.limit(_STEPS, reserve=_ROUNDING_SHARE)
-    starts = _starts(coarse_game, cells, limit)
+    starts = _starts(coarse_game, cells, limit, schedule.work)
     rule = max((improve(start, limit, radius=0.2) for start in starts), key=merit)
     rule = _add_knots_and_memory(rule, remember, cells, limit, progress)
     if is_fine:
@@ -69,18 +70,18 @@ def search(
     return _in_decimals(rule), was_cut or limit.is_overdue()
 
 
-def _starts(game: Game, cells: int, limit: StepLimit) -> Iterator[FloatRule]:
+def _starts(game: Game, cells: int, limit: StepLimit, work: Work) -> Iterator[FloatRule]:
     """On one cell or two: a random pick, a rule that waits for a record, and some at random."""
     inputs = axis_of(game).added_inputs
     cells = min(cells, 2 if inputs(2) <= _START_INPUTS else 1)
     times, every = np.linspace(0, 1, cells + 1), cases(game.n, "nothing", cells + 1)
     shape, random = (len(every), len(times)), np.random.default_rng(0)
     pick = [np.full(len(times), 1 / (game.n + 1 - case.arrival)) for case in every]
-    yield FloatRule(game, "nothing", times, np.reshape(pick, shape))
+    yield FloatRule(game, "nothing", times, np.reshape(pick, shape), work)
     record = [times * (case.ranks == (1,)) for case in every]
     for chances in [record, *random.random((_STARTS - 2, *shape))]:
         if not limit.is_overdue() and inputs(cells) <= QUICK_INPUTS:
-            yield FloatRule(game, "nothing", times, np.reshape(chances, shape))
+            yield FloatRule(game, "nothing", times, np.reshape(chances, shape), work)
 
 
 def _add_knots_and_memory(

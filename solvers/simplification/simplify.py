@@ -26,7 +26,7 @@ def simplify(
     remember: Memory = "nothing",
     *,
     knots: int | None = None,
-    time_limit: float = 90,
+    time_limit: float | None = None,
     progress: Callable[[float], None] | None = None,
 ) -> Solved:
     """A solution whose algorithm is a rule that fits a page: see its `rule`, `lower` and `loss`.
@@ -39,7 +39,8 @@ def simplify(
         remember: "nothing": the chance of taking depends on the arrival's number, time and rank so
             far. "ranks": on the earlier ranks so far too. "time": on when the best so far came.
         knots: How many each curve has, with both ends. By default about what fits a page.
-        time_limit: The seconds after which the search takes no further step.
+        time_limit: The seconds after which the search takes no further step. By default it
+            ends after a fixed amount of work instead, so the rule does not depend on the clock.
         progress: Is told now and then roughly what the rule so far guarantees.
     """
     began = time.monotonic()
@@ -54,7 +55,7 @@ def simplify(
     progress = progress or (lambda _: None)
     with one_blas_thread():
         rule, was_cut = search(solution.game, coarse_game, remember, cells, time_limit, progress)
-    status: Status = "time_limit" if was_cut else "gap_reached"
+    status: Status = "time_limit" if was_cut and time_limit is not None else "gap_reached"
     algorithm = rule.strategy()
     lower = proved_guarantee(algorithm)
     if lower > solution.upper:
@@ -69,7 +70,7 @@ def simplify(
         status="optimal" if solution.upper - lower <= OPTIMAL_GAP else status,
         method="simplify",
         seconds=time.monotonic() - began,
-        _rule=rule.to_json(),
+        _rule=rule.to_json() | ({"out_of_work": True} if was_cut and time_limit is None else {}),
     )
 
 

@@ -69,7 +69,10 @@ class Subproblem:
 
     def _minimize(self, lower: Floats, upper: Floats, **how: Any) -> Floats:
         rows = np.full(len(self._limits), -np.inf), self._limits
-        return minimize(self._cost, csr_array(self._matrix.T), (lower, upper), rows, **how).x
+        try:
+            return minimize(self._cost, csr_array(self._matrix.T), (lower, upper), rows, **how).x
+        finally:  # Only now, so that a limit of work never breaks off a program that it counts.
+            self._rule.work.count_program(self._matrix, "integers" in how)
 
     def _moved(self, x: Floats) -> FloatRule:
         times, chances, change = self._rule.times.copy(), self._rule.chances, self._radius * x

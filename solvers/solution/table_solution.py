@@ -40,6 +40,11 @@ class TableSolution(Solution):
     def rule(self) -> ShortRule | None:
         return None if self._rule is None else rule_of(self.algorithm, self._rule)
 
+    @property
+    def _is_out_of_work(self) -> bool:
+        """Whether the search for the rule was ended by its limit of work."""
+        return (self._rule or {}).get("out_of_work") is True
+
     @abstractmethod
     def _layout(self) -> Layout: ...
 
@@ -47,6 +52,7 @@ class TableSolution(Solution):
         facts = super().to_json()
         if self.rule is not None:
             facts |= {"loss": self.loss, "numbers": self.rule.numbers, "rule": self.rule.to_json()}
+            facts["rule"] |= {"out_of_work": True} if self._is_out_of_work else {}
         return facts
 
     def save(self, path: FilePath) -> None:
@@ -90,6 +96,7 @@ class TableSolution(Solution):
         lower, upper = decimal_below(self.lower, 6), decimal_above(self.upper, 6)
         knots = counted(len(rule.knots) - 2, "inner knot")
         found = "the best found" + " before the time limit" * (self.status == "time_limit")
+        found += " within the limit of work" * self._is_out_of_work
         return [
             ("Game", str(self.game)),
             ("Rule", f"{MEMORY_TEXTS[rule.remember]}; {found}, so a better one may exist"),

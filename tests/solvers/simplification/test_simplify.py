@@ -3,6 +3,7 @@ import re
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
+from itertools import count
 from pathlib import Path
 from unittest.mock import Mock, patch
 
@@ -16,7 +17,7 @@ from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
 from byzsec.discretize.short_rules.curves import MEMORIES, cases
 from byzsec.discretize.tree import slot_tree
 from byzsec.solvers import Solution, load_solution, solve, verify
-from byzsec.solvers.simplification import search, sizes
+from byzsec.solvers.simplification import limits, search, sizes
 from byzsec.solvers.simplification import simplify as simplifying
 from byzsec.solvers.simplification.float_rule import FloatRule
 from byzsec.solvers.simplification.limits import StepLimit
@@ -98,7 +99,7 @@ def test_the_local_search_meets_an_independent_search_on_equal_cells(n, cells, r
     every = cases(n, remember, cells + 1)
     pick = np.array([[1 / (n + 1 - case.arrival)] * (cells + 1) for case in every])
     start = FloatRule(ContinuousGame(n), remember, np.linspace(0, 1, cells + 1), pick)
-    assert improve(start, StepLimit(60, np.inf), radius=0.2).guarantee > reference - 2e-5
+    assert improve(start, StepLimit(60, np.inf, float), radius=0.2).guarantee > reference - 2e-5
 
 
 @pytest.mark.parametrize("remember", MEMORIES)
@@ -129,6 +130,7 @@ def test_where_memory_is_of_no_use_the_rule_is_optimal(game, value):
     solution = simplified(game, "nothing", 2)
     assert solution.lower == pytest.approx(value, abs=1e-3)
     assert str(game) in str(solution)
+    assert "the best found, so" in str(solution)
 
 
 def test_knots_on_a_small_grid_move_by_whole_slots():
@@ -143,6 +145,28 @@ def test_a_spent_time_limit_still_gives_a_proved_rule(tmp_path):
     assert (solution.status, solution.rule.remember) == ("time_limit", "time")
     assert solution.lower > 0.499
     assert "before the time limit" in str(solution)
+
+
+@pytest.mark.parametrize("game", [ContinuousGame(3), FiniteGame(3, 8)], ids=str)
+def test_by_default_work_ends_the_search_and_the_clock_does_not(
+    game, monkeypatch, byzsec, tmp_path
+):
+    def found(seconds_a_reading, options=""):
+        monkeypatch.setattr(limits, "time", Mock(monotonic=count(0, seconds_a_reading).__next__))
+        return byzsec(f"simplify --json --knots 3 {options}", source, "-o", rule).json
+
+    source, rule = tmp_path / "s.json", tmp_path / "r.json"
+    solved(game).save(source)
+    monkeypatch.setattr(limits, "DEFAULT_WORK", 0.1)
+    monkeypatch.setattr(sizes, "_QUICK_HISTORIES", 20)  # The finite game gets a coarser stage.
+    idle, busy = found(0), found(1000)
+    assert idle["rule"] == busy["rule"]
+    assert (busy["status"], busy["rule"]["out_of_work"]) == ("gap_reached", True)
+    assert "the best found within the limit of work," in byzsec("show", rule).out
+    assert byzsec("verify", rule).status == 0
+    timed = found(1000, "--time-limit 90")
+    assert (timed["status"], "out_of_work" in timed["rule"]) == ("time_limit", False)
+    assert timed["lower"] < busy["lower"]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,42 @@
+"""The work of a search, counted from the sizes of its tasks, so that it is the same in every run.
+
+The unit is about a second of one core: the factors were fitted to timed searches for n = 3 to 7.
+A search that has run out of work finds another rule if they change.
+"""
+
+from collections import deque
+
+from scipy.sparse import csr_array
+
+from ...discretize.payoff.payoff import Payoff
+
+DEFAULT_WORK = 90.0
+
+
+class Work:
+    """A clock that runs only when it is told of a task."""
+
+    def __init__(self) -> None:
+        self._done = 0.0
+        self._latest_knots: deque[bytes] = deque(maxlen=3)
+
+    def done(self) -> float:
+        return self._done
+
+    def count_knots(self, payoff: Payoff, knots: bytes) -> None:
+        """New knots need a new payoff. The real cache is no guide, as other searches share it."""
+        if knots in self._latest_knots:
+            self._latest_knots.remove(knots)
+        else:
+            self._done += 3.4e-3 + 4.6e-6 * payoff.tree.size + 2.6e-4 * 2**payoff.n
+        self._latest_knots.append(knots)
+
+    def count_wins(self, payoff: Payoff) -> None:
+        self._done += 4e-4 + 2e-8 * payoff.tree.size + 1.3e-7 * payoff.inputs.size
+
+    def count_slopes(self, payoff: Payoff, entries: int) -> None:
+        self._done += 4e-3 + 7e-8 * entries + 8e-8 * payoff.tree.size + 1e-8 * payoff.inputs.size
+
+    def count_program(self, matrix: csr_array, has_integers: bool) -> None:
+        """By its size: how often HiGHS calls back while it solves depends on its version."""
+        self._done += 1e-3 + matrix.nnz * (7e-5 if has_integers else 6e-10 * sum(matrix.shape))
