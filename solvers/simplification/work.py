@@ -5,6 +5,7 @@ A search that has run out of work finds another rule if they change.
 """
 
 from collections import deque
+from math import factorial
 
 from scipy.sparse import csr_array
 
@@ -32,7 +33,8 @@ class Work:
         self._latest_knots.append(knots)
 
     def count_wins(self, payoff: Payoff) -> None:
-        self._done += 4e-4 + 2e-8 * payoff.tree.size + 1.3e-7 * payoff.inputs.size
+        a_history = 2e-8 + 3e-8 / factorial(payoff.n - 1)  # So many histories share one timing.
+        self._done += 4e-4 + a_history * payoff.tree.size + 1.3e-7 * payoff.inputs.size
 
     def count_slopes(self, payoff: Payoff, entries: int) -> None:
         self._done += 4e-3 + 7e-8 * entries + 8e-8 * payoff.tree.size + 1e-8 * payoff.inputs.size

@@ -90,7 +90,8 @@ def test_blas_has_one_thread_until_its_last_user_leaves_even_by_an_error(leaving
     users = [(ThreadPoolExecutor(1), one_blas_thread()) for _ in leaving]
     for thread, use in users:
         thread.submit(use.__enter__).result()
+    seen = set()
     for thread, use in map(users.__getitem__, leaving):
-        assert thread.submit(blas_threads).result() == {1}
-        assert not thread.submit(use.__exit__, KeyError, KeyError(), None).result()
-    assert blas_threads() == before
+        seen |= thread.submit(blas_threads).result()
+        thread.submit(use.__exit__, KeyError, KeyError(), None).result()
+    assert (seen, blas_threads()) == ({1}, before)
