@@ -95,8 +95,8 @@ def _check(column: NDArray[Any], fault_of: Callable[[float], str | None]) -> Non
 
 def _exact_column(given: Any, nearest: Floats) -> NDArray[np.object_] | None:
     """The values as objects, if any of them is more than its nearest float."""
-    if hasattr(given, "__array__"):
-        given = np.asarray(given)
+    if hasattr(given, "__array__") and (given := np.asarray(given)).dtype == nearest.dtype:
+        return None
     is_typed = isinstance(given, np.ndarray) and given.dtype != object
     types = {given.dtype.type} if is_typed else set(map(type, given))
     if types <= {float, np.float64, np.float32}:

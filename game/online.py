@@ -11,6 +11,8 @@ from math import inf
 from random import Random
 from typing import ClassVar, NamedTuple
 
+from numpy import float64
+
 from ..support.errors import InputError
 from .constraints import (
     Arrival,
@@ -23,7 +25,7 @@ from .constraints import (
     value_fault,
 )
 from .matroids import SINGLE_ITEM
-from .values import as_value
+from .values import WHOLE_FLOATS, as_value
 
 MOST_ELEMENTS = 2**64
 
@@ -131,8 +133,9 @@ class Player:
         """Show the next arrival: True is take, False is pass. A refused offer changes nothing."""
         try:
             time, size = float(time), float(size)
-            if type(value) is not float:
-                value = as_value(value)
+            if (kind := type(value)) is not float:  # The usual kinds are spared a call.
+                fits = kind is float64 or (kind is int and 0 <= value <= WHOLE_FLOATS)
+                value = float(value) if fits else as_value(value)
         except (TypeError, ValueError):
             raise self._refusal("its time, value and size must be numbers") from None
         except OverflowError:
