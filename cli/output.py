@@ -59,6 +59,17 @@ def print_result(result: _Result, as_json: bool, table_format: str | None = None
 
 
 @contextmanager
+def printing_after(
+    result: _Result, as_json: bool, table_format: str | None = None
+) -> Iterator[None]:
+    """Save or draw the result within this block. It is printed even if that fails."""
+    try:
+        yield
+    finally:
+        print_result(result, as_json, table_format)
+
+
+@contextmanager
 def live_bounds() -> Iterator[Callable[["Progress"], None] | None]:
     """A function that keeps both bounds up to date on one line of a terminal; None elsewhere."""
     if not sys.stderr.isatty():

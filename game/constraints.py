@@ -4,15 +4,16 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
-from decimal import Context, Decimal
+from decimal import Decimal
 from functools import partial
 from numbers import Integral
 from typing import NamedTuple
 
 from ..support.errors import InputError
+from ..support.numerals import decimal_context, short_repr
 
 # Enough digits to add any floats without rounding.
-_EXACT = Context(prec=700)
+_EXACT = decimal_context(700)
 
 
 class Arrival(NamedTuple):
@@ -95,9 +96,11 @@ class _Room(Selection):
 def check_count(number: object, name: str, least: int = 1, most: float = math.inf) -> None:
     """Raise InputError unless `number` is a whole number from `least` to `most`."""
     if isinstance(number, bool) or not isinstance(number, Integral) or int(number) < least:
-        raise InputError(f"{name} must be a whole number, at least {least}, not {number!r}")
+        raise InputError(
+            f"{name} must be a whole number, at least {least}, not {short_repr(number)}"
+        )
     if int(number) > most:
-        raise InputError(f"{name} can be at most {most:,}, not {int(number):,}")
+        raise InputError(f"{name} can be at most {most:,}, not {Decimal(int(number)):,f}")
 
 
 def time_fault(time: float) -> str | None:

@@ -9,7 +9,7 @@
 import operator
 import sys
 from collections.abc import Callable, Sequence
-from decimal import Context, Decimal, InvalidOperation
+from decimal import Decimal, InvalidOperation
 from fractions import Fraction
 from math import inf
 from numbers import Rational
@@ -17,11 +17,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..support.numerals import fraction_text
+from ..support.numerals import decimal_context, fraction_text
 
 WHOLE_FLOATS = 2**53
 """Every whole number up to here is a float."""
-_STRICT = Context(traps=[InvalidOperation])  # The caller's own context may let faults pass.
+_STRICT = decimal_context(1)  # The caller's own context may let faults pass.
 
 _Exact = int | Fraction | Decimal
 

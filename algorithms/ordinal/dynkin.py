@@ -7,6 +7,7 @@ from decimal import Decimal, localcontext
 from functools import lru_cache
 
 from ...game import Arrival
+from ...support.numerals import decimal_context
 from ..lottery import Branch, DeterministicRule, Lottery
 
 _LARGEST_SUMMED = 1000
@@ -20,7 +21,7 @@ def optimal_passes(n: int) -> int:
         while passes and tail + 1 / passes <= 1:
             passes, tail = passes - 1, tail + 1 / passes
         return passes
-    with localcontext(prec=80):
+    with localcontext(decimal_context(80)):
         half = Decimal("0.5")
 
         def harmonic(m: int) -> Decimal:

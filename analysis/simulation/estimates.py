@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import asdict, dataclass
-from decimal import ROUND_CEILING, ROUND_FLOOR, Context
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any, Literal
 
 import numpy as np
 
 from ...game.instance import Floats
-from ...support.numerals import interval_text
+from ...support.numerals import decimal_context, interval_text
 
 Measure = Literal["wins", "value"]
 _TAIL = 0.025
@@ -29,7 +29,7 @@ class Interval:
     def __str__(self) -> str:
         if self.high < 1e9:
             return f"{self.mean:.4f}, 95% interval {interval_text(self.low, self.high, 4)}"
-        down, up = (Context(prec=5, rounding=way) for way in (ROUND_FLOOR, ROUND_CEILING))
+        down, up = (decimal_context(5, way) for way in (ROUND_FLOOR, ROUND_CEILING))
         ends = f"{down.create_decimal(self.low):g}, {up.create_decimal(self.high):g}"
         return f"{self.mean:.5g}, 95% interval [{ends}]"
 

@@ -8,7 +8,7 @@ import typer
 from ...support.errors import InputError
 from .. import options
 from ..algorithm_options import AlgorithmOptions, MeasureOption, Target, with_algorithm_options
-from ..output import INTERRUPTED, print_result, progress_bar, say
+from ..output import INTERRUPTED, printing_after, progress_bar, say
 
 
 @with_algorithm_options
@@ -83,10 +83,8 @@ def run(
             groups=groups,
             progress=lambda done: progress(int(100 * done), 100),
         )
-    try:
+    with printing_after(worst, as_json):
         if output is not None:
             worst.save(output)
             say(f"Saved the instance to {output}.")
-    finally:
-        print_result(worst, as_json)
     return INTERRUPTED if worst.interrupted else 0

@@ -9,7 +9,7 @@ import typer
 
 from ...support.errors import InputError, blaming
 from .. import options
-from ..output import live_bounds, print_result, progress_bar
+from ..output import live_bounds, printing_after, progress_bar
 
 
 def run(
@@ -94,6 +94,6 @@ def run(
             seed=seed,
             trial_progress=lambda done, total: bar()(done, total),
         )
-    if plot is not None:
-        plot_comparison(comparison, plot)
-    print_result(comparison, as_json, table_format)
+    with printing_after(comparison, as_json, table_format):
+        if plot is not None:
+            plot_comparison(comparison, plot)

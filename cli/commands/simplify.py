@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .. import options
-from ..output import print_result, say, say_in_place
+from ..output import printing_after, say, say_in_place
 
 
 def run(
@@ -63,10 +63,10 @@ def run(
         )
     finally:
         say_in_place("")
-    if output is not None:
-        solution.save(output)
-    if plot is not None:
-        plot_algorithm(solution, plot)
-    print_result(solution, as_json, table_format)
+    with printing_after(solution, as_json, table_format):
+        if output is not None:
+            solution.save(output)
+        if plot is not None:
+            plot_algorithm(solution, plot)
     if output is not None and not as_json:
         say(f"Saved to {output}.")

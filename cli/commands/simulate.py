@@ -132,12 +132,12 @@ def run(
             seed, measure = result.seed, result.measure
             curves.setdefault(title, []).append((x, result))
     heading = _heading(setup, points[0][1], axis if vary else None)
-    if plot is not None:
-        plot_simulations(curves, _AXES[axis], plot, heading)
     if as_json:
         print_json(_as_json(curves, axis if vary else None))
     else:
         print(_as_text(curves, heading, axis if vary else None))
+    if plot is not None:  # Last, so that a failure to draw does not cost the figures.
+        plot_simulations(curves, _AXES[axis], plot, heading)
 
 
 def _size_range(text: str | None) -> tuple[float, float] | None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .. import options
-from ..output import print_result, say, say_in_place
+from ..output import printing_after, say, say_in_place
 
 
 def run(
@@ -38,8 +38,8 @@ def run(
         )
     finally:
         say_in_place("")
-    if output is not None:
-        mixture.save(output)
-    print_result(mixture, as_json)
+    with printing_after(mixture, as_json):
+        if output is not None:
+            mixture.save(output)
     if output is not None and not as_json:
         say(f"Saved to {output}.")

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from .. import options
-from ..output import print_result, progress_bar
+from ..output import printing_after, progress_bar
 
 
 def run(
@@ -32,6 +32,6 @@ def run(
     check_picture_path(plot)
     with progress_bar("Points") as progress:
         frontier = tradeoff(game, points, gap=gap, progress=progress)
-    if plot is not None:
-        plot_tradeoff(frontier, plot)
-    print_result(frontier, as_json, table_format)
+    with printing_after(frontier, as_json, table_format):
+        if plot is not None:
+            plot_tradeoff(frontier, plot)

@@ -8,7 +8,7 @@ from math import inf, nextafter
 from random import Random
 
 from ...support.errors import InputError
-from ...support.numerals import parse_fraction
+from ...support.numerals import fields_repr, parse_fraction
 from ..constraints import Arrival, check_count
 from ..instance import Instance
 from ..online import Rule
@@ -26,6 +26,8 @@ class ThresholdRule:
     weight: Fraction
     start: Fraction
     times: tuple[Fraction, ...]
+
+    __repr__ = fields_repr
 
     def __post_init__(self) -> None:
         if not isinstance(self.times, list | tuple) or not self.times:

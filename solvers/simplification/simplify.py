@@ -10,6 +10,7 @@ from ...discretize.short_rules.curves import MEMORIES, Memory
 from ...discretize.short_rules.knot_axis import axis_of
 from ...discretize.table_strategy import TableStrategy
 from ...support.errors import InputError
+from ...support.numerals import decimal_above
 from ...support.threads import one_blas_thread
 from ..solution.best_responses import wins_of
 from ..solution.bracket import OPTIMAL_GAP, Bracket
@@ -32,7 +33,7 @@ def simplify(
     """A solution whose algorithm is a rule that fits a page: see its `rule`, `lower` and `loss`.
 
     It is the best rule found, which need not be the best of its class. The search depends only on
-    the game; the adversary and `upper` are those of `solution`.
+    the game; the adversary and `upper` are those of `solution`, and are verified first.
 
     Args:
         solution: Of a finite game, or in continuous time.
@@ -52,16 +53,17 @@ def simplify(
         raise InputError(f"--remember must be one of {', '.join(MEMORIES)}, not {remember!r:.40}")
     check_limits(None, time_limit)
     cells, coarse_game = search_size(solution.game, remember, knots)
+    if (proved := solution._proved().upper) > solution.upper:
+        raise InputError(
+            "the solution's upper bound is false: its adversary proves only "
+            f"{decimal_above(proved, 12)}; see `verify`"
+        )
     progress = progress or (lambda _: None)
     with one_blas_thread():
         rule, was_cut = search(solution.game, coarse_game, remember, cells, time_limit, progress)
     status: Status = "time_limit" if was_cut and time_limit is not None else "gap_reached"
     algorithm = rule.strategy()
     lower = proved_guarantee(algorithm)
-    if lower > solution.upper:
-        raise InputError(
-            f"the solution's upper bound is false: a rule guarantees {lower:.6f}; see `verify`"
-        )
     return replace(
         solution,
         algorithm=algorithm,

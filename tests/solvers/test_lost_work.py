@@ -187,3 +187,22 @@ def test_a_result_that_cannot_be_saved_is_printed_and_rescued(byzsec, path, monk
     assert verify(path.with_name("s.rescued1.json")).valid
     with pytest.raises(InputError, match=r"s\.rescued2\.json"):
         solve(GAME, output=path)
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "thresholds --reds 0 --grid 4 -o out.json",
+        "simplify s.json --knots 2 -o out.json",
+        "compare s.json --plot out.png",
+        "tradeoff -n 3 --slots 4 --points 2 --plot out.png",
+        "simulate s.json --trials 10 --plot out.png",
+    ],
+)
+def test_any_result_is_printed_though_its_file_fails(words, byzsec, path, monkeypatch):
+    solve(GAME, output=path)
+    monkeypatch.chdir(path.parent)
+    failing_replace(monkeypatch, lambda target: True)
+    outcome = byzsec(f"{words} --json")
+    assert (outcome.status, "cannot write out." in outcome.err) == (2, True)
+    assert json.loads(outcome.out)

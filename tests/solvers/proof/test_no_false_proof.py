@@ -13,10 +13,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from random_solutions import random_solution
 
+from byzsec.algorithms.ordinal.dynkin import optimal_passes
 from byzsec.analysis import Quantity, Score, TradeoffPoint, simulate
+from byzsec.analysis.simulation.estimates import Interval
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShortRule, export
 from byzsec.discretize.short_rules.curves import MEMORIES, cases
-from byzsec.game import InputError
+from byzsec.game import InputError, ThresholdRule
 from byzsec.solvers import BestResponse, Verdict, load_solution, solve, verify
 from byzsec.solvers.solution_format.continuous import ContinuousLayout
 from byzsec.solvers.solution_format.finite import FiniteLayout
@@ -65,6 +67,7 @@ def test_nothing_printed_depends_on_the_callers_decimal_context(tmp_path, monkey
         with pytest.raises(InputError) as refusal:
             solve(FiniteGame(12))
         results = solution, replace(short), verify(false), simulate(solution, solution, 50, 1)
+        results += Interval(2e9 / 3, 1e9 / 3, 1e10 / 3), optimal_passes.__wrapped__(10**9)
         return [*map(str, results), str(refusal.value), (tmp_path / "game.mps").read_text()]
 
     usual = printed()
@@ -79,7 +82,7 @@ def test_a_result_with_a_very_long_fraction_has_a_repr():
     long = Fraction(1, 10**5000)
     results = [
         *(Verdict(long, long, ()), BestResponse(long, None), Score(long), Quantity.exact(long)),
-        *(TradeoffPoint(long, long, None), Knots([0, long, 1])),
+        *(TradeoffPoint(long, long, None), Knots([0, long, 1]), ThresholdRule(long, 0, [0.5])),
     ]
     assert all("(5,001 digits)" in repr(result) for result in results)
     assert repr(Score(Fraction(1, 3))).startswith("Score(worst_case=Fraction(1, 3), against=None")
