@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 from textwrap import fill
+from typing import Any
 
 from ..discretize.table_strategy import TableStrategy
 from ..support.files import FilePath, replacing
@@ -19,8 +20,9 @@ def is_graphml(path: FilePath) -> bool:
 def diagram_view(strategy: TableStrategy) -> View:
     graph = decision_diagram(strategy)
     title, rounding = f"A decision diagram for {strategy.game}.", graph.graph.get("rounding", "")
-    nodes = [{"id": node, **data} for node, data in graph.nodes(data=True)]
-    edges = [{"source": u, "target": v, **data} for u, v, data in graph.edges(data=True)]
+
+    def edges() -> list[dict[str, Any]]:
+        return [{"source": u, "target": v, **data} for u, v, data in graph.edges(data=True)]
 
     def text() -> Iterator[str]:
         yield f"{title} Chances are rounded."
@@ -31,9 +33,14 @@ def diagram_view(strategy: TableStrategy) -> View:
                 yield f"\nState {state}: the {graph.nodes[state]['label']}"
                 yield from map(folded, state_rules(graph, state))
 
+    def as_json() -> dict[str, Any]:
+        nodes = [{"id": node, **data} for node, data in graph.nodes(data=True)]
+        return graph.graph | {"nodes": nodes, "edges": edges()}
+
     def sheet() -> Sheet:
-        header = list(edges[0])
-        return Sheet(header, ([edge[key] for key in header] for edge in edges), title, rounding)
+        rows = edges()
+        header = list(rows[0])
+        return Sheet(header, ([edge[key] for key in header] for edge in rows), title, rounding)
 
     def plot(path: FilePath) -> None:
         import networkx
@@ -44,4 +51,4 @@ def diagram_view(strategy: TableStrategy) -> View:
         else:
             plot_diagram(graph, path)
 
-    return View(text, dumped(lambda: graph.graph | {"nodes": nodes, "edges": edges}), sheet, plot)
+    return View(text, dumped(as_json), sheet, plot)

@@ -68,11 +68,12 @@ class FiniteSolution(TableSolution):
         return plot_inputs(self.game, self._chances, path)
 
     def _view(self, options: ViewOptions) -> View:
-        game, weights, top, is_exact = self.game, self._chances, options.top, self.exact is not None
+        game, top, is_exact = self.game, options.top, self.exact is not None
         if options.name == "mixture":
             return mixture_view(policy_mixture(self), top, is_exact, self._plot_algorithm)
         if options.name != "adversary":
             return super()._view(options)
+        weights = self._chances
         count = int(np.count_nonzero(weights))
         if min(count, top or count) > _MOST_INPUTS:
             raise TooLargeError(f"the adversary has {count:,} inputs; --top 100 gives the heaviest")
