@@ -4,7 +4,6 @@ import csv
 import io
 import os
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +11,7 @@ from ..game.interfaces import Game
 from ..solvers import Solution, load_solution
 from ..solvers.solution_format.writing import check_format
 from ..support.errors import InputError, TooLargeError
-from ..support.files import check_writable, read_text, taking_turns, write_text
+from ..support.files import check_writable, first_free, read_text, taking_turns, write_text
 
 SUMMARY = "summary.csv"
 CONTINUOUS = "continuous"
@@ -128,6 +127,5 @@ def _read_rows(summary: Path) -> dict[str, SummaryRow]:
 
 def _set_aside(path: Path) -> None:
     """Keep a file that is not what its name says, under the first free name."""
-    names = (path.with_name(f"{path.name}.old{number}") for number in count(1))
     with suppress(FileNotFoundError):  # Another sweep was quicker.
-        path.rename(next(name for name in names if not os.path.lexists(name)))
+        path.rename(first_free(lambda number: path.with_name(f"{path.name}.old{number}")))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..game import Arrival, InputError, Rule
+from ..support.errors import error_text
 from ..support.numerals import Number
 from .terms import History
 
@@ -46,8 +47,7 @@ def ask(rule: RuleFunction, history: History, n: int, slots: int) -> Number:
     try:
         answer = rule(history, n, slots)
     except (Exception, SystemExit) as error:
-        cause = f"{type(error).__name__}: {error}".removesuffix(": ")
-        raise InputError(f"the rule raised {cause} {_place(history)}") from error
+        raise InputError(f"the rule raised {error_text(error)} {_place(history)}") from error
     if type(answer) in (bool, np.bool_):
         return int(answer)
     if type(answer) is float and 0 <= answer <= 1:  # Much quicker than the tests below.

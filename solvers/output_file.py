@@ -4,17 +4,15 @@ A run that is not finished never makes a file of the same game worse. On each si
 the strategy with the better bound, its own or the run's.
 """
 
-import os
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
 from pathlib import Path
 from typing import Any
 
 from ..support.errors import InputError, InputWarning
-from ..support.files import FilePath
+from ..support.files import FilePath, first_free
 from ..support.numerals import interval_text
 from .kinds import load_solution
 from .solution.bracket import OPTIMAL_GAP
@@ -98,9 +96,9 @@ class OutputFile:
     def _rescue(self, solution: Solution) -> str:
         """Try a free name beside the file, and say how that went."""
         path = Path(self._path)
-        names = (path.with_stem(f"{path.stem}.rescued{number}") for number in count(1))
+        other = first_free(lambda number: path.with_stem(f"{path.stem}.rescued{number}"))
         with suppress(InputError):
-            solution.save(other := next(name for name in names if not os.path.lexists(name)))
+            solution.save(other)
             return f"; the solution is in {other} instead"
         return ""
 

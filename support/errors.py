@@ -16,6 +16,11 @@ class InputWarning(UserWarning):
     """An input that is legal and is used as given, but is likely to be a slip."""
 
 
+def error_text(error: BaseException) -> str:
+    """An error from a user's code, as its type and its message, if it has one."""
+    return f"{type(error).__name__}: {error}".removesuffix(": ")
+
+
 @contextmanager
 def blaming(place: object) -> Iterator[None]:
     """Put a place, such as a file's name, in front of an InputError's message."""

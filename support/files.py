@@ -9,6 +9,7 @@ import stat
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -110,6 +111,11 @@ def write_text(path: FilePath, text: str | Iterable[str]) -> None:
     """Write a text, or its pieces one after another, atomically and in UTF-8."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.writelines([text] if isinstance(text, str) else text)
+
+
+def first_free(numbered: Callable[[int], Path]) -> Path:
+    """The first of the names numbered 1, 2, ... that nothing has, not even a broken link."""
+    return next(name for name in map(numbered, count(1)) if not os.path.lexists(name))
 
 
 @contextmanager

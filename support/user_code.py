@@ -9,7 +9,7 @@ from pathlib import Path
 from traceback import extract_tb
 from types import ModuleType
 
-from .errors import InputError
+from .errors import InputError, error_text
 from .files import read_text
 from .neighbours import MAIN, ROOT, Neighbours, Source, current
 
@@ -37,7 +37,7 @@ def blame(file: str, error: BaseException) -> InputError:
         return InputError(f"{file}: {error}")
     lines = [frame.lineno for frame in extract_tb(error.__traceback__) if frame.filename == file]
     place = f"{file}, line {lines[-1]}," if lines else file
-    cause = f"{type(error).__name__}: {error}".removesuffix(": ").replace(f"{ROOT}.", "")
+    cause = error_text(error).replace(f"{ROOT}.", "")
     return InputError(f"{place} raised {cause}")
 
 
