@@ -7,8 +7,9 @@ from known_inputs import THREE
 
 from byzsec import algorithms as named
 from byzsec.analysis import Against, Attack, simulate
-from byzsec.analysis.simulation.attacks import ATTACK_NAMES
+from byzsec.analysis.simulation.attacks import _ATTACKS, ATTACK_NAMES
 from byzsec.analysis.simulation.briefing import KnownInstance, briefed
+from byzsec.analysis.simulation.designs import DESIGNS
 from byzsec.discretize import FiniteGame, PureInput
 from byzsec.game import GraphicMatroid, InputError, Instance, Knapsack, PartitionMatroid, play
 from byzsec.solvers import solve
@@ -120,3 +121,7 @@ def test_the_last_batch_is_cut_to_the_trials_asked_for():
 def test_a_told_distribution_must_be_on_the_adversarys_grid():
     with pytest.raises(InputError, match="27 slots, not 8"):
         simulate(named.KnownDistribution(THREE), Against(THREE, 3, 8))
+
+
+def test_the_typed_names_are_those_of_all_attacks():
+    assert (*_ATTACKS, *DESIGNS) == ATTACK_NAMES
