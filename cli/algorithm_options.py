@@ -92,7 +92,6 @@ class AlgorithmOptions:
     ] = None
 
     def __post_init__(self) -> None:
-
         if self.name.lower() in OPTIONS_OF:
             object.__setattr__(self, "name", self.name.lower())
         elif self.name.lower().endswith(".py"):

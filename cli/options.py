@@ -95,7 +95,6 @@ _MOST_DIGITS = 100
 
 def parse_integers(text: str, flag: str) -> list[int]:
     """The numbers in "0,1,3" or "0..3"."""
-
     numbers: list[int] = []
     for part in text.split(","):
         first, dots, last = part.partition("..")
@@ -188,7 +187,6 @@ def make_continuous_game(n: int, reds: str | None, target: int | None) -> "Conti
 
 def parse_numbers(text: str, flag: str) -> list[float]:
     """The numbers in "0.1,0.5"."""
-
     try:
         return [float(part) for part in text.split(",")]
     except ValueError:

@@ -141,7 +141,6 @@ def run(
 
 
 def _size_range(text: str | None) -> tuple[float, float] | None:
-
     if text is None:
         return None
     ends = parse_numbers(text, "--sizes")
@@ -152,7 +151,6 @@ def _size_range(text: str | None) -> tuple[float, float] | None:
 
 def _points(setup: "Setup", vary: str | None) -> tuple[str, list[tuple[float, "Matchup"]]]:
     """What is varied, and each of its values with its matchup. All are checked before any runs."""
-
     if vary is None:
         matchup = setup.matchup()
         return "n", [(matchup.adversary.n, matchup)]

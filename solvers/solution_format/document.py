@@ -66,10 +66,9 @@ class Document:
 
     def check_unset(self, *keys: str, why: str) -> None:
         """Refuse a header whose game has one of these keys, which belong to another kind."""
+        game = self.part("game", of_type=dict)
         for key in keys:
-            if (
-                value := self.part("game", of_type=dict).get(key)
-            ) is not None and value is not False:
+            if (value := game.get(key)) is not None and value is not False:
                 stated = f'"{key}": {json.dumps(value):.20}'
                 raise DamagedError(f"{self.path} names two games at once: {why}, but has {stated}")
 
