@@ -1,6 +1,5 @@
 """One threshold rule and its play, and the inputs that such rules are judged on."""
 
-from bisect import bisect_left
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -9,6 +8,7 @@ from random import Random
 
 from ...support.errors import InputError
 from ...support.numerals import fields_repr, parse_fraction
+from ..best_so_far import BestSoFar
 from ..constraints import Arrival, check_count
 from ..instance import Instance
 from ..online import Rule
@@ -48,21 +48,13 @@ class RankRule(Rule):
     """It keeps one element for each rank that it may take, and nothing else."""
 
     def __init__(self, start: float, times: list[float], random: Random) -> None:
-        self._start, self._times, self._random = start, times, random
-        # The best so far as (−value, lot), so that an element's index is its rank less 1.
-        self._best = [(inf, 0.0)] * len(times)
-        self._least = -inf
+        self._start, self._times = start, times
+        self._best = BestSoFar(len(times), random)
 
     def wants(self, arrival: Arrival) -> bool:
-        if arrival.value < self._least or arrival.time < self._start:
+        if arrival.time < self._start or (better := self._best.add(arrival.value)) is None:
             return False
-        # Lots give equal values an order that owes nothing to their times, as the proof assumes.
-        element = -arrival.value, self._random.random()
-        better = bisect_left(self._best, element)
-        self._best.insert(better, element)
-        self._best.pop()
-        self._least = -self._best[-1][0]
-        return better < len(self._times) and arrival.time >= self._times[better]
+        return arrival.time >= self._times[better]
 
 
 @dataclass(frozen=True)

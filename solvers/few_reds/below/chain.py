@@ -1,0 +1,152 @@
+"""The chain of docs/few-reds.md for one listing, as lists of moves whose rates have gradients.
+
+A move's rate is a product of three factors: a weight, which counts the greens that it stands for; a
+chance of taking or passing; and the chance of a label.
+"""
+
+from itertools import product
+
+import numpy as np
+
+from ....discretize.arrays import Floats, Ints
+from . import kernels
+from .kernels import Array
+from .listing import GREEN, Listing
+from .steps import Steps
+from .tables import Answer, Memory, Tables
+
+Span = tuple[int, int]
+"""Greens by their ranks among the greens so far. A reversed span has a negative weight."""
+_ONE = 0, 1
+
+
+class Moves:
+    """Those of one kind of arrival, in each step or at each place."""
+
+    def __init__(self, draft: "_Draft", rates: Floats, greens: Floats, rows: Ints) -> None:
+        table = np.hstack(draft.parts)
+        # Most labels have no chance in a given step, and sorted moves are skipped faster.
+        table = table[:, np.argsort(table[4], kind="stable")].astype(np.uint32, order="C")
+        self.sources, self.targets, self._factors = table[0], table[1], table[2:]
+        starts, ends = np.minimum(np.array([*draft.spans]).T[:, None], greens[:, None])
+        self._weights, self._rows = (rates[:, None] * (ends - starts)).astype(np.float32), rows
+
+    def ends(self, back: bool) -> tuple[Array, Array]:
+        return (self.targets, self.sources) if back else (self.sources, self.targets)
+
+    def rates(self, tables: Tables) -> Array:
+        rates = np.empty((len(self._rows), len(self.sources)), np.float32)
+        kernels.move_rates(*self._reading(tables), rates)
+        return rates
+
+    def pull(self, tables: Tables, widths: Ints, masses: Array, worths: Array) -> None:
+        """Add to the tables the gradient of the masses' worth after a move."""
+        by_rate = np.empty((len(self._rows), len(self.sources)), np.float32)
+        arrays = map(np.ascontiguousarray, (widths, masses, worths))
+        kernels.flows(self.sources, self.targets, *arrays, by_rate)
+        kernels.pull_rates(*self._reading(tables), by_rate, tables.by_chance, tables.by_label)
+
+    def _reading(self, tables: Tables) -> tuple[Array, Array, Array, Array, Array]:
+        return self._factors, self._weights, tables.chances, tables.labels, self._rows
+
+
+class _Draft:
+    """Collects moves. A block is the states of one count of greens; its last one has won."""
+
+    def __init__(self, memory: Memory, is_blurred: bool) -> None:
+        self._memory, self._is_blurred = memory, is_blurred
+        self.parts: list[Ints] = []
+        self.spans: dict[Span, int] = {}
+
+    def unseen(self, source: int, target: int, span: Span, listed: int) -> None:
+        states = np.append(self._memory.knowing(self._known(listed)), self._memory.size)
+        self._add(source + states, target + states, span)
+
+    def offer(
+        self, source: int, target: int, span: Span, listed: int, rank: int, passing: Answer
+    ) -> None:
+        """An arrival that finds `listed` listed elements there."""
+        memory, known = self._memory, self._known(listed)
+        if rank >= memory.ranks:
+            return self.unseen(source, target, span, listed)
+        old = memory.knowing(known)
+        self._add(source + memory.size, target + memory.size, span)
+        if passing == Answer.PASS_BIG:
+            taking = memory.chance_column(Answer.TAKE_BIG, known, rank) + old
+            self._add(source + old, target + memory.size, span, taking)
+        chances = memory.chance_column(passing, known, rank) + old
+        if passing == Answer.PASS_UNLISTED or rank >= len(memory.labels):
+            return self._add(source + old, target + old, span, chances)
+        for label, new in enumerate(memory.after[rank]):
+            drawn = memory.label_column(rank, label)
+            self._add(source + old, target + new[old], span, chances, drawn)
+
+    def _known(self, listed: int) -> int:
+        return listed if self._is_blurred else len(self._memory.labels)
+
+    def _add(
+        self, source: Ints | int, target: Ints | int, span: Span, chance: Ints | int = 0, label: int = 0
+    ) -> None:
+        weight = self.spans.setdefault(span, len(self.spans))
+        columns = np.broadcast_arrays(source, target, weight, chance, label)
+        self.parts.append(np.array(columns).reshape(5, -1))
+
+
+class Chain:
+    """`greens[r]` is the change in a step after r reds, and `reds[r]` the next red's arrival."""
+
+    def __init__(self, listing: Listing, target: int, memory: Memory, steps: Steps) -> None:
+        self.steps, self._listing, self._memory = steps, listing, memory
+        self._groups = listing.groups(target)
+        counts = product(*(range(size + 1 if red == GREEN else 1) for red, size, _ in self._groups))
+        self._blocks = {count: place * (memory.size + 1) for place, count in enumerate(counts)}
+        self.start, self.end = np.zeros((2, len(self._blocks) * (memory.size + 1)), np.float32)
+        self.start[:: memory.size + 1] = self.end[-1] = 1
+        ones = np.ones(len(steps.rates) + 1)
+        self.greens = [
+            Moves(self._green_moves(reds), steps.rates, steps.greens, steps.green_rows(reds))
+            for reds in range(listing.reds + 1)
+        ]
+        self.reds = [
+            Moves(self._red_moves(red), ones, ones, steps.red_rows(red))
+            for red in range(listing.reds)
+        ]
+
+    def _there(self, count: tuple[int, ...], reds: int) -> list[int]:
+        """How many of each group have come."""
+        pairs = zip(self._groups, count, strict=True)
+        return [greens if red == GREEN else int(red < reds) for (red, _, _), greens in pairs]
+
+    def _green_moves(self, reds: int) -> _Draft:
+        draft = _Draft(self._memory, bool(self._listing.unlisted))
+        below = Answer.PASS_UNLISTED if self._listing.unlisted else Answer.PASS_SMALL
+        for count, block in self._blocks.items():
+            there = self._there(count, reds)
+            listed, ranks = sum(there), self._memory.ranks
+            for group in np.flatnonzero(count):
+                fewer = self._blocks[(*count[:group], count[group] - 1, *count[group + 1 :])]
+                first = sum(there[:group])
+                seen = range(first, min(first + count[group], ranks))
+                for rank in seen:
+                    draft.offer(fewer, block, _ONE, listed - 1, rank, self._passing(group))
+                if len(seen) < count[group]:
+                    draft.unseen(fewer, block, (0, count[group] - len(seen)), listed - 1)
+            greens = sum(count)
+            for rank in range(listed, ranks):
+                draft.offer(block, block, (greens, greens + 1), listed, rank, below)
+                greens += 1
+            draft.unseen(block, block, (greens, 0), listed)
+        return draft
+
+    def _red_moves(self, red: int) -> _Draft:
+        draft = _Draft(self._memory, bool(self._listing.unlisted))
+        owners = [owner for owner, _, _ in self._groups]
+        group = owners.index(red) if red in owners else len(owners)
+        passing = self._passing(group) if red in owners else Answer.PASS_UNLISTED
+        for count, block in self._blocks.items():
+            there = self._there(count, red)
+            draft.offer(block, block, _ONE, sum(there), sum(there[:group]), passing)
+        return draft
+
+    def _passing(self, group: int) -> Answer:
+        return Answer.PASS_BIG if self._groups[group][2] else Answer.PASS_SMALL

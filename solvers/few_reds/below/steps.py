@@ -1,0 +1,135 @@
+"""How the search cuts a stream into steps. Reds come between the steps, at *places*.
+
+In a step, each green that has come by its end is the step's arrival at the same rate: 1/s for the
+s-th green of a finite stream, and the step's length in log time on an endless one.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.special import comb
+
+from ....discretize.arrays import Floats, Ints
+from .kernels import Array
+
+
+class Steps(ABC):
+    """Attributes:
+    times: About when each of the rule's rows is used.
+    mixing: For each row of a chain's tables, its shares of the rule's rows.
+    rates, greens: For each step, that rate, and the number of greens that have come by its end.
+    order: The terms of the exponential that a step takes, after the first.
+    """
+
+    times: Floats
+    mixing: Floats
+    rates: Floats
+    greens: Floats
+    order: int
+
+    def __init__(self, reds: int) -> None:
+        self.reds = reds
+
+    @abstractmethod
+    def green_rows(self, reds: int) -> Ints:
+        """The row of each step, once this many reds have come."""
+
+    @abstractmethod
+    def red_rows(self, red: int) -> Ints:
+        """The row of each place."""
+
+    @abstractmethod
+    def pin(self, stops: Floats, means: Floats) -> None:
+        """Set the entries that are not free."""
+
+    @abstractmethod
+    def at_times(self, wins: Array) -> Array:
+        """The wins for a sample of the reds' times, from those for all their places.
+
+        Those are by the middle red's place, the first one's, and the last one's from the end.
+        """
+
+    @abstractmethod
+    def at_places(self, weights: Array, shape: Sequence[int]) -> Array:
+        """The transpose of `at_times`."""
+
+
+class TimedSteps(Steps):
+    """For a rule with these knots. Each stretch between two has `split` steps."""
+
+    def __init__(self, reds: int, knots: Floats, split: int) -> None:
+        super().__init__(reds)
+        count = (len(knots) - 1) * split
+        halves = np.arange(2 * count + 1) / (2 * split)  # Places and steps take turns.
+        self.times, self.order = knots, 2 if reds else 3
+        self.mixing = np.maximum(1 - abs(halves[:, None] - np.arange(len(knots))), 0)
+        self.rates = np.diff(np.log(np.interp(halves[::2], np.arange(len(knots)), knots)))
+        self.greens = np.full(count, math.inf)
+
+    def green_rows(self, reds: int) -> Ints:
+        return np.arange(1, len(self.mixing), 2)
+
+    def red_rows(self, red: int) -> Ints:
+        return np.arange(0, len(self.mixing), 2)
+
+    def pin(self, stops: Floats, means: Floats) -> None:
+        stops[0] = means[0] = 0  # So the first place stands for all earlier times too.
+
+    def at_times(self, wins: Array) -> Array:
+        return wins[self._in_order(wins.shape)]
+
+    def at_places(self, weights: Array, shape: Sequence[int]) -> Array:
+        spread = np.zeros(shape, np.float32)
+        spread[self._in_order(shape)] = weights
+        return spread
+
+    def _in_order(self, shape: Sequence[int]) -> Array:
+        middle, first, last = np.ogrid[: shape[0], : shape[1], : shape[2]]
+        in_order: Array = (first <= middle) & (last < shape[0] - middle)
+        return in_order
+
+
+class CountedSteps(Steps):
+    """For a rule that counts n arrivals. Given the reds' times, their places are binomial."""
+
+    def __init__(self, reds: int, n: int) -> None:
+        super().__init__(reds)
+        self.times, self.mixing, self.order = np.arange(1, n + 1) / n, np.eye(n), 1
+        self.greens = np.arange(1.0, n - reds + 1)
+        self.rates = 1 / self.greens
+        # The binomial law changes fastest near the ends.
+        samples = round((10, 10, 6, 4)[reds] * math.sqrt(n + 6))
+        times = np.sin(np.linspace(0, math.pi / 2, samples))[:, None] ** 2
+        trials, counts = np.arange(n - reds + 1)[:, None, None], np.arange(n - reds + 1)
+        law = comb(trials, counts) * times**counts * (1 - times) ** np.maximum(trials - counts, 0)
+        self._binomial = np.where(law > 1e-12, law, 0).astype(np.float32)
+        """By trials, time and count."""
+
+    def green_rows(self, reds: int) -> Ints:
+        return np.arange(len(self.rates)) + reds
+
+    def red_rows(self, red: int) -> Ints:
+        return np.arange(len(self.rates) + 1) + red
+
+    def pin(self, stops: Floats, means: Floats) -> None:
+        stops[-1] = 1
+
+    def at_times(self, wins: Array) -> Array:
+        places = len(wins)
+        if self.reds > 1:
+            wins = self._binomial @ wins[:, :places]
+        if self.reds > 2:
+            wins = wins[:, :, :places] @ self._binomial[::-1].mT
+        return np.tensordot(self._binomial[-1], wins, axes=1)
+
+    def at_places(self, weights: Array, shape: Sequence[int]) -> Array:
+        weights = np.tensordot(self._binomial[-1].T, weights, axes=1)
+        if self.reds > 2:
+            weights = weights @ self._binomial[::-1]
+        if self.reds > 1:
+            weights = self._binomial.mT @ weights
+        spread = np.zeros(shape, np.float32)
+        spread[:, : weights.shape[1], : weights.shape[2]] = weights
+        return spread
