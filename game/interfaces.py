@@ -3,6 +3,7 @@
 A member whose name starts with an underscore is for the whole package, and is promised to no user.
 """
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -26,6 +27,11 @@ class Game(ABC):
     n: int
     reds: tuple[int, ...]
     target: int
+
+    @property
+    def is_endless(self) -> bool:
+        """Whether it is the limit of ever longer streams. `n` is then `math.inf`."""
+        return self.n == math.inf
 
     @abstractmethod
     def to_json(self) -> dict[str, Any]:

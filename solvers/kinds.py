@@ -19,6 +19,7 @@ from .solution.table_kind import TableKind
 from .solution_format.continuous import ContinuousLayout
 from .solution_format.document import VERSION, Document
 from .solution_format.finite import FiniteLayout
+from .solution_format.statement import kind_named
 from .thresholds.kind import ThresholdKind
 
 KINDS: list[Kind] = [
@@ -42,6 +43,8 @@ def job_for(game: Game, options: SolveOptions) -> Job[Any]:
             refusals.append(error)
     if refusals:
         raise refusals[0]
+    if options.method == "few-reds" and isinstance(game, Game):
+        raise InputError(f"the few-reds method does not solve this game ({game})")
     raise InputError(f"this needs a finite or a continuous game, not a {type(game).__name__}")
 
 
@@ -77,6 +80,11 @@ def _kind_of(document: Document) -> Kind:
     for kind in KINDS:
         if kind.recognizes(document):
             return kind
+    if (name := kind_named(document)) is not None:
+        raise InputError(
+            f"{document.path} holds a solution of the kind {name!r:.40}, which this byzsec does "
+            "not know; install a newer byzsec"
+        )
     raise InputError(
         f"{document.path} has format version {document.fields['version']!s:.20}, and this byzsec "
         f"reads up to {VERSION}; install a newer byzsec"

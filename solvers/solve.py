@@ -80,7 +80,7 @@ def solve(
     Args:
         game: The game, or a solution of it. A `FiniteGame` gives a `FiniteSolution`, and a
             `ContinuousGame` a `ContinuousSolution`.
-        method: "auto", "normal-form", "sequence-form" or "large-game".
+        method: "auto", "normal-form", "sequence-form", "large-game" or "few-reds".
         exact: Also find the value as a fraction. Where that is out of reach, a warning says so
             at once, and `exact` is None.
         gap: End when upper − lower is at most this. The default is 1e-9, and more for very large

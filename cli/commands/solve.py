@@ -29,7 +29,8 @@ def run(
         typer.Option("--grading", help="With --continuous: over 1 makes the late cells shorter."),
     ] = None,
     method: Annotated[
-        str, typer.Option("--method", help="auto, normal-form, sequence-form or large-game.")
+        str,
+        typer.Option("--method", help="auto, normal-form, sequence-form, large-game or few-reds."),
     ] = "auto",
     exact: options.Exact = False,
     gap: options.Gap = None,

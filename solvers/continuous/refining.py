@@ -73,6 +73,8 @@ def fixed_cells(
         raise InputError(f"the grading must be from {_GRADINGS[0]} to {_GRADINGS[1]:g}")
     if _fits(game, cells, cells):
         return _graded(game, cells, cells, grading)
+    if game.is_endless:
+        raise TooLargeError(f"the game ({game}) is too large: no grid of cells holds its histories")
     need = ""
     if game.n <= MOST_TABULATED and cells <= _MOST_CELLS:
         needed, allowed = bytes_text(memory_needed(game, cells, cells)), bytes_text(memory_limit())

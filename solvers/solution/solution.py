@@ -17,7 +17,9 @@ from ...views.view import Saved, View, ViewOptions, dumped, printed
 from ..proof.claim import Proved
 
 Status = Literal["optimal", "gap_reached", "games_solved", "time_limit", "interrupted"]
-MethodUsed = Literal["normal-form", "sequence-form", "large-game", "shifted-grid", "simplify"]
+MethodUsed = Literal[
+    "normal-form", "sequence-form", "large-game", "shifted-grid", "few-reds", "simplify"
+]
 
 STATUSES: dict[Status, str] = {
     "optimal": "optimal",
@@ -28,7 +30,7 @@ STATUSES: dict[Status, str] = {
 }
 
 
-Method = Literal["auto", "normal-form", "sequence-form", "large-game"]
+Method = Literal["auto", "normal-form", "sequence-form", "large-game", "few-reds"]
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,8 @@ class Solution(Tabular, Saved):
         exact: The value, if both strategies are rational and prove the same bound; else None.
         status: "optimal" (upper − lower ≤ 1e-9), "gap_reached", "time_limit" or "interrupted"; in
             continuous time also "games_solved", if the cells allow no narrower interval.
-        method: "normal-form", "sequence-form", "large-game", "shifted-grid" or "simplify".
+        method: "normal-form", "sequence-form", "large-game", "shifted-grid", "few-reds" or
+            "simplify".
         seconds: The time spent on building and solving.
     """
 

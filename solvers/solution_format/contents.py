@@ -47,13 +47,18 @@ def table_names(layout: Layout) -> list[str]:
     return stops + [f"weights{reds}" for reds in layout.reds]
 
 
-def read_contents(document: Document, kind: type[L]) -> Contents[L]:
-    """InputError if a strategy is not one for its game, and DamagedError if it cannot be read."""
+def stated_numbers(document: Document) -> dict[str, Fraction]:
+    """The file's "lower", "value" and "upper", and its "exact" and "loss" if it has them."""
     for key in ("value", "lower", "upper", "exact"):
         document.part(key, optional=True)
-    fields, layout = document.fields, kind.read(document)
+    fields = document.fields
     keys = ["lower", "value", "upper"] + [k for k in ("exact", "loss") if fields.get(k) is not None]
-    numbers = {key: stored_number(fields[key], f'"{key}"') for key in keys}
+    return {key: stored_number(fields[key], f'"{key}"') for key in keys}
+
+
+def read_contents(document: Document, kind: type[L]) -> Contents[L]:
+    """InputError if a strategy is not one for its game, and DamagedError if it cannot be read."""
+    fields, layout, numbers = document.fields, kind.read(document), stated_numbers(document)
     lengths = range(1, layout.game.n)
     if document.is_archive:
         if layout.game.n > _MOST_ELEMENTS:

@@ -34,7 +34,9 @@ class ContinuousLayout(Layout):
         if not document.is_archive:
             document.part("algorithm", "rows", of_type=list)
             document.part("adversary", "inputs", of_type=list)
-        return cls(ContinuousGame(*arguments), *map(_read_knots, knots, _PLAYERS))
+        if (game := ContinuousGame(*arguments)).is_endless:
+            raise InputError("no table holds a solution for an endless stream")
+        return cls(game, *map(_read_knots, knots, _PLAYERS))
 
     @property
     def reds(self) -> tuple[int, ...]:

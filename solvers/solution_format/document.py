@@ -21,7 +21,7 @@ from ...support.numerals import bytes_text, parse_fraction
 from .archive import DamagedError, check_digits, is_archive, read_header
 
 FORMAT = "byzsec-solution"
-VERSION = 2
+VERSION = 3
 
 _MEMORY_PER_JSON_BYTE = 12
 _PLAIN_FRACTION = re.compile(r"([0-9]+)/([0-9]+)")

@@ -29,7 +29,7 @@ _JSON_BYTES_PER_HISTORY, _JSON_BYTES_PER_INPUT = 240, 200
 
 def check_format(path: FilePath, game: Game) -> None:
     """Refuse a name that asks for JSON if the game is too large for that."""
-    if _is_npz(path):
+    if is_npz(path):
         return
     histories, inputs = game._table_sizes()
     if not fits_in_memory(_JSON_BYTES_PER_HISTORY * histories + _JSON_BYTES_PER_INPUT * inputs):
@@ -39,7 +39,7 @@ def check_format(path: FilePath, game: Game) -> None:
         )
 
 
-def _is_npz(path: FilePath) -> bool:
+def is_npz(path: FilePath) -> bool:
     return os.fspath(path).lower().endswith(".npz")
 
 
@@ -47,9 +47,9 @@ def write_solution(path: FilePath, facts: dict[str, Any], contents: Contents[L])
     """Write the file, whole or not at all."""
     layout, stops, tables = contents.layout, contents.stops, list(contents.weights.values())
     check_format(path, layout.game)
-    version = _ARCHIVE_VERSION if _is_npz(path) else layout.json_version
+    version = _ARCHIVE_VERSION if is_npz(path) else layout.json_version
     head = {"format": FORMAT, "version": version, **facts}
-    if _is_npz(path):
+    if is_npz(path):
         named = zip(table_names(layout), [*stops, *tables], strict=True)
         write_archive(path, head | _knots(layout), dict(named))
     else:

@@ -70,7 +70,7 @@ def test_a_file_saved_again_on_windows_reads_alike(encoding, tmp_path):
         ("", "is empty"),
         ("time,value\n0.1,3\n", "not valid JSON"),
         ('{"inputs": []}', "not a byzsec solution"),
-        (SAMPLE.replace('"version": 1', '"version": 3'), "install a newer byzsec"),
+        (SAMPLE.replace('"version": 1', '"version": 4'), "install a newer byzsec"),
         (SAMPLE.replace('"adversary"', '"other"'), '"adversary" is missing'),
         ("\x89PNG\0\0\0", "not a text file"),
     ],

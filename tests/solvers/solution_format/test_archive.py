@@ -118,7 +118,7 @@ def game(**changes):
         ({"stops2_values": lambda _: np.frombuffer(b"1/0\n", "u1")}, "line that is no fraction"),
         ({"header": game(slots=10**12)}, "does not fit the game"),
         ({"header": game(n=10**6)}, "no file can hold a solution for n = 1,000,000"),
-        ({"header": {"version": 3}}, "install a newer byzsec"),
+        ({"header": {"version": 4}}, "install a newer byzsec"),
         ({"header": {"game": None}}, '"game" is missing'),
         ({"header": {"format": "other"}}, "not a byzsec solution"),
     ],
