@@ -10,11 +10,13 @@ from .finite.export import export
 from .finite.game import FiniteGame
 from .finite.policies import Policy
 from .finite.strategy import Strategy
+from .no_reds import CutoffStrategy
 from .short_rules.short_rule import ShortRule
 from .terms import History, PureInput, Red
 
 __all__ = [
     "ContinuousGame",
+    "CutoffStrategy",
     "Distribution",
     "FiniteGame",
     "History",

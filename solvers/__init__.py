@@ -6,6 +6,7 @@ from .finite.mixture import Mixture, policy_mixture
 from .finite.responses import BestResponse, best_response, win_probability, worst_case
 from .finite.solution import FiniteSolution
 from .kinds import load_solution, verify
+from .no_reds.solution import NoRedsSolution
 from .proof.claim import Verdict
 from .proof.thresholds.verify import prove_thresholds
 from .simplification.simplify import simplify
@@ -19,6 +20,7 @@ __all__ = [
     "ContinuousSolution",
     "FiniteSolution",
     "Mixture",
+    "NoRedsSolution",
     "Progress",
     "Solution",
     "Verdict",

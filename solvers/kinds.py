@@ -11,25 +11,42 @@ from .continuous.job import ContinuousJob
 from .continuous.solution import ContinuousSolution, continuous_solution
 from .finite.job import FiniteJob
 from .finite.solution import FiniteSolution, finite_solution
+from .no_reds.job import is_classical, no_reds_job
+from .no_reds.solution import no_reds_solution
 from .proof.claim import Verdict
+from .proof.no_reds import prove_no_reds
 from .proof.verify import prove_continuous, prove_finite
 from .solution.kind import Job, Kind
+from .solution.named_kind import NamedKind
 from .solution.solution import Solution, SolveOptions
 from .solution.table_kind import TableKind
 from .solution_format.continuous import ContinuousLayout
 from .solution_format.document import VERSION, Document
 from .solution_format.finite import FiniteLayout
+from .solution_format.no_reds import KIND as NO_REDS
 from .solution_format.statement import kind_named
 from .thresholds.kind import ThresholdKind
+
+
+def _continuous_job(game: ContinuousGame, options: SolveOptions) -> ContinuousJob | None:
+    """Only with no reds is there an exact value, and that is for another kind to find."""
+    is_plain = (options.method, options.cells, options.grading) == ("auto", None, None)
+    return (
+        None if options.exact and is_plain and is_classical(game) else ContinuousJob(game, options)
+    )
+
 
 KINDS: list[Kind] = [
     ThresholdKind(),  # First, since the others refuse a file that is no solution.
     TableKind(FiniteGame, FiniteJob, FiniteLayout, finite_solution, prove_finite),
     TableKind(
-        ContinuousGame, ContinuousJob, ContinuousLayout, continuous_solution, prove_continuous
+        ContinuousGame, _continuous_job, ContinuousLayout, continuous_solution, prove_continuous
     ),
+    # After the tables, since a request that they take has always had their type of solution.
+    NamedKind(NO_REDS, no_reds_job, no_reds_solution, prove_no_reds),
 ]
 AnySolution = FiniteSolution | ContinuousSolution
+"""What type checkers are told. Programs narrow this union, so a further member would break them."""
 
 
 def job_for(game: Game, options: SolveOptions) -> Job[Any]:
@@ -55,7 +72,11 @@ def load(path: FilePath) -> Saved:
 
 
 def load_solution(path: FilePath) -> AnySolution:
-    """The solution in a JSON or .npz file. Its bounds are taken as saved; `verify` checks them."""
+    """The solution in a JSON or .npz file. Its bounds are taken as saved; `verify` checks them.
+
+    The file of a few-reds run gives that method's type of solution. To narrow to it in a typed
+    program, declare the variable as a `Solution`.
+    """
     if not isinstance(saved := load(path), Solution):
         raise InputError(
             f"{path} is not a byzsec solution: it holds threshold rules, which show, verify, play, "

@@ -5,7 +5,7 @@ import os
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypedDict, Unpack, overload
+from typing import Literal, TypedDict, Unpack, overload
 
 from ..discretize import ContinuousGame, FiniteGame
 from ..game.interfaces import Game
@@ -18,7 +18,6 @@ from .kinds import job_for, load_solution
 from .output_file import OutputFile
 from .solution.kind import Job, Solved
 from .solution.solution import Method, Solution, SolveOptions
-from .solution_format.writing import check_format
 from .supervisor import Run, check_limits
 
 _CHECKPOINT_SECONDS = 3.0
@@ -39,8 +38,7 @@ class Progress:
     estimated_gap: float | None = None
 
 
-class _Keywords(TypedDict, total=False):
-    method: Method
+class _Settings(TypedDict, total=False):
     exact: bool
     gap: float | None
     time_limit: float | None
@@ -52,6 +50,14 @@ class _Keywords(TypedDict, total=False):
     resume: bool
 
 
+class _Keywords(_Settings, total=False):
+    method: Method
+
+
+@overload
+def solve(  # type: ignore[overload-overlap]
+    game: Game | Solution, *, method: Literal["few-reds"], **settings: Unpack[_Settings]
+) -> Solution: ...
 @overload
 def solve(game: FiniteGame, **keywords: Unpack[_Keywords]) -> FiniteSolution: ...
 @overload
@@ -79,7 +85,9 @@ def solve(
 
     Args:
         game: The game, or a solution of it. A `FiniteGame` gives a `FiniteSolution`, and a
-            `ContinuousGame` a `ContinuousSolution`.
+            `ContinuousGame` a `ContinuousSolution`. Where their tables would not fit, a game with
+            few reds goes to the method "few-reds", whose solution has a type of its own: with no
+            reds, `NoRedsSolution`. Name that method to be sure of the type.
         method: "auto", "normal-form", "sequence-form", "large-game" or "few-reds".
         exact: Also find the value as a fraction. Where that is out of reach, a warning says so
             at once, and `exact` is None.
@@ -100,11 +108,13 @@ def solve(
     """
     check_limits(gap, time_limit)
     deadline = time.monotonic() + (time_limit or math.inf)
+    if method == "auto" and isinstance(game, Solution) and game.method == "few-reds":
+        method = "few-reds"  # A solution gives one of its own type.
     options = SolveOptions(method, exact, gap, cells, grading, is_timed=bool(time_limit))
     job = job_for(game.game if isinstance(game, Solution) else game, options)
     if output is not None:
         check_writable(output)
-        check_format(output, job.game)
+        job.check_format(output)
     elif resume:
         raise InputError("--resume goes on from the output file, so it needs -o FILE")
     if resume and output is not None and os.path.exists(output):

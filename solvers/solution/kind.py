@@ -6,9 +6,11 @@ from typing import Any, Generic, TypeVar
 
 from ...game.interfaces import Game
 from ...support.errors import InputError
+from ...support.files import FilePath
 from ...views.view import Saved
 from ..proof.claim import Verdict
 from ..solution_format.document import Document
+from ..solution_format.writing import check_format
 from .bracket import Control
 from .solution import Solution, SolveOptions, Status
 
@@ -36,17 +38,30 @@ class Job(ABC, Generic[Solved]):
     def start_from(self, earlier: Solution) -> None:
         """Go on from a solution whose game differs in no more than its grid and its tie rule."""
         game, other = self.game, earlier.game
-        if not isinstance(earlier, self.solution_type):
+        if type(other) is not type(game):
             raise InputError(
                 f"the start solves another game ({other}); a finite game and a continuous one "
                 "cannot start from each other"
             )
+        self._check_same_problem(other)
+        if not isinstance(earlier, self.solution_type):
+            raise InputError(
+                f"the start was found by the method {earlier.method}, and this run's method "
+                "cannot go on from it; see --method"
+            )
+        self._earlier = earlier
+
+    def _check_same_problem(self, other: Game) -> None:
+        game = self.game
         if (other.n, other.reds, other.target) != (game.n, game.reds, game.target):
             raise InputError(
                 f"the start solves another game ({other}); only its grid and ties may differ "
                 f"from this one ({game})"
             )
-        self._earlier = earlier
+
+    def check_format(self, path: FilePath) -> None:
+        """Refuse a file name whose form could not hold the solution."""
+        check_format(path, self.game)
 
     def import_libraries(self) -> None:
         """Load now what the work will use, so that it does not count as its time."""

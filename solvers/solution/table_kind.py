@@ -21,7 +21,7 @@ from .solution import Solution, SolveOptions
 @dataclass(frozen=True)
 class TableKind(Kind, Generic[L]):
     game_type: type[Game]
-    make_job: Callable[[Any, SolveOptions], Job[Any]]
+    make_job: Callable[[Any, SolveOptions], Job[Any] | None]
     layout: type[L]
     make_solution: Callable[[Contents[L], dict[str, Any]], Solution]
     """From the contents, and the fields that all such solutions have."""

@@ -1,0 +1,101 @@
+"""Both players where there are no reds: a cutoff for each rank, and no choice at all."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from random import Random
+
+from ..game import Arrival, InputError, Rule
+from ..game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game, RealTimeSampler, Sampler
+from ..game.online import MadeFor, OrdinalAlgorithm
+from .continuous.game import ContinuousGame
+from .finite.game import FiniteGame
+from .terms import whole_number
+
+
+@dataclass(frozen=True, init=False)
+class CutoffStrategy(AlgorithmStrategy):
+    """Take the first arrival that comes no earlier than the cutoff of its rank so far.
+
+    It ignores the time, passes the ranks that have no cutoff, and always takes the n-th element.
+
+    Attributes:
+        game: The game that it plays.
+        cutoffs: For the ranks so far 1, 2, ...: the first arrival, counted from 1, that is taken.
+    """
+
+    game: FiniteGame | ContinuousGame
+    cutoffs: tuple[int, ...]
+
+    def __init__(self, game: FiniteGame | ContinuousGame, cutoffs: Iterable[int]) -> None:
+        checked = tuple(whole_number(cutoff, "a cutoff") for cutoff in cutoffs)
+        if len(checked) > game.target:
+            raise InputError(f"there are more cutoffs than the target, {game.target}")
+        if any(earlier > later for earlier, later in pairwise([1, *checked, game.n])):
+            raise InputError(f"the cutoffs must lie between 1 and n = {game.n}, and never fall")
+        object.__setattr__(self, "game", game)
+        object.__setattr__(self, "cutoffs", checked)
+
+    def _online(self) -> "OnlineCutoffs":
+        return OnlineCutoffs(self)
+
+
+@dataclass(frozen=True)
+class OnlineCutoffs(OrdinalAlgorithm):
+    name = "optimal"
+    strategy: CutoffStrategy
+
+    def _made_for(self) -> MadeFor:
+        game = self.strategy.game
+        return MadeFor(game.n, 0, game.target, game.slots if isinstance(game, FiniteGame) else None)
+
+    def draw(self, n: int, random: Random) -> Rule:
+        return _CutoffRule(self.strategy, random)
+
+
+class _CutoffRule(Rule):
+    def __init__(self, strategy: CutoffStrategy, random: Random) -> None:
+        self._cutoffs, self._n, self._random = strategy.cutoffs, strategy.game.n, random
+        self._count = 0
+        self._best: list[tuple[float, float]] = []
+        """The best so far, one for each cutoff, from the worst of them to the best."""
+
+    def wants(self, arrival: Arrival) -> bool:
+        # Equal values get a random order that owes nothing to their times, as the game assumes.
+        element, best = (arrival.value, self._random.random()), self._best
+        self._count += 1
+        worse = bisect_right(best, element)
+        better = len(best) - worse
+        if better == len(self._cutoffs):
+            return self._count == self._n
+        best.insert(worse, element)
+        if len(best) > len(self._cutoffs):
+            del best[0]
+        return self._count >= self._cutoffs[better]
+
+
+@dataclass(frozen=True)
+class AllGreen(AdversaryStrategy):
+    """The adversary of a continuous game with no reds."""
+
+    game: ContinuousGame
+
+    def _made_for(self) -> MadeFor:
+        return MadeFor(self.game.n, 0, self.game.target)
+
+    def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
+        return RealTimeSampler(_no_reds, self.game.n, 0)
+
+    def _check_in_continuous_time(self, game: Game) -> None:
+        if self.game.n != game.n:
+            raise InputError(f"the adversary is for {self.game}, so it cannot play in {game}")
+
+    def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
+        return [([], Fraction(1))]
+
+
+def _no_reds(random: object) -> list[tuple[float, int]]:
+    """A function with a name, since a sampler is sent to workers."""
+    return []
