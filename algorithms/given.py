@@ -39,6 +39,11 @@ def as_algorithm(given: Playable, slots: int | None = None) -> Algorithm:
 
 def game_made_for(algorithm: Algorithm) -> MadeFor:
     """What a saved strategy or a rule function says of its game, through any wrapper."""
+    return unwrapped(algorithm)._made_for()
+
+
+def unwrapped(algorithm: Algorithm) -> Algorithm:
+    """The algorithm inside any wrappers, such as those for an unknown n."""
     while isinstance(inner := getattr(algorithm, "inner", None), Algorithm):
         algorithm = inner
-    return algorithm._made_for()
+    return algorithm

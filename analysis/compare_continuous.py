@@ -70,7 +70,8 @@ class _Scores:
         progress: Callable[[int, int], None] | None,
     ) -> None:
         self._game, self._opponent, self._trials, self._seed = game, opponent, trials, seed
-        self._progress, self._done, self._total = progress, 0, (2 + game.target) * trials
+        simulated = 4 if game.target == 2 else 3  # The fourth is known-distribution.
+        self._progress, self._done, self._total = progress, 0, simulated * trials
         self.scores: dict[str, Score] = {}
         self.branches: dict[str, Score] = {}
         self.notes: list[str] = []

@@ -190,7 +190,7 @@ class Comparison(Tabular):
         notes = list(self.notes)
         if self.solution is not None and self.solution.rule is not None:
             notes.append('"optimal" is the short rule of this solution, and the ratios are to it')
-        if self.game.target == 1:
+        if self.game.target != 2:
             notes.append("known-distribution is defined for target 2 only")
         return "\n".join([legend, *(f"Note: {note}." for note in notes)])
 

@@ -6,6 +6,7 @@ from itertools import pairwise, product
 from numbers import Real
 from typing import Any, Literal, NamedTuple
 
+from ..game.rank_words import rank_name
 from ..support.errors import InputError
 
 History = tuple[tuple[int, int], ...]
@@ -14,7 +15,6 @@ History = tuple[tuple[int, int], ...]
 Ties = Literal["lose", "random"]
 
 _LARGEST_WHOLE = 10**1000
-_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 
 
 def whole_number(value: object, name: str) -> int:
@@ -32,19 +32,6 @@ def whole_number(value: object, name: str) -> int:
 def rank_sequences(length: int) -> list[tuple[int, ...]]:
     """The ranks so far that this many arrivals can have, in the order of a table's columns."""
     return list(product(*(range(1, position + 2) for position in range(length))))
-
-
-def ordinal(position: int) -> str:
-    """A position in words: first, second, ..., 11th, 21st."""
-    if position <= len(_ORDINALS):
-        return _ORDINALS[position - 1]
-    endings = {} if position % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
-    return f"{position}{endings.get(position % 10, 'th')}"
-
-
-def rank_name(rank: int) -> str:
-    """A rank in words: best, second-best, and so on."""
-    return "best" if rank == 1 else f"{ordinal(rank)}-best"
 
 
 def history_text(history: History) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..support.errors import InputError
 from ..support.highs import HighsFailure, Options, minimize
-from .constraints import Constraint, Knapsack
+from .constraints import Constraint, Knapsack, check_count
 from .instance import Floats, Indices, Instance
 from .matroids import SINGLE_ITEM, Matroid, UniformMatroid
 
@@ -47,10 +47,9 @@ def leave_one_out(
 
     Of several top greens with one value, the first listed is left out. A knapsack gets a bracket
     if that is relatively narrower than `tolerance` without HiGHS, or if HiGHS does not finish.
-    With `target=1` no green is left out.
+    In general the best `target` − 1 greens are left out, so with `target=1` none is.
     """
-    if target not in (1, 2):
-        raise InputError(f"the target must be 1 or 2, not {target}")
+    check_count(target, "the target")
     greens = instance.greens
     rest = greens[np.argsort(-instance._compared[greens], kind="stable")][target - 1 :]
     values = instance.values[rest]

@@ -59,7 +59,7 @@ class Instance:
         _check(self._compared, fault_of)
 
     def green_value(self, target: int) -> float:
-        """The value of the best green (target 1) or the second-best (2): what is big from."""
+        """The value of the `target`-th best green, which is the least that is big."""
         if len(self.greens) < target:
             needed = "a green" if target == 1 else f"{target} greens"
             raise InputError(f"this needs at least {needed}; the instance has {len(self.greens)}")

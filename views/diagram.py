@@ -8,8 +8,8 @@ import numpy as np
 
 from ..discretize.arrays import Floats, Ints
 from ..discretize.table_strategy import TableStrategy, as_table
-from ..discretize.terms import ordinal, rank_name
 from ..game.interfaces import HasAlgorithm
+from ..game.rank_words import ordinal, rank_name
 from ..support.errors import TooLargeError
 from .clock import ROUNDING, Clock
 from .summary import chances_text, describe_rules

@@ -23,8 +23,9 @@ import numpy as np
 from ..discretize.arrays import Bools, Floats, Ints, Numbers
 from ..discretize.grid import Grid
 from ..discretize.table_strategy import TableStrategy
-from ..discretize.terms import ordinal, rank_name, rank_sequences
+from ..discretize.terms import rank_sequences
 from ..discretize.tree import ROOT, Level
+from ..game.rank_words import ordinal, rank_name
 
 RARE = 0.01
 _MOST_SEQUENCES = 6

@@ -4,7 +4,7 @@ from textwrap import wrap
 
 from ..discretize.short_rules.curves import Case, Memory
 from ..discretize.short_rules.short_rule import ShortRule
-from ..discretize.terms import ordinal
+from ..game.rank_words import ordinal
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet
 from .clock import ROUNDING

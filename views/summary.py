@@ -7,7 +7,8 @@ import numpy as np
 
 from ..discretize.arrays import Floats, Ints
 from ..discretize.table_strategy import TableStrategy
-from ..discretize.terms import ordinal, rank_sequences
+from ..discretize.terms import rank_sequences
+from ..game.rank_words import ordinal
 from ..support.report import Table
 from .clock import Clock, runs_of, runs_text
 from .profile import RARE, Situation, profile, situation_name

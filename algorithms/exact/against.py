@@ -44,7 +44,7 @@ def win_probabilities_against(
 def branch_probabilities_against(
     game: FiniteGame, distribution: Distribution | HasAdversary, intervals: int | None = None
 ) -> dict[str, Fraction]:
-    """The same for each branch of §4.1, as a whole algorithm. Target 1 has none."""
+    """The same for each branch of §4.1, as a whole algorithm. Only target 2 has any."""
     _check_size(game)
     distribution = as_distribution(distribution)
     return _evaluate(game, distribution, separate_branches(game, distribution, intervals))

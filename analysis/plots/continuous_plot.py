@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...discretize import ContinuousGame
+from ...game.rank_words import rank_name
 from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
@@ -92,7 +93,8 @@ def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
     sizes = np.arange(first, last + 1)
     label = f"a random pick: {target}/n"
     axes.plot(sizes, target / sizes, "x--", color="0.45", linewidth=1, label=label)
-    if free and target == 2:
+    has_ceiling = bool(free) and target > 1  # With target 1, the random pick is the value.
+    if has_ceiling:
         # The value does not rise with n, so each upper bound holds from its n on.
         least = min(free, key=lambda each: each.upper)
         label = f"any reds: at most {decimal_above(least.upper, 3)}\nfor every n ≥ {least.n}"
@@ -101,11 +103,12 @@ def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
         last += 1
     axes.set_xticks(range(first, last + 1, 1 + (last - first) // 15))
     axes.set(xlim=(first - _MARGIN, last + _MARGIN), ylim=(0, None))
-    big = "the best green" if target == 1 else "the second-best green"
-    axes.set(xlabel="number of elements n", ylabel=f"chance of at least {big}")
+    axes.set(
+        xlabel="number of elements n", ylabel=f"chance of at least the {rank_name(target)} green"
+    )
     axes.grid(axis="y", color="0.92")
     handles, labels = axes.get_legend_handles_labels()
-    lines = 1 + (bool(free) and target == 2)  # Matplotlib lists plain lines before error bars.
+    lines = 1 + has_ceiling  # Matplotlib lists plain lines before error bars.
     axes.legend(
         handles[lines:] + handles[:lines],
         labels[lines:] + labels[:lines],

@@ -107,7 +107,7 @@ class Search:
         except InputError:
             return None
         if named.is_fixed:
-            named = replace(named, reds=arena.most_reds)
+            return replace(named, reds=arena.most_reds).instance(arena.constraint, arena.target)
         instance = named.draw(self._random, arena.constraint)
         return instance if arena.n - len(instance.greens) <= arena.most_reds else None
 

@@ -1,7 +1,7 @@
 """The named attacks."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -115,13 +115,15 @@ class Attack:
             random_labels(constraint, self.n, self.groups or default_groups(self.n), random),
         )
 
-    def instance(self, constraint: Constraint | None = None) -> Instance:
-        """The one instance of a fixed attack."""
+    def instance(self, constraint: Constraint | None = None, target: int = 2) -> Instance:
+        """The one instance of a fixed attack. Each step of the target past 2 adds a top green."""
+        check_count(target, "the target")
         if not self.is_fixed:
             raise InputError(f"the attack {self.name} draws a new instance for each trial")
         labels = ground_set(constraint, self.n, self.groups or default_groups(self.n))
         room = room_of(constraint and with_rank(constraint, labels, self.n), self.n)
-        waves, filler = DESIGNS[self.name](self.n, room)
+        (greens, *reds), filler = DESIGNS[self.name](self.n, room)
+        waves = [replace(greens, count=greens.count + max(0, target - 2)), *reds]
         sized = isinstance(constraint, Knapsack)
         return build(waves, filler, self.n, self.red_count, labels, sized)
 

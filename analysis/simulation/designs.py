@@ -10,7 +10,7 @@ from ...algorithms.value.pricing import default_pricing
 from .waves import HIGHEST, LOWEST, Wave
 
 Design = tuple[list[Wave], Wave]
-"""The waves, and the filler for the rest of the n elements."""
+"""The waves, with the top greens first, and the filler for the rest of the n elements."""
 
 _RUNG = math.log(1.26)  # Just over one level of the settling budgets.
 _SOON = 1e-9

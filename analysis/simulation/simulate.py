@@ -9,11 +9,11 @@ from typing import get_args
 import numpy as np
 
 from ...algorithms import KnownDistribution, as_algorithm
-from ...algorithms.given import Playable, game_made_for
+from ...algorithms.given import Playable, game_made_for, unwrapped
 from ...algorithms.grid import check_grid
 from ...discretize import FiniteGame
 from ...discretize.finite.distribution import Against
-from ...discretize.terms import Ties
+from ...discretize.terms import Ties, whole_number
 from ...game import Algorithm, Benchmark, InputError, Instance, leave_one_out
 from ...game.constraints import check_count
 from ...game.interfaces import AdversaryStrategy, HasAdversary, Sampler, part_of
@@ -55,8 +55,8 @@ def simulate(
         adversary: An `Instance`, a named `Attack`, a distribution or a solution's adversary.
         trials: By default 10,000, and fewer for large n, down to 40.
         seed: By default a new one, which the result records.
-        target: A win takes at least the best green (1) or the second-best (2, the default, or
-            a saved strategy's own). By value, 1 keeps the best green in V*.
+        target: A win takes at least the `target`-th best green; by default 2, or a saved
+            strategy's own. By value, V* leaves out the best `target` − 1 greens.
         measure: "wins" (the default for an ordinal algorithm) or "value".
         ties: "lose" or "random" plays the finite game, in place of continuous time ...
         slots: ... on this many slots: by default those of `Against` or of the strategy, or n³.
@@ -65,10 +65,10 @@ def simulate(
         progress: Called with the trials done and their total.
     """
     algorithm = as_algorithm(algorithm, slots)
-    adversary = _instance_source(adversary, algorithm, slots)
+    target, by_wins = scoring(algorithm, target, measure)
+    adversary = _instance_source(adversary, algorithm, slots, target)
     n = adversary.n
     algorithm.check(n)
-    target, by_wins = scoring(algorithm, target, measure)
     _check_adversary(algorithm, adversary, target)
     if trials is None:
         trials = default_trials(n, by_wins)
@@ -113,9 +113,11 @@ def checked_seed(seed: int | None) -> int:
     return int(seed)
 
 
-def _instance_source(given: Opponent, algorithm: Algorithm, slots: int | None) -> Adversary:
+def _instance_source(
+    given: Opponent, algorithm: Algorithm, slots: int | None, target: int
+) -> Adversary:
     if isinstance(given, Attack):
-        return given.instance(algorithm.constraint) if given.is_fixed else given
+        return given.instance(algorithm.constraint, target) if given.is_fixed else given
     if isinstance(given, Instance | Sampler):
         return given
     if not isinstance(strategy := part_of(given, "adversary"), AdversaryStrategy):
@@ -155,15 +157,23 @@ def scoring(algorithm: Algorithm, target: int | None, measure: Measure | None) -
     """The target, and whether a trial scores a win or loss rather than its value."""
     if measure not in (None, *get_args(Measure)):
         raise InputError(f"the measure must be wins or value, not {measure!r}")
-    if target not in (None, 1, 2):
-        raise InputError(f"the target must be 1 or 2, not {target}")
-    if measure == "value" or (measure is None and not algorithm.ordinal):
-        return int(target or 2), False
+    by_value = measure == "value" or (measure is None and not algorithm.ordinal)
+    if target is not None:
+        check_count(target := whole_number(target, "the target"), "the target")
+        _check_defined(algorithm, target, by_value)
+    if by_value:
+        return target or 2, False
     if algorithm.constraint != SINGLE_ITEM:
         raise InputError(f"{algorithm.name} takes many items, so it is measured by value")
-    if algorithm.name == KnownDistribution.name and target == 1:
-        raise InputError(f"{algorithm.name} is defined for target 2 only")
     return int(target or game_made_for(algorithm).target or 2), True
+
+
+def _check_defined(algorithm: Algorithm, target: int, by_value: bool) -> None:
+    name = KnownDistribution.name
+    # Released programs may score it with target 1 by value, or inside a wrapper.
+    is_refused_at_1 = target == 1 and algorithm.name == name and not by_value
+    if is_refused_at_1 or (target > 2 and unwrapped(algorithm).name == name):
+        raise InputError(f"{name} is defined for target 2 only")
 
 
 def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int) -> None:
@@ -179,7 +189,7 @@ def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int) ->
         for label in adversary.labels or [None]:
             constraint.check_label(label)
     if adversary.n - reds < target:
-        needed = "a green" if target == 1 else "two greens"
+        needed = {1: "a green", 2: "two greens"}.get(target, f"{target:,} greens")
         raise InputError(f"this needs {needed}, but {reds} of the {adversary.n} elements are red")
 
 

@@ -15,6 +15,7 @@ from ...game import Algorithm, Arrival, Benchmark, Constraint, InputError, Insta
 from ...game.constraints import summand_fault
 from ...game.instance import Floats, Indices
 from ...game.interfaces import Sampler
+from ...game.rank_words import ordinal
 from .attacks import Attack
 
 Adversary = Instance | Attack | Sampler
@@ -120,7 +121,7 @@ def positive_benchmark(
     """V*, which a ratio needs to be positive."""
     benchmark = leave_one_out(instance, constraint, tolerance, target)
     if not benchmark.lower:
-        green = "green" if target == 1 else "second green"
+        green = "green" if target == 1 else f"{ordinal(target)} green"
         raise InputError(
             f"V* is 0, so there is no ratio: it needs a {green} of positive value that fits"
         )

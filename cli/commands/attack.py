@@ -65,8 +65,9 @@ def run(
     if groups is not None and not algorithm.constraint.label_columns:
         raise InputError("--groups goes with a partition or a graphic matroid")
     most_reds = None if reds is None else max(options.parse_integers(reds, "--reds"))
-    covered = game_made_for(algorithm).most_reds
-    if covered is not None and covered < min(most_reds or 0, n - 2):
+    made_for = game_made_for(algorithm)
+    covered, greens = made_for.most_reds, target or made_for.target or 2
+    if covered is not None and covered < min(most_reds or 0, n - greens):
         say(f"byzsec: the guarantee of {chosen.name} covers only --reds {covered}")
 
     with progress_bar(f"Attacking {chosen.label}") as progress:

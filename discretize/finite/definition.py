@@ -36,10 +36,10 @@ class Definition(Game):
             raise InputError(f"n must be at least 1, not {n}")
         if n > MOST_ELEMENTS:
             raise TooLargeError(f"n must be at most {MOST_ELEMENTS:,}, not {n:,}")
-        if target not in (1, 2):
-            raise InputError(f"the target must be 1 or 2, not {target}")
+        if target < 1:
+            raise InputError(f"the target must be at least 1, not {target}")
         if n < target:
-            raise InputError("target 2 needs a second-best green, so n must be at least 2")
+            raise InputError(f"target {target} needs {target} greens, so n must be at least that")
         slots = n**3 if slots is None else whole_number(slots, "the number of slots")
         if slots < 1:
             raise InputError(f"the number of slots must be at least 1, not {slots}")

@@ -14,6 +14,7 @@ from ...support.report import Report, Table
 from ..constraints import check_count
 from ..interfaces import AlgorithmStrategy
 from ..online import MadeFor, OrdinalAlgorithm, Rule
+from ..rank_words import rank_name
 from .format import exact_json, exact_text, read_threshold_document, write_document
 from .rule import RankRule, StreamInput, ThresholdRule, TimedRed, set_fields, unit_fraction
 
@@ -26,7 +27,7 @@ class ThresholdMixture(Report, AlgorithmStrategy):
 
     Attributes:
         reds: The most reds that the claim allows.
-        target: A win is an element as good as the best green (1) or the second-best (2).
+        target: A win is an element as good as the `target`-th best green.
         rules: The rules. Their weights add up to 1.
         lower: The claimed chance of a win, for every n. `byzsec.solvers.verify` checks it.
         worst_inputs: Inputs on which the search saw it do worst. They are no part of the claim.
@@ -40,7 +41,7 @@ class ThresholdMixture(Report, AlgorithmStrategy):
 
     def __post_init__(self) -> None:
         check_count(self.reds, "the number of reds", least=0)
-        check_count(self.target, "the target", most=2)
+        check_count(self.target, "the target")
         set_fields(self, rules=tuple(self.rules), lower=unit_fraction(self.lower, '"lower"'))
         if (total := sum(rule.weight for rule in self.rules)) != 1:
             raise InputError(f"the rules' weights add up to {exact_text(Fraction(total))}, not 1")
@@ -98,10 +99,9 @@ class ThresholdMixture(Report, AlgorithmStrategy):
         )
 
     def _tables(self) -> list[Table]:
-        goal = "best" if self.target == 1 else "second-best"
         claim = [
             ["Guarantee", f"at least {exact_text(self.lower)} (proved)"],
-            ["To take", f"an element as good as the {goal} green"],
+            ["To take", f"an element as good as the {rank_name(self.target)} green"],
             ["On", f"{self.scope}, of any length"],
         ]
         tables = [Table(claim, note="More reds void the guarantee."), self.rule_table()]

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...discretize import ShiftedAdversary
 from ...discretize.continuous.red_times import arrivals, by_rank
-from ...discretize.terms import rank_name
+from ...game.rank_words import rank_name
 from ...support.files import FilePath
 from ...support.report import Table
 from ...support.sheets import Sheet

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...discretize import Distribution, FiniteGame, Strategy
+from ...discretize import Distribution, FiniteGame, ShortRule, Strategy
 from ...discretize.arrays import Numbers
 from ...discretize.finite.tables import input_table
 from ...support.errors import TooLargeError
@@ -22,6 +22,7 @@ from ..solution.table_solution import TableSolution
 from ..solution_format.contents import Contents
 from ..solution_format.finite import FiniteLayout
 from .adversary_view import adversary_view, describe_inputs, plot_inputs, weighted_inputs
+from .collision_view import collision_facts
 from .mixture import policy_mixture
 from .mixture_view import mixture_view
 from .routes import default_gap
@@ -60,6 +61,12 @@ class FiniteSolution(TableSolution):
             return self.exact is not None
         gap = default_gap(self.game) if options.gap is None else options.gap
         return self.upper - self.lower <= max(gap, OPTIMAL_GAP)
+
+    def _facts(self) -> list[tuple[str, str]]:
+        return [*super()._facts(), *collision_facts(self.game, self._weights, self.lower)]
+
+    def _rule_facts(self, rule: ShortRule) -> list[tuple[str, str]]:
+        return [*super()._rule_facts(rule), *collision_facts(self.game, self._weights, self.lower)]
 
     def _adversary_summary(self) -> Table:
         return describe_inputs(self.game, self._chances)

@@ -15,7 +15,7 @@ from functools import cache
 from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 from math import comb, factorial, inf, prod
 
-from ...discretize.terms import rank_name
+from ...game.rank_words import rank_name
 from ...support.errors import TooLargeError
 from ..solution_format.layout import Array, Layout
 from .claim import Proved

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...discretize.terms import rank_name
 from ...game.interfaces import Game
+from ...game.rank_words import rank_name
 from ...support.files import FilePath
 from .figures import REDS, Figure, drawing
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from ...discretize.short_rules.short_rule import ShortRule
-from ...discretize.terms import ordinal, rank_name
+from ...game.rank_words import ordinal, rank_name
 from ...support.files import FilePath
 from ...support.numerals import decimal_below
 from ..rule_text import MEMORY_TEXTS

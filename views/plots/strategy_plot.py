@@ -7,7 +7,7 @@ import numpy as np
 from ...discretize import Knots
 from ...discretize.arrays import Floats
 from ...discretize.table_strategy import TableStrategy
-from ...discretize.terms import ordinal
+from ...game.rank_words import ordinal
 from ...support.files import FilePath
 from ..profile import Situation, profile
 from ..summary import RISE_AND_FALL, left_out

@@ -23,8 +23,13 @@ _MOST_DENSE_INPUTS = 16_000
 """With this many, one interior-point step takes half a minute."""
 _MOST_TIDIED_INPUTS = 3000
 """Tidying doubles the time of the finish, which up to here is a matter of seconds."""
-_CLOSE_SHARES = {1: (1, 1 / 2, 1 / 5, 1 / 9, 1 / 20), 2: (1, 1 / 3, 1 / 6, 1 / 25, 1 / 100)}
-"""The share of the inputs that is close, by target and most reds: measured for up to three reds."""
+_CLOSE_SHARES = {
+    1: (1, 1 / 2, 1 / 5, 1 / 9, 1 / 20),
+    2: (1, 1 / 3, 1 / 6, 1 / 25, 1 / 100),
+    3: (1, 1, 1 / 10, 1 / 25),
+}
+"""The share of the inputs that is close, by target and most reds: measured for up to three reds.
+The last row serves all larger targets too."""
 _CLOSE_ENTRIES = 0.4
 """A close input has about this share of the entries that `matrix_entries` allows an input."""
 _EXACT_BYTES = 1.2
@@ -84,7 +89,7 @@ def _is_exact_in_reach(game: FiniteGame) -> bool:
 
 def _expected_lp(game: FiniteGame) -> tuple[int, int]:
     """About how many inputs and payoff entries the finish's LP will have."""
-    shares, most = _CLOSE_SHARES[game.target], game.reds[-1]
+    shares, most = _CLOSE_SHARES[min(game.target, max(_CLOSE_SHARES))], game.reds[-1]
     share = shares[min(most, len(shares) - 1)]
     needed = inputs_with(game, most) if game.ties == "random" else game.count_inputs()
     return max(int(share * needed), 1), int(_CLOSE_ENTRIES * share * matrix_entries(game))

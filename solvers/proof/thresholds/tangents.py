@@ -39,7 +39,8 @@ ONE = 2**40
 """Chances are whole multiples of 1/ONE, and times are whole numbers of steps."""
 
 MOST_STEPS = 10_000
-"""A value is at most 2 ONE and a rise below 2⁸ ONE, so either times this still fits in 63 bits."""
+"""A line's value plus its rise is below the function at the step's beginning, and that is at most
+target · ONE. Times 8 times this, it fits in 63 bits for any target up to 100."""
 
 
 @kernel
