@@ -1,23 +1,30 @@
 """The optimal algorithm beside the constructive ones."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from ..algorithms.ordinal.known_distribution import MOST_INTERVALS
-from ..discretize import FiniteGame
+from ..discretize import ContinuousGame, FiniteGame
 from ..discretize.finite.distribution import as_distribution
+from ..discretize.finite.size import is_evaluable
 from ..game.constraints import check_count
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
-from ..solvers import Progress, Solution, solve
+from ..solvers import NoRedsSolution, Progress, Solution, solve
 from ..solvers.kinds import job_for
+from ..solvers.no_reds.job import is_classical
 from ..solvers.solution.solution import SolveOptions
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError
 from .compare_continuous import compare_continuous
 from .compare_finite import PRINTED_GAP, compare_finite
+from .compare_no_reds import compare_no_reds
 from .comparison import Comparison
 from .simulation.simulate import MOST_TRIALS, checked_seed, default_trials
+
+_LONG_STREAM = 1000
+"""The length at which the algorithms play an endless stream's adversary."""
 
 
 def compare(
@@ -34,7 +41,8 @@ def compare(
 ) -> Comparison:
     """Each algorithm's worst case, and its win probability against a distribution.
 
-    In a finite game every figure is exact. In continuous time some are proved bounds or estimates.
+    In a finite game every figure is exact. In continuous time some are proved bounds or estimates,
+    and so they are beside a `NoRedsSolution`.
 
     Args:
         source: A solution, or a game to solve first.
@@ -61,14 +69,21 @@ def compare(
         wanted = default_gap if gap is None else gap
         return unless_interrupted(solve(game, gap=wanted, time_limit=time_limit, progress=progress))
 
-    if isinstance(game, FiniteGame):
+    if isinstance(game, FiniteGame) and not _needs_cutoffs(source, game, against):
         if (trials, seed) != (None, None):
             raise InputError("trials and a seed go with continuous time; on a grid all is exact")
         given = None if against is None else as_distribution(against)
         return compare_finite(game, solved, isinstance(source, Solution), given, intervals)
-    trials = default_trials(game.n, True) if trials is None else trials
+    played = ContinuousGame(_LONG_STREAM, game.reds, game.target) if game.is_endless else game
+    trials = default_trials(played.n, True) if trials is None else trials
     check_count(trials, "the number of trials", most=MOST_TRIALS)
     seed = checked_seed(seed)
+    if isinstance(game, FiniteGame):
+        found = source
+        if not isinstance(found, Solution):
+            found = unless_interrupted(solve(game, method="few-reds", time_limit=time_limit))
+        given = None if against is None else as_distribution(against)
+        return compare_no_reds(game, found, given, intervals, int(trials), seed, trial_progress)
     try:
         # Unasked, `solve` keeps to what takes under a minute; given a gap, it need not.
         is_narrow = game is source and job_for(game, SolveOptions()).gap < PRINTED_GAP
@@ -77,7 +92,20 @@ def compare(
         if against is None:
             raise
         solution = None
-    return compare_continuous(game, solution, against, intervals, int(trials), seed, trial_progress)
+    scores = compare_continuous(
+        played, solution, against, intervals, int(trials), seed, trial_progress
+    )
+    if game.is_endless:
+        note = f"the bounds are for the endless stream, and all other figures for n = {played.n:,}"
+        return replace(scores, game=game, notes=(note, *scores.notes))
+    return scores
+
+
+def _needs_cutoffs(source: Solution | Game, game: FiniteGame, against: object) -> bool:
+    """Whether a finite game is solved, or must be solved, without the tables of exact figures."""
+    if isinstance(source, Solution):
+        return isinstance(source, NoRedsSolution)
+    return against is None and is_classical(game) and not is_evaluable(game)
 
 
 def check_against(game: Game, against: AdversaryStrategy | Solution) -> None:

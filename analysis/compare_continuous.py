@@ -129,10 +129,10 @@ class _Scores:
             count and self._wins(_Alone(branch, slots), count, seed)
             for branch, count, seed in zip(branches, counts, seeds, strict=True)
         ]
-        self.scores[whole.name] = self._score(_estimate(sum(wins), self._trials))
+        self.scores[whole.name] = self._score(win_estimate(sum(wins), self._trials))
         for branch, won, count in zip(branches, wins, counts, strict=True):
             self.branches[branch.name] = self._score(
-                _estimate(won, count), share=_estimate(won, sum(wins))
+                win_estimate(won, count), share=win_estimate(won, sum(wins))
             )
 
     def _score(
@@ -144,7 +144,7 @@ class _Scores:
         return Score._of(worst_case=worst, against=against, share=share)
 
     def _simulated(self, algorithm: Algorithm) -> Quantity | None:
-        return _estimate(self._wins(algorithm, self._trials, self._seed), self._trials)
+        return win_estimate(self._wins(algorithm, self._trials, self._seed), self._trials)
 
     def _wins(self, algorithm: Algorithm, trials: int, seed: int) -> int:
         def report(done: int, total: int) -> None:
@@ -165,7 +165,7 @@ class _Scores:
         return Quantity.exact(sum(big, Fraction()) / game.n)
 
 
-def _estimate(wins: int, trials: int) -> Quantity | None:
+def win_estimate(wins: int, trials: int) -> Quantity | None:
     if not trials:
         return None
     interval = win_interval(wins, trials)

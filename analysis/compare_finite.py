@@ -7,6 +7,7 @@ from ..algorithms.exact.tabulate import ConstructivePlan, branch_plans, construc
 from ..discretize import Distribution, FiniteGame
 from ..discretize.finite.size import check_evaluable, is_evaluable
 from ..solvers import FiniteSolution, best_response
+from ..solvers.advice import advised
 from ..solvers.finite.belief_response import best_response_value
 from ..solvers.finite.responses import Performance
 from ..solvers.finite.routes import default_gap
@@ -35,8 +36,9 @@ def compare_finite(
         try:
             check_evaluable(game)
         except TooLargeError as error:
-            advice = ", and --continuous needs no exact figures" * (game.n <= _MOST_CONTINUOUS)
-            raise TooLargeError(f"{error}{advice}") from None
+            if game.n > _MOST_CONTINUOUS:
+                raise advised(error, game) from None
+            raise TooLargeError(f"{error}, and --continuous needs no exact figures") from None
     elif not (is_evaluable(game) and (is_solved or _worth_solving(game))):
         return _against_only(game, against, intervals)
     inputs, histories = game.count_inputs(), game.count_histories()

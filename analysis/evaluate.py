@@ -100,8 +100,8 @@ def evaluate(
     finite = as_finite_game(game, "evaluate")
     if isinstance(function, AlgorithmStrategy) and not callable(function):
         raise InputError(
-            "evaluate needs a rule on slots, and this one is for continuous time; `verify` proves "
-            "its guarantee, and `simulate` runs it"
+            "evaluate needs a rule on slots, and this one is for continuous time or has only "
+            "cutoffs; `verify` proves its guarantee, and `simulate` runs it"
         )
     if not callable(function):
         raise InputError(f"evaluate needs a function or a strategy, not a {type(rule).__name__}")

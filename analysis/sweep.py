@@ -1,5 +1,6 @@
 """Many games into one folder: a solution file for each, and summary.csv."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
 from dataclasses import dataclass
@@ -24,7 +25,7 @@ from ..support.report import Table
 from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
 from ..support.signals import ending_tidily
 from ..support.workers.tasks import Failure, run_tasks
-from .sweep_folder import COLUMNS, CONTINUOUS, SUMMARY, Ledger, SummaryRow, blank_row, stem
+from .sweep_folder import COLUMNS, CONTINUOUS, ENDLESS, SUMMARY, Ledger, SummaryRow, blank_row, stem
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -94,7 +95,7 @@ class _Task(NamedTuple):
 @ending_tidily()
 def sweep(
     folder: FilePath,
-    n: int | Iterable[int],
+    n: float | Iterable[float],
     slots: int | Iterable[int] | None = None,
     *,
     ties: Ties | Iterable[Ties] | None = None,
@@ -111,7 +112,8 @@ def sweep(
 ) -> Sweep:
     """Solve each combination of `n`, `slots` (by default n³) and `ties` (by default "lose").
 
-    With `continuous` it is each combination of `n` and `cells` (by default as `gap` needs).
+    With `continuous` it is each combination of `n` and `cells` (by default as `gap` needs). An n of
+    `math.inf`, the endless stream, implies `continuous` and needs `reds`. Its row has the n "inf".
 
     Finished games in the folder are skipped, and unfinished ones resumed. A game that is
     impossible, too large or fails gets a row with the reason. `time_limit` is for each game. The
@@ -120,12 +122,19 @@ def sweep(
     """
     check_limits(gap, time_limit)
     target = whole_number(target, "the target")
-    if continuous and (slots is not None or ties is not None or exact):
-        raise InputError("continuous time has no --slots, --ties or --exact; --cells sets its grid")
+    sizes = [each if each == math.inf else whole_number(each, "n") for each in _listed(n)]
+    counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
+    if math.inf in sizes:
+        ContinuousGame(math.inf, counts, target)  # Without reds, the whole sweep is refused.
+        continuous = True
+    if continuous and (slots is not None or ties is not None or (exact and counts != [0])):
+        raise InputError(
+            "continuous time has no --slots or --ties, and --exact only with --reds 0; --cells "
+            "sets its grid"
+        )
     if cells is not None and not continuous:
         raise InputError("cells belong to continuous time; add --continuous")
-    counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
-    grids = _grids(_numbers(n, "n"), cells if continuous else slots, ties, target, continuous)
+    grids = _grids(sizes, cells if continuous else slots, ties, target, continuous)
     asked = [blank_row(size, grid, rule, counts, target) for size, grid, rule in grids]
     ledger = Ledger(Path(folder))
     tasks: list[tuple[SummaryRow, _Task]] = []
@@ -179,13 +188,16 @@ def _grids(
 
 def _numbers(given: int | Iterable[int], name: str) -> list[int]:
     """One number or several, of Python's or numpy's kinds, as plain integers."""
+    return [whole_number(number, name) for number in _listed(given)]
+
+
+def _listed(given: Any) -> list[Any]:
     is_many = (
         isinstance(given, Iterable)
         and not isinstance(given, str)
         and getattr(given, "ndim", None) != 0
     )
-    numbers: Any = given if is_many else [given]
-    return [whole_number(number, name) for number in numbers]
+    return list(given) if is_many else [given]
 
 
 def _plan(
@@ -194,7 +206,8 @@ def _plan(
     """The work that a row still needs, if any, and the bytes that it will take."""
     game: Game
     if row["ties"] == CONTINUOUS:
-        game, cells = ContinuousGame(row["n"], reds, row["target"]), row["slots"]
+        n = math.inf if row["n"] == ENDLESS else row["n"]
+        game, cells = ContinuousGame(n, reds, row["target"]), row["slots"]
     else:
         game, cells = FiniteGame(row["n"], row["slots"], row["ties"], reds, row["target"]), None
     options = SolveOptions(exact=exact, gap=gap, cells=cells)
@@ -204,7 +217,8 @@ def _plan(
     job = job_for(game, options)  # It may refuse, or settle for less than was asked.
     if earlier is not None and earlier._meets(job.options):
         return None, 0
-    return _Task(game, earlier, ledger.output(row, game), job.options.exact, cells), job.memory
+    start = earlier if isinstance(earlier, job.solution_type) else None
+    return _Task(game, start, ledger.output(row, job), job.options.exact, cells), job.memory
 
 
 def _solve_one(task: _Task, **limits: Any) -> Solution:

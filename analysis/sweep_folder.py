@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 
 from ..game.interfaces import Game
 from ..solvers import Solution, load_solution
+from ..solvers.solution.kind import Job
 from ..solvers.solution_format.writing import check_format
 from ..support.errors import InputError, TooLargeError
 from ..support.files import check_writable, first_free, read_text, taking_turns, write_text
@@ -16,6 +18,8 @@ from ..support.files import check_writable, first_free, read_text, taking_turns,
 SUMMARY = "summary.csv"
 CONTINUOUS = "continuous"
 """What a row has under `ties` in continuous time. `slots` then holds the cells, if they are set."""
+ENDLESS = "inf"
+"""What a row has under `n` for an endless stream. It is text, as JSON has no such number."""
 GAME_COLUMNS = ("n", "slots", "ties", "reds", "target")
 _RESULT_COLUMNS = ("status", "value", "lower", "upper", "exact", "method", "seconds")
 COLUMNS = (*GAME_COLUMNS, *_RESULT_COLUMNS, "file", "message")
@@ -32,9 +36,10 @@ def blank_row(
     grid = f"slots{slots}-{ties}"
     if ties == CONTINUOUS:
         grid = CONTINUOUS if slots is None else f"cells{slots}-{CONTINUOUS}"
-    file = f"n{n}-{grid}-reds-{counts}-target{target}.json"
-    known = {"n": n, "slots": slots, "ties": ties, "reds": counts, "target": target, "file": file}
-    return dict.fromkeys(COLUMNS) | known
+    length = ENDLESS if n == math.inf else n
+    file = f"n{length}-{grid}-reds-{counts}-target{target}.json"
+    known = {"n": length, "slots": slots, "ties": ties, "reds": counts, "target": target}
+    return dict.fromkeys(COLUMNS) | known | {"file": file}
 
 
 def make_folder(folder: Path) -> None:
@@ -81,11 +86,12 @@ class Ledger:
             _set_aside(path)
         return None
 
-    def output(self, row: SummaryRow, game: Game) -> Path:
+    def output(self, row: SummaryRow, job: Job[Any]) -> Path:
         """Where to save the game: as JSON, unless it is too large for that."""
         path: Path = self.folder / row["file"]
         try:
-            check_format(path, game)
+            if job.has_tables:
+                check_format(path, job.game)
         except TooLargeError:
             return path.with_suffix(".npz")
         return path
@@ -101,10 +107,10 @@ class Ledger:
         self._unwritten[stem(row)] = row
 
     def write(self) -> None:
-        def size(row: SummaryRow) -> list[tuple[int, str]]:
+        def size(row: SummaryRow) -> list[tuple[float, str]]:
             """Shorter numbers first, so that rows go by size whether they were read or computed."""
             texts = ("" if row[key] is None else str(row[key]) for key in GAME_COLUMNS)
-            return [(len(text), text) for text in texts]
+            return [(math.inf if text == ENDLESS else len(text), text) for text in texts]
 
         text = io.StringIO()
         writer = csv.DictWriter(text, COLUMNS, extrasaction="ignore")

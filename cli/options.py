@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import math
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -20,9 +21,37 @@ def words(*choices: str) -> Callable[[], list[str]]:
     return lambda: list(choices)
 
 
-_ELEMENTS = typer.Option("-n", help="The number of elements.")
+def parse_length(text: str) -> float:
+    """A number of elements, which is `math.inf` for an endless stream."""
+    if str(text).strip().lower() in _ENDLESS:
+        return math.inf
+    try:
+        return int(text)
+    except ValueError:
+        raise typer.BadParameter(f"{text!r:.60} is not a valid integer.") from None
+
+
+def parse_elements(text: str) -> int:
+    """A number of elements, for a command that has no meaning for an endless stream."""
+    if not isinstance(length := parse_length(text), int):
+        raise typer.BadParameter("only solve, compare and sweep take an endless stream.")
+    return length
+
+
+_ENDLESS = "inf", "infinity", "∞"
+_ELEMENTS = typer.Option(
+    "-n", parser=parse_elements, metavar="INTEGER", help="The number of elements."
+)
 Elements = Annotated[int, _ELEMENTS]
 OptionalElements = Annotated[int | None, _ELEMENTS]
+_LENGTH = typer.Option(
+    "-n",
+    parser=parse_length,
+    metavar="INTEGER|inf",
+    help="The number of elements; inf is an endless stream in continuous time, and needs --reds.",
+)
+Length = Annotated[float, _LENGTH]
+OptionalLength = Annotated[float | None, _LENGTH]
 Slots = Annotated[int | None, typer.Option("--slots", help="The grid size N.  [default: n^3]")]
 Ties = Annotated[
     str | None,
@@ -46,8 +75,8 @@ Target = Annotated[
     int | None,
     typer.Option(
         "--target",
-        metavar="1|2",
-        help="Win with the best green or better (1), or the second-best (2).  [default: 2]",
+        metavar="K",
+        help="Win with the k-th best green or better, for any k.  [default: 2]",
     ),
 ]
 Continuous = Annotated[
@@ -117,6 +146,14 @@ def parse_integers(text: str, flag: str) -> list[int]:
     return numbers
 
 
+def parse_lengths(text: str) -> list[float]:
+    """The numbers of elements in "3..5,10,inf"."""
+    lengths: list[float] = []
+    for part in text.split(","):
+        lengths += [math.inf] if part.strip().lower() in _ENDLESS else parse_integers(part, "-n")
+    return lengths
+
+
 def check_format(table_format: str | None, as_json: bool) -> str | None:
     """What `--format` asks for, in lower case."""
     from ..support.sheets import FORMATS
@@ -177,10 +214,22 @@ def make_game(
     )
 
 
-def make_continuous_game(n: int, reds: str | None, target: int | None) -> "ContinuousGame":
-    """The game that the options name with `--continuous`."""
+def make_any_game(
+    n: float,
+    slots: int | None,
+    ties: str | None,
+    reds: str | None,
+    target: int | None,
+    continuous: bool,
+) -> "FiniteGame | ContinuousGame":
+    """The game that the options name, with or without `--continuous`, which `-n inf` implies."""
     from ..discretize import ContinuousGame
 
+    if not continuous and n != math.inf:
+        return make_game(int(n), slots, ties, reds, target)
+    if (slots, ties) != (None, None):
+        which = "continuous time" if continuous else "an endless stream is in continuous time, and"
+        raise InputError(f"{which} has no --slots and no --ties")
     counts = None if reds is None else parse_integers(reds, "--reds")
     return ContinuousGame(n, counts, 2 if target is None else target)
 

@@ -7,10 +7,13 @@ from ..game.interfaces import Game
 from ..support.errors import InputError, TooLargeError
 from ..support.files import FilePath
 from ..views.view import Saved
+from .advice import advised
 from .continuous.job import ContinuousJob
 from .continuous.solution import ContinuousSolution, continuous_solution
+from .few_reds.limits import MOST_RANKS, MOST_REDS
 from .finite.job import FiniteJob
 from .finite.solution import FiniteSolution, finite_solution
+from .no_reds.induction import MOST_ELEMENTS
 from .no_reds.job import is_classical, no_reds_job
 from .no_reds.solution import no_reds_solution
 from .proof.claim import Verdict
@@ -59,9 +62,13 @@ def job_for(game: Game, options: SolveOptions) -> Job[Any]:
         except TooLargeError as error:
             refusals.append(error)
     if refusals:
-        raise refusals[0]
+        raise advised(refusals[0], game)
     if options.method == "few-reds" and isinstance(game, Game):
-        raise InputError(f"the few-reds method does not solve this game ({game})")
+        raise InputError(
+            f"the few-reds method does not solve this game ({game}): it takes --reds 0 up to "
+            f"n = {MOST_ELEMENTS:,}, and with --continuous up to {MOST_REDS} reds, if they and the "
+            f"target add up to at most {MOST_RANKS}"
+        )
     raise InputError(f"this needs a finite or a continuous game, not a {type(game).__name__}")
 
 

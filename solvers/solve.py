@@ -18,6 +18,7 @@ from .kinds import job_for, load_solution
 from .output_file import OutputFile
 from .solution.kind import Job, Solved
 from .solution.solution import Method, Solution, SolveOptions
+from .solution_format.writing import check_format
 from .supervisor import Run, check_limits
 
 _CHECKPOINT_SECONDS = 3.0
@@ -114,7 +115,8 @@ def solve(
     job = job_for(game.game if isinstance(game, Solution) else game, options)
     if output is not None:
         check_writable(output)
-        job.check_format(output)
+        if job.has_tables:
+            check_format(output, job.game)
     elif resume:
         raise InputError("--resume goes on from the output file, so it needs -o FILE")
     if resume and output is not None and os.path.exists(output):

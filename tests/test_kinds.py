@@ -1,7 +1,8 @@
 """A new kind of game needs new code and one registration, and no change to any command.
 
 The kind here has strategies that are no tables. With no reds it takes the first best so far after
-time 1/e, which wins at least 1/e, and it takes its upper bound from the classical recursion.
+time 1/e, which wins at least 1/e, and it takes its upper bound from the classical recursion. The
+real kinds for long streams are taken off the list, so that it has games of its own.
 """
 
 import json
@@ -19,6 +20,7 @@ from byzsec.game.online import MadeFor
 from byzsec.solvers import Solution, Verdict, kinds
 from byzsec.solvers.proof.claim import Proved
 from byzsec.solvers.solution.kind import Job, Kind
+from byzsec.solvers.solution.named_kind import NamedKind
 from byzsec.support.files import write_text
 from byzsec.support.report import Table
 from byzsec.views.plots.figures import drawing
@@ -28,6 +30,8 @@ LOWER = 0.3678
 
 
 def classical(n):
+    if n == math.inf:
+        return 1 / math.e
     return max(r / n * sum(1 / k for k in range(r, n)) for r in range(1, n))
 
 
@@ -46,10 +50,10 @@ class NoReds(AdversaryStrategy):
     n: int
 
     def _made_for(self):
-        return MadeFor(self.n, 0, 1)
+        return MadeFor(None if self.n == math.inf else self.n, 0, 1)
 
     def _sampler(self, n=None, slots=None):
-        return RealTimeSampler(lambda random: [], self.n, 0)
+        return RealTimeSampler(lambda random: [], self._made_for().n or n, 0)
 
     def _check_in_continuous_time(self, game):
         if game.n != self.n:
@@ -118,7 +122,7 @@ class CutoffKind(Kind):
         return document.fields["version"] == 99
 
     def load(self, document):
-        game = ContinuousGame(document.part("game", "n"), 0, 1)
+        game = ContinuousGame(document.part("game", "n", optional=True) or math.inf, 0, 1)
         return CutoffSolution.of(game, document.part("lower"))
 
     def verify(self, document, reference):
@@ -130,6 +134,7 @@ class CutoffKind(Kind):
 @pytest.fixture
 def saved(byzsec, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(kinds, "KINDS", [k for k in kinds.KINDS if not isinstance(k, NamedKind)])
     assert "too large" in byzsec(f"solve {GAME}").refusal
     monkeypatch.setattr(kinds, "KINDS", [*kinds.KINDS, CutoffKind()])
     assert byzsec(f"solve {GAME} -o s.json --json").json["method"] == "cutoff"
@@ -169,3 +174,28 @@ def test_it_is_compared_and_swept(saved, byzsec):
     for skipped in 0, 1:
         done = byzsec(f"sweep {GAME} -o folder --workers 0 --json").json
         assert (done["games"][0]["lower"], done["skipped"]) == (LOWER, skipped)
+
+
+@pytest.mark.parametrize("word", ["inf", "Infinity", "∞"])
+def test_an_endless_stream_implies_continuous_time(saved, byzsec, word):
+    game = byzsec(f"solve -n {word} --reds 0 --target 1 --json").json["game"]
+    assert (game["n"], game["continuous"]) == (None, True)
+
+
+def test_an_endless_stream_is_compared_on_a_long_one(saved, byzsec):
+    byzsec("solve -n inf --reds 0 --target 1 -o e.json")
+    for source in "e.json", "-n inf", "--against e.json":
+        game = "--reds 0 --target 1" * (source != "e.json")
+        found = byzsec(f"compare {source} {game} --trials 10 --seed 1 --json").json
+        assert (found["game"]["n"], found["algorithms"]["random"]["against"]) == (None, 1 / 1000)
+        assert "n = 1,000" in found["notes"][0]
+
+
+def test_an_endless_stream_is_swept_last(saved, byzsec, tmp_path):
+    for skipped, plot in (0, ""), (2, "--plot p.svg"):
+        words = f"sweep -n INF,1000 --reds 0 --target 1 -o folder --workers 0 --json {plot}"
+        done = byzsec(words).json
+        assert ([row["n"] for row in done["games"]], done["skipped"]) == (["inf", 1000], skipped)
+    last = (tmp_path / "folder/summary.csv").read_text().splitlines()[-1]
+    assert last.startswith("inf,") and "ninf-continuous-reds-0-target1.json" in last
+    assert "∞" in (tmp_path / "p.svg").read_text()

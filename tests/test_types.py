@@ -18,7 +18,7 @@ from byzsec.algorithms import Dynkin, KnownDistribution
 from byzsec.analysis import Attack, compare, evaluate, plot_algorithm, simulate, sweep
 from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, Knots, ShiftedAdversary
 from byzsec.solvers import ContinuousSolution, FiniteSolution, Solution, load_solution, simplify
-from byzsec.solvers import solve, worst_case
+from byzsec.solvers import NoRedsSolution, solve, worst_case
 
 finite = solve(FiniteGame(3, ties="random"), method="sequence-form", exact=True)
 assert_type(finite, FiniteSolution)
@@ -38,6 +38,13 @@ loaded = load_solution("earlier.json")
 loaded.game.slots  # type: ignore[union-attr]
 if not isinstance(loaded, ContinuousSolution):
     assert_type(loaded.game.slots, int)
+
+classical = solve(ContinuousGame(100, reds=0), method="few-reds", exact=True)
+assert_type(classical, Solution)
+if isinstance(classical, NoRedsSolution):
+    assert_type(classical.algorithm.cutoffs, tuple[int, ...])
+    assert_type(solve(classical), NoRedsSolution)
+assert_type(ContinuousGame(float("inf"), reds=1).n, int)
 
 
 def report(solution: Solution) -> None:

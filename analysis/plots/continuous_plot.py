@@ -1,5 +1,6 @@
 """The value in continuous time against n, with its proved intervals."""
 
+import math
 from collections.abc import Iterable
 from itertools import cycle
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MARGIN = 0.4
+_WIDEST_LINEAR = 30
+"""Where n spans more than this, or is endless, it has a logarithmic axis."""
 
 
 class Enclosure(NamedTuple):
@@ -82,15 +85,19 @@ def plot_continuous_values(
 
 
 def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
-    first, last = games[0].n, games[-1].n
+    lengths = sorted({each.n for each in games if each.n < math.inf})
+    shortest, longest = (lengths[0], lengths[-1]) if lengths else (target, target)
+    endless = math.ceil(longest * max(longest / shortest, 8) ** 0.2)  # Its place on the axis.
+    first, last = min(games[0].n, endless), min(games[-1].n, endless)
+    is_long = last == endless or last - first > _WIDEST_LINEAR
     free = [each for each in games if each.has_any_reds]
     if free:
-        _series(axes, free, "any reds", color="black", marker="o", linewidth=1.8, zorder=4)
+        _series(axes, free, endless, "any reds", color="black", marker="o", linewidth=1.8, zorder=4)
     counts = sorted({each.reds for each in games if not each.has_any_reds})
     for reds, colour, marker in zip(counts, cycle(COLOURS[:-1]), cycle(MARKERS[1:])):
         own = [each for each in games if each.reds == reds]
-        _series(axes, own, reds_label(reds), color=colour, marker=marker, linewidth=1)
-    sizes = np.arange(first, last + 1)
+        _series(axes, own, endless, reds_label(reds), color=colour, marker=marker, linewidth=1)
+    sizes = np.array(lengths) if is_long else np.arange(first, last + 1)
     label = f"a random pick: {target}/n"
     axes.plot(sizes, target / sizes, "x--", color="0.45", linewidth=1, label=label)
     has_ceiling = bool(free) and target > 1  # With target 1, the random pick is the value.
@@ -101,8 +108,12 @@ def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
         span = least.n, last + 1 + _MARGIN
         axes.plot(span, [least.upper] * 2, ":", color="black", linewidth=1, label=label)
         last += 1
-    axes.set_xticks(range(first, last + 1, 1 + (last - first) // 15))
-    axes.set(xlim=(first - _MARGIN, last + _MARGIN), ylim=(0, None))
+    if is_long:
+        _log_axis(axes, lengths, endless if games[-1].n == math.inf else None)
+    else:
+        axes.set_xticks(range(first, last + 1, 1 + (last - first) // 15))
+        axes.set_xlim(first - _MARGIN, last + _MARGIN)
+    axes.set_ylim(0, None)
     axes.set(
         xlabel="number of elements n", ylabel=f"chance of at least the {rank_name(target)} green"
     )
@@ -118,8 +129,22 @@ def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
     )
 
 
-def _series(axes: "Axes", games: list[Enclosure], label: str, **style: Any) -> None:
+def _log_axis(axes: "Axes", lengths: list[int], endless: int | None) -> None:
+    """A tick at each length that leaves room for its label, and one at the place `endless`."""
+    places = lengths if endless is None else [*lengths, endless]
+    least_step = (places[-1] / places[0]) ** (1 / 10)
+    ticks = lengths[:1]
+    for length in lengths[1:]:
+        ticks += [length] * (length >= least_step * ticks[-1])
+    labels = {tick: f"{tick:,}" for tick in ticks} | ({} if endless is None else {endless: "∞"})
+    axes.set_xscale("log")
+    axes.minorticks_off()
+    axes.set_xticks(list(labels), list(labels.values()))
+    axes.set_xlim(places[0] / 1.2, places[-1] * 1.2)
+
+
+def _series(axes: "Axes", games: list[Enclosure], endless: int, label: str, **style: Any) -> None:
     middles = [(each.lower + each.upper) / 2 for each in games]
     radii = [abs(each.upper - each.lower) / 2 for each in games]
-    sizes = [each.n for each in games]
+    sizes = [min(each.n, endless) for each in games]
     axes.errorbar(sizes, middles, radii, capsize=5, markersize=3.5, label=label, **style)

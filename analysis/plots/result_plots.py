@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from ...solvers import Bounds, FiniteSolution, Solution
+from ...discretize import FiniteGame
+from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
@@ -86,12 +87,14 @@ def plot_values(
     If all are of continuous time, this is `plot_continuous_values`.
     """
     given = listed(solutions)
-    finite = [each for each in given if isinstance(each, FiniteSolution)]
+    finite: list[Any] = [
+        each for each in given if isinstance(each, Solution) and isinstance(each.game, FiniteGame)
+    ]
     others = [each for each in given if each not in finite] + listed(brackets)
     if not finite and given:
         return plot_continuous_values(others, path)
     bands = list(map(enclosure, others))
-    curves: dict[tuple[int, str], list[FiniteSolution]] = defaultdict(list)
+    curves: dict[tuple[int, str], list[Any]] = defaultdict(list)
     for solution in sorted(finite, key=lambda each: (each.game.n, each.game.slots)):
         game = solution.game
         curves[game.n, str(game).replace(f" N = {game.slots},", "")].append(solution)

@@ -16,7 +16,7 @@ def run(
     file: Annotated[
         Path | None, typer.Argument(metavar="[FILE]", help="A saved solution, in place of -n.")
     ] = None,
-    n: options.OptionalElements = None,
+    n: options.OptionalLength = None,
     slots: options.Slots = None,
     ties: options.Ties = None,
     reds: options.Reds = None,
@@ -57,16 +57,13 @@ def run(
     if file is None and opponent is not None:
         adversary = as_adversary(opponent)
         made_for = adversary._made_for()
-        n = made_for.n if n is None else n
+        if n is None:
+            n = opponent.game.n if isinstance(opponent, Solution) else made_for.n
         continuous |= adversary._has_real_times and (slots, ties) == (None, None)
         slots = made_for.slots if slots is None and not continuous else slots
     source: Solution | Game
-    if file is None and n is not None and continuous:
-        if (slots, ties) != (None, None):
-            raise InputError("continuous time has no --slots and no --ties")
-        source = options.make_continuous_game(n, reds, target)
-    elif file is None and n is not None:
-        source = options.make_game(n, slots, ties, reds, target)
+    if file is None and n is not None:
+        source = options.make_any_game(n, slots, ties, reds, target, continuous)
     elif file is None:
         raise InputError("name a game, as in `byzsec compare -n 3`, or a solution file")
     elif {n, slots, ties, reds, target, gap, time_limit} != {None}:

@@ -43,6 +43,7 @@ def run(
     """Find a rule short enough to print, and prove what it guarantees."""
     from ...analysis import plot_algorithm
     from ...solvers import load_solution, simplify
+    from ...solvers.solution.table_solution import TableSolution
     from ...solvers.solution_format.writing import check_format
     from ...support.files import check_writable
     from ...views.plots.figures import check_picture_path
@@ -52,6 +53,7 @@ def run(
     source = load_solution(file)
     if output is not None:
         check_writable(output)
+    if output is not None and isinstance(source, TableSolution):  # `simplify` refuses any other.
         check_format(output, source.game)
     try:
         solution = simplify(

@@ -12,7 +12,7 @@ from ..output import INTERRUPTED, live_bounds, print_result, say
 
 
 def run(
-    n: options.Elements,
+    n: options.Length,
     slots: options.Slots = None,
     ties: options.Ties = None,
     reds: options.Reds = None,
@@ -57,9 +57,11 @@ def run(
 
     The default gap is 1e-9; for large games 1e-5, 1e-4 or 1e-3 (as for -n 5). In continuous
     time it is the width of the interval: 1e-5 for -n 3, 1e-3 for -n 4, and more for larger n.
+    With --reds 0, n may be up to 100,000.
     """
     began = time.monotonic()
     from ...solvers import solve
+    from ...solvers.advice import better_method
     from ...solvers.kinds import job_for
     from ...solvers.output_file import UnsavedError
     from ...solvers.solution.solution import SolveOptions
@@ -69,11 +71,10 @@ def run(
         time_limit -= min(time.monotonic() - began, time_limit / 20)
     if continuous and (slots, ties) != (None, None):
         raise InputError("continuous time has no --slots and no --ties; --cells sets its accuracy")
-    game = (
-        options.make_continuous_game(n, reds, target)
-        if continuous
-        else options.make_game(n, slots, ties, reds, target)
-    )
+    game = options.make_any_game(n, slots, ties, reds, target, continuous)
+    asked = SolveOptions(options.choice(method), exact, gap, cells, grading)
+    if game.reds == (0,) and (advice := better_method(job_for(game, asked), asked)):
+        say(advice)
     try:
         with live_bounds() as progress:
             solution = solve(

@@ -12,7 +12,12 @@ from ..output import INTERRUPTED, live_bounds, print_result, progress_bar
 
 
 def run(
-    n: Annotated[str, typer.Option("-n", metavar="3,4", help="The numbers of elements.")],
+    n: Annotated[
+        str,
+        typer.Option(
+            "-n", metavar="3,4", help="The numbers of elements; with inf, all in continuous time."
+        ),
+    ],
     folder: Annotated[
         Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the results.")
     ],
@@ -52,11 +57,12 @@ def run(
     """Solve many games into one folder; run it again to resume."""
     from ...analysis import plot_values, sweep
     from ...analysis.sweep_folder import make_folder
+    from ...discretize import FiniteGame
     from ...solvers import bounds
     from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
-    sizes = options.parse_integers(n, "-n")
+    sizes = options.parse_lengths(n)
     grids = None if slots is None else options.parse_integers(slots, "--slots")
     counts = None if reds is None else options.parse_integers(reds, "--reds")
     if plot is not None:
@@ -81,7 +87,7 @@ def run(
         )
     print_result(done, as_json, table_format)
     if plot is not None:
-        games = [] if continuous else [solution.game for solution in done.solutions]
+        games = [each.game for each in done.solutions if isinstance(each.game, FiniteGame)]
         brackets = []
         # The continuous game is that of target 2 with the most reds.
         for size in sorted({g.n for g in games if g.target == 2 and g.reds[-1] == g.n - 2}):

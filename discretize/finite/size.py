@@ -82,11 +82,22 @@ def _refuse(game: Sized, purpose: str, exactly: bool, holds: Callable[[Sized], b
     if game.n <= MOST_TABULATED and not fits_in_memory(needed := memory_needed(game, exactly)):
         need = f", and would need about {bytes_text(needed)}"
         need += f" where {bytes_text(memory_limit())} may be used"
-    advice = nearest_that_fits(game, lambda other: _is_comfortable(other) and holds(other))
+    advice = _telling_grid(game, lambda other: _is_comfortable(other) and holds(other))
     raise TooLargeError(
         f"the game ({game}) is too large{purpose}: it has {size_text(game)}{need}; "
         f"{advice} would fit"
     )
+
+
+def _telling_grid(game: Sized, fits: Callable[[Sized], bool]) -> str:
+    """`nearest_that_fits`, but with `random` ties where most outcomes would have a collision."""
+    near = _nearest(game, fits)
+    if near is not None and near.ties == "lose":
+        greens = near.n - near.reds[0]
+        if 2 * perm(near.slots, greens) < near.slots**greens:
+            other = _nearest(type(game)(game.n, game.slots, "random", game.reds, game.target), fits)
+            near = other or near
+    return _options(game, near)
 
 
 def _is_comfortable(game: Definition) -> bool:
@@ -105,9 +116,12 @@ def size_text(game: Definition) -> str:
 
 def nearest_that_fits(game: Sized, fits: Callable[[Sized], bool]) -> str:
     """The options of the finest grid that `fits`, for fewer elements if there is none for n."""
+    return _options(game, _nearest(game, fits))
+
+
+def _nearest(game: Sized, fits: Callable[[Sized], bool]) -> Sized | None:
     for n in range(min(game.n, MOST_TABULATED), game.target - 1, -1):
-        is_any = len(game.reds) == game.n - game.target + 1
-        kept = n == game.n or (not is_any and game.reds[-1] <= n - game.target)
+        kept = n == game.n or (not _has_any_reds(game) and game.reds[-1] <= n - game.target)
         reds = game.reds if kept else None
         good, bad = 0, min(game.slots, 2**53) + 1
         while bad - good > 1:
@@ -118,6 +132,19 @@ def nearest_that_fits(game: Sized, fits: Callable[[Sized], bool]) -> str:
                 bad = slots
         # With fewer slots than greens, every outcome has a collision.
         if good >= (n - (reds[-1] if reds else n - game.target) if game.ties == "lose" else 1):
-            fewer = f"-n {n} " if kept or is_any else f"-n {n} --reds 0..{n - game.target} "
-            return f"{fewer * (n < game.n)}--slots {good}"
-    return "no game"
+            return type(game)(n, good, game.ties, reds, game.target)
+    return None
+
+
+def _has_any_reds(game: Definition) -> bool:
+    return len(game.reds) == game.n - game.target + 1
+
+
+def _options(game: Definition, near: Definition | None) -> str:
+    """What turns the command for one game into that for the other."""
+    if near is None:
+        return "no game"
+    fewer = f"-n {near.n} " * (near.n < game.n)
+    if near.reds != game.reds and not _has_any_reds(game):
+        fewer += f"--reds 0..{near.reds[-1]} "
+    return f"{fewer}--slots {near.slots}" + f" --ties {near.ties}" * (near.ties != game.ties)

@@ -71,7 +71,7 @@ def fixed_cells(
         raise InputError(f"the number of cells must be at least 1, not {cells}")
     if grading is not None and not _GRADINGS[0] <= grading <= _GRADINGS[1]:
         raise InputError(f"the grading must be from {_GRADINGS[0]} to {_GRADINGS[1]:g}")
-    if _fits(game, cells, cells):
+    if fits(game, cells, cells):
         return _graded(game, cells, cells, grading)
     if game.is_endless:
         raise TooLargeError(f"the game ({game}) is too large: no grid of cells holds its histories")
@@ -93,9 +93,9 @@ def _advice(game: ContinuousGame, flag: str) -> str:
             else ContinuousGame(n, min(game.reds[-1], n - game.target), game.target)
         )
         most = 0
-        while _fits(other, most + 1, most + 1, DEFAULT_MEMORY):
+        while fits(other, most + 1, most + 1, DEFAULT_MEMORY):
             most += 1
-        if most or _fits(other, 1, 1):
+        if most or fits(other, 1, 1):
             is_any = len(game.reds) == game.n - game.target + 1
             reds = "" if is_any or game.reds[-1] == other.reds[-1] else f" --reds {other.reds[-1]}"
             return ("" if n == game.n else f"-n {n}{reds} ") + f"{flag} {max(most, 1)}"
@@ -118,7 +118,7 @@ def finer_cells(
     if wanted == [below, above]:
         wanted[above <= below] += 1
     while wanted != [below, above]:
-        if _fits(game, wanted[0], wanted[1], DEFAULT_MEMORY if gap is None else None):
+        if fits(game, wanted[0], wanted[1], DEFAULT_MEMORY if gap is None else None):
             return _graded(game, wanted[0], wanted[1], grading)
         can_shrink_below = wanted[0] > below and wanted[0] * _ABOVE_PER_BELOW >= wanted[1] - 1
         wanted[0 if can_shrink_below or wanted[1] == above else 1] -= 1
@@ -128,7 +128,7 @@ def finer_cells(
 def check_reach(game: ContinuousGame, cells: Cells, width: float, gap: float) -> None:
     """Refuse a gap that even the finest cells would miss, though the width fell like 1/cells²."""
     finest = coarsest = cells.below.cells
-    while _fits(game, finest + 1, finest + 1):
+    while fits(game, finest + 1, finest + 1):
         finest += 1
     least = width * (coarsest / (finest + 1)) ** 2
     if gap < least / 2:
@@ -162,7 +162,8 @@ def _graded(game: ContinuousGame, below: int, above: int, grading: float | None)
     return Cells(Knots.graded(below, own_below), Knots.graded(above, own_above))
 
 
-def _fits(game: ContinuousGame, below: int, above: int, most: int | None = None) -> bool:
+def fits(game: ContinuousGame, below: int, above: int, most: int | None = None) -> bool:
+    """Whether both games fit in memory on these cells, and in `most` bytes."""
     if game.n > MOST_TABULATED or max(below, above) > _MOST_CELLS:
         return False
     needed = memory_needed(game, below, above)

@@ -16,9 +16,10 @@ from the next on). Losses are used, and not wins, because they are tiny for a la
 from collections.abc import Callable
 from fractions import Fraction
 from itertools import pairwise
-from math import factorial, perm
+from math import factorial
 from typing import NamedTuple
 
+from ...discretize.finite.collisions import no_collision_chance
 from ...support.numerals import decimal_context
 
 MOST_ELEMENTS = 100_000
@@ -66,7 +67,7 @@ def best_cutoffs(n: int, target: int, check_stop: Callable[[], None] = lambda: N
 def chance_of_no_collision(n: int, slots: int, exact: bool) -> tuple[Fraction, Fraction]:
     """Bounds on the chance that n greens land in n different slots; equal ones if `exact`."""
     if exact or slots < n:
-        chance = Fraction(perm(slots, n), slots**n) if slots >= n else Fraction()
+        chance = no_collision_chance(slots, n) if slots >= n else Fraction()
         return chance, chance
     context = decimal_context(_DIGITS)
     product = context.create_decimal(1)

@@ -8,7 +8,6 @@ from fractions import Fraction
 from ...discretize import ContinuousGame, CutoffStrategy, FiniteGame
 from ...game.interfaces import Game
 from ...support.errors import InputError, InputWarning
-from ...support.files import FilePath
 from ...support.numerals import float_above, float_below
 from ..solution.bracket import Control, Stopped
 from ..solution.kind import Job
@@ -45,7 +44,7 @@ class NoRedsJob(Job[NoRedsSolution]):
 
     solution_type = NoRedsSolution
     game: FiniteGame | ContinuousGame
-    gap, memory = 0.0, 10**8
+    gap, memory, has_tables = 0.0, 10**8, False
 
     def __init__(self, game: FiniteGame | ContinuousGame, options: SolveOptions) -> None:
         self._slots = game.slots if isinstance(game, FiniteGame) and game.ties == "lose" else None
@@ -64,9 +63,6 @@ class NoRedsJob(Job[NoRedsSolution]):
 
     def start_from(self, earlier: Solution) -> None:
         self._check_same_problem(earlier.game)
-
-    def check_format(self, path: FilePath) -> None:
-        """Either form holds the cutoffs."""
 
     def import_libraries(self) -> None:
         """It needs none."""

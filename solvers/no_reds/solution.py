@@ -6,13 +6,14 @@ from typing import Any
 
 from ...discretize import ContinuousGame, CutoffStrategy, Distribution, FiniteGame, PureInput
 from ...discretize.no_reds import AllGreen
-from ...discretize.terms import rank_name
+from ...game.rank_words import rank_name
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.report import Table
 from ...support.sheets import Sheet
 from ...views.plots.figures import Figure
 from ...views.view import View, ViewOptions, dumped, printed
+from ..finite.collision_view import collision_rows
 from ..proof.claim import Proved
 from ..proof.no_reds import prove_cutoffs
 from ..solution.bracket import OPTIMAL_GAP
@@ -20,6 +21,10 @@ from ..solution.solution import Solution, SolveOptions
 from ..solution_format.no_reds import KIND, ONLY_INPUT, read_cutoffs
 from ..solution_format.statement import Statement, write_statement
 from .cutoff_plot import plot_cutoffs
+from .induction import chance_of_no_collision
+
+_EXACT_COLLISIONS = 100
+"""The largest n whose chance of a collision is worked out as a fraction, only to be printed."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,6 +59,13 @@ class NoRedsSolution(Solution):
 
     def _meets(self, options: SolveOptions) -> bool:
         return self.exact is not None if options.exact else self.upper - self.lower <= OPTIMAL_GAP
+
+    def _facts(self) -> list[tuple[str, str]]:
+        if not (isinstance(game := self.game, FiniteGame) and game.ties == "lose"):
+            return super()._facts()
+        _, most_apart = chance_of_no_collision(game.n, game.slots, game.n <= _EXACT_COLLISIONS)
+        is_exact = game.n <= _EXACT_COLLISIONS or not most_apart
+        return [*super()._facts(), *collision_rows(1 - most_apart, is_exact, self.lower)]
 
     def _algorithm_summary(self) -> Table:
         cutoffs = self.algorithm.cutoffs

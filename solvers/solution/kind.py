@@ -2,15 +2,13 @@
 
 from abc import ABC, abstractmethod
 from importlib import import_module
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from ...game.interfaces import Game
 from ...support.errors import InputError
-from ...support.files import FilePath
 from ...views.view import Saved
 from ..proof.claim import Verdict
 from ..solution_format.document import Document
-from ..solution_format.writing import check_format
 from .bracket import Control
 from .solution import Solution, SolveOptions, Status
 
@@ -33,6 +31,8 @@ class Job(ABC, Generic[Solved]):
     options: SolveOptions
     gap: float
     memory: int
+    has_tables: ClassVar[bool] = True
+    """Whether its file may list a finite game's histories, and so be too large for JSON."""
     _earlier: Solved | None = None
 
     def start_from(self, earlier: Solution) -> None:
@@ -58,10 +58,6 @@ class Job(ABC, Generic[Solved]):
                 f"the start solves another game ({other}); only its grid and ties may differ "
                 f"from this one ({game})"
             )
-
-    def check_format(self, path: FilePath) -> None:
-        """Refuse a file name whose form could not hold the solution."""
-        check_format(path, self.game)
 
     def import_libraries(self) -> None:
         """Load now what the work will use, so that it does not count as its time."""

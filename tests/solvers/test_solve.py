@@ -100,9 +100,13 @@ def test_every_history_has_a_stop_probability():
 @pytest.mark.parametrize(
     ("game", "method", "message"),
     [
-        (FiniteGame(9), "auto", r"histories and .* pure inputs.*; -n \d --slots \d+ would fit"),
+        (
+            FiniteGame(9),
+            "auto",
+            r"histories and .* pure inputs.*; .* `solve -n 8 --continuous` would fit",
+        ),
         (FiniteGame(10**6), "auto", r"more than 1e\d+ histories"),
-        (FiniteGame(6), "auto", r"GB may be used; --slots \d+ would fit"),
+        (FiniteGame(6), "auto", r"GB may be used; .*; --slots \d+ --ties random would fit"),
         (FiniteGame(3, 10**30), "auto", r"--slots \d+ would fit"),
         (FiniteGame(3), "normal-form", r"1e211 policies.*sequence-form would fit, or --slots \d"),
         (FiniteGame(4, 100), "sequence-form", "too large"),

@@ -1,0 +1,112 @@
+"""Each command on a solution with no reds."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+SAMPLE = Path(__file__).parents[1] / "samples/solution-v3-no-reds.json"
+GAME = "-n 20 --reds 0 --target 3"
+
+
+@pytest.fixture(autouse=True)
+def in_a_new_folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.mark.parametrize("name", ["s.json", "s.npz"])
+@pytest.mark.parametrize("grid", ["--continuous", "--ties random", "--slots 19", ""])
+def test_it_is_saved_verified_and_resumed(byzsec, grid, name):
+    words = f"solve {GAME} {grid} -o {name} --resume --json"
+    assert byzsec(words).json["exact"] is None
+    exact = byzsec(f"{words} --exact").json["exact"]
+    assert byzsec(f"verify {name} --json").json["exact"] == exact
+    known = {"--slots 19": "0/1", "": json.loads(SAMPLE.read_text())["exact"]}
+    assert exact == known.get(grid, "62489/83600")
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        ({"algorithm": {"cutoffs": [8, 13, 16]}}, 'less than "exact"'),
+        ({"algorithm": {"cutoffs": [7, 13]}}, 'less than "lower"'),
+        ({"algorithm": {"cutoffs": [13, 7, 16]}}, "never fall"),
+        ({"algorithm": {"cutoffs": [7, 13, 21]}}, "between 1 and n"),
+        ({"algorithm": {"cutoffs": [7, 13, 16, 20]}}, "more cutoffs"),
+        ({"algorithm": {"cutoffs": [7, None]}}, "whole number"),
+        ({"algorithm": {}}, '"cutoffs"'),
+        ({"adversary": {"inputs": []}}, "one input"),
+        ({"upper": 0.7, "lower": 0.7, "value": 0.7, "exact": None}, 'more than "upper"'),
+        ({"game": {"slots": 7999}}, 'less than "lower"'),
+        ({"game": {"ties": "random"}}, 'more than "upper"'),
+        ({"game": {"reds": [0, 1]}}, "no reds"),
+        ({"game": {"n": None, "slots": None, "ties": None, "continuous": True}}, "finite n"),
+    ],
+)
+def test_a_corrupted_file_is_rejected(byzsec, change, fault):
+    fields = json.loads(SAMPLE.read_text())
+    game = fields["game"] | change.get("game", {})
+    Path("s.json").write_text(json.dumps(fields | change | {"game": game}))
+    outcome = byzsec("verify s.json")
+    assert (outcome.status, fault in outcome.out) == (1, True), outcome
+
+
+def test_it_is_shown(byzsec):
+    text = byzsec("show --plot p.svg", SAMPLE).out
+    assert "third-best so far: take it from arrival 16 on" in text and "Collisions" in text
+    assert "from 13" in Path("p.svg").read_text()
+    assert byzsec("show --json", SAMPLE).json["cutoffs"] == [7, 13, 16]
+    assert byzsec("show --as table --format csv", SAMPLE).out.split()[1:] == ["1,7", "2,13", "3,16"]
+    assert byzsec("show --as adversary", SAMPLE).json["slots"] == 8000
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        ("show --as mixture", "list of cutoffs"),
+        ("show --as table --history 1", "list of cutoffs"),
+        ("show --as adversary --plot p.png", "nothing to draw"),
+        ("simplify -o short.json", "no table to simplify"),
+        ("solve -n 21 --reds 0 --target 3 --start", "another game"),
+        (f"solve {GAME} --method few-reds --cells 2 --start", "no cells"),
+    ],
+)
+def test_what_has_no_meaning_gets_one_line(byzsec, words, cause):
+    assert cause in byzsec(words, SAMPLE).refusal
+
+
+def test_tables_cannot_start_from_cutoffs(byzsec):
+    byzsec("solve -n 3 --reds 0 --method few-reds -o s.json")
+    assert "method few-reds" in byzsec("solve -n 3 --reds 0 --start s.json").refusal
+
+
+def test_it_is_played_simulated_and_attacked(byzsec):
+    values = [9, 1, 2, 3, 4, 5, 8, 0, 0, 0, 0, 0, 8.5, 10]
+    Path("a.csv").write_text("time,value\n" + "".join(f"0.5,{value}\n" for value in values))
+    assert byzsec("play --json", SAMPLE, "a.csv").json["selected"] == [13]
+    value = byzsec("show --json", SAMPLE).json["value"]
+    found = byzsec("simulate --ties lose --trials 2000 --seed 1 --workers 0 --json", SAMPLE).json
+    assert found["low"] < value < found["high"]
+    assert byzsec("attack --search-trials 200 --seed 1 --json", SAMPLE).json["reds"] == 0
+
+
+@pytest.mark.parametrize(("grid", "apart"), [("--continuous", 1), ("--slots 400", 0.617)])
+def test_it_is_compared(byzsec, grid, apart):
+    scores = byzsec(f"compare -n 20 --reds 0 {grid} --trials 300 --seed 1 --json").json[
+        "algorithms"
+    ]
+    assert scores["optimal"]["worst_case"] == pytest.approx(0.6046 * apart, abs=1e-3)
+    assert scores["random"]["against"] == pytest.approx(0.1 * apart, abs=1e-3)
+    dynkin = scores["dynkin"]["intervals"]["against"]
+    assert dynkin["low"] < 0.53 * apart < dynkin["high"]
+
+
+def test_it_is_swept(byzsec):
+    for skipped in 0, 2:
+        words = (
+            "sweep -n 20,1000 --reds 0 --target 3 --continuous --exact -o out --workers 0 --json"
+        )
+        done = byzsec(words).json
+        assert (done["games"][0]["exact"], done["skipped"]) == ("62489/83600", skipped)
+    row = byzsec("sweep -n 5000 --reds 0 -o out --workers 0 --json").json["games"][0]
+    assert (row["status"], Path(row["file"]).suffix) == ("optimal", ".json")
