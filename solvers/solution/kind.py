@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from importlib import import_module
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from ...game.interfaces import Game
 from ...support.errors import InputError
@@ -31,22 +31,33 @@ class Job(ABC, Generic[Solved]):
     options: SolveOptions
     gap: float
     memory: int
+    has_tables: ClassVar[bool] = True
+    """Whether its file may list a finite game's histories, and so be too large for JSON."""
     _earlier: Solved | None = None
 
     def start_from(self, earlier: Solution) -> None:
         """Go on from a solution whose game differs in no more than its grid and its tie rule."""
         game, other = self.game, earlier.game
-        if not isinstance(earlier, self.solution_type):
+        if type(other) is not type(game):
             raise InputError(
                 f"the start solves another game ({other}); a finite game and a continuous one "
                 "cannot start from each other"
             )
+        self._check_same_problem(other)
+        if not isinstance(earlier, self.solution_type):
+            raise InputError(
+                f"the start was found by the method {earlier.method}, and this run's method "
+                "cannot go on from it; see --method"
+            )
+        self._earlier = earlier
+
+    def _check_same_problem(self, other: Game) -> None:
+        game = self.game
         if (other.n, other.reds, other.target) != (game.n, game.reds, game.target):
             raise InputError(
                 f"the start solves another game ({other}); only its grid and ties may differ "
                 f"from this one ({game})"
             )
-        self._earlier = earlier
 
     def import_libraries(self) -> None:
         """Load now what the work will use, so that it does not count as its time."""
