@@ -3,15 +3,18 @@
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 from math import exp, prod
 from random import Random
 from typing import Any
+
+import numpy as np
 
 from ...game import Algorithm, Arrival, Rule
 from ...game.best_so_far import BestSoFar
 from ...game.interfaces import AlgorithmStrategy
 from ...game.online import MadeFor, OrdinalAlgorithm
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 
 SCALE = 1000
 """Chances and mean labels are whole numbers of thousandths."""
@@ -52,6 +55,12 @@ class LabelledRule(AlgorithmStrategy):
         """The number of different states of its memory."""
         return prod(self.labels)
 
+    @property
+    def row_times(self) -> Floats:
+        """About when each row is used."""
+        rows = len(self.stops)
+        return np.array(self.knots) if self.knots else np.arange(1, rows + 1) / rows
+
     def to_json(self) -> dict[str, Any]:
         """The rule as a solution file has it."""
         clock = {"knots": list(self.knots), "parts": self.parts} if self.knots else {}
@@ -76,6 +85,17 @@ def remembering(labels: Sequence[int], memory: Sequence[int], rank: int, label: 
     """
     lower = range(rank + 1, len(labels))
     return [*memory[:rank], label, *(memory[j - 1] * labels[j] // labels[j - 1] for j in lower)]
+
+
+def memories_after(labels: Sequence[int]) -> list[list[Ints]]:
+    """`remembering` for all memories, in lexicographic order, by the rank and the label."""
+    memories = list(product(*map(range, labels)))
+
+    def numbers(rank: int, label: int) -> Ints:
+        new = np.array([remembering(labels, memory, rank, label) for memory in memories])
+        return np.asarray(np.ravel_multi_index(tuple(new.T), labels))
+
+    return [[numbers(rank, label) for label in range(count)] for rank, count in enumerate(labels)]
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,9 @@
 The steps are those of Adam (Kingma and Ba, 2015), which moves a rarely used entry as fast as any.
 """
 
-from collections.abc import Callable
+import math
+import time
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,21 +17,33 @@ from .steps import Steps
 from .tables import Memory, Tables
 from .wins import Wins
 
-_ROUNDS_PER_SURVEY = 20
+_ROUNDS_PER_SURVEY = 40
 _NEAR, _NEAR_TEMPERATURES = 0.003, 5
 """Between surveys of all listings, only those this close to the worst are looked at."""
+_DRIFT = 0.1
+"""A listing that is not looked at is taken to lose this much for each unit of pace."""
 _BLUR_MARGIN = 0.002
 _LEAST_SHARE = 1e-3
-_LABEL_RATE = 0.3
+_PACE, _LABEL_PACE = 0.07, 0.3
 _EDGE = 1e-3
 """A mean label stays this far inside its range, where it has a slope."""
 
 
 class Schedule(NamedTuple):
+    """The pace and the temperature fall as the rounds pass, or the time if that passes faster."""
+
     rounds: int
-    rate: float
     first_temperature: float
     last_temperature: float
+    seconds: float = math.inf
+
+    def progress(self) -> Iterator[float]:
+        """For each round, the share of the work that is done."""
+        began = time.monotonic()
+        for done in range(self.rounds):
+            if (share := max(done / self.rounds, (time.monotonic() - began) / self.seconds)) >= 1:
+                return
+            yield share
 
 
 class Ascent:
@@ -46,25 +60,24 @@ class Ascent:
         """Listings that cover all inputs, each with its least win when it was last looked at."""
         self._clip()
 
-    def run(self, schedule: Schedule, check: Callable[[], None]) -> float:
-        """Returns an estimate of the worst case that it has reached."""
-        rounds, rate, first, last = schedule
-        movers = _Adam(self.stops, 1.0), _Adam(self.means, _LABEL_RATE * self._tops)
-        for done in range(rounds):
-            temperature = first * (last / first) ** (done / rounds)
-            tables = self._tables()
+    def run(self, schedule: Schedule, is_warm: bool, check: Callable[[], None]) -> None:
+        """A cold start is so poor that at first every listing would seem worth continuing."""
+        first, last = schedule.first_temperature, schedule.last_temperature
+        movers = _Adam(self.stops, 1.0), _Adam(self.means, _LABEL_PACE * self._tops)
+        for done, share in enumerate(schedule.progress()):
+            tables = self._tables(done)
             if done % _ROUNDS_PER_SURVEY == 0:
-                self._survey(tables, check, is_refining=done > 0)
-            self._pull(tables, temperature, check)
-            pace = rate * min(1, (done + 1) / 10) * (0.02 + 0.98 * (1 - done / rounds) ** 2)
+                self._survey(tables, check, is_refining=is_warm or share > 1 / 4)
+            self._pull(tables, first * (last / first) ** share, check)
+            pace = _PACE * min(1, (done + 1) / 10) * (0.02 + 0.98 * (1 - share) ** 2)
             for mover, gradient in zip(movers, tables.gradient(), strict=True):
                 mover.step(gradient, pace)
             self._clip()
-        self._survey(self._tables(), check, is_refining=True)
-        return min(self._least.values())
+            self._least = {listing: least - _DRIFT * pace for listing, least in self._least.items()}
 
-    def _tables(self) -> Tables:
-        return Tables(self._memory, self.stops, self.means, self._steps.mixing)
+    def _tables(self, turn: int) -> Tables:
+        mixings = self._steps.mixings
+        return Tables(self._memory, self.stops, self.means, mixings[turn % len(mixings)])
 
     def _clip(self) -> None:
         np.clip(self.stops, 0, 1, out=self.stops)

@@ -16,15 +16,17 @@ from .kernels import Array
 
 
 class Steps(ABC):
-    """Attributes:
-    times: About when each of the rule's rows is used.
-    mixing: For each row of a chain's tables, its shares of the rule's rows.
-    rates, greens: For each step, that rate, and the number of greens that have come by its end.
-    order: The terms of the exponential that a step takes, after the first.
+    """The steps of one stream.
+
+    Attributes:
+        times: About when each of the rule's rows is used.
+        mixings: For each row of a chain's tables, its shares of the rule's rows. They take turns.
+        rates, greens: For each step, that rate, and the greens that have come by its end.
+        order: The terms of the exponential that a step takes, after the first.
     """
 
     times: Floats
-    mixing: Floats
+    mixings: list[Floats]
     rates: Floats
     greens: Floats
     order: int
@@ -57,22 +59,27 @@ class Steps(ABC):
 
 
 class TimedSteps(Steps):
-    """For a rule with these knots. Each stretch between two has `split` steps."""
+    """For a rule with these knots and parts. There are two steps from one knot to the next."""
 
-    def __init__(self, reds: int, knots: Floats, split: int) -> None:
+    def __init__(self, reds: int, knots: Floats, parts: int) -> None:
         super().__init__(reds)
-        count = (len(knots) - 1) * split
-        halves = np.arange(2 * count + 1) / (2 * split)  # Places and steps take turns.
+        count = 2 * (len(knots) - 1)
+        halves = np.arange(2 * count + 1) / 4  # Places and steps take turns.
         self.times, self.order = knots, 2 if reds else 3
-        self.mixing = np.maximum(1 - abs(halves[:, None] - np.arange(len(knots))), 0)
+        # The rule is constant in a part, so a red meets it up to half a part early or late.
+        # Neighbouring places try one each, and swap from round to round.
+        shifts = np.resize([1, 0, -1, 0], len(halves)) / (2 * parts)
+        shifts[0] = 0
+        rows = (np.minimum(halves + sign * shifts, len(knots) - 1) for sign in (1, -1))
+        self.mixings = [np.maximum(1 - abs(row[:, None] - np.arange(len(knots))), 0) for row in rows]
         self.rates = np.diff(np.log(np.interp(halves[::2], np.arange(len(knots)), knots)))
         self.greens = np.full(count, math.inf)
 
     def green_rows(self, reds: int) -> Ints:
-        return np.arange(1, len(self.mixing), 2)
+        return np.arange(1, len(self.mixings[0]), 2)
 
     def red_rows(self, red: int) -> Ints:
-        return np.arange(0, len(self.mixing), 2)
+        return np.arange(0, len(self.mixings[0]), 2)
 
     def pin(self, stops: Floats, means: Floats) -> None:
         stops[0] = means[0] = 0  # So the first place stands for all earlier times too.
@@ -96,7 +103,7 @@ class CountedSteps(Steps):
 
     def __init__(self, reds: int, n: int) -> None:
         super().__init__(reds)
-        self.times, self.mixing, self.order = np.arange(1, n + 1) / n, np.eye(n), 1
+        self.times, self.mixings, self.order = np.arange(1, n + 1) / n, [np.eye(n)], 1
         self.greens = np.arange(1.0, n - reds + 1)
         self.rates = 1 / self.greens
         # The binomial law changes fastest near the ends.

@@ -6,13 +6,12 @@ chance that the others allow. Column 0 of both tables is 1.
 """
 
 from enum import IntEnum
-from itertools import product
 from math import prod
 
 import numpy as np
 
 from ....discretize.arrays import Floats, Ints
-from ....discretize.few_reds.rule import remembering
+from ....discretize.few_reds.rule import memories_after
 
 
 class Answer(IntEnum):
@@ -28,16 +27,7 @@ class Memory:
 
     def __init__(self, labels: tuple[int, ...], ranks: int) -> None:
         self.labels, self.ranks, self.size = labels, ranks, prod(labels)
-        states = list(product(*map(range, labels)))
-        numbers = {state: number for number, state in enumerate(states)}
-        self.after = [
-            [
-                np.array([numbers[tuple(remembering(labels, old, rank, label))] for old in states])
-                for label in range(count)
-            ]
-            for rank, count in enumerate(labels)
-        ]
-        """By the rank and the label of a passed arrival, what becomes of each memory."""
+        self.after = memories_after(labels)
 
     def knowing(self, known: int) -> Ints:
         """The memories whose labels after the first `known` are 0."""

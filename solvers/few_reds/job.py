@@ -1,0 +1,139 @@
+"""The work on a few reds: two searches side by side, whose every result is proved at once."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from importlib import import_module
+from itertools import chain
+from threading import Lock
+from typing import Generic, TypeVar
+
+import numpy as np
+
+from ...discretize import ContinuousGame
+from ...discretize.few_reds.adversary import LabelledAdversary
+from ...discretize.few_reds.rule import LabelledRule
+from ...game.interfaces import Game
+from ...support.errors import InputError
+from ...support.numerals import float_above, float_below
+from ...support.threads import Threads, one_blas_thread
+from ..proof.few_reds.lower import prove_lower
+from ..proof.few_reds.upper import prove_upper
+from ..solution.bracket import Control, Stopped
+from ..solution.kind import Job
+from ..solution.solution import SolveOptions, Status
+from .limits import DEFAULT_SECONDS, default_gap, has_few_reds
+from .solution import FewRedsSolution
+
+Player = TypeVar("Player")
+
+
+def few_reds_job(game: Game, options: SolveOptions) -> "FewRedsJob | None":
+    """The job, unless the game has too many reds or the options ask for tables."""
+    if not (isinstance(game, ContinuousGame) and has_few_reds(game)):
+        return None
+    has_cells = (options.cells, options.grading) != (None, None)
+    if options.method != "few-reds" and (options.method != "auto" or has_cells):
+        return None
+    if has_cells:
+        raise InputError("the few-reds method chooses its own sizes; drop --cells and --grading")
+    if options.exact:
+        raise InputError(f"this game ({game}) gets a proved interval, and has no exact value here")
+    return FewRedsJob(game, options)
+
+
+class _Side(Generic[Player]):
+    """One player's best strategy, and its bound. A greater `sign` times the bound is better."""
+
+    def __init__(self, player: Player, bound: float, sign: int) -> None:
+        self.best, self._sign = (player, bound), sign
+        self.results: Iterator[tuple[Player, float]] = iter(())
+        self.seconds = 0.0
+
+    def advance(self) -> bool:
+        """Whether the search has had another result."""
+        began = time.monotonic()
+        result = next(self.results, None)
+        if result is not None and self._sign * (result[1] - self.best[1]) >= 0:
+            self.best = result
+        self.seconds += time.monotonic() - began
+        return result is not None
+
+
+class FewRedsJob(Job[FewRedsSolution]):
+    solution_type = FewRedsSolution
+    game: ContinuousGame
+    has_tables, default_seconds = False, DEFAULT_SECONDS
+
+    def __init__(self, game: ContinuousGame, options: SolveOptions) -> None:
+        self.game, self.options = game, options
+        self.gap = default_gap(game) if options.gap is None else options.gap
+        self.memory = 10**9 * (2 if options.gap is None else 6)
+        reds, target = game.reds[-1], game.target
+        self._below = _Side(_taking_nothing(reds, target), 0.0, sign=1)
+        self._above = _Side(_like_greens(game.n, reds, target), 1.0, sign=-1)
+
+    def import_libraries(self) -> None:
+        import_module("numba")
+
+    def work(self, stop: Control) -> None:
+        def check() -> None:
+            if stop.is_set() or self._is_reached():
+                raise Stopped
+
+        self._prepare(check, stop.deadline)
+        idle, lock = [self._below, self._above], Lock()
+
+        def take_turns() -> None:
+            """With one core, the side that has had less time goes next."""
+            while True:
+                with lock:
+                    if not idle:
+                        return
+                    idle.remove(side := min(idle, key=lambda each: each.seconds))
+                if side.advance():
+                    idle.append(side)
+
+        with one_blas_thread():
+            Threads(2).run([take_turns, take_turns])
+
+    def _prepare(self, check: Callable[[], None], deadline: float) -> None:
+        """A start is proved anew, before anything else."""
+        from .above.search import improving_adversaries
+        from .below.search import improving_rules
+
+        game = self.game.n, self.game.reds[-1], self.game.target
+        earlier = self._earlier
+        rule, adversary = (earlier.algorithm, earlier.adversary) if earlier else (None, None)
+        rules = chain([rule] if rule else [], improving_rules(*game, check, rule, deadline))
+        adversaries = chain(
+            [adversary] if adversary else [], improving_adversaries(*game, check, adversary)
+        )
+        self._below.results = ((each, float_below(prove_lower(each, check)[0])) for each in rules)
+        self._above.results = ((each, float_above(prove_upper(each, check))) for each in adversaries)
+
+    def bounds(self) -> tuple[float, float]:
+        return self._below.best[1], self._above.best[1]
+
+    def _is_reached(self) -> bool:
+        lower, upper = self.bounds()
+        return upper - lower <= self.gap
+
+    def solution(self, ended_by: Status | None, seconds: float) -> FewRedsSolution:
+        (rule, lower), (adversary, upper) = self._below.best, self._above.best
+        if (earlier := self._earlier) is not None:  # Not yet proved anew, but not to be lost.
+            rule = rule if lower else earlier.algorithm
+            adversary = adversary if upper < 1 else earlier.adversary
+        status = ended_by or ("gap_reached" if upper - lower <= self.gap else "games_solved")
+        facts = lower, upper, None, status
+        return FewRedsSolution(self.game, rule, *facts, "few-reds", seconds, _adversary=adversary)
+
+
+def _taking_nothing(reds: int, target: int) -> LabelledRule:
+    stops, means = np.zeros((2, reds + target, 1), np.int64), np.zeros((2, 0), np.int64)
+    return LabelledRule(reds, target, (), stops, means, knots=(0.5, 1.0))
+
+
+def _like_greens(n: float, reds: int, target: int) -> LabelledAdversary:
+    table = ((1,) * 2**reds,) * math.comb(reds + target, reds)
+    return LabelledAdversary(n, reds, target, reds + target, (0, 1), (1,), table)

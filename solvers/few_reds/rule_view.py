@@ -1,0 +1,178 @@
+"""A labelled rule in words, as a table and as a picture."""
+
+from collections.abc import Iterator
+from itertools import product
+from math import ceil, log
+from textwrap import fill
+from typing import NamedTuple
+
+import numpy as np
+
+from ...discretize.arrays import Floats
+from ...discretize.few_reds.rule import SCALE, LabelledRule, memories_after
+from ...game.rank_words import rank_name
+from ...support.files import FilePath
+from ...support.report import Table
+from ...support.sheets import Cell, Sheet, rounded_down
+from ...views.plots.figures import COLOURS, LINES, Figure, add_caption, drawing
+from ...views.profile import RARE
+from ...views.view import View, dumped
+from fractions import Fraction
+
+_SURE = 0.03
+_LONGEST_STEP = 0.02
+_USUAL = (
+    "Means are over the memories of a stream of greens in which it has taken nothing yet. Ranges "
+    f"leave out memories with a share under {RARE:.0%}."
+)
+
+
+class _Usual(NamedTuple):
+    """The stop chances that matter, by row and rank so far."""
+
+    mean: Floats
+    least: Floats
+    most: Floats
+
+
+def _usual_chances(rule: LabelledRule) -> _Usual:
+    stops, shares = rule.stops / SCALE, np.array(list(_memory_shares(rule)))[:, None]
+    counts = shares >= np.minimum(RARE, shares.max(axis=2, keepdims=True))
+    least, most = np.where(counts, stops, 1).min(axis=2), np.where(counts, stops, 0).max(axis=2)
+    return _Usual((stops * shares).sum(axis=2), least, most)
+
+
+def _memory_shares(rule: LabelledRule) -> Iterator[Floats]:
+    """About the law of the memory at each row, among greens, given that nothing is taken."""
+    shares, after = np.eye(rule.memories)[0], memories_after(rule.labels)
+    times = rule.row_times
+    for row, stops in enumerate(rule.stops / SCALE):
+        yield shares
+        # Each rank so far gets an arrival at this rate before the next row.
+        rate = log(times[min(row + 1, len(times) - 1)] / times[row]) if rule.knots else 1 / (row + 1)
+        steps = ceil(min(rate, 1) / _LONGEST_STEP) if rule.knots else 1
+        for _ in range(steps):
+            change = np.zeros(rule.memories)
+            for rank, stop in enumerate(stops if rule.knots else stops[: row + 1]):
+                passed = shares * (1 - stop)
+                change += (passed if rank >= len(after) else 0) - shares
+                for label, new in enumerate(after[rank] if rank < len(after) else ()):
+                    drawn = max(1 - abs(rule.mean_labels[row, rank] / SCALE - label), 0)
+                    change += drawn * np.bincount(new, passed, rule.memories)
+            moved = shares + min(rate, 1) / steps * change
+            shares = moved / moved.sum() if moved.sum() > 1e-9 else shares
+
+
+def describe_rule(rule: LabelledRule) -> Table:
+    """For each rank so far, from when the rule may take it, and from when it does."""
+    usual = _usual_chances(rule)
+    rows = [
+        (f"{rank_name(rank + 1)} so far: {_phrase(rule, rank, usual)}",)
+        for rank in range(rule.reds + rule.target)
+    ]
+    title = "The algorithm, " + ("for any n" if rule.knots else "which ignores the time")
+    notes = [f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."]
+    if rule.memories > 1:
+        remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
+        notes.append(f"It remembers roughly when {remembered} so far came, as labels.")
+    notes.append("`show --as table` has it all.")
+    return Table(rows, title=title, note="\n".join(notes))
+
+
+def _phrase(rule: LabelledRule, rank: int, usual: _Usual) -> str:
+    def when(row: int) -> str:
+        return f"time {rule.knots[row]:.2f}" if rule.knots else f"arrival {row + 1:,}"
+
+    mean = usual.mean[:, rank].copy()
+    mean[: 0 if rule.knots else rank] = 0  # No arrival can have this rank yet.
+    if not (mean >= _SURE).any():
+        return "pass"
+    first = int(np.argmax(mean >= _SURE))
+    sure = int(np.flatnonzero(mean <= 1 - _SURE).max(initial=-1)) + 1
+    phrases = []
+    if first < sure:
+        low, high = (f"{extreme(mean[first:sure]):.2f}" for extreme in (min, max))
+        depends = (usual.most - usual.least)[first:sure, rank].max() > _SURE
+        chance = low if low == high else f"{low} to {high}"
+        by = "by its labels, with a mean" if depends else "with a"
+        phrases.append(f"from {when(first)}, take it {by} chance of {chance}")
+    if sure < len(mean):
+        phrases.append(f"from {when(sure)}, take it")
+    return "; ".join(phrases)
+
+
+def _instructions(rule: LabelledRule) -> str:
+    """All that a reader of the table needs to play it."""
+    text = "Take an arrival with the chance in the row of its "
+    if rule.knots:
+        text += (
+            "time, its rank so far and the labels in memory. Pass all before the first time. "
+            f"Between two times there are {rule.parts} equal parts; in each, use the later time's "
+            "row with the chance that the part's middle has of the way. "
+        )
+    else:
+        text += "number, its rank so far and the labels in memory. "
+    if rule.labels:
+        counts = ", ".join(map(str, rule.labels))
+        text += (
+            f"The ranks so far from the best on have {counts} labels, which start as 0. A passed "
+            "arrival gets its mean label, rounded up or down at random so as to keep the mean. "
+            "An element that moves from a rank with a labels to one with b has its label "
+            "multiplied by b/a and rounded down. "
+        )
+    if rule.labels and rule.knots:
+        text += "Ranks that no element has reached yet are held by imagined worse greens."
+    return text.rstrip()
+
+
+def table_view(rule: LabelledRule, game: str) -> View:
+    """The whole rule, exactly."""
+    remembered = range(1, len(rule.labels) + 1)
+    header = ["time" if rule.knots else "arrival", "rank", *(f"label {j}" for j in remembered)]
+    header += ["chance", "mean label"] if rule.labels else ["chance"]
+
+    def rows() -> Iterator[list[Cell]]:
+        memories = list(enumerate(product(*map(range, rule.labels))))
+        for row, rank in np.ndindex(rule.stops.shape[:2]):
+            mean = _decimal(rule.mean_labels[row, rank]) if rank < len(rule.labels) else None
+            for memory, labels in memories if rule.knots or rank <= row else ():
+                clock = rule.knots[row] if rule.knots else row + 1
+                chance = _decimal(rule.stops[row, rank, memory])
+                yield [clock, rank + 1, *labels, chance, mean][: len(header)]
+
+    def lines() -> Iterator[str]:
+        yield fill(_instructions(rule), 100)
+        yield str(Table([["" if c is None else str(c) for c in row] for row in rows()], header))
+
+    return View(
+        lines,
+        dumped(rule.to_json),
+        lambda: Sheet(header, rows(), f"The algorithm ({game})", _instructions(rule)),
+        lambda path: plot_rule(rule, game, path),
+    )
+
+
+def _decimal(thousandths: int) -> Cell:
+    return rounded_down(Fraction(int(thousandths), SCALE), 3)
+
+
+def plot_rule(rule: LabelledRule, game: str, path: FilePath | None) -> Figure:
+    """The chance of taking each rank so far, with the range that the labels give it."""
+    usual = _usual_chances(rule)
+    clock = np.array(rule.knots or range(1, len(rule.stops) + 1))
+    with drawing(path, height=4.4) as figure:
+        axes = figure.subplots()
+        for rank in range(rule.reds + rule.target):
+            rows, colour = slice(0 if rule.knots else rank, None), COLOURS[rank]
+            least, most = usual.least[rows, rank], usual.most[rows, rank]
+            axes.fill_between(clock[rows], least, most, color=colour, alpha=0.15, linewidth=0)
+            style = {"color": colour, "linestyle": LINES[rank % len(LINES)]}
+            axes.plot(clock[rows], usual.mean[rows, rank], label=rank_name(rank + 1), **style)
+        axes.set(xlabel="time" if rule.knots else "arrival", ylabel="chance of taking it")
+        axes.set(xlim=(0 if rule.knots else 1, clock[-1]), ylim=(-0.03, 1.03))
+        axes.locator_params("x", integer=not rule.knots)
+        axes.legend(title="rank so far", loc="upper left")
+        figure.suptitle(f"The algorithm\n({game})")
+        if rule.memories > 1:
+            add_caption(figure, f"A line is a mean, and a band the range over the labels. {_USUAL}")
+    return figure
