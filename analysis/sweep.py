@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -14,7 +14,7 @@ from ..discretize.terms import Ties, whole_number
 from ..game.interfaces import Game
 from ..solvers import Solution, solve
 from ..solvers.kinds import job_for
-from ..solvers.solution.solution import SolveOptions
+from ..solvers.solution.solution import Method, SolveOptions, check_method
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError
@@ -90,6 +90,7 @@ class _Task(NamedTuple):
     output: Path | None
     exact: bool
     cells: int | None
+    method: Method
 
 
 @ending_tidily()
@@ -109,6 +110,7 @@ def sweep(
     progress: Callable[[int, int], None] | None = None,
     continuous: bool = False,
     cells: int | Iterable[int] | None = None,
+    method: Method = "auto",
 ) -> Sweep:
     """Solve each combination of `n`, `slots` (by default n³) and `ties` (by default "lose").
 
@@ -121,6 +123,7 @@ def sweep(
     many games; 0 is this process), or on a Dask `scheduler`. Local games write checkpoints.
     """
     check_limits(gap, time_limit)
+    check_method(method)
     target = whole_number(target, "the target")
     sizes = [each if each == math.inf else whole_number(each, "n") for each in _listed(n)]
     counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
@@ -141,7 +144,7 @@ def sweep(
     memory, skipped = 1, 0
     for row in asked:
         try:
-            task, needed = _plan(ledger, row, counts, exact, gap)
+            task, needed = _plan(ledger, row, counts, SolveOptions(method, exact, gap))
         except InputError as error:
             ledger.record_failure(row, error)
             continue
@@ -176,7 +179,8 @@ def _grids(
     ties = "lose" if ties is None else ties
     rules: list[Any] = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
     for rule in rules:
-        FiniteGame(2, ties=rule, target=target)  # A wrong option is wrong for the whole sweep.
+        # A wrong option is wrong for the whole sweep.
+        FiniteGame(max(target, 1), ties=rule, target=target)
     name = f"the number of {'cells' if continuous else 'slots'}"
     grids = [None] if slots is None else _numbers(slots, name)
     wanted = (
@@ -201,7 +205,7 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _plan(
-    ledger: Ledger, row: SummaryRow, reds: list[int] | None, exact: bool, gap: float | None
+    ledger: Ledger, row: SummaryRow, reds: list[int] | None, asked: SolveOptions
 ) -> tuple[_Task | None, int]:
     """The work that a row still needs, if any, and the bytes that it will take."""
     game: Game
@@ -210,7 +214,7 @@ def _plan(
         game, cells = ContinuousGame(n, reds, row["target"]), row["slots"]
     else:
         game, cells = FiniteGame(row["n"], row["slots"], row["ties"], reds, row["target"]), None
-    options = SolveOptions(exact=exact, gap=gap, cells=cells)
+    options = replace(asked, cells=cells)
     earlier = ledger.earlier_solution(row, game)
     if earlier is not None and earlier._meets(options):
         return None, 0
@@ -218,7 +222,8 @@ def _plan(
     if earlier is not None and earlier._meets(job.options):
         return None, 0
     start = earlier if isinstance(earlier, job.solution_type) else None
-    return _Task(game, start, ledger.output(row, job), job.options.exact, cells), job.memory
+    output = ledger.output(row, job)
+    return _Task(game, start, output, job.options.exact, cells, options.method), job.memory
 
 
 def _solve_one(task: _Task, **limits: Any) -> Solution:

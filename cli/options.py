@@ -83,6 +83,9 @@ Continuous = Annotated[
     bool, typer.Option("--continuous", help="The game in continuous time, with no grid.")
 ]
 SolutionFile = Annotated[Path, typer.Argument(metavar="FILE", help="A solution from `solve -o`.")]
+Method = Annotated[
+    str, typer.Option("--method", help="auto, normal-form, sequence-form, large-game or few-reds.")
+]
 Exact = Annotated[bool, typer.Option("--exact", help="Also find the value as a fraction.")]
 Gap = Annotated[
     float | None,

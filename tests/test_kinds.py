@@ -197,5 +197,5 @@ def test_an_endless_stream_is_swept_last(saved, byzsec, tmp_path):
         done = byzsec(words).json
         assert ([row["n"] for row in done["games"]], done["skipped"]) == (["inf", 1000], skipped)
     last = (tmp_path / "folder/summary.csv").read_text().splitlines()[-1]
-    assert last.startswith("inf,") and "ninf-continuous-reds-0-target1.json" in last
+    assert last.split(",")[::12] == ["inf", "ninf-continuous-reds-0-target1.json"]
     assert "∞" in (tmp_path / "p.svg").read_text()

@@ -28,10 +28,7 @@ def run(
         float | None,
         typer.Option("--grading", help="With --continuous: over 1 makes the late cells shorter."),
     ] = None,
-    method: Annotated[
-        str,
-        typer.Option("--method", help="auto, normal-form, sequence-form, large-game or few-reds."),
-    ] = "auto",
+    method: options.Method = "auto",
     exact: options.Exact = False,
     gap: options.Gap = None,
     time_limit: options.TimeLimit = None,

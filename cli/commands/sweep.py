@@ -38,6 +38,7 @@ def run(
             help="With --continuous: the cells.  [default: as --gap needs]",
         ),
     ] = None,
+    method: options.Method = "auto",
     exact: options.Exact = False,
     gap: options.Gap = None,
     time_limit: Annotated[
@@ -76,6 +77,7 @@ def run(
             ties=None if ties is None else [options.choice(t.strip()) for t in ties.split(",")],
             reds=counts,
             target=2 if target is None else target,
+            method=options.choice(method),
             exact=exact,
             gap=gap,
             time_limit=time_limit,

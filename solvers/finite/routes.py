@@ -21,7 +21,7 @@ from ...support.machine import fits_in_memory
 from ...support.numerals import bytes_text, count_text
 from ..lp.reduced_lp import BYTES_PER_ENTRY
 from ..solution.bracket import OPTIMAL_GAP
-from ..solution.solution import Method, MethodUsed
+from ..solution.solution import Method, MethodUsed, check_method
 from .stages.finishing import why_not_exact
 
 _WHOLE_LP_WORK = 3e8
@@ -76,7 +76,8 @@ def choose_route(
     game: FiniteGame, method: Method = "auto", gap: float | None = None, exact: bool = False
 ) -> Route:
     """The route for a request. TooLargeError if the method cannot hold the game."""
-    _check_method(game, method)
+    check_method(method)
+    _check_size(game, method)
     # With one element there is no decision to take steps on.
     if method == "auto" or (game.n == 1 and method == "large-game"):
         method = _automatic(game)
@@ -126,9 +127,7 @@ def _memory(game: FiniteGame, method: str) -> int:
     return memory_needed(game)
 
 
-def _check_method(game: FiniteGame, method: str) -> None:
-    if method not in (methods := get_args(Method)):
-        raise InputError(f"the method must be one of {', '.join(methods)}, not {method!r:.40}")
+def _check_size(game: FiniteGame, method: str) -> None:
     holds = {"normal-form": _normal_form_fits, "sequence-form": whole_lp_fits}
     check_tabulable(game, holds.get(method, is_tabulable))
     if method == "normal-form" and not _normal_form_fits(game):

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, get_args
 
 from ...discretize import ShortRule
 from ...game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game
@@ -31,6 +31,12 @@ STATUSES: dict[Status, str] = {
 
 
 Method = Literal["auto", "normal-form", "sequence-form", "large-game", "few-reds"]
+
+
+def check_method(method: str) -> None:
+    """Refuse a word that names no method."""
+    if method not in (methods := get_args(Method)):
+        raise InputError(f"the method must be one of {', '.join(methods)}, not {method!r:.40}")
 
 
 @dataclass(frozen=True)

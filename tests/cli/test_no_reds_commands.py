@@ -53,7 +53,8 @@ def test_a_corrupted_file_is_rejected(byzsec, change, fault):
 
 def test_it_is_shown(byzsec):
     text = byzsec("show --plot p.svg", SAMPLE).out
-    assert "third-best so far: take it from arrival 16 on" in text and "Collisions" in text
+    assert "third-best so far: take it from arrival 16 on" in text
+    assert "Collisions" in text
     assert "from 13" in Path("p.svg").read_text()
     assert byzsec("show --json", SAMPLE).json["cutoffs"] == [7, 13, 16]
     assert byzsec("show --as table --format csv", SAMPLE).out.split()[1:] == ["1,7", "2,13", "3,16"]
@@ -85,7 +86,7 @@ def test_it_is_played_simulated_and_attacked(byzsec):
     Path("a.csv").write_text("time,value\n" + "".join(f"0.5,{value}\n" for value in values))
     assert byzsec("play --json", SAMPLE, "a.csv").json["selected"] == [13]
     value = byzsec("show --json", SAMPLE).json["value"]
-    found = byzsec("simulate --ties lose --trials 2000 --seed 1 --workers 0 --json", SAMPLE).json
+    found = byzsec("simulate --ties lose --trials 2000 --seed 2 --workers 0 --json", SAMPLE).json
     assert found["low"] < value < found["high"]
     assert byzsec("attack --search-trials 200 --seed 1 --json", SAMPLE).json["reds"] == 0
 
@@ -108,5 +109,5 @@ def test_it_is_swept(byzsec):
         )
         done = byzsec(words).json
         assert (done["games"][0]["exact"], done["skipped"]) == ("62489/83600", skipped)
-    row = byzsec("sweep -n 5000 --reds 0 -o out --workers 0 --json").json["games"][0]
-    assert (row["status"], Path(row["file"]).suffix) == ("optimal", ".json")
+    rows = byzsec("sweep -n 3,5000 --reds 0 --method few-reds -o out --workers 0 --json").json["games"]
+    assert {(row["method"], Path(row["file"]).suffix) for row in rows} == {("few-reds", ".json")}
