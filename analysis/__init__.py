@@ -18,7 +18,8 @@ from .search.attack import WorstInstance, attack
 from .simulation.attacks import Attack
 from .simulation.estimates import Estimate
 from .simulation.simulate import simulate
-from .sweep import Sweep, sweep
+from .sweep import sweep
+from .sweep_result import Sweep
 from .tradeoff import Tradeoff, TradeoffPoint, tradeoff
 
 __all__ = [

@@ -1,9 +1,9 @@
 """Many games into one folder: a solution file for each, and summary.csv."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -20,66 +20,10 @@ from ..solvers.supervisor import check_limits
 from ..support.errors import InputError
 from ..support.files import FilePath
 from ..support.machine import available_cores, memory_limit
-from ..support.numerals import interval_text, parse_fraction
-from ..support.report import Table
-from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
 from ..support.signals import ending_tidily
 from ..support.workers.tasks import Failure, run_tasks
-from .sweep_folder import COLUMNS, CONTINUOUS, ENDLESS, SUMMARY, Ledger, SummaryRow, blank_row, stem
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Tabular):
-    """The games that were asked for.
-
-    Attributes:
-        folder: Where their files are.
-        rows: A dictionary for each game, with the columns of summary.csv.
-        solutions: Those that were solved, now or before.
-        skipped: How many were already finished.
-    """
-
-    folder: Path
-    rows: tuple[Mapping[str, Any], ...]
-    solutions: tuple[Solution, ...]
-    skipped: int
-
-    def to_json(self) -> dict[str, Any]:
-        """What `byzsec sweep --json` prints."""
-        summary = str(self.folder / SUMMARY)
-        return {"games": list(self.rows), "skipped": self.skipped, "summary": summary}
-
-    def _tables(self) -> list[Table]:
-        sheet = self._paper_sheet()
-        rows = [["-" if cell is None else str(cell) for cell in row] for row in sheet.rows]
-        note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
-        return [Table(rows, sheet.header, note=note)]
-
-    def _paper_sheet(self) -> Sheet:
-        columns = {key: key for key in COLUMNS[:6]}
-        if any(row["ties"] == CONTINUOUS for row in self.rows):
-            columns = {"cells" if key == "slots" else key: key for key in columns if key != "ties"}
-        rows = [
-            (
-                *(row[column] for column in columns.values()),
-                row["message"] or interval_text(row["lower"], row["upper"]),
-            )
-            for row in self.rows
-        ]
-        title = "The value in continuous time" if "cells" in columns else "The value of each game"
-        return Sheet((*columns, "value (proved bounds)"), rows, title)
-
-    def _sheet(self) -> Sheet:
-        def cells(row: Mapping[str, Any]) -> list[Cell]:
-            numbers = {
-                "reds": int(row["reds"]) if row["reds"].isdecimal() else row["reds"],
-                "lower": rounded_down(row["lower"], 12),
-                "upper": rounded_up(row["upper"], 12),
-                "exact": row["exact"] and parse_fraction(row["exact"]),
-            }
-            return [numbers.get(column, row[column]) for column in COLUMNS]
-
-        return Sheet(COLUMNS, map(cells, self.rows))
+from .sweep_folder import CONTINUOUS, ENDLESS, Ledger, SummaryRow, blank_row, stem
+from .sweep_result import Sweep
 
 
 class _Task(NamedTuple):

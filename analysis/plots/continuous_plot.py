@@ -14,7 +14,7 @@ from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import counted, decimal_above
 from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing
-from ..sweep import Sweep
+from ..sweep_result import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

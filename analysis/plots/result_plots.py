@@ -12,7 +12,7 @@ from ...support.numerals import interval_text
 from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing
 from ..comparison import Comparison
 from ..quantity import ESTIMATE
-from ..sweep import Sweep
+from ..sweep_result import Sweep
 from ..tradeoff import Tradeoff
 from .continuous_plot import Enclosure, enclosure, listed, plot_continuous_values, reds_label
 

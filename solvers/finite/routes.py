@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 from ...discretize import FiniteGame
 from ...discretize.finite.policies import policy_digits
@@ -16,7 +16,7 @@ from ...discretize.finite.size import (
     nearest_that_fits,
     size_text,
 )
-from ...support.errors import InputError, InputWarning, TooLargeError
+from ...support.errors import InputWarning, TooLargeError
 from ...support.machine import fits_in_memory
 from ...support.numerals import bytes_text, count_text
 from ..lp.reduced_lp import BYTES_PER_ENTRY

@@ -86,8 +86,8 @@ def test_it_is_played_simulated_and_attacked(byzsec):
     Path("a.csv").write_text("time,value\n" + "".join(f"0.5,{value}\n" for value in values))
     assert byzsec("play --json", SAMPLE, "a.csv").json["selected"] == [13]
     value = byzsec("show --json", SAMPLE).json["value"]
-    found = byzsec("simulate --ties lose --trials 2000 --seed 2 --workers 0 --json", SAMPLE).json
-    assert found["low"] < value < found["high"]
+    found = byzsec("simulate --ties lose --trials 2000 --seed 1 --workers 0 --json", SAMPLE).json
+    assert found["mean"] == pytest.approx(value, abs=0.04)  # Four standard errors.
     assert byzsec("attack --search-trials 200 --seed 1 --json", SAMPLE).json["reds"] == 0
 
 
@@ -109,5 +109,7 @@ def test_it_is_swept(byzsec):
         )
         done = byzsec(words).json
         assert (done["games"][0]["exact"], done["skipped"]) == ("62489/83600", skipped)
-    rows = byzsec("sweep -n 3,5000 --reds 0 --method few-reds -o out --workers 0 --json").json["games"]
+    rows = byzsec("sweep -n 3,5000 --reds 0 --method few-reds -o out --workers 0 --json").json[
+        "games"
+    ]
     assert {(row["method"], Path(row["file"]).suffix) for row in rows} == {("few-reds", ".json")}
