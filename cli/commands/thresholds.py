@@ -18,7 +18,7 @@ def run(
             "--grid",
             metavar="G",
             help="Use times that are multiples of 1/G. A finer grid wins more, with more rules."
-            "  [default: by the number of reds]",
+            "  [default: by the reds and the target]",
         ),
     ] = None,
     output: Annotated[

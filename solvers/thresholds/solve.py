@@ -6,9 +6,10 @@ from ...game.constraints import check_count
 from ...game.thresholds.mixture import ThresholdMixture
 from ...support.errors import TooLargeError
 from ...support.numerals import counted
+from ..proof.thresholds.reach import check_target
 
 GRIDS = {0: (100, 200), 1: (40, 80), 2: (20, 40), 3: (10, 20), 4: (10, 10)}
-"""For each number of reds within reach: the default grid, and the finest."""
+"""For each number of reds within reach: the default grid and the finest, for targets 1 and 2."""
 
 
 def solve_thresholds(
@@ -22,7 +23,7 @@ def solve_thresholds(
 
     Args:
         reds: The most reds that a stream may have.
-        target: Win with an element as good as the best green (1), or the second-best (2).
+        target: Win with an element as good as the `target`-th best green.
         grid: The rules' times are multiples of 1/grid. A finer one wins more, with more rules.
         progress: Called with a few words on each stage of the work.
     """
@@ -34,13 +35,26 @@ def solve_thresholds(
 
 def _checked_grid(reds: int, target: int, grid: int | None) -> int:
     check_count(reds, "the number of reds", least=0)
-    check_count(target, "the target", most=2)
+    check_count(target, "the target")
     if reds not in GRIDS:
         raise TooLargeError(f"{counted(reds, 'red')} are out of reach; the most is {max(GRIDS)}")
-    default, finest = GRIDS[reds]
+    check_target(reds, target)
+    default, finest = (_with_as_many_rules(int(reds), int(target), each) for each in GRIDS[reds])
     if grid is None:
         return default
     check_count(grid, "the grid", least=2)
     if grid > finest:
-        raise TooLargeError(f"with {counted(reds, 'red')} the grid can be at most {finest}")
+        raise TooLargeError(
+            f"with {counted(reds, 'red')} and target {target} the grid can be at most {finest}"
+        )
     return int(grid)
+
+
+def _with_as_many_rules(reds: int, target: int, grid: int) -> int:
+    """The finest grid up to this one that has no more rules than it has for target 2."""
+    from .rule_class import RuleClass  # It loads the compiler.
+
+    most = RuleClass(reds + 2, grid).size
+    while RuleClass(reds + target, grid).size > most:
+        grid -= 1
+    return grid

@@ -68,7 +68,7 @@ def test_a_pipe_is_left_unread():
         ({"rules": [3]}, "rule 1 needs"),
         ({"lower": "high"}, "not a number"),
         ({"reds": True}, "number of reds"),
-        ({"target": 3}, "target"),
+        ({"target": 0}, "target"),
         ({"worst_inputs": [{"reds": [{"rank": 1}]}]}, "worst input 1 needs"),
         ({"worst_inputs": [{"reds": [{"rank": 0, "time": 0}]}]}, "red's rank"),
     ],

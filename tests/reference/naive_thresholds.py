@@ -75,7 +75,8 @@ def mixture_wins(mixture, stream):
 
 @st.composite
 def mixtures(draw, most_reds=3, most_rules=3, grid=10):
-    reds, target = draw(st.integers(0, most_reds)), draw(st.integers(1, 2))
+    reds = draw(st.integers(0, most_reds))
+    target = draw(st.integers(1, 4 if reds < 3 else 3))
     shares = draw(st.lists(st.integers(1, 5), min_size=1, max_size=most_rules))
     rules = []
     for share in shares:

@@ -13,7 +13,7 @@ MOST_SLOTS = {1: 4, 2: 5, 3: 4, 4: 3, 5: 1}
 @st.composite
 def small_games(draw, sizes=(1, 2, 3, 3, 3, 4, 4, 5)):
     n = draw(st.sampled_from(sizes))
-    target = draw(st.integers(1, min(n, 2)))
+    target = draw(st.integers(1, n))
     return FiniteGame(
         n,
         draw(st.integers(1, MOST_SLOTS[n])),

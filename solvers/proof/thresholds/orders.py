@@ -21,6 +21,7 @@ from typing import NamedTuple
 from ....game.thresholds.mixture import ThresholdMixture
 from ....game.thresholds.rule import StreamInput
 from ....support.errors import TooLargeError
+from .reach import check_target
 from .tangents import GREEN, MOST_STEPS
 from .timings import Order, Timings, cell_edges
 
@@ -95,6 +96,7 @@ def extensions(order: Order, reds: int) -> list[Order]:
 def _check_size(mixture: ThresholdMixture) -> None:
     if mixture.reds > MOST_REDS:
         raise TooLargeError(f"a guarantee can be proved for at most {MOST_REDS} reds")
+    check_target(mixture.reds, mixture.target)
     edges, grid = cell_edges(mixture)
     if grid > MOST_STEPS:
         raise TooLargeError(

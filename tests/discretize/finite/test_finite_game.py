@@ -76,14 +76,14 @@ def test_an_input_reads_as_words():
     ("arguments", "cause"),
     [
         ({"n": 0}, "n must be at least 1"),
-        ({"n": 1}, "second-best green"),
+        ({"n": 1}, "needs 2 greens"),
         ({"n": 2.5}, "whole number"),
         ({"n": 3, "slots": 0}, "slots must be at least 1"),
         ({"n": 3, "reds": [0, 2]}, "too many reds"),
         ({"n": 3, "reds": [-1]}, "negative"),
         ({"n": 3, "reds": []}, "at least one"),
         ({"n": 3, "ties": "win"}, "lose or random"),
-        ({"n": 3, "target": 3}, "1 or 2"),
+        ({"n": 3, "target": 0}, "at least 1"),
     ],
 )
 def test_impossible_games_name_the_cause(arguments, cause):

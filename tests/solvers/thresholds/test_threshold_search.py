@@ -13,9 +13,13 @@ from byzsec.solvers.thresholds.rule_class import RuleClass
 from byzsec.solvers.thresholds.solve import solve_thresholds
 
 
-@pytest.mark.parametrize(("target", "classical"), [(1, 1 / math.e), (2, 0.57357)])
+@pytest.mark.parametrize(("target", "classical"), [(1, 1 / math.e), (2, 0.57357), (3, 0.7082)])
 def test_no_reds_give_the_classical_values(target, classical):
-    assert classical - 2e-4 <= solve_thresholds(0, target).lower <= classical
+    assert (
+        classical - (5e-4 if target == 3 else 2e-4)
+        <= solve_thresholds(0, target).lower
+        <= classical
+    )
 
 
 def test_one_red_leaves_more_than_043():
@@ -53,7 +57,10 @@ def test_the_class_holds_every_rule_once():
         ((2, 2, 1000), TooLargeError, "grid can be at most"),
         ((-1,), InputError, "number of reds"),
         ((1.5,), InputError, "number of reds"),
-        ((1, 3), InputError, "target"),
+        ((1, 0), InputError, "target"),
+        ((3, 7), TooLargeError, "up to target 6"),
+        ((0, 10**30), TooLargeError, "up to target 10"),
+        ((1, 3, 45), TooLargeError, "grid can be at most 44"),
         ((1, 2, 1), InputError, "grid"),
     ],
 )

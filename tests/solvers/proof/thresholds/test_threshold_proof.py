@@ -25,7 +25,7 @@ SAMPLE = Path(__file__).parents[3] / "samples" / "thresholds-v1.json"
 
 def float_wins(mixture, ranks, times):
     """By the search's chain, which its own tests hold to a naive one and to simulation."""
-    rows = [[*map(float, (rule.start, *rule.times)), *[NEVER] * 5][:6] for rule in mixture.rules]
+    rows = [[*map(float, (rule.start, *rule.times)), *[NEVER] * 6][:7] for rule in mixture.rules]
     weights = np.array([float(rule.weight) for rule in mixture.rules])
     return weights @ win_table(np.array(rows), np.array(ranks), np.array(times), mixture.target)
 
@@ -81,7 +81,7 @@ def test_the_toll_covers_a_least_win_in_the_middle_of_a_step():
     assert won[1, -1] / 8 == 3
 
 
-@pytest.mark.parametrize(("reds", "target"), [(0, 2), (1, 1), (2, 2), (3, 2)])
+@pytest.mark.parametrize(("reds", "target"), [(0, 2), (1, 1), (2, 2), (3, 2), (2, 4)])
 def test_every_ranking_begins_with_exactly_one_order(reds, target):
     orders = list(first_orders(reds, target))
     longer = [each for order in orders for each in extensions(order, reds) or [order]]
@@ -139,6 +139,11 @@ def test_a_corrupted_file_is_rejected(tmp_path, corrupt, words):
     verdict = verify_thresholds(tmp_path / "rules.json")
     assert not verdict.valid
     assert words in str(verdict)
+
+
+def test_a_target_too_large_to_prove_is_refused():
+    with pytest.raises(TooLargeError, match="up to target 10"):
+        prove_thresholds(ThresholdMixture(1, 10**9, (ThresholdRule(1, 0, (0.5,)),)))
 
 
 @pytest.mark.parametrize(
