@@ -82,13 +82,16 @@ def test_rounded_bounds_enclose_the_verifiers_and_those_the_value(n, data):
     target = data.draw(st.integers(1, n))
     slots = data.draw(st.integers(1, n**3))
     game = FiniteGame(n, slots, "lose", 0, target)
-    value = induction.best_cutoffs(n, target).lower * Fraction(math.perm(slots, n), slots**n)
+    exact = induction.best_cutoffs(n, target).lower
+    value = exact * Fraction(math.perm(slots, n), slots**n)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(induction, "MOST_EXACT", 0)
         patch.setattr(verifier, "_MOST_EXACT", 0)
         cutoffs, lower, upper = induction.best_cutoffs(n, target)
         low, high = induction.chance_of_no_collision(n, slots, exact=False)
         proved = verifier.prove_cutoffs(game, cutoffs)
+        plain = verifier.prove_cutoffs(ContinuousGame(n, 0, target), cutoffs)
+    assert lower <= plain.lower <= exact <= plain.upper <= upper
     assert lower * low <= proved.lower <= value <= proved.upper <= upper * high
     assert upper * high - lower * low < 1e-20
 
