@@ -12,6 +12,7 @@ Fraction(3, 8)
 from collections.abc import Iterator
 from fractions import Fraction
 from math import inf, perm
+from operator import mul
 
 import numpy as np
 
@@ -34,7 +35,7 @@ def collision_bounds(game: FiniteGame, weights: Numbers) -> tuple[Fraction, Frac
     if inf in masses:
         return min(chances), max(chances)
     exact = list(map(Fraction, masses))
-    mean = sum(mass * chance for mass, chance in zip(exact, chances, strict=True)) / sum(exact)
+    mean = sum(map(mul, exact, chances), Fraction()) / sum(exact)
     # In any order, a float sum of m numbers ≥ 0 is off by a factor within 1 ± m/2⁵². The mean is a
     # quotient of two such sums.
     error = Fraction(0 if weights.dtype == object else 4 * weights.size, 2**52)
