@@ -1,9 +1,9 @@
 """Many games into one folder: a solution file for each, and summary.csv."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
@@ -14,72 +14,16 @@ from ..discretize.terms import Ties, whole_number
 from ..game.interfaces import Game
 from ..solvers import Solution, solve
 from ..solvers.kinds import job_for
-from ..solvers.solution.solution import SolveOptions
+from ..solvers.solution.solution import Method, SolveOptions, check_method
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError
 from ..support.files import FilePath
 from ..support.machine import available_cores, memory_limit
-from ..support.numerals import interval_text, parse_fraction
-from ..support.report import Table
-from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
 from ..support.signals import ending_tidily
 from ..support.workers.tasks import Failure, run_tasks
-from .sweep_folder import COLUMNS, CONTINUOUS, ENDLESS, SUMMARY, Ledger, SummaryRow, blank_row, stem
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Sweep(Tabular):
-    """The games that were asked for.
-
-    Attributes:
-        folder: Where their files are.
-        rows: A dictionary for each game, with the columns of summary.csv.
-        solutions: Those that were solved, now or before.
-        skipped: How many were already finished.
-    """
-
-    folder: Path
-    rows: tuple[Mapping[str, Any], ...]
-    solutions: tuple[Solution, ...]
-    skipped: int
-
-    def to_json(self) -> dict[str, Any]:
-        """What `byzsec sweep --json` prints."""
-        summary = str(self.folder / SUMMARY)
-        return {"games": list(self.rows), "skipped": self.skipped, "summary": summary}
-
-    def _tables(self) -> list[Table]:
-        sheet = self._paper_sheet()
-        rows = [["-" if cell is None else str(cell) for cell in row] for row in sheet.rows]
-        note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
-        return [Table(rows, sheet.header, note=note)]
-
-    def _paper_sheet(self) -> Sheet:
-        columns = {key: key for key in COLUMNS[:6]}
-        if any(row["ties"] == CONTINUOUS for row in self.rows):
-            columns = {"cells" if key == "slots" else key: key for key in columns if key != "ties"}
-        rows = [
-            (
-                *(row[column] for column in columns.values()),
-                row["message"] or interval_text(row["lower"], row["upper"]),
-            )
-            for row in self.rows
-        ]
-        title = "The value in continuous time" if "cells" in columns else "The value of each game"
-        return Sheet((*columns, "value (proved bounds)"), rows, title)
-
-    def _sheet(self) -> Sheet:
-        def cells(row: Mapping[str, Any]) -> list[Cell]:
-            numbers = {
-                "reds": int(row["reds"]) if row["reds"].isdecimal() else row["reds"],
-                "lower": rounded_down(row["lower"], 12),
-                "upper": rounded_up(row["upper"], 12),
-                "exact": row["exact"] and parse_fraction(row["exact"]),
-            }
-            return [numbers.get(column, row[column]) for column in COLUMNS]
-
-        return Sheet(COLUMNS, map(cells, self.rows))
+from .sweep_folder import CONTINUOUS, ENDLESS, Ledger, SummaryRow, blank_row, stem
+from .sweep_result import Sweep
 
 
 class _Task(NamedTuple):
@@ -90,6 +34,7 @@ class _Task(NamedTuple):
     output: Path | None
     exact: bool
     cells: int | None
+    method: Method
 
 
 @ending_tidily()
@@ -109,6 +54,7 @@ def sweep(
     progress: Callable[[int, int], None] | None = None,
     continuous: bool = False,
     cells: int | Iterable[int] | None = None,
+    method: Method = "auto",
 ) -> Sweep:
     """Solve each combination of `n`, `slots` (by default n³) and `ties` (by default "lose").
 
@@ -121,6 +67,7 @@ def sweep(
     many games; 0 is this process), or on a Dask `scheduler`. Local games write checkpoints.
     """
     check_limits(gap, time_limit)
+    check_method(method)
     target = whole_number(target, "the target")
     sizes = [each if each == math.inf else whole_number(each, "n") for each in _listed(n)]
     counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
@@ -141,7 +88,7 @@ def sweep(
     memory, skipped = 1, 0
     for row in asked:
         try:
-            task, needed = _plan(ledger, row, counts, exact, gap)
+            task, needed = _plan(ledger, row, counts, SolveOptions(method, exact, gap))
         except InputError as error:
             ledger.record_failure(row, error)
             continue
@@ -176,7 +123,8 @@ def _grids(
     ties = "lose" if ties is None else ties
     rules: list[Any] = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
     for rule in rules:
-        FiniteGame(2, ties=rule, target=target)  # A wrong option is wrong for the whole sweep.
+        # A wrong option is wrong for the whole sweep.
+        FiniteGame(max(target, 1), ties=rule, target=target)
     name = f"the number of {'cells' if continuous else 'slots'}"
     grids = [None] if slots is None else _numbers(slots, name)
     wanted = (
@@ -201,7 +149,7 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _plan(
-    ledger: Ledger, row: SummaryRow, reds: list[int] | None, exact: bool, gap: float | None
+    ledger: Ledger, row: SummaryRow, reds: list[int] | None, asked: SolveOptions
 ) -> tuple[_Task | None, int]:
     """The work that a row still needs, if any, and the bytes that it will take."""
     game: Game
@@ -210,7 +158,7 @@ def _plan(
         game, cells = ContinuousGame(n, reds, row["target"]), row["slots"]
     else:
         game, cells = FiniteGame(row["n"], row["slots"], row["ties"], reds, row["target"]), None
-    options = SolveOptions(exact=exact, gap=gap, cells=cells)
+    options = replace(asked, cells=cells)
     earlier = ledger.earlier_solution(row, game)
     if earlier is not None and earlier._meets(options):
         return None, 0
@@ -218,7 +166,8 @@ def _plan(
     if earlier is not None and earlier._meets(job.options):
         return None, 0
     start = earlier if isinstance(earlier, job.solution_type) else None
-    return _Task(game, start, ledger.output(row, job), job.options.exact, cells), job.memory
+    output = ledger.output(row, job)
+    return _Task(game, start, output, job.options.exact, cells, options.method), job.memory
 
 
 def _solve_one(task: _Task, **limits: Any) -> Solution:
