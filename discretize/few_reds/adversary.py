@@ -1,0 +1,192 @@
+"""An adversary that colours some of the best K = reds + target elements, for a stream of any length.
+
+Knots cut time into cells, and each cell is cut into equal steps. There is a label for each knot.
+Its weight φ in a step is the knot's hat function at the step's middle, so the weights add up to 1.
+The adversary draws the reds' ranks and labels from a table, and then each red's time with a
+density in proportion to its label's weight. With one cell of two steps, label 0 has the weights
+3/4 and 1/4, and label 1 the reverse. So a red of label 0 comes first with the chance 3/4:
+
+>>> adversary = LabelledAdversary(9, 2, 1, 9, (0, 1), (2,), ((0, 1, 0, 0), (0,) * 4, (0,) * 4))
+>>> [(ranks, str(chance)) for ranks, chance in adversary._rank_chances()]
+[([1, 2], '3/4'), ([2, 1], '1/4')]
+"""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import combinations, pairwise, product
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+
+from ...game.interfaces import AdversaryStrategy, Game, RealTimeSampler, Sampler
+from ...game.online import MadeFor
+from ...support.errors import InputError, TooLargeError
+from ..arrays import Floats
+from .arrival_order import arrival_orders
+
+MOST_REDS = 3
+MOST_BEST = 6
+MOST_CELLS = 256
+MOST_STEPS = 100_000
+MOST_PROVED_N = 20_000
+LARGEST_KNOT = 2**30
+LARGEST_WEIGHT = 2**50
+
+
+def check_reds(reds: int, target: int) -> None:
+    if reds < 0 or target < 1:
+        raise InputError("the adversary needs at least 0 reds, and a target of at least 1")
+    if reds > MOST_REDS or reds + target > MOST_BEST:
+        raise TooLargeError(
+            f"the few-reds method takes at most {MOST_REDS} reds, "
+            f"and reds and target may add up to at most {MOST_BEST}"
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class LabelledAdversary(AdversaryStrategy):
+    """Its reds are among the best K, and each has a label that says about when it comes.
+
+    Attributes:
+        n: The length of the game that it is used in, or `math.inf`.
+        reds: How many reds it always plays.
+        target: A win is an element as good as the green of this rank.
+        proved_n: The length that its bound is proved at. The bound holds for any longer stream.
+        knots: Whole numbers that rise from 0. Each stands for its share of the last.
+        steps: The number of steps in each cell.
+        table: Whole weights, with a row for each of `ranks`. The columns are the reds' labels in
+            lexicographic order, with the best red's first.
+    """
+
+    n: float
+    reds: int
+    target: int
+    proved_n: float
+    knots: tuple[int, ...]
+    steps: tuple[int, ...]
+    table: tuple[tuple[int, ...], ...]
+
+    def __post_init__(self) -> None:
+        self._check_game()
+        self._check_grid()
+        rows, columns = len(self.ranks), len(self.knots) ** self.reds
+        if len(self.table) != rows or any(len(row) != columns for row in self.table):
+            raise InputError(f"the adversary's table must have {rows} rows of {columns} weights")
+        if min(map(min, self.table)) < 0 or not any(map(any, self.table)):
+            raise InputError("the adversary's weights must be non-negative, with a positive sum")
+        if max(map(max, self.table)) > LARGEST_WEIGHT:
+            raise TooLargeError("a weight of the adversary can be at most 2^50")
+
+    def _check_game(self) -> None:
+        check_reds(self.reds, self.target)
+        self._check_length(self.n)
+        if not self.best <= self.proved_n <= self.n:
+            raise InputError(
+                f"the adversary's bound must be proved at a length from {self.best} up to the game's"
+            )
+        if MOST_PROVED_N < self.proved_n < math.inf:
+            raise TooLargeError(
+                f"the adversary's bound can be proved at a length of at most {MOST_PROVED_N:,}"
+            )
+
+    def _check_grid(self) -> None:
+        knots, steps = self.knots, self.steps
+        if len(knots) < 2 or knots[0] != 0 or any(a >= b for a, b in pairwise(knots)):
+            raise InputError("the adversary needs two knots or more, which rise from 0")
+        if len(steps) != len(knots) - 1 or min(steps) < 1:
+            raise InputError("the adversary needs a positive number of steps for each cell")
+        if len(steps) > MOST_CELLS or sum(steps) > MOST_STEPS or knots[-1] > LARGEST_KNOT:
+            raise TooLargeError(
+                f"the adversary can have at most {MOST_CELLS} cells, {MOST_STEPS:,} steps "
+                "and knots up to 2^30"
+            )
+
+    @property
+    def best(self) -> int:
+        """K: only so many of the best elements can be big."""
+        return self.reds + self.target
+
+    @property
+    def ranks(self) -> list[tuple[int, ...]]:
+        """The reds' overall ranks in each row of the table. 1 is the best."""
+        return list(combinations(range(1, self.best + 1), self.reds))
+
+    @property
+    def knot_times(self) -> Floats:
+        return np.array(self.knots) / self.knots[-1]
+
+    @cached_property
+    def chances(self) -> Floats:
+        """The table as probabilities in floats, with an axis for each red's label."""
+        weights = np.array(self.table, float).reshape((-1,) + (len(self.knots),) * self.reds)
+        return weights / float(weights.sum())
+
+    def draw(self, random: Generator) -> list[tuple[float, int]]:
+        """The time and the overall rank of each red of one input, in arrival order."""
+        entry = np.searchsorted(self._running_chances, random.random(), side="right")
+        row, *labels = np.unravel_index(entry, self.chances.shape)
+        times = [self._draw_time(int(label), random) for label in labels]
+        return sorted(zip(times, self.ranks[row], strict=True))
+
+    def to_json(self) -> dict[str, Any]:
+        """All but n, the reds and the target, which belong to the game."""
+        return {
+            "proved_n": None if self.proved_n == math.inf else int(self.proved_n),
+            "knots": list(self.knots),
+            "steps": list(self.steps),
+            "table": [list(row) for row in self.table],
+        }
+
+    def _made_for(self) -> MadeFor:
+        return MadeFor(None if self.n == math.inf else int(self.n), self.reds, self.target)
+
+    def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
+        if n is None and (n := self._made_for().n) is None:
+            raise InputError("this adversary is for an endless stream, so give it a length with -n")
+        self._check_length(n)
+        return RealTimeSampler(self.draw, n, self.reds)
+
+    def _check_in_continuous_time(self, game: Game) -> None:
+        self._check_length(game.n)
+        if self.reds > game.reds[-1]:
+            raise InputError(f"the adversary has too many reds ({self.reds}) to play in {game}")
+
+    def _check_length(self, n: float) -> None:
+        if n < self.best:
+            raise InputError(f"this adversary needs at least {self.best} elements, not {n}")
+
+    def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
+        masses: dict[tuple[int, ...], Fraction] = defaultdict(Fraction)
+        columns = product(range(len(self.knots)), repeat=self.reds)
+        choices = self.ranks
+        for labels, weights in zip(columns, zip(*self.table, strict=True), strict=True):
+            used = [pair for pair in zip(choices, weights, strict=True) if pair[1]]
+            orders = arrival_orders(self.knots, self.steps, labels) if used else {}
+            for (ranks, weight), (order, chance) in product(used, orders.items()):
+                masses[tuple(ranks[red] for red in order)] += weight * chance
+        total = sum(map(sum, self.table))
+        return [(list(ranks), mass / total) for ranks, mass in sorted(masses.items())]
+
+    @cached_property
+    def _running_chances(self) -> Floats:
+        running: Floats = np.cumsum(self.chances)
+        return running / float(running[-1])
+
+    def _draw_time(self, label: int, random: Generator) -> float:
+        """Of the s steps that lead up to the knot, the i-th has the chance ((i + 1)² − i²)/s²."""
+        knot = self.knots[label]
+        earlier, later = self.knots[max(label - 1, 0)], self.knots[min(label + 1, len(self.steps))]
+        is_before = random.integers(earlier, later) < knot
+        far, steps = (earlier, self.steps[label - 1]) if is_before else (later, self.steps[label])
+        step = math.isqrt(random.integers(steps**2))
+        return (far + (knot - far) * (step + random.random()) / steps) / self.knots[-1]
+
+    def __repr__(self) -> str:
+        grid = f"{len(self.steps)} cells and {sum(self.steps)} steps"
+        return (
+            f"<LabelledAdversary on {grid} for n={self.n}, reds={self.reds}, target={self.target}>"
+        )

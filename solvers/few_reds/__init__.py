@@ -1,0 +1,1 @@
+"""A few reds, on a stream of any length."""

@@ -1,0 +1,25 @@
+"""The limits on the work and the memory of an upper bound's proof."""
+
+import math
+
+from ....discretize.few_reds.adversary import LabelledAdversary
+from ....support.errors import TooLargeError
+
+MOST_STATES = 20_000_000
+MOST_WORK = 10**11
+
+
+def check_size(adversary: LabelledAdversary) -> None:
+    """Raise TooLargeError if its proof would hold too many states at once, or take too long."""
+    n, best = adversary.proved_n, adversary.best
+    counts = 1 if n == math.inf else min(int(n) + 1, 7 * math.isqrt(int(n)) + best)
+    axes = best - 1 if adversary.reds else 0
+    states = [counts * (cell + 2) ** axes for cell in range(len(adversary.steps))]
+    work = sum(
+        steps * (each + counts**2) for steps, each in zip(adversary.steps, states, strict=True)
+    )
+    if states[-1] > MOST_STATES or work > MOST_WORK:
+        raise TooLargeError(
+            f"the adversary is too large to prove: it may have {MOST_STATES:,} states in a step "
+            f"and {MOST_WORK:.0e} in all, but has {states[-1]:,} and {work:.1e}"
+        )
