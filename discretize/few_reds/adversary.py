@@ -1,4 +1,4 @@
-"""An adversary that colours some of the best K = reds + target elements, for a stream of any length.
+"""An adversary whose reds are among the best K = reds + target, on a stream of any length.
 
 Knots cut time into cells, and each cell is cut into equal steps. There is a label for each knot.
 Its weight φ in a step is the knot's hat function at the step's middle, so the weights add up to 1.
@@ -86,7 +86,7 @@ class LabelledAdversary(AdversaryStrategy):
         self._check_length(self.n)
         if not self.best <= self.proved_n <= self.n:
             raise InputError(
-                f"the adversary's bound must be proved at a length from {self.best} up to the game's"
+                f"the adversary's bound must be proved at a length from {self.best} up to n"
             )
         if MOST_PROVED_N < self.proved_n < math.inf:
             raise TooLargeError(
@@ -117,13 +117,13 @@ class LabelledAdversary(AdversaryStrategy):
 
     @property
     def knot_times(self) -> Floats:
-        return np.array(self.knots) / self.knots[-1]
+        return np.array([knot / self.knots[-1] for knot in self.knots])
 
     @cached_property
     def chances(self) -> Floats:
         """The table as probabilities in floats, with an axis for each red's label."""
         weights = np.array(self.table, float).reshape((-1,) + (len(self.knots),) * self.reds)
-        return weights / float(weights.sum())
+        return np.asarray(weights / weights.sum())
 
     def draw(self, random: Generator) -> list[tuple[float, int]]:
         """The time and the overall rank of each red of one input, in arrival order."""

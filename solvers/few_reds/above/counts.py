@@ -73,8 +73,12 @@ class FiniteStream(Stream):
 
     def _counts(self, time: float) -> Ints:
         """The likely counts, whenever the best come."""
-        least, most = binom.ppf([_RARE, 1 - _RARE], self.n - self.best, time) if time else (0, 0)
-        return np.arange(int(least), int(most) + self.best * (time > 0) + 1)
+        if not time:
+            return np.arange(1)
+        least, most = (
+            int(binom.ppf(tail, self.n - self.best, time)) for tail in (_RARE, 1 - _RARE)
+        )
+        return np.arange(least, most + self.best + 1)
 
     def _quiet(self, start: float, end: float) -> Floats:
         """[likely count at the start, any count at the end], with no contender between."""

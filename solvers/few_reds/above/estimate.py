@@ -21,7 +21,7 @@ from .layout import StateLayout, ways
 
 @dataclass(frozen=True)
 class _Moment:
-    """The middle of a step. `whole` and `half` are the moves to its end from its start and middle."""
+    """A step's middle. `whole` and `half` are the moves to its end, from its start and middle."""
 
     labels: int
     layout: StateLayout
@@ -50,7 +50,7 @@ class WinEstimate:
         stream, masses = stream_of(n, self._best), label_masses(knots)
         self._green = reduce(np.multiply.outer, [masses] * reds)
         layouts = [StateLayout(reds, self._best, cell + 2) for cell in range(len(steps))]
-        cells = np.repeat(np.arange(len(steps)), steps)
+        cells = np.repeat(np.arange(len(steps)), steps).tolist()
         # Even in the root of time: early on, contenders come fast.
         times = (
             np.interp(np.arange(len(cells) + 1), np.append(0, np.cumsum(steps)), knots**0.5) ** 2

@@ -28,7 +28,9 @@ class StateLayout:
     def __init__(self, reds: int, best: int, labels: int) -> None:
         rows = np.indices((labels,) * (best - 2)).reshape(best - 2, labels ** (best - 2))
         states = np.vstack([rows, np.zeros(rows.shape[1], np.int64)])
-        plain, varying, self.size = [], [], 0
+        plain: list[Ints] = []
+        varying: list[Ints] = []
+        self.size = 0
         for old in range(reds + 1):
             for places in combinations(range(best - 1), old):
                 starts = self.size + _flat(states[list(places)], labels)

@@ -48,7 +48,7 @@ class SearchStage:
 
     @property
     def times(self) -> Floats:
-        return np.array(self.knots) / self.knots[-1]
+        return np.asarray(np.array(self.knots) / self.knots[-1])
 
     @property
     def steps(self) -> tuple[int, ...]:
@@ -75,7 +75,9 @@ class SearchStage:
     def excess(self) -> float:
         """Over the endless value, roughly."""
         n = self.proved_n
-        return self._blur + 0.7 / self.proof_steps + (0.08 + 0.06 * self.reds) / n**0.5 + 0.8 / n
+        return (
+            self._blur + 0.7 / self.proof_steps + (0.08 + 0.06 * self.reds) / math.sqrt(n) + 0.8 / n
+        )
 
     @property
     def search_cost(self) -> float:
@@ -88,7 +90,7 @@ class SearchStage:
         counts = self._counts(self.proved_n, 4.8)
         states = float(np.diff(self.times) @ self._states) if self.reds else 1
         fixed = 7e-6 * 2**self.best * (2 + 1.5 * self.reds) + 3e-4 * (counts > 1)
-        return fixed + 4e-8 * counts**2 + 1e-8 * self.best * counts * states
+        return float(fixed + 4e-8 * counts**2 + 1e-8 * self.best * counts * states)
 
     @property
     def _blur(self) -> float:

@@ -79,7 +79,7 @@ def _masses_after(knots: tuple[int, ...], cell: int, gone: Fraction) -> Floats:
     falling[:cell] = rising[:cell] = 0
     falling[cell] *= float((1 - gone) ** 2)
     rising[cell] *= float(1 - gone**2)
-    return np.append(falling, 0) + np.append(0, rising)
+    return np.asarray(np.append(falling, 0) + np.append(0, rising))
 
 
 def _best_choices(

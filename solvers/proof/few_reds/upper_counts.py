@@ -97,7 +97,7 @@ def counts_at(n: float, best: int, time: Fraction) -> Counts:
 def binomial(trials: int, chance: Fraction) -> Floats:
     """By ratios from the mode outwards, so that nothing overflows and no underflow is magnified."""
     if chance in (0, 1):
-        return (np.arange(trials + 1) == trials * int(chance)).astype(float)
+        return np.eye(1, trials + 1, trials * int(chance)).ravel()
     mode, odds = math.floor((trials + 1) * chance), float(chance / (1 - chance))
     successes = np.arange(trials)
     ratios = (trials - successes) / (successes + 1) * odds

@@ -5,9 +5,9 @@ hold the first |A| places among the best so far, in order. The gain of a place i
 
     Σ_A Σ_S P(A and the count) · [A's member in that place is big under S] · mean of Y_S.
 
-Y_S is the table's chance, divided by the masses of the reds' labels. A red in A has the label of its
-place, and the mean is over the labels of the other reds. So each term depends on the labels in at
-most R places, and terms with the same places are added up first. Ranks and places count from 0.
+Y_S is the table's chance, divided by the masses of the reds' labels. A red in A has the label of
+its place, and the mean is over the labels of the other reds. So each term depends on the labels in
+at most R places, and terms with the same places are added up first. Ranks and places count from 0.
 
 An array over states has an axis for the label in each of the K places, and then one for the count.
 An axis has length 1 where the label does not matter.
@@ -27,7 +27,7 @@ Places = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Labels:
-    """The labels in one step. Only `cell` and `cell + 1` have weight there, and no later one has had.
+    """The labels in one step. Only `cell` and `cell + 1` have weight, and no later one has come.
 
     Attributes:
         new: Those two weights.
@@ -48,7 +48,7 @@ class Labels:
 
 
 class Gains:
-    """For one adversary. `masses` holds the integral of each label's weight."""
+    """The gains against one adversary. `masses` holds the integral of each label's weight."""
 
     def __init__(self, adversary: LabelledAdversary, masses: Floats) -> None:
         self._reds, self._best = reds, best = adversary.reds, adversary.best

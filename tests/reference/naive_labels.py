@@ -1,0 +1,138 @@
+"""The upper bound of a labelled adversary, straight from its definition, in fractions.
+
+Unlike the proof it keeps all K labels and every count, and its worths are given the count.
+"""
+
+import math
+from fractions import Fraction
+from functools import cache
+from itertools import combinations, pairwise, product
+from math import comb, prod
+
+from hypothesis import strategies as st
+
+from byzsec.discretize.few_reds.adversary import LabelledAdversary
+
+
+def steps_and_weights(adversary):
+    """The ends of all steps, and each label's weight in each step."""
+    knots = [Fraction(knot, adversary.knots[-1]) for knot in adversary.knots]
+    times, weights = [Fraction(0)], []
+    for cell, steps in enumerate(adversary.steps):
+        for step in range(steps):
+            times.append(knots[cell] + (knots[cell + 1] - knots[cell]) * (step + 1) / steps)
+            late = Fraction(2 * step + 1, 2 * steps)
+            weights.append([{cell: 1 - late, cell + 1: late}.get(c, 0) for c in range(len(knots))])
+    return times, weights
+
+
+def naive_upper(adversary):
+    n, reds, best = adversary.proved_n, adversary.reds, adversary.reds + adversary.target
+    times, weights = steps_and_weights(adversary)
+    labels, lengths = range(len(adversary.knots)), [b - a for a, b in pairwise(times)]
+    total = sum(map(sum, adversary.table))
+
+    @cache
+    def mass(label, first):
+        return sum(lengths[step] * weights[step][label] for step in range(first, len(lengths)))
+
+    @cache
+    def gain(step, count, held, place):
+        time, found = times[step], 0
+        for size in range(place + 1, len(held) + 1):
+            if n == math.inf:
+                chance = time**size * (1 - time) ** (best - size)
+            else:
+                chance = Fraction(comb(n - best, count - size), comb(n, count))
+            for come, (ranks, row) in product(
+                combinations(range(best), size),
+                zip(combinations(range(best), reds), adversary.table, strict=True),
+            ):
+                greens = [rank for rank in range(best) if rank not in ranks]
+                if not chance or come[place] > greens[adversary.target - 1]:
+                    continue
+                for given, weight in zip(product(labels, repeat=reds), row, strict=True):
+                    found += (chance * Fraction(weight, total)) * prod(
+                        (
+                            held[come.index(rank)] == c
+                            if rank in come
+                            else mass(c, step) / (1 - time)
+                        )
+                        / mass(c, 0)
+                        for rank, c in zip(ranks, given, strict=True)
+                    )
+        return found
+
+    def arrivals(step, count):
+        """The next count, the new places among the best so far, and their chance."""
+        start, end = times[step : step + 2]
+        if n == math.inf:
+            q = (end - start) / end
+            for size in range(best + 1):
+                for new in combinations(range(best), size):
+                    yield count, new, q**size * (1 - q) ** (best - size)
+            return
+        p = (end - start) / (1 - start)
+        for m in range(n - count + 1):
+            chance = comb(n - count, m) * p**m * (1 - p) ** (n - count - m)
+            for ranks in combinations(range(count + m), m):
+                yield count + m, tuple(r for r in ranks if r < best), chance / comb(count + m, m)
+
+    @cache
+    def choose(step, count, held, new):
+        options = [0] * (len(new) + 1)
+        for drawn in product([c for c in labels if weights[step][c]], repeat=len(new)):
+            after = list(held)
+            for place, label in zip(new, drawn, strict=True):
+                after.insert(place, label)
+            state = step + 1, count, tuple(after[:best])
+            chance = prod(weights[step][label] for label in drawn)
+            outcomes = [worth(*state), *(gain(*state, place) for place in new)]
+            options = [a + chance * b for a, b in zip(options, outcomes, strict=True)]
+        return max(options)
+
+    @cache
+    def worth(step, count, held):
+        if step == len(lengths):
+            return 0
+        return sum(
+            chance * choose(step, later, held, new)
+            for later, new, chance in arrivals(step, count)
+            if chance
+        )
+
+    return worth(0, 0, ())
+
+
+@st.composite
+def small_adversaries(draw, most_best=3):
+    reds = draw(st.integers(0, min(3, most_best - 1)))
+    best = draw(st.integers(reds + 1, most_best))
+    n = draw(st.sampled_from([best, best + 1, best + 3, math.inf]))
+    knots = draw(st.sampled_from([(0, 1), (0, 1, 5), (0, 5, 7)]))
+    steps = tuple(draw(st.integers(1, 2)) for _ in knots[1:])
+    random = draw(st.randoms(use_true_random=True))
+    rows = [
+        [random.choice([0, 0, 1, 9]) for _ in range(len(knots) ** reds)]
+        for _ in range(comb(best, reds))
+    ]
+    rows[-1][-1] += 1
+    return LabelledAdversary(n, reds, best - reds, n, knots, steps, tuple(map(tuple, rows)))
+
+
+def product_adversary(n, reds, target, cells, steps):
+    """Even knots and steps, and a likelihood in proportion to Π (1 + label × rank)."""
+    masses = [1, *[2] * (cells - 1), 1]
+    table = tuple(
+        tuple(
+            prod(
+                (1 + label * rank) * masses[label]
+                for label, rank in zip(labels, ranks, strict=True)
+            )
+            for labels in product(range(cells + 1), repeat=reds)
+        )
+        for ranks in combinations(range(1, reds + target + 1), reds)
+    )
+    return LabelledAdversary(
+        n, reds, target, n, tuple(range(cells + 1)), (steps // cells,) * cells, table
+    )

@@ -1,0 +1,34 @@
+"""A labelled adversary in words, numbers and a picture."""
+
+import json
+
+import pytest
+from naive_labels import product_adversary
+
+from byzsec.discretize import ContinuousGame
+from byzsec.discretize.few_reds.adversary import LabelledAdversary
+from byzsec.solvers.few_reds.adversary_view import adversary_view, describe_adversary
+
+# Mostly the best red has the density 2(1 − t) and the other 2t. Otherwise both are uniform.
+ADVERSARY = LabelledAdversary(9, 2, 1, 9, (0, 1), (100,), ((1,) * 4, (0, 12, 0, 0), (0,) * 4))
+GAME = ContinuousGame(9, 2, 1)
+
+
+def test_the_words_give_each_reds_quartiles():
+    assert describe_adversary(ADVERSARY, 1).rows == [
+        ("0.7500", "the best element around time 0.29 (0.13-0.50)"),
+        ("", "and the third-best element around time 0.71 (0.50-0.87)"),
+        ("0.2500", "all other choices, together"),
+    ]
+    assert "no reds" in str(describe_adversary(product_adversary(9, 0, 1, 1, 1)))
+
+
+def test_the_numbers_and_the_picture_say_the_same(tmp_path):
+    view = adversary_view(ADVERSARY, GAME, None)
+    shown = json.loads(*view.json())
+    assert [choice["probability"] for choice in shown["choices"]] == [0.75, 0.25]
+    halfway = [element["red_before"][shown["times"].index(0.5)] for element in shown["elements"]]
+    assert halfway == pytest.approx([0.75 * 0.75 + 0.125, 0.125, 0.75 * 0.25])
+    assert [row[2] for row in view.sheet().rows] == [1, 3, 1, 2]
+    lines = view.plot(None).axes[1].lines
+    assert [line.get_ydata()[0] for line in lines[::2]] == pytest.approx([1.5, 0.25])
