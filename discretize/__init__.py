@@ -4,6 +4,8 @@ from .continuous.adversary import ShiftedAdversary
 from .continuous.game import ContinuousGame
 from .continuous.knots import Knots
 from .continuous.strategy import ShiftedStrategy
+from .few_reds.adversary import LabelledAdversary
+from .few_reds.rule import LabelledRule
 from .finite.distribution import Distribution
 from .finite.distribution_file import read_distribution
 from .finite.export import export
@@ -21,6 +23,8 @@ __all__ = [
     "FiniteGame",
     "History",
     "Knots",
+    "LabelledAdversary",
+    "LabelledRule",
     "Policy",
     "PureInput",
     "Red",

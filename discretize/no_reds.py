@@ -1,6 +1,5 @@
 """Both players where there are no reds: a cutoff for each rank, and no choice at all."""
 
-from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -8,6 +7,7 @@ from itertools import pairwise
 from random import Random
 
 from ..game import Arrival, InputError, Rule
+from ..game.best_so_far import BestSoFar
 from ..game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game, RealTimeSampler, Sampler
 from ..game.online import MadeFor, OrdinalAlgorithm
 from .continuous.game import ContinuousGame
@@ -57,23 +57,13 @@ class OnlineCutoffs(OrdinalAlgorithm):
 
 class _CutoffRule(Rule):
     def __init__(self, strategy: CutoffStrategy, random: Random) -> None:
-        self._cutoffs, self._n, self._random = strategy.cutoffs, strategy.game.n, random
-        self._count = 0
-        self._best: list[tuple[float, float]] = []
-        """The best so far, one for each cutoff, from the worst of them to the best."""
+        self._cutoffs, self._n, self._count = strategy.cutoffs, strategy.game.n, 0
+        self._best = BestSoFar(len(strategy.cutoffs), random)
 
     def wants(self, arrival: Arrival) -> bool:
-        # Equal values get a random order that owes nothing to their times, as the game assumes.
-        element, best = (arrival.value, self._random.random()), self._best
         self._count += 1
-        worse = bisect_right(best, element)
-        better = len(best) - worse
-        if better == len(self._cutoffs):
-            return self._count == self._n
-        best.insert(worse, element)
-        if len(best) > len(self._cutoffs):
-            del best[0]
-        return self._count >= self._cutoffs[better]
+        better = self._best.add(arrival.value)
+        return self._count >= (self._n if better is None else self._cutoffs[better])
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from .bounds import Bounds, bounds
 from .continuous.solution import ContinuousSolution
+from .few_reds.solution import FewRedsSolution
 from .finite.mixture import Mixture, policy_mixture
 from .finite.responses import BestResponse, best_response, win_probability, worst_case
 from .finite.solution import FiniteSolution
@@ -18,6 +19,7 @@ __all__ = [
     "BestResponse",
     "Bounds",
     "ContinuousSolution",
+    "FewRedsSolution",
     "FiniteSolution",
     "Mixture",
     "NoRedsSolution",

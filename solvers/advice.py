@@ -3,11 +3,13 @@
 from typing import Any
 
 from ..discretize import ContinuousGame, FiniteGame
+from ..discretize.few_reds.adversary import MOST_BEST, MOST_REDS
 from ..discretize.finite.size import is_tabulable
 from ..game.interfaces import Game
 from ..support.errors import TooLargeError
+from .continuous.refining import default_gap as continuous_gap
 from .continuous.refining import fits
-from .few_reds.limits import MOST_RANKS, MOST_REDS
+from .few_reds import limits
 from .finite.routes import default_gap
 from .no_reds.induction import MOST_ELEMENTS
 from .no_reds.job import is_classical
@@ -18,6 +20,7 @@ from .solution.solution import SolveOptions
 _LONGEST_IN_MINUTES = 8
 """For the tables of continuous time, with any reds. From there on they are slow even with none."""
 _QUICK_HISTORIES = 400_000
+_FAR_NARROWER = 1.4
 
 
 def advised(refusal: TooLargeError, game: Game) -> TooLargeError:
@@ -48,14 +51,14 @@ def _in_continuous_time(n: int, reds: int, target: int) -> str | None:
     has_tables = fits(ContinuousGame(n, reds, target), 1, 1)
     if has_tables and n <= _LONGEST_IN_MINUTES:
         return _command(n, reds, target)
-    is_few = reds <= min(MOST_REDS, MOST_RANKS - target) if reds else n <= MOST_ELEMENTS
+    is_few = reds <= min(MOST_REDS, MOST_BEST - target) if reds else n <= MOST_ELEMENTS
     return _command(n, reds, target, by_few_reds=has_tables) if is_few else None
 
 
 def _nearest_questions(game: FiniteGame | ContinuousGame) -> str:
     """Fewer reds, or fewer elements. In continuous time neither can lower the value."""
     n, most, target = game.n, game.reds[-1], game.target
-    reds = max(min(most, MOST_REDS, MOST_RANKS - target), 0)
+    reds = max(min(most, MOST_REDS, MOST_BEST - target), 0)
     if target > MOST_ELEMENTS:
         return f"no method takes a target over {MOST_ELEMENTS:,}"
     easier = _in_continuous_time(n if reds else min(n, MOST_ELEMENTS), reds, target)
@@ -81,15 +84,22 @@ def _command(
 
 
 def better_method(job: Job[Any], asked: SolveOptions) -> str | None:
-    """A message if the tables have taken a game with no reds, and will be slow or inexact on it."""
+    """A message if the tables have taken a game on which the few-reds method does far better."""
     game = job.game
-    if not (job.has_tables and is_classical(game) and asked.method == "auto"):
+    if not job.has_tables or asked.method != "auto":
         return None
-    if isinstance(game, FiniteGame):
-        is_poor = game.count_histories() > _QUICK_HISTORIES or default_gap(game) > OPTIMAL_GAP
-        is_poor |= asked.exact and not job.options.exact
-    else:
-        is_poor = game.n >= _LONGEST_IN_MINUTES
-    return (
-        "With no reds, --method few-reds finds the value at once, and exactly." if is_poor else None
-    )
+    if is_classical(game):
+        message = "With no reds, --method few-reds finds the value at once, and exactly."
+        return message if _is_poor_with_no_reds(job, asked) else None
+    if not (isinstance(game, ContinuousGame) and limits.has_few_reds(game)):
+        return None
+    if (width := limits.default_gap(game)) * _FAR_NARROWER > continuous_gap(game):
+        return None
+    return f"With so few reds, --method few-reds narrows it to about {width:g} within a minute."
+
+
+def _is_poor_with_no_reds(job: Job[Any], asked: SolveOptions) -> bool:
+    if not isinstance(game := job.game, FiniteGame):
+        return game.n >= _LONGEST_IN_MINUTES
+    is_slow = game.count_histories() > _QUICK_HISTORIES or default_gap(game) > OPTIMAL_GAP
+    return is_slow or (asked.exact and not job.options.exact)

@@ -3,6 +3,7 @@
 from typing import Any, cast
 
 from ..discretize import ContinuousGame, FiniteGame
+from ..discretize.few_reds.adversary import MOST_BEST, MOST_REDS
 from ..game.interfaces import Game
 from ..support.errors import InputError, TooLargeError
 from ..support.files import FilePath
@@ -10,13 +11,15 @@ from ..views.view import Saved
 from .advice import advised
 from .continuous.job import ContinuousJob
 from .continuous.solution import ContinuousSolution, continuous_solution
-from .few_reds.limits import MOST_RANKS, MOST_REDS
+from .few_reds.job import few_reds_job
+from .few_reds.solution import few_reds_solution
 from .finite.job import FiniteJob
 from .finite.solution import FiniteSolution, finite_solution
 from .no_reds.induction import MOST_ELEMENTS
 from .no_reds.job import is_classical, no_reds_job
 from .no_reds.solution import no_reds_solution
 from .proof.claim import Verdict
+from .proof.few_reds.verify import prove_few_reds
 from .proof.no_reds import prove_no_reds
 from .proof.verify import prove_continuous, prove_finite
 from .solution.kind import Job, Kind
@@ -25,6 +28,7 @@ from .solution.solution import Solution, SolveOptions
 from .solution.table_kind import TableKind
 from .solution_format.continuous import ContinuousLayout
 from .solution_format.document import VERSION, Document
+from .solution_format.few_reds import KIND as FEW_REDS
 from .solution_format.finite import FiniteLayout
 from .solution_format.no_reds import KIND as NO_REDS
 from .solution_format.statement import kind_named
@@ -47,6 +51,7 @@ KINDS: list[Kind] = [
     ),
     # After the tables, since a request that they take has always had their type of solution.
     NamedKind(NO_REDS, no_reds_job, no_reds_solution, prove_no_reds),
+    NamedKind(FEW_REDS, few_reds_job, few_reds_solution, prove_few_reds),
 ]
 AnySolution = FiniteSolution | ContinuousSolution
 """What type checkers are told. Programs narrow this union, so a further member would break them."""
@@ -67,7 +72,7 @@ def job_for(game: Game, options: SolveOptions) -> Job[Any]:
         raise InputError(
             f"the few-reds method does not solve this game ({game}): it takes --reds 0 up to "
             f"n = {MOST_ELEMENTS:,}, and with --continuous up to {MOST_REDS} reds, if they and the "
-            f"target add up to at most {MOST_RANKS}"
+            f"target add up to at most {MOST_BEST}"
         )
     raise InputError(f"this needs a finite or a continuous game, not a {type(game).__name__}")
 

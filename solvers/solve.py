@@ -87,14 +87,14 @@ def solve(
     Args:
         game: The game, or a solution of it. A `FiniteGame` gives a `FiniteSolution`, and a
             `ContinuousGame` a `ContinuousSolution`. Where their tables would not fit, a game with
-            few reds goes to the method "few-reds", whose solution has a type of its own: with no
-            reds, `NoRedsSolution`. Name that method to be sure of the type.
+            few reds goes to the method "few-reds", whose solution has a type of its own:
+            `NoRedsSolution` or `FewRedsSolution`. Name that method to be sure of the type.
         method: "auto", "normal-form", "sequence-form", "large-game" or "few-reds".
         exact: Also find the value as a fraction. Where that is out of reach, a warning says so
             at once, and `exact` is None.
         gap: End when upper − lower is at most this. The default is 1e-9, and more for very large
             games (docs/solver.md) and in continuous time (docs/continuous.md).
-        time_limit: End after this many seconds.
+        time_limit: End after this many seconds. Given neither, a few-reds run has 50.
         start: A solution or its file, for this game or for another grid, to go on from.
         output: A file for the solution, and for checkpoints every few seconds until then. If it
             holds better bounds for this game, a run that is cut short leaves those in it.
@@ -108,11 +108,12 @@ def solve(
         InputError: An argument cannot be used, or (TooLargeError) the game does not fit in memory.
     """
     check_limits(gap, time_limit)
-    deadline = time.monotonic() + (time_limit or math.inf)
+    began = time.monotonic()
     if method == "auto" and isinstance(game, Solution) and game.method == "few-reds":
         method = "few-reds"  # A solution gives one of its own type.
     options = SolveOptions(method, exact, gap, cells, grading, is_timed=bool(time_limit))
     job = job_for(game.game if isinstance(game, Solution) else game, options)
+    deadline = began + (time_limit or (job.default_seconds if gap is None else math.inf))
     if output is not None:
         check_writable(output)
         if job.has_tables:

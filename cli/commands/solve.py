@@ -54,7 +54,8 @@ def run(
 
     The default gap is 1e-9; for large games 1e-5, 1e-4 or 1e-3 (as for -n 5). In continuous
     time it is the width of the interval: 1e-5 for -n 3, 1e-3 for -n 4, and more for larger n.
-    With --reds 0, n may be up to 100,000.
+    With --reds 0, n may be up to 100,000. With --continuous and up to 3 reds it may be any
+    number, or inf; that run ends within a minute unless --gap or --time-limit asks for more.
     """
     began = time.monotonic()
     from ...solvers import solve
@@ -70,7 +71,7 @@ def run(
         raise InputError("continuous time has no --slots and no --ties; --cells sets its accuracy")
     game = options.make_any_game(n, slots, ties, reds, target, continuous)
     asked = SolveOptions(options.choice(method), exact, gap, cells, grading)
-    if game.reds == (0,) and (advice := better_method(job_for(game, asked), asked)):
+    if advice := better_method(job_for(game, asked), asked):
         say(advice)
     try:
         with live_bounds() as progress:
@@ -94,6 +95,8 @@ def run(
     if solution.status == "gap_reached" and gap is None:
         default = job_for(game, SolveOptions(options.choice(method))).gap
         say(f"The default gap for a game of this size is {default:g}; --gap sets another.")
+    if solution.status == "time_limit" and time_limit is None:
+        say("Unasked, this method stops within a minute; --gap or --time-limit takes it further.")
     if exact and solution.exact is None:
         say("The exact value was out of reach; the proved interval stands in its place.")
     if output is not None and not as_json:

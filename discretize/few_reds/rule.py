@@ -115,7 +115,7 @@ class OnlineLabelledRule(OrdinalAlgorithm):
         return (_TimedRun if self.rule.knots else _CountingRun)(self.rule, random)
 
 
-class _Run(Rule):
+class _LabelledRun(Rule):
     """It keeps one value for each rank that it may take, and its labels."""
 
     def __init__(self, rule: LabelledRule, random: Random) -> None:
@@ -136,7 +136,7 @@ class _Run(Rule):
             self._memory = remembering(self._rule.labels, self._memory, rank, label)
 
 
-class _CountingRun(_Run):
+class _CountingRun(_LabelledRun):
     _count = 0
 
     def wants(self, arrival: Arrival) -> bool:
@@ -148,7 +148,7 @@ class _CountingRun(_Run):
         return takes
 
 
-class _TimedRun(_Run):
+class _TimedRun(_LabelledRun):
     _seen, _time = 0, 0.0
 
     def wants(self, arrival: Arrival) -> bool:

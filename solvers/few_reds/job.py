@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from itertools import chain
 from threading import Lock
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -42,7 +42,7 @@ def few_reds_job(game: Game, options: SolveOptions) -> "FewRedsJob | None":
     return FewRedsJob(game, options)
 
 
-class _Side(Generic[Player]):
+class _Contender(Generic[Player]):
     """One player's best strategy, and its bound. A greater `sign` times the bound is better."""
 
     def __init__(self, player: Player, bound: float, sign: int) -> None:
@@ -70,8 +70,8 @@ class FewRedsJob(Job[FewRedsSolution]):
         self.gap = default_gap(game) if options.gap is None else options.gap
         self.memory = 10**9 * (2 if options.gap is None else 6)
         reds, target = game.reds[-1], game.target
-        self._below = _Side(_taking_nothing(reds, target), 0.0, sign=1)
-        self._above = _Side(_like_greens(game.n, reds, target), 1.0, sign=-1)
+        self._below = _Contender(_taking_nothing(reds, target), 0.0, sign=1)
+        self._above = _Contender(_like_greens(game.n, reds, target), 1.0, sign=-1)
 
     def import_libraries(self) -> None:
         import_module("numba")
@@ -82,7 +82,8 @@ class FewRedsJob(Job[FewRedsSolution]):
                 raise Stopped
 
         self._prepare(check, stop.deadline)
-        idle, lock = [self._below, self._above], Lock()
+        idle: list[_Contender[Any]] = [self._below, self._above]
+        lock = Lock()
 
         def take_turns() -> None:
             """With one core, the side that has had less time goes next."""
@@ -110,7 +111,9 @@ class FewRedsJob(Job[FewRedsSolution]):
             [adversary] if adversary else [], improving_adversaries(*game, check, adversary)
         )
         self._below.results = ((each, float_below(prove_lower(each, check)[0])) for each in rules)
-        self._above.results = ((each, float_above(prove_upper(each, check))) for each in adversaries)
+        self._above.results = (
+            (each, float_above(prove_upper(each, check))) for each in adversaries
+        )
 
     def bounds(self) -> tuple[float, float]:
         return self._below.best[1], self._above.best[1]

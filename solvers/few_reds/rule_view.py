@@ -1,10 +1,11 @@
 """A labelled rule in words, as a table and as a picture."""
 
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import product
 from math import ceil, log
 from textwrap import fill
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from ...support.sheets import Cell, Sheet, rounded_down
 from ...views.plots.figures import COLOURS, LINES, Figure, add_caption, drawing
 from ...views.profile import RARE
 from ...views.view import View, dumped
-from fractions import Fraction
 
 _SURE = 0.03
 _LONGEST_STEP = 0.02
@@ -49,7 +49,9 @@ def _memory_shares(rule: LabelledRule) -> Iterator[Floats]:
     for row, stops in enumerate(rule.stops / SCALE):
         yield shares
         # Each rank so far gets an arrival at this rate before the next row.
-        rate = log(times[min(row + 1, len(times) - 1)] / times[row]) if rule.knots else 1 / (row + 1)
+        rate = (
+            log(times[min(row + 1, len(times) - 1)] / times[row]) if rule.knots else 1 / (row + 1)
+        )
         steps = ceil(min(rate, 1) / _LONGEST_STEP) if rule.knots else 1
         for _ in range(steps):
             change = np.zeros(rule.memories)
@@ -152,7 +154,7 @@ def table_view(rule: LabelledRule, game: str) -> View:
     )
 
 
-def _decimal(thousandths: int) -> Cell:
+def _decimal(thousandths: Any) -> Cell:
     return rounded_down(Fraction(int(thousandths), SCALE), 3)
 
 
@@ -166,7 +168,7 @@ def plot_rule(rule: LabelledRule, game: str, path: FilePath | None) -> Figure:
             rows, colour = slice(0 if rule.knots else rank, None), COLOURS[rank]
             least, most = usual.least[rows, rank], usual.most[rows, rank]
             axes.fill_between(clock[rows], least, most, color=colour, alpha=0.15, linewidth=0)
-            style = {"color": colour, "linestyle": LINES[rank % len(LINES)]}
+            style: dict[str, Any] = {"color": colour, "linestyle": LINES[rank % len(LINES)]}
             axes.plot(clock[rows], usual.mean[rows, rank], label=rank_name(rank + 1), **style)
         axes.set(xlabel="time" if rule.knots else "arrival", ylabel="chance of taking it")
         axes.set(xlim=(0 if rule.knots else 1, clock[-1]), ylim=(-0.03, 1.03))

@@ -17,10 +17,11 @@ from ..proof.few_reds.verify import prove_players
 from ..solution.solution import STATUSES, Solution, SolveOptions
 from ..solution_format.few_reds import KIND, read_players
 from ..solution_format.statement import Statement, write_statement
-from .adversary_view import adversary_view, describe_adversary, plot_adversary
+from .adversary_view import adversary_view, describe_adversary, plot_densities
 from .limits import DEFAULT_SECONDS, default_gap
 from .rule_view import describe_rule, plot_rule, table_view
 
+_CHOICES_IN_SUMMARY = 3
 _STATUSES = STATUSES | {"games_solved": "both searches have done their last stage"}
 
 
@@ -56,7 +57,7 @@ class FewRedsSolution(Solution):
     def _size(self) -> int:
         rule, adversary = self.algorithm, self.adversary
         below = rule.stops.size * rule.parts * 100**rule.reds
-        return below + sum(adversary.steps) * len(adversary.knots) ** adversary.best
+        return int(below + sum(adversary.steps) * len(adversary.knots) ** adversary.best)
 
     def _meets(self, options: SolveOptions) -> bool:
         wanted = default_gap(self.game) if options.gap is None else options.gap
@@ -81,19 +82,19 @@ class FewRedsSolution(Solution):
         return describe_rule(self.algorithm)
 
     def _adversary_summary(self) -> Table:
-        return describe_adversary(self.adversary)
+        return describe_adversary(self.adversary, _CHOICES_IN_SUMMARY)
 
     def _plot_algorithm(self, path: FilePath | None) -> Figure:
         return plot_rule(self.algorithm, str(self.game), path)
 
     def _plot_adversary(self, path: FilePath | None) -> Figure:
-        return plot_adversary(self.adversary, path)
+        return plot_densities(self.adversary, self.game, path)
 
     def _view(self, options: ViewOptions) -> View:
         if options.name == "rules":
             return super()._view(options)
         if options.name == "adversary":
-            return adversary_view(self.adversary, options.top)
+            return adversary_view(self.adversary, self.game, options.top)
         if options.name == "table" and options.history is None:
             return table_view(self.algorithm, str(self.game))
         flag = f"--as {options.name}" if options.history is None else "--history"

@@ -1,5 +1,6 @@
 """What a kind of game brings: a job that solves it, and a reader and a verifier for its files."""
 
+import math
 from abc import ABC, abstractmethod
 from importlib import import_module
 from typing import Any, ClassVar, Generic, TypeVar
@@ -33,6 +34,8 @@ class Job(ABC, Generic[Solved]):
     memory: int
     has_tables: ClassVar[bool] = True
     """Whether its file may list a finite game's histories, and so be too large for JSON."""
+    default_seconds: ClassVar[float] = math.inf
+    """The time limit of a run that is given neither that nor a gap."""
     _earlier: Solved | None = None
 
     def start_from(self, earlier: Solution) -> None:

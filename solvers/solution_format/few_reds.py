@@ -35,7 +35,9 @@ def read_rule(stored: dict[str, Any], game: ContinuousGame) -> LabelledRule:
     reds, ranks = game.reds[-1], game.reds[-1] + game.target
     labels: Any = stored.get("labels")
     if not _is_list_of(labels, int) or len(labels) > ranks or min(labels, default=1) < 1:
-        raise InputError(f'the algorithm\'s "labels" must list up to {ranks} positive whole numbers')
+        raise InputError(
+            f'the algorithm\'s "labels" must list up to {ranks} positive whole numbers'
+        )
     if (memories := math.prod(labels)) > MOST_MEMORIES:
         raise TooLargeError(f"the algorithm's labels may allow at most {MOST_MEMORIES} memories")
     if "knots" in stored:
@@ -52,7 +54,9 @@ def read_rule(stored: dict[str, Any], game: ContinuousGame) -> LabelledRule:
     if (stops > SCALE).any():
         raise InputError(f'the algorithm\'s "stops" are thousandths, so none is above {SCALE}')
     if (means > SCALE * (np.array(labels, np.int64) - 1)).any():
-        raise InputError('one of the algorithm\'s "mean_labels" is above the last label of its rank')
+        raise InputError(
+            'one of the algorithm\'s "mean_labels" is above the last label of its rank'
+        )
     return LabelledRule(reds, game.target, tuple(labels), stops, means, knots, parts)
 
 
@@ -60,11 +64,15 @@ def _read_clock(stored: dict[str, Any], reds: int, moves: int) -> tuple[tuple[fl
     knots, parts = stored["knots"], stored.get("parts")
     is_listed = _is_list_of(knots, int, float) and len(knots) > 1
     if not (is_listed and all(a < b for a, b in pairwise([0, *knots])) and knots[-1] == 1):
-        raise InputError('the algorithm\'s "knots" must be two or more times that rise from above 0 to 1')
+        raise InputError(
+            'the algorithm\'s "knots" must be two or more times that rise from above 0 to 1'
+        )
     if type(parts) is not int or parts < 1:
         raise InputError('the algorithm\'s "parts" must be a positive whole number')
     if (len(knots) - 1) * parts > (most := min(MOST_PARTS[reds], _MOST_CHANCES // moves)):
-        raise TooLargeError(f"with its reds and labels, the algorithm may have {most:,} parts in all")
+        raise TooLargeError(
+            f"with its reds and labels, the algorithm may have {most:,} parts in all"
+        )
     return tuple(map(float, knots)), parts
 
 

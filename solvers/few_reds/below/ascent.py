@@ -12,9 +12,9 @@ import numpy as np
 
 from ....discretize.arrays import Floats
 from .chain import Chain
-from .listing import Listing, first_listings
+from .rank_lists import RankList, first_lists
 from .steps import Steps
-from .tables import Memory, Tables
+from .tables import LabelMemory, Tables
 from .wins import Wins
 
 _ROUNDS_PER_SURVEY = 40
@@ -29,7 +29,7 @@ _EDGE = 1e-3
 """A mean label stays this far inside its range, where it has a slope."""
 
 
-class Schedule(NamedTuple):
+class Cooling(NamedTuple):
     """The pace and the temperature fall as the rounds pass, or the time if that passes faster."""
 
     rounds: int
@@ -50,21 +50,27 @@ class Ascent:
     """It changes `stops` and `means` in place. No listing gets more greens than `depth`."""
 
     def __init__(
-        self, steps: Steps, target: int, memory: Memory, stops: Floats, means: Floats, depth: int
+        self,
+        steps: Steps,
+        target: int,
+        memory: LabelMemory,
+        stops: Floats,
+        means: Floats,
+        depth: int,
     ) -> None:
         self._steps, self._target, self._memory, self._depth = steps, target, memory, depth
         self.stops, self.means = stops, means
         self._tops = np.array(memory.labels) - 1.0
-        self._chains: dict[Listing, Chain] = {}
-        self._least = dict.fromkeys(first_listings(steps.reds, target), 0.0)
+        self._chains: dict[RankList, Chain] = {}
+        self._least = dict.fromkeys(first_lists(steps.reds, target), 0.0)
         """Listings that cover all inputs, each with its least win when it was last looked at."""
         self._clip()
 
-    def run(self, schedule: Schedule, is_warm: bool, check: Callable[[], None]) -> None:
+    def run(self, cooling: Cooling, is_warm: bool, check: Callable[[], None]) -> None:
         """A cold start is so poor that at first every listing would seem worth continuing."""
-        first, last = schedule.first_temperature, schedule.last_temperature
+        first, last = cooling.first_temperature, cooling.last_temperature
         movers = _Adam(self.stops, 1.0), _Adam(self.means, _LABEL_PACE * self._tops)
-        for done, share in enumerate(schedule.progress()):
+        for done, share in enumerate(cooling.progress()):
             tables = self._tables(done)
             if done % _ROUNDS_PER_SURVEY == 0:
                 self._survey(tables, check, is_refining=is_warm or share > 1 / 4)
@@ -84,7 +90,7 @@ class Ascent:
         np.clip(self.means, _EDGE, self._tops - _EDGE, out=self.means)
         self._steps.pin(self.stops, self.means)
 
-    def _wins(self, listing: Listing, tables: Tables, check: Callable[[], None]) -> Wins:
+    def _wins(self, listing: RankList, tables: Tables, check: Callable[[], None]) -> Wins:
         check()
         if listing not in self._chains:
             self._chains[listing] = Chain(listing, self._target, self._memory, self._steps)

@@ -11,9 +11,9 @@ import numpy as np
 from ....discretize.arrays import Floats, Ints
 from . import kernels
 from .kernels import Array
-from .listing import GREEN, Listing
+from .rank_lists import GREEN, RankList
 from .steps import Steps
-from .tables import Answer, Memory, Tables
+from .tables import Answer, LabelMemory, Tables
 
 Span = tuple[int, int]
 """Greens by their ranks among the greens so far. A reversed span has a negative weight."""
@@ -42,8 +42,8 @@ class Moves:
     def pull(self, tables: Tables, widths: Ints, masses: Array, worths: Array) -> None:
         """Add to the tables the gradient of the masses' worth after a move."""
         by_rate = np.empty((len(self._rows), len(self.sources)), np.float32)
-        arrays = map(np.ascontiguousarray, (widths, masses, worths))
-        kernels.flows(self.sources, self.targets, *arrays, by_rate)
+        widths, masses, worths = map(np.ascontiguousarray, (widths, masses, worths))
+        kernels.flows(self.sources, self.targets, widths, masses, worths, by_rate)
         kernels.pull_rates(*self._reading(tables), by_rate, tables.by_chance, tables.by_label)
 
     def _reading(self, tables: Tables) -> tuple[Array, Array, Array, Array, Array]:
@@ -53,7 +53,7 @@ class Moves:
 class _Draft:
     """Collects moves. A block is the states of one count of greens; its last one has won."""
 
-    def __init__(self, memory: Memory, is_blurred: bool) -> None:
+    def __init__(self, memory: LabelMemory, is_blurred: bool) -> None:
         self._memory, self._is_blurred = memory, is_blurred
         self.parts: list[Ints] = []
         self.spans: dict[Span, int] = {}
@@ -85,7 +85,12 @@ class _Draft:
         return listed if self._is_blurred else len(self._memory.labels)
 
     def _add(
-        self, source: Ints | int, target: Ints | int, span: Span, chance: Ints | int = 0, label: int = 0
+        self,
+        source: Ints | int,
+        target: Ints | int,
+        span: Span,
+        chance: Ints | int = 0,
+        label: int = 0,
     ) -> None:
         weight = self.spans.setdefault(span, len(self.spans))
         columns = np.broadcast_arrays(source, target, weight, chance, label)
@@ -95,7 +100,7 @@ class _Draft:
 class Chain:
     """`greens[r]` is the change in a step after r reds, and `reds[r]` the next red's arrival."""
 
-    def __init__(self, listing: Listing, target: int, memory: Memory, steps: Steps) -> None:
+    def __init__(self, listing: RankList, target: int, memory: LabelMemory, steps: Steps) -> None:
         self.steps, self._listing, self._memory = steps, listing, memory
         self._groups = listing.groups(target)
         counts = product(*(range(size + 1 if red == GREEN else 1) for red, size, _ in self._groups))
@@ -123,7 +128,7 @@ class Chain:
         for count, block in self._blocks.items():
             there = self._there(count, reds)
             listed, ranks = sum(there), self._memory.ranks
-            for group in np.flatnonzero(count):
+            for group in np.flatnonzero(count).tolist():
                 fewer = self._blocks[(*count[:group], count[group] - 1, *count[group + 1 :])]
                 first = sum(there[:group])
                 seen = range(first, min(first + count[group], ranks))

@@ -45,7 +45,7 @@ def pull_rates(
 
 @helper
 def _add_moved(
-    sources: Array, targets: Array, rates: Array, scale: float, width: int, old: Array, new: Array
+    sources: Array, targets: Array, rates: Array, scale: Any, width: int, old: Array, new: Array
 ) -> None:
     if old.shape[1] == 1:
         for move in range(len(rates)):

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from ....discretize.few_reds.rule import SCALE, LabelledRule
-from .ascent import Ascent, Schedule
+from .ascent import Ascent, Cooling
 from .start import first_tables
 from .steps import CountedSteps, Steps, TimedSteps
-from .tables import Memory
+from .tables import LabelMemory
 
 
-class Stage(NamedTuple):
+class RuleSize(NamedTuple):
     """`knots` and `parts` are for a rule that goes by the time."""
 
     labels: tuple[int, ...]
@@ -24,26 +24,26 @@ class Stage(NamedTuple):
 
 
 # By the number of reds.
-STAGES = (
-    (Stage((), 41, 1, 300), Stage((), 161, 2, 600)),
+SIZES = (
+    (RuleSize((), 41, 1, 300), RuleSize((), 161, 2, 600)),
     (
-        Stage((), 17, 10, 200),
-        Stage((4, 2), 25, 10, 400),
-        Stage((6, 4), 33, 15, 600),
-        Stage((8, 4, 2), 33, 20, 800),
-        Stage((10, 6, 3), 41, 30, 1200),
+        RuleSize((), 17, 10, 200),
+        RuleSize((4, 2), 25, 10, 400),
+        RuleSize((6, 4), 33, 15, 600),
+        RuleSize((8, 4, 2), 33, 20, 800),
+        RuleSize((10, 6, 3), 41, 30, 1200),
     ),
     (
-        Stage((), 13, 6, 150),
-        Stage((3, 2), 21, 10, 300),
-        Stage((4, 3, 2), 21, 12, 400),
-        Stage((5, 4, 3), 25, 20, 800),
+        RuleSize((), 13, 6, 150),
+        RuleSize((3, 2), 21, 10, 300),
+        RuleSize((4, 3, 2), 21, 12, 400),
+        RuleSize((5, 4, 3), 25, 20, 800),
     ),
     (
-        Stage((), 11, 6, 120),
-        Stage((2, 2), 15, 8, 200),
-        Stage((3, 2, 2), 17, 10, 300),
-        Stage((4, 3, 2), 17, 14, 500),
+        RuleSize((), 11, 6, 120),
+        RuleSize((2, 2), 15, 8, 200),
+        RuleSize((3, 2, 2), 17, 10, 300),
+        RuleSize((4, 3, 2), 17, 14, 500),
     ),
 )
 MOST_COUNTED = (0, 300, 100, 40)
@@ -67,7 +67,7 @@ def improving_rules(
     """After `start`, only the stages that are at least as large follow."""
     counted = int(n) if n <= MOST_COUNTED[reds] else None
     rule = start
-    for stage in STAGES[reds]:
+    for stage in SIZES[reds]:
         stage = stage._replace(labels=stage.labels[: reds + target])
         if start is None or prod(stage.labels) >= start.memories:
             seconds = _SEARCH_SHARE * max(deadline - time.monotonic(), 1e-3)
@@ -76,7 +76,7 @@ def improving_rules(
 
 
 def climb(
-    stage: Stage,
+    stage: RuleSize,
     n: int | None,
     reds: int,
     target: int,
@@ -85,13 +85,13 @@ def climb(
     seconds: float = inf,
 ) -> LabelledRule:
     """A rule of this size for n elements, or for every length."""
-    first, memory = _FIRST_KNOT[reds], Memory(stage.labels, reds + target)
+    first, memory = _FIRST_KNOT[reds], LabelMemory(stage.labels, reds + target)
     knots = np.round(first ** np.linspace(1, 0, stage.knots), 4)
     steps: Steps = TimedSteps(reds, knots, stage.parts) if n is None else CountedSteps(reds, n)
     tables = first_tables(steps.times, memory, first, start)
-    schedule = Schedule(stage.rounds, _WARM if start else _COLD, _LAST_TEMPERATURE, seconds)
+    cooling = Cooling(stage.rounds, _WARM if start else _COLD, _LAST_TEMPERATURE, seconds)
     ascent = Ascent(steps, target, memory, *tables, target + _DEPTH[reds])
-    ascent.run(schedule, start is not None, check)
+    ascent.run(cooling, start is not None, check)
     stops, means = (np.rint(SCALE * table).astype(np.int64) for table in tables)
     clock = (tuple(knots.tolist()), stage.parts) if n is None else ((), 1)
     return LabelledRule(reds, target, stage.labels, stops, means, *clock)

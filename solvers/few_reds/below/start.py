@@ -6,7 +6,7 @@ import numpy as np
 
 from ....discretize.arrays import Floats
 from ....discretize.few_reds.rule import SCALE, LabelledRule
-from .tables import Memory
+from .tables import LabelMemory
 
 _FIRST_CUTOFF, _LAST_LABEL = 0.25, 0.7
 """The guess takes the best so far from the first of these times, and gives its last label from
@@ -14,7 +14,7 @@ the second."""
 
 
 def first_tables(
-    times: Floats, memory: Memory, first_label: float, earlier: LabelledRule | None
+    times: Floats, memory: LabelMemory, first_label: float, earlier: LabelledRule | None
 ) -> tuple[Floats, Floats]:
     """Stops and mean labels for rows at these times. `earlier` may have other rows and labels."""
     cutoffs = 1 - (1 - _FIRST_CUTOFF) / np.arange(1, memory.ranks + 1)
@@ -26,10 +26,10 @@ def first_tables(
     rows = len(earlier.stops)
     mixing = np.array([np.interp(times, earlier.row_times, row) for row in np.eye(rows)]).T / SCALE
     # A new label mixes the two old ones around it, and a newly remembered rank changes nothing.
-    alike = np.ones((1, 1))
+    alike: Floats = np.ones((1, 1))
     for rank, (new, old) in enumerate(zip_longest(memory.labels, earlier.labels, fillvalue=1)):
         scaled = np.linspace(0, old - 1, new)[:, None]
-        alike = np.kron(alike, np.maximum(1 - abs(scaled - np.arange(old)), 0))
+        alike = np.asarray(np.kron(alike, np.maximum(1 - abs(scaled - np.arange(old)), 0)), float)
         if min(new, old) > 1:
             means[:, rank] = mixing @ earlier.mean_labels[:, rank] * (new - 1) / (old - 1)
     return np.tensordot(mixing, earlier.stops, axes=1) @ alike.T, means

@@ -71,7 +71,9 @@ class TimedSteps(Steps):
         shifts = np.resize([1, 0, -1, 0], len(halves)) / (2 * parts)
         shifts[0] = 0
         rows = (np.minimum(halves + sign * shifts, len(knots) - 1) for sign in (1, -1))
-        self.mixings = [np.maximum(1 - abs(row[:, None] - np.arange(len(knots))), 0) for row in rows]
+        self.mixings = [
+            np.maximum(1 - abs(row[:, None] - np.arange(len(knots))), 0) for row in rows
+        ]
         self.rates = np.diff(np.log(np.interp(halves[::2], np.arange(len(knots)), knots)))
         self.greens = np.full(count, math.inf)
 

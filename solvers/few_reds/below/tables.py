@@ -1,8 +1,8 @@
 """A rule as the tables that a chain reads, and the way back for a gradient.
 
-A rule is `stops`, by row, rank so far and memory, and `means`, the mean label by row and rank. Where
-only the first few labels of the memory are known, a chain needs the least and the greatest stop
-chance that the others allow. Column 0 of both tables is 1.
+A rule is `stops`, by row, rank so far and memory, and `means`, the mean label by row and rank.
+Where only the first few labels of the memory are known, a chain needs the least and the greatest
+stop chance that the others allow. Column 0 of both tables is 1.
 """
 
 from enum import IntEnum
@@ -12,6 +12,7 @@ import numpy as np
 
 from ....discretize.arrays import Floats, Ints
 from ....discretize.few_reds.rule import memories_after
+from .kernels import Array
 
 
 class Answer(IntEnum):
@@ -22,7 +23,7 @@ class Answer(IntEnum):
     """Its rank is the given one or worse."""
 
 
-class Memory:
+class LabelMemory:
     """The labels of the best so far, numbered in lexicographic order."""
 
     def __init__(self, labels: tuple[int, ...], ranks: int) -> None:
@@ -45,7 +46,7 @@ class Memory:
 class Tables:
     """`chances` and `labels` have a row for each row of `mixing`, which mixes the rule's rows."""
 
-    def __init__(self, memory: Memory, stops: Floats, means: Floats, mixing: Floats) -> None:
+    def __init__(self, memory: LabelMemory, stops: Floats, means: Floats, mixing: Floats) -> None:
         self._mixing, self._shape = mixing.astype(np.float32), stops.shape
         self._sources = _extreme_places(memory, stops)
         self._signs = np.where(np.array(Answer) == Answer.TAKE_BIG, 1, -1).reshape(-1, 1, 1, 1)
@@ -59,8 +60,8 @@ class Tables:
         self.by_chance, self.by_label = np.zeros_like(self.chances), np.zeros_like(self.labels)
         """Chains add their gradients to these."""
 
-    def _mixed(self, table: Floats) -> Floats:
-        mixed: Floats = self._mixing @ np.insert(table, 0, 1, axis=1).astype(np.float32)
+    def _mixed(self, table: Floats) -> Array:
+        mixed: Array = self._mixing @ np.insert(table, 0, 1, axis=1).astype(np.float32)
         return mixed
 
     def gradient(self) -> tuple[Floats, Floats]:
@@ -68,10 +69,12 @@ class Tables:
         by_chance, by_label = (self._mixing.T @ by[:, 1:] for by in (self.by_chance, self.by_label))
         signed = by_chance.reshape(self._sources.shape) * self._signs
         by_stop = np.bincount(self._sources.ravel(), signed.ravel(), prod(self._shape))
-        return by_stop.reshape(self._shape).astype(float), by_label * self._label_slopes @ self._owners
+        return by_stop.reshape(self._shape).astype(
+            float
+        ), by_label * self._label_slopes @ self._owners
 
 
-def _extreme_places(memory: Memory, stops: Floats) -> Ints:
+def _extreme_places(memory: LabelMemory, stops: Floats) -> Ints:
     """By row, answer, known labels, rank and memory: the place in `stops` that decides."""
     flat, levels = stops.ravel(), []
     for known in range(len(memory.labels) + 1):

@@ -23,11 +23,11 @@ class Wins:
     def __init__(self, chain: Chain, tables: Tables) -> None:
         self._steps, self._tables = chain.steps, tables
         middle = len(chain.reds) // 2
-        self._before = _Side(chain, tables, chain.greens[: middle + 1], chain.reds[:middle], False)
+        self._before = _Half(chain, tables, chain.greens[: middle + 1], chain.reds[:middle], False)
         if not chain.reds:
             self._end, self.at_times = chain.end, self._before.vectors[-1, -1]
             return
-        self._after = _Side(chain, tables, chain.greens[:middle:-1], chain.reds[middle + 1 :], True)
+        self._after = _Half(chain, tables, chain.greens[:middle:-1], chain.reds[middle + 1 :], True)
         self._red = chain.reds[middle]
         self._red_rates = self._red.rates(tables)
         self._worths = self._after.vectors[::-1].copy()
@@ -48,7 +48,7 @@ class Wins:
         self._after.pull(_moved(self._red, self._red_rates, masses, back=False)[::-1])
 
 
-class _Side:
+class _Half:
     """The vectors from one end of the stream on, by place from that end, state and column."""
 
     def __init__(
@@ -58,26 +58,28 @@ class _Side:
         places, order = len(chain.steps.rates) + 1, chain.steps.order
         first = np.zeros((places, len(chain.start), 1), np.float32)
         first[0, :, 0] = chain.end if back else chain.start
-        self._sweeps = [_Sweep(greens[0], tables, order, np.ones(places, np.int64), back, first)]
+        self._sweeps = [_Carried(greens[0], tables, order, np.ones(places, np.int64), back, first)]
         if reds:
             self._red_rates = _in_order(reds[0].rates(tables), back)
             widths = -(-np.arange(1, places + 1) // _LANES) * _LANES
             several = np.zeros((places, len(chain.start), widths[-1]), np.float32)
             _diagonal(several)[:] = _moved(reds[0], self._red_rates, first, back)[:, :, 0]
-            self._sweeps.append(_Sweep(greens[1], tables, order, widths, back, several))
+            self._sweeps.append(_Carried(greens[1], tables, order, widths, back, several))
         self.vectors = self._sweeps[-1].vectors
 
     def pull(self, by_vector: Array) -> None:
         if self._reds:
             (red,), (alone, several) = self._reds, self._sweeps
             by_moved = _diagonal(several.pull(by_vector))[:, :, None].copy()
-            pair = (by_moved[::-1], alone.vectors[::-1]) if self._back else (alone.vectors, by_moved)
+            pair = (
+                (by_moved[::-1], alone.vectors[::-1]) if self._back else (alone.vectors, by_moved)
+            )
             red.pull(self._tables, np.ones(len(by_moved), np.int64), *pair)
             by_vector = _moved(red, self._red_rates, by_moved, not self._back)
         self._sweeps[0].pull(by_vector)
 
 
-class _Sweep:
+class _Carried:
     """It carries what `vectors` holds at each place through all further steps, in place."""
 
     def __init__(
