@@ -6,9 +6,11 @@ from ..views.plots.diagram_plot import plot_diagram
 from .compare import compare
 from .comparison import Comparison, Score
 from .evaluate import Evaluation, evaluate
+from .judging.result import ContinuousEvaluation
 from .memory_price import MemoryPrice, memory_price
 from .model import GameModel
 from .plots.continuous_plot import plot_continuous_values
+from .plots.leak_plot import plot_leaks
 from .plots.memory_plot import plot_memory_price
 from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
 from .plots.simulation_plot import plot_simulations
@@ -26,6 +28,7 @@ __all__ = [
     "Against",
     "Attack",
     "Comparison",
+    "ContinuousEvaluation",
     "Estimate",
     "Evaluation",
     "GameModel",
@@ -46,6 +49,7 @@ __all__ = [
     "plot_comparison",
     "plot_continuous_values",
     "plot_diagram",
+    "plot_leaks",
     "plot_memory_price",
     "plot_simulations",
     "plot_tradeoff",

@@ -1,19 +1,21 @@
-"""A user's own rule: its exact guarantee, its worst inputs, and its distance from the optimum."""
+"""A user's own rule: its guarantee, its worst inputs, and its distance from the optimum."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
 
-from ..discretize import FiniteGame, PureInput
+from ..algorithms.given import Playable
+from ..discretize import ContinuousGame, FiniteGame, PureInput
 from ..discretize.finite.distribution import as_finite_game
 from ..discretize.finite.plans import rule_plan
 from ..discretize.finite.tables import input_table
-from ..discretize.history_rule import RuleFunction
-from ..game.interfaces import AlgorithmStrategy
-from ..solvers import FiniteSolution, Progress, Solution, solve
+from ..discretize.history_rule import RuleFunction, TimedRuleFunction, takes_real_times
+from ..game import Algorithm
+from ..game.interfaces import AlgorithmStrategy, Game, part_of
+from ..solvers import ContinuousSolution, FiniteSolution, Progress, Solution, solve
 from ..solvers.finite.responses import Performance
 from ..solvers.finite.routes import default_gap
 from ..solvers.solve import unless_interrupted
@@ -28,6 +30,8 @@ from ..support.numerals import (
 )
 from ..support.report import Report, Table
 from .compare_finite import PRINTED_GAP
+from .evaluate_continuous import evaluate_continuous
+from .judging.result import ContinuousEvaluation
 
 _LISTED_INPUTS = 5
 
@@ -84,27 +88,97 @@ class Evaluation(Report):
         return [Table(facts), Table(rows, ("wins", "input"), "Its worst inputs", note)]
 
 
+class _SearchOptions(TypedDict, total=False):
+    progress: Callable[[Progress], None] | None
+    slots: int | None
+    time_limit: float | None
+    trials: int | None
+    seed: int
+    search_progress: Callable[[float], None] | None
+
+
+@overload
+def evaluate(  # type: ignore[overload-overlap]
+    rule: Playable, game: ContinuousGame, **options: Unpack[_SearchOptions]
+) -> ContinuousEvaluation: ...
+@overload
+def evaluate(  # type: ignore[overload-overlap]
+    rule: Playable, game: ContinuousSolution, **options: Unpack[_SearchOptions]
+) -> ContinuousEvaluation: ...
+@overload
 def evaluate(
-    rule: RuleFunction | Solution,
+    rule: RuleFunction | TimedRuleFunction | Solution,
     game: FiniteGame | Solution,
     *,
     progress: Callable[[Progress], None] | None = None,
-) -> Evaluation:
-    """Evaluate `rule(history, n, slots)`, which returns a bool or a probability.
+) -> Evaluation: ...
+def evaluate(
+    rule: Playable,
+    game: Game | Solution,
+    *,
+    progress: Callable[[Progress], None] | None = None,
+    slots: int | None = None,
+    time_limit: float | None = None,
+    trials: int | None = None,
+    seed: int = 0,
+    search_progress: Callable[[float], None] | None = None,
+) -> Evaluation | ContinuousEvaluation:
+    """Find a rule's worst case: exactly on a grid, and by a search in continuous time.
 
-    The rule is asked once at each history that it can reach, the n-th arrival included. Pass a
-    solution in place of the game to save solving it again. InputError names the history at which
-    the rule raised an error or returned something that is no probability.
+    A rule is a function that returns a bool, or the probability of taking the history's last
+    element. It is asked about the n-th arrival too. `rule(history, n)` sees (time, rank so far)
+    pairs, and on a grid the time of slot s is s/N. `rule(history, n, slots)` sees whole slots.
+
+    Args:
+        rule: Such a function, or a solution. In continuous time also an `Algorithm` or its class.
+        game: The game, or a solution of it, which saves solving it again.
+        progress: Called with the bounds so far while the game is solved.
+        slots: In continuous time, as are all below: the grid of a function on slots; n³ by default.
+        time_limit: Seconds for the search and its estimate: by default 16 up to n = 4, and else 32.
+        trials: The streams to play in all. With these alone, a seed gives one result anywhere.
+        seed: The seed of the search and of the estimate.
+        search_progress: Called with the share of the search that is done.
+
+    Raises:
+        InputError: It names the history at which the rule raised an error or returned something
+            that is no probability. TooLargeError if the game is past a limit.
     """
-    function = rule.algorithm if isinstance(rule, Solution) else rule
+    if isinstance(own := part_of(game, "game"), ContinuousGame):
+        solution = game if isinstance(game, Solution) else None
+        limits = slots, time_limit, trials, seed
+        return evaluate_continuous(rule, own, solution, *limits, progress, search_progress)
+    if (slots, time_limit, trials) != (None, None, None):
+        raise InputError("slots, time_limit and trials are for the search in continuous time")
+    return _on_grid(rule, game, progress)
+
+
+def needs_real_times(rule: object) -> bool:
+    """Whether this is an algorithm that has no table on slots, and is no function to make one."""
+    found = part_of(rule, "algorithm")
+    if isinstance(found, type):
+        return issubclass(found, Algorithm)
+    return isinstance(found, Algorithm | AlgorithmStrategy) and not callable(found)
+
+
+def _on_slots(rule: TimedRuleFunction) -> RuleFunction:
+    """Slot s is shown as the time s/N, as `simulate` shows it in the finite game."""
+    return lambda history, n, slots: rule(tuple((s / slots, rank) for s, rank in history), n)
+
+
+def _on_grid(
+    rule: Playable, game: Game | Solution, progress: Callable[[Progress], None] | None
+) -> Evaluation:
+    function: Any = rule.algorithm if isinstance(rule, Solution) else rule
     finite = as_finite_game(game, "evaluate")
-    if isinstance(function, AlgorithmStrategy) and not callable(function):
+    if needs_real_times(function):
         raise InputError(
-            "evaluate needs a rule on slots, and this one is for continuous time or has only "
-            "cutoffs; `verify` proves its guarantee, and `simulate` runs it"
+            "on a grid, evaluate needs a function or a rule on slots, and this one is for "
+            "continuous time; use --continuous, or a ContinuousGame"
         )
     if not callable(function):
         raise InputError(f"evaluate needs a function or a strategy, not a {type(rule).__name__}")
+    if takes_real_times(function):
+        function = _on_slots(function)
     performance = Performance.of_plan(finite, rule_plan(finite, function))
     if isinstance(game, FiniteSolution):
         solution = game

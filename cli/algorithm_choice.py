@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import algorithms as named
-from ..algorithms.ordinal.rule_function import OnlineFunction
+from ..algorithms.ordinal.rule_function import OnlineFunction, OnlineTimedFunction
 from ..discretize import Distribution
 from ..discretize.finite.distribution import as_distribution
 from ..discretize.terms import Ties
@@ -19,6 +19,7 @@ from ..game import (
     PartitionMatroid,
     UniformMatroid,
 )
+from ..game.matroids import SINGLE_ITEM
 from ..game.online import MadeFor
 from .algorithm_options import OPTIONS_OF, AlgorithmOptions
 from .options import read_against
@@ -28,6 +29,8 @@ from .own_algorithm import load_own
 if TYPE_CHECKING:
     from ..solvers import Solution
     from ..views.view import Saved
+
+NO_SLOTS = "a function of (history, n) gets the real times, so it takes no --slots"
 
 
 class Choice:
@@ -83,6 +86,8 @@ class Choice:
         """`--against`, in the commands where only the algorithm can use it, or a grid."""
         if against is not None and not self.is_told:
             raise InputError("--against and --slots are options of known-distribution only")
+        if slots is not None and isinstance(self._loaded, OnlineTimedFunction):
+            raise InputError(NO_SLOTS)
         if slots is not None and not self.has_grid:
             raise InputError("--slots is an option of known-distribution and rule functions only")
         known = read_against(against, normalize)
@@ -190,3 +195,13 @@ def note_likely_slips(
     if isinstance(constraint, PartitionMatroid):
         for part in sorted(constraint.capacities.keys() - labels):
             say(f"byzsec: the part {part!r} has a capacity, but no row")
+
+
+def note_measure(options: AlgorithmOptions, algorithm: Algorithm, measure: str | None) -> None:
+    """One's own algorithm for a single item is more often meant to be scored by wins."""
+    is_by_value = measure is None and not algorithm.ordinal
+    if options.is_own and is_by_value and algorithm.constraint == SINGLE_ITEM:
+        say(
+            f"byzsec: {options.name} was scored by value, not by wins; for its win rate add "
+            "--measure wins, or set `ordinal = True` in its class"
+        )

@@ -1,28 +1,39 @@
 """FILE.py:NAME: a user's own algorithm, whose faults and prints stay apart from ours."""
 
 import sys
+from dataclasses import replace
 from inspect import signature
 from random import Random
-from typing import Any
+from typing import Any, cast
 
 from ..algorithms import as_algorithm
-from ..algorithms.ordinal.rule_function import OnlineFunction
-from ..discretize.history_rule import RuleFunction
+from ..algorithms.given import Playable
+from ..algorithms.ordinal.rule_function import OnlineFunction, OnlineTimedFunction
 from ..game import Algorithm, Arrival, Constraint, InputError, Rule
+from ..game.interfaces import AlgorithmStrategy, part_of
 from ..game.online import MadeFor
 from ..support.user_code import blame, guarded, run_file
 
 
-def load_rule(name: str) -> RuleFunction:
-    """The function that "FILE.py:FUNCTION" names."""
-    file, colon, function = name.rpartition(":")
-    if not colon or not function.isidentifier():
-        advice = "; `verify` checks a saved file" * name.endswith((".json", ".npz"))
-        raise InputError(f"name the rule as FILE.py:FUNCTION, not as {name!r}{advice}")
-    rule: RuleFunction | None = getattr(run_file(file), function, None)
-    if not callable(rule):
-        raise InputError(f"{file} has no function named {function}")
-    return rule
+def load_rule(name: str) -> Playable:
+    """What `evaluate` is to judge: a function as it stands, an algorithm, or a saved file."""
+    file, colon, attribute = name.rpartition(":")
+    if not colon or not attribute.isidentifier():
+        if not name.lower().endswith((".json", ".npz")):
+            raise InputError(
+                f"name the rule as FILE.py:FUNCTION, or give a saved file, not {name!r}; "
+                "`compare` has the worst cases of the named algorithms"
+            )
+        from ..solvers.kinds import load
+
+        return cast(Playable, load(name))
+    found = getattr(run_file(file), attribute, None)
+    if isinstance(found, type | Algorithm):
+        with guarded(file):
+            return _Own(as_algorithm(found), file)
+    if not callable(found) and not isinstance(part_of(found, "algorithm"), AlgorithmStrategy):
+        raise InputError(f"{file} has no function named {attribute}")
+    return cast(Playable, found)
 
 
 def load_own(name: str, capacity: float | None, slots: int | None) -> Algorithm:
@@ -39,8 +50,8 @@ def load_own(name: str, capacity: float | None, slots: int | None) -> Algorithm:
             found = found(capacity=int(capacity) if capacity.is_integer() else capacity)
     with guarded(file):
         algorithm = as_algorithm(found, slots)
-        if isinstance(algorithm, OnlineFunction):
-            return OnlineFunction(_Quiet(algorithm.function), algorithm.slots)
+        if isinstance(algorithm, OnlineFunction | OnlineTimedFunction):
+            return replace(algorithm, function=_Quiet(algorithm.function))
         return _Own(algorithm, file)
 
 

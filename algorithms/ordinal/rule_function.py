@@ -1,13 +1,28 @@
-"""A function of (history, n, slots), as `evaluate` takes it, played in continuous time."""
+"""A user's function of the history, on real times or on slots, played in continuous time."""
 
+import warnings
 from dataclasses import dataclass
 from random import Random
 
 from ...discretize.grid import slot_of
-from ...discretize.history_rule import HistoryRule, RuleFunction, ask
+from ...discretize.history_rule import HistoryRule, RuleFunction, TimedRuleFunction, ask
 from ...game import Rule
 from ...game.constraints import check_count
 from ...game.online import MadeFor, OrdinalAlgorithm
+from ...support.errors import InputWarning
+
+
+@dataclass(frozen=True)
+class OnlineTimedFunction(OrdinalAlgorithm):
+    """The function sees the real times, and gives the chance to take."""
+
+    name = "rule"
+    function: TimedRuleFunction
+
+    def draw(self, n: int, random: Random) -> Rule:
+        return HistoryRule(
+            lambda time, position: time, lambda history: ask(self.function, history, n), random
+        )
 
 
 @dataclass(frozen=True)
@@ -25,8 +40,22 @@ class OnlineFunction(OrdinalAlgorithm):
     def _made_for(self) -> MadeFor:
         return MadeFor(slots=self.slots)
 
+    def grid(self, n: int) -> int:
+        """N, for a stream of n elements."""
+        return int(self.slots or n**3)
+
+    def warn_of_grid(self, n: int | None) -> None:
+        """A rule that was meant for real times would otherwise score badly in silence."""
+        grid = "n^3" if n is None and self.slots is None else f"{self.grid(n or 1):,}"
+        warnings.warn(
+            f"the rule can take three arguments, so it is given whole slots on a grid of {grid} "
+            "slots in place of times; a function of (history, n) alone gets the real times",
+            InputWarning,
+            stacklevel=3,
+        )
+
     def draw(self, n: int, random: Random) -> Rule:
-        slots = int(self.slots or n**3)
+        slots = self.grid(n)
         return HistoryRule(
             lambda time, position: slot_of(time, slots),
             lambda history: ask(self.function, history, n, slots),

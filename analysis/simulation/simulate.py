@@ -9,7 +9,7 @@ from typing import get_args
 import numpy as np
 
 from ...algorithms import KnownDistribution, as_algorithm
-from ...algorithms.given import Playable, game_made_for, unwrapped
+from ...algorithms.given import Playable, game_made_for, unwrapped, warn_of_grid
 from ...algorithms.grid import check_grid
 from ...discretize import FiniteGame
 from ...discretize.finite.distribution import Against
@@ -98,6 +98,8 @@ def simulate(
             done += len(result.least)
             if progress is not None:
                 progress(done, trials)
+    if ties is None and game_made_for(algorithm).slots is None:
+        warn_of_grid(algorithm, n)
     return _estimate([batches[index] for index in sorted(batches)], seed, by_wins, ceiling)
 
 

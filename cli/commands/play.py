@@ -38,6 +38,7 @@ def run(
     """
     import secrets
 
+    from ...algorithms.given import warn_of_grid
     from ...game.csv_files import ARRIVAL_COLUMNS, arrivals_in
     from ...support.csv_table import CsvTable
     from ...support.numerals import counted
@@ -78,6 +79,7 @@ def run(
     labels = _answer(player, arrivals, quiet=as_json, flush=live)
 
     note_likely_slips(algorithm, table.columns, labels)
+    warn_of_grid(algorithm, n)
     if n is not None and player.offered < n and not must_count:
         say(f"byzsec: the stream ended after {counted(player.offered, 'arrival')} of n = {n}")
     if as_json:

@@ -95,9 +95,11 @@ def run(
 
     The result is a win rate for an ordinal algorithm, and otherwise the value won over V*.
     """
+    from ...algorithms.given import warn_of_grid
     from ...analysis.plots.simulation_plot import plot_simulations
     from ...analysis.simulation.simulate import simulate
     from ...views.plots.figures import check_picture_path
+    from ..algorithm_choice import note_measure
     from ..simulation_setup import Setup
 
     check_picture_path(plot)
@@ -108,6 +110,7 @@ def run(
         chosen, instance, attack, against, normalize, n, slots, choice(ties), reds, target, shape
     )
     axis, points = _points(setup, vary)
+    asked_measure = measure
 
     curves: dict[str, list[tuple[float, Estimate]]] = {}
     for x, matchup in points:
@@ -131,6 +134,9 @@ def run(
                 )
             seed, measure = result.seed, result.measure
             curves.setdefault(title, []).append((x, result))
+        if setup.ties is None:
+            warn_of_grid(matchup.algorithm, matchup.adversary.n)
+    note_measure(chosen, points[0][1].algorithm, asked_measure)
     heading = _heading(setup, points[0][1], axis if vary else None)
     if as_json:
         print_json(_as_json(curves, axis if vary else None))

@@ -1,0 +1,148 @@
+"""A rule's win probability on given inputs: an integral over the greens' times.
+
+The reds' times and the rule's known jumps cut [0, 1] into pieces. A *stratum* gives each green a
+piece, and gets a share of the points in proportion to its volume. Its points form a Kronecker
+lattice with a uniformly random shift. So each point is uniform in its stratum, and the sum is an
+unbiased estimate whatever the rule is. If the rule looks only at the order and at those jumps, it
+is constant on each stratum, and the sum is exact.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ...discretize.arrays import Floats, Ints
+from ...game.interfaces import Game
+from ..quantity import ESTIMATE, Quantity
+from ..search.judge import Budget
+from .pickers import Picker
+from .timed_input import TimedReds
+
+_STEPS = np.array([(5**0.5 - 1) / 2, 2**0.5, 3**0.5, 7**0.5, 11**0.5]) % 1
+"""The lattice's step in each coordinate after the first. Further coordinates are independent."""
+_MOST_STRATIFIED = 4
+"""With more greens, one set of points for all inputs is worth more than strata are."""
+_LEAST_PIECE = 1e-13
+_ARRIVALS_AT_ONCE, _LEAST_AT_ONCE = 60_000, 1000
+_REPLICATES = 24
+
+_Streams = tuple[Floats, Ints, Floats, Floats, Ints]
+"""Times, ranks and secrets; what a pick of each arrival adds to a sum; and to which sum."""
+
+
+class Integrator:
+    """Plays a rule, and charges the budget for each stream."""
+
+    def __init__(self, picker: Picker, game: Game, budget: Budget) -> None:
+        self.picker, self.game, self.budget = picker, game, budget
+        self.cuts: Sequence[float] = ()
+        """The times at which the rule is known to jump, the most telling first."""
+        self._at_once = max(_ARRIVALS_AT_ONCE // game.n, _LEAST_AT_ONCE)
+
+    def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
+        """`Picker.picks`, in parts that need little memory."""
+        parts = []
+        for start in range(0, len(times), self._at_once):
+            rows = slice(start, start + self._at_once)
+            parts.append(self.picker.picks(times[rows], ranks[rows], secrets[rows]))
+            self.budget.spend(len(parts[-1]))
+        return np.concatenate(parts)
+
+    def wins(self, inputs: Sequence[TimedReds], points: int, seed: int) -> Floats:
+        """An estimate for each input, from about this many points. All share their randomness."""
+        places: dict[tuple[float, ...], list[int]] = {}
+        for place, each in enumerate(inputs):
+            places.setdefault(each.times, []).append(place)
+        wins, waiting = np.zeros(len(inputs)), []
+        for times, group in places.items():
+            orders = np.array([inputs[place].ranks for place in group], np.int64)
+            for streams in self._streams(times, orders, np.array(group), points, seed):
+                waiting.append(streams)
+                if sum(len(each[0]) for each in waiting) >= self._at_once // 2:
+                    self._add(wins, waiting)
+        self._add(wins, waiting)
+        return wins
+
+    def estimate(self, reds: TimedReds, streams: int, random: np.random.Generator) -> Quantity:
+        """The mean of independent replicates, with Student's 95% interval.
+
+        The interval is widened by what could hide in a region that no point has hit: except with
+        a chance of e⁻⁴, that weighs less than four points.
+        """
+        from scipy.special import stdtrit
+
+        points = max(streams // _REPLICATES, 1)
+        seeds = random.integers(2**62, size=_REPLICATES).tolist()
+        means = np.array([self.wins([reds], points, seed)[0] for seed in seeds])
+        reach = stdtrit(_REPLICATES - 1, 0.975) * means.std(ddof=1) / math.sqrt(_REPLICATES)
+        reach += 4 / (points * _REPLICATES)
+        mean, low, high = (
+            Fraction(float(np.clip(means.mean() + way * reach, 0, 1))) for way in (0, -1, 1)
+        )
+        return Quantity(mean, ESTIMATE, low, high)
+
+    def _add(self, wins: Floats, waiting: list[_Streams]) -> None:
+        if waiting:
+            times, ranks, secrets, gains, places = map(np.concatenate, zip(*waiting, strict=True))
+            won = np.einsum("sk,sk->s", self.picks(times, ranks, secrets), gains)
+            wins += np.bincount(places, won, len(wins))
+            waiting.clear()
+
+    def _streams(
+        self, reds: tuple[float, ...], orders: Ints, places: Ints, points: int, seed: int
+    ) -> Iterator[_Streams]:
+        """Each point with each order. Streams with the same times are neighbours."""
+        n, count = self.game.n, len(orders)
+        ranks = with_greens(orders, n)
+        least_big = ranks[:, len(reds) + self.game.target - 1]
+        greens, secrets, weights = self._points(reds, points, seed)
+        step = max(self._at_once // count, 1)
+        for start in range(0, len(weights), step):
+            rows = slice(start, start + step)
+            times = np.hstack([np.tile(reds, (len(weights[rows]), 1)), greens[rows]])
+            who = np.argsort(times, axis=1, kind="stable")
+            arriving = ranks[:, who].transpose(1, 0, 2)
+            gains = (arriving <= least_big[:, None]) * weights[rows, None, None]
+            yield (
+                np.take_along_axis(times, who, axis=1).repeat(count, axis=0),
+                arriving.reshape(-1, n),
+                secrets[rows].repeat(count),
+                gains.reshape(-1, n),
+                np.tile(places, len(times)),
+            )
+
+    def _points(
+        self, reds: tuple[float, ...], points: int, seed: int
+    ) -> tuple[Floats, Floats, Floats]:
+        """[point, green from the best]: its time; and each point's secret and weight."""
+        greens, random = self.game.n - len(reds), np.random.default_rng(seed)
+        if greens <= _MOST_STRATIFIED:
+            cuts = [time for time in dict.fromkeys([*reds, *self.cuts]) if 0 < time < 1]
+            edges = np.array(sorted([0, 1, *cuts[: int(points ** (1 / greens)) - 1]]), float)
+            wide = np.flatnonzero(np.diff(edges) > _LEAST_PIECE)
+            pieces = wide[np.indices([len(wide)] * greens).reshape(greens, -1).T]
+            starts, widths = edges[pieces], np.diff(edges)[pieces]
+        else:
+            starts, widths = np.zeros((1, greens)), np.ones((1, greens))
+        volumes = widths.prod(axis=1)
+        counts = np.ceil(volumes * points).astype(np.int64)
+        strata = np.repeat(np.arange(len(counts)), counts)
+        numbers = np.arange(len(strata)) - (np.cumsum(counts) - counts)[strata]
+        shifts = random.random((len(counts), len(_STEPS) + 1))[strata]
+        first = (numbers + shifts[:, 0]) / counts[strata]
+        others = (numbers[:, None] * _STEPS[:greens] + shifts[:, 1 : greens + 1]) % 1
+        free = random.random((len(strata), max(greens - len(_STEPS), 0)))
+        unit = np.column_stack([first, others, free])
+        times = np.minimum(starts[strata] + widths[strata] * unit[:, :greens], 1)
+        return times, unit[:, greens], (volumes / counts)[strata]
+
+
+def with_greens(orders: Ints, n: int) -> Ints:
+    """[order, element]: the reds' ranks, and then the greens' from the best."""
+    is_green = np.ones((len(orders), n + 1), bool)
+    is_green[:, 0] = False
+    np.put_along_axis(is_green, orders, False, axis=1)
+    greens = np.nonzero(is_green)[1].reshape(len(orders), -1)
+    return np.hstack([orders, greens]).astype(np.int16)

@@ -1,0 +1,149 @@
+"""What a rule takes from each of many streams: all that the search needs to know of it.
+
+A stream is a row of n rising times, and a row of the overall ranks that arrive then. A rule that
+takes each arrival with the chance 1/2 picks the three of any stream like this:
+
+>>> coin = FunctionPicker(lambda history, n: 0.5)
+>>> coin.picks(np.array([[0.1, 0.4, 0.9]]), np.array([[2, 1, 3]]), np.zeros(1))
+array([[0.5  , 0.25 , 0.125]])
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from random import Random
+from typing import Any
+
+import numpy as np
+
+from ...discretize.arrays import Floats, Ints
+from ...discretize.history_rule import TimedHistory, as_chance, failure
+from ...discretize.table_strategy import TableStrategy
+from ...game import Algorithm, Arrival
+from .constants import constants_in
+
+_PLAIN = {bool, int, float, np.bool_, np.float64}
+
+
+class Picker(ABC):
+    """A rule, for many streams at once."""
+
+    can_jump = True
+    """Whether a jump in `picks` may be one in its win probability, and not just a turn of luck."""
+    hints: Sequence[float] = ()
+    """Times, or gaps between times, at which it may well change its mind."""
+
+    @abstractmethod
+    def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
+        """[stream, arrival]: the chance that it takes exactly this one.
+
+        `secrets` has a uniform number for each stream, for a rule that draws one in advance.
+        """
+
+
+class FunctionPicker(Picker):
+    """A function of (history, n), or with `slots` one of (history, n, slots).
+
+    It is asked only at histories that it can reach, and once for all neighbouring streams that
+    share one.
+    """
+
+    def __init__(self, function: Callable[..., Any], slots: int | None = None) -> None:
+        self._function, self._slots = function, slots
+        self.hints = constants_in(function)
+
+    def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
+        streams, n = times.shape
+        shown = times if self._slots is None else slots_of(times, self._slots)
+        picks, reach = np.zeros((streams, n)), np.ones(streams)
+        rows, parents = np.arange(streams), np.zeros(streams, np.int64)
+        histories: list[TimedHistory] = [()]
+        for k in range(n):
+            now, so_far = shown[rows, k], _ranks_so_far(ranks, rows, k)
+            runs = np.append(0, np.cumsum(now[1:] != now[:-1]))
+            keys = (runs * len(histories) + parents) * (k + 2) + so_far
+            _, first, places = np.unique(keys, return_index=True, return_inverse=True)
+            arrivals = zip(now[first].tolist(), so_far[first].tolist(), strict=True)
+            earlier = map(histories.__getitem__, parents[first].tolist())
+            histories = list(map(tuple.__add__, earlier, zip(arrivals)))
+            stops = self._answers(histories, n)[places]
+            picks[rows, k] = reach * stops
+            going = stops < 1
+            rows, parents, reach = rows[going], places[going], (reach * (1 - stops))[going]
+            if not len(rows):
+                break
+        return picks
+
+    def _answers(self, histories: list[TimedHistory], n: int) -> Floats:
+        """As `ask` gives them, but checked all at once: that takes longer than most rules do."""
+        sizes = [[size] * len(histories) for size in (n, self._slots) if size is not None]
+        answers: list[Any] = []
+        try:
+            for answer in map(self._function, histories, *sizes):
+                answers.append(answer)  # Their count tells which history failed.
+        except (Exception, SystemExit) as error:
+            raise failure(error, histories[len(answers)]) from error
+        if len(answers) < len(histories):  # `map` takes this error for its own end.
+            raise failure(StopIteration(), histories[len(answers)])
+        if set(map(type, answers)) <= _PLAIN and all(0 <= each <= 1 for each in set(answers)):
+            return np.array(answers, float)
+        return np.array(list(map(as_chance, answers, histories)), float)
+
+
+class TablePicker(Picker):
+    """A solution's table, on even slots or on a grid that is shifted by the secret."""
+
+    def __init__(self, strategy: TableStrategy) -> None:
+        self._strategy, self._grid = strategy, strategy._grid
+        self._stops = [np.asarray(table, float) for table in strategy.stops]
+        self.can_jump = self._grid.knots is None
+
+    def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
+        if (knots := self._grid.knots) is not None:
+            slots = (knots.coordinate(times) + secrets[:, None]).astype(np.int64)
+        else:
+            slots = slots_of(times, self._grid.slots or 1)
+        picks, reach = np.zeros(times.shape), np.ones(len(times))
+        row = column = before = np.zeros(len(times), np.int64)
+        for k, level in enumerate(self._strategy.tree.levels):
+            slot = np.minimum(slots[:, k], level.slots[-1, -1])
+            row, before = level.sibling_starts[row] + slot - before, slot
+            column = column * (k + 1) + _ranks_so_far(ranks, slice(None), k) - 1
+            picks[:, k] = reach * self._stops[k][row, column]
+            reach = reach - picks[:, k]
+        picks[:, -1] = reach
+        return picks
+
+
+class PlayingPicker(Picker):
+    """Any algorithm, played once on each stream. `values` are the elements', from the best."""
+
+    can_jump = False
+
+    def __init__(self, algorithm: Algorithm, values: Sequence[float]) -> None:
+        self._algorithm, self._values = algorithm, values
+
+    def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
+        picks, coins = np.zeros(times.shape), Random(secrets[0])
+        for row, stream in enumerate(zip(times.tolist(), ranks.tolist(), strict=True)):
+            wants = self._algorithm.draw(times.shape[1], coins).wants
+            for k, (time, rank) in enumerate(zip(*stream, strict=True)):
+                if wants(Arrival(time, self._values[rank - 1])):
+                    picks[row, k] = 1
+                    break
+        return picks
+
+
+def slots_of(times: Floats, slots: int) -> Ints:
+    """`slot_of` for an array."""
+    found = (times * slots).astype(np.int64)
+    found -= found / slots > times
+    found += (found + 1) / slots <= times
+    return found
+
+
+def _ranks_so_far(ranks: Ints, rows: Ints | slice, k: int) -> Ints:
+    seen = ranks[rows, : k + 1]
+    if k > 8:
+        return np.asarray(np.count_nonzero(seen <= seen[:, -1:], axis=1))
+    # NumPy is slow to sum along a short axis.
+    return sum((seen[:, j] < seen[:, k] for j in range(k)), np.ones(len(seen), np.int64))

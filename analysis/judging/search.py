@@ -1,0 +1,165 @@
+"""The search for a rule's worst input: its jumps, a survey, and descents from the worst found.
+
+Inputs are compared by successive halving, on shared random numbers. None of the figures here is
+reported, since the least of many estimates is too low.
+"""
+
+from collections.abc import Iterable
+from math import ceil, isqrt, log, perm
+
+import numpy as np
+from numpy.random import Generator
+
+from .inputs import Inputs
+from .integration import Integrator
+from .jumps import Jump, Line, fixed_sides, jumps_on
+from .timed_input import TimedReds
+
+SEARCH_SHARE = 0.78
+_PROBE_END, _SURVEY_END, _ROUGH_END = 0.12, 0.36, 0.56
+"""The shares of the budget that are spent when each stage ends."""
+_LINES_AT_ONCE, _LINE_POINTS = 64, 400
+_SURVEY_POINTS = 24, 1024
+_MOST_ORDERS = 360
+_CONTENDERS, _STARTS, _FINALISTS = 96, 6, 2
+_ALIKE = 0.1
+"""Two inputs with the same ranks, and times this close, would descend to the same place."""
+_ROUGH_STEPS, _FINE_STEPS = (0.09, 0.05, 0.03), (0.04, 0.03, 0.015, 0.006, 0.002, 0.0006)
+_LEAST_POINTS, _MOST_POINTS = 16, 200_000
+
+
+class InputSearch:
+    """One search. After `run`, `jumps` holds all that it has seen."""
+
+    def __init__(self, integrator: Integrator, streams: int, random: Generator) -> None:
+        self._integrator, self._streams, self._random = integrator, streams, random
+        self._budget, self._reds = integrator.budget, integrator.game.reds[-1]
+        # With no reds there is nothing to search, but the rule's jumps still serve the integral.
+        self._inputs = Inputs(integrator.game, max(self._reds, 1), random)
+        self.jumps: list[Jump] = []
+        self.tried: set[TimedReds] = set()
+
+    @property
+    def tries_every_order(self) -> bool:
+        return self._orders_at_once() >= perm(self._integrator.game.n, self._reds)
+
+    def run(self) -> TimedReds:
+        """The worst input found. It has as many reds as the game allows, as more never help."""
+        if self._integrator.picker.can_jump:
+            self._probe()
+        if not self._reds:
+            return TimedReds((), ())
+        leaders = self._race(self._survey(), self._left(_SURVEY_END), _STARTS)
+        leaders = self._descend(leaders, _ROUGH_STEPS, _ROUGH_END, _FINALISTS)
+        return self._descend(leaders, _FINE_STEPS, SEARCH_SHARE, 1)[0]
+
+    def _left(self, end: float) -> float:
+        """The streams that remain until this share of the budget is spent."""
+        return max(end - self._budget.used, 0) * self._streams
+
+    def _probe(self) -> None:
+        integrator, work = self._integrator, int(_PROBE_END * self._streams)
+        points = min(max(work // 100, 8), _LINE_POINTS)
+        count = min(max(work // (8 * (points + 200)), 2), _LINES_AT_ONCE)
+        while self._left(_PROBE_END):
+            lines = self._inputs.lines(count, points, integrator.picker.hints)
+            self.jumps += jumps_on(lines, integrator, self._random)
+            fixed = fixed_sides(self.jumps)
+            self._inputs.landmarks = [0.0, 1.0, *(side for sides in fixed for side in sides)]
+            integrator.cuts = [after for _, after in fixed]
+
+    def _survey_size(self) -> int:
+        """The most inputs that the survey can afford."""
+        return max(int(0.75 * (_SURVEY_END - _PROBE_END) * self._streams) // _SURVEY_POINTS[0], 8)
+
+    def _orders_at_once(self) -> int:
+        return min(self._inputs.order_count, _MOST_ORDERS, 2 * isqrt(self._survey_size()))
+
+    def _survey(self) -> list[TimedReds]:
+        """A rough look at many inputs. It returns the worst that are not alike."""
+        orders = self._orders_at_once()
+        most = max(min(self._survey_size() // orders, 1500), 2)
+        # A fixed jump may count only in some setting, so one input at which it was seen is tried.
+        seen = {(jump.sides, jump.is_fixed or id(jump)): jump for jump in self.jumps}
+        witnesses = [each for jump in seen.values() for each in jump.inputs()][: most // 3]
+        timings = self._inputs.timings(most - len(witnesses))
+        groups = [[TimedReds(times, o) for o in self._inputs.orders(orders)] for times in timings]
+        for place, each in enumerate(witnesses):
+            others = (TimedReds(each.times, order) for order in self._inputs.orders(orders))
+            groups.insert(2 * place + 1, [each, *others])
+        end = _SURVEY_END - (_SURVEY_END - _PROBE_END) / 4
+        points = int(np.clip(self._left(end) / sum(map(len, groups)), *_SURVEY_POINTS))
+        step, seed = max(self._streams // (200 * points * orders), 1), self._seed()
+        scores: dict[TimedReds, float] = {}
+        for start in range(0, len(groups), step):
+            inputs = [each for group in groups[start : start + step] for each in group]
+            scores.update(zip(inputs, self._scores(inputs, points, seed), strict=True))
+            if not self._left(end + 0.03):
+                break
+        return _unlike(sorted(scores, key=scores.__getitem__))
+
+    def _descend(
+        self, leaders: list[TimedReds], steps: tuple[float, ...], end: float, keep: int
+    ) -> list[TimedReds]:
+        """Move each leader to its worst neighbour, once for each step, and keep the worst few."""
+        last_race = 0.15 * self._left(end)
+        for number, step in enumerate(steps):
+            for place, leader in enumerate(leaders):
+                turns = (len(steps) - number) * len(leaders) - place
+                if self._left(end) > last_race:
+                    near = self._inputs.neighbours(leader, step, 4 * step if number else 1)
+                    rivals = [leader, *near, *self._along_jumps(leader, step, turns, end)]
+                    (leaders[place],) = self._race(rivals, (self._left(end) - last_race) / turns, 1)
+        return self._race(leaders, self._left(end), keep)
+
+    def _along_jumps(self, reds: TimedReds, step: float, turns: int, end: float) -> list[TimedReds]:
+        """A jump that depends on two reds is a ridge: after one moves, the other must find it."""
+        if all(jump.is_fixed for jump in self.jumps):
+            return []
+        around = np.linspace(-2 * step, 2 * step, 129)
+        lines = [
+            Line(start, (red,), (time + around).clip(0, 1))
+            for start in dict.fromkeys([reds, *self._inputs.shifted(reds, step)])
+            for red, time in enumerate(start.times)
+        ] * 3  # Each gets greens of its own, and some greens hide a jump.
+        affordable = int(self._left(end) / turns / (12 * len(around)))
+        chosen = [lines[k] for k in self._random.permutation(len(lines))[:affordable]]
+        found = jumps_on(chosen, self._integrator, self._random)
+        self.jumps += found
+        return [each for jump in found for each in jump.inputs()]
+
+    def _race(self, inputs: Iterable[TimedReds], streams: float, keep: int) -> list[TimedReds]:
+        """The worst few. Each round drops three in four, and of equals the earlier stays."""
+        left = list(dict.fromkeys(inputs))
+        rounds = ceil(log(len(left) / keep, 4))
+        if len(left) > (affordable := max(int(streams / max(rounds, 1)) // _LEAST_POINTS, 8)):
+            drawn = self._random.permutation(len(left) - keep)[:affordable] + keep
+            left = left[:keep] + [left[place] for place in np.sort(drawn)]
+        while len(left) > keep:
+            points = int(np.clip(streams / rounds / len(left), _LEAST_POINTS, _MOST_POINTS))
+            order = np.argsort(self._scores(left, points, self._seed()), kind="stable")
+            left = [left[place] for place in order[: max(ceil(len(left) / 4), keep)]]
+        return left
+
+    def _scores(self, inputs: list[TimedReds], points: int, seed: int) -> list[float]:
+        self.tried.update(inputs)
+        # Rounded, so that float error does not choose between inputs that are equally bad.
+        return list(self._integrator.wins(inputs, points, seed).round(10))
+
+    def _seed(self) -> int:
+        return int(self._random.integers(2**62))
+
+
+def _unlike(inputs: list[TimedReds]) -> list[TimedReds]:
+    """The first few that are not like an earlier one."""
+    kept: list[TimedReds] = []
+    for each in inputs:
+        if not any(
+            other.ranks == each.ranks
+            and max(abs(a - b) for a, b in zip(other.times, each.times, strict=True)) < _ALIKE
+            for other in kept
+        ):
+            kept.append(each)
+            if len(kept) == _CONTENDERS:
+                break
+    return kept
