@@ -98,7 +98,7 @@ class _SearchOptions(TypedDict, total=False):
 
 
 @overload
-def evaluate(  # type: ignore[overload-overlap]
+def evaluate(
     rule: Playable, game: ContinuousGame, **options: Unpack[_SearchOptions]
 ) -> ContinuousEvaluation: ...
 @overload
@@ -134,7 +134,7 @@ def evaluate(
         game: The game, or a solution of it, which saves solving it again.
         progress: Called with the bounds so far while the game is solved.
         slots: In continuous time, as are all below: the grid of a function on slots; n³ by default.
-        time_limit: Seconds for the search and its estimate: by default 16 up to n = 4, and else 32.
+        time_limit: Seconds for the search and its estimate: by default 14 up to n = 4, and else 28.
         trials: The streams to play in all. With these alone, a seed gives one result anywhere.
         seed: The seed of the search and of the estimate.
         search_progress: Called with the share of the search that is done.

@@ -29,8 +29,9 @@ from .simulation.simulate import checked_seed
 MOST_ELEMENTS, MOST_REDS = 1000, 6
 _MOST_SLOTS = 10**12
 _SMALL = 4
-_SMALL_SECONDS, _LARGE_SECONDS, _SOLVE_SECONDS = 16.0, 32.0, 15.0
-_STREAMS = {1: 10**5, 2: 10**6, 3: 2 * 10**6, 4: 5 * 10**6}
+_SMALL_SECONDS, _LARGE_SECONDS = (14.0, 10.0), (28.0, 18.0)
+"""The time limits of the search and of the optimum, up to that n and beyond it."""
+_STREAMS = {1: 10**5, 2: 10**6, 3: 1_500_000, 4: 3_000_000}
 _MOST_STREAMS = 2 * 10**7
 """By n, the streams that settle a quick rule's worst case; for a larger n, the time runs out."""
 
@@ -51,12 +52,13 @@ def evaluate_continuous(
     _check(algorithm, game, slots, time_limit, trials)
     n, notes = game.n, []
     most = trials or (_STREAMS.get(n, _MOST_STREAMS) if time_limit is None else 50 * _MOST_STREAMS)
+    search_seconds, solve_seconds = _SMALL_SECONDS if n <= _SMALL else _LARGE_SECONDS
     if time_limit is None and trials is None:
-        time_limit = _SMALL_SECONDS if n <= _SMALL else _LARGE_SECONDS
+        time_limit = search_seconds
     seconds = time_limit or math.inf
 
     picker = _picker(algorithm, n)
-    pace = None if picker is None else rehearse(picker, n)
+    pace = None if picker is None else rehearse(picker, game)
     if picker is None or pace is None:
         finding = attacked(algorithm, game, trials, time_limit, seed, search_progress)
         if picker is not None:
@@ -68,22 +70,26 @@ def evaluate_continuous(
         streams = affordable(seconds, pace, int(most))
         finding = searched(picker, game, streams, seconds, seed, search_progress)
     warn_of_grid(algorithm, n)
+    if n > _SMALL and game.reds[-1]:
+        notes.append(f"beyond n = {_SMALL} the search is coarser, and likelier to miss the worst")
 
-    solution = solution or _optimum(game, progress)
+    solution = solution or _optimum(game, solve_seconds, progress)
     if solution is None:
         notes.append("the game is too large to solve, so there is no optimum")
+    elif solution.status == "time_limit":
+        notes.append("the work on the optimum met its time limit; `solve` can narrow its bounds")
     proved, is_rounded = _own_proof(rule, game, solution), False
     if proved is None and pace is None:
-        notes.append("nothing is proved, as only a function of the history can be rounded to knots")
-    elif proved is None and n <= MOST_ROUNDED and isinstance(solution, ContinuousSolution):
-        proved, is_rounded = as_solution(_rounded(finding, game), solution), True
-        if proved.lower > finding.wins.high:
-            notes.append("rounding has changed the rule, and mended some of its leak")
+        notes.append("nothing is proved, as only a function or a table can be rounded to knots")
+    elif proved is None and n > MOST_ROUNDED:
+        notes.append(f"nothing is proved, as rounding to knots needs n of at most {MOST_ROUNDED}")
     elif proved is None:
-        notes.append(
-            f"nothing is proved, as rounding to knots needs n of at most {MOST_ROUNDED} and an "
-            "optimum on the shifted grid"
-        )
+        proved = _rounded(finding, game, solution)
+        is_rounded = proved is not None
+        if proved is None:
+            notes.append("nothing is proved, as a rounded rule needs an optimum on a shifted grid")
+        elif proved.lower > finding.wins.high:
+            notes.append("rounding has changed the rule, and mended some of its leak")
     said = (*finding.notes, *notes)
     return ContinuousEvaluation(
         game, proved, solution, said, seed, _finding=finding, _is_rounded=is_rounded
@@ -137,14 +143,16 @@ def _picker(algorithm: Algorithm, n: int) -> Picker | None:
     return TablePicker(algorithm.strategy) if isinstance(algorithm, OnlineStrategy) else None
 
 
-def _optimum(game: ContinuousGame, progress: Callable[[Progress], None] | None) -> Solution | None:
+def _optimum(
+    game: ContinuousGame, seconds: float, progress: Callable[[Progress], None] | None
+) -> Solution | None:
     """Where no rule can be rounded, the few-reds method is free to give the narrower interval."""
     is_long = game.n > MOST_ROUNDED and has_few_reds(game)
     try:
         found = solve(
             game,
             method="few-reds" if is_long else "auto",
-            time_limit=_SOLVE_SECONDS,
+            time_limit=seconds,
             progress=progress,
         )
     except TooLargeError:
@@ -164,6 +172,9 @@ def _own_proof(rule: Playable, game: ContinuousGame, optimum: Solution | None) -
     return None
 
 
-def _rounded(finding: Finding, game: ContinuousGame) -> ShiftedStrategy:
+def _rounded(finding: Finding, game: ContinuousGame, optimum: Solution | None) -> Solution | None:
+    """A solution file needs an adversary too, and the rounded rule borrows the optimum's."""
+    if not isinstance(optimum, ContinuousSolution):
+        return None
     integrator = Integrator(finding.picker, game, Budget(math.inf, math.inf, None))
-    return rounded(integrator, game, finding.jumps, finding.streams // 8)
+    return as_solution(rounded(integrator, game, finding.jumps, finding.streams // 8), optimum)

@@ -1,7 +1,6 @@
 """FILE.py:NAME: a user's own algorithm, whose faults and prints stay apart from ours."""
 
 import sys
-from dataclasses import replace
 from inspect import signature
 from random import Random
 from typing import Any, cast
@@ -28,7 +27,7 @@ def load_rule(name: str) -> Playable:
 
         return cast(Playable, load(name))
     found = getattr(run_file(file), attribute, None)
-    if isinstance(found, type | Algorithm):
+    if isinstance(found, type) or (isinstance(found, Algorithm) and not callable(found)):
         with guarded(file):
             return _Own(as_algorithm(found), file)
     if not callable(found) and not isinstance(part_of(found, "algorithm"), AlgorithmStrategy):
@@ -50,8 +49,10 @@ def load_own(name: str, capacity: float | None, slots: int | None) -> Algorithm:
             found = found(capacity=int(capacity) if capacity.is_integer() else capacity)
     with guarded(file):
         algorithm = as_algorithm(found, slots)
-        if isinstance(algorithm, OnlineFunction | OnlineTimedFunction):
-            return replace(algorithm, function=_Quiet(algorithm.function))
+        if isinstance(algorithm, OnlineFunction):
+            return OnlineFunction(_Quiet(algorithm.function), algorithm.slots)
+        if isinstance(algorithm, OnlineTimedFunction):
+            return OnlineTimedFunction(_Quiet(algorithm.function))
         return _Own(algorithm, file)
 
 

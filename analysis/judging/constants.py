@@ -23,7 +23,8 @@ _MOST_VISITS, _MOST_ITEMS, _MOST_CONSTANTS = 5000, 200, 200
 def constants_in(function: object) -> list[float]:
     """Those of the function, of the variables that it reads, and of the functions that it calls."""
     found: dict[float, None] = {}
-    waiting, seen = deque([function]), {}
+    seen: dict[int, object] = {}
+    waiting = deque([function])
     while waiting and len(seen) < _MOST_VISITS and len(found) < _MOST_CONSTANTS:
         if id(thing := waiting.popleft()) in seen:
             continue

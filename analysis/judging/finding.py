@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable
 from fractions import Fraction
-from math import floor, log2
+from math import inf
 
 import numpy as np
 
@@ -19,18 +19,21 @@ from .result import Finding
 from .search import SEARCH_SHARE, InputSearch
 from .timed_input import TimedReds
 
-_REHEARSAL_SECONDS, _MOST_REHEARSED = 0.1, 4096
+_REHEARSAL_SECONDS, _MOST_REHEARSED = 0.2, 2048
 _LEAST_STREAMS = 500
-_THOROUGH_STREAMS = 1_000_000
+_THOROUGH_STREAMS = 300_000
 
 Reporter = Callable[[float], None] | None
 
 
-def rehearse(picker: Picker, n: int) -> float | None:
+def rehearse(picker: Picker, game: Game) -> float | None:
     """The seconds that a stream takes; None if the same stream can get different answers."""
     random, count, began = np.random.default_rng(0), 2, time.monotonic()
+    n, reds, pace = game.n, game.reds[-1], inf
     while True:
-        times = np.sort(random.uniform(-0.05, 1.05, (count, n)).clip(0, 1), axis=1)
+        times = random.random((count, n))
+        times[:, :reds] = (1.2 * times[:, :reds] - 0.1).clip(0, 1)  # Only a red can come at an end.
+        times.sort(axis=1)
         ranks = random.permuted(np.tile(np.arange(1, n + 1), (count, 1)), axis=1)
         secrets, started = random.random(count), time.monotonic()
         first = picker.picks(times, ranks, secrets)
@@ -38,16 +41,16 @@ def rehearse(picker: Picker, n: int) -> float | None:
         now = time.monotonic()
         if np.abs(first - again).max() > 1e-9:
             return None
+        pace = min(pace, (now - started) / (2 * count))
         # A few long streams would show mostly what it costs to set each arrival up.
         if count >= _MOST_REHEARSED or now - began > _REHEARSAL_SECONDS * max(n / 50, 1):
-            return (now - started) / (2 * count)
+            return pace
         count *= 2
 
 
 def affordable(seconds: float, pace: float, most: int) -> int:
-    """The streams to plan for. They are rounded coarsely, so that most runs plan alike."""
-    fitting = 2 ** (floor(2 * log2(min(seconds / max(pace, 1e-9), 1e15))) / 2)
-    return max(min(int(fitting), most), _LEAST_STREAMS)
+    """The streams to plan for. The search shares calls, so it is quicker than the rehearsal."""
+    return int(max(min(1.3 * seconds / max(pace, 1e-9), most), _LEAST_STREAMS))
 
 
 def searched(

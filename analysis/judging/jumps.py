@@ -23,8 +23,9 @@ _JUMPS_ON_A_LINE, _HINTS_ON_A_LINE = 6, 12
 _WAYS, _STEPS = 8, 19
 """A change is cut into this many parts, this many times: enough for any time over 0.01."""
 _NUDGE = 1e-6
-_GREEN_INSTANTS = 3
-"""A line's greens share this few instants, so that a red seldom passes one."""
+_CLUSTERS, _CLUSTER_WIDTH = 3, 1e-7
+"""A line's greens come in this few tight clusters, so that a red seldom passes one. No two share
+an instant, since a rule need not answer a history that cannot occur."""
 
 
 class Line(NamedTuple):
@@ -87,10 +88,11 @@ class _Scan:
     def __init__(self, lines: Sequence[Line], integrator: Integrator, random: Generator) -> None:
         self._lines, self._integrator, self._random = lines, integrator, random
         n, reds = integrator.game.n, np.array([line.reds.times for line in lines])
-        # Half of the instants lie near an end, where the reds are neighbours in the stream.
-        instants = random.beta(0.4, 0.4, (len(lines), _GREEN_INSTANTS)).clip(1e-3, 1 - 1e-3)
-        chosen = random.integers(_GREEN_INSTANTS, size=(len(lines), n - reds.shape[1]))
-        self._times = np.hstack([reds, np.take_along_axis(instants, chosen, axis=1)])
+        # Many clusters lie near an end, which leaves the reds as neighbours in the stream.
+        self._clusters = 1e-3 + 0.998 * random.beta(0.4, 0.4, (len(lines), _CLUSTERS))
+        chosen = random.integers(_CLUSTERS, size=(len(lines), n - reds.shape[1]))
+        within = _CLUSTER_WIDTH * (1 + random.permutation(chosen.shape[1])) / (n + 1)
+        self._times = np.hstack([reds, np.take_along_axis(self._clusters, chosen, axis=1) + within])
         self._ranks = with_greens(np.array([line.reds.ranks for line in lines]), n)
         self._moves = np.array([np.isin(np.arange(n), line.movers) for line in lines])
         self._marks = random.permutation(n) % 8 / 8 + 0.125 + random.random(n) / 16
@@ -106,14 +108,13 @@ class _Scan:
             times[:, nudged_from:] *= self._nudges[nudged_from:]
         times = np.where(self._moves[rows], points.reshape(-1, 1), times[rows])
         who = np.argsort(times, axis=1, kind="stable")
-        stream = (np.take_along_axis(each, who, axis=1) for each in (times, self._ranks[rows]))
-        picks = self._integrator.picks(next(stream), next(stream), np.zeros(len(rows)))
+        ranks = np.take_along_axis(self._ranks[rows], who, axis=1)
+        picks = self._integrator.picks(np.sort(times, axis=1), ranks, np.zeros(len(rows)))
         return np.asarray(np.einsum("sk,sk->s", picks, self._marks[who]).reshape(points.shape))
 
     def suspects(self) -> tuple[Ints, Floats]:
         """The lines, and the two ends, of the steps in which a jump seems to lie."""
-        others = [np.unique(t[~moves]) for t, moves in zip(self._times, self._moves, strict=True)]
-        points = [self._points(*each) for each in zip(self._lines, others, strict=True)]
+        points = [self._points(*each) for each in zip(self._lines, self._clusters, strict=True)]
         lengths = [len(each) for each in points]
         owners = np.repeat(np.arange(len(points)), lengths)
         readings = self.read(owners, np.concatenate(points)[:, None])[:, 0]
@@ -123,19 +124,23 @@ class _Scan:
             changes, widths = np.abs(np.diff(values)), np.diff(at).clip(min=INSTANT / 2)
             slopes = np.pad(changes / widths, 1, constant_values=np.inf)
             excess = changes - 1.5 * widths * np.minimum(slopes[:-2], slopes[2:])
-            is_passing = np.isin(at, others[number])
-            excess[is_passing[:-1] | is_passing[1:]] = 0
+            others = np.sort(self._times[number, ~self._moves[number]])
+            passes_one = np.searchsorted(others, at[1:], "right") > np.searchsorted(others, at[:-1])
+            excess[passes_one] = 0
             for step in np.argsort(-excess)[:_JUMPS_ON_A_LINE]:
                 if excess[step] > _LEAST_JUMP:
                     numbers.append(number)
                     ends.append(at[step : step + 2])
         return np.array(numbers, np.int64), np.array(ends)
 
-    def _points(self, line: Line, others: Floats) -> Floats:
+    def _points(self, line: Line, clusters: Floats) -> Floats:
         """The line's own, and about each hint: as a time, and as a gap to another red."""
         hints = self._random.permutation(self._integrator.picker.hints)[:_HINTS_ON_A_LINE]
         reds = np.delete(line.reds.times, line.movers)
         gaps = np.add.outer(reds, np.append(hints, -hints)).ravel()
-        marked = np.concatenate([[0, 1], others, hints, gaps])
-        points = np.append(line.points, np.add.outer(marked, [-INSTANT, 0, INSTANT]))
+        marked = np.concatenate([[0, 1], reds, hints, gaps])
+        around = np.add.outer(marked, [-INSTANT, 0, INSTANT]).ravel()
+        points = np.concatenate([line.points, around, clusters, clusters + _CLUSTER_WIDTH])
+        if not self._integrator.game.reds[-1]:  # The mover is a green, which is never at an end.
+            points = points.clip(INSTANT, 1 - INSTANT)
         return np.unique(points[(line.points.min() <= points) & (points <= line.points.max())])

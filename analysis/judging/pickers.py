@@ -8,8 +8,10 @@ takes each arrival with the chance 1/2 picks the three of any stream like this:
 array([[0.5  , 0.25 , 0.125]])
 """
 
+import gc
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from random import Random
 from typing import Any
 
@@ -22,6 +24,18 @@ from ...game import Algorithm, Arrival
 from .constants import constants_in
 
 _PLAIN = {bool, int, float, np.bool_, np.float64}
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Looking for cycles among so many new tuples would take as long as all else."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class Picker(ABC):
@@ -51,6 +65,7 @@ class FunctionPicker(Picker):
         self._function, self._slots = function, slots
         self.hints = constants_in(function)
 
+    @_collector_paused()
     def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
         streams, n = times.shape
         shown = times if self._slots is None else slots_of(times, self._slots)
@@ -146,4 +161,7 @@ def _ranks_so_far(ranks: Ints, rows: Ints | slice, k: int) -> Ints:
     if k > 8:
         return np.asarray(np.count_nonzero(seen <= seen[:, -1:], axis=1))
     # NumPy is slow to sum along a short axis.
-    return sum((seen[:, j] < seen[:, k] for j in range(k)), np.ones(len(seen), np.int64))
+    so_far = np.ones(len(seen), np.int64)
+    for earlier in range(k):
+        so_far += seen[:, earlier] < seen[:, k]
+    return so_far

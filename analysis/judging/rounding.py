@@ -20,6 +20,7 @@ from ...solvers.solution.bracket import OPTIMAL_GAP
 from ...solvers.solution.solution import Status
 from ...support.numerals import float_above, float_below
 from .integration import Integrator
+from .jumps import INSTANT
 
 _CELLS = {1: 1, 2: 96, 3: 96, 4: 28, 5: 11, 6: 5, 7: 3}
 """By n, about the most that are proved in a few seconds."""
@@ -45,7 +46,9 @@ def rounded(
     orders = np.array([(*order, n) for order in permutations(range(1, n))])
     orders = orders[np.argsort(rank_columns(orders[:, :-1]))]
     timings = np.array(knots.times, float)[levels[-1].slots]
-    times = np.column_stack([timings, np.ones(len(timings))]).repeat(len(orders), axis=0)
+    # Arrivals at one knot are drawn apart, since a rule may treat a shared instant as special.
+    times = np.column_stack([timings, np.ones(len(timings))]) * (1 - (n + 1) * INSTANT)
+    times = (times + INSTANT * np.arange(1, n + 1)).repeat(len(orders), axis=0)
     picks = integrator.picks(times, np.tile(orders, (len(timings), 1)), np.zeros(len(times)))
     reach = 1 - np.cumsum(picks, axis=1) + picks
     chances = np.divide(picks, reach, out=np.ones_like(picks), where=reach > 1e-12)
@@ -62,14 +65,15 @@ def _terms(game: ContinuousGame, cells: int) -> int:
     """About how many outcomes the verifier goes through."""
     reds = game.reds[-1]
     marks = game.n - reds + 1
-    return comb(marks * cells + reds, reds) * marks * cells ** (marks - 1) * perm(game.n, reds)
+    inputs = comb(marks * cells + reds, reds) * perm(game.n, reds)
+    return int(inputs * marks * cells ** (marks - 1))
 
 
 def knots_around(jumps: Sequence[tuple[float, float]], cells: int) -> Knots:
     """Knots on both sides of the first jumps, and the others spread evenly between those."""
     marked = {0, _UNIT}
     for before, after in jumps:
-        sides = {floor(before * _UNIT), ceil(after * _UNIT)}
+        sides = {max(floor(before * _UNIT - 0.01), 0), min(ceil(after * _UNIT + 0.01), _UNIT)}
         if len(marked | sides) - 1 <= min(cells, cells // 2 + 2):
             marked |= sides
     ends = sorted(marked)

@@ -44,7 +44,9 @@ def plot_leaks(evaluation: ContinuousEvaluation, path: FilePath | None = None) -
                 handles["the optimum"] = band
             if worst.times:
                 point = worst.times[red], evaluation.worst_case
-                (handles["worst found"],) = axes.plot(*point, "ko", markerfacecolor="none", ms=9)
+                (handles["worst found"],) = axes.plot(
+                    *point, "ko", markerfacecolor="none", ms=9, clip_on=False
+                )
         for axes in grid[:, 0]:
             axes.set_ylabel("win probability")
         figure.legend(handles.values(), handles, loc="outside right center", title="the red is")

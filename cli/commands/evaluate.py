@@ -36,7 +36,7 @@ def run(
     ] = None,
     plot: options.Plot = None,
     time_limit: Annotated[
-        float | None, typer.Option(help="Seconds for the search.  [default: 16; from n = 5 on, 32]")
+        float | None, typer.Option(help="Seconds for the search.  [default: 14; from n = 5 on, 28]")
     ] = None,
     trials: Annotated[
         int | None, typer.Option(help="Limit the search by streams, so that a seed repeats it.")
