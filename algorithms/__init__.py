@@ -6,6 +6,7 @@ from .exact.against import branch_probabilities_against, win_probabilities_again
 from .given import as_algorithm
 from .ordinal.argue_ordinal import ArgueOrdinal
 from .ordinal.dynkin import Dynkin
+from .ordinal.known_adversary import KnownAdversary
 from .ordinal.known_distribution import KnownDistribution
 from .ordinal.random_element import RandomElement
 from .ordinal.two_checkpoints import TwoCheckpoints
@@ -23,6 +24,7 @@ __all__ = [
     "GeneralMatroidSecretary",
     "GuessedN",
     "KnapsackSecretary",
+    "KnownAdversary",
     "KnownDistribution",
     "OnlineStrategy",
     "OnlineThresholds",

@@ -28,9 +28,12 @@ class DeterministicRule(Rule):
     landmarks: Sequence[int] = ()
     """... unless it looks for reds in these slots. Up to its last checkpoint it then sees more."""
 
+    instants: Sequence[float] = ()
+    """In continuous time, that more is only whether a time is exactly one of these."""
+
     @abstractmethod
     def memory(self) -> Hashable:
-        """All that its later answers depend on."""
+        """All that its later answers depend on: numbers and None, in tuples and frozensets."""
 
     def reach(self, time: float) -> None:
         """Pass the checkpoints before `time`, and forget what is of no more use."""

@@ -1,34 +1,24 @@
 """The algorithms side by side in continuous time: proved figures, and otherwise simulated ones."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
-from random import Random
 
 import numpy as np
-from numpy.random import Generator
 
-from ..algorithms import (
-    ArgueOrdinal,
-    Dynkin,
-    KnownDistribution,
-    TwoCheckpoints,
-    as_algorithm,
-)
-from ..algorithms.lottery import Branch, Lottery, log2_up
-from ..discretize import Distribution, PureInput
-from ..discretize.finite.distribution import as_distribution
-from ..game import Algorithm, Arrival, Rule
+from ..algorithms import ArgueOrdinal, Dynkin, RandomElement, TwoCheckpoints, as_algorithm
+from ..algorithms.lottery import Branch, Lottery
+from ..algorithms.ordinal.known_adversary import told_about, told_slots
+from ..algorithms.ordinal.known_distribution import default_intervals
+from ..game import Algorithm, TooLargeError
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
 from ..solvers import Solution
 from .comparison import Comparison, Score, in_order
+from .guarantees import Guarantee, Guarantees
 from .quantity import ESTIMATE, LOWER_BOUND, UPPER_BOUND, Quantity
 from .simulation.estimates import win_interval
 from .simulation.simulate import simulate
-
-_COPY_DRAWS = 2000
 
 
 def compare_continuous(
@@ -52,9 +42,9 @@ def compare_continuous(
     table.add_best_response(source if isinstance(source, Solution) else None)
     table.add_constructive()
     if game.target == 2:
-        table.add_known_distribution(intervals or max(1, log2_up(game.n)))
+        table.add_known_distribution(intervals or default_intervals(game.n))
     given = None if against is None else opponent
-    scores, notes = in_order(table.scores), tuple(table.notes)
+    scores, notes = in_order(table.scores), (*table.notes, *table.guarantees.notes())
     return Comparison(game, scores, table.branches, solution, given, notes, trials, seed)
 
 
@@ -75,6 +65,7 @@ class _Scores:
         self.scores: dict[str, Score] = {}
         self.branches: dict[str, Score] = {}
         self.notes: list[str] = []
+        self.guarantees = Guarantees(game)
 
     def add_optimal(self, solution: Solution, is_own_adversary: bool) -> None:
         proved = Quantity.bound(LOWER_BOUND, solution.lower, solution.upper)
@@ -97,51 +88,72 @@ class _Scores:
             )
 
     def add_constructive(self) -> None:
-        game = self._game
-        # No input has fewer big elements than the target, and reds below all greens add none.
-        least = Quantity.exact(Fraction(game.target, game.n))
-        self.scores["random"] = Score._of(worst_case=least, against=self._random_pick())
-        self.scores[ArgueOrdinal.name] = self._score(self._simulated(ArgueOrdinal()))
-        for algorithm in TwoCheckpoints(), Dynkin():
-            self.scores[algorithm.name] = self._score(self._simulated(algorithm), is_defeated=True)
-        if game.reds[-1]:
-            self.notes.append("one red at time 0 can hold dynkin and two-checkpoints to nothing")
-            self.notes.append("`byzsec attack` searches for the worst cases that are missing")
+        random = self.guarantees.of(RandomElement.name, [])
+        self.scores[RandomElement.name] = self._score(random, self._random_pick())
+        for algorithm in ArgueOrdinal(), TwoCheckpoints(), Dynkin():
+            proved = self.guarantees.of(algorithm.name, algorithm.branches(self._game.n))
+            if proved and not self._game.reds[-1]:
+                self._total -= self._trials
+                self.scores[algorithm.name] = self._score(proved, proved.figure)
+            else:
+                self.scores[algorithm.name] = self._score(proved, self._simulated(algorithm))
 
     def add_known_distribution(self, intervals: int) -> None:
-        """The trials are dealt to the branches as the algorithm deals them, so all is binomial."""
-        nature = np.random.default_rng([self._seed, 1])
-        told, slots = self._opponent, None
-        if told._has_real_times:
-            slots = 4 * intervals  # The coarsest grid on which every checkpoint lies.
-            told = _grid_copy(told, self._game.n, slots, nature)
+        whole = told_about(self._opponent, None, None, intervals)
+        try:
+            branches = whole.branches(self._game.n)
+        except TooLargeError as error:
+            self.notes.append(str(error))
+            self._total -= self._trials
+            return
+        if self._opponent._has_real_times and self._game.reds[-1]:
             self.notes.append(
-                f"known-distribution is told a discretized copy of the adversary: "
-                f"{_COPY_DRAWS:,} draws, on {slots} slots"
+                f"{whole.name} is told a discretized copy of the adversary, with each time "
+                f"rounded up to one of {told_slots(intervals)} slots"
             )
-        whole = KnownDistribution(
-            as_distribution(told), slots, "random" if slots else None, intervals
-        )
-        branches = whole.branches(self._game.n)
+        proved = self.guarantees.of(whole.name, branches)
+        alone = [proved and self.guarantees.of(each.name, [each]) for each in branches]
+        if proved and not self._game.reds[-1]:
+            self._total -= self._trials
+            against: Quantity | None = proved.figure
+            total = len(branches) * proved.figure.value
+            parts = [
+                (own and own.figure, own and Quantity.exact(own.figure.value / total))
+                for own in alone
+            ]
+        else:
+            against, parts = self._dealt(branches)
+        self.scores[whole.name] = self._score(proved, against)
+        for branch, own, (wins, share) in zip(branches, alone, parts, strict=True):
+            self.branches[branch.name] = self._score(own, wins, share)
+
+    def _dealt(
+        self, branches: list[Branch]
+    ) -> tuple[Quantity | None, list[tuple[Quantity | None, Quantity | None]]]:
+        """The wins of the whole, and each branch's wins and share.
+
+        The trials are dealt to the branches as the algorithm deals them, so all is binomial.
+        """
+        nature = np.random.default_rng([self._seed, 1])
         counts = nature.multinomial(self._trials, [1 / len(branches)] * len(branches)).tolist()
         seeds = nature.integers(2**62, size=len(branches)).tolist()
         wins = [
-            count and self._wins(_Alone(branch, slots), count, seed)
+            count and self._wins(_Alone(branch), count, seed)
             for branch, count, seed in zip(branches, counts, seeds, strict=True)
         ]
-        self.scores[whole.name] = self._score(win_estimate(sum(wins), self._trials))
-        for branch, won, count in zip(branches, wins, counts, strict=True):
-            self.branches[branch.name] = self._score(
-                win_estimate(won, count), share=win_estimate(won, sum(wins))
-            )
+        return win_estimate(sum(wins), self._trials), [
+            (win_estimate(won, count), win_estimate(won, sum(wins)))
+            for won, count in zip(wins, counts, strict=True)
+        ]
 
     def _score(
-        self, against: Quantity | None, is_defeated: bool = False, share: Quantity | None = None
+        self, proved: Guarantee | None, against: Quantity | None, share: Quantity | None = None
     ) -> Score:
-        worst = Quantity.exact(Fraction()) if is_defeated else None
-        if not self._game.reds[-1]:
-            worst = against  # With no reds there is only one input.
-        return Score._of(worst_case=worst, against=against, share=share)
+        if proved is None:
+            worst = None if self._game.reds[-1] else against  # With no reds there is one input.
+            return Score._of(worst_case=worst, against=against, share=share)
+        score = Score._of(worst_case=proved.figure, against=against, share=share)
+        return replace(score, worst_input=proved.input)
 
     def _simulated(self, algorithm: Algorithm) -> Quantity | None:
         return win_estimate(self._wins(algorithm, self._trials, self._seed), self._trials)
@@ -174,34 +186,11 @@ def win_estimate(wins: int, trials: int) -> Quantity | None:
     )
 
 
-def _grid_copy(adversary: AdversaryStrategy, n: int, slots: int, nature: Generator) -> Distribution:
-    """Draws with their times rounded up, which moves no red across a checkpoint."""
-    sampler = adversary._sampler(n)
-    draws = (sampler._reds(nature) for _ in range(_COPY_DRAWS))
-    inputs = (PureInput((math.ceil(time * slots), rank) for time, rank in reds) for reds in draws)
-    return Distribution(Counter(inputs), n=n, slots=slots, normalize=True)
-
-
 @dataclass(frozen=True)
 class _Alone(Lottery):
-    """One branch as a whole algorithm. With `slots` it sees times as the copy has them."""
+    """One branch as a whole algorithm."""
 
     branch: Branch
-    slots: int | None
 
     def branches(self, n: int) -> list[Branch]:
         return [self.branch]
-
-    def draw(self, n: int, random: Random) -> Rule:
-        rule = super().draw(n, random)
-        return rule if self.slots is None else _OnGrid(rule, self.slots)
-
-
-@dataclass(frozen=True)
-class _OnGrid(Rule):
-    rule: Rule
-    slots: int
-
-    def wants(self, arrival: Arrival) -> bool:
-        time = math.ceil(arrival.time * self.slots) / self.slots
-        return self.rule.wants(Arrival(time, arrival.value))

@@ -7,11 +7,12 @@ from typing import Any
 
 from ..discretize import PureInput
 from ..game.interfaces import AdversaryStrategy, Game
+from ..game.thresholds.rule import StreamInput
 from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet, Tabular
-from .quantity import ESTIMATE, EXACT, UPPER_BOUND, Certainty, Quantity
+from .quantity import ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Certainty, Quantity
 
 NAMES = (
     "optimal",
@@ -35,12 +36,14 @@ Quantities = dict[str, Quantity | None]
 class Score:
     """One algorithm's figures; None where one is undefined or out of reach.
 
-    In a finite game all are exact. In continuous time `quantity` tells which kind each is.
+    In a finite game all are exact. In continuous time `quantity` tells which kind each is, and
+    a constructive algorithm's `worst_case` is the lower end of a proved interval. The upper end is
+    what it wins on `worst_input`.
     """
 
     worst_case: Fraction | None = None
     against: Fraction | None = None
-    worst_input: PureInput | None = None
+    worst_input: PureInput | StreamInput | None = None
     _figures: Mapping[str, Quantity] = field(
         default_factory=dict, kw_only=True, repr=False, hash=False
     )
@@ -99,7 +102,7 @@ class Comparison(Tabular):
         kind: Certainty = (
             ESTIMATE if own.kind == ESTIMATE else EXACT if low == high else UPPER_BOUND
         )
-        return Quantity(own.value / best.value, kind, low, high)
+        return Quantity(own.value / best.value if kind == ESTIMATE else high, kind, low, high)
 
     def _share(self, branch: str) -> Quantity | None:
         score, whole = self.branches[branch], self.algorithms["known-distribution"].against
@@ -121,11 +124,15 @@ class Comparison(Tabular):
         def entry(score: Score, figures: Quantities) -> dict[str, Any]:
             known = {key: each for key, each in figures.items() if each is not None}
             exact = {key: each.value for key, each in known.items() if each.kind == EXACT}
+            # In continuous time every worst case has its interval, even if that is a point.
+            wide = [
+                key for key in known if key not in exact or (self.trials and key == "worst_case")
+            ]
             return {key: each and float(each) for key, each in figures.items()} | {
                 "worst_input": score.worst_input and score.worst_input.to_json(),
                 "fractions": {key: fraction_text(value) for key, value in exact.items()},
                 "kinds": {key: each.kind for key, each in known.items()},
-                "intervals": {key: each.ends() for key, each in known.items() if key not in exact},
+                "intervals": {key: known[key].ends() for key in wide},
             }
 
         algorithms, branches = self._algorithm_figures(), self._branch_figures()
@@ -146,7 +153,7 @@ class Comparison(Tabular):
             facts.append(("Value", f"in {interval} (proved bounds)"))
         facts.append(("Against", self._opponent()))
         header = ("algorithm", "worst case", "against", "ratio to optimum")
-        scores = [(name, *_texts(each)) for name, each in self._algorithm_figures().items()]
+        scores = [(name, *_texts(name, each)) for name, each in self._algorithm_figures().items()]
         tables = [Table(facts), Table(scores, header, "Win probability", self._legend())]
         losses = [
             (name, str(score.worst_input))
@@ -156,7 +163,7 @@ class Comparison(Tabular):
         if losses:
             tables.append(Table(losses, title="A worst input of each"))
         if self.branches:
-            rows = [(_BRANCHES[n], *_texts(each)) for n, each in self._branch_figures().items()]
+            rows = [(_BRANCHES[n], *_texts(n, each)) for n, each in self._branch_figures().items()]
             header = ("branch, played alone", "worst case", "against", "share of its wins")
             tables.append(Table(rows, header, "The three branches of known-distribution"))
         return tables
@@ -172,7 +179,7 @@ class Comparison(Tabular):
 
     def _paper_sheet(self) -> Sheet:
         header = ("algorithm", "worst case", "against", "ratio to optimum")
-        rows = [(name, *_texts(each, "")) for name, each in self._algorithm_figures().items()]
+        rows = [(name, *_texts(name, each, "")) for name, each in self._algorithm_figures().items()]
         title = f"Win probabilities for {self.game}; against {self._opponent()}"
         return Sheet(header, rows, title, self._legend())
 
@@ -184,6 +191,7 @@ class Comparison(Tabular):
         if self.trials is not None:
             legend = (
                 "A plain figure is exact, and rounded for print; >= and <= mark proved bounds.\n"
+                "A worst case in [ ] is proved to lie there; its worst input gives the upper end.\n"
                 f"~ marks an estimate with its 95% interval ({counted(self.trials, 'trial')} for "
                 f"each algorithm, seed {self.seed})."
             )
@@ -208,6 +216,9 @@ def _both(score: Score) -> Quantities:
     return {key: score.quantity(key) for key in ("worst_case", "against")}
 
 
-def _texts(figures: Quantities, missing: str = "-") -> list[str]:
+def _texts(name: str, figures: Quantities, missing: str = "-") -> list[str]:
     pairs = zip(figures.values(), (6, 6, 3), strict=True)
-    return [missing if figure is None else figure.text(places) for figure, places in pairs]
+    texts = [missing if figure is None else figure.text(places) for figure, places in pairs]
+    if (worst := figures["worst_case"]) and worst.kind == LOWER_BOUND and name != "optimal":
+        texts[0] = interval_text(worst.low, worst.high, 6)
+    return texts

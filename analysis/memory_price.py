@@ -8,13 +8,13 @@ from ..discretize.short_rules.curves import MEMORIES, Memory
 from ..solvers import ContinuousSolution, Solution
 from ..solvers.simplification.simplify import simplify
 from ..support.errors import InputError
-from ..support.numerals import counted, decimal_below, interval_text
+from ..support.numerals import decimal_below, float_below, interval_text
 from ..support.report import Table
 from ..support.sheets import Sheet, Tabular
 from ..views.rule_text import MEMORY_TEXTS
 from .compare import compare
 from .comparison import Comparison
-from .quantity import ESTIMATE, Quantity
+from .quantity import ESTIMATE, EXACT, Quantity
 
 CONSTRUCTIVE = ("known-distribution", "argue-ordinal", "two-checkpoints", "dynkin")
 
@@ -34,28 +34,35 @@ class MemoryPrice(Tabular):
     comparisons: tuple[Comparison, ...]
 
     def figures(self, name: str) -> list[Quantity | None]:
-        """A constructive algorithm's guarantee for each n, where that is known.
+        """A constructive algorithm's guarantee for each n: exact, proved, or else None."""
+        found = (each.algorithms[name].quantity("worst_case") for each in self.comparisons)
+        return [None if each is None or each.kind == ESTIMATE else each for each in found]
 
-        Otherwise it is what the algorithm wins against the solution's adversary, which is no less.
-        """
-        scores = [each.algorithms[name] for each in self.comparisons]
-        return [score.quantity("worst_case") or score.quantity("against") for score in scores]
+    def _best(self) -> list[tuple[float, float]]:
+        """The value's interval for each n. Any algorithm here may beat a rough solution's."""
+        lowers = [
+            [each.lower for each in found] for found in (self.solutions, *self.rules.values())
+        ]
+        for name in "random", *CONSTRUCTIVE:
+            lowers.append([float_below(each.low) if each else 0.0 for each in self.figures(name)])
+        columns = zip(self.solutions, *lowers, strict=True)
+        return [(max(proved), solution.upper) for solution, *proved in columns]
 
     def _rows(self) -> tuple[list[str], list[list[str]], str]:
         header = ["algorithm", *(f"n = {each.game.n}" for each in self.solutions)]
-        rows = [["the best", *(interval_text(s.lower, s.upper, 4) for s in self.solutions)]]
+        rows = [["the best", *(interval_text(*ends, 4) for ends in self._best())]]
         for remember, found in self.rules.items():
             cells = (f"{decimal_below(s.lower, 4)} ({s.rule and s.rule.numbers})" for s in found)
             rows.append([MEMORY_TEXTS[remember], *cells])
         for name in "random", *CONSTRUCTIVE:
             rows.append([name, *map(_text, self.figures(name))])
-        trials = counted(self.comparisons[0].trials or 0, "trial")
         note = (
-            "The best guarantee lies in the proved interval. A rule's is proved; in brackets, how\n"
-            "many numbers define it. Other plain figures are exact guarantees, rounded. ~ is an\n"
-            f"estimate with its 95% interval ({trials}) of what an algorithm wins against the\n"
-            "solution's adversary; it guarantees no more."
+            "Every figure is a guarantee. The best one lies in the proved interval. A rule's is\n"
+            "proved; in brackets, how many numbers define it. >= marks the proved lower end of a\n"
+            "worst case, and the other figures are exact, and rounded."
         )
+        if any("-" in row for row in rows):
+            note += "\nA dash stands where no guarantee is proved."
         return header, rows, note
 
     def _tables(self) -> list[Table]:
@@ -70,7 +77,7 @@ class MemoryPrice(Tabular):
 def _text(figure: Quantity | None) -> str:
     if figure is None:
         return "-"
-    return figure.text() if figure.kind == ESTIMATE else f"{float(figure):.4f}"
+    return f"{float(figure):.4f}" if figure.kind == EXACT else figure.text(4)
 
 
 def memory_price(
@@ -83,7 +90,8 @@ def memory_price(
 ) -> MemoryPrice:
     """Simplify and compare each of some continuous solutions, one for each n.
 
-    `trials` and `seed` are as for `compare`; `knots` and `time_limit` as for each `simplify`.
+    `trials` and `seed` are as for `compare`, and touch only the `comparisons`, as no guarantee is
+    simulated. `knots` and `time_limit` are as for each `simplify`.
     """
     given = list(solutions)
     if not given or not all(isinstance(each, ContinuousSolution) for each in given):

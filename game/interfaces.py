@@ -11,6 +11,7 @@ from typing import Any, ClassVar, Protocol
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import NDArray
 
 from ..support.errors import InputError
 from .constraints import Constraint
@@ -70,6 +71,17 @@ class AdversaryStrategy(ABC):
     @abstractmethod
     def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
         """Each sequence of the reds' ranks that it uses, with its exact probability."""
+
+    def _rounded_up(
+        self, timings: NDArray[np.int64], slots: int
+    ) -> tuple[NDArray[np.int64], NDArray[np.float64]]:
+        """Its law once each time t is rounded up to the slot ⌈t·slots⌉. No draws are made.
+
+        A row of `timings` gives a slot to each of its reds, in order of arrival. The result is the
+        sequences of ranks, and the chance of [timing, sequence]: a float that is 0 only if the
+        chance is. An adversary that has a grid already, or no reds, is never asked.
+        """
+        raise InputError("this adversary cannot be rounded to a grid")
 
     def _as_given(self) -> str:
         """What a comparison calls it, where the user has given it."""

@@ -1,1 +1,1 @@
-"""The exact win probabilities of the ordinal algorithms in a finite game."""
+"""The exact win probabilities of the ordinal algorithms on a grid and in continuous time."""

@@ -20,6 +20,10 @@ FEW_CANDIDATES = 10
 MOST_INTERVALS = 1000
 
 
+def default_intervals(n: int) -> int:
+    return max(1, log2_up(n))
+
+
 class _CandidateRule(DeterministicRule):
     """Halve the candidate set up to T_last, and then take what reaches its centre.
 
@@ -39,6 +43,7 @@ class _CandidateRule(DeterministicRule):
         self._ranked: list[float] = []
         if self._watching:
             self.landmarks = posterior.red_slots
+            self.instants = posterior.red_times_until(last)
 
     def wants(self, arrival: Arrival) -> bool:
         self.reach(arrival.time)
@@ -65,7 +70,8 @@ class _CandidateRule(DeterministicRule):
     def pass_checkpoint(self) -> None:
         """Make the next candidate set: the top part if it may hold g2, or else the bottom part."""
         support = None
-        if self._watching:
+        # The top part of two candidates is empty, so there is nothing to ask.
+        if self._watching and len(self.candidates) > 2:
             self._ranked += self._values[len(self._ranked) :]
             self._ranked.sort()
             support = self._posterior.support(self._passed, self._times, self._values, self._ranked)
@@ -176,7 +182,7 @@ class KnownDistribution(Lottery):
     def _posterior(self, n: int) -> Posterior:
         latest, n = self._latest, int(n)
         if latest is None or latest[0] != n:
-            count = self.intervals or max(1, log2_up(n))
+            count = self.intervals or default_intervals(n)
             latest = n, Posterior(self.distribution, n, self.slots or n**3, self.ties, count)
             self._latest = latest
         return latest[1]

@@ -7,7 +7,7 @@ p^i is positive, which needs none of these large numbers.
 """
 
 from bisect import bisect_left, bisect_right
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -21,6 +21,9 @@ from ...game import TooLargeError
 from ..grid import checkpoints
 
 _MOST_EXPLANATIONS = 100_000
+
+_Past = tuple[tuple[float, int], ...]
+"""The times of an input's reds up to a checkpoint, with how many come at each."""
 
 
 class _Hypothesis:
@@ -46,6 +49,12 @@ class _Hypothesis:
             if self.greens_above[min(ranks)] < 2
         }
         return self.fits and holding.issuperset(range(1, len(ends)))
+
+    def look(self, end: float, counts_later: bool) -> Hashable:
+        """All that its explanations up to `end` depend on. Later reds may take greens' slots."""
+        past = ((time, rank) for time, ranks in self.bursts if time <= end for rank in ranks)
+        reds = tuple((time, rank, self.greens_above[rank]) for time, rank in past)
+        return self.greens, reds, counts_later and tuple(self.slots)
 
     def can_fill_top(self, first_end: float) -> bool:
         """Whether g2 can be above the centre of S_0, which takes two worse elements in I_0."""
@@ -101,6 +110,11 @@ class Posterior:
         self._telling = self._hard if ties is None else telling
         self.red_slots = tuple(sorted({slot for each in self._telling for slot in each.slots}))
         self._red_times = {slot / slots for slot in self.red_slots}
+        self._by_past: dict[int, dict[_Past, list[_Hypothesis]]] = {}
+
+    def red_times_until(self, i: int) -> tuple[float, ...]:
+        """The times up to T_i at which it looks for reds."""
+        return tuple(time for time in self._red_times if time <= self.checkpoints[i])
 
     def evidence(self, times: Sequence[float], values: Sequence[float]) -> Hashable:
         """What the support depends on. Away from the reds' slots, time and order tell nothing."""
@@ -113,7 +127,7 @@ class Posterior:
         self, i: int, times: Sequence[float], values: Sequence[float], ranked: Sequence[float]
     ) -> set[float] | None:
         """Values with p^i > 0, among them all that can be in a top part."""
-        explanations = self._explanations(self._telling, i, times, values, ranked)
+        explanations = self._explanations(self._plausible(i, times), i, times, values, ranked)
         gaps = chain.from_iterable(each.gaps for each in explanations)
         places = {place for gap in gaps for place, _, _ in gap.second_best()}
         return {ranked[-1 - place] for place in places} if explanations else None
@@ -132,6 +146,23 @@ class Posterior:
                 for place, ranks_below, seen_below in gap.second_best():
                     masses[ranked[-1 - place]] += mass * comb(ranks_below, seen_below) / ways
         return {value: mass / total for value, mass in masses.items()} if total else None
+
+    def _plausible(self, i: int, times: Sequence[float]) -> list[_Hypothesis]:
+        """The inputs whose reds these times have room for; one of each set that looks alike."""
+        if i not in self._by_past:
+            end, groups = self.checkpoints[i], defaultdict(list)
+            counts_later = self._ties == "lose"
+            for each in {each.look(end, counts_later): each for each in self._telling}.values():
+                past = tuple((time, len(ranks)) for time, ranks in each.bursts if time <= end)
+                groups[past].append(each)
+            self._by_past[i] = groups
+        arrived = Counter(times)
+        return [
+            each
+            for past, group in self._by_past[i].items()
+            if all(arrived[time] >= reds for time, reds in past)
+            for each in group
+        ]
 
     def _timing_weight(self, i: int, explanation: _Explanation) -> Fraction:
         """The chance of the seen times for given greens, up to a factor common to all inputs."""

@@ -3,19 +3,16 @@
 from itertools import count
 from typing import Any
 
-import numpy as np
-
 from ...support.files import FilePath
 from ...views.plots.figures import COLOURS, MARKERS, Figure, add_caption, drawing
 from ...views.rule_text import MEMORY_TEXTS
 from ..memory_price import CONSTRUCTIVE, MemoryPrice
-from ..quantity import ESTIMATE
 
 
 def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> Figure:
     """Every guarantee against n; and beside that, how far the rules are under the best."""
     sizes = [each.game.n for each in price.solutions]
-    lowers, uppers = [s.lower for s in price.solutions], [s.upper for s in price.solutions]
+    lowers, uppers = zip(*price._best(), strict=True)
     places = count()
 
     def style(label: str) -> dict[str, Any]:
@@ -38,11 +35,8 @@ def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> Figur
             known = [(n, f) for n, f in zip(sizes, price.figures(name), strict=True) if f]
             if not known:
                 continue
-            own = style(name) | {"linestyle": "--"}
-            if any(f.kind == ESTIMATE for _, f in known):
-                own |= {"label": f"{name} (at most)", "linestyle": ":", "markerfacecolor": "white"}
-            errors = np.array([(f.value - f.low, f.high - f.value) for _, f in known], float).T
-            whole.errorbar([n for n, _ in known], [float(f) for _, f in known], errors, **own)
+            heights = [float(guarantee) for _, guarantee in known]
+            whole.plot([n for n, _ in known], heights, linestyle="--", **style(name))
         whole.set(title="What each guarantees", ylabel="win probability on the worst input")
         close.set(title="The rules, close up", ylabel="guarantee less the best one proved")
         for axes in whole, close:
@@ -52,7 +46,6 @@ def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> Figur
         figure.suptitle("The price of memory, in continuous time")
         add_caption(
             figure,
-            "Black bars are proved intervals. At most: an estimate, with its 95% interval, of "
-            "what the algorithm wins against the solution's adversary.",
+            "Every point is a proved guarantee. The best possible one lies within the black bar.",
         )
     return figure

@@ -33,6 +33,7 @@ from ..arrays import (
 )
 from .game import ContinuousGame
 from .knots import Knots
+from .rounding import shared_volumes
 
 
 class ShiftedAdversary(AdversaryStrategy):
@@ -68,6 +69,10 @@ class ShiftedAdversary(AdversaryStrategy):
     @cached_property
     def chances(self) -> Floats:
         """The probability of each entry of the table, in floats."""
+        masses = self._masses()
+        return masses / float(masses.sum())
+
+    def _masses(self) -> Floats:
         nodes, weights = np.polynomial.legendre.leggauss(self.slots.shape[1] // 2 + 1)
         volumes = sum(
             weight * self._lengths((node + 1) / 2)[self.slots].prod(axis=1)
@@ -77,7 +82,7 @@ class ShiftedAdversary(AdversaryStrategy):
             shared = (self.slots[:, : red + 1] == slot[:, None]).sum(axis=1)
             volumes = volumes / np.where(slot > self.knots.cells, 1, shared)
         masses: Floats = self.table.astype(float) * np.reshape(volumes, (-1, 1))
-        return masses / float(masses.sum())
+        return masses
 
     def density(self, times: Floats) -> Floats:
         """The mean over U of Y, for each column, at the reds' sorted times. Time 1 is END."""
@@ -120,6 +125,10 @@ class ShiftedAdversary(AdversaryStrategy):
         masses = common_denominator(volumes)[0].astype(object) @ entries.astype(object)
         total, ranks = sum(masses), self.ranks[columns].tolist()
         return [(each, Fraction(mass, total)) for each, mass in zip(ranks, masses, strict=True)]
+
+    def _rounded_up(self, timings: Ints, slots: int) -> tuple[Ints, Floats]:
+        volumes = shared_volumes(self.knots, self.slots, timings, slots)
+        return self.ranks, volumes @ (self.table.astype(float) / self._masses().sum())
 
     @cached_property
     def _running_chances(self) -> Floats:

@@ -25,8 +25,9 @@ from numpy.random import Generator
 from ...game.interfaces import AdversaryStrategy, Game, RealTimeSampler, Sampler
 from ...game.online import MadeFor
 from ...support.errors import InputError, TooLargeError
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from .arrival_order import arrival_orders
+from .rounding import rounded_chances
 
 MOST_REDS = 3
 MOST_BEST = 6
@@ -170,6 +171,9 @@ class LabelledAdversary(AdversaryStrategy):
                 masses[tuple(ranks[red] for red in order)] += weight * chance
         total = sum(map(sum, self.table))
         return [(list(ranks), mass / total) for ranks, mass in sorted(masses.items())]
+
+    def _rounded_up(self, timings: Ints, slots: int) -> tuple[Ints, Floats]:
+        return rounded_chances(self.knots, self.steps, self.ranks, self.chances, timings, slots)
 
     @cached_property
     def _running_chances(self) -> Floats:

@@ -5,6 +5,7 @@ from fractions import Fraction
 from itertools import pairwise
 from math import inf, nextafter
 from random import Random
+from typing import Any
 
 from ...support.errors import InputError
 from ...support.numerals import fields_repr, parse_fraction
@@ -12,6 +13,7 @@ from ..best_so_far import BestSoFar
 from ..constraints import Arrival, check_count
 from ..instance import Instance
 from ..online import Rule
+from ..rank_words import rank_name
 from .format import exact_text
 
 
@@ -71,6 +73,15 @@ class TimedRed:
         if not isinstance(self.just_before, bool) or (self.just_before and not self.time):
             raise InputError('"just_before" must be true or false, and false at time 0')
 
+    @property
+    def moment(self) -> float:
+        """The float at which it arrives."""
+        return nextafter(self.time, -inf if self.just_before else self.time)
+
+    @property
+    def when(self) -> str:
+        return f"{'just before' if self.just_before else 'at'} {exact_text(self.time)}"
+
 
 @dataclass(frozen=True)
 class StreamInput:
@@ -87,7 +98,7 @@ class StreamInput:
         """This input with n elements, of the values 1..n."""
         check_count(n, "n", least=max(self.ranks, default=1))
         values = [n + 1 - red.rank for red in self.reds]
-        times = [nextafter(red.time, -inf if red.just_before else red.time) for red in self.reds]
+        times = [red.moment for red in self.reds]
         greens = sorted(set(range(1, n + 1)).difference(values))
         return Instance(values + greens, [*times, *[None] * len(greens)])
 
@@ -96,14 +107,21 @@ class StreamInput:
         """The reds' ranks, in order of arrival."""
         return tuple(red.rank for red in self.reds)
 
+    def to_json(self) -> dict[str, Any]:
+        """Each red's time, as in `instance`, and its rank."""
+        return {"reds": [{"time": red.moment, "rank": red.rank} for red in self.reds]}
+
+    def __str__(self) -> str:
+        reds = [f"the {rank_name(red.rank)} element is red {red.when}" for red in self.reds]
+        return ", then ".join(reds) or "no reds"
+
     def words(self, target: int) -> str:
         """Each red with its rank and time, and whether it would be a win to take it."""
         phrases = []
         for red in self.reds:
             greens_above = red.rank - sum(rank <= red.rank for rank in self.ranks)
             kind = "big" if greens_above < target else "small"
-            when = "just before" if red.just_before else "at"
-            phrases.append(f"a {kind} red of rank {red.rank} {when} {exact_text(red.time)}")
+            phrases.append(f"a {kind} red of rank {red.rank} {red.when}")
         return ", then ".join(phrases) or "no reds"
 
 

@@ -4,10 +4,12 @@ import json
 from fractions import Fraction
 from pathlib import Path
 
+import naive_real_times
 import numpy as np
 import pytest
 
-from byzsec.algorithms import Dynkin, TwoCheckpoints
+from byzsec.algorithms import Dynkin, RandomElement, TwoCheckpoints
+from byzsec.algorithms.exact.worst_case import worst_case
 from byzsec.analysis import (
     GameModel,
     compare,
@@ -17,7 +19,7 @@ from byzsec.analysis import (
     plot_values,
     simulate,
 )
-from byzsec.analysis.compare_continuous import _grid_copy
+from byzsec.analysis.guarantees import Guarantees
 from byzsec.discretize import (
     ContinuousGame,
     Distribution,
@@ -76,9 +78,9 @@ def test_a_random_pick_is_exact_and_a_wide_interval_gives_way_to_trials(four):
     assert holds(optimal, four.lower)
 
 
-def test_with_no_reds_the_estimates_meet_the_classical_values():
+def test_with_no_reds_the_figures_are_the_classical_values():
     scores = compare(ContinuousGame(4, 0, target=1), trials=1000, seed=1).algorithms
-    assert holds(scores["dynkin"].quantity("worst_case"), "11/24")
+    assert scores["dynkin"].against == scores["dynkin"].worst_case == Fraction(11, 24)
     assert scores["random"].against == scores["random"].worst_case == Fraction(1, 4)
     assert scores["known-distribution"].against is None
 
@@ -105,21 +107,46 @@ def test_against_a_distribution_it_nears_the_exact_figures_of_a_fine_grid():
     assert found.algorithms["best-response"].against is None
 
 
-def test_the_copy_keeps_each_red_on_its_side_of_every_checkpoint(four):
-    copy = _grid_copy(four.adversary, 4, 8, np.random.default_rng(1))
-    random = np.random.default_rng(1)
-    firsts = np.array([four.adversary.draw(random)[0][0] for _ in range(2000)])
-    for slot in (2, 4, 6):
-        early = sum(weight for each, weight in copy if each.reds[0].slot <= slot)
-        assert early == Fraction(int((firsts <= slot / 8).sum()), 2000)
+def test_each_worst_case_has_an_interval_and_an_input(byzsec):
+    found = byzsec("compare --trials 5 --seed 1 --json", FILE).json
+    scores = {**found["algorithms"], **found["branches"]}
+    del scores["optimal"], scores["best-response"]
+    for name, score in scores.items():
+        ends = score["intervals"]["worst_case"]
+        assert ends["low"] <= score["worst_case"] <= ends["high"] < ends["low"] + 1e-6
+        if name not in found["branches"]:
+            assert (
+                score["ratio"] * found["algorithms"]["optimal"]["worst_case"]
+                >= ends["high"] - 1e-15
+            )
+        reds = [(Fraction(red["time"]), red["rank"]) for red in score["worst_input"]["reds"]]
+        assert float(naive_real_times.win(name, 3, reds)) == pytest.approx(ends["high"], abs=1e-15)
+    assert scores["argue-ordinal"]["kinds"]["worst_case"] == "lower_bound"
+    assert "[0.197916, 0.197917]" in byzsec("compare --trials 5", FILE).out
+
+
+@pytest.mark.parametrize(
+    ("n", "reds", "target"), [(2, 1, 1), (3, 2, 1), (4, [0, 2], 2), (4, 1, 3), (5, [2, 3], 2)]
+)
+def test_the_evident_worst_cases_are_what_the_rules_give(n, reds, target):
+    game = ContinuousGame(n, reds, target)
+    for algorithm in Dynkin(), TwoCheckpoints(), RandomElement():
+        figure, worst = Guarantees(game).of(algorithm.name, [])
+        assert worst_case(game, algorithm.branches(n)).high == figure.value
+        assert len(worst.reds) in game.reds
+        stated = [(red.time, red.rank) for red in worst.reds]
+        assert naive_real_times.win(algorithm.name, n, stated, target) == figure.value
 
 
 def test_a_game_too_large_to_solve_is_still_simulated_against_a_file(byzsec, tmp_path):
     (tmp_path / "d.json").write_text(json.dumps({"inputs": [{"weight": 1, "reds": []}]}))
     words = "compare -n 20 --continuous --trials 30 --json"
-    scores = byzsec(words, "--against", tmp_path / "d.json").json["algorithms"]
+    found = byzsec(words, "--against", tmp_path / "d.json").json
+    scores = found["algorithms"]
     assert (scores["optimal"]["against"], scores["random"]["against"]) == (None, 0.1)
     assert "too large" in byzsec(words).refusal
+    assert (scores["argue-ordinal"]["worst_case"], scores["dynkin"]["worst_case"]) == (None, 0)
+    assert "argue-ordinal or known-distribution, as the proof stops" in found["notes"][-2]
 
 
 def test_csv_is_one_table_with_bounds_rounded_outward(byzsec):

@@ -4,10 +4,11 @@ import ast
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from byzsec.analysis.memory_price import memory_price
-from byzsec.discretize import FiniteGame
+from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.solvers import solve
 from byzsec.support.errors import InputError
 
@@ -34,7 +35,19 @@ def test_the_notebook_goes_from_solve_to_the_figure():
     assert list(map(float, price.figures("random"))) == [2 / 3, 2 / 4]
     for found in price.rules.values():
         assert all(2 / each.game.n < each.lower < each.upper for each in found)
+    best = [low for low, _ in price._best()]
+    assert all((np.array(drawn[label]) <= best).all() for label in drawn if label[0] != "_")
+    assert drawn["known-distribution"] == pytest.approx([19 / 96, 11 / 96])
+    assert "~" not in str(price)
     assert "random,0.6667,0.5000" in price.to_csv()
+
+
+def test_the_best_is_no_lower_than_a_rule_that_beats_a_rough_solution():
+    rough = solve(ContinuousGame(3), cells=1)
+    price = memory_price([rough], "nothing", trials=1, knots=3)
+    (rule,) = price.rules["nothing"]
+    assert rough.lower < rule.lower
+    assert price._best() == [(rule.lower, rough.upper)]
 
 
 def test_it_needs_continuous_solutions():

@@ -1,0 +1,72 @@
+"""What the constructive algorithms guarantee in continuous time, as far as that can be proved."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ..algorithms import Dynkin, RandomElement, TwoCheckpoints
+from ..algorithms.exact.worst_case import worst_case
+from ..algorithms.lottery import Branch
+from ..algorithms.ordinal.dynkin import optimal_passes
+from ..game import TooLargeError
+from ..game.interfaces import Game
+from ..game.thresholds.rule import StreamInput, TimedRed
+from .quantity import EXACT, LOWER_BOUND, Quantity
+
+
+class Guarantee(NamedTuple):
+    """A worst case, and an input on which the algorithm wins exactly its upper end."""
+
+    figure: Quantity
+    input: StreamInput
+
+
+class Guarantees:
+    """Proves the worst cases of one game, and remembers which are out of reach."""
+
+    def __init__(self, game: Game) -> None:
+        self._game = game
+        self._evident = _evident(game)
+        self._missing: dict[str, list[str]] = defaultdict(list)
+
+    def of(self, name: str, branches: Sequence[Branch]) -> Guarantee | None:
+        if name in self._evident:
+            return self._evident[name]
+        try:
+            low, high, worst_input = worst_case(self._game, branches)
+        except TooLargeError as error:
+            self._missing[str(error)].append(name)
+            return None
+        return Guarantee(
+            Quantity(low, EXACT if low == high else LOWER_BOUND, low, high), worst_input
+        )
+
+    def notes(self) -> list[str]:
+        notes = [
+            f"no worst case is proved for {' or '.join(names)}, as {reason}"
+            for reason, names in self._missing.items()
+        ]
+        if notes and self._game.reds[-1]:
+            notes.append("`byzsec attack` searches for the worst cases that are missing")
+        return notes
+
+
+def _evident(game: Game) -> dict[str, Guarantee]:
+    """The worst cases that need no search, for any n."""
+
+    def guarantee(wins: Fraction, reds: int, at_start: Sequence[int] = ()) -> Guarantee:
+        """After the ranks that come at time 0, the worst of the others come at time 1."""
+        others = [rank for rank in range(game.n - reds + 1, game.n + 1) if rank not in at_start]
+        late = (TimedRed(rank, Fraction(1)) for rank in others[::-1][: reds - len(at_start)])
+        early = (TimedRed(rank, Fraction(0)) for rank in at_start)
+        return Guarantee(Quantity.exact(wins), StreamInput((*early, *late)))
+
+    # No input has fewer big elements than the target, and reds below all greens add none.
+    found = {RandomElement.name: guarantee(Fraction(game.target, game.n), game.reds[0])}
+    if fewest := next((count for count in game.reds if count), 0):
+        # Nothing beats a best element that was passed. For n = 2, dynkin takes whatever is first.
+        found[TwoCheckpoints.name] = guarantee(Fraction(), fewest, [1])
+        first = 1 if optimal_passes(game.n) else game.n
+        found[Dynkin.name] = guarantee(Fraction(), fewest, [first])
+    return found
