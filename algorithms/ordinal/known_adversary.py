@@ -20,7 +20,7 @@ from ...discretize.terms import Ties
 from ...game import Arrival, InputError, TooLargeError
 from ...game.constraints import check_count
 from ...game.interfaces import AdversaryStrategy, HasAdversary, as_adversary
-from ...game.online import MadeFor
+from ...game.online import MOST_ELEMENTS, MadeFor
 from ..grid import checkpoints
 from ..lottery import Branch, DeterministicRule, Lottery
 from .known_distribution import MOST_INTERVALS, KnownDistribution, default_intervals
@@ -55,10 +55,10 @@ class KnownAdversary(Lottery):
         self._told: dict[int, tuple[KnownDistribution, list[float]]] = {}
 
     def _made_for(self) -> MadeFor:
-        return MadeFor(most_reds=self.adversary._made_for().most_reds)
+        return self.adversary._made_for()._replace(target=None)
 
     def check(self, n: int) -> None:
-        super().check(n)
+        check_count(n, "n", most=MOST_ELEMENTS)  # Some adversaries fit other lengths too.
         if (own := self.adversary._sampler(n).n) != n:
             raise InputError(f"{self.name} is told an adversary for n = {own}, not n = {n}")
 

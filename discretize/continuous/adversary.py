@@ -73,9 +73,10 @@ class ShiftedAdversary(AdversaryStrategy):
         return masses / float(masses.sum())
 
     def _masses(self) -> Floats:
+        """The mass of each entry, as in the formula above."""
         nodes, weights = np.polynomial.legendre.leggauss(self.slots.shape[1] // 2 + 1)
         volumes = sum(
-            weight * self._lengths((node + 1) / 2)[self.slots].prod(axis=1)
+            weight / 2 * self._lengths((node + 1) / 2)[self.slots].prod(axis=1)
             for node, weight in zip(nodes, weights, strict=True)
         )
         for red, slot in enumerate(self.slots.T):
@@ -137,8 +138,16 @@ class ShiftedAdversary(AdversaryStrategy):
 
     def _lengths(self, shift: float) -> Floats:
         """ℓ_s(U) for each slot, and 1 for END."""
-        widths = np.pad(self.knots.widths, 1)
-        return np.append(shift * widths[:-1] + (1 - shift) * widths[1:], 1)
+        before, after = self._widths_beside
+        lengths = shift * before + (1 - shift) * after
+        lengths[-1] = 1
+        return lengths
+
+    @cached_property
+    def _widths_beside(self) -> tuple[Floats, Floats]:
+        """w_{s−1} and w_s for each slot s, and for END."""
+        widths = np.pad(self.knots.widths, (1, 2))
+        return widths[:-1], widths[1:]
 
     def __repr__(self) -> str:
         return f"<ShiftedAdversary on {self.knots.cells} cells for {self.game}>"
