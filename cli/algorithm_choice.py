@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .. import algorithms as named
+from ..algorithms.ordinal.known_adversary import told_about
 from ..algorithms.ordinal.rule_function import OnlineFunction, OnlineTimedFunction
 from ..discretize import Distribution
 from ..discretize.finite.distribution import as_distribution
@@ -19,6 +20,7 @@ from ..game import (
     PartitionMatroid,
     UniformMatroid,
 )
+from ..game.interfaces import AdversaryStrategy
 from ..game.matroids import SINGLE_ITEM
 from ..game.online import MadeFor
 from .algorithm_options import OPTIONS_OF, AlgorithmOptions
@@ -69,8 +71,12 @@ class Choice:
 
     @property
     def is_told(self) -> bool:
-        """Whether the algorithm is given the adversary's distribution."""
-        return self.options.name == named.KnownDistribution.name
+        """Whether the algorithm is yet to be given the adversary's distribution."""
+        return self.options.name == named.KnownDistribution.name and self._loaded is None
+
+    def tell(self, law: AdversaryStrategy, slots: int | None, ties: Ties | None = None) -> None:
+        """Give `known-distribution` an adversary on real times, as `compare` does."""
+        self._loaded = told_about(law, slots, ties, self.options.intervals)
 
     @property
     def has_grid(self) -> bool:
@@ -92,7 +98,8 @@ class Choice:
             raise InputError("--slots is an option of known-distribution and rule functions only")
         known = read_against(against, normalize)
         if known is not None and known._has_real_times:
-            raise InputError(f"{against} solves the continuous game, so its adversary has no slots")
+            self.tell(known, slots)
+            return None
         return None if known is None else as_distribution(known)
 
     def algorithm(

@@ -72,6 +72,9 @@ class Setup:
         law = read_against(self.against, self.normalize)
         if chosen.solution is not None and self._names_no_adversary:
             law = chosen.solution.adversary
+        if law is not None and law._has_real_times and chosen.is_told:
+            chosen.tell(law, self.slots, self.ties)
+            law = law if (self.instance, self.attack) == (None, None) else None
         if law is not None and law._has_real_times:
             return self._on_real_times(chosen, law)
         known = None if law is None else as_distribution(law)
@@ -85,8 +88,6 @@ class Setup:
 
     def _on_real_times(self, chosen: Choice, law: AdversaryStrategy) -> Matchup:
         n, words = self._n(chosen), self._law_in_words
-        if chosen.is_told:
-            raise InputError(f"{words} has no slots, so known-distribution cannot be told it")
         if self.ties or (self.slots is not None and not chosen.has_grid):
             raise InputError(f"{words} is for continuous time, so it takes no --ties or --slots")
         sampler = law._sampler(n)

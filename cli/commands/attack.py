@@ -67,7 +67,7 @@ def run(
     most_reds = None if reds is None else max(options.parse_integers(reds, "--reds"))
     made_for = game_made_for(algorithm)
     covered, greens = made_for.most_reds, target or made_for.target or 2
-    if covered is not None and covered < min(most_reds or 0, n - greens):
+    if against is None and covered is not None and covered < min(most_reds or 0, n - greens):
         say(f"byzsec: the guarantee of {chosen.name} covers only --reds {covered}")
 
     with progress_bar(f"Attacking {chosen.label}") as progress:

@@ -166,5 +166,18 @@ def test_a_continuous_solution(byzsec, file):
     assert found["high"] > solved["lower"]
     assert "no --ties" in byzsec(f"simulate {file} --ties lose").refusal
     assert "n = 3" in byzsec(f"simulate random --against {file} -n 4").refusal
-    assert "no slots" in byzsec(f"simulate known-distribution --against {file}").refusal
-    assert byzsec(f"play known-distribution bids.csv --against {file}").refusal
+
+
+def test_known_distribution_is_told_a_continuous_solution(byzsec):
+    byzsec("solve -n 4 --reds 1 --continuous --cells 2 -o c.json")
+    proved = byzsec("compare c.json --trials 1 --json").json["algorithms"]["known-distribution"]
+    told, runs = "known-distribution --against c.json", "--seed 1 --json"
+    found = byzsec(f"attack {told} --search-trials 1500 -o worst.csv {runs}").json
+    assert (found["n"], found["reds"] <= 1) == (4, True)
+    assert found["high"] > proved["worst_case"]
+    again = byzsec(f"simulate {told} --instance worst.csv --trials {found['trials']} {runs}").json
+    assert again["mean"] == found["mean"]
+    assert byzsec(f"simulate {told} --trials 200 {runs}").json["low"] > proved["worst_case"]
+    assert byzsec(f"play {told} bids.csv").status == 0
+    assert "no --ties or --slots" in byzsec(f"attack {told} --slots 8").refusal
+    assert "for n = 4, not n = 5" in byzsec(f"attack {told} -n 5").refusal
