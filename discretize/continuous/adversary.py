@@ -33,6 +33,7 @@ from ..arrays import (
 )
 from .game import ContinuousGame
 from .knots import Knots
+from .rounding import shared_volumes
 
 
 class ShiftedAdversary(AdversaryStrategy):
@@ -68,16 +69,21 @@ class ShiftedAdversary(AdversaryStrategy):
     @cached_property
     def chances(self) -> Floats:
         """The probability of each entry of the table, in floats."""
+        masses = self._masses()
+        return masses / float(masses.sum())
+
+    def _masses(self) -> Floats:
+        """The mass of each entry, as in the formula above."""
         nodes, weights = np.polynomial.legendre.leggauss(self.slots.shape[1] // 2 + 1)
         volumes = sum(
-            weight * self._lengths((node + 1) / 2)[self.slots].prod(axis=1)
+            weight / 2 * self._lengths((node + 1) / 2)[self.slots].prod(axis=1)
             for node, weight in zip(nodes, weights, strict=True)
         )
         for red, slot in enumerate(self.slots.T):
             shared = (self.slots[:, : red + 1] == slot[:, None]).sum(axis=1)
             volumes = volumes / np.where(slot > self.knots.cells, 1, shared)
         masses: Floats = self.table.astype(float) * np.reshape(volumes, (-1, 1))
-        return masses / float(masses.sum())
+        return masses
 
     def density(self, times: Floats) -> Floats:
         """The mean over U of Y, for each column, at the reds' sorted times. Time 1 is END."""
@@ -121,6 +127,10 @@ class ShiftedAdversary(AdversaryStrategy):
         total, ranks = sum(masses), self.ranks[columns].tolist()
         return [(each, Fraction(mass, total)) for each, mass in zip(ranks, masses, strict=True)]
 
+    def _rounded_up(self, timings: Ints, slots: int) -> tuple[Ints, Floats]:
+        volumes = shared_volumes(self.knots, self.slots, timings, slots)
+        return self.ranks, volumes @ (self.table.astype(float) / self._masses().sum())
+
     @cached_property
     def _running_chances(self) -> Floats:
         running: Floats = np.cumsum(self.chances)
@@ -128,8 +138,16 @@ class ShiftedAdversary(AdversaryStrategy):
 
     def _lengths(self, shift: float) -> Floats:
         """ℓ_s(U) for each slot, and 1 for END."""
-        widths = np.pad(self.knots.widths, 1)
-        return np.append(shift * widths[:-1] + (1 - shift) * widths[1:], 1)
+        before, after = self._widths_beside
+        lengths = shift * before + (1 - shift) * after
+        lengths[-1] = 1
+        return lengths
+
+    @cached_property
+    def _widths_beside(self) -> tuple[Floats, Floats]:
+        """w_{s−1} and w_s for each slot s, and for END."""
+        widths = np.pad(self.knots.widths, (1, 2))
+        return widths[:-1], widths[1:]
 
     def __repr__(self) -> str:
         return f"<ShiftedAdversary on {self.knots.cells} cells for {self.game}>"
