@@ -15,7 +15,7 @@ from ...game.rank_words import rank_name
 from ...support.files import FilePath
 from ...support.report import Table
 from ...support.sheets import Cell, Sheet, rounded_down
-from ...views.plots.figures import COLOURS, LINES, Figure, add_caption, drawing
+from ...views.plots.figures import COLOURS, Figure, add_caption, drawing
 from ...views.profile import RARE
 from ...views.view import View, dumped
 
@@ -160,20 +160,20 @@ def _decimal(thousandths: Any) -> Cell:
 
 def plot_rule(rule: LabelledRule, game: str, path: FilePath | None) -> Figure:
     """The chance of taking each rank so far, with the range that the labels give it."""
-    usual = _usual_chances(rule)
+    usual, ranks = _usual_chances(rule), rule.reds + rule.target
     clock = np.array(rule.knots or range(1, len(rule.stops) + 1))
-    with drawing(path, height=4.4) as figure:
-        axes = figure.subplots()
-        for rank in range(rule.reds + rule.target):
-            rows, colour = slice(0 if rule.knots else rank, None), COLOURS[rank]
-            least, most = usual.least[rows, rank], usual.most[rows, rank]
-            axes.fill_between(clock[rows], least, most, color=colour, alpha=0.15, linewidth=0)
-            style: dict[str, Any] = {"color": colour, "linestyle": LINES[rank % len(LINES)]}
-            axes.plot(clock[rows], usual.mean[rows, rank], label=rank_name(rank + 1), **style)
-        axes.set(xlabel="time" if rule.knots else "arrival", ylabel="chance of taking it")
-        axes.set(xlim=(0 if rule.knots else 1, clock[-1]), ylim=(-0.03, 1.03))
-        axes.locator_params("x", integer=not rule.knots)
-        axes.legend(title="rank so far", loc="upper left")
+    with drawing(path, height=1.7 + 1.15 * ranks) as figure:
+        panels = figure.subplots(ranks, squeeze=False, sharex=True)[:, 0]
+        for rank, axes in enumerate(panels):
+            rows = slice(0 if rule.knots else rank, None)
+            mean, least, most = (table[rows, rank] for table in usual)
+            axes.fill_between(clock[rows], least, most, color=COLOURS[0], alpha=0.2, linewidth=0)
+            axes.plot(clock[rows], mean, color=COLOURS[0])
+            axes.set(ylim=(-0.05, 1.05), yticks=(0, 0.5, 1))
+            axes.text(0.01, 0.85, f"{rank_name(rank + 1)} so far", transform=axes.transAxes)
+        panels[-1].set(xlabel="time" if rule.knots else "arrival", xlim=(0, clock[-1]))
+        panels[-1].locator_params("x", integer=not rule.knots)
+        figure.supylabel("chance of taking it", fontsize="medium")
         figure.suptitle(f"The algorithm\n({game})")
         if rule.memories > 1:
             add_caption(figure, f"A line is a mean, and a band the range over the labels. {_USUAL}")

@@ -49,8 +49,7 @@ def no_work(monkeypatch):
 def test_the_commands_in_a_refusal(byzsec, words, advice):
     assert re.findall("`solve ([^`]*)`", byzsec(f"solve {words}").refusal) == advice
     for each in advice:
-        if not re.search("--reds [123] ", each):  # Those are for the kind with a few reds.
-            assert byzsec(f"solve {each}").status == 130
+        assert byzsec(f"solve {each}").status == 130
 
 
 @pytest.mark.parametrize(("game", "ties"), [("-n 4 --slots 9999", "lose"), ("-n 6", "random")])

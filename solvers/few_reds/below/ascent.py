@@ -12,7 +12,7 @@ import numpy as np
 
 from ....discretize.arrays import Floats
 from .chain import Chain
-from .rank_lists import RankList, first_lists
+from .listing import RankListing, first_listings
 from .steps import Steps
 from .tables import LabelMemory, Tables
 from .wins import Wins
@@ -61,8 +61,8 @@ class Ascent:
         self._steps, self._target, self._memory, self._depth = steps, target, memory, depth
         self.stops, self.means = stops, means
         self._tops = np.array(memory.labels) - 1.0
-        self._chains: dict[RankList, Chain] = {}
-        self._least = dict.fromkeys(first_lists(steps.reds, target), 0.0)
+        self._chains: dict[RankListing, Chain] = {}
+        self._least = dict.fromkeys(first_listings(steps.reds, target), 0.0)
         """Listings that cover all inputs, each with its least win when it was last looked at."""
         self._clip()
 
@@ -90,7 +90,7 @@ class Ascent:
         np.clip(self.means, _EDGE, self._tops - _EDGE, out=self.means)
         self._steps.pin(self.stops, self.means)
 
-    def _wins(self, listing: RankList, tables: Tables, check: Callable[[], None]) -> Wins:
+    def _wins(self, listing: RankListing, tables: Tables, check: Callable[[], None]) -> Wins:
         check()
         if listing not in self._chains:
             self._chains[listing] = Chain(listing, self._target, self._memory, self._steps)

@@ -11,7 +11,7 @@ import numpy as np
 from ....discretize.arrays import Floats, Ints
 from . import kernels
 from .kernels import Array
-from .rank_lists import GREEN, RankList
+from .listing import GREEN, RankListing
 from .steps import Steps
 from .tables import Answer, LabelMemory, Tables
 
@@ -100,7 +100,9 @@ class _Draft:
 class Chain:
     """`greens[r]` is the change in a step after r reds, and `reds[r]` the next red's arrival."""
 
-    def __init__(self, listing: RankList, target: int, memory: LabelMemory, steps: Steps) -> None:
+    def __init__(
+        self, listing: RankListing, target: int, memory: LabelMemory, steps: Steps
+    ) -> None:
         self.steps, self._listing, self._memory = steps, listing, memory
         self._groups = listing.groups(target)
         counts = product(*(range(size + 1 if red == GREEN else 1) for red, size, _ in self._groups))

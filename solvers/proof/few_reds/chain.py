@@ -23,7 +23,7 @@ from scipy.sparse import csr_array
 from ....discretize.arrays import Floats, Ints
 from ....discretize.few_reds.rule import SCALE, LabelledRule
 
-RankList = tuple[int | None, ...]
+RankListing = tuple[int | None, ...]
 _UNSEEN, _BIG, _SMALL, _UNLISTED = range(4)
 
 
@@ -139,7 +139,7 @@ class Run(NamedTuple):
     is_big: bool
 
 
-def runs_of(listing: RankList, target: int) -> list[Run]:
+def runs_of(listing: RankListing, target: int) -> list[Run]:
     """
     >>> [run.size for run in runs_of((None, None, None, 0, None), target=2)]
     [2, 1, 1, 1]
@@ -152,7 +152,7 @@ def runs_of(listing: RankList, target: int) -> list[Run]:
     return runs
 
 
-def count_states(listing: RankList, rule: LabelledRule) -> int:
+def count_states(listing: RankListing, rule: LabelledRule) -> int:
     runs = runs_of(listing, rule.target)
     return prod(run.size + 1 for run in runs if run.red is None) * (rule.memories + 1)
 
@@ -160,7 +160,7 @@ def count_states(listing: RankList, rule: LabelledRule) -> int:
 class Chain:
     """`greens[r]` is the arrival of a green after r reds, and `reds[r]` that of the next red."""
 
-    def __init__(self, effects: Effects, listing: RankList) -> None:
+    def __init__(self, effects: Effects, listing: RankListing) -> None:
         rule = effects.rule
         self._runs, self._ranks = runs_of(listing, rule.target), rule.reds + rule.target
         self._remembered = len(rule.labels)

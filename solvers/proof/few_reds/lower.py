@@ -17,7 +17,7 @@ from math import floor, inf
 
 from ....discretize.few_reds.rule import LabelledRule
 from ....support.threads import one_blas_thread
-from .chain import Chain, RankList, count_states
+from .chain import Chain, RankListing, count_states
 from .timings import CountedPlaces, TimedPlaces
 
 _ROUNDING = Fraction(1, 10**7)
@@ -33,17 +33,17 @@ def prove_lower(
     """The rule's guarantee, and the ranks of the reds where it is tightest, in words."""
     timings = (TimedPlaces if rule.knots else CountedPlaces)(rule, check)
     greens = inf if rule.n is None else rule.n - rule.reds
-    queue: list[tuple[float, int, RankList]] = []
+    queue: list[tuple[float, int, RankListing]] = []
     order, least_whole = count(), inf
 
-    def add(listing: RankList, known: float) -> None:
+    def add(listing: RankListing, known: float) -> None:
         nonlocal least_whole
         bound = max(known, timings.least(Chain(timings.effects, listing), least_whole))
         if not _unlisted(listing, rule.reds):
             least_whole = min(least_whole, bound)
         heappush(queue, (bound, next(order), listing))
 
-    def is_affordable(listing: RankList) -> bool:
+    def is_affordable(listing: RankListing) -> bool:
         numbers = count_states(listing, rule) * timings.places ** (2 if rule.reds > 2 else 1)
         return listing.count(None) <= _MOST_GREENS and numbers <= 2 * _MOST_NUMBERS
 
@@ -61,18 +61,18 @@ def prove_lower(
     return Fraction(floor(proved * _DIGITS), _DIGITS), _words(listing, rule.reds)
 
 
-def _unlisted(listing: RankList, reds: int) -> list[int]:
+def _unlisted(listing: RankListing, reds: int) -> list[int]:
     return [red for red in range(reds) if red not in listing]
 
 
-def _continuations(listing: RankList, reds: int, greens: float) -> Iterator[RankList]:
+def _continuations(listing: RankListing, reds: int, greens: float) -> Iterator[RankListing]:
     for red in _unlisted(listing, reds):
         yield (*listing, red)
     if listing.count(None) < greens:
         yield (*listing, None)
 
 
-def _down_to_the_target(listing: RankList, rule: LabelledRule) -> Iterator[RankList]:
+def _down_to_the_target(listing: RankListing, rule: LabelledRule) -> Iterator[RankListing]:
     if listing.count(None) == rule.target:
         yield listing
         return
@@ -80,7 +80,7 @@ def _down_to_the_target(listing: RankList, rule: LabelledRule) -> Iterator[RankL
         yield from _down_to_the_target(longer, rule)
 
 
-def _words(listing: RankList, reds: int) -> str:
+def _words(listing: RankListing, reds: int) -> str:
     ranks = (
         f"rank {listing.index(red) + 1}" if red in listing else f"a rank past {len(listing)}"
         for red in range(reds)

@@ -7,12 +7,12 @@ GREEN = -1
 
 
 @dataclass(frozen=True)
-class RankList:
+class RankListing:
     """The best elements in order: GREEN, or a red's place in the reds' order of arrival.
 
     The reds that it leaves out are somewhere below. It always lists all big elements.
 
-    >>> [each.elements for each in first_lists(1, 1)]
+    >>> [each.elements for each in first_listings(1, 1)]
     [(-1,), (0, -1)]
     """
 
@@ -30,25 +30,25 @@ class RankList:
     def groups(self, target: int) -> list[tuple[int, int, bool]]:
         """Each red, and each run of greens that are alike: the element, its size, and if it is big.
 
-        >>> RankList(1, (GREEN, GREEN, GREEN, 0)).groups(2)
+        >>> RankListing(1, (GREEN, GREEN, GREEN, 0)).groups(2)
         [(-1, 2, True), (-1, 1, False), (0, 1, False)]
         """
         above = accumulate((element == GREEN for element in self.elements), initial=0)
         kinds = zip(self.elements, (greens < target for greens in above), strict=False)
         return [(element, len([*alike]), is_big) for (element, is_big), alike in groupby(kinds)]
 
-    def longer(self, most_greens: float) -> list["RankList"]:
+    def longer(self, most_greens: float) -> list["RankListing"]:
         """One for each element that can come next."""
         following = [GREEN] * (self.greens < most_greens) + self.unlisted
-        return [RankList(self.reds, (*self.elements, element)) for element in following]
+        return [RankListing(self.reds, (*self.elements, element)) for element in following]
 
 
-def first_lists(reds: int, target: int) -> list[RankList]:
+def first_listings(reds: int, target: int) -> list[RankListing]:
     """All that end with the least big element."""
 
-    def completed(listing: RankList) -> list[RankList]:
+    def completed(listing: RankListing) -> list[RankListing]:
         if listing.greens == target:
             return [listing]
         return [each for longer in listing.longer(target) for each in completed(longer)]
 
-    return completed(RankList(reds))
+    return completed(RankListing(reds))

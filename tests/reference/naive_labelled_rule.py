@@ -1,0 +1,100 @@
+"""A labelled rule's wins, from its description alone: no chain, no listing and no Bernstein form."""
+
+from collections import defaultdict
+from itertools import combinations_with_replacement, permutations
+from math import factorial, prod
+
+import numpy as np
+
+from byzsec.discretize import LabelledRule
+
+
+def random_rule(seed, reds, target, labels, n=None, knots=(), parts=1):
+    """Its chances rise with time and fall with the rank, and depend wildly on the memory."""
+    random, rows, ranks = np.random.default_rng(seed), n or len(knots), reds + target
+    trend = np.linspace(0.3, 1, rows)[:, None, None] / np.arange(1, ranks + 1)[:, None]
+    stops = (1000 * trend * random.random((rows, ranks, prod(labels)))).astype(int)
+    means = (1000 * (np.array(labels) - 1) * random.random((rows, len(labels)))).astype(int)
+    return LabelledRule(reds, target, tuple(labels), stops, means, tuple(knots), parts)
+
+
+def least_big(n, red_ranks, target):
+    return [rank for rank in range(1, n + 1) if rank not in red_ranks][target - 1]
+
+
+def wins_on_order(rule, order, big):
+    """A counting rule, on these overall ranks in this order."""
+    labels, won = rule.labels, 0.0
+    law = {(0,) * len(labels): 1.0}
+    for row, element in enumerate(order):
+        rank = sum(other < element for other in order[:row])
+        if rank >= rule.reds + rule.target:
+            continue
+        after = defaultdict(float)
+        for memory, chance in law.items():
+            number = np.ravel_multi_index(memory, labels) if labels else 0
+            stop = rule.stops[row, rank, number] / 1000
+            won += chance * stop * (element <= big)
+            if rank >= len(labels):
+                after[memory] += chance * (1 - stop)
+                continue
+            low, extra = divmod(int(rule.mean_labels[row, rank]), 1000)
+            lower = [memory[j] * labels[j + 1] // labels[j] for j in range(rank, len(labels) - 1)]
+            for label, share in (low, 1 - extra / 1000), (low + 1, extra / 1000):
+                if share:
+                    after[(*memory[:rank], label, *lower)] += chance * (1 - stop) * share
+        law = after
+    return won
+
+
+def worst_on_grid(rule, points):
+    """The least win over all ranks of the reds, and all their times among so many even points."""
+    n, reds = rule.n, rule.reds
+    places = list(combinations_with_replacement(range(n - reds + 1), reds))
+    times = list(combinations_with_replacement(np.linspace(0, 1, points), reds))
+    gaps = np.diff(np.reshape(times, (len(times), reds)), prepend=0, append=1)
+    counts = np.diff(np.reshape(places, (len(places), reds)), prepend=0, append=n - reds).astype(
+        int
+    )
+    shares = [np.prod(gaps**each, axis=1) / prod(map(factorial, each)) for each in counts]
+    worst = 1.0
+    for ranks in permutations(range(1, n + 1), reds):
+        big, total = least_big(n, ranks, rule.target), 0.0
+        for place, share in zip(places, shares, strict=True):
+            for greens in permutations(set(range(1, n + 1)) - set(ranks)):
+                order = list(greens)
+                for red in reversed(range(reds)):
+                    order.insert(place[red], ranks[red])
+                total += share * wins_on_order(rule, order, big)
+        worst = min(worst, total.min())
+    return worst
+
+
+def simulated(rule, reds, n, trials, seed):
+    """A timed rule on a long stream, against reds given as (time, overall rank)."""
+    random, knots, labels = np.random.default_rng(seed), np.array(rule.knots), rule.labels
+    big, ranks = least_big(n, [rank for _, rank in reds], rule.target), rule.reds + rule.target
+    times = random.random((trials, n))
+    for turn, (time, rank) in enumerate(reds):
+        times[:, rank - 1] = time - 1e-12 * (len(reds) - turn)
+    order = np.argsort(times, axis=1)
+    best, memory = np.full((trials, ranks), n), np.zeros((trials, len(labels)), int)
+    running, won = np.ones(trials), np.zeros(trials)
+    for element, time in zip(order.T, np.take_along_axis(times, order, 1).T, strict=True):
+        at = np.flatnonzero(element < best[:, -1])
+        element, time = element[at], time[at]
+        rank = (best[at] < element[:, None]).sum(axis=1)
+        best[at] = np.sort(np.column_stack([best[at], element]), axis=1)[:, :-1]
+        place = np.interp(time, knots, np.arange(len(knots))) * rule.parts
+        middle = (np.floor(place) + 0.5) / rule.parts
+        first, second = (np.floor(middle + random.random(len(at))).astype(int) for _ in range(2))
+        number = np.ravel_multi_index(tuple(memory[at].T), labels)
+        stop = rule.stops[first, rank, number] / 1000 * (time >= knots[0])
+        won[at] += running[at] * stop * (element < big)
+        running[at] *= 1 - stop
+        for j in reversed(range(len(labels))):
+            drawn = np.floor(rule.mean_labels[second, j] / 1000 + random.random(len(at)))
+            moved = memory[at, j - 1] * labels[j] // labels[j - 1]
+            new = np.where(rank == j, drawn * (time >= knots[0]), moved)
+            memory[at, j] = np.where(rank <= j, new, memory[at, j])
+    return won.mean(), won.std() / trials**0.5

@@ -1,0 +1,192 @@
+"""The few-reds method as users meet it."""
+
+import json
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import naive_labelled_rule as naive
+import pytest
+
+from byzsec.algorithms import Dynkin, as_algorithm
+from byzsec.analysis import simulate
+from byzsec.discretize import ContinuousGame
+from byzsec.solvers import FewRedsSolution, load_solution, solve, verify
+from byzsec.solvers.few_reds import job
+from byzsec.solvers.few_reds.below import search
+
+SAMPLES = Path(__file__).parents[2] / "samples"
+ENDLESS, TWELVE = (
+    SAMPLES / "solution-v3-few-reds-endless.json",
+    SAMPLES / "solution-v3-few-reds.npz",
+)
+
+
+@pytest.fixture
+def short_search(monkeypatch):
+    """Only the first stage of the rule's search, and the first two adversaries."""
+    from itertools import islice
+
+    from byzsec.solvers.few_reds.above import search as above
+
+    whole = above.improving_adversaries
+    monkeypatch.setattr(search, "SIZES", [sizes[:1] for sizes in search.SIZES])
+    monkeypatch.setattr(above, "improving_adversaries", lambda *given: islice(whole(*given), 2))
+
+
+@pytest.mark.parametrize(
+    ("game", "low", "high"),
+    [
+        ((3, 1, 2), 0.7630597, 0.7630607),
+        ((5, 2, 2), 0.5606, 0.5646),
+        ((5, 1, 1), 0.3595, 0.3635),
+        ((math.inf, 0, 1), 1 / math.e, 1 / math.e),
+    ],
+)
+def test_it_encloses_what_other_methods_prove(short_search, tmp_path, game, low, high):
+    found = solve(ContinuousGame(*game), method="few-reds", gap=0, output=tmp_path / "s.json")
+    assert low - 0.07 < found.lower <= high
+    assert low <= found.upper < high + 0.1
+    verdict = verify(tmp_path / "s.json")
+    assert (found.status, verdict.valid) == ("games_solved", True)
+    assert (verdict.lower, verdict.upper) == pytest.approx((found.lower, found.upper), abs=1e-12)
+
+
+def test_a_long_stream_borrows_both_sides_and_says_so(short_search, byzsec):
+    out = byzsec("solve -n 1000000 --reds 1 --continuous").out
+    assert "Lower   borrowed from the endless stream" in out
+    assert "Upper   borrowed from n = " in out
+
+
+def test_the_tables_keep_their_games_and_point_to_the_method(byzsec, monkeypatch):
+    assert byzsec("solve -n 3 --reds 1 --continuous --json").json["method"] == "shifted-grid"
+    monkeypatch.setattr("byzsec.solvers.solve", lambda *_, **__: load_solution(TWELVE))
+    assert "--method few-reds narrows" in byzsec("solve -n 8 --reds 1 --continuous").err
+    assert "--method few-reds" not in byzsec("solve -n 5 --reds 1 --continuous").err
+
+
+def test_a_run_with_no_options_has_a_time_limit(byzsec, monkeypatch, tmp_path):
+    monkeypatch.setattr(job.FewRedsJob, "default_seconds", 1e-3)
+    done = byzsec("solve -n inf --reds 3 --json -o", tmp_path / "s.json")
+    assert (done.json["status"], done.json["game"]["n"]) == ("time_limit", None)
+    assert "--time-limit takes it further" in done.err
+    assert byzsec("verify", tmp_path / "s.json").status == 0
+
+
+def test_a_start_is_proved_anew_and_kept():
+    saved = load_solution(ENDLESS)
+    again = solve(saved.game, start=replace(saved, lower=0.469), gap=saved.loss + 1e-9)
+    assert isinstance(again, FewRedsSolution)
+    assert saved.lower - 1e-7 <= again.lower < 0.468
+    assert again.upper <= saved.upper + 1e-9
+
+
+def test_a_resumed_run_that_is_cut_short_loses_nothing(tmp_path):
+    saved, path = load_solution(TWELVE), tmp_path / "s.json"
+    saved.save(path)
+    with pytest.warns(UserWarning, match="keeps what is better"):
+        solve(saved.game, output=path, resume=True, time_limit=1e-6)
+    assert load_solution(path).loss <= saved.loss
+
+
+@pytest.mark.parametrize("path", [ENDLESS, TWELVE])
+def test_the_samples_still_prove_their_claims(path):
+    assert verify(path).valid
+
+
+@pytest.mark.parametrize("rank", [1, 2, 3, 4, 9])
+def test_no_red_at_a_real_time_beats_the_guarantee(rank):
+    saved = load_solution(ENDLESS)
+    for time in 0.01, 0.27, 0.52, 0.77:
+        mean, error = naive.simulated(saved.algorithm, [(time, rank)], 40, 5000, seed=rank)
+        assert mean > saved.lower - 3.5 * error
+
+
+def test_no_algorithm_beats_the_adversary():
+    saved = load_solution(TWELVE)
+    own = simulate(as_algorithm(saved), saved.adversary, 4000, seed=1)
+    assert saved.lower < own.high
+    for other in Dynkin(), as_algorithm(load_solution(ENDLESS)):
+        assert max(own.low, simulate(other, saved.adversary, 2000, seed=1).low) < saved.upper
+
+
+def all_zero(table):
+    return [all_zero(each) for each in table] if isinstance(table, list) else 0
+
+
+@pytest.mark.parametrize(
+    ("keys", "change", "status", "said"),
+    [
+        (["lower"], lambda old: old + 1e-5, 1, 'less than "lower"'),
+        (["upper"], lambda old: old - 1e-5, 1, 'more than "upper"'),
+        (["algorithm", "stops"], all_zero, 1, "wins 0,"),
+        (["algorithm", "mean_labels"], all_zero, 1, 'less than "lower"'),
+        (["algorithm", "parts"], lambda old: 1, 1, 'less than "lower"'),
+        (["adversary", "table"], lambda old: old[::-1], 1, 'more than "upper"'),
+        (["game", "n"], lambda old: 50, 1, "proved at a length"),
+        (["game", "reds"], lambda old: [2], 1, "table must have"),
+        (["algorithm", "stops", 3, 0, 0], lambda old: 1001, 1, "none is above 1000"),
+        (["algorithm", "stops", 3, 0, 0], lambda old: -1, 1, "not negative"),
+        (["algorithm", "stops", 3, 0, 0], lambda old: 0.5, 1, "whole thousandths"),
+        (["algorithm", "stops", 3], lambda old: old[1:], 1, "must be a table of"),
+        (["algorithm", "mean_labels", 3, 1], lambda old: 1001, 1, "above the last label"),
+        (["algorithm", "knots", 0], lambda old: 0, 1, "rise from above 0"),
+        (["algorithm", "knots", -1], lambda old: 0.999, 1, "rise from above 0"),
+        (["algorithm", "labels"], lambda old: [0], 1, "positive whole numbers"),
+        (["algorithm", "parts"], lambda old: True, 1, "positive whole number"),
+        (["algorithm", "parts"], lambda old: 10**6, 2, "parts in all"),
+        (["algorithm", "labels"], lambda old: [99, 99], 2, "at most 256 memories"),
+        (["algorithm"], lambda old: {"labels": []}, 1, 'needs "knots"'),
+    ],
+)
+def test_a_corrupted_file_is_rejected(byzsec, tmp_path, keys, change, status, said):
+    whole = part = json.loads(ENDLESS.read_text())
+    for key in keys[:-1]:
+        part = part[key]
+    part[keys[-1]] = change(part[keys[-1]])
+    (tmp_path / "s.json").write_text(json.dumps(whole))
+    done = byzsec("verify", tmp_path / "s.json")
+    assert done.status == status
+    assert said in done.out + done.err
+
+
+@pytest.mark.parametrize(("path", "clock"), [(ENDLESS, "time"), (TWELVE, "arrival")])
+def test_it_is_shown(byzsec, tmp_path, path, clock):
+    assert f"best so far: from {clock} " in byzsec("show --plot", tmp_path / "p.svg", path).out
+    assert "second-best so far" in (tmp_path / "p.svg").read_text()
+    header, *rows = byzsec("show --as table --format csv", path).out.splitlines()
+    assert header == f"{clock},rank,label 1,label 2,chance,mean label"
+    assert float(rows[-1].split(",")[4]) == load_solution(path).algorithm.stops[-1, -1, -1] / 1000
+    assert "third-best" in byzsec("show --as adversary", path).out
+    for flags in "--as mixture", "--as diagram", "--as table --history 0:1":
+        assert "has no meaning" in byzsec(f"show {flags}", path).refusal
+
+
+def test_the_other_commands_take_it_or_say_why_not(byzsec, tmp_path):
+    (tmp_path / "a.csv").write_text("time,value\n0.05,5\n0.1,4\n0.6,6\n0.7,9\n")
+    assert byzsec("play --json --seed 1", ENDLESS, tmp_path / "a.csv").json["selected"] == [3]
+    assert byzsec("simulate --trials 500 --seed 1 --workers 0 --json", TWELVE).json["high"] > 0.4
+    assert byzsec("attack -n 6 --search-trials 300 --trials 300 --json", ENDLESS).json["reds"] <= 1
+    scores = byzsec("compare --trials 50 --seed 1 --json", TWELVE).json["algorithms"]
+    assert scores["optimal"]["worst_case"] == load_solution(TWELVE).lower
+    assert "table" in byzsec("simplify", TWELVE).refusal
+
+
+def test_it_is_swept(short_search, byzsec, tmp_path):
+    for skipped in 0, 2:
+        done = byzsec("sweep -n 12,inf --reds 1 --workers 0 --json -o", tmp_path).json
+        assert (len(done["games"]), done["skipped"]) == (2, skipped)
+
+
+@pytest.mark.parametrize(
+    ("flags", "said"),
+    [
+        ("-n inf --reds 1 --exact", "interval"),
+        ("-n inf --reds 4", "--reds 3"),
+        ("-n 20 --reds 1 --method few-reds", "with --continuous"),
+        ("-n 20 --reds 1 --continuous --method few-reds --cells 3", "drop --cells"),
+        (f"-n 13 --reds 2 --continuous --start {TWELVE}", "another game"),
+    ],
+)
+def test_refusals(byzsec, flags, said):
+    assert said in byzsec(f"solve {flags}").refusal

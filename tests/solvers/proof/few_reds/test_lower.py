@@ -1,0 +1,100 @@
+import math
+from dataclasses import replace
+from itertools import permutations
+
+import naive_labelled_rule as naive
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from byzsec.discretize import LabelledRule
+from byzsec.solvers.proof.few_reds.chain import Chain
+from byzsec.solvers.proof.few_reds.lower import prove_lower
+from byzsec.solvers.proof.few_reds.timings import CountedPlaces, TimedPlaces
+
+KNOTS = 0.25, 0.5, 0.8, 1.0
+
+
+def carry_on():
+    pass
+
+
+@settings(max_examples=12)
+@given(
+    st.integers(0, 10**6),
+    st.sampled_from([(3, 1, 1), (4, 1, 2), (5, 1, 2), (4, 2, 1), (5, 2, 2), (4, 3, 1), (4, 0, 3)]),
+    st.sampled_from([(), (3,), (3, 2), (2, 3)]),
+)
+def test_a_counting_rule_is_proved_to_win_what_enumeration_finds(seed, game, labels):
+    n, reds, target = game
+    rule = naive.random_rule(seed, reds, target, labels, n=n)
+    found = naive.worst_on_grid(rule, points=25)
+    assert found - 1e-3 < prove_lower(rule)[0] <= found
+
+
+def test_three_reds_that_are_worst_at_inner_times():
+    rule = naive.random_rule(5, 3, 2, (2, 2), n=5)
+    rule.stops[:] = np.where(np.arange(5)[:, None, None] % 2, rule.stops // 3, 900)
+    found, at_the_ends = (naive.worst_on_grid(rule, points) for points in (25, 2))
+    assert found - 1e-3 < prove_lower(rule)[0] <= found <= at_the_ends
+
+
+@pytest.mark.parametrize(
+    ("listing", "places", "reds"),
+    [
+        ((None, None, 0), (6, 0, 0), [(0.65, 3)]),
+        ((0, None, None, 1), (7, 0, 0), [(0.1, 1), (0.65 + 1e-9, 4)]),
+        ((None, 1, None, None, 0), (9, 5, 0), [(0.5 + 1e-9, 5), (0.8 + 1e-9, 2)]),
+        ((1, None, None, 2, 0), (4, 2, 1), [(0.375, 5), (0.5, 1), (0.9 + 1e-9, 4)]),
+    ],
+)
+def test_a_timed_rule_wins_at_a_place_what_a_simulation_finds(listing, places, reds):
+    rule = naive.random_rule(1, len(reds), 2, (3, 2), knots=KNOTS, parts=2)
+    timings = TimedPlaces(rule, carry_on)
+    wins = list(timings._wins(Chain(timings.effects, listing)))[places[0]][places[1:]]
+    mean, error = naive.simulated(rule, reds, n=45, trials=40_000, seed=1)
+    assert abs(wins - mean) < 4 * error
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("clock", [{"n": 9}, {"knots": KNOTS}])
+def test_a_listing_bounds_all_that_continue_it(seed, clock):
+    rule = naive.random_rule(seed, 2, 1, (2, 2), **clock)
+    timings = (TimedPlaces if rule.knots else CountedPlaces)(rule, carry_on)
+
+    def wins(listing):
+        return np.concatenate(
+            [each.ravel() for each in timings._wins(Chain(timings.effects, listing))]
+        )
+
+    for start, rest in ((0, None), (1, None, None)), ((None,), (0, 1, None)):
+        least = np.min([wins(start + each) for each in set(permutations(rest))], axis=0)
+        assert (wins(start) <= least + 1e-5).all()
+        assert wins(start).mean() > 0.3 * least.mean()
+
+
+def test_the_toll_covers_a_red_between_the_ends_of_a_part():
+    """The chances are constant, so finer parts are the same rule, and show its inner times."""
+    stops = np.array([[[200], [900]]] * 2)
+    rule = LabelledRule(1, 1, (), stops, np.zeros((2, 0), int), knots=(0.6, 1.0))
+    least = []
+    for parts in 1, 64:
+        timings = TimedPlaces(replace(rule, parts=parts), carry_on)
+        wins = [each.item() for each in timings._wins(Chain(timings.effects, (None, 0)))]
+        least.append((min(wins[1:]), timings.toll))
+    (at_ends, toll), (inside, _) = least
+    assert at_ends - toll < inside <= at_ends + 1e-5
+    assert prove_lower(rule)[0] <= max(inside - toll / 2, 0)
+
+
+def test_the_classical_rule_wins_one_over_e():
+    stops = np.full((2, 1, 1), 1000)
+    rule = LabelledRule(0, 1, (), stops, np.zeros((2, 0), int), knots=(1 / math.e, 1.0), parts=20)
+    assert 1 / math.e - 2e-5 < prove_lower(rule)[0] < 1 / math.e
+
+
+def test_one_early_red_defeats_it():
+    stops = np.array([[[1000], [0]]] * 2)
+    rule = LabelledRule(1, 1, (), stops, np.zeros((2, 0), int), knots=(1 / math.e, 1.0), parts=20)
+    assert prove_lower(rule) == (0, "a red of rank 1")
