@@ -24,8 +24,9 @@ SCALE = 1000
 class LabelledRule(AlgorithmStrategy):
     """The algorithm of a `FewRedsSolution`. `byzsec.algorithms.as_algorithm` plays it.
 
-    Its tables have a row for each arrival, or else for each of its `knots`. In the second case it
-    needs no n, and passes all that comes before the first knot.
+    A rule that counts has a row in its tables for each arrival and, within that, for each number of
+    its ticks so far. Any other has a row for each of its `knots`. It needs no n, and passes all
+    that comes before the first knot.
 
     Attributes:
         reds, target: It is made for at most this many reds, and this target.
@@ -35,6 +36,7 @@ class LabelledRule(AlgorithmStrategy):
         knots: Rising times that end with 1. Empty if the rule counts the arrivals.
         parts: The time between two knots is cut into this many equal parts. In each, the rule mixes
             the two knots' rows as a straight line would at the part's middle.
+        ticks: A rule that counts tells the time by this many secret, uniformly random times.
     """
 
     reds: int
@@ -44,11 +46,12 @@ class LabelledRule(AlgorithmStrategy):
     mean_labels: Ints
     knots: tuple[float, ...] = ()
     parts: int = 1
+    ticks: int = 0
 
     @property
     def n(self) -> int | None:
         """The length of the stream that it counts through, or None if it suits every length."""
-        return None if self.knots else len(self.stops)
+        return None if self.knots else len(self.stops) // (self.ticks + 1)
 
     @property
     def memories(self) -> int:
@@ -58,12 +61,12 @@ class LabelledRule(AlgorithmStrategy):
     @property
     def row_times(self) -> Floats:
         """About when each row is used."""
-        rows = len(self.stops)
-        return np.array(self.knots) if self.knots else np.arange(1, rows + 1) / rows
+        return np.array(self.knots) if self.n is None else counted_times(self.n, self.ticks)
 
     def to_json(self) -> dict[str, Any]:
         """The rule as a solution file has it."""
-        clock = {"knots": list(self.knots), "parts": self.parts} if self.knots else {}
+        clock = {"knots": list(self.knots), "parts": self.parts}
+        clock = clock if self.knots else {"ticks": self.ticks}
         tables = {"mean_labels": self.mean_labels.tolist(), "stops": self.stops.tolist()}
         return {"labels": list(self.labels), **clock, **tables}
 
@@ -73,6 +76,11 @@ class LabelledRule(AlgorithmStrategy):
 
     def _online(self) -> Algorithm:
         return OnlineLabelledRule(self)
+
+
+def counted_times(n: int, ticks: int) -> Floats:
+    """For each arrival and each number of ticks before it, its mean time in a stream of greens."""
+    return np.add.outer(np.arange(1, n + 1), np.arange(ticks + 1)).ravel() / (n + ticks + 1)
 
 
 def remembering(labels: Sequence[int], memory: Sequence[int], rank: int, label: int) -> list[int]:
@@ -137,10 +145,13 @@ class _LabelledRun(Rule):
 
 
 class _CountingRun(_LabelledRun):
-    _count = 0
+    def __init__(self, rule: LabelledRule, random: Random) -> None:
+        super().__init__(rule, random)
+        self._count, self._ticks = 0, sorted(random.random() for _ in range(rule.ticks))
 
     def wants(self, arrival: Arrival) -> bool:
-        row, self._count = self._count, self._count + 1
+        row = self._count * (len(self._ticks) + 1) + bisect_right(self._ticks, arrival.time)
+        self._count += 1
         if (rank := self._best.add(arrival.value)) is None or row >= len(self._rule.stops):
             return False
         takes = self._takes(rank, row)

@@ -3,85 +3,48 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
-from math import ceil, log
 from textwrap import fill
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from ...discretize.arrays import Floats
-from ...discretize.few_reds.rule import SCALE, LabelledRule, memories_after
+from ...discretize.few_reds.rule import SCALE, LabelledRule
 from ...game.rank_words import rank_name
 from ...support.files import FilePath
+from ...support.numerals import counted
 from ...support.report import Table
 from ...support.sheets import Cell, Sheet, rounded_down
 from ...views.plots.figures import COLOURS, Figure, add_caption, drawing
 from ...views.profile import RARE
 from ...views.view import View, dumped
+from .usual_chances import UsualChances, usual_chances
 
 _SURE = 0.03
-_LONGEST_STEP = 0.02
 _USUAL = (
-    "Means are over the memories of a stream of greens in which it has taken nothing yet. Ranges "
-    f"leave out memories with a share under {RARE:.0%}."
+    "A line is the mean, and a band the range, over what the rule may remember in a stream of "
+    f"greens in which it has taken nothing yet. A range leaves out cases under {RARE:.0%}."
 )
-
-
-class _Usual(NamedTuple):
-    """The stop chances that matter, by row and rank so far."""
-
-    mean: Floats
-    least: Floats
-    most: Floats
-
-
-def _usual_chances(rule: LabelledRule) -> _Usual:
-    stops, shares = rule.stops / SCALE, np.array(list(_memory_shares(rule)))[:, None]
-    counts = shares >= np.minimum(RARE, shares.max(axis=2, keepdims=True))
-    least, most = np.where(counts, stops, 1).min(axis=2), np.where(counts, stops, 0).max(axis=2)
-    return _Usual((stops * shares).sum(axis=2), least, most)
-
-
-def _memory_shares(rule: LabelledRule) -> Iterator[Floats]:
-    """About the law of the memory at each row, among greens, given that nothing is taken."""
-    shares, after = np.eye(rule.memories)[0], memories_after(rule.labels)
-    times = rule.row_times
-    for row, stops in enumerate(rule.stops / SCALE):
-        yield shares
-        # Each rank so far gets an arrival at this rate before the next row.
-        rate = (
-            log(times[min(row + 1, len(times) - 1)] / times[row]) if rule.knots else 1 / (row + 1)
-        )
-        steps = ceil(min(rate, 1) / _LONGEST_STEP) if rule.knots else 1
-        for _ in range(steps):
-            change = np.zeros(rule.memories)
-            for rank, stop in enumerate(stops if rule.knots else stops[: row + 1]):
-                passed = shares * (1 - stop)
-                change += (passed if rank >= len(after) else 0) - shares
-                for label, new in enumerate(after[rank] if rank < len(after) else ()):
-                    drawn = max(1 - abs(rule.mean_labels[row, rank] / SCALE - label), 0)
-                    change += drawn * np.bincount(new, passed, rule.memories)
-            moved = shares + min(rate, 1) / steps * change
-            shares = moved / moved.sum() if moved.sum() > 1e-9 else shares
 
 
 def describe_rule(rule: LabelledRule) -> Table:
     """For each rank so far, from when the rule may take it, and from when it does."""
-    usual = _usual_chances(rule)
+    usual = usual_chances(rule)
     rows = [
         (f"{rank_name(rank + 1)} so far: {_phrase(rule, rank, usual)}",)
         for rank in range(rule.reds + rule.target)
     ]
-    title = "The algorithm, " + ("for any n" if rule.knots else "which ignores the time")
+    title = "The algorithm, for any n" if rule.knots else "The algorithm"
     notes = [f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."]
     if rule.memories > 1:
         remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
         notes.append(f"It remembers roughly when {remembered} so far came, as labels.")
+    if rule.ticks:
+        notes.append(f"Its clock is {counted(rule.ticks, 'tick')}, secretly placed at random.")
     notes.append("`show --as table` has it all.")
     return Table(rows, title=title, note="\n".join(notes))
 
 
-def _phrase(rule: LabelledRule, rank: int, usual: _Usual) -> str:
+def _phrase(rule: LabelledRule, rank: int, usual: UsualChances) -> str:
     def when(row: int) -> str:
         return f"time {rule.knots[row]:.2f}" if rule.knots else f"arrival {row + 1:,}"
 
@@ -96,7 +59,7 @@ def _phrase(rule: LabelledRule, rank: int, usual: _Usual) -> str:
         low, high = (f"{extreme(mean[first:sure]):.2f}" for extreme in (min, max))
         depends = (usual.most - usual.least)[first:sure, rank].max() > _SURE
         chance = low if low == high else f"{low} to {high}"
-        by = "by its labels, with a mean" if depends else "with a"
+        by = "by its memory, with a mean" if depends else "with a"
         phrases.append(f"from {when(first)}, take it {by} chance of {chance}")
     if sure < len(mean):
         phrases.append(f"from {when(sure)}, take it")
@@ -113,7 +76,10 @@ def _instructions(rule: LabelledRule) -> str:
             "row with the chance that the part's middle has of the way. "
         )
     else:
-        text += "number, its rank so far and the labels in memory. "
+        text += (
+            "number, the ticks before it, its rank so far and the labels in memory. "
+            f"At the start, draw {counted(rule.ticks, 'tick')} at uniformly random times. "
+        )
     if rule.labels:
         counts = ", ".join(map(str, rule.labels))
         text += (
@@ -130,17 +96,19 @@ def _instructions(rule: LabelledRule) -> str:
 def table_view(rule: LabelledRule, game: str) -> View:
     """The whole rule, exactly."""
     remembered = range(1, len(rule.labels) + 1)
-    header = ["time" if rule.knots else "arrival", "rank", *(f"label {j}" for j in remembered)]
+    header = ["time"] if rule.knots else ["arrival", "ticks"]
+    header += ["rank", *(f"label {j}" for j in remembered)]
     header += ["chance", "mean label"] if rule.labels else ["chance"]
 
     def rows() -> Iterator[list[Cell]]:
         memories = list(enumerate(product(*map(range, rule.labels))))
         for row, rank in np.ndindex(rule.stops.shape[:2]):
             mean = _decimal(rule.mean_labels[row, rank]) if rank < len(rule.labels) else None
-            for memory, labels in memories if rule.knots or rank <= row else ():
-                clock = rule.knots[row] if rule.knots else row + 1
+            earlier, ticks = divmod(row, rule.ticks + 1)
+            clock = [rule.knots[row]] if rule.knots else [earlier + 1, ticks]
+            for memory, labels in memories if rule.knots or rank <= earlier else ():
                 chance = _decimal(rule.stops[row, rank, memory])
-                yield [clock, rank + 1, *labels, chance, mean][: len(header)]
+                yield [*clock, rank + 1, *labels, chance, mean][: len(header)]
 
     def lines() -> Iterator[str]:
         yield fill(_instructions(rule), 100)
@@ -160,8 +128,8 @@ def _decimal(thousandths: Any) -> Cell:
 
 def plot_rule(rule: LabelledRule, game: str, path: FilePath | None) -> Figure:
     """The chance of taking each rank so far, with the range that the labels give it."""
-    usual, ranks = _usual_chances(rule), rule.reds + rule.target
-    clock = np.array(rule.knots or range(1, len(rule.stops) + 1))
+    usual, ranks = usual_chances(rule), rule.reds + rule.target
+    clock = np.array(rule.knots or range(1, len(usual.mean) + 1))
     with drawing(path, height=1.7 + 1.15 * ranks) as figure:
         panels = figure.subplots(ranks, squeeze=False, sharex=True)[:, 0]
         for rank, axes in enumerate(panels):
@@ -175,6 +143,6 @@ def plot_rule(rule: LabelledRule, game: str, path: FilePath | None) -> Figure:
         panels[-1].locator_params("x", integer=not rule.knots)
         figure.supylabel("chance of taking it", fontsize="medium")
         figure.suptitle(f"The algorithm\n({game})")
-        if rule.memories > 1:
-            add_caption(figure, f"A line is a mean, and a band the range over the labels. {_USUAL}")
+        if rule.memories > 1 or rule.ticks:
+            add_caption(figure, _USUAL)
     return figure

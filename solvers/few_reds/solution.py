@@ -56,7 +56,7 @@ class FewRedsSolution(Solution):
 
     def _size(self) -> int:
         rule, adversary = self.algorithm, self.adversary
-        below = rule.stops.size * rule.parts * 100**rule.reds
+        below = rule.stops.size * rule.parts * 50**rule.reds
         return int(below + sum(adversary.steps) * len(adversary.knots) ** adversary.best)
 
     def _meets(self, options: SolveOptions) -> bool:

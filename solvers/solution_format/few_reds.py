@@ -15,9 +15,9 @@ from .few_reds_adversary import read_adversary
 from .statement import Statement
 
 KIND = "few-reds"
-MOST_MEMORIES = 256
+MOST_MEMORIES, MOST_ROWS = 256, 1200
 MOST_PARTS, MOST_COUNTED = (5000, 5000, 1000, 300), (400, 400, 150, 60)
-"""By the number of reds: a rule's parts of time, all together, and the arrivals that it counts."""
+"""By the number of reds: a rule's parts of time, all together, and the events that it counts."""
 _MOST_CHANCES = 3_000_000
 """Parts times memories times labels."""
 
@@ -40,15 +40,15 @@ def read_rule(stored: dict[str, Any], game: ContinuousGame) -> LabelledRule:
         )
     if (memories := math.prod(labels)) > MOST_MEMORIES:
         raise TooLargeError(f"the algorithm's labels may allow at most {MOST_MEMORIES} memories")
+    knots: tuple[float, ...] = ()
+    parts, ticks = 1, 0
     if "knots" in stored:
         knots, parts = _read_clock(stored, reds, memories * max(labels, default=1))
     elif game.is_endless:
         raise InputError('on an endless stream the algorithm needs "knots"')
-    elif game.n > MOST_COUNTED[reds]:
-        raise TooLargeError(f"the algorithm may count at most {MOST_COUNTED[reds]} arrivals")
     else:
-        knots, parts = (), 1
-    rows = len(knots) or game.n
+        ticks = _read_ticks(stored, game.n, reds)
+    rows = len(knots) or game.n * (ticks + 1)
     stops = _read_table(stored, "stops", (rows, ranks, memories))
     means = _read_table(stored, "mean_labels", (rows, len(labels)))
     if (stops > SCALE).any():
@@ -57,7 +57,7 @@ def read_rule(stored: dict[str, Any], game: ContinuousGame) -> LabelledRule:
         raise InputError(
             'one of the algorithm\'s "mean_labels" is above the last label of its rank'
         )
-    return LabelledRule(reds, game.target, tuple(labels), stops, means, knots, parts)
+    return LabelledRule(reds, game.target, tuple(labels), stops, means, knots, parts, ticks)
 
 
 def _read_clock(stored: dict[str, Any], reds: int, moves: int) -> tuple[tuple[float, ...], int]:
@@ -74,6 +74,17 @@ def _read_clock(stored: dict[str, Any], reds: int, moves: int) -> tuple[tuple[fl
             f"with its reds and labels, the algorithm may have {most:,} parts in all"
         )
     return tuple(map(float, knots)), parts
+
+
+def _read_ticks(stored: dict[str, Any], n: int, reds: int) -> int:
+    if type(ticks := stored.get("ticks")) is not int or ticks < 0:
+        raise InputError('the algorithm needs "knots", or a whole number of "ticks" from 0 on')
+    if n + ticks > MOST_COUNTED[reds] or n * (ticks + 1) > MOST_ROWS:
+        raise TooLargeError(
+            f"the algorithm may count {MOST_COUNTED[reds]} arrivals and ticks together, and have "
+            f"{MOST_ROWS} rows"
+        )
+    return ticks
 
 
 def _read_table(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Ints:

@@ -34,6 +34,14 @@ def test_a_counting_rule_plays_as_described():
         as_algorithm(rule).start(7)
 
 
+def test_ticks_are_uniform_times():
+    """It takes the first arrival if just one of its two ticks has come."""
+    rule = LabelledRule(
+        0, 1, (), np.array([0, 1000, 0]).reshape(3, 1, 1), np.zeros((3, 0)), ticks=2
+    )
+    assert_near(share_of_wins(rule, lambda random: [(0.2, 1)], 1), 2 * 0.2 * 0.8)
+
+
 def test_a_timed_rule_plays_as_described():
     rule = naive.random_rule(4, 1, 2, (3, 2), knots=(0.3, 0.6, 1.0), parts=2)
 

@@ -1,4 +1,4 @@
-"""A labelled rule's wins, from its description alone: no chain, no listing and no Bernstein form."""
+"""A labelled rule's wins, from its description alone: no chain, listing or Bernstein form."""
 
 from collections import defaultdict
 from itertools import combinations_with_replacement, permutations
@@ -9,13 +9,13 @@ import numpy as np
 from byzsec.discretize import LabelledRule
 
 
-def random_rule(seed, reds, target, labels, n=None, knots=(), parts=1):
+def random_rule(seed, reds, target, labels, n=None, knots=(), parts=1, ticks=0):
     """Its chances rise with time and fall with the rank, and depend wildly on the memory."""
-    random, rows, ranks = np.random.default_rng(seed), n or len(knots), reds + target
+    random, rows, ranks = np.random.default_rng(seed), len(knots) or n * (ticks + 1), reds + target
     trend = np.linspace(0.3, 1, rows)[:, None, None] / np.arange(1, ranks + 1)[:, None]
     stops = (1000 * trend * random.random((rows, ranks, prod(labels)))).astype(int)
     means = (1000 * (np.array(labels) - 1) * random.random((rows, len(labels)))).astype(int)
-    return LabelledRule(reds, target, tuple(labels), stops, means, tuple(knots), parts)
+    return LabelledRule(reds, target, tuple(labels), stops, means, tuple(knots), parts, ticks)
 
 
 def least_big(n, red_ranks, target):
@@ -23,11 +23,15 @@ def least_big(n, red_ranks, target):
 
 
 def wins_on_order(rule, order, big):
-    """A counting rule, on these overall ranks in this order."""
+    """A counting rule, on these overall ranks in this order. None is a tick."""
     labels, won = rule.labels, 0.0
     law = {(0,) * len(labels): 1.0}
-    for row, element in enumerate(order):
-        rank = sum(other < element for other in order[:row])
+    for place, element in enumerate(order):
+        if element is None:
+            continue
+        earlier = [other for other in order[:place] if other is not None]
+        row = len(earlier) * (rule.ticks + 1) + place - len(earlier)
+        rank = sum(other < element for other in earlier)
         if rank >= rule.reds + rule.target:
             continue
         after = defaultdict(float)
@@ -50,18 +54,17 @@ def wins_on_order(rule, order, big):
 def worst_on_grid(rule, points):
     """The least win over all ranks of the reds, and all their times among so many even points."""
     n, reds = rule.n, rule.reds
-    places = list(combinations_with_replacement(range(n - reds + 1), reds))
+    others = n - reds + rule.ticks
+    places = list(combinations_with_replacement(range(others + 1), reds))
     times = list(combinations_with_replacement(np.linspace(0, 1, points), reds))
     gaps = np.diff(np.reshape(times, (len(times), reds)), prepend=0, append=1)
-    counts = np.diff(np.reshape(places, (len(places), reds)), prepend=0, append=n - reds).astype(
-        int
-    )
+    counts = np.diff(np.reshape(places, (len(places), reds)), prepend=0, append=others).astype(int)
     shares = [np.prod(gaps**each, axis=1) / prod(map(factorial, each)) for each in counts]
     worst = 1.0
     for ranks in permutations(range(1, n + 1), reds):
         big, total = least_big(n, ranks, rule.target), 0.0
         for place, share in zip(places, shares, strict=True):
-            for greens in permutations(set(range(1, n + 1)) - set(ranks)):
+            for greens in permutations([*set(range(1, n + 1)) - set(ranks), *[None] * rule.ticks]):
                 order = list(greens)
                 for red in reversed(range(reds)):
                     order.insert(place[red], ranks[red])

@@ -24,6 +24,8 @@ _DRIFT = 0.1
 """A listing that is not looked at is taken to lose this much for each unit of pace."""
 _BLUR_MARGIN = 0.002
 _LEAST_SHARE = 1e-3
+_FAINTEST = -25.0
+"""The least logarithm of a weight. It keeps clear of subnormal floats, which are slow."""
 _PACE, _LABEL_PACE = 0.07, 0.3
 _EDGE = 1e-3
 """A mean label stays this far inside its range, where it has a slope."""
@@ -82,8 +84,7 @@ class Ascent:
             self._least = {listing: least - _DRIFT * pace for listing, least in self._least.items()}
 
     def _tables(self, turn: int) -> Tables:
-        mixings = self._steps.mixings
-        return Tables(self._memory, self.stops, self.means, mixings[turn % len(mixings)])
+        return Tables(self._memory, self.stops, self.means, self._steps, turn)
 
     def _clip(self) -> None:
         np.clip(self.stops, 0, 1, out=self.stops)
@@ -100,7 +101,7 @@ class Ascent:
 
     def _survey(self, tables: Tables, check: Callable[[], None], is_refining: bool) -> None:
         """Look at every listing, and continue those whose unlisted reds decide the worst case."""
-        waiting, greens = list(self._least), float(self._steps.greens[-1])
+        waiting, greens = list(self._least), self._steps.most_greens
         while waiting:
             for listing in waiting:
                 self._wins(listing, tables, check)
@@ -116,18 +117,21 @@ class Ascent:
             waiting = [longer for listing in blurred for longer in listing.longer(greens)]
 
     def _pull(self, tables: Tables, temperature: float, check: Callable[[], None]) -> None:
-        """Give the tables the gradient of the soft minimum."""
-        near = min(self._least.values()) + _NEAR + _NEAR_TEMPERATURES * temperature
-        listings = [listing for listing, least in self._least.items() if least < near]
-        found = [self._wins(listing, tables, check) for listing in listings]
-        worst = min(self._least[listing] for listing in listings)
-        # The floor keeps clear of subnormal floats, which are slow.
-        weights = [np.exp(np.maximum((worst - each.at_times) / temperature, -25)) for each in found]
-        total = sum(each.sum() for each in weights)
-        for wins, each in zip(found, weights, strict=True):
-            if each.sum() > _LEAST_SHARE * total:
-                check()
-                wins.pull(each / total)
+        """Give the tables the gradient of the soft minimum, with one listing in memory at a time."""
+        listings = sorted(self._least, key=self._least.__getitem__)
+        near = self._least[listings[0]] + _NEAR + _NEAR_TEMPERATURES * temperature
+        worst, total = 1.0, 0.0
+        for listing in [each for each in listings if self._least[each] < near]:
+            wins = self._wins(listing, tables, check)
+            if (least := self._least[listing]) < worst:
+                fading = math.exp(max((least - worst) / temperature, _FAINTEST))
+                tables.scale_gradient(fading)
+                worst, total = least, total * fading
+            weights = np.exp(np.maximum((worst - wins.at_times) / temperature, _FAINTEST))
+            total += (share := float(weights.sum()))
+            if share > _LEAST_SHARE * total:
+                wins.pull(weights)
+        tables.scale_gradient(1 / total)
 
 
 class _Adam:

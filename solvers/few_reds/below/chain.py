@@ -16,34 +16,41 @@ from .steps import Steps
 from .tables import Answer, LabelMemory, Tables
 
 Span = tuple[int, int]
-"""Greens by their ranks among the greens so far. A reversed span has a negative weight."""
-_ONE = 0, 1
+"""Greens by their ranks among the greens so far. A reversed span is what leaves a state: it has a
+negative weight, and counts the ticks too."""
+_ONE, _TICK = (0, 1), (-1, -1)
 
 
 class Moves:
-    """Those of one kind of arrival, in each step or at each place."""
+    """Those of one kind of arrival, in each step or at each place.
 
-    def __init__(self, draft: "_Draft", rates: Floats, greens: Floats, rows: Ints) -> None:
+    There is a copy of the states, and of the moves, for each number of ticks so far. `weights` is
+    by step, ticks and weight's column.
+    """
+
+    def __init__(self, draft: "_Draft", states: int, weights: Floats, rows: Ints) -> None:
         table = np.hstack(draft.parts)
         # Most labels have no chance in a given step, and sorted moves are skipped faster.
-        table = table[:, np.argsort(table[4], kind="stable")].astype(np.uint32, order="C")
-        self.sources, self.targets, self._factors = table[0], table[1], table[2:]
-        starts, ends = np.minimum(np.array([*draft.spans]).T[:, None], greens[:, None])
-        self._weights, self._rows = (rates[:, None] * (ends - starts)).astype(np.float32), rows
+        table = table[:, np.argsort(table[4], kind="stable")]
+        copies = table[:2, None] + states * np.arange(weights.shape[1])[:, None]
+        self.sources, self.targets = np.maximum(copies, 0).reshape(2, -1).astype(np.uint32)
+        self._factors = table[2:].astype(np.uint32, order="C")
+        self._weights, self._rows = weights.astype(np.float32), rows
 
     def ends(self, back: bool) -> tuple[Array, Array]:
         return (self.targets, self.sources) if back else (self.sources, self.targets)
 
     def rates(self, tables: Tables) -> Array:
-        rates = np.empty((len(self._rows), len(self.sources)), np.float32)
+        rates = np.zeros((*self._weights.shape[:2], self._factors.shape[1]), np.float32)
         kernels.move_rates(*self._reading(tables), rates)
-        return rates
+        return rates.reshape(len(rates), -1)
 
     def pull(self, tables: Tables, widths: Ints, masses: Array, worths: Array) -> None:
         """Add to the tables the gradient of the masses' worth after a move."""
         by_rate = np.empty((len(self._rows), len(self.sources)), np.float32)
         widths, masses, worths = map(np.ascontiguousarray, (widths, masses, worths))
         kernels.flows(self.sources, self.targets, widths, masses, worths, by_rate)
+        by_rate = by_rate.reshape(*self._weights.shape[:2], -1)
         kernels.pull_rates(*self._reading(tables), by_rate, tables.by_chance, tables.by_label)
 
     def _reading(self, tables: Tables) -> tuple[Array, Array, Array, Array, Array]:
@@ -107,17 +114,35 @@ class Chain:
         self._groups = listing.groups(target)
         counts = product(*(range(size + 1 if red == GREEN else 1) for red, size, _ in self._groups))
         self._blocks = {count: place * (memory.size + 1) for place, count in enumerate(counts)}
-        self.start, self.end = np.zeros((2, len(self._blocks) * (memory.size + 1)), np.float32)
+        self._states = len(self._blocks) * (memory.size + 1)
+        self.start, self.end = np.zeros((2, (steps.ticks + 1) * self._states), np.float32)
         self.start[:: memory.size + 1] = self.end[-1] = 1
-        ones = np.ones(len(steps.rates) + 1)
-        self.greens = [
-            Moves(self._green_moves(reds), steps.rates, steps.greens, steps.green_rows(reds))
-            for reds in range(listing.reds + 1)
-        ]
-        self.reds = [
-            Moves(self._red_moves(red), ones, ones, steps.red_rows(red))
-            for red in range(listing.reds)
-        ]
+        self.greens, self.reds = [], []
+        for reds in range(listing.reds + 1):
+            draft = self._green_moves(reds)
+            weights = self._green_weights(list(draft.spans))
+            self.greens.append(Moves(draft, self._states, weights, steps.green_rows(reds)))
+        for red in range(listing.reds):
+            weights = self._is_possible(np.append(0, steps.greens))
+            self.reds.append(
+                Moves(self._red_moves(red), self._states, weights, steps.red_rows(red))
+            )
+
+    def _is_possible(self, events: Floats) -> Array:
+        """Whether so many greens and ticks together can have this many ticks."""
+        greens = events[:, None, None] - np.arange(self.steps.ticks + 1)[:, None]
+        possible: Array = (greens >= 0) & (greens <= self.steps.most_greens)
+        return possible
+
+    def _green_weights(self, spans: list[Span]) -> Floats:
+        ticks = np.arange(self.steps.ticks + 1)[:, None]
+        greens = self.steps.greens[:, None, None] - ticks
+        starts, ends = (np.minimum(each, greens) for each in np.array(spans).T)
+        by_tick = [1 if span == _TICK else -(span[1] == 0) for span in spans]
+        counts = ends - starts + ticks * by_tick
+        return np.asarray(
+            self.steps.rates[:, None, None] * counts * self._is_possible(self.steps.greens)
+        )
 
     def _there(self, count: tuple[int, ...], reds: int) -> list[int]:
         """How many of each group have come."""
@@ -143,6 +168,8 @@ class Chain:
                 draft.offer(block, block, (greens, greens + 1), listed, rank, below)
                 greens += 1
             draft.unseen(block, block, (greens, 0), listed)
+            if self.steps.ticks:
+                draft.unseen(block - self._states, block, _TICK, listed)
         return draft
 
     def _red_moves(self, red: int) -> _Draft:

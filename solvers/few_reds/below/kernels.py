@@ -14,12 +14,14 @@ Array = NDArray[Any]
 def move_rates(
     factors: Array, weights: Array, chances: Array, labels: Array, rows: Array, rates: Array
 ) -> None:
-    """Each move's rate in each step: the product of its three factors."""
-    for step in range(len(rows)):
-        weight, chance, label = weights[step], chances[rows[step]], labels[rows[step]]
-        for move in range(factors.shape[1]):
-            rate = weight[factors[0, move]] * chance[factors[1, move]] * label[factors[2, move]]
-            rates[step, move] = rate
+    """Each move's rate, by step and ticks so far: the product of its three factors."""
+    for step, ticks in np.ndindex(weights.shape[:2]):
+        weight, own = weights[step, ticks], rates[step, ticks]
+        chance, label = chances[rows[step], ticks], labels[rows[step], ticks]
+        for move in range(factors.shape[1] if weight.any() else 0):
+            own[move] = (
+                weight[factors[0, move]] * chance[factors[1, move]] * label[factors[2, move]]
+            )
 
 
 @kernel
@@ -34,13 +36,15 @@ def pull_rates(
     by_label: Array,
 ) -> None:
     """The chain rule for `move_rates`."""
-    for step in range(len(rows)):
-        row = rows[step]
-        for move in range(factors.shape[1]):
-            slope = by_rate[step, move] * weights[step, factors[0, move]]
+    for step, ticks in np.ndindex(weights.shape[:2]):
+        row, weight, own = rows[step], weights[step, ticks], by_rate[step, ticks]
+        chance, label = chances[row, ticks], labels[row, ticks]
+        to_chance, to_label = by_chance[row, ticks], by_label[row, ticks]
+        for move in range(factors.shape[1] if weight.any() else 0):
+            slope = own[move] * weight[factors[0, move]]
             if slope != 0:
-                by_chance[row, factors[1, move]] += slope * labels[row, factors[2, move]]
-                by_label[row, factors[2, move]] += slope * chances[row, factors[1, move]]
+                to_chance[factors[1, move]] += slope * label[factors[2, move]]
+                to_label[factors[2, move]] += slope * chance[factors[1, move]]
 
 
 @helper

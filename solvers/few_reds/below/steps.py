@@ -9,9 +9,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.sparse import csr_array
 from scipy.special import comb
 
 from ....discretize.arrays import Floats, Ints
+from ....discretize.few_reds.rule import counted_times
 from .kernels import Array
 
 
@@ -20,16 +22,18 @@ class Steps(ABC):
 
     Attributes:
         times: About when each of the rule's rows is used.
-        mixings: For each row of a chain's tables, its shares of the rule's rows. They take turns.
-        rates, greens: For each step, that rate, and the greens that have come by its end.
+        mixings: For each row of a chain's tables and each number of ticks, the shares of the
+            rule's rows. They take turns.
+        rates, greens: For each step, that rate, and the greens and ticks that have come by its end.
         order: The terms of the exponential that a step takes, after the first.
     """
 
     times: Floats
-    mixings: list[Floats]
+    mixings: list[csr_array]
     rates: Floats
     greens: Floats
     order: int
+    ticks, most_greens = 0, math.inf
 
     def __init__(self, reds: int) -> None:
         self.reds = reds
@@ -72,16 +76,16 @@ class TimedSteps(Steps):
         shifts[0] = 0
         rows = (np.minimum(halves + sign * shifts, len(knots) - 1) for sign in (1, -1))
         self.mixings = [
-            np.maximum(1 - abs(row[:, None] - np.arange(len(knots))), 0) for row in rows
+            csr_array(np.maximum(1 - abs(row[:, None] - np.arange(len(knots))), 0)) for row in rows
         ]
         self.rates = np.diff(np.log(np.interp(halves[::2], np.arange(len(knots)), knots)))
         self.greens = np.full(count, math.inf)
 
     def green_rows(self, reds: int) -> Ints:
-        return np.arange(1, len(self.mixings[0]), 2)
+        return np.arange(1, 2 * len(self.rates) + 1, 2)
 
     def red_rows(self, red: int) -> Ints:
-        return np.arange(0, len(self.mixings[0]), 2)
+        return np.arange(0, 2 * len(self.rates) + 1, 2)
 
     def pin(self, stops: Floats, means: Floats) -> None:
         stops[0] = means[0] = 0  # So the first place stands for all earlier times too.
@@ -103,15 +107,19 @@ class TimedSteps(Steps):
 class CountedSteps(Steps):
     """For a rule that counts n arrivals. Given the reds' times, their places are binomial."""
 
-    def __init__(self, reds: int, n: int) -> None:
+    def __init__(self, reds: int, n: int, ticks: int = 0) -> None:
         super().__init__(reds)
-        self.times, self.mixings, self.order = np.arange(1, n + 1) / n, [np.eye(n)], 1
-        self.greens = np.arange(1.0, n - reds + 1)
+        self.times, self.order = counted_times(n, ticks), 1
+        self.ticks, self.most_greens, degree = ticks, n - reds, n - reds + ticks
+        events, so_far = np.ogrid[: n + ticks, : ticks + 1]
+        rows = np.clip(events - so_far, 0, n - 1) * (ticks + 1) + so_far
+        self.mixings = [csr_array(np.eye(len(self.times))[rows.ravel()])]
+        self.greens = np.arange(1.0, degree + 1)
         self.rates = 1 / self.greens
         # The binomial law changes fastest near the ends.
-        samples = round((10, 10, 6, 4)[reds] * math.sqrt(n + 6))
+        samples = round((10, 10, 6, 4)[reds] * math.sqrt(degree + 8))
         times = np.sin(np.linspace(0, math.pi / 2, samples))[:, None] ** 2
-        trials, counts = np.arange(n - reds + 1)[:, None, None], np.arange(n - reds + 1)
+        trials, counts = np.arange(degree + 1)[:, None, None], np.arange(degree + 1)
         law = comb(trials, counts) * times**counts * (1 - times) ** np.maximum(trials - counts, 0)
         self._binomial = np.where(law > 1e-12, law, 0).astype(np.float32)
         """By trials, time and count."""
@@ -123,7 +131,7 @@ class CountedSteps(Steps):
         return np.arange(len(self.rates) + 1) + red
 
     def pin(self, stops: Floats, means: Floats) -> None:
-        stops[-1] = 1
+        stops[-1 - self.ticks :] = 1
 
     def at_times(self, wins: Array) -> Array:
         places = len(wins)

@@ -13,6 +13,7 @@ import numpy as np
 from ....discretize.arrays import Floats, Ints
 from ....discretize.few_reds.rule import memories_after
 from .kernels import Array
+from .steps import Steps
 
 
 class Answer(IntEnum):
@@ -44,10 +45,13 @@ class LabelMemory:
 
 
 class Tables:
-    """`chances` and `labels` have a row for each row of `mixing`, which mixes the rule's rows."""
+    """`chances` and `labels` for one of the steps' mixings, by row, ticks so far and column."""
 
-    def __init__(self, memory: LabelMemory, stops: Floats, means: Floats, mixing: Floats) -> None:
-        self._mixing, self._shape = mixing.astype(np.float32), stops.shape
+    def __init__(
+        self, memory: LabelMemory, stops: Floats, means: Floats, steps: Steps, turn: int = 0
+    ) -> None:
+        self._mixing = steps.mixings[turn % len(steps.mixings)].astype(np.float32)
+        self._shape, self._ticks = stops.shape, steps.ticks
         self._sources = _extreme_places(memory, stops)
         self._signs = np.where(np.array(Answer) == Answer.TAKE_BIG, 1, -1).reshape(-1, 1, 1, 1)
         chances = (self._signs < 0) + self._signs * stops.ravel()[self._sources]
@@ -61,17 +65,23 @@ class Tables:
         """Chains add their gradients to these."""
 
     def _mixed(self, table: Floats) -> Array:
-        mixed: Array = self._mixing @ np.insert(table, 0, 1, axis=1).astype(np.float32)
-        return mixed
+        mixed: Array = self._mixing @ np.insert(table.astype(np.float32), 0, 1, axis=1)
+        return mixed.reshape(-1, self._ticks + 1, mixed.shape[1])
+
+    def scale_gradient(self, factor: float) -> None:
+        self.by_chance *= factor
+        self.by_label *= factor
 
     def gradient(self) -> tuple[Floats, Floats]:
         """By the stops, and by the mean labels."""
-        by_chance, by_label = (self._mixing.T @ by[:, 1:] for by in (self.by_chance, self.by_label))
+        by_chance, by_label = (
+            (self._mixing.T @ by.reshape(-1, by.shape[2]))[:, 1:]
+            for by in (self.by_chance, self.by_label)
+        )
         signed = by_chance.reshape(self._sources.shape) * self._signs
         by_stop = np.bincount(self._sources.ravel(), signed.ravel(), prod(self._shape))
-        return by_stop.reshape(self._shape).astype(
-            float
-        ), by_label * self._label_slopes @ self._owners
+        by_mean = by_label * self._label_slopes @ self._owners
+        return by_stop.reshape(self._shape).astype(float), by_mean
 
 
 def _extreme_places(memory: LabelMemory, stops: Floats) -> Ints:

@@ -4,8 +4,9 @@ A *listing* names the best elements in order: None for a green, or a red's place
 of arrival. It includes all big elements. Reds that it leaves out are somewhere below it.
 
 Listed greens that no red, and not the end of the big ones, separates form a *run*. A state says how
-many greens of each run have come, and gives the rule's memory or says that it has won. A vector
-over the states holds the chance of that memory, given any one set of greens with those counts.
+many ticks, and how many greens of each run, have come. It also gives the rule's memory, or says
+that it has won. A vector over the states holds the chance of that memory, given any one set of
+ticks and greens with those counts.
 
 Where a red is left out, the labels below the listed elements are unknown. The chain then takes a
 big element with the least chance that any such labels give, and a small one with the greatest.
@@ -33,6 +34,7 @@ class Offer(NamedTuple):
     kind: int
     rank: int = 0
     known_labels: int = 0
+    ticks: int = 0
 
 
 class Effect(NamedTuple):
@@ -44,32 +46,33 @@ class Effect(NamedTuple):
 
 
 class Effects:
-    """A rule's answers. Each row of `mixing` mixes the rule's rows, by whole weights."""
+    """A rule's answers. Each row of `mixings[ticks]` mixes the rule's rows, by whole weights."""
 
-    def __init__(self, rule: LabelledRule, mixing: Ints) -> None:
-        self.rule, self._mixing = rule, mixing
-        self._whole = SCALE * mixing.sum(axis=1, keepdims=True)
-        self._stops = np.tensordot(mixing, rule.stops, axes=1)
+    def __init__(self, rule: LabelledRule, mixings: list[csr_array]) -> None:
+        self.rule, self._mixings = rule, mixings
+        flat, shape = rule.stops.reshape(len(rule.stops), -1), (-1, *rule.stops.shape[1:])
+        self._stops = [(mixing @ flat).reshape(shape) for mixing in mixings]
         self._memories = list(product(*map(range, rule.labels)))
         self._numbers = {memory: number for number, memory in enumerate(self._memories)}
         self.won = len(self._memories)
         self.of = cache(self._effect)
 
     def _effect(self, offer: Offer) -> Effect:
-        moves = [(self.won, self.won, np.ones(len(self._whole))), *self._moves(offer)]
+        moves = [(self.won, self.won, np.ones(len(self._stops[0]))), *self._moves(offer)]
         sources, targets, chances = zip(*moves, strict=True)
         return Effect(np.array(sources), np.array(targets), np.stack(chances, axis=1))
 
     def _moves(self, offer: Offer) -> Iterator[tuple[int, int, Floats]]:
-        kind, rank, known = offer
-        whole, labels = self._whole[:, 0], self.rule.labels
+        kind, rank, known, ticks = offer
+        mixing, labels = self._mixings[ticks], self.rule.labels
+        whole = SCALE * mixing.sum(axis=1)
         alike = prod(labels[known:])  # They differ in unknown labels; the first stands for all.
         for memory in range(0, self.won, alike):
             if kind == _UNSEEN:
                 yield memory, memory, np.ones(len(whole))
                 continue
             ranks = slice(rank, None if kind == _UNLISTED else rank + 1)
-            possible = self._stops[:, ranks, memory : memory + alike]
+            possible = self._stops[ticks][:, ranks, memory : memory + alike]
             stop = possible.min(axis=(1, 2)) if kind == _BIG else possible.max(axis=(1, 2))
             if kind == _BIG:
                 yield memory, self.won, stop / whole
@@ -79,7 +82,7 @@ class Effects:
                 continue
             for label in range(labels[rank]):
                 distance = abs(self.rule.mean_labels[:, rank] - label * SCALE)
-                drawn = self._mixing @ np.maximum(SCALE - distance, 0) / whole
+                drawn = mixing @ np.maximum(SCALE - distance, 0) / whole
                 yield memory, self._after(memory, rank, label), passing * drawn
 
     def _after(self, memory: int, rank: int, label: int) -> int:
@@ -91,7 +94,8 @@ class Effects:
 class Piece(NamedTuple):
     """One way for an arrival to come, between two counts of greens.
 
-    It stands for the greens whose ranks among the greens so far, from 0, are in `greens`.
+    It stands for the greens whose ranks among the greens so far, from 0, are in `greens`. Ticks
+    count as greens here, and come first in that order.
     """
 
     source: int
@@ -154,7 +158,8 @@ def runs_of(listing: RankListing, target: int) -> list[Run]:
 
 def count_states(listing: RankListing, rule: LabelledRule) -> int:
     runs = runs_of(listing, rule.target)
-    return prod(run.size + 1 for run in runs if run.red is None) * (rule.memories + 1)
+    counts = prod(run.size + 1 for run in runs if run.red is None)
+    return (rule.ticks + 1) * counts * (rule.memories + 1)
 
 
 class Chain:
@@ -172,13 +177,24 @@ class Chain:
         """The arrival of a green with this many better ones before it changes no state."""
         self.start, self.end = np.zeros((states, 1)), np.zeros((states, 1))
         self.start[:: effects.won + 1] = self.end[-1] = 1
-        self.greens = [
-            Transition(effects, [*self._green_pieces(reds)], states)
-            for reds in range(rule.reds + 1)
-        ]
-        self.reds = [
-            Transition(effects, [*self._red_pieces(red)], states) for red in range(rule.reds)
-        ]
+        self.greens, self.reds = [], []
+        for reds in range(rule.reds + 1):
+            pieces = self._for_all_ticks(list(self._green_pieces(reds)), rule.ticks, is_green=True)
+            self.greens.append(Transition(effects, list(pieces), states))
+        for red in range(rule.reds):
+            pieces = self._for_all_ticks(list(self._red_pieces(red)), rule.ticks, is_green=False)
+            self.reds.append(Transition(effects, list(pieces), states))
+
+    def _for_all_ticks(self, pieces: list[Piece], most: int, is_green: bool) -> Iterator[Piece]:
+        """A tick comes as a green does, and changes only the number of ticks so far."""
+        counts, unseen = len(self._counts), Offer(_UNSEEN, 0, self._remembered)
+        for ticks in range(most + 1):
+            first, ahead = ticks * counts, ticks * is_green
+            for source, target, offer, greens in pieces:
+                shifted = range(ahead + greens.start, ahead + greens.stop)
+                yield Piece(first + source, first + target, offer._replace(ticks=ticks), shifted)
+            for count in range(first, first + counts) if ahead else ():
+                yield Piece(count - counts, count, unseen, range(ticks))
 
     def _present(self, count: tuple[int, ...], reds: int) -> list[int]:
         """The run of each listed element that has come, from the best on."""

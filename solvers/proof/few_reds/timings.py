@@ -13,6 +13,7 @@ from itertools import pairwise
 from math import comb
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ....discretize.arrays import Floats
 from ....discretize.few_reds.rule import LabelledRule
@@ -97,7 +98,7 @@ class TimedPlaces(Timings):
         for edge in range(len(edges)):
             knot, part = divmod(edge, parts)
             mixing[1 + edge, 1 + knot : 3 + knot] = 2 * (parts - part) - 1, 2 * part + 1
-        self.effects = Effects(_with_zero_row(rule), mixing)
+        self.effects = Effects(_with_zero_row(rule), [csr_array(mixing)])
         longest = max(self._ratios) - 1  # At least the logarithm of the ratio.
         self.toll = rule.reds * ((rule.reds + rule.target) * longest) ** 2 / 4
         self._poisson = cache(self._poisson_chances)
@@ -140,17 +141,21 @@ def _with_zero_row(rule: LabelledRule) -> LabelledRule:
 
 
 class CountedPlaces(Timings):
-    """A red's place is the number of greens before it.
+    """A red's place is the number of greens and ticks before it.
 
     The wins at these places are the Bernstein coefficients of the wins at real times.
     """
 
     def __init__(self, rule: LabelledRule, check: Callable[[], None]) -> None:
         super().__init__(rule, check)
-        self._greens = len(rule.stops) - rule.reds
-        self.places = self._greens + 1
-        self.effects = Effects(rule, np.eye(len(rule.stops), dtype=np.int64))
-        self._raised = cache(lambda degree: _raising(degree, self._greens))
+        n, width = len(rule.stops) // (rule.ticks + 1), rule.ticks + 1
+        self._degree = n - rule.reds + rule.ticks
+        self.places = self._degree + 1
+        # A chain's row counts both arrivals and ticks. No input reaches a clipped one.
+        events, unit = np.arange(n + rule.ticks), np.eye(len(rule.stops), dtype=np.int64)
+        rows = (np.clip(events - ticks, 0, n - 1) * width + ticks for ticks in range(width))
+        self.effects = Effects(rule, [csr_array(unit[each]) for each in rows])
+        self._raised = cache(lambda degree: _raising(degree, self._degree))
         self._first_half = np.array(
             [[comb(i, j) / 2**i for j in range(self.places)] for i in range(self.places)]
         )
@@ -163,7 +168,7 @@ class CountedPlaces(Timings):
         boxes, bound = [cube.reshape((self.places,) * reds)], 1.0
         for _ in range(_MOST_HALVINGS):
             self._check()
-            corners = min(box[(slice(None, None, self._greens),) * reds].min() for box in boxes)
+            corners = min(box[(slice(None, None, self._degree),) * reds].min() for box in boxes)
             enough = min(enough, corners)
             bound = min([bound, *(box.min() for box in boxes if box.min() >= enough)])
             boxes = [box for box in boxes if box.min() < enough]

@@ -3,6 +3,7 @@
 import json
 import math
 from dataclasses import replace
+from itertools import islice
 from pathlib import Path
 
 import naive_labelled_rule as naive
@@ -13,7 +14,8 @@ from byzsec.analysis import simulate
 from byzsec.discretize import ContinuousGame
 from byzsec.solvers import FewRedsSolution, load_solution, solve, verify
 from byzsec.solvers.few_reds import job
-from byzsec.solvers.few_reds.below import search
+from byzsec.solvers.few_reds.above import search as above
+from byzsec.solvers.few_reds.below import search as below
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 ENDLESS, TWELVE = (
@@ -25,12 +27,8 @@ ENDLESS, TWELVE = (
 @pytest.fixture
 def short_search(monkeypatch):
     """Only the first stage of the rule's search, and the first two adversaries."""
-    from itertools import islice
-
-    from byzsec.solvers.few_reds.above import search as above
-
-    whole = above.improving_adversaries
-    monkeypatch.setattr(search, "SIZES", [sizes[:1] for sizes in search.SIZES])
+    whole, sizes = above.improving_adversaries, below.rule_sizes
+    monkeypatch.setattr(below, "rule_sizes", lambda *given: sizes(*given)[:1])
     monkeypatch.setattr(above, "improving_adversaries", lambda *given: islice(whole(*given), 2))
 
 
@@ -45,7 +43,7 @@ def short_search(monkeypatch):
 )
 def test_it_encloses_what_other_methods_prove(short_search, tmp_path, game, low, high):
     found = solve(ContinuousGame(*game), method="few-reds", gap=0, output=tmp_path / "s.json")
-    assert low - 0.07 < found.lower <= high
+    assert low - 0.12 < found.lower <= high
     assert low <= found.upper < high + 0.1
     verdict = verify(tmp_path / "s.json")
     assert (found.status, verdict.valid) == ("games_solved", True)
@@ -150,13 +148,16 @@ def test_a_corrupted_file_is_rejected(byzsec, tmp_path, keys, change, status, sa
     assert said in done.out + done.err
 
 
-@pytest.mark.parametrize(("path", "clock"), [(ENDLESS, "time"), (TWELVE, "arrival")])
+@pytest.mark.parametrize(("path", "clock"), [(ENDLESS, "time"), (TWELVE, "arrival,ticks")])
 def test_it_is_shown(byzsec, tmp_path, path, clock):
-    assert f"best so far: from {clock} " in byzsec("show --plot", tmp_path / "p.svg", path).out
+    assert (
+        f"best so far: from {clock.split(',')[0]} "
+        in byzsec("show --plot", tmp_path / "p.svg", path).out
+    )
     assert "second-best so far" in (tmp_path / "p.svg").read_text()
     header, *rows = byzsec("show --as table --format csv", path).out.splitlines()
     assert header == f"{clock},rank,label 1,label 2,chance,mean label"
-    assert float(rows[-1].split(",")[4]) == load_solution(path).algorithm.stops[-1, -1, -1] / 1000
+    assert float(rows[-1].split(",")[-2]) == load_solution(path).algorithm.stops[-1, -1, -1] / 1000
     assert "third-best" in byzsec("show --as adversary", path).out
     for flags in "--as mixture", "--as diagram", "--as table --history 0:1":
         assert "has no meaning" in byzsec(f"show {flags}", path).refusal

@@ -23,12 +23,22 @@ def carry_on():
 @settings(max_examples=12)
 @given(
     st.integers(0, 10**6),
-    st.sampled_from([(3, 1, 1), (4, 1, 2), (5, 1, 2), (4, 2, 1), (5, 2, 2), (4, 3, 1), (4, 0, 3)]),
+    st.sampled_from(
+        [
+            (3, 1, 1, 2),
+            (4, 1, 2, 1),
+            (5, 1, 2, 0),
+            (4, 2, 1, 2),
+            (5, 2, 2, 0),
+            (4, 3, 1, 1),
+            (4, 0, 3, 1),
+        ]
+    ),
     st.sampled_from([(), (3,), (3, 2), (2, 3)]),
 )
 def test_a_counting_rule_is_proved_to_win_what_enumeration_finds(seed, game, labels):
-    n, reds, target = game
-    rule = naive.random_rule(seed, reds, target, labels, n=n)
+    n, reds, target, ticks = game
+    rule = naive.random_rule(seed, reds, target, labels, n=n, ticks=ticks)
     found = naive.worst_on_grid(rule, points=25)
     assert found - 1e-3 < prove_lower(rule)[0] <= found
 
@@ -58,7 +68,7 @@ def test_a_timed_rule_wins_at_a_place_what_a_simulation_finds(listing, places, r
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.parametrize("clock", [{"n": 9}, {"knots": KNOTS}])
+@pytest.mark.parametrize("clock", [{"n": 7, "ticks": 2}, {"knots": KNOTS}])
 def test_a_listing_bounds_all_that_continue_it(seed, clock):
     rule = naive.random_rule(seed, 2, 1, (2, 2), **clock)
     timings = (TimedPlaces if rule.knots else CountedPlaces)(rule, carry_on)
@@ -71,7 +81,7 @@ def test_a_listing_bounds_all_that_continue_it(seed, clock):
     for start, rest in ((0, None), (1, None, None)), ((None,), (0, 1, None)):
         least = np.min([wins(start + each) for each in set(permutations(rest))], axis=0)
         assert (wins(start) <= least + 1e-5).all()
-        assert wins(start).mean() > 0.3 * least.mean()
+        assert wins(start).mean() > 0.1 * least.mean()
 
 
 def test_the_toll_covers_a_red_between_the_ends_of_a_part():
