@@ -117,7 +117,7 @@ class Ascent:
             waiting = [longer for listing in blurred for longer in listing.longer(greens)]
 
     def _pull(self, tables: Tables, temperature: float, check: Callable[[], None]) -> None:
-        """Give the tables the gradient of the soft minimum, with one listing in memory at a time."""
+        """Give the tables the gradient of the soft minimum, one listing at a time."""
         listings = sorted(self._least, key=self._least.__getitem__)
         near = self._least[listings[0]] + _NEAR + _NEAR_TEMPERATURES * temperature
         worst, total = 1.0, 0.0
