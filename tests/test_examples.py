@@ -1,5 +1,6 @@
 """The example scripts, and the Python in the docs, run."""
 
+import math
 import re
 import runpy
 import subprocess
@@ -7,10 +8,12 @@ import sys
 from pathlib import Path
 
 import pytest
+import timed_rules
 
 ROOT = Path(__file__).parents[1]
 EXPECTED = {
     "equal_chances.py": "Unconstrained, it guarantees 0.680133",
+    "mend_a_leak.py": "Worst found   0.73",
     "optimal_algorithm.py": "0.680132727303",
     "own_rule.py": "Its worst inputs",
     "under_attack.py": "dynkin",
@@ -25,7 +28,7 @@ def test_example(script, tmp_path):
     assert EXPECTED[script.name] in done.stdout
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_python_in_the_docs(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
@@ -34,8 +37,11 @@ def test_python_in_the_docs(page, tmp_path, monkeypatch, capsys):
     assert capsys.readouterr().out
 
 
-def test_the_tutorials_idea_is_reported_once(tmp_path, byzsec):
-    (idea,) = re.findall(r"```python\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
-    (tmp_path / "idea.py").write_text(idea)
-    shown = byzsec("evaluate -n 3 --slots 4", f"{tmp_path}/idea.py:second_half")
-    assert (shown.out + shown.err).count("Its worst inputs") == 1
+def test_the_tutorials_figures_are_those_of_its_rules():
+    page, rules = (ROOT / "docs/tutorial.md").read_text(), {}
+    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), rules)
+    shown = re.findall(r"idea.py:(\w+) -n 3 --continuous.*?Worst found +([\d.]+)", page, re.DOTALL)
+    assert len(shown) == 3
+    for name, figure in shown:
+        case = timed_rules.Case(rules[name], (1 / math.e,))
+        assert timed_rules.worst_case(case, 3) == pytest.approx(float(figure), abs=2e-4)

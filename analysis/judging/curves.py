@@ -48,7 +48,7 @@ def leak_curves(evaluation: ContinuousEvaluation) -> list[LeakCurves]:
     curves = []
     for red, own_rank in enumerate(worst.ranks):
         shown = sorted({*ranks, own_rank})
-        inputs = [worst._reranked(red, rank)._moved({red: t}) for rank in shown for t in times]
+        inputs = [worst.reranked(red, rank).moved({red: t}) for rank in shown for t in times]
         wins = integrator.wins(inputs, points, evaluation.seed).reshape(len(shown), -1)
         curves.append(LeakCurves(times, dict(zip(shown, wins, strict=True)), points))
     return curves

@@ -8,7 +8,7 @@ from math import inf
 import numpy as np
 
 from ...game import Algorithm, Instance
-from ...game.interfaces import Game, RealTimeSampler
+from ...game.interfaces import Game
 from ..quantity import ESTIMATE, Quantity
 from ..search.attack import attack
 from ..search.judge import Budget
@@ -72,8 +72,7 @@ def searched(
         notes.append(
             f"the search was rough, with only {budget.trials:,} streams; --time-limit gives it more"
         )
-    pairs = list(zip(reds.times, reds.ranks, strict=True))
-    instance = RealTimeSampler(lambda _: pairs, game.n, len(pairs)).draw(for_search)
+    instance = reds.as_input().instance(game.n)
     fixed, sides = tuple(fixed_sides(search.jumps)), tuple({jump.sides for jump in search.jumps})
     inputs = max(len(search.tried), 1)
     return Finding(reds, wins, instance, inputs, budget.trials, picker, fixed, sides, tuple(notes))
@@ -116,4 +115,4 @@ def attacked(
 def _reds_of(instance: Instance) -> TimedReds:
     ranks = np.argsort(np.argsort(-instance._compared, kind="stable")) + 1
     reds = np.flatnonzero(~np.isnan(instance.times))
-    return TimedReds._of(zip(instance.times[reds].tolist(), ranks[reds].tolist(), strict=True))
+    return TimedReds.of(zip(instance.times[reds].tolist(), ranks[reds].tolist(), strict=True))

@@ -78,7 +78,7 @@ class Inputs:
         """With any run of reds a step earlier or later."""
         for first, end in combinations(range(self._reds + 1), 2):
             for way in (-step, step):
-                yield reds._moved({red: reds.times[red] + way for red in range(first, end)})
+                yield reds.moved({red: reds.times[red] + way for red in range(first, end)})
 
     def neighbours(self, reds: TimedReds, step: float, reach: float) -> Iterator[TimedReds]:
         """Other ranks; the reds of an instant, or one, at a landmark within reach; and shifts."""
@@ -91,10 +91,10 @@ class Inputs:
             if len(marks) > _MOST_LANDMARKS:
                 marks = self._random.permutation(marks)[:_MOST_LANDMARKS].tolist()
             for mark in [*marks, *beside]:
-                yield reds._moved({red: mark})
-                yield reds._moved(dict.fromkeys(together, mark))
+                yield reds.moved({red: mark})
+                yield reds.moved(dict.fromkeys(together, mark))
             for rank in {*self.ranks, max(ranks[red] - 1, 1), min(ranks[red] + 1, self._n)}:
-                yield reds._reranked(red, rank)
+                yield reds.reranked(red, rank)
         for one, other in combinations(range(self._reds), 2):
             swapped = list(ranks)
             swapped[one], swapped[other] = ranks[other], ranks[one]

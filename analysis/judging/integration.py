@@ -1,15 +1,18 @@
 """A rule's win probability on given inputs: an integral over the greens' times.
 
-The reds' times and the rule's known jumps cut [0, 1] into pieces. A *stratum* gives each green a
-piece, and gets a share of the points in proportion to its volume. Its points form a Kronecker
-lattice with a uniformly random shift. So each point is uniform in its stratum, and the sum is an
-unbiased estimate whatever the rule is. If the rule looks only at the order and at those jumps, it
-is constant on each stratum, and the sum is exact.
+The reds' times and the rule's known jumps cut [0, 1] into pieces. A *stratum* says how many greens
+lie in each piece, and gets a share of the points in proportion to its volume. Its points form a
+Kronecker lattice with a uniformly random shift, and each is played with every order of the greens.
+So each point is uniform in its stratum, and the sum is an unbiased estimate whatever the rule is.
+If the rule looks only at the order and at those jumps, it is constant on each stratum, and the sum
+is exact. Many greens have too many orders for this; they get one lattice, with a coordinate for
+each of the best few.
 """
 
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import combinations_with_replacement, permutations
 
 import numpy as np
 
@@ -22,8 +25,7 @@ from .timed_input import TimedReds
 
 _STEPS = np.array([(5**0.5 - 1) / 2, 2**0.5, 3**0.5, 7**0.5, 11**0.5]) % 1
 """The lattice's step in each coordinate after the first. Further coordinates are independent."""
-_MOST_STRATIFIED = 4
-"""With more greens, one set of points for all inputs is worth more than strata are."""
+_MOST_STRATIFIED = 3
 _LEAST_PIECE = 1e-13
 _ARRIVALS_AT_ONCE, _LEAST_AT_ONCE = 60_000, 1000
 _REPLICATES = 24
@@ -69,7 +71,7 @@ class Integrator:
         """The mean of independent replicates, with Student's 95% interval.
 
         The interval is widened by what could hide in a region that no point has hit: except with
-        a chance of e⁻⁴, that weighs less than four points.
+        a chance of e⁻⁴, that weighs less than four points, each with all its orders.
         """
         from scipy.special import stdtrit
 
@@ -77,7 +79,9 @@ class Integrator:
         seeds = random.integers(2**62, size=_REPLICATES).tolist()
         means = np.array([self.wins([reds], points, seed)[0] for seed in seeds])
         reach = stdtrit(_REPLICATES - 1, 0.975) * means.std(ddof=1) / math.sqrt(_REPLICATES)
-        reach += 4 / (points * _REPLICATES)
+        greens = self.game.n - len(reds.times)
+        orders = math.factorial(greens) if greens <= _MOST_STRATIFIED else 1
+        reach += 4 * orders / (points * _REPLICATES)
         mean, low, high = (
             Fraction(float(np.clip(means.mean() + way * reach, 0, 1))) for way in (0, -1, 1)
         )
@@ -118,25 +122,36 @@ class Integrator:
     ) -> tuple[Floats, Floats, Floats]:
         """[point, green from the best]: its time; and each point's secret and weight."""
         greens, random = self.game.n - len(reds), np.random.default_rng(seed)
-        if greens <= _MOST_STRATIFIED:
-            cuts = [time for time in dict.fromkeys([*reds, *self.cuts]) if 0 < time < 1]
-            edges = np.array(sorted([0, 1, *cuts[: int(points ** (1 / greens)) - 1]]), float)
-            wide = np.flatnonzero(np.diff(edges) > _LEAST_PIECE)
-            pieces = wide[np.indices([len(wide)] * greens).reshape(greens, -1).T]
-            starts, widths = edges[pieces], np.diff(edges)[pieces]
-        else:
-            starts, widths = np.zeros((1, greens)), np.ones((1, greens))
-        volumes = widths.prod(axis=1)
+        if greens > _MOST_STRATIFIED:
+            unit = _lattices(np.array([points]), greens + 1, random)
+            return unit[:, :-1], unit[:, -1], np.full(points, 1 / points)
+        cuts = [time for time in dict.fromkeys([*reds, *self.cuts]) if 0 < time < 1]
+        edges = np.array(sorted([0, 1, *cuts[: int(points ** (1 / greens)) - 1]]), float)
+        wide = np.flatnonzero(np.diff(edges) > _LEAST_PIECE)
+        pieces = np.array(list(combinations_with_replacement(wide.tolist(), greens)))
+        starts, widths = edges[pieces], np.diff(edges)[pieces]
+        # The j-th green of a piece divides by j, as the orders below count each point again.
+        repeats = np.tril(pieces[:, :, None] == pieces[:, None, :]).sum(axis=2)
+        volumes = (widths / repeats).prod(axis=1)
         counts = np.ceil(volumes * points).astype(np.int64)
-        strata = np.repeat(np.arange(len(counts)), counts)
-        numbers = np.arange(len(strata)) - (np.cumsum(counts) - counts)[strata]
-        shifts = random.random((len(counts), len(_STEPS) + 1))[strata]
-        first = (numbers + shifts[:, 0]) / counts[strata]
-        others = (numbers[:, None] * _STEPS[:greens] + shifts[:, 1 : greens + 1]) % 1
-        free = random.random((len(strata), max(greens - len(_STEPS), 0)))
-        unit = np.column_stack([first, others, free])
-        times = np.minimum(starts[strata] + widths[strata] * unit[:, :greens], 1)
-        return times, unit[:, greens], (volumes / counts)[strata]
+        unit = _lattices(counts, greens + 1, random)
+        times = starts.repeat(counts, axis=0) + widths.repeat(counts, axis=0) * unit[:, :-1]
+        orders = list(permutations(range(greens)))
+        return (
+            times.clip(max=1)[:, orders].reshape(-1, greens),
+            unit[:, -1].repeat(len(orders)),
+            (volumes / counts).repeat(counts * len(orders)),
+        )
+
+
+def _lattices(counts: Ints, dimensions: int, random: np.random.Generator) -> Floats:
+    """Lattices of these sizes in the unit cube, end to end, each with a shift of its own."""
+    steps = _STEPS[: dimensions - 1]
+    numbers = np.arange(counts.sum()) - (np.cumsum(counts) - counts).repeat(counts)
+    shifts = random.random((len(counts), len(steps) + 1)).repeat(counts, axis=0)
+    first = (numbers + shifts[:, 0]) / counts.repeat(counts)
+    free = random.random((len(numbers), dimensions - 1 - len(steps)))
+    return np.column_stack([first, (numbers[:, None] * steps + shifts[:, 1:]) % 1, free])
 
 
 def with_greens(orders: Ints, n: int) -> Ints:

@@ -45,7 +45,7 @@ class Jump:
 
     def inputs(self) -> list[TimedReds]:
         """The line's input on either side of it."""
-        return [self.line.reds._moved(dict.fromkeys(self.line.movers, t)) for t in self.sides]
+        return [self.line.reds.moved(dict.fromkeys(self.line.movers, t)) for t in self.sides]
 
 
 def fixed_sides(jumps: Sequence[Jump]) -> list[tuple[float, float]]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...discretize import ContinuousGame
 from ...game import Instance
+from ...game.thresholds.rule import StreamInput
 from ...solvers import ContinuousSolution, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
@@ -42,7 +43,7 @@ class ContinuousEvaluation(Report):
         game: The game.
         worst_case: The rule's win probability on `worst_input`, estimated on fresh samples.
         low, high: The 95% interval of that estimate.
-        worst_input: The worst that was found: its reds' `times` and `ranks`.
+        worst_input: The worst that was found.
         instance: That input with values, as `simulate` takes it.
         lower: A proved guarantee: of the rule rounded to knots, or of a saved continuous-time
             algorithm as it stands. None if there is no proof.
@@ -81,8 +82,8 @@ class ContinuousEvaluation(Report):
         return Quantity(value, ESTIMATE, low, high)
 
     @property
-    def worst_input(self) -> TimedReds:
-        return self._finding.reds
+    def worst_input(self) -> StreamInput:
+        return self._finding.reds.as_input()
 
     @property
     def instance(self) -> Instance:
@@ -143,7 +144,7 @@ class ContinuousEvaluation(Report):
         facts = [
             ("Game", str(self.game)),
             ("Worst found", f"{self.worst_case:.4f}, 95% interval {interval} (an estimate)"),
-            ("Worst input", self.worst_input._text(self._finding.sides)),
+            ("Worst input", self._finding.reds.text(self._finding.sides)),
         ]
         if self.optimum is not None and self.distance is not None:
             facts.append(("Optimum", f"in {interval_text(*self.optimum, 4)} (proved bounds)"))

@@ -18,7 +18,7 @@ def plot_leaks(evaluation: ContinuousEvaluation, path: FilePath | None = None) -
     if not isinstance(evaluation, ContinuousEvaluation):
         raise InputError("this picture needs the result of `evaluate` in continuous time")
     check_picture_path(path)
-    panels, worst = leak_curves(evaluation), evaluation.worst_input
+    panels, worst = leak_curves(evaluation), evaluation._finding.reds
     ranks = sorted({rank for panel in panels for rank in panel.wins})
     rows = -(-len(panels) // _COLUMNS)
     columns = -(-len(panels) // rows)
@@ -33,6 +33,7 @@ def plot_leaks(evaluation: ContinuousEvaluation, path: FilePath | None = None) -
                     wins,
                     color=COLOURS[style % len(COLOURS)],
                     linestyle=LINES[style % len(LINES)],
+                    linewidth=3.2 - 2.2 * style / len(ranks),  # Equal curves stay visible.
                 )
             which = f"the {ordinal(red + 1)} red" if len(panels) > 1 else "the red"
             axes.set(xlabel=f"time of {which}", xlim=(-0.02, 1.02), ylim=(-0.03, 1.03))
@@ -54,7 +55,7 @@ def plot_leaks(evaluation: ContinuousEvaluation, path: FilePath | None = None) -
         others = " In each panel the other reds stay as in the worst input." * (len(panels) > 1)
         add_caption(
             figure,
-            f"Worst input: {worst._text(evaluation._finding.sides)}.{others} Each point of a "
+            f"Worst input: {worst.text(evaluation._finding.sides)}.{others} Each point of a "
             f"curve is an estimate from about {panels[0].points:,} streams.",
         )
     return figure

@@ -47,10 +47,10 @@ def run(
 
     The figure comes from fresh trials on the instance found. Ctrl-C ends the search early.
     """
-    from ...algorithms.given import game_made_for
+    from ...algorithms.given import game_made_for, warn_of_grid
     from ...analysis.search.attack import attack
     from ...support.files import check_writable
-    from ..algorithm_choice import Choice
+    from ..algorithm_choice import Choice, note_measure
 
     if output is not None:
         check_writable(output)
@@ -84,6 +84,8 @@ def run(
             groups=groups,
             progress=lambda done: progress(int(100 * done), 100),
         )
+    warn_of_grid(algorithm, n)
+    note_measure(chosen, algorithm, measure)
     with printing_after(worst, as_json):
         if output is not None:
             worst.save(output)

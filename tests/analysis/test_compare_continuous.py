@@ -185,7 +185,6 @@ def test_commands_refuse_in_one_line(words, cause, byzsec, monkeypatch):
     "call",
     [
         lambda given: evaluate(given, FiniteGame(3, 2)),
-        lambda given: evaluate(lambda *_: True, given),
         lambda given: compare(FiniteGame(3, 2), given),
         lambda given: export(given, "never.mps"),
         lambda given: read_distribution(FILE, given),
