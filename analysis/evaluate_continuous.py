@@ -28,6 +28,7 @@ from .simulation.simulate import checked_seed
 
 MOST_ELEMENTS, MOST_REDS = 1000, 6
 _MOST_SLOTS = 10**12
+_NOTABLE = 0.02
 _SMALL = 4
 _SMALL_SECONDS, _LARGE_SECONDS = (14.0, 10.0), (28.0, 18.0)
 """The time limits of the search and of the optimum, up to that n and beyond it."""
@@ -90,6 +91,11 @@ def evaluate_continuous(
             notes.append("nothing is proved, as a rounded rule needs an optimum on a shifted grid")
         elif proved.lower > finding.wins.high:
             notes.append("rounding has changed the rule, and mended some of its leak")
+        elif proved.lower < finding.wins.low - _NOTABLE:
+            notes.append(
+                "the proved figure is well below the worst found: either rounding costs that much, "
+                "or the search has missed a worse input"
+            )
     said = (*finding.notes, *notes)
     return ContinuousEvaluation(
         game, proved, solution, said, seed, _finding=finding, _is_rounded=is_rounded

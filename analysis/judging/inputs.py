@@ -37,17 +37,17 @@ class Inputs:
         """The reds' times: at the landmarks first, and then also at even steps between."""
         even = [step / _EVEN_TIMES for step in range(1, _EVEN_TIMES)]
         found: dict[tuple[float, ...], None] = {}
-        stages = (
-            (self.landmarks[:2], most),
-            (self.landmarks, most // 2),
-            (self.landmarks + even, most),
-        )
-        for times, total in stages:
-            times, room = sorted(set(times)), total - len(found)
-            if comb(len(times) + self._reds - 1, self._reds) <= max(total, 0):
+        for times, share in (
+            (self.landmarks[:2], 1),
+            (self.landmarks, 2),
+            (self.landmarks + even, 1),
+        ):
+            times = sorted(set(times))
+            if comb(len(times) + self._reds - 1, self._reds) <= most:
                 found |= dict.fromkeys(combinations_with_replacement(times, self._reds))
-            else:
-                found |= dict.fromkeys(tuple(self._times(times)) for _ in range(room))
+            else:  # Draws, for up to 1/share of the room.
+                draws = range(most // share - len(found))
+                found |= dict.fromkeys(tuple(self._times(times)) for _ in draws)
         return list(found)[:most]
 
     def lines(self, count: int, points: int, hints: Sequence[float]) -> list[Line]:

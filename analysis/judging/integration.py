@@ -75,13 +75,15 @@ class Integrator:
         """
         from scipy.special import stdtrit
 
-        points = max(streams // _REPLICATES, 1)
+        # The sizes differ, since a lattice of some one size may line up with a jump of the rule.
+        sizes = np.ceil(np.linspace(0.6, 1.4, _REPLICATES) * max(streams, 1) / _REPLICATES)
         seeds = random.integers(2**62, size=_REPLICATES).tolist()
-        means = np.array([self.wins([reds], points, seed)[0] for seed in seeds])
+        replicates = zip(sizes.tolist(), seeds, strict=True)
+        means = np.array([self.wins([reds], int(size), seed)[0] for size, seed in replicates])
         reach = stdtrit(_REPLICATES - 1, 0.975) * means.std(ddof=1) / math.sqrt(_REPLICATES)
         greens = self.game.n - len(reds.times)
         orders = math.factorial(greens) if greens <= _MOST_STRATIFIED else 1
-        reach += 4 * orders / (points * _REPLICATES)
+        reach += 4 * orders * (1 / sizes).mean() / _REPLICATES
         mean, low, high = (
             Fraction(float(np.clip(means.mean() + way * reach, 0, 1))) for way in (0, -1, 1)
         )

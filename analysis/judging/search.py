@@ -19,7 +19,8 @@ SEARCH_SHARE = 0.78
 _PROBE_END, _SURVEY_END, _ROUGH_END = 0.12, 0.36, 0.56
 """The shares of the budget that are spent when each stage ends."""
 _LINES_AT_ONCE, _LINE_POINTS = 64, 400
-_SURVEY_POINTS = 24, 1024
+_SURVEY_POINTS = 6, 24, 1024
+"""For each input: the least on a tiny budget, the least on a good one, and the most."""
 _MOST_ORDERS = 360
 _CONTENDERS, _STARTS, _FINALISTS = 96, 6, 2
 _ALIKE = 0.1
@@ -36,6 +37,7 @@ class InputSearch:
         self._budget, self._reds = integrator.budget, integrator.game.reds[-1]
         # With no reds there is nothing to search, but the rule's jumps still serve the integral.
         self._inputs = Inputs(integrator.game, max(self._reds, 1), random)
+        self._least_points = int(np.clip(streams ** (1 / 3) / 2, *_SURVEY_POINTS[:2]))
         self.jumps: list[Jump] = []
         self.tried: set[TimedReds] = set()
 
@@ -70,7 +72,7 @@ class InputSearch:
 
     def _survey_size(self) -> int:
         """The most inputs that the survey can afford."""
-        return max(int(0.75 * (_SURVEY_END - _PROBE_END) * self._streams) // _SURVEY_POINTS[0], 8)
+        return max(int(0.75 * (_SURVEY_END - _PROBE_END) * self._streams) // self._least_points, 8)
 
     def _orders_at_once(self) -> int:
         return min(self._inputs.order_count, _MOST_ORDERS, 2 * isqrt(self._survey_size()))
@@ -88,7 +90,9 @@ class InputSearch:
             others = (TimedReds(each.times, order) for order in self._inputs.orders(orders))
             groups.insert(2 * place + 1, [each, *others])
         end = _SURVEY_END - (_SURVEY_END - _PROBE_END) / 4
-        points = int(np.clip(self._left(end) / sum(map(len, groups)), *_SURVEY_POINTS))
+        points = int(
+            np.clip(self._left(end) / sum(map(len, groups)), self._least_points, _SURVEY_POINTS[2])
+        )
         step, seed = max(self._streams // (200 * points * orders), 1), self._seed()
         scores: dict[TimedReds, float] = {}
         for start in range(0, len(groups), step):

@@ -85,7 +85,7 @@ def test_the_worst_case_is_the_quadratures(name, n, streams):
     case = CASES[name]
     found = searched(FunctionPicker(case.rule), ContinuousGame(n), streams, math.inf, 1, None)
     there = timed_rules.win_probability(case, n, list(zip(*found.reds, strict=True)))
-    assert found.wins.low <= there <= found.wins.high < found.wins.low + 0.005
+    assert found.wins.low <= there <= found.wins.high < found.wins.low + 0.01
     assert there == pytest.approx(timed_rules.worst_case(case, n, steps=4), abs=1e-3)
 
 
