@@ -111,6 +111,8 @@ class TablePicker(Picker):
         self._strategy, self._grid = strategy, strategy._grid
         self._stops = [np.asarray(table, float) for table in strategy.stops]
         self.can_jump = self._grid.knots is None
+        if self._grid.knots is not None:
+            self.hints = [float(time) for time in self._grid.knots.times[1:-1]]
 
     def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
         if (knots := self._grid.knots) is not None:

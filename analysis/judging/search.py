@@ -49,6 +49,8 @@ class InputSearch:
         """The worst input found. It has as many reds as the game allows, as more never help."""
         if self._integrator.picker.can_jump:
             self._probe()
+        else:
+            self._inputs.landmarks += self._integrator.picker.hints
         if not self._reds:
             return TimedReds((), ())
         leaders = self._race(self._survey(), self._left(_SURVEY_END), _STARTS)

@@ -230,8 +230,11 @@ def test_the_command_keeps_the_rules_prints_out_of_its_json(byzsec):
         "lower": "lower_bound",
         "distance": "estimate",
     }
-    again = byzsec("evaluate a.json --trials 1000 --json").json
+    again = byzsec("evaluate a.json --trials 30000 --json").json
     assert (again["lower"], again["game"]) == (found["lower"], found["game"])
+    assert again["worst_input"]["reds"] == [
+        {"time": pytest.approx(1 / math.e, abs=1e-6), "rank": 3}
+    ]
 
 
 @pytest.mark.usefixtures("own")
