@@ -24,11 +24,14 @@ from .stops import RuleOnCells
 from .time_cells import TimeCell, cells_between, edges_of
 
 MOST_PROVED = 8
+_MOST_CUTS = 32
 _MOST_STREAMS = 25_000_000
 """Sequences of n cells, times orders of all n elements."""
 _MOST_COLOURED = 200_000_000
 """Those, times the choices of which arrivals are red."""
-_MOST_WATCHED = 100_000
+_MOST_RUNS = 600_000_000
+"""Those, times the rules."""
+_MOST_WATCHED = 150_000
 """Histories of n − 1 arrivals, for a rule that watches for reds and so forgets little."""
 
 
@@ -59,6 +62,11 @@ def win_polynomials(game: Game, branches: Sequence[Branch]) -> WinPolynomials:
     if game.n > MOST_PROVED:
         raise TooLargeError(f"the proof stops at n = {MOST_PROVED}")
     rules = weighted_rules(branches)
+    if (
+        len({time for _, rule in rules for time in (*rule.checkpoints, *rule.instants)})
+        > _MOST_CUTS
+    ):
+        raise TooLargeError(f"the proof takes at most {_MOST_CUTS} breakpoints")
     edges = [edges_of(rule.checkpoints, rule.instants) for _, rule in rules]
     cells, own_cells = cells_between(set().union(*edges)), list(map(cells_between, edges))
     _check_work(game, rules, cells, own_cells)
@@ -89,6 +97,7 @@ def _check_work(
     if (
         streams > _MOST_STREAMS
         or streams * comb(n, game.reds[-1]) > _MOST_COLOURED
+        or streams * len(rules) > _MOST_RUNS
         or sum(histories(len(own), n - 1) for own in watching) > _MOST_WATCHED
     ):
         raise TooLargeError("the proof would pass its limit of work")

@@ -138,3 +138,9 @@ def test_a_given_distribution_is_recognised_at_its_instants_only():
 def test_too_much_work_is_refused_at_once(n, cause):
     with pytest.raises(TooLargeError, match=cause):
         worst_case(ContinuousGame(n, 1), ArgueOrdinal().branches(n))
+
+
+def test_so_are_many_intervals():
+    many = KnownDistribution(UNTOLD.distribution, intervals=1000)
+    with pytest.raises(TooLargeError, match="32 breakpoints"):
+        worst_case(ContinuousGame(2), many.branches(2))
