@@ -1,4 +1,4 @@
-"""The tables of docs/algorithms.md: proved worst cases in continuous time, and what they cost.
+"""The figures of docs/algorithms.md: proved worst cases in continuous time, and what they cost.
 
 python benchmarks/worst_cases.py [--attack]
 

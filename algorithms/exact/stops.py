@@ -70,7 +70,7 @@ def _add_stops(
     tables: list[Numbers], levels: Sequence[tuple[Ints, Ints]], each: RuleOnCells
 ) -> None:
     runs: list[_RuleState] = [(each.rule, (), 0)]
-    states = np.zeros((1, 1), np.int32)
+    states: Numbers = np.zeros((1, 1), np.int32)
     for length, (table, (sequences, parents)) in enumerate(zip(tables, levels, strict=True), 1):
         moves, runs = _step(runs, each.times, length, is_last=length == len(tables))
         states = moves[states[parents], sequences[:, -1:]].reshape(table.shape)
