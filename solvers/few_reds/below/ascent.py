@@ -12,7 +12,7 @@ import numpy as np
 
 from ....discretize.arrays import Floats
 from .chain import Chain
-from .rank_lists import RankList, first_lists
+from .listing import RankListing, first_listings
 from .steps import Steps
 from .tables import LabelMemory, Tables
 from .wins import Wins
@@ -24,6 +24,8 @@ _DRIFT = 0.1
 """A listing that is not looked at is taken to lose this much for each unit of pace."""
 _BLUR_MARGIN = 0.002
 _LEAST_SHARE = 1e-3
+_FAINTEST = -25.0
+"""The least logarithm of a weight. It keeps clear of subnormal floats, which are slow."""
 _PACE, _LABEL_PACE = 0.07, 0.3
 _EDGE = 1e-3
 """A mean label stays this far inside its range, where it has a slope."""
@@ -61,8 +63,8 @@ class Ascent:
         self._steps, self._target, self._memory, self._depth = steps, target, memory, depth
         self.stops, self.means = stops, means
         self._tops = np.array(memory.labels) - 1.0
-        self._chains: dict[RankList, Chain] = {}
-        self._least = dict.fromkeys(first_lists(steps.reds, target), 0.0)
+        self._chains: dict[RankListing, Chain] = {}
+        self._least = dict.fromkeys(first_listings(steps.reds, target), 0.0)
         """Listings that cover all inputs, each with its least win when it was last looked at."""
         self._clip()
 
@@ -82,15 +84,14 @@ class Ascent:
             self._least = {listing: least - _DRIFT * pace for listing, least in self._least.items()}
 
     def _tables(self, turn: int) -> Tables:
-        mixings = self._steps.mixings
-        return Tables(self._memory, self.stops, self.means, mixings[turn % len(mixings)])
+        return Tables(self._memory, self.stops, self.means, self._steps, turn)
 
     def _clip(self) -> None:
         np.clip(self.stops, 0, 1, out=self.stops)
         np.clip(self.means, _EDGE, self._tops - _EDGE, out=self.means)
         self._steps.pin(self.stops, self.means)
 
-    def _wins(self, listing: RankList, tables: Tables, check: Callable[[], None]) -> Wins:
+    def _wins(self, listing: RankListing, tables: Tables, check: Callable[[], None]) -> Wins:
         check()
         if listing not in self._chains:
             self._chains[listing] = Chain(listing, self._target, self._memory, self._steps)
@@ -100,7 +101,7 @@ class Ascent:
 
     def _survey(self, tables: Tables, check: Callable[[], None], is_refining: bool) -> None:
         """Look at every listing, and continue those whose unlisted reds decide the worst case."""
-        waiting, greens = list(self._least), float(self._steps.greens[-1])
+        waiting, greens = list(self._least), self._steps.most_greens
         while waiting:
             for listing in waiting:
                 self._wins(listing, tables, check)
@@ -116,18 +117,21 @@ class Ascent:
             waiting = [longer for listing in blurred for longer in listing.longer(greens)]
 
     def _pull(self, tables: Tables, temperature: float, check: Callable[[], None]) -> None:
-        """Give the tables the gradient of the soft minimum."""
-        near = min(self._least.values()) + _NEAR + _NEAR_TEMPERATURES * temperature
-        listings = [listing for listing, least in self._least.items() if least < near]
-        found = [self._wins(listing, tables, check) for listing in listings]
-        worst = min(self._least[listing] for listing in listings)
-        # The floor keeps clear of subnormal floats, which are slow.
-        weights = [np.exp(np.maximum((worst - each.at_times) / temperature, -25)) for each in found]
-        total = sum(each.sum() for each in weights)
-        for wins, each in zip(found, weights, strict=True):
-            if each.sum() > _LEAST_SHARE * total:
-                check()
-                wins.pull(each / total)
+        """Give the tables the gradient of the soft minimum, one listing at a time."""
+        listings = sorted(self._least, key=self._least.__getitem__)
+        near = self._least[listings[0]] + _NEAR + _NEAR_TEMPERATURES * temperature
+        worst, total = 1.0, 0.0
+        for listing in [each for each in listings if self._least[each] < near]:
+            wins = self._wins(listing, tables, check)
+            if (least := self._least[listing]) < worst:
+                fading = math.exp(max((least - worst) / temperature, _FAINTEST))
+                tables.scale_gradient(fading)
+                worst, total = least, total * fading
+            weights = np.exp(np.maximum((worst - wins.at_times) / temperature, _FAINTEST))
+            total += (share := float(weights.sum()))
+            if share > _LEAST_SHARE * total:
+                wins.pull(weights)
+        tables.scale_gradient(1 / total)
 
 
 class _Adam:
