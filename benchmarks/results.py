@@ -1,6 +1,6 @@
 """Computes docs/results.md and its pictures anew: `make results`.
 
-It takes about six minutes, and a quarter of an hour more unless build/ holds the continuous
+It takes about six minutes, and three quarters of an hour more unless build/ holds the continuous
 solutions of an earlier run.
 """
 
@@ -17,16 +17,16 @@ from byzsec.support.files import write_text
 from byzsec.support.numerals import counted, interval_text
 
 if TYPE_CHECKING:
-    from . import memory_price
+    from . import few_reds, memory_price
     from .engine import LONG_WIDTHS, kept_solution
 else:
+    import few_reds
     import memory_price
     from engine import LONG_WIDTHS, kept_solution
 
 DOCS = Path(__file__).parents[1] / "docs"
 GRIDS = {3: (4, 8, 16, 27, 64, 128, 270), 4: (4, 8, 16, 32, 64), 5: (4, 8, 16)}
 EXACT = ((2, 8), (3, 3), (3, 4), (3, 8), (3, 16), (3, 27), (4, 4), (4, 8), (4, 12), (4, 16), (5, 6))
-WIDTHS_BY_REDS = {3: 1e-4, 4: 1e-3, 5: 4e-3, 6: 0.015}
 COMPARED = FiniteGame(3), FiniteGame(4), FiniteGame(3, 27, "random"), FiniteGame(4, 16, "random")
 
 
@@ -41,13 +41,6 @@ def narrowest(n: int) -> Solution:
     path = kept_solution(n)
     start = path if path.exists() else None
     return solve(ContinuousGame(n), gap=LONG_WIDTHS[n], start=start, output=path)
-
-
-@cache
-def with_reds(n: int, reds: int, target: int) -> Solution:
-    if (reds, target) == (n - 2, 2):
-        return narrowest(n)
-    return solve(ContinuousGame(n, reds, target), gap=WIDTHS_BY_REDS[n])
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
@@ -80,11 +73,14 @@ def continuous_values() -> str:
     return table(("n", "Value", "A random pick, 2/n"), rows)
 
 
-def values_by_reds(target: int) -> str:
-    counts = range(max(WIDTHS_BY_REDS) - 1)
+def values_for_the_best() -> str:
+    def cell(n: int, reds: int) -> str:
+        return interval(solve(ContinuousGame(n, reds, 1), gap=few_reds.TABLE_WIDTHS[n]), 4)
+
+    counts = range(max(few_reds.TABLE_WIDTHS) - 1)
     rows = [
-        (n, *(interval(with_reds(n, reds, target), 4) if reds < n - 1 else "" for reds in counts))
-        for n in WIDTHS_BY_REDS
+        (n, *(cell(n, reds) if reds < n - 1 else "" for reds in counts))
+        for n in few_reds.TABLE_WIDTHS
     ]
     return table(("n", *(counted(reds, "red") for reds in counts)), rows)
 
@@ -130,7 +126,7 @@ def page() -> str:
         analysis.plot_algorithm(solution.algorithm, pictures / f"algorithm-{name}.png")
         analysis.plot_adversary(solution, pictures / f"adversary-{name}.png")
     in_time = [narrowest(n) for n in LONG_WIDTHS]
-    fewer_reds = [with_reds(n, reds, 2) for n in WIDTHS_BY_REDS for reds in range(n - 2)]
+    fewer_reds = [few_reds.kept(n, reds) for n in few_reds.TABLE_WIDTHS for reds in range(n - 2)]
     analysis.plot_continuous_values([*in_time, *fewer_reds], pictures / "continuous-values.png")
     analysis.plot_algorithm(solve(ContinuousGame(3)).algorithm, pictures / "continuous-3.png")
     games = [FiniteGame(n, s, t) for n in GRIDS for t in ("lose", "random") for s in GRIDS[n]]
@@ -155,19 +151,15 @@ From [`solve --continuous`](continuous.md), with the gaps of [benchmarks.md](ben
 green, worse than all real elements, at a uniform time, and run the algorithm on the longer stream. That
 stream is legal and has the same reds. The same elements are big in it, and the invented one is not. So if we
 take a real element whenever the algorithm does, we win whenever it wins. Hence each upper bound holds for all
-larger n with at least as many reds allowed, for either target.
+larger n with at least as many reds allowed, for any target.
 
 ![The optimal algorithm for n = 3 in continuous time](pictures/continuous-3.png)
 
-## Values by number of reds
-
-In continuous time, with at most this many reds and target 2:
-
-{values_by_reds(2)}
+{few_reds.section(table, pictures)}
 
 With target 1. The first column is the classical problem. With n − 1 reds the value is 1/n.
 
-{values_by_reds(1)}
+{values_for_the_best()}
 
 {memory_price.section(in_time, pictures)}
 

@@ -21,11 +21,13 @@ from byzsec.discretize import FiniteGame
 
 if TYPE_CHECKING:
     from .engine import continuous, continuous_long, five, rounds, tradeoff
+    from .few_reds import few_reds_attacks, few_reds_defaults, few_reds_overlap, few_reds_widths
     from .measure import measure
     from .peers import game_solvers, peers
     from .rows import Rows, check, cost, failures, gap, seconds
 else:
     from engine import continuous, continuous_long, five, rounds, tradeoff
+    from few_reds import few_reds_attacks, few_reds_defaults, few_reds_overlap, few_reds_widths
     from measure import measure
     from peers import game_solvers, peers
     from rows import Rows, check, cost, failures, gap, seconds
@@ -165,6 +167,7 @@ SECTIONS: dict[str, Callable[[Path], Rows]] = {
     for section in (
         *(peers, game_solvers, small, exact, large, five, growth, rounds),
         *(tradeoff, continuous, continuous_long, process),
+        *(few_reds_widths, few_reds_defaults, few_reds_overlap, few_reds_attacks),
     )
 }
 

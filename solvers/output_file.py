@@ -36,6 +36,10 @@ class OutputFile:
         self._is_ours = False
         """Whether the file is known to hold nothing better than the run has."""
 
+    def outdo(self) -> None:
+        """The run has proved its start anew. If that is this file, its claims count no longer."""
+        self._is_ours |= self._resumes
+
     def checkpoint(self, found: Callable[[], Solution]) -> bool:
         """Whether it was written. A failure only warns, as the next try may do better."""
         try:

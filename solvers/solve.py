@@ -143,6 +143,8 @@ def carry_out(
     def on_tick() -> None:
         nonlocal saved_gap, next_checkpoint
         now, (lower, upper) = time.monotonic(), job.bounds()
+        if output is not None and job.has_proved_start():
+            output.outdo()
         if progress is not None:
             low, high = job.estimated_bounds()
             estimate = max(min(high, upper) - max(low, lower), 0.0)
@@ -157,6 +159,8 @@ def carry_out(
             next_checkpoint = now + pause
 
     ended_by = Run(job.work).supervise(deadline, on_tick)
+    if output is not None and job.has_proved_start():
+        output.outdo()
     solution = job.solution(ended_by, time.monotonic() - began)
     if output is not None:
         output.finish(solution)

@@ -102,9 +102,9 @@ def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
     axes.plot(sizes, target / sizes, "x--", color="0.45", linewidth=1, label=label)
     has_ceiling = bool(free) and target > 1  # With target 1, the random pick is the value.
     if has_ceiling:
-        # The value does not rise with n, so each upper bound holds from its n on.
-        least = min(free, key=lambda each: each.upper)
-        label = f"any reds: at most {decimal_above(least.upper, 3)}\nfor every n ≥ {least.n}"
+        # The value rises with neither n nor the reds, so each upper bound holds from its n on.
+        least = min((each for each in games if each.n < math.inf), key=lambda each: each.upper)
+        label = f"any reds: at most {decimal_above(least.upper, 3)}\nfor every n ≥ {least.n:,}"
         span = least.n, last + 1 + _MARGIN
         axes.plot(span, [least.upper] * 2, ":", color="black", linewidth=1, label=label)
         last += 1

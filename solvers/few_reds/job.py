@@ -3,9 +3,10 @@
 import math
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from importlib import import_module
 from itertools import chain
-from threading import Lock
+from threading import Event, Lock
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -48,7 +49,7 @@ class _Contender(Generic[Player]):
     def __init__(self, player: Player, bound: float, sign: int) -> None:
         self.best, self._sign = (player, bound), sign
         self.results: Iterator[tuple[Player, float]] = iter(())
-        self.seconds = 0.0
+        self.seconds, self.has_result = 0.0, False
 
     def advance(self) -> bool:
         """Whether the search has had another result."""
@@ -56,6 +57,7 @@ class _Contender(Generic[Player]):
         result = next(self.results, None)
         if result is not None and self._sign * (result[1] - self.best[1]) >= 0:
             self.best = result
+        self.has_result = True
         self.seconds += time.monotonic() - began
         return result is not None
 
@@ -77,8 +79,10 @@ class FewRedsJob(Job[FewRedsSolution]):
         import_module("numba")
 
     def work(self, stop: Control) -> None:
+        has_ended = Event()
+
         def check() -> None:
-            if stop.is_set() or self._is_reached():
+            if stop.is_set() or has_ended.is_set() or self._is_reached():
                 raise Stopped
 
         self._prepare(check, stop.deadline)
@@ -95,8 +99,17 @@ class FewRedsJob(Job[FewRedsSolution]):
                 if side.advance():
                     idle.append(side)
 
+        def worker() -> None:
+            """An error ends the other side too, and is the only thing that is raised."""
+            try:
+                with suppress(Stopped):
+                    take_turns()
+            except BaseException:
+                has_ended.set()
+                raise
+
         with one_blas_thread():
-            Threads(2).run([take_turns, take_turns])
+            Threads(2).run([worker, worker])
 
     def _prepare(self, check: Callable[[], None], deadline: float) -> None:
         """A start is proved anew, before anything else."""
@@ -117,6 +130,9 @@ class FewRedsJob(Job[FewRedsSolution]):
 
     def bounds(self) -> tuple[float, float]:
         return self._below.best[1], self._above.best[1]
+
+    def has_proved_start(self) -> bool:
+        return self._earlier is not None and self._below.has_result and self._above.has_result
 
     def _is_reached(self) -> bool:
         lower, upper = self.bounds()

@@ -73,6 +73,10 @@ class Job(ABC, Generic[Solved]):
     def bounds(self) -> tuple[float, float]:
         """The best that are proved so far."""
 
+    def has_proved_start(self) -> bool:
+        """Whether its bounds are by now at least what the start's strategies really prove."""
+        return False
+
     def estimated_bounds(self) -> tuple[float, float]:
         """What the work since the last proof is expected to prove."""
         return 0.0, 1.0

@@ -11,6 +11,7 @@ from ...discretize.continuous.game import ContinuousGame
 from ...discretize.few_reds.adversary import LabelledAdversary
 from ...discretize.few_reds.rule import SCALE, LabelledRule
 from ...support.errors import InputError, TooLargeError
+from ..proof.few_reds.lower_size import check_size
 from .few_reds_adversary import read_adversary
 from .statement import Statement
 
@@ -18,8 +19,6 @@ KIND = "few-reds"
 MOST_MEMORIES, MOST_ROWS = 256, 1200
 MOST_PARTS, MOST_COUNTED = (5000, 5000, 1000, 300), (400, 400, 150, 60)
 """By the number of reds: a rule's parts of time, all together, and the events that it counts."""
-_MOST_CHANCES = 3_000_000
-"""Parts times memories times labels."""
 
 
 def read_players(statement: Statement) -> tuple[ContinuousGame, LabelledRule, LabelledAdversary]:
@@ -43,7 +42,7 @@ def read_rule(stored: dict[str, Any], game: ContinuousGame) -> LabelledRule:
     knots: tuple[float, ...] = ()
     parts, ticks = 1, 0
     if "knots" in stored:
-        knots, parts = _read_clock(stored, reds, memories * max(labels, default=1))
+        knots, parts = _read_clock(stored, reds)
     elif game.is_endless:
         raise InputError('on an endless stream the algorithm needs "knots"')
     else:
@@ -57,10 +56,12 @@ def read_rule(stored: dict[str, Any], game: ContinuousGame) -> LabelledRule:
         raise InputError(
             'one of the algorithm\'s "mean_labels" is above the last label of its rank'
         )
-    return LabelledRule(reds, game.target, tuple(labels), stops, means, knots, parts, ticks)
+    rule = LabelledRule(reds, game.target, tuple(labels), stops, means, knots, parts, ticks)
+    check_size(rule)
+    return rule
 
 
-def _read_clock(stored: dict[str, Any], reds: int, moves: int) -> tuple[tuple[float, ...], int]:
+def _read_clock(stored: dict[str, Any], reds: int) -> tuple[tuple[float, ...], int]:
     knots, parts = stored["knots"], stored.get("parts")
     is_listed = _is_list_of(knots, int, float) and len(knots) > 1
     if not (is_listed and all(a < b for a, b in pairwise([0, *knots])) and knots[-1] == 1):
@@ -69,10 +70,8 @@ def _read_clock(stored: dict[str, Any], reds: int, moves: int) -> tuple[tuple[fl
         )
     if type(parts) is not int or parts < 1:
         raise InputError('the algorithm\'s "parts" must be a positive whole number')
-    if (len(knots) - 1) * parts > (most := min(MOST_PARTS[reds], _MOST_CHANCES // moves)):
-        raise TooLargeError(
-            f"with its reds and labels, the algorithm may have {most:,} parts in all"
-        )
+    if (len(knots) - 1) * parts > (most := MOST_PARTS[reds]):
+        raise TooLargeError(f"with its reds, the algorithm may have {most:,} parts in all")
     return tuple(map(float, knots)), parts
 
 

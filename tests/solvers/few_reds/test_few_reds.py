@@ -16,6 +16,8 @@ from byzsec.solvers import FewRedsSolution, load_solution, solve, verify
 from byzsec.solvers.few_reds import job
 from byzsec.solvers.few_reds.above import search as above
 from byzsec.solvers.few_reds.below import search as below
+from byzsec.solvers.solution_format.few_reds import read_rule
+from byzsec.support.errors import TooLargeError
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 ENDLESS, TWELVE = (
@@ -85,6 +87,36 @@ def test_a_resumed_run_that_is_cut_short_loses_nothing(tmp_path):
     with pytest.warns(UserWarning, match="keeps what is better"):
         solve(saved.game, output=path, resume=True, time_limit=1e-6)
     assert load_solution(path).loss <= saved.loss
+
+
+def test_a_false_claim_does_not_outlive_its_new_proof(short_search, monkeypatch, tmp_path):
+    monkeypatch.setattr("byzsec.solvers.output_file._QUICK_TO_VERIFY", 0)
+    saved, path = load_solution(TWELVE), tmp_path / "s.json"
+    replace(saved, lower=0.5).save(path)
+    solve(saved.game, output=path, resume=True, gap=0)
+    assert load_solution(path).lower == pytest.approx(saved.lower, abs=1e-6)
+
+
+def test_an_error_on_one_side_ends_the_run(monkeypatch):
+    def failing(*given):
+        yield 1 / 0
+
+    monkeypatch.setattr(above, "improving_adversaries", failing)
+    with pytest.raises(ZeroDivisionError):
+        solve(ContinuousGame(math.inf, 3), gap=0)
+
+
+@pytest.mark.parametrize(
+    ("game", "labels", "clock"),
+    [
+        ((3, 1, 2), (256,), {"n": 3, "ticks": 39}),
+        ((math.inf, 3, 3), (4, 4, 4, 4), {"knots": (0.5, 1), "parts": 300}),
+    ],
+)
+def test_a_rule_too_large_to_prove_is_refused(game, labels, clock):
+    rule = naive.random_rule(1, *game[1:], labels, **clock)
+    with pytest.raises(TooLargeError, match="too large to prove"):
+        read_rule(rule.to_json(), ContinuousGame(*game))
 
 
 @pytest.mark.parametrize("path", [ENDLESS, TWELVE])

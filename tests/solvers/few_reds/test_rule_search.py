@@ -103,10 +103,10 @@ def test_a_stage_that_is_short_of_time_cools_faster(monkeypatch):
 
 
 @pytest.mark.parametrize("reds", range(4))
-@pytest.mark.parametrize("n", [5, 40, 100, 300, math.inf])
+@pytest.mark.parametrize("n", [6, 40, 100, 300, math.inf])
 def test_every_stage_fits_a_file(n, reds):
-    for size in rule_sizes(n, reds, 2):
+    for size in rule_sizes(n, reds, 6 - reds):
         knots = np.linspace(0.1, 1, size.knots).tolist()
-        rule = naive.random_rule(1, reds, 2, size.labels, n, knots, size.parts, size.ticks)
-        again = stored.read_rule(rule.to_json(), ContinuousGame(n, reds))
+        rule = naive.random_rule(1, reds, 6 - reds, size.labels, n, knots, size.parts, size.ticks)
+        again = stored.read_rule(rule.to_json(), ContinuousGame(n, reds, 6 - reds))
         assert again.to_json() == rule.to_json()

@@ -98,6 +98,15 @@ def test_the_toll_covers_a_red_between_the_ends_of_a_part():
     assert prove_lower(rule)[0] <= max(inside - toll / 2, 0)
 
 
+def test_a_proof_that_is_out_of_work_is_weaker_but_ends(monkeypatch):
+    rule = naive.random_rule(1, 2, 1, (2, 2), n=6)
+    whole, _ = prove_lower(rule)
+    monkeypatch.setattr("byzsec.solvers.proof.few_reds.lower.MOST_WORK", 0)
+    bound, where = prove_lower(rule)
+    assert 0 < bound < whole
+    assert "a rank past" in where
+
+
 def test_the_classical_rule_wins_one_over_e():
     stops = np.full((2, 1, 1), 1000)
     rule = LabelledRule(0, 1, (), stops, np.zeros((2, 0), int), knots=(1 / math.e, 1.0), parts=20)

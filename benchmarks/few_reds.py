@@ -1,0 +1,158 @@
+"""The sections of benchmarks/solver.py on the few-reds method, and its part of docs/results.md."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from itertools import combinations_with_replacement, permutations
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from byzsec import analysis
+from byzsec.algorithms import ArgueOrdinal, Dynkin, OnlineThresholds, TwoCheckpoints, as_algorithm
+from byzsec.discretize import ContinuousGame
+from byzsec.game import Instance
+from byzsec.solvers import Solution, load_solution, solve, solve_thresholds
+from byzsec.support.numerals import counted, decimal_above, interval_text
+
+if TYPE_CHECKING:
+    from .engine import KEPT
+    from .measure import measure
+    from .rows import Rows, check, cost, gap, seconds
+else:
+    from engine import KEPT
+    from measure import measure
+    from rows import Rows, check, cost, gap, seconds
+
+WIDTHS = {
+    **{(1, n): 0.04 for n in (10, 20, 50, 100)},
+    (1, math.inf): 0.015,
+    **{(2, n): 0.1 for n in (10, 20)},
+    (2, math.inf): 0.06,
+    (3, math.inf): 0.12,
+}
+"""By reds and n."""
+TABLE_WIDTHS = {3: 1e-4, 4: 1e-3, 5: 4e-3, 6: 0.015}
+"""The lengths in the table of values that go to the shifted grid, with their gaps."""
+TIME_LIMITS = {7: 45, 10: 45, 20: 45, 50: 45, 100: 45, 1000: 45, math.inf: 240}
+"""The other lengths, with their seconds."""
+
+
+def length_text(n: float) -> str:
+    return "endless" if n == math.inf else f"{n:,}"
+
+
+def few_reds_widths(scratch: Path) -> Rows:
+    yield "Reds", "n", "`--gap`", "Width", "Time", "Memory", "`verify`", "Checked"
+    for (reds, n), width in WIDTHS.items():
+        path = str(scratch / "s.json")
+        found = measure("continuous", n=n, reds=reds, method="few-reds", gap=width, output=path)
+        checked = measure("verify", path=path)
+        is_cheap = found["seconds"] < 600 and found["megabytes"] < 8000
+        is_quick = checked["valid"] and checked["seconds"] <= found["seconds"]
+        holds = check(gap(found) <= width and is_cheap and is_quick, "width, cost, verify")
+        yield (
+            reds,
+            length_text(n),
+            width,
+            f"{gap(found):.4f}",
+            *cost(found),
+            seconds(checked),
+            holds,
+        )
+
+
+def few_reds_defaults(_: Path) -> Rows:
+    yield "Reds", "n", "Width", "Time", "Memory", "Checked"
+    for reds in 1, 2, 3:
+        for n in 12, 100, math.inf:
+            found = measure("continuous", n=n, reds=reds, method="few-reds")
+            holds = check(found["seconds"] < 58, "a minute")
+            yield reds, length_text(n), f"{gap(found):.4f}", *cost(found), holds
+
+
+def few_reds_overlap(_: Path) -> Rows:
+    yield "n", "Reds", "Shifted grid", "Few reds", "Checked"
+    for n in range(3, 8):
+        for reds in range(1, min(n - 2, 3) + 1):
+            game = ContinuousGame(n, reds)
+            both = solve(game), solve(game, method="few-reds", time_limit=6)
+            holds = max(each.lower for each in both) <= min(each.upper for each in both)
+            texts = (interval_text(each.lower, each.upper, 4) for each in both)
+            yield n, reds, *texts, check(holds, "they overlap")
+
+
+def few_reds_attacks(_: Path) -> Rows:
+    """Simulation shares nothing with the proofs. The worst input is measured on fresh trials."""
+    yield "Reds", "n", "Proved", "Its worst input", "Best rival of its adversary", "Checked"
+    for reds, n in (1, 10), (2, 10), (3, 10), (1, math.inf), (2, math.inf), (3, math.inf):
+        found, played = kept(n, reds), int(min(n, 30))
+        algorithm = as_algorithm(found)
+        inputs = _inputs(played, reds, np.random.default_rng(1))
+        for trials, most in (300, 40), (4000, 5), (30_000, 1):
+            wins = [analysis.simulate(algorithm, each, trials, 1).mean for each in inputs]
+            inputs = [inputs[place] for place in np.argsort(wins)[:most]]
+        worst = analysis.simulate(algorithm, inputs[0], 100_000, 2)
+        rivals = algorithm, OnlineThresholds(solve_thresholds(reds, grid=10))
+        adversary = found.adversary._sampler(int(min(n, 300)))
+        scores = [
+            analysis.simulate(rival, adversary, 20_000, 3)
+            for rival in (*rivals, Dynkin(), TwoCheckpoints(), ArgueOrdinal())
+        ]
+        best = max(scores, key=lambda each: each.mean)
+        holds = check(found.lower <= worst.high and best.low <= found.upper, "both bounds")
+        texts = (interval_text(each.low, each.high, 3) for each in (worst, best))
+        yield reds, length_text(n), interval_text(found.lower, found.upper, 3), *texts, holds
+
+
+def _inputs(n: int, reds: int, random: np.random.Generator) -> list[Instance]:
+    """Reds of the best ranks and the worst, at a sample of real times."""
+    orders = list(permutations([*range(1, reds + 5), n], reds))
+    times = list(combinations_with_replacement([0, 1, *random.random(22)], reds))
+    inputs = []
+    for number in random.permutation(len(orders) * len(times))[:600]:
+        ranks, when = orders[number % len(orders)], sorted(times[number // len(orders)])
+        greens = [rank for rank in range(1, n + 1) if rank not in ranks]
+        values = [n + 1 - rank for rank in (*ranks, *greens)]
+        inputs.append(Instance(values, [*when, *[None] * len(greens)]))
+    return inputs
+
+
+def kept(n: float, reds: int) -> Solution:
+    """The entry of the table of values. One from an earlier run is used again."""
+    KEPT.mkdir(exist_ok=True)
+    game, path = ContinuousGame(n, reds), KEPT / f"values-{n}-{reds}.npz"
+    if path.exists():
+        return load_solution(path)
+    if reds and n in TABLE_WIDTHS:
+        return solve(game, gap=TABLE_WIDTHS[int(n)], output=path)
+    return solve(game, method="few-reds", gap=0, time_limit=TIME_LIMITS.get(n), output=path)
+
+
+def section(
+    table: Callable[[Sequence[str], Iterable[Sequence[object]]], str], pictures: Path
+) -> str:
+    lengths = [*TABLE_WIDTHS, *TIME_LIMITS]
+    found = {(n, reds): kept(n, reds) for n in lengths for reds in range(4) if reds <= n - 2}
+    analysis.plot_continuous_values(found.values(), pictures / "few-reds-values.png")
+
+    def cell(n: float, reds: int) -> str:
+        each = found.get((n, reds))
+        return "" if each is None else interval_text(each.lower, each.upper, 3 if reds else 4)
+
+    rows = [(length_text(n), *(cell(n, reds) for reds in range(4))) for n in lengths]
+    most = {n: decimal_above(found[n, 3].upper, 3) for n in TIME_LIMITS}
+    return f"""## Values by number of reds
+
+In continuous time, with at most this many reds. Games with reds and n ≤ 6 come from the shifted grid. The
+others come from the [few-reds method](few-reds.md), in {TIME_LIMITS[10]} s each on two cores, or {TIME_LIMITS[math.inf] // 60} minutes for an
+endless stream. A bound that it borrows from another length is shown as it is.
+
+{table(("n", *(counted(reds, "red") for reds in range(4))), rows)}
+
+![The value against n, for up to three reds](pictures/few-reds-values.png)
+
+**What this gives for the paper's problem.** More reds and more elements can only lower the value. So with
+any number of reds, no ordinal algorithm guarantees more than {most[10]} for any n ≥ 10, {most[20]} for n ≥ 20,
+{most[100]} for n ≥ 100 or {most[1000]} for n ≥ 1,000, and the limit is at most {most[math.inf]}. The lower bounds do not carry over:
+they hold only against so few reds."""
