@@ -150,9 +150,6 @@ class ContinuousJob(Job[ContinuousSolution]):
         below, above = self._best_below(), self._best_above()
         return below[0].lower if below else 0.0, above[0].upper if above else 1.0
 
-    def has_proved_start(self) -> bool:
-        return self._has_taken_up
-
     def estimated_bounds(self) -> tuple[float, float]:
         estimates = [side.bracket.estimate for side in self._sides] or [(0.0, 1.0)]
         return estimates[0][0], estimates[-1][1]
