@@ -2,13 +2,14 @@
 
 import ast
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 from byzsec.analysis.memory_price import memory_price
-from byzsec.discretize import ContinuousGame, FiniteGame
+from byzsec.discretize import FiniteGame
 from byzsec.solvers import solve
 from byzsec.support.errors import InputError
 
@@ -41,13 +42,10 @@ def test_the_notebook_goes_from_solve_to_the_figure():
     assert "~" not in str(price)
     assert "random,0.6667,0.5000" in price.to_csv()
 
-
-def test_the_best_is_no_lower_than_a_rule_that_beats_a_rough_solution():
-    rough = solve(ContinuousGame(3), cells=1)
-    price = memory_price([rough], "nothing", trials=1, knots=3)
-    (rule,) = price.rules["nothing"]
-    assert rough.lower < rule.lower
-    assert price._best() == [(rule.lower, rough.upper)]
+    # Beside a rough solution, the best guarantee that is proved is a rule's.
+    rough = replace(price, solutions=tuple(replace(each, lower=0.5) for each in price.solutions))
+    by_rules = np.max([[each.lower for each in found] for found in price.rules.values()], axis=0)
+    assert [low for low, _ in rough._best()] == by_rules.tolist()
 
 
 def test_it_needs_continuous_solutions():
