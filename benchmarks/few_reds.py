@@ -24,7 +24,7 @@ else:
     from measure import measure
     from rows import Rows, check, cost, gap, seconds
 
-WIDTHS = {
+WIDTHS: dict[tuple[int, float], float] = {
     **{(1, n): 0.04 for n in (10, 20, 50, 100)},
     (1, math.inf): 0.015,
     **{(2, n): 0.1 for n in (10, 20)},
