@@ -8,10 +8,8 @@ takes each arrival with the chance 1/2 picks the three of any stream like this:
 array([[0.5  , 0.25 , 0.125]])
 """
 
-import gc
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from random import Random
 from typing import Any
 
@@ -21,21 +19,10 @@ from ...discretize.arrays import Floats, Ints
 from ...discretize.history_rule import TimedHistory, as_chance, failure
 from ...discretize.table_strategy import TableStrategy
 from ...game import Algorithm, Arrival
+from ...support.collector import collector_paused
 from .constants import constants_in
 
 _PLAIN = {bool, int, float, np.bool_, np.float64}
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Looking for cycles among so many new tuples would take as long as all else."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class Picker(ABC):
@@ -65,7 +52,7 @@ class FunctionPicker(Picker):
         self._function, self._slots = function, slots
         self.hints = constants_in(function)
 
-    @_collector_paused()
+    @collector_paused()
     def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
         streams, n = times.shape
         shown = times if self._slots is None else slots_of(times, self._slots)

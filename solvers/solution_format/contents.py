@@ -9,11 +9,12 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ...discretize.terms import history_text, rank_sequences
+from ...support.collector import collector_paused
 from ...support.errors import InputError, TooLargeError
 from ...support.machine import fits_in_memory
 from ...support.numerals import count_text
 from .archive import read_tables
-from .document import Document, collector_paused, stored_number
+from .document import Document, stored_number
 from .json_tables import read_stops, read_weights
 from .layout import Array, Layout, timings
 

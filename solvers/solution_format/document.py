@@ -1,11 +1,9 @@
 """What marks a file as a solution, in either form, and how it writes numbers."""
 
-import gc
 import json
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from math import isfinite
@@ -14,6 +12,7 @@ from typing import Any
 
 import orjson
 
+from ...support.collector import collector_paused
 from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath, read_json
 from ...support.machine import fits_in_memory, memory_limit
@@ -96,18 +95,6 @@ def _as_written(path: FilePath) -> Any:
         if no_key_twice and tidy_keys and not re.search(rb"e[+\d]", again):
             return value
     return None
-
-
-@contextmanager
-def collector_paused() -> Iterator[None]:
-    """Millions of new lists hold no cycle, and searching them for one takes most of the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def stored_number(value: object, name: str) -> Fraction:
