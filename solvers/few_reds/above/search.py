@@ -58,8 +58,11 @@ def _as_greens(n: float, reds: int, target: int) -> LabelledAdversary:
 
 def _remaining(stages: list[SearchStage], n: float, start: LabelledAdversary) -> list[SearchStage]:
     """For another n, the start's own stage is done again. So is the finest, if no other is left."""
-    grid = len(start.steps), sum(start.steps)
-    done = sum((stage.cells, sum(stage.steps)) <= grid for stage in stages)
+    grids = [(stage.knots, stage.steps) for stage in stages]
+    if (start.knots, start.steps) in grids:
+        done = grids.index((start.knots, start.steps)) + 1
+    else:
+        done = sum(stage.cells <= len(start.steps) for stage in stages)
     return stages[min(max(done - (start.n != n), 0), len(stages) - 1) :]
 
 

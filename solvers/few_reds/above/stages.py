@@ -1,14 +1,14 @@
 """How fine each stage of the search is.
 
 Each stage may cost twice as much as the last. Costs are counted, in about a second of one core, and
-never timed. Three things keep a bound above the value: the labels blur the reds' times, the
-algorithm sees a whole step, and the proof may be for a shorter stream. A stage is the choice that
-fits its budget and makes their sum least, by rules of thumb that were fitted to measurements.
+never timed. Four things keep a bound above the value: the labels blur the reds' times, the
+algorithm sees a whole step, the proof may be for a shorter stream, and the search may be for the
+endless one. A stage is the choice within its budget that makes their sum least, by rules of thumb.
 """
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from ....discretize.few_reds.adversary import MOST_PROVED_N
 _BUDGETS = [2**stage / 8 for stage in range(11)]
 _CELLS = (*range(3, 24), *range(24, 60, 2), *range(60, 121, 10))
 _FEWEST_STEPS, _MOST_STEPS = 40, 40_000
+_SHORT, _LONGEST_SEARCH = 15, 300
+"""A short stream needs an adversary of its own, and a long one does well with the endless one's."""
 _LEAST_PROGRESS = 0.9
 """A stage is left out unless it should leave at most this share of the last one's excess."""
 
@@ -28,12 +30,13 @@ _SEARCH_STEPS_PER_CELL = (0, 3, 5, 9)
 
 @dataclass(frozen=True)
 class SearchStage:
-    """The cells, the calls of the estimate, and the length and the steps of the proof."""
+    """The cells, the search's calls of the estimate and its length, and the proof's sizes."""
 
     reds: int
     best: int
     cells: int
     calls: int
+    search_n: float
     proved_n: float
     proof_steps: int
 
@@ -56,14 +59,10 @@ class SearchStage:
         return tuple(np.ceil(np.diff(self.times) * self.proof_steps).astype(int).tolist())
 
     @property
-    def search_n(self) -> float:
-        """The best adversary changes little with the length of a long stream."""
-        return math.inf if self.proved_n >= 700 else min(self.proved_n, 150)
-
-    @property
     def search_steps(self) -> Ints:
         per_cell = _SEARCH_STEPS_PER_CELL[self.reds]
-        by_time = np.ceil(np.diff(self.times**0.5) * min(80, 10 * self.cells))
+        in_all = 80 if _SHORT < self.search_n < math.inf else min(80, 10 * self.cells)
+        by_time = np.ceil(np.diff(self.times**0.5) * in_all)
         return np.maximum(per_cell, by_time).astype(np.int64)
 
     @property
@@ -75,9 +74,9 @@ class SearchStage:
     def excess(self) -> float:
         """Over the endless value, roughly."""
         n = self.proved_n
-        return (
-            self._blur + 0.7 / self.proof_steps + (0.08 + 0.06 * self.reds) / math.sqrt(n) + 0.8 / n
-        )
+        by_length = (0.08 + 0.06 * self.reds) / math.sqrt(n) + 0.8 / n
+        misfit = 0 if self.search_n == n else 0.25 * self.reds / n
+        return self._blur + 0.7 / self.proof_steps + by_length + misfit
 
     @property
     def search_cost(self) -> float:
@@ -94,7 +93,7 @@ class SearchStage:
 
     @property
     def _blur(self) -> float:
-        return _BLUR[self.reds] / self.cells**2
+        return _BLUR[self.reds] / (self.cells**2 + 10)
 
     @property
     def _states(self) -> Floats:
@@ -107,7 +106,8 @@ class SearchStage:
 def search_stages(n: float, reds: int, target: int) -> list[SearchStage]:
     """From the coarsest to the finest."""
     stages: list[SearchStage] = []
-    least = SearchStage(reds, reds + target, 1, 0, n, 10**9).excess - _BLUR[reds]
+    longest = n if n == math.inf else min(n, MOST_PROVED_N)
+    least = SearchStage(reds, reds + target, 10**9, 0, longest, longest, 10**9).excess
     for number, budget in enumerate(_BUDGETS):
         fitting = _fitting(n, reds, reds + target, 40 + 30 * number, budget)
         stage = min(fitting, key=lambda each: each.excess, default=None)
@@ -122,10 +122,12 @@ def _fitting(n: float, reds: int, best: int, calls: int, budget: float) -> Itera
     """For each number of cells and each length, the stage whose proof uses up the budget."""
     shorter = [round(50 * 1.5**power) for power in range(15)] if n < math.inf else []
     lengths = [n] * (n <= MOST_PROVED_N or n == math.inf) + [each for each in shorter if each < n]
-    for length in lengths:
+    pairs = [(math.inf, length) for length in lengths if length > _SHORT or not reds]
+    pairs += [(length, length) for length in lengths if reds and length <= _LONGEST_SEARCH]
+    for search_n, proved_n in pairs:
         for cells in _CELLS if reds else [1]:
-            stage = SearchStage(reds, best, cells, calls, length, 1)
+            stage = SearchStage(reds, best, cells, calls, search_n, proved_n, 1)
             steps = int((budget - stage.search_cost) / stage.proof_step_cost)
             if steps < _FEWEST_STEPS:
                 break
-            yield SearchStage(reds, best, cells, calls, length, min(steps, _MOST_STEPS))
+            yield replace(stage, proof_steps=min(steps, _MOST_STEPS))

@@ -15,11 +15,10 @@ def check_size(adversary: LabelledAdversary) -> None:
     counts = 1 if n == math.inf else min(int(n) + 1, 7 * math.isqrt(int(n)) + best)
     axes = best - 1 if adversary.reds else 0
     states = [counts * (cell + 2) ** axes for cell in range(len(adversary.steps))]
-    work = sum(
-        steps * (each + counts**2) for steps, each in zip(adversary.steps, states, strict=True)
-    )
+    fixed = counts**2 + len(adversary.table[0])
+    work = sum(steps * (fixed + each) for steps, each in zip(adversary.steps, states, strict=True))
     if states[-1] > MOST_STATES or work > MOST_WORK:
         raise TooLargeError(
-            f"the adversary is too large to prove: it may have {MOST_STATES:,} states in a step "
-            f"and {MOST_WORK:.0e} in all, but has {states[-1]:,} and {work:.1e}"
+            f"the adversary is too large to prove: it needs {states[-1]:,} states in a step and "
+            f"{work:.1e} units of work, and the limits are {MOST_STATES:,} and {MOST_WORK:.0e}"
         )

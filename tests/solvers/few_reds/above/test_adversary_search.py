@@ -27,7 +27,13 @@ def go_on():
 @pytest.fixture
 def small_stages(monkeypatch):
     def stages(n, reds, target):
-        return [SearchStage(reds, reds + target, cells, 15, min(n, 12), 60) for cells in (3, 5)]
+        length = min(n, 12)
+        return [
+            SearchStage(
+                reds, reds + target, cells, 10, math.inf if cells < 5 else length, length, 60
+            )
+            for cells in (3, 5)
+        ]
 
     monkeypatch.setattr(search, "search_stages", stages)
 
