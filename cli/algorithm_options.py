@@ -33,8 +33,8 @@ MeasureOption = Annotated[
 Target = Annotated[
     int | None,
     typer.Option(
-        metavar="1|2",
-        help="Compete with the best green (1), or leave it out (2).  [default: 2, or a file's own]",
+        metavar="K",
+        help="Compete with the k-th best green.  [default: 2, or a file's own]",
     ),
 ]
 

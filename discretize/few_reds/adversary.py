@@ -36,6 +36,7 @@ MOST_STEPS = 100_000
 MOST_PROVED_N = 20_000
 LARGEST_KNOT = 2**30
 LARGEST_WEIGHT = 2**50
+_FIRST_N, _FIRST_STEPS = 100, 40
 
 
 def check_reds(reds: int, target: int) -> None:
@@ -194,3 +195,10 @@ class LabelledAdversary(AdversaryStrategy):
         return (
             f"<LabelledAdversary on {grid} for n={self.n}, reds={self.reds}, target={self.target}>"
         )
+
+
+def like_greens(n: float, reds: int, target: int) -> LabelledAdversary:
+    """On one cell, equal weights give each red a uniform time."""
+    proved_n = _FIRST_N if _FIRST_N < n < math.inf else n
+    table = ((1,) * 2**reds,) * math.comb(reds + target, reds)
+    return LabelledAdversary(n, reds, target, proved_n, (0, 1), (_FIRST_STEPS,), table)

@@ -39,7 +39,9 @@ class Definition(Game):
         if target < 1:
             raise InputError(f"the target must be at least 1, not {target}")
         if n < target:
-            raise InputError(f"target {target} needs {target} greens, so n must be at least that")
+            raise InputError(
+                f"target {target} needs that many greens, so n must be at least {target}"
+            )
         slots = n**3 if slots is None else whole_number(slots, "the number of slots")
         if slots < 1:
             raise InputError(f"the number of slots must be at least 1, not {slots}")

@@ -1,6 +1,5 @@
 """The work on a few reds: two searches side by side, whose every result is proved at once."""
 
-import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -12,7 +11,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from ...discretize import ContinuousGame
-from ...discretize.few_reds.adversary import LabelledAdversary
+from ...discretize.few_reds.adversary import like_greens
 from ...discretize.few_reds.rule import LabelledRule
 from ...game.interfaces import Game
 from ...support.errors import InputError
@@ -73,7 +72,7 @@ class FewRedsJob(Job[FewRedsSolution]):
         self.memory = 10**9 * (2 if options.gap is None else 6)
         reds, target = game.reds[-1], game.target
         self._below = _Contender(_taking_nothing(reds, target), 0.0, sign=1)
-        self._above = _Contender(_like_greens(game.n, reds, target), 1.0, sign=-1)
+        self._above = _Contender(like_greens(game.n, reds, target), 1.0, sign=-1)
 
     def import_libraries(self) -> None:
         import_module("numba")
@@ -151,8 +150,3 @@ class FewRedsJob(Job[FewRedsSolution]):
 def _taking_nothing(reds: int, target: int) -> LabelledRule:
     stops, means = np.zeros((2, reds + target, 1), np.int64), np.zeros((2, 0), np.int64)
     return LabelledRule(reds, target, (), stops, means, knots=(0.5, 1.0))
-
-
-def _like_greens(n: float, reds: int, target: int) -> LabelledAdversary:
-    table = ((1,) * 2**reds,) * math.comb(reds + target, reds)
-    return LabelledAdversary(n, reds, target, reds + target, (0, 1), (1,), table)

@@ -5,9 +5,8 @@ from ...game.interfaces import Game
 
 DEFAULT_SECONDS = 50.0
 """The time limit of a run that is given neither that nor a gap."""
-_ENDLESS_GAPS = 0.0005, 0.008, 0.04, 0.09
-_COUNTING_COSTS = 0.0, 0.25, 0.45, 0.5
-"""By the number of reds. A short stream adds about this much, over n, to the width."""
+_FINITE_GAPS, _ENDLESS_GAPS = (0.001, 0.015, 0.055, 0.125), (0.0005, 0.004, 0.036, 0.09)
+"""By the number of reds."""
 
 
 def has_few_reds(game: Game) -> bool:
@@ -16,5 +15,4 @@ def has_few_reds(game: Game) -> bool:
 
 def default_gap(game: Game) -> float:
     """About the width that half a minute buys on two cores, with target 2."""
-    reds = game.reds[-1]
-    return float(f"{_ENDLESS_GAPS[reds] + _COUNTING_COSTS[reds] / max(game.n, 7):.2g}")
+    return (_ENDLESS_GAPS if game.is_endless else _FINITE_GAPS)[game.reds[-1]]

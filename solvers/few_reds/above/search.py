@@ -2,12 +2,11 @@
 
 from collections.abc import Callable, Iterator
 from functools import partial, reduce
-from math import comb
 
 import numpy as np
 
 from ....discretize.arrays import Floats
-from ....discretize.few_reds.adversary import LabelledAdversary, check_reds
+from ....discretize.few_reds.adversary import LabelledAdversary, check_reds, like_greens
 from ....support.errors import InputError
 from ....support.threads import one_blas_thread
 from .descent import descend
@@ -17,7 +16,6 @@ from .stages import SearchStage, search_stages
 _ROUNDS = (8, 0.25), (3, 0.3), (1, 0.45)
 """A stage's rounds: the softness, as a multiple of its last, and the share of its calls."""
 _TOTAL_WEIGHT = 10**9
-_FIRST_N, _FIRST_STEPS = 100, 40
 
 
 def improving_adversaries(
@@ -36,7 +34,7 @@ def improving_adversaries(
     if start is not None and (start.reds, start.target) != (reds, target):
         raise InputError("the adversary to start from is for other reds or another target")
     check_reds(reds, target)
-    greens = _as_greens(n, reds, target)
+    greens = like_greens(n, reds, target)
     yield greens
     stages, last = search_stages(n, reds, target), start or greens
     for stage in _remaining(stages, n, start) if start else stages:
@@ -47,13 +45,6 @@ def improving_adversaries(
         rows = tuple(map(tuple, weights))
         last = LabelledAdversary(n, reds, target, stage.proved_n, stage.knots, stage.steps, rows)
         yield last
-
-
-def _as_greens(n: float, reds: int, target: int) -> LabelledAdversary:
-    """On one cell, equal weights give each red a uniform time."""
-    proved_n = _FIRST_N if _FIRST_N < n < np.inf else n
-    table = ((1,) * 2**reds,) * comb(reds + target, reds)
-    return LabelledAdversary(n, reds, target, proved_n, (0, 1), (_FIRST_STEPS,), table)
 
 
 def _remaining(stages: list[SearchStage], n: float, start: LabelledAdversary) -> list[SearchStage]:

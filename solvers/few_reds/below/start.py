@@ -38,7 +38,8 @@ def first_tables(
 def _row_shares(steps: Steps, earlier: LabelledRule) -> Floats:
     """Rows of the same arrival mix by their shares of the ticks, and all others by their times."""
     if earlier.n == steps.most_greens + steps.reds:
-        return np.kron(np.eye(earlier.n), _stretching(earlier.ticks + 1, steps.ticks + 1))
+        by_ticks = _stretching(earlier.ticks + 1, steps.ticks + 1)
+        return np.asarray(np.kron(np.eye(earlier.n), by_ticks), float)
     order = np.argsort(earlier.row_times)
     units = np.eye(len(order))[:, order]
     return np.array([np.interp(steps.times, earlier.row_times[order], unit) for unit in units]).T

@@ -5,8 +5,8 @@ import math
 from ....discretize.few_reds.adversary import LabelledAdversary
 from ....support.errors import TooLargeError
 
-MOST_STATES = 20_000_000
-MOST_WORK = 10**11
+MOST_STATES = 40_000_000
+MOST_WORK = 3 * 10**11
 
 
 def check_size(adversary: LabelledAdversary) -> None:
@@ -16,7 +16,11 @@ def check_size(adversary: LabelledAdversary) -> None:
     axes = best - 1 if adversary.reds else 0
     states = [counts * (cell + 2) ** axes for cell in range(len(adversary.steps))]
     fixed = counts**2 + len(adversary.table[0])
-    work = sum(steps * (fixed + each) for steps, each in zip(adversary.steps, states, strict=True))
+    per_state = 1 + counts // 20  # Each is moved from every count to every other, by BLAS.
+    work = sum(
+        steps * (fixed + per_state * each)
+        for steps, each in zip(adversary.steps, states, strict=True)
+    )
     if states[-1] > MOST_STATES or work > MOST_WORK:
         raise TooLargeError(
             f"the adversary is too large to prove: it needs {states[-1]:,} states in a step and "

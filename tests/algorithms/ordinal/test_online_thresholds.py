@@ -77,7 +77,9 @@ def test_its_memory_does_not_grow():
     rule, sizes = single(0, 0.5, 0.6, 0.7).draw(1, Random(0)), []
     for value in range(1000):
         rule.wants(Arrival(0.1, float(value)))
-        sizes.append(len(pickle.dumps(vars(rule) | {"_random": None})))
+        sizes.append(
+            len(pickle.dumps(vars(rule) | {"_best": vars(rule._best) | {"_random": None}}))
+        )
     assert max(sizes) <= max(sizes[:10])
 
 

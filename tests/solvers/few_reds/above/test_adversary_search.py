@@ -105,7 +105,8 @@ def test_it_can_be_stopped_within_a_stage():
 
 
 @pytest.mark.parametrize(
-    "sizes", [(1, 0, 1), (100, 3, 3), (10**7, 0, 6), (10**7, 2, 1), (math.inf, 1, 5)]
+    "sizes",
+    [(1, 0, 1), (100, 3, 3), (10**7, 0, 6), (10**7, 3, 3), (20_000, 2, 2), (math.inf, 1, 5)],
 )
 def test_the_finest_stage_is_within_the_limits_of_a_file(sizes):
     n, reds, target = sizes
