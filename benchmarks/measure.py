@@ -58,7 +58,8 @@ JOBS: dict[str, Callable[..., Result]] = {
 
 if __name__ == "__main__":
     result = JOBS[sys.argv[1]](**json.loads(sys.argv[2]))
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
+    # A job may have a worker. Adding the two peaks overstates, if anything.
+    both = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
+    peak = sum(resource.getrusage(who).ru_maxrss for who in both)
+    peak *= 1 if sys.platform == "darwin" else 1024
     print(json.dumps(result | {"megabytes": peak / 1e6}))

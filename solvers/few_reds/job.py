@@ -1,11 +1,11 @@
 """The work on a few reds: two searches side by side, whose every result is proved at once."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from functools import partial
 from importlib import import_module
-from itertools import chain
-from threading import Event, Lock
+from threading import Event
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -14,15 +14,16 @@ from ...discretize import ContinuousGame
 from ...discretize.few_reds.adversary import like_greens
 from ...discretize.few_reds.rule import LabelledRule
 from ...game.interfaces import Game
-from ...support.errors import InputError
-from ...support.numerals import float_above, float_below
+from ...support.errors import InputError, InputWarning
+from ...support.machine import available_cores
 from ...support.threads import Threads, one_blas_thread
-from ..proof.few_reds.lower import prove_lower
-from ..proof.few_reds.upper import prove_upper
+from ...support.workers.elsewhere import elsewhere
+from ...support.workers.tasks import WorkerDiedError
 from ..solution.bracket import Control, Stopped
 from ..solution.kind import Job
 from ..solution.solution import SolveOptions, Status
 from .limits import DEFAULT_SECONDS, default_gap, has_few_reds
+from .results import proved_adversaries, proved_rules
 from .solution import FewRedsSolution
 
 Player = TypeVar("Player")
@@ -84,48 +85,30 @@ class FewRedsJob(Job[FewRedsSolution]):
             if stop.is_set() or has_ended.is_set() or self._is_reached():
                 raise Stopped
 
-        self._prepare(check, stop.deadline)
-        idle: list[_Contender[Any]] = [self._below, self._above]
-        lock = Lock()
-
-        def take_turns() -> None:
-            """With one core, the side that has had less time goes next."""
-            while True:
-                with lock:
-                    if not idle:
-                        return
-                    idle.remove(side := min(idle, key=lambda each: each.seconds))
-                if side.advance():
-                    idle.append(side)
-
-        def worker() -> None:
-            """An error ends the other side too, and is the only thing that is raised."""
+        def take_turns(*sides: _Contender[Any]) -> None:
+            """The side that has had less time goes next. An error ends the other thread too."""
+            left = list(sides)
             try:
-                with suppress(Stopped):
-                    take_turns()
+                while left:
+                    if not (side := min(left, key=lambda each: each.seconds)).advance():
+                        left.remove(side)
+            except Stopped:
+                pass
             except BaseException:
                 has_ended.set()
                 raise
 
-        with one_blas_thread():
-            Threads(2).run([worker, worker])
-
-    def _prepare(self, check: Callable[[], None], deadline: float) -> None:
-        """A start is proved anew, before anything else."""
-        from .above.search import improving_adversaries
-        from .below.search import improving_rules
-
-        game = self.game.n, self.game.reds[-1], self.game.target
-        earlier = self._earlier
+        game, earlier, below, above = self.game, self._earlier, self._below, self._above
         rule, adversary = (earlier.algorithm, earlier.adversary) if earlier else (None, None)
-        rules = chain([rule] if rule else [], improving_rules(*game, check, rule, deadline))
-        adversaries = chain(
-            [adversary] if adversary else [], improving_adversaries(*game, check, adversary)
-        )
-        self._below.results = ((each, float_below(prove_lower(each, check)[0])) for each in rules)
-        self._above.results = (
-            (each, float_above(prove_upper(each, check))) for each in adversaries
-        )
+        below.results = proved_rules(game, rule, stop.deadline, check)
+        with one_blas_thread():
+            if available_cores() == 1:
+                above.results = proved_adversaries(game, adversary, check)
+                return take_turns(below, above)
+            # As two threads, the searches would wait for the interpreter's lock, and be slower
+            # than one after the other.
+            above.results = _unless_it_dies(partial(proved_adversaries, game, adversary), check)
+            Threads(2).run([partial(take_turns, below), partial(take_turns, above)])
 
     def bounds(self) -> tuple[float, float]:
         return self._below.best[1], self._above.best[1]
@@ -145,6 +128,16 @@ class FewRedsJob(Job[FewRedsSolution]):
         status = ended_by or ("gap_reached" if upper - lower <= self.gap else "games_solved")
         facts = lower, upper, None, status
         return FewRedsSolution(self.game, rule, *facts, "few-reds", seconds, _adversary=adversary)
+
+
+def _unless_it_dies(
+    make: Callable[[], Iterator[Player]], check: Callable[[], None]
+) -> Iterator[Player]:
+    """What has been proved so far must outlive the loss of a worker."""
+    try:
+        yield from elsewhere(make, check)
+    except WorkerDiedError as error:
+        warnings.warn(f"the search for an adversary has ended: {error}", InputWarning, stacklevel=1)
 
 
 def _taking_nothing(reds: int, target: int) -> LabelledRule:

@@ -18,6 +18,7 @@ from byzsec.solvers.few_reds.above import search as above
 from byzsec.solvers.few_reds.below import search as below
 from byzsec.solvers.solution_format.few_reds import read_rule
 from byzsec.support.errors import TooLargeError
+from byzsec.support.workers.tasks import WorkerDiedError
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 ENDLESS, TWELVE = (
@@ -29,6 +30,7 @@ ENDLESS, TWELVE = (
 @pytest.fixture
 def short_search(monkeypatch):
     """Only the first stage of the rule's search, and the first two adversaries."""
+    monkeypatch.setattr(job, "available_cores", lambda: 1)
     whole, sizes = above.improving_adversaries, below.rule_sizes
     monkeypatch.setattr(below, "rule_sizes", lambda *given: sizes(*given)[:1])
     monkeypatch.setattr(above, "improving_adversaries", lambda *given: islice(whole(*given), 2))
@@ -90,6 +92,7 @@ def test_a_resumed_run_that_is_cut_short_loses_nothing(tmp_path):
 
 
 def test_a_false_claim_does_not_outlive_its_new_proof(short_search, monkeypatch, tmp_path):
+    monkeypatch.setattr(above, "improving_adversaries", lambda *given: iter(()))
     monkeypatch.setattr("byzsec.solvers.output_file._QUICK_TO_VERIFY", 0)
     saved, path = load_solution(TWELVE), tmp_path / "s.json"
     replace(saved, lower=0.5).save(path)
@@ -98,12 +101,21 @@ def test_a_false_claim_does_not_outlive_its_new_proof(short_search, monkeypatch,
 
 
 def test_an_error_on_one_side_ends_the_run(monkeypatch):
-    def failing(*given):
-        yield 1 / 0
-
-    monkeypatch.setattr(above, "improving_adversaries", failing)
+    monkeypatch.setattr(job, "available_cores", lambda: 2)
+    monkeypatch.setattr(job, "elsewhere", lambda make, check: (1 / 0 for _ in "x"))
     with pytest.raises(ZeroDivisionError):
         solve(ContinuousGame(math.inf, 3), gap=0)
+
+
+def test_the_rule_outlives_the_other_sides_worker(short_search, monkeypatch):
+    def dying(make, check):
+        raise WorkerDiedError
+
+    monkeypatch.setattr(job, "available_cores", lambda: 2)
+    monkeypatch.setattr(job, "elsewhere", dying)
+    with pytest.warns(UserWarning, match="adversary has ended"):
+        found = solve(ContinuousGame(12, 1))
+    assert (found.lower > 0.5, found.upper) == (True, 1)
 
 
 @pytest.mark.parametrize(
