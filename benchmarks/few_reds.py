@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from itertools import combinations_with_replacement, permutations
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -129,11 +130,21 @@ def kept(n: float, reds: int) -> Solution:
     return solve(game, method="few-reds", gap=0, time_limit=TIME_LIMITS.get(n), output=path)
 
 
+def _tightened(own: Solution, others: Sequence[Solution]) -> Solution:
+    """Only for the table and the picture. The value rises with neither n nor the reds."""
+    n, reds = own.game.n, own.game.reds[-1]
+    lower = max(each.lower for each in others if each.game.n >= n and each.game.reds[-1] >= reds)
+    upper = min(each.upper for each in others if each.game.n <= n and each.game.reds[-1] <= reds)
+    return replace(own, lower=lower, upper=upper)
+
+
 def section(
     table: Callable[[Sequence[str], Iterable[Sequence[object]]], str], pictures: Path
 ) -> str:
     lengths = [*TABLE_WIDTHS, *TIME_LIMITS]
-    found = {(n, reds): kept(n, reds) for n in lengths for reds in range(4) if reds <= n - 2}
+    solved = {(n, reds): kept(n, reds) for n in lengths for reds in range(4) if reds <= n - 2}
+    pool = [*solved.values(), *(solve(ContinuousGame(7, reds), gap=0.04) for reds in (2, 3))]
+    found = {game: _tightened(each, pool) for game, each in solved.items()}
     analysis.plot_continuous_values(found.values(), pictures / "few-reds-values.png")
 
     def cell(n: float, reds: int) -> str:
@@ -144,15 +155,15 @@ def section(
     most = {n: decimal_above(found[n, 3].upper, 3) for n in TIME_LIMITS}
     return f"""## Values by number of reds
 
-In continuous time, with at most this many reds. Games with reds and n ≤ 6 come from the shifted grid. The
-others come from the [few-reds method](few-reds.md), in {TIME_LIMITS[10]} s each on two cores, or {TIME_LIMITS[math.inf] // 60} minutes for an
-endless stream. A bound that it borrows from another length is shown as it is.
+In continuous time, with at most this many reds. The shifted grid solves the games with reds and n ≤ 6, and
+helps at n = 7. All others come from the [few-reds method](few-reds.md), in {TIME_LIMITS[10]} s each on two cores, or {TIME_LIMITS[math.inf] // 60} minutes
+for an endless stream. An entry takes a bound from a neighbour wherever that is better.
 
 {table(("n", *(counted(reds, "red") for reds in range(4))), rows)}
 
 ![The value against n, for up to three reds](pictures/few-reds-values.png)
 
-**What this gives for the paper's problem.** More reds and more elements can only lower the value. So with
-any number of reds, no ordinal algorithm guarantees more than {most[10]} for any n ≥ 10, {most[20]} for n ≥ 20,
-{most[100]} for n ≥ 100 or {most[1000]} for n ≥ 1,000, and the limit is at most {most[math.inf]}. The lower bounds do not carry over:
-they hold only against so few reds."""
+**What this gives for the paper's problem.** More reds and more elements can only lower the value, so each
+upper bound holds with any number of reds for all larger n. From n = 100 on, three reds give more than the
+bound for n = 8 above: no ordinal algorithm guarantees more than {most[100]}. From n = 1,000 on the bound is {most[1000]},
+and in the limit {most[math.inf]}. The lower bounds do not carry over, as they hold only against so few reds."""

@@ -43,7 +43,7 @@ _COUNTING: tuple[list[tuple[tuple[int, ...], int, int]], ...] = (
     [((), 120, 0), ((2, 2), 200, 1), ((2, 2), 250, 4), ((3, 2, 2), 300, 6), ((4, 3, 2), 400, 7)],
 )
 """Labels, rounds, and the ticks for n = 10."""
-_LONGEST_COUNTED = 0, 300, 100, 40
+_LONGEST_COUNTED = 0, 300, 100, 60
 """A longer stream gets the rule for every length, as counting would cost more than it gains."""
 
 

@@ -103,7 +103,7 @@ def test_a_stage_that_is_short_of_time_cools_faster(monkeypatch):
 
 
 @pytest.mark.parametrize("reds", range(4))
-@pytest.mark.parametrize("n", [6, 40, 100, 300, math.inf])
+@pytest.mark.parametrize("n", [6, 40, 60, 100, 300, math.inf])
 def test_every_stage_fits_a_file(n, reds):
     for size in rule_sizes(n, reds, 6 - reds):
         knots = np.linspace(0.1, 1, size.knots).tolist()
