@@ -77,7 +77,7 @@ def few_reds_overlap(_: Path) -> Rows:
     for n in range(3, 8):
         for reds in range(1, min(n - 2, 3) + 1):
             game = ContinuousGame(n, reds)
-            both = solve(game), solve(game, method="few-reds", time_limit=6)
+            both = solve(game), solve(game, method="few-reds", time_limit=20)
             holds = max(each.lower for each in both) <= min(each.upper for each in both)
             texts = (interval_text(each.lower, each.upper, 4) for each in both)
             yield n, reds, *texts, check(holds, "they overlap")
