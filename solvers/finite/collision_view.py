@@ -25,8 +25,9 @@ def collision_rows(chance: Fraction, is_exact: bool, lower: float) -> list[tuple
         figure = f"{rounded_text(chance)}, computed exactly"
     # The algorithm loses at most 1 − lower against any adversary, and it loses every collision.
     share = chance / max(1 - Fraction(lower), chance) if chance else Fraction()
+    percent = decimal_below(100 * share, 1)
     return [
         ("Collisions", f"their chance against its adversary is {figure}"),
-        ("", f"every algorithm loses them, and they are at least {int(100 * share)}% of its loss"),
+        ("", f"every algorithm loses them, and they are at least {percent}% of its loss"),
         ("", "`solve --continuous` has no collisions"),
     ]

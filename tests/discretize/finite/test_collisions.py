@@ -45,7 +45,7 @@ def test_solve_and_show_report_collisions_with_lose_ties_only(byzsec, tmp_path):
     shown = byzsec("solve -n 3 --slots 4 --exact -o", tmp_path / "s.json").out
     for text in shown, byzsec("show", tmp_path / "s.json").out:
         assert "is 0.625000 (5/8), computed exactly" in text
-        assert "at least 87% of its loss" in text
+        assert "at least 87.3% of its loss" in text
         assert "--continuous" in text
     assert "Collisions" not in byzsec("solve -n 3 --slots 4 --ties random").out
     assert "none against its adversary" in byzsec("solve -n 1 --target 1").out

@@ -71,6 +71,8 @@ def test_a_timed_rule_wins_at_a_place_what_a_simulation_finds(listing, places, r
 @pytest.mark.parametrize("clock", [{"n": 7, "ticks": 2}, {"knots": KNOTS}])
 def test_a_listing_bounds_all_that_continue_it(seed, clock):
     rule = naive.random_rule(seed, 2, 1, (2, 2), **clock)
+    if not seed:  # Then an unlisted red makes the greens below it likelier to be taken.
+        rule.stops[:] = np.array([50, 100, 1000])[:, None]
     timings = (TimedPlaces if rule.knots else CountedPlaces)(rule, carry_on)
 
     def wins(listing):
@@ -85,17 +87,25 @@ def test_a_listing_bounds_all_that_continue_it(seed, clock):
 
 
 def test_the_toll_covers_a_red_between_the_ends_of_a_part():
-    """The chances are constant, so finer parts are the same rule, and show its inner times."""
-    stops = np.array([[[200], [900]]] * 2)
-    rule = LabelledRule(1, 1, (), stops, np.zeros((2, 0), int), knots=(0.6, 1.0))
-    least = []
-    for parts in 1, 64:
-        timings = TimedPlaces(replace(rule, parts=parts), carry_on)
-        wins = [each.item() for each in timings._wins(Chain(timings.effects, (None, 0)))]
-        least.append((min(wins[1:]), timings.toll))
-    (at_ends, toll), (inside, _) = least
-    assert at_ends - toll < inside <= at_ends + 1e-5
-    assert prove_lower(rule)[0] <= max(inside - toll / 2, 0)
+    """The rows are equal, so two parts are the same rule as one, and show its middle."""
+    stops, means = np.array([[[0, 1000], [1000, 0]]] * 2), np.full((2, 1), 1000)
+    rule = LabelledRule(1, 1, (2,), stops, means, knots=(0.8, 1.0))
+    whole, halves = (TimedPlaces(replace(rule, parts=parts), carry_on) for parts in (1, 2))
+    (_, start, end), (_, _, middle, *_) = (
+        [wins.item() for wins in each._wins(Chain(each.effects, (None, 0)))]
+        for each in (whole, halves)
+    )
+    share = math.log(0.9 / 0.8) / math.log(1 / 0.8)
+    assert whole.toll / 4 < (1 - share) * start + share * end - middle < whole.toll
+
+
+def test_the_toll_is_taken_off():
+    stops, means = np.full((2, 2, 1), 500), np.zeros((2, 0), int)
+    rule = LabelledRule(1, 1, (), stops, means, knots=(0.5, 1.0), parts=8)
+    timings = TimedPlaces(rule, carry_on)
+    listings = (None, 0), (0, None), (None, None, 0)
+    at_places = min(timings.least(Chain(timings.effects, each), 1) for each in listings)
+    assert 0 < prove_lower(rule)[0] <= at_places - timings.toll
 
 
 def test_a_proof_that_is_out_of_work_is_weaker_but_ends(monkeypatch):
