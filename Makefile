@@ -58,6 +58,6 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q -e ".[dev]"
+	$(BIN)/pip install -q --no-compile -e ".[dev]"
 	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@ $(VENV)/.product

@@ -40,7 +40,7 @@ class Definition(Game):
             raise InputError(f"the target must be at least 1, not {target}")
         if n < target:
             raise InputError(
-                f"target {target} needs that many greens, so n must be at least {target}"
+                f"target {target} needs {target} greens, so n must be at least {target}"
             )
         slots = n**3 if slots is None else whole_number(slots, "the number of slots")
         if slots < 1:
