@@ -15,13 +15,13 @@ demo: $(VENV)/.product
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -n $(JOBS)
 
-# The tests again, on a built wheel and the lowest declared version of each dependency.
+# The tests again, the slow ones too, on a built wheel and the lowest declared version of each dependency.
 lowest:
 	$(PYTHON) -m venv --clear $(LOWEST)
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/lowest.txt
 	rm -rf build
 	$(LOWEST)/bin/pip install -q -c $(LOWEST)/lowest.txt ".[test]"
-	$(LOWEST)/bin/pytest -q -n $(JOBS)
+	$(LOWEST)/bin/pytest -q -n $(JOBS) -m ""
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -59,5 +59,7 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install -q --no-compile -e ".[dev]"
+	@# pip would compile on one core, and the libraries' own tests too.
+	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|jedi|debugpy)/' $(VENV)/lib
 	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@ $(VENV)/.product

@@ -94,6 +94,7 @@ def test_absurd_files_are_refused(words, name, cause, byzsec, tmp_path):
     assert not list(tmp_path.iterdir())
 
 
+@pytest.mark.slow
 def test_highs_at_its_defaults_does_not_stop_short(tmp_path):
     """With whole numbers in the rows, it calls 0.4225018 optimal."""
     export(FiniteGame(4, 16), tmp_path / "g.mps")

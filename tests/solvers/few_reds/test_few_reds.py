@@ -54,6 +54,15 @@ def test_it_encloses_what_other_methods_prove(short_search, tmp_path, game, low,
     assert (verdict.lower, verdict.upper) == pytest.approx((found.lower, found.upper), abs=1e-12)
 
 
+def test_with_two_cores_the_adversary_comes_from_a_worker(monkeypatch):
+    saved = load_solution(TWELVE)
+    monkeypatch.setattr(job, "available_cores", lambda: 2)
+    monkeypatch.setattr(below, "rule_sizes", lambda *given: [])
+    again = solve(saved.game, start=saved, gap=saved.loss + 1e-6)
+    assert again.adversary == saved.adversary
+    assert again.upper == pytest.approx(saved.upper, abs=1e-12)
+
+
 def test_a_long_stream_borrows_both_sides_and_says_so(short_search, byzsec):
     out = byzsec("solve -n 1000000 --reds 1 --continuous").out
     assert "Lower   borrowed from the endless stream" in out
@@ -75,7 +84,7 @@ def test_a_run_with_no_options_has_a_time_limit(byzsec, monkeypatch, tmp_path):
     assert byzsec("verify", tmp_path / "s.json").status == 0
 
 
-def test_a_start_is_proved_anew_and_kept():
+def test_a_start_is_proved_anew_and_kept(short_search):
     saved = load_solution(ENDLESS)
     again = solve(saved.game, start=replace(saved, lower=0.469), gap=saved.loss + 1e-9)
     assert isinstance(again, FewRedsSolution)
