@@ -26,6 +26,7 @@ run(2) == run(0) > 0
 }
 
 
+@pytest.mark.slow
 def test_a_fresh_kernel_shows_plots_and_sends_its_classes_to_workers(tmp_path, monkeypatch):
     pytest.importorskip("ipykernel")
     from jupyter_client.manager import run_kernel

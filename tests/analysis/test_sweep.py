@@ -69,6 +69,7 @@ def test_a_game_that_crashes_does_not_stop_the_others_and_is_tried_again(tmp_pat
     )
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
     distributed = pytest.importorskip("distributed")
     dask, contact = [sys.executable, "-m", "dask"], tmp_path / "scheduler.json"

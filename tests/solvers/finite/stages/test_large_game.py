@@ -35,6 +35,7 @@ def test_single_float_tables_are_saved_verified_and_resumed(name, monkeypatch, t
     assert verify(path).valid
 
 
+@pytest.mark.slow
 def test_it_runs_on_a_processor_with_no_wide_vectors(tmp_path):
     plain = {
         "NUMBA_CPU_NAME": "generic",
