@@ -3,7 +3,6 @@
 from typing import Any
 
 from ..discretize import ContinuousGame, FiniteGame
-from ..discretize.few_reds.adversary import MOST_BEST, MOST_REDS
 from ..discretize.finite.size import is_tabulable
 from ..game.interfaces import Game
 from ..support.errors import TooLargeError
@@ -51,14 +50,14 @@ def _in_continuous_time(n: int, reds: int, target: int) -> str | None:
     has_tables = fits(ContinuousGame(n, reds, target), 1, 1)
     if has_tables and n <= _LONGEST_IN_MINUTES:
         return _command(n, reds, target)
-    is_few = reds <= min(MOST_REDS, MOST_BEST - target) if reds else n <= MOST_ELEMENTS
+    is_few = reds <= limits.most_reds(target) if reds else n <= MOST_ELEMENTS
     return _command(n, reds, target, by_few_reds=has_tables) if is_few else None
 
 
 def _nearest_questions(game: FiniteGame | ContinuousGame) -> str:
     """Fewer reds, or fewer elements. In continuous time neither can lower the value."""
     n, most, target = game.n, game.reds[-1], game.target
-    reds = max(min(most, MOST_REDS, MOST_BEST - target), 0)
+    reds = max(min(most, limits.most_reds(target)), 0)
     if target > MOST_ELEMENTS:
         return f"no method takes a target over {MOST_ELEMENTS:,}"
     easier = _in_continuous_time(n if reds else min(n, MOST_ELEMENTS), reds, target)

@@ -134,10 +134,15 @@ class LabelledAdversary(AdversaryStrategy):
         times = [self._draw_time(int(label), random) for label in labels]
         return sorted(zip(times, self.ranks[row], strict=True))
 
+    @property
+    def _stored_length(self) -> int | None:
+        """`proved_n` as JSON has it."""
+        return None if self.proved_n == math.inf else int(self.proved_n)
+
     def to_json(self) -> dict[str, Any]:
         """All but n, the reds and the target, which belong to the game."""
         return {
-            "proved_n": None if self.proved_n == math.inf else int(self.proved_n),
+            "proved_n": self._stored_length,
             "knots": list(self.knots),
             "steps": list(self.steps),
             "table": [list(row) for row in self.table],
@@ -195,6 +200,11 @@ class LabelledAdversary(AdversaryStrategy):
         return (
             f"<LabelledAdversary on {grid} for n={self.n}, reds={self.reds}, target={self.target}>"
         )
+
+
+def label_masses(knots: Floats) -> Floats:
+    """The integral of each knot's hat function."""
+    return np.convolve(np.diff(knots), [0.5, 0.5])
 
 
 def like_greens(n: float, reds: int, target: int) -> LabelledAdversary:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...discretize.arrays import Floats
-from ...discretize.few_reds.adversary import LabelledAdversary
+from ...discretize.few_reds.adversary import LabelledAdversary, label_masses
 from ...game.interfaces import Game
 from ...support.files import FilePath
 from ...support.report import Table
@@ -49,7 +49,7 @@ class RedRanks:
 
 def likeliest_ranks(adversary: LabelledAdversary, most: int | None) -> list[RedRanks]:
     chances, knots = adversary.chances, adversary.knot_times
-    masses = np.convolve(np.diff(knots), [0.5, 0.5])
+    masses = label_masses(knots)
     totals = chances.reshape(len(chances), -1).sum(axis=1)
     choices = []
     for row in np.argsort(-totals, kind="stable")[: most or None]:

@@ -5,7 +5,6 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
-from threading import Event
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -79,10 +78,8 @@ class FewRedsJob(Job[FewRedsSolution]):
         import_module("numba")
 
     def work(self, stop: Control) -> None:
-        has_ended = Event()
-
         def check() -> None:
-            if stop.is_set() or has_ended.is_set() or self._is_reached():
+            if stop.is_set() or self._is_reached():
                 raise Stopped
 
         def take_turns(*sides: _Contender[Any]) -> None:
@@ -95,7 +92,7 @@ class FewRedsJob(Job[FewRedsSolution]):
             except Stopped:
                 pass
             except BaseException:
-                has_ended.set()
+                stop.set()
                 raise
 
         game, earlier, below, above = self.game, self._earlier, self._below, self._above

@@ -44,7 +44,7 @@ class FewRedsSolution(Solution):
 
     def to_json(self) -> dict[str, Any]:
         """`proved_at` has the length of stream that each bound is proved at; None is endless."""
-        lengths = {"lower": self.algorithm.n, "upper": self.adversary.to_json()["proved_n"]}
+        lengths = {"lower": self.algorithm.n, "upper": self.adversary._stored_length}
         return super().to_json() | {"proved_at": lengths}
 
     def save(self, path: FilePath) -> None:

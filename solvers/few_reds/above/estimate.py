@@ -14,6 +14,7 @@ from itertools import pairwise
 import numpy as np
 
 from ....discretize.arrays import Floats, Ints
+from ....discretize.few_reds.adversary import label_masses
 from .counts import stream_of
 from .kernels import Leans, decide, spread
 from .layout import StateLayout, ways
@@ -141,11 +142,6 @@ class WinEstimate:
         resized = np.zeros((len(states),) + (wanted,) * axes)
         resized[shared] = states.reshape((-1,) + (labels,) * axes)[shared]
         return resized.reshape(len(states), -1)
-
-
-def label_masses(knots: Floats) -> Floats:
-    """The integral of each knot's hat function."""
-    return np.convolve(np.diff(knots), [0.5, 0.5])
 
 
 def along_labels(matrix: Floats, table: Floats) -> Floats:

@@ -6,11 +6,16 @@ from functools import partial, reduce
 import numpy as np
 
 from ....discretize.arrays import Floats
-from ....discretize.few_reds.adversary import LabelledAdversary, check_reds, like_greens
+from ....discretize.few_reds.adversary import (
+    LabelledAdversary,
+    check_reds,
+    label_masses,
+    like_greens,
+)
 from ....support.errors import InputError
 from ....support.threads import one_blas_thread
 from .descent import descend
-from .estimate import WinEstimate, along_labels, label_masses
+from .estimate import WinEstimate, along_labels
 from .stages import SearchStage, search_stages
 
 _ROUNDS = (8, 0.25), (3, 0.3), (1, 0.45)
