@@ -103,6 +103,13 @@ def by_rows(matrix: csr_array | csc_array, dtype: type[np.floating] = np.float64
     return starts, columns, rows.data.astype(dtype, copy=False)
 
 
+def longest_line(matrix: csr_array) -> int:
+    """The most entries in one row or column."""
+    return int(
+        max(np.diff(matrix.indptr).max(initial=0), np.bincount(matrix.indices).max(initial=0))
+    )
+
+
 def narrow(indices: Numbers) -> Numbers:
     """Indices in 32 bits if they fit, which halves a sparse matrix's."""
     return indices.astype(np.int32, copy=False) if indices.max(initial=0) < 2**31 else indices

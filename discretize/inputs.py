@@ -18,7 +18,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from .arrays import Ints, Numbers, arrangements, find_rows, sorted_sequences
+from .arrays import Floats, Ints, Numbers, arrangements, find_rows, sorted_sequences
 from .terms import PureInput
 
 
@@ -36,6 +36,32 @@ class Block:
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.slots), len(self.ranks)
+
+
+@dataclass(frozen=True, eq=False)
+class OrderWeights:
+    """Weights on a block that are 0 outside some *orders*: its columns, sequences of ranks."""
+
+    orders: Ints
+    table: Floats
+    """[timing, each of those orders]."""
+
+    @classmethod
+    def of(cls, whole: Floats) -> "OrderWeights":
+        orders = np.flatnonzero(whole.any(axis=0))
+        return cls(orders, whole[:, orders].astype(float))
+
+    def shares(self) -> Floats:
+        """Each order's share of the weight."""
+        totals: Floats = self.table.sum(axis=0)
+        return totals / float(totals.sum())
+
+    def on(self, orders: Ints) -> "OrderWeights":
+        """The same weights on other orders, which may leave some out."""
+        table = np.zeros((len(self.table), len(orders)), self.table.dtype)
+        _, now, before = np.intersect1d(orders, self.orders, return_indices=True)
+        table[:, now] = self.table[:, before]
+        return OrderWeights(orders, table)
 
 
 class InputTable:

@@ -120,7 +120,6 @@ class HistoryTree:
         sizes = (rows * columns for rows, columns in (level.shape for level in self.plan_levels))
         self.offsets = (0, *accumulate(sizes))
         self.size = self.offsets[-2]
-        self.is_graph = any(isinstance(level, GraphLevel) for level in levels)
 
     def split(self, flat: Numbers) -> list[Numbers]:
         """The tables, as views, of a vector over the histories or over a plan's entries."""

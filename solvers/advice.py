@@ -7,7 +7,7 @@ from ..discretize.finite.size import is_tabulable
 from ..game.interfaces import Game
 from ..support.errors import TooLargeError
 from .continuous.refining import default_gap as continuous_gap
-from .continuous.refining import fits
+from .continuous.sizes import fits
 from .few_reds import limits
 from .finite.routes import default_gap
 from .no_reds.induction import MOST_ELEMENTS
@@ -34,7 +34,7 @@ def advised(refusal: TooLargeError, game: Game) -> TooLargeError:
         grid = f" --slots {game.slots} --ties {game.ties}" if isinstance(game, FiniteGame) else ""
         command = _command(game.n, 0, game.target, grid or " --continuous", by_few_reds=True)
         return TooLargeError(f"{cause}; {command} would fit, and takes seconds")
-    if is_tabulable(game) if isinstance(game, FiniteGame) else fits(game, 1, 1):
+    if is_tabulable(game) if isinstance(game, FiniteGame) else fits(game, 1):
         return refusal  # It is only the method or the cells that do not fit.
     same = _in_continuous_time(game.n, game.reds[-1], game.target)
     if same is None:
@@ -47,7 +47,7 @@ def advised(refusal: TooLargeError, game: Game) -> TooLargeError:
 
 def _in_continuous_time(n: int, reds: int, target: int) -> str | None:
     """The command that solves this game within minutes, if there is one."""
-    has_tables = fits(ContinuousGame(n, reds, target), 1, 1)
+    has_tables = fits(ContinuousGame(n, reds, target), 1)
     if has_tables and n <= _LONGEST_IN_MINUTES:
         return _command(n, reds, target)
     is_few = reds <= limits.most_reds(target) if reds else n <= MOST_ELEMENTS
@@ -66,7 +66,7 @@ def _nearest_questions(game: FiniteGame | ContinuousGame) -> str:
     is_any = most == n - target
     for shorter in range(min(n, _LONGEST_IN_MINUTES), target + reds, -1):
         own = shorter - target if is_any else min(most, shorter - target)
-        if own > reds and fits(ContinuousGame(shorter, own, target), 1, 1):
+        if own > reds and fits(ContinuousGame(shorter, own, target), 1):
             which = "any reds" if own == shorter - target else "so many reds"
             longest = f"the longest stream with {which} that takes only minutes"
             return f"{bound}, and {_command(shorter, own, target)} would fit: it is {longest}"

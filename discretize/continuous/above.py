@@ -20,6 +20,7 @@ array([0.5, 0.5, 1. ])
 """
 
 from collections.abc import Sequence
+from copy import copy
 from functools import cached_property
 from math import factorial
 from threading import RLock
@@ -42,13 +43,25 @@ class Above(TickRule):
     def __init__(self, game: ContinuousGame, knots: Knots) -> None:
         super().__init__(game, knots)
         self._block = full_block(self.n, self.reds, knots.cells + 1)
+        self._trees: list[HistoryTree] = []
         self._futures: dict[tuple[int, int], tuple[Ints, csr_array]] = {}
         self._lock = RLock()
+
+    def on_orders(self, orders: Ints) -> "Above":
+        """The game in which the adversary has only these orders. It shares what is built."""
+        fewer = copy(self)
+        fewer._block = Block(self._block.slots, self._block.ranks[orders])
+        return fewer
 
     def inputs(self) -> InputTable:
         return InputTable([self._block])
 
     def tree(self) -> HistoryTree:
+        if not self._trees:
+            self._trees.append(self._graph())
+        return self._trees[0]
+
+    def _graph(self) -> HistoryTree:
         levels = [ROOT]
         for seen in range(1, self.n):
             timings = ROOT.slots

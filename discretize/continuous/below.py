@@ -7,9 +7,9 @@ the number of the cut's ticks before it. So with q greens seen, a timing has the
     (g − q)!/(d · g!) · Σ over the cut and the marks of those greens of
         Π widths of their cells · Π tails of the other marks at the last arrival,
 
-where the terms count only if the reds' places fit the slots and the order. A key holds what is
-needed to tell that: the marks left, the place after the last arrival, and a range of places for
-each red seen. The first factor shares the greens' ranks out among those seen.
+where the terms count only if the reds' places fit the slots and the order. The places that fit a
+term form a *box*, a range for each red, and the boxes are the keys. The first factor shares the
+greens' ranks out among those seen.
 
 With one cell, a lone green is in slot 0 if its mark is before the cut's, and else in slot 1:
 
@@ -21,86 +21,115 @@ array([[2., 1.]])
 """
 
 from collections.abc import Sequence
+from functools import cached_property
 from math import perm
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints, distinct_rows, expand_ranges, find_rows, sparse
+from ..arrays import Floats, Ints, distinct_rows, expand_ranges, sparse
 from ..inputs import Block, InputTable, full_block
 from ..payoff.rule import GREEN, RED, Maps, Pattern
 from ..tree import HistoryTree, Level, slot_tree
+from .boxes import members, tightened
+from .game import ContinuousGame
+from .knots import Knots
 from .ticks import TickRule, tails
 
-# The columns of a state. From _LEFT on it is a key; each red seen adds its first and last place.
+# The columns of a state: its timing's row, the cut's mark, the marks left as bits, and the place
+# after the last green. Each red seen adds its first and last place.
 _ROW, _CUT, _LEFT, _AFTER, _RANGES = range(5)
+
+_Terms = tuple[Ints, Floats]
+"""States, and their weights."""
 
 
 class Below(TickRule):
     """The algorithm sees shifted slots; the adversary sees the marks, but not whose they are."""
 
-    @property
-    def marks(self) -> int:
-        return self.greens + 1
+    def __init__(self, game: ContinuousGame, knots: Knots) -> None:
+        super().__init__(game, knots)
+        self.marks = self.greens + 1
+        self._last_place = self.marks * self.slots
+        cuts = np.arange(self.marks)
+        start = np.column_stack([0 * cuts, cuts, 2**self.marks - 1 - 2**cuts, 0 * cuts])
+        self._beginnings: dict[Pattern, _Terms] = {(): (start, np.ones(self.marks))}
 
     def tree(self) -> HistoryTree:
         return slot_tree((self.slots,) * (self.n - 1))
 
     def inputs(self) -> InputTable:
-        return InputTable([full_block(self.n, self.reds, self.marks * self.slots)])
+        return InputTable([full_block(self.n, self.reds, self._last_place)])
 
     def maps(self, level: Level, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
-        rows, cuts = np.divmod(np.arange(len(level.slots) * self.marks), self.marks)
-        states = np.column_stack([rows, cuts, 2**self.marks - 1 - 2**cuts, np.zeros_like(rows)])
-        weights = np.full(len(rows), 1 / (self.marks * perm(self.greens, pattern.count(GREEN))))
-        for slots, colour in zip(level.slots.T, pattern, strict=True):
-            arrive = self._red if colour == RED else self._green
-            states, weights = arrive(states, weights, slots[states[:, _ROW]])
-        if pattern[-1:] == (RED,):
-            states[:, _AFTER] = 0  # The last red's own place says more, so these keys may merge.
-        keys, places = distinct_rows(states[:, _LEFT:])
-        past = sparse([(states[:, _ROW], places, weights)], (len(level.slots), len(keys)))
-        return past, [self._future(keys, block) for block in blocks]
+        past, boxes = self.boxes(level, pattern)
+        return past, [members(boxes, block.slots) for block in blocks]
 
-    def _red(self, states: Ints, weights: Floats, slots: Ints) -> tuple[Ints, Floats]:
+    def boxes(self, level: Level, pattern: Pattern) -> tuple[csr_array, Ints]:
+        """The weights [timing, box], and the boxes."""
+        states, weights = self._terms(pattern)
+        is_red = pattern[-1:] == (RED,)
+        if is_red and pattern.count(GREEN) < self.greens:  # The tails depend on its very place.
+            old, places = expand_ranges(states[:, -2], states[:, -1] + 1)
+            states, weights = states[old], weights[old]
+            states[:, -2] = states[:, -1] = places
+        now = states[:, -2 if is_red else _AFTER]
+        weights = weights * self._tails[states[:, _LEFT], now]
+        weights /= self.marks * perm(self.greens, pattern.count(GREEN))
+        boxes = np.empty((len(states), self.reds, 2), np.int32)
+        seen = pattern.count(RED)
+        boxes[:, :seen] = states[:, _RANGES:].reshape(len(states), seen, 2)
+        boxes[:, seen:, 0], boxes[:, seen:, 1] = now[:, None], self._last_place
+        kept = np.flatnonzero(tightened(boxes) & (weights > 0))
+        keys, places = distinct_rows(boxes[kept].reshape(len(kept), 2 * self.reds))
+        past = sparse([(states[kept, _ROW], places, weights[kept])], (len(level.slots), len(keys)))
+        return past, keys.reshape(len(keys), self.reds, 2)
+
+    @cached_property
+    def _tails(self) -> Floats:
+        """[marks as bits, place]: the product of their tails."""
+        products = np.ones((1, self._last_place + 2))
+        for tail in tails(self.knots.widths, self.marks):
+            products = np.vstack([products, products * tail])
+        return products
+
+    def _terms(self, pattern: Pattern) -> _Terms:
+        """Those of the pattern's beginning, each with every slot for one more arrival."""
+        if pattern in self._beginnings:
+            return self._beginnings[pattern]
+        states, weights = self._terms(pattern[:-1])
+        level, parents = self.tree().levels[len(pattern) - 1], states[:, _ROW]
+        old, rows = expand_ranges(level.sibling_starts[parents], level.sibling_starts[parents + 1])
+        states = states[old]
+        states[:, _ROW] = rows
+        arrive = self._red if pattern[-1] == RED else self._green
+        states, weights = arrive(states, weights[old], level.slots[rows, -1])
+        if pattern[-1] == GREEN and pattern.count(GREEN) > 2:  # The earlier ones may swap marks.
+            states, places = distinct_rows(states)
+            weights = np.bincount(places, weights, len(states)).astype(float)
+        if len(pattern) < self.n - 1:
+            self._beginnings[pattern] = states, weights
+        return states, weights
+
+    def _red(self, states: Ints, weights: Floats, slots: Ints) -> _Terms:
         """A red lies between two of the cut's ticks, and after the last green."""
         cut = self.marks * slots + states[:, _CUT]
         first = np.maximum(cut - self.marks + 1, states[:, _AFTER])
-        last = np.minimum(cut, self.marks * self.slots)
+        last = np.minimum(cut, self._last_place)
         return np.column_stack([states, first, last])[first <= last], weights[first <= last]
 
-    def _green(self, states: Ints, weights: Floats, slots: Ints) -> tuple[Ints, Floats]:
+    def _green(self, states: Ints, weights: Floats, slots: Ints) -> _Terms:
         """A green takes any mark that is left; its slot then tells its cell."""
         old, marks = np.nonzero(states[:, [_LEFT]] >> np.arange(self.marks) & 1)
+        cells = slots[old] - (marks > states[old, _CUT])
+        ticks, has_reds = self.marks * cells + marks, states.shape[1] > _RANGES
+        possible = (states[old, _AFTER] <= ticks) & (cells < self.slots)
+        if has_reds:
+            possible &= states[old, -2] <= ticks
+        old, marks, cells, ticks = (each[possible] for each in (old, marks, cells, ticks))
         states = states[old]
-        cells = slots[old] - (marks > states[:, _CUT])
-        ticks = self.marks * cells + marks
-        possible = (states[:, _AFTER] <= ticks) & (cells < self.slots)
-        if states.shape[1] > _RANGES:
-            possible &= states[:, -2] <= ticks
+        if has_reds:
             states[:, -1] = np.minimum(states[:, -1], ticks)
-        states[:, _LEFT] -= 2**marks
+        states[:, _LEFT] -= 1 << marks
         states[:, _AFTER] = ticks + 1
-        states, places = distinct_rows(states[possible])
-        products = weights[old[possible]] * self.knots.widths[cells[possible]]
-        return states, np.bincount(places, products, len(states)).astype(float)
-
-    def _future(self, keys: Ints, block: Block) -> csr_array:
-        """Give the reds all the places that a key allows, and the greens to come their tails."""
-        left, after = keys[:, 0], keys[:, 1]
-        ranges = keys[:, 2:].reshape(len(keys), keys.shape[1] // 2 - 1, 2)
-        owners = np.arange(len(keys))
-        places = np.zeros((len(keys), 1), np.int64)
-        for first, last in ranges.transpose(1, 2, 0):
-            old, new = expand_ranges(np.maximum(places[:, -1], first[owners]), last[owners] + 1)
-            owners, places = owners[old], np.column_stack([places[old], new])
-        now, weights = np.maximum(places[:, -1], after[owners]), np.ones(len(owners))
-        for mark, tail in enumerate(tails(self.knots.widths, self.marks)):
-            weights *= np.where(left[owners] >> mark & 1, tail[now], 1)
-        kept = np.flatnonzero(weights)
-        places, now = places[kept, 1:], now[kept]
-        for _ in range(ranges.shape[1], self.reds):
-            old, now = expand_ranges(now, np.full(len(now), self.marks * self.slots + 1))
-            kept, places = kept[old], np.column_stack([places[old], now])
-        entries = owners[kept], find_rows(block.slots, places), weights[kept]
-        return sparse([entries], (len(keys), len(block.slots)))
+        return states, weights[old] * self.knots.widths[cells]

@@ -22,8 +22,6 @@ from ...support.errors import InputError
 from ...support.numerals import fields_repr
 from ..arrays import Floats
 
-_GRID = 2**30
-
 
 @dataclass(frozen=True, init=False)
 class Knots:
@@ -40,14 +38,14 @@ class Knots:
         object.__setattr__(self, "times", exact)
 
     @classmethod
-    def graded(cls, cells: int, grading: float = 1) -> "Knots":
-        """a_c = 1 − (1 − c/M)^grading, on a fine binary grid unless the grading is whole."""
+    def graded(cls, cells: int, grading: float = 1, grid: int = 2**30) -> "Knots":
+        """a_c = 1 − (1 − c/M)^grading, in multiples of 1/`grid` unless the grading is whole."""
         left = [Fraction(cells - cell, cells) for cell in range(cells + 1)]
         if grading == int(grading):
             return cls(1 - share ** int(grading) for share in left)
-        steps = [round(float(share) ** grading * _GRID) for share in left]
+        steps = [round(float(share) ** grading * grid) for share in left]
         # The second term keeps the last knots apart where the grid is too coarse for them.
-        return cls(1 - Fraction(max(step, cells - c), _GRID) for c, step in enumerate(steps))
+        return cls(1 - Fraction(max(step, cells - c), grid) for c, step in enumerate(steps))
 
     @property
     def cells(self) -> int:

@@ -84,8 +84,7 @@ class Factors:
 
 def time_maps(rule: TimingRule, level: Level, blocks: Sequence[Block]) -> TimeMaps:
     """The maps of a level, with those of all patterns side by side."""
-    every: list[Pattern] = list(product((RED, GREEN), repeat=level.length))
-    patterns = [[each for each in every if _fits(each, block, rule.n)] for block in blocks]
+    patterns = [patterns_of(level.length, block.reds, rule.n) for block in blocks]
     sizes = (len(block.slots) * len(own) for block, own in zip(blocks, patterns, strict=True))
     offsets = [0, *accumulate(sizes)]
 
@@ -118,9 +117,10 @@ def _compact(matrix: csr_array) -> csr_array:
     return matrix
 
 
-def _fits(pattern: Pattern, block: Block, n: int) -> bool:
-    reds = pattern.count(RED)
-    return reds <= block.reds and len(pattern) - reds <= n - block.reds
+def patterns_of(length: int, reds: int, n: int) -> list[Pattern]:
+    """Those that can begin a stream with this many reds."""
+    every = product((RED, GREEN), repeat=length)
+    return [each for each in every if length - n + reds <= each.count(RED) <= reds]
 
 
 def _shortened(past: csr_array, future: csr_array) -> tuple[csr_array, csr_array]:

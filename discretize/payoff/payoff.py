@@ -9,7 +9,7 @@ from math import factorial, lcm
 import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack
 
-from ..arrays import Ints, Numbers, expand_ranges, sparse
+from ..arrays import Ints, Numbers, expand_ranges, longest_line, sparse
 from .factors import Factors, TimeMaps, rank_map, time_maps
 from .rule import TimingRule
 
@@ -52,6 +52,11 @@ class Payoff:
             if length < self.n or self.n == 1:
                 time = time_maps(rule, level, self.inputs.blocks)
             self.factors.append(self._with_ranks(time, length, level.length))
+
+    @property
+    def rank_maps(self) -> list[list[csr_array]]:
+        """For each table of a plan and each block, [red ranks, pattern × column]."""
+        return [each.ranks for each in self.factors]
 
     def needed_inputs(self) -> Ints:
         """All inputs, but for those with fewer reds where each is a mixture of the others."""
@@ -136,8 +141,8 @@ class Payoff:
         deepest = 0
         for factors in self.factors:
             maps = (factors.time.past, factors.time.future, *factors.ranks)
-            deepest = max(deepest, sum(_longest_line(each) + 1 for each in maps))
-        in_tree = sum(2 * _longest_line(each.links) + each.length for each in self.tree.levels)
+            deepest = max(deepest, sum(longest_line(each) + 1 for each in maps))
+        in_tree = sum(2 * longest_line(each.links) + each.length for each in self.tree.levels)
         return int(deepest + in_tree + 4 * self.n + 2 * self.rule.roundings)
 
     @cached_property
@@ -205,10 +210,3 @@ def _rows_through(matrix: csr_array | csc_array, rows: Numbers, products: Number
     step = max(_LEAST_ROWS, _ENTRIES_AT_ONCE // max(matrix.shape))
     for start in range(0, len(rows), step):
         products[start : start + step] = multiply(matrix, rows[start : start + step].T).T
-
-
-def _longest_line(matrix: csr_array) -> int:
-    """The most entries in one row or column."""
-    return int(
-        max(np.diff(matrix.indptr).max(initial=0), np.bincount(matrix.indices).max(initial=0))
-    )

@@ -1,73 +1,168 @@
-"""One of the two games that enclose continuous time, solved as closely as is asked.
+"""One of the two games that enclose continuous time, as it moves to finer and finer knots.
 
-An LP solves it outright if that is quick, and else the primal-dual method narrows it.
+An LP solves it outright if that is quick, and else the primal-dual method narrows it. Only one of
+its two bounds says anything about continuous time, so only that one is proved.
 """
 
-from contextlib import suppress
-from typing import TYPE_CHECKING
+import math
+from abc import ABC, abstractmethod
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
-from ...discretize import Knots
-from ...discretize.arrays import Ints
+from ...discretize import ContinuousGame, Knots
+from ...discretize.arrays import Numbers
 from ...discretize.continuous.ticks import TickRule
-from ...discretize.payoff.payoff import Payoff
-from ...support.highs import HighsFailure
-from ..lp.flow_lp import FlowLP
-from ..solution.bracket import Bracket, Control, Start, cold_start
-from .refining import PILOT_CELLS
+from ...discretize.inputs import OrderWeights
+from ..solution.bracket import OPTIMAL_GAP, Control, first_certificate
+from .small_games import solved_by_lp
 
 if TYPE_CHECKING:
-    from ..primal_dual.stage import PrimalDualStage
+    from ..primal_dual.method import PrimalDual
+    from ..primal_dual.stage import Rounds
+
+Rule = TypeVar("Rule", bound=TickRule)
+Table = TypeVar("Table")
+Pair = tuple[Sequence[Numbers], OrderWeights]
+"""Stop probabilities, and the adversary's weights."""
+
+_ROUNDS_TO_JUDGE = 48
+"""After a start from other knots, the bound first gets worse."""
 
 
-class Enclosing:
-    """The game of a rule, with its bracket."""
+@dataclass(frozen=True, eq=False)
+class Found(Generic[Table]):
+    """One player's strategy, and the bound that it proves in continuous time."""
 
-    def __init__(self, rule: TickRule, stop: Control) -> None:
-        self.rule = rule
-        self.bracket = Bracket(Payoff(rule), stop)
-        self.start: Start = cold_start(self.bracket)
+    bound: float
+    knots: Knots
+    table: Table
+
+
+class Enclosing(ABC, Generic[Rule, Table]):
+    """One thread works on it, and another may read `best` and `estimate` at any time.
+
+    Attributes:
+        best: The best that is proved on any knots so far.
+        estimate: Both bounds of the game on its present knots. Only an LP's are proved.
+    """
+
+    best: Found[Table]
+    rule: Rule
+    _side: int
+    """Which of the estimate's bounds counts: 0 for the lower, and 1 for the upper."""
+
+    def __init__(self, game: ContinuousGame, knots: Knots, stop: Control, cores: int) -> None:
+        self.game, self._stop, self._cores = game, stop, cores
+        self._pair: Pair | None = None
+        self._begin(knots)
+        self._is_proved = False
+
+    def _begin(self, knots: Knots) -> None:
+        self.rule, self.estimate = self._rule_on(knots), (0.0, 1.0)
+        self._rounds: Rounds[Any] | None = None
+        self._course: list[tuple[int, float]] = []
         self._tried_lp_work = 0.0
-        self._stage: PrimalDualStage | None = None
 
-    def narrow(self, gap: float, most_lp_work: float) -> None:
-        """Go on until the game's own bracket is this narrow."""
-        if not self.bracket.payoff.tree.levels:  # With one element there is nothing to decide.
-            self.bracket.offer_stops(*self.start)
-        elif most_lp_work > self._tried_lp_work:
-            self._tried_lp_work = most_lp_work
-            with suppress(HighsFailure):
-                self._solve_lps(most_lp_work)
-            self.bracket.check_stop()
-        if self.bracket.gap > gap:
-            # This loads numba, which an LP need not wait for.
-            from ..primal_dual.stage import PrimalDualStage
+    @property
+    @abstractmethod
+    def round_seconds(self) -> float:
+        """About how long a round takes. It is worked out, and not timed."""
 
-            self._stage = self._stage or PrimalDualStage(self.bracket, self.start)
-            self._stage.narrow(gap)
+    @abstractmethod
+    def _rule_on(self, knots: Knots) -> Rule: ...
 
-    def _solve_lps(self, most_work: float) -> None:
-        """Solve against some orders of the reds' ranks, and add any that the algorithm loses to."""
-        payoff = self.bracket.payoff
-        timings, every = payoff.inputs.blocks[0].shape
-        if timings * (payoff.tree.offsets[-3] + timings // 4) > most_work:
+    @abstractmethod
+    def _carried(self, pair: Pair, old: Rule) -> Pair:
+        """Strategies on the knots of `old`, as a start on the present ones."""
+
+    @abstractmethod
+    def _method(self, start: Pair) -> "PrimalDual[Any]": ...
+
+    @abstractmethod
+    def _weights(self, method: "PrimalDual[Any]") -> OrderWeights:
+        """The method's average weights."""
+
+    @abstractmethod
+    def _prove(self, method: "PrimalDual[Any]") -> None:
+        """Keep the method's average strategy if it proves more than the best."""
+
+    @abstractmethod
+    def _prove_pair(self, pair: Pair) -> None:
+        """The same for strategies that are to be kept as they are."""
+
+    @property
+    def gap(self) -> float:
+        return max(self.estimate[1] - self.estimate[0], 0.0)
+
+    @property
+    def rounds(self) -> int:
+        return self._course[-1][0] if self._course else 0
+
+    @property
+    def to_come(self) -> float:
+        """About how much more the bound will gain here: what the last half of the rounds gave.
+
+        That is often far less than the gap, since the other bound need not converge.
+        """
+        if self.rounds < _ROUNDS_TO_JUDGE:
+            return self.gap
+        half = bisect_right(self._course, (self.rounds / 2, math.inf))
+        bounds = [bound for _, bound in self._course[max(half - 1, 0) :]]
+        return min(max(bounds) - min(bounds), self.gap)
+
+    def pair(self) -> Pair:
+        """The latest strategies; at first a random pick, against all inputs alike."""
+        if self._rounds is not None:
+            return self._rounds.method.average_stops(0.0), self._weights(self._rounds.method)
+        if self._pair is None:
+            uniform = OrderWeights.of(np.ones(self.rule.inputs().blocks[0].shape))
+            return first_certificate(self.rule.tree(), 1).stops, uniform
+        return self._pair
+
+    def weights(self) -> OrderWeights:
+        return self.pair()[1] if self._rounds is None else self._weights(self._rounds.method)
+
+    def move_to(self, knots: Knots) -> None:
+        if knots != self.rule.knots:
+            pair, old = self.pair(), self.rule
+            self._begin(knots)  # This frees the old tables first.
+            self._pair = self._carried(pair, old)
+
+    def try_lp(self, most_work: float) -> None:
+        if self.gap <= OPTIMAL_GAP or most_work <= self._tried_lp_work:
             return
-        orders = (
-            np.arange(every) if self.rule.slots <= PILOT_CELLS else self._pilots_orders(most_work)
-        )
-        while len(orders) and (lp := FlowLP(payoff, orders)).inputs * lp.rows <= most_work:
-            wins = self.bracket.offer_stops(*lp.solve(self.bracket.is_stopped))
-            least = wins.reshape(timings, every).min(axis=0)
-            worse = np.flatnonzero(least < least[orders].min() - 1e-13)
-            if not len(worse):
-                return
-            orders = np.union1d(orders, worse)
+        self._tried_lp_work = most_work
+        if (bracket := solved_by_lp(self.rule, self._stop, most_work)) is not None:
+            best = bracket.best
+            pair = best.stops, OrderWeights.of(*bracket.payoff.inputs.split(best.weights))
+            self._prove_pair(pair)
+            if best.gap < self.gap:
+                self._pair, self._rounds, self._is_proved = pair, None, True
+                self.estimate, self._course = (best.lower, best.upper), []
 
-    def _pilots_orders(self, most_work: float) -> Ints:
-        """The orders that the adversary uses on a few cells; none if even that LP is too large."""
-        rule = type(self.rule)(self.rule.game, Knots.graded(PILOT_CELLS))
-        pilot = Enclosing(rule, self.bracket.stop)
-        pilot._solve_lps(most_work)
-        weights = pilot.bracket.best.weights.reshape(pilot.bracket.payoff.inputs.blocks[0].shape)
-        return np.flatnonzero((weights.sum(axis=0) > 1e-6) & (pilot.bracket.gap < 1))
+    def advance(self, rounds: int) -> None:
+        if self._rounds is None:
+            # This loads numba, which an LP need not wait for.
+            from ..primal_dual.stage import Rounds
+
+            self._rounds, self._pair = Rounds(self._method(self.pair()), self._stop), None
+        self._rounds.advance(rounds)
+        self.estimate, self._is_proved = self._rounds.estimate, False
+        self._course.append((self.rounds + rounds, self.estimate[self._side]))
+
+    def is_proof_due(self) -> bool:
+        return self._rounds is not None and self._rounds.is_proof_due()
+
+    def prove(self) -> None:
+        if self._is_proved:
+            return
+        if self._rounds is None:
+            self._prove_pair(self.pair())
+        else:
+            with self._rounds.proving():
+                self._prove(self._rounds.method)
+        self._is_proved = True

@@ -1,34 +1,37 @@
 """The work on continuous time: both enclosing games, on finer and finer cells (docs/continuous.md).
 
-The game below gives the algorithm and `lower`, and the game above the adversary and `upper`. The
-other bound of each game only tells how much is still to be had on its cells.
+The games run side by side, in *turns* of about equal work. What comes next is decided between
+turns, and by counted work, so the result does not depend on which thread is the quicker.
 """
 
-from typing import cast
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
 
-import numpy as np
-
-from ...discretize import ContinuousGame, Knots, ShiftedStrategy
-from ...discretize.arrays import Floats
-from ...discretize.continuous.above import Above
-from ...discretize.continuous.below import Below
-from ...discretize.continuous.ticks import TickRule
+from ...discretize import ContinuousGame
 from ...support.errors import InputError
-from ..solution.bracket import OPTIMAL_GAP, Certificate, Control, first_certificate
+from ...support.machine import available_cores
+from ...support.threads import Threads
+from ..solution.bracket import OPTIMAL_GAP, Control
 from ..solution.kind import Job
 from ..solution.solution import SolveOptions, Status
 from . import refining
 from .enclosing import Enclosing
+from .game_above import GameAbove, useful_orders
+from .game_below import GameBelow
 from .refining import Cells
+from .sizes import Size
+from .small_games import most_lp_work
 from .solution import ContinuousSolution
 
-Found = tuple[Certificate, TickRule]
-"""The strategies of one game, and that game."""
-
-_STEP = 0.7
-_SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FINAL = 0.3, 0.08, 0.03
-"""Cells are done with when the two games' own gaps are this share of the width: if they cannot
-reach the gap; if they still might; and if no finer cells will follow."""
+_SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FINAL = 0.25, 0.05, 0.03
+"""Cells are done with when this share of the width is still to come on them: if they cannot reach
+the gap; if they still might; and, by the games' own gaps, if no finer cells will follow."""
+_LEAST_TURN, _TURN_SHARE, _MOST_TURN = 12, 0.15, 100
+"""The rounds of the slower game in one turn: a share of those so far, within these limits."""
+_WORTH_A_THREAD = 4e-4
+"""Rounds of fewer seconds are mostly the interpreter's, which two threads cannot share."""
 
 
 class ContinuousJob(Job[ContinuousSolution]):
@@ -49,137 +52,132 @@ class ContinuousJob(Job[ContinuousSolution]):
         self.gap, self._is_refining = refining.wanted_gap(game, options), options.cells is None
         self.memory = refining.DEFAULT_MEMORY
         if not self._is_refining:
-            self.memory = refining.memory_needed(game, int(cells), int(cells))
-        self._below: Found | None = None
-        self._above: Found | None = None
-        self._sides: list[Enclosing] = []
-        self._has_taken_up = False
+            self.memory = refining.memory_on(game, int(cells))
+        self._games: tuple[GameBelow, GameAbove] | tuple[()] = ()
+        self._threads, self._expected_width = Threads(2), 1.0
 
     def work(self, stop: Control) -> None:
-        options, cells = self.options, self._first
-        if self._earlier is not None:
-            earlier_cells = self._take_up(self._earlier, stop)
-            cells = earlier_cells if self._is_refining else cells
-        gap_to_check = None if options.is_timed else options.gap
+        self._games = below, above = self._begun(stop)
+        if not self._is_refining:
+            self._move_to(self._first, below, above)
+        elif self._earlier is not None:
+            above.orders = useful_orders(above.weights(), None, self.gap)
+        self._together([below.prove, above.prove])  # Something to show while the kernels compile.
+        gap_to_check = None if self.options.is_timed else self.options.gap
+        while self._is_refining:
+            self._narrow(below, above, is_final=False)
+            if self._is_reached():
+                return
+            if (finer := self._plan(below, above, stop, gap_to_check)) is None:
+                break
+            self._move_to(finer, below, above)
+            gap_to_check = None
+        self._narrow(below, above, is_final=True)
+
+    def _begun(self, stop: Control) -> tuple[GameBelow, GameAbove]:
+        """Both games, with the bounds of an earlier solution proved anew on its own cells."""
+        earlier, cells, cores = self._earlier, self._first, available_cores()
+        if earlier is not None:
+            cells = Cells(earlier.algorithm.knots, earlier.adversary.knots)
+        # Fixed cells cannot be chosen to balance the work, so there the games take all cores in turn.
+        cores = max(cores // 2, 1) if self._is_refining else cores
+        below = GameBelow(self.game, cells.below, stop, cores)
+        above = GameAbove(self.game, cells.above, stop, cores)
+        if earlier is not None:
+            below.take_up(earlier.algorithm)
+            above.take_up(earlier.adversary)
+        return below, above
+
+    def _plan(
+        self, below: GameBelow, above: GameAbove, stop: Control, gap_to_check: float | None
+    ) -> Cells | None:
+        """The next cells, if there are any, and the orders of the game above on them."""
+        game, options, theirs, own = self.game, self.options, below.weights(), above.weights()
+        width = above.estimate[1] - below.estimate[0] - (below.to_come + above.to_come) / 2
+        sizes = (
+            Size(below.rule.knots.cells, len(theirs.orders)),
+            Size(above.rule.knots.cells, len(useful_orders(own, theirs, max(self.gap, width / 3)))),
+        )
+        if gap_to_check is not None:
+            refining.check_reach(game, sizes, width, gap_to_check)
+        seconds = (stop.deadline - time.monotonic()) * min(available_cores(), 2) / 3
+        if (finer := refining.finer_sizes(game, sizes, width, options.gap, seconds)) is None:
+            return None
+        self._expected_width = width * refining.narrowing(game, sizes, finer)
+        if finer[1].cells > sizes[1].cells:
+            above.orders = useful_orders(own, theirs, self._expected_width)
+        return refining.knots_of(game, finer, options.grading)
+
+    def _move_to(self, cells: Cells, below: GameBelow, above: GameAbove) -> None:
+        self._together([partial(below.move_to, cells.below), partial(above.move_to, cells.above)])
+
+    def _narrow(self, below: GameBelow, above: GameAbove, is_final: bool) -> None:
+        """Work on these cells until the gap is reached, or until they are done with."""
+        games: list[Enclosing[Any, Any]] = [below, above]
+        wanted, least = self.gap, max(self._gap_of_each or 0, OPTIMAL_GAP)
+        share = _SLACK_IF_FINAL if is_final else _SLACK_IF_HOPELESS
         while not self._is_reached():
-            self._move_to(cells, stop)
-            if self._width() == 1:  # Something to show while the kernels compile.
-                for side in self._sides:
-                    side.bracket.offer_stops(*side.start)
-            self._narrow(is_final=not self._is_refining)
-            if not self._is_refining or self._is_reached():
-                return
-            below, above = (side.bracket.best for side in self._sides)
-            width = (above.lower + above.upper - below.lower - below.upper) / 2
-            if gap_to_check is not None:
-                refining.check_reach(self.game, cells, width, gap_to_check)
-                gap_to_check = None
-            finer = refining.finer_cells(self.game, cells, width, options.gap, options.grading)
-            if finer is None:
-                self._narrow(is_final=True)
-                return
-            cells = finer
-
-    def _take_up(self, earlier: ContinuousSolution, stop: Control) -> Cells:
-        """Prove the bounds of an earlier solution anew, and make its strategies the start."""
-        cells = Cells(earlier.algorithm.knots, earlier.adversary.knots)
-        self._move_to(cells, stop)
-        below, above = self._sides
-        below.start = [table.astype(float) for table in earlier.algorithm.stops], below.start[1]
-        masses = earlier.adversary.table.astype(float) * _masses(above.rule)
-        above.start = above.start[0], masses.ravel()
-        for side in self._sides:
-            side.bracket.offer_stops(*side.start)
-        self._has_taken_up = True
-        return cells
-
-    def _move_to(self, cells: Cells, stop: Control) -> None:
-        """Build the games whose knots change, once the old ones have given up their memory."""
-        self._below, self._above = self._best_below(), self._best_above()
-        rules = Below(self.game, cells.below), Above(self.game, cells.above)
-        kept = {(type(side.rule), side.rule.knots): side for side in self._sides}
-        sides = [kept.get((type(rule), rule.knots)) for rule in rules]
-        self._sides = []
-        del kept
-        self._sides = [
-            side or Enclosing(rule, stop) for side, rule in zip(sides, rules, strict=True)
-        ]
-
-    def _narrow(self, is_final: bool) -> None:
-        """Work on the less well solved game until the gap is reached or these cells are done."""
-        while not self._is_reached():
-            below, above = (side.bracket for side in self._sides)
-            worse = max(self._sides, key=lambda side: side.bracket.gap)
-            least = max(self._gap_of_each or 0, OPTIMAL_GAP / 2, 4 * worse.bracket.margin)
-            if worse.bracket.gap <= least:
-                return
-            is_hopeless = above.best.lower - below.best.upper > self.gap
-            share = _SLACK_IF_HOPELESS if is_hopeless else _SLACK_IF_HOPEFUL
-            share = _SLACK_IF_FINAL if is_final else share
-            is_done = below.gap + above.gap <= share * (above.best.upper - below.best.lower)
-            if is_done and self._gap_of_each is None:
-                return
-            width = self._width()
-            gap = max(_STEP * min(worse.bracket.gap, width / 2), least)
-            likely_last_gap = self._gap_of_each or max(share * width / 2, least)
+            last_gap = share * min(self._estimated_width(), self._expected_width) / 2
             closely = not self._is_refining and not self.gap
-            worse.narrow(gap, refining.most_lp_work(likely_last_gap, closely))
+            lp_work = most_lp_work(self._gap_of_each or last_gap, closely)
+            self._together([partial(each.try_lp, lp_work) for each in games])
+            unsolved = [each for each in games if each.gap > least]
+            if self._is_reached() or not unsolved or self._is_done(below, above, is_final):
+                break
+            self._turn(unsolved if self._is_refining else [max(games, key=lambda each: each.gap)])
+            if (width := self._estimated_width()) <= wanted:
+                wanted = 0.99 * width  # In case that rounding takes the difference.
+            elif not any(each.is_proof_due() for each in games):
+                continue
+            self._together([below.prove, above.prove])
+        self._together([below.prove, above.prove])
 
-    def _width(self) -> float:
-        lower, upper = self.bounds()
-        return upper - lower
+    def _turn(self, games: Sequence[Enclosing[Any, Any]]) -> None:
+        slower = max(games, key=lambda each: each.round_seconds)
+        rounds = min(max(_LEAST_TURN, _TURN_SHARE * slower.rounds), _MOST_TURN)
+        counts = [rounds * min(slower.round_seconds / each.round_seconds, 8) for each in games]
+        self._together([partial(e.advance, round(c)) for e, c in zip(games, counts, strict=True)])
+
+    def _together(self, jobs: Sequence[Callable[[], None]]) -> None:
+        is_large = max(each.round_seconds for each in self._games) > _WORTH_A_THREAD
+        (self._threads if is_large else Threads(1)).run(jobs)
+
+    def _is_done(self, below: GameBelow, above: GameAbove, is_final: bool) -> bool:
+        width = above.estimate[1] - below.estimate[0]
+        if is_final:
+            return self._gap_of_each is None and below.gap + above.gap <= _SLACK_IF_FINAL * width
+        to_come = below.to_come + above.to_come
+        is_hopeless = width - to_come > self.gap
+        return to_come <= (_SLACK_IF_HOPELESS if is_hopeless else _SLACK_IF_HOPEFUL) * width
+
+    def _estimated_width(self) -> float:
+        (lower, upper), (low, high) = self.bounds(), self.estimated_bounds()
+        return min(upper, high) - max(lower, low)
 
     def _is_reached(self) -> bool:
-        return self._width() <= max(self.gap, OPTIMAL_GAP)
+        lower, upper = self.bounds()
+        return upper - lower <= max(self.gap, OPTIMAL_GAP)
 
     def is_solved_closely(self) -> bool:
         """Whether both of the current games are solved to 1e-9."""
-        return bool(self._sides) and all(s.bracket.gap <= OPTIMAL_GAP for s in self._sides)
-
-    def _best_below(self) -> Found | None:
-        current = [(side.bracket.best, side.rule) for side in self._sides[:1]]
-        known = filter(None, [self._below, *current])
-        return max(known, key=lambda each: each[0].lower, default=None)
-
-    def _best_above(self) -> Found | None:
-        current = [(side.bracket.best, side.rule) for side in self._sides[1:]]
-        known = filter(None, [self._above, *current])
-        return min(known, key=lambda each: each[0].upper, default=None)
+        return bool(self._games) and all(each.gap <= OPTIMAL_GAP for each in self._games)
 
     def bounds(self) -> tuple[float, float]:
-        below, above = self._best_below(), self._best_above()
-        return below[0].lower if below else 0.0, above[0].upper if above else 1.0
+        games = self._games
+        return (games[0].best.bound, games[1].best.bound) if games else (0.0, 1.0)
 
     def estimated_bounds(self) -> tuple[float, float]:
-        estimates = [side.bracket.estimate for side in self._sides] or [(0.0, 1.0)]
-        return estimates[0][0], estimates[-1][1]
+        games = self._games
+        return (games[0].estimate[0], games[1].estimate[1]) if games else (0.0, 1.0)
 
     def solution(self, ended_by: Status | None, seconds: float) -> ContinuousSolution:
-        game, below, above = self.game, self._best_below(), self._best_above()
-        if self._earlier is not None and not self._has_taken_up:
-            # The output may be the file that the run started from, which must not be lost.
-            again = ContinuousJob(game, self.options)
-            again._take_up(self._earlier, Control())
-            below, above = again._best_below(), again._best_above()
-        below, above = below or self._unproved(Below), above or self._unproved(Above)
-        lower, upper = below[0].lower, above[0].upper
-        status: Status = "gap_reached" if upper - lower <= self.gap else "games_solved"
-        status = ended_by or ("optimal" if upper - lower <= OPTIMAL_GAP else status)
-        algorithm = ShiftedStrategy(
-            game, below[1].knots, [np.array(table) for table in below[0].stops]
-        )
-        masses = _masses(above[1])
-        table = above[0].weights.reshape(len(masses), -1) / masses
-        facts = game, algorithm, lower, upper, None, status
+        # The output may be the file that the run started from, which must not be lost.
+        games = self._games or self._begun(Control())
+        below, above = games[0].best, games[1].best
+        width = above.bound - below.bound
+        status: Status = "gap_reached" if width <= self.gap else "games_solved"
+        status = ended_by or ("optimal" if width <= OPTIMAL_GAP else status)
+        facts = self.game, games[0].algorithm(below), below.bound, above.bound, None, status
         return ContinuousSolution(
-            *facts, "shifted-grid", seconds, _weights=table, _knots=above[1].knots
+            *facts, "shifted-grid", seconds, _weights=games[1].table(above), _knots=above.knots
         )
-
-    def _unproved(self, kind: type[TickRule]) -> Found:
-        rule = kind(self.game, Knots.graded(1))
-        return first_certificate(rule.tree(), rule.inputs().size), rule
-
-
-def _masses(above: TickRule) -> Floats:
-    """A column: the mass of a 1 in each row of the adversary's table."""
-    return cast(Above, above).masses[:, None]

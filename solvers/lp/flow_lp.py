@@ -48,7 +48,7 @@ class FlowLP:
 
     def __init__(self, payoff: Payoff, orders: Ints) -> None:
         self._payoff, self._orders = payoff, orders
-        self._levels, self._lanes = payoff.tree.levels, lanes_of(payoff)
+        self._levels, self._lanes = payoff.tree.levels, lanes_of(payoff.rank_maps)
         self._timings = payoff.inputs.blocks[0].shape[0]
         self.inputs = self._timings * len(orders)
 

@@ -1,73 +1,79 @@
 """The algorithm's side of the method: its tables, and the passes up and down the levels.
 
-Both passes meet the adversary's side in the *stack* of `payoff/factors.py`. Going up, the stack
-holds the weights by pattern and lane; coming down, what the plan is worth to each of its entries.
-Neither the gains nor the plan is ever stored.
+Both passes meet the adversary's side in a *stack*, as in `payoff/factors.py`. Going up, the stack
+holds the weights by lane; coming down, what the plan is worth to each of its entries.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
+from scipy.sparse import csc_array, csr_array
 
 from ...discretize.arrays import Numbers
-from ...discretize.payoff.factors import TimeMaps
-from ...discretize.payoff.payoff import Payoff
 from ...discretize.stops import STOP_GRID, snapped
-from ...discretize.tree import Level
+from ...discretize.tree import HistoryTree, Level
 from . import kernels
 from .lanes import Lanes
 from .workspace import Workspace
+
+
+@dataclass(frozen=True, eq=False)
+class Meeting:
+    """One level's gains are past @ future @ stack, or past @ stack."""
+
+    stack: Numbers
+    past: csr_array
+    future: csr_array | None
 
 
 class _LevelTables:
     """One level's tables, each with a row for each timing and a column for each lane."""
 
     def __init__(
-        self,
-        space: Workspace,
-        level: Level,
-        time: TimeMaps,
-        lanes: Lanes,
-        stack: Numbers,
-        last: bool,
+        self, space: Workspace, level: Level, meeting: Meeting, lanes: Lanes, last: bool
     ) -> None:
         self.space, self.level, self.lanes = space, level, lanes
         self.shape = count, width = lanes.count, lanes.width
-        rows, vectors = len(level.slots), count // len(width)
-        self.maps = space.matrix(time.past), space.matrix(level.links)
-        future = space.matrix(time.future)
-        future_back = space.matrix(time.future.astype(space.dtype, copy=False).T)
+        rows, vectors, past = len(level.slots), count // len(width), meeting.past
+        self.maps = space.matrix(past), space.matrix(level.links)
         self.stops, self.preconditioner, self.sums = (space.table(rows, count) for _ in range(3))
         self.passing = space.table(0 if last else rows, count)
 
-        work = (time.past.nnz + level.links.nnz + 4 * rows) * vectors
+        work = (past.nnz + level.links.nnz + 4 * rows) * vectors
         # Threads that share out the lanes can scatter into one table; else each needs its own.
         by_lanes = vectors >= 4 * space.shares(work) or vectors % space.shares(work) == 0
         if by_lanes:
             ranges = space.ranges(vectors, work)
             self.parts = [(0, rows, a * len(width), b * len(width)) for a, b in ranges]
         else:
-            self.parts = [(*each, 0, count) for each in space.row_ranges(time.past.indptr, work)]
-        copies = 1 if by_lanes else len(self.parts)
-        self.keys = space.table(copies, time.past.shape[1] * count)
-        self.parents = space.table(copies, level.links.shape[1] * count)
+            self.parts = [(*each, 0, count) for each in space.row_ranges(past.indptr, work)]
+        copies, size = 1 if by_lanes else len(self.parts), past.shape[1] * count
+        self.parents = [space.table(level.links.shape[1] * count) for _ in range(copies)]
         self._parents = self.parents[0].reshape(-1, count)
-        work = (time.future.nnz + sum(time.future.shape)) * vectors
-        self._to_keys, self._to_stack = (
-            [
-                partial(kernels.multiply, (*each, 0, count), matrix, source, product, *self.shape)
-                for each in space.row_ranges(matrix[0], work)
-            ]
-            for matrix, source, product in (
-                (future, stack, self.keys[0]),
-                (future_back, self.keys[0], stack),
-            )
-        )
+        self.keys = [meeting.stack[:size] if meeting.future is None else space.table(size)]
+        self.keys += [space.table(size) for _ in range(copies - 1)]
+        self._to_keys: list[Callable[[], None]] = []
+        self._to_stack = self._to_keys
+        if (future := meeting.future) is not None:
+            back = future.astype(space.dtype, copy=False).T
+            self._to_keys = self._product(future, meeting.stack, self.keys[0])
+            self._to_stack = self._product(back, self.keys[0], meeting.stack)
+
+    def _product(
+        self, matrix: csr_array | csc_array, table: Numbers, product: Numbers
+    ) -> list[Callable[[], None]]:
+        rows, (count, width) = self.space.matrix(matrix), self.shape
+        work = (matrix.nnz + sum(matrix.shape)) * count // len(width)
+        return [
+            partial(kernels.multiply, (*each, 0, count), rows, table, product, count, width)
+            for each in self.space.row_ranges(rows[0], work)
+        ]
 
     def backward_pass(self, mode: int, factor: float, worth: Numbers) -> None:
         """Run `kernels.backward_pass`, and put the parents' worth of passing into `worth`."""
-        self.space.threads.run(self._to_keys)
+        self.space.run(self._to_keys)
         tables = self.keys[0], self.passing.ravel(), self.preconditioner.ravel(), self.stops.ravel()
         self._scatter(kernels.backward_pass, self.parents, tables, mode, factor)
         kernels.fold(self._parents, self.lanes.parent_columns, worth)
@@ -77,19 +83,20 @@ class _LevelTables:
         kernels.unfold(passing, self.lanes.parent_columns, self._parents)
         tables = self.parents[0], self.passing.ravel(), self.stops.ravel(), self.sums.ravel()
         self._scatter(kernels.forward_pass, self.keys, tables, sum_weight)
-        self.space.threads.run(self._to_stack)
+        self.space.run(self._to_stack)
 
     def _scatter(
-        self, kernel: Callable[..., None], copies: Numbers, tables: object, *more: float
+        self, kernel: Callable[..., None], copies: list[Numbers], tables: object, *more: float
     ) -> None:
         """Run a kernel that adds to a table, and leave the total in its first copy."""
-        copies.fill(0)
+        for copy in copies:
+            copy.fill(0)
         arguments = self.maps, tables, *self.shape, *more
         jobs = [
             partial(kernel, part, copies[number % len(copies)], *arguments)
             for number, part in enumerate(self.parts)
         ]
-        self.space.threads.run(jobs)
+        self.space.run(jobs)
         for copy in copies[1:]:
             copies[0] += copy
 
@@ -98,13 +105,11 @@ class AlgorithmSide:
     """The stop probabilities, their preconditioner, and the weighted sum of the plans so far."""
 
     def __init__(
-        self, space: Workspace, payoff: Payoff, lanes: Sequence[Lanes], stacks: Sequence[Numbers]
+        self, space: Workspace, tree: HistoryTree, lanes: Sequence[Lanes], meetings: Sequence[Meeting]
     ) -> None:
         self.levels = [
-            _LevelTables(space, level, factors.time, own, stack, own is lanes[-1])
-            for level, factors, own, stack in zip(
-                payoff.tree.levels, payoff.factors, lanes, stacks, strict=False
-            )
+            _LevelTables(space, level, meeting, own, own is lanes[-1])
+            for level, meeting, own in zip(tree.levels, meetings, lanes, strict=True)
         ]
         self._root = space.table(1, 1)
         self._above = [self._root, *(own.passing for own in self.levels[:-1])]

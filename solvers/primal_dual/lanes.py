@@ -10,19 +10,19 @@ For n = 3, a second arrival that is best so far is big, so only the other rank s
 
 >>> from byzsec.discretize import FiniteGame
 >>> from byzsec.discretize.finite.ties import game_payoff
->>> last = lanes_of(game_payoff(FiniteGame(3)))[-1]
+>>> last = lanes_of(game_payoff(FiniteGame(3)).rank_maps)[-1]
 >>> last.columns, last.fixed_stops, last.parent_columns
 (array([1]), array([ True, False]), array([0, 0], dtype=uint32))
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from math import factorial
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize.arrays import Bools, Ints, Numbers, sparse
-from ...discretize.payoff.factors import Factors
-from ...discretize.payoff.payoff import Payoff
 
 Width = tuple[int, ...]
 """A tuple as long as a vector, since a tuple's length is known when compiling."""
@@ -40,37 +40,40 @@ class Lanes:
     """For each lane in use, its parent's rank sequence."""
     ranks: list[csr_array]
     """For each block, [red ranks, pattern × lane]."""
-
-    @property
-    def count(self) -> int:
-        return _padded(len(self.parent_columns))
+    count: int
+    """The lanes, with those that only fill up a vector."""
 
     @property
     def width(self) -> Width:
         return (0,) * next(width for width in (32, 16, 8, 4) if self.count % width == 0)
 
 
-def lanes_of(payoff: Payoff) -> list[Lanes]:
-    """The lanes of each level."""
-    *upper, stopping, passing = payoff.factors
-    lanes = [_all_open(factors, length) for length, factors in enumerate(upper, 1)]
-    return [*lanes, _last_decision(stopping, passing, payoff.n - 1)]
+def lanes_of(rank_maps: Sequence[Sequence[csr_array]]) -> list[Lanes]:
+    """The lanes of each level, from the maps of each table of a plan and each block."""
+    *upper, stopping, passing = rank_maps
+    last = _last_decision(stopping, passing, len(upper) + 1)
+    # Each width is compiled anew, so the small levels do without one of their own.
+    least = min(last.count, 8)
+    return [*(_all_open(maps, length, least) for length, maps in enumerate(upper, 1)), last]
 
 
 def _padded(used: int) -> int:
-    width = 4 if used <= 4 else 8 if used <= 8 else 16 if used <= 16 else 32
+    width = 4 if used <= 4 else 8 if used <= 8 else 16
     return -(-used // width) * width
 
 
-def _all_open(factors: Factors, length: int) -> Lanes:
-    columns = np.arange(factors.width)
-    ranks = [_moved(each, columns, factors.width) for each in factors.ranks]
-    return Lanes(columns, columns < 0, (columns // length).astype(np.uint32), ranks)
+def _all_open(maps: Sequence[csr_array], length: int, least: int) -> Lanes:
+    columns = np.arange(factorial(length))
+    count = _padded(max(len(columns), least))
+    ranks = [_moved(each, columns, count) for each in maps]
+    return Lanes(columns, columns < 0, (columns // length).astype(np.uint32), ranks, count)
 
 
-def _last_decision(stopping: Factors, passing: Factors, length: int) -> Lanes:
-    width = stopping.width
-    advantages = [csr_array(a - b) for a, b in zip(stopping.ranks, passing.ranks, strict=True)]
+def _last_decision(
+    stopping: Sequence[csr_array], passing: Sequence[csr_array], length: int
+) -> Lanes:
+    width = factorial(length)
+    advantages = [csr_array(a - b) for a, b in zip(stopping, passing, strict=True)]
     can_gain, can_lose = np.zeros((2, width), bool)
     for each in advantages:
         can_gain[each.indices[each.data > 0] % width] = True
@@ -79,17 +82,18 @@ def _last_decision(stopping: Factors, passing: Factors, length: int) -> Lanes:
     columns, parents = np.flatnonzero(is_open), np.arange(width // length)
     own_lane, parents_lane = np.cumsum(is_open) - 1, len(columns) + np.arange(width) // length
     targets = np.select([is_open, stops], [own_lane, parents_lane], -1)
-    used = len(columns) + len(parents)
+    count = _padded(len(columns) + len(parents))
     ranks = [
-        csr_array(_moved(advantage, targets, used) + _moved(base, parents_lane, used))
-        for advantage, base in zip(advantages, passing.ranks, strict=True)
+        csr_array(_moved(advantage, targets, count) + _moved(base, parents_lane, count))
+        for advantage, base in zip(advantages, passing, strict=True)
     ]
-    return Lanes(columns, stops, np.append(columns // length, parents).astype(np.uint32), ranks)
+    parent_columns = np.append(columns // length, parents).astype(np.uint32)
+    return Lanes(columns, stops, parent_columns, ranks, count)
 
 
-def _moved(ranks: csr_array, targets: Ints, used: int) -> csr_array:
+def _moved(ranks: csr_array, targets: Ints, count: int) -> csr_array:
     """A rank map with each rank sequence sent to its target lane, or dropped for −1."""
-    entries, count = ranks.tocoo(), _padded(used)
+    entries = ranks.tocoo()
     patterns, columns = np.divmod(entries.col, len(targets))
     kept = targets[columns] >= 0
     moved = entries.row[kept], (patterns * count + targets[columns])[kept], entries.data[kept]

@@ -15,15 +15,21 @@ and forth, and is then cut. Nothing rests on the method's convergence, or on its
 averages are only candidates, whose bounds are proved by best responses.
 """
 
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Generic
+
 import numpy as np
 
 from ...discretize.arrays import Floats, Numbers
 from ...discretize.payoff.payoff import Payoff
-from ..solution.bracket import Start
+from ...discretize.tree import HistoryTree
 from . import kernels
-from .adversary_side import AdversarySide
+from .adversary_side import AdversarySide, Weights
 from .algorithm_side import AlgorithmSide
-from .lanes import lanes_of
+from .lanes import Lanes, lanes_of
+from .stacked_adversary import FirstWin, StackedAdversary
 from .workspace import Workspace
 
 _FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 4.5, 1.0, 12.0
@@ -31,32 +37,62 @@ _PRODUCT_GROWTH, _PRODUCT_CUT, _ROUNDS_AFTER_CUT = 1.01, 0.75, 4
 _FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 10.0, 0.15, 100.0
 """The rate starts low, which lets the algorithm find its shape quickly, and grows with each
 round."""
-_GRAPH_RATE = 8.0
-"""On a graph the algorithm has many small advantages to find, so it keeps the longer steps."""
 _SHIFT = 0.5
 _PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.95, 16
 _AVERAGING_POWER = 2
 _ACTIVE_MARGIN = 0.01
 
 
-class PrimalDual:
+@dataclass(frozen=True, eq=False)
+class Setting(Generic[Weights]):
+    """A game as the method takes it.
+
+    Attributes:
+        shift: What is added to each weight in a move.
+        adversary: Makes that side, from its first weights.
+        rate: The adversary's step size in each round.
+        cores: The most to use; by default all.
+    """
+
+    tree: HistoryTree
+    lanes: Sequence[Lanes]
+    shift: float
+    adversary: Callable[[Workspace, Sequence[Lanes], Weights], AdversarySide[Weights]]
+    rate: Callable[[int], float]
+    cores: int | None = None
+
+
+def setting_of(payoff: Payoff, gap: float, first_win: FirstWin | None = None) -> Setting[Floats]:
+    """For a start whose bounds are `gap` apart."""
+    # From a cold start the gap falls about like 25/rounds², so a warm one is that far along.
+    head_start = (25 / max(gap, 1e-6)) ** 0.5
+    return Setting(
+        payoff.tree,
+        lanes_of(payoff.rank_maps),
+        _SHIFT / payoff.inputs.size,
+        partial(StackedAdversary, payoff=payoff, first_win=first_win),
+        lambda rounds: min(_FIRST_RATE + _RATE_GROWTH * (rounds + head_start), _TOP_RATE),
+    )
+
+
+class PrimalDual(Generic[Weights]):
     """The iterates of both players, and their averages, which favour late rounds."""
 
     def __init__(
-        self, payoff: Payoff, start: Start, gap: float, dtype: type[np.floating] = np.float32
+        self,
+        setting: Setting[Weights],
+        start: tuple[Sequence[Numbers], Weights],
+        dtype: type[np.floating] = np.float32,
+        rounds_before: int = 0,
     ) -> None:
-        """Start from a pair of strategies whose bounds are `gap` apart."""
-        space, lanes = Workspace(dtype), lanes_of(payoff)
-        self.dtype, self._is_graph = dtype, payoff.tree.is_graph
-        self.adversary = AdversarySide(space, payoff, lanes)
-        self.algorithm = AlgorithmSide(space, payoff, lanes, self.adversary.stacks)
+        space, lanes = Workspace(dtype, setting.cores), setting.lanes
+        self.setting, self.dtype, self._rounds_before = setting, dtype, rounds_before
+        self.adversary = setting.adversary(space, lanes, start[1])
+        self.algorithm = AlgorithmSide(space, setting.tree, lanes, self.adversary.meetings)
         self.algorithm.start(start[0])
-        self.adversary.start(start[1])
         self.rounds = 0
-        self._shift = _SHIFT / payoff.inputs.size
+        self._shift = setting.shift
         self._baseline = 0.5
-        # From a cold start the gap falls about like 25/rounds², so a warm one is that far along.
-        self._head_start = (25 / max(gap, 1e-6)) ** 0.5
         self._product, self._most_product = _FIRST_PRODUCT, _MOST_PRODUCT
         self._measured_at = self._cut_at = self._averaged_since = 0
         self._total = 0.0
@@ -69,11 +105,10 @@ class PrimalDual:
             self.adversary.put_magnitudes(self._shift)
             self.algorithm.backward_pass(kernels.PRECONDITION, _PRECONDITIONER_MEMORY**unmeasured)
             self._measured_at = self.rounds
-        rate = min(_FIRST_RATE + _RATE_GROWTH * (self.rounds + self._head_start), _TOP_RATE)
-        rate = _GRAPH_RATE if self._is_graph else rate
+        rate = self.setting.rate(self._rounds_before + self.rounds)
         sum_weight = float(self.rounds - self._averaged_since) ** _AVERAGING_POWER
         self._total += sum_weight
-        self.adversary.put_extrapolated()
+        self.adversary.put("extrapolated")
         self.algorithm.backward_pass(kernels.MOVE, self._product / rate)
         self.algorithm.forward_pass(sum_weight)
         self._baseline, turned_back = self.adversary.move(
@@ -98,6 +133,9 @@ class PrimalDual:
         self.adversary.restart_averages()
         self._averaged_since, self._total = self.rounds, 0.0
 
-    def average(self, snap: float) -> tuple[list[Numbers], Floats]:
+    def average(self, snap: float) -> tuple[list[Numbers], Weights]:
         """The average strategies. Stop probabilities within `snap` of 0 or 1 are moved there."""
-        return self.algorithm.average(self._total, snap), self.adversary.average()
+        return self.average_stops(snap), self.adversary.average()
+
+    def average_stops(self, snap: float) -> list[Numbers]:
+        return self.algorithm.average(self._total, snap)

@@ -5,12 +5,16 @@ Rounds count only once they are proved, so the last proof is planned to end befo
 
 import math
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Generic
 
 import numpy as np
 
 from ...discretize.arrays import Floats
-from ..solution.bracket import SNAP, Bracket, Start
-from .method import PrimalDual
+from ..solution.bracket import SNAP, Bracket, Control, Start
+from .adversary_side import Weights
+from .method import PrimalDual, setting_of
 
 _SINGLE_FLOAT_GAP = 2e-6
 """The rounding of single floats shows in narrower gaps."""
@@ -23,67 +27,85 @@ _ROUNDS_IN_A_PROOF = 20
 """About what a proof costs, until one has been timed."""
 
 
-class PrimalDualStage:
-    """A run of the method that can be taken up again."""
+class Rounds(Generic[Weights]):
+    """A run of the method that can be taken up again.
 
-    def __init__(self, bracket: Bracket, start: Start) -> None:
-        self._bracket = bracket
-        self._method = PrimalDual(bracket.payoff, start, bracket.gap)
-        self._least_estimate = math.inf
+    Attributes:
+        estimate: The bounds that its averages should prove.
+    """
+
+    def __init__(self, method: PrimalDual[Weights], stop: Control) -> None:
+        self.method, self._stop, self.estimate = method, stop, (0.0, 1.0)
+        self._least_gap = math.inf
         self._next_proof = time.monotonic() + _LEAST_PAUSE
         self._round_seconds = self._proved_at = 0.0
         self._proof_seconds: list[float] = []
+
+    @property
+    def gap(self) -> float:
+        return max(self.estimate[1] - self.estimate[0], 0.0)
+
+    def advance(self, rounds: int) -> None:
+        """Make some rounds, or fewer if time runs out, and estimate the bounds."""
+        if self.gap < _SINGLE_FLOAT_GAP and self.method.dtype == np.float32:
+            old, self._least_gap = self.method, math.inf
+            self.method = PrimalDual(old.setting, old.average(0.0), np.float64, old.rounds)
+        for _ in range(rounds):
+            self._stop.check()
+            began = time.monotonic()
+            self.method.step()
+            self._round_seconds = time.monotonic() - began
+            if self._is_last_call():
+                break
+        self.estimate = self.method.estimate_bounds()
+        if self.gap > 3 * self._least_gap > 0 and not self._is_last_call():
+            # The steps were too long for a while, and the averages would take long to forget it.
+            self.method.restart_averages()
+            self._least_gap = math.inf
+            self.advance(rounds)
+        self._least_gap = min(self._least_gap, self.gap)
+
+    def is_proof_due(self) -> bool:
+        return time.monotonic() >= self._next_proof or self._is_last_call()
+
+    @contextmanager
+    def proving(self) -> Iterator[None]:
+        """Round a proof of the averages, to learn how long one takes."""
+        began = time.monotonic()
+        with self._stop.waiting(began - self._proved_at > self._expected_proof()):
+            yield
+        self._proved_at = time.monotonic()
+        self._proof_seconds.append(seconds := self._proved_at - began)
+        self._next_proof = began + max(seconds / _PROVING_SHARE, _LEAST_PAUSE)
+
+    def _is_last_call(self) -> bool:
+        """Whether one more round would leave too little time to estimate and prove the bounds."""
+        reserve = _SAFETY * (self._expected_proof() + 3 * self._round_seconds) + _LEAST_RESERVE
+        return time.monotonic() + reserve >= self._stop.deadline
+
+    def _expected_proof(self) -> float:
+        return max(self._proof_seconds[-2:], default=_ROUNDS_IN_A_PROOF * self._round_seconds)
+
+
+class PrimalDualStage(Rounds[Floats]):
+    """Rounds on the whole game of a bracket."""
+
+    def __init__(self, bracket: Bracket, start: Start) -> None:
+        super().__init__(PrimalDual(setting_of(bracket.payoff, bracket.gap), start), bracket.stop)
+        self._bracket = bracket
 
     def narrow(self, gap: float) -> Floats:
         """Go on until the bracket is this narrow. Returns what the algorithm wins on each input."""
         bracket, wanted = self._bracket, gap
         while True:
-            estimate = self._some_rounds(wanted)
-            if estimate <= wanted or time.monotonic() >= self._next_proof or self._is_last_call():
-                wins = self._prove(estimate)
+            is_near = self._least_gap < 1.3 * wanted
+            self.advance(min(8 + self.method.rounds // (40 if is_near else 10), 100))
+            bracket.estimate = self.estimate
+            if self.gap <= wanted or self.is_proof_due():
+                with self.proving():
+                    wins = bracket.offer_stops(*self.method.average(SNAP * self.gap), self.gap)
+                bracket.estimate = 0.0, 1.0
                 if bracket.gap <= gap:
                     return wins
-                if estimate <= wanted:  # Rounding took the difference.
-                    wanted = 0.97 * estimate
-            if estimate < _SINGLE_FLOAT_GAP and self._method.dtype == np.float32:
-                start = self._method.average(0.0)
-                self._method = PrimalDual(bracket.payoff, start, estimate, np.float64)
-                self._least_estimate, wanted = math.inf, gap
-
-    def _some_rounds(self, wanted: float) -> float:
-        """The estimated gap after a batch of rounds, which is short when the goal is near."""
-        method = self._method
-        is_near = self._least_estimate < 1.3 * wanted
-        for _ in range(min(8 + method.rounds // (40 if is_near else 10), 100)):
-            self._bracket.check_stop()
-            began = time.monotonic()
-            method.step()
-            self._round_seconds = time.monotonic() - began
-            if self._is_last_call():
-                break
-        lower, upper = self._bracket.estimate = method.estimate_bounds()
-        if upper - lower > 3 * self._least_estimate > 0 and not self._is_last_call():
-            # The steps were too long for a while, and the averages would take long to forget it.
-            method.restart_averages()
-            self._least_estimate = math.inf
-            return self._some_rounds(wanted)
-        self._least_estimate = min(self._least_estimate, upper - lower)
-        return max(upper - lower, 0.0)
-
-    def _is_last_call(self) -> bool:
-        """Whether one more round would leave too little time to estimate and prove the bounds."""
-        reserve = _SAFETY * (self._expected_proof() + 3 * self._round_seconds) + _LEAST_RESERVE
-        return time.monotonic() + reserve >= self._bracket.stop.deadline
-
-    def _expected_proof(self) -> float:
-        return max(self._proof_seconds[-2:], default=_ROUNDS_IN_A_PROOF * self._round_seconds)
-
-    def _prove(self, estimate: float) -> Floats:
-        bracket, began = self._bracket, time.monotonic()
-        bracket.stop.is_worth_waiting = began - self._proved_at > self._expected_proof()
-        wins = bracket.offer_stops(*self._method.average(SNAP * estimate), estimate)
-        bracket.stop.is_worth_waiting, bracket.estimate = False, (0.0, 1.0)
-        self._proved_at = time.monotonic()
-        self._proof_seconds.append(seconds := self._proved_at - began)
-        self._next_proof = began + max(seconds / _PROVING_SHARE, _LEAST_PAUSE)
-        return wins
+                if self.gap <= wanted:  # Rounding took the difference.
+                    wanted = 0.97 * self.gap

@@ -19,9 +19,10 @@ _MOST_SHARES = 8
 class Workspace:
     """Makes the tables, and shares the work on them among its threads."""
 
-    def __init__(self, dtype: type[np.floating]) -> None:
+    def __init__(self, dtype: type[np.floating], cores: int | None = None) -> None:
         self.dtype = dtype
-        self.threads = Threads(_MOST_SHARES)
+        self.threads = Threads(min(cores or _MOST_SHARES, _MOST_SHARES))
+        self.run = self.threads.run
 
     def table(self, *shape: int) -> Numbers:
         """Zeros that start at a cache line, so that no vector lies across two."""

@@ -6,7 +6,8 @@ that.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 from threading import Event
@@ -30,16 +31,36 @@ Start = tuple[Sequence[Numbers], Floats]
 """Stop probabilities, and the adversary's weights."""
 
 
+class Stopped(Exception):
+    """The run was told to end."""
+
+
 class Control(Event):
     """It is set when the run must end. Before that, the work can plan by its `deadline`."""
 
     deadline = math.inf
-    is_worth_waiting = False
-    """Whether a proof of much work is under way, for which the deadline may slip a little."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self._proofs: list[bool] = []
 
-class Stopped(Exception):
-    """The run was told to end."""
+    def check(self) -> None:
+        if self.is_set():
+            raise Stopped
+
+    @property
+    def is_worth_waiting(self) -> bool:
+        """Whether a proof of much work is under way, for which the deadline may slip a little."""
+        return True in self._proofs
+
+    @contextmanager
+    def waiting(self, is_worth_it: bool) -> Iterator[None]:
+        """Round a proof, of which several may be under way."""
+        self._proofs.append(is_worth_it)
+        try:
+            yield
+        finally:
+            self._proofs.remove(is_worth_it)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +76,11 @@ class Certificate:
     @property
     def gap(self) -> float:
         return 0.0 if self.exact is not None else self.upper - self.lower
+
+
+def margin_of(roundings: int) -> float:
+    """The share by which a bound moves outward. A few more roundings follow the payoff's."""
+    return (roundings + 8) * 2.0**-52
 
 
 def first_certificate(tree: HistoryTree, inputs: int) -> Certificate:
@@ -73,7 +99,7 @@ class Bracket:
     def __init__(self, payoff: Payoff, stop: Control | None = None) -> None:
         self.payoff = payoff
         self.stop = stop or Control()
-        self.margin = (payoff.roundings + 8) * 2.0**-52
+        self.margin = margin_of(payoff.roundings)
         self.best = first_certificate(payoff.tree, payoff.inputs.size)
         self.estimate = 0.0, 1.0
         """What a method expects its strategies to prove, while it has not offered them."""
@@ -86,8 +112,7 @@ class Bracket:
         return self.stop.is_set()
 
     def check_stop(self) -> None:
-        if self.stop.is_set():
-            raise Stopped
+        self.stop.check()
 
     def offer(self, plan: Sequence[Floats], weights: Floats, gap: float = 0.0) -> Floats:
         """Keep either strategy if it proves more, and return the algorithm's win probabilities.

@@ -122,12 +122,11 @@ class FrontierByPrimalDual(Frontier):
         shortfall: Callable[[FrontierPoint], float],
     ) -> FrontierPoint:
         # This loads numba, which an LP need not wait for.
-        from ...primal_dual.method import PrimalDual
+        from ...primal_dual.method import PrimalDual, setting_of
 
         stops, weights = cold_start(self.bracket)
         weights[0] = weights.sum()
-        method = PrimalDual(self.payoff, (stops, weights), 1.0)
-        method.adversary.first_win = first_win
+        method = PrimalDual(setting_of(self.payoff, 1.0, first_win), (stops, weights))
         while True:
             for _ in range(min(25 + method.rounds // 8, 150)):
                 self.bracket.check_stop()
