@@ -33,14 +33,17 @@ class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
 class KernelCache(FunctionCache):  # type: ignore[misc]
     """`stamp` stands in for numba's own, which looks only at the function's file."""
 
-    def __init__(self, function: Callable[..., object], stamp: bytes) -> None:
+    def __init__(self, function: Callable[..., object], stamp: bytes, allocates: bool) -> None:
         super().__init__(function)
+        self._allocates = allocates
         self._cache_file.__class__ = _CheckedFiles
         self._cache_file._source_stamp = stamp
 
     def load_overload(self, *arguments: object) -> object:
+        # numba would first start its runtime and its whole compiler, which takes a quarter second.
+        load = super().load_overload if self._allocates else self._load_overload
         try:
-            return super().load_overload(*arguments)
+            return load(*arguments)
         except Exception:  # Unpickling damaged bytes can raise anything.
             with suppress(Exception):
                 self.flush()

@@ -8,11 +8,12 @@ from typing import TypeVar, cast
 import llvmlite
 import numba
 
+from .collector import collector_paused
 from .imports import source_digest
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "fastmath": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _CHECKED_RELEASES = {f"0.{minor}" for minor in range(61, 69)}
 """Those of numba whose private interfaces we use. Add one if test_compiled.py passes with it."""
 
@@ -30,11 +31,17 @@ def kernel(function: Function, *, allocates: bool = True) -> Function:
     options = _OPTIONS | ({"_nrt": False} if is_known_numba() and not allocates else {})
     compiled = numba.njit(**options)(function)
     if is_known_numba() and compiled is not function:
+        compiled.compile = collector_paused()(compiled.compile)
         with suppress(Exception):  # No folder can be written to, or numba has been patched.
             from .compile_cache import KernelCache
 
-            compiled._cache = KernelCache(function, _stamp(function, options))
+            compiled._cache = KernelCache(function, _stamp(function, options), allocates)
     return cast(Function, compiled)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that allocates nothing. It is quicker to compile, to load and to run."""
+    return kernel(function, allocates=False)
 
 
 def helper(function: Function) -> Function:

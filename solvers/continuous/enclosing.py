@@ -153,16 +153,19 @@ class Enclosing(ABC, Generic[Rule, Table]):
         self._rounds.advance(rounds)
         self.estimate, self._is_proved = self._rounds.estimate, False
         self._course.append((self.rounds + rounds, self.estimate[self._side]))
+        if self._rounds.is_last_call():
+            self.prove()
 
     def is_proof_due(self) -> bool:
-        return self._rounds is not None and self._rounds.is_proof_due()
+        return self._rounds is None or self._rounds.is_proof_due()
 
     def prove(self) -> None:
+        """Prove the latest strategy, unless it is expected to do worse than the best."""
         if self._is_proved:
             return
         if self._rounds is None:
             self._prove_pair(self.pair())
-        else:
+        elif (self.estimate[self._side] > self.best.bound) == (self._side == 0):
             with self._rounds.proving():
                 self._prove(self._rounds.method)
         self._is_proved = True

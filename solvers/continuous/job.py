@@ -30,7 +30,9 @@ _SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FINAL = 0.25, 0.05, 0.03
 the gap; if they still might; and, by the games' own gaps, if no finer cells will follow."""
 _LEAST_TURN, _TURN_SHARE, _MOST_TURN = 12, 0.15, 100
 """The rounds of the slower game in one turn: a share of those so far, within these limits."""
-_WORTH_A_THREAD = 4e-4
+_MOST_LEAD = 4
+"""The quicker game makes at most this many times as many."""
+_WORTH_A_THREAD = 3e-4
 """Rounds of fewer seconds are mostly the interpreter's, which two threads cannot share."""
 
 
@@ -127,7 +129,7 @@ class ContinuousJob(Job[ContinuousSolution]):
             self._turn(unsolved if self._is_refining else [max(games, key=lambda each: each.gap)])
             if (width := self._estimated_width()) <= wanted:
                 wanted = 0.99 * width  # In case that rounding takes the difference.
-            elif not any(each.is_proof_due() for each in games):
+            elif not all(each.is_proof_due() for each in games):
                 continue
             self._together([below.prove, above.prove])
         self._together([below.prove, above.prove])
@@ -135,7 +137,9 @@ class ContinuousJob(Job[ContinuousSolution]):
     def _turn(self, games: Sequence[Enclosing[Any, Any]]) -> None:
         slower = max(games, key=lambda each: each.round_seconds)
         rounds = min(max(_LEAST_TURN, _TURN_SHARE * slower.rounds), _MOST_TURN)
-        counts = [rounds * min(slower.round_seconds / each.round_seconds, 8) for each in games]
+        seconds = rounds * (slower.round_seconds + _WORTH_A_THREAD)
+        counts = [seconds / (each.round_seconds + _WORTH_A_THREAD) for each in games]
+        counts = [min(count, _MOST_LEAD * rounds) for count in counts]
         self._together([partial(e.advance, round(c)) for e, c in zip(games, counts, strict=True)])
 
     def _together(self, jobs: Sequence[Callable[[], None]]) -> None:

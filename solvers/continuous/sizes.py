@@ -50,16 +50,16 @@ def memory_needed(game: ContinuousGame, below: Size, above: Size) -> int:
 
 
 def round_below(game: ContinuousGame, size: Size) -> float:
-    """The seconds of one round on one core."""
+    """The seconds that the kernels take for one round, on one core."""
     last, marks = game.n - 1, game.n - game.reds[-1] + 1
     timings = comb(size.cells + last, last)
     circuit = 200 * _places(game, size.cells) + 6 * marks**2 * timings * _patterns(game, last)
     vectors = max(size.orders / 16, 0.5)
-    return 1e-4 + 1e-9 * (vectors * circuit + timings * factorial(last) * marks)
+    return 1e-9 * (vectors * circuit + timings * factorial(last) * marks)
 
 
 def round_above(game: ContinuousGame, size: Size) -> float:
-    """The seconds of one round on one core."""
+    """The seconds that the kernels take for one round, on one core."""
     n, terms = game.n, 0.0
     for seen in range(1, n):
         lanes = factorial(seen)
@@ -67,7 +67,7 @@ def round_above(game: ContinuousGame, size: Size) -> float:
             lanes = min(lanes, lanes // seen + size.orders * factorial(n - game.reds[-1]))
         entries = _states(game, size.cells, seen) * (_patterns(game, seen) + 9)
         terms += entries * max(lanes / 16, 0.6)
-    return 1e-4 + 4.5e-9 * terms
+    return 4.5e-9 * terms
 
 
 def _places(game: ContinuousGame, cells: int) -> int:

@@ -163,7 +163,7 @@ def rank_forward(
 ) -> None:
     """stack = weights @ ranksᵀ. Column j of timing t is at places[j, 0] + t · places[j, 1]."""
     for tile in range(*tiles):
-        count, first = min(TILE, timings - tile * TILE), tile * weights.shape[1] * TILE
+        count, first = timings - tile * TILE, tile * weights.shape[1] * TILE
         for column in range(0, len(places), ACROSS):
             vectors = (
                 _gather(ranks, column, weights, TILE, first, _TILE),
@@ -172,7 +172,7 @@ def rank_forward(
                 _gather(ranks, column + 3, weights, TILE, first, _TILE),
             )
             place, stride = places[column, 0] + tile * TILE * places[column, 1], places[column, 1]
-            if count == TILE:
+            if count >= TILE:
                 store_across(stack, place, stride, vectors)
             else:
                 for timing in range(count):

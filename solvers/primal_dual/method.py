@@ -90,7 +90,7 @@ class PrimalDual(Generic[Weights]):
         self.adversary = setting.adversary(space, lanes, start[1])
         self.algorithm = AlgorithmSide(space, setting.tree, lanes, self.adversary.meetings)
         self.algorithm.start(start[0])
-        self.rounds = 0
+        self.rounds, self._sharing = 0, space.sharing
         self._shift = setting.shift
         self._baseline = 0.5
         self._product, self._most_product = _FIRST_PRODUCT, _MOST_PRODUCT
@@ -108,12 +108,13 @@ class PrimalDual(Generic[Weights]):
         rate = self.setting.rate(self._rounds_before + self.rounds)
         sum_weight = float(self.rounds - self._averaged_since) ** _AVERAGING_POWER
         self._total += sum_weight
-        self.adversary.put("extrapolated")
-        self.algorithm.backward_pass(kernels.MOVE, self._product / rate)
-        self.algorithm.forward_pass(sum_weight)
-        self._baseline, turned_back = self.adversary.move(
-            self._shift, rate, self._baseline, sum_weight
-        )
+        with self._sharing.round():
+            self.adversary.put("extrapolated")
+            self.algorithm.backward_pass(kernels.MOVE, self._product / rate)
+            self.algorithm.forward_pass(sum_weight)
+            self._baseline, turned_back = self.adversary.move(
+                self._shift, rate, self._baseline, sum_weight
+            )
         if turned_back and self.rounds > self._cut_at + _ROUNDS_AFTER_CUT:
             self._product = max(_PRODUCT_CUT * self._product, _LEAST_PRODUCT)
             self._most_product, self._cut_at = 1.1 * self._product, self.rounds

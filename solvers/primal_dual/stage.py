@@ -55,10 +55,10 @@ class Rounds(Generic[Weights]):
             began = time.monotonic()
             self.method.step()
             self._round_seconds = time.monotonic() - began
-            if self._is_last_call():
+            if self.is_last_call():
                 break
         self.estimate = self.method.estimate_bounds()
-        if self.gap > 3 * self._least_gap > 0 and not self._is_last_call():
+        if self.gap > 3 * self._least_gap > 0 and not self.is_last_call():
             # The steps were too long for a while, and the averages would take long to forget it.
             self.method.restart_averages()
             self._least_gap = math.inf
@@ -66,7 +66,7 @@ class Rounds(Generic[Weights]):
         self._least_gap = min(self._least_gap, self.gap)
 
     def is_proof_due(self) -> bool:
-        return time.monotonic() >= self._next_proof or self._is_last_call()
+        return time.monotonic() >= self._next_proof or self.is_last_call()
 
     @contextmanager
     def proving(self) -> Iterator[None]:
@@ -78,7 +78,7 @@ class Rounds(Generic[Weights]):
         self._proof_seconds.append(seconds := self._proved_at - began)
         self._next_proof = began + max(seconds / _PROVING_SHARE, _LEAST_PAUSE)
 
-    def _is_last_call(self) -> bool:
+    def is_last_call(self) -> bool:
         """Whether one more round would leave too little time to estimate and prove the bounds."""
         reserve = _SAFETY * (self._expected_proof() + 3 * self._round_seconds) + _LEAST_RESERVE
         return time.monotonic() + reserve >= self._stop.deadline

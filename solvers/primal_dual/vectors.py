@@ -12,9 +12,9 @@ from typing import Any, cast
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.extending import models, overload, register_model
+from numba.extending import lower_builtin, models, register_model, type_callable
 
-from ...support.compiled import Function, kernel
+from ...support.compiled import Function, lean_kernel
 from ...support.errors import InputError
 from .lanes import Width
 
@@ -26,7 +26,7 @@ _FAST = ("fast",)
 
 def vector_kernel(function: Function) -> Function:
     """A kernel that allocates nothing, and has no meaning as plain Python."""
-    compiled = kernel(function, allocates=False)
+    compiled = lean_kernel(function)
     return cast(Function, _refuse) if compiled is function else compiled
 
 
@@ -144,29 +144,32 @@ def _lane(_: Any, vector: Any, number: Any) -> Any:
     return vector.dtype(vector, number), lambda _, builder, __, of: builder.extract_element(*of)
 
 
+def _lowering(instruction: Callable[[Any, Any, Any], Any]) -> Callable[..., Any]:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pairs, kind = zip(arguments, signature.args, strict=True), signature.return_type
+        return instruction(builder, *(_as_vector(context, builder, *p, kind) for p in pairs))
+
+    return build
+
+
+def _vector_among(left: Any, right: Any) -> Any:
+    return next((kind for kind in (left, right) if isinstance(kind, Vector)), None)
+
+
 def _by_lanes(instruction: Callable[[Any, Any, Any], Any]) -> Any:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        kind = left if isinstance(left, Vector) else right
+    def typed(_: Any, left: Any, right: Any) -> Any:
+        return _vector_among(left, right)(left, right), _lowering(instruction)
 
-        def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-            pairs = zip(arguments, signature.args, strict=True)
-            return instruction(builder, *(_as_vector(context, builder, *p, kind) for p in pairs))
-
-        return kind(left, right), build
-
-    return apply
+    return intrinsic(typed)
 
 
 def _define(symbols: tuple[Any, ...], instruction: str) -> None:
-    apply = _by_lanes(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=_FAST))
-
-    def for_vectors(a, b):  # type: ignore[no-untyped-def]  # numba compares the signatures.
-        if isinstance(a, Vector) or isinstance(b, Vector):
-            return lambda a, b: apply(a, b)
-
+    """`overload` would be shorter, but compiles a function for each pair of types."""
+    build = _lowering(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=_FAST))
     for symbol in symbols:
-        overload(symbol)(for_vectors)
+        type_callable(symbol)(lambda context: _vector_among)
+        for pair in (Vector, Vector), (Vector, types.Number), (types.Number, Vector):
+            lower_builtin(symbol, *pair)(build)
 
 
 _define((operator.add, operator.iadd), "fadd")

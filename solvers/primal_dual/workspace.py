@@ -8,10 +8,11 @@ from scipy.sparse import csc_array, csr_array
 
 from ...discretize.arrays import Numbers, Sparse, by_rows
 from ...support.threads import Threads
+from .sharing import Sharing
 
 _CACHE_LINE = 64
-_SMALLEST_SHARE = 150_000
-"""Handing a job to another thread takes as long as a third of this many vector operations."""
+_SMALLEST_SHARE = 30_000
+"""Handing a job to another thread takes about as long as half of this many vector operations."""
 _MOST_SHARES = 8
 """Each thread that scatters has a table of its own, so more would cost more than they give."""
 
@@ -22,7 +23,8 @@ class Workspace:
     def __init__(self, dtype: type[np.floating], cores: int | None = None) -> None:
         self.dtype = dtype
         self.threads = Threads(min(cores or _MOST_SHARES, _MOST_SHARES))
-        self.run = self.threads.run
+        self.sharing = Sharing(self.threads)
+        self.run = self.sharing.run
 
     def table(self, *shape: int) -> Numbers:
         """Zeros that start at a cache line, so that no vector lies across two."""

@@ -162,6 +162,16 @@ class Wide:
         runs = (limb.reshape(len(limb), -1, group) for limb in table.limbs)
         return Wide([np.einsum("ijk->ij", run) for run in runs], table.bound * group)
 
+    def running_sums(self) -> "Wide":
+        """Each row plus all the rows above it."""
+        table = self.with_room(self.shape[0])
+        return Wide([limb.cumsum(axis=0) for limb in table.limbs], table.bound * self.shape[0])
+
+    def over(self, scale: int) -> Array:
+        """Entries from 0 to `scale`, divided by it, in floats. Each limb adds three roundings."""
+        limbs = self.carried().limbs
+        return np.asarray(sum(limb * (2 ** (BITS * j) / scale) for j, limb in enumerate(limbs)))
+
     def positive_part(self) -> "Wide":
         """Each entry or 0, whichever is larger; carried."""
         table = self.carried()

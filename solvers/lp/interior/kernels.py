@@ -1,30 +1,36 @@
-"""The compiled loops of the interior-point method. A variable comes after its ancestors."""
+"""The compiled loops of the interior-point method. A variable comes after its ancestors.
+
+They keep to plain loops, which numba compiles several times faster than its array functions.
+"""
+
+import math
 
 import numpy as np
 
-from ....discretize.arrays import Floats, Ints, Sparse
-from ....support.compiled import kernel
+from ....discretize.arrays import Floats, Ints, Numbers, Sparse
+from ....support.compiled import lean_kernel
 
 _BAND = 32
 
 
-@kernel
+@lean_kernel
 def eliminate_tree(parents: Ints, costs: Floats, pivots: Floats, shares: Floats) -> None:
     """Factor the tree's block from the leaves up. `costs` is z/x and then u/q.
 
     Stopping and passing act like two resistors side by side: `shares` is the part of a change in a
-    history's reach that goes to stopping.
+    history's reach that goes to stopping. Until it is known, it holds the cost of passing.
     """
     count = len(parents)
-    passing = costs[count : 2 * count].copy()
+    for h in range(count):
+        shares[h] = costs[count + h]
     for h in range(count - 1, -1, -1):
-        pivots[h] = costs[h] + passing[h]
-        shares[h] = passing[h] / pivots[h]
+        pivots[h] = costs[h] + shares[h]
+        shares[h] /= pivots[h]
         if parents[h] >= 0:
-            passing[parents[h]] += costs[h] * shares[h]
+            shares[parents[h]] += costs[h] * shares[h]
 
 
-@kernel
+@lean_kernel
 def solve_tree(
     parents: Ints, costs: Floats, pivots: Floats, shares: Floats, rhs: Floats, moves: Floats
 ) -> None:
@@ -44,31 +50,31 @@ def solve_tree(
         moves[count + h] += rhs[count + h]
 
 
-@kernel
+@lean_kernel
 def reduce_rows(
-    gains: Sparse, later: Sparse, pivots: Floats, shares: Floats, rows: Sparse, squares: Floats
+    gains: Sparse, later: Sparse, pivots: Floats, shares: Floats, rows: Sparse, zeros: Floats
 ) -> None:
     """rows(h) = (gains(h) − Σ_{d after h} shares(d) √pivots(d) rows(d)) / √pivots(h).
 
-    Each column's sum of squares is added to `squares`.
+    `zeros` has two rows. The second becomes each column's sum of squares.
     """
     starts, columns, values = rows
-    work = np.zeros(len(squares))
     for h in range(len(pivots) - 1, -1, -1):
         for entry in range(gains[0][h], gains[0][h + 1]):
-            work[gains[1][entry]] = gains[2][entry]
-        for d in later[1][later[0][h] : later[0][h + 1]]:
-            share = shares[d] * np.sqrt(pivots[d])
+            zeros[0, gains[1][entry]] = gains[2][entry]
+        for link in range(later[0][h], later[0][h + 1]):
+            d = later[1][link]
+            share = shares[d] * math.sqrt(pivots[d])
             for entry in range(starts[d], starts[d + 1]):
-                work[columns[entry]] -= share * values[entry]
-        scale = 1 / np.sqrt(pivots[h])
+                zeros[0, columns[entry]] -= share * values[entry]
+        scale = 1 / math.sqrt(pivots[h])
         for entry in range(starts[h], starts[h + 1]):
-            values[entry] = scale * work[columns[entry]]
-            squares[columns[entry]] += values[entry] ** 2
-            work[columns[entry]] = 0
+            values[entry] = value = scale * zeros[0, columns[entry]]
+            zeros[1, columns[entry]] += value * value
+            zeros[0, columns[entry]] = 0
 
 
-@kernel
+@lean_kernel
 def keep_entries(rows: Sparse, least: Floats, kept: Sparse) -> None:
     """Copy the entries of at least their column's `least` size."""
     starts, columns, values = rows
@@ -80,46 +86,49 @@ def keep_entries(rows: Sparse, least: Floats, kept: Sparse) -> None:
         kept[0][row + 1] = count
 
 
-@kernel
+@lean_kernel
 def spread_rows(rows: Sparse, chosen: Ints, dense: Floats, touched: Floats, tile: int) -> None:
     """Write the chosen rows out in full, and mark the tiles of columns that each has entries in."""
     starts, columns, values = rows
-    for place, row in enumerate(chosen):
-        for entry in range(starts[row], starts[row + 1]):
+    for place in range(len(chosen)):
+        for entry in range(starts[chosen[place]], starts[chosen[place] + 1]):
             dense[place, columns[entry]] = values[entry]
             touched[columns[entry] // np.uint32(tile), place] = 1
 
 
-@kernel
-def add_gram_rows(rows: Sparse, chosen: Ints, gram: Floats, share: int, shares: int) -> None:
-    """Add the upper half of rowᵀ row for the chosen rows, to every `shares`-th band of `gram`.
+@lean_kernel
+def add_gram_rows(
+    rows: Sparse, spans: tuple[Numbers, Numbers, Numbers], gram: Floats, share: int, shares: int
+) -> None:
+    """Add the upper half of rowᵀ row for some rows, to every `shares`-th band of `gram`.
 
-    Neighbouring rows meet the same inputs, so `gram` is filled in bands that stay in the cache.
+    `spans` has each row's first entry, its end, and its first column, and is used up. Neighbouring
+    rows meet the same inputs, so `gram` is filled in bands that stay in the cache.
     """
-    starts, columns, values = rows
-    cursors, ends = starts[chosen], starts[chosen + 1]
-    upcoming = columns[cursors]
-    for band, end in enumerate(range(_BAND, len(gram) + _BAND, _BAND)):
-        for place in range(len(chosen)):
-            while upcoming[place] < end:
+    (_, columns, values), (cursors, ends, upcoming) = rows, spans
+    for band in range((len(gram) + _BAND - 1) // _BAND):
+        for place in range(len(cursors)):
+            while upcoming[place] < (band + 1) * _BAND:
                 entry, last = cursors[place], ends[place]
                 if band % shares == share:
-                    target, value = gram[columns[entry]], values[entry]
+                    column, value = columns[entry], values[entry]
                     for other in range(entry, last):
-                        target[columns[other]] += value * values[other]
+                        gram[column, columns[other]] += value * values[other]
                 cursors[place] = entry + 1
                 upcoming[place] = columns[entry + 1] if entry + 1 < last else len(gram) + _BAND
 
 
-@kernel
+@lean_kernel
 def fastest_falls(point: Floats, move: Floats, more: Floats, shares: Floats, falls: Floats) -> None:
-    """For each share, raise `falls` to the largest −(move + share · more) / point.
+    """For each share, raise `falls`, which start at 1, to the largest −(move + share · more) / point.
 
     The shares go down from 1 and are not negative.
     """
-    least = falls.min()
+    least = 1.0
     for k in range(len(point)):
-        if -move[k] - min(more[k], 0.0) > least * point[k]:
-            for place, share in enumerate(shares):
-                falls[place] = max(falls[place], -(move[k] + share * more[k]) / point[k])
-            least = falls.min()
+        if -move[k] - (more[k] if more[k] < 0 else 0.0) > least * point[k]:
+            least = 1e300
+            for place in range(len(shares)):
+                fall = -(move[k] + shares[place] * more[k]) / point[k]
+                falls[place] = fall = fall if fall > falls[place] else falls[place]
+                least = fall if fall < least else least

@@ -80,9 +80,9 @@ class Newton:
     def factor(self, point: Point) -> None:
         self._point, self._costs = point, point.dual / point.primal
         eliminate_tree(self.lp.parents, self._costs, self._pivots, self._shares)
-        squares = np.zeros(len(self.base))
-        reduce_rows(self._gains, self._later, self._pivots, self._shares, self._rows, squares)
-        self._system.factor(self._rows, squares, 1 / self._costs[2 * self.count :])
+        sums = np.zeros((2, len(self.base)))
+        reduce_rows(self._gains, self._later, self._pivots, self._shares, self._rows, sums)
+        self._system.factor(self._rows, sums[1], 1 / self._costs[2 * self.count :])
         self._unit_response = self._system.solve(np.ones(len(self.base)))
 
     def direction(

@@ -61,9 +61,13 @@ class NormalEquations:
         lengths = np.diff(self._kept[0])
         is_dense = lengths > _DENSE_SHARE * len(self._upper)
         thin = np.flatnonzero(~is_dense & (lengths > 0))
-        add = partial(add_gram_rows, self._kept, thin, self._upper)
-        shares = self._threads.count
-        self._run([partial(add, share, shares) for share in range(shares)])
+        (starts, columns, _), shares = self._kept, self._threads.count
+
+        def add(share: int) -> None:
+            spans = starts[thin], starts[thin + 1], columns[starts[thin]]
+            add_gram_rows(self._kept, spans, self._upper, share, shares)
+
+        self._run([partial(add, share) for share in range(shares)])
         dense = np.flatnonzero(is_dense)
         for start in range(0, len(dense), _DENSE_ROWS_AT_ONCE):
             self._add_dense_rows(dense[start : start + _DENSE_ROWS_AT_ONCE])
