@@ -1,9 +1,9 @@
 """From the options of `play`, `simulate` and `attack` to an algorithm."""
 
-from collections.abc import Collection, Hashable
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from .. import algorithms as named
 from ..algorithms.ordinal.known_adversary import told_about
@@ -23,10 +23,11 @@ from ..game import (
 from ..game.interfaces import AdversaryStrategy
 from ..game.matroids import SINGLE_ITEM
 from ..game.online import MadeFor
+from ..support.user_code import guarded
 from .algorithm_options import OPTIONS_OF, AlgorithmOptions
 from .options import read_against
 from .output import say
-from .own_algorithm import load_own
+from .own_algorithm import _Own, load_own
 
 if TYPE_CHECKING:
     from ..solvers import Solution
@@ -108,9 +109,16 @@ class Choice:
         known: Distribution | None,
         slots: int | None,
         ties: Ties | None = None,
+        capacity: float | None = None,
     ) -> Algorithm:
-        """The algorithm, for input with these CSV columns. `known-distribution` is told `known`."""
+        """The algorithm, for input with these CSV columns. `known-distribution` is told `known`.
+
+        `capacity` stands in for `--capacity`, where the sizes are scaled.
+        """
         options, chosen = self.options, self._loaded
+        if capacity is not None and capacity is not options.capacity:
+            options = replace(options, capacity=capacity)
+            chosen = chosen and _own_with_capacity(chosen, options.name, capacity)
         if self.is_told and known is None:
             from ..analysis.simulation.briefing import KnownInstance
 
@@ -122,6 +130,14 @@ class Choice:
         if options.unknown_n is None:
             return chosen
         return named.GuessedN(chosen) if options.unknown_n == "guess" else named.EstimatedN(chosen)
+
+
+def _own_with_capacity(loaded: Algorithm, name: str, capacity: float) -> Algorithm:
+    """The user's class once more, without running its file again."""
+    file = name.rpartition(":")[0]
+    own_class: Callable[..., Algorithm] = type(cast(_Own, loaded).inner)
+    with guarded(file):
+        return _Own(own_class(capacity=int(capacity) if capacity.is_integer() else capacity), file)
 
 
 def _by_name(options: AlgorithmOptions, columns: Collection[str]) -> Algorithm:
@@ -192,13 +208,12 @@ def _items(options: AlgorithmOptions) -> int:
 
 
 def note_likely_slips(
-    algorithm: Algorithm, columns: Collection[str], labels: Collection[Hashable]
+    algorithm: Algorithm, columns: Collection[str], labels: Collection[Hashable], advice: str = ""
 ) -> None:
-    """Point out what is legal, but may be a misspelt header or part."""
-
+    """Point out what is legal, but may be a misspelt header or part. `advice` is on sizes."""
     constraint = algorithm.constraint
     if isinstance(constraint, Knapsack) and "size" not in columns:
-        say("byzsec: there is no column named size, so every size is 1")
+        say(f"byzsec: there is no column named size, so every size is 1{advice}")
     if isinstance(constraint, PartitionMatroid):
         for part in sorted(constraint.capacities.keys() - labels):
             say(f"byzsec: the part {part!r} has a capacity, but no row")

@@ -7,12 +7,16 @@ from .csv_files import read_arrivals, read_instance, write_instance
 from .instance import Instance
 from .matroids import GraphicMatroid, Matroid, OracleMatroid, PartitionMatroid, UniformMatroid
 from .online import Algorithm, Player, Rule, play
+from .tables.arrival_table import ArrivalTable
+from .tables.playing import play_table
+from .tables.result import PlayedTable
 from .thresholds.mixture import ThresholdMixture, load_thresholds
 from .thresholds.rule import ThresholdRule
 
 __all__ = [
     "Algorithm",
     "Arrival",
+    "ArrivalTable",
     "Benchmark",
     "Constraint",
     "GraphicMatroid",
@@ -22,6 +26,7 @@ __all__ = [
     "Matroid",
     "OracleMatroid",
     "PartitionMatroid",
+    "PlayedTable",
     "Player",
     "Rule",
     "ThresholdMixture",
@@ -31,6 +36,7 @@ __all__ = [
     "leave_one_out",
     "load_thresholds",
     "play",
+    "play_table",
     "read_arrivals",
     "read_instance",
     "write_instance",

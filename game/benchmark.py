@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..support.errors import InputError
 from ..support.highs import HighsFailure, Options, minimize
-from .constraints import Constraint, Knapsack, check_count
+from .constraints import Constraint, Knapsack, check_count, decimal_sum
 from .instance import Floats, Indices, Instance
 from .matroids import SINGLE_ITEM, Matroid, UniformMatroid
 
@@ -37,6 +38,13 @@ class Benchmark:
         return self.lower == self.upper
 
 
+class Packing(NamedTuple):
+    """The best set found, and a bound on the value of any set, or None if that one is the best."""
+
+    chosen: Indices
+    upper: float | None
+
+
 def leave_one_out(
     instance: Instance,
     constraint: Constraint = SINGLE_ITEM,
@@ -53,11 +61,12 @@ def leave_one_out(
     greens = instance.greens
     rest = greens[np.argsort(-instance._compared[greens], kind="stable")][target - 1 :]
     values = instance.values[rest]
-    if len(values) and values[0] > 1e300 / len(values):
+    if not can_add_up(values):
         raise InputError("the values are too large to add up; divide them by a constant")
     if isinstance(constraint, Knapsack):
-        worthwhile = rest[values > 0]
-        return _pack(instance.values[worthwhile], instance.sizes[worthwhile], constraint, tolerance)
+        chosen, upper = pack(values, instance.sizes[rest], constraint, tolerance)
+        best = math.fsum(values[chosen])
+        return Benchmark(best, best if upper is None else upper)
     if isinstance(constraint, UniformMatroid):
         best = math.fsum(values[: constraint.rank])
     elif isinstance(constraint, Matroid):
@@ -68,15 +77,20 @@ def leave_one_out(
     return Benchmark(best, best)
 
 
-def _pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float) -> Benchmark:
-    fitting = sizes <= knapsack.capacity
-    values, sizes = values[fitting], sizes[fitting]
-    order = np.argsort(np.log(sizes) - np.log(values), kind="stable")
+def can_add_up(values: Floats) -> bool:
+    """Whether their sums stay well within the range of floats."""
+    return not len(values) or bool(values.max() <= 1e300 / len(values))
+
+
+def pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float = 0.0) -> Packing:
+    """The best set that fits. Its sizes may be in any unit; `tolerance` is as for V*."""
+    useful = np.flatnonzero((values > 0) & (sizes <= knapsack.capacity))
+    order = useful[np.argsort(np.log(sizes[useful]) - np.log(values[useful]), kind="stable")]
     values, sizes = values[order], sizes[order]
-    greedy = _fill(np.arange(len(values)), sizes, knapsack)
+    best = greedy = _fill(np.arange(len(values)), sizes, knapsack)
     lower = math.fsum(values[greedy])
     if len(greedy) == len(values):
-        return Benchmark(lower, lower)
+        return Packing(order, None)
 
     # Any price for a unit of size bounds V*, by duality. The best is the density at the margin.
     margin = int(np.count_nonzero(greedy == np.arange(len(greedy))))
@@ -92,15 +106,16 @@ def _pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float) -
             break
         core, others = np.split(by_profit, [min(most, undecided)])
         certain = others[profits[others] > 0]
-        room = knapsack.capacity - math.fsum(sizes[certain])
+        room = decimal_sum([knapsack.capacity, *(-sizes[certain]).tolist()])
         chosen, optimal = _solve_milp(values[core], sizes[core], room)
         proposed = np.concatenate([certain, core[chosen]])
         packed = _fill(proposed, sizes, knapsack)  # HiGHS may overfill within its tolerance.
-        lower = max(lower, math.fsum(values[packed]))
+        if (total := math.fsum(values[packed])) > lower:
+            best, lower = packed, total
         all_decided = not (np.abs(profits[others]) <= upper - lower).any()
         if optimal and all_decided and len(packed) == len(proposed):
-            return Benchmark(lower, lower)
-    return Benchmark(lower, upper)
+            return Packing(order[best], None)
+    return Packing(order[best], upper)
 
 
 def _fill(elements: Indices, sizes: Floats, knapsack: Knapsack) -> Indices:

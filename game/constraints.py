@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from functools import partial
+from functools import partial, reduce
 from numbers import Integral
 from typing import NamedTuple
 
@@ -91,6 +91,11 @@ class _Room(Selection):
             return False
         self._left, self.full = left, not left
         return True
+
+
+def decimal_sum(numbers: Iterable[float]) -> float:
+    """The sum of floats as the decimals that they print as, rounded once: 0.1 + 0.2 is 0.3."""
+    return float(reduce(_EXACT.add, (Decimal(repr(float(each))) for each in numbers), Decimal(0)))
 
 
 def check_count(number: object, name: str, least: int = 1, most: float = math.inf) -> None:

@@ -39,26 +39,31 @@ def arrivals_in(
 ) -> Iterator[Arrival]:
     """Each row as an arrival, before the next row is read. Only `ordinal` takes any value."""
     fault_of = value_fault if ordinal else summand_fault
-    label_columns = _label_columns(table, constraint)
+    label_columns = label_columns_in(table, constraint)
     latest = 0.0
     for _ in table:
-        time = table.number("time", time_fault)
-        if time < latest:
-            raise table.fault("time", f"times must be in order, but {time} follows {latest}")
-        latest = time
+        latest = time = time_in(table, latest)
         value = table.number("value", fault_of, written_value)
-        yield new_arrival((time, value, _size(table), _label(table, label_columns, constraint)))
+        yield new_arrival((time, value, _size(table), label_in(table, label_columns, constraint)))
+
+
+def time_in(table: CsvTable, latest: float) -> float:
+    """The present row's time, which must not lie before the latest one."""
+    time = table.number("time", time_fault)
+    if time < latest:
+        raise table.fault("time", f"times must be in order, but {time} follows {latest}")
+    return time
 
 
 def instance_in(table: CsvTable, constraint: Constraint | None) -> Instance:
     """All rows as an instance."""
-    label_columns = _label_columns(table, constraint)
+    label_columns = label_columns_in(table, constraint)
     values, times, sizes, labels = [], [], [], []
     for _ in table:
         values.append(table.number("value", value_fault, written_value))
         times.append(_red_time(table))
         sizes.append(_size(table))
-        labels.append(_label(table, label_columns, constraint))
+        labels.append(label_in(table, label_columns, constraint))
     if not values:
         raise InputError(f"{table.name} has a header but no elements")
     return Instance(values, times, sizes, labels if label_columns else None)
@@ -81,17 +86,21 @@ def _size(table: CsvTable) -> float:
     return table.number("size", size_fault) if "size" in table.columns else 1.0
 
 
-def _label_columns(table: CsvTable, constraint: Constraint | None) -> tuple[str, ...]:
+def label_columns_in(table: CsvTable, constraint: Constraint | None) -> tuple[str, ...]:
+    """The columns that make up a label, which the table must have."""
     if constraint is None:
         present = (pair for pair in (("u", "v"), ("part",)) if table.columns.keys() >= set(pair))
         return next(present, ())
     for column in constraint.label_columns:
         if column not in table.columns:
+            if table.wanted.flags:
+                raise table.wanted.refusal(table.name, column, table.header)
             raise InputError(f"{table.name} has no column named {column}, which this matroid needs")
     return constraint.label_columns
 
 
-def _label(table: CsvTable, columns: tuple[str, ...], constraint: Constraint | None) -> Hashable:
+def label_in(table: CsvTable, columns: tuple[str, ...], constraint: Constraint | None) -> Hashable:
+    """The present row's label."""
     if not columns:
         return None
     label = table.filled(columns[0]) if len(columns) == 1 else tuple(map(table.filled, columns))

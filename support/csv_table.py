@@ -4,79 +4,82 @@ import codecs
 import csv
 import io
 import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
 
-from .csv_header import column_name, find_header, spaced, tidy
+from .csv_columns import Wanted, tidy
+from .csv_header import find_header, spaced
+from .csv_notation import Notation
+from .csv_numbers import numeral
 from .errors import InputError
 from .files import FilePath, detect_encoding, read_text
-from .numerals import parse_fraction
 
-_PLAIN = re.compile(r"[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d+)?|[+-]?(inf|infinity|nan)", re.I)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])(\d+))?")
-_ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _LINE_END = re.compile(r"(?<=\n)|(?<=\r)(?!\n)")
 
 
 class CsvTable:
-    """Rows under a header. Iterating moves to the next row, whose cells are then read by name."""
+    """Rows under a header. Iterating moves to the next row, whose cells are then read by role.
 
-    def __init__(self, lines: Iterable[str], name: str, required: Sequence[str]) -> None:
+    Attributes:
+        row: The present row's number, as a spreadsheet counts.
+        cells: Its cells as they are written.
+    """
+
+    def __init__(self, lines: Iterable[str], name: str, wanted: Sequence[str] | Wanted) -> None:
         self.name = name
-        self._row, self._delimiter, self._header, self._lines = find_header(lines, name, required)
-        self._cells: list[str] = []
-        names = [column_name(cell) for cell in self._header]
-        self.columns = {name: names.index(name) for name in names if name}
-        for column in self.columns:
-            if names.count(column) > 1:
-                raise InputError(f"{name} has two columns named {column}")
-        self._numeric = [self.columns[c] for c in ("time", "value", "size") if c in self.columns]
-        self._decimal_marks: set[str] = set()
+        self.wanted = wanted if isinstance(wanted, Wanted) else Wanted(wanted)
+        self.row, self.delimiter, self.header, self._lines = find_header(lines, name, self.wanted)
+        self.cells: list[str] = []
+        self.columns = self.wanted.columns(self.header, name)
+        numeric = {c: self.columns[c] for c in ("time", "value", "size") if c in self.columns}
+        self._starts_numeric = 0 in numeric.values()
+        self.notation = Notation(numeric, self.delimiter, self.wanted)
 
     @classmethod
-    def from_file(cls, path: FilePath, required: Sequence[str]) -> "CsvTable":
-        """A file's table. Its later rows help to tell what a number like 1,234 means."""
-        text = read_text(path)
-        first, second = (cls(io.StringIO(text, newline=""), str(path), required) for _ in range(2))
-        with suppress(InputError):  # Faults are reported in order, by the second reading.
-            for _ in first:
-                if first._decimal_marks:
-                    break
-        second._decimal_marks = first._decimal_marks
-        return second
+    def from_file(cls, path: FilePath, wanted: Sequence[str] | Wanted) -> "CsvTable":
+        """A file's table."""
+        return cls.from_text(read_text(path), str(path), wanted)
+
+    @classmethod
+    def from_text(cls, text: str, name: str, wanted: Sequence[str] | Wanted) -> "CsvTable":
+        """A whole table. Its later rows help to tell what a number like 1,234 means."""
+        table = cls(io.StringIO(text, newline=""), name, wanted)
+
+        def every_row() -> Iterator[list[str]]:
+            again = cls(io.StringIO(text, newline=""), name, wanted)
+            with suppress(InputError):  # Faults are reported in order, by the first reading.
+                yield from (again.cells for _ in again)
+
+        table.notation.ahead = every_row()
+        return table
 
     @classmethod
     def from_stream(
-        cls, stream: io.BufferedIOBase, name: str, required: Sequence[str]
+        cls, stream: io.BufferedIOBase, name: str, wanted: Sequence[str] | Wanted
     ) -> "CsvTable":
         """A table whose rows are read only as they are asked for."""
-        return cls(_decoded_lines(stream), name, required)
+        return cls(_decoded_lines(stream), name, wanted)
 
     def __iter__(self) -> Iterator[None]:
-        lines = map(spaced, self._lines) if self._delimiter == " " else self._lines
-        reader = csv.reader(lines, delimiter=self._delimiter, skipinitialspace=True)
-        header_row, width = self._row, len(self._header)
-        while not self._header[width - 1].strip():
+        lines = map(spaced, self._lines) if self.delimiter == " " else self._lines
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True)
+        header_row, width = self.row, len(self.header)
+        while not self.header[width - 1].strip():
             width -= 1
         try:
             for cells in reader:
-                self._row = header_row + reader.line_num
-                if self._is_comment(cells) or cells == self._header or not tidy("".join(cells)):
+                self.row = header_row + reader.line_num
+                if self._is_comment(cells) or cells == self.header or not tidy("".join(cells)):
                     continue
                 if len(cells) > width and tidy("".join(cells[width:])):
-                    advice = "with decimal commas, separate the cells by semicolons"
-                    if self._delimiter == " ":
-                        advice = "spaces separate the cells here, so put quotes around one with any"
                     raise InputError(
-                        f"{self.name}, row {self._row} has more cells than the header; {advice}"
+                        f"{self.name}, row {self.row} has more cells than the header; "
+                        + self._advice_on_cells()
                     )
-                self._cells = cells + [""] * (width - len(cells))
-                for cell in (self._cells[index].strip() for index in self._numeric):
-                    for mark in ".,":
-                        if mark in cell and mark not in self._decimal_marks and _is_decimal(cell):
-                            self._decimal_marks.add(mark)
+                self.cells = cells + [""] * (width - len(cells))
+                if self.notation.ahead is None:
+                    self.notation.learn(self.cells)
                 yield
         except csv.Error as error:
             cause = (
@@ -84,21 +87,37 @@ class CsvTable:
                 if "limit" in str(error)
                 else error
             )
-            raise InputError(f"{self.name}, after row {self._row}: {cause}") from None
+            raise InputError(f"{self.name}, after row {self.row}: {cause}") from None
+
+    def _advice_on_cells(self) -> str:
+        if self.delimiter == " ":
+            return "spaces separate the cells here, so quote one with any, and name every column"
+        if self.delimiter == ",":
+            return (
+                "with decimal commas, separate the cells by semicolons; "
+                "put quotes around any other cell with a comma"
+            )
+        return "give every column a name"
 
     def _is_comment(self, cells: list[str]) -> bool:
         if len(cells) < 2:
-            return bool(cells) and cells[0].startswith(("#", "```"))
+            is_cell = len(self.header) == 1 and bool(cells) and cells[0].upper() == "#N/A"
+            return bool(cells) and cells[0].startswith(("#", "```")) and not is_cell
         # A label may start with "#", and so does a spreadsheet's #N/A. A number cannot.
-        return 0 in self._numeric and cells[0].split()[:1] == ["#"]
+        return self._starts_numeric and cells[0].split()[:1] == ["#"]
 
-    def fault(self, column: str, cause: str) -> InputError:
-        """An error about one cell of the present row."""
-        return InputError(f"{self.name}, row {self._row}, column {column}: {cause}")
+    def title(self, column: str) -> str:
+        """What the user calls a column."""
+        return tidy(self.header[self.columns[column]]) if column in self.wanted.named else column
+
+    def fault(self, column: str, cause: str, row: int | None = None) -> InputError:
+        """An error about one cell, by default of the present row."""
+        place = f"row {row or self.row}, column {self.title(column)}"
+        return InputError(f"{self.name}, {place}: {cause}")
 
     def text(self, column: str) -> str:
         """A cell of the present row, trimmed; empty if there is no such column."""
-        return tidy(self._cells[self.columns[column]]) if column in self.columns else ""
+        return tidy(self.cells[self.columns[column]]) if column in self.columns else ""
 
     def filled(self, column: str) -> str:
         """A cell that must not be empty."""
@@ -113,14 +132,11 @@ class CsvTable:
         convert: Callable[[str | Fraction], float] = float,
     ) -> float:
         """A cell as a number that `fault_of` has nothing against."""
-        text = self.filled(column).replace("−", "-")
-        if len(text) <= 8 and (match := _ONE_GROUP.fullmatch(text)):
-            marks = self._decimal_marks or {"," if self._delimiter == ";" else "."}
-            if match[1] not in marks and (self._decimal_marks or match[1] == ","):
-                whole, decimal = text.replace(match[1], ""), text.replace(match[1], min(marks))
-                raise self.fault(column, f"{text} is ambiguous: write {whole} or {decimal}")
+        text = self.filled(column)
         try:
-            number = convert(_numeral(text))
+            number = convert(numeral(self.notation.plain(column, text)))
+        except InputError as error:
+            raise self.fault(column, str(error)) from None
         except OverflowError:
             raise self.fault(column, f"{text[:40]!r} is too large or too small to read") from None
         except ValueError:
@@ -128,23 +144,6 @@ class CsvTable:
         if fault := fault_of(number):
             raise self.fault(column, fault)
         return number
-
-
-def _numeral(text: str) -> str | Fraction:
-    """The number with all its digits: spelt as Python spells it, or as a fraction."""
-    if text.replace(".", "", 1).isdecimal():  # Most cells, in half the time of the pattern.
-        return text
-    if _PLAIN.fullmatch(text):
-        return text.replace(",", ".")
-    text = unicodedata.normalize("NFKC", text)  # No-break spaces become plain ones.
-    if match := _GROUPED.fullmatch(text):
-        return text.replace(match[1], "").replace(",", ".")
-    return parse_fraction(text)
-
-
-def _is_decimal(cell: str) -> bool:
-    """Whether the mark in a number can only be a decimal mark."""
-    return bool(_PLAIN.fullmatch(cell)) and not _ONE_GROUP.fullmatch(cell)
 
 
 def _decoded_lines(stream: io.BufferedIOBase) -> Iterator[str]:

@@ -1,19 +1,30 @@
 """`byzsec play`."""
 
-import io
+import csv
 import sys
-from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Annotated, cast
+from collections.abc import Hashable
+from functools import partial
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ...support.errors import InputError
 from ..algorithm_options import AlgorithmOptions, with_algorithm_options
-from ..options import Against, Json, Normalize, Seed, Slots
-from ..output import print_json, reader_left, say
+from ..options import Against, Json, Normalize, Seed, Slots, words
+from ..options import choice as lower_case
+from ..output import INTERRUPTED, print_json, reader_left, say
 
 if TYPE_CHECKING:
-    from ...game import Arrival, Player
+    from ...game import ArrivalTable
+    from ...game.tables.rows import TableRow
+
+
+def _column(help: str) -> Any:
+    return typer.Option(metavar="NAME", help=help)
+
+
+def _one_of(*choices: str, help: str) -> Any:
+    return typer.Option(metavar="|".join(choices), help=help, autocompletion=words(*choices))
 
 
 @with_algorithm_options
@@ -21,8 +32,45 @@ def run(
     chosen: AlgorithmOptions,
     source: Annotated[
         str,
-        typer.Argument(metavar="ARRIVALS.csv", help="Columns time and value; - is standard input."),
+        typer.Argument(metavar="TABLE.csv", help="A row for each arrival; - is standard input."),
     ],
+    value_column: Annotated[str | None, _column("The values.  [default: value]")] = None,
+    size_column: Annotated[
+        str | None, _column("Sizes in any unit, which is also that of --capacity.")
+    ] = None,
+    time_column: Annotated[
+        str | None,
+        _column("Dates, or times in any unit.  [default: time, or else the rows' order]"),
+    ] = None,
+    part_column: Annotated[str | None, _column("A matroid's parts.  [default: part]")] = None,
+    edge_columns: Annotated[
+        tuple[str, str] | None,
+        typer.Option(metavar="FROM TO", help="The ends of a graph's edges.  [default: u v]"),
+    ] = None,
+    largest_size: Annotated[
+        float | None, typer.Option(help="With --size-column.  [default: the file's largest]")
+    ] = None,
+    first_time: Annotated[
+        str | None, typer.Option(metavar="TIME", help="With --time-column.  [default: the first]")
+    ] = None,
+    last_time: Annotated[
+        str | None, typer.Option(metavar="TIME", help="The same.  [default: the file's last]")
+    ] = None,
+    date_order: Annotated[
+        str | None, _one_of("dmy", "mdy", "ymd", help="What a date such as 01/02/2024 means.")
+    ] = None,
+    decimal_mark: Annotated[
+        str | None, _one_of("point", "comma", help="What a number such as 1,234 means.")
+    ] = None,
+    row_order: Annotated[
+        bool, typer.Option("--row-order", help="Ignore a column named time.")
+    ] = False,
+    skip_missing: Annotated[
+        bool, typer.Option("--skip-missing", help="Pass the rows that have an empty cell or NA.")
+    ] = False,
+    echo: Annotated[
+        bool, typer.Option("--echo", help="Print each row after its answer, as CSV.")
+    ] = False,
     n: Annotated[
         int | None, typer.Option("-n", help="The number of elements.  [default: the rows]")
     ] = None,
@@ -31,19 +79,22 @@ def run(
     normalize: Normalize = False,
     slots: Slots = None,
     as_json: Json = False,
-) -> None:
-    """Run a saved strategy, a named algorithm or your own on a stream.
+) -> int:
+    """Run a saved strategy, a named algorithm or your own on a table or a stream.
 
-    Each row is answered with `take` or `pass` as it comes.
+    Each row is answered with `take` or `pass` as it comes. At the end, standard error gets the
+    value won, the capacity used and the best choice in hindsight.
+
+    With no time column the rows keep their order and get random times. The guarantees then need
+    the honest rows to be in random order.
     """
-    import secrets
-
     from ...algorithms.given import warn_of_grid
-    from ...game.csv_files import ARRIVAL_COLUMNS, arrivals_in
-    from ...support.csv_table import CsvTable
-    from ...support.numerals import counted
+    from ...game import ArrivalTable, play_table
+    from ...game.tables.rows import RowReader
     from ..algorithm_choice import Choice, note_likely_slips
 
+    if echo and as_json:
+        raise InputError("give --echo or --json, not both")
     choice = Choice(chosen, slots)
     known = choice.told(against, normalize, slots)
     if choice.is_told and known is None:
@@ -52,53 +103,75 @@ def run(
         _, slots = known.grid(n, slots)
         if slots is None and chosen.unknown_n:
             raise InputError("with --unknown-n, the distribution's grid must be given with --slots")
-    live, n_given = source == "-", n is not None
-    if live:
-        stream = cast(io.BufferedIOBase, sys.stdin.buffer)
-        table = CsvTable.from_stream(stream, "standard input", ARRIVAL_COLUMNS)
-    else:
-        table = CsvTable.from_file(source, ARRIVAL_COLUMNS)
-    algorithm = choice.algorithm(table.columns, known, slots)
-
-    if n is None:
-        n = algorithm.own_n if known is None else known.n
-    must_count = n is None and algorithm.needs_n
-    arrivals: Iterable[Arrival] = arrivals_in(table, algorithm.constraint, algorithm.ordinal)
-    if must_count and live and not as_json:
-        say("byzsec: without -n, the answers wait until the input ends and can be counted")
-    if must_count or not live:
-        # A faulty file is refused before any answer is printed.
-        arrivals = list(arrivals)
-        if known is not None and not n_given and len(arrivals) > (n or 0):
-            n = len(arrivals)  # The distribution's check warns that it was made for fewer.
-        n = max(1, len(arrivals)) if must_count else n
-        if n is not None and 0 < n < len(arrivals):
-            raise InputError(f"{table.name} has {len(arrivals):,} arrivals, more than n = {n}")
-    seed = secrets.randbits(32) if seed is None else seed
-    player = algorithm.start(n, seed)
-    labels = _answer(player, arrivals, quiet=as_json, flush=live)
-
-    note_likely_slips(algorithm, table.columns, labels)
-    warn_of_grid(algorithm, n)
-    if n is not None and player.offered < n and not must_count:
-        say(f"byzsec: the stream ended after {counted(player.offered, 'arrival')} of n = {n}")
-    if as_json:
-        print_json({"selected": player.selected, "arrivals": player.offered, "seed": seed})
-    else:
-        say(f"Took {len(player.selected):,} of {counted(player.offered, 'arrival')} (seed {seed}).")
-
-
-def _answer(
-    player: "Player", arrivals: Iterable["Arrival"], quiet: bool, flush: bool
-) -> set[Hashable]:
-    """Answer each arrival, and return the labels seen."""
-    labels = set()
-    for arrival in arrivals:
-        labels.add(arrival.label)
-        taken = player.offer(*arrival)
-        if not quiet:
-            print("take" if taken else "pass", flush=flush)
-            if flush and reader_left():
-                break
+    table = ArrivalTable(
+        sys.stdin.buffer if source == "-" else source,
+        value_column=value_column,
+        size_column=size_column,
+        time_column=time_column,
+        part_column=part_column,
+        edge_columns=edge_columns,
+        largest_size=largest_size,
+        first_time=first_time,
+        last_time=last_time,
+        date_order=lower_case(date_order),
+        decimal_mark=lower_case(decimal_mark),
+        row_order=row_order,
+        skip_missing=skip_missing,
+    )
+    columns = table._head.columns
+    make = partial(choice.algorithm, columns, known, slots)
+    algorithm = make()
+    if n is None and known is not None and known.n is not None:
+        # On more rows than that, the distribution's check warns that it was made for fewer.
+        rows = () if table._is_live else RowReader(table, algorithm)
+        n = max(known.n, sum(row.value is not None for row in rows))
+    if (n, algorithm.own_n) == (None, None) and algorithm.needs_n and table._is_live:
+        table._check_figures(n)
+        if not as_json:
+            say("byzsec: without -n, the answers wait until the input ends and can be counted")
+    answers = _Answers(table, echo, quiet=as_json)
+    played = play_table(
+        algorithm if chosen.capacity is None else make,
+        table,
+        capacity=chosen.capacity,
+        n=n,
+        seed=seed,
+        answer=answers.give,
+    )
     sys.stdout.flush()
-    return labels
+
+    for note in played.notes:
+        say(f"byzsec: {note}")
+    note_likely_slips(algorithm, columns, answers.labels, "; --size-column names another")
+    warn_of_grid(algorithm, played._n)
+    if as_json:
+        print_json(played.to_json())
+    else:
+        say("\n".join(map(str, played._report())))
+    return INTERRUPTED if played.status == "interrupted" else 0
+
+
+class _Answers:
+    """Prints a line for each row, and keeps the labels seen."""
+
+    def __init__(self, table: "ArrivalTable", echo: bool, quiet: bool) -> None:
+        self._head, self._is_live, self._quiet = table._head, table._is_live, quiet
+        delimiter = self._head.delimiter if len(self._head.header) > 1 else ","
+        self._echo = (
+            csv.writer(sys.stdout, delimiter=delimiter, lineterminator="\n") if echo else None
+        )
+        self.labels: set[Hashable] = set()
+
+    def give(self, row: "TableRow", is_taken: bool) -> None:
+        self.labels.add(row.label)
+        answer = "take" if is_taken else "pass"
+        if self._echo:
+            if row.position == 1:
+                self._echo.writerow(["answer", *self._head.header])
+            self._echo.writerow([answer, *row.cells])
+        elif not self._quiet:
+            print(answer)
+        if self._is_live and not self._quiet:
+            sys.stdout.flush()
+            if reader_left():
+                raise BrokenPipeError

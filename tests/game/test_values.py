@@ -157,7 +157,7 @@ def test_the_commands_compare_exactly_and_add_only_what_floats_hold(byzsec, tmp_
         rows = (f"{k / N},{base + 7 * k % N},{('red', 'green')[k > 0]}" for k in range(N))
         arrivals.write_text("\n".join(["time,value,color", *rows]))
         write_instance(instance, Instance(range(base, base + N)))
-        played = byzsec("play dynkin --json --seed 1", arrivals).json
+        played = byzsec("play dynkin --json --seed 1", arrivals).json["selected"]
         return played, byzsec("simulate --json --seed 1 --trials 99", THRESHOLDS, *source).json
 
     arrivals, instance = tmp_path / "a.csv", tmp_path / "i.csv"

@@ -1,0 +1,127 @@
+"""A CSV table, and what its user says about its columns and units."""
+
+import io
+import math
+import os
+from dataclasses import KW_ONLY, dataclass, field
+from typing import BinaryIO, Literal, cast
+
+from ...support.csv_columns import Wanted
+from ...support.csv_table import CsvTable
+from ...support.dates import ORDERS
+from ...support.errors import InputError
+from ...support.files import FilePath, read_text
+
+_FLAGS = {
+    **{role: f"--{role}-column" for role in ("value", "size", "time", "part")},
+    **dict.fromkeys("uv", "--edge-columns"),
+    "decimal mark": "--decimal-mark",
+}
+_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass
+class ArrivalTable:
+    """The rows of a CSV file or a binary stream, for `play_table`. The header is read at once.
+
+    A file can be played many times. A stream is played once, each row before the next is read.
+    Only a column that is named here is scaled.
+
+    Args:
+        value_column, part_column, edge_columns: The names in place of `value`, `part`, `u`, `v`.
+        size_column: Sizes in any unit. They and the capacity are divided by the largest size.
+        time_column: Dates, or numbers in any unit. From first to last they go onto [0, 1].
+        largest_size, first_time, last_time: Those figures, in place of the table's own. A stream
+            needs the largest size and the last time.
+        date_order: Where the dates themselves leave it open.
+        decimal_mark: Where the numbers leave open what 1,234 means.
+        row_order: Ignore a column named `time`, so that the rows get uniform times.
+        skip_missing: Pass over the rows that lack a figure or a label, and do not refuse them.
+    """
+
+    source: FilePath | BinaryIO | io.BufferedIOBase
+    _: KW_ONLY
+    value_column: str | None = None
+    size_column: str | None = None
+    time_column: str | None = None
+    part_column: str | None = None
+    edge_columns: tuple[str, str] | None = None
+    largest_size: float | None = None
+    first_time: object = None
+    last_time: object = None
+    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal_mark: Literal["point", "comma"] | None = None
+    row_order: bool = False
+    skip_missing: bool = False
+    _text: str | None = field(default=None, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        self._check()
+        u, v = self.edge_columns or (None, None)
+        names = {"value": self.value_column, "size": self.size_column, "time": self.time_column}
+        names |= {"part": self.part_column, "u": u, "v": v}
+        named = {role: name for role, name in names.items() if name is not None}
+        for role, name in named.items():
+            if not (isinstance(name, str) and name.strip()):
+                raise InputError(f"{_FLAGS[role]} takes the name of a column, not {name!r}")
+        wanted = Wanted(("value",), named, _FLAGS, ("time",) if self.row_order else ())
+        if isinstance(self.source, str | os.PathLike):
+            self._text = read_text(self.source)
+            self._head = CsvTable.from_text(self._text, str(self.source), wanted)
+        elif hasattr(self.source, "read1"):
+            path = getattr(self.source, "name", None)
+            name = path if isinstance(path, str) and path != "<stdin>" else "standard input"
+            self._head = CsvTable.from_stream(cast(io.BufferedIOBase, self.source), name, wanted)
+        else:
+            kind = type(self.source).__name__
+            raise InputError(f"a table is a CSV file's path or a binary stream, not a {kind}")
+        self._is_spent = False
+
+    def _check(self) -> None:
+        if self.time_column is None:
+            for option in ("first_time", "last_time", "date_order"):
+                if getattr(self, option) is not None:
+                    raise InputError(f"--{option.replace('_', '-')} goes with --time-column")
+        elif self.row_order:
+            raise InputError("give --time-column or --row-order, not both")
+        if self.largest_size is not None:
+            if self.size_column is None:
+                raise InputError("--largest-size goes with --size-column")
+            if not 0 < self.largest_size < math.inf:
+                raise InputError(f"--largest-size must be positive, not {self.largest_size}")
+        if self.date_order not in (None, *ORDERS):
+            raise InputError(f"--date-order takes dmy, mdy or ymd, not {self.date_order!r}")
+        if self.decimal_mark not in (None, *_MARKS):
+            raise InputError(f"--decimal-mark takes point or comma, not {self.decimal_mark!r}")
+        if self.edge_columns is not None and len(self.edge_columns) != 2:
+            raise InputError("--edge-columns takes the names of two columns")
+
+    @property
+    def _is_live(self) -> bool:
+        return self._text is None
+
+    def _open(self) -> CsvTable:
+        """The table before its first row."""
+        table = self._head
+        if self._is_spent:
+            if self._text is None:
+                raise InputError(f"{table.name} is a stream, and has been played already")
+            table = CsvTable.from_text(self._text, table.name, table.wanted)
+        self._is_spent = True
+        table.notation.mark = _MARKS.get(self.decimal_mark or "")
+        return table
+
+    def _check_figures(self, n: int | None) -> None:
+        """Ask for whatever only the later rows of a stream would show."""
+        needs = {
+            "-n (the number of rows, to draw their times)": (
+                n is None and "time" not in self._head.columns
+            ),
+            "--largest-size": self.size_column is not None and self.largest_size is None,
+            "--last-time": self.time_column is not None and self.last_time is None,
+        }
+        if self._is_live and (lacking := [flag for flag, lacks in needs.items() if lacks]):
+            raise InputError(
+                f"{self._head.name} cannot be read ahead, so give {' and '.join(lacking)}, "
+                "or play a file"
+            )

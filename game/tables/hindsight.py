@@ -1,0 +1,120 @@
+"""The best choice in hindsight. Unlike V*, it is among all rows, since nobody knows the colours."""
+
+import math
+from abc import ABC, abstractmethod
+from array import array
+from collections.abc import Hashable, Sequence
+from decimal import Decimal
+from fractions import Fraction
+from operator import itemgetter
+from typing import NamedTuple
+
+import numpy as np
+
+from ..benchmark import can_add_up, pack
+from ..constraints import Constraint, Knapsack, decimal_sum
+from ..matroids import Matroid
+
+_FEWEST_SORTED = 4096
+
+
+class Optimum(NamedTuple):
+    """The best value and the positions of rows that give it; or an upper bound, and None."""
+
+    value: float
+    positions: list[int] | None
+
+
+def total(values: Sequence[float]) -> float:
+    """What rows are worth together. A lone value keeps all its digits."""
+    return values[0] if len(values) == 1 else decimal_sum(values)
+
+
+class Hindsight(ABC):
+    """Sees every arrival, and keeps what it needs of them."""
+
+    @abstractmethod
+    def see(self, position: int, value: float, size: float, label: Hashable) -> None: ...
+
+    @abstractmethod
+    def optimum(self, hurried: bool = False) -> Optimum:
+        """If it is `hurried`, no search is made."""
+
+
+def hindsight_for(constraint: Constraint) -> Hindsight:
+    """The method that suits a constraint."""
+    if isinstance(constraint, Matroid):
+        return _Greedy(constraint)
+    return _Packer(constraint) if isinstance(constraint, Knapsack) else _Everything()
+
+
+class _Greedy(Hindsight):
+    """A row that the greedy algorithm drops is never needed again, so few rows are kept."""
+
+    def __init__(self, matroid: Matroid) -> None:
+        self._matroid, self._most = matroid, _FEWEST_SORTED
+        self._kept: list[tuple[float, int, Hashable]] = []
+
+    def see(self, position: int, value: float, size: float, label: Hashable) -> None:
+        self._kept.append((value, position, label))
+        if len(self._kept) > self._most:
+            self._kept = self._basis()
+            self._most = 2 * len(self._kept) + _FEWEST_SORTED
+
+    def _basis(self) -> list[tuple[float, int, Hashable]]:
+        selection = self._matroid.empty()
+        ranked = sorted(self._kept, key=itemgetter(0), reverse=True)
+        return [each for each in ranked if not selection.full and selection.add(1.0, each[2])]
+
+    def optimum(self, hurried: bool = False) -> Optimum:
+        basis = self._basis()
+        return Optimum(total([each[0] for each in basis]), sorted(each[1] for each in basis))
+
+
+class _Packer(Hindsight):
+    def __init__(self, knapsack: Knapsack) -> None:
+        self._knapsack, self._rows = knapsack, array("d")
+
+    def see(self, position: int, value: float, size: float, label: Hashable) -> None:
+        self._rows.extend((position, value, size))
+
+    def optimum(self, hurried: bool = False) -> Optimum:
+        positions, values, sizes = np.array(self._rows).reshape(-1, 3).T
+        # The bound multiplies a value by the ratio of two sizes.
+        with np.errstate(all="ignore"):
+            is_in_range = can_add_up(values * (sizes.max(initial=1) / sizes.min(initial=1)))
+        if not is_in_range:
+            return Optimum(_sum_above(values.tolist()), None)
+        chosen, upper = pack(values, sizes, self._knapsack, math.inf if hurried else 0.0)
+        best = decimal_sum(values[chosen].tolist())
+        if upper is not None and (upper := _down_to_a_sum(upper, values.tolist())) > best:
+            return Optimum(upper, None)
+        return Optimum(best, sorted(map(int, positions[chosen])))
+
+
+class _Everything(Hindsight):
+    """Of a user's own constraint we know only that no set is worth more than all rows."""
+
+    def __init__(self) -> None:
+        self._values = array("d")
+
+    def see(self, position: int, value: float, size: float, label: Hashable) -> None:
+        self._values.append(value)
+
+    def optimum(self, hurried: bool = False) -> Optimum:
+        return Optimum(_sum_above(self._values), None)
+
+
+def _sum_above(values: Sequence[float]) -> float:
+    upper = math.nextafter(decimal_sum(values), math.inf)
+    return upper if math.isinf(upper) else _down_to_a_sum(upper, values)
+
+
+def _down_to_a_sum(upper: float, values: Sequence[float]) -> float:
+    """Where all values are in whole cents, say, so is the optimum, and a bound may be rounded down.
+
+    The result is the nearest float, as for the sums that it is compared with.
+    """
+    digits = (Decimal(repr(value).removesuffix(".0")).as_tuple() for value in set(values))
+    unit = Fraction(10) ** min((int(each.exponent) for each in digits), default=0)
+    return min(upper, float(Fraction(upper) // unit * unit))
