@@ -1,6 +1,7 @@
 """The leave-one-out benchmark V*: the best feasible set of greens without the top one (§1.1)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -14,8 +15,8 @@ from .matroids import SINGLE_ITEM, Matroid, UniformMatroid
 
 # Limits of work and not of time, so that a result is the same on every machine.
 _CORE_SIZES = (60, 1_000)
+_MOST_NODES = 5_000
 _EXACT_SEARCH: Options = {
-    "mip_max_nodes": 5_000,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-9,
@@ -82,8 +83,17 @@ def can_add_up(values: Floats) -> bool:
     return not len(values) or bool(values.max() <= 1e300 / len(values))
 
 
-def pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float = 0.0) -> Packing:
-    """The best set that fits. Its sizes may be in any unit; `tolerance` is as for V*."""
+def pack(
+    values: Floats,
+    sizes: Floats,
+    knapsack: Knapsack,
+    tolerance: float = 0.0,
+    solve_core: Callable[[Floats, Floats, float], tuple[Indices, bool]] | None = None,
+) -> Packing:
+    """The best set that fits. Its sizes may be in any unit; `tolerance` is as for V*.
+
+    The few elements that the bound leaves undecided go to `solve_core`, or else to `solve_milp`.
+    """
     useful = np.flatnonzero((values > 0) & (sizes <= knapsack.capacity))
     order = useful[np.argsort(np.log(sizes[useful]) - np.log(values[useful]), kind="stable")]
     values, sizes = values[order], sizes[order]
@@ -107,7 +117,7 @@ def pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float = 0
         core, others = np.split(by_profit, [min(most, undecided)])
         certain = others[profits[others] > 0]
         room = decimal_sum([knapsack.capacity, *(-sizes[certain]).tolist()])
-        chosen, optimal = _solve_milp(values[core], sizes[core], room)
+        chosen, optimal = (solve_core or solve_milp)(values[core], sizes[core], room)
         proposed = np.concatenate([certain, core[chosen]])
         packed = _fill(proposed, sizes, knapsack)  # HiGHS may overfill within its tolerance.
         if (total := math.fsum(values[packed])) > lower:
@@ -130,7 +140,9 @@ def _fill(elements: Indices, sizes: Floats, knapsack: Knapsack) -> Indices:
     return np.array(packed, dtype=np.intp)
 
 
-def _solve_milp(values: Floats, sizes: Floats, room: float) -> tuple[Indices, bool]:
+def solve_milp(
+    values: Floats, sizes: Floats, room: float, nodes: int = _MOST_NODES
+) -> tuple[Indices, bool]:
     """The best packing that HiGHS finds, and whether it finished."""
     from scipy.sparse import csr_array  # Nothing else in this package waits for SciPy.
 
@@ -146,7 +158,7 @@ def _solve_milp(values: Floats, sizes: Floats, room: float) -> tuple[Indices, bo
             (np.zeros(count), np.ones(count)),
             (np.array([-np.inf]), np.array([room / unit])),
             integers=np.ones(count, bool),
-            options=_EXACT_SEARCH,
+            options={**_EXACT_SEARCH, "mip_max_nodes": nodes},
         )
     except HighsFailure:
         return np.arange(0), False

@@ -27,7 +27,7 @@ class Header(NamedTuple):
     rest: Iterator[str]
 
 
-class _Candidate(NamedTuple):
+class _MaybeHeader(NamedTuple):
     """A line that names the required columns. A plain one is no comment, and has a delimiter."""
 
     row: int
@@ -46,7 +46,7 @@ def find_header(lines: Iterable[str], name: str, wanted: Wanted) -> Header:
     line counts if a row of data comes before any plainer header.
     """
     rest = iter(lines)
-    doubtful: _Candidate | None = None
+    doubtful: _MaybeHeader | None = None
     since: list[str] = []
     seen: list[str] = []
     begun = ""
@@ -80,7 +80,7 @@ def find_header(lines: Iterable[str], name: str, wanted: Wanted) -> Header:
     raise _refusal(seen, name, wanted)
 
 
-def _candidate(row: int, line: str, bare: str, wanted: Wanted) -> _Candidate | None:
+def _candidate(row: int, line: str, bare: str, wanted: Wanted) -> _MaybeHeader | None:
     readings = [(line, each) for each in _DELIMITERS] + [(bare, d) for d in _DELIMITERS + " "]
     found = []
     for number, (text, delimiter) in enumerate(readings):
@@ -91,20 +91,22 @@ def _candidate(row: int, line: str, bare: str, wanted: Wanted) -> _Candidate | N
             # In a lone column, a comma is part of a number.
             delimiter = delimiter if len(cells) > 1 else "\t"
             has_time = "time" in places and len(cells) > 1
-            found.append(_Candidate(row, delimiter, cells, is_plain, has_time, places["value"][0]))
+            found.append(
+                _MaybeHeader(row, delimiter, cells, is_plain, has_time, places["value"][0])
+            )
     return max(found, key=lambda each: (each.has_time, each.is_plain), default=None)
 
 
-def _strength(candidate: _Candidate) -> bool:
+def _strength(candidate: _MaybeHeader) -> bool:
     return candidate.is_plain or candidate.has_time
 
 
-def _was_title(candidate: _Candidate, line: str) -> bool:
+def _was_title(candidate: _MaybeHeader, line: str) -> bool:
     """Whether a line that is no row of data has cells, where the one above had only words."""
     return not _strength(candidate) and any(len(split(line, each)) > 1 for each in _DELIMITERS)
 
 
-def _delimiter_of(line: str, header: _Candidate) -> str | None:
+def _delimiter_of(line: str, header: _MaybeHeader) -> str | None:
     """The delimiter that makes a line a row of data. numpy's need not be that of its header."""
     place = header.value_place
     if header.is_plain or len(header.cells) == 1:

@@ -40,6 +40,10 @@ class Notation:
 
     def plain(self, column: str, cell: str) -> str:
         """A number without its unit, and without a lone mark that sets off the thousands."""
+        # Most cells are bare digits, with a point that cannot be setting off thousands.
+        is_bare = cell.replace(".", "", 1).isdecimal() and self._units.get(column) == ""
+        if is_bare and cell[-4:-3] != ".":
+            return cell
         text, unit = without_unit(cell.replace("−", "-"))
         # A size in (0, 1] that is written as 1% or 1 g must not be read as 1.
         if (
@@ -81,8 +85,6 @@ class Notation:
             return mark
         if self._is_foreign and shown == {"," if mark == "." or self._delimiter == ";" else "."}:
             return min(shown)
-        if own:
-            return mark if mark in own else min(own)
         whole, decimal = text.replace(mark, ""), text.replace(mark, min(shown, default="."))
         flag = self._wanted.flags.get("decimal mark")
         if flag and decimal == text:

@@ -28,7 +28,7 @@ _WITH_UNIT = re.compile(
     rf"\s*({_CURRENCY}|[%°]?[^\W\d_]{{0,12}}(?:/[^\W\d_]{{1,6}})?[²³]?)"
 )
 _MISSING = {"", "-", "--", "–", "—", "?", ".", "na", "n/a", "n.a.", "#n/a", "<na>", "nan", "nat"}
-_MISSING |= {"null", "none", "missing", "\\n"}
+_MISSING |= {"null", "none", "missing", "\\n", "#div/0!", "#value!", "#ref!", "#num!"}
 
 
 def is_missing(cell: str) -> bool:

@@ -11,7 +11,7 @@ from fractions import Fraction
 from .csv_columns import Wanted, tidy
 from .csv_header import find_header, spaced
 from .csv_notation import Notation
-from .csv_numbers import numeral
+from .csv_numbers import is_missing, numeral
 from .errors import InputError
 from .files import FilePath, detect_encoding, read_text
 
@@ -101,7 +101,7 @@ class CsvTable:
 
     def _is_comment(self, cells: list[str]) -> bool:
         if len(cells) < 2:
-            is_cell = len(self.header) == 1 and bool(cells) and cells[0].upper() == "#N/A"
+            is_cell = len(self.header) == 1 and bool(cells) and is_missing(cells[0])
             return bool(cells) and cells[0].startswith(("#", "```")) and not is_cell
         # A label may start with "#", and so does a spreadsheet's #N/A. A number cannot.
         return self._starts_numeric and cells[0].split()[:1] == ["#"]

@@ -16,6 +16,7 @@ EXPECTED = {
     "mend_a_leak.py": "Worst found   0.73",
     "optimal_algorithm.py": "0.680132727303",
     "own_rule.py": "Its worst inputs",
+    "real_table.py": "Best in hindsight  897268788 (exact)",
     "under_attack.py": "dynkin",
 }
 

@@ -170,7 +170,7 @@ class _Answers:
                 self._echo.writerow(["answer", *self._head.header])
             self._echo.writerow([answer, *row.cells])
         elif not self._quiet:
-            print(answer)
+            sys.stdout.write(f"{answer}\n")
         if self._is_live and not self._quiet:
             sys.stdout.flush()
             if reader_left():

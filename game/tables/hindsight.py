@@ -4,8 +4,6 @@ import math
 from abc import ABC, abstractmethod
 from array import array
 from collections.abc import Hashable, Sequence
-from decimal import Decimal
-from fractions import Fraction
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -14,6 +12,7 @@ import numpy as np
 from ..benchmark import can_add_up, pack
 from ..constraints import Constraint, Knapsack, decimal_sum
 from ..matroids import Matroid
+from .whole_units import down_to, in_whole_units, solve_core
 
 _FEWEST_SORTED = 4096
 
@@ -45,7 +44,10 @@ def hindsight_for(constraint: Constraint) -> Hindsight:
     """The method that suits a constraint."""
     if isinstance(constraint, Matroid):
         return _Greedy(constraint)
-    return _Packer(constraint) if isinstance(constraint, Knapsack) else _Everything()
+    # A user's subclass may have another idea of what fits.
+    if isinstance(constraint, Knapsack) and type(constraint).empty is Knapsack.empty:
+        return _BestPacking(constraint)
+    return _Everything()
 
 
 class _Greedy(Hindsight):
@@ -71,7 +73,7 @@ class _Greedy(Hindsight):
         return Optimum(total([each[0] for each in basis]), sorted(each[1] for each in basis))
 
 
-class _Packer(Hindsight):
+class _BestPacking(Hindsight):
     def __init__(self, knapsack: Knapsack) -> None:
         self._knapsack, self._rows = knapsack, array("d")
 
@@ -85,11 +87,19 @@ class _Packer(Hindsight):
             is_in_range = can_add_up(values * (sizes.max(initial=1) / sizes.min(initial=1)))
         if not is_in_range:
             return Optimum(_sum_above(values.tolist()), None)
-        chosen, upper = pack(values, sizes, self._knapsack, math.inf if hurried else 0.0)
-        best = decimal_sum(values[chosen].tolist())
-        if upper is not None and (upper := _down_to_a_sum(upper, values.tolist())) > best:
-            return Optimum(upper, None)
-        return Optimum(best, sorted(map(int, positions[chosen])))
+        # No set can use a part of a unit of size, or gain a part of a unit of value.
+        knapsack, whole_sizes = self._knapsack, in_whole_units(sizes)
+        if whole_sizes and knapsack.capacity >= whole_sizes[1]:
+            knapsack = Knapsack(down_to(knapsack.capacity, whole_sizes[1]))
+        unit = whole[1] if (whole := in_whole_units(values)) else None
+        tolerance = math.inf
+        for _ in range(1 if hurried else 2):
+            chosen, upper = pack(values, sizes, knapsack, tolerance, solve_core)
+            best = decimal_sum(values[chosen].tolist())
+            if upper is None or (upper := down_to(upper, unit) if unit else upper) <= best:
+                return Optimum(best, sorted(map(int, positions[chosen])))
+            bound, tolerance = upper, float(unit or 0) / upper / 2
+        return Optimum(bound, None)
 
 
 class _Everything(Hindsight):
@@ -107,14 +117,5 @@ class _Everything(Hindsight):
 
 def _sum_above(values: Sequence[float]) -> float:
     upper = math.nextafter(decimal_sum(values), math.inf)
-    return upper if math.isinf(upper) else _down_to_a_sum(upper, values)
-
-
-def _down_to_a_sum(upper: float, values: Sequence[float]) -> float:
-    """Where all values are in whole cents, say, so is the optimum, and a bound may be rounded down.
-
-    The result is the nearest float, as for the sums that it is compared with.
-    """
-    digits = (Decimal(repr(value).removesuffix(".0")).as_tuple() for value in set(values))
-    unit = Fraction(10) ** min((int(each.exponent) for each in digits), default=0)
-    return min(upper, float(Fraction(upper) // unit * unit))
+    whole = in_whole_units(np.array(values))
+    return down_to(upper, whole[1]) if whole else upper

@@ -14,7 +14,7 @@ from .arrival_table import ArrivalTable
 from .hindsight import Optimum, hindsight_for, total
 from .result import Ending, Heading, PlayedTable
 from .rows import RowReader, TableRow
-from .schedule import Schedule
+from .timetable import Timetable
 
 _Answer = Callable[[TableRow, bool], object]
 
@@ -51,23 +51,23 @@ def play_table(
     table._check_figures(n)
     must_count = n is None and given.needs_n
     reader = RowReader(table, given)
-    schedule = Schedule(reader, must_count)
+    timetable = Timetable(reader, must_count)
     if must_count:
-        n = max(1, schedule.count or 0)
-    if n is not None and n < (schedule.count or 0):
-        raise InputError(f"{reader.table.name} has {schedule.count:,} arrivals, more than n = {n}")
+        n = max(1, timetable.count or 0)
+    if n is not None and n < (timetable.count or 0):
+        raise InputError(f"{reader.table.name} has {timetable.count:,} arrivals, more than n = {n}")
 
     scaled, notes = given, []
     if table.size_column is not None:
-        title, largest = reader.table.title("size"), number_text(schedule.largest)
+        title, largest = reader.table.title("size"), number_text(timetable.largest)
         notes.append(f"the sizes in {title!r} are divided by the largest, {largest}")
-        if isinstance(given.constraint, Knapsack) and schedule.largest != 1:
-            scaled = make(capacity=_scaled_capacity(capacity, schedule.largest))
+        if isinstance(given.constraint, Knapsack) and timetable.largest != 1:
+            scaled = make(capacity=_scaled_capacity(capacity, timetable.largest))
             seen = cast(Knapsack, scaled.constraint).capacity
             notes[0] += f", and so is the capacity, which the algorithm sees as {seen:.6g}"
     seed = secrets.randbits(32) if seed is None else seed
-    run = _TableRun(given, scaled.start(n, seed), schedule.largest, answer)
-    ending = run.play(schedule.arrivals(n, seed))
+    run = _TableRun(given, scaled.start(n, seed), timetable.largest, answer)
+    ending = run.play(timetable.arrivals(n, seed))
     offered = run.player.offered
     if ending == "done" and n is not None and offered < n and not must_count:
         notes.append(f"the stream ended after {counted(offered, 'arrival')} of n = {n}")
@@ -92,7 +92,7 @@ def play_table(
         optimum=optimum.value,
         best=optimum.positions,
         status=ending,
-        notes=(*schedule.notes, *notes, *reader.notes()),
+        notes=(*timetable.notes, *notes, *reader.notes()),
         _n=n,
         _taken=[row for row, _ in taken],
         _best_rows=[reader.number_of(position) for position in optimum.positions or ()],

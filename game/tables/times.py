@@ -61,8 +61,9 @@ class TimeColumn:
 
     def _number(self, text: str, place: int | str) -> Decimal:
         try:
-            is_cell = isinstance(place, int)
-            digits = numeral(self._table.notation.plain("time", text) if is_cell else text)
+            # An option may leave out the column's unit.
+            is_bare = isinstance(place, str) and re.fullmatch(r"[\d.eE+-]*", text)
+            digits = numeral(text if is_bare else self._table.notation.plain("time", text))
             # 3/15 is far more often a date without its year than a fraction.
             if isinstance(digits, str) and math.isfinite(float(digits)):
                 return Decimal(digits, _DIGITS)

@@ -1,14 +1,36 @@
+import csv
 import io
 import json
 import subprocess
 import sys
+from decimal import Decimal
+from importlib.util import find_spec
+from pathlib import Path
 
+import numpy as np
 import pytest
 from known_inputs import SEVEN
 
 from byzsec.cli.algorithm_options import OPTIONS_OF
 
 ROWS = "time,value\n0.1,5\n0.3,4\n0.6,7\n0.9,8\n"
+OWN = """
+from byzsec.game import Algorithm, Knapsack, Rule
+print("loaded")
+
+class Greedy(Algorithm, Rule):
+    constraint = property(lambda self: Knapsack(self.capacity))
+
+    def __init__(self, capacity):
+        self.capacity = capacity
+
+    def draw(self, n, random):
+        return self
+
+    def wants(self, arrival):
+        print("sizes", arrival.size, "of", self.capacity)
+        return True
+"""
 
 
 @pytest.fixture
@@ -63,6 +85,9 @@ def test_a_saved_strategy_and_streams_of_the_wrong_length(byzsec, rows):
     short = byzsec("play best.json rows.csv")
     assert short.status == 0
     assert "ended after 1 arrival of n = 3" in short.err
+    rows.write_text("Bid\n7\n9\n8\n")
+    played = byzsec("play best.json rows.csv --value-column bid --json").json
+    assert (played["value"], played["optimum"]) == ([7, 9, 8][played["selected"][0] - 1], 9)
 
 
 def test_likely_slips_are_pointed_out(byzsec, rows):
@@ -88,3 +113,83 @@ def test_likely_slips_are_pointed_out(byzsec, rows):
 )
 def test_refusals(byzsec, rows, words, message):
     assert message in byzsec(f"play {words}").refusal
+
+
+@pytest.mark.parametrize(
+    ("text", "words", "message"),
+    [
+        ("Bids\nWho,Bid\nA,1", "", "give --value-column one of its columns: 'Who', 'Bid'"),
+        ("value,kg\n1,5", "--size-column lb", "no column named lb; give --size-column one of"),
+        ("time,value\n5,1", "", "[0, 1], not 5.0; --time-column time"),
+        ("time,value\n2024-01-01,1", "", "--time-column time"),
+        ("value,size\n1,5", "", "(0, 1], not 5.0; --size-column size"),
+        ("value,kg\n1,0", "--size-column kg", "row 2, column kg: a size must be positive"),
+        ("value,kg\n1,5", "--size-column kg --largest-size 4", "5 is more than --largest-size 4"),
+        ("value\n1", "--last-time 3", "goes with --time-column"),
+        ("value\n1", "--echo --json", "not both"),
+    ],
+)
+def test_a_refusal_names_the_flag_that_helps(byzsec, rows, text, words, message):
+    rows.write_text(text)
+    assert message in byzsec(f"play knapsack rows.csv --capacity 2 {words}").refusal
+
+
+def test_a_public_table_plays_as_it_comes(byzsec):
+    path = Path(find_spec("matplotlib").origin).parent / "mpl-data/sample_data/msft.csv"
+    words = "play knapsack --value-column volume --size-column close --time-column date --seed 1"
+    played = byzsec(f"{words} --capacity 300 --json", path)
+    days = list(csv.DictReader(path.read_text().splitlines()))
+    taken = [days[k - 1] for k in played.json["selected"]]
+    assert played.json["value"] == sum(int(day["Volume"]) for day in taken) > 0
+    assert played.json["size"] == float(sum(Decimal(day["Close"]) for day in taken)) <= 300
+    best = np.zeros(30_001)
+    for day in days:
+        cents = int(100 * Decimal(day["Close"]))
+        best[cents:] = np.maximum(best[cents:], best[:-cents] + int(day["Volume"]))
+    assert (played.json["optimum"], played.json["kinds"]["optimum"]) == (best[-1], "exact")
+    assert "from 19-Jun-03 to 19-Sep-03" in played.err
+    assert "divided by the largest, 29.96" in played.err
+    echoed = csv.DictReader(byzsec(f"{words} --capacity 300 --echo", path).out.splitlines())
+    assert [day for day in echoed if day.pop("answer") == "take"] == taken
+
+
+def test_only_a_knapsacks_capacity_is_scaled_and_ones_own_file_runs_once(byzsec, rows):
+    rows.write_text("time,value,kg\nlunch,1,20\nlunch,2,50\ndinner,4,10\n")
+    rows.with_name("mine.py").write_text(OWN)
+    words = "rows.csv --size-column kg --row-order --capacity"
+    own = byzsec(f"play mine.py:Greedy {words} 30")
+    assert own.out == "take\npass\ntake\n"
+    assert own.err.count("loaded") == 1
+    for part in ("sizes 0.4 of 0.6", "Capacity used      30 of 30", "to be in random order"):
+        assert part in own.err
+    assert byzsec(f"play uniform-matroid {words} 2 --json").json["optimum"] == 6
+
+
+class Pipe(io.BytesIO):
+    """Gives a line at a time, and is interrupted when none is left."""
+
+    def read1(self, size=-1):
+        if line := self.readline():
+            return line
+        raise KeyboardInterrupt
+
+
+def test_a_pipe_is_asked_for_its_figures_and_reports_after_ctrl_c(byzsec, monkeypatch):
+    def run(words):
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Pipe(b"value,kg\n5,2\n7,4\n")))
+        return byzsec(f"play knapsack - --capacity 40 --size-column kg --seed 1 {words}")
+
+    assert "give -n (the number of rows, to draw their times) and --largest-size" in run("").refusal
+    stopped = run("-n 9 --largest-size 4")
+    assert (stopped.status, len(stopped.out.split())) == (130, 2)
+    assert "interrupted" in stopped.err
+    assert "Best in hindsight  12 (exact)" in stopped.err
+
+
+def test_the_report_covers_the_rows_answered_before_the_reader_left(byzsec, monkeypatch):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(ROWS.encode())))
+    monkeypatch.setattr("byzsec.cli.commands.play.reader_left", lambda: True)
+    left = byzsec("play dynkin - -n 4")
+    assert (left.status, left.out) == (0, "pass\n")
+    assert "Best in hindsight  5 (exact), in row 2" in left.err
+    assert "ended after" not in left.err

@@ -18,7 +18,7 @@ _RANDOM_ORDER = (
 )
 
 
-class Schedule:
+class Timetable:
     """The rows in their order of arrival, with times in [0, 1].
 
     A file is read whole, so that a faulty one is refused before any answer. A stream is read

@@ -1,0 +1,53 @@
+from datetime import UTC, datetime, timedelta, timezone
+from decimal import Decimal
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from byzsec.support.dates import read_date
+
+FORMATS = [
+    ("%Y-%m-%dT%H:%M:%S%z", ""),
+    ("%Y%m%dT%H%M%S%z", ""),
+    ("%Y/%m/%d %H:%M:%S %z", ""),
+    ("%a, %d %b %Y %H:%M:%S %z", ""),
+    ("%A, %B %d, %Y at %I:%M:%S %p GMT%z", ""),
+    ("%a %b %d %H:%M:%S %z %Y", ""),
+    ("%d-%b-%y %H:%M:%S%z", ""),
+    ("%d.%m.%Y, %H:%M:%S%z", "dmy"),
+    ("%m/%d/%y %I:%M:%S %p %z", "mdy"),
+]
+
+
+@given(st.integers(0, 3 * 10**9), st.integers(-48, 56))
+def test_dates_are_read_as_the_standard_library_writes_them(seconds, quarters):
+    moment = datetime.fromtimestamp(seconds, timezone(timedelta(minutes=15 * quarters)))
+    for pattern, order in FORMATS:
+        assert read_date(moment.strftime(pattern)).seconds[order] == seconds, pattern
+
+
+@pytest.mark.parametrize(
+    ("text", "start"),
+    [
+        *((text, (2024, 4, 1)) for text in ("2024-04", "4/2024", "Apr 2024", "2024Q2", "2024-W14")),
+        ("1st of April 2024", (2024, 4, 1)),
+        ("Sept. 5, 2024 12 am", (2024, 9, 5)),
+        ("12:30 PM", (1970, 1, 1, 12, 30)),
+        ("25:00:00", (1970, 1, 2, 1)),
+    ],
+)
+def test_months_weeks_and_times_of_day(text, start):
+    assert read_date(text).seconds == {"": datetime(*start, tzinfo=UTC).timestamp()}
+
+
+def test_nanoseconds_are_kept():
+    seconds = read_date("2024-01-01 00:00:00.000000001").seconds[""]
+    assert seconds == Decimal("1704067200.000000001")
+
+
+@pytest.mark.parametrize(
+    "text", ["2023-02-29", "3/15", "Jan-24", "5 Foo 2024", "12:61", "13:00 pm", "1.234.567", "May"]
+)
+def test_what_is_no_date(text):
+    assert read_date(text) is None
