@@ -91,10 +91,18 @@ def _candidate(row: int, line: str, bare: str, wanted: Wanted) -> _MaybeHeader |
             # In a lone column, a comma is part of a number.
             delimiter = delimiter if len(cells) > 1 else "\t"
             has_time = "time" in places and len(cells) > 1
+            if delimiter == "," and (wanted.named or not has_time) and _commas_are_text(text):
+                continue
             found.append(
                 _MaybeHeader(row, delimiter, cells, is_plain, has_time, places["value"][0])
             )
     return max(found, key=lambda each: (each.has_time, each.is_plain), default=None)
+
+
+def _commas_are_text(line: str) -> bool:
+    """Whether another delimiter is as frequent, as in `Price, net;Name`."""
+    bare = re.sub(r'"[^"]*"', "", line)
+    return max(bare.count(";"), bare.replace(",\t", ",").count("\t")) >= bare.count(",") > 0
 
 
 def _strength(candidate: _MaybeHeader) -> bool:
@@ -125,7 +133,12 @@ def _delimiter_of(line: str, header: _MaybeHeader) -> str | None:
 
 def _refusal(lines: list[str], name: str, wanted: Wanted) -> InputError:
     """Name a column that the likeliest header lacks: the first line with the most words."""
-    cuts = [split(line.lstrip("#% "), each) for line in lines for each in _DELIMITERS]
+    cuts = [
+        split(line.lstrip("#% "), each)
+        for line in lines
+        for each in _DELIMITERS
+        if each != "," or not _commas_are_text(line)
+    ]
     if all(len(cells) < 2 for cells in cuts):
         cuts += [split(line.lstrip("#% "), " ") for line in lines]
 

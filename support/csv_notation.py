@@ -24,19 +24,23 @@ class Notation:
         self._places, self._delimiter, self._wanted = places, delimiter, wanted
         # Only our own formats are known to hold small numbers, so that 1.234 is seldom 1234.
         self._is_foreign = bool(wanted.flags) and (bool(wanted.named) or "time" not in places)
+        # The decimal marks shown by plain numbers such as 2,5. `_in_column` also counts 1.234,5.
         self._in_table: set[str] = set()
+        self._plainly: dict[str, set[str]] = {column: set() for column in places}
         self._in_column: dict[str, set[str]] = {column: set() for column in places}
         self._units: dict[str, str] = {}
 
     def learn(self, cells: Sequence[str]) -> None:
         """Note the decimal marks that a row shows."""
         for column, place in self._places.items():
-            cell, known = cells[place], self._in_column[column]
+            cell, known = cells[place], self._plainly[column]
             if ("." in cell and "." not in known) or ("," in cell and "," not in known):
                 text, _ = without_unit(tidy(cell).replace("−", "-"))
                 if mark := decimal_mark_of(text):
-                    known.add(mark)
-                    self._in_table |= {mark} if is_decimal(text) else set()
+                    self._in_column[column].add(mark)
+                    if is_decimal(text):
+                        known.add(mark)
+                        self._in_table.add(mark)
 
     def plain(self, column: str, cell: str) -> str:
         """A number without its unit, and without a lone mark that sets off the thousands."""

@@ -32,7 +32,7 @@ class CsvTable:
         self.row, self.delimiter, self.header, self._lines = find_header(lines, name, self.wanted)
         self.cells: list[str] = []
         self.columns = self.wanted.columns(self.header, name)
-        numeric = {c: self.columns[c] for c in ("time", "value", "size") if c in self.columns}
+        numeric = {c: k for c, k in self.columns.items() if c in ("time", "value", "size")}
         self._starts_numeric = 0 in numeric.values()
         self.notation = Notation(numeric, self.delimiter, self.wanted)
 

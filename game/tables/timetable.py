@@ -1,5 +1,6 @@
 """When each row arrives, and what its size is divided by."""
 
+import re
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain, repeat
@@ -12,6 +13,7 @@ from .rows import RowReader, TableRow
 from .times import Stamp, share, uniform_times
 
 _Timed = Iterator[tuple[TableRow, float]]
+_TIME_WORD = re.compile(r"(time|timestamp|date|year)\b", re.I)
 _RANDOM_ORDER = (
     "so the rows keep their order and get sorted uniform times from the seed; "
     "the guarantees then need the honest rows to be in random order"
@@ -69,7 +71,12 @@ class Timetable:
 
     def _point_to_dates(self, row: TableRow) -> None:
         cells = zip(map(tidy, self._table.header), row.cells, strict=False)
-        if name := next((name for name, cell in cells if name and read_date(cell[:60])), None):
+        likely = (
+            name
+            for name, cell in cells
+            if _TIME_WORD.match(name) or (name and read_date(cell[:60]))
+        )
+        if name := next(likely, None):
             self.notes.append(
                 f"to go by the times in the column {name!r}, give it to --time-column"
             )

@@ -48,6 +48,7 @@ def test_files_and_streams_as_people_save_them(saved, content):
 def test_later_rows_settle_what_a_mark_means(saved):
     assert read_arrivals(saved("time\tvalue\n0\t1,234\n0,5\t2\n"))[0].value == 1.234
     assert read_arrivals(saved("time;value\n0;1.234\n0.5;2\n"))[0].value == 1.234
+    assert read_arrivals(saved("time;value\n0;1,234.5\n0;2.5\n0,5;1.234\n"))[2].value == 1.234
 
 
 @pytest.mark.parametrize(

@@ -261,6 +261,11 @@ def test_the_decimal_mark_may_be_stated(table, mark, value):
     assert seen(table("a;value\nx;1.234\n", decimal_mark=mark))[0].value == float(value)
 
 
+def test_a_comma_in_a_name_is_no_delimiter(table):
+    with pytest.raises(InputError, match="columns: 'Price, net', 'Name'"):
+        table("Price, net;Name\n1,5;A\n", value_column="price")
+
+
 def test_a_row_called_total_counts_unless_it_is_the_sum(table):
     assert len(seen(table("firm,value\nBP,1\nEni,2\nTotal,4\nShell,7\n"))) == 4
 
