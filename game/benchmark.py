@@ -1,20 +1,22 @@
 """The leave-one-out benchmark V*: the best feasible set of greens without the top one (§1.1)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..support.errors import InputError
 from ..support.highs import HighsFailure, Options, minimize
-from .constraints import Constraint, Knapsack, check_count
+from .constraints import Constraint, Knapsack, check_count, decimal_sum
 from .instance import Floats, Indices, Instance
 from .matroids import SINGLE_ITEM, Matroid, UniformMatroid
 
 # Limits of work and not of time, so that a result is the same on every machine.
 _CORE_SIZES = (60, 1_000)
+_MOST_NODES = 5_000
 _EXACT_SEARCH: Options = {
-    "mip_max_nodes": 5_000,
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.0,
     "mip_feasibility_tolerance": 1e-9,
@@ -37,6 +39,13 @@ class Benchmark:
         return self.lower == self.upper
 
 
+class Packing(NamedTuple):
+    """The best set found, and a bound on the value of any set, or None if that one is the best."""
+
+    chosen: Indices
+    upper: float | None
+
+
 def leave_one_out(
     instance: Instance,
     constraint: Constraint = SINGLE_ITEM,
@@ -53,11 +62,12 @@ def leave_one_out(
     greens = instance.greens
     rest = greens[np.argsort(-instance._compared[greens], kind="stable")][target - 1 :]
     values = instance.values[rest]
-    if len(values) and values[0] > 1e300 / len(values):
+    if not can_add_up(values):
         raise InputError("the values are too large to add up; divide them by a constant")
     if isinstance(constraint, Knapsack):
-        worthwhile = rest[values > 0]
-        return _pack(instance.values[worthwhile], instance.sizes[worthwhile], constraint, tolerance)
+        chosen, upper = pack(values, instance.sizes[rest], constraint, tolerance)
+        best = math.fsum(values[chosen])
+        return Benchmark(best, best if upper is None else upper)
     if isinstance(constraint, UniformMatroid):
         best = math.fsum(values[: constraint.rank])
     elif isinstance(constraint, Matroid):
@@ -68,15 +78,29 @@ def leave_one_out(
     return Benchmark(best, best)
 
 
-def _pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float) -> Benchmark:
-    fitting = sizes <= knapsack.capacity
-    values, sizes = values[fitting], sizes[fitting]
-    order = np.argsort(np.log(sizes) - np.log(values), kind="stable")
+def can_add_up(values: Floats) -> bool:
+    """Whether their sums stay well within the range of floats."""
+    return not len(values) or bool(values.max() <= 1e300 / len(values))
+
+
+def pack(
+    values: Floats,
+    sizes: Floats,
+    knapsack: Knapsack,
+    tolerance: float = 0.0,
+    solve_core: Callable[[Floats, Floats, float], tuple[Indices, bool]] | None = None,
+) -> Packing:
+    """The best set that fits. Its sizes may be in any unit; `tolerance` is as for V*.
+
+    The few elements that the bound leaves undecided go to `solve_core`, or else to `solve_milp`.
+    """
+    useful = np.flatnonzero((values > 0) & (sizes <= knapsack.capacity))
+    order = useful[np.argsort(np.log(sizes[useful]) - np.log(values[useful]), kind="stable")]
     values, sizes = values[order], sizes[order]
-    greedy = _fill(np.arange(len(values)), sizes, knapsack)
+    best = greedy = _fill(np.arange(len(values)), sizes, knapsack)
     lower = math.fsum(values[greedy])
     if len(greedy) == len(values):
-        return Benchmark(lower, lower)
+        return Packing(order, None)
 
     # Any price for a unit of size bounds V*, by duality. The best is the density at the margin.
     margin = int(np.count_nonzero(greedy == np.arange(len(greedy))))
@@ -92,15 +116,16 @@ def _pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float) -
             break
         core, others = np.split(by_profit, [min(most, undecided)])
         certain = others[profits[others] > 0]
-        room = knapsack.capacity - math.fsum(sizes[certain])
-        chosen, optimal = _solve_milp(values[core], sizes[core], room)
+        room = decimal_sum([knapsack.capacity, *(-sizes[certain]).tolist()])
+        chosen, optimal = (solve_core or solve_milp)(values[core], sizes[core], room)
         proposed = np.concatenate([certain, core[chosen]])
         packed = _fill(proposed, sizes, knapsack)  # HiGHS may overfill within its tolerance.
-        lower = max(lower, math.fsum(values[packed]))
+        if (total := math.fsum(values[packed])) > lower:
+            best, lower = packed, total
         all_decided = not (np.abs(profits[others]) <= upper - lower).any()
         if optimal and all_decided and len(packed) == len(proposed):
-            return Benchmark(lower, lower)
-    return Benchmark(lower, upper)
+            return Packing(order[best], None)
+    return Packing(order[best], upper)
 
 
 def _fill(elements: Indices, sizes: Floats, knapsack: Knapsack) -> Indices:
@@ -115,7 +140,9 @@ def _fill(elements: Indices, sizes: Floats, knapsack: Knapsack) -> Indices:
     return np.array(packed, dtype=np.intp)
 
 
-def _solve_milp(values: Floats, sizes: Floats, room: float) -> tuple[Indices, bool]:
+def solve_milp(
+    values: Floats, sizes: Floats, room: float, nodes: int = _MOST_NODES
+) -> tuple[Indices, bool]:
     """The best packing that HiGHS finds, and whether it finished."""
     from scipy.sparse import csr_array  # Nothing else in this package waits for SciPy.
 
@@ -131,7 +158,7 @@ def _solve_milp(values: Floats, sizes: Floats, room: float) -> tuple[Indices, bo
             (np.zeros(count), np.ones(count)),
             (np.array([-np.inf]), np.array([room / unit])),
             integers=np.ones(count, bool),
-            options=_EXACT_SEARCH,
+            options={**_EXACT_SEARCH, "mip_max_nodes": nodes},
         )
     except HighsFailure:
         return np.arange(0), False
