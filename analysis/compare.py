@@ -11,9 +11,8 @@ from ..discretize.finite.size import is_evaluable
 from ..game.constraints import check_count
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
 from ..solvers import NoRedsSolution, Progress, Solution, solve
-from ..solvers.kinds import job_for
+from ..solvers.continuous.refining import quick_gap
 from ..solvers.no_reds.job import is_classical
-from ..solvers.solution.solution import SolveOptions
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError
@@ -86,8 +85,8 @@ def compare(
         return compare_no_reds(game, found, given, intervals, int(trials), seed, trial_progress)
     try:
         # Unasked, `solve` keeps to what takes under a minute; given a gap, it need not.
-        is_narrow = game is source and job_for(game, SolveOptions()).gap < PRINTED_GAP
-        solution = solved(PRINTED_GAP if is_narrow else None)
+        quick = quick_gap(game)
+        solution = solved(quick and max(quick, PRINTED_GAP))
     except TooLargeError:
         if against is None:
             raise

@@ -14,6 +14,7 @@ from ..game.constraints import check_count
 from ..game.interfaces import part_of
 from ..game.matroids import SINGLE_ITEM
 from ..solvers import ContinuousSolution, Progress, Solution, solve
+from ..solvers.continuous.refining import quick_gap
 from ..solvers.few_reds.limits import has_few_reds
 from ..solvers.solve import unless_interrupted
 from ..support.errors import InputError, TooLargeError
@@ -158,6 +159,7 @@ def _optimum(
         found = solve(
             game,
             method="few-reds" if is_long else "auto",
+            gap=quick_gap(game),
             time_limit=seconds,
             progress=progress,
         )

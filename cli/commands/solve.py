@@ -53,7 +53,7 @@ def run(
     """Find the value and both optimal strategies.
 
     The default gap is 1e-9; for large games 1e-5, 1e-4 or 1e-3 (as for -n 5). In continuous
-    time it is the width of the interval: 1e-5 for -n 3, 1e-3 for -n 4, and more for larger n.
+    time it is the width of the interval: 1e-6 for -n 3, 2e-4 for -n 4, and more for larger n.
     With --reds 0, n may be up to 100,000. With --continuous and up to 3 reds it may be any
     number, or inf; that run ends within a minute unless --gap or --time-limit asks for more.
     """

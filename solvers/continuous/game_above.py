@@ -116,7 +116,9 @@ class GameAbove(Enclosing[Above, OrderWeights]):
         return PrimalDual(setting, (start[0], weights.ravel()))
 
     def _weights(self, method: "PrimalDual[Floats]") -> OrderWeights:
-        return OrderWeights(self._playing, method.adversary.average().reshape(-1, len(self._playing)))
+        return OrderWeights(
+            self._playing, method.adversary.average().reshape(-1, len(self._playing))
+        )
 
     def _prove(self, method: "PrimalDual[Floats]") -> None:
         self._offer(self._rounded(self._weights(method), _ROUNDING_SHARE * self.to_come))

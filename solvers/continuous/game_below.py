@@ -88,7 +88,9 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         self._lanes = self._lanes or lanes_of([[each] for each in payoff.maps.ranks])
         adversary = partial(CircuitAdversary, payoff=payoff)
         rate = partial(_rate, self.rule.knots.cells)
-        setting = Setting(payoff.tree, self._lanes, _SHIFT / payoff.inputs.size, adversary, rate, self._cores)
+        setting = Setting(
+            payoff.tree, self._lanes, _SHIFT / payoff.inputs.size, adversary, rate, self._cores
+        )
         return PrimalDual(setting, start)
 
     def _weights(self, method: "PrimalDual[OrderWeights]") -> OrderWeights:

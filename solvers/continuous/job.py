@@ -1,7 +1,7 @@
 """The work on continuous time: both enclosing games, on finer and finer cells (docs/continuous.md).
 
 The games run side by side, in *turns* of about equal work. What comes next is decided between
-turns, and by counted work, so the result does not depend on which thread is the quicker.
+turns, and by counted work, so it does not depend on which thread is the quicker.
 """
 
 import time
@@ -81,7 +81,7 @@ class ContinuousJob(Job[ContinuousSolution]):
         earlier, cells, cores = self._earlier, self._first, available_cores()
         if earlier is not None:
             cells = Cells(earlier.algorithm.knots, earlier.adversary.knots)
-        # Fixed cells cannot be chosen to balance the work, so there the games take all cores in turn.
+        # Fixed cells do not balance the work, so there the games take all cores in turn.
         cores = max(cores // 2, 1) if self._is_refining else cores
         below = GameBelow(self.game, cells.below, stop, cores)
         above = GameAbove(self.game, cells.above, stop, cores)

@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from ...discretize import ContinuousGame, Knots
 from ...discretize.finite.size import MOST_TABULATED
 from ...discretize.terms import whole_number
+from ...game.interfaces import Game
 from ...support.errors import InputError, TooLargeError
 from ...support.machine import memory_limit
 from ...support.numerals import bytes_text
@@ -18,6 +19,7 @@ from .sizes import MOST_CELLS, Size, both_fit, fits, memory_needed, round_above,
 _DEFAULT_GAPS = {3: 1e-6, 4: 2e-4, 5: 1e-3, 6: 5e-3, 7: 0.025}
 """Widths that take under a minute. Fewer elements get the first, and more get the next."""
 _WIDEST_DEFAULT_GAP = 0.08
+_QUICK_GAPS = {3: 1e-5, 4: 1e-3, 5: 5e-3, 6: 0.025, 7: 0.07}
 _DEFAULT_CELLS = {3: 110, 4: 20, 5: 9, 6: 4, 7: 2}
 DEFAULT_MEMORY, _DEFAULT_SECONDS = 4 * 10**9, 60
 """Without a gap of the user's, no cells are tried that would take more than these."""
@@ -26,7 +28,9 @@ _ROUNDS_BELOW, _ROUNDS_ABOVE = 500, 200
 """About what the last cells take, with their building and their proof."""
 _MOST_GROWTH = 2.6
 """From cells that are coarser by more, the start and the extrapolated width are too rough."""
-_AIM = 0.8
+_MOST_UNEVEN = 1.2
+"""Past this ratio of cells, the coarser game would take most of the width."""
+_AIM, _AIM_OF_LPS = 0.8, 0.93
 """The share of the gap that the cells may take; the rest is for solving the games inexactly."""
 
 Sizes = tuple[Size, Size]
@@ -44,6 +48,11 @@ class Cells:
 def default_gap(game: ContinuousGame) -> float:
     """A width that a game of this size reaches within a minute."""
     return _DEFAULT_GAPS.get(max(game.n, 3), _WIDEST_DEFAULT_GAP)
+
+
+def quick_gap(game: Game) -> float | None:
+    """A width that takes seconds, for a job in which solving is only one step; else None."""
+    return _QUICK_GAPS.get(max(game.n, 3))
 
 
 def wanted_gap(game: ContinuousGame, options: SolveOptions) -> float:
@@ -109,7 +118,8 @@ def finer_sizes(
 
     They lead to the cells that the gap needs, or that `seconds` allow, in steps of about twofold.
     """
-    aim, path = _AIM * min(default_gap(game) if gap is None else gap, width), []
+    share, path = _AIM_OF_LPS if _suits_lps(game) else _AIM, list[Sizes]()
+    aim = min(share * (default_gap(game) if gap is None else gap), _AIM * width)
     for finer in _finer_and_finer(game, sizes, is_default=gap is None):
         is_a_step = bool(path) and narrowing(game, sizes, path[-1]) <= _AIM
         if is_a_step and _seconds(game, finer) > seconds:
@@ -130,7 +140,10 @@ def _finer_and_finer(game: ContinuousGame, sizes: Sizes, is_default: bool) -> It
     while True:
         below, above = (replace(size, cells=size.cells + 1) for size in sizes)
         choices = [(below, sizes[1]), (sizes[0], above)]
-        if _ROUNDS_BELOW * round_below(game, below) > _ROUNDS_ABOVE * round_above(game, above):
+        lead = _ROUNDS_BELOW * round_below(game, below) / (_ROUNDS_ABOVE * round_above(game, above))
+        if _suits_lps(game) or not 1 / _MOST_UNEVEN < below.cells / above.cells < _MOST_UNEVEN:
+            lead = below.cells / above.cells
+        if lead > 1:
             choices.reverse()
         allowed = [
             each
@@ -141,6 +154,11 @@ def _finer_and_finer(game: ContinuousGame, sizes: Sizes, is_default: bool) -> It
         if not allowed:
             return
         yield (sizes := allowed[0])
+
+
+def _suits_lps(game: ContinuousGame) -> bool:
+    """Then both games are solved outright on any cells, and take about equally long."""
+    return game.n <= 3 and game.reds[-1] <= 1
 
 
 def _seconds(game: ContinuousGame, sizes: Sizes) -> float:

@@ -105,7 +105,11 @@ class AlgorithmSide:
     """The stop probabilities, their preconditioner, and the weighted sum of the plans so far."""
 
     def __init__(
-        self, space: Workspace, tree: HistoryTree, lanes: Sequence[Lanes], meetings: Sequence[Meeting]
+        self,
+        space: Workspace,
+        tree: HistoryTree,
+        lanes: Sequence[Lanes],
+        meetings: Sequence[Meeting],
     ) -> None:
         self.levels = [
             _LevelTables(space, level, meeting, own, own is lanes[-1])

@@ -34,7 +34,10 @@ class _Level:
         self.tiled = space.table(-(-timings // TILE), lanes.count, TILE)
         self.patterns = lanes.ranks[0].shape[1] // lanes.count
         self.tiles = space.ranges(len(self.tiled), len(self.tiled) * self.patterns * TILE**2)
-        self.as_it_is = space.matrix(eye_array(lanes.count, format="csr")), row_places(0, lanes.count)
+        self.as_it_is = (
+            space.matrix(eye_array(lanes.count, format="csr")),
+            row_places(0, lanes.count),
+        )
 
     def write(self, ranks: Sparse, places: Numbers, table: Numbers) -> None:
         """table = the tiles @ ranksᵀ."""
@@ -58,7 +61,12 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
     """Its tables hold only the active orders, as [group, timing, order in the group]."""
 
     def __init__(
-        self, space: Workspace, lanes: Sequence[Lanes], weights: OrderWeights, *, payoff: BelowPayoff
+        self,
+        space: Workspace,
+        lanes: Sequence[Lanes],
+        weights: OrderWeights,
+        *,
+        payoff: BelowPayoff,
     ) -> None:
         self._space, self._offsets = space, payoff.offsets
         self._timings, self._every = payoff.inputs.blocks[0].shape
@@ -118,7 +126,9 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
         return table.reshape(self._groups, -1, self._size)
 
     def _fill(self, table: Numbers, plain: Numbers) -> None:
-        for first, group in zip(range(0, len(self.orders), self._size), self._by_group(table), strict=True):
+        for first, group in zip(
+            range(0, len(self.orders), self._size), self._by_group(table), strict=True
+        ):
             part = plain[:, first : first + self._size]
             group[: self._timings, : part.shape[1]] = part
 

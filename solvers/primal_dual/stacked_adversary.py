@@ -99,7 +99,9 @@ class StackedAdversary(AdversarySide[Floats]):
     def put(self, table: Table) -> None:
         for block in self.blocks:
             weights, ranks = getattr(block, table), block.maps[table]
-            block.run(kernels.rank_forward, block.timings, weights, ranks, block.places, self._stack)
+            block.run(
+                kernels.rank_forward, block.timings, weights, ranks, block.places, self._stack
+            )
 
     def take_wins(self, baseline: float) -> None:
         for block in self.blocks:

@@ -1,8 +1,8 @@
 """The worst input of the game below, where the reds choose places among the ticks of d marks.
 
-The wins are added up by boxes (`continuous_outcomes.py`). In the order of the places, the members of
-a box that differ only in the last red form a run. So a box adds its sum where each run starts and
-takes it away where that ends, and running sums give the wins.
+The wins are added up by boxes (`continuous_outcomes.py`). In the order of the places, the members
+of a box that differ only in the last red form a run. So a box adds its sum where each run starts
+and takes it away where that ends, and running sums give the wins.
 
 A first pass in floats, with a bound on its error, rules out most orders of the reds' ranks. The
 others are worked out exactly.
@@ -11,7 +11,7 @@ others are worked out exactly.
 from fractions import Fraction
 from functools import partial
 from itertools import islice, permutations
-from math import comb, factorial, perm
+from math import factorial, perm
 from typing import Any
 
 import numpy as np
@@ -20,13 +20,13 @@ from scipy.sparse import coo_array, csr_array
 from ...support.errors import TooLargeError
 from ..solution_format.layout import Array, Layout, count_timings, timing_rows, timings
 from .blocks import MOST_TERMS, blocks, check_memory, each_block, matrix_of
-from .continuous_outcomes import outcomes, ranges
+from .continuous_outcomes import box_numbers, outcomes, ranges
 from .continuous_reference import input_text
 from .whole import Plan, cell_widths
 from .wide import Wide, product
 
 _COLUMNS_AT_ONCE = 32
-_WORDS_IN_AN_OUTCOME, _WORDS_IN_A_RUN = 10, 8
+_WORDS_IN_A_TERM = 8
 
 
 class LowerProof:
@@ -38,21 +38,19 @@ class LowerProof:
         self.last_place, self.orders = (greens + 1) * cells, perm(n, reds)
         self.places, self.timings = count_timings(reds, self.last_place), len(self.plan.slots[-1])
         self.all_chances = factorial(greens + 1) * length**greens
-        ways = min(self.timings * comb(n, reds) * factorial(greens), self.places * cells**greens)
-        self._check_size(2 * (greens + 1) * ways, _WORDS_IN_AN_OUTCOME)
-        self._check_size(self.places, _WORDS_IN_A_RUN * (greens + 1) ** max(reds - 3, 0))
+        self._check_size(self.places * (greens + 1))
         columns = len(counts) * min(self.orders, _COLUMNS_AT_ONCE) + 2 * factorial(n - 1)
-        entries = 2 * columns * self.timings + 8 * cells**greens + self.places
-        check_memory(entries, (self.all_chances * self.plan.scale).bit_length())
+        bits = (self.all_chances * self.plan.scale).bit_length()
+        check_memory(2 * columns * self.timings + self.places, bits)
 
-    def _check_size(self, terms: int, words: int) -> None:
+    def _check_size(self, terms: int) -> None:
         if terms * self.orders > MOST_TERMS:
             raise TooLargeError(f"on {self.cells:,} cells its algorithm has too many outcomes")
-        check_memory(terms * words, 0)
+        check_memory(terms * _WORDS_IN_A_TERM, 0)
 
     def worst_input(self) -> tuple[Fraction, str]:
-        plan, chances = self._plan_along_paths().T, self._chances()
-        to_boxes, firsts, lasts = self._boxes()
+        plan = self._plan_along_paths().T
+        to_boxes, chances, firsts, lasts = self._boxes()
         to_runs = self._runs(firsts, lasts)
 
         def least(columns: Array) -> tuple[int, int, int]:
@@ -76,7 +74,7 @@ class LowerProof:
         each operation adds an error of at most 2⁻⁵², and a result's is at most their number's.
         """
         floats = plan.over(self.plan.scale)
-        weights = (chances.astype(object) / self.all_chances).astype(float)[to_boxes.data]
+        weights = (chances / self.all_chances).astype(float)[to_boxes.data]
         to_boxes = csr_array((weights, to_boxes.indices, to_boxes.indptr), to_boxes.shape)
         to_runs = to_runs.astype(float)
         parts = blocks(self.orders, _COLUMNS_AT_ONCE)
@@ -101,35 +99,29 @@ class LowerProof:
         reach = plan.reaching(last, every).arranged(lambda limb: limb.repeat(last, 1))
         return Wide.joined([*tables, reach - tables[-1]], axis=1).carried()
 
-    def _chances(self) -> Array:
-        """For each name of an outcome, the product of its greens' widths, or tails."""
-        widths = self.widths.astype(np.int64) if self.all_chances < 2**62 else self.widths
-        chances = np.append(widths, np.cumsum(widths[::-1])[::-1])
-        for _ in range(self.greens - 1):
-            chances = np.outer(widths, chances).ravel()
-        return chances
-
-    def _boxes(self) -> tuple[Any, Array, Array]:
-        """[box, colouring and timing], whose entries are names; and the boxes' corners."""
+    def _boxes(self) -> tuple[Any, Array, Array, Array]:
+        """[box, colouring and timing], whose entries point to chances; those; and the corners."""
         first_rows = {reds: place * self.timings for place, reds in enumerate(self.counts)}
+        widths = self.widths.astype(np.int64) if self.all_chances < 2**62 else self.widths
         parts = []
-        for found in outcomes(self.n, self.reds, self.cells):
-            first, last = (timing_rows(at, self.last_place) for at in (found.firsts, found.lasts))
+        for found in outcomes(self.n, self.reds, widths):
             columns = first_rows[found.positions] + found.rows
-            parts.append((first * self.places + last, columns, found.names))
-        boxes, columns, names = map(np.concatenate, zip(*parts, strict=True))
+            parts.append((box_numbers(found, self.last_place), columns, found.chances))
+            self._check_size(sum(len(each) for each, _, _ in parts))
+        boxes, columns, chances = map(np.concatenate, zip(*parts, strict=True))
+        del parts
         order = np.argsort(boxes)
         boxes = boxes[order]
-        starts = np.flatnonzero(np.append(True, boxes[1:] != boxes[:-1]))
+        starts = np.flatnonzero(np.diff(boxes, prepend=-1))
         counts, width = np.diff(starts, append=len(boxes)), len(self.counts) * self.timings
         places = timings([self.last_place] * self.reds)
-        corners = (places[rows] for rows in np.divmod(boxes[starts], self.places))
-        return matrix_of(counts, columns[order], names[order], width), *corners
+        firsts, lasts = (places[rows] for rows in np.divmod(boxes[starts], self.places))
+        return matrix_of(counts, columns[order], order, width), chances, firsts, lasts
 
     def _runs(self, firsts: Array, lasts: Array) -> Any:
         """[places and one row more, box]: 1 where a run starts, and −1 just after it."""
         widths = (lasts - firsts + 1)[:, :-1]
-        self._check_size(int(widths.prod(axis=1, dtype=float).sum()) // 2, _WORDS_IN_A_RUN)
+        self._check_size(int(widths.prod(axis=1, dtype=float).sum()))
         boxes, places = np.arange(len(firsts)), np.zeros((len(firsts), 1), np.int32)
         for red in range(self.reds - 1):
             old, new = ranges(np.maximum(places[:, -1], firsts[boxes, red]), lasts[boxes, red])

@@ -5,7 +5,7 @@ ticks. It holds for a *box* of places: a range for each red. The n-th arrival's 
 history, so all its ticks count as one outcome. With one cell and one green, a first arrival that is
 red has the slot 0 before the cut's tick, and the slot 1 after it:
 
->>> found = next(each for each in outcomes(n=2, reds=1, cells=1) if each.positions == (0,))
+>>> found = next(each for each in outcomes(2, 1, np.array([1])) if each.positions == (0,))
 >>> sorted(zip(found.rows.tolist(), found.firsts[:, 0].tolist(), found.lasts[:, 0].tolist()))
 [(0, 0, 0), (0, 0, 0), (1, 1, 1)]
 """
@@ -15,7 +15,10 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from ..solution_format.layout import Array, count_timings, later_timings
+from ..solution_format.layout import Array, count_timings, later_timings, timing_rows
+from .blocks import check_memory
+
+_WORDS_IN_AN_OUTCOME = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,8 +36,8 @@ class Outcomes:
     """In the end, of the first n − 1 slots among all timings."""
     after: Array
     """The first place that the last arrival leaves for the next."""
-    names: Array
-    """The greens' cells as digits. The last digit is in base 2M, and M + c stands for c or later."""
+    chances: Array
+    """The product of the widths of the greens' cells."""
     firsts: Array
     lasts: Array
 
@@ -42,15 +45,20 @@ class Outcomes:
         return replace(self, **{f.name: getattr(self, f.name)[index] for f in fields(self)[1:]})
 
 
-def outcomes(n: int, reds: int, cells: int) -> Iterator[Outcomes]:
-    """Those of each colouring."""
-    d = n - reds + 1
-    cuts = np.arange(d, dtype=np.int32)
-    rows, no_reds = np.full(d, count_timings(n - 1, cells) - 1), np.zeros((d, 0), np.int32)
-    start = Outcomes(
-        (), cuts, 2**d - 1 - 2**cuts, 0 * cuts, rows, 0 * cuts, 0 * rows, no_reds, no_reds
-    )
-    return _Streams(n, d, cells).continued(start, 0)
+def outcomes(n: int, reds: int, widths: Array) -> Iterator[Outcomes]:
+    """Those of each colouring. The widths are integers, of a type in which no chance overflows."""
+    d, cells = n - reds + 1, len(widths)
+    cuts, ones = np.arange(d, dtype=np.int32), np.ones(d, widths.dtype)
+    rows, none = np.full(d, count_timings(n - 1, cells) - 1), np.zeros((d, 0), np.int32)
+    start = Outcomes((), cuts, 2**d - 1 - 2**cuts, 0 * cuts, rows, 0 * cuts, ones, none, none)
+    return _Streams(n, d, widths).continued(start, 0)
+
+
+def box_numbers(found: Outcomes, last_place: int) -> Array:
+    """The rows of both corners of each box among all lists of places, as two digits."""
+    first, last = (timing_rows(corner, last_place) for corner in (found.firsts, found.lasts))
+    numbers: Array = first * count_timings(len(found.positions), last_place) + last
+    return numbers
 
 
 def ranges(firsts: Array, lasts: Array) -> tuple[Array, Array]:
@@ -61,11 +69,10 @@ def ranges(firsts: Array, lasts: Array) -> tuple[Array, Array]:
     return owners, members.astype(np.int32)
 
 
-@dataclass(frozen=True)
 class _Streams:
-    n: int
-    d: int
-    cells: int
+    def __init__(self, n: int, d: int, widths: Array) -> None:
+        self.n, self.d, self.widths, self.cells = n, d, widths, len(widths)
+        self._last_place = d * self.cells
 
     def continued(self, seen: Outcomes, position: int) -> Iterator[Outcomes]:
         reds = len(seen.positions)
@@ -76,10 +83,15 @@ class _Streams:
         if reds < self.n - self.d + 1:
             yield from self.continued(self._red(seen, position), position + 1)
         if position - reds < self.d - 1:
-            yield from self.continued(self._green(seen, position), position + 1)
+            new = self._green(seen, position)
+            yield from self.continued(
+                self._merged(new) if position - reds > 1 else new, position + 1
+            )
 
     def _in_slots(self, seen: Outcomes, position: int) -> Outcomes:
         """Each outcome with each slot for one more arrival."""
+        count = int((self.cells + 1 - seen.slots).sum(dtype=np.int64))
+        check_memory(count * (self.d - 1) * _WORDS_IN_AN_OUTCOME, 0)
         old, slots = ranges(seen.slots, np.full(len(seen.slots), self.cells))
         rows = seen.rows[old] - later_timings(self.n - 1, self.cells)[position][slots]
         return replace(seen.at(old), slots=slots, rows=rows)
@@ -92,9 +104,7 @@ class _Streams:
         return _with_red(new, position, first, last).at(np.flatnonzero(first <= last))
 
     def _last_red(self, seen: Outcomes, position: int) -> Outcomes:
-        new = _with_red(seen, position, seen.after, np.full_like(seen.after, self._last_place))
-        # The last digit of a name is in base 2M.
-        return replace(new, names=new.names + new.names // self.cells * self.cells)
+        return _with_red(seen, position, seen.after, np.full_like(seen.after, self._last_place))
 
     def _green(self, seen: Outcomes, position: int) -> Outcomes:
         new = self._in_slots(seen, position)
@@ -107,7 +117,7 @@ class _Streams:
             new,
             marks=new.marks - (1 << marks[kept]).astype(np.int32),
             after=ticks + 1,
-            names=new.names * self.cells + cells[kept],
+            chances=new.chances * self.widths[cells[kept]],
             lasts=np.minimum(new.lasts, ticks[:, None]),
         )
 
@@ -119,12 +129,19 @@ class _Streams:
         new, ticks, cells = seen.at(old), ticks[old], ticks[old] // self.d + is_passed
         new.firsts[:, -1:] = np.where(is_passed[:, None], ticks[:, None] + 1, new.firsts[:, -1:])
         lasts = np.minimum(new.lasts, (ticks + is_passed * self.d)[:, None])
-        names = (2 * new.names + 1) * self.cells + cells
-        return replace(new, names=names, lasts=lasts).at(np.flatnonzero(cells < self.cells))
+        tails = np.append(np.cumsum(self.widths[::-1])[::-1], [0, 0])
+        new = replace(new, chances=new.chances * tails[cells], lasts=lasts)
+        return new.at(np.flatnonzero(cells < self.cells))
 
-    @property
-    def _last_place(self) -> int:
-        return self.d * self.cells
+    def _merged(self, seen: Outcomes) -> Outcomes:
+        """Those that differ only in which of the earlier greens took which mark count as one."""
+        past = (seen.rows * self.d + seen.cuts << self.d) + seen.marks
+        keys = np.array(
+            [past * (self._last_place + 1) + seen.after, box_numbers(seen, self._last_place)]
+        )
+        order = np.lexsort(keys)
+        starts = np.flatnonzero(np.diff(keys[:, order], prepend=-1).any(axis=0))
+        return replace(seen.at(order[starts]), chances=np.add.reduceat(seen.chances[order], starts))
 
 
 def _with_red(seen: Outcomes, position: int, first: Array, last: Array) -> Outcomes:

@@ -79,7 +79,7 @@ class UpperProof:
         return Wide.joined(list(each_block(decided, blocks(len(places), size))), axis=0)
 
     def _sums_over_last_red(self, mark: int) -> Wide:
-        """For each row, the steps in which the last red takes this mark, and its slot or a later."""
+        """For each row, the steps that give the last red this mark, and its slot or a later."""
         end = self.cells + 1
         last = timings([end] * self.reds)[:, -1]
         rows, slots = ranges(last, np.full(len(last), end))

@@ -98,6 +98,19 @@ def test_our_own_kernels_have_a_cache():
     assert fold.targetoptions["_nrt"] is False
 
 
+@known_numba
+def test_a_lean_kernel_is_loaded_without_the_compiler():
+    script = """
+import sys, numpy as np
+from byzsec.solvers.lp.interior.kernels import fastest_falls
+falls = np.ones(1)
+fastest_falls(np.ones(2), np.array([-3.0, 1]), np.zeros(2), np.zeros(1), falls)
+print(falls[0], "numba.np.linalg" in sys.modules)
+"""
+    first, second = (finished([sys.executable, "-c", script]).stdout for _ in range(2))
+    assert (first.split()[0], second) == ("3.0", "3.0 False\n")
+
+
 @pytest.mark.parametrize("is_patched", [False, True])
 def test_another_numba_only_loses_the_cache(is_patched, run_anew, tmp_path, monkeypatch):
     if is_patched:

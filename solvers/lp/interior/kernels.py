@@ -120,7 +120,7 @@ def add_gram_rows(
 
 @lean_kernel
 def fastest_falls(point: Floats, move: Floats, more: Floats, shares: Floats, falls: Floats) -> None:
-    """For each share, raise `falls`, which start at 1, to the largest −(move + share · more) / point.
+    """For each share, raise `falls` from 1 to the largest −(move + share · more) / point.
 
     The shares go down from 1 and are not negative.
     """

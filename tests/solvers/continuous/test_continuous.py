@@ -12,10 +12,13 @@ from hypothesis import strategies as st
 from byzsec.algorithms import OnlineStrategy
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
 from byzsec.discretize.continuous.below import Below
+from byzsec.discretize.inputs import OrderWeights
 from byzsec.discretize.payoff.payoff import Payoff
 from byzsec.game import InputError, TooLargeError, play
 from byzsec.solvers import Solution, load_solution, solve, verify
-from byzsec.solvers.continuous import refining
+from byzsec.solvers.continuous import job, refining
+from byzsec.solvers.continuous.game_above import useful_orders
+from byzsec.solvers.continuous.sizes import Size
 from byzsec.solvers.solution.best_responses import wins_of
 
 VALUE = 0.76306  # For n = 3, to five places.
@@ -109,13 +112,69 @@ def test_a_gap_is_reached_by_refining(tmp_path):
 
 def test_the_primal_dual_method_agrees_with_the_lp(monkeypatch, tmp_path):
     by_lp = solved(4, 3)
-    monkeypatch.setattr(refining, "most_lp_work", lambda *_: 0)
+    monkeypatch.setattr(job, "most_lp_work", lambda *_: 0)
     solution = solve(ContinuousGame(4), cells=3, output=tmp_path / "s.json")
     slack = 0.03 * (solution.upper - solution.lower)
     assert solution.status == "games_solved"
     assert by_lp.lower - slack <= solution.lower <= by_lp.lower + 1e-9
     assert by_lp.upper - 1e-9 <= solution.upper <= by_lp.upper + slack
     assert verify(tmp_path / "s.json").valid
+
+
+@pytest.mark.parametrize(
+    ("game", "gap", "value"), [((4,), 2e-3, 0.6162), ((5,), 0.02, 0.5192), ((5, 2, 1), 0.01, 0.274)]
+)
+def test_rounds_on_finer_cells_reach_a_gap_and_the_verifier_agrees(game, gap, value, tmp_path):
+    solution = solve(ContinuousGame(*game), gap=gap, output=tmp_path / "s.npz")
+    verdict = verify(tmp_path / "s.npz")
+    assert solution.lower <= value <= solution.upper <= solution.lower + gap
+    assert verdict.valid
+    assert (verdict.lower, verdict.upper) == pytest.approx(
+        (solution.lower, solution.upper), abs=1e-10
+    )
+    assert not solution.adversary.table.any(axis=0).all()
+
+
+def test_the_result_does_not_depend_on_the_threads(monkeypatch):
+    monkeypatch.setattr("byzsec.solvers.primal_dual.stage.Rounds.is_proof_due", lambda _: False)
+    monkeypatch.setattr(job, "available_cores", lambda: 2)
+    found = []
+    for cores in (1, 2):
+        monkeypatch.setattr("byzsec.support.threads.available_cores", lambda cores=cores: cores)
+        solution = solve(ContinuousGame(5), gap=9e-3)
+        found.append((solution.lower, solution.upper))
+    assert found[0] == found[1]
+
+
+def test_the_game_above_drops_light_orders_and_gains_those_favoured_below():
+    own = OrderWeights(np.array([2, 5, 7, 9]), np.array([[0.9, 0.004, 0.09, 0.006]]))
+    below = OrderWeights(np.array([1, 2, 3]), np.array([[0.001, 0.9, 0.099]]))
+    assert useful_orders(own, None, width=0.01).tolist() == [2, 7]
+    assert useful_orders(own, None, width=0.003).tolist() == [2, 7, 9]
+    assert useful_orders(own, below, width=0.01).tolist() == [2, 3, 7]
+
+
+def test_cells_grow_as_far_as_the_gap_or_the_time_calls_for():
+    game, sizes = ContinuousGame(5), (Size(8, 12), Size(8, 6))
+
+    def last(gap, seconds):
+        now, width = sizes, 6.4e-3
+        while width > gap and now[0].cells < 14:
+            finer = refining.finer_sizes(game, now, width, gap, seconds)
+            assert now[0].cells < finer[0].cells <= 2.6 * now[0].cells
+            now, width = finer, width * refining.narrowing(game, now, finer)
+        return width
+
+    assert 0.7 * 3e-3 < last(3e-3, np.inf) <= 0.8 * 3e-3
+    hurried, patient = (refining.finer_sizes(game, sizes, 6.4e-3, 0, each) for each in (0.1, 5))
+    assert sizes[0].cells < hurried[0].cells < patient[0].cells
+
+
+def test_a_run_goes_on_from_the_rounds_of_an_earlier_one(tmp_path):
+    first = solve(ContinuousGame(5), gap=0.03)
+    finer = solve(first.game, start=first, gap=0.012, output=tmp_path / "s.npz")
+    assert first.lower <= finer.lower < finer.upper <= min(first.upper, finer.lower + 0.012)
+    assert verify(tmp_path / "s.npz").valid
 
 
 def test_fixed_cells_end_early_at_a_wide_gap():

@@ -11,7 +11,7 @@ from small_games import small_games
 
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.game import InputError
-from byzsec.solvers.proof import blocks, continuous, whole
+from byzsec.solvers.proof import blocks, continuous_lower, continuous_upper, whole
 from byzsec.solvers.proof.chances import Chances
 from byzsec.solvers.solution_format.continuous import ContinuousLayout
 from byzsec.solvers.solution_format.finite import FiniteLayout
@@ -27,9 +27,10 @@ def assert_alike(contents):
 
 @pytest.fixture
 def tiny_blocks(monkeypatch):
-    for module in (blocks, continuous, whole):
+    for module in (blocks, whole):
         monkeypatch.setattr(module, "WORDS_IN_A_LIMB", 20)
-    monkeypatch.setattr(continuous, "_COLUMNS_AT_ONCE", 5)
+    monkeypatch.setattr(continuous_lower, "_COLUMNS_AT_ONCE", 5)
+    monkeypatch.setattr(continuous_upper, "_LEAST_STATES", 3)
 
 
 @settings(max_examples=50)
@@ -68,6 +69,8 @@ def test_on_a_grid_in_many_blocks(game, kind, tiny_blocks):
         (ContinuousGame(4), (2, 2), "float64"),
         (ContinuousGame(4, 1), (2, 1), "float32"),
         (ContinuousGame(4, target=1), (1, 2), "float64"),
+        (ContinuousGame(4, 0), (3, 2), "float32"),
+        (ContinuousGame(5, 1), (1, 1), "float32"),
     ],
     ids=str,
 )
@@ -77,6 +80,30 @@ def test_in_continuous_time(game, cells, kind, tiny_blocks):
     fast, short = assert_alike(random_contents(layout, 1, kind, kind))
     assert fast.lower > 0
     assert fast.worst == short.worst
+
+
+def test_floats_rule_out_no_order_that_they_cannot_tell_from_the_worst():
+    """With a random pick all orders win alike, so a change in the 30th digit decides."""
+    game, knots = ContinuousGame(3, 2, target=1), (Fraction(0), Fraction(1))
+    for row, column in np.ndindex(3, 2):
+        contents = random_contents(ContinuousLayout(game, knots, knots), 1, "fractions")
+        contents.stops[0][:], contents.stops[1][:] = Fraction(1, 3), Fraction(1, 2)
+        contents.stops[1][row, column] -= Fraction(1, 10**30)
+        fast, short = assert_alike(contents)
+        assert fast.worst == short.worst
+
+
+def test_an_adversary_on_a_few_orders():
+    layout = ContinuousLayout(ContinuousGame(4), (0, 1), (0, Fraction(1, 2), 1))
+    contents = random_contents(layout, 1)
+    contents.weights[2][:, [0, 1, 3, 4, 5, 6, 7, 9]] = 0
+    assert_alike(contents)
+
+
+def test_too_many_outcomes_are_refused(monkeypatch):
+    monkeypatch.setattr(continuous_lower, "MOST_TERMS", 300)
+    with pytest.raises(InputError, match="on 6 cells its algorithm has too many outcomes"):
+        prove(random_contents(ContinuousLayout(ContinuousGame(3), range(7), (0, 1)), 1))
 
 
 def test_denominators_of_thousands_of_digits():
@@ -110,10 +137,9 @@ def test_fractions_with_no_usable_common_denominator_are_refused():
     [
         (FiniteLayout(FiniteGame(2, 500_000, target=1)), False, "too many timings to count"),
         (FiniteLayout(FiniteGame(2, 500_000, target=1)), True, "too many timings for the short"),
-        (ContinuousLayout(ContinuousGame(2, 0), range(200_000), (0, 1)), False, "many outcomes"),
         (ContinuousLayout(ContinuousGame(2, 0), range(9_000), (0, 1)), True, "many outcomes"),
     ],
-    ids=["grid", "grid-short", "time", "time-short"],
+    ids=["grid", "grid-short", "time-short"],
 )
 def test_a_check_that_would_take_hours_is_refused(layout, reference, cause):
     with pytest.raises(InputError, match=cause):

@@ -29,6 +29,8 @@ def test_arithmetic_equals_pythons(a, b, c, factor):
     assert plain(table.positive_part()) == np.maximum(expected, 0).tolist()
     assert plain(table.column_sums(2)) == expected.sum(axis=1, keepdims=True).tolist()
     assert plain(Wide.joined([x, table], axis=1)) == np.hstack([a, expected]).tolist()
+    assert plain(table.running_sums()) == expected.cumsum(axis=0).tolist()
+    assert x.over(a.max() + 1) == pytest.approx((a / (a.max() + 1)).astype(float), rel=1e-13)
     assert table.extreme(np.min) == (expected.min(), *divmod(expected.argmin(), 2))
     assert table.extreme(np.max) == (expected.max(), *divmod(expected.argmax(), 2))
 
