@@ -16,8 +16,8 @@ else:
     from rows import Result, Rows, check, cost, gap, seconds
 
 KEPT = Path(__file__).parents[1] / "build"
-DEFAULT_WIDTHS = {3: 1e-5, 4: 1e-3, 5: 5e-3, 6: 0.025, 7: 0.07, 8: 1}
-LONG_WIDTHS = {3: 1e-6, 4: 2e-4, 5: 2e-3, 6: 0.01, 7: 0.035, 8: 0.08}
+DEFAULT_WIDTHS = {3: 1e-6, 4: 2e-4, 5: 1e-3, 6: 5e-3, 7: 0.025, 8: 0.08}
+LONG_WIDTHS = {3: 1e-7, 4: 1e-4, 5: 7e-4, 6: 4e-3, 7: 0.02, 8: 0.06}
 
 
 def kept_solution(n: int) -> Path:
@@ -26,20 +26,13 @@ def kept_solution(n: int) -> Path:
 
 
 def rounds(_: Path) -> Rows:
-    yield "Game", "Histories", "Inputs", "A round", "For each history", "For each history or input"
-    for kind, n, slots in (
-        ("finite", 4, 64),
-        ("finite", 5, 32),
-        ("finite", 5, 64),
-        ("below", 5, 12),
-        ("above", 5, 14),
-    ):
-        found = measure("round", kind=kind, n=n, slots=slots)
+    yield "Game", "Histories", "Inputs", "A round", "For each history"
+    for n, slots in (4, 64), (5, 32), (5, 64):
+        found = measure("round", n=n, slots=slots)
         took, histories, inputs = found["seconds"], found["histories"], found["inputs"]
-        name = (n, slots) if kind == "finite" else f"n = {n} {kind}, {slots} cells"
-        each = (f"{1e9 * took / count:.1f} ns" for count in (histories, histories + inputs))
-        yield name, f"{histories:,}", f"{inputs:,}", f"{1e3 * took:.1f} ms", *each
-    yield "Memory's limit", "", "", "", f"{1e9 * measure('memory-limit')['seconds']:.2f} ns", ""
+        each = f"{1e9 * took / histories:.1f} ns"
+        yield (n, slots), f"{histories:,}", f"{inputs:,}", f"{1e3 * took:.1f} ms", each
+    yield "Memory's limit", "", "", "", f"{1e9 * measure('memory-limit')['seconds']:.2f} ns"
 
 
 def tradeoff(_: Path) -> Rows:
@@ -56,14 +49,13 @@ def _widths(widths: dict[int, float], folder: Path | None) -> Rows:
     yield "n", "Cells", "Width", "Time", "Memory", "Verify", "Checked"
     for n, width in widths.items():
         path = kept_solution(n) if folder is None else folder / "solution.json"
-        most = 900 if is_long else 10 if n == 3 else 60
+        most = 900 if is_long else 60
         options: Result = {"gap": width, "time_limit": most} if is_long else {}
         found = measure("continuous", n=n, output=str(path), **options)
         verdict = measure("verify", path=str(path))
         met = gap(found) <= width and found["seconds"] < most and found["megabytes"] < 16e3
-        checks = [check(verdict["valid"], "verified"), check(met, f"{width:g}, {most} s")]
-        if not is_long:
-            checks.append(check(verdict["seconds"] <= 2 * found["seconds"], "in twice the time"))
+        is_verified = verdict["valid"] and verdict["seconds"] <= 2 * found["seconds"]
+        checks = check(met, f"{width:g}, {most} s"), check(is_verified, "verified")
         cells = "{algorithm}, {adversary}".format(**found["cells"])
         yield n, cells, f"{gap(found):.2e}", *cost(found), seconds(verdict), "; ".join(checks)
 

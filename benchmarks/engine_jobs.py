@@ -8,22 +8,15 @@ from typing import Any
 Result = dict[str, Any]
 
 
-def _round(kind: str, n: int, slots: int) -> Result:
+def _round(n: int, slots: int) -> Result:
     """The mean time of the rounds 100 to 160, when the useless orders of ranks are inactive."""
-    from byzsec.discretize import ContinuousGame, FiniteGame, Knots
-    from byzsec.discretize.continuous.above import Above
-    from byzsec.discretize.continuous.below import Below
+    from byzsec.discretize import FiniteGame
     from byzsec.discretize.finite.ties import game_payoff
-    from byzsec.discretize.payoff.payoff import Payoff
-    from byzsec.solvers.primal_dual.method import PrimalDual
+    from byzsec.solvers.primal_dual.method import PrimalDual, setting_of
     from byzsec.solvers.solution.bracket import Bracket, cold_start
 
-    if kind == "finite":
-        payoff = game_payoff(FiniteGame(n, slots))
-    else:
-        rule = Below if kind == "below" else Above
-        payoff = Payoff(rule(ContinuousGame(n), Knots.graded(slots)))
-    method = PrimalDual(payoff, cold_start(Bracket(payoff)), 1.0)
+    payoff = game_payoff(FiniteGame(n, slots))
+    method = PrimalDual(setting_of(payoff, 1.0), cold_start(Bracket(payoff)))
     for _ in range(5):
         for _ in range(20):
             method.step()

@@ -6,11 +6,13 @@ Times leave out imports, for byzsec and for its peers alike.
 """
 
 import json
+import os
 import resource
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -23,10 +25,17 @@ else:
 Result = dict[str, Any]
 
 
-def measure(job: str, runs: int = 1, python: str = sys.executable, **arguments: Any) -> Result:
+def measure(
+    job: str,
+    runs: int = 1,
+    python: str = sys.executable,
+    environment: Mapping[str, str] | None = None,
+    **arguments: Any,
+) -> Result:
     """The run with the median time. A result has `seconds`, `megabytes` and the job's answer."""
     command = [python, __file__, job, json.dumps(arguments)]
-    outputs = [subprocess.run(command, stdout=subprocess.PIPE, check=True) for _ in range(runs)]
+    run = partial(subprocess.run, stdout=subprocess.PIPE, env={**os.environ, **(environment or {})})
+    outputs = [run(command, check=True) for _ in range(runs)]
     results: list[Result] = [json.loads(each.stdout.splitlines()[-1]) for each in outputs]
     return sorted(results, key=lambda result: result["seconds"])[runs // 2]
 
@@ -38,7 +47,9 @@ def _solve(n: int, slots: int, loaded: bool = False, **options: Any) -> Result:
 
     if loaded:
         solve(FiniteGame(n, 14), method="large-game")
-    return dict(solve(FiniteGame(n, slots), **options).to_json())
+    began = time.perf_counter()
+    solution = solve(FiniteGame(n, slots), **options)
+    return {"with_imports": time.perf_counter() - began, **solution.to_json()}
 
 
 def _verify(path: str) -> Result:

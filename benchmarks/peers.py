@@ -1,4 +1,4 @@
-"""byzsec beside other solvers: the sections `peers` and `game_solvers` of benchmarks/solver.py.
+"""byzsec beside other solvers: the sections `peers`, `ipx` and `game_solvers` of benchmarks/solver.py.
 
 An LP solver's answer is held to byzsec's own measure: the gap between the two best responses to its
 primal and dual solution. Its tolerance is tightened until that gap is reached, and only the last
@@ -10,7 +10,7 @@ import os
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -38,7 +38,7 @@ PEERS: dict[str, tuple[str, Result]] = {
     "HiGHS primal simplex": ("highs", {"solver": "simplex", "simplex_strategy": 4}),
     "OR-Tools PDLP": ("pdlp", {"threads": available_cores(), "presolve": True}),
 }
-CONTESTS = (4, 16, 1e-4, 0), (4, 16, 1e-9, 15), (4, 24, 1e-9, 100)
+CONTESTS = (4, 16, 1e-4, 0), (4, 16, 1e-9, 15)
 """The game, the gap, and how many times faster than the fastest peer byzsec should be."""
 
 
@@ -78,18 +78,35 @@ def peers(folder: Path) -> Rows:
             yield *head, name, *figures, "; ".join(checks)
 
 
-def _to_gap(game: FiniteGame, wanted: float, job: str, **options: object) -> Result:
+def ipx(folder: Path) -> Rows:
+    """A whole first `solve` beside the fastest peer, which has no time limit here."""
+    yield "Game", "HiGHS IPX", "byzsec", "Ratio", "With imports", "Ratio", "Checked"
+    path, (job, options) = folder / "game.mps", PEERS["HiGHS IPX"]
+    for slots, least_ratio in (24, 50), (32, 150):
+        export(game := FiniteGame(4, slots), path)
+        ours = measure("solve", 7, n=4, slots=slots, gap=1e-9)
+        theirs = _to_gap(game, 1e-9, job, 3600, path=str(path), **options)
+        ratio, in_all = (theirs["seconds"] / ours[key] for key in ("seconds", "with_imports"))
+        agree = theirs["lower"] <= ours["upper"] and ours["lower"] <= theirs["upper"]
+        checks = check(agree, "same value"), check(ratio >= least_ratio, f"ratio ≥ {least_ratio}")
+        figures = seconds(ours), f"{ratio:.0f}", f"{ours['with_imports']:.3g} s", f"{in_all:.0f}"
+        yield (4, slots), seconds(theirs), *figures, "; ".join(checks)
+
+
+def _to_gap(
+    game: FiniteGame, wanted: float, job: str, limit: float = TIME_LIMIT, **options: Any
+) -> Result:
     """The time and the proved bounds of the first run that reaches the gap or the time limit."""
     python, payoff = str(ORTOOLS) if job == "pdlp" else sys.executable, game_payoff(game)
     for share in TIGHTENINGS:
         tolerance = max(wanted * share, 1e-12)
-        found = measure(job, 1, python, tolerance=tolerance, time_limit=TIME_LIMIT, **options)
+        found = measure(job, 1, python, tolerance=tolerance, time_limit=limit, **options)
         # The export's first column is the value, and its first rows are the inputs.
         plan = np.array(found["columns"][1:] or np.zeros(payoff.tree.offsets[-1]))
         weights = abs(np.array(found["duals"][: payoff.inputs.size] or np.ones(payoff.inputs.size)))
         bracket = Bracket(payoff)
         bracket.offer(payoff.tree.split(plan), weights + 1e-300)
-        if bracket.gap <= wanted or found["seconds"] >= 0.99 * TIME_LIMIT:
+        if bracket.gap <= wanted or found["seconds"] >= 0.99 * limit:
             break
     return {"seconds": found["seconds"], "lower": bracket.best.lower, "upper": bracket.best.upper}
 

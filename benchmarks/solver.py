@@ -23,13 +23,15 @@ if TYPE_CHECKING:
     from .engine import continuous, continuous_long, five, rounds, tradeoff
     from .few_reds import few_reds_attacks, few_reds_defaults, few_reds_overlap, few_reds_widths
     from .measure import measure
-    from .peers import game_solvers, peers
+    from .peers import game_solvers, ipx, peers
+    from .ratios import cores, first_solve, speedup
     from .rows import Rows, check, cost, failures, gap, seconds
 else:
     from engine import continuous, continuous_long, five, rounds, tradeoff
     from few_reds import few_reds_attacks, few_reds_defaults, few_reds_overlap, few_reds_widths
     from measure import measure
-    from peers import game_solvers, peers
+    from peers import game_solvers, ipx, peers
+    from ratios import cores, first_solve, speedup
     from rows import Rows, check, cost, failures, gap, seconds
 
 BYZSEC = str(Path(sys.executable).with_name("byzsec"))
@@ -165,8 +167,8 @@ def process(folder: Path) -> Rows:
 SECTIONS: dict[str, Callable[[Path], Rows]] = {
     section.__name__: section
     for section in (
-        *(peers, game_solvers, small, exact, large, five, growth, rounds),
-        *(tradeoff, continuous, continuous_long, process),
+        *(peers, ipx, game_solvers, small, exact, large, five, growth, rounds),
+        *(tradeoff, continuous, continuous_long, process, speedup, cores, first_solve),
         *(few_reds_widths, few_reds_defaults, few_reds_overlap, few_reds_attacks),
     )
 }
@@ -176,6 +178,8 @@ if __name__ == "__main__":
         sys.exit(f"unknown section {unknown.pop()}; the sections are {', '.join(SECTIONS)}")
     for n, slots in (4, 24), (5, 10):  # The kernels compile once, on first use.
         measure("solve", n=n, slots=slots)
+    for n, width in (4, 2e-3), (5, 0.02), (6, 0.03):
+        measure("continuous", n=n, gap=width)
     for name in sys.argv[1:] or SECTIONS:
         print(f"\n## {name}\n")
         with TemporaryDirectory() as scratch:

@@ -27,7 +27,7 @@ from math import perm
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints, distinct_rows, expand_ranges, sparse
+from ..arrays import Floats, Ints, Numbers, distinct_rows, expand_ranges, sparse
 from ..inputs import Block, InputTable, full_block
 from ..payoff.rule import GREEN, RED, Maps, Pattern
 from ..tree import HistoryTree, Level, slot_tree
@@ -76,7 +76,7 @@ class Below(TickRule):
         now = states[:, -2 if is_red else _AFTER]
         weights = weights * self._tails[states[:, _LEFT], now]
         weights /= self.marks * perm(self.greens, pattern.count(GREEN))
-        boxes = np.empty((len(states), self.reds, 2), np.int32)
+        boxes: Numbers = np.empty((len(states), self.reds, 2), np.int32)
         seen = pattern.count(RED)
         boxes[:, :seen] = states[:, _RANGES:].reshape(len(states), seen, 2)
         boxes[:, seen:, 0], boxes[:, seen:, 1] = now[:, None], self._last_place

@@ -31,8 +31,7 @@ def tightened(boxes: Ints) -> Bools:
     for red in range(1, boxes.shape[1]):
         np.maximum(boxes[:, red, 0], boxes[:, red - 1, 0], out=boxes[:, red, 0])
         np.minimum(boxes[:, -red - 1, 1], boxes[:, -red, 1], out=boxes[:, -red - 1, 1])
-    has_members: Bools = (boxes[:, :, 0] <= boxes[:, :, 1]).all(axis=1)
-    return has_members
+    return np.asarray((boxes[:, :, 0] <= boxes[:, :, 1]).all(axis=1))
 
 
 def members(boxes: Ints, timings: Ints) -> csr_array:

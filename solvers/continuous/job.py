@@ -4,6 +4,7 @@ The games run side by side, in *turns* of about equal work. What comes next is d
 turns, and by counted work, so it does not depend on which thread is the quicker.
 """
 
+import math
 import time
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -25,9 +26,11 @@ from .sizes import Size
 from .small_games import most_lp_work
 from .solution import ContinuousSolution
 
-_SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FINAL = 0.25, 0.05, 0.03
-"""Cells are done with when this share of the width is still to come on them: if they cannot reach
-the gap; if they still might; and, by the games' own gaps, if no finer cells will follow."""
+_SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FIXED = 0.25, 0.07, 0.03
+"""Cells are done with when this share of the width is still to come on them: if finer ones must
+follow; if these may be the last; and, by the games' own gaps, if the user has fixed them."""
+_TIME_FOR_FINER = 3
+"""Finer cells take at least this many times as long as the last have."""
 _LEAST_TURN, _TURN_SHARE, _MOST_TURN = 12, 0.15, 100
 """The rounds of the slower game in one turn: a share of those so far, within these limits."""
 _MOST_LEAD = 4
@@ -56,10 +59,11 @@ class ContinuousJob(Job[ContinuousSolution]):
         if not self._is_refining:
             self.memory = refining.memory_on(game, int(cells))
         self._games: tuple[GameBelow, GameAbove] | tuple[()] = ()
-        self._threads, self._expected_width = Threads(2), 1.0
+        self._threads, self._expected_width, self._deadline = Threads(2), 1.0, math.inf
 
     def work(self, stop: Control) -> None:
         self._games = below, above = self._begun(stop)
+        self._deadline = stop.deadline
         if not self._is_refining:
             self._move_to(self._first, below, above)
         elif self._earlier is not None:
@@ -70,7 +74,7 @@ class ContinuousJob(Job[ContinuousSolution]):
             self._narrow(below, above, is_final=False)
             if self._is_reached():
                 return
-            if (finer := self._plan(below, above, stop, gap_to_check)) is None:
+            if (finer := self._plan(below, above, gap_to_check)) is None:
                 break
             self._move_to(finer, below, above)
             gap_to_check = None
@@ -90,9 +94,7 @@ class ContinuousJob(Job[ContinuousSolution]):
             above.take_up(earlier.adversary)
         return below, above
 
-    def _plan(
-        self, below: GameBelow, above: GameAbove, stop: Control, gap_to_check: float | None
-    ) -> Cells | None:
+    def _plan(self, below: GameBelow, above: GameAbove, gap_to_check: float | None) -> Cells | None:
         """The next cells, if there are any, and the orders of the game above on them."""
         game, options, theirs, own = self.game, self.options, below.weights(), above.weights()
         width = above.estimate[1] - below.estimate[0] - (below.to_come + above.to_come) / 2
@@ -102,7 +104,7 @@ class ContinuousJob(Job[ContinuousSolution]):
         )
         if gap_to_check is not None:
             refining.check_reach(game, sizes, width, gap_to_check)
-        seconds = (stop.deadline - time.monotonic()) * min(available_cores(), 2) / 3
+        seconds = (self._deadline - time.monotonic()) * min(available_cores(), 2) / 3
         if (finer := refining.finer_sizes(game, sizes, width, options.gap, seconds)) is None:
             return None
         self._expected_width = width * refining.narrowing(game, sizes, finer)
@@ -117,12 +119,15 @@ class ContinuousJob(Job[ContinuousSolution]):
         """Work on these cells until the gap is reached, or until they are done with."""
         games: list[Enclosing[Any, Any]] = [below, above]
         wanted, least = self.gap, max(self._gap_of_each or 0, OPTIMAL_GAP)
-        share = _SLACK_IF_FINAL if is_final else _SLACK_IF_HOPELESS
+        share = _SLACK_IF_FIXED if is_final else _SLACK_IF_HOPELESS
+        began = time.monotonic()
+        last_chance = began + (self._deadline - began) / (1 + _TIME_FOR_FINER)
         while not self._is_reached():
             last_gap = share * min(self._estimated_width(), self._expected_width) / 2
             closely = not self._is_refining and not self.gap
             lp_work = most_lp_work(self._gap_of_each or last_gap, closely)
             self._together([partial(each.try_lp, lp_work) for each in games])
+            is_final = is_final or time.monotonic() > last_chance
             unsolved = [each for each in games if each.gap > least]
             if self._is_reached() or not unsolved or self._is_done(below, above, is_final):
                 break
@@ -148,10 +153,10 @@ class ContinuousJob(Job[ContinuousSolution]):
 
     def _is_done(self, below: GameBelow, above: GameAbove, is_final: bool) -> bool:
         width = above.estimate[1] - below.estimate[0]
-        if is_final:
-            return self._gap_of_each is None and below.gap + above.gap <= _SLACK_IF_FINAL * width
+        if not self._is_refining:
+            return self._gap_of_each is None and below.gap + above.gap <= _SLACK_IF_FIXED * width
         to_come = below.to_come + above.to_come
-        is_hopeless = width - to_come > self.gap
+        is_hopeless = width - to_come > self.gap and not is_final
         return to_come <= (_SLACK_IF_HOPELESS if is_hopeless else _SLACK_IF_HOPEFUL) * width
 
     def _estimated_width(self) -> float:

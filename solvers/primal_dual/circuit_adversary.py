@@ -210,4 +210,4 @@ def _least(table: Numbers) -> Numbers:
     """Each column's minimum. NumPy is slow at that on narrow tables, so rows are joined first."""
     whole = len(table) // 64 * 64
     joined = table[:whole].reshape(-1, 64 * table.shape[1]).min(axis=0, initial=NO_INPUT)
-    return np.vstack([joined.reshape(64, -1), table[whole:]]).min(axis=0)
+    return np.asarray(np.vstack([joined.reshape(64, -1), table[whole:]]).min(axis=0))
