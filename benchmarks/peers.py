@@ -1,4 +1,4 @@
-"""byzsec beside other solvers: the sections `peers`, `ipx` and `game_solvers` of benchmarks/solver.py.
+"""byzsec beside other solvers: the sections `peers`, `ipx` and `game_solvers` of solver.py.
 
 An LP solver's answer is held to byzsec's own measure: the gap between the two best responses to its
 primal and dual solution. Its tolerance is tightened until that gap is reached, and only the last

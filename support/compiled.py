@@ -27,8 +27,7 @@ def kernel(function: Function, *, allocates: bool = True) -> Function:
 
     Under NUMBA_DISABLE_JIT this is the function itself.
     """
-    # Counting references would take most of the time of a kernel that allocates nothing.
-    options = _OPTIONS | ({"_nrt": False} if is_known_numba() and not allocates else {})
+    options = _options(allocates)
     compiled = numba.njit(**options)(function)
     if is_known_numba() and compiled is not function:
         compiled.compile = collector_paused()(compiled.compile)
@@ -45,8 +44,14 @@ def lean_kernel(function: Function) -> Function:
 
 
 def helper(function: Function) -> Function:
-    """A function for kernels to call, which is compiled into each of them."""
-    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+    """A function for kernels to call, which allocates nothing. LLVM inlines it into each."""
+    options = _options(allocates=False) | {"forceinline": True, "no_cpython_wrapper": True}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def _options(allocates: bool) -> dict[str, object]:
+    # Counting references would take most of the time of a kernel that allocates nothing.
+    return {**_OPTIONS, **({"_nrt": False} if is_known_numba() and not allocates else {})}
 
 
 def _stamp(function: Callable[..., object], options: object) -> bytes:

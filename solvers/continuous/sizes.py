@@ -46,7 +46,7 @@ def memory_needed(game: ContinuousGame, below: Size, above: Size) -> int:
     for seen in range(1, n):
         each = 70 * factorial(seen) + 30 * 2**seen + 25 * seen * n * n
         needed += _states(game, above.cells, seen) * each
-    return int(needed) + 100 * n * comb(n, reds) * factorial(n)
+    return int(needed) + 24 * n * comb(n, reds) * factorial(n)
 
 
 def round_below(game: ContinuousGame, size: Size) -> float:
