@@ -44,7 +44,7 @@ def memory_needed(game: ContinuousGame, below: Size, above: Size) -> int:
     needed += timings * (70 * width + (40 + 20 * reds) * marks**2 * 2 ** (marks - 1))
     needed += comb(above.cells + 1 + reds, reds) * (30 * patterns * width + 60 * perm(n, reds))
     for seen in range(1, n):
-        each = 70 * factorial(seen) + 30 * 2**seen + 25 * seen * n * n
+        each = 24 * factorial(seen) + 30 * _lanes(game, above, seen) + 15 * (2**seen + seen * n * n)
         needed += _states(game, above.cells, seen) * each
     return int(needed) + 24 * n * comb(n, reds) * factorial(n)
 
@@ -60,14 +60,19 @@ def round_below(game: ContinuousGame, size: Size) -> float:
 
 def round_above(game: ContinuousGame, size: Size) -> float:
     """The seconds that the kernels take for one round, on one core."""
-    n, terms = game.n, 0.0
-    for seen in range(1, n):
-        lanes = factorial(seen)
-        if seen == n - 1:  # Against few orders, few of the last decisions are open.
-            lanes = min(lanes, lanes // seen + size.orders * factorial(n - game.reds[-1]))
+    terms = 0.0
+    for seen in range(1, game.n):
         entries = _states(game, size.cells, seen) * (_patterns(game, seen) + 9)
-        terms += entries * max(lanes / 16, 0.6)
+        terms += entries * max(_lanes(game, size, seen) / 16, 0.6)
     return 4.5e-9 * terms
+
+
+def _lanes(game: ContinuousGame, above: Size, seen: int) -> int:
+    """Against few orders, few of the last decisions are open."""
+    every, greens = factorial(seen), game.n - game.reds[-1]
+    if seen < game.n - 1:
+        return every
+    return min(every, every // seen + above.orders * factorial(greens))
 
 
 def _places(game: ContinuousGame, cells: int) -> int:
