@@ -46,6 +46,8 @@ def memory_needed(game: ContinuousGame, below: Size, above: Size) -> int:
     for seen in range(1, n):
         each = 24 * factorial(seen) + 30 * _lanes(game, above, seen) + 15 * (2**seen + seen * n * n)
         needed += _states(game, above.cells, seen) * each
+    # The rank maps, with a wide allowance for their copies, since they grow so fast with n.
+    needed += 30 * _places(game, 1) * patterns * width
     return int(needed) + 24 * n * comb(n, reds) * factorial(n)
 
 
