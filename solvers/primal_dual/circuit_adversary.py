@@ -25,7 +25,7 @@ _CHECK_GROWTH = 1.6
 """A full check costs several rounds, so one is made only when the moves have grown by this."""
 
 
-class _Level:
+class _TiledLevel:
     """One level's stack, and the same numbers in tiles, as the rank kernels want them."""
 
     def __init__(self, space: Workspace, timings: int, lanes: Lanes) -> None:
@@ -71,7 +71,7 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
         self._space, self._offsets = space, payoff.offsets
         self._timings, self._every = payoff.inputs.blocks[0].shape
         self._levels = [
-            _Level(space, len(level.slots), own)
+            _TiledLevel(space, len(level.slots), own)
             for level, own in zip(payoff.tree.levels, lanes, strict=True)
         ]
         self.meetings = [
