@@ -6,8 +6,8 @@
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -43,34 +43,40 @@ def speedup(folder: Path) -> Rows:
         yield n, f"{width:g}", *figures, "; ".join(checks)
 
 
-@contextmanager
-def _on_cores(count: int, is_busy: bool) -> Iterator[None]:
-    """Keep the measurements to some cores, perhaps beside a process that spins on the same."""
+def _on_cores(job: str, options: Result, chosen: set[int]) -> Result:
+    """A new process may use the cores of the thread that starts it."""
     every = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, sorted(every)[:count])
-    with subprocess.Popen([sys.executable, "-c", "while True: pass" * is_busy]) as neighbour:
-        try:
-            yield
-        finally:
-            neighbour.kill()
-            os.sched_setaffinity(0, every)
+    os.sched_setaffinity(0, chosen)
+    try:
+        return measure(job, **options)
+    finally:
+        os.sched_setaffinity(0, every)
 
 
 def cores(_: Path) -> Rows:
-    yield "Game", "One core", "Two", "Ratio", "Two, beside a busy process", "Ratio", "Checked"
+    """The limit is what two separate one-core runs gain by running at once."""
+    header = "Game", "One core", "Two", "Ratio", "Limit", "Beside a busy process", "Ratio"
+    yield *header, "Checked"
     games: dict[str, tuple[str, Result]] = {
         "(5, 48) to 1e-3": ("solve", {"n": 5, "slots": 48, "gap": 1e-3}),
         "n = 5 to 1.5e-3": ("continuous", {"n": 5, "gap": 1.5e-3}),
     }
+    first, second = sorted(os.sched_getaffinity(0))[:2]
     for name, (job, options) in games.items():
-        found = []
-        for count, is_busy in (1, False), (2, False), (2, True):
-            with _on_cores(count, is_busy):
-                found.append(measure(job, **options))
-        idle, busy = (found[0]["seconds"] / each["seconds"] for each in found[1:])
-        checks = check(idle >= 1.6, "1.6"), check(busy >= 1, "1")
-        figures = seconds(found[1]), f"{idle:.2f}", seconds(found[2]), f"{busy:.2f}"
-        yield name, seconds(found[0]), *figures, "; ".join(checks)
+        run = partial(_on_cores, job, options)
+        one, two = run({first}), run({first, second})
+        with ThreadPoolExecutor(2) as pool:
+            apart = max(each["seconds"] for each in pool.map(run, [{first}, {second}]))
+        with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as neighbour:
+            try:
+                os.sched_setaffinity(neighbour.pid, {first, second})
+                busy = run({first, second})
+            finally:
+                neighbour.kill()
+        idle, beside = (one["seconds"] / each["seconds"] for each in (two, busy))
+        checks = check(idle >= 1.6, "1.6"), check(beside >= 1, "1")
+        figures = f"{idle:.2f}", f"{2 * one['seconds'] / apart:.2f}", seconds(busy), f"{beside:.2f}"
+        yield name, seconds(one), seconds(two), *figures, "; ".join(checks)
 
 
 def first_solve(folder: Path) -> Rows:

@@ -7,8 +7,9 @@ its two bounds says anything about continuous time, so only that one is proved.
 import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
@@ -57,8 +58,9 @@ class Enclosing(ABC, Generic[Rule, Table]):
 
     def __init__(self, game: ContinuousGame, knots: Knots, stop: Control, cores: int) -> None:
         self.game, self._stop, self._cores = game, stop, cores
-        self._pair: Pair | None = None
         self._begin(knots)
+        self._start: Callable[[], Pair] = self._cold_start
+        self._start_orders = math.perm(game.n, game.reds[-1])
         self._is_proved = False
 
     def _begin(self, knots: Knots) -> None:
@@ -118,10 +120,16 @@ class Enclosing(ABC, Generic[Rule, Table]):
         """The latest strategies; at first a random pick, against all inputs alike."""
         if self._rounds is not None:
             return self._rounds.method.average_stops(0.0), self._weights(self._rounds.method)
-        if self._pair is None:
-            uniform = OrderWeights.of(np.ones(self.rule.inputs().blocks[0].shape))
-            return first_certificate(self.rule.tree(), 1).stops, uniform
-        return self._pair
+        return self._start()
+
+    def _cold_start(self) -> Pair:
+        uniform = OrderWeights.of(np.ones(self.rule.inputs().blocks[0].shape))
+        return first_certificate(self.rule.tree(), 1).stops, uniform
+
+    def _start_from(self, pair: Pair) -> None:
+        """Go on from strategies on these knots, which have been proved."""
+        self._start, self._start_orders = lambda: pair, len(pair[1].orders)
+        self._rounds, self._course, self._is_proved = None, [], True
 
     def weights(self) -> OrderWeights:
         return self.pair()[1] if self._rounds is None else self._weights(self._rounds.method)
@@ -129,8 +137,10 @@ class Enclosing(ABC, Generic[Rule, Table]):
     def move_to(self, knots: Knots) -> None:
         if knots != self.rule.knots:
             pair, old = self.pair(), self.rule
-            self._begin(knots)  # This frees the old tables first.
-            self._pair = self._carried(pair, old)
+            self._begin(knots)
+            # It waits for the first turn, in which the other game has its own building to do.
+            self._start = cache(partial(self._carried, pair, old))
+            self._start_orders = len(pair[1].orders)
 
     def try_lp(self, most_work: float) -> None:
         if self.gap <= OPTIMAL_GAP or most_work <= self._tried_lp_work:
@@ -141,15 +151,16 @@ class Enclosing(ABC, Generic[Rule, Table]):
             pair = best.stops, OrderWeights.of(*bracket.payoff.inputs.split(best.weights))
             self._prove_pair(pair)
             if best.gap < self.gap:
-                self._pair, self._rounds, self._is_proved = pair, None, True
-                self.estimate, self._course = (best.lower, best.upper), []
+                self._start_from(pair)
+                self.estimate = best.lower, best.upper
 
     def advance(self, rounds: int) -> None:
         if self._rounds is None:
             # This loads numba, which an LP need not wait for.
             from ..primal_dual.stage import Rounds
 
-            self._rounds, self._pair = Rounds(self._method(self.pair()), self._stop), None
+            self._rounds = Rounds(self._method(self.pair()), self._stop)
+            self._start = self._cold_start  # This frees the old strategies.
         self._rounds.advance(rounds)
         self.estimate, self._is_proved = self._rounds.estimate, False
         self._course.append((self.rounds + rounds, self.estimate[self._side]))

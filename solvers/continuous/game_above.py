@@ -80,8 +80,7 @@ class GameAbove(Enclosing[Above, OrderWeights]):
         table = OrderWeights.of(adversary.table)
         self._offer(table)
         weights = OrderWeights(table.orders, table.table * self.rule.masses[:, None])
-        self._pair = first_certificate(self.rule.tree(), 1).stops, weights
-        self._is_proved = True
+        self._start_from((first_certificate(self.rule.tree(), 1).stops, weights))
 
     def _rule_on(self, knots: Knots) -> Above:
         self._built: tuple[Ints, Payoff] | None = None

@@ -1,7 +1,6 @@
 """The game below, which gives the algorithm and `lower`."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -42,11 +41,10 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         self.best = Found(0.0, one, first_certificate(Below(game, one).tree(), 1).stops)
         self._maps: OrderMaps | None = None
         self._lanes: list[Lanes] = []
-        self._size = Size.whole(game, knots.cells)
 
     @property
     def round_seconds(self) -> float:
-        return round_below(self.game, self._size)
+        return round_below(self.game, Size(self.rule.knots.cells, self._start_orders))
 
     def algorithm(self, found: Found[Sequence[Numbers]]) -> ShiftedStrategy:
         return ShiftedStrategy(self.game, found.knots, [np.array(each) for each in found.table])
@@ -57,8 +55,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         least = self._offer(stops)
         orders = np.flatnonzero(least < least.min() + _CLOSE_ORDER)
         timings = self.rule.inputs().blocks[0].shape[0]
-        self._pair = stops, OrderWeights(orders, np.ones((timings, len(orders))))
-        self._size, self._is_proved = replace(self._size, orders=len(orders)), True
+        self._start_from((stops, OrderWeights(orders, np.ones((timings, len(orders))))))
 
     def _rule_on(self, knots: Knots) -> Below:
         self._built: BelowPayoff | None = None
@@ -77,7 +74,6 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         timings = (rule.inputs().blocks[0].slots for rule in (old, new))
         rows = like_places(old.knots, new.knots, new.marks, *timings)
         table = weights.table[rows] / np.bincount(rows)[rows, None]
-        self._size = Size(new.knots.cells, len(weights.orders))
         return stops, OrderWeights(weights.orders, table if table.any() else table + 1)
 
     def _method(self, start: Pair) -> "PrimalDual[OrderWeights]":

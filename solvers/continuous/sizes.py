@@ -55,7 +55,7 @@ def round_below(game: ContinuousGame, size: Size) -> float:
     """The seconds that the kernels take for one round, on one core."""
     last, marks = game.n - 1, game.n - game.reds[-1] + 1
     timings = comb(size.cells + last, last)
-    circuit = 280 * _places(game, size.cells) + 6 * marks**2 * timings * _patterns(game, last)
+    circuit = 350 * _places(game, size.cells) + 6 * marks**2 * timings * _patterns(game, last)
     vectors = max(size.orders / 16, 0.5)
     return 1e-9 * (vectors * circuit + timings * factorial(last) * marks)
 

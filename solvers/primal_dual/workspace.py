@@ -11,8 +11,8 @@ from ...support.threads import Threads
 from .sharing import Sharing
 
 _CACHE_LINE = 64
-_SMALLEST_SHARE = 30_000
-"""Handing a job to another thread takes about as long as half of this many vector operations."""
+_SMALLEST_SHARE = 50_000
+"""Handing a job to another thread takes as long as a third of this many vector operations."""
 _MOST_SHARES = 8
 """Each thread that scatters has a table of its own, so more would cost more than they give."""
 
