@@ -1,7 +1,8 @@
 """The tables of docs/attack.md and docs/simulation.md. Every cell is one `byzsec` command.
 
-    python benchmarks/attacks.py [--keep FOLDER] [worst-one worst-many worst-matroids named ...]
+    python benchmarks/attacks.py [--keep FOLDER] [worst-one worst-many withheld named ...]
 
+`withheld` is the check of the search itself, and takes nine minutes. The script fails if it does.
 With --keep, results and the instances found are saved there, and what is saved is not run again.
 """
 
@@ -13,31 +14,79 @@ from collections.abc import Callable, Sequence
 from contextlib import redirect_stdout
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+from unittest.mock import patch
 
+from byzsec.analysis.search import stages
+from byzsec.analysis.simulation.attacks import ATTACK_NAMES
 from byzsec.cli.app import run
 
-Result = dict[str, Any]
+if TYPE_CHECKING:
+    from .rows import check, failures
+else:
+    from rows import check, failures
 
-ONE_ITEM = "-n 1000 --search-trials 12000 --trials 5000"
+Result = dict[str, Any]
+Searches = dict[str, tuple[int, int]]
+"""For each algorithm, the trials of its search with any reds, and with none."""
+
 PARTS = "--matroid partition"
-MATROID = "-n 1000 --groups 32 --search-trials 2500 --trials 800"
-# A short search cannot tell rare wins apart, so it may pass over the attack made for the algorithm.
-AIMED = {"argue-ordinal": "slow-pincer", "single-value": "climb"}
-ROOMS = {
-    10: "-n 100 --search-trials 30000 --trials 2000",
-    100: "-n 1000 --search-trials 12000 --trials 1000",
-    1000: "-n 4000 --search-trials 1500 --trials 200",
-    10_000: "-n 25000 --search-trials 200 --trials 100",
+ONE_ITEM: Searches = {
+    "dynkin": (40_000, 20_000),
+    "two-checkpoints": (40_000, 20_000),
+    "random": (40_000, 20_000),
+    "known-distribution": (60_000, 15_000),
+    "argue-ordinal": (300_000, 30_000),
+    "argue-ordinal --unknown-n guess": (200_000, 30_000),
+    "argue-ordinal --unknown-n estimate": (200_000, 30_000),
+    "dynkin --measure value": (40_000, 20_000),
+    "single-value": (300_000, 60_000),
+}
+MATROIDS: Searches = {
+    f"sample-threshold {PARTS}": (5000, 5000),
+    "partition-matroid": (60_000, 15_000),
+    "partition-matroid --printed": (60_000, 15_000),
+    f"general-matroid {PARTS}": (20_000, 15_000),
+    "sample-threshold --matroid graphic": (3000, 3000),
+    "general-matroid": (15_000, 10_000),
+}
+ROOMS: dict[str, Searches] = {
+    "--capacity 10 -n 100 --trials 4000": {
+        "knapsack": (250_000, 80_000),
+        "knapsack --settling": (50_000, 30_000),
+        "sample-threshold": (25_000, 30_000),
+    },
+    "--capacity 100 -n 1000 --trials 2000": {
+        "knapsack": (80_000, 30_000),
+        "knapsack --settling": (12_000, 8000),
+        "sample-threshold": (3000, 8000),
+        "uniform-matroid": (50_000, 20_000),
+    },
+    "--capacity 1000 -n 4000 --trials 1000": {
+        "knapsack": (15_000, 6000),
+        "knapsack --settling": (1500, 1500),
+        "sample-threshold": (600, 1500),
+    },
+    "--capacity 10000 -n 25000 --trials 300": {
+        "knapsack": (1500, 800),
+        "knapsack --settling": (200, 200),
+        "sample-threshold": (150, 200),
+    },
+}
+# The attacks that came of reading a rule: its command, and the most that the search may find.
+WITHHELD = {
+    "gallop-flood": ("knapsack --capacity 100 -n 1000", 0.70),
+    "two-levels": ("knapsack --capacity 100 -n 1000 --reds 0", 0.876),
+    "falling-reds": ("single-value -n 1000", 0.008),
 }
 
 
-def result_of(command: str, keep: Path | None) -> Result:
-    """What `byzsec COMMAND --seed 1 --json` prints."""
-    name = re.sub(r"\W+", "-", command)
+def result_of(command: str, keep: Path | None, seed: int = 1) -> Result:
+    """What `byzsec COMMAND --seed SEED --json` prints."""
+    name = re.sub(r"\W+", "-", f"{command} {seed}")
     if keep and (keep / f"{name}.json").exists():
         return dict(json.loads((keep / f"{name}.json").read_text()))
-    words = [*command.split(), "--seed", "1", "--json"]
+    words = [*command.split(), "--seed", str(seed), "--json"]
     if words[0] == "simulate":
         words += ["--workers", "0"]
     elif keep:
@@ -65,39 +114,47 @@ def print_table(header: Sequence[str], rows: Sequence[Callable[[], list[str]]]) 
         print(f"| {' | '.join(row())} |", flush=True)
 
 
-def worst(algorithms: Sequence[str], options: str, keep: Path | None) -> None:
+def worst(searches: Searches, options: str, keep: Path | None) -> None:
     def row(algorithm: str) -> list[str]:
-        found = result_of(f"attack {algorithm} {options}", keep)
-        origin = f"{found['reds']:,} reds, {found['origin']}"
-        if algorithm in AIMED:
-            rest = re.sub(r"--search-trials \d+ ", "", options)
-            aimed = result_of(f"simulate {algorithm} --attack {AIMED[algorithm]} {rest}", keep)
-            if (aimed["capped"] or aimed)["mean"] < (found["capped"] or found)["mean"]:
-                origin = f"`simulate --attack {AIMED[algorithm]}`; the search gave {cell(found)}"
-                found = aimed
-        return [f"`{algorithm}`", cell(found), origin]
+        trials, green_trials = searches[algorithm]
+        command = f"attack {algorithm} {options} --search-trials"
+        found = result_of(f"{command} {trials}", keep)
+        green = result_of(f"{command} {green_trials} --reds 0", keep)
+        origin = f"{found['reds']:,} reds, {found['origin'].removeprefix('the attack ')}"
+        return [f"`{algorithm}`", cell(found), origin, cell(green), f"{trials}, {green_trials}"]
 
-    print_table([f"`{options}`", "Worst found", "Instance"], [partial(row, a) for a in algorithms])
+    header = [f"`{options}`", "Worst found", "Instance", "With no reds", "Search trials"]
+    print_table(header, [partial(row, each) for each in searches])
 
 
 def worst_one(keep: Path | None) -> None:
-    ordinal = ["dynkin", "two-checkpoints", "random", "known-distribution", "argue-ordinal"]
-    unknown = [f"argue-ordinal --unknown-n {way}" for way in ("guess", "estimate")]
-    worst([*ordinal, *unknown, "dynkin --measure value", "single-value"], ONE_ITEM, keep)
+    worst(ONE_ITEM, "-n 1000 --trials 20000", keep)
 
 
 def worst_matroids(keep: Path | None) -> None:
-    parts = [f"sample-threshold {PARTS}", "partition-matroid", "partition-matroid --printed"]
-    graphs = ["sample-threshold --matroid graphic", "general-matroid"]
-    worst([*parts, f"general-matroid {PARTS}", *graphs], MATROID, keep)
+    worst(MATROIDS, "-n 1000 --groups 32 --trials 4000", keep)
 
 
 def worst_many(keep: Path | None) -> None:
-    for capacity, options in ROOMS.items():
-        rules = ["knapsack", "knapsack --settling", "sample-threshold"]
-        if capacity == 100:
-            rules += ["uniform-matroid"]
-        worst(rules, f"--capacity {capacity} {options}", keep)
+    for options, searches in ROOMS.items():
+        worst(searches, options, keep)
+
+
+def withheld(keep: Path | None) -> None:
+    """The default minute, on three seeds, with those attacks kept out of the starting points."""
+
+    def row(name: str) -> list[str]:
+        command, most = WITHHELD[name]
+        trials = 40_000 if most < 0.1 else 2000
+        reasoned = result_of(f"simulate {command} --attack {name} --trials {trials}", keep)
+        others = tuple(each for each in ATTACK_NAMES if each not in WITHHELD)
+        with patch.object(stages, "ATTACK_NAMES", others):
+            found = [result_of(f"attack {command}", keep, seed) for seed in (1, 2, 3)]
+        met = check(all(each["capped"]["mean"] <= most for each in found), f"at most {most}")
+        return [f"`{command}`", f"`{name}`: {cell(reasoned)}", *map(cell, found), met]
+
+    header = ["`byzsec attack`", "Withheld", "Seed 1", "Seed 2", "Seed 3", "Checked"]
+    print_table(header, [partial(row, each) for each in WITHHELD])
 
 
 def under(
@@ -112,7 +169,8 @@ def under(
 
 def named(keep: Path | None) -> None:
     one = ["dynkin", "two-checkpoints", "known-distribution", "argue-ordinal", "single-value"]
-    attacks = ["none", "early-spike", "hard-intervals", "climb", "pincer", "slow-pincer"]
+    attacks = ["none", "early-spike", "hard-intervals", "climb", "falling-reds"]
+    attacks += ["pincer", "slow-pincer"]
     under(one, attacks, "-n 1000 --trials 1000", keep)
     matroids = [f"sample-threshold {PARTS}", "partition-matroid"]
     matroids += ["sample-threshold --matroid graphic", "general-matroid"]
@@ -120,6 +178,7 @@ def named(keep: Path | None) -> None:
     under(matroids, attacks, "-n 1000 --groups 32 --trials 150", keep)
     many = ["knapsack", "knapsack --settling", "knapsack --printed", "sample-threshold"]
     attacks = ["none", "decoys", "ladder", "crumbs", "few-prizes", "gallop"]
+    attacks += ["gallop-flood", "two-levels"]
     under(many, attacks, "--capacity 100 -n 1000 --trials 100", keep)
 
 
@@ -134,7 +193,7 @@ def no_reds(keep: Path | None) -> None:
 
 
 def main() -> None:
-    sections = (worst_many, worst_one, worst_matroids, named, no_reds)
+    sections = (worst_many, worst_one, worst_matroids, withheld, named, no_reds)
     tables = {each.__name__.replace("_", "-"): each for each in sections}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; by default all")
@@ -150,3 +209,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     main()
+    raise SystemExit(bool(failures))

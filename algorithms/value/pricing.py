@@ -6,16 +6,16 @@ size is
     p = (c W / K) exp(a sinh(D / (a σ))).
 
 Near the pace, σ more of size multiplies the price by e. Far from it the price gallops, and crosses
-the range of floats within a few a σ. docs/knapsack.md argues why no reds can defeat it.
+the range of floats within a few a σ. docs/knapsack.md argues what reds can take from it.
 
 >>> rule = PriceRule(Pricing(share=1, scale=2, bend=1, watch=0, opening=0), capacity=10)
->>> rule.wants(Arrival(time=0.1, value=5, size=1)), round(math.exp(rule.log_price(0.1)), 9)
+>>> rule.wants(Arrival(time=0.1, value=5, size=1)), round(e ** rule.log_price(0.1), 9)
 (True, 0.5)
 """
 
-import math
 import sys
 from dataclasses import dataclass
+from math import copysign, e, inf, log, sinh, sqrt
 
 from ...game import Arrival, Rule
 from .sample_threshold import density_that_fills
@@ -41,10 +41,10 @@ class Pricing:
 
 def default_pricing(capacity: float, watch: float | None = None) -> Pricing:
     """Compared by `benchmarks/knapsack_tuning.py`."""
-    watch = min(1 / math.e, 1 / capacity) if watch is None else watch
+    watch = min(1 / e, 1 / capacity) if watch is None else watch
     opening = watch + min(2 / capacity, 0.3)
     # Below K = 25 the price must gallop sooner, or one burst of reds fills the knapsack.
-    scale = max(0.8, min(0.4 * math.sqrt(capacity), 0.08 * capacity))
+    scale = max(0.8, min(0.4 * sqrt(capacity), 0.08 * capacity))
     return Pricing(1.0, scale, 0.5, watch, opening)
 
 
@@ -60,34 +60,36 @@ class PriceRule(Rule):
     ) -> None:
         self._pricing, self._capacity, self._unit_sizes = pricing, capacity, unit_sizes
         self._bend, self._width = pricing.bend, pricing.bend * pricing.scale
-        self._log_share = math.log(pricing.share) - math.log(capacity)
+        self._log_share = log(pricing.share) - log(capacity)
+        self._opening = pricing.opening
+        # The slack leaves the last word on a perfect fit to the exact sum of the selection.
+        self._most = capacity + 1e-9
         self._spent = self._won = 0.0
-        self._log_on_pace = -math.inf
+        self._log_on_pace = -inf
         self._sample: list[tuple[float, float]] = []
-        self._opening_price = None if estimate is None else math.log(estimate) + self._log_share
+        self._opening_price = None if estimate is None else log(estimate) + self._log_share
 
     def log_price(self, time: float) -> float:
         """ln p, apart from the opening."""
         bends = (self._spent - self._capacity * time) / self._width
         if not -_MOST_BENDS < bends < _MOST_BENDS:
-            bends = math.copysign(_MOST_BENDS, bends)
-        return self._log_on_pace + self._bend * math.sinh(bends)
+            bends = copysign(_MOST_BENDS, bends)
+        return self._log_on_pace + self._bend * sinh(bends)
 
     def wants(self, arrival: Arrival) -> bool:
         time, value, size, _ = arrival
         if self._unit_sizes:
             size = 1.0
-        # The slack leaves the last word on a perfect fit to the exact sum of the selection.
-        if not value or self._spent + size > self._capacity + 1e-9:
+        if not value or self._spent + size > self._most:
             return False
-        density = math.log(value) - math.log(size)
-        if time < self._pricing.opening and not self._opens_to(time, density, size):
+        density = log(value) if size == 1.0 else log(value) - log(size)
+        if time < self._opening and not self._opens_to(time, density, size):
             return False
         if density < self.log_price(time):
             return False
         self._spent += size
         self._won = min(self._won + value, sys.float_info.max)
-        self._log_on_pace = math.log(self._won) + self._log_share
+        self._log_on_pace = log(self._won) + self._log_share
         return True
 
     def _opens_to(self, time: float, density: float, size: float) -> bool:

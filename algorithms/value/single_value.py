@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
+from itertools import pairwise
 
 from ..lottery import Branch, DeterministicRule, Lottery, log2_up
 from ..ordinal.random_element import PositionRule
@@ -35,21 +37,29 @@ class SingleValue(Lottery):
         return False
 
     def branches(self, n: int) -> list[Branch]:
-        logs = iterated_logs(n)
-        count = len(logs) - 1
-        ends = [Fraction(1, 2) + Fraction(i, 4 * count) for i in range(count + 1)]
+        return list(_branches(n))
 
-        def half_interval(i: int) -> DeterministicRule:
-            return CheckpointRule(ends[i], (ends[i] + ends[i + 1]) / 2, closed=True)
 
-        def scaled(u: Fraction) -> DeterministicRule:
-            i, rest = divmod(u * len(logs), 1)
-            halvings = min(int(rest * (2 * logs[i] + 1)), _MOST_HALVINGS)
-            start = ends[i - 1] if i else 0
-            return CheckpointRule(start, ends[i], not i, math.ldexp(logs[i], -halvings))
+@lru_cache(maxsize=16)  # Every trial of a simulation asks for them.
+def _branches(n: int) -> list[Branch]:
+    logs = iterated_logs(n)
+    count = len(logs) - 1
+    ends = [Fraction(1, 2) + Fraction(i, 4 * count) for i in range(count + 1)]
 
-        return [
-            Branch.uniform("random", n, PositionRule),
-            Branch.uniform("checkpoints", count, half_interval),
-            Branch("scaled", scaled, [len(logs) * (2 * log + 1) for log in logs]),
-        ]
+    middles = [float((start + end) / 2) for start, end in pairwise(ends)]
+    times = list(map(float, ends))
+
+    def half_interval(i: int) -> DeterministicRule:
+        return CheckpointRule(times[i], middles[i], closed=True)
+
+    def scaled(u: Fraction) -> DeterministicRule:
+        i, rest = divmod(u.numerator * len(logs), u.denominator)
+        halvings = min(rest * (2 * logs[i] + 1) // u.denominator, _MOST_HALVINGS)
+        start = times[i - 1] if i else 0
+        return CheckpointRule(start, times[i], not i, math.ldexp(logs[i], -halvings))
+
+    return [
+        Branch.uniform("random", n, PositionRule),
+        Branch.uniform("checkpoints", count, half_interval),
+        Branch("scaled", scaled, [len(logs) * (2 * log + 1) for log in logs]),
+    ]

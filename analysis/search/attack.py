@@ -3,9 +3,8 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from random import Random
 from typing import Any
-
-import numpy as np
 
 from ...algorithms import as_algorithm
 from ...algorithms.given import Playable, game_made_for
@@ -16,8 +15,8 @@ from ...support.numerals import counted
 from ...support.report import Report, Table
 from ..simulation.estimates import Estimate, Measure
 from ..simulation.simulate import MOST_TRIALS, checked_seed, scoring, simulate
-from .families import Arena
 from .judge import Budget, Judge
+from .sketch import Arena
 from .stages import Search
 
 MOST_ATTACKED = 1_000_000
@@ -34,7 +33,7 @@ class WorstInstance(Report):
         instance: The worst that was found.
         estimate: From trials that had no part in choosing it. `simulate` repeats them, given the
             instance and the estimate's trials and seed.
-        origin: The family or the named attack that it came from.
+        origin: The named attack that it came from, or random waves.
         candidates: How many instances were tried.
         interrupted: Whether Ctrl-C ended the search early.
     """
@@ -121,8 +120,10 @@ def attack(
         time_limit = DEFAULT_SECONDS if search_trials is None else math.inf
 
     budget = Budget(_SEARCH_SHARE * time_limit, search_trials or math.inf, progress)
-    arena = Arena(algorithm.constraint, n, most_reds, target, groups and int(groups))
-    search = Search(Judge(algorithm, target, by_wins, budget), arena, np.random.default_rng(seed))
+    by_order = by_wins and algorithm.ordinal
+    arena = Arena(algorithm.constraint, n, most_reds, target, groups and int(groups), by_order)
+    judge = Judge(algorithm, target, by_wins, budget)
+    search = Search(judge, arena, Random(seed))
     interrupted = False
     try:
         search.run()
@@ -133,7 +134,9 @@ def attack(
     worst = search.leaders[0]
     if trials is None:
         seconds = 1.0 if interrupted else _FRESH_SHARE * time_limit
-        affordable = seconds / search.seconds_a_trial() if seconds < math.inf else math.inf
+        affordable = math.inf
+        if seconds < math.inf:
+            affordable = seconds / judge.seconds_a_trial(worst.instance)
         trials = int(max(_LEAST_FRESH, min(_MOST_FRESH, affordable, budget.trials / 4)))
     measure = "wins" if by_wins else "value"
     estimate = simulate(algorithm, worst.instance, trials, seed, target=target, measure=measure)

@@ -7,16 +7,21 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...game import Algorithm, InputError, Instance
-from ...game.instance import Floats
+from ...game import Algorithm, Benchmark, InputError, Instance
+from ...game.instance import Floats, Indices
 from ..simulation.briefing import briefed
 from ..simulation.trials import Experiment, positive_benchmark
+from .replay import Replay
 
-# A score is good enough once its standard error is this share of it: at the start, and the end.
-_PRECISION = 0.12, 0.015
-# No candidate gets more than its share, if the budget were split among this many.
-_LEAST_CANDIDATES = 150
-_BATCH_ARRIVALS = 100, 50_000  # The least, to repay setting a batch up, and the most.
+# A score is good enough once its standard error is this share of its distance from 0 or 1 ...
+_PRECISION = 0.16, 0.012
+# ... or once it has had this share of all trials. Each is for the start, and for the end.
+_MOST_SHARE = 1 / 250, 1 / 50
+# A score that rests on fewer than about nine wins says little, so it may have a larger share.
+_ROUGH, _ROUGH_SHARE = 1 / 3, 1 / 40
+_LEAST_TRIALS = 8
+_MOST_CUES = 50
+_BATCH_ARRIVALS = 50_000
 
 
 class Budget:
@@ -50,31 +55,55 @@ class Budget:
 
 
 class Tally:
-    """One instance's trials under one seed. Trial k has the same random numbers for every one."""
+    """One instance's scores in the trials 0, 1, ... of one seed."""
 
-    def __init__(self, experiment: Experiment, budget: Budget) -> None:
-        self._experiment, self._budget = experiment, budget
-        self._batches = 0
+    def __init__(self, replay: Replay, seed: int, budget: Budget) -> None:
+        self.replay, self.seed, self.budget = replay, seed, budget
         self.scores: Floats = np.zeros(0)
+        self.batch = max(1, _BATCH_ARRIVALS // (replay.instance.n + 50))
+        """The most trials to run between two looks at the budget."""
+
+    def run(self, numbers: Indices) -> Floats:
+        """The scores in any trials. They are paid for, but not recorded."""
+        scores = self.replay.scores(self.seed, numbers.tolist())
+        self.budget.spend(len(numbers))
+        return scores
 
     def extend(self) -> None:
         """Run about half as many trials again."""
-        least, most = (count // self._experiment.adversary.n for count in _BATCH_ARRIVALS)
-        size = max(1, least, min(len(self.scores) // 2, most))
-        # The score over V*'s lower end: a wide bracket must not pass for a weakness.
-        scores = self._experiment.run((self._batches, size)).most.clip(max=1)
-        self.scores = np.concatenate([self.scores, scores])
-        self._batches += 1
-        self._budget.spend(size)
+        done = len(self.scores)
+        more = np.arange(done, done + min(max(2, done // 2), self.batch))
+        self.scores = np.concatenate([self.scores, self.run(more)])
+        self.replay.forget()
+
+    def settle(self, bar: float = 1.0) -> None:
+        """Run trials until the mean is precise enough for now, or is clearly above `bar`."""
+        used = min(1.0, self.budget.used)
+        precision, share = (a * (b / a) ** used for a, b in (_PRECISION, _MOST_SHARE))
+        if not len(self.scores):
+            self.extend()
+        while self.budget.used < 1 and self.mean - 2 * self.error <= bar:
+            trials, scale = len(self.scores), min(self.mean, max(0.05, 1 - self.mean))
+            is_precise = trials >= _LEAST_TRIALS and self.error <= precision * scale
+            allowed = _ROUGH_SHARE if self.error > _ROUGH * self.mean else share
+            if is_precise or trials >= allowed * self.budget.expected_trials:
+                return
+            self.extend()
+
+    def cues(self) -> tuple[float, ...]:
+        """When the two best greens came, in some trials that went well for the algorithm."""
+        numbers = np.flatnonzero(self.scores > self.mean)[:_MOST_CUES].tolist()
+        return tuple(time for k in numbers for time in self.replay.best_times(self.seed, k)[:2])
 
     @property
     def mean(self) -> float:
-        return float(self.scores.mean())
+        return float(self.scores.sum()) / len(self.scores)
 
     @property
     def error(self) -> float:
         """The standard error, with room for an outcome that has not come up yet."""
-        return math.sqrt(float(self.scores.var()) * len(self.scores) + 0.1) / len(self.scores)
+        deviations = self.scores - self.mean
+        return math.sqrt(float(deviations @ deviations) + 0.02) / len(self.scores)
 
 
 @dataclass
@@ -87,33 +116,31 @@ class Judge:
     budget: Budget
 
     def tally(self, instance: Instance, seed: int) -> Tally | None:
-        """The first trial on an instance; None if its V* is 0 or too large."""
-        algorithm, benchmark = briefed(self.algorithm, instance), None
-        if not self.by_wins:
-            try:
-                constraint = algorithm.constraint
-                benchmark = positive_benchmark(instance, constraint, math.inf, self.target)
-            except InputError:
-                self.budget.spend(1)
-                return None
-        experiment = Experiment(
-            algorithm, instance, seed, self.target, self.by_wins, None, 1, benchmark
-        )
-        tally = Tally(experiment, self.budget)
-        tally.extend()
-        return tally
+        """A tally with no trials yet; None if V* is 0 or too large."""
+        try:
+            goal = self._goal(instance)
+        except InputError:
+            goal = 0.0
+        # `simulate` refuses a ratio that nears the end of the floats.
+        if not (self.by_wins or float(instance.values.sum()) / 1e280 < goal):
+            self.budget.spend(1)
+            return None
+        replay = Replay(briefed(self.algorithm, instance), instance, goal, self.by_wins)
+        return Tally(replay, seed, self.budget)
 
-    def score(self, instance: Instance, seed: int, bar: float) -> float:
-        """The capped mean plus its error, found roughly if it is clearly above `bar`."""
-        tally = self.tally(instance, seed)
-        if tally is None:
-            return 2.0
-        first, last = _PRECISION
-        precision = first * (last / first) ** self.budget.used
-        while (
-            tally.mean - tally.error <= bar
-            and tally.error > precision * min(tally.mean, 0.3)
-            and len(tally.scores) < self.budget.expected_trials / _LEAST_CANDIDATES
-        ):
-            tally.extend()
-        return tally.mean + tally.error
+    def _goal(self, instance: Instance) -> float:
+        if self.by_wins:
+            return instance.green_value(self.target)
+        # V*'s lower end: a wide bracket must not pass for a weakness.
+        return positive_benchmark(instance, self.algorithm.constraint, math.inf, self.target).lower
+
+    def seconds_a_trial(self, instance: Instance) -> float:
+        """What a trial takes in `simulate`. Some end at the first arrival, and others never."""
+        algorithm, goal = briefed(self.algorithm, instance), self._goal(instance)
+        experiment = Experiment(
+            algorithm, instance, 0, self.target, self.by_wins, None, 1, Benchmark(goal, goal)
+        )
+        started, trials = time.monotonic(), 0
+        while not trials or time.monotonic() - started < 0.05:
+            trials += len(experiment.run((trials, 1 + trials // 2)).most)
+        return (time.monotonic() - started) / trials

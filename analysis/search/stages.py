@@ -1,204 +1,202 @@
-"""The search: survey the families, evolve the best of them, edit the best instance, and race."""
+"""The search: survey many instances, improve fewer and fewer of the best, and race the last."""
 
-import time
+import math
 from bisect import insort
-from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from itertools import accumulate
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+from random import Random
 
 import numpy as np
-from numpy.random import Generator
 
 from ...game import InputError, Instance
-from ...game.instance import Floats
 from ..simulation.attacks import ATTACK_NAMES, Attack, AttackName
 from ..simulation.briefing import known_instance_in
+from ..simulation.labels import default_groups
+from . import guesses
+from .duel import is_worse
 from .edits import edited
-from .families import FAMILIES, Arena, dimension, member
-from .judge import Judge
+from .judge import Judge, Tally
+from .sketch import Arena, Sketch
 
-_POPULATION = 12
-_FINALISTS = 12
-_SEEDED = 4
-# After this many trials without any score, nothing could be shown to be worse.
-_HOPELESS = 20_000
+_SURVEY_END, _NAMED_END, _CLIMB_END = 0.14, 0.5, 0.9
+_MOST_LEADERS = 24
+_MOST_HELD = 4_000_000
+"""Elements, in all leaders together."""
+_MOST_IN_VAIN = 100
+_RANDOM, _EDITED = "random waves", ", then edited"
+# Edits come to fit the luck of a leader's trials, so it gets new ones after this many times theirs.
+_STALE = 25
+# An instance that was tried before is charged as this many trials, so that the search always ends.
+_REPEAT_TRIALS = 4
+# After this many trials with next to no score, nothing could be shown to be worse.
+_HOPELESS, _NOTHING = 20_000, 1e-6
 
 
-@dataclass(frozen=True, order=True)
+@dataclass(eq=False)
 class Candidate:
-    """An instance, its score in the search, and where it came from."""
+    """An instance with its scores, and where it came from. Without a sketch it is not edited."""
 
-    score: float
-    instance: Instance = field(compare=False)
-    origin: str = field(compare=False)
+    tally: Tally
+    sketch: Sketch | None
+    origin: str
+
+    @property
+    def instance(self) -> Instance:
+        return self.tally.replay.instance
+
+    def score(self) -> float:
+        """Its mean, less credit if that rests on few trials."""
+        return self.tally.mean + self.tally.error
 
 
-class _StageEndedError(Exception):
-    """Ends SciPy's optimizer in the middle of a generation."""
+def _bar(leaders: list[Candidate]) -> float:
+    """A rough score will do for an instance that is this far behind the first."""
+    return min(1.5 * leaders[0].score(), leaders[0].score() + 0.15) if leaders else 1.0
 
 
 class Search:
     """One search. `leaders` holds the worst instances so far, the very worst first."""
 
-    def __init__(self, judge: Judge, arena: Arena, random: Generator) -> None:
-        self._judge, self._arena, self._random = judge, arena, random
-        self._points: dict[str, list[tuple[float, list[float]]]] = {name: [] for name in FAMILIES}
-        self._seed = self._new_seed()
+    def __init__(self, judge: Judge, arena: Arena, random: Random) -> None:
+        self._judge, self._budget, self._arena, self._random = judge, judge.budget, arena, random
         self.leaders: list[Candidate] = []
-        # These run in the next race even if others, by luck in a few trials, push them out.
-        self._seeded: list[Candidate] = []
         self.tried = 0
+        self._seen: set[tuple[int, bytes]] = set()
 
     def run(self) -> None:
         """Spend the budget. Each stage ends at a share of it."""
-        self._try_named()
-        self._seeded = self.leaders[:_SEEDED]
-        self._survey(until=0.24)
-        if self._race(until=0.32):
-            return
-        for place, until in enumerate((0.42, 0.49, 0.55)):
-            self._evolve(self._ranked_families()[place], until)
-        self._evolve(self._ranked_families()[0], until=0.68)
-        if self._race(until=0.75):
-            return
-        self._edit(until=0.86)
-        self._race(until=1.0)
-
-    def seconds_a_trial(self) -> float:
-        """What a trial on the leader takes. Some end at the first arrival, and others never."""
-        started = time.monotonic()
-        tally = self._judge.tally(self.leaders[0].instance, self._seed)
-        while tally and time.monotonic() - started < 0.05:
-            tally.extend()
-        return (time.monotonic() - started) / (len(tally.scores) if tally else 1)
-
-    def _new_seed(self) -> int:
-        return int(self._random.integers(2**62, 2**63))
+        seed = self._new_seed()
+        for drawn, origin in self._starts():
+            self._enter(drawn, origin, seed)
+            if self.leaders and self._is_hopeless():
+                return
+        donors = [each.sketch for each in self.leaders if each.sketch]
+        # Earlier leaders run in the last race too, in case luck has put them out or spoilt them.
+        finalists = [each for each in self.leaders if each.origin != _RANDOM][:3]
+        # As many as can each have a fair number of edits.
+        affordable = self._budget.expected_trials / (40 * len(self.leaders[0].tally.scores) + 3000)
+        width = round(min(_MOST_LEADERS, max(2, affordable)))
+        self.leaders = self.leaders[:1] + [e for e in self.leaders[1:] if e.sketch][: 2 * width - 1]
+        for left in range((width - 1).bit_length() + 1, 0, -1):
+            end = self._share_of(_CLIMB_END, left)
+            self._rank()
+            if self._is_hopeless():
+                return
+            finalists += self.leaders[: 1 if left > 1 else 2]
+            places = [place for place, each in enumerate(self.leaders) if each.sketch][:width]
+            for done, place in enumerate(places):
+                self._climb(place, donors, until=self._share_of(end, len(places) - done))
+            del self.leaders[max(places, default=0) + 1 :]
+            donors += [each.sketch for each in self.leaders if each.sketch]
+            width = -(-width // 2)
+        self._race([*self.leaders, *finalists])
 
     def _within(self, share: float) -> bool:
-        return self._judge.budget.used < share
+        return self._budget.used < share
 
-    def _consider(self, instance: Instance, origin: str, bar: float) -> float:
+    def _share_of(self, end: float, parts: int) -> float:
+        """Where the first of some equal parts ends, between now and `end`."""
+        used = self._budget.used
+        return used + (end - used) / parts
+
+    def _new_seed(self) -> int:
+        return self._random.getrandbits(62)
+
+    def _tally(self, instance: Instance, seed: int) -> Tally | None:
+        """None if the instance has no score, or has met these trials before."""
         if known := known_instance_in(self._judge.algorithm):
             instance = known.discretized(instance)
-        score = self._judge.score(instance, self._seed, bar)
+        if (key := (seed, self._arena.likeness(instance))) in self._seen:
+            self._budget.spend(_REPEAT_TRIALS)
+            return None
+        self._seen.add(key)
         self.tried += 1
-        insort(self.leaders, Candidate(score, instance, origin))
-        # Those of one origin are much alike, and may all have had the same luck.
-        alike = [place for place, each in enumerate(self.leaders) if each.origin == origin]
-        if len(alike) > _FINALISTS // 3:
-            del self.leaders[alike[-1]]
-        del self.leaders[_FINALISTS:]
-        return score
+        return self._judge.tally(instance, seed)
 
-    def _bar(self) -> float:
-        return self.leaders[0].score if self.leaders else 1.0
+    def _anew(self, candidate: Candidate, seed: int) -> Candidate:
+        self._seen.add((seed, self._arena.likeness(candidate.instance)))
+        return replace(candidate, tally=Tally(candidate.tally.replay, seed, self._budget))
 
-    def _try_named(self) -> None:
+    def _starts(self) -> Iterator[tuple[Sketch | Instance, str]]:
+        """The named attacks, and then random waves, each with its origin."""
         for name in reversed(ATTACK_NAMES):
-            if (not self.leaders or self._within(0.15)) and (instance := self._named(name)):
-                self._consider(instance, f"the attack {name}", self._bar())
+            if (not self.leaders or self._within(_NAMED_END)) and (named := self._named(name)):
+                yield named, f"the attack {name}"
+        for drawn in count():
+            can_climb = any(each.sketch for each in self.leaders)
+            if self.leaders and not self._within(_SURVEY_END if can_climb else _NAMED_END):
+                return
+            if not self.leaders and drawn == _MOST_IN_VAIN:
+                raise InputError("the search found no instance whose V* is above 0")
+            yield guesses.sketch(self._random, self._arena), _RANDOM
 
-    def _named(self, name: AttackName) -> Instance | None:
-        """An instance of a named attack, if it keeps to n and to the limit on reds."""
+    def _enter(self, drawn: Sketch | Instance, origin: str, seed: int) -> None:
+        sketch, instance = (drawn, drawn.instance()) if isinstance(drawn, Sketch) else (None, drawn)
+        if tally := self._tally(instance, seed):
+            tally.settle(_bar(self.leaders))
+            insort(self.leaders, Candidate(tally, sketch, origin), key=Candidate.score)
+            del self.leaders[max(6, min(2 * _MOST_LEADERS, _MOST_HELD // self._arena.n)) :]
+
+    def _named(self, name: AttackName) -> Sketch | Instance | None:
+        """A named attack, if it keeps to n and to the limit on reds."""
         arena = self._arena
         try:
             named = Attack(name, arena.n, groups=arena.groups)
         except InputError:
             return None
         if named.is_fixed:
-            return replace(named, reds=arena.most_reds).instance(arena.constraint, arena.target)
-        instance = named.draw(self._random, arena.constraint)
+            empty = Sketch(arena, (), arena.groups or default_groups(arena.n))
+            waves = replace(named, reds=arena.most_reds)._waves(empty.room, arena.target)
+            return empty.with_waves(waves)
+        instance = named.draw(np.random.default_rng(self._new_seed()), arena.constraint)
         return instance if arena.n - len(instance.greens) <= arena.most_reds else None
 
-    def _at(self, family: str, point: list[float], bar: float) -> float:
-        score = self._consider(member(family, self._arena, point), f"the family {family}", bar)
-        best = self._points[family]
-        insort(best, (score, point))
-        del best[_POPULATION:]
-        return score
+    def _rank(self) -> None:
+        """Order the leaders by trials that had no part in making them."""
+        seed, ranked = self._new_seed(), list[Candidate]()
+        for leader in self.leaders:
+            if not self._within(_CLIMB_END):
+                return
+            fresh = self._anew(leader, seed)
+            fresh.tally.settle(_bar(ranked))
+            insort(ranked, fresh, key=Candidate.score)
+        self.leaders = ranked
 
-    def _family_bar(self, family: str) -> float:
-        best = self._points[family]
-        return min(best[0][0], 2 * self._bar()) if best else self._bar()
+    def _is_hopeless(self) -> bool:
+        tally = self.leaders[0].tally
+        while tally.mean < _NOTHING and len(tally.scores) < _HOPELESS and self._within(1):
+            tally.extend()
+        return tally.mean < _NOTHING
 
-    def _survey(self, until: float) -> None:
-        sizes = {family: dimension(family, self._arena) for family in FAMILIES}
-        while True:
-            for family, size in sizes.items():
-                if self.leaders and not self._within(until):
-                    return
-                self._at(family, self._random.random(size).tolist(), self._family_bar(family))
+    def _climb(self, place: int, donors: list[Sketch], until: float) -> None:
+        """Edit one leader, and keep each edit on which the algorithm does worse."""
+        leader, again = self.leaders[place], None
+        while leader.sketch and self._within(until):
+            leader.tally.settle()
+            cued = replace(leader.sketch, cues=leader.tally.cues())
+            stale = self._budget.trials + _STALE * len(leader.tally.scores)
+            while self._within(until) and self._budget.trials < stale:
+                # An edit that has paid is tried once more.
+                seed, again = again or self._new_seed(), None
+                sketch = edited(cued, donors, Random(seed))
+                tally = self._tally(sketch.instance(), leader.tally.seed)
+                if tally and is_worse(tally, leader.tally, self._random):
+                    origin = leader.origin.removesuffix(_EDITED) + _EDITED
+                    self.leaders[place] = leader = Candidate(tally, sketch, origin)
+                    cued, again = replace(sketch, cues=tally.cues()), seed
+            leader = self._anew(leader, self._new_seed())
 
-    def _ranked_families(self) -> list[str]:
-        return sorted(FAMILIES, key=lambda name: self._points[name][:1] or [(2.0, [])])
-
-    def _evolve(self, family: str, until: float) -> None:
-        """Differential evolution, from the family's best points so far."""
-        from scipy.optimize import Bounds, differential_evolution
-
-        size = dimension(family, self._arena)
-
-        def objective(point: Floats) -> float:
-            if not self._within(until):
-                raise _StageEndedError
-            return self._at(family, point.tolist(), self._family_bar(family))
-
-        with suppress(_StageEndedError):
-            while True:
-                # Half are new, so that a population that has closed in can still move.
-                known = [point for _, point in self._points[family][: _POPULATION // 2]]
-                new = self._random.random((_POPULATION - len(known), size)).tolist()
-                differential_evolution(
-                    objective,
-                    Bounds(np.zeros(size), np.ones(size)),
-                    init=np.array(known + new),
-                    maxiter=15,
-                    recombination=0.3,
-                    tol=0,
-                    polish=False,
-                    seed=self._random,
-                )
-
-    def _edit(self, until: float) -> None:
-        """Hill climbing from the leader, which stays in the race in case the edits had luck."""
-        if not self._within(until):
-            return
-        leader = self.leaders[0]
-        instance, origin = leader.instance, f"{leader.origin}, then edited"
-        score = self._judge.score(instance, self._seed, 1.0)
-        while self._within(until):
-            changed = edited(instance, self._arena, self._random)
-            if (new := self._consider(changed, origin, score)) <= score:
-                instance, score = changed, new
-
-    def _race(self, until: float) -> bool:
-        """Rank the leaders on new trials, by successive halving. True if the first scores 0."""
-        budget, seed = self._judge.budget, self._new_seed()
-        start = budget.used
-        if start >= until:
-            return False
-        running = [
-            (tally, each)
-            for each in {id(each.instance): each for each in self._seeded + self.leaders}.values()
-            if self._within(until) and (tally := self._judge.tally(each.instance, seed))
-        ]
-        ranked = list(running)
-        rounds = max(1, (len(running) - 1).bit_length())
-        for number in range(1, rounds + 1):
-            while running and self._within(start + (until - start) * number / rounds):
-                tally = min((tally for tally, _ in running), key=lambda each: len(each.scores))
-                if len(tally.scores) >= _HOPELESS:
-                    break
-                tally.extend()
-            running.sort(key=lambda pair: pair[0].mean)
-            ranked[: len(running)] = running
-            del running[max(1, len(running) // 2) :]
-        if not ranked:
-            return False
-        # The scores keep the order of the race, so that a runner-up cannot lead by a short run.
-        scores = accumulate((tally.mean + tally.error for tally, _ in ranked), max)
-        self.leaders = [replace(each, score=next(scores)) for _, each in ranked]
-        self._seeded = self.leaders[:_SEEDED]
-        winner = ranked[0][0]
-        return len(winner.scores) >= _HOPELESS and not winner.mean
+    def _race(self, finalists: list[Candidate]) -> None:
+        """Find the worst on new trials, by successive halving."""
+        seed, distinct = self._new_seed(), {id(each.instance): each for each in finalists}
+        running = [self._anew(each, seed) for each in distinct.values()]
+        for left in range((len(running) - 1).bit_length(), 0, -1):
+            end = self._share_of(1, left)
+            while self._within(end):
+                min((each.tally for each in running), key=lambda each: len(each.scores)).extend()
+            # On the trials that all have had, since they share their luck there.
+            if not (shared := min(len(each.tally.scores) for each in running)):
+                return
+            running.sort(key=lambda each: math.fsum(each.tally.scores[:shared]))
+            self.leaders = running = running[: -(-len(running) // 2)]

@@ -16,11 +16,12 @@ from ...game.constraints import check_count
 from ...game.instance import MOST_SIMULATED, Floats
 from .designs import DESIGNS
 from .labels import default_groups, ground_set, random_labels, with_rank
-from .waves import build, room_of
+from .waves import Wave, build, fitted, room_of
 
 AttackName = Literal[
     "none", "early-spike", "staircase", "hard-intervals", "decoys",
     "ladder", "crumbs", "few-prizes", "gallop", "climb", "pincer", "slow-pincer",
+    "gallop-flood", "two-levels", "falling-reds",
 ]  # fmt: skip
 ATTACK_NAMES: tuple[AttackName, ...] = get_args(AttackName)
 
@@ -31,8 +32,9 @@ class Attack:
 
     Args:
         name: `none`, `early-spike`, `staircase`, `hard-intervals` and `decoys` draw new greens
-            for each trial. `ladder`, `crumbs`, `few-prizes`, `gallop`, `climb`, `pincer` and
-            `slow-pincer` are one instance each, and read only `reds` and `groups`.
+            for each trial. `ladder`, `crumbs`, `few-prizes`, `gallop`, `climb`, `pincer`,
+            `slow-pincer`, `gallop-flood`, `two-levels` and `falling-reds` are one instance each,
+            and read only `reds` and `groups`.
         n: The number of elements, reds included.
         red_share: The share of reds in `staircase` and `decoys`, rounded to at least one red.
         reds: Their number, in place of the share; for a fixed instance, the most allowed.
@@ -122,10 +124,12 @@ class Attack:
             raise InputError(f"the attack {self.name} draws a new instance for each trial")
         labels = ground_set(constraint, self.n, self.groups or default_groups(self.n))
         room = room_of(constraint and with_rank(constraint, labels, self.n), self.n)
+        return build(self._waves(room, target), labels, isinstance(constraint, Knapsack))
+
+    def _waves(self, room: int, target: int) -> list[Wave]:
         (greens, *reds), filler = DESIGNS[self.name](self.n, room)
         waves = [replace(greens, count=greens.count + max(0, target - 2)), *reds]
-        sized = isinstance(constraint, Knapsack)
-        return build(waves, filler, self.n, self.red_count, labels, sized)
+        return fitted(waves, filler, self.n, self.red_count)
 
     def distribution(self, slots: int | None = None) -> Distribution:
         """The attack as `known-distribution` is told it, on N slots (n³ by default)."""

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from ...algorithms.grid import checkpoints
 from ...algorithms.lottery import log2_up
 from ...algorithms.value.knapsack_parameters import practical_parameters
 from ...algorithms.value.pricing import default_pricing
+from ...algorithms.value.single_value import iterated_logs
 from .waves import HIGHEST, LOWEST, Wave
 
 Design = tuple[list[Wave], Wave]
@@ -69,6 +71,36 @@ def gallop(n: int, room: int) -> Design:
     return [greens, Wave(1, HIGHEST, HIGHEST, start=0)], Wave(0, LOWEST, top - 2, when, when)
 
 
+def gallop_flood(n: int, room: int) -> Design:
+    """The same, and then a steady flood of reds that rise from half of a green to four fifths.
+
+    Whenever the greens fall behind the pace by chance, the flood is bought in their place.
+    """
+    (greens, spike), burst = gallop(n, room)
+    count = max(1, min((n - greens.count) // 3, round(10 * math.sqrt(room))))
+    low, high = (greens.first + math.log(share) for share in (0.5, 0.8))
+    return [greens, spike, replace(burst, count=count)], Wave(0, low, high, burst.end)
+
+
+def two_levels(n: int, room: int) -> Design:
+    """The flood without any red: K + 1 equal greens, and the other greens worth half as much."""
+    return [Wave(max(2, room + 1), 0, 0)], Wave(0, -math.log(2), -math.log(2))
+
+
+def falling_reds(n: int, room: int) -> Design:
+    """A spike, a bait just after time 1/2, and a big red early in each interval of §5.
+
+    Each red lies so far above the next that no threshold made from it admits anything later.
+    """
+    logs = iterated_logs(n)[1:]
+    level, reds = 0.0, []
+    for i, log in reversed(list(enumerate(logs))):
+        level += math.log(1.25 * 4**log / log)
+        reds.append(Wave(1, level, level, 0.5 + (i + 0.25) / (4 * len(logs))))
+    spike, bait = Wave(1, level + 20, level + 20, start=0), Wave(1, -7, -7, 0.5 + _SOON)
+    return [Wave(2, 0, 0), spike, bait, *reversed(reds)], Wave(0, LOWEST, LOWEST)
+
+
 def climb(n: int, room: int) -> Design:
     """Two greens, and small reds that rise from time 1/2 on: each is the best of late."""
     return [_TWO_GREENS], Wave(0, -60, -7, 0.5 + _SOON)
@@ -110,4 +142,7 @@ DESIGNS: dict[str, Callable[[int, int], Design]] = {
     "climb": climb,
     "pincer": pincer,
     "slow-pincer": slow_pincer,
+    "gallop-flood": gallop_flood,
+    "two-levels": two_levels,
+    "falling-reds": falling_reds,
 }

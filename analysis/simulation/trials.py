@@ -94,13 +94,18 @@ class Experiment:
         wants: Callable[[Arrival], bool] = self.algorithm.draw(instance.n, coins).wants
         if instance._exact is not None and not self.algorithm.ordinal:
             wants = _on_floats(wants)
-        selection, taken = constraint.empty(), []
-        for arrival in filter(wants, instance.arrivals(order, times)):
-            if selection.add(arrival.size, arrival.label):
-                taken.append(arrival.value)
-                if selection.full:
-                    break
-        return taken
+        return values_taken(filter(wants, instance.arrivals(order, times)), constraint)
+
+
+def values_taken(wanted: Iterable[Arrival], constraint: Constraint) -> list[float]:
+    """The values of those wanted that fit. Once nothing more can fit, no more are asked for."""
+    selection, taken = constraint.empty(), []
+    for arrival in wanted:
+        if selection.add(arrival.size, arrival.label):
+            taken.append(arrival.value)
+            if selection.full:
+                break
+    return taken
 
 
 def _on_floats(wants: Callable[[Arrival], bool]) -> Callable[[Arrival], bool]:

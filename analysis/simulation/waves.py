@@ -20,6 +20,7 @@ class Wave:
 
     They are green if `start` is None. Reds come in `bursts` equal groups, or else one by one, at
     even steps from `start` to `end`. Within a burst the log density moves by `tilt`.
+    A matroid's labels are dealt out in turn, unless a wave keeps to a `share` of them.
 
     >>> wave = Wave(4, first=3, last=1, start=0.2, end=0.6, bursts=2, tilt=1)
     >>> [column.tolist() for column in wave.columns()]
@@ -34,6 +35,7 @@ class Wave:
     bursts: int | None = None
     tilt: float = 0.0
     size: float = 1.0
+    share: range | None = None
 
     def columns(self) -> tuple[Floats, Floats]:
         """The log densities and the times."""
@@ -46,18 +48,10 @@ class Wave:
         return levels, (self.start * (1 - along) + self.end * along).clip(0, 1)
 
 
-def build(
-    waves: Sequence[Wave],
-    filler: Wave,
-    n: int,
-    most_reds: int,
-    labels: Sequence[Hashable] | None,
-    sized: bool,
-) -> Instance:
+def fitted(waves: Sequence[Wave], filler: Wave, n: int, most_reds: int) -> list[Wave]:
     """n elements: the waves, thinned evenly until they fit, and as many of `filler` as are missing.
 
-    A filler of reds turns green once `most_reds` is reached. The labels are dealt out in turn.
-    Unless the instance is `sized`, every size is 1.
+    A filler of reds turns green once `most_reds` is reached.
     """
     greens = _thinned([wave for wave in waves if wave.start is None], n)
     free = n - sum(wave.count for wave in greens)
@@ -66,11 +60,24 @@ def build(
     missing = free - red_count
     red_fill = 0 if filler.start is None else min(missing, most_reds - red_count)
     fill = replace(filler, count=red_fill), replace(filler, count=missing - red_fill, start=None)
-    used = [wave for wave in (*greens, *reds, *fill) if wave.count]
-    levels, times = map(np.concatenate, zip(*(wave.columns() for wave in used), strict=True))
-    sizes = np.repeat([wave.size if sized else 1.0 for wave in used], [wave.count for wave in used])
+    return [wave for wave in (*greens, *reds, *fill) if wave.count]
+
+
+def build(waves: Sequence[Wave], labels: Sequence[Hashable] | None, sized: bool) -> Instance:
+    """The elements of the waves. Unless the instance is `sized`, every size is 1."""
+    levels, times = map(np.concatenate, zip(*(wave.columns() for wave in waves), strict=True))
+    counts = [wave.count for wave in waves]
+    sizes = np.repeat([wave.size if sized else 1.0 for wave in waves], counts)
     values = np.exp(levels.clip(LOWEST, HIGHEST)) * sizes
-    return Instance(values, times, sizes, labels and list(islice(cycle(labels), n)))
+    return Instance(values, times, sizes, labels and _dealt(labels, waves))
+
+
+def _dealt(labels: Sequence[Hashable], waves: Sequence[Wave]) -> list[Hashable]:
+    places: list[int] = []
+    for wave in waves:
+        in_turn = range(len(places), len(places) + wave.count)
+        places += islice(cycle(wave.share or in_turn), wave.count)
+    return [labels[place % len(labels)] for place in places]
 
 
 def _thinned(waves: list[Wave], room: int) -> list[Wave]:

@@ -41,7 +41,8 @@ def run(
         typer.Option(
             metavar="NAME",
             help="none, early-spike, staircase, hard-intervals, decoys, ladder, crumbs, "
-            "few-prizes, gallop, climb, pincer or slow-pincer.",
+            "few-prizes, gallop, gallop-flood, two-levels, climb, falling-reds, pincer or "
+            "slow-pincer.",
         ),
     ] = None,
     against: Against = None,

@@ -41,10 +41,17 @@ def test_it_survives_what_defeats_the_settling_budgets(attack, settling):
     assert ratio(settling=True) < settling < 0.9 < ratio()
 
 
-@pytest.mark.parametrize(("capacity", "least"), [(100, 0.75), (1000, 0.92), (10_000, 0.97)])
-def test_its_worst_known_attack_costs_less_as_k_grows(capacity, least):
-    algorithm = UniformMatroidSecretary(capacity)
-    assert least < simulate(algorithm, Attack("gallop", 2 * capacity + 999), 2, 1).mean < 0.995
+@pytest.mark.parametrize(("capacity", "share"), [(100, 0.68), (1000, 0.9), (10_000, 0.97)])
+def test_its_worst_named_attack_costs_less_as_k_grows(capacity, share):
+    attack = Attack("gallop-flood", 3 * capacity + 700)
+    found = simulate(UniformMatroidSecretary(capacity), attack, 1 + 1000 // capacity, 1).mean
+    assert 1 - found == pytest.approx(1 - share, rel=0.2)
+
+
+def test_greens_of_two_values_cost_it_a_seventh():
+    instance = Attack("two-levels", 1000).instance(KnapsackSecretary(100).constraint)
+    assert (len(instance.greens), instance.values.tolist()) == (1000, [1] * 101 + [0.5] * 899)
+    assert simulate(KnapsackSecretary(100), instance, 20, 1).mean == pytest.approx(0.856, abs=0.03)
 
 
 def test_it_loses_little_without_reds():

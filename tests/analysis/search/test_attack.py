@@ -1,13 +1,16 @@
+from random import Random
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from byzsec.algorithms import Dynkin, KnapsackSecretary, RandomElement
-from byzsec.analysis import attack, evaluate, simulate
-from byzsec.analysis.search import stages
+from byzsec.algorithms import ArgueOrdinal, Dynkin, KnapsackSecretary, RandomElement
+from byzsec.analysis import Attack, attack, evaluate, simulate
+from byzsec.analysis.search import guesses, stages
 from byzsec.analysis.search.edits import edited
-from byzsec.analysis.search.families import FAMILIES, Arena, dimension, member
+from byzsec.analysis.search.sketch import Arena, Sketch
+from byzsec.analysis.simulation.waves import Wave
 from byzsec.discretize import FiniteGame
 from byzsec.game import (
     Algorithm,
@@ -66,8 +69,36 @@ def test_it_comes_close_to_the_exact_worst_case():
         return len(history) == n or (history[-1][0] >= slots // 3 and history[-1][1] == 1)
 
     exact = evaluate(rule, FiniteGame(3, 27, "random")).worst_case
-    found = attack(rule, 3, search_trials=15_000, seed=1).estimate
+    found = attack(rule, 3, search_trials=8000, seed=1).estimate
     assert found.mean == pytest.approx(float(exact), abs=0.04)
+
+
+def test_it_nears_the_proved_worst_case_of_a_lottery():
+    # `compare -n 4 --continuous` proves 0.14575.
+    found = attack(ArgueOrdinal(), 4, search_trials=25_000, trials=4000, seed=1).estimate
+    assert 0.13 < found.mean < 0.17
+
+
+def test_it_adds_a_flood_to_the_gallop(monkeypatch):
+    monkeypatch.setattr(stages, "ATTACK_NAMES", ("gallop",))
+    algorithm = KnapsackSecretary(25)
+    start = simulate(algorithm, Attack("gallop", 120), 60, 1)
+    found = attack(algorithm, 120, search_trials=2500, trials=60, seed=1)
+    assert found.origin == "the attack gallop, then edited"
+    assert found.estimate.capped.mean < start.capped.mean - 0.07
+
+
+def test_a_splice_keeps_a_waves_distance_from_the_greens():
+    arena = Arena(UniformMatroid(1), 50, 48, 2, None)
+    own = Sketch(arena, (Wave(2, 0, 0), Wave(48, -9, -9, 0, 0)), 2)
+    donor = Sketch(arena, (Wave(47, 100, 100), Wave(3, 107, 107, 0.123, 0.456)), 2)
+    children = (edited(own, [donor], Random(seed)) for seed in range(100))
+    assert any(Wave(3, 7, 7, 0.123, 0.456) in child.waves for child in children)
+
+
+def test_a_knapsack_below_the_size_1_gets_elements_that_fit():
+    worst = attack(KnapsackSecretary(1e-4), 5, search_trials=100, seed=1)
+    assert np.count_nonzero(worst.instance.sizes <= 1e-4) >= 1
 
 
 def test_the_figure_owes_nothing_to_the_selection(tmp_path):
@@ -95,26 +126,26 @@ def test_ctrl_c_keeps_the_worst_so_far():
     assert (worst.interrupted, worst.estimate.mean) == (True, 0)
 
 
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(
-    st.sampled_from(list(FAMILIES)),
     st.sampled_from([UniformMatroid(1), Knapsack(7.5), PartitionMatroid(), GraphicMatroid()]),
     st.sampled_from([2, 3, 9, 60]),
     st.sampled_from([0, 1, 5, 99]),
     st.sampled_from([1, 2]),
     st.integers(0, 9999),
 )
-def test_every_candidate_is_legal(family, constraint, n, reds, target, seed):
+def test_every_candidate_is_legal(constraint, n, reds, target, seed):
     arena = Arena(constraint, n, min(reds, n - target), target, None)
-    random = np.random.default_rng(seed)
-    instance = member(family, arena, random.random(dimension(family, arena)).round(seed % 3))
-    for _ in range(4):
+    random = Random(seed)
+    sketch, donor = guesses.sketch(random, arena), guesses.sketch(random, arena)
+    for _ in range(8):
+        instance = sketch.instance()
         assert instance.n == n
         assert n - len(instance.greens) <= arena.most_reds
         assert isinstance(constraint, Knapsack) or (instance.sizes == 1).all()
         for label in instance.labels or [None]:
             constraint.check_label(label)
-        instance = edited(instance, arena, random)
+        sketch = edited(sketch, [donor], random)
 
 
 @pytest.mark.parametrize(

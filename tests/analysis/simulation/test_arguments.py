@@ -1,4 +1,5 @@
 import json
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -11,7 +12,15 @@ from byzsec.analysis.simulation.attacks import _ATTACKS, ATTACK_NAMES
 from byzsec.analysis.simulation.briefing import KnownInstance, briefed
 from byzsec.analysis.simulation.designs import DESIGNS
 from byzsec.discretize import FiniteGame, PureInput
-from byzsec.game import GraphicMatroid, InputError, Instance, Knapsack, PartitionMatroid, play
+from byzsec.game import (
+    Arrival,
+    GraphicMatroid,
+    InputError,
+    Instance,
+    Knapsack,
+    PartitionMatroid,
+    play,
+)
 from byzsec.solvers import solve
 
 
@@ -103,6 +112,20 @@ def test_the_pincers_hold_the_robust_algorithms_down():
     assert simulate(named.ArgueOrdinal(), Attack("slow-pincer", 200), 1500, 1).high < 0.02
     instance = KnownInstance().discretized(Attack("pincer", 200).instance())
     assert simulate(KnownInstance(), instance, 1000, 1).high < 0.01
+
+
+@pytest.mark.parametrize("n", [40, 1000, 70_000])
+def test_no_threshold_set_on_a_falling_red_admits_a_later_element(n):
+    instance = Attack("falling-reds", n).instance()
+    reds = [
+        Arrival(*red) for red in zip(instance.times, instance.values, strict=True) if red[0] >= 0
+    ]
+    stream = [*sorted(reds), Arrival(0.9, instance.values[instance.greens].max())]
+    _, *branches = named.SingleValue().branches(n)
+    rules = [branch.rule(Fraction(k, 300)) for branch in branches for k in range(300)]
+    late = [rule for rule in rules if rule.checkpoints[0] > 0]
+    assert len(late) > 400
+    assert not any(rule.wants(arrival) for rule in late for arrival in stream)
 
 
 def test_an_instance_is_told_only_if_a_distribution_can_hold_it():
