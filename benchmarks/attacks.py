@@ -73,11 +73,11 @@ ROOMS: dict[str, Searches] = {
         "sample-threshold": (150, 200),
     },
 }
-# The attacks that came of reading a rule: its command, and the most that the search may find.
+# The attacks that came of reading a rule, and their commands.
 WITHHELD = {
-    "gallop-flood": ("knapsack --capacity 100 -n 1000", 0.70),
-    "two-levels": ("knapsack --capacity 100 -n 1000 --reds 0", 0.876),
-    "falling-reds": ("single-value -n 1000", 0.008),
+    "gallop-flood": "knapsack --capacity 100 -n 1000",
+    "two-levels": "knapsack --capacity 100 -n 1000 --reds 0",
+    "falling-reds": "single-value -n 1000",
 }
 
 
@@ -144,13 +144,14 @@ def withheld(keep: Path | None) -> None:
     """The default minute, on three seeds, with those attacks kept out of the starting points."""
 
     def row(name: str) -> list[str]:
-        command, most = WITHHELD[name]
-        trials = 40_000 if most < 0.1 else 2000
+        command = WITHHELD[name]
+        trials = 2000 if command.startswith("knapsack") else 100_000
         reasoned = result_of(f"simulate {command} --attack {name} --trials {trials}", keep)
+        most = min(reasoned["capped"]["mean"] + 0.02, 2 * reasoned["capped"]["mean"])
         others = tuple(each for each in ATTACK_NAMES if each not in WITHHELD)
         with patch.object(stages, "ATTACK_NAMES", others):
             found = [result_of(f"attack {command}", keep, seed) for seed in (1, 2, 3)]
-        met = check(all(each["capped"]["mean"] <= most for each in found), f"at most {most}")
+        met = check(all(each["capped"]["mean"] <= most for each in found), f"at most {most:.3f}")
         return [f"`{command}`", f"`{name}`: {cell(reasoned)}", *map(cell, found), met]
 
     header = ["`byzsec attack`", "Withheld", "Seed 1", "Seed 2", "Seed 3", "Checked"]

@@ -1,6 +1,6 @@
 """The figures of docs/knapsack.md on the price: its constants, and how far noise moves it.
 
-    python benchmarks/knapsack_tuning.py [constants ordinary noise]
+    python benchmarks/knapsack_tuning.py [constants opening noise]
 
 Each setting of the constants gets searches of its own, which start from gallops aimed at it.
 """
@@ -17,7 +17,7 @@ import numpy as np
 from byzsec.algorithms import KnapsackSecretary
 from byzsec.algorithms.value.pricing import PriceRule, Pricing, default_pricing
 from byzsec.analysis import Attack, Estimate, attack, simulate
-from byzsec.analysis.simulation.designs import DESIGNS, Design
+from byzsec.analysis.simulation.designs import DESIGNS, gallop, gallop_flood
 from byzsec.game import Arrival
 
 # The capacity, n, the most reds, and the trials of the search.
@@ -28,15 +28,34 @@ SEARCHES = (
     (10, 100, 0, 15_000),
 )
 FRESH_TRIALS = 1000
-VARIATIONS: dict[str, Callable[[Pricing], Pricing]] = {
-    "The defaults": lambda old: old,
-    "A quarter of the price": lambda old: replace(old, share=0.25),
-    "Twice the price": lambda old: replace(old, share=2),
-    "Half of σ": lambda old: replace(old, scale=old.scale / 2),
-    "Twice σ": lambda old: replace(old, scale=old.scale * 2),
-    "Half of σ, twice a": lambda old: replace(old, scale=old.scale / 2, bend=old.bend * 2),
-    "No gallop (a = 1,000)": lambda old: replace(old, bend=1000),
-    "No opening": lambda old: replace(old, watch=0, opening=0),
+GALLOPS = {"gallop": gallop, "gallop-flood": gallop_flood}
+
+
+def with_opening(capacity: int) -> Pricing:
+    return default_pricing(capacity, min(1 / math.e, 1 / capacity))
+
+
+def without_opening(capacity: int) -> Pricing:
+    return replace(default_pricing(capacity), watch=0, opening=0)
+
+
+def scaled(capacity: int, share: float = 1, scale: float = 1, bend: float = 1) -> Pricing:
+    usual = default_pricing(capacity)
+    return replace(
+        usual, share=usual.share * share, scale=usual.scale * scale, bend=usual.bend * bend
+    )
+
+
+VARIATIONS: dict[str, Callable[[int], Pricing]] = {
+    "The defaults": default_pricing,
+    "Half of the price": partial(scaled, share=0.5),
+    "Twice the price": partial(scaled, share=2),
+    "Half of σ": partial(scaled, scale=0.5),
+    "Twice σ": partial(scaled, scale=2),
+    "Half of a": partial(scaled, bend=0.5),
+    "Twice a": partial(scaled, bend=2),
+    "No gallop (a = 1,000)": partial(scaled, bend=2000),
+    "An opening (`--epsilon` 1/K)": with_opening,
 }
 
 
@@ -50,20 +69,8 @@ class Tuned(KnapsackSecretary):
         return self.chosen or super().pricing()
 
 
-def aimed(design: Callable[[int, int], Design], pricing: Pricing, n: int, room: int) -> Design:
-    """A gallop, moved from the end of the default opening to the end of this one."""
-    (greens, spike, *rest), filler = design(n, room)
-    usual = default_pricing(room).opening
-    *rest, filler = (
-        replace(wave, start=pricing.opening, end=pricing.opening if wave.end == usual else wave.end)
-        for wave in (*rest, filler)
-    )
-    # Where nothing is only watched, the spike would be bought.
-    return [greens, *([spike] if pricing.watch else []), *rest], filler
-
-
 def worst_found(pricing: Pricing, capacity: int, n: int, reds: int | None, trials: int) -> str:
-    gallops = {name: partial(aimed, DESIGNS[name], pricing) for name in ("gallop", "gallop-flood")}
+    gallops = {name: partial(each, pricing=pricing) for name, each in GALLOPS.items()}
     algorithm = Tuned(capacity, chosen=pricing)
     with patch.dict(DESIGNS, gallops):
         found = attack(algorithm, n, reds, search_trials=trials, trials=FRESH_TRIALS, seed=1)
@@ -81,18 +88,17 @@ def constants() -> None:
     heads = (f"K = {k}{', no reds' * (reds == 0)}" for k, _, reds, _ in SEARCHES)
     print(f"\n| Price | {' | '.join(heads)} |\n{'|---' * (len(SEARCHES) + 1)}|")
     for name, vary in VARIATIONS.items():
-        cells = (worst_found(vary(default_pricing(each[0])), *each) for each in SEARCHES)
+        cells = (worst_found(vary(each[0]), *each) for each in SEARCHES)
         print(f"| {name} | {' | '.join(cells)} |", flush=True)
 
 
-def ordinary() -> None:
-    print("\n| Price | K = 2 | K = 5 | K = 10 | K = 100 |\n|---|---|---|---|---|")
-    for name in "The defaults", "Twice the price", "No opening":
-        algorithms = (
-            Tuned(k, chosen=VARIATIONS[name](default_pricing(k))) for k in (2, 5, 10, 100)
-        )
-        results = (simulate(each, Attack("none", 1000), 400, seed=1) for each in algorithms)
-        print(f"| {name} | {' | '.join(map(cell, results))} |", flush=True)
+def opening() -> None:
+    print("\n| K | Opening | Any reds | No reds | Log-normal values |\n|---|---|---|---|---|")
+    for capacity in 3, 5, 7:
+        for answer, pricing in ("yes", with_opening(capacity)), ("no", without_opening(capacity)):
+            cells = [worst_found(pricing, capacity, 100, reds, 10_000) for reds in (None, 0)]
+            ordinary = simulate(Tuned(capacity, chosen=pricing), Attack("none", 100), 1000, seed=1)
+            print(f"| {capacity} | {answer} | {' | '.join(cells)} | {cell(ordinary)} |", flush=True)
 
 
 def least_log_price(capacity: int, random: np.random.Generator) -> float:
@@ -115,7 +121,7 @@ def noise() -> None:
 
 
 if __name__ == "__main__":
-    tables = {"constants": constants, "ordinary": ordinary, "noise": noise}
+    tables = {"constants": constants, "opening": opening, "noise": noise}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tables", nargs="*", help=f"any of {', '.join(tables)}; by default all")
     names = parser.parse_args().tables or list(tables)

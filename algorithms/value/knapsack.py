@@ -7,7 +7,7 @@ from random import Random
 from ...game import Algorithm, Arrival, Constraint, InputError, Knapsack, Rule, UniformMatroid
 from .budgets import CascadingBudgets, DedicatedBudgets
 from .knapsack_parameters import Parameters, practical_parameters, printed_parameters
-from .pricing import PriceRule, Pricing, default_pricing
+from .pricing import PriceRule, Pricing, default_pricing, with_slack
 
 _LEAST_EPSILON = 0.001
 # The printed number of intervals grows as 1/ε².
@@ -91,7 +91,7 @@ class KnapsackRule(Rule):
         estimate: float | None = None,
     ) -> None:
         self._parameters, self._n, self._random = parameters, n, random
-        self._capacity = self._room = capacity
+        self._capacity, self._room = capacity, with_slack(capacity)
         self._unit_sizes = unit_sizes
         self._passes = random.randrange(n) if estimate is None else -1
         self._best = 0.0
@@ -111,8 +111,7 @@ class KnapsackRule(Rule):
         if value > self._best:
             self._best = value
         self._passes -= 1
-        # The slack leaves the last word on a perfect fit to the exact sum of the selection.
-        if size > self._room + 1e-6:
+        if size > self._room:
             return False
         wanted = self._densities is not None and self._densities.wants(time, value, size)
         wanted = wanted or (value > self._values.least and self._values.wants(value))
@@ -142,7 +141,8 @@ class KnapsackSecretary(Algorithm):
 
     Args:
         capacity: K.
-        epsilon: The time spent only watching. With `printed`, also the ε of every formula.
+        epsilon: The time spent only watching; by default none from K = 7 on. With `printed`, also
+            the ε of every formula.
         printed: Use the cascading budgets of §3, with the paper's parameters.
         estimate: A guess of the best value. With it nothing is only watched, and of §3 only
             §3.1 runs.

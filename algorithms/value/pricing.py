@@ -21,6 +21,9 @@ from ...game import Arrival, Rule
 from .sample_threshold import density_that_fills
 
 _MOST_BENDS = 30.0  # sinh(30) puts any price beyond all floats.
+# An opening hands the reds its time. A smaller knapsack falls to reds either way, and without an
+# opening the first few greens could fill it.
+_LEAST_WITHOUT_OPENING = 7
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,18 @@ class Pricing:
 
 
 def default_pricing(capacity: float, watch: float | None = None) -> Pricing:
-    """Compared by `benchmarks/knapsack_tuning.py`."""
-    watch = min(1 / e, 1 / capacity) if watch is None else watch
-    opening = watch + min(2 / capacity, 0.3)
+    """Compared by `benchmarks/knapsack_tuning.py`. A `watch`, even of 0, asks for an opening."""
+    if watch is None and capacity < _LEAST_WITHOUT_OPENING:
+        watch = min(1 / e, 1 / capacity)
+    opening = 0.0 if watch is None else watch + min(2 / capacity, 0.3)
     # Below K = 25 the price must gallop sooner, or one burst of reds fills the knapsack.
     scale = max(0.8, min(0.4 * sqrt(capacity), 0.08 * capacity))
-    return Pricing(1.0, scale, 0.5, watch, opening)
+    return Pricing(2.0, scale, 0.5, watch or 0.0, opening)
+
+
+def with_slack(capacity: float) -> float:
+    """A little more, which leaves the last word on a perfect fit to the selection's exact sum."""
+    return capacity * (1 + 1e-9)
 
 
 class PriceRule(Rule):
@@ -61,13 +70,11 @@ class PriceRule(Rule):
         self._pricing, self._capacity, self._unit_sizes = pricing, capacity, unit_sizes
         self._bend, self._width = pricing.bend, pricing.bend * pricing.scale
         self._log_share = log(pricing.share) - log(capacity)
-        self._opening = pricing.opening
-        # The slack leaves the last word on a perfect fit to the exact sum of the selection.
-        self._most = capacity + 1e-9
+        self._opening, self._most = pricing.opening, with_slack(capacity)
         self._spent = self._won = 0.0
         self._log_on_pace = -inf
         self._sample: list[tuple[float, float]] = []
-        self._opening_price = None if estimate is None else log(estimate) + self._log_share
+        self._opening_price = None if estimate is None else log(estimate) - log(capacity)
 
     def log_price(self, time: float) -> float:
         """ln p, apart from the opening."""

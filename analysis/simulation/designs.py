@@ -7,7 +7,7 @@ from dataclasses import replace
 from ...algorithms.grid import checkpoints
 from ...algorithms.lottery import log2_up
 from ...algorithms.value.knapsack_parameters import practical_parameters
-from ...algorithms.value.pricing import default_pricing
+from ...algorithms.value.pricing import Pricing, default_pricing
 from ...algorithms.value.single_value import iterated_logs
 from .waves import HIGHEST, LOWEST, Wave
 
@@ -61,25 +61,27 @@ def few_prizes(n: int, room: int) -> Design:
     return [Wave(max(2, min(8, n - 1)), 0, 0), Wave(1, 0.7, 0.7, start=0)], Wave(0, -20, -20)
 
 
-def gallop(n: int, room: int) -> Design:
+def gallop(n: int, room: int, pricing: Pricing | None = None) -> Design:
     """A burst of reds that rise over the whole range of floats, before a price has found its scale.
 
-    A spike at time 0 keeps the greens from being bought before the burst.
+    If the price has an opening, a spike at time 0 keeps the greens from being bought during it.
     """
-    when, top = min(1.0, default_pricing(room).opening), HIGHEST - 1
+    pricing = pricing or default_pricing(room)
+    when, top = min(1.0, pricing.opening), HIGHEST - 1
     greens = Wave(max(2, min(room + 1, n // 2)), top, top)
-    return [greens, Wave(1, HIGHEST, HIGHEST, start=0)], Wave(0, LOWEST, top - 2, when, when)
+    spike = [Wave(1, HIGHEST, HIGHEST, start=0)] if pricing.watch else []
+    return [greens, *spike], Wave(0, LOWEST, top - 2, when, when)
 
 
-def gallop_flood(n: int, room: int) -> Design:
+def gallop_flood(n: int, room: int, pricing: Pricing | None = None) -> Design:
     """The same, and then a steady flood of reds that rise from half of a green to four fifths.
 
     Whenever the greens fall behind the pace by chance, the flood is bought in their place.
     """
-    (greens, spike), burst = gallop(n, room)
+    (greens, *spike), burst = gallop(n, room, pricing)
     count = max(1, min((n - greens.count) // 3, round(10 * math.sqrt(room))))
     low, high = (greens.first + math.log(share) for share in (0.5, 0.8))
-    return [greens, spike, replace(burst, count=count)], Wave(0, low, high, burst.end)
+    return [greens, *spike, replace(burst, count=count)], Wave(0, low, high, burst.end)
 
 
 def two_levels(n: int, room: int) -> Design:
