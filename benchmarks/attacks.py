@@ -20,6 +20,7 @@ from unittest.mock import patch
 from byzsec.analysis.search import stages
 from byzsec.analysis.simulation.attacks import ATTACK_NAMES
 from byzsec.cli.app import run
+from byzsec.support.numerals import counted
 
 if TYPE_CHECKING:
     from .rows import check, failures
@@ -120,7 +121,7 @@ def worst(searches: Searches, options: str, keep: Path | None) -> None:
         command = f"attack {algorithm} {options} --search-trials"
         found = result_of(f"{command} {trials}", keep)
         green = result_of(f"{command} {green_trials} --reds 0", keep)
-        origin = f"{found['reds']:,} reds, {found['origin'].removeprefix('the attack ')}"
+        origin = f"{counted(found['reds'], 'red')}, {found['origin'].removeprefix('the attack ')}"
         return [f"`{algorithm}`", cell(found), origin, cell(green), f"{trials}, {green_trials}"]
 
     header = [f"`{options}`", "Worst found", "Instance", "With no reds", "Search trials"]

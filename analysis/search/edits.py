@@ -11,6 +11,7 @@ from .guesses import clipped, log_uniform, signed
 from .sketch import Sketch, lifted
 
 _MOST_WAVES = 64
+_TALLEST = 500
 _ONE_MORE = 0.3
 """The chance of a further change: some pay only together."""
 
@@ -74,14 +75,19 @@ def _add(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> None:
     _insert(waves, guesses.wave(random, sketch, many), random)
 
 
+def _top_after(waves: list[Wave], time: float) -> float:
+    """The highest level of the greens, and of the waves that begin after this time."""
+    later = [wave for wave in waves if wave.start is None or wave.start > time]
+    return max((max(wave.first, wave.last) for wave in later), default=0.0)
+
+
 def _place(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> None:
     """One red where the algorithm has been winning: a bait, or one that outshines the rest.
 
     One that is big may raise the earlier big reds with it, so that they still hide it.
     """
     time, step = guesses.cued(random, sketch), guesses.gap(random)
-    later = [wave for wave in waves if wave.start is None or wave.start > time]
-    top = max(max(wave.first, wave.last) for wave in later)
+    top = _top_after(waves, time)
     if random.random() < 0.4:
         level = random.choice((sketch.anchor - step, guesses.level(random, sketch)))
     else:
@@ -90,6 +96,24 @@ def _place(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> Non
             if is_raising and wave.start is not None and wave.start < time and wave.last > top:
                 waves[index] = lifted(wave, step)
     _insert(waves, Wave(1, level, level, time, size=sketch.arena.whole), random)
+
+
+def _screen(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> None:
+    """Several reds over a span of time, each above all that come later, perhaps after a bait.
+
+    They come in one edit, since such a red alone may be taken, and so help the algorithm.
+    """
+    start, end = sorted(guesses.time(random, sketch) for _ in range(2))
+    if random.random() < 0.5:
+        level = sketch.anchor - log_uniform(random, 2, 40)
+        _insert(waves, Wave(1, level, level, start, size=sketch.arena.whole), random)
+        start += (end - start) * log_uniform(random, 1e-3, 0.1)
+    many = round(log_uniform(random, 2, 24))
+    # Much taller, and the ratio to V* would not fit a float.
+    step = min(log_uniform(random, 1, 300), _TALLEST / many)
+    top = _top_after(waves, end)
+    screen = Wave(many, top + many * step, top + step, start, end, size=sketch.arena.whole)
+    _insert(waves, screen, random)
 
 
 def _echo(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> None:
@@ -213,6 +237,7 @@ def _weights(sketch: Sketch) -> dict[Callable[[list[Wave], int, Sketch, Random],
     return {
         _add: 1 if is_single else 4,
         _place: (2 if is_single else 7) / sketch.room,  # One red means little among many items.
+        _screen: (0.5 if is_single else 8) / sketch.room,
         _echo: 0.5 if is_single else 1.5,
         _recount: 0.5 if is_single else 3,
         _split: 2,

@@ -75,7 +75,7 @@ class Search:
         # Earlier leaders run in the last race too, in case luck has put them out or spoilt them.
         finalists = [each for each in self.leaders if each.origin != _RANDOM][:3]
         # As many as can each have a fair number of edits.
-        affordable = self._budget.expected_trials / (40 * len(self.leaders[0].tally.scores) + 3000)
+        affordable = self._budget.expected_trials / (80 * len(self.leaders[0].tally.scores) + 3000)
         width = round(min(_MOST_LEADERS, max(2, affordable)))
         self.leaders = self.leaders[:1] + [e for e in self.leaders[1:] if e.sketch][: 2 * width - 1]
         for left in range((width - 1).bit_length() + 1, 0, -1):
