@@ -237,7 +237,7 @@ def _weights(sketch: Sketch) -> dict[Callable[[list[Wave], int, Sketch, Random],
     return {
         _add: 1 if is_single else 4,
         _place: (2 if is_single else 7) / sketch.room,  # One red means little among many items.
-        _screen: (0.5 if is_single else 8) / sketch.room,
+        _screen: (0.5 if is_single else 8) * (sketch.room == 1),  # More room would take them all.
         _echo: 0.5 if is_single else 1.5,
         _recount: 0.5 if is_single else 3,
         _split: 2,

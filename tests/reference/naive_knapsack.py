@@ -61,16 +61,15 @@ def picks(stream, chosen, capacity, random, estimate):
 
 def priced_picks(stream, capacity):
     """The positions that the default rule takes, as docs/knapsack.md states it."""
-    watch = min(1 / math.e, 1 / capacity)
+    watch = min(1 / math.e, 1 / capacity) if capacity < 7 else 0
     width = max(0.8, min(0.4 * math.sqrt(capacity), 0.08 * capacity)) / 2
     sample = [(value / size, size) for time, value, size in stream if time < watch]
     filling = [d for d, _ in sample if sum(s for e, s in sample if e >= d) >= capacity * watch]
     won, spent, taken = 0, 0, []
     for position, (time, value, size) in enumerate(stream, 1):
-        price = (
-            won / capacity * math.exp(min(700, math.sinh((spent - capacity * time) / width) / 2))
-        )
-        if time < watch + min(2 / capacity, 0.3):
+        factor = math.exp(min(700, math.sinh((spent - capacity * time) / width) / 2))
+        price = 2 * won / capacity * factor
+        if watch and time < watch + min(2 / capacity, 0.3):
             price = max([price, *filling])
         if time >= watch and value / size >= price and spent + size <= capacity:
             won, spent = won + value, spent + size

@@ -1,4 +1,5 @@
 import math
+from random import Random
 
 import naive_knapsack
 import numpy as np
@@ -11,7 +12,7 @@ from byzsec.analysis import Attack, simulate
 from byzsec.game import Arrival, Instance, play
 
 
-@pytest.mark.parametrize("capacity", [1, 2.5, 8, 30, 120])
+@pytest.mark.parametrize("capacity", [1, 2.5, 6.9, 7, 30, 120])
 def test_the_rule_follows_its_formula(capacity):
     for seed in range(6):
         chance = np.random.default_rng(seed)
@@ -41,7 +42,7 @@ def test_it_survives_what_defeats_the_settling_budgets(attack, settling):
     assert ratio(settling=True) < settling < 0.9 < ratio()
 
 
-@pytest.mark.parametrize(("capacity", "share"), [(100, 0.68), (1000, 0.9), (10_000, 0.97)])
+@pytest.mark.parametrize(("capacity", "share"), [(100, 0.725), (1000, 0.91), (10_000, 0.97)])
 def test_its_worst_named_attack_costs_less_as_k_grows(capacity, share):
     attack = Attack("gallop-flood", 3 * capacity + 700)
     found = simulate(UniformMatroidSecretary(capacity), attack, 1 + 1000 // capacity, 1).mean
@@ -51,7 +52,7 @@ def test_its_worst_named_attack_costs_less_as_k_grows(capacity, share):
 def test_greens_of_two_values_cost_it_a_seventh():
     instance = Attack("two-levels", 1000).instance(KnapsackSecretary(100).constraint)
     assert (len(instance.greens), instance.values.tolist()) == (1000, [1] * 101 + [0.5] * 899)
-    assert simulate(KnapsackSecretary(100), instance, 20, 1).mean == pytest.approx(0.856, abs=0.03)
+    assert simulate(KnapsackSecretary(100), instance, 20, 1).mean == pytest.approx(0.853, abs=0.03)
 
 
 def test_it_loses_little_without_reds():
@@ -84,6 +85,19 @@ def test_a_perfect_fit_is_taken_and_an_element_too_large_costs_nothing():
         3,
         4,
     ]
+
+
+@pytest.mark.parametrize("options", [{}, {"settling": True}])
+@pytest.mark.parametrize("capacity", [1e-12, 1e-7])
+def test_a_tiny_knapsack_never_wants_what_is_far_too_large(options, capacity):
+    for seed in range(5):
+        rule = KnapsackSecretary(capacity, estimate=1, **options).draw(1, Random(seed))
+        assert not rule.wants(Arrival(1, 1, 3 * capacity))
+        assert rule.wants(Arrival(1, 1, capacity)) or options
+
+
+def test_only_a_small_knapsack_opens_by_watching():
+    assert [play(KnapsackSecretary(k), [(0, 5)]) for k in (6.9, 7)] == [[], [1]]
 
 
 def test_epsilon_is_the_time_spent_watching():

@@ -82,10 +82,17 @@ def test_it_nears_the_proved_worst_case_of_a_lottery():
 def test_it_adds_a_flood_to_the_gallop(monkeypatch):
     monkeypatch.setattr(stages, "ATTACK_NAMES", ("gallop",))
     algorithm = KnapsackSecretary(25)
-    start = simulate(algorithm, Attack("gallop", 120), 60, 1)
-    found = attack(algorithm, 120, search_trials=2500, trials=60, seed=1)
+    start = simulate(algorithm, Attack("gallop", 120), 200, 1)
+    found = attack(algorithm, 120, search_trials=5000, trials=200, seed=1)
     assert found.origin == "the attack gallop, then edited"
-    assert found.estimate.capped.mean < start.capped.mean - 0.07
+    assert found.estimate.capped.high < start.capped.low
+
+
+def test_one_edit_can_hide_the_greens_behind_several_falling_reds():
+    own = Sketch(Arena(UniformMatroid(1), 50, 48, 2, None), (Wave(2, 0, 0), Wave(48, -9, -9)), 2)
+    waves = [wave for seed in range(200) for wave in edited(own, [], Random(seed)).waves]
+    big = [wave for wave in waves if wave.start is not None and wave.first > wave.last > 0]
+    assert sum(wave.count > 1 and wave.start < wave.end for wave in big) > 25
 
 
 def test_a_splice_keeps_a_waves_distance_from_the_greens():

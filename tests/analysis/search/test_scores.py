@@ -47,7 +47,7 @@ def test_a_trial_shows_every_element_once_in_order_of_time(greens):
 @pytest.mark.parametrize(
     ("algorithm", "instance", "trials"),
     [
-        (TwoCheckpoints(), Instance([1, 2, 3, 2.5], [None, None, None, 0.6]), 1500),
+        (TwoCheckpoints(), Instance([1, 2, 3, 2.5], [None, None, None, 0.6]), 4000),
         (TwoCheckpoints(), Instance(range(40)), 1500),
         (KnapsackSecretary(8), Instance([2] * 9 + [1] * 31), 200),
     ],
