@@ -16,7 +16,7 @@ else:
     from rows import Result, Rows, check, cost, gap, seconds
 
 KEPT = Path(__file__).parents[1] / "build"
-DEFAULT_WIDTHS = {3: 1e-6, 4: 2e-4, 5: 1e-3, 6: 5e-3, 7: 0.025, 8: 0.08}
+DEFAULT_WIDTHS = {3: 1e-6, 4: 2e-4, 5: 1.2e-3, 6: 6e-3, 7: 0.025, 8: 0.08}
 LONG_WIDTHS = {3: 1e-7, 4: 1e-4, 5: 7e-4, 6: 4e-3, 7: 0.02, 8: 0.06}
 
 

@@ -16,7 +16,7 @@ from ...support.numerals import bytes_text
 from ..solution.solution import SolveOptions
 from .sizes import MOST_CELLS, Size, both_fit, fits, memory_needed, round_above, round_below
 
-_DEFAULT_GAPS = {3: 1e-6, 4: 2e-4, 5: 1e-3, 6: 5e-3, 7: 0.025}
+_DEFAULT_GAPS = {3: 1e-6, 4: 2e-4, 5: 1.2e-3, 6: 6e-3, 7: 0.025}
 """Widths that take under a minute. Fewer elements get the first, and more get the next."""
 _WIDEST_DEFAULT_GAP = 0.08
 _QUICK_GAPS = {3: 1e-5, 4: 1e-3, 5: 5e-3, 6: 0.025, 7: 0.07}
