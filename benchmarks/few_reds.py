@@ -33,7 +33,7 @@ WIDTHS: dict[tuple[int, float], float] = {
     (3, math.inf): 0.12,
 }
 """By reds and n."""
-TABLE_WIDTHS = {3: 1e-4, 4: 1e-3, 5: 4e-3, 6: 0.015}
+TABLE_WIDTHS = {3: 1e-5, 4: 3e-4, 5: 2e-3, 6: 8e-3}
 """The lengths in the table of values that go to the shifted grid, with their gaps."""
 TIME_LIMITS = {7: 45, 10: 45, 20: 45, 50: 45, 100: 45, 1000: 45, math.inf: 240}
 """The other lengths, with their seconds."""
@@ -143,7 +143,7 @@ def section(
 ) -> str:
     lengths = [*TABLE_WIDTHS, *TIME_LIMITS]
     solved = {(n, reds): kept(n, reds) for n in lengths for reds in range(4) if reds <= n - 2}
-    pool = [*solved.values(), *(solve(ContinuousGame(7, reds), gap=0.04) for reds in (2, 3))]
+    pool = [*solved.values(), *(solve(ContinuousGame(7, reds), gap=0.025) for reds in (2, 3))]
     found = {game: _tightened(each, pool) for game, each in solved.items()}
     analysis.plot_continuous_values(found.values(), pictures / "few-reds-values.png")
 

@@ -67,7 +67,7 @@ def values_by_grid() -> str:
 
 def continuous_values() -> str:
     rows = [
-        (n, interval(narrowest(n), {3: 7, 4: 5, 5: 4}.get(n, 3)), rounded(Fraction(2, n)))
+        (n, interval(narrowest(n), {3: 8, 4: 5, 5: 4, 6: 4}.get(n, 3)), rounded(Fraction(2, n)))
         for n in LONG_WIDTHS
     ]
     return table(("n", "Value", "A random pick, 2/n"), rows)
