@@ -33,7 +33,7 @@ WIDTHS: dict[tuple[int, float], float] = {
     (3, math.inf): 0.12,
 }
 """By reds and n."""
-TABLE_WIDTHS = {3: 1e-5, 4: 3e-4, 5: 2e-3, 6: 8e-3}
+TABLE_WIDTHS = {3: 1e-5, 4: 3e-4, 5: 1.5e-3, 6: 6e-3}
 """The lengths in the table of values that go to the shifted grid, with their gaps."""
 TIME_LIMITS = {7: 45, 10: 45, 20: 45, 50: 45, 100: 45, 1000: 45, math.inf: 240}
 """The other lengths, with their seconds."""

@@ -25,9 +25,13 @@ _SHIFT = 5.0
 _CLOSE_ORDER = 0.02
 
 
-def _rate(cells: int, rounds: int) -> float:
-    """On finer cells the wins differ by less, and the weights must answer more strongly."""
-    return min(5 + 3 * cells + 0.7 * rounds, 100 + 20 * cells)
+def _rate(cells: int, reds: int, rounds: int) -> float:
+    """On finer cells the wins differ by less, and the weights must answer more strongly.
+
+    With few reds an input matters at more histories, and such strong answers overshoot.
+    """
+    share = min(max(reds, 1) / 4, 1) ** 1.5
+    return share * min(5 + 3 * cells + 0.7 * rounds, 100 + 20 * cells)
 
 
 class GameBelow(Enclosing[Below, Sequence[Numbers]]):
@@ -83,7 +87,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         payoff = self._payoff
         self._lanes = self._lanes or lanes_of([[each] for each in payoff.maps.ranks])
         adversary = partial(CircuitAdversary, payoff=payoff)
-        rate = partial(_rate, self.rule.knots.cells)
+        rate = partial(_rate, self.rule.knots.cells, self.game.reds[-1])
         setting = Setting(
             payoff.tree, self._lanes, _SHIFT / payoff.inputs.size, adversary, rate, self._cores
         )

@@ -29,6 +29,9 @@ from .solution import ContinuousSolution
 _SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FIXED = 0.25, 0.07, 0.03
 """Cells are done with when this share of the width is still to come on them: if finer ones must
 follow; if these may be the last; and, by the games' own gaps, if the user has fixed them."""
+_MOST_LAG, _PATIENCE = 1.4, 20
+"""A bound may rest before it moves. So if the width is this many times the extrapolated one, the
+rounds are blamed, and not the cells, until there have been _PATIENCE / √width of them."""
 _TIME_FOR_FINER = 3
 """Finer cells take at least this many times as long as the last have."""
 _LEAST_TURN, _TURN_SHARE, _MOST_TURN = 12, 0.15, 100
@@ -155,7 +158,10 @@ class ContinuousJob(Job[ContinuousSolution]):
         width = above.estimate[1] - below.estimate[0]
         if not self._is_refining:
             return self._gap_of_each is None and below.gap + above.gap <= _SLACK_IF_FIXED * width
-        to_come = below.to_come + above.to_come
+        to_come, expected = below.to_come + above.to_come, self._expected_width
+        rounds = min((each.rounds for each in (below, above) if each.rounds), default=0)
+        if width > _MOST_LAG * expected and rounds * expected**0.5 < _PATIENCE:
+            to_come = max(to_come, min(width - expected, below.gap + above.gap))
         is_hopeless = width - to_come > self.gap and not is_final
         return to_come <= (_SLACK_IF_HOPELESS if is_hopeless else _SLACK_IF_HOPEFUL) * width
 

@@ -47,6 +47,8 @@ class Cells:
 
 def default_gap(game: ContinuousGame) -> float:
     """A width that a game of this size reaches within a minute."""
+    if game.n <= 3 and game.target == 1:  # Few of its last decisions are alike, so no LP is small.
+        return _QUICK_GAPS[3]
     return _DEFAULT_GAPS.get(max(game.n, 3), _WIDEST_DEFAULT_GAP)
 
 

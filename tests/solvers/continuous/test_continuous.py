@@ -16,10 +16,11 @@ from byzsec.discretize.inputs import OrderWeights
 from byzsec.discretize.payoff.payoff import Payoff
 from byzsec.game import InputError, TooLargeError, play
 from byzsec.solvers import Solution, load_solution, solve, verify
-from byzsec.solvers.continuous import job, refining
+from byzsec.solvers.continuous import game_below, job, refining
 from byzsec.solvers.continuous.game_above import useful_orders
 from byzsec.solvers.continuous.sizes import Size
 from byzsec.solvers.solution.best_responses import wins_of
+from byzsec.solvers.solution.bracket import Control
 
 VALUE = 0.76306  # For n = 3, to five places.
 
@@ -133,6 +134,24 @@ def test_rounds_on_finer_cells_reach_a_gap_and_the_verifier_agrees(game, gap, va
         (solution.lower, solution.upper), abs=1e-10
     )
     assert not solution.adversary.table.any(axis=0).all()
+
+
+def test_one_red_needs_few_rounds_on_finer_cells():
+    game = ContinuousGame(4, 1)
+    below = game_below.GameBelow(game, Knots.graded(12), Control(), 1)
+    below.advance(200)
+    below.move_to(Knots.graded(30))
+    below.advance(200)
+    assert below.gap < 1e-3
+
+
+def test_slow_rounds_do_not_drive_the_cells_up(monkeypatch):
+    """The width is about 0.45 / cells², so about 100 cells are enough."""
+    rate = game_below._rate
+    monkeypatch.setattr(game_below, "_rate", lambda *of: 8 * rate(*of))
+    solution = solve(ContinuousGame(3, 1, target=1), gap=5e-5)
+    assert solution.upper - solution.lower <= 5e-5
+    assert solution.algorithm.knots.cells < 200
 
 
 def test_the_result_does_not_depend_on_the_threads(monkeypatch):
