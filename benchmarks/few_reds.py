@@ -164,6 +164,6 @@ for an endless stream. An entry takes a bound from a neighbour wherever that is 
 ![The value against n, for up to three reds](pictures/few-reds-values.png)
 
 **What this gives for the paper's problem.** More reds and more elements can only lower the value, so each
-upper bound holds with any number of reds for all larger n. From n = 100 on, three reds give more than the
-bound for n = 8 above: no ordinal algorithm guarantees more than {most[100]}. From n = 1,000 on the bound is {most[1000]},
-and in the limit {most[math.inf]}. The lower bounds do not carry over, as they hold only against so few reds."""
+upper bound holds with any number of reds for all larger n. For long streams, three reds give more than
+the bound for n = 8 above: from n = 1,000 on no ordinal algorithm guarantees more than {most[1000]}, and in the limit
+{most[math.inf]}. The lower bounds do not carry over, as they hold only against so few reds."""

@@ -1,6 +1,6 @@
 """Computes docs/results.md and its pictures anew: `make results`.
 
-It takes about six minutes, and three quarters of an hour more unless build/ holds the continuous
+It takes about ten minutes, and three quarters of an hour more unless build/ holds the continuous
 solutions of an earlier run.
 """
 
