@@ -66,14 +66,16 @@ ROOMS: dict[str, Searches] = {
     "--capacity 1000 -n 4000 --trials 1000": {
         "knapsack": (15_000, 6000),
         "knapsack --settling": (1500, 1500),
-        "sample-threshold": (600, 1500),
+        "sample-threshold": (3000, 1500),
     },
     "--capacity 10000 -n 25000 --trials 300": {
         "knapsack": (1500, 800),
-        "knapsack --settling": (200, 200),
+        "knapsack --settling": (600, 200),
         "sample-threshold": (150, 200),
     },
 }
+# The price rule's headline figures are the least of three seeds.
+THRICE = re.compile(r"attack (knapsack|uniform-matroid) --capacity 100? ")
 # The attacks that came of reading a rule, and their commands.
 WITHHELD = {
     "gallop-flood": "knapsack --capacity 100 -n 1000",
@@ -100,6 +102,12 @@ def result_of(command: str, keep: Path | None, seed: int = 1) -> Result:
     return dict(json.loads(output.getvalue()))
 
 
+def least_of(command: str, keep: Path | None) -> Result:
+    seeds = (1, 2, 3) if THRICE.match(command) else (1,)
+    results = [result_of(command, keep, seed) for seed in seeds]
+    return min(results, key=lambda each: (each["capped"] or each)["mean"])
+
+
 def cell(result: Result) -> str:
     """The win rate or the capped ratio, with its 95% interval rounded outward."""
     shown = result["capped"] or result
@@ -119,12 +127,12 @@ def worst(searches: Searches, options: str, keep: Path | None) -> None:
     def row(algorithm: str) -> list[str]:
         trials, green_trials = searches[algorithm]
         command = f"attack {algorithm} {options} --search-trials"
-        found = result_of(f"{command} {trials}", keep)
-        green = result_of(f"{command} {green_trials} --reds 0", keep)
+        found = least_of(f"{command} {trials}", keep)
+        green = least_of(f"{command} {green_trials} --reds 0", keep)
         origin = f"{counted(found['reds'], 'red')}, {found['origin'].removeprefix('the attack ')}"
         return [f"`{algorithm}`", cell(found), origin, cell(green), f"{trials}, {green_trials}"]
 
-    header = [f"`{options}`", "Worst found", "Instance", "With no reds", "Search trials"]
+    header = [f"`{options}`", "Worst found", "Instance", "With no reds", "T"]
     print_table(header, [partial(row, each) for each in searches])
 
 
