@@ -42,7 +42,8 @@ class Replay:
         greens = instance.greens[np.argsort(-instance.values[instance.greens], kind="stable")]
         few = _BEST if len(greens) > _ALL_UP_TO else _ALL_UP_TO
         self._best, self._lesser = greens[:few], greens[few:]
-        self._fields = [each[1:] for each in instance.arrivals(self._best, self._best * 0.0)]
+        at_start = instance.arrivals(self._best, np.zeros(len(self._best)))
+        self._fields = [each[1:] for each in at_start]
         self._shared = self._backgrounds()
         self._kept: dict[int, _Background] = {}
         self._coins = Random(0)

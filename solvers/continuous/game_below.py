@@ -30,7 +30,7 @@ def _rate(cells: int, reds: int, rounds: int) -> float:
 
     With few reds an input matters at more histories, and such strong answers overshoot.
     """
-    share = min(max(reds, 1) / 4, 1) ** 1.5
+    share: float = min(max(reds, 1) / 4, 1) ** 1.5
     return share * min(5 + 3 * cells + 0.7 * rounds, 100 + 20 * cells)
 
 

@@ -20,7 +20,7 @@ def proved_rules(
 
     found = improving_rules(game.n, game.reds[-1], game.target, check, start, deadline)
     for rule in chain([start] if start else [], found):
-        yield rule, float_below(prove_lower(rule, check)[0])
+        yield rule, float_below(prove_lower(rule, check, to_claim=True)[0])
 
 
 def proved_adversaries(
@@ -30,4 +30,4 @@ def proved_adversaries(
 
     found = improving_adversaries(game.n, game.reds[-1], game.target, check, start)
     for adversary in chain([start] if start else [], found):
-        yield adversary, float_above(prove_upper(adversary, check))
+        yield adversary, float_above(prove_upper(adversary, check, to_claim=True))

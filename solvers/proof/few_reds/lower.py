@@ -21,15 +21,18 @@ from .chain import Chain, RankListing
 from .lower_size import MOST_WORK, continuations, fits, shortest_listings, unlisted, work_of
 from .timings import CountedPlaces, TimedPlaces
 
-_ROUNDING = Fraction(1, 10**7)
+_ROUNDING, _ROUNDING_TO_CLAIM = Fraction(9, 10**8), Fraction(1, 10**7)
 _DIGITS = 10**7
 _CLOSE_ENOUGH = 1e-4
 
 
 def prove_lower(
-    rule: LabelledRule, check: Callable[[], None] = lambda: None
+    rule: LabelledRule, check: Callable[[], None] = lambda: None, to_claim: bool = False
 ) -> tuple[Fraction, str]:
-    """The rule's guarantee, and the ranks of the reds where it is tightest, in words."""
+    """The rule's guarantee, and the ranks of the reds where it is tightest, in words.
+
+    A bound `to_claim` is a little weaker, as in `prove_upper`.
+    """
     timings = (TimedPlaces if rule.knots else CountedPlaces)(rule, check)
     queue: list[tuple[float, int, RankListing]] = []
     order, least_whole, work = count(), inf, 0.0
@@ -53,7 +56,8 @@ def prove_lower(
                 break
             for each in longer:
                 add(each, bound)
-    proved = max(Fraction(bound) - timings.toll - _ROUNDING, Fraction(0))
+    rounding = _ROUNDING_TO_CLAIM if to_claim else _ROUNDING
+    proved = max(Fraction(bound) - timings.toll - rounding, Fraction(0))
     return Fraction(floor(proved * _DIGITS), _DIGITS), _words(listing, rule.reds)
 
 

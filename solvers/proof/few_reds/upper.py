@@ -27,10 +27,13 @@ from .upper_gains import Gains, Labels, Places
 from .upper_size import check_size
 
 
-def prove_upper(adversary: LabelledAdversary, check: Callable[[], None] = lambda: None) -> Fraction:
+def prove_upper(
+    adversary: LabelledAdversary, check: Callable[[], None] = lambda: None, to_claim: bool = False
+) -> Fraction:
     """No algorithm wins more against it, on `proved_n` elements or any larger number.
 
-    `check` is called at every step, and may raise to stop the proof.
+    `check` is called at every step, and may raise to stop the proof. A bound `to_claim` is a little
+    weaker, so that it can be verified on a processor that rounds differently.
     """
     check_size(adversary)
     n, best = adversary.proved_n, adversary.best
@@ -52,7 +55,7 @@ def prove_upper(adversary: LabelledAdversary, check: Callable[[], None] = lambda
                 worth = worth + _moved(choice, move)
             counts = earlier
     # At time 0 the count is 0, and no label matters.
-    return min(Fraction(1), _with_rounding(float(worth.flat[0]) + left_out, adversary))
+    return min(Fraction(1), _with_rounding(float(worth.flat[0]) + left_out, adversary, to_claim))
 
 
 def _steps_from_last(adversary: LabelledAdversary) -> Iterator[tuple[Fraction, Fraction, Labels]]:
@@ -112,7 +115,7 @@ def _moved(states: Floats, move: Floats) -> Floats:
     return (states.reshape(-1, len(move)) @ move).reshape(*states.shape[:-1], -1)
 
 
-def _with_rounding(computed: float, adversary: LabelledAdversary) -> Fraction:
+def _with_rounding(computed: float, adversary: LabelledAdversary, to_claim: bool) -> Fraction:
     """At least what exact arithmetic would have given.
 
     Each rounding changes a number by a factor within 1 ± 2⁻⁵³, and a maximum adds no error. A sum
@@ -127,5 +130,5 @@ def _with_rounding(computed: float, adversary: LabelledAdversary) -> Fraction:
     label's mass is under 2⁻³¹. The size limits keep all of that far below 2⁻¹⁰⁰ in total.
     """
     n = 0 if adversary.proved_n == math.inf else int(adversary.proved_n)
-    roundings = (sum(adversary.steps) + 2) * (16 * n + 2000)
+    roundings = (sum(adversary.steps) + 2) * (16 * n + (2000 if to_claim else 1500))
     return (Fraction(computed) + Fraction(1, 2**100)) / (1 - Fraction(roundings, 2**53))

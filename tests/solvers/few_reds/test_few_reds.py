@@ -16,6 +16,8 @@ from byzsec.solvers import FewRedsSolution, load_solution, solve, verify
 from byzsec.solvers.few_reds import job
 from byzsec.solvers.few_reds.above import search as above
 from byzsec.solvers.few_reds.below import search as below
+from byzsec.solvers.few_reds.results import proved_adversaries
+from byzsec.solvers.proof.few_reds import upper
 from byzsec.solvers.solution_format.few_reds import read_rule
 from byzsec.support.errors import TooLargeError
 from byzsec.support.workers.tasks import WorkerDiedError
@@ -51,7 +53,8 @@ def test_it_encloses_what_other_methods_prove(short_search, tmp_path, game, low,
     assert low <= found.upper < high + 0.1
     verdict = verify(tmp_path / "s.json")
     assert (found.status, verdict.valid) == ("games_solved", True)
-    assert (verdict.lower, verdict.upper) == pytest.approx((found.lower, found.upper), abs=1e-12)
+    assert verdict.lower == pytest.approx(found.lower, abs=1.1e-7)
+    assert verdict.upper == pytest.approx(found.upper, abs=1e-10)
 
 
 def test_with_two_cores_the_adversary_comes_from_a_worker(monkeypatch):
@@ -143,6 +146,15 @@ def test_a_rule_too_large_to_prove_is_refused(game, labels, clock):
 @pytest.mark.parametrize("path", [ENDLESS, TWELVE])
 def test_the_samples_still_prove_their_claims(path):
     assert verify(path).valid
+
+
+@pytest.mark.parametrize("path", [ENDLESS, TWELVE])
+def test_a_claim_holds_on_a_processor_that_rounds_differently(path, monkeypatch):
+    saved = load_solution(path)
+    _, claim = next(proved_adversaries(saved.game, saved.adversary))
+    moved = upper._moved
+    monkeypatch.setattr(upper, "_moved", lambda *of: moved(*of) * (1 + 2**-48))
+    assert upper.prove_upper(saved.adversary) <= min(claim, saved.upper)
 
 
 @pytest.mark.parametrize("rank", [1, 2, 3, 4, 9])
