@@ -28,7 +28,7 @@ _CLOSE_ORDER = 0.02
 def _rate(cells: int, reds: int, rounds: int) -> float:
     """On finer cells the wins differ by less, and the weights must answer more strongly.
 
-    With few reds an input matters at more histories, and such strong answers overshoot.
+    Against fewer than four reds such answers overshoot; the shares were found by trial.
     """
     share: float = min(max(reds, 1) / 4, 1) ** 1.5
     return share * min(5 + 3 * cells + 0.7 * rounds, 100 + 20 * cells)
