@@ -172,7 +172,7 @@ def _own_proof(rule: Playable, game: ContinuousGame, optimum: Solution | None) -
     """A saved algorithm for continuous time needs no rounding. Its bound is proved anew."""
     strategy = part_of(rule, "algorithm")
     if isinstance(rule, Solution) and rule.game == game:
-        proved = rule._proved()
+        proved = rule._proved_to_claim()
         return replace(rule, lower=float_below(proved.lower), upper=float_above(proved.upper))
     if isinstance(strategy, ShiftedStrategy) and isinstance(optimum, ContinuousSolution):
         with suppress(TooLargeError):

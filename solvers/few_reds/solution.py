@@ -54,6 +54,9 @@ class FewRedsSolution(Solution):
     def _proved(self) -> Proved:
         return prove_players(self.algorithm, self.adversary)
 
+    def _proved_to_claim(self) -> Proved:
+        return prove_players(self.algorithm, self.adversary, to_claim=True)
+
     def _size(self) -> int:
         rule, adversary = self.algorithm, self.adversary
         below = rule.stops.size * rule.parts * 50**rule.reds

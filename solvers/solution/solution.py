@@ -120,6 +120,10 @@ class Solution(Tabular, Saved):
     def _proved(self) -> Proved:
         """What a verifier makes of the two strategies, whatever `lower` and `upper` say."""
 
+    def _proved_to_claim(self) -> Proved:
+        """The same, as bounds that the verifier accepts on any processor."""
+        return self._proved()
+
     def _size(self) -> int:
         """About how many numbers that verifier must go through."""
         return 0

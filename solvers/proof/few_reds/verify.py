@@ -15,6 +15,8 @@ def prove_few_reds(statement: Statement, reference: bool) -> Proved:
     return prove_players(rule, adversary)
 
 
-def prove_players(rule: LabelledRule, adversary: LabelledAdversary) -> Proved:
+def prove_players(
+    rule: LabelledRule, adversary: LabelledAdversary, to_claim: bool = False
+) -> Proved:
     """One after the other, in the calling thread, so that Ctrl-C ends either at once."""
-    return Proved(*prove_lower(rule), prove_upper(adversary))
+    return Proved(*prove_lower(rule, to_claim=to_claim), prove_upper(adversary, to_claim=to_claim))

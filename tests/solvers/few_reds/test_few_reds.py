@@ -11,6 +11,7 @@ import pytest
 
 from byzsec.algorithms import Dynkin, as_algorithm
 from byzsec.analysis import simulate
+from byzsec.analysis.evaluate_continuous import _own_proof
 from byzsec.discretize import ContinuousGame
 from byzsec.solvers import FewRedsSolution, load_solution, solve, verify
 from byzsec.solvers.few_reds import job
@@ -55,6 +56,8 @@ def test_it_encloses_what_other_methods_prove(short_search, tmp_path, game, low,
     assert (found.status, verdict.valid) == ("games_solved", True)
     assert verdict.lower == pytest.approx(found.lower, abs=1.1e-7)
     assert verdict.upper == pytest.approx(found.upper, abs=1e-10)
+    claim = load_solution(tmp_path / "s.json")._proved_to_claim()
+    assert (claim.lower, claim.upper) == pytest.approx((found.lower, found.upper), abs=1e-12)
 
 
 def test_with_two_cores_the_adversary_comes_from_a_worker(monkeypatch):
@@ -152,9 +155,10 @@ def test_the_samples_still_prove_their_claims(path):
 def test_a_claim_holds_on_a_processor_that_rounds_differently(path, monkeypatch):
     saved = load_solution(path)
     _, claim = next(proved_adversaries(saved.game, saved.adversary))
+    evaluated = _own_proof(saved, saved.game, None)
     moved = upper._moved
     monkeypatch.setattr(upper, "_moved", lambda *of: moved(*of) * (1 + 2**-48))
-    assert upper.prove_upper(saved.adversary) <= min(claim, saved.upper)
+    assert upper.prove_upper(saved.adversary) <= min(claim, saved.upper, evaluated.upper)
 
 
 @pytest.mark.parametrize("rank", [1, 2, 3, 4, 9])
