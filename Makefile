@@ -13,7 +13,7 @@ demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3 --continuous
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n $(JOBS)
+	$(BIN)/pytest -q -ra -n $(JOBS)
 
 # The tests again, the slow ones too, on a built wheel and the lowest declared version of each dependency.
 lowest:

@@ -2,10 +2,12 @@
 
 from ..discretize.finite.distribution import Against
 from ..views.diagram import decision_diagram
+from ..views.explorer.page import Page
 from ..views.plots.diagram_plot import plot_diagram
 from .compare import compare
 from .comparison import Comparison, Score
 from .evaluate import Evaluation, evaluate
+from .explore import explore
 from .judging.result import ContinuousEvaluation
 from .memory_price import MemoryPrice, memory_price
 from .model import GameModel
@@ -33,6 +35,7 @@ __all__ = [
     "Evaluation",
     "GameModel",
     "MemoryPrice",
+    "Page",
     "Quantity",
     "Score",
     "Sweep",
@@ -43,6 +46,7 @@ __all__ = [
     "compare",
     "decision_diagram",
     "evaluate",
+    "explore",
     "memory_price",
     "plot_adversary",
     "plot_algorithm",

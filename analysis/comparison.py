@@ -11,7 +11,7 @@ from ..game.thresholds.rule import StreamInput
 from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text
 from ..support.report import Table
-from ..support.sheets import Cell, Sheet, Tabular
+from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
 from .quantity import ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Certainty, Quantity
 
 NAMES = (
@@ -178,10 +178,23 @@ class Comparison(Tabular):
         return Sheet(["algorithm", *(key + part for key in keys for part in parts)], rows)
 
     def _paper_sheet(self) -> Sheet:
-        header = ("algorithm", "worst case", "against", "ratio to optimum")
-        rows = [(name, *_texts(name, each, "")) for name, each in self._algorithm_figures().items()]
+        """One number in each cell, so an interval takes two columns."""
         title = f"Win probabilities for {self.game}; against {self._opponent()}"
-        return Sheet(header, rows, title, self._legend())
+        if self.trials is None:
+            header = ["algorithm", "worst case", "against", "ratio to optimum"]
+            return Sheet(header, self._sheet().rows, title, self._legend())
+        header = ["algorithm", "worst case from", "to", "kind", "against from", "to", "kind"]
+        rows: list[list[Cell]] = []
+        for name, figures in self._algorithm_figures().items():
+            worst, against, ratio = figures.values()
+            most = rounded_up(ratio.high if ratio else None, 3)
+            rows.append([name, *_paper_cells(worst), *_paper_cells(against), most])
+        legend = (
+            "Each figure lies between its two ends: by proof, or with 95% confidence from "
+            f"{counted(self.trials, 'trial')} (seed {self.seed}). The ratio is that of the worst "
+            "case to the optimum's, and of the worst case's kind."
+        )
+        return Sheet([*header, "ratio at most"], rows, title, self._with_notes(legend))
 
     def _opponent(self) -> str:
         return "the solution's adversary" if self.against is None else self.against._as_given()
@@ -195,6 +208,9 @@ class Comparison(Tabular):
                 f"~ marks an estimate with its 95% interval ({counted(self.trials, 'trial')} for "
                 f"each algorithm, seed {self.seed})."
             )
+        return self._with_notes(legend)
+
+    def _with_notes(self, legend: str) -> str:
         notes = list(self.notes)
         if self.solution is not None and self.solution.rule is not None:
             notes.append('"optimal" is the short rule of this solution, and the ratios are to it')
@@ -216,9 +232,16 @@ def _both(score: Score) -> Quantities:
     return {key: score.quantity(key) for key in ("worst_case", "against")}
 
 
-def _texts(name: str, figures: Quantities, missing: str = "-") -> list[str]:
+def _paper_cells(figure: Quantity | None) -> list[Cell]:
+    if figure is None:
+        return [None] * 3
+    kind = "95%" if figure.kind == ESTIMATE else "proved"
+    return [rounded_down(figure.low, 4), rounded_up(figure.high, 4), kind]
+
+
+def _texts(name: str, figures: Quantities) -> list[str]:
     pairs = zip(figures.values(), (6, 6, 3), strict=True)
-    texts = [missing if figure is None else figure.text(places) for figure, places in pairs]
+    texts = ["-" if figure is None else figure.text(places) for figure, places in pairs]
     if (worst := figures["worst_case"]) and worst.kind == LOWER_BOUND and name != "optimal":
         texts[0] = interval_text(worst.low, worst.high, 6)
     return texts

@@ -10,7 +10,7 @@ from ..solvers.simplification.simplify import simplify
 from ..support.errors import InputError
 from ..support.numerals import decimal_below, float_below, interval_text
 from ..support.report import Table
-from ..support.sheets import Sheet, Tabular
+from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
 from ..views.rule_text import MEMORY_TEXTS
 from .compare import compare
 from .comparison import Comparison
@@ -72,6 +72,27 @@ class MemoryPrice(Tabular):
     def _sheet(self) -> Sheet:
         header, rows, note = self._rows()
         return Sheet(header, rows, "The price of memory", note)
+
+    def _paper_sheet(self) -> Sheet:
+        best = self._best()
+        rows: list[list[Cell]] = [
+            ["the best, at most", *(rounded_up(upper, 4) for _, upper in best)],
+            ["the best", *(rounded_down(lower, 4) for lower, _ in best)],
+        ]
+        for remember, found in self.rules.items():
+            rows.append([MEMORY_TEXTS[remember], *(rounded_down(s.lower, 4) for s in found)])
+            rows.append(
+                ["its count of numbers", *(s.rule.numbers if s.rule else None for s in found)]
+            )
+        for name in "random", *CONSTRUCTIVE:
+            rows.append(
+                [
+                    name,
+                    *(rounded_down(each.low if each else None, 4) for each in self.figures(name)),
+                ]
+            )
+        note = "Every guarantee is proved, and rounded down. An empty cell has no proof."
+        return Sheet(self._sheet().header, rows, "The price of memory", note)
 
 
 def _text(figure: Quantity | None) -> str:

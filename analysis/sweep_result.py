@@ -34,24 +34,36 @@ class Sweep(Tabular):
         return {"games": list(self.rows), "skipped": self.skipped, "summary": summary}
 
     def _tables(self) -> list[Table]:
-        sheet = self._paper_sheet()
-        rows = [["-" if cell is None else str(cell) for cell in row] for row in sheet.rows]
-        note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
-        return [Table(rows, sheet.header, note=note)]
-
-    def _paper_sheet(self) -> Sheet:
-        columns = {key: key for key in COLUMNS[:6]}
-        if any(row["ties"] == CONTINUOUS for row in self.rows):
-            columns = {"cells" if key == "slots" else key: key for key in columns if key != "ties"}
+        columns = self._game_columns()
         rows = [
             (
-                *(row[column] for column in columns.values()),
+                *("-" if row[key] is None else str(row[key]) for key in columns.values()),
                 row["message"] or interval_text(row["lower"], row["upper"]),
             )
             for row in self.rows
         ]
+        note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
+        return [Table(rows, (*columns, "value (proved bounds)"), note=note)]
+
+    def _game_columns(self) -> dict[str, str]:
+        """The keys of a row that name its game and its status, by their headings."""
+        columns = {key: key for key in COLUMNS[:6]}
+        if any(row["ties"] == CONTINUOUS for row in self.rows):
+            columns = {"cells" if key == "slots" else key: key for key in columns if key != "ties"}
+        return columns
+
+    def _paper_sheet(self) -> Sheet:
+        columns = self._game_columns()
+        rows = [
+            (*map(row.get, columns.values()), rounded_down(row["lower"]), rounded_up(row["upper"]))
+            for row in self.rows
+        ]
         title = "The value in continuous time" if "cells" in columns else "The value of each game"
-        return Sheet((*columns, "value (proved bounds)"), rows, title)
+        failures = dict.fromkeys(
+            f"Failed: {row['message']}." for row in self.rows if row["message"]
+        )
+        note = " ".join(["Both bounds are proved.", *failures])
+        return Sheet((*columns, "at least", "at most"), rows, title, note)
 
     def _sheet(self) -> Sheet:
         def cells(row: Mapping[str, Any]) -> list[Cell]:

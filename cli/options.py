@@ -94,6 +94,9 @@ Format = Annotated[
     ),
 ]
 Plot = Annotated[Path | None, typer.Option("--plot", help="Draw it to a .png, .svg or .pdf file.")]
+Bare = Annotated[
+    bool, typer.Option("--bare", help="Leave the title and the caption out of the --plot.")
+]
 Seed = Annotated[int | None, typer.Option("--seed", help="The seed of all random choices.")]
 Scheduler = Annotated[
     str | None,
@@ -119,6 +122,15 @@ def check_format(table_format: str | None, as_json: bool) -> str | None:
     if as_json:
         raise InputError("give --format or --json, not both")
     return table_format.lower()
+
+
+def check_plot(plot: Path | None, bare: bool) -> None:
+    """Refuse, before the work starts, a picture that could not be made."""
+    from ..views.plots.figures import check_picture_path
+
+    if bare and plot is None:
+        raise InputError("--bare goes with --plot")
+    check_picture_path(plot)
 
 
 def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution | Solution | None":

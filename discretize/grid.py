@@ -3,9 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from random import Random
+from typing import Protocol
 
 import numpy as np
 
+from ..game.interfaces import Game
 from .arrays import Bools, Floats, Numbers
 from .continuous.knots import Knots
 from .history_rule import SlotFinder
@@ -48,6 +50,16 @@ class Grid(ABC):
                 passing = matter[-1] & (stop != 1)
             matter[-1] &= self.live_timings(level)[:, None]
         return matter
+
+
+class StopTable(Protocol):
+    """A stop probability for each history of a grid."""
+
+    stops: tuple[Numbers, ...]
+    _grid: Grid
+
+    @property
+    def game(self) -> Game: ...
 
 
 def slot_of(time: float, slots: int) -> int:

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
 from random import Random
+from typing import Any
 
 from ..game import Arrival, InputError, Rule
 from ..game.best_so_far import BestSoFar
 from ..game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game, RealTimeSampler, Sampler
 from ..game.online import MadeFor, OrdinalAlgorithm
+from ..game.rank_words import rank_name
+from ..support.report import Table
 from .continuous.game import ContinuousGame
 from .finite.game import FiniteGame
 from .terms import whole_number
@@ -37,6 +40,22 @@ class CutoffStrategy(AlgorithmStrategy):
             raise InputError(f"the cutoffs must lie between 1 and n = {game.n}, and never fall")
         object.__setattr__(self, "game", game)
         object.__setattr__(self, "cutoffs", checked)
+
+    def _summary(self) -> Table:
+        rows = [
+            (f"{rank_name(rank)} so far: take it from arrival {cutoff:,} on",)
+            for rank, cutoff in enumerate(self.cutoffs, 1)
+        ]
+        rows.append(("any other: pass, unless it is the last arrival",))
+        note = ""
+        if (ranks := len(self.cutoffs)) < self.game.target:
+            note = (
+                f"It aims at the best {ranks:,} only; the proved interval covers what that costs."
+            )
+        return Table(rows, title="The algorithm, which ignores the time", note=note)
+
+    def _page_data(self) -> dict[str, Any]:
+        return {"kind": "cutoffs", "cutoffs": self.cutoffs}
 
     def _online(self) -> "OnlineCutoffs":
         return OnlineCutoffs(self)

@@ -10,11 +10,13 @@ from ..game import InputError, Rule
 from ..game.interfaces import AlgorithmStrategy, Game, part_of
 from ..game.online import MadeFor, OrdinalAlgorithm
 from ..support.numerals import Number
+from ..support.report import Table
 from .arrays import Numbers
 from .grid import Grid
 from .history_rule import HistoryRule
 from .terms import History, history_text, rank_sequences
 from .tree import HistoryTree
+from .words.summary import describe_rules
 
 
 class TableStrategy(AlgorithmStrategy):
@@ -59,6 +61,20 @@ class TableStrategy(AlgorithmStrategy):
             for slots, row in zip(level.slots.tolist(), table.tolist(), strict=True):
                 for ranks, stop in zip(sequences, row, strict=True):
                     yield tuple(zip(slots, ranks, strict=True)), stop
+
+    def _summary(self) -> Table:
+        return describe_rules(self)
+
+    def _page_data(self) -> dict[str, Any]:
+        levels, knots = self.tree.levels, self._grid.knots
+        return {
+            "kind": "table",
+            "stops": self.stops,
+            "siblingStarts": [level.sibling_starts for level in levels],
+            "lastSlots": [int(level.slots[-1, -1]) for level in levels],
+            "slots": self._grid.slots,
+            "knots": knots and list(map(float, knots.times)),
+        }
 
     def _online(self) -> "OnlineStrategy":
         return OnlineStrategy(self)

@@ -6,6 +6,7 @@ A member whose name starts with an underscore is for the whole package, and is p
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, Protocol
 
@@ -14,6 +15,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ..support.errors import InputError
+from ..support.report import Table
 from .constraints import Constraint
 from .instance import Instance
 from .online import Algorithm, MadeFor
@@ -44,11 +46,45 @@ class Game(ABC):
 
 
 class AlgorithmStrategy(ABC):
-    """The algorithm's side of a solution."""
+    """The algorithm's side of a solution. It prints as its rules."""
+
+    def __str__(self) -> str:
+        return str(self._summary())
+
+    @abstractmethod
+    def _summary(self) -> Table:
+        """It in words, with "situation: action" in each row."""
 
     @abstractmethod
     def _online(self) -> Algorithm:
         """It, ready to play streams."""
+
+    def _page_data(self) -> dict[str, Any]:
+        """Its "kind" in views/explorer/algorithms.js, with that one's data; tables are "stops"."""
+        raise InputError("the page has no script for this kind of algorithm")
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """What the page of `explore` is told.
+
+    Attributes:
+        about: The game in words.
+        reds: Every number of reds that `lower` covers.
+        upper: The most that can be won against the inputs' law on n elements, if that is known.
+        inputs: Makes a list of inputs, of which a round draws one uniformly.
+    """
+
+    algorithm: AlgorithmStrategy
+    about: str
+    n: float
+    reds: tuple[int, ...]
+    target: int
+    lower: float | Fraction
+    upper: float | None
+    inputs: Callable[[], list[Reds]]
+    slots: int | None = None
+    collisions_lose: bool = False
 
 
 class AdversaryStrategy(ABC):

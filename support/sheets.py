@@ -13,7 +13,7 @@ from decimal import Decimal
 from fractions import Fraction
 from itertools import chain, islice
 
-from .numerals import Number, decimal_above, decimal_below, rounded_text
+from .numerals import Number, decimal_above, decimal_below
 from .report import Report, printable
 
 Cell = str | int | float | Fraction | Decimal | None
@@ -48,6 +48,7 @@ _PAGE_LETTERS = 84
 """What the article class holds of \\footnotesize text, on a page and on a line."""
 _NARROWEST = 12
 _MEASURED_ROWS = 1000
+_TINY = 1e-4
 
 
 def rounded_down(bound: Number | None, places: int = 10) -> Decimal | None:
@@ -150,7 +151,8 @@ def _csv_cell(cell: Cell) -> str:
 
 def _paper_text(cell: Cell) -> str:
     if isinstance(cell, float | Fraction):
-        return rounded_text(cell) if isinstance(cell, Fraction) else f"{cell:.6g}"
+        is_aligned = isinstance(cell, Fraction) and not 0 < cell < _TINY
+        return f"{float(cell):{'.6f' if is_aligned else '.6g'}}"
     return f"{cell:f}" if isinstance(cell, Decimal) else "" if cell is None else str(cell)
 
 

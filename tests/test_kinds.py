@@ -41,6 +41,9 @@ class OnlineCutoff(TwoCheckpoints):
 
 
 class Cutoff(AlgorithmStrategy):
+    def _summary(self):
+        return Table([("best so far: take it from time 1/e on",)])
+
     def _online(self):
         return OnlineCutoff(0, 1 / math.e)
 
@@ -83,14 +86,11 @@ class CutoffSolution(Solution):
     def _meets(self, options):
         return True
 
-    def _algorithm_summary(self):
-        return Table([("best so far: take it from time 1/e on",)])
-
     def _adversary_summary(self):
         return Table([("It has no reds.",)])
 
-    def _plot_algorithm(self, path):
-        with drawing(path) as figure:
+    def _plot_algorithm(self):
+        with drawing() as figure:
             figure.subplots().step([0, 1 / math.e, 1], [0, 0, 1])
         return figure
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from ..discretize.arrays import Floats, Ints
 from ..discretize.table_strategy import TableStrategy, as_table
+from ..discretize.words.clock import ROUNDING, Clock
+from ..discretize.words.summary import chances_text, describe_rules
 from ..game.interfaces import HasAlgorithm
 from ..game.rank_words import ordinal, rank_name
 from ..support.errors import TooLargeError
-from .clock import ROUNDING, Clock
-from .summary import chances_text, describe_rules
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph

@@ -1,7 +1,6 @@
 """`show --as diagram`."""
 
 from collections.abc import Iterator
-from pathlib import Path
 from textwrap import fill
 from typing import Any
 
@@ -11,10 +10,6 @@ from ..support.sheets import Sheet
 from .diagram import decision_diagram, state_rules, states_by_arrival
 from .plots.diagram_plot import plot_diagram
 from .view import View, dumped, folded
-
-
-def is_graphml(path: FilePath) -> bool:
-    return Path(path).suffix.lower() == ".graphml"
 
 
 def diagram_view(strategy: TableStrategy) -> View:
@@ -42,13 +37,10 @@ def diagram_view(strategy: TableStrategy) -> View:
         header = list(rows[0])
         return Sheet(header, ([edge[key] for key in header] for edge in rows), title, rounding)
 
-    def plot(path: FilePath) -> None:
+    def write_graph(path: FilePath) -> None:
         import networkx
 
-        if is_graphml(path):
-            with replacing(path) as scratch:
-                networkx.write_graphml(graph, scratch)
-        else:
-            plot_diagram(graph, path)
+        with replacing(path) as scratch:
+            networkx.write_graphml(graph, scratch)
 
-    return View(text, dumped(as_json), sheet, plot)
+    return View(text, dumped(as_json), sheet, lambda: plot_diagram(graph), write_graph=write_graph)

@@ -20,10 +20,10 @@ import numpy as np
 
 from ..discretize.table_strategy import TableStrategy
 from ..discretize.terms import History, rank_sequences
+from ..discretize.words.clock import ROUNDING, Clock
 from ..support.errors import InputError
 from ..support.numerals import Number, fraction_text, number_text, short_fraction
 from ..support.sheets import Sheet
-from .clock import ROUNDING, Clock
 
 _NUMBER = r"(\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})"
 _ARRIVAL = re.compile(

@@ -4,13 +4,13 @@ from textwrap import wrap
 
 from ..discretize.short_rules.curves import Case, Memory
 from ..discretize.short_rules.short_rule import ShortRule
+from ..discretize.words.clock import ROUNDING
 from ..game.rank_words import ordinal
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet
-from .clock import ROUNDING
 
 MEMORY_TEXTS: dict[Memory, str] = {
-    "nothing": "remembers nothing",
+    "nothing": "remembers only the count",
     "ranks": "remembers the ranks so far",
     "time": "remembers when the best so far came",
 }

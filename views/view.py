@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from textwrap import fill
 from typing import Any
 
-from ..game.interfaces import AlgorithmStrategy
+from ..game.interfaces import AlgorithmStrategy, Exhibit
 from ..support.files import FilePath
 from ..support.sheets import Sheet
+from .plots.figures import Figure
 
 Lines = Callable[[], Iterable[str]]
 
@@ -29,13 +30,15 @@ class View:
 
     Attributes:
         remark: What the text says, and a reader of the sheet or the JSON must be told too.
+        write_graph: Writes it as GraphML, if it is a graph.
     """
 
     text: Lines
     json: Lines
     sheet: Callable[[], Sheet]
-    plot: Callable[[FilePath], object]
+    figure: Callable[[], Figure]
     remark: str = ""
+    write_graph: Callable[[FilePath], None] | None = None
 
 
 class Saved(ABC):
@@ -46,6 +49,9 @@ class Saved(ABC):
     @abstractmethod
     def _view(self, options: ViewOptions) -> View:
         """InputError if it has no such view, or the view is too large."""
+
+    @abstractmethod
+    def _exhibit(self) -> Exhibit: ...
 
 
 def printed(make: Callable[[], object]) -> Lines:

@@ -13,7 +13,7 @@ from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import counted, decimal_above
-from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing
+from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
 from ..sweep_result import Sweep
 
 if TYPE_CHECKING:
@@ -61,7 +61,10 @@ def reds_label(reds: int) -> str:
 
 
 def plot_continuous_values(
-    results: Iterable[Solution | Bounds] | Sweep, path: FilePath | None = None
+    results: Iterable[Solution | Bounds] | Sweep,
+    path: FilePath | None = None,
+    *,
+    bare: bool = False,
 ) -> Figure:
     """The value against n, with any reds and by their number, beside a random pick.
 
@@ -76,12 +79,12 @@ def plot_continuous_values(
     if not games:
         raise InputError("there is no solved game to draw")
     targets = sorted({each.target for each in games.values()}, reverse=True)
-    with drawing(path, 7.6, 4.4 * len(targets)) as figure:
+    with drawing(7.6, 4.4 * len(targets)) as figure:
         panels = figure.subplots(len(targets), squeeze=False)[:, 0]
         for axes, target in zip(panels, targets, strict=True):
             _panel(axes, sorted(each for each in games.values() if each.target == target), target)
         figure.suptitle("The value of the game in continuous time")
-    return figure
+    return finished(figure, path, bare)
 
 
 def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:

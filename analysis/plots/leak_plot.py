@@ -3,14 +3,24 @@
 from ...game.rank_words import ordinal, rank_name
 from ...support.errors import InputError
 from ...support.files import FilePath
-from ...views.plots.figures import COLOURS, LINES, Figure, add_caption, check_picture_path, drawing
+from ...views.plots.figures import (
+    COLOURS,
+    LINES,
+    Figure,
+    add_caption,
+    check_picture_path,
+    drawing,
+    finished,
+)
 from ..judging.curves import leak_curves
 from ..judging.result import ContinuousEvaluation
 
 _COLUMNS = 3
 
 
-def plot_leaks(evaluation: ContinuousEvaluation, path: FilePath | None = None) -> Figure:
+def plot_leaks(
+    evaluation: ContinuousEvaluation, path: FilePath | None = None, *, bare: bool = False
+) -> Figure:
     """A panel for each red of the worst input, in which the other reds stay as they are there.
 
     This plays the rule again, on about a quarter as many streams as the search took.
@@ -22,7 +32,7 @@ def plot_leaks(evaluation: ContinuousEvaluation, path: FilePath | None = None) -
     ranks = sorted({rank for panel in panels for rank in panel.wins})
     rows = -(-len(panels) // _COLUMNS)
     columns = -(-len(panels) // rows)
-    with drawing(path, max(6.4, 3.4 * columns), 1.6 + 2.7 * rows) as figure:
+    with drawing(max(6.4, 3.4 * columns), 1.6 + 2.7 * rows) as figure:
         grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
         handles = {}
         for red, (axes, panel) in enumerate(zip(grid.flat, panels, strict=False)):
@@ -58,4 +68,4 @@ def plot_leaks(evaluation: ContinuousEvaluation, path: FilePath | None = None) -
             f"Worst input: {worst.text(evaluation._finding.sides)}.{others} Each point of a "
             f"curve is an estimate from about {panels[0].points:,} streams.",
         )
-    return figure
+    return finished(figure, path, bare)

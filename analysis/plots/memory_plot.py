@@ -4,12 +4,14 @@ from itertools import count
 from typing import Any
 
 from ...support.files import FilePath
-from ...views.plots.figures import COLOURS, MARKERS, Figure, add_caption, drawing
+from ...views.plots.figures import COLOURS, MARKERS, Figure, add_caption, drawing, finished
 from ...views.rule_text import MEMORY_TEXTS
 from ..memory_price import CONSTRUCTIVE, MemoryPrice
 
 
-def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> Figure:
+def plot_memory_price(
+    price: MemoryPrice, path: FilePath | None = None, *, bare: bool = False
+) -> Figure:
     """Every guarantee against n; and beside that, how far the rules are under the best."""
     sizes = [each.game.n for each in price.solutions]
     lowers, uppers = zip(*price._best(), strict=True)
@@ -20,7 +22,7 @@ def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> Figur
         marker, colour = (*MARKERS, "+")[place], (*COLOURS[:-1], "0.7", "0.3")[place]
         return {"label": label, "marker": marker, "color": colour, "markersize": 4.5}
 
-    with drawing(path, 9.4, 5.0) as figure:
+    with drawing(9.4, 5.0) as figure:
         whole, close = figure.subplots(1, 2)
         widths = [upper - lower for lower, upper in zip(lowers, uppers, strict=True)]
         best: dict[str, Any] = {"color": "black", "capsize": 4, "linewidth": 1.2}
@@ -48,4 +50,4 @@ def plot_memory_price(price: MemoryPrice, path: FilePath | None = None) -> Figur
             figure,
             "Every point is a proved guarantee. The best possible one lies within the black bar.",
         )
-    return figure
+    return finished(figure, path, bare)

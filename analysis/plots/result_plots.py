@@ -9,7 +9,7 @@ from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
-from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing
+from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
 from ..comparison import Comparison
 from ..quantity import ESTIMATE
 from ..sweep_result import Sweep
@@ -19,7 +19,9 @@ from .continuous_plot import Enclosure, enclosure, listed, plot_continuous_value
 _LABEL: dict[str, Any] = {"va": "center", "fontsize": 8}
 
 
-def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> Figure:
+def plot_comparison(
+    comparison: Comparison, path: FilePath | None = None, *, bare: bool = False
+) -> Figure:
     """Each algorithm's worst case, and its win probability against the distribution."""
     if not isinstance(comparison, Comparison):
         kind = type(comparison).__name__
@@ -28,7 +30,7 @@ def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> Fig
     whom = "the solution's adversary" if comparison.against is None else "the given distribution"
     series = (("on its worst input", "", "worst_case"), (f"against {whom}", "///", "against"))
     longest = 0.0
-    with drawing(path, 7.2, 4.4) as figure:
+    with drawing(7.2, 4.4) as figure:
         axes = figure.subplots()
         for number, (label, hatch, key) in enumerate(series):
             figures = enumerate(score.quantity(key) for score in scores.values())
@@ -52,17 +54,19 @@ def plot_comparison(comparison: Comparison, path: FilePath | None = None) -> Fig
         axes.set_xticks([tick for tick in axes.get_xticks() if tick <= min(longest or 1, 1.001)])
         figure.legend(loc="outside lower center", ncols=2)
         figure.suptitle(f"The algorithms compared ({comparison.game})")
-    return figure
+    return finished(figure, path, bare)
 
 
-def plot_tradeoff(frontier: Tradeoff, path: FilePath | None = None) -> Figure:
+def plot_tradeoff(
+    frontier: Tradeoff, path: FilePath | None = None, *, bare: bool = False
+) -> Figure:
     """Consistency against robustness."""
     if not isinstance(frontier, Tradeoff):
         kind = type(frontier).__name__
         raise InputError(f"plot_tradeoff draws what `tradeoff` returns, not a {kind}")
     xs = [float(point.robustness) for point in frontier.points]
     ys = [float(point.consistency) for point in frontier.points]
-    with drawing(path) as figure:
+    with drawing() as figure:
         axes = figure.subplots()
         axes.plot(xs, ys, color=COLOURS[0], marker=MARKERS[0])
         ends = [(0, "best with no reds", (8, 8), "left"), (-1, "most robust", (-8, -20), "right")]
@@ -74,13 +78,15 @@ def plot_tradeoff(frontier: Tradeoff, path: FilePath | None = None) -> Figure:
         axes.set_xlabel("robustness: win probability on the worst input")
         axes.set_ylabel("consistency: win probability with no reds")
         figure.suptitle(f"The price of robustness ({frontier.game})")
-    return figure
+    return finished(figure, path, bare)
 
 
 def plot_values(
     solutions: Iterable[Solution] | Sweep,
     brackets: Iterable[Bounds | Solution] | Sweep = (),
     path: FilePath | None = None,
+    *,
+    bare: bool = False,
 ) -> Figure:
     """The value against the number of slots, with a band for each interval of continuous time.
 
@@ -92,7 +98,7 @@ def plot_values(
     ]
     others = [each for each in given if each not in finite] + listed(brackets)
     if not finite and given:
-        return plot_continuous_values(others, path)
+        return plot_continuous_values(others, path, bare=bare)
     bands = list(map(enclosure, others))
     curves: dict[tuple[int, str], list[Any]] = defaultdict(list)
     for solution in sorted(finite, key=lambda each: (each.game.n, each.game.slots)):
@@ -101,7 +107,7 @@ def plot_values(
     if not curves:
         raise InputError("there is no solved game to draw")
     sizes = sorted({n for n, _ in curves})
-    with drawing(path, 8.6, 4.4) as figure:
+    with drawing(8.6, 4.4) as figure:
         axes = figure.subplots()
         for (n, label), curve in curves.items():
             place, is_lose = sizes.index(n), curve[0].game.ties == "lose"
@@ -128,7 +134,7 @@ def plot_values(
         axes.set_ylim(bottom=0)
         figure.legend(loc="outside right center", fontsize=8)
         figure.suptitle("The value of the game as the grid is refined")
-    return figure
+    return finished(figure, path, bare)
 
 
 def _band_label(band: Enclosure) -> str:

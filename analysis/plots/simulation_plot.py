@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from ...game import InputError
 from ...support.files import FilePath
 from ...support.report import printable
-from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing
+from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
 from ..simulation.estimates import Estimate
 
 
@@ -14,13 +14,15 @@ def plot_simulations(
     axis: str,
     path: FilePath | None = None,
     title: str = "",
+    *,
+    bare: bool = False,
 ) -> Figure:
     """Draw each named curve of (x, estimate) with its 95% intervals; `axis` says what x is."""
     points = [point for curve in curves.values() for point in curve]
     measures = {estimate.measure for _, estimate in points}
     if len(measures) != 1 or not all(curves.values()):
         raise InputError("a plot needs points on every curve, and all of one measure")
-    with drawing(path) as figure:
+    with drawing() as figure:
         axes = figure.subplots()
         for index, curve in enumerate(curves.values()):
             xs, estimates = zip(*sorted(curve, key=lambda point: point[0]), strict=True)
@@ -43,14 +45,11 @@ def plot_simulations(
         if measures == {"value"}:
             axes.axhline(1, color="0.6", linewidth=0.8, linestyle=":")
         score = "win rate" if measures == {"wins"} else "value won / V*"
-        axes.set(
-            xlabel=printable(axis),
-            ylabel=f"{score} (mean and 95% interval)",
-            title=printable(title),
-        )
+        axes.set(xlabel=printable(axis), ylabel=f"{score} (mean and 95% interval)")
+        axes.set_title("" if bare else printable(title))
         axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
         legend = figure.legend(loc="outside lower center", ncols=3)
         # Named only now, because a legend leaves out a label that starts with an underscore.
         for text, name in zip(legend.get_texts(), curves, strict=True):
             text.set_text(printable(str(name)))
-    return figure
+    return finished(figure, path, bare)

@@ -35,6 +35,7 @@ def run(
     ] = None,
     seed: options.Seed = None,
     plot: options.Plot = None,
+    bare: options.Bare = False,
     table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
@@ -49,10 +50,9 @@ def run(
     from ...discretize import ContinuousGame
     from ...game.interfaces import Game, as_adversary
     from ...solvers import Solution, load_solution
-    from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
-    check_picture_path(plot)
+    options.check_plot(plot, bare)
     opponent = options.read_opponent(against, normalize)
     if file is None and opponent is not None:
         adversary = as_adversary(opponent)
@@ -93,4 +93,4 @@ def run(
         )
     with printing_after(comparison, as_json, table_format):
         if plot is not None:
-            plot_comparison(comparison, plot)
+            plot_comparison(comparison, plot, bare=bare)

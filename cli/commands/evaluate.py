@@ -35,6 +35,7 @@ def run(
         typer.Option("-o", "--output", metavar="FILE", help="Save the rule rounded to knots."),
     ] = None,
     plot: options.Plot = None,
+    bare: options.Bare = False,
     time_limit: Annotated[
         float | None, typer.Option(help="Seconds for the search.  [default: 14; from n = 5 on, 28]")
     ] = None,
@@ -55,12 +56,14 @@ def run(
     from ...discretize.history_rule import takes_real_times
     from ..own_algorithm import load_rule
 
+    options.check_plot(plot, bare)
     rule = load_rule(name)
     is_implied = not continuous and (slots, ties) == (None, None) and needs_real_times(rule)
     game = _game(rule, n, continuous or is_implied, slots, ties, reds, target)
     if continuous or is_implied:
         search = {"slots": slots, "time_limit": time_limit, "trials": trials, "seed": seed or 0}
-        _in_continuous_time(rule, cast("ContinuousGame", game), search, output, plot, as_json)
+        in_time = cast("ContinuousGame", game)
+        _in_continuous_time(rule, in_time, search, output, plot, bare, as_json)
         if is_implied:
             say(f"byzsec: {name} has no table on slots, so it was judged with --continuous")
         return
@@ -114,6 +117,7 @@ def _in_continuous_time(
     search: dict[str, Any],
     output: Path | None,
     plot: Path | None,
+    bare: bool,
     as_json: bool,
 ) -> None:
     from ...analysis.evaluate import evaluate
@@ -122,9 +126,7 @@ def _in_continuous_time(
     from ...analysis.plots.leak_plot import plot_leaks
     from ...solvers.solution_format.writing import check_format
     from ...support.files import check_writable
-    from ...views.plots.figures import check_picture_path
 
-    check_picture_path(plot)
     if plot is not None and not game.reds[-1]:
         raise InputError(NO_REDS)
     if output is not None:
@@ -142,4 +144,4 @@ def _in_continuous_time(
             evaluation.save(output)
             say(f"Saved the proved rule to {output}.")
         if plot is not None:
-            plot_leaks(evaluation, plot)
+            plot_leaks(evaluation, plot, bare=bare)

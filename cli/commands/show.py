@@ -10,6 +10,7 @@ from .. import options
 from ..output import print_lines, say
 
 VIEWS = "rules", "table", "mixture", "adversary", "diagram"
+_PAGES = ".html", ".htm"
 
 
 def run(
@@ -24,8 +25,14 @@ def run(
     ] = "rules",
     plot: Annotated[
         Path | None,
-        typer.Option("--plot", help="Draw it to a .png, .svg or .pdf; a diagram also to .graphml."),
+        typer.Option(
+            "--plot",
+            metavar="OUT",
+            help="Draw it to a .png, .svg or .pdf, or a diagram to .graphml. A .html is a page on "
+            "which to watch the algorithm, attack it, and play in its place.",
+        ),
     ] = None,
+    bare: options.Bare = False,
     top: Annotated[
         int | None,
         typer.Option("--top", min=1, help="Only this many of the heaviest policies or inputs."),
@@ -44,8 +51,9 @@ def run(
 ) -> None:
     """Read a saved solution, or saved threshold rules."""
     from ...solvers.kinds import load
-    from ...views.diagram_view import is_graphml
-    from ...views.plots.figures import check_picture_path
+    from ...support.files import check_writable
+    from ...views.explorer.page import make_page
+    from ...views.plots.figures import finished
     from ...views.view import ViewOptions
 
     view, table_format = view.lower(), options.check_format(table_format, as_json)
@@ -55,14 +63,26 @@ def run(
         raise InputError("--top is an option of --as mixture and --as adversary only")
     if history is not None and view != "table":
         raise InputError("--history is an option of --as table only")
-    if plot is not None and not (view == "diagram" and is_graphml(plot)):
-        check_picture_path(plot)
-    shown = load(file)._view(ViewOptions(view, top, history))
-    if plot is not None:
-        shown.plot(plot)
+    suffix = plot.suffix.lower() if plot else ""
+    if plot is not None and (suffix in _PAGES or (view, suffix) == ("diagram", ".graphml")):
+        if bare:
+            raise InputError(f"--bare is for a .png, .svg or .pdf, not a {suffix}")
+        check_writable(plot)
+    else:
+        options.check_plot(plot, bare)
+    saved = load(file)
+    shown = saved._view(ViewOptions(view, top, history))
+    if plot is not None and suffix in _PAGES:
+        make_page(saved._exhibit(), file.name).save(plot)
+    elif plot is not None and shown.write_graph and suffix == ".graphml":
+        shown.write_graph(plot)
+    elif plot is not None:
+        finished(shown.figure(), plot, bare)
     if table_format is None:
         print_lines(shown.json() if as_json else shown.text())
     else:
         print_lines(shown.sheet().lines(table_format))
     if shown.remark and (table_format or as_json):
         say(shown.remark)
+    if suffix in _PAGES and not as_json:
+        say(f"Saved the page to {plot}; open it in a browser.")

@@ -37,6 +37,7 @@ def run(
         typer.Option("-o", "--output", metavar="FILE", help="Save it, as a solution."),
     ] = None,
     plot: options.Plot = None,
+    bare: options.Bare = False,
     table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
@@ -46,10 +47,9 @@ def run(
     from ...solvers.solution.table_solution import TableSolution
     from ...solvers.solution_format.writing import check_format
     from ...support.files import check_writable
-    from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
-    check_picture_path(plot)
+    options.check_plot(plot, bare)
     source = load_solution(file)
     if output is not None:
         check_writable(output)
@@ -69,6 +69,6 @@ def run(
         if output is not None:
             solution.save(output)
         if plot is not None:
-            plot_algorithm(solution, plot)
+            plot_algorithm(solution, plot, bare=bare)
     if output is not None and not as_json:
         say(f"Saved to {output}.")

@@ -10,6 +10,7 @@ from ...support.errors import InputError
 from ..algorithm_options import AlgorithmOptions, MeasureOption, Target, with_algorithm_options
 from ..options import (
     Against,
+    Bare,
     Json,
     Normalize,
     OptionalElements,
@@ -17,6 +18,7 @@ from ..options import (
     Scheduler,
     Seed,
     Slots,
+    check_plot,
     choice,
     parse_integers,
     parse_numbers,
@@ -86,6 +88,7 @@ def run(
         typer.Option(metavar="n=10,100", help="Repeat for each n, capacity or red-share listed."),
     ] = None,
     plot: Plot = None,
+    bare: Bare = False,
     workers: Annotated[
         int | None, typer.Option(help="Local processes; 0 starts none.  [default: one to a core]")
     ] = None,
@@ -99,11 +102,10 @@ def run(
     from ...algorithms.given import warn_of_grid
     from ...analysis.plots.simulation_plot import plot_simulations
     from ...analysis.simulation.simulate import simulate
-    from ...views.plots.figures import check_picture_path
     from ..algorithm_choice import note_measure
     from ..simulation_setup import Setup
 
-    check_picture_path(plot)
+    check_plot(plot, bare)
     given = {"red_share": red_share, "log_mean": log_mean, "log_sigma": log_sigma}
     shape = {**given, "sizes": _size_range(sizes), "spike": spike, "groups": groups}
     shape = {key: value for key, value in shape.items() if value is not None}
@@ -144,7 +146,7 @@ def run(
     else:
         print(_as_text(curves, heading, axis if vary else None))
     if plot is not None:  # Last, so that a failure to draw does not cost the figures.
-        plot_simulations(curves, _AXES[axis], plot, heading)
+        plot_simulations(curves, _AXES[axis], plot, heading, bare=bare)
 
 
 def _size_range(text: str | None) -> tuple[float, float] | None:

@@ -52,6 +52,7 @@ def run(
         Path | None,
         typer.Option("--plot", help="Draw the values against N; with --continuous, against n."),
     ] = None,
+    bare: options.Bare = False,
     table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> int:
@@ -60,7 +61,6 @@ def run(
     from ...analysis.sweep_folder import make_folder
     from ...discretize import FiniteGame
     from ...solvers import bounds
-    from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
     sizes = options.parse_lengths(n)
@@ -68,7 +68,7 @@ def run(
     counts = None if reds is None else options.parse_integers(reds, "--reds")
     if plot is not None:
         make_folder(folder)  # The picture may be meant to go into it.
-        check_picture_path(plot)
+    options.check_plot(plot, bare)
     with progress_bar("Games") as progress:
         done = sweep(
             folder,
@@ -97,5 +97,5 @@ def run(
                 brackets.append(bounds(size, progress=show))
             if any(each.status == "interrupted" for each in brackets):
                 return INTERRUPTED
-        plot_values(done.solutions, brackets, plot)
+        plot_values(done.solutions, brackets, plot, bare=bare)
     return 0

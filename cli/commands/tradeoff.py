@@ -20,18 +20,18 @@ def run(
         typer.Option("--gap", help="Each point's accuracy.  [default: 1e-9; 1e-4 if large]"),
     ] = None,
     plot: options.Plot = None,
+    bare: options.Bare = False,
     table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
     """Trade the worst case against the win rate with no reds."""
     from ...analysis import plot_tradeoff, tradeoff
-    from ...views.plots.figures import check_picture_path
 
     table_format = options.check_format(table_format, as_json)
     game = options.make_game(n, slots, ties, reds, target)
-    check_picture_path(plot)
+    options.check_plot(plot, bare)
     with progress_bar("Points") as progress:
         frontier = tradeoff(game, points, gap=gap, progress=progress)
     with printing_after(frontier, as_json, table_format):
         if plot is not None:
-            plot_tradeoff(frontier, plot)
+            plot_tradeoff(frontier, plot, bare=bare)

@@ -1,10 +1,9 @@
 """A rule that remembers a label for each of the best few so far (docs/few-reds-below.md)."""
 
 from bisect import bisect_right
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import product
-from math import exp, prod
+from itertools import pairwise
+from math import exp
 from random import Random
 from typing import Any
 
@@ -14,14 +13,13 @@ from ...game import Algorithm, Arrival, Rule
 from ...game.best_so_far import BestSoFar
 from ...game.interfaces import AlgorithmStrategy
 from ...game.online import MadeFor, OrdinalAlgorithm
-from ..arrays import Floats, Ints
-
-SCALE = 1000
-"""Chances and mean labels are whole numbers of thousandths."""
+from ...support.report import Table
+from .labels import SCALE, LabelTables, memories_after, remembering
+from .rule_words import describe_rule
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class LabelledRule(AlgorithmStrategy):
+class LabelledRule(LabelTables, AlgorithmStrategy):
     """The algorithm of a `FewRedsSolution`. `byzsec.algorithms.as_algorithm` plays it.
 
     A rule that counts has a row in its tables for each arrival and, within that, for each number of
@@ -39,30 +37,6 @@ class LabelledRule(AlgorithmStrategy):
         ticks: A rule that counts tells the time by this many secret, uniformly random times.
     """
 
-    reds: int
-    target: int
-    labels: tuple[int, ...]
-    stops: Ints
-    mean_labels: Ints
-    knots: tuple[float, ...] = ()
-    parts: int = 1
-    ticks: int = 0
-
-    @property
-    def n(self) -> int | None:
-        """The length of the stream that it counts through, or None if it suits every length."""
-        return None if self.knots else len(self.stops) // (self.ticks + 1)
-
-    @property
-    def memories(self) -> int:
-        """The number of different states of its memory."""
-        return prod(self.labels)
-
-    @property
-    def row_times(self) -> Floats:
-        """About when each row is used."""
-        return np.array(self.knots) if self.n is None else counted_times(self.n, self.ticks)
-
     def to_json(self) -> dict[str, Any]:
         """The rule as a solution file has it."""
         clock = {"knots": list(self.knots), "parts": self.parts}
@@ -74,36 +48,26 @@ class LabelledRule(AlgorithmStrategy):
         length = "any n" if self.n is None else f"n = {self.n}"
         return f"<LabelledRule for {length}, reds={self.reds}, labels={self.labels}>"
 
+    def _summary(self) -> Table:
+        return describe_rule(self)
+
+    def _page_data(self) -> dict[str, Any]:
+        ends = [np.linspace(a, b, self.parts + 1)[1:] for a, b in pairwise(self.knots)]
+        return {
+            "kind": "timed" if self.knots else "counting",
+            "stops": [self.stops / SCALE],
+            "meanLabels": self.mean_labels / SCALE,
+            "after": [[each.tolist() for each in moves] for moves in memories_after(self.labels)],
+            "depth": self.reds + self.target,
+            "memories": self.memories,
+            "ticks": self.ticks,
+            "knots": self.knots,
+            "parts": self.parts,
+            "partEnds": np.ravel(ends),
+        }
+
     def _online(self) -> Algorithm:
         return OnlineLabelledRule(self)
-
-
-def counted_times(n: int, ticks: int) -> Floats:
-    """For each arrival and each number of ticks before it, its mean time in a stream of greens."""
-    return np.add.outer(np.arange(1, n + 1), np.arange(ticks + 1)).ravel() / (n + ticks + 1)
-
-
-def remembering(labels: Sequence[int], memory: Sequence[int], rank: int, label: int) -> list[int]:
-    """The memory once an arrival of this rank so far, from 0, has been passed with this label.
-
-    Those below it move down a rank, where their labels are scaled to fit:
-
-    >>> remembering([6, 3, 2], [5, 1, 0], rank=0, label=4)
-    [4, 2, 0]
-    """
-    lower = range(rank + 1, len(labels))
-    return [*memory[:rank], label, *(memory[j - 1] * labels[j] // labels[j - 1] for j in lower)]
-
-
-def memories_after(labels: Sequence[int]) -> list[list[Ints]]:
-    """`remembering` for all memories, in lexicographic order, by the rank and the label."""
-    memories = list(product(*map(range, labels)))
-
-    def numbers(rank: int, label: int) -> Ints:
-        new = np.array([remembering(labels, memory, rank, label) for memory in memories])
-        return np.asarray(np.ravel_multi_index(tuple(new.T), labels))
-
-    return [[numbers(rank, label) for label in range(count)] for rank, count in enumerate(labels)]
 
 
 @dataclass(frozen=True)

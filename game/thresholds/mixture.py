@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
+from math import inf
 from random import Random
 from typing import Any
 
@@ -12,7 +13,7 @@ from ...support.files import FilePath
 from ...support.numerals import counted
 from ...support.report import Report, Table
 from ..constraints import check_count
-from ..interfaces import AlgorithmStrategy
+from ..interfaces import AlgorithmStrategy, Exhibit, Reds
 from ..online import MadeFor, OrdinalAlgorithm, Rule
 from ..rank_words import rank_name
 from .format import exact_json, exact_text, read_threshold_document, write_document
@@ -77,6 +78,27 @@ class ThresholdMixture(Report, AlgorithmStrategy):
     def save(self, path: FilePath) -> None:
         """Write the file that `load_thresholds`, `show`, `verify` and `play` read."""
         write_document(path, self.to_json())
+
+    def __str__(self) -> str:
+        return repr(self)
+
+    def _summary(self) -> Table:
+        return self.rule_table()
+
+    def _page_data(self) -> dict[str, Any]:
+        rules = [
+            {"weight": float(r.weight), "start": float(r.start), "times": [*map(float, r.times)]}
+            for r in self.rules
+        ]
+        return {"kind": "thresholds", "rules": rules}
+
+    def _exhibit(self) -> Exhibit:
+        def inputs() -> list[Reds]:
+            worst = self.worst_inputs or [StreamInput(())]
+            return [[(red.moment, red.rank) for red in each.reds] for each in worst]
+
+        reds = tuple(range(self.reds + 1))
+        return Exhibit(self, self.scope, inf, reds, self.target, self.lower, None, inputs)
 
     def _online(self) -> "OnlineThresholds":
         return OnlineThresholds(self)

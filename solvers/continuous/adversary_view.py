@@ -9,11 +9,10 @@ import numpy as np
 from ...discretize import ShiftedAdversary
 from ...discretize.continuous.red_times import arrivals, by_rank
 from ...game.rank_words import rank_name
-from ...support.files import FilePath
 from ...support.report import Table
 from ...support.sheets import Sheet
-from ...views.plots.adversary_plot import LEAST_DENSITY, adversary_panels, element_style
-from ...views.plots.figures import LINES, REDS, Figure, add_caption
+from ...views.plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels
+from ...views.plots.figures import PALE_RED, RED, Figure, add_caption
 from ...views.view import View, dumped, printed
 
 QUARTILES = (0.25, 0.5, 0.75)
@@ -120,24 +119,23 @@ def _sheet(adversary: ShiftedAdversary, most: int) -> Sheet:
     return Sheet(header, rows, f"The adversary ({adversary.game})", note)
 
 
-def plot_densities(adversary: ShiftedAdversary, path: FilePath | None) -> Figure:
+def plot_densities(adversary: ShiftedAdversary) -> Figure:
     """Which elements are red, and the density of each one's time."""
     times, arrived, at_end = by_rank(adversary)
     ranks = list(map(str, range(1, len(at_end) + 1)))
-    with adversary_panels(adversary.game, path) as (figure, bars, axes):
-        bars.bar(ranks, arrived[:, -1], color=REDS[2], label="before time 1")
-        style = {"color": REDS[4], "hatch": "///", "edgecolor": REDS[0], "linewidth": 0}
+    middles, steps = (times[1:] + times[:-1]) / 2, np.maximum(np.diff(times), 1e-300)
+    curves = [
+        RedCurve(rank, middles, np.where(density >= LEAST_DENSITY, density, np.nan), {})
+        for rank, density in enumerate(np.diff(arrived) / steps, 1)
+        if arrived[rank - 1, -1] >= LEAST_DENSITY
+    ]
+    with adversary_panels(adversary.game, curves) as (figure, bars):
+        bars.bar(ranks, arrived[:, -1], color=RED, label="before time 1")
+        style = {"color": PALE_RED, "hatch": "///", "edgecolor": RED, "linewidth": 0}
         whole = bars.bar(ranks, at_end, bottom=arrived[:, -1], label="at time 1 exactly", **style)
         bars.bar_label(whole, [f"{chance:.2f}" for chance in arrived[:, -1] + at_end], fontsize=8)
         bars.legend(loc="upper left", fontsize=8)
         bars.set(title="Which are red", xlabel="rank (1 is the best)", ylim=(0, 1.3))
-        axes.set(title="When they come", xlabel="time", ylabel="density", xlim=(0, 1))
-        middles, steps = (times[1:] + times[:-1]) / 2, np.maximum(np.diff(times), 1e-300)
-        for rank, before in enumerate(arrived):
-            if before[-1] >= LEAST_DENSITY:
-                density = np.diff(before) / steps
-                shown = np.where(density >= LEAST_DENSITY, density, np.nan)
-                axes.plot(middles, shown, linestyle=LINES[rank % len(LINES)], **element_style(rank))
         add_caption(
             figure,
             "The area under a curve is the chance that the element is red and comes before "

@@ -6,7 +6,6 @@ from typing import Any
 
 from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
 from ...support.errors import InputError
-from ...support.files import FilePath
 from ...support.report import Table
 from ...views.plots.figures import Figure
 from ...views.view import View, ViewOptions
@@ -66,8 +65,8 @@ class ContinuousSolution(TableSolution):
         orders = max(_REDS_IN_SUMMARY // max(self.game.reds[-1], 1), 2)
         return describe_adversary(self.adversary, orders)
 
-    def _plot_adversary(self, path: FilePath | None) -> Figure:
-        return plot_densities(self.adversary, path)
+    def _plot_adversary(self) -> Figure:
+        return plot_densities(self.adversary)
 
     def _view(self, options: ViewOptions) -> View:
         if options.name == "mixture":

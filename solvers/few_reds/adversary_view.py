@@ -10,11 +10,10 @@ import numpy as np
 from ...discretize.arrays import Floats
 from ...discretize.few_reds.adversary import LabelledAdversary, label_masses
 from ...game.interfaces import Game
-from ...support.files import FilePath
 from ...support.report import Table
 from ...support.sheets import Sheet
-from ...views.plots.adversary_plot import LEAST_DENSITY, adversary_panels, element_style
-from ...views.plots.figures import LINES, REDS, Figure, add_caption
+from ...views.plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels
+from ...views.plots.figures import LINES, RED, Figure, add_caption
 from ...views.view import View, dumped, printed
 from ..continuous.adversary_view import QUARTILES, RedTime
 
@@ -132,28 +131,26 @@ def _sheet(adversary: LabelledAdversary, game: Game, most: int | None) -> Sheet:
     return Sheet(header, rows, f"The adversary ({game})", note)
 
 
-def plot_densities(adversary: LabelledAdversary, game: Game, path: FilePath | None) -> Figure:
+def plot_densities(adversary: LabelledAdversary, game: Game) -> Figure:
     """Which elements are red together, and the density of each one's time."""
     choices = likeliest_ranks(adversary, len(LINES))
     choices = [choice for choice in choices if choice.chance >= _LEAST_DRAWN]
     names = [", ".join(str(red.rank) for red in choice.reds) or "none" for choice in choices]
     times = np.union1d(np.linspace(0, 1, _POINTS + 1), adversary.knot_times)
-    with adversary_panels(game, path) as (figure, bars, axes):
-        drawn = bars.bar(names, [choice.chance for choice in choices], color=REDS[2])
+    curves = []
+    for choice, name, line in zip(choices, names, LINES, strict=False):
+        style = {"linestyle": line, "label": f"reds {name}"} if adversary.reds > 1 else {}
+        for red, at_knots in zip(choice.reds, choice.densities, strict=True):
+            density = choice.chance * np.interp(times, adversary.knot_times, at_knots)
+            shown = np.where(density >= LEAST_DENSITY, density, np.nan)
+            curves.append(RedCurve(red.rank, times, shown, style))
+    with adversary_panels(game, curves) as (figure, bars):
+        drawn = bars.bar(names, [choice.chance for choice in choices], color=RED)
         bars.bar_label(drawn, fmt="%.2f", fontsize=8)
         bars.set(title="Which are red", xlabel="the reds' ranks (1 is the best)", ylim=(0, 1.1))
-        axes.set(title="When they come", xlabel="time", ylabel="density", xlim=(0, 1))
-        for choice, name, line in zip(choices, names, LINES, strict=False):
-            for red, at_knots in zip(choice.reds, choice.densities, strict=True):
-                density = choice.chance * np.interp(times, adversary.knot_times, at_knots)
-                style = element_style(red.rank - 1)
-                if adversary.reds > 1:
-                    style["label"] = f"rank {red.rank} of {name}"
-                shown = np.where(density >= LEAST_DENSITY, density, np.nan)
-                axes.plot(times, shown, linestyle=line, **style)
         add_caption(
             figure,
-            "Only the likeliest choices of the reds' ranks are drawn, each with its own kind of "
-            "line. The area under a curve is the chance of its choice.",
+            "Only the likeliest choices of the reds' ranks are drawn. "
+            "The area under a curve is the chance of its choice.",
         )
     return figure

@@ -1,4 +1,4 @@
-"""A labelled rule in words, as a table and as a picture."""
+"""A labelled rule as a table and as a picture."""
 
 from collections.abc import Iterator
 from fractions import Fraction
@@ -8,62 +8,21 @@ from typing import Any
 
 import numpy as np
 
-from ...discretize.few_reds.rule import SCALE, LabelledRule
+from ...discretize.few_reds.labels import SCALE
+from ...discretize.few_reds.rule import LabelledRule
+from ...discretize.few_reds.usual_chances import usual_chances
+from ...discretize.words.profile import RARE
 from ...game.rank_words import rank_name
-from ...support.files import FilePath
 from ...support.numerals import counted
 from ...support.report import Table
 from ...support.sheets import Cell, Sheet, rounded_down
 from ...views.plots.figures import COLOURS, Figure, add_caption, drawing
-from ...views.profile import RARE
 from ...views.view import View, dumped
-from .usual_chances import UsualChances, usual_chances
 
-_SURE = 0.03
 _USUAL = (
     "A line is the mean, and a band the range, over what the rule may remember in a stream of "
     f"greens in which it has taken nothing yet. A range leaves out cases under {RARE:.0%}."
 )
-
-
-def describe_rule(rule: LabelledRule) -> Table:
-    """For each rank so far, from when the rule may take it, and from when it does."""
-    usual = usual_chances(rule)
-    rows = [
-        (f"{rank_name(rank + 1)} so far: {_phrase(rule, rank, usual)}",)
-        for rank in range(rule.reds + rule.target)
-    ]
-    title = "The algorithm, for any n" if rule.knots else "The algorithm"
-    notes = [f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."]
-    if rule.memories > 1:
-        remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
-        notes.append(f"It remembers roughly when {remembered} so far came, as labels.")
-    if rule.ticks:
-        notes.append(f"Its clock is {counted(rule.ticks, 'tick')}, secretly placed at random.")
-    notes.append("`show --as table` has it all.")
-    return Table(rows, title=title, note="\n".join(notes))
-
-
-def _phrase(rule: LabelledRule, rank: int, usual: UsualChances) -> str:
-    def when(row: int) -> str:
-        return f"time {rule.knots[row]:.2f}" if rule.knots else f"arrival {row + 1:,}"
-
-    mean = usual.mean[:, rank].copy()
-    mean[: 0 if rule.knots else rank] = 0  # No arrival can have this rank yet.
-    if not (mean >= _SURE).any():
-        return "pass"
-    first = int(np.argmax(mean >= _SURE))
-    sure = int(np.flatnonzero(mean <= 1 - _SURE).max(initial=-1)) + 1
-    phrases = []
-    if first < sure:
-        low, high = (f"{extreme(mean[first:sure]):.2f}" for extreme in (min, max))
-        depends = (usual.most - usual.least)[first:sure, rank].max() > _SURE
-        chance = low if low == high else f"{low} to {high}"
-        by = "by its memory, with a mean" if depends else "with a"
-        phrases.append(f"from {when(first)}, take it {by} chance of {chance}")
-    if sure < len(mean):
-        phrases.append(f"from {when(sure)}, take it")
-    return "; ".join(phrases)
 
 
 def _instructions(rule: LabelledRule) -> str:
@@ -118,7 +77,7 @@ def table_view(rule: LabelledRule, game: str) -> View:
         lines,
         dumped(rule.to_json),
         lambda: Sheet(header, rows(), f"The algorithm ({game})", _instructions(rule)),
-        lambda path: plot_rule(rule, game, path),
+        lambda: plot_rule(rule, game),
     )
 
 
@@ -126,22 +85,21 @@ def _decimal(thousandths: Any) -> Cell:
     return rounded_down(Fraction(int(thousandths), SCALE), 3)
 
 
-def plot_rule(rule: LabelledRule, game: str, path: FilePath | None) -> Figure:
+def plot_rule(rule: LabelledRule, game: str) -> Figure:
     """The chance of taking each rank so far, with the range that the labels give it."""
     usual, ranks = usual_chances(rule), rule.reds + rule.target
     clock = np.array(rule.knots or range(1, len(usual.mean) + 1))
-    with drawing(path, height=1.7 + 1.15 * ranks) as figure:
+    with drawing(height=1.7 + 1.15 * ranks) as figure:
         panels = figure.subplots(ranks, squeeze=False, sharex=True)[:, 0]
         for rank, axes in enumerate(panels):
             rows = slice(0 if rule.knots else rank, None)
             mean, least, most = (table[rows, rank] for table in usual)
             axes.fill_between(clock[rows], least, most, color=COLOURS[0], alpha=0.2, linewidth=0)
             axes.plot(clock[rows], mean, color=COLOURS[0])
-            axes.set(ylim=(-0.05, 1.05), yticks=(0, 0.5, 1))
+            axes.set(ylim=(-0.05, 1.05), yticks=(0, 0.5, 1), ylabel="chance of\ntaking it")
             axes.text(0.01, 0.85, f"{rank_name(rank + 1)} so far", transform=axes.transAxes)
         panels[-1].set(xlabel="time" if rule.knots else "arrival", xlim=(0, clock[-1]))
         panels[-1].locator_params("x", integer=not rule.knots)
-        figure.supylabel("chance of taking it", fontsize="medium")
         figure.suptitle(f"The algorithm\n({game})")
         if rule.memories > 1 or rule.ticks:
             add_caption(figure, _USUAL)

@@ -19,7 +19,7 @@ from ..solution_format.few_reds import KIND, read_players
 from ..solution_format.statement import Statement, write_statement
 from .adversary_view import adversary_view, describe_adversary, plot_densities
 from .limits import DEFAULT_SECONDS, default_gap
-from .rule_view import describe_rule, plot_rule, table_view
+from .rule_view import plot_rule, table_view
 
 _CHOICES_IN_SUMMARY = 3
 _STATUSES = STATUSES | {"games_solved": "both searches have done their last stage"}
@@ -81,17 +81,14 @@ class FewRedsSolution(Solution):
             facts.append(("Upper", f"borrowed from {shorter}, as the value does not rise with n"))
         return facts
 
-    def _algorithm_summary(self) -> Table:
-        return describe_rule(self.algorithm)
-
     def _adversary_summary(self) -> Table:
         return describe_adversary(self.adversary, _CHOICES_IN_SUMMARY)
 
-    def _plot_algorithm(self, path: FilePath | None) -> Figure:
-        return plot_rule(self.algorithm, str(self.game), path)
+    def _plot_algorithm(self) -> Figure:
+        return plot_rule(self.algorithm, str(self.game))
 
-    def _plot_adversary(self, path: FilePath | None) -> Figure:
-        return plot_densities(self.adversary, self.game, path)
+    def _plot_adversary(self) -> Figure:
+        return plot_densities(self.adversary, self.game)
 
     def _view(self, options: ViewOptions) -> View:
         if options.name == "rules":

@@ -10,12 +10,11 @@ import numpy as np
 from ...discretize import FiniteGame, PureInput
 from ...discretize.arrays import Numbers
 from ...discretize.finite.tables import input_table
-from ...support.files import FilePath
 from ...support.numerals import fraction_text
 from ...support.report import Table
 from ...support.sheets import Sheet
-from ...views.plots.adversary_plot import LEAST_DENSITY, adversary_panels, element_style
-from ...views.plots.figures import MARKERS, REDS, Figure
+from ...views.plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels
+from ...views.plots.figures import RED, Figure
 from ...views.view import View, dumped, printed
 
 _INPUTS_IN_SUMMARY = 5
@@ -74,7 +73,7 @@ def _sheet(game: FiniteGame, weighted: Weighted) -> Sheet:
     return Sheet(["weight", "reds", *header], rows, f"The adversary ({game})", note)
 
 
-def plot_inputs(game: FiniteGame, weights: Numbers, path: FilePath | None) -> Figure:
+def plot_inputs(game: FiniteGame, weights: Numbers) -> Figure:
     """How many elements are red, and in which slots each comes."""
     inputs = input_table(game)
     tables = inputs.split(np.asarray(weights, float))
@@ -84,17 +83,13 @@ def plot_inputs(game: FiniteGame, weights: Numbers, path: FilePath | None) -> Fi
             by_element = table @ (block.ranks[:, [red]] == np.arange(game.n))
             for rank, chances in enumerate(by_element.T):
                 placed[rank] += np.bincount(block.slots[:, red], chances, game.slots + 1)
-    with adversary_panels(game, path) as (figure, bars, slots):
-        counts = bars.bar(list(map(str, game.reds)), [t.sum() for t in tables], color=REDS[2])
+    curves = [
+        RedCurve(rank, used, chances[used], {"marker": "o", "linestyle": "", "markersize": 3.5})
+        for rank, chances in enumerate(placed, 1)
+        if (used := np.flatnonzero(chances * game.slots >= LEAST_DENSITY)).size
+    ]
+    with adversary_panels(game, curves, game.slots) as (figure, bars):
+        counts = bars.bar(list(map(str, game.reds)), [t.sum() for t in tables], color=RED)
         bars.bar_label(counts, fmt="%.2f")
         bars.set(title="How many reds", xlabel="number of reds", ylim=(0, 1.08))
-        slots.set(
-            title="Where it puts them", xlabel="slot", ylabel="probability that it is red, there"
-        )
-        slots.set_xlim(-0.7, game.slots + 0.7)
-        slots.locator_params("x", integer=True)
-        for rank, chances in enumerate(placed):
-            if (used := np.flatnonzero(chances * game.slots >= LEAST_DENSITY)).size:
-                style = {"marker": MARKERS[rank % len(MARKERS)], "linestyle": "", "markersize": 4.5}
-                slots.plot(used, chances[used], **element_style(rank), **style)
     return figure

@@ -20,8 +20,8 @@ from ...discretize.finite.tables import history_tree
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import Payoff, PlanPiece
 from ...discretize.tree import HistoryTree, flatten, history_at
+from ...discretize.words.summary import policy_rules
 from ...support.errors import InputError
-from ...views.summary import policy_rules
 from ..solution.solution import Solution
 from .responses import Performance, finite_strategy
 

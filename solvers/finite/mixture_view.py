@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from ...support.files import FilePath
 from ...support.numerals import counted, decimal_below, float_below, fraction_text, short_fraction
 from ...support.sheets import Sheet
+from ...views.plots.figures import Figure
 from ...views.view import View, dumped, folded
 from .mixture import Mixture
 
@@ -16,7 +16,7 @@ _FIRST_FEW = 3
 
 
 def mixture_view(
-    mixture: Mixture, top: int | None, is_exact: bool, plot: Callable[[FilePath], object]
+    mixture: Mixture, top: int | None, is_exact: bool, figure: Callable[[], Figure]
 ) -> View:
     weights, count = mixture.weights, len(mixture)
     if top is None and count * mixture.game.count_histories() > _MOST_CELLS:
@@ -64,7 +64,7 @@ def mixture_view(
         )
         return Sheet(("policy", "weight", "rule"), rows, title, f"{claim} {cut}")
 
-    return View(text, dumped(as_json), sheet, plot, cut)
+    return View(text, dumped(as_json), sheet, figure, cut)
 
 
 def _in_parts(rule: str) -> list[str]:

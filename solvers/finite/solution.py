@@ -10,7 +10,6 @@ from ...discretize import Distribution, FiniteGame, ShortRule, Strategy
 from ...discretize.arrays import Numbers
 from ...discretize.finite.tables import input_table
 from ...support.errors import TooLargeError
-from ...support.files import FilePath
 from ...support.report import Table
 from ...views.plots.figures import Figure
 from ...views.view import View, ViewOptions
@@ -71,8 +70,8 @@ class FiniteSolution(TableSolution):
     def _adversary_summary(self) -> Table:
         return describe_inputs(self.game, self._chances)
 
-    def _plot_adversary(self, path: FilePath | None) -> Figure:
-        return plot_inputs(self.game, self._chances, path)
+    def _plot_adversary(self) -> Figure:
+        return plot_inputs(self.game, self._chances)
 
     def _view(self, options: ViewOptions) -> View:
         game, top, is_exact = self.game, options.top, self.exact is not None

@@ -1,17 +1,16 @@
 """The picture of a rule of cutoffs."""
 
 from ...discretize import CutoffStrategy
-from ...support.files import FilePath
 from ...views.plots.figures import COLOURS, Figure, add_caption, drawing
 
 _MOST_LABELLED = 15
 
 
-def plot_cutoffs(strategy: CutoffStrategy, path: FilePath | None) -> Figure:
+def plot_cutoffs(strategy: CutoffStrategy) -> Figure:
     """For each rank so far, a bar over the arrivals at which it is taken."""
     n, cutoffs = strategy.game.n, strategy.cutoffs
     ranks, is_short = range(1, len(cutoffs) + 1), len(cutoffs) <= _MOST_LABELLED
-    with drawing(path, 7.2, min(2.2 + 0.3 * len(cutoffs), 5.5)) as figure:
+    with drawing(7.2, min(2.2 + 0.3 * len(cutoffs), 5.5)) as figure:
         axes = figure.subplots()
         lengths = [n + 1 - cutoff for cutoff in cutoffs]
         starts = [cutoff - 0.5 for cutoff in cutoffs]

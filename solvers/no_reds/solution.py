@@ -6,7 +6,6 @@ from typing import Any
 
 from ...discretize import ContinuousGame, CutoffStrategy, Distribution, FiniteGame, PureInput
 from ...discretize.no_reds import AllGreen
-from ...game.rank_words import rank_name
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.report import Table
@@ -67,29 +66,13 @@ class NoRedsSolution(Solution):
         is_exact = game.n <= _EXACT_COLLISIONS or not most_apart
         return [*super()._facts(), *collision_rows(1 - most_apart, is_exact, self.lower)]
 
-    def _algorithm_summary(self) -> Table:
-        cutoffs = self.algorithm.cutoffs
-        rows = [
-            (f"{rank_name(rank)} so far: take it from arrival {cutoff:,} on",)
-            for rank, cutoff in enumerate(cutoffs, 1)
-        ]
-        rows.append(("any other: pass, unless it is the last arrival",))
-        return Table(rows, title="The algorithm, which ignores the time", note=self._caveat)
-
-    @property
-    def _caveat(self) -> str:
-        ranks = len(self.algorithm.cutoffs)
-        if ranks == self.game.target:
-            return ""
-        return f"It aims at the best {ranks:,} only; the interval above covers what that costs."
-
     def _adversary_summary(self) -> Table:
         return Table([("It has no reds, and so no choice.",)], title="The adversary")
 
-    def _plot_algorithm(self, path: FilePath | None) -> Figure:
-        return plot_cutoffs(self.algorithm, path)
+    def _plot_algorithm(self) -> Figure:
+        return plot_cutoffs(self.algorithm)
 
-    def _plot_adversary(self, path: FilePath | None) -> Figure:
+    def _plot_adversary(self) -> Figure:
         raise InputError("with no reds the adversary has no choice, so there is nothing to draw")
 
     def _view(self, options: ViewOptions) -> View:

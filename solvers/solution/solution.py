@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, Literal, get_args
 
+import numpy as np
+
 from ...discretize import ShortRule
-from ...game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game
+from ...game.interfaces import AdversaryStrategy, AlgorithmStrategy, Exhibit, Game, Reds
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import float_above, fraction_text, interval_text, short_fraction
@@ -28,6 +30,7 @@ STATUSES: dict[Status, str] = {
     "time_limit": "stopped by the time limit",
     "interrupted": "interrupted",
 }
+_DRAWN_INPUTS = 2000
 
 
 Method = Literal["auto", "normal-form", "sequence-form", "large-game", "few-reds"]
@@ -133,31 +136,45 @@ class Solution(Tabular, Saved):
         """Whether solving with these options would have nothing to add."""
 
     @abstractmethod
-    def _algorithm_summary(self) -> Table:
-        """The algorithm in words, with "situation: action" in each row."""
-
-    @abstractmethod
     def _adversary_summary(self) -> Table: ...
 
     @abstractmethod
-    def _plot_algorithm(self, path: FilePath | None) -> Figure: ...
+    def _plot_algorithm(self) -> Figure: ...
 
     @abstractmethod
-    def _plot_adversary(self, path: FilePath | None) -> Figure: ...
+    def _plot_adversary(self) -> Figure: ...
 
     def _view(self, options: ViewOptions) -> View:
         def with_rules() -> dict[str, Any]:
-            return {"rules": [line for (line,) in self._algorithm_summary().rows], **self.to_json()}
+            return {"rules": [line for (line,) in self.algorithm._summary().rows], **self.to_json()}
 
         if options.name != "rules":
             raise InputError(f"this solution ({self.game}) cannot be shown --as {options.name}")
         return View(printed(lambda: self), dumped(with_rules), self._sheet, self._plot_algorithm)
 
+    def _exhibit(self) -> Exhibit:
+        game, grid = self.game, self.game.to_json()
+
+        def inputs() -> list[Reds]:
+            # The reds of an endless stream are the same at every length.
+            sampler = self.adversary._sampler(
+                game.reds[-1] + game.target if game.is_endless else None
+            )
+            random = np.random.default_rng(0)
+            return [sampler._reds(random) for _ in range(_DRAWN_INPUTS)]
+
+        # In continuous time a red can imitate a green, so fewer reds are covered too.
+        reds = game.reds if grid["slots"] else tuple(range(game.reds[-1] + 1))
+        claim = game.n, reds, game.target, self.lower, self.upper
+        return Exhibit(
+            self.algorithm, str(game), *claim, inputs, grid["slots"], grid["ties"] == "lose"
+        )
+
     def _tables(self) -> list[Table]:
-        return [Table(self._facts()), self._algorithm_summary(), self._adversary_summary()]
+        return [Table(self._facts()), self.algorithm._summary(), self._adversary_summary()]
 
     def _sheet(self) -> Sheet:
-        summary = self._algorithm_summary()
+        summary = self.algorithm._summary()
         rows = [line.split(": ", 1) for (line,) in summary.rows]
         return Sheet(("situation", "action"), rows, f"The algorithm ({self.game})", summary.note)
 

@@ -23,7 +23,6 @@ from ...views.plots.figures import Figure
 from ...views.plots.rule_plot import plot_rule
 from ...views.plots.strategy_plot import plot_strategy
 from ...views.rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
-from ...views.summary import describe_rules
 from ...views.view import View, ViewOptions
 from ..solution_format.contents import Contents, L
 from ..solution_format.layout import Layout
@@ -78,13 +77,10 @@ class TableSolution(Solution):
         facts = self.to_json() | ({} if self._rule is None else {"rule": self._rule})
         write_solution(path, facts, self._contents(self._layout()))
 
-    def _algorithm_summary(self) -> Table:
-        return describe_rules(self.algorithm)
-
-    def _plot_algorithm(self, path: FilePath | None) -> Figure:
+    def _plot_algorithm(self) -> Figure:
         if self.rule is not None:
-            return plot_rule(self.rule, self.lower, path)
-        return plot_strategy(self.algorithm, path)
+            return plot_rule(self.rule, self.lower)
+        return plot_strategy(self.algorithm)
 
     def _view(self, options: ViewOptions) -> View:
         if options.name == "diagram":

@@ -9,7 +9,8 @@ import numpy as np
 from ...discretize.arrays import Ints
 from ...discretize.continuous.game import ContinuousGame
 from ...discretize.few_reds.adversary import LabelledAdversary
-from ...discretize.few_reds.rule import SCALE, LabelledRule
+from ...discretize.few_reds.labels import SCALE
+from ...discretize.few_reds.rule import LabelledRule
 from ...support.errors import InputError, TooLargeError
 from ..proof.few_reds.lower_size import check_size
 from .few_reds_adversary import read_adversary

@@ -1,8 +1,10 @@
 """Threshold rules as a kind. They have a command of their own, and no adversary."""
 
 from dataclasses import dataclass
+from typing import NoReturn
 
 from ...game import ThresholdMixture, load_thresholds
+from ...game.interfaces import Exhibit
 from ...game.thresholds.format import is_threshold_file
 from ...support.errors import InputError
 from ...support.files import FilePath
@@ -36,8 +38,14 @@ class _SavedRules(Saved):
         mixture = self.algorithm
         return View(printed(lambda: mixture), dumped(mixture.to_json), self._sheet, self._refuse)
 
-    def _refuse(self, plot: FilePath | None = None) -> None:
-        raise InputError(f"{self.path} holds threshold rules, whose only view is their whole table")
+    def _exhibit(self) -> Exhibit:
+        return self.algorithm._exhibit()
+
+    def _refuse(self) -> NoReturn:
+        raise InputError(
+            f"{self.path} holds threshold rules, whose only views are their whole table and a "
+            "page, as in --plot rules.html"
+        )
 
     def _sheet(self) -> Sheet:
         mixture, table = self.algorithm, self.algorithm.rule_table()

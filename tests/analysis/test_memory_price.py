@@ -32,7 +32,7 @@ def test_the_notebook_goes_from_solve_to_the_figure():
 
     price = names["price"]
     drawn = {line.get_label(): list(line.get_ydata()) for line in shown.axes[0].lines}
-    assert drawn["remembers nothing"] == [each.lower for each in price.rules["nothing"]]
+    assert drawn["remembers only the count"] == [each.lower for each in price.rules["nothing"]]
     assert list(map(float, price.figures("random"))) == [2 / 3, 2 / 4]
     for found in price.rules.values():
         assert all(2 / each.game.n < each.lower < each.upper for each in found)

@@ -71,3 +71,12 @@ def test_equal_values_are_ordered_by_lot():
     rule = naive.random_rule(1, 1, 1, (2,), n=3)
     taken = np.mean([naive.wins_on_order(rule, order, 3) for order in permutations([1, 2, 3])])
     assert_near(share_of_wins(rule, lambda random: [(0.5, 1)] * 3, 1), taken)
+
+
+def test_imagined_greens_follow_the_matrix_exponential():
+    rule = naive.random_rule(3, 1, 2, (3, 2), knots=(0.1, 0.6, 1.0), parts=2)
+    rule.stops[:, :] = 1000 * (np.arange(6) % 2)  # It goes by the second label alone.
+    chance = naive.timed_picks(rule, [0.5, 0.9], [2, 1])[0]
+    assert 0.05 < chance < 0.95
+    taken = [play(as_algorithm(rule), [(0.5, 1)], seed=seed) == [1] for seed in range(TRIALS)]
+    assert_near(np.mean(taken), chance)

@@ -1,10 +1,11 @@
 """A labelled rule's wins, from its description alone: no chain, listing or Bernstein form."""
 
 from collections import defaultdict
-from itertools import combinations_with_replacement, permutations
+from itertools import combinations_with_replacement, pairwise, permutations, product
 from math import factorial, prod
 
 import numpy as np
+from scipy.linalg import expm
 
 from byzsec.discretize import LabelledRule
 
@@ -101,3 +102,55 @@ def simulated(rule, reds, n, trials, seed):
             new = np.where(rank == j, drawn * (time >= knots[0]), moved)
             memory[at, j] = np.where(rank <= j, new, memory[at, j])
     return won.mean(), won.std() / trials**0.5
+
+
+def counted_picks(rule, times, ranks):
+    """A counting rule's chance of taking each arrival, over all places of its ticks."""
+    gaps, up_to = np.diff([0, *times, 1]), np.zeros(len(ranks) + 1)
+    for places in product(range(len(gaps)), repeat=rule.ticks):
+        order = list(ranks)
+        for place in sorted(places, reverse=True):
+            order.insert(place, None)
+        wins = [wins_on_order(rule, order, big) for big in range(len(ranks) + 1)]
+        up_to += prod(gaps[place] for place in places) * np.array(wins)
+    return np.diff(up_to)[np.array(ranks) - 1]
+
+
+def timed_picks(rule, times, ranks):
+    """A timed rule's, with its imagined greens as a matrix exponential."""
+    labels, knots = rule.labels, rule.knots
+    memories = list(product(*map(range, labels)))
+    ends = np.interp(
+        np.arange((len(knots) - 1) * rule.parts + 1) / rule.parts,
+        *zip(*enumerate(knots), strict=True),
+    )
+
+    def rows(time):
+        part = min(np.searchsorted(ends, time, "right"), len(ends) - 1) - 1
+        row, later = divmod((part + 0.5) / rule.parts, 1)
+        return (int(row), 1 - later), (int(row) + 1, later)
+
+    def passing(time, rank):
+        matrix = np.zeros((len(memories), len(memories)))
+        for (row, chance), old, label in product(rows(time), memories, range(labels[rank])):
+            lower = [old[j] * labels[j + 1] // labels[j] for j in range(rank, len(labels) - 1)]
+            share = max(1 - abs(rule.mean_labels[row, rank] / 1000 - label), 0)
+            new = (*old[:rank], label, *lower)
+            matrix[memories.index(old), memories.index(new)] += chance * share
+        return matrix
+
+    law, picks, same = np.eye(len(memories))[0], np.zeros(len(times)), np.eye(len(memories))
+    for seen, time in enumerate(times):
+        if time < knots[0]:
+            continue
+        start = max([knots[0], *times[:seen]])
+        for a, b in pairwise([start, *ends[(start < ends) & (ends < time)], time]):
+            rates = sum(
+                (passing((a + b) / 2, j) - same for j in range(seen, len(labels))), 0 * same
+            )
+            law = law @ expm(rates * np.log(b / a))
+        if (rank := sum(other < ranks[seen] for other in ranks[:seen])) < rule.stops.shape[1]:
+            stops = sum(chance * rule.stops[row, rank] / 1000 for row, chance in rows(time))
+            picks[seen], law = law @ stops, law * (1 - stops)
+            law = law @ passing(time, rank) if rank < len(labels) else law
+    return picks

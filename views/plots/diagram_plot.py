@@ -8,7 +8,7 @@ from ...game.interfaces import HasAlgorithm
 from ...support.files import FilePath
 from ...support.numerals import counted
 from ..diagram import TAKE, decision_diagram, state_rules, states_by_arrival
-from .figures import COLOURS, Figure, add_caption, drawing
+from .figures import COLOURS, Figure, add_caption, drawing, finished
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph
@@ -22,7 +22,10 @@ _BOX_INCHES = 2.55
 
 
 def plot_diagram(
-    graph: "MultiDiGraph[str] | TableStrategy | HasAlgorithm", path: FilePath | None = None
+    graph: "MultiDiGraph[str] | TableStrategy | HasAlgorithm",
+    path: FilePath | None = None,
+    *,
+    bare: bool = False,
 ) -> Figure:
     """Draw a diagram: a box of rules for each state, or for an arrival that has too many."""
     from networkx import Graph
@@ -33,7 +36,7 @@ def plot_diagram(
     heights = {state: (len(lines) + 1.6) * _LINE_INCHES for state, lines in texts.items()}
     tallest = max(sum(heights[state] for state in column) for column in columns)
     width = max(_COLUMN_INCHES * (len(columns) - 1) + _BOX_INCHES + 0.2, 8)
-    with drawing(path, width, tallest + 1.3) as figure:
+    with drawing(width, tallest + 1.3) as figure:
         from matplotlib.patches import Rectangle
 
         axes = figure.subplots()
@@ -68,7 +71,7 @@ def plot_diagram(
                 " and `byzsec simplify` finds a rule that fits a page."
             )
         add_caption(figure, caption)
-    return figure
+    return finished(figure, path, bare)
 
 
 def _boxes(

@@ -22,8 +22,7 @@ FORMATS = (".png", ".svg", ".pdf")
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X")
 LINES = ("-", "--", "-.", ":")
-REDS = ("#67000D", "#FB6A4A", "#CB181D", "#A50F15", "#FC9272", "#EF3B2C")
-"""For red elements alone. Neighbours differ in lightness."""
+RED, PALE_RED = "#CB181D", "#FC9272"
 _CAPTION_LETTERS_PER_INCH = 15
 
 
@@ -32,7 +31,10 @@ def check_picture_path(path: FilePath | None) -> None:
     if path is None:
         return
     if Path(path).suffix.lower() not in FORMATS:
-        raise InputError(f"cannot draw to {path}: the name must end in {', '.join(FORMATS)}")
+        raise InputError(
+            f"cannot draw to {path}: the name must end in {', '.join(FORMATS)}; "
+            "`show` also writes a page to .html"
+        )
     check_writable(path)
 
 
@@ -43,20 +45,30 @@ def add_caption(figure: Figure, text: str) -> None:
 
 
 @contextmanager
-def drawing(path: FilePath | None, width: float = 6.4, height: float = 4.0) -> Iterator[Figure]:
-    """A figure to draw on, in inches, which is saved to `path` when the block ends."""
+def drawing(width: float = 6.4, height: float = 4.0) -> Iterator[Figure]:
+    """A figure to draw on, in inches. Its own texts are its title and its caption."""
     _import_matplotlib()
     import matplotlib
 
     from .picture import STYLE, Picture
 
-    check_picture_path(path)
     with matplotlib.rc_context(STYLE):
-        figure = Picture(figsize=(width, height), layout="constrained")
-        yield figure
-        if path is not None:
-            with replacing(path) as scratch:
-                figure.savefig(scratch, format=Path(path).suffix.lower()[1:])
+        yield Picture(figsize=(width, height), layout="constrained")
+
+
+def finished(figure: Figure, path: FilePath | None, bare: bool) -> Figure:
+    """The figure, saved if there is a path. A bare one has no title and no caption."""
+    import matplotlib
+
+    from .picture import STYLE
+
+    check_picture_path(path)
+    for text in figure.texts if bare else ():
+        text.set(text="", in_layout=False)
+    if path is not None:
+        with matplotlib.rc_context(STYLE), replacing(path) as scratch:
+            figure.savefig(scratch, format=Path(path).suffix.lower()[1:])
+    return figure
 
 
 def _import_matplotlib() -> None:

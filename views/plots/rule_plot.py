@@ -5,7 +5,6 @@ from typing import Any
 
 from ...discretize.short_rules.short_rule import ShortRule
 from ...game.rank_words import ordinal, rank_name
-from ...support.files import FilePath
 from ...support.numerals import decimal_below
 from ..rule_text import MEMORY_TEXTS
 from .figures import COLOURS, LINES, MARKERS, Figure, add_caption, drawing
@@ -14,7 +13,7 @@ _PANELS_IN_A_ROW = 4
 _MOST_NAMED = 8
 
 
-def plot_rule(rule: ShortRule, lower: float, path: FilePath | None = None) -> Figure:
+def plot_rule(rule: ShortRule, lower: float) -> Figure:
     """A panel for each arrival or, if the rule has a memory, for each arrival and rank so far."""
     panels: dict[str, list[tuple[str, list[float], list[float]]]] = defaultdict(list)
     knots, axis = list(map(float, rule.knots)), rule._axis
@@ -28,7 +27,7 @@ def plot_rule(rule: ShortRule, lower: float, path: FilePath | None = None) -> Fi
         panels[title].append((label, knots[first:], list(map(float, chances[first:]))))
     rows = max(1, -(-len(panels) // _PANELS_IN_A_ROW))
     columns = max(1, -(-len(panels) // rows))
-    with drawing(path, max(3.0 * columns + 0.4, 7.4), 3.2 * rows + 1.0) as figure:
+    with drawing(max(3.0 * columns + 0.4, 7.4), 3.2 * rows + 1.0) as figure:
         grid = figure.subplots(rows, columns, squeeze=False, sharey=True)
         for axes, (title, curves) in zip(grid.flat, panels.items(), strict=False):
             _draw_curves(axes, curves)

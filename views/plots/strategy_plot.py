@@ -1,5 +1,6 @@
 """A table of stop probabilities as a picture, with a panel for each situation."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,26 +8,37 @@ import numpy as np
 from ...discretize import Knots
 from ...discretize.arrays import Floats
 from ...discretize.table_strategy import TableStrategy
+from ...discretize.words.profile import Situation, profile
+from ...discretize.words.summary import RISE_AND_FALL, left_out
 from ...game.rank_words import ordinal
-from ...support.files import FilePath
-from ..profile import Situation, profile
-from ..summary import RISE_AND_FALL, left_out
 from .figures import COLOURS, Figure, add_caption, drawing
 
 _PIXELS = 360
+_CUT_FROM = 4
+"""With fewer slots than this for each element, the last slots are too much of the game to hide."""
+_LAST_SLOTS = (
+    "Also left out is the grid's edge, where too few slots remain for all that are yet to come to "
+    "be green."
+)
+_STREAKS = (
+    "A thin streak is a moment that this strategy treats apart; optimal ones differ in these."
+)
 
 
-def plot_strategy(strategy: TableStrategy, path: FilePath | None = None) -> Figure:
+def plot_strategy(strategy: TableStrategy) -> Figure:
     """Where a strategy stops: by arrival and rank, over its slot or time and the one before."""
     game, situations, knots = strategy.game, profile(strategy), strategy._grid.knots
+    is_cut = (strategy._grid.slots or 0) >= _CUT_FROM * game.n
+    if is_cut:
+        situations = [_without_last_slots(each, strategy) for each in situations]
     columns = max(1, min(len(situations), 3 if len(situations) <= 9 else 5))
     rows = max(1, -(-len(situations) // columns))
-    with drawing(path, max(3.0 * columns + 0.8, 7), 2.8 * rows + 1.0) as figure:
+    with drawing(max(3.0 * columns + 0.8, 7), 2.8 * rows + 1.0) as figure:
         grid = figure.subplots(rows, columns, squeeze=False)
         image = None
         for axes, situation in zip(grid.flat, situations, strict=False):
             if situation.arrival == 1:
-                _draw_first(axes, situation, knots)
+                _draw_first(axes, situation, knots, names_lost=not is_cut)
             else:
                 image = _draw_later(axes, situation, knots)
             title = situation.name.capitalize().replace(", after", ",\nafter")
@@ -40,14 +52,23 @@ def plot_strategy(strategy: TableStrategy, path: FilePath | None = None) -> Figu
         if image is not None:
             figure.colorbar(image, ax=grid, label="chance of taking it", shrink=min(1, 1.5 / rows))
             caption.append(left_out(strategy).replace("Left out", "Left out, and white"))
+        if is_cut:
+            caption.append(_LAST_SLOTS)
         if game.n > 3:
-            caption += [RISE_AND_FALL, "What a panel does not name is averaged over."]
+            caption += [RISE_AND_FALL, "What a panel does not name is averaged over.", _STREAKS]
         figure.suptitle(f"When the algorithm stops ({game})")
         add_caption(figure, " ".join(caption))
     return figure
 
 
-def _draw_first(axes: Any, situation: Situation, knots: Knots | None) -> None:
+def _without_last_slots(situation: Situation, strategy: TableStrategy) -> Situation:
+    """There the time alone gives a red away, so each slot has a rule of its own: a stripe."""
+    grid, to_come = strategy._grid, strategy.game.n - situation.arrival
+    kept = np.arange(grid.last_slot + 1) < grid.last_slot - to_come * grid.collisions_lose
+    return replace(situation, reached=situation.reached * kept, taken=situation.taken * kept)
+
+
+def _draw_first(axes: Any, situation: Situation, knots: Knots | None, names_lost: bool) -> None:
     chances = _ratio(situation.taken[0], situation.reached[0])
     axes.set(ylim=(0, 1.02), ylabel="chance of taking it")
     if knots:
@@ -55,7 +76,7 @@ def _draw_first(axes: Any, situation: Situation, knots: Knots | None) -> None:
         axes.set_xlim(0, 1)
         return
     axes.bar(range(len(chances)), np.nan_to_num(chances), 1, color=COLOURS[0])
-    if len(lost := np.flatnonzero(np.isnan(chances[:-1]))):
+    if names_lost and len(lost := np.flatnonzero(np.isnan(chances[:-1]))):
         middle = (lost[0] + len(chances) - 1) / 2
         axes.text(middle, 0.5, "already lost", rotation=90, ha="center", va="center", size=7)
 

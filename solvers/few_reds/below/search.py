@@ -6,7 +6,8 @@ from math import inf
 
 import numpy as np
 
-from ....discretize.few_reds.rule import SCALE, LabelledRule
+from ....discretize.few_reds.labels import SCALE
+from ....discretize.few_reds.rule import LabelledRule
 from .ascent import Ascent, Cooling
 from .sizes import RuleSize, rule_sizes
 from .start import first_tables

@@ -5,7 +5,8 @@ from itertools import zip_longest
 import numpy as np
 
 from ....discretize.arrays import Floats
-from ....discretize.few_reds.rule import SCALE, LabelledRule
+from ....discretize.few_reds.labels import SCALE
+from ....discretize.few_reds.rule import LabelledRule
 from .steps import Steps
 from .tables import LabelMemory
 

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from scipy.special import comb
 
 from ....discretize.arrays import Floats, Ints
-from ....discretize.few_reds.rule import counted_times
+from ....discretize.few_reds.labels import counted_times
 from .kernels import Array
 
 

@@ -11,7 +11,7 @@ from math import prod
 import numpy as np
 
 from ....discretize.arrays import Floats, Ints
-from ....discretize.few_reds.rule import memories_after
+from ....discretize.few_reds.labels import memories_after
 from .kernels import Array
 from .steps import Steps
 

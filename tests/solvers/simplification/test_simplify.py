@@ -88,7 +88,7 @@ def test_three_elements_need_few_numbers(byzsec, tmp_path):
     printed = PrintedRule(byzsec("show", tmp_path / "r.json", "--plot", tmp_path / "r.svg").out)
     assert printed.numbers() == found["numbers"]
     assert all(1000 % chance.denominator == 0 for row in printed.rows.values() for chance in row)
-    assert "A rule that remembers nothing" in (tmp_path / "r.svg").read_text()
+    assert "A rule that remembers only the count" in (tmp_path / "r.svg").read_text()
 
 
 @pytest.mark.parametrize(

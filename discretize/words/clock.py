@@ -7,8 +7,8 @@ from itertools import groupby
 
 import numpy as np
 
-from ..discretize.table_strategy import TableStrategy
-from ..discretize.terms import History, history_text
+from ..grid import StopTable
+from ..terms import History, history_text
 
 ROUNDING = (
     "Before the first arrival draw one secret U, uniform in [0, 1), and use it for all arrivals. "
@@ -35,7 +35,7 @@ class Clock:
     times: Sequence[float] = ()
 
     @classmethod
-    def of(cls, strategy: TableStrategy) -> "Clock":
+    def of(cls, strategy: StopTable) -> "Clock":
         knots = strategy._grid.knots
         return cls(tuple(map(float, knots.times)) if knots else ())
 

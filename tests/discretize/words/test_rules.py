@@ -4,9 +4,9 @@ import pytest
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy, Strategy
 from byzsec.discretize.finite.tables import history_tree
 from byzsec.discretize.tree import slot_tree
+from byzsec.discretize.words.clock import runs_text
+from byzsec.discretize.words.summary import describe_rules, policy_rules
 from byzsec.solvers import solve
-from byzsec.views.clock import runs_text
-from byzsec.views.summary import describe_rules, policy_rules
 
 GAME = FiniteGame(3, 12, "random")
 
@@ -92,7 +92,7 @@ def test_continuous_time_reads_in_times():
 
 
 @pytest.mark.parametrize(
-    ("odd", "words"), [(1, "mostly with a chance rising from 0.10 to 0.50"), (20, "depends on")]
+    ("odd", "words"), [(1, "with a chance rising from 0.10 to 0.50"), (20, "depends on")]
 )
 def test_a_few_odd_first_arrivals_do_not_hide_the_usual_chance(odd, words):
     game, knots = ContinuousGame(3), Knots.graded(60)

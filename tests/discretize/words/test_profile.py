@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from byzsec.discretize import FiniteGame, Strategy
 from byzsec.discretize.finite.tables import history_tree, live_timings
+from byzsec.discretize.words.profile import RARE, profile, situation_name
 from byzsec.support.errors import InputError
 from byzsec.views.listing import Listing
-from byzsec.views.profile import RARE, profile, situation_name
 
 
 def scattered(game, seed=0):

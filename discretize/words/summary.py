@@ -5,22 +5,23 @@ from itertools import groupby
 
 import numpy as np
 
-from ..discretize.arrays import Floats, Ints
-from ..discretize.table_strategy import TableStrategy
-from ..discretize.terms import rank_sequences
-from ..game.rank_words import ordinal
-from ..support.report import Table
+from ...game.rank_words import ordinal
+from ...support.report import Table
+from ..arrays import Floats, Ints
+from ..grid import StopTable
+from ..terms import rank_sequences
 from .clock import Clock, runs_of, runs_text
 from .profile import RARE, Situation, profile, situation_name
 
 RISE_AND_FALL = "A rise: the second arrival beat the first; a fall: it did not."
 _DEPENDS = "depends on the earlier arrivals"
+_EXCEPTIONS = "except after a few first arrivals"
 _MOST_RUNS = 4
 _SURE = 0.005
 _FEW = 0.05
 
 
-def describe_rules(strategy: TableStrategy) -> Table:
+def describe_rules(strategy: StopTable) -> Table:
     """What the strategy does at each arrival, by rank and by slot or time."""
     clock = Clock.of(strategy)
     lines = [f"{each.name}: {_summary(each, clock)}" for each in profile(strategy)]
@@ -34,7 +35,7 @@ def describe_rules(strategy: TableStrategy) -> Table:
     return Table([(line,) for line in lines], title="The algorithm", note="\n".join(notes))
 
 
-def left_out(strategy: TableStrategy) -> str:
+def left_out(strategy: StopTable) -> str:
     """Which histories neither the summary nor the picture counts."""
     collided = ", or that repeat a slot or are already lost" * strategy._grid.collisions_lose
     return f"Left out: histories that it reaches with a chance under {RARE:.0%}{collided}."
@@ -69,7 +70,7 @@ def _by_chance(
     if overlap := set(taking) & {p for run in runs_of(mixed.tolist()) for p in run[1:-1]}:
         when, mixed = f" elsewhere{when}", np.setdiff1d(mixed, list(overlap))
     if depends and (usual := _usual_chances(situation, used[mixed])) is not None:
-        return f"take it mostly with {chances_text(usual.tolist())}{when}"
+        return f"take it with {chances_text(usual.tolist())}{when} ({_EXCEPTIONS})"
     if depends:
         mean = situation.taken[:, used[mixed]].sum() / situation.reached[:, used[mixed]].sum()
         return f"{when} it {_DEPENDS} (mean chance {mean:.2f})".lstrip()
@@ -105,11 +106,13 @@ def chances_text(by_slot: Sequence[float]) -> str:
     return f"a chance between {low} and {high}"
 
 
-def policy_rules(strategy: TableStrategy) -> list[str]:
+def policy_rules(strategy: StopTable) -> list[str]:
     """Every choice of a deterministic strategy that can matter. It passes where no rule applies."""
     lines = []
     matter = strategy._grid.decisions_that_matter(strategy.stops)
-    for level, stops, matters in zip(strategy.tree.levels, strategy.stops, matter, strict=True):
+    for level, stops, matters in zip(
+        strategy._grid.tree.levels, strategy.stops, matter, strict=True
+    ):
         for column, ranks in enumerate(rank_sequences(level.length)):
             rows = np.flatnonzero(matters[:, column])
             takes = stops[rows, column] == 1

@@ -20,12 +20,11 @@ from math import factorial
 
 import numpy as np
 
-from ..discretize.arrays import Bools, Floats, Ints, Numbers
-from ..discretize.grid import Grid
-from ..discretize.table_strategy import TableStrategy
-from ..discretize.terms import rank_sequences
-from ..discretize.tree import ROOT, Level
-from ..game.rank_words import ordinal, rank_name
+from ...game.rank_words import ordinal, rank_name
+from ..arrays import Bools, Floats, Ints, Numbers
+from ..grid import Grid, StopTable
+from ..terms import rank_sequences
+from ..tree import ROOT, Level
 
 RARE = 0.01
 _MOST_SEQUENCES = 6
@@ -64,11 +63,11 @@ def situation_name(ranks: tuple[int, ...], only_last: bool = False) -> str:
     return f"{name}, after the ranks {' '.join(map(str, ranks[:-1]))}"
 
 
-def profile(strategy: TableStrategy) -> list[Situation]:
+def profile(strategy: StopTable) -> list[Situation]:
     """The situations that the strategy can meet, by arrival and then by ranks."""
     situations: list[Situation] = []
     grid, before, passing = strategy._grid, ROOT, np.ones((1, 1))
-    for level, stops in zip(strategy.tree.levels, strategy.stops, strict=True):
+    for level, stops in zip(strategy._grid.tree.levels, strategy.stops, strict=True):
         weights = np.where(passing >= RARE, passing, 0) * grid.timing_weights(before)[:, None]
         situations += _at_level(grid, before, level, stops, weights)
         if level.length < len(strategy.stops):

@@ -1,15 +1,14 @@
 """What a labelled rule usually does, for its summary and its picture. None of it is proved."""
 
 from collections.abc import Iterator
-from math import ceil
+from math import ceil, comb
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import comb
 
-from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.rule import SCALE, LabelledRule, memories_after
-from ...views.profile import RARE
+from ..arrays import Floats, Ints
+from ..words.profile import RARE
+from .labels import SCALE, LabelTables, memories_after
 
 _LONGEST_STEP, _MOST_STEPS = 0.02, 50
 
@@ -22,7 +21,7 @@ class UsualChances(NamedTuple):
     most: Floats
 
 
-def usual_chances(rule: LabelledRule) -> UsualChances:
+def usual_chances(rule: LabelTables) -> UsualChances:
     """For each knot, or for each arrival whatever the ticks before it."""
     by_row = _timed_shares(rule) if rule.knots else _counted_shares(rule)
     shares = np.array(list(by_row)).reshape(-1, 1, (rule.ticks + 1) * rule.memories)
@@ -33,7 +32,7 @@ def usual_chances(rule: LabelledRule) -> UsualChances:
     return UsualChances((stops * shares).sum(axis=2), least, most)
 
 
-def _timed_shares(rule: LabelledRule) -> Iterator[Floats]:
+def _timed_shares(rule: LabelTables) -> Iterator[Floats]:
     """About the law of the memory at each knot, among greens, given that nothing is taken."""
     shares, after = np.eye(rule.memories)[0], memories_after(rule.labels)
     for row, length in enumerate(np.diff(np.log(rule.knots))):
@@ -45,14 +44,14 @@ def _timed_shares(rule: LabelledRule) -> Iterator[Floats]:
     yield shares
 
 
-def _counted_shares(rule: LabelledRule) -> Iterator[Floats]:
+def _counted_shares(rule: LabelTables) -> Iterator[Floats]:
     """The same at each arrival, jointly with the ticks. All orders of both are equally likely."""
     width, after = rule.ticks + 1, memories_after(rule.labels)
-    n, so_far = len(rule.stops) // width, np.arange(width)
+    n, to_come = len(rule.stops) // width, range(rule.ticks, -1, -1)
     passed = np.eye(1, width * rule.memories).reshape(width, -1)
     for arrival in range(n):
         there = passed.cumsum(axis=0)
-        onward = comb(n - arrival - 1 + rule.ticks - so_far, rule.ticks - so_far)
+        onward = np.array([comb(n - arrival - 1 + ticks, ticks) for ticks in to_come], float)
         yield _normalized(there * onward[:, None], np.eye(1, there.size).reshape(width, -1))
         ranks = min(arrival + 1, rule.reds + rule.target)
         changes = [_change(rule, after, arrival * width + t, there[t], ranks) for t in range(width)]
@@ -60,7 +59,7 @@ def _counted_shares(rule: LabelledRule) -> Iterator[Floats]:
 
 
 def _change(
-    rule: LabelledRule, after: list[list[Ints]], row: int, shares: Floats, ranks: int
+    rule: LabelTables, after: list[list[Ints]], row: int, shares: Floats, ranks: int
 ) -> Floats:
     """What one arrival of each of the first ranks so far does to the law, added up."""
     change = -ranks * shares

@@ -1,0 +1,51 @@
+"""A labelled rule in words."""
+
+import numpy as np
+
+from ...game.rank_words import rank_name
+from ...support.numerals import counted
+from ...support.report import Table
+from .labels import LabelTables
+from .usual_chances import UsualChances, usual_chances
+
+_SURE = 0.03
+
+
+def describe_rule(rule: LabelTables) -> Table:
+    """For each rank so far, from when the rule may take it, and from when it does."""
+    usual = usual_chances(rule)
+    rows = [
+        (f"{rank_name(rank + 1)} so far: {_phrase(rule, rank, usual)}",)
+        for rank in range(rule.reds + rule.target)
+    ]
+    title = "The algorithm, for any n" if rule.knots else "The algorithm"
+    notes = [f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."]
+    if rule.memories > 1:
+        remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
+        notes.append(f"It remembers roughly when {remembered} so far came, as labels.")
+    if rule.ticks:
+        notes.append(f"Its clock is {counted(rule.ticks, 'tick')}, secretly placed at random.")
+    notes.append("`show --as table` has it all.")
+    return Table(rows, title=title, note="\n".join(notes))
+
+
+def _phrase(rule: LabelTables, rank: int, usual: UsualChances) -> str:
+    def when(row: int) -> str:
+        return f"time {rule.knots[row]:.2f}" if rule.knots else f"arrival {row + 1:,}"
+
+    mean = usual.mean[:, rank].copy()
+    mean[: 0 if rule.knots else rank] = 0  # No arrival can have this rank yet.
+    if not (mean >= _SURE).any():
+        return "pass"
+    first = int(np.argmax(mean >= _SURE))
+    sure = int(np.flatnonzero(mean <= 1 - _SURE).max(initial=-1)) + 1
+    phrases = []
+    if first < sure:
+        low, high = (f"{extreme(mean[first:sure]):.2f}" for extreme in (min, max))
+        depends = (usual.most - usual.least)[first:sure, rank].max() > _SURE
+        chance = low if low == high else f"{low} to {high}"
+        by = "by its memory, with a mean" if depends else "with a"
+        phrases.append(f"from {when(first)}, take it {by} chance of {chance}")
+    if sure < len(mean):
+        phrases.append(f"from {when(sure)}, take it")
+    return "; ".join(phrases)

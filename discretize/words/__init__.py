@@ -1,0 +1,1 @@
+"""A table of stop probabilities in words."""
