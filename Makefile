@@ -5,7 +5,7 @@ JOBS ?= 2
 BIN := $(VENV)/bin
 PACKAGES := support game discretize views solvers algorithms analysis cli
 
-.PHONY: demo test lowest lint types results mutate benchmark-tools
+.PHONY: demo test docs lowest lint types results mutate benchmark-tools
 
 demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3
@@ -14,6 +14,11 @@ demo: $(VENV)/.product
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -q -ra -n $(JOBS)
+
+# The manual as a site, in build/site. A broken link is an error.
+docs: $(VENV)/.dev
+	$(BIN)/sphinx-build -q -E -W --keep-going -d build/doctrees docs build/site
+	@echo "Open build/site/index.html"
 
 # The tests again, the slow ones too, on a built wheel and the lowest declared version of each dependency.
 lowest:
@@ -32,7 +37,7 @@ lint: $(VENV)/.dev
 types: $(VENV)/.dev
 	folder=$$(mktemp -d) && ln -s "$(CURDIR)" "$$folder/byzsec" && cd "$$folder" && \
 	"$(abspath $(BIN))/mypy" --config-file byzsec/pyproject.toml --cache-dir byzsec/.mypy_cache \
-	$(PACKAGES:%=-p byzsec.%) -p byzsec.examples -p byzsec.benchmarks; \
+	$(PACKAGES:%=-p byzsec.%) -p byzsec.examples -p byzsec.benchmarks -p byzsec.docs; \
 	status=$$?; rm -r "$$folder"; exit $$status
 
 results: $(VENV)/.product

@@ -1,4 +1,4 @@
-"""The tables of docs/attack.md and docs/simulation.md. Every cell is one `byzsec` command.
+"""Worst instances, and scores under named attacks. Every cell is one `byzsec` command.
 
     python benchmarks/attacks.py [--keep FOLDER] [worst-one worst-many withheld named ...]
 

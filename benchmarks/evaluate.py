@@ -1,4 +1,4 @@
-"""The table of docs/evaluate.md: `evaluate --continuous` against an independent quadrature.
+"""The accuracy of `evaluate --continuous` against an independent quadrature.
 
     python benchmarks/evaluate.py [--seed SEED] [RULE ...]
 

@@ -1,4 +1,4 @@
-"""The sections of benchmarks/solver.py on the few-reds method, and its part of docs/results.md."""
+"""The sections of benchmarks/solver.py on the few-reds method, and its part of docs/reference/results.md."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -156,14 +156,14 @@ def section(
     return f"""## Values by number of reds
 
 In continuous time, with at most this many reds. The shifted grid solves the games with reds and n ≤ 6, and
-helps at n = 7. All others come from the [few-reds method](few-reds.md), in {TIME_LIMITS[10]} s each on two cores, or {TIME_LIMITS[math.inf] // 60} minutes
+helps at n = 7. All others come from the few-reds method, in {TIME_LIMITS[10]} s each on two cores, or {TIME_LIMITS[math.inf] // 60} minutes
 for an endless stream. An entry takes a bound from a neighbour wherever that is better.
 
 {table(("n", *(counted(reds, "red") for reds in range(4))), rows)}
 
-![The value against n, for up to three reds](pictures/few-reds-values.png)
+![The value against n, for up to three reds](../pictures/few-reds-values.png)
 
-**What this gives for the paper's problem.** More reds and more elements can only lower the value, so each
+**What this gives for the paper's problem.** More reds and [more elements](../mathematics/model.md#two-facts) can only lower the value, so each
 upper bound holds with any number of reds for all larger n. For long streams, three reds give more than
 the bound for n = 8 above: from n = 1,000 on no ordinal algorithm guarantees more than {most[1000]}, and in the limit
 {most[math.inf]}. The lower bounds do not carry over, as they hold only against so few reds."""

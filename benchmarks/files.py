@@ -1,4 +1,4 @@
-"""Saving, loading and verifying large solutions: the table in docs/verify.md.
+"""Saving, loading and verifying large solutions.
 
     python benchmarks/files.py [--paper]
 

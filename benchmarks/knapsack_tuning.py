@@ -1,4 +1,4 @@
-"""The figures of docs/knapsack.md on the price: its constants, and how far noise moves it.
+"""The knapsack's price: its constants, and how far noise moves it.
 
     python benchmarks/knapsack_tuning.py [constants opening noise]
 

@@ -22,13 +22,14 @@ def section(solutions: Iterable[Solution], pictures: Path) -> str:
     return f"""## The price of memory
 
 What an algorithm guarantees in continuous time if it must be a short rule from
-[`simplify`](simplify.md). Each rule is the best found, and a better one of its class may exist.
+[`simplify`](../guides/algorithm.md#a-rule-that-fits-a-page). Each rule is the best found,
+and a better one of its class may exist.
 
 {table}
 
 {note}
 
-![The guarantees against n]({pictures.name}/{PICTURE})
+![The guarantees against n](../{pictures.name}/{PICTURE})
 
 The share of the way from `nothing` to the best proved guarantee that a memory wins back:
 

@@ -1,4 +1,4 @@
-"""Computes docs/results.md and its pictures anew: `make results`.
+"""Computes docs/reference/results.md and its pictures anew: `make results`.
 
 It takes about ten minutes, and three quarters of an hour more unless build/ holds the continuous
 solutions of an earlier run.
@@ -135,25 +135,19 @@ def page() -> str:
 
     return f"""# Results
 
-`make results` computes this page and its pictures. Every interval is proved, and rounded outward.
-Other figures are exact for the strategies found, and rounded. Unless a table says otherwise, the
-adversary may use any number of reds and the target is 2.
+`make results` computes this page. Every interval is proved, and rounded outward. Other figures are exact
+for the strategies found, and rounded. Unless a table says otherwise, the adversary may use any number of
+reds and the target is 2.
 
 ## The value in continuous time
 
-From [`solve --continuous`](continuous.md), with the gaps of [benchmarks.md](benchmarks.md#continuous-time).
+These need [long runs](benchmarks.md#continuous-time) of `solve --continuous`.
 
 {continuous_values()}
 
-![The continuous value against n](pictures/continuous-values.png)
+![The continuous value against n](../pictures/continuous-values.png)
 
-**The value does not rise with n.** Take an algorithm for n + 1 elements, and a stream of n. Invent one more
-green, worse than all real elements, at a uniform time, and run the algorithm on the longer stream. That
-stream is legal and has the same reds. The same elements are big in it, and the invented one is not. So if we
-take a real element whenever the algorithm does, we win whenever it wins. Hence each upper bound holds for all
-larger n with at least as many reds allowed, for any target.
-
-![The optimal algorithm for n = 3 in continuous time](pictures/continuous-3.png)
+![The optimal algorithm for n = 3 in continuous time](../pictures/continuous-3.png)
 
 {few_reds.section(table, pictures)}
 
@@ -169,11 +163,11 @@ With target 1. The first column is the classical problem. With n − 1 reds the 
 
 {values_by_grid()}
 
-![The value against N, with the continuous intervals](pictures/values.png)
+![The value against N, with the continuous intervals](../pictures/values.png)
 
 ## Exact values
 
-With `lose` ties. [benchmarks.md](benchmarks.md#exact-values) has the largest games done exactly.
+With `lose` ties, from `solve --exact`.
 
 {exact_values()}
 
@@ -189,36 +183,37 @@ back on the last element, while with n ≤ 4 at least half of all elements are b
 
 ## What the optimal algorithm does
 
-![Stop regions for n = 3](pictures/algorithm-3.png)
+![Stop regions for n = 3](../pictures/algorithm-3.png)
 
 The classical rule never takes the first element. For n = 3 the optimal algorithm often does: with
 probability {first[0]:.2f} in slot 0, rising to certainty from slot {first.index(1)} on. After a pass it takes
 a second arrival that beats the first. It even takes one that does not, if both came late: the
 element still to come may then be a worthless red that waited.
 
-![Stop regions for n = 4](pictures/algorithm-4.png)
+![Stop regions for n = 4](../pictures/algorithm-4.png)
 
 For n = 4 the first arrival is treated much alike. An early record at the second arrival is now taken
 only by chance, as it may be a small element after a small red. At the third arrival the algorithm
-often takes even the worst so far, most readily when the others came early. The optimal strategy is
-not unique, and the pictures' fine detail differs between optimal strategies.
+often takes even the worst so far, most readily when the others came early. The notch and the
+streaks near slot 21 lie where the adversary, below, stops sending the best element as a red. The optimal
+strategy is not unique, so such fine detail may differ in yours.
 
 ## What the optimal adversary does
 
-![The adversary for n = 3](pictures/adversary-3.png)
+![The adversary for n = 3](../pictures/adversary-3.png)
 
 For n = 3 a red among the best two would make all three elements big, so the only useful red is the
 worst element. The adversary plays none at all with probability {weight_where(three, reds=0)}. Otherwise it mostly holds the
 red back until late, to punish an algorithm that waits.
 
-![The adversary for n = 4](pictures/adversary-4.png)
+![The adversary for n = 4](../pictures/adversary-4.png)
 
 For n = 4 it plays two reds with probability {weight_where(four, reds=2)}, and they are mostly the worst elements. The best
 element is red with probability {weight_where(four, {1})}, and then comes early: the spike that defeats the classical rule.
 
 ## The price of robustness
 
-![Consistency against robustness for n = 3](pictures/tradeoff-3.png)
+![Consistency against robustness for n = 3](../pictures/tradeoff-3.png)
 
 On (3, 27), the best algorithm for no reds wins {rounded(carefree.consistency)} without them and guarantees {rounded(carefree.robustness)}. The most
 robust one wins {rounded(robust.consistency)} without them and guarantees {rounded(robust.robustness)}.
@@ -226,4 +221,4 @@ robust one wins {rounded(robust.consistency)} without them and guarantees {round
 
 
 if __name__ == "__main__":
-    write_text(DOCS / "results.md", page())
+    write_text(DOCS / "reference" / "results.md", page())

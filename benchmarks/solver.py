@@ -1,9 +1,9 @@
-"""Times the solver against its targets and beside its peers: the tables of docs/benchmarks.md.
+"""Times the solver against its targets and beside its peers.
 
     make benchmark-tools
     .venv/bin/python benchmarks/solver.py [SECTION ...]
 
-docs/benchmarks.md names the sections. The exit status is 1 if values disagree or a target is
+benchmarks/README.md names the sections. The exit status is 1 if values disagree or a target is
 missed. Run it on a machine that does nothing else.
 """
 

@@ -1,4 +1,4 @@
-"""The figures of docs/thresholds.md, on one core.
+"""What threshold rules guarantee, and what they win under attack, on one core.
 
     python benchmarks/thresholds.py guarantees    # the default grids, with their CPU times
     python benchmarks/thresholds.py finest        # two reds on the finest grid

@@ -1,4 +1,4 @@
-"""The figures of docs/algorithms.md: proved worst cases in continuous time, and what they cost.
+"""Proved worst cases in continuous time, and what they cost.
 
 python benchmarks/worst_cases.py [--attack]
 

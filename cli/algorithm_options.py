@@ -28,7 +28,11 @@ OPTIONS_OF = {
 }
 
 MeasureOption = Annotated[
-    str | None, typer.Option(metavar="wins|value", help="[default: wins for an ordinal algorithm]")
+    str | None,
+    typer.Option(
+        metavar="wins|value",
+        help="Score by the win rate, or by the value won.  [default: wins, if it is ordinal]",
+    ),
 ]
 Target = Annotated[
     int | None,
@@ -51,13 +55,16 @@ class AlgorithmOptions:
         ),
     ]
     intervals: Annotated[
-        int | None, typer.Option(help="known-distribution: L.  [default: log2 n]")
+        int | None,
+        typer.Option(help="known-distribution: its number L of intervals.  [default: log2 n]"),
     ] = None
-    t1: Annotated[float | None, typer.Option("--t1", help="two-checkpoints: T1.  [default: 0]")] = (
-        None
-    )
+    t1: Annotated[
+        float | None,
+        typer.Option("--t1", help="two-checkpoints: when it starts to watch.  [default: 0]"),
+    ] = None
     t2: Annotated[
-        float | None, typer.Option("--t2", help="two-checkpoints: T2.  [default: 0.5]")
+        float | None,
+        typer.Option("--t2", help="two-checkpoints: when it starts to take.  [default: 0.5]"),
     ] = None
     capacity: Annotated[
         float | None,
@@ -71,7 +78,7 @@ class AlgorithmOptions:
     ] = False
     settling: Annotated[
         bool,
-        typer.Option("--settling", help="knapsack: use budgets that settle, in place of a price."),
+        typer.Option("--settling", help="knapsack: the paper's budgets, tuned; not robust."),
     ] = False
     estimate: Annotated[
         float | None, typer.Option(help="knapsack: a guess of the best value, to start at time 0.")
@@ -81,7 +88,10 @@ class AlgorithmOptions:
     ] = None
     matroid: Annotated[
         str | None,
-        typer.Option(metavar="uniform|partition|graphic", help="[default: by the CSV's columns]"),
+        typer.Option(
+            metavar="uniform|partition|graphic",
+            help="For general-matroid and sample-threshold.  [default: by the CSV's columns]",
+        ),
     ] = None
     sample: Annotated[
         float | None, typer.Option(help="sample-threshold: when the sample ends.")

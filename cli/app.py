@@ -7,24 +7,39 @@ import threading
 from collections.abc import Callable
 from functools import wraps
 from importlib import import_module
-from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from .output import BAD_INPUT
 from .status import run_to_the_end, status_of
 from .streams import reserve_standard_output
 
-_FIRST = ("solve", "show", "compare", "verify", "evaluate", "play", "describe", "export")
-# Each module has a function `run`, and imports the library inside it so that --help is quick.
-_MODULES = sorted(path.stem for path in Path(__file__).with_name("commands").glob("[a-z]*.py"))
-COMMANDS = (*_FIRST, *(name for name in _MODULES if name not in _FIRST))
+# Each has a module in commands/ with a function `run`, which imports the library inside it so that
+# --help is quick.
+GROUPS = {
+    "What is the value?": ("solve", "verify", "sweep", "tradeoff", "describe", "export", "bounds"),
+    "What is the algorithm?": ("show", "simplify", "thresholds", "play"),
+    "How good is mine, or the paper's?": ("evaluate", "compare", "attack", "simulate"),
+}
+COMMANDS = tuple(name for names in GROUPS.values() for name in names)
 
 
-def _app(first_word: str) -> typer.Typer:
+class _ByQuestion(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))
+        for question, names in GROUPS.items():
+            formatter.write(f"\n{question}\n")
+            with formatter.indentation():
+                rows = [(name.ljust(width), self.commands[name].short_help) for name in names]
+                formatter.write_dl(rows)
+
+
+def make_app(first_word: str = "") -> typer.Typer:
     """The group, with only the command that is named, if one is."""
     app = typer.Typer(
+        cls=_ByQuestion if first_word not in COMMANDS else None,
         add_completion=first_word not in COMMANDS,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
@@ -55,7 +70,7 @@ def _start(
 ) -> None:
     """Optimal algorithms, with proofs, for the Byzantine secretary problem.
 
-    Start with `byzsec solve -n 3`.
+    Start with `byzsec solve -n 3`. `byzsec COMMAND --help` lists a command's options.
     """
     if version:
         from importlib.metadata import version as installed
@@ -71,7 +86,7 @@ def run(arguments: list[str]) -> int:
 
     def dispatch() -> object:
         try:
-            app = _app("".join(arguments[:1]))
+            app = make_app("".join(arguments[:1]))
             status = app(arguments, prog_name="byzsec", standalone_mode=False)
         except SystemExit as end:  # Shell completion ends in this way.
             status = end.code

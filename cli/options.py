@@ -38,7 +38,10 @@ _LENGTH = typer.Option(
 )
 Length = Annotated[float, _LENGTH]
 OptionalLength = Annotated[float | None, _LENGTH]
-Slots = Annotated[int | None, typer.Option("--slots", help="The grid size N.  [default: n^3]")]
+Slots = Annotated[
+    int | None,
+    typer.Option("--slots", help="The number N of time slots on the grid.  [default: n^3]"),
+]
 Ties = Annotated[
     str | None,
     typer.Option(
@@ -68,9 +71,18 @@ Target = Annotated[
 Continuous = Annotated[
     bool, typer.Option("--continuous", help="The game in continuous time, with no grid.")
 ]
+CELLS = (
+    "With --continuous: the number of pieces that time is cut into. More of them give a narrower "
+    "interval, and take longer.  [default: as many as --gap needs]"
+)
 SolutionFile = Annotated[Path, typer.Argument(metavar="FILE", help="A solution from `solve -o`.")]
 Method = Annotated[
-    str, typer.Option("--method", help="auto, normal-form, sequence-form, large-game or few-reds.")
+    str,
+    typer.Option(
+        "--method",
+        help="auto; on a grid normal-form (tiny games), sequence-form (one LP) or large-game "
+        "(a first-order method); or few-reds (any n, with up to 3 reds).",
+    ),
 ]
 Exact = Annotated[bool, typer.Option("--exact", help="Also find the value as a fraction.")]
 Gap = Annotated[
@@ -93,7 +105,9 @@ Format = Annotated[
         autocompletion=words("csv", "latex"),
     ),
 ]
-Plot = Annotated[Path | None, typer.Option("--plot", help="Draw it to a .png, .svg or .pdf file.")]
+Plot = Annotated[
+    Path | None, typer.Option("--plot", metavar="OUT", help="Draw it to a .png, .svg or .pdf file.")
+]
 Bare = Annotated[
     bool, typer.Option("--bare", help="Leave the title and the caption out of the --plot.")
 ]

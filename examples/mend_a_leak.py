@@ -1,4 +1,4 @@
-"""The tutorial's rules on real times: an idea, and two repairs of its leaks.
+"""The tutorial's two rules on real times, and a third that mends the second one's leak.
 
 Run this file, or `byzsec evaluate examples/mend_a_leak.py:classic -n 3 --continuous --plot a.png`.
 """

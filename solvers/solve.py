@@ -93,7 +93,7 @@ def solve(
         exact: Also find the value as a fraction. Where that is out of reach, a warning says so
             at once, and `exact` is None.
         gap: End when upper − lower is at most this. The default is 1e-9, and more for very large
-            games (docs/solver.md) and in continuous time (docs/continuous.md).
+            games and in continuous time, as the manual's page of limits lists.
         time_limit: End after this many seconds. Given neither, a few-reds run has 50.
         start: A solution or its file, for this game or for another grid, to go on from.
         output: A file for the solution, and for checkpoints every few seconds until then. If it

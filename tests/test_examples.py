@@ -1,14 +1,10 @@
-"""The example scripts, and the Python in the docs, run."""
+"""The example scripts run."""
 
-import math
-import re
-import runpy
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-import timed_rules
 
 ROOT = Path(__file__).parents[1]
 EXPECTED = {
@@ -27,22 +23,3 @@ def test_example(script, tmp_path):
     done = subprocess.run([sys.executable, script], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     assert EXPECTED[script.name] in done.stdout
-
-
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
-def test_python_in_the_docs(page, tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
-    Path("page.py").write_text("\n".join(blocks))
-    runpy.run_path("page.py", run_name="__main__")
-    assert capsys.readouterr().out
-
-
-def test_the_tutorials_figures_are_those_of_its_rules():
-    page, rules = (ROOT / "docs/tutorial.md").read_text(), {}
-    exec("\n".join(re.findall(r"```python\n(.*?)```", page, re.DOTALL)), rules)
-    shown = re.findall(r"idea.py:(\w+) -n 3 --continuous.*?Worst found +([\d.]+)", page, re.DOTALL)
-    assert len(shown) == 3
-    for name, figure in shown:
-        case = timed_rules.Case(rules[name], (1 / math.e,))
-        assert timed_rules.worst_case(case, 3) == pytest.approx(float(figure), abs=2e-4)

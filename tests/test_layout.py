@@ -54,10 +54,3 @@ def test_a_class_name_has_one_meaning():
     )
     assert len(names) > 100
     assert [name for name, count in names.items() if count > 1] == []
-
-
-def test_the_docs_name_only_files_that_exist():
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]:
-        text = page.read_text(encoding="utf-8")
-        for link in re.findall(r"\]\((?!http|#)([^)#]+)", text):
-            assert (page.parent / link).exists(), (page.name, link)

@@ -6,7 +6,8 @@ size is
     p = (c W / K) exp(a sinh(D / (a σ))).
 
 Near the pace, σ more of size multiplies the price by e. Far from it the price gallops, and crosses
-the range of floats within a few a σ. docs/knapsack.md argues what reds can take from it.
+the range of floats within a few a σ. docs/mathematics/knapsack.md argues what reds can take from
+it.
 
 >>> rule = PriceRule(Pricing(share=1, scale=2, bend=1, watch=0, opening=0), capacity=10)
 >>> rule.wants(Arrival(time=0.1, value=5, size=1)), round(e ** rule.log_price(0.1), 9)

@@ -45,7 +45,8 @@ def run(
 ) -> int:
     """Search for the instance on which an algorithm does worst.
 
-    The figure comes from fresh trials on the instance found. Ctrl-C ends the search early.
+    The figure comes from fresh trials on the instance found. It proves no guarantee, as a worse
+    instance may exist. Ctrl-C ends the search early.
     """
     from ...algorithms.given import game_made_for, warn_of_grid
     from ...analysis.search.attack import attack

@@ -12,15 +12,20 @@ def run(
     n: options.Elements,
     slots: Annotated[
         int | None,
-        typer.Option("--slots", help="The cells of both games.  [default: by n]"),
+        typer.Option("--slots", help="As --cells in `solve`.  [default: by n, for under a minute]"),
     ] = None,
     gap: Annotated[
-        float | None, typer.Option("--gap", help="How closely to solve each enclosing game.")
+        float | None,
+        typer.Option(
+            "--gap",
+            help="How near each bound must be to the best that these cells allow. "
+            "It is not the width of the interval.",
+        ),
     ] = None,
     time_limit: options.TimeLimit = None,
     as_json: options.Json = False,
 ) -> int:
-    """Prove an interval for the value in continuous time."""
+    """Print the interval of `solve --continuous` alone."""
     from ...solvers import bounds
 
     with live_bounds() as progress:

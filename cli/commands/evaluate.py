@@ -32,7 +32,9 @@ def run(
     target: options.Target = None,
     output: Annotated[
         Path | None,
-        typer.Option("-o", "--output", metavar="FILE", help="Save the rule rounded to knots."),
+        typer.Option(
+            "-o", "--output", metavar="FILE", help="Save the rounded rule, as a solution."
+        ),
     ] = None,
     plot: options.Plot = None,
     bare: options.Bare = False,
@@ -50,7 +52,8 @@ def run(
     The rule gets a tuple of (time, rank so far) pairs, or of (slot, rank so far) if it takes a
     third argument. It returns a bool or the probability of taking the last element, and is asked
     about the n-th element too. On a grid the result is exact. With --continuous it is the worst
-    that a search finds, and the rule rounded to knots gets a proved guarantee.
+    that a search finds, and a copy of the rule that rounds each time to one of a few gets a proved
+    guarantee.
     """
     from ...analysis.evaluate import evaluate, needs_real_times
     from ...discretize.history_rule import takes_real_times

@@ -49,7 +49,7 @@ def run(
     table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
-    """Read a saved solution, or saved threshold rules."""
+    """Read a saved algorithm: in words, as a table, as a picture or as a page to explore."""
     from ...solvers.kinds import load
     from ...support.files import check_writable
     from ...views.explorer.page import make_page

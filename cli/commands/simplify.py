@@ -16,14 +16,18 @@ def run(
         typer.Option(
             "--remember",
             metavar="nothing|ranks|time",
-            help="What the rule may use of the earlier arrivals: nothing, their ranks so far, or "
-            "the time of the best of them.",
+            help="What the rule may use of the earlier arrivals beside their count: nothing, their "
+            "ranks so far, or the time of the best of them.",
             autocompletion=options.words("nothing", "ranks", "time"),
         ),
     ] = "nothing",
     knots: Annotated[
         int | None,
-        typer.Option("--knots", help="How many each curve has.  [default: what fits a page]"),
+        typer.Option(
+            "--knots",
+            help="The number of times, up to 25, at which the rule lists its chances."
+            "  [default: what fits a page]",
+        ),
     ] = None,
     time_limit: Annotated[
         float | None,

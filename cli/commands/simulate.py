@@ -50,7 +50,9 @@ def run(
     against: Against = None,
     normalize: Normalize = False,
     n: OptionalElements = None,
-    trials: Annotated[int | None, typer.Option(help="[default: 40 to 10,000, by n]")] = None,
+    trials: Annotated[
+        int | None, typer.Option(help="The streams to play.  [default: 40 to 10,000, by n]")
+    ] = None,
     seed: Seed = None,
     slots: Slots = None,
     ties: Annotated[
@@ -97,7 +99,8 @@ def run(
 ) -> None:
     """Estimate what an algorithm wins under attack, with a 95% interval.
 
-    The result is a win rate for an ordinal algorithm, and otherwise the value won over V*.
+    The result is a win rate for an ordinal algorithm, and otherwise the value won over V*, the
+    value of the best feasible set of greens without the top one.
     """
     from ...algorithms.given import warn_of_grid
     from ...analysis.plots.simulation_plot import plot_simulations

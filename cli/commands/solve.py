@@ -22,11 +22,16 @@ def run(
     ] = False,
     cells: Annotated[
         int | None,
-        typer.Option("--cells", help="With --continuous: the cells.  [default: as --gap needs]"),
+        typer.Option("--cells", help=options.CELLS),
     ] = None,
     grading: Annotated[
         float | None,
-        typer.Option("--grading", help="With --continuous: over 1 makes the late cells shorter."),
+        typer.Option(
+            "--grading",
+            metavar="G",
+            help="With --continuous: cell c of M ends at time 1 - (1 - c/M)^G, so a G "
+            "over 1 makes the late cells shorter. From 0.25 to 4.  [default: by the reds]",
+        ),
     ] = None,
     method: options.Method = "auto",
     exact: options.Exact = False,
@@ -34,7 +39,9 @@ def run(
     time_limit: options.TimeLimit = None,
     start: Annotated[
         Path | None,
-        typer.Option("--start", metavar="FILE", help="Go on from a solution, on any grid."),
+        typer.Option(
+            "--start", metavar="FILE", help="Prove a saved solution anew, and go on from it."
+        ),
     ] = None,
     output: Annotated[
         Path | None,
@@ -52,8 +59,11 @@ def run(
 ) -> int:
     """Find the value and both optimal strategies.
 
-    The default gap is 1e-9; for large games 1e-5, 1e-4 or 1e-3 (as for -n 5). In continuous
-    time it is the width of the interval: 1e-6 for -n 3, 2e-4 for -n 4, and more for larger n.
+    Without --continuous this is the paper's game on a grid of time slots. The value is given as a
+    proved interval, whose width is the gap. On a grid the default gap is 1e-9, and for large games
+    1e-5, 1e-4 or 1e-3 (as for -n 5). In continuous time it is 1e-6 for -n 3, 2e-4 for -n 4, and
+    more for larger n.
+
     With --reds 0, n may be up to 100,000. With --continuous and up to 3 reds it may be any
     number, or inf; that run ends within a minute unless --gap or --time-limit asks for more.
     """

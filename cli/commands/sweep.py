@@ -35,7 +35,7 @@ def run(
         typer.Option(
             "--cells",
             metavar="2,4",
-            help="With --continuous: the cells.  [default: as --gap needs]",
+            help=options.CELLS,
         ),
     ] = None,
     method: options.Method = "auto",

@@ -10,7 +10,9 @@ from ..output import printing_after, say, say_in_place
 
 
 def run(
-    reds: Annotated[int, typer.Option("--reds", help="The most reds that a stream may have.")],
+    reds: Annotated[
+        int, typer.Option("--reds", help="The most reds that a stream may have, up to 4.")
+    ],
     target: options.Target = None,
     grid: Annotated[
         int | None,

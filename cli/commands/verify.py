@@ -18,7 +18,7 @@ def run(
     ] = False,
     as_json: options.Json = False,
 ) -> int:
-    """Check a solution in exact arithmetic, without an LP solver."""
+    """Check the bounds in a saved file, without the solver."""
     from ...solvers import verify
 
     verdict = verify(file, reference=reference)

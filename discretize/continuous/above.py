@@ -1,9 +1,9 @@
 """The game above: no algorithm in continuous time wins more than a best response does here.
 
 After k arrivals there are d = n − k + 1 marks: the cut and the arrivals to come (`ticks.py`,
-docs/continuous.md). A timing is the k places, with d·M + 1 for END. A step picks a mark, with
-weight 1/d, and then one of its ticks, with the width of the cell, or END. The mark's ticks then go.
-So a timing has several parents, and the levels form a graph.
+docs/mathematics/continuous.md). A timing is the k places, with d·M + 1 for END. A step picks a
+mark, with weight 1/d, and then one of its ticks, with the width of the cell, or END. The mark's
+ticks then go. So a timing has several parents, and the levels form a graph.
 
 A key is the places of the r reds seen, and the last place. Its weight F(k, r) on a row of the
 adversary's table sums over the steps that remain:

@@ -1,8 +1,9 @@
 """The game below: a strategy's worst input here is a guarantee in continuous time.
 
-The d = g + 1 marks are the cut and the g greens (`ticks.py`, docs/continuous.md). An input gives
-each red a place. Chance picks the cut's mark, and a cell for each other mark. An arrival's slot is
-the number of the cut's ticks before it. So with q greens seen, a timing has the weight
+The d = g + 1 marks are the cut and the g greens (`ticks.py`, docs/mathematics/continuous.md). An
+input gives each red a place. Chance picks the cut's mark, and a cell for each other mark. An
+arrival's slot is the number of the cut's ticks before it. So with q greens seen, a timing has the
+weight
 
     (g − q)!/(d · g!) · Σ over the cut and the marks of those greens of
         Π widths of their cells · Π tails of the other marks at the last arrival,

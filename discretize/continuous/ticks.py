@@ -1,4 +1,4 @@
-"""Marks and ticks, which both games of continuous time rest on (docs/continuous.md).
+"""Marks and ticks, which both games of continuous time rest on (docs/mathematics/continuous.md).
 
 With d marks, each of the M cells holds d ticks. Tick q lies in cell q // d and belongs to the mark
 q % d. A *place*, from 0 to d·M, is a number of ticks that have gone by. Of the first five ticks,

@@ -1,4 +1,4 @@
-"""A rule that remembers a label for each of the best few so far (docs/few-reds-below.md)."""
+"""A rule that remembers a label for each of the best few so far (docs/mathematics/few-reds.md)."""
 
 from bisect import bisect_right
 from dataclasses import dataclass

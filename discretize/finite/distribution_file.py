@@ -1,4 +1,4 @@
-"""Reading a distribution file, or the adversary of a JSON solution (docs/files.md)."""
+"""Reading a distribution file, or the adversary of a JSON solution (docs/reference/files.md)."""
 
 from contextlib import suppress
 from os.path import isfile

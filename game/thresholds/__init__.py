@@ -1,1 +1,1 @@
-"""Mixtures of threshold rules, which serve streams of any length (docs/thresholds.md)."""
+"""Mixtures of threshold rules, for streams of any length (docs/mathematics/thresholds.md)."""

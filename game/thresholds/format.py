@@ -1,4 +1,4 @@
-"""What marks a file as threshold rules, and how it writes numbers (docs/thresholds.md)."""
+"""What marks a file as threshold rules, and how it writes numbers (docs/reference/files.md)."""
 
 import json
 import os

@@ -1,4 +1,4 @@
-"""The work on continuous time: both enclosing games, on finer and finer cells (docs/continuous.md).
+"""The work on continuous time: both enclosing games, on finer and finer cells.
 
 The games run side by side, in *turns* of about equal work. What comes next is decided between
 turns, and by counted work, so it does not depend on which thread is the quicker.

@@ -1,4 +1,4 @@
-"""Backward induction on the number of arrivals and the rank so far (docs/no-reds.md).
+"""Backward induction on the number of arrivals and the rank so far (docs/mathematics/few-reds.md).
 
 Let L(i, r) be the chance that the i-th arrival, of rank r so far, is not big. The next arrival
 beats it with the chance r/(i + 1), so

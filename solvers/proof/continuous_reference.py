@@ -1,6 +1,7 @@
 """What a continuous solution proves, by plain enumeration in fractions: the short version.
 
-docs/verify.md has the two arguments. Both condition on d *marks*, the fractional parts of the
+docs/mathematics/continuous.md has the two arguments.
+Both condition on d *marks*, the fractional parts of the
 secret cut and of the arrivals whose times are still random, but not on whose each mark is. Every
 cell then holds d *ticks*; tick q lies in cell q // d and belongs to mark q % d. The *place* of a
 time is the number of ticks before it.

@@ -1,4 +1,4 @@
-"""The verifier for a game with no reds (docs/no-reds.md).
+"""The verifier for a game with no reds (docs/mathematics/few-reds.md).
 
 The order of arrival is uniform, and is independent of the times and of any collision. So the ranks
 so far are independent and uniform, and an arrival of rank r so far is big exactly if at least r big

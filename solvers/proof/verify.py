@@ -1,4 +1,4 @@
-"""Checks a solution file in exact arithmetic, trusting nothing in it (docs/verify.md)."""
+"""Checks a solution file in exact arithmetic, trusting nothing in it."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -1,1 +1,1 @@
-"""The solution file in both its forms (docs/solutions.md), read alike for use and for `verify`."""
+"""The solution file (docs/reference/files.md), read alike for use and for `verify`."""

@@ -1,1 +1,1 @@
-"""The kind of threshold rules, and the search for their best mixture (docs/thresholds.md)."""
+"""The kind of threshold rules, and the search for their best mixture."""

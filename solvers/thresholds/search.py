@@ -3,6 +3,9 @@
 Each round solves the game between the rules and inputs met so far, and adds better answers for both
 sides: first from near the present ones, and from the whole class when those run out. Nothing here
 is trusted. The guarantee is what `prove_thresholds` makes of the final, rounded mixture.
+
+It ends when no rule of the whole grid gains 0.00002. That test is in floats, so only the guarantee
+is proved, and "the best in its class" is measured.
 """
 
 from collections.abc import Callable, Iterable

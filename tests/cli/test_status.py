@@ -14,6 +14,7 @@ import psutil
 import pytest
 from processes import command, finished, posix_only, wait_until
 
+from byzsec.cli import app
 from byzsec.cli.app import COMMANDS, run
 from byzsec.solvers import verify
 
@@ -178,7 +179,10 @@ def test_sigterm_ends_a_sweep_with_its_workers(tmp_path):
 
 
 def test_help_cuts_off_no_line(byzsec):
-    listing = byzsec("--help").out.partition("Commands:")[2]
+    listing = byzsec("--help").out.partition("What is the value?")[2]
+    assert listing.index("solve") < listing.index("algorithm?") < listing.index("simplify")
+    modules = Path(app.__file__).with_name("commands").glob("[a-z]*.py")
+    assert sorted(COMMANDS) == sorted(path.stem for path in modules)
     assert "..." not in listing
     assert all(f"\n  {name} " in listing for name in COMMANDS)
 

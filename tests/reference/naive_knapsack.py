@@ -60,7 +60,7 @@ def picks(stream, chosen, capacity, random, estimate):
 
 
 def priced_picks(stream, capacity):
-    """The positions that the default rule takes, as docs/knapsack.md states it."""
+    """The positions that the default rule takes, as docs/mathematics/knapsack.md states it."""
     watch = min(1 / math.e, 1 / capacity) if capacity < 7 else 0
     width = max(0.8, min(0.4 * math.sqrt(capacity), 0.08 * capacity)) / 2
     sample = [(value / size, size) for time, value, size in stream if time < watch]

@@ -195,7 +195,9 @@ def drag(page, mark, time, row, touch=False):
     x, y = field["x"] + time * field["width"], field["y"] + (row - 0.4) / rows * field["height"]
     if touch:
         session = page.context.new_cdp_session(page)
-        for event, points in ("Start", [start]), ("Move", [{"x": x, "y": y}]), ("End", []):
+        way = np.linspace([*start.values()], [x, y], 5)[1:].tolist()
+        moves = [("Move", [{"x": x, "y": y}]) for x, y in way]
+        for event, points in ("Start", [start]), *moves, ("End", []):
             session.send(
                 "Input.dispatchTouchEvent", {"type": f"touch{event}", "touchPoints": points}
             )
@@ -237,7 +239,7 @@ def assert_estimates(page, chance):
 
 @pytest.mark.parametrize("ties", ["lose", "random"])
 def test_the_estimate_is_that_of_the_finite_game(ties, opened):
-    page = opened(solution := on_a_grid(4, 3 if ties == "random" else 6, ties))
+    page = opened(solution := solve(FiniteGame(4, 2 if ties == "random" else 6, ties)))
     page.click("#add-red")
     reds = page.locator("#attack button.mark")
     drag(page, reds.nth(1), 0.05, 3)

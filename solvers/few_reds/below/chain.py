@@ -1,4 +1,4 @@
-"""The chain of docs/few-reds-below.md for one listing, as moves whose rates have gradients.
+"""The chain of docs/mathematics/few-reds.md for one listing, as moves whose rates have gradients.
 
 A move's rate is a product of three factors: a weight, which counts the greens that it stands for; a
 chance of taking or passing; and the chance of a label.

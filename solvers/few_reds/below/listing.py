@@ -1,4 +1,4 @@
-"""The ranks of the reds, as far down as they matter (docs/few-reds-below.md)."""
+"""The ranks of the reds, as far down as they matter (docs/mathematics/few-reds.md)."""
 
 from dataclasses import dataclass
 from itertools import accumulate, groupby

@@ -2,6 +2,10 @@
 
 Any input that its algorithm loses to is added, and the LP is solved again from where it stood. Each
 bound comes from the bracket, and so from the whole game.
+
+The interior-point method ends in the middle of the optimal face, where every decision that can be
+mixed is. A second run on that face finds the vertex that stops where it makes no difference, so
+that stops form regions. That can double the time, so on large LPs only an exact solve does it.
 """
 
 from contextlib import suppress

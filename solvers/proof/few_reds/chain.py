@@ -1,4 +1,4 @@
-"""A rule's run against reds of given ranks, as a Markov chain (docs/few-reds-below.md).
+"""A rule's run against reds of given ranks, as a Markov chain (docs/mathematics/few-reds.md).
 
 A *listing* names the best elements in order: None for a green, or a red's place in the reds' order
 of arrival. It includes all big elements. Reds that it leaves out are somewhere below it.

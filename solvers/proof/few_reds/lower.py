@@ -1,4 +1,4 @@
-"""What a labelled rule wins on every input: a search of the ranks (docs/few-reds-below.md).
+"""What a labelled rule wins on every input: a search of the ranks (docs/mathematics/few-reds.md).
 
 The listings in hand always cover all inputs, so the least of their bounds is a guarantee. The one
 with the least bound is replaced by its continuations, for as long as that can help.

@@ -1,4 +1,4 @@
-"""A lower bound on a chain's wins over all real times of the reds (docs/few-reds-below.md).
+"""A lower bound on a chain's wins over all real times of the reds (docs/mathematics/few-reds.md).
 
 Each kind of rule has finitely many *places* for a red, with greens between them. The wins for all
 choices of places come first, and a bound for real times follows from those.

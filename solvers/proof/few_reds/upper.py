@@ -1,4 +1,4 @@
-"""The most that any algorithm wins against a labelled adversary (docs/few-reds-above.md).
+"""The most that any algorithm wins against a labelled adversary (docs/mathematics/few-reds.md).
 
 The algorithm sees a whole step at once, and learns its labels once it has passed them. The *worth*
 of a state is what it can still gain from there, times the chance of the state's count in a stream

@@ -226,7 +226,7 @@ def test_a_solution_that_is_no_table_is_refused():
 
 
 def test_the_rule_in_the_docs_guarantees_what_they_say():
-    page = (Path(__file__).parents[3] / "docs" / "simplify.md").read_text()
+    page = (Path(__file__).parents[3] / "docs" / "guides" / "algorithm.md").read_text()
     printed, game = PrintedRule(page), ContinuousGame(4)
     tree = slot_tree((len(printed.knots) - 1,) * 3)
     histories = ShiftedStrategy(game, Knots(printed.knots), tree.split(np.zeros(tree.size))).rows()
