@@ -4,6 +4,8 @@ LOWEST ?= .venv-lowest
 JOBS ?= 2
 BIN := $(VENV)/bin
 PACKAGES := support game discretize views solvers algorithms analysis cli
+# The libraries are compiled as they are first imported, which must not happen anew in every test.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test docs lowest lint types results mutate benchmark-tools
 
@@ -13,7 +15,7 @@ demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3 --continuous
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -ra -n $(JOBS)
+	$(BIN)/pytest -q -ra -n $(JOBS) --dist worksteal
 
 # The manual as a site, in build/site. A broken link is an error.
 docs: $(VENV)/.dev
@@ -63,8 +65,8 @@ $(VENV)/.product: pyproject.toml | $(BIN)/pip
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install -q --no-compile -e ".[dev]"
-	@# pip would compile on one core, and the libraries' own tests too.
-	-$(BIN)/python -m compileall -qq -j 0 -x '/(tests|jedi|debugpy)/' $(VENV)/lib
+	@# uv takes a third of pip's time, but does not read pip's settings, which a network may need.
+	$(BIN)/pip install -q uv
+	$(BIN)/uv pip install -q --python $(BIN)/python -e ".[dev]" || $(BIN)/pip install -q -e ".[dev]"
 	$(BIN)/python -m compileall -q $(PACKAGES)
 	touch $@ $(VENV)/.product

@@ -1,3 +1,4 @@
+import gc
 import json
 from dataclasses import dataclass
 
@@ -15,6 +16,12 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    """Or else every collection of garbage goes through all the imported libraries."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @dataclass

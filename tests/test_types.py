@@ -4,6 +4,7 @@ import os
 import shutil
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -85,6 +86,10 @@ def test_a_users_script_is_checked_truly(tmp_path):
     python(
         "pip", "install", "--no-deps", "--no-build-isolation", "--no-compile", "-t", site, source
     )
+    assert (site / "byzsec/views/explorer/start.js").exists()
     work.mkdir()
     (work / "script.py").write_text(SCRIPT)
+    if (ROOT / ".mypy_cache").exists():  # It spares checking the libraries again.
+        with suppress(OSError):
+            shutil.copytree(ROOT / ".mypy_cache", work / ".mypy_cache")
     python("mypy", "--strict", "script.py", cwd=work, env=os.environ | {"PYTHONPATH": str(site)})

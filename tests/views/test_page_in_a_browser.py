@@ -70,6 +70,7 @@ def opened(context, tmp_path):
         page.goto(path.as_uri())
         if wait:
             page.wait_for_selector("main")
+            page.evaluate("running.forEach(clearTimeout)")  # No test needs the first estimate.
         return page
 
     yield open_page

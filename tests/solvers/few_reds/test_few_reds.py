@@ -76,7 +76,8 @@ def test_a_long_stream_borrows_both_sides_and_says_so(short_search, byzsec):
 
 
 def test_the_tables_keep_their_games_and_point_to_the_method(byzsec, monkeypatch):
-    assert byzsec("solve -n 3 --reds 1 --continuous --json").json["method"] == "shifted-grid"
+    small = byzsec("solve -n 3 --reds 1 --continuous --gap 0.01 --json").json
+    assert small["method"] == "shifted-grid"
     monkeypatch.setattr("byzsec.solvers.solve", lambda *_, **__: load_solution(TWELVE))
     assert "--method few-reds narrows" in byzsec("solve -n 8 --reds 1 --continuous").err
     assert "--method few-reds" not in byzsec("solve -n 5 --reds 1 --continuous").err

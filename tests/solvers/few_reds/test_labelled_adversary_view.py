@@ -30,5 +30,5 @@ def test_the_numbers_and_the_picture_say_the_same(tmp_path):
     halfway = [element["red_before"][shown["times"].index(0.5)] for element in shown["elements"]]
     assert halfway == pytest.approx([0.75 * 0.75 + 0.125, 0.125, 0.75 * 0.25])
     assert [row[2] for row in view.sheet().rows] == [1, 3, 1, 2]
-    lines = view.plot(None).axes[1].lines
-    assert [line.get_ydata()[0] for line in lines[::2]] == pytest.approx([1.5, 0.25])
+    lines = view.figure().axes[1].lines  # Those of the best element.
+    assert [line.get_ydata()[0] for line in lines] == pytest.approx([1.5, 0.25])
