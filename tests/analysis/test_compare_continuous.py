@@ -94,9 +94,9 @@ def test_one_early_red_does_hold_two_algorithms_to_nothing(n, target):
 
 
 def test_against_a_distribution_it_nears_the_exact_figures_of_a_fine_grid():
-    inputs = {PureInput([(0, 1)]): "1/2", PureInput([(60_000, 3)]): "1/2"}
-    given = Distribution(inputs, n=3, slots=10**5)
-    exact = compare(FiniteGame(3, 10**5, "random"), given)
+    inputs = {PureInput([(0, 1)]): "1/2", PureInput([(600_000_000, 3)]): "1/2"}
+    given = Distribution(inputs, n=3, slots=10**9)
+    exact = compare(FiniteGame(3, 10**9, "random"), given)
     found = compare(load_solution(FILE), given, trials=1200, seed=1)
     assert found.algorithms["random"].against == exact.algorithms["random"].against
     for name in ("known-distribution", "argue-ordinal", "two-checkpoints", "dynkin"):
