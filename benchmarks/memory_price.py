@@ -31,7 +31,7 @@ and a better one of its class may exist.
 
 ![The guarantees against n](../{pictures.name}/{PICTURE})
 
-The share of the way from `nothing` to the best proved guarantee that a memory wins back:
+The share of the way from the count alone to the best proved guarantee that a memory wins back:
 
 - the ranks so far: {_won_back(price, "ranks")};
 - the time of the best so far: {_won_back(price, "time")}.
