@@ -183,16 +183,24 @@ class Comparison(Tabular):
         if self.trials is None:
             header = ["algorithm", "worst case", "against", "ratio to optimum"]
             return Sheet(header, self._sheet().rows, title, self._legend())
-        header = ["algorithm", "worst case from", "to", "kind", "against from", "to", "kind"]
+        header = [
+            "algorithm",
+            "worst case, low",
+            "high",
+            "basis",
+            "against it, low",
+            "high",
+            "basis",
+        ]
         rows: list[list[Cell]] = []
         for name, figures in self._algorithm_figures().items():
             worst, against, ratio = figures.values()
             most = rounded_up(ratio.high if ratio else None, 3)
             rows.append([name, *_paper_cells(worst), *_paper_cells(against), most])
         legend = (
-            "Each figure lies between its two ends: by proof, or with 95% confidence from "
-            f"{counted(self.trials, 'trial')} (seed {self.seed}). The ratio is that of the worst "
-            "case to the optimum's, and of the worst case's kind."
+            "The worst case, and the win probability against that adversary, each lie between low "
+            f"and high: by proof, or with 95% confidence from {counted(self.trials, 'trial')} "
+            f"(seed {self.seed}). The ratio divides the worst case by the optimal one."
         )
         return Sheet([*header, "ratio at most"], rows, title, self._with_notes(legend))
 

@@ -67,7 +67,7 @@ def searched(
     wins = integrator.estimate(reds, int((1 - SEARCH_SHARE) * streams * pace), for_estimate)
     notes = []
     if not search.tries_every_order:
-        notes.append("the orders of the reds' ranks were sampled, as there are too many to try all")
+        notes.append("the search tried only some ranks for the reds, as there are too many")
     if reds.times and budget.trials < _THOROUGH_STREAMS:
         notes.append(
             f"the search was rough, with only {budget.trials:,} streams; --time-limit gives it more"

@@ -22,9 +22,11 @@ def describe_rule(rule: LabelTables) -> Table:
     notes = [f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."]
     if rule.memories > 1:
         remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
-        notes.append(f"It remembers roughly when {remembered} so far came, as labels.")
+        notes.append(f"It remembers roughly when {remembered} so far came.")
     if rule.ticks:
-        notes.append(f"Its clock is {counted(rule.ticks, 'tick')}, secretly placed at random.")
+        notes.append(
+            f"It tells the time by counting off {counted(rule.ticks, 'secret random moment')}."
+        )
     notes.append("`show --as table` has it all.")
     return Table(rows, title=title, note="\n".join(notes))
 
@@ -44,8 +46,10 @@ def _phrase(rule: LabelTables, rank: int, usual: UsualChances) -> str:
         low, high = (f"{extreme(mean[first:sure]):.2f}" for extreme in (min, max))
         depends = (usual.most - usual.least)[first:sure, rank].max() > _SURE
         chance = low if low == high else f"{low} to {high}"
-        by = "by its memory, with a mean" if depends else "with a"
-        phrases.append(f"from {when(first)}, take it {by} chance of {chance}")
+        how = f"take it with a chance of {chance}"
+        if depends:
+            how = f"it depends on the earlier arrivals (mean chance {chance})"
+        phrases.append(f"from {when(first)}, {how}")
     if sure < len(mean):
         phrases.append(f"from {when(sure)}, take it")
     return "; ".join(phrases)

@@ -69,6 +69,11 @@ def test_a_latex_cell_holds_one_number(words, byzsec, tmp_path, monkeypatch):
     assert [cell for cell in numbers if not re.fullmatch(r"[\d.]+(e-\d+)?", cell)] == []
 
 
+def test_the_latex_of_a_summary_names_no_command(byzsec):
+    assert "show --as table" in byzsec(f"show {IN_TIME}").out
+    assert "table" not in byzsec(f"show {IN_TIME} --format latex").out
+
+
 def test_the_latex_of_a_continuous_comparison_encloses_its_json(byzsec):
     words = f"compare {IN_TIME} --trials 20 --seed 1"
     scores = byzsec(f"{words} --json").json["algorithms"]
@@ -100,5 +105,7 @@ def test_the_edge_of_a_fine_grid_is_left_out_and_the_caption_says_so():
     figure = plot_algorithm(solve(FiniteGame(3, 12)))
     shown = ~figure.axes[2].images[0].get_array().mask
     assert shown.any(axis=0).nonzero()[0].max() == 10  # The last green still needs slot 11.
+    first = [bar.get_height() for bar in figure.axes[0].patches]
+    assert first[10] == 1  # A missing bar would read as a pass.
     assert "grid's edge" in " ".join(figure.get_supxlabel().split())
     assert "edge" not in plot_algorithm(solve(FiniteGame(3, 11))).get_supxlabel()

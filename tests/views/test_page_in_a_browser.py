@@ -256,20 +256,25 @@ def test_the_estimate_is_that_of_continuous_time(opened):
     for key in "End", "ArrowDown", "ArrowDown":
         page.keyboard.press(key)
     assert_estimates(page, real_time.win_probability(solution.algorithm, [(1.0, 3)]))
+    assert page.inner_text("#verdict") == "The interval is above the guarantee."
 
 
 def test_a_red_too_many_voids_the_guarantee(opened):
     page = opened(solve(ContinuousGame(12, 0), method="few-reds"))
     page.click("#add-red")
-    assert "only if the number of reds is 0" in page.inner_text("#uncovered")
+    page.wait_for_selector("#verdict:has-text('only if the number of reds is 0')")
+    assert "no reds" in page.inner_text("#opponent")
     assert cells(page, "attack")[1][1] == "none"
 
 
 def test_rounds_are_played_by_keyboard_and_scored_by_the_colours(opened):
     page, won = opened(solve(FiniteGame(3, 8, "random")), PHONE), []
+    names = "you|both", "algorithm|both"
     page.focus("#pass")
     for number in range(8):
         assert page.locator("#play .mark.red, #play .mark.green").count() == 0
+        left = page.locator("#play .mark").evaluate("(mark) => parseFloat(mark.style.left)")
+        assert left % 12.5 == 0  # It shows the slot, and no more of the time.
         for key in *["Enter"] * (number % 3), "Shift+Tab", "Enter":
             page.keyboard.press(key)
         marks = page.locator("#play .mark").evaluate_all(
@@ -278,7 +283,7 @@ def test_rounds_are_played_by_keyboard_and_scored_by_the_colours(opened):
         second_green = [at for at, (colour, _) in enumerate(marks) if colour == "G"][1]
         assert ["★" in note for _, note in marks] == [at <= second_green for at in range(3)]
         won.append(
-            [any(n in note for _, note in marks[: second_green + 1]) for n in ("you", "alg")]
+            [any(re.search(n, note) for _, note in marks[: second_green + 1]) for n in names]
         )
         assert f"You {'won' if won[-1][0] else 'lost'}, with arrival {number % 3 + 1}" in (
             page.inner_text("#prompt")
@@ -286,6 +291,14 @@ def test_rounds_are_played_by_keyboard_and_scored_by_the_colours(opened):
         page.keyboard.press("Enter")
     assert [row[1] for row in cells(page, "play")] == [f"{w} of 8" for w in np.sum(won, axis=0)]
     assert 0 < sum(mine for mine, _ in won) < 8
+
+
+def test_a_big_pick_far_down_a_long_stream_has_its_star(opened):
+    page = opened(solve(ContinuousGame(40, 0, 39), method="few-reds"))
+    assert "★ down to the 39th" in page.inner_text("#attack .board")
+    page.click("#take")
+    assert re.search(r"You won.*big \([1-3]\d.. of all\)\. The", page.inner_text("#prompt"))
+    assert page.get_attribute("#play .chosen", "data-note").startswith("★")
 
 
 def test_a_rule_for_every_length_plays_the_length_that_is_typed(opened):

@@ -12,6 +12,13 @@ function startAttacking(game, algorithm) {
   const isCovered = () => game.reds.includes(marks.length);
   let estimated;
 
+  function verdict(low, high) {
+    if (!isCovered()) return `The guarantee holds only if the number of reds is ${game.reds.join(" or ")}.`;
+    if (low > game.lower) return "The interval is above the guarantee.";
+    if (high >= game.lower) return "At the guarantee, within the error of sampling.";
+    return "The interval is under the guarantee. By chance, that happens up to one time in 40.";
+  }
+
   function* estimate(reds) {
     const wins = [0, 0], end = performance.now() + MOST_MILLISECONDS;
     const firstShown = game.n > 1000 ? 1 : 50;
@@ -29,9 +36,9 @@ function startAttacking(game, algorithm) {
           row("Classical rule", wins[1]),
         ]);
         byId("trials").textContent =
-          `Estimates from ${count(trials)} streams${isDone ? "" : " so far"}, so one may dip under ` +
-          "the guarantee by chance. The classical rule passes about n/e arrivals, then takes the " +
-          "first best so far.";
+          `Estimates from ${count(trials)} streams${isDone ? "" : " so far"}. The classical rule ` +
+          "passes about n/e arrivals, and then takes the first best so far.";
+        byId("verdict").textContent = verdict(...interval(wins[0], trials));
         shown = now;
       }
       if (isDone) return;
@@ -47,7 +54,8 @@ function startAttacking(game, algorithm) {
       const isRest = board.hasRest && index + 1 === board.rows;
       const isGreen = isRest || !marks.some(({ row }) => row === index + 1);
       line.classList.toggle("green", isGreen);
-      line.querySelector("i").textContent = isGreen ? `${star(index + 1)}green, at any time` : "";
+      const stars = isRest && index < last ? `★ down to the ${rankName(last)}; ` : star(index + 1);
+      line.querySelector("i").textContent = isGreen ? `${stars}green, at any time` : "";
     });
     for (const mark of marks) {
       const when = `${board.unit} ${board.when(mark.time)}`;
@@ -57,14 +65,15 @@ function startAttacking(game, algorithm) {
     }
     byId("add-red").ariaDisabled = marks.length >= mostReds;
     byId("remove-red").ariaDisabled = !marks.length;
-    byId("uncovered").textContent = isCovered()
-      ? "" : `The guarantee holds only if the number of reds is ${game.reds.join(" or ")}.`;
-    if (estimated !== (estimated = String(reds))) inSlices(section, estimate(reds));
+    if (estimated === String(reds)) return;
+    estimated = String(reds);
+    byId("verdict").textContent = "";
+    inSlices(section, estimate(reds));
   }
 
   const addRed = (time, row) => board.addMovable(marks, { name: "R", time, row }, "red", board.rows, update);
   const fits = (reds) => !board.hasRest || reds.every(([, rank]) => rank < board.rows);
-  const borrowed = game.inputs.filter(fits);
+  const borrowed = game.inputs.filter((reds) => reds.length && fits(reds));
   byId("add-red").onclick = () => {
     const free = range(board.rows).findLast((index) => !marks.some(({ row }) => row === index + 1));
     if (marks.length < mostReds) addRed(0.5, free + 1);
@@ -74,7 +83,7 @@ function startAttacking(game, algorithm) {
     marks.pop()?.node.remove();
     update();
   };
-  byId("borrow").hidden = !borrowed.some((reds) => reds.length);
+  byId("borrow").hidden = !borrowed.length;
   byId("borrow").onclick = () => {
     for (const mark of marks.splice(0)) mark.node.remove();
     for (const [time, rank] of anyOf(borrowed)) addRed(time, rank);

@@ -69,8 +69,13 @@ class Board {
   }
 
   top = (row) => `${(100 * (row - 0.4)) / this.rows}%`;
-  when = (time) => (this.slots ? count(slotOf(time, this.slots)) : time.toFixed(3));
   snapped = (time) => (this.slots ? slotOf(time, this.slots) / this.slots : time);
+
+  when(time) {
+    if (this.slots) return count(slotOf(time, this.slots));
+    const text = time.toFixed(3);
+    return time < text && text - time < 1e-15 ? `just before ${text}` : text;
+  }
 
   place(mark, note = "") {
     Object.assign(mark.node.style, { left: `${100 * mark.time}%`, top: this.top(mark.row) });

@@ -10,7 +10,8 @@ function startPlaying(game, algorithm) {
     board.field.querySelectorAll(".mark").forEach((node) => node.remove());
     const others = [];
     range(seen).sort((a, b) => stream.ranks[a] - stream.ranks[b]).forEach((index, place) => {
-      const [className, name, note] = describe(index), time = stream.times[index];
+      // Where in its slot an arrival came would tell more than the game does.
+      const [className, name, note] = describe(index), time = board.snapped(stream.times[index]);
       if (board.hasRest && place + 1 >= board.rows && !note) return others.push(time);
       const node = add(board.field, "div", `mark ${className}`, name);
       board.place({ node, time, row: Math.min(place + 1, board.rows) }, note);
@@ -30,7 +31,7 @@ function startPlaying(game, algorithm) {
   function offerNext() {
     const before = at;
     at = soFar.findIndex((rank, index) => index > before && rank <= depth);
-    if (at < 0) return finish();
+    if (at < 0) return finish(before + 1 < game.n);
     draw(at + 1, (index) => (index === at ? ["chosen", "?", "now"] : ["passed", "", ""]));
     const skipped = at - before - 1;
     say(
@@ -41,7 +42,7 @@ function startPlaying(game, algorithm) {
     );
   }
 
-  function finish() {
+  function finish(wasSkipped) {
     const picks = [at, drawIndex(picksOf(algorithm, stream))], names = ["You", "The algorithm"];
     const isRed = (index) => stream.redRanks.includes(stream.ranks[index]);
     const isBig = (index) => stream.ranks[index] <= stream.lastBig;
@@ -54,12 +55,16 @@ function startPlaying(game, algorithm) {
     });
     if (stream.isLost) verdicts.unshift("A green shared its slot, and that loses this game.");
     rounds++;
-    draw(game.n, (index) => [
-      `${isRed(index) ? "red" : "green"} ${index === at ? "chosen" : ""}`,
-      isRed(index) ? "R" : "G",
-      [isBig(index) && stream.ranks[index] < MOST_ROWS && "★", index === at && "you", index === picks[1] && "alg."]
-        .filter(Boolean).join(" "),
-    ]);
+    if (wasSkipped) verdicts.unshift("No later arrival could be big.");
+    draw(game.n, (index) => {
+      const takers = ["you", "algorithm"].filter((_, player) => picks[player] === index);
+      const hasStar = isBig(index) && (takers.length || stream.ranks[index] < board.rows + !board.hasRest);
+      return [
+        `${isRed(index) ? "red" : "green"} ${index === at ? "chosen" : ""}`,
+        isRed(index) ? "R" : "G",
+        `${hasStar ? "★ " : ""}${takers.length === 2 ? "both" : takers}`.trim(),
+      ];
+    });
     say(verdicts.join(" "), true);
     byId("again").focus({ preventScroll: true });
   }
@@ -70,18 +75,23 @@ function startPlaying(game, algorithm) {
     offerNext();
   }
 
-  byId("take").onclick = finish;
+  byId("take").onclick = () => finish(false);
   byId("pass").onclick = offerNext;
   byId("again").onclick = () => {
     begin();
     byId("pass").focus({ preventScroll: true });
   };
-  byId("opponent").textContent = game.upper === null
-    ? "These rules come with no optimal adversary, so each round has one of their worst known inputs."
-    : `Each round has one of ${count(game.inputs.length)} secret draws from the solution's adversary.`;
-  byId("ceiling").textContent = `Against that adversary the algorithm wins at least ${game.lower}` + (
-    game.upper === null ? " (proved)."
-    : game.n >= (game.upperFrom ?? Infinity) ? `, and nobody wins more than ${game.upper} (proved).`
-    : `. Nobody wins more than ${game.upper} at the game's full length (proved), but this stream is shorter.`);
+  const hasReds = game.inputs.some((reds) => reds.length);
+  byId("opponent").textContent =
+    !hasReds ? "These rounds have no reds."
+    : game.upper === null ? "These rules have no optimal adversary, so each round has one of their worst known inputs."
+    : "In each round the solution's adversary places the reds, in secret.";
+  const isFullLength = game.n >= (game.upperFrom ?? Infinity);
+  byId("ceiling").textContent = [
+    `In the long run the algorithm wins at least ${game.lower} (proved).`,
+    game.upper && `Against the solution's adversary nobody wins more than ${game.upper} (proved)` +
+      (isFullLength ? "." : " at the game's full length, but this stream is shorter."),
+    game.upper && hasReds && `This page holds ${count(game.inputs.length)} draws from it, which may allow a little more.`,
+  ].filter(Boolean).join(" ");
   begin();
 }

@@ -16,6 +16,10 @@ const ready = unpacked(JSON.parse(byId("data").textContent)).then(({ game, algor
   const start = () => [startWatching, startAttacking, startPlaying].forEach((part) => part(game, algorithm));
   byId("claim").textContent =
     `Whatever this game's adversary does, the chance of a win is at least ${game.lower} (proved).`;
+  if (game.slots) {
+    byId("grid").textContent = `Here time is cut into ${count(game.slots)} slots, and it sees only the slot.` +
+      (game.collisionsLose ? " If a green shares its slot, the game is lost." : "");
+  }
   if (game.lengths) {
     const [min, max] = game.lengths;
     const length = Object.assign(byId("length"), { min, max, value: game.n });

@@ -19,7 +19,7 @@ function startWatching(game, algorithm) {
   const section = byId("watch"), board = new Board(section, game), marks = [];
   const movable = board.rows - board.hasRest;
   // The golden ratio spreads the first stream evenly, with its ranks well mixed.
-  const all = range(game.n).map((index) => ({ row: index + 1, time: (0.57 + 0.618034 * index) % 1 }));
+  const all = range(game.n).map((index) => ({ row: index + 1, time: +((0.57 + 0.618034 * index) % 1).toFixed(6) }));
   const others = all.slice(movable);
   let chosen;
 

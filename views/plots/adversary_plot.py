@@ -45,7 +45,10 @@ def adversary_panels(
         panels[-1].set(xlabel="slot" if slots else "time")
         first.set_xlim((-0.7, slots + 0.7) if slots else (0, 1))
         first.locator_params("x", integer=bool(slots))
-        if not ranks:
+        if ranks:  # Less than a factor of ten might have no number on its axis.
+            low, high = first.get_ylim()
+            first.set_ylim(min(low, high / 11), high)
+        else:
             note = "No red comes before time 1."
             first.text(0.5, 0.5, note, ha="center", transform=first.transAxes)
         yield figure, bars

@@ -17,7 +17,7 @@ _PIXELS = 360
 _CUT_FROM = 4
 """With fewer slots than this for each element, the last slots are too much of the game to hide."""
 _LAST_SLOTS = (
-    "Also left out is the grid's edge, where too few slots remain for all that are yet to come to "
+    "Also white is the grid's edge, where too few slots remain for all that are yet to come to "
     "be green."
 )
 _STREAKS = (
@@ -30,7 +30,7 @@ def plot_strategy(strategy: TableStrategy) -> Figure:
     game, situations, knots = strategy.game, profile(strategy), strategy._grid.knots
     is_cut = (strategy._grid.slots or 0) >= _CUT_FROM * game.n
     if is_cut:
-        situations = [_without_last_slots(each, strategy) for each in situations]
+        situations[1:] = [_without_last_slots(each, strategy) for each in situations[1:]]
     columns = max(1, min(len(situations), 3 if len(situations) <= 9 else 5))
     rows = max(1, -(-len(situations) // columns))
     with drawing(max(3.0 * columns + 0.8, 7), 2.8 * rows + 1.0) as figure:
@@ -38,7 +38,7 @@ def plot_strategy(strategy: TableStrategy) -> Figure:
         image = None
         for axes, situation in zip(grid.flat, situations, strict=False):
             if situation.arrival == 1:
-                _draw_first(axes, situation, knots, names_lost=not is_cut)
+                _draw_first(axes, situation, knots)
             else:
                 image = _draw_later(axes, situation, knots)
             title = situation.name.capitalize().replace(", after", ",\nafter")
@@ -68,7 +68,7 @@ def _without_last_slots(situation: Situation, strategy: TableStrategy) -> Situat
     return replace(situation, reached=situation.reached * kept, taken=situation.taken * kept)
 
 
-def _draw_first(axes: Any, situation: Situation, knots: Knots | None, names_lost: bool) -> None:
+def _draw_first(axes: Any, situation: Situation, knots: Knots | None) -> None:
     chances = _ratio(situation.taken[0], situation.reached[0])
     axes.set(ylim=(0, 1.02), ylabel="chance of taking it")
     if knots:
@@ -76,7 +76,7 @@ def _draw_first(axes: Any, situation: Situation, knots: Knots | None, names_lost
         axes.set_xlim(0, 1)
         return
     axes.bar(range(len(chances)), np.nan_to_num(chances), 1, color=COLOURS[0])
-    if names_lost and len(lost := np.flatnonzero(np.isnan(chances[:-1]))):
+    if len(lost := np.flatnonzero(np.isnan(chances[:-1]))):
         middle = (lost[0] + len(chances) - 1) / 2
         axes.text(middle, 0.5, "already lost", rotation=90, ha="center", va="center", size=7)
 
