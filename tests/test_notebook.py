@@ -10,6 +10,7 @@ from byzsec.solvers import solve
 solution = solve(FiniteGame(3, 4))
 plot_algorithm(solution)
 """,
+    "page": "explore(solution)",
     "workers": """
 import os
 from byzsec.algorithms import Dynkin
@@ -41,4 +42,5 @@ def test_a_fresh_kernel_shows_plots_and_sends_its_classes_to_workers(tmp_path, m
             assert reply["content"]["status"] == "ok", reply["content"]
             (shown[name],) = (m["content"]["data"] for m in messages if "data" in m["content"])
     assert shown["plot"]["image/png"].startswith("iVBOR")
+    assert shown["page"]["text/html"].startswith("<iframe")
     assert shown["workers"]["text/plain"] == "True"

@@ -22,9 +22,13 @@ function cellOf(knots, time) {
 
 /** A table over histories, laid out as in discretize/tree.py. */
 function tablePicks({ stops, siblingStarts, lastSlots, slots, knots }, stream) {
-  const picks = noPicks(stream), soFar = ranksSoFar(stream.ranks, picks.length);
+  const picks = noPicks(stream),
+    soFar = ranksSoFar(stream.ranks, picks.length);
   const follow = (weight, slotAt) => {
-    let row = 0, column = 0, columns = 1, earliest = 0;
+    let row = 0,
+      column = 0,
+      columns = 1,
+      earliest = 0;
     addPicks(picks, weight, (at) => {
       if (at === stops.length) return 1;
       const slot = Math.min(slotAt(at), lastSlots[at]);
@@ -52,7 +56,11 @@ function tablePicks({ stops, siblingStarts, lastSlots, slots, knots }, stream) {
 /** For each rank so far, the first arrival that it takes. It takes the last one if all else fails. */
 function cutoffPicks({ cutoffs }, stream) {
   const soFar = ranksSoFar(stream.ranks, cutoffs.length);
-  return addPicks(noPicks(stream), 1, (at) => +(at + 1 >= (cutoffs[soFar[at] - 1] ?? soFar.length)));
+  return addPicks(
+    noPicks(stream),
+    1,
+    (at) => +(at + 1 >= (cutoffs[soFar[at] - 1] ?? soFar.length)),
+  );
 }
 
 /** A mixture of rules that ignore all before their start, and have a time for each rank since. */
@@ -69,7 +77,7 @@ function thresholdPicks({ rules }, stream) {
 /** Dynkin's rule: pass about n/e arrivals, and then take the first best so far. */
 function classicalPicks(stream) {
   let passes = stream.ranks.length - 1;
-  for (let tail = 0; passes && tail + 1 / passes <= 1; ) tail += 1 / passes--;
+  for (let tail = 0; passes && tail + 1 / passes <= 1;) tail += 1 / passes--;
   const soFar = ranksSoFar(stream.ranks, 1);
   return addPicks(noPicks(stream), 1, (at) => +(at >= passes && soFar[at] === 1));
 }

@@ -5,7 +5,9 @@ const MOST_TRIALS = 50000;
 const MOST_MILLISECONDS = 4000;
 
 function startAttacking(game, algorithm) {
-  const section = byId("attack"), board = new Board(section, game), marks = [];
+  const section = byId("attack"),
+    board = new Board(section, game),
+    marks = [];
   // One red more than the guarantee covers may be tried, to see it fail.
   const mostReds = Math.min(game.reds.at(-1) + 1, game.n - game.target, board.rows);
   const rankOf = (row) => (board.hasRest && row === board.rows ? game.n : row);
@@ -13,14 +15,16 @@ function startAttacking(game, algorithm) {
   let estimated;
 
   function verdict(low, high) {
-    if (!isCovered()) return `The guarantee holds only if the number of reds is ${game.reds.join(" or ")}.`;
+    if (!isCovered())
+      return `The guarantee holds only if the number of reds is ${game.reds.join(" or ")}.`;
     if (low > game.lower) return "The interval is above the guarantee.";
     if (high >= game.lower) return "At the guarantee, within the error of sampling.";
     return "The interval is under the guarantee. By chance, that happens up to one time in 40.";
   }
 
   function* estimate(reds) {
-    const wins = [0, 0], end = performance.now() + MOST_MILLISECONDS;
+    const wins = [0, 0],
+      end = performance.now() + MOST_MILLISECONDS;
     const firstShown = game.n > 1000 ? 1 : 50;
     for (let trials = 1, shown = -Infinity; ; trials++) {
       const stream = drawStream(game, reds);
@@ -48,7 +52,10 @@ function startAttacking(game, algorithm) {
 
   function update() {
     const reds = inOrder(marks).map(({ time, row }) => [time, rankOf(row)]);
-    const last = lastBig(game.target, reds.map(([, rank]) => rank));
+    const last = lastBig(
+      game.target,
+      reds.map(([, rank]) => rank),
+    );
     const star = (row) => (rankOf(row) <= last ? "★ " : "");
     board.lines.forEach((line, index) => {
       const isRest = board.hasRest && index + 1 === board.rows;
@@ -60,8 +67,7 @@ function startAttacking(game, algorithm) {
     for (const mark of marks) {
       const when = `${board.unit} ${board.when(mark.time)}`;
       board.place(mark, star(mark.row) + when);
-      mark.node.ariaLabel =
-        `Red: ${when}, ${rankName(rankOf(mark.row))} of all, ${star(mark.row) ? "big" : "not big"}`;
+      mark.node.ariaLabel = `Red: ${when}, ${rankName(rankOf(mark.row))} of all, ${star(mark.row) ? "big" : "not big"}`;
     }
     byId("add-red").ariaDisabled = marks.length >= mostReds;
     byId("remove-red").ariaDisabled = !marks.length;
@@ -71,7 +77,8 @@ function startAttacking(game, algorithm) {
     inSlices(section, estimate(reds));
   }
 
-  const addRed = (time, row) => board.addMovable(marks, { name: "R", time, row }, "red", board.rows, update);
+  const addRed = (time, row) =>
+    board.addMovable(marks, { name: "R", time, row }, "red", board.rows, update);
   const fits = (reds) => !board.hasRest || reds.every(([, rank]) => rank < board.rows);
   const borrowed = game.inputs.filter((reds) => reds.length && fits(reds));
   byId("add-red").onclick = () => {

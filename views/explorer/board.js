@@ -7,11 +7,14 @@ const figure = (chance) => clamp(chance, 0, 1).toFixed(3);
 const count = (number) => number.toLocaleString("en");
 
 function add(parent, tag, className = "", text = "") {
-  return parent.appendChild(Object.assign(document.createElement(tag), { className, textContent: text }));
+  return parent.appendChild(
+    Object.assign(document.createElement(tag), { className, textContent: text }),
+  );
 }
 
 function rankName(rank) {
-  const end = Math.floor(rank / 10) % 10 === 1 ? "th" : ["th", "st", "nd", "rd"][rank % 10] ?? "th";
+  const end =
+    Math.floor(rank / 10) % 10 === 1 ? "th" : (["th", "st", "nd", "rd"][rank % 10] ?? "th");
   return rank === 1 ? "best" : count(rank) + end;
 }
 
@@ -35,7 +38,7 @@ const running = new Map();
 function inSlices(owner, work) {
   clearTimeout(running.get(owner));
   owner.ariaBusy = "true";
-  for (const end = performance.now() + 12; !work.next().done; ) {
+  for (const end = performance.now() + 12; !work.next().done;) {
     if (performance.now() > end) return running.set(owner, setTimeout(inSlices, 0, owner, work));
   }
   owner.ariaBusy = "false";
@@ -49,7 +52,11 @@ class Board {
     this.rows = Math.min(game.n, MOST_ROWS);
     this.hasRest = game.n > MOST_ROWS;
     section.querySelector(".board").replaceChildren();
-    this.field = add(section.querySelector(".board"), "div", this.rows > 6 ? "field tall" : "field");
+    this.field = add(
+      section.querySelector(".board"),
+      "div",
+      this.rows > 6 ? "field tall" : "field",
+    );
     this.field.style.setProperty("--rows", this.rows);
     this.field.innerHTML = `<svg viewBox="0 0 1 ${this.rows}" preserveAspectRatio="none"
       aria-hidden="true"><path class="others"/></svg>`;
@@ -57,13 +64,19 @@ class Board {
       const line = add(this.field, "div", "row");
       line.style.top = this.top(index + 1);
       line.ariaHidden = "true";
-      add(line, "span", "", this.hasRest && index + 1 === this.rows ? "the rest" : rankName(index + 1));
+      add(
+        line,
+        "span",
+        "",
+        this.hasRest && index + 1 === this.rows ? "the rest" : rankName(index + 1),
+      );
       add(line, "i");
       return line;
     });
     const ticks = game.slots > 9999 ? [0] : [0, 0.25, 0.5, 0.75, 1];
     for (const time of new Set(ticks.map((time) => this.snapped(time)))) {
-      add(this.field, "span", "tick", game.slots ? this.when(time) : time).style.left = `${100 * time}%`;
+      add(this.field, "span", "tick", game.slots ? this.when(time) : time).style.left =
+        `${100 * time}%`;
     }
     add(this.field, "span", "tick name", `${this.unit} →`);
   }
@@ -84,7 +97,8 @@ class Board {
 
   /** Small strokes in the last row, for the elements that have no marks. */
   drawOthers(times) {
-    const step = Math.ceil(times.length / MOST_TICKS), shown = times.filter((_, at) => at % step === 0);
+    const step = Math.ceil(times.length / MOST_TICKS),
+      shown = times.filter((_, at) => at % step === 0);
     const strokes = shown.map((time) => `M${time} ${this.rows - 0.55}v0.3`);
     this.field.querySelector(".others").setAttribute("d", strokes.join(""));
   }
@@ -94,7 +108,7 @@ class Board {
     const node = (mark.node = add(this.field, "button", `mark ${className}`, mark.name));
     const moveTo = (time, row) => {
       mark.time = clamp(time, 0, 1);
-      for (row = clamp(row, 1, rows); mark.row !== row; ) {
+      for (row = clamp(row, 1, rows); mark.row !== row;) {
         const next = mark.row + Math.sign(row - mark.row);
         const other = marks.find((each) => each.row === next);
         if (other) other.row = mark.row;
@@ -115,7 +129,8 @@ class Board {
     };
     node.onkeydown = (event) => {
       const steps = this.slots && this.slots <= 1000 ? this.slots : event.shiftKey ? 1000 : 100;
-      const now = slotOf(mark.time, steps), { time, row } = mark;
+      const now = slotOf(mark.time, steps),
+        { time, row } = mark;
       const place = {
         ArrowLeft: [(now - (steps === this.slots || now / steps === time)) / steps, row],
         ArrowRight: [(now + 1) / steps, row],

@@ -52,8 +52,9 @@ function drawStream({ n, target, slots, collisionsLose }, reds) {
     greens[place] = rank;
   }
   const greenTimes = Float64Array.from(greens, Math.random).sort();
-  const times = [], ranks = [];
-  for (let red = 0, green = 0; red + green < n; ) {
+  const times = [],
+    ranks = [];
+  for (let red = 0, green = 0; red + green < n;) {
     const isRed = red < reds.length && !(greenTimes[green] < redTimes[red]);
     times.push(isRed ? redTimes[red] : greenTimes[green]);
     ranks.push(isRed ? redRanks[red++] : greens[green++]);

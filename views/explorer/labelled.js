@@ -3,7 +3,8 @@
 
 /** Split a law at an arrival of this rank so far, from 0: the chance that it is taken, and the rest. */
 function takeFrom(rule, law, clock, rank) {
-  const [stops] = rule.stops, passed = law.slice();
+  const [stops] = rule.stops,
+    passed = law.slice();
   let taken = 0;
   for (const [row, chance] of clock) {
     const first = (row * rule.depth + rank) * law.length;
@@ -21,8 +22,12 @@ function remember(rule, law, clock, rank) {
   if (rank >= rule.after.length) return law;
   const next = new Float64Array(law.length);
   for (const [row, chance] of clock) {
-    const mean = rule.meanLabels[row * rule.after.length + rank], below = Math.floor(mean);
-    for (const [label, share] of [[below, 1 - (mean - below)], [below + 1, mean - below]]) {
+    const mean = rule.meanLabels[row * rule.after.length + rank],
+      below = Math.floor(mean);
+    for (const [label, share] of [
+      [below, 1 - (mean - below)],
+      [below + 1, mean - below],
+    ]) {
       if (!share) continue;
       const moves = rule.after[rank][label];
       for (let memory = 0; memory < law.length; memory++) {
@@ -52,10 +57,12 @@ function binomial(trials, chance) {
 /** The rule that counts arrivals and secret ticks. It has a law for each number of ticks so far. */
 function countingPicks(rule, stream, quick) {
   const picks = noPicks(stream);
-  let laws = new Map([[0, firstLaw(rule)]]), before = 0;
+  let laws = new Map([[0, firstLaw(rule)]]),
+    before = 0;
   ranksSoFar(stream.ranks, rule.depth).forEach((soFar, at) => {
     if (soFar > rule.depth) return;
-    const share = before < 1 ? (stream.times[at] - before) / (1 - before) : 0, ticked = new Map();
+    const share = before < 1 ? (stream.times[at] - before) / (1 - before) : 0,
+      ticked = new Map();
     for (const [ticks, law] of laws) {
       const chances = binomial(rule.ticks - ticks, share);
       const steps = quick ? [[Math.max(drawIndex(chances), 0), 1]] : chances.entries();
@@ -79,13 +86,16 @@ function countingPicks(rule, stream, quick) {
 function clockAt({ knots, parts }, time) {
   const [cell, share] = cellOf(knots, time);
   const later = (Math.min(Math.floor(share * parts), parts - 1) + 0.5) / parts;
-  return [[cell, 1 - later], [cell + 1, later]];
+  return [
+    [cell, 1 - later],
+    [cell + 1, later],
+  ];
 }
 
 /** Each rank that no element holds yet gets an imagined green at the rate 1/t. */
 function imagineGreens(rule, law, free, start, end, quick) {
   if (quick) {
-    for (let now = start; (now /= (1 - Math.random()) ** (1 / free.length)) < end; ) {
+    for (let now = start; (now /= (1 - Math.random()) ** (1 / free.length)) < end;) {
       law = remember(rule, law, clockAt(rule, now), anyOf(free));
     }
     return law;
@@ -111,7 +121,8 @@ function timedPicks(rule, stream, quick) {
   const picks = noPicks(stream);
   let law = firstLaw(rule);
   ranksSoFar(stream.ranks, rule.depth).forEach((soFar, at) => {
-    const time = stream.times[at], start = Math.max(stream.times[at - 1] ?? 0, rule.knots[0]);
+    const time = stream.times[at],
+      start = Math.max(stream.times[at - 1] ?? 0, rule.knots[0]);
     if (at < rule.after.length && start < time) {
       law = imagineGreens(rule, law, range(rule.after.length).slice(at), start, time, quick);
     }

@@ -1,21 +1,29 @@
 // Part 3: the reader plays rounds against the solution's adversary, beside the algorithm.
 
 function startPlaying(game, algorithm) {
-  const section = byId("play"), board = new Board(section, game);
-  const depth = game.reds.at(-1) + game.target, wins = [0, 0];
-  let rounds = 0, stream, soFar, at;
+  const section = byId("play"),
+    board = new Board(section, game);
+  const depth = game.reds.at(-1) + game.target,
+    wins = [0, 0];
+  let rounds = 0,
+    stream,
+    soFar,
+    at;
 
   /** The first `seen` arrivals by their ranks among themselves. `describe` gives a mark's looks. */
   function draw(seen, describe) {
     board.field.querySelectorAll(".mark").forEach((node) => node.remove());
     const others = [];
-    range(seen).sort((a, b) => stream.ranks[a] - stream.ranks[b]).forEach((index, place) => {
-      // Where in its slot an arrival came would tell more than the game does.
-      const [className, name, note] = describe(index), time = board.snapped(stream.times[index]);
-      if (board.hasRest && place + 1 >= board.rows && !note) return others.push(time);
-      const node = add(board.field, "div", `mark ${className}`, name);
-      board.place({ node, time, row: Math.min(place + 1, board.rows) }, note);
-    });
+    range(seen)
+      .sort((a, b) => stream.ranks[a] - stream.ranks[b])
+      .forEach((index, place) => {
+        // Where in its slot an arrival came would tell more than the game does.
+        const [className, name, note] = describe(index),
+          time = board.snapped(stream.times[index]);
+        if (board.hasRest && place + 1 >= board.rows && !note) return others.push(time);
+        const node = add(board.field, "div", `mark ${className}`, name);
+        board.place({ node, time, row: Math.min(place + 1, board.rows) }, note);
+      });
     board.drawOthers(others);
   }
 
@@ -23,8 +31,11 @@ function startPlaying(game, algorithm) {
     byId("prompt").textContent = text;
     byId("take").hidden = byId("pass").hidden = isOver;
     byId("again").hidden = !isOver;
-    const row = (name, won) =>
-      [name, `${won} of ${rounds}`, ...(rounds ? [figure(won / rounds), intervalText(won, rounds)] : ["–", "–"])];
+    const row = (name, won) => [
+      name,
+      `${won} of ${rounds}`,
+      ...(rounds ? [figure(won / rounds), intervalText(won, rounds)] : ["–", "–"]),
+    ];
     fillTable(section, [row("You", wins[0]), row("Algorithm", wins[1])]);
   }
 
@@ -43,14 +54,18 @@ function startPlaying(game, algorithm) {
   }
 
   function finish(wasSkipped) {
-    const picks = [at, drawIndex(picksOf(algorithm, stream))], names = ["You", "The algorithm"];
+    const picks = [at, drawIndex(picksOf(algorithm, stream))],
+      names = ["You", "The algorithm"];
     const isRed = (index) => stream.redRanks.includes(stream.ranks[index]);
     const isBig = (index) => stream.ranks[index] <= stream.lastBig;
     const verdicts = picks.map((pick, player) => {
       const isWon = isBig(pick) && !stream.isLost;
       wins[player] += isWon;
-      const taken = pick < 0 ? "nothing" : `arrival ${count(pick + 1)}, ${isRed(pick) ? "a red" : "a green"} ` +
-        `that was ${isBig(pick) ? "big" : "not big"} (${rankName(stream.ranks[pick])} of all)`;
+      const taken =
+        pick < 0
+          ? "nothing"
+          : `arrival ${count(pick + 1)}, ${isRed(pick) ? "a red" : "a green"} ` +
+            `that was ${isBig(pick) ? "big" : "not big"} (${rankName(stream.ranks[pick])} of all)`;
       return `${names[player]} ${isWon ? "won" : "lost"}, with ${taken}.`;
     });
     if (stream.isLost) verdicts.unshift("A green shared its slot, and that loses this game.");
@@ -58,7 +73,8 @@ function startPlaying(game, algorithm) {
     if (wasSkipped) verdicts.unshift("No later arrival could be big.");
     draw(game.n, (index) => {
       const takers = ["you", "algorithm"].filter((_, player) => picks[player] === index);
-      const hasStar = isBig(index) && (takers.length || stream.ranks[index] < board.rows + !board.hasRest);
+      const hasStar =
+        isBig(index) && (takers.length || stream.ranks[index] < board.rows + !board.hasRest);
       return [
         `${isRed(index) ? "red" : "green"} ${index === at ? "chosen" : ""}`,
         isRed(index) ? "R" : "G",
@@ -82,16 +98,22 @@ function startPlaying(game, algorithm) {
     byId("pass").focus({ preventScroll: true });
   };
   const hasReds = game.inputs.some((reds) => reds.length);
-  byId("opponent").textContent =
-    !hasReds ? "These rounds have no reds."
-    : game.upper === null ? "These rules have no optimal adversary, so each round has one of their worst known inputs."
-    : "In each round the solution's adversary places the reds, in secret.";
+  byId("opponent").textContent = !hasReds
+    ? "These rounds have no reds."
+    : game.upper === null
+      ? "These rules have no optimal adversary, so each round has one of their worst known inputs."
+      : "In each round the solution's adversary places the reds, in secret.";
   const isFullLength = game.n >= (game.upperFrom ?? Infinity);
   byId("ceiling").textContent = [
     `In the long run the algorithm wins at least ${game.lower} (proved).`,
-    game.upper && `Against the solution's adversary nobody wins more than ${game.upper} (proved)` +
-      (isFullLength ? "." : " at the game's full length, but this stream is shorter."),
-    game.upper && hasReds && `This page holds ${count(game.inputs.length)} draws from it, which may allow a little more.`,
-  ].filter(Boolean).join(" ");
+    game.upper &&
+      `Against the solution's adversary nobody wins more than ${game.upper} (proved)` +
+        (isFullLength ? "." : " at the game's full length, but this stream is shorter."),
+    game.upper &&
+      hasReds &&
+      `This page holds ${count(game.inputs.length)} draws from it, which may allow a little more.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
   begin();
 }

@@ -20,9 +20,7 @@ _LAST_SLOTS = (
     "Also white is the grid's edge, where too few slots remain for all that are yet to come to "
     "be green."
 )
-_STREAKS = (
-    "A thin streak is a moment that this strategy treats apart; optimal ones differ in these."
-)
+_STREAKS = "A thin streak is a moment that this strategy treats apart; other optimal ones may not."
 
 
 def plot_strategy(strategy: TableStrategy) -> Figure:
