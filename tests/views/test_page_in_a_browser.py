@@ -272,7 +272,7 @@ def test_rounds_are_played_by_keyboard_and_scored_by_the_colours(opened):
     page, won = opened(solve(FiniteGame(3, 8, "random")), PHONE), []
     names = "you|both", "algorithm|both"
     page.focus("#pass")
-    for number in range(8):
+    for number in range(12):
         assert page.locator("#play .mark.red, #play .mark.green").count() == 0
         left = page.locator("#play .mark").evaluate("(mark) => parseFloat(mark.style.left)")
         assert left % 12.5 == 0  # It shows the slot, and no more of the time.
@@ -290,8 +290,8 @@ def test_rounds_are_played_by_keyboard_and_scored_by_the_colours(opened):
             page.inner_text("#prompt")
         )
         page.keyboard.press("Enter")
-    assert [row[1] for row in cells(page, "play")] == [f"{w} of 8" for w in np.sum(won, axis=0)]
-    assert 0 < sum(mine for mine, _ in won) < 8
+    assert [row[1] for row in cells(page, "play")] == [f"{w} of 12" for w in np.sum(won, axis=0)]
+    assert 0 < sum(mine for mine, _ in won) < 12
 
 
 def test_a_big_pick_far_down_a_long_stream_has_its_star(opened):
