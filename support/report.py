@@ -17,19 +17,27 @@ def printable(text: str) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text, with an optional title above them and a note below."""
+    """Rows of text, with an optional title above them and a note below.
+
+    `advice` names commands to try next. It follows the note, and a paper leaves it out.
+    """
 
     rows: Sequence[Sequence[str]]
     header: Sequence[str] = ()
     title: str = ""
     note: str = ""
+    advice: str = ""
+
+    @property
+    def _below(self) -> str:
+        return "\n".join(filter(None, [self.note, self.advice]))
 
     def __str__(self) -> str:
         rows = [self.header, *self.rows] if self.header else self.rows
         widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
         indent = "  " if self.title else ""
         lines = [indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        return "\n".join(filter(None, [self.title, *lines, self.note]))
+        return "\n".join(filter(None, [self.title, *lines, self._below]))
 
     def _repr_html_(self) -> str:
         def line(cells: Sequence[str], tag: str) -> str:
@@ -39,7 +47,7 @@ class Table:
         title = f"<p><b>{escape(self.title)}</b></p>" if self.title else ""
         header = line(self.header, "th") if self.header else ""
         body = "".join(line(row, "td") for row in self.rows)
-        note = f"<p>{escape(self.note)}</p>" if self.note else ""
+        note = f"<p>{escape(self._below)}</p>" if self._below else ""
         return f"{title}<table>{header}{body}</table>{note}"
 
 

@@ -27,8 +27,7 @@ def describe_rule(rule: LabelTables) -> Table:
         notes.append(
             f"It tells the time by counting off {counted(rule.ticks, 'secret random moment')}."
         )
-    notes.append("`show --as table` has it all.")
-    return Table(rows, title=title, note="\n".join(notes))
+    return Table(rows, title=title, note="\n".join(notes), advice="`show --as table` has it all.")
 
 
 def _phrase(rule: LabelTables, rank: int, usual: UsualChances) -> str:

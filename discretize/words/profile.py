@@ -67,7 +67,7 @@ def profile(strategy: StopTable) -> list[Situation]:
     """The situations that the strategy can meet, by arrival and then by ranks."""
     situations: list[Situation] = []
     grid, before, passing = strategy._grid, ROOT, np.ones((1, 1))
-    for level, stops in zip(strategy._grid.tree.levels, strategy.stops, strict=True):
+    for level, stops in zip(grid.tree.levels, strategy.stops, strict=True):
         weights = np.where(passing >= RARE, passing, 0) * grid.timing_weights(before)[:, None]
         situations += _at_level(grid, before, level, stops, weights)
         if level.length < len(strategy.stops):

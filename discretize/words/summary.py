@@ -30,9 +30,11 @@ def describe_rules(strategy: StopTable) -> Table:
     notes = [f"Otherwise it passes. {rounded} are rounded.", left_out(strategy)]
     if any(", after a " in line for line in lines):
         notes.append(RISE_AND_FALL)
+    advice = ""
     if clock.times or any(_DEPENDS in line for line in lines):
-        notes.append("`show --as table` has it all; `simplify` finds a rule short enough to print.")
-    return Table([(line,) for line in lines], title="The algorithm", note="\n".join(notes))
+        advice = "`show --as table` has it all; `simplify` finds a rule short enough to print."
+    rows = [(line,) for line in lines]
+    return Table(rows, title="The algorithm", note="\n".join(notes), advice=advice)
 
 
 def left_out(strategy: StopTable) -> str:
@@ -109,10 +111,9 @@ def chances_text(by_slot: Sequence[float]) -> str:
 def policy_rules(strategy: StopTable) -> list[str]:
     """Every choice of a deterministic strategy that can matter. It passes where no rule applies."""
     lines = []
-    matter = strategy._grid.decisions_that_matter(strategy.stops)
-    for level, stops, matters in zip(
-        strategy._grid.tree.levels, strategy.stops, matter, strict=True
-    ):
+    grid = strategy._grid
+    matter = grid.decisions_that_matter(strategy.stops)
+    for level, stops, matters in zip(grid.tree.levels, strategy.stops, matter, strict=True):
         for column, ranks in enumerate(rank_sequences(level.length)):
             rows = np.flatnonzero(matters[:, column])
             takes = stops[rows, column] == 1

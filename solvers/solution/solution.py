@@ -176,9 +176,7 @@ class Solution(Tabular, Saved):
     def _sheet(self) -> Sheet:
         summary = self.algorithm._summary()
         rows = [line.split(": ", 1) for (line,) in summary.rows]
-        # A paper's reader has no use for the lines that name commands.
-        note = " ".join(line for line in summary.note.splitlines() if "`" not in line)
-        return Sheet(("situation", "action"), rows, f"The algorithm ({self.game})", note)
+        return Sheet(("situation", "action"), rows, f"The algorithm ({self.game})", summary.note)
 
     def _facts(self) -> list[tuple[str, str]]:
         interval = interval_text(self.lower, self.upper, 12)

@@ -82,13 +82,13 @@ function classicalPicks(stream) {
   return addPicks(noPicks(stream), 1, (at) => +(at >= passes && soFar[at] === 1));
 }
 
-function picksOf(algorithm, stream, quick = false) {
-  const kinds = {
-    table: tablePicks,
-    cutoffs: cutoffPicks,
-    thresholds: thresholdPicks,
-    counting: countingPicks,
-    timed: timedPicks,
-  };
-  return kinds[algorithm.kind](algorithm, stream, quick);
-}
+const KINDS = {
+  table: tablePicks,
+  cutoffs: cutoffPicks,
+  thresholds: thresholdPicks,
+  counting: countingPicks,
+  timed: timedPicks,
+};
+
+const picksOf = (algorithm, stream, quick = false) =>
+  KINDS[algorithm.kind](algorithm, stream, quick);

@@ -10,7 +10,7 @@ function startAttacking(game, algorithm) {
     marks = [];
   // One red more than the guarantee covers may be tried, to see it fail.
   const mostReds = Math.min(game.reds.at(-1) + 1, game.n - game.target, board.rows);
-  const rankOf = (row) => (board.hasRest && row === board.rows ? game.n : row);
+  const rankOf = (row) => (board.isRest(row) ? game.n : row);
   const isCovered = () => game.reds.includes(marks.length);
   let estimated;
 
@@ -58,7 +58,7 @@ function startAttacking(game, algorithm) {
     );
     const star = (row) => (rankOf(row) <= last ? "★ " : "");
     board.lines.forEach((line, index) => {
-      const isRest = board.hasRest && index + 1 === board.rows;
+      const isRest = board.isRest(index + 1);
       const isGreen = isRest || !marks.some(({ row }) => row === index + 1);
       line.classList.toggle("green", isGreen);
       const stars = isRest && index < last ? `★ down to the ${rankName(last)}; ` : star(index + 1);
@@ -79,7 +79,7 @@ function startAttacking(game, algorithm) {
 
   const addRed = (time, row) =>
     board.addMovable(marks, { name: "R", time, row }, "red", board.rows, update);
-  const fits = (reds) => !board.hasRest || reds.every(([, rank]) => rank < board.rows);
+  const fits = (reds) => !reds.some(([, rank]) => board.isRest(rank));
   const borrowed = game.inputs.filter((reds) => reds.length && fits(reds));
   byId("add-red").onclick = () => {
     const free = range(board.rows).findLast((index) => !marks.some(({ row }) => row === index + 1));

@@ -64,12 +64,7 @@ class Board {
       const line = add(this.field, "div", "row");
       line.style.top = this.top(index + 1);
       line.ariaHidden = "true";
-      add(
-        line,
-        "span",
-        "",
-        this.hasRest && index + 1 === this.rows ? "the rest" : rankName(index + 1),
-      );
+      add(line, "span", "", this.isRest(index + 1) ? "the rest" : rankName(index + 1));
       add(line, "i");
       return line;
     });
@@ -81,6 +76,7 @@ class Board {
     add(this.field, "span", "tick name", `${this.unit} →`);
   }
 
+  isRest = (row) => this.hasRest && row >= this.rows;
   top = (row) => `${(100 * (row - 0.4)) / this.rows}%`;
   snapped = (time) => (this.slots ? slotOf(time, this.slots) / this.slots : time);
 

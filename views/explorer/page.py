@@ -4,7 +4,6 @@ import base64
 import json
 import zlib
 from dataclasses import dataclass
-from fractions import Fraction
 from html import escape
 from importlib.resources import files
 from string import Template
@@ -87,7 +86,7 @@ def _game(exhibit: Exhibit) -> dict[str, Any]:
         "target": exhibit.target,
         "slots": exhibit.slots,
         "collisionsLose": exhibit.collisions_lose,
-        "lower": decimal_below(Fraction(exhibit.lower), 4),
+        "lower": decimal_below(exhibit.lower, 4),
         "upper": None if exhibit.upper is None else decimal_above(exhibit.upper, 4),
         "upperFrom": None if np.isinf(exhibit.n) else exhibit.n,
         "inputs": inputs,

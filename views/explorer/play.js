@@ -20,7 +20,7 @@ function startPlaying(game, algorithm) {
         // Where in its slot an arrival came would tell more than the game does.
         const [className, name, note] = describe(index),
           time = board.snapped(stream.times[index]);
-        if (board.hasRest && place + 1 >= board.rows && !note) return others.push(time);
+        if (board.isRest(place + 1) && !note) return others.push(time);
         const node = add(board.field, "div", `mark ${className}`, name);
         board.place({ node, time, row: Math.min(place + 1, board.rows) }, note);
       });
@@ -73,8 +73,7 @@ function startPlaying(game, algorithm) {
     if (wasSkipped) verdicts.unshift("No later arrival could be big.");
     draw(game.n, (index) => {
       const takers = ["you", "algorithm"].filter((_, player) => picks[player] === index);
-      const hasStar =
-        isBig(index) && (takers.length || stream.ranks[index] < board.rows + !board.hasRest);
+      const hasStar = isBig(index) && (takers.length || !board.isRest(stream.ranks[index]));
       return [
         `${isRed(index) ? "red" : "green"} ${index === at ? "chosen" : ""}`,
         isRed(index) ? "R" : "G",

@@ -52,12 +52,19 @@ function startWatching(game, algorithm) {
     chosen = touched;
     const chances = chancesOn(algorithm, all),
       rows = [];
+    const ranks = chances.map(({ element }) => element.row);
+    const soFar = ranksSoFar(ranks, movable);
     chances.forEach(({ element: mark, pick, ifReached }, at) => {
       if (!mark.node) return;
-      const soFar = 1 + chances.slice(0, at).filter(({ element }) => element.row < mark.row).length;
       const chance = ifReached === null ? "–" : figure(ifReached),
         when = board.when(mark.time);
-      rows.push([`${count(at + 1)}: ${mark.name}`, when, rankName(soFar), chance, figure(pick)]);
+      rows.push([
+        `${count(at + 1)}: ${mark.name}`,
+        when,
+        rankName(soFar[at]),
+        chance,
+        figure(pick),
+      ]);
       board.place(mark, chance);
       mark.node.classList.toggle("chosen", mark === chosen);
       mark.node.ariaLabel = `${mark.name}: ${board.unit} ${when}, ${rankName(mark.row)} of all, ${
