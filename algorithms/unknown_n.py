@@ -56,6 +56,10 @@ class GuessedN(_Wrapper):
 
     name = "guessed-n"
 
+    @property
+    def reads_clock(self) -> bool:
+        return self.inner.reads_clock
+
     def draw(self, n: int, random: Random) -> Rule:
         return self.inner.draw(guess_n(random), random)
 

@@ -104,6 +104,10 @@ class _Own(Algorithm):
     def needs_n(self) -> bool:
         return self._needs_n
 
+    @property
+    def reads_clock(self) -> bool:
+        return self.inner.reads_clock
+
     def _made_for(self) -> MadeFor:
         return MadeFor(self._own_n)
 

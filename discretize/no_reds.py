@@ -66,6 +66,10 @@ class OnlineCutoffs(OrdinalAlgorithm):
     name = "optimal"
     strategy: CutoffStrategy
 
+    @property
+    def reads_clock(self) -> bool:
+        return False
+
     def _made_for(self) -> MadeFor:
         game = self.strategy.game
         return MadeFor(game.n, 0, game.target, game.slots if isinstance(game, FiniteGame) else None)

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from math import inf
 from random import Random
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Protocol, runtime_checkable
 
 from numpy import float64
 
@@ -68,6 +68,11 @@ class Algorithm(ABC):
         return True
 
     @property
+    def reads_clock(self) -> bool:
+        """Whether its answers may depend on the arrivals' times, and not on their order alone."""
+        return True
+
+    @property
     def own_n(self) -> int | None:
         """The number of elements that it was made for, if there is one."""
         return self._made_for().n
@@ -98,21 +103,44 @@ class OrdinalAlgorithm(Algorithm):
         return True
 
 
-def check_algorithm(algorithm: object) -> None:
-    """Raise InputError unless this is an `Algorithm`."""
-    if not isinstance(algorithm, Algorithm):
-        kind = "class" if isinstance(algorithm, type) else type(algorithm).__name__
-        raise InputError(
-            f"this needs an Algorithm, not a {kind}; `byzsec.algorithms.as_algorithm` makes one "
-            "of a solution, a strategy, a class or a rule function"
-        )
+@runtime_checkable
+class _Strategy(Protocol):
+    def _online(self) -> Algorithm: ...
+
+
+class _Solution(Protocol):
+    @property
+    def algorithm(self) -> _Strategy: ...
+
+
+ReadyToPlay = Algorithm | _Strategy | _Solution
+
+
+def algorithm_of(given: object) -> Algorithm:
+    """An `Algorithm` itself, or the one that plays a strategy or a solution."""
+    if isinstance(given, Algorithm):
+        return given
+    if not isinstance(given, type):
+        strategy = getattr(given, "algorithm", given)
+        if isinstance(strategy, _Strategy):
+            return strategy._online()
+    kind = "class" if isinstance(given, type) else type(given).__name__
+    raise InputError(
+        f"this needs an Algorithm, a solution or a strategy, not a {kind}; "
+        "`byzsec.algorithms.as_algorithm` makes one of a class or a rule function"
+    )
 
 
 class Player:
-    """An algorithm at work on one stream. `selected` lists the positions taken, from 1."""
+    """An algorithm at work on one stream. `selected` lists the positions taken, from 1.
 
-    def __init__(self, algorithm: Algorithm, n: int | None = None, seed: int | None = None) -> None:
-        check_algorithm(algorithm)
+    It can be pickled between two arrivals, and the copy then gives the same answers.
+    """
+
+    def __init__(
+        self, algorithm: ReadyToPlay, n: int | None = None, seed: int | None = None
+    ) -> None:
+        algorithm = algorithm_of(algorithm)
         self.n = algorithm.own_n if n is None else n
         if self.n is not None:
             algorithm.check(self.n)
@@ -166,13 +194,16 @@ class Player:
 
 
 def play(
-    algorithm: Algorithm,
+    algorithm: ReadyToPlay,
     arrivals: Iterable[Arrival | tuple[float, float]],
     n: int | None = None,
     seed: int | None = None,
 ) -> list[int]:
-    """The positions, from 1, that an algorithm takes. n is by default the number of arrivals."""
-    check_algorithm(algorithm)
+    """The positions, from 1, that an algorithm or a solution takes.
+
+    n is by default the algorithm's own, or the number of arrivals.
+    """
+    algorithm = algorithm_of(algorithm)
     if n is None and algorithm.needs_n and algorithm.own_n is None:
         arrivals = list(arrivals)
         n = max(1, len(arrivals))

@@ -57,5 +57,9 @@ class Dynkin(Lottery):
 
     name = "dynkin"
 
+    @property
+    def reads_clock(self) -> bool:
+        return False
+
     def branches(self, n: int) -> list[Branch]:
         return [Branch(self.name, lambda _: _RecordRule(optimal_passes(n)))]

@@ -27,5 +27,9 @@ class RandomElement(Lottery):
 
     name = "random"
 
+    @property
+    def reads_clock(self) -> bool:
+        return False
+
     def branches(self, n: int) -> list[Branch]:
         return [Branch.uniform(self.name, n, PositionRule)]

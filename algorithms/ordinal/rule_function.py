@@ -2,14 +2,22 @@
 
 import warnings
 from dataclasses import dataclass
+from functools import partial
 from random import Random
 
 from ...discretize.grid import slot_of
-from ...discretize.history_rule import HistoryRule, RuleFunction, TimedRuleFunction, ask
+from ...discretize.history_rule import (
+    HistoryRule,
+    RuleFunction,
+    TimedHistory,
+    TimedRuleFunction,
+    ask,
+)
 from ...game import Rule
 from ...game.constraints import check_count
 from ...game.online import MadeFor, OrdinalAlgorithm
 from ...support.errors import InputWarning
+from ...support.numerals import Number
 
 
 @dataclass(frozen=True)
@@ -20,9 +28,13 @@ class OnlineTimedFunction(OrdinalAlgorithm):
     function: TimedRuleFunction
 
     def draw(self, n: int, random: Random) -> Rule:
-        return HistoryRule(
-            lambda time, position: time, lambda history: ask(self.function, history, n), random
-        )
+        return HistoryRule(self._time, partial(self._chance, n), random)
+
+    def _time(self, time: float, position: int) -> float:
+        return time
+
+    def _chance(self, n: int, history: TimedHistory) -> Number:
+        return ask(self.function, history, n)
 
 
 @dataclass(frozen=True)

@@ -51,10 +51,14 @@ def run(
         float | None, typer.Option(help="With --size-column.  [default: the file's largest]")
     ] = None,
     first_time: Annotated[
-        str | None, typer.Option(metavar="TIME", help="With --time-column.  [default: the first]")
+        str | None,
+        typer.Option(
+            metavar="TIME", help="With --time-column: the earliest that a row could come."
+        ),
     ] = None,
     last_time: Annotated[
-        str | None, typer.Option(metavar="TIME", help="The same.  [default: the file's last]")
+        str | None,
+        typer.Option(metavar="TIME", help="The latest. Whatever reads the clock needs both."),
     ] = None,
     date_order: Annotated[
         str | None, _one_of("dmy", "mdy", "ymd", help="What a date such as 01/02/2024 means.")
@@ -126,7 +130,7 @@ def run(
         rows = () if table._is_live else RowReader(table, algorithm)
         n = max(known.n, sum(row.value is not None for row in rows))
     if (n, algorithm.own_n) == (None, None) and algorithm.needs_n and table._is_live:
-        table._check_figures(n)
+        table._check_figures(algorithm, n)
         if not as_json:
             say("byzsec: without -n, the answers wait until the input ends and can be counted")
     answers = _Answers(table, echo, quiet=as_json)

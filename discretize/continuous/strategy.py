@@ -1,6 +1,7 @@
 """An algorithm for continuous time: a strategy on the slots of a secretly shifted grid."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import pairwise
 from random import Random
 
@@ -29,8 +30,10 @@ class ShiftedGrid(Grid):
         return slot_tree((self.last_slot,) * (self._n - 1))
 
     def slot_finder(self, random: Random) -> SlotFinder:
-        shift = random.random()
-        return lambda time, position: self.knots.slot(time, shift)
+        return partial(self._slot, random.random())
+
+    def _slot(self, shift: float, time: float, position: int) -> int:
+        return self.knots.slot(time, shift)
 
     def timing_weights(self, level: Level) -> Floats:
         widths = np.pad(self.knots.widths, 1)

@@ -80,6 +80,10 @@ class OnlineLabelledRule(OrdinalAlgorithm):
     def needs_n(self) -> bool:
         return self.rule.n is not None
 
+    @property
+    def reads_clock(self) -> bool:
+        return bool(self.rule.knots or self.rule.ticks)
+
     def _made_for(self) -> MadeFor:
         return MadeFor(self.rule.n, self.rule.reds, self.rule.target)
 

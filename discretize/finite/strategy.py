@@ -29,8 +29,10 @@ class UniformGrid(Grid):
         return history_tree(self._game)
 
     def slot_finder(self, random: Random) -> SlotFinder:
-        game = self._game
-        return lambda time, position: min(slot_of(time, game.slots), game.last_slot(position))
+        return self._slot
+
+    def _slot(self, time: float, position: int) -> int:
+        return min(slot_of(time, self._game.slots), self._game.last_slot(position))
 
     def timing_weights(self, level: Level) -> Floats:
         return np.asarray((np.diff(level.slots) >= self.collisions_lose).all(axis=1), float)

@@ -4,13 +4,14 @@ import io
 import math
 import os
 from dataclasses import KW_ONLY, dataclass, field
-from typing import BinaryIO, Literal, cast
+from typing import Any, BinaryIO, Literal, cast
 
 from ...support.csv_columns import Wanted
 from ...support.csv_table import CsvTable
 from ...support.dates import ORDERS
 from ...support.errors import InputError
 from ...support.files import FilePath, read_text
+from ..online import Algorithm
 
 _FLAGS = {
     **{role: f"--{role}-column" for role in ("value", "size", "time", "part")},
@@ -24,15 +25,16 @@ _MARKS = {"point": ".", "comma": ","}
 class ArrivalTable:
     """The rows of a CSV file or a binary stream, for `play_table`. The header is read at once.
 
-    A file can be played many times. A stream is played once, each row before the next is read.
-    Only a column that is named here is scaled.
+    A file's table can be played many times, and pickled with its rows. A stream is played once,
+    each row before the next is read. Only a column that is named here is scaled.
 
     Args:
         value_column, part_column, edge_columns: The names in place of `value`, `part`, `u`, `v`.
         size_column: Sizes in any unit. They and the capacity are divided by the largest size.
         time_column: Dates, or numbers in any unit. From first to last they go onto [0, 1].
-        largest_size, first_time, last_time: Those figures, in place of the table's own. A stream
-            needs the largest size and the last time.
+        first_time, last_time: The span in which a row could have come. An algorithm that reads the
+            clock needs both. For any other, a stream needs the last.
+        largest_size: In place of the table's own. A stream needs it.
         date_order: Where the dates themselves leave it open.
         decimal_mark: Where the numbers leave open what 1,234 means.
         row_order: Ignore a column named `time`, so that the rows get uniform times.
@@ -77,6 +79,16 @@ class ArrivalTable:
             raise InputError(f"a table is a CSV file's path or a binary stream, not a {kind}")
         self._is_spent = False
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The text stands in for the reader, which is at work on it."""
+        if self._is_live:
+            raise InputError(f"{self._head.name} is a stream, so its table cannot be pickled")
+        return vars(self) | {"_head": self._head.wanted, "_is_spent": False}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._head = CsvTable.from_text(state["_text"], str(self.source), state["_head"])
+
     def _check(self) -> None:
         if self.time_column is None:
             for option in ("first_time", "last_time", "date_order"):
@@ -111,8 +123,15 @@ class ArrivalTable:
         table.notation.mark = _MARKS.get(self.decimal_mark or "")
         return table
 
-    def _check_figures(self, n: int | None) -> None:
-        """Ask for whatever only the later rows of a stream would show."""
+    def _check_figures(self, algorithm: Algorithm, n: int | None) -> None:
+        """Ask for whatever the rows cannot show, or only the later rows of a stream."""
+        # The rows' own span would put one of them at 0 and one at 1, which no guarantee covers.
+        lacks_span = self.first_time is None or self.last_time is None
+        if self.time_column is not None and algorithm.reads_clock and lacks_span:
+            raise InputError(
+                "this algorithm reads the clock, so give both --first-time and --last-time: "
+                "the span in which a row could have come, which the rows themselves do not show"
+            )
         needs = {
             "-n (the number of rows, to draw their times)": (
                 n is None and "time" not in self._head.columns

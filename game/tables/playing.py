@@ -9,7 +9,8 @@ from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import counted, number_text
 from ..constraints import Knapsack, Selection, check_count, decimal_sum
-from ..online import Algorithm, Player, check_algorithm
+from ..interfaces import AlgorithmStrategy
+from ..online import Algorithm, Player, ReadyToPlay, algorithm_of
 from .arrival_table import ArrivalTable
 from .hindsight import Optimum, hindsight_for, total
 from .result import Ending, Heading, PlayedTable
@@ -20,7 +21,7 @@ _Answer = Callable[[TableRow, bool], object]
 
 
 def play_table(
-    algorithm: Algorithm | Callable[..., Algorithm],
+    algorithm: ReadyToPlay | Callable[..., Algorithm],
     table: ArrivalTable | FilePath,
     *,
     capacity: float | None = None,
@@ -33,22 +34,23 @@ def play_table(
     On Ctrl-C, or if `answer` raises BrokenPipeError, it returns the result of the rows so far.
 
     Args:
-        algorithm: With `capacity`, a class or a function that makes one of `capacity=K`.
+        algorithm: An algorithm, a solution or a strategy. With `capacity`, a class or a function
+            that makes an algorithm of `capacity=K`.
         capacity: In the units of the table's sizes, or a number of items.
         n: By default the algorithm's own, or the number of rows.
         answer: Called with each row and whether it is taken, in the table's order, as soon as that
             is known. A row has its `position` from 1, and its `cells`.
     """
-    if capacity is not None and (isinstance(algorithm, Algorithm) or not callable(algorithm)):
+    is_maker = callable(algorithm) and not isinstance(algorithm, Algorithm | AlgorithmStrategy)
+    if capacity is not None and not is_maker:
         raise InputError("with a capacity, give the algorithm's class, or a function that makes it")
     make = cast(Callable[..., Algorithm], algorithm)
-    given = cast(Algorithm, algorithm) if capacity is None else make(capacity=capacity)
-    check_algorithm(given)
+    given = algorithm_of(algorithm if capacity is None else make(capacity=capacity))
     table = table if isinstance(table, ArrivalTable) else ArrivalTable(table)
     n = given.own_n if n is None else n
     if n is not None:
         check_count(n, "n")
-    table._check_figures(n)
+    table._check_figures(given, n)
     must_count = n is None and given.needs_n
     reader = RowReader(table, given)
     timetable = Timetable(reader, must_count)

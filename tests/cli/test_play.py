@@ -137,7 +137,9 @@ def test_a_refusal_names_the_flag_that_helps(byzsec, rows, text, words, message)
 def test_a_public_table_plays_as_it_comes(byzsec):
     path = Path(find_spec("matplotlib").origin).parent / "mpl-data/sample_data/msft.csv"
     words = "play knapsack --value-column volume --size-column close --time-column date --seed 1"
-    played = byzsec(f"{words} --capacity 300 --json", path)
+    assert "--first-time and --last-time" in byzsec(f"{words} --capacity 300", path).refusal
+    span = "--first-time 19-Jun-03 --last-time 19-Sep-03"
+    played = byzsec(f"{words} {span} --capacity 300 --json", path)
     days = list(csv.DictReader(path.read_text().splitlines()))
     taken = [days[k - 1] for k in played.json["selected"]]
     assert played.json["value"] == sum(int(day["Volume"]) for day in taken) > 0
@@ -149,7 +151,8 @@ def test_a_public_table_plays_as_it_comes(byzsec):
     assert (played.json["optimum"], played.json["kinds"]["optimum"]) == (best[-1], "exact")
     assert "from 19-Jun-03 to 19-Sep-03" in played.err
     assert "divided by the largest, 29.96" in played.err
-    echoed = csv.DictReader(byzsec(f"{words} --capacity 300 --echo", path).out.splitlines())
+    answers = byzsec(f"{words} {span} --capacity 300 --echo", path).out
+    echoed = csv.DictReader(answers.splitlines())
     assert [day for day in echoed if day.pop("answer") == "take"] == taken
 
 

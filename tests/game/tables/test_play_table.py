@@ -1,4 +1,5 @@
 import io
+import pickle
 import re
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -32,7 +33,7 @@ class Greedy(Algorithm, Rule):
 
     within: Constraint = field(default_factory=lambda: UniformMatroid(99))
     seen: list = field(default_factory=list)
-    needs_n = False
+    needs_n = reads_clock = False
     constraint = property(lambda self: self.within)
 
     def draw(self, n, random):
@@ -101,12 +102,25 @@ def test_the_picks_are_those_on_the_table_scaled_by_hand(table):
     scaled = [((t - first) / (last - first), value, size / largest) for t, value, size in rows]
     picks = play(KnapsackSecretary(600.5 / largest), scaled)
     assert len(picks) > 5
-    named = {"time_column": "t", "size_column": "w"}
+    named = {"time_column": "t", "size_column": "w", "first_time": first, "last_time": last}
     for each in (
         table(text, **named),
-        table(text, True, **named, largest_size=largest, last_time=last),
+        table(text, True, **named, largest_size=largest),
     ):
         assert play_table(KnapsackSecretary, each, capacity=600.5).selected == picks
+
+
+def test_a_table_is_pickled_with_its_rows(table):
+    rows = table("When;Price\n3;1,5\n1;2,5\n", value_column="price", time_column="when")
+    fresh = pickle.dumps(rows)
+    expected = seen(rows)
+    assert [each.value for each in expected] == [2.5, 1.5]
+    rows.source.unlink()
+    assert seen(pickle.loads(fresh)) == seen(pickle.loads(pickle.dumps(rows))) == expected
+    played = play_table(Dynkin(), rows)
+    assert str(pickle.loads(pickle.dumps(played))) == str(played)
+    with pytest.raises(InputError, match="is a stream"):
+        pickle.dumps(table("value\n1\n", live=True))
 
 
 def test_an_optimum_that_costs_too_much_is_bounded(table, monkeypatch):
