@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from random import Random
 
-from ..game import Algorithm, Arrival, Constraint, Rule
+from ..game import Algorithm, Arrival, Constraint, InputError, Rule
 from ..game.constraints import new_arrival
 from ..game.online import MOST_ELEMENTS
 from .given import as_algorithm
@@ -37,6 +37,8 @@ class _Wrapper(Algorithm):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "inner", as_algorithm(self.inner))
+        if (n := self.inner.own_n) is not None:
+            raise InputError(f"this strategy is made for n = {n}, so n cannot be kept from it")
 
     @property
     def constraint(self) -> Constraint:

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from .. import algorithms as named
+from ..algorithms.given import game_made_for
 from ..algorithms.ordinal.known_adversary import told_about
 from ..algorithms.ordinal.rule_function import OnlineFunction, OnlineTimedFunction
 from ..discretize import Distribution
@@ -217,6 +218,12 @@ def note_likely_slips(
     if isinstance(constraint, PartitionMatroid):
         for part in sorted(constraint.capacities.keys() - labels):
             say(f"byzsec: the part {part!r} has a capacity, but no row")
+
+
+def note_more_reds(options: AlgorithmOptions, algorithm: Algorithm, reds: int) -> None:
+    """Say where a saved strategy meets more reds than it was made for."""
+    if (covered := game_made_for(algorithm).most_reds) is not None and covered < reds:
+        say(f"byzsec: the guarantee of {options.name} covers only --reds {covered}")
 
 
 def note_measure(options: AlgorithmOptions, algorithm: Algorithm, measure: str | None) -> None:

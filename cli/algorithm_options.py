@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from ..support.errors import InputError
+from .output import say
 
 _KNAPSACK = ("capacity", "epsilon", "printed", "settling", "estimate")
 _MATROID = ("capacity", "part_capacities", "matroid")
@@ -40,6 +41,10 @@ Target = Annotated[
         metavar="K",
         help="Compete with the k-th best green.  [default: 2, or a file's own]",
     ),
+]
+Continuous = Annotated[
+    bool,
+    typer.Option("--continuous", help="Play a finite game's solution on real times instead."),
 ]
 
 
@@ -74,7 +79,7 @@ class AlgorithmOptions:
         float | None, typer.Option(help="knapsack: the time spent only watching.")
     ] = None
     printed: Annotated[
-        bool, typer.Option("--printed", help="Use the paper's parameters as printed.")
+        bool, typer.Option("--printed", help="Run the paper's algorithm as printed, and not ours.")
     ] = False
     settling: Annotated[
         bool,
@@ -123,10 +128,15 @@ class AlgorithmOptions:
         return self.name.rpartition(":")[0].lower().endswith(".py") and not _exists(self.name)
 
     @property
+    def is_ours(self) -> bool:
+        """Whether it is the price rule, which goes by a name from the paper."""
+        return self.name in ("knapsack", "uniform-matroid") and not (self.printed or self.settling)
+
+    @property
     def label(self) -> str:
         """The algorithm in a result's heading."""
         flags = [f"--{flag}" for flag in ("printed", "settling") if getattr(self, flag)]
-        name = " ".join([self.name, *flags])
+        name = " ".join([self.name, *flags]) + " [our rule, not the paper's]" * self.is_ours
         return f"{name} with --unknown-n {self.unknown_n}" if self.unknown_n else name
 
 
@@ -146,7 +156,11 @@ def with_algorithm_options(command: Callable[..., Any]) -> Callable[..., Any]:
     @wraps(command)
     def gathering(**given: Any) -> Any:
         chosen = {each.name: given.pop(each.name) for each in (name, *shared)}
-        return command(AlgorithmOptions(**chosen), **given)
+        options = AlgorithmOptions(**chosen)
+        status = command(options, **given)
+        if options.is_ours:
+            say(f"byzsec: {options.name} ran our own price rule; --printed runs the paper's")
+        return status
 
     vars(gathering)["__signature__"] = signature(command).replace(parameters=listed)
     gathering.__annotations__ = {each.name: each.annotation for each in listed}

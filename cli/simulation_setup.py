@@ -19,15 +19,17 @@ from ..algorithms import Dynkin, SampleThreshold
 from ..algorithms.given import game_made_for
 from ..analysis.simulation.attacks import Attack
 from ..analysis.simulation.briefing import KnownInstance
+from ..analysis.simulation.simulate import played_ties
 from ..analysis.simulation.trials import Adversary
 from ..discretize import Distribution
 from ..discretize.finite.distribution import Against, as_distribution
 from ..discretize.terms import Ties
 from ..game import Algorithm, InputError
 from ..game.csv_files import INSTANCE_COLUMNS, instance_in
-from ..game.interfaces import AdversaryStrategy
+from ..game.interfaces import AdversaryStrategy, Sampler
 from ..game.matroids import SINGLE_ITEM
 from ..support.csv_table import CsvTable
+from ..support.numerals import counted
 from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions
 from .options import choice, make_game, parse_integers, read_against
@@ -40,8 +42,13 @@ class Matchup:
     algorithm: Algorithm
     adversary: Adversary
     words: str
+    ties: Ties | None
     slots: int | None
-    target: int | None
+    target: int
+
+    def reds_in_words(self, reds: int) -> str:
+        """A law over inputs may have fewer than its most."""
+        return "up to " * (isinstance(self.adversary, Sampler) and reds > 0) + counted(reds, "red")
 
     def baseline(self) -> Algorithm:
         """The classical rule for the same constraint."""
@@ -61,6 +68,7 @@ class Setup:
     n: int | None
     slots: int | None
     ties: Ties | None
+    continuous: bool
     reds: str | None
     target: int | None
     shape: dict[str, Any]
@@ -133,9 +141,17 @@ class Setup:
     def _matchup(
         self, algorithm: Algorithm, adversary: Adversary, words: str, slots: int | None
     ) -> Matchup:
-        # The target is named outright, so that the baseline gets a saved rule's too.
-        target = game_made_for(algorithm).target if self.target is None else self.target
-        return Matchup(algorithm, adversary, words, slots, target)
+        """The game is named outright, so that the baseline plays a saved strategy's too."""
+        made_for, ties = (
+            game_made_for(algorithm),
+            played_ties(algorithm, self.ties, self.continuous),
+        )
+        target = (made_for.target or 2) if self.target is None else self.target
+        if isinstance(adversary, Attack):
+            adversary = adversary._aimed(target, made_for.most_reds)
+        if self.slots is None and made_for.ties:
+            slots = made_for.slots
+        return Matchup(algorithm, adversary, words, ties, slots if ties else None, target)
 
     @property
     def _names_no_adversary(self) -> bool:
@@ -169,7 +185,8 @@ class Setup:
             raise InputError("give only one of --instance, --attack and --against")
         if self.shape and self.attack is None:
             raise InputError(f"--{next(iter(self.shape)).replace('_', '-')} goes with --attack")
-        if self.slots is not None and sources and not (self.ties or chosen.has_grid):
+        ties = self.ties or (None if self.continuous else chosen.made_for.ties)
+        if self.slots is not None and sources and not (ties or chosen.has_grid):
             raise InputError("--slots needs --ties or --against: continuous time has no grid")
 
     def _check_reds(self, words: str, reds: int) -> None:
@@ -177,15 +194,11 @@ class Setup:
             raise InputError(f"{words} has {reds} reds, but --reds is {self.reds}")
 
     def _attack(self, name: str, n: int) -> Attack:
-        attack = Attack(choice(name), n, **self.shape)
+        attack = Attack(choice(name), n, target=self.target, **self.shape)
         if self.reds is not None:
-            if "red_share" in self.shape:
-                raise InputError("give only one of --reds and --red-share")
             allowed = parse_integers(self.reds, "--reds")
-            if attack.uses_many_reds or attack.is_fixed or attack.red_count not in allowed:
-                attack = replace(attack, reds=max(allowed))
-        if "red_share" in self.shape and not attack.uses_many_reds:
-            raise InputError(f"the attack {name} sets its own number of reds")
+            is_set = not (attack.uses_many_reds or attack.is_fixed) and attack.red_count in allowed
+            attack = replace(attack, reds=attack.red_count if is_set else max(allowed))
         if attack.is_fixed and (unused := [key for key in self.shape if key != "groups"]):
             flag = unused[0].replace("_", "-")
             raise InputError(f"the attack {name} sets its own values and sizes, so not --{flag}")

@@ -71,8 +71,7 @@ class OnlineCutoffs(OrdinalAlgorithm):
         return False
 
     def _made_for(self) -> MadeFor:
-        game = self.strategy.game
-        return MadeFor(game.n, 0, game.target, game.slots if isinstance(game, FiniteGame) else None)
+        return self.strategy.game._made_for()
 
     def draw(self, n: int, random: Random) -> Rule:
         return _CutoffRule(self.strategy, random)

@@ -102,8 +102,7 @@ class OnlineStrategy(OrdinalAlgorithm):
         object.__setattr__(self, "strategy", as_table(strategy, "OnlineStrategy"))
 
     def _made_for(self) -> MadeFor:
-        game = self.strategy.game
-        return MadeFor(game.n, game.reds[-1], game.target, self.strategy._grid.slots)
+        return self.strategy.game._made_for()
 
     def draw(self, n: int, random: Random) -> Rule:
         return HistoryRule(self.strategy._grid.slot_finder(random), self._chance, random)

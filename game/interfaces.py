@@ -40,6 +40,10 @@ class Game(ABC):
     def to_json(self) -> dict[str, Any]:
         """The arguments that make this game."""
 
+    def _made_for(self) -> MadeFor:
+        """What a strategy for it takes for granted."""
+        return MadeFor(None if self.is_endless else self.n, self.reds[-1], self.target)
+
     def _table_sizes(self) -> tuple[int, int]:
         """The histories and the pure inputs that every solution of it must list."""
         return 0, 0

@@ -9,7 +9,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from math import inf
 from random import Random
-from typing import ClassVar, NamedTuple, Protocol, runtime_checkable
+from typing import ClassVar, Literal, NamedTuple, Protocol, runtime_checkable
 
 from numpy import float64
 
@@ -37,6 +37,10 @@ class MadeFor(NamedTuple):
     most_reds: int | None = None
     target: int | None = None
     slots: int | None = None
+    ties: Literal["lose", "random"] | None = None
+    """With `slots`, the finite game in which its guarantee is proved."""
+    red_counts: tuple[int, ...] | None = None
+    """The only numbers of reds, where fewer may do more harm."""
 
 
 class Rule(ABC):

@@ -127,7 +127,7 @@ def test_a_simulation_counts_the_third_best_green_as_big():
 
 @pytest.mark.parametrize("name", DESIGNS)
 def test_a_fixed_attack_has_the_greens_that_the_target_needs(name):
-    assert len(Attack(name, 40).instance(target=12).greens) >= 12
+    assert len(Attack(name, 40, target=12).instance().greens) >= 12
     assert simulate(Dynkin(), Attack(name, 40), 1, target=12).trials == 1
 
 

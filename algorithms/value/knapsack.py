@@ -139,6 +139,8 @@ class KnapsackRule(Rule):
 class KnapsackSecretary(Algorithm):
     """Select elements of total size at most `capacity`: by default those that reach a price.
 
+    The price is a rule of our own, with no theorem. The paper's algorithm is `printed`.
+
     Args:
         capacity: K.
         epsilon: The time spent only watching; by default none from K = 7 on. With `printed`, also
@@ -164,6 +166,8 @@ class KnapsackSecretary(Algorithm):
         least = _LEAST_PRINTED_EPSILON if self.printed else _LEAST_EPSILON
         if self.epsilon is not None and not least <= self.epsilon <= 0.5:
             raise InputError(f"epsilon must lie in [{least}, 0.5], not {self.epsilon}")
+        if None not in (self.epsilon, self.estimate) and not (self.printed or self.settling):
+            raise InputError("with an estimate the price rule does not watch, so it has no epsilon")
         if self.estimate is not None and not 0 < self.estimate < inf:
             raise InputError(f"the estimate must be a positive number, not {self.estimate}")
 
@@ -193,7 +197,10 @@ class KnapsackSecretary(Algorithm):
 
 
 class UniformMatroidSecretary(KnapsackSecretary):
-    """Select at most `capacity` elements: the knapsack algorithm with every size taken as 1."""
+    """Select at most `capacity` elements: the knapsack algorithm with every size taken as 1.
+
+    That is our own price rule, unless `printed` asks for the paper's.
+    """
 
     name = "uniform-matroid"
 

@@ -96,6 +96,7 @@ def attacked(
         seed=seed,
         target=game.target,
         measure="wins",
+        continuous=True,
         progress=progress,
     )
     if worst.interrupted:

@@ -14,7 +14,15 @@ from ...support.files import FilePath
 from ...support.numerals import counted
 from ...support.report import Report, Table
 from ..simulation.estimates import Estimate, Measure
-from ..simulation.simulate import MOST_TRIALS, checked_seed, scoring, simulate
+from ..simulation.labels import check_groups
+from ..simulation.simulate import (
+    MOST_TRIALS,
+    checked_seed,
+    played_grid,
+    played_ties,
+    scoring,
+    simulate,
+)
 from .judge import Budget, Judge
 from .sketch import Arena
 from .stages import Search
@@ -56,8 +64,8 @@ class WorstInstance(Report):
     def to_json(self) -> dict[str, Any]:
         """What `byzsec attack --json` prints."""
         found = {"origin": self.origin, "candidates": self.candidates}
-        sizes = {"n": self.instance.n, "reds": self.reds}
-        return {**self.estimate.to_json(), **sizes, **found, "interrupted": self.interrupted}
+        ending = {"interrupted": self.interrupted}
+        return {**self.estimate.to_json(), "n": self.instance.n, **found, **ending}
 
     def _tables(self) -> list[Table]:
         estimate = self.estimate
@@ -65,7 +73,7 @@ class WorstInstance(Report):
         title = (
             f"The worst of {counted(self.candidates, 'instance')} has {colours}, "
             f"from {self.origin}\nEstimated from {counted(estimate.trials, 'fresh trial')}, "
-            f"seed {estimate.seed}"
+            f"seed {estimate.seed}, {estimate._setting()}"
         )
         return [Table(estimate.rows(), title=title, note="\n".join(estimate.notes()))]
 
@@ -82,6 +90,7 @@ def attack(
     target: int | None = None,
     measure: Measure | None = None,
     groups: int | None = None,
+    continuous: bool = False,
     progress: Callable[[float], None] | None = None,
 ) -> WorstInstance:
     """Search for the instance with the least win rate, or the least ratio capped at 1.
@@ -101,6 +110,7 @@ def attack(
         measure: As in `simulate`.
         groups: The number of parts or vertices, where the matroid lists none. By default the
             search chooses it.
+        continuous: As in `simulate`: without it, a finite game's strategy plays that game.
         progress: Called with the share of the search that is done.
     """
     algorithm = as_algorithm(algorithm)
@@ -112,7 +122,10 @@ def attack(
     if n > MOST_ATTACKED:
         raise TooLargeError(f"a search takes n up to {MOST_ATTACKED:,}, not {n:,}")
     algorithm.check(n)
-    reds = game_made_for(algorithm).most_reds if reds is None else reds
+    made_for, ties = game_made_for(algorithm), played_ties(algorithm, None, continuous)
+    red_counts = made_for.red_counts if ties and reds is None else None
+    reds = made_for.most_reds if reds is None else reds
+    check_groups(algorithm.constraint, groups)
     _check_options(reds, groups, trials, search_trials, time_limit)
     n, seed = int(n), checked_seed(seed)
     most_reds = n - target if reds is None else min(int(reds), n - target)
@@ -122,7 +135,10 @@ def attack(
     budget = Budget(_SEARCH_SHARE * time_limit, search_trials or math.inf, progress)
     by_order = by_wins and algorithm.ordinal
     arena = Arena(algorithm.constraint, n, most_reds, target, groups and int(groups), by_order)
-    judge = Judge(algorithm, target, by_wins, budget)
+    if red_counts and most_reds not in red_counts:  # A higher target has left no room for them.
+        red_counts = None
+    slots = played_grid(algorithm, n, None, ties, None)
+    judge = Judge(algorithm, target, by_wins, budget, ties, slots, red_counts)
     search = Search(judge, arena, Random(seed))
     interrupted = False
     try:
@@ -139,7 +155,15 @@ def attack(
             affordable = seconds / judge.seconds_a_trial(worst.instance)
         trials = int(max(_LEAST_FRESH, min(_MOST_FRESH, affordable, budget.trials / 4)))
     measure = "wins" if by_wins else "value"
-    estimate = simulate(algorithm, worst.instance, trials, seed, target=target, measure=measure)
+    estimate = simulate(
+        algorithm,
+        worst.instance,
+        trials,
+        seed,
+        target=target,
+        measure=measure,
+        continuous=continuous,
+    )
     return WorstInstance(worst.instance, estimate, worst.origin, search.tried, interrupted)
 
 

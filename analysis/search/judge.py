@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...discretize.terms import Ties
 from ...game import Algorithm, Benchmark, InputError, Instance
 from ...game.instance import Floats, Indices
 from ..simulation.briefing import briefed
@@ -114,18 +115,25 @@ class Judge:
     target: int
     by_wins: bool
     budget: Budget
+    ties: Ties | None = None
+    slots: int = 1
+    red_counts: tuple[int, ...] | None = None
+    """The only numbers of reds allowed, if not all up to the most."""
 
     def tally(self, instance: Instance, seed: int) -> Tally | None:
-        """A tally with no trials yet; None if V* is 0 or too large."""
+        """A tally with no trials yet; None if V* is 0 or too large, or the reds not allowed."""
         try:
             goal = self._goal(instance)
         except InputError:
             goal = 0.0
         # `simulate` refuses a ratio that nears the end of the floats.
-        if not (self.by_wins or float(instance.values.sum()) / 1e280 < goal):
+        has_score = self.by_wins or float(instance.values.sum()) / 1e280 < goal
+        reds = instance.n - len(instance.greens)
+        if not has_score or (self.red_counts and reds not in self.red_counts):
             self.budget.spend(1)
             return None
-        replay = Replay(briefed(self.algorithm, instance), instance, goal, self.by_wins)
+        algorithm = briefed(self.algorithm, instance)
+        replay = Replay(algorithm, instance, goal, self.by_wins, self.ties, self.slots)
         return Tally(replay, seed, self.budget)
 
     def _goal(self, instance: Instance) -> float:
@@ -137,9 +145,8 @@ class Judge:
     def seconds_a_trial(self, instance: Instance) -> float:
         """What a trial takes in `simulate`. Some end at the first arrival, and others never."""
         algorithm, goal = briefed(self.algorithm, instance), self._goal(instance)
-        experiment = Experiment(
-            algorithm, instance, 0, self.target, self.by_wins, None, 1, Benchmark(goal, goal)
-        )
+        game = self.target, self.by_wins, self.ties, self.slots
+        experiment = Experiment(algorithm, instance, 0, *game, Benchmark(goal, goal))
         started, trials = time.monotonic(), 0
         while not trials or time.monotonic() - started < 0.05:
             trials += len(experiment.run((trials, 1 + trials // 2)).most)

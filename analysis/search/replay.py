@@ -16,12 +16,13 @@ from random import Random
 
 import numpy as np
 
+from ...discretize.terms import Ties
 from ...game import Algorithm, Arrival, Instance
 from ...game.constraints import new_arrival
 from ...game.instance import Floats, Indices
 from ...game.matroids import SINGLE_ITEM
 from ...support.collector import collector_paused
-from ..simulation.trials import total, values_taken
+from ..simulation.trials import draw_order, total, values_taken
 
 _BEST, _ALL_UP_TO = 6, 30
 """Six greens are put in for each trial, or all if there are at most 30."""
@@ -31,12 +32,21 @@ _Background = tuple[list[Arrival], list[float]]
 
 
 class Replay:
-    """An algorithm on one instance. `goal` is the least big value, or else V*."""
+    """An algorithm on one instance. `goal` is the least big value, or else V*.
+
+    With `ties` it plays the finite game on `slots`, and draws each trial whole.
+    """
 
     def __init__(
-        self, algorithm: Algorithm, instance: Instance, goal: float, by_wins: bool
+        self,
+        algorithm: Algorithm,
+        instance: Instance,
+        goal: float,
+        by_wins: bool,
+        ties: Ties | None = None,
+        slots: int = 1,
     ) -> None:
-        self.instance = instance
+        self.instance, self._ties, self._slots = instance, ties, slots
         self._algorithm, self._goal, self._by_wins = algorithm, goal, by_wins
         self._constraint = algorithm.constraint
         greens = instance.greens[np.argsort(-instance.values[instance.greens], kind="stable")]
@@ -84,6 +94,10 @@ class Replay:
 
     def _stream(self, seed: int, number: int) -> Iterable[Arrival]:
         best = self.best_times(seed, number)[: len(self._best)]
+        if self._ties is not None:
+            nature = np.random.default_rng(seed + number)
+            drawn = draw_order(self.instance, self._ties, self._slots, nature)
+            return () if drawn is None else self.instance.arrivals(*drawn)
         if self._shared is None:
             return self.instance.arrivals(*self._order(seed + number, best))
         if (key := seed + number % self._shared) not in self._kept:

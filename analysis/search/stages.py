@@ -142,12 +142,12 @@ class Search:
         """A named attack, if it keeps to n and to the limit on reds."""
         arena = self._arena
         try:
-            named = Attack(name, arena.n, groups=arena.groups)
+            named = Attack(name, arena.n, groups=arena.groups, target=arena.target)
         except InputError:
             return None
         if named.is_fixed:
             empty = Sketch(arena, (), arena.groups or default_groups(arena.n))
-            waves = replace(named, reds=arena.most_reds)._waves(empty.room, arena.target)
+            waves = replace(named, reds=arena.most_reds)._waves(empty.room)
             return empty.with_waves(waves)
         instance = named.draw(np.random.default_rng(self._new_seed()), arena.constraint)
         return instance if arena.n - len(instance.greens) <= arena.most_reds else None

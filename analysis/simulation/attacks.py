@@ -14,8 +14,9 @@ from ...discretize.grid import slot_of
 from ...game import Constraint, InputError, Instance, Knapsack
 from ...game.constraints import check_count
 from ...game.instance import MOST_SIMULATED, Floats
+from ...support.numerals import counted
 from .designs import DESIGNS
-from .labels import default_groups, ground_set, random_labels, with_rank
+from .labels import check_groups, default_groups, ground_set, random_labels, with_rank
 from .waves import Wave, build, fitted, room_of
 
 AttackName = Literal[
@@ -24,6 +25,7 @@ AttackName = Literal[
     "gallop-flood", "two-levels", "falling-reds",
 ]  # fmt: skip
 ATTACK_NAMES: tuple[AttackName, ...] = get_args(AttackName)
+_RED_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -37,23 +39,26 @@ class Attack:
             and read only `reds` and `groups`.
         n: The number of elements, reds included.
         red_share: The share of reds in `staircase` and `decoys`, rounded to at least one red.
-        reds: Their number, in place of the share; for a fixed instance, the most allowed.
+        reds: Their number, in place of the share; for a fixed instance, the most allowed. With
+            neither, a simulation keeps to a saved strategy's reds, and else the share is 0.05.
         log_mean: The greens' values are log-normal, with this mean of the logarithm ...
         log_sigma: ... and this standard deviation.
         sizes: All sizes are uniform in (low, high].
         spike: The red of `early-spike` is worth this many times the best green.
         groups: The number of parts or vertices, where the matroid does not list them; about √n.
+        target: Which green is the last big one: by default the simulation's target, or 2.
     """
 
     name: AttackName
     n: int
-    red_share: float = 0.05
+    red_share: float | None = None
     reds: int | None = None
     log_mean: float = 0.0
     log_sigma: float = 1.0
     sizes: tuple[float, float] = (0.0, 1.0)
     spike: float = 1000.0
     groups: int | None = None
+    target: int | None = None
 
     def __post_init__(self) -> None:
         if self.name not in ATTACK_NAMES:
@@ -64,10 +69,16 @@ class Attack:
             check_count(self.reds, "the number of reds", least=0)
         if self.groups is not None:
             check_count(self.groups, "the number of groups", least=2, most=MOST_SIMULATED)
-        for name in ("n", "reds", "groups"):  # n³ overflows a numpy integer.
+        if self.target is not None:
+            check_count(self.target, "the target")
+        for name in ("n", "reds", "groups", "target"):  # n³ overflows a numpy integer.
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, int(getattr(self, name)))
-        if not 0 <= self.red_share < 1:
+        if None not in (self.reds, self.red_share):
+            raise InputError("give only one of the number of reds and their share")
+        if self.red_share is not None and not self.uses_many_reds:
+            raise InputError(f"the attack {self.name} sets its own number of reds")
+        if self.red_share is not None and not 0 <= self.red_share < 1:
             raise InputError(f"the share of reds must lie in [0, 1), not {self.red_share}")
         if not (abs(self.log_mean) <= 100 and 0.001 <= self.log_sigma <= 20):
             raise InputError(
@@ -101,7 +112,29 @@ class Attack:
             return {"none": 0, "early-spike": 1}.get(self.name, max(1, log2_up(self.n)))
         if self.reds is not None:
             return self.reds
-        return max(1, round(float(self.red_share) * self.n)) if self.red_share else 0
+        share = _RED_SHARE if self.red_share is None else float(self.red_share)
+        return max(1, round(share * self.n)) if share else 0
+
+    def _check_felt(self, constraint: Constraint) -> None:
+        """Refuse a setting that could make no difference under this constraint."""
+        check_groups(constraint, self.groups)
+        if self.sizes != Attack.sizes and not isinstance(constraint, Knapsack):
+            raise InputError("--sizes goes with a knapsack: no other constraint has sizes")
+
+    def _aimed(self, target: int, most_reds: int | None) -> "Attack":
+        """The attack at this target, and within these reds unless it was given its own."""
+        if self.target not in (None, target):
+            raise InputError(f"the attack is for target {self.target}, not {target}")
+        if most_reds is None or (self.reds, self.red_share) != (None, None):
+            return replace(self, target=target)
+        if self.is_fixed or self.uses_many_reds:
+            return replace(self, target=target, reds=max(0, min(most_reds, self.n - target)))
+        if self.red_count > most_reds:
+            raise InputError(
+                f"the attack {self.name} has {counted(self.red_count, 'red')}, and the strategy is "
+                f"made for {most_reds}; give --reds {self.red_count} to run it all the same"
+            )
+        return replace(self, target=target)
 
     def draw(self, random: Generator, constraint: Constraint | None = None) -> Instance:
         """One instance, with the labels that the constraint needs."""
@@ -117,18 +150,17 @@ class Attack:
             random_labels(constraint, self.n, self.groups or default_groups(self.n), random),
         )
 
-    def instance(self, constraint: Constraint | None = None, target: int = 2) -> Instance:
+    def instance(self, constraint: Constraint | None = None) -> Instance:
         """The one instance of a fixed attack. Each step of the target past 2 adds a top green."""
-        check_count(target, "the target")
         if not self.is_fixed:
             raise InputError(f"the attack {self.name} draws a new instance for each trial")
         labels = ground_set(constraint, self.n, self.groups or default_groups(self.n))
         room = room_of(constraint and with_rank(constraint, labels, self.n), self.n)
-        return build(self._waves(room, target), labels, isinstance(constraint, Knapsack))
+        return build(self._waves(room), labels, isinstance(constraint, Knapsack))
 
-    def _waves(self, room: int, target: int) -> list[Wave]:
+    def _waves(self, room: int) -> list[Wave]:
         (greens, *reds), filler = DESIGNS[self.name](self.n, room)
-        waves = [replace(greens, count=greens.count + max(0, target - 2)), *reds]
+        waves = [replace(greens, count=greens.count + max(0, (self.target or 2) - 2)), *reds]
         return fitted(waves, filler, self.n, self.red_count)
 
     def distribution(self, slots: int | None = None) -> Distribution:
@@ -157,9 +189,14 @@ def _early_spike(attack: Attack, greens: Floats, random: Generator) -> _RedColum
 
 
 def _staircase(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
-    """Observation A.1: reds at uniform times, rising from the second-best green to the best."""
-    second, best = np.partition(np.append(greens, greens.min() / 2), -2)[-2:]
-    return _between(second, best, attack.red_count), np.sort(random.random(attack.red_count))
+    """Reds at uniform times that rise to just under the last big green, so that none is big.
+
+    With target 1 this is Observation A.1.
+    """
+    place = min(attack.target or 2, len(greens))
+    ranked = np.partition(np.append(greens, greens.min() / 2), [-place - 1, -place])
+    values = _between(ranked[-place - 1], ranked[-place], attack.red_count)
+    return values, np.sort(random.random(attack.red_count))
 
 
 def _hard_intervals(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:

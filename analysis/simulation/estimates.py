@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from ...discretize.terms import Ties
 from ...game.instance import Floats
 from ...support.numerals import decimal_context, interval_text
 
@@ -47,8 +48,12 @@ class Estimate(Interval):
             sway it, and its interval always covers with probability at least 95%.
         benchmark_gap: The widest relative bracket that stood in for V*, or 0 if V* was always
             exact. `mean` and `low` divide by a bracket's top, and `high` by its bottom.
-        guaranteed: Whether `high` has that guarantee too. It lacks it by value where the instances
-            vary, since nothing then limits what a rare trial can win.
+        interval_holds: Whether `low` to `high` is sure to cover as often. By value it is not where
+            the instances vary, since nothing then limits what a rare trial can win.
+        reds: The number of reds, or the most of them where it varies.
+        target: The green that a win must reach; V* leaves out those above it.
+        ties: The rule of the finite game that was played, or None in continuous time ...
+        slots: ... and its number of slots.
     """
 
     trials: int
@@ -56,7 +61,11 @@ class Estimate(Interval):
     measure: Measure
     capped: Interval | None = None
     benchmark_gap: float = 0.0
-    guaranteed: bool = True
+    interval_holds: bool = True
+    reds: int = 0
+    target: int = 2
+    ties: Ties | None = None
+    slots: int | None = None
 
     def rows(self) -> list[tuple[str, str]]:
         """Each figure with its name."""
@@ -64,15 +73,21 @@ class Estimate(Interval):
             return [("win rate", str(self))]
         return [("value / V*", str(self)), ("capped at 1", str(self.capped))]
 
+    def _setting(self, slots: str | None = None) -> str:
+        """The game that was played, but for n and the reds. `slots` stands in for their number."""
+        target = "" if self.target == 2 else f"target {self.target:,}, "
+        grid = f"N = {slots or self.slots}, ties {self.ties}"
+        return target + ("in continuous time" if self.ties is None else grid)
+
     def notes(self) -> list[str]:
         """What a reader must know of the intervals."""
         notes = []
         if self.benchmark_gap:
             gap = f"{self.benchmark_gap:.1e}"
             notes.append(f"V* was bracketed to {gap} of itself; the intervals allow for that")
-        if self.guaranteed and self.capped is not None and self.high > self.mean + 1:
+        if self.interval_holds and self.capped is not None and self.high > self.mean + 1:
             notes.append("The upper end of value / V* allows for a rare trial that takes huge reds")
-        if not self.guaranteed:
+        if not self.interval_holds:
             notes.append("The upper end of value / V* is approximate: a rare trial may win more")
         return notes
 

@@ -15,6 +15,12 @@ def default_groups(n: int) -> int:
     return max(3, round(math.sqrt(n)))
 
 
+def check_groups(constraint: Constraint, groups: int | None) -> None:
+    """Refuse a number of parts or vertices that `ground_set` would not use."""
+    if groups is not None and ground_set(constraint, 3, 2) == ground_set(constraint, 3, 3):
+        raise InputError("--groups goes with a matroid whose parts or edges are not listed")
+
+
 def ground_set(constraint: Constraint | None, n: int, groups: int) -> Sequence[Hashable] | None:
     """The labels to choose from: of a complete graph the first n edges, which span what n can."""
     if isinstance(constraint, PartitionMatroid):

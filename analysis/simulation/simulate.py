@@ -4,6 +4,7 @@ import math
 import secrets
 from collections.abc import Callable
 from contextlib import closing
+from dataclasses import replace
 from typing import get_args
 
 import numpy as np
@@ -44,11 +45,15 @@ def simulate(
     measure: Measure | None = None,
     ties: Ties | None = None,
     slots: int | None = None,
+    continuous: bool = False,
     workers: int | None = 0,
     scheduler: str | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> Estimate:
     """Estimate a win rate, or the value won over V*. A seed gives one result on any workers.
+
+    A solution plays its own game, unless told otherwise: its target, its grid and ties, and
+    under a named attack its reds.
 
     Args:
         algorithm: What to run: an `Algorithm`, a solution, a strategy or a rule function.
@@ -58,8 +63,10 @@ def simulate(
         target: A win takes at least the `target`-th best green; by default 2, or a saved
             strategy's own. By value, V* leaves out the best `target` − 1 greens.
         measure: "wins" (the default for an ordinal algorithm) or "value".
-        ties: "lose" or "random" plays the finite game, in place of continuous time ...
-        slots: ... on this many slots: by default those of `Against` or of the strategy, or n³.
+        ties: "lose" or "random" plays the finite game, with the reds' times put into slots ...
+        slots: ... of this number: by default the strategy's own, those of `Against`, or n³.
+        continuous: Play a finite game's strategy on real times. One for `random` ties has no
+            guarantee there.
         workers: How many processes to start; None for one to a core if the job is worth it.
         scheduler: The address of a Dask scheduler to run on.
         progress: Called with the trials done and their total.
@@ -69,12 +76,14 @@ def simulate(
     adversary = _instance_source(adversary, algorithm, slots, target)
     n = adversary.n
     algorithm.check(n)
-    _check_adversary(algorithm, adversary, target)
+    reds = _checked_reds(algorithm, adversary, target)
     if trials is None:
         trials = default_trials(n, by_wins)
     check_count(trials, "the number of trials", most=MOST_TRIALS)
     trials, seed = int(trials), checked_seed(seed)
-    grid = _grid(algorithm, adversary, ties, slots)
+    ties = played_ties(algorithm, ties, continuous)
+    drawn_on = adversary.slots if isinstance(adversary, Sampler) else None
+    grid = played_grid(algorithm, n, drawn_on, ties, slots)
     algorithm = briefed(algorithm, adversary)
     if isinstance(algorithm, KnownDistribution):
         _check_told(algorithm, adversary, ties, grid)
@@ -100,7 +109,8 @@ def simulate(
                 progress(done, trials)
     if ties is None and game_made_for(algorithm).slots is None:
         warn_of_grid(algorithm, n)
-    return _estimate([batches[index] for index in sorted(batches)], seed, by_wins, ceiling)
+    estimate = _estimate([batches[index] for index in sorted(batches)], seed, by_wins, ceiling)
+    return replace(estimate, reds=reds, target=target, ties=ties, slots=grid if ties else None)
 
 
 def default_trials(n: int, by_wins: bool) -> int:
@@ -119,7 +129,9 @@ def _instance_source(
     given: Opponent, algorithm: Algorithm, slots: int | None, target: int
 ) -> Adversary:
     if isinstance(given, Attack):
-        return given.instance(algorithm.constraint, target) if given.is_fixed else given
+        given._check_felt(algorithm.constraint)
+        attack = given._aimed(target, game_made_for(algorithm).most_reds)
+        return attack.instance(algorithm.constraint) if attack.is_fixed else attack
     if isinstance(given, Instance | Sampler):
         return given
     if not isinstance(strategy := part_of(given, "adversary"), AdversaryStrategy):
@@ -163,22 +175,21 @@ def scoring(algorithm: Algorithm, target: int | None, measure: Measure | None) -
     if target is not None:
         check_count(target := whole_number(target, "the target"), "the target")
         _check_defined(algorithm, target, by_value)
-    if by_value:
-        return target or 2, False
-    if algorithm.constraint != SINGLE_ITEM:
+    if not by_value and algorithm.constraint != SINGLE_ITEM:
         raise InputError(f"{algorithm.name} takes many items, so it is measured by value")
-    return int(target or game_made_for(algorithm).target or 2), True
+    return int(target or game_made_for(algorithm).target or 2), not by_value
 
 
 def _check_defined(algorithm: Algorithm, target: int, by_value: bool) -> None:
     name = KnownDistribution.name
     # Released programs may score it with target 1 by value, or inside a wrapper.
     is_refused_at_1 = target == 1 and algorithm.name == name and not by_value
-    if is_refused_at_1 or (target > 2 and unwrapped(algorithm).name == name):
+    if is_refused_at_1 or (target > 2 and _is_told(algorithm)):
         raise InputError(f"{name} is defined for target 2 only")
 
 
-def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int) -> None:
+def _checked_reds(algorithm: Algorithm, adversary: Adversary, target: int) -> int:
+    """The most reds in an instance of the adversary, if the algorithm can meet it."""
     constraint = algorithm.constraint
     if isinstance(adversary, Attack):
         reds = adversary.red_count
@@ -193,6 +204,11 @@ def _check_adversary(algorithm: Algorithm, adversary: Adversary, target: int) ->
     if adversary.n - reds < target:
         needed = {1: "a green", 2: "two greens"}.get(target, f"{target:,} greens")
         raise InputError(f"this needs {needed}, but {reds} of the {adversary.n} elements are red")
+    return int(reds)
+
+
+def _is_told(algorithm: Algorithm) -> bool:
+    return unwrapped(algorithm).name == KnownDistribution.name
 
 
 def _check_told(
@@ -207,15 +223,26 @@ def _check_told(
         raise InputError(f"{algorithm.name} was made for {own_grid} slots, not {grid}")
 
 
-def _grid(algorithm: Algorithm, adversary: Adversary, ties: Ties | None, slots: int | None) -> int:
-    own = adversary.slots if isinstance(adversary, Sampler) else None
-    if isinstance(adversary, Sampler) and own is None and ties is not None:
-        raise InputError("the adversary of a continuous-time solution has no slots, and so no ties")
-    if own is not None and slots not in (None, own):
-        raise InputError(f"the distribution is on {own} slots, not {slots}")
+def played_ties(algorithm: Algorithm, ties: Ties | None, continuous: bool) -> Ties | None:
+    """Those asked for, or else those of a strategy's own game. None stands for real times."""
+    if continuous and ties is not None:
+        raise InputError("continuous time has no ties")
+    return game_made_for(algorithm).ties if ties is None and not continuous else ties
+
+
+def played_grid(
+    algorithm: Algorithm, n: int, drawn_on: int | None, ties: Ties | None, slots: int | None
+) -> int:
+    """The number of slots. The adversary's own are `drawn_on`."""
+    made_for = game_made_for(algorithm)
+    if ties is None and slots is not None:
+        if drawn_on not in (None, slots):
+            raise InputError(f"the distribution is on {drawn_on} slots, not {slots}")
+        if drawn_on is None and made_for.slots != slots and not _is_told(algorithm):
+            raise InputError("slots need ties or a distribution: continuous time has no grid")
     if slots is None:
-        slots = own or game_made_for(algorithm).slots
-    grid = FiniteGame(adversary.n, slots, "lose" if ties is None else ties, 0, 1).slots
+        slots = made_for.slots if ties and made_for.ties else drawn_on or made_for.slots
+    grid = FiniteGame(n, slots, "lose" if ties is None else ties, 0, 1).slots
     if ties is not None:
         check_grid(grid)
     return grid

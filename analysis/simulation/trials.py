@@ -84,17 +84,24 @@ class Experiment:
         self, instance: Instance, constraint: Constraint, nature: Generator, coins: Random
     ) -> list[float]:
         """The values that the algorithm takes in one trial."""
-        if self.ties is None:
-            order, times = instance.draw_order(nature)
-        else:
-            order, slots = _order_on_grid(instance, self.slots, nature)
-            if self.ties == "lose" and _collides(np.isnan(instance.times[order]), slots):
-                return []
-            times = slots / self.slots
+        if (drawn := draw_order(instance, self.ties, self.slots, nature)) is None:
+            return []
         wants: Callable[[Arrival], bool] = self.algorithm.draw(instance.n, coins).wants
         if instance._exact is not None and not self.algorithm.ordinal:
             wants = _on_floats(wants)
-        return values_taken(filter(wants, instance.arrivals(order, times)), constraint)
+        return values_taken(filter(wants, instance.arrivals(*drawn)), constraint)
+
+
+def draw_order(
+    instance: Instance, ties: Ties | None, grid: int, nature: Generator
+) -> tuple[Indices, Floats] | None:
+    """The order of arrival and the times in one trial; None if a collision has lost it."""
+    if ties is None:
+        return instance.draw_order(nature)
+    order, slots = _order_on_grid(instance, grid, nature)
+    if ties == "lose" and _collides(np.isnan(instance.times[order]), slots):
+        return None
+    return order, slots / grid
 
 
 def values_taken(wanted: Iterable[Arrival], constraint: Constraint) -> list[float]:

@@ -7,7 +7,13 @@ import typer
 
 from ...support.errors import InputError
 from .. import options
-from ..algorithm_options import AlgorithmOptions, MeasureOption, Target, with_algorithm_options
+from ..algorithm_options import (
+    AlgorithmOptions,
+    Continuous,
+    MeasureOption,
+    Target,
+    with_algorithm_options,
+)
 from ..output import INTERRUPTED, printing_after, progress_bar, say
 
 
@@ -41,17 +47,18 @@ def run(
     against: options.Against = None,
     normalize: options.Normalize = False,
     slots: options.Slots = None,
+    continuous: Continuous = False,
     as_json: options.Json = False,
 ) -> int:
     """Search for the instance on which an algorithm does worst.
 
     The figure comes from fresh trials on the instance found. It proves no guarantee, as a worse
-    instance may exist. Ctrl-C ends the search early.
+    instance may exist. A solution is attacked in its own game. Ctrl-C ends the search early.
     """
     from ...algorithms.given import game_made_for, warn_of_grid
     from ...analysis.search.attack import attack
     from ...support.files import check_writable
-    from ..algorithm_choice import Choice, note_measure
+    from ..algorithm_choice import Choice, note_measure, note_more_reds
 
     if output is not None:
         check_writable(output)
@@ -63,13 +70,10 @@ def run(
     n = choice.made_for.n if n is None else n
     if n is None:
         raise InputError("give the number of elements with -n")
-    if groups is not None and not algorithm.constraint.label_columns:
-        raise InputError("--groups goes with a partition or a graphic matroid")
     most_reds = None if reds is None else max(options.parse_integers(reds, "--reds"))
-    made_for = game_made_for(algorithm)
-    covered, greens = made_for.most_reds, target or made_for.target or 2
-    if against is None and covered is not None and covered < min(most_reds or 0, n - greens):
-        say(f"byzsec: the guarantee of {chosen.name} covers only --reds {covered}")
+    if most_reds is not None and against is None:
+        greens = target or game_made_for(algorithm).target or 2
+        note_more_reds(chosen, algorithm, min(most_reds, n - greens))
 
     with progress_bar(f"Attacking {chosen.label}") as progress:
         worst = attack(
@@ -83,6 +87,7 @@ def run(
             target=target,
             measure=cast(Any, measure),
             groups=groups,
+            continuous=continuous,
             progress=lambda done: progress(int(100 * done), 100),
         )
     warn_of_grid(algorithm, n)

@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any, cast
 import typer
 
 from ...support.errors import InputError
-from ..algorithm_options import AlgorithmOptions, MeasureOption, Target, with_algorithm_options
+from ..algorithm_options import (
+    AlgorithmOptions,
+    Continuous,
+    MeasureOption,
+    Target,
+    with_algorithm_options,
+)
 from ..options import (
     Against,
     Bare,
@@ -57,15 +63,16 @@ def run(
     slots: Slots = None,
     ties: Annotated[
         str | None,
-        typer.Option(metavar="lose|random", help="Play the finite game, not in continuous time."),
+        typer.Option(metavar="lose|random", help="Play the finite game.  [default: a file's own]"),
     ] = None,
+    continuous: Continuous = False,
     reds: Annotated[
-        str | None, typer.Option(metavar="R", help="The number of reds, in place of --red-share.")
+        str | None, typer.Option(metavar="R", help="The number of reds.  [default: a file's own]")
     ] = None,
     target: Target = None,
     measure: MeasureOption = None,
     red_share: Annotated[
-        float | None, typer.Option(help="Attack: its reds.  [default: 0.05]")
+        float | None, typer.Option(help="Attack: its share of reds.  [default: 0.05]")
     ] = None,
     log_mean: Annotated[
         float | None, typer.Option(help="Attack: mean of ln value.  [default: 0]")
@@ -100,12 +107,13 @@ def run(
     """Estimate what an algorithm wins under attack, with a 95% interval.
 
     The result is a win rate for an ordinal algorithm, and otherwise the value won over V*, the
-    value of the best feasible set of greens without the top one.
+    value of the best feasible set of greens without the top one. A solution plays its own game,
+    with its own reds and target, unless told otherwise.
     """
     from ...algorithms.given import warn_of_grid
     from ...analysis.plots.simulation_plot import plot_simulations
     from ...analysis.simulation.simulate import simulate
-    from ..algorithm_choice import note_measure
+    from ..algorithm_choice import note_measure, note_more_reds
     from ..simulation_setup import Setup
 
     check_plot(plot, bare)
@@ -113,7 +121,18 @@ def run(
     shape = {**given, "sizes": _size_range(sizes), "spike": spike, "groups": groups}
     shape = {key: value for key, value in shape.items() if value is not None}
     setup = Setup(
-        chosen, instance, attack, against, normalize, n, slots, choice(ties), reds, target, shape
+        chosen,
+        instance,
+        attack,
+        against,
+        normalize,
+        n,
+        slots,
+        choice(ties),
+        continuous,
+        reds,
+        target,
+        shape,
     )
     axis, points = _points(setup, vary)
     asked_measure = measure
@@ -132,7 +151,8 @@ def run(
                     seed,
                     target=matchup.target,
                     measure=cast(Any, measure),
-                    ties=setup.ties,
+                    ties=matchup.ties,
+                    continuous=matchup.ties is None,
                     slots=matchup.slots,
                     workers=workers,
                     scheduler=scheduler,
@@ -140,10 +160,12 @@ def run(
                 )
             seed, measure = result.seed, result.measure
             curves.setdefault(title, []).append((x, result))
-        if setup.ties is None:
+        if matchup.ties is None:
             warn_of_grid(matchup.algorithm, matchup.adversary.n)
     note_measure(chosen, points[0][1].algorithm, asked_measure)
-    heading = _heading(setup, points[0][1], axis if vary else None)
+    results = [result for _, result in curves[chosen.label]]
+    note_more_reds(chosen, points[0][1].algorithm, max(each.reds for each in results))
+    heading = _heading(setup, points[0][1], results, axis if vary else None)
     if as_json:
         print_json(_as_json(curves, axis if vary else None))
     else:
@@ -182,16 +204,19 @@ def _points(setup: "Setup", vary: str | None) -> tuple[str, list[tuple[float, "M
     return axis, points
 
 
-def _heading(setup: "Setup", matchup: "Matchup", axis: str | None) -> str:
+def _heading(
+    setup: "Setup", matchup: "Matchup", results: list["Estimate"], axis: str | None
+) -> str:
     parts = [f"Against {matchup.words}"]
     if axis != "n":
         parts.append(f"n = {matchup.adversary.n:,}")
     if axis != "capacity" and setup.options.capacity is not None:
         parts.append(f"K = {setup.options.capacity:,.10g}")
-    if setup.ties is None:
-        return ", ".join([*parts, "in continuous time"])
-    grid = (setup.slots if axis == "n" else matchup.slots) or "n^3"
-    return ", ".join([*parts, f"N = {grid}", f"ties {setup.ties}"])
+    if len({each.reds for each in results}) == 1:
+        parts.append(matchup.reds_in_words(results[0].reds))
+    if len({each.slots for each in results}) == 1:
+        return ", ".join([*parts, results[0]._setting()])
+    return ", ".join([*parts, results[0]._setting("n^3")])
 
 
 def _as_json(curves: dict[str, list[tuple[float, "Estimate"]]], axis: str | None) -> dict[str, Any]:
@@ -206,6 +231,7 @@ def _as_json(curves: dict[str, list[tuple[float, "Estimate"]]], axis: str | None
 def _as_text(
     curves: dict[str, list[tuple[float, "Estimate"]]], heading: str, axis: str | None
 ) -> str:
+    from ...support.numerals import counted
     from ...support.report import printable
 
     lines = [heading]
@@ -213,6 +239,8 @@ def _as_text(
     for title, curve in curves.items():
         for x, result in curve:
             place = f", {axis} = {x:,.10g}" if axis else ""
+            if any(other.reds != result.reds for _, other in curve):
+                place += f", {counted(result.reds, 'red')}"
             lines.append(
                 f"{title}{place} (estimated from {result.trials:,} trials, seed {result.seed})"
             )

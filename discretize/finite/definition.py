@@ -7,6 +7,7 @@ from math import comb, factorial, perm
 from typing import Any, get_args
 
 from ...game.interfaces import Game
+from ...game.online import MadeFor
 from ...support.errors import InputError, TooLargeError
 from ..terms import History, PureInput, Ties, rank_sequences, whole_number
 
@@ -68,6 +69,11 @@ class Definition(Game):
     def count_histories(self) -> int:
         """The number of histories shorter than n that can occur, with or without a collision."""
         return sum(self.count_timings(k) * factorial(k) for k in range(1, self.n))
+
+    def _made_for(self) -> MadeFor:
+        # More greens collide more often, so with `lose` fewer reds are not covered.
+        red_counts = self.reds if self.ties == "lose" else None
+        return MadeFor(self.n, self.reds[-1], self.target, self.slots, self.ties, red_counts)
 
     def _table_sizes(self) -> tuple[int, int]:
         return self.count_histories(), self.count_inputs()

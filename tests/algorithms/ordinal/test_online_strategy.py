@@ -33,7 +33,7 @@ def test_it_beats_a_random_pick_in_continuous_time():
     assert solution.value > 2 / 3
     for time in (0, 0.3, 0.999, 1):
         instance = Instance([0, 5, 9], [time, None, None])
-        assert simulate(solution, instance, 1500, seed=2).low > solution.value
+        assert simulate(solution, instance, 1500, seed=2, continuous=True).low > solution.value
 
 
 def test_equal_values_get_a_random_order():

@@ -32,11 +32,11 @@ def test_a_solution_stands_for_its_strategy_and_its_adversary():
         for adversary in (solution, solution.adversary, Against(solution)):
             assert simulate(algorithm, adversary, 100, 1) == expected
     assert named.KnownDistribution(solution).slots == 8
-    assert named.GuessedN(solution).inner == plain[0]
+    assert named.GuessedN(named.Dynkin).inner == named.Dynkin()
     exact = named.win_probabilities_against
     assert exact(solution.game, solution) == exact(solution.game, solution.adversary)
-    with pytest.raises(InputError, match="as_algorithm"):
-        play(solution, [(0.5, 1)])
+    stream = [(0.2, 1), (0.5, 3), (0.7, 2)]
+    assert play(solution, stream, seed=1) == play(plain[0], stream, seed=1)
 
 
 def test_what_is_no_algorithm_or_adversary_is_named():
@@ -56,9 +56,11 @@ def test_numpy_integers_are_integers():
         algorithm = named.KnownDistribution(attack.distribution(), intervals=kind(2))
         result = simulate(algorithm, attack, kind(3), kind(1), target=kind(2))
         items = named.GeneralMatroidSecretary(PartitionMatroid({0: kind(2)}, None))
-        other = simulate(items, Attack("ladder", kind(20), groups=kind(3)), kind(3), kind(1))
+        other = simulate(items, Attack("climb", kind(20)), kind(3), kind(1))
+        graph = named.GeneralMatroidSecretary(GraphicMatroid())
+        edges = simulate(graph, Attack("climb", kind(20), groups=kind(3)), kind(3), kind(1))
         against = simulate(named.Dynkin(), Against(THREE, kind(3), kind(8)), kind(3), kind(1))
-        return json.dumps([each.to_json() for each in (result, other, against)])
+        return json.dumps([each.to_json() for each in (result, other, edges, against)])
 
     assert run(np.int32) == run(np.uint64) == run(int)
 

@@ -90,7 +90,7 @@ def test_an_estimate_says_what_it_is():
     huge = Estimate(2.0, 1.23456789, 1.23451e40, 5, 1, "value", capped)
     assert huge.rows()[0] == ("value / V*", "2, 95% interval [1.2345, 1.2346e+40]")
     assert "huge reds" in huge.notes()[0]
-    loose = Estimate(0.5, 0.4, 0.6, 5, 1, "value", capped, 0.001, guaranteed=False)
+    loose = Estimate(0.5, 0.4, 0.6, 5, 1, "value", capped, 0.001, interval_holds=False)
     assert ["1.0e-03" in loose.notes()[0], "approximate" in loose.notes()[1]] == [True, True]
     assert Estimate(0.5, 0.4, 0.6, 5, 1, "value", capped).notes() == []
     assert json.loads(json.dumps(loose.to_json()))["capped"]["high"] == 0.6

@@ -63,7 +63,7 @@ def test_attacks_are_what_they_say():
         return instance, instance.values[:reds], instance.times[:reds]
 
     instance, values, times = draw("staircase")
-    steps = [instance.green_value(2), *values, instance.green_value(1)]
+    steps = [instance.green_value(3), *values, instance.green_value(2)]
     assert (len(values), steps, list(times)) == (13, sorted(set(steps)), sorted(times))
     instance, values, times = draw("hard-intervals")
     assert np.ceil((times - 0.25) * 16).tolist() == list(range(1, 9))

@@ -37,7 +37,7 @@ def test_target_1_keeps_the_best_green_in_the_benchmark():
 def test_the_uncapped_interval_reaches_no_higher_than_the_best_set():
     instance = Instance([4, 2, 1, 50], [None, None, 0, 1])
     estimate = simulate(Greedy(1), instance, 40, 1)
-    assert (estimate.mean, estimate.guaranteed) == (0.5, True)
+    assert (estimate.mean, estimate.interval_holds) == (0.5, True)
     assert estimate.high == pytest.approx(0.5 + 24.5 * 0.097, abs=0.1)
 
 
@@ -47,7 +47,7 @@ def test_the_uncapped_interval_reaches_no_higher_than_the_best_set():
 )
 def test_the_grid_treats_a_shared_slot_by_its_rule(red, ties, chance):
     instance = Instance([3, 2, red], [None, None, 0])
-    estimate = simulate(Greedy(1), instance, 1000, 1, measure="wins", ties=ties, slots=3)
+    estimate = simulate(Greedy(1), instance, 1000, 1, measure="wins", ties=ties, slots=ties and 3)
     assert estimate.mean == pytest.approx(chance, abs=0.04)
 
 
