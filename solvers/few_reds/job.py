@@ -97,7 +97,9 @@ class FewRedsJob(Job[FewRedsSolution]):
 
         game, earlier, below, above = self.game, self._earlier, self._below, self._above
         rule, adversary = (earlier.algorithm, earlier.adversary) if earlier else (None, None)
-        below.results = proved_rules(game, rule, stop.deadline, check)
+        below.results = proved_rules(
+            game, rule, stop.deadline, check, earlier.lower if earlier else 0
+        )
         with one_blas_thread():
             if available_cores() == 1:
                 above.results = proved_adversaries(game, adversary, check)

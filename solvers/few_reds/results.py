@@ -14,13 +14,19 @@ from ..proof.few_reds.upper import prove_upper
 
 
 def proved_rules(
-    game: Game, start: LabelledRule | None, deadline: float, check: Callable[[], None]
+    game: Game,
+    start: LabelledRule | None,
+    deadline: float,
+    check: Callable[[], None],
+    claimed: float = 0,
 ) -> Iterator[tuple[LabelledRule, float]]:
+    """`claimed` is the bound that the start came with."""
     from .below.search import improving_rules
 
     found = improving_rules(game.n, game.reds[-1], game.target, check, start, deadline)
     for rule in chain([start] if start else [], found):
-        yield rule, float_below(prove_lower(rule, check, to_claim=True)[0])
+        bound, _ = prove_lower(rule, check, to_claim=True, claimed=claimed if rule is start else 0)
+        yield rule, float_below(bound)
 
 
 def proved_adversaries(

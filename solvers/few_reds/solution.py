@@ -52,10 +52,10 @@ class FewRedsSolution(Solution):
         write_statement(path, KIND, super().to_json(), *players)
 
     def _proved(self) -> Proved:
-        return prove_players(self.algorithm, self.adversary)
+        return prove_players(self.algorithm, self.adversary, self.lower)
 
     def _proved_to_claim(self) -> Proved:
-        return prove_players(self.algorithm, self.adversary, to_claim=True)
+        return prove_players(self.algorithm, self.adversary, self.lower, to_claim=True)
 
     def _size(self) -> int:
         rule, adversary = self.algorithm, self.adversary

@@ -96,8 +96,8 @@ class Proved:
         for key in sorted(stated.keys() & {"lower", "exact"}):
             if lower < stated[key]:
                 faults.append(
-                    f'on the input "{self.worst}" the algorithm wins {_shown(lower)}, '
-                    f'which is {_shown(stated[key] - lower, 3)} less than "{key}"'
+                    f'on the input "{self.worst}" the algorithm is proved to win '
+                    f'{_shown(lower)}, which is {_shown(stated[key] - lower, 3)} less than "{key}"'
                 )
         for key in sorted(stated.keys() & {"upper", "exact"}):
             if upper > stated[key]:

@@ -21,8 +21,8 @@ from ....support.numerals import decimal_context
 from .chain import Chain, Effects
 
 MOST_TERMS = 12
-_NEGLIGIBLE = Decimal("1e-5")
-"""About how much of the chance the series may drop, over all parts together."""
+_NEGLIGIBLE, _NEGLIGIBLE_IF_CUT = Decimal("1e-5"), Decimal("1e-7")
+"""About how much of the chance the series may drop, over all spans together."""
 _MOST_COEFFICIENTS, _MOST_HALVINGS = 4_000_000, 6
 
 
@@ -84,23 +84,27 @@ class Timings(ABC):
 
 
 class TimedPlaces(Timings):
-    """Place 0 is before the first knot. Then come the start and the end of each part."""
+    """Each part is cut into so many equal `spans`.
 
-    def __init__(self, rule: LabelledRule, check: Callable[[], None]) -> None:
+    Place 0 is before the first knot. Then come, for each part, its start and the end of each span.
+    """
+
+    def __init__(self, rule: LabelledRule, check: Callable[[], None], spans: int = 1) -> None:
         super().__init__(rule, check)
         parts, knots = rule.parts, list(map(Fraction, rule.knots))
-        edges = [a + (b - a) * part / parts for a, b in pairwise(knots) for part in range(parts)]
+        cuts, all_parts = parts * spans, parts * (len(knots) - 1)
+        edges = [a + (b - a) * cut / cuts for a, b in pairwise(knots) for cut in range(cuts)]
         self._ratios = [end / start for start, end in pairwise([*edges, Fraction(1)])]
-        self.places = 1 + 2 * len(edges)
+        self._spans, self.places = spans, 1 + (spans + 1) * all_parts
         # Row 0 is for the time before the first knot, where an added row of zeros rules.
-        mixing = np.zeros((1 + len(edges), 1 + len(knots)), np.int64)
+        mixing = np.zeros((1 + all_parts, 1 + len(knots)), np.int64)
         mixing[0, 0] = 1
-        for edge in range(len(edges)):
+        for edge in range(all_parts):
             knot, part = divmod(edge, parts)
             mixing[1 + edge, 1 + knot : 3 + knot] = 2 * (parts - part) - 1, 2 * part + 1
         self.effects = Effects(_with_zero_row(rule), [csr_array(mixing)])
-        longest = max(self._ratios) - 1  # At least the logarithm of the ratio.
-        self.toll = rule.reds * ((rule.reds + rule.target) * longest) ** 2 / 4
+        best, longest = rule.reds + rule.target, max(self._ratios) - 1
+        self.toll = rule.reds * best * (best + 1) * longest**2 / 4
         self._poisson = cache(self._poisson_chances)
 
     def least(self, chain: Chain, enough: float) -> float:
@@ -109,28 +113,29 @@ class TimedPlaces(Timings):
         return float(min(wins.min() for wins in self._wins(chain)))
 
     def _red_row(self, red: int, place: int) -> int:
-        return (place + 1) // 2
+        return (place + self._spans) // (self._spans + 1)
 
     def _carry(self, chain: Chain, reds: int, place: int, vectors: Floats, back: bool) -> Floats:
-        if place % 2 == 0:
+        part, span = divmod(place - 1, self._spans + 1)
+        if span == self._spans:  # No time passes between one part's end and the next one's start.
             return vectors
-        part = place // 2
         matrix = chain.greens[reds].matrix(1 + part, chain.tracked)
         arrival = matrix if back else matrix.T
-        last, *earlier = reversed(self._poisson(part, chain.tracked))
+        last, *earlier = reversed(self._poisson(part * self._spans + span, chain.tracked))
         total = last * vectors
         for chance in earlier:
             total = arrival @ total
             total += chance * vectors
         return total
 
-    def _poisson_chances(self, part: int, rate: int) -> list[float]:
-        """Those of 0, 1, ... events in a part. Outcomes with more events count as lost."""
-        ratio = self._ratios[part]
+    def _poisson_chances(self, span: int, rate: int) -> list[float]:
+        """Those of 0, 1, ... events in a span. Outcomes with more events count as lost."""
+        ratio = self._ratios[span]
+        negligible = _NEGLIGIBLE if self._spans == 1 else _NEGLIGIBLE_IF_CUT
         with localcontext(decimal_context(40)):
             mean = rate * (Decimal(ratio.numerator) / ratio.denominator).ln()
             chances = [(-mean).exp()]
-            while len(chances) < MOST_TERMS and (1 - sum(chances)) * self.places > _NEGLIGIBLE:
+            while len(chances) < MOST_TERMS and (1 - sum(chances)) * self.places > negligible:
                 chances.append(chances[-1] * mean / len(chances))
         return list(map(float, chances))
 

@@ -19,6 +19,7 @@ from byzsec.solvers.few_reds.above import search as above
 from byzsec.solvers.few_reds.below import search as below
 from byzsec.solvers.few_reds.results import proved_adversaries
 from byzsec.solvers.proof.few_reds import upper
+from byzsec.solvers.proof.few_reds.lower import prove_lower
 from byzsec.solvers.solution_format.few_reds import read_rule
 from byzsec.support.errors import TooLargeError
 from byzsec.support.workers.tasks import WorkerDiedError
@@ -99,6 +100,11 @@ def test_a_start_is_proved_anew_and_kept(short_search):
     assert again.upper <= saved.upper + 1e-9
 
 
+def test_a_start_keeps_a_claim_that_needs_halved_parts(short_search):
+    saved = load_solution(ENDLESS)
+    assert solve(saved.game, start=saved, gap=saved.loss + 1e-9).lower >= saved.lower
+
+
 def test_a_resumed_run_that_is_cut_short_loses_nothing(tmp_path):
     saved, path = load_solution(TWELVE), tmp_path / "s.json"
     saved.save(path)
@@ -152,6 +158,28 @@ def test_the_samples_still_prove_their_claims(path):
     assert verify(path).valid
 
 
+@pytest.mark.parametrize(
+    "name", ["endless-two", pytest.param("long-three", marks=pytest.mark.slow)]
+)
+def test_a_saved_claim_that_needs_halved_parts_is_proved(name):
+    path = SAMPLES / f"solution-v3-few-reds-{name}.npz"
+    saved = load_solution(path)
+    assert prove_lower(saved.algorithm)[0] < saved.lower - 1e-3
+    assert verify(path).valid
+
+
+def test_a_claim_that_cannot_be_proved_still_opens_and_plays(tmp_path):
+    saved, path = load_solution(ENDLESS), tmp_path / "s.json"
+    replace(saved, lower=0.4623).save(path)
+    verdict = verify(path)
+    assert not verdict.valid
+    assert saved.lower < verdict.lower < 0.4623
+    assert f"is proved to win {float(verdict.lower)}" in str(verdict)
+    rules = as_algorithm(load_solution(path)), as_algorithm(saved)
+    played = [simulate(rule, saved.adversary._sampler(20), 200, seed=1).mean for rule in rules]
+    assert played[0] == played[1] > 0.3
+
+
 @pytest.mark.parametrize("path", [ENDLESS, TWELVE])
 def test_a_claim_holds_on_a_processor_that_rounds_differently(path, monkeypatch):
     saved = load_solution(path)
@@ -185,9 +213,9 @@ def all_zero(table):
 @pytest.mark.parametrize(
     ("keys", "change", "status", "said"),
     [
-        (["lower"], lambda old: old + 1e-5, 1, 'less than "lower"'),
+        (["lower"], lambda old: old + 1.1e-4, 1, 'less than "lower"'),
         (["upper"], lambda old: old - 1e-5, 1, 'more than "upper"'),
-        (["algorithm", "stops"], all_zero, 1, "wins 0,"),
+        (["algorithm", "stops"], all_zero, 1, "proved to win 0,"),
         (["algorithm", "mean_labels"], all_zero, 1, 'less than "lower"'),
         (["algorithm", "parts"], lambda old: 1, 1, 'less than "lower"'),
         (["adversary", "table"], lambda old: old[::-1], 1, 'more than "upper"'),

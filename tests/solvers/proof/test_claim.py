@@ -18,8 +18,8 @@ def test_a_claim_that_is_met_with_equality_holds():
 @pytest.mark.parametrize(
     ("key", "change", "named"),
     [
-        ("lower", TINY, 'wins 0.5, which is 1e-40 less than "lower"'),
-        ("exact", TINY, 'wins 0.5, which is 1e-40 less than "exact"'),
+        ("lower", TINY, 'proved to win 0.5, which is 1e-40 less than "lower"'),
+        ("exact", TINY, 'proved to win 0.5, which is 1e-40 less than "exact"'),
         ("upper", -TINY, 'wins 0.5, which is 1e-40 more than "upper"'),
         ("exact", -TINY, 'wins 0.5, which is 1e-40 more than "exact"'),
         ("value", TINY, '"value" is about 0.5'),

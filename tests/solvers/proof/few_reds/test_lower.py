@@ -1,6 +1,7 @@
 import math
 from dataclasses import replace
-from itertools import permutations
+from fractions import Fraction
+from itertools import permutations, product
 
 import naive_labelled_rule as naive
 import numpy as np
@@ -95,8 +96,60 @@ def test_the_toll_covers_a_red_between_the_ends_of_a_part():
         [wins.item() for wins in each._wins(Chain(each.effects, (None, 0)))]
         for each in (whole, halves)
     )
-    share = math.log(0.9 / 0.8) / math.log(1 / 0.8)
-    assert whole.toll / 4 < (1 - share) * start + share * end - middle < whole.toll
+    assert whole.toll / 6 < (start + end) / 2 - middle < whole.toll
+
+
+@pytest.mark.parametrize(("reds", "target"), [(1, 1), (1, 2), (2, 2), (3, 2)])
+def test_the_toll_is_half_the_pairs_of_candidates_for_each_red(reds, target):
+    """Each of the best 14 greens that come by 0.51 does so before 0.5, or after."""
+    best, pairs = reds + target, 0.0
+    for is_late in product((False, True), repeat=14):
+        early = [rank for rank, late in enumerate(is_late) if not late]
+        candidates = sum(is_late[: early[best - 1]] if len(early) >= best else is_late)
+        pairs += math.comb(candidates, 2) * 50 ** len(early) / 51**14
+    rule = naive.random_rule(1, reds, target, (), knots=(0.5, 1.0), parts=50)
+    assert float(TimedPlaces(rule, carry_on).toll) == pytest.approx(reds * pairs / 2, rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("listing", [(None, 0, 1), (1, 0, None), (0, None, None, None, 1)])
+def test_two_reds_in_a_part_win_nearly_what_their_gaps_share_out(seed, listing):
+    """Place 1 is the start of the only part, and place 7 its end."""
+    rule = naive.random_rule(seed, 2, 1, (2, 2), knots=(0.9, 1.0))
+    rule.stops[:] = 1000 * np.random.default_rng(seed).integers(2, size=rule.stops.shape[1:])
+    sixths, toll = TimedPlaces(rule, carry_on, spans=6), TimedPlaces(rule, carry_on).toll
+    wins = [each.ravel() for each in sixths._wins(Chain(sixths.effects, listing))]
+    at_the_ends = wins[7][7], wins[7][1], wins[1][1]
+    for second in range(1, 8):
+        for first in range(1, second + 1):
+            shares = np.diff([1, first, second, 7]) / 6
+            split = 1 - shares @ shares
+            assert abs(wins[second][first] - shares @ at_the_ends) <= split * toll + 1e-9
+
+
+@pytest.mark.parametrize(
+    ("listing", "reds"), [((None, None, 0), [(0.3125, 3)]), ((0, None, None), [(0.725, 1)])]
+)
+def test_halved_parts_are_the_same_rule_with_a_place_in_the_middle(listing, reds):
+    rule = naive.random_rule(1, 1, 2, (3, 2), knots=KNOTS, parts=2)
+    whole, halved = (
+        np.ravel(list(each._wins(Chain(each.effects, listing))))
+        for each in (TimedPlaces(rule, carry_on, spans) for spans in (1, 2))
+    )
+    assert np.delete(halved, np.s_[2::3]) == pytest.approx(whole, abs=2e-5)
+    middles = dict(zip((0.3125, 0.4375, 0.575, 0.725, 0.85, 0.95), halved[2::3], strict=True))
+    mean, error = naive.simulated(rule, reds, n=45, trials=20_000, seed=1)
+    assert abs(middles[reds[0][0]] - mean) < 4 * error
+
+
+@pytest.mark.parametrize("reds", [1, 2])
+def test_a_claim_is_met_by_halving_the_parts_but_is_never_taken_on_trust(reds):
+    rule = naive.random_rule(2, reds, 1, (), knots=(0.5, 0.7, 1.0), parts=10)
+    plain, toll = prove_lower(rule)[0], TimedPlaces(rule, carry_on).toll
+    within_reach, out_of_reach = plain + toll * Fraction(7, 10), plain + toll * Fraction(9, 10)
+    assert plain > 0
+    assert within_reach <= prove_lower(rule, claimed=within_reach)[0] < out_of_reach
+    assert within_reach <= prove_lower(rule, claimed=0.9)[0] < out_of_reach
 
 
 def test_the_toll_is_taken_off():

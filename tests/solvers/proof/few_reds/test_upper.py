@@ -58,6 +58,13 @@ def test_long_streams_come_down_to_the_endless_one():
     assert bounds[2] - bounds[3] < 1e-3
 
 
+@pytest.mark.parametrize("sizes", [(1, 1, 2, 6), (2, 2, 2, 4), (3, 1, 1, 3)])
+def test_the_excess_over_the_endless_bound_falls_as_the_root_of_n(sizes):
+    endless = prove_upper(product_adversary(math.inf, *sizes))
+    short, long = (prove_upper(product_adversary(n, *sizes)) - endless for n in (100, 1600))
+    assert abs(long) < 1.2 * abs(short) / 4
+
+
 @pytest.mark.parametrize(("n", "value"), [(math.inf, 1 / math.e), (10, 3349 / 8400)])
 def test_with_no_reds_it_nears_the_classical_value(n, value):
     assert value < prove_upper(product_adversary(n, 0, 1, 1, 400)) < value + 2e-3
