@@ -1,29 +1,31 @@
 """Whatever a user may give for an algorithm, as an `Algorithm`."""
 
+from dataclasses import dataclass
+from functools import partial
 from inspect import isabstract, signature
+from random import Random
 
-from ..discretize.history_rule import RuleFunction, TimedRuleFunction, takes_real_times
-from ..game import Algorithm, InputError
+from ..discretize.history_rule import CheckedRule, HistoryRun, RuleFunction
+from ..game import Algorithm, InputError, Rule
 from ..game.interfaces import AlgorithmStrategy, HasAlgorithm, part_of
-from ..game.online import MadeFor
-from .ordinal.rule_function import OnlineFunction, OnlineTimedFunction
+from ..game.online import MadeFor, OrdinalAlgorithm
 
-Playable = (
-    Algorithm
-    | type[Algorithm]
-    | AlgorithmStrategy
-    | HasAlgorithm
-    | RuleFunction
-    | TimedRuleFunction
-)
+Playable = Algorithm | type[Algorithm] | AlgorithmStrategy | HasAlgorithm | RuleFunction
 
 
-def as_algorithm(given: Playable, slots: int | None = None) -> Algorithm:
-    """An algorithm, or one made of its class, a solution, a strategy or a rule function.
+@dataclass(frozen=True)
+class OnlineFunction(OrdinalAlgorithm):
+    """A user's rule, which sees the real times and gives the chance to take."""
 
-    A function of (history, n) sees the real times. One that can be called as (history, n, slots)
-    sees them on a grid of `slots`, by default n³.
-    """
+    name = "rule"
+    rule: CheckedRule
+
+    def draw(self, n: int, random: Random) -> Rule:
+        return HistoryRun(partial(self.rule.chance, n), random)
+
+
+def as_algorithm(given: Playable) -> Algorithm:
+    """An algorithm, or one made of its class, a solution, a strategy or a `rule(history, n)`."""
     found = given if isinstance(given, Algorithm) else part_of(given, "algorithm")
     if isinstance(found, Algorithm):
         return found
@@ -38,17 +40,23 @@ def as_algorithm(given: Playable, slots: int | None = None) -> Algorithm:
             raise InputError(f"{found.__name__}() is {error}; give an object of it") from None
         return found()
     if callable(found) and not isinstance(found, type):
-        if takes_real_times(found):
-            return OnlineTimedFunction(found)
-        return OnlineFunction(found, slots)
+        return OnlineFunction(CheckedRule(found))
     kind = f"the class {found.__name__}" if isinstance(found, type) else type(found).__name__
     raise InputError(
         f"an Algorithm, a solution, a strategy or a rule function is needed, not {kind}"
     )
 
 
+def as_rule(given: Playable) -> RuleFunction | None:
+    """A rule itself, or the one that a strategy or a solution amounts to; None for all else."""
+    if isinstance(algorithm := as_algorithm(given), OnlineFunction):
+        return algorithm.rule.function
+    strategy = part_of(given, "algorithm")
+    return strategy._as_rule() if isinstance(strategy, AlgorithmStrategy) else None
+
+
 def game_made_for(algorithm: Algorithm) -> MadeFor:
-    """What a saved strategy or a rule function says of its game, through any wrapper."""
+    """What a saved strategy says of its game, through any wrapper."""
     return unwrapped(algorithm)._made_for()
 
 
@@ -57,9 +65,3 @@ def unwrapped(algorithm: Algorithm) -> Algorithm:
     while isinstance(inner := getattr(algorithm, "inner", None), Algorithm):
         algorithm = inner
     return algorithm
-
-
-def warn_of_grid(algorithm: Algorithm, n: int | None) -> None:
-    """Say which grid a function on slots has been given for real times."""
-    if isinstance(inner := unwrapped(algorithm), OnlineFunction):
-        inner.warn_of_grid(n if inner is algorithm else None)  # A wrapper tells it another n.

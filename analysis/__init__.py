@@ -6,9 +6,9 @@ from ..views.explorer.page import Page
 from ..views.plots.diagram_plot import plot_diagram
 from .compare import compare
 from .comparison import Comparison, Score
-from .evaluate import Evaluation, evaluate
+from .evaluate import evaluate
+from .evaluation import Evaluation
 from .explore import explore
-from .judging.result import ContinuousEvaluation
 from .memory_price import MemoryPrice, memory_price
 from .model import GameModel
 from .plots.continuous_plot import plot_continuous_values
@@ -30,7 +30,6 @@ __all__ = [
     "Against",
     "Attack",
     "Comparison",
-    "ContinuousEvaluation",
     "Estimate",
     "Evaluation",
     "GameModel",

@@ -11,7 +11,6 @@ from ..discretize.finite.size import is_evaluable
 from ..game.constraints import check_count
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
 from ..solvers import NoRedsSolution, Progress, Solution, solve
-from ..solvers.continuous.refining import quick_gap
 from ..solvers.no_reds.job import is_classical
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
@@ -20,6 +19,7 @@ from .compare_continuous import compare_continuous
 from .compare_finite import PRINTED_GAP, compare_finite
 from .compare_no_reds import compare_no_reds
 from .comparison import Comparison
+from .optimum import quick_gap
 from .simulation.simulate import MOST_TRIALS, checked_seed, default_trials
 
 _LONG_STREAM = 1000

@@ -26,6 +26,8 @@ ESTIMATE: Final = "estimate"
 class Quantity:
     """A number, and an interval that holds the truth: by proof, or for an estimate with 95%.
 
+    `float` gives the number, and `str` marks its kind.
+
     Attributes:
         kind: "exact"; "lower_bound", where `value` is `low`; "upper_bound", where it is `high`;
             or "estimate", where it is the mean of some trials.
@@ -48,6 +50,21 @@ class Quantity:
         return cls(
             Fraction(low if kind == LOWER_BOUND else high), kind, Fraction(low), Fraction(high)
         )
+
+    @classmethod
+    def estimate(cls, mean: float | Fraction, low: float, high: float) -> "Quantity":
+        return cls(Fraction(mean), ESTIMATE, Fraction(low), Fraction(high))
+
+    def within(self, least: float | Fraction, most: float | Fraction = 1) -> "Quantity":
+        """An estimate, cut down to what is proved of the truth. Other kinds stay as they are."""
+        if self.kind != ESTIMATE:
+            return self
+        ends = self.value, self.low, self.high
+        value, low, high = (Fraction(min(max(each, least), most)) for each in ends)
+        return Quantity(value, ESTIMATE, low, high)
+
+    def __str__(self) -> str:
+        return self.text()
 
     def __float__(self) -> float:
         """A bound is rounded outward."""

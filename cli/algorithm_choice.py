@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, cast
 from .. import algorithms as named
 from ..algorithms.given import game_made_for
 from ..algorithms.ordinal.known_adversary import told_about
-from ..algorithms.ordinal.rule_function import OnlineFunction, OnlineTimedFunction
 from ..discretize import Distribution
 from ..discretize.finite.distribution import as_distribution
 from ..discretize.terms import Ties
@@ -34,23 +33,18 @@ if TYPE_CHECKING:
     from ..solvers import Solution
     from ..views.view import Saved
 
-NO_SLOTS = "a function of (history, n) gets the real times, so it takes no --slots"
-
 
 class Choice:
-    """The options, and the one place where a file that they name is loaded.
+    """The options, and the one place where a file that they name is loaded."""
 
-    `slots` is the grid of a rule function.
-    """
-
-    def __init__(self, options: AlgorithmOptions, slots: int | None = None) -> None:
+    def __init__(self, options: AlgorithmOptions) -> None:
         self.options, name = options, options.name
         self._saved: Saved | None = None
         self._loaded: Algorithm | None = None
         if name in OPTIONS_OF:
             return
         if options.is_own:
-            self._loaded = load_own(name, options.capacity, slots)
+            self._loaded = load_own(name, options.capacity)
         else:
             from ..solvers.kinds import load
 
@@ -66,11 +60,6 @@ class Choice:
 
         return self._saved if isinstance(self._saved, Solution) else None
 
-    def use_grid(self, slots: int | None) -> None:
-        """Let a rule function see these slots."""
-        if isinstance(self._loaded, OnlineFunction):
-            self._loaded = replace(self._loaded, slots=slots)
-
     @property
     def is_told(self) -> bool:
         """Whether the algorithm is yet to be given the adversary's distribution."""
@@ -81,23 +70,14 @@ class Choice:
         self._loaded = told_about(law, slots, ties, self.options.intervals)
 
     @property
-    def has_grid(self) -> bool:
-        """Whether `--slots` means something to the algorithm itself."""
-        return self.is_told or isinstance(self._loaded, OnlineFunction)
-
-    @property
     def made_for(self) -> MadeFor:
         """What a file takes for granted."""
         return MadeFor() if self._loaded is None else self._loaded._made_for()
 
     def told(self, against: Path | None, normalize: bool, slots: int | None) -> Distribution | None:
         """`--against`, in the commands where only the algorithm can use it, or a grid."""
-        if against is not None and not self.is_told:
+        if (against, slots) != (None, None) and not self.is_told:
             raise InputError("--against and --slots are options of known-distribution only")
-        if slots is not None and isinstance(self._loaded, OnlineTimedFunction):
-            raise InputError(NO_SLOTS)
-        if slots is not None and not self.has_grid:
-            raise InputError("--slots is an option of known-distribution and rule functions only")
         known = read_against(against, normalize)
         if known is not None and known._has_real_times:
             self.tell(known, slots)

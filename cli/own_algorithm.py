@@ -6,8 +6,7 @@ from random import Random
 from typing import Any, cast
 
 from ..algorithms import as_algorithm
-from ..algorithms.given import Playable
-from ..algorithms.ordinal.rule_function import OnlineFunction, OnlineTimedFunction
+from ..algorithms.given import OnlineFunction, Playable
 from ..game import Algorithm, Arrival, Constraint, InputError, Rule
 from ..game.interfaces import AlgorithmStrategy, part_of
 from ..game.online import MadeFor
@@ -35,7 +34,7 @@ def load_rule(name: str) -> Playable:
     return cast(Playable, found)
 
 
-def load_own(name: str, capacity: float | None, slots: int | None) -> Algorithm:
+def load_own(name: str, capacity: float | None) -> Algorithm:
     """What "FILE.py:NAME" names."""
     file, _, attribute = name.rpartition(":")
     module = run_file(file)
@@ -48,11 +47,9 @@ def load_own(name: str, capacity: float | None, slots: int | None) -> Algorithm:
         with guarded(file):
             found = found(capacity=int(capacity) if capacity.is_integer() else capacity)
     with guarded(file):
-        algorithm = as_algorithm(found, slots)
+        algorithm = as_algorithm(found)
         if isinstance(algorithm, OnlineFunction):
-            return OnlineFunction(_Quiet(algorithm.function), algorithm.slots)
-        if isinstance(algorithm, OnlineTimedFunction):
-            return OnlineTimedFunction(_Quiet(algorithm.function))
+            return as_algorithm(_Quiet(found))
         return _Own(algorithm, file)
 
 
@@ -60,18 +57,18 @@ class _Quiet:
     """A function whose prints go to standard error, on a worker too."""
 
     def __init__(self, function: Any) -> None:
-        self._function = function
+        self.__wrapped__ = function  # Under this name it lends its signature.
 
     def __call__(self, *arguments: Any) -> Any:
         # By hand: `redirect_stdout` would cost more than most rules do.
         results, sys.stdout = sys.stdout, sys.stderr
         try:
-            return self._function(*arguments)
+            return self.__wrapped__(*arguments)
         finally:
             sys.stdout = results
 
 
-class _OwnRule(Rule):
+class _OwnRun(Rule):
     def __init__(self, rule: Rule, file: str) -> None:
         self._wants, self._file = _Quiet(rule.wants), file
 
@@ -120,4 +117,4 @@ class _Own(Algorithm):
             rule = self.inner.draw(n, random)
             if not callable(getattr(rule, "wants", None)):
                 raise InputError(f"draw must return a Rule, not {rule!r:.40}")
-            return _OwnRule(rule, self._file)
+            return _OwnRun(rule, self._file)

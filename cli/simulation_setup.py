@@ -75,7 +75,7 @@ class Setup:
 
     def matchup(self) -> Matchup:
         """Read the files and check that the options agree."""
-        chosen = Choice(self.options, self.slots)
+        chosen = Choice(self.options)
         self._check(chosen)
         law = read_against(self.against, self.normalize)
         if chosen.solution is not None and self._names_no_adversary:
@@ -96,7 +96,7 @@ class Setup:
 
     def _on_real_times(self, chosen: Choice, law: AdversaryStrategy) -> Matchup:
         n, words = self._n(chosen), self._law_in_words
-        if self.ties or (self.slots is not None and not chosen.has_grid):
+        if self.ties or (self.slots is not None and not chosen.is_told):
             raise InputError(f"{words} is for continuous time, so it takes no --ties or --slots")
         sampler = law._sampler(n)
         if n not in (None, sampler.n):
@@ -176,7 +176,6 @@ class Setup:
             n, slots = known.grid(n, slots)
         if n is None:
             raise InputError("give the number of elements with -n")
-        chosen.use_grid(slots)
         return n, n**3 if slots is None else slots
 
     def _check(self, chosen: Choice) -> None:
@@ -186,7 +185,7 @@ class Setup:
         if self.shape and self.attack is None:
             raise InputError(f"--{next(iter(self.shape)).replace('_', '-')} goes with --attack")
         ties = self.ties or (None if self.continuous else chosen.made_for.ties)
-        if self.slots is not None and sources and not (ties or chosen.has_grid):
+        if self.slots is not None and sources and not (ties or chosen.is_told):
             raise InputError("--slots needs --ties or --against: continuous time has no grid")
 
     def _check_reds(self, words: str, reds: int) -> None:

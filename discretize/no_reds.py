@@ -15,6 +15,7 @@ from ..game.rank_words import rank_name
 from ..support.report import Table
 from .continuous.game import ContinuousGame
 from .finite.game import FiniteGame
+from .history_rule import RuleFunction
 from .terms import whole_number
 
 
@@ -56,6 +57,10 @@ class CutoffStrategy(AlgorithmStrategy):
 
     def _page_data(self) -> dict[str, Any]:
         return {"kind": "cutoffs", "cutoffs": self.cutoffs}
+
+    def _as_rule(self) -> RuleFunction:
+        cutoffs = dict(enumerate(self.cutoffs, 1))
+        return lambda history, n: len(history) >= cutoffs.get(history[-1][1], n)
 
     def _online(self) -> "OnlineCutoffs":
         return OnlineCutoffs(self)

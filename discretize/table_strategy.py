@@ -13,7 +13,7 @@ from ..support.numerals import Number
 from ..support.report import Table
 from .arrays import Numbers
 from .grid import Grid
-from .history_rule import HistoryRule
+from .history_rule import HistoryRun
 from .terms import History, history_text, rank_sequences
 from .tree import HistoryTree
 from .words.summary import describe_rules
@@ -105,7 +105,7 @@ class OnlineStrategy(OrdinalAlgorithm):
         return self.strategy.game._made_for()
 
     def draw(self, n: int, random: Random) -> Rule:
-        return HistoryRule(self.strategy._grid.slot_finder(random), self._chance, random)
+        return HistoryRun(self._chance, random, self.strategy._grid.slot_finder(random))
 
     def _chance(self, history: History) -> Number:
         strategy = self.strategy

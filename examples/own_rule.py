@@ -1,16 +1,16 @@
 """A rule of your own. Run this file, or `byzsec evaluate examples/own_rule.py:impatient -n 3`."""
 
-from fractions import Fraction
-
 from byzsec.analysis import evaluate
-from byzsec.discretize import FiniteGame, History
+from byzsec.discretize import FiniteGame
+
+History = tuple[tuple[float, int], ...]
 
 
-def impatient(history: History, n: int, slots: int) -> bool | Fraction:
+def impatient(history: History, n: int) -> float:
     """Take the first arrival more readily the later it is, then any record, then the last."""
-    slot, rank_so_far = history[-1]
+    time, rank_so_far = history[-1]
     if len(history) == 1:
-        return min(Fraction(1, 4) + Fraction(slot, slots) ** 2, Fraction(1))
+        return min(0.25 + time**2, 1)
     return rank_so_far == 1 or len(history) == n
 
 

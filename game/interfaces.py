@@ -63,6 +63,10 @@ class AlgorithmStrategy(ABC):
     def _online(self) -> Algorithm:
         """It, ready to play streams."""
 
+    def _as_rule(self) -> Callable[[Any, int], Any] | None:
+        """It as a `rule(history, n)`, unless it draws something in advance or keeps labels."""
+        return None
+
     def _page_data(self) -> dict[str, Any]:
         """Its "kind" in views/explorer/algorithms.js, with that one's data; tables are "stops"."""
         raise InputError("the page has no script for this kind of algorithm")

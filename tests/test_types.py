@@ -55,7 +55,7 @@ def report(solution: Solution) -> None:
 
 report(finite)
 report(continuous)
-print(worst_case(finite), evaluate(lambda history, n, slots: True, finite).solution.game.slots)
+print(worst_case(finite), evaluate(lambda history, n: True, finite).worst_case.value)
 assert_type(simulate(Dynkin(), Attack("decoys", 9)).measure, Literal["wins", "value"])
 sweep("folder", [3, 4], ties=["lose", "random"])
 

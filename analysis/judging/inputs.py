@@ -8,8 +8,8 @@ import numpy as np
 from numpy.random import Generator
 
 from ...game.interfaces import Game
+from .integration import TimedReds
 from .jumps import INSTANT, Line
-from .timed_input import TimedReds
 
 _EVERY_RANK_UP_TO = 8
 _EVEN_TIMES = 16

@@ -10,18 +10,20 @@ each of the best few.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from itertools import combinations_with_replacement, permutations
+from typing import NamedTuple
 
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
 from ...game.interfaces import Game
-from ..quantity import ESTIMATE, Quantity
+from ...game.rank_words import rank_name
+from ...game.thresholds.rule import StreamInput, TimedRed
+from ..quantity import Quantity
 from ..search.judge import Budget
 from .pickers import Picker
-from .timed_input import TimedReds
 
 _STEPS = np.array([(5**0.5 - 1) / 2, 2**0.5, 3**0.5, 7**0.5, 11**0.5]) % 1
 """The lattice's step in each coordinate after the first. Further coordinates are independent."""
@@ -29,9 +31,57 @@ _MOST_STRATIFIED = 3
 _LEAST_PIECE = 1e-13
 _ARRIVALS_AT_ONCE, _LEAST_AT_ONCE = 60_000, 1000
 _REPLICATES = 24
+_NEAR = 1e-9
 
 _Streams = tuple[Floats, Ints, Floats, Floats, Ints]
 """Times, ranks and secrets; what a pick of each arrival adds to a sum; and to which sum."""
+
+
+class TimedReds(NamedTuple):
+    """The reds in arrival order: their real `times`, and their overall `ranks`, from 1."""
+
+    times: tuple[float, ...]
+    ranks: tuple[int, ...]
+
+    @classmethod
+    def of(cls, reds: Iterable[tuple[float, int]]) -> "TimedReds":
+        """From (time, rank) pairs. Those that share an instant keep their order."""
+        ordered = sorted(reds, key=lambda red: red[0])
+        return cls(tuple(time for time, _ in ordered), tuple(rank for _, rank in ordered))
+
+    def moved(self, times: dict[int, float]) -> "TimedReds":
+        """With new times for some of the reds, kept within [0, 1]."""
+        new = (min(max(times.get(red, time), 0.0), 1.0) for red, time in enumerate(self.times))
+        return self.of(zip(new, self.ranks, strict=True))
+
+    def reranked(self, red: int, rank: int) -> "TimedReds":
+        """With a new rank for one red. All other elements keep their order of value."""
+        closed = (each - (each > self.ranks[red]) for each in self.ranks)
+        ranks = [each + (each >= rank) for each in closed]
+        ranks[red] = rank
+        return TimedReds(self.times, tuple(ranks))
+
+    def as_input(self) -> StreamInput:
+        """As users get it. This class is only the lighter form that the search keeps."""
+        pairs = zip(self.times, self.ranks, strict=True)
+        return StreamInput(tuple(TimedRed(rank, Fraction(repr(time))) for time, rank in pairs))
+
+    def text(self, jumps: Iterable[tuple[float, float]] = ()) -> str:
+        """In words. Rounding would hide the side of a jump, so that is named."""
+        sides = {
+            time: word
+            for before, after in jumps
+            for time, word in ((before, "just before"), (after, "just after"))
+        }
+        reds = []
+        for red, (time, rank) in enumerate(zip(self.times, self.ranks, strict=True)):
+            when = f"at time {time:.6g}"
+            if time in sides:
+                when += f" ({sides[time]} a jump of the rule)"
+            if red and time - self.times[red - 1] < _NEAR:
+                when = "at the same instant" if time == self.times[red - 1] else "an instant later"
+            reds.append(f"the {rank_name(rank)} element is red {when}")
+        return ", then ".join(reds) or "no reds"
 
 
 class Integrator:
@@ -84,10 +134,7 @@ class Integrator:
         greens = self.game.n - len(reds.times)
         orders = math.factorial(greens) if greens <= _MOST_STRATIFIED else 1
         reach += 4 * orders * (1 / sizes).mean() / _REPLICATES
-        mean, low, high = (
-            Fraction(float(np.clip(means.mean() + way * reach, 0, 1))) for way in (0, -1, 1)
-        )
-        return Quantity(mean, ESTIMATE, low, high)
+        return Quantity.estimate(*np.clip(means.mean() + reach * np.array([0, -1, 1]), 0, 1))
 
     def _add(self, wins: Floats, waiting: list[_Streams]) -> None:
         if waiting:

@@ -14,8 +14,7 @@ import numpy as np
 from numpy.random import Generator
 
 from ...discretize.arrays import Floats, Ints
-from .integration import Integrator, with_greens
-from .timed_input import TimedReds
+from .integration import Integrator, TimedReds, with_greens
 
 INSTANT = 1e-12
 _LEAST_JUMP = 1e-4

@@ -9,20 +9,20 @@ array([[0.5  , 0.25 , 0.125]])
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from fractions import Fraction
 from random import Random
-from typing import Any
 
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.history_rule import TimedHistory, as_chance, failure
+from ...discretize.history_rule import CheckedRule, RuleFunction, TimedHistory
 from ...discretize.table_strategy import TableStrategy
 from ...game import Algorithm, Arrival
 from ...support.collector import collector_paused
-from .constants import constants_in
+from ...support.reachable import reachable
 
-_PLAIN = {bool, int, float, np.bool_, np.float64}
+_MOST_HINTS = 200
 
 
 class Picker(ABC):
@@ -42,53 +42,39 @@ class Picker(ABC):
 
 
 class FunctionPicker(Picker):
-    """A function of (history, n), or with `slots` one of (history, n, slots).
+    """A `rule(history, n)`.
 
     It is asked only at histories that it can reach, and once for all neighbouring streams that
     share one.
     """
 
-    def __init__(self, function: Callable[..., Any], slots: int | None = None) -> None:
-        self._function, self._slots = function, slots
-        self.hints = constants_in(function)
+    def __init__(self, function: RuleFunction) -> None:
+        self._rule = CheckedRule(function)
+        # No sampling would hit a leak at a single instant, but its code usually names the instant.
+        named = (each for each in reachable(function) if isinstance(each, float | Fraction))
+        self.hints = sorted({*[float(each) for each in named if 0 < each < 1][:_MOST_HINTS]})
 
     @collector_paused()
     def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
         streams, n = times.shape
-        shown = times if self._slots is None else slots_of(times, self._slots)
         picks, reach = np.zeros((streams, n)), np.ones(streams)
         rows, parents = np.arange(streams), np.zeros(streams, np.int64)
         histories: list[TimedHistory] = [()]
         for k in range(n):
-            now, so_far = shown[rows, k], _ranks_so_far(ranks, rows, k)
+            now, so_far = times[rows, k], _ranks_so_far(ranks, rows, k)
             runs = np.append(0, np.cumsum(now[1:] != now[:-1]))
             keys = (runs * len(histories) + parents) * (k + 2) + so_far
             _, first, places = np.unique(keys, return_index=True, return_inverse=True)
             arrivals = zip(now[first].tolist(), so_far[first].tolist(), strict=True)
             earlier = map(histories.__getitem__, parents[first].tolist())
             histories = list(map(tuple.__add__, earlier, zip(arrivals)))
-            stops = self._answers(histories, n)[places]
+            stops = self._rule.chances(n, histories)[places]
             picks[rows, k] = reach * stops
             going = stops < 1
             rows, parents, reach = rows[going], places[going], (reach * (1 - stops))[going]
             if not len(rows):
                 break
         return picks
-
-    def _answers(self, histories: list[TimedHistory], n: int) -> Floats:
-        """As `ask` gives them, but checked all at once: that takes longer than most rules do."""
-        sizes = [[size] * len(histories) for size in (n, self._slots) if size is not None]
-        answers: list[Any] = []
-        try:
-            for answer in map(self._function, histories, *sizes):
-                answers.append(answer)  # Their count tells which history failed.
-        except (Exception, SystemExit) as error:
-            raise failure(error, histories[len(answers)]) from error
-        if len(answers) < len(histories):  # `map` takes this error for its own end.
-            raise failure(StopIteration(), histories[len(answers)])
-        if set(map(type, answers)) <= _PLAIN and all(0 <= each <= 1 for each in set(answers)):
-            return np.array(answers, float)
-        return np.array(list(map(as_chance, answers, histories)), float)
 
 
 class TablePicker(Picker):

@@ -13,9 +13,9 @@ from math import ceil, comb, factorial, floor, perm
 
 import numpy as np
 
-from ...discretize import ContinuousGame, Knots, ShiftedStrategy
+from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
 from ...discretize.tree import rank_columns, slot_tree
-from ...solvers import ContinuousSolution
+from ...solvers import Solution
 from ...solvers.solution.bracket import OPTIMAL_GAP
 from ...solvers.solution.solution import Status
 from ...support.numerals import float_above, float_below
@@ -88,9 +88,14 @@ def knots_around(jumps: Sequence[tuple[float, float]], cells: int) -> Knots:
     return Knots(Fraction(units, _UNIT) for units in (*inner, _UNIT))
 
 
-def as_solution(strategy: ShiftedStrategy, optimum: ContinuousSolution) -> ContinuousSolution:
-    """The strategy and the optimum's adversary, with the bounds that the verifier proves."""
-    unproved = replace(optimum, algorithm=strategy, _rule=None)
+def as_solution(strategy: ShiftedStrategy, optimum: Solution | None) -> Solution | None:
+    """The strategy and the optimum's adversary, with the bounds that the verifier proves.
+
+    None if there is no adversary that a file can hold beside the strategy.
+    """
+    if optimum is None or not isinstance(optimum.adversary, ShiftedAdversary):
+        return None
+    unproved = replace(optimum, algorithm=strategy, _rule=None)  # type: ignore[call-arg]
     proved = unproved._proved()
     lower, upper = float_below(proved.lower), float_above(proved.upper)
     status: Status = "optimal" if upper - lower <= OPTIMAL_GAP else "gap_reached"

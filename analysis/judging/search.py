@@ -4,16 +4,15 @@ Inputs are compared by successive halving, on shared random numbers. None of the
 reported, since the least of many estimates is too low.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import ceil, isqrt, log, perm
 
 import numpy as np
 from numpy.random import Generator
 
 from .inputs import Inputs
-from .integration import Integrator
+from .integration import Integrator, TimedReds
 from .jumps import Jump, Line, fixed_sides, jumps_on
-from .timed_input import TimedReds
 
 SEARCH_SHARE = 0.78
 _PROBE_END, _SURVEY_END, _ROUGH_END = 0.12, 0.36, 0.56
@@ -38,6 +37,7 @@ class InputSearch:
         # With no reds there is nothing to search, but the rule's jumps still serve the integral.
         self._inputs = Inputs(integrator.game, max(self._reds, 1), random)
         self._least_points = int(np.clip(streams ** (1 / 3) / 2, *_SURVEY_POINTS[:2]))
+        self._overdraft = 0.0
         self.jumps: list[Jump] = []
         self.tried: set[TimedReds] = set()
 
@@ -45,21 +45,26 @@ class InputSearch:
     def tries_every_order(self) -> bool:
         return self._orders_at_once() >= perm(self._integrator.game.n, self._reds)
 
-    def run(self) -> TimedReds:
-        """The worst input found. It has as many reds as the game allows, as more never help."""
+    def run(self, suspects: Sequence[TimedReds] = ()) -> TimedReds:
+        """The worst input found. It has as many reds as the game allows, as more never help.
+
+        `suspects` join the worst of the survey.
+        """
         if self._integrator.picker.can_jump:
             self._probe()
+            # One round can outlast a small budget, and the later stages must keep their shares.
+            self._overdraft = max(self._budget.used - _PROBE_END, 0)
         else:
             self._inputs.landmarks += self._integrator.picker.hints
         if not self._reds:
             return TimedReds((), ())
-        leaders = self._race(self._survey(), self._left(_SURVEY_END), _STARTS)
+        leaders = self._race([*self._survey(), *suspects], self._left(_SURVEY_END), _STARTS)
         leaders = self._descend(leaders, _ROUGH_STEPS, _ROUGH_END, _FINALISTS)
         return self._descend(leaders, _FINE_STEPS, SEARCH_SHARE, 1)[0]
 
     def _left(self, end: float) -> float:
         """The streams that remain until this share of the budget is spent."""
-        return max(end - self._budget.used, 0) * self._streams
+        return max(end + self._overdraft - self._budget.used, 0) * self._streams
 
     def _probe(self) -> None:
         integrator, work = self._integrator, int(_PROBE_END * self._streams)

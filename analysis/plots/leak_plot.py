@@ -1,5 +1,12 @@
 """Where a rule leaks: its win probability against a red's time, for each rank of that red."""
 
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...discretize.arrays import Floats
+from ...game.interfaces import Game
 from ...game.rank_words import ordinal, rank_name
 from ...support.errors import InputError
 from ...support.files import FilePath
@@ -12,23 +19,40 @@ from ...views.plots.figures import (
     drawing,
     finished,
 )
-from ..judging.curves import leak_curves
-from ..judging.result import ContinuousEvaluation
+from ..evaluation import Evaluation
+from ..judging.finding import Finding
+from ..judging.inputs import telling_ranks
+from ..judging.integration import Integrator, TimedReds
+from ..judging.jumps import INSTANT
+from ..search.judge import Budget
 
 _COLUMNS = 3
+NO_REDS = "the picture shows where a red hurts the rule, and this game has no reds"
+_MOST_RANKS, _MOST_JUMPS = 7, 12
+_STEPS, _FEW_STEPS = 60, 16
+_LEAST_POINTS, _MOST_POINTS = 24, 1500
+
+
+@dataclass(frozen=True)
+class _Curves:
+    """`wins[rank]` has an estimate for each of `times`, from `points` streams."""
+
+    times: list[float]
+    wins: dict[int, Floats]
+    points: int
 
 
 def plot_leaks(
-    evaluation: ContinuousEvaluation, path: FilePath | None = None, *, bare: bool = False
+    evaluation: Evaluation, path: FilePath | None = None, *, bare: bool = False
 ) -> Figure:
     """A panel for each red of the worst input, in which the other reds stay as they are there.
 
     This plays the rule again, on about a quarter as many streams as the search took.
     """
-    if not isinstance(evaluation, ContinuousEvaluation):
+    if not isinstance(evaluation, Evaluation) or (finding := evaluation._finding) is None:
         raise InputError("this picture needs the result of `evaluate` in continuous time")
     check_picture_path(path)
-    panels, worst = leak_curves(evaluation), evaluation._finding.reds
+    panels, worst = _curves(finding, evaluation.game, evaluation.seed or 0), finding.reds
     ranks = sorted({rank for panel in panels for rank in panel.wins})
     rows = -(-len(panels) // _COLUMNS)
     columns = -(-len(panels) // rows)
@@ -50,11 +74,13 @@ def plot_leaks(
         for axes in grid.flat[len(panels) :]:
             axes.remove()
         for red, axes in enumerate(grid.flat[: len(panels)]):
-            if evaluation.optimum is not None:
-                band = axes.axhspan(*evaluation.optimum, color="0.8", linewidth=1.2, zorder=0)
+            if (best := evaluation.optimum) is not None:
+                band = axes.axhspan(
+                    float(best.low), float(best.high), color="0.8", linewidth=1.2, zorder=0
+                )
                 handles["the optimum"] = band
             if worst.times:
-                point = worst.times[red], evaluation.worst_case
+                point = worst.times[red], float(evaluation.worst_case)
                 (handles["worst found"],) = axes.plot(
                     *point, "ko", markerfacecolor="none", ms=9, clip_on=False
                 )
@@ -65,7 +91,31 @@ def plot_leaks(
         others = " In each panel the other reds stay as in the worst input." * (len(panels) > 1)
         add_caption(
             figure,
-            f"Worst input: {worst.text(evaluation._finding.sides)}.{others} Each point of a "
+            f"Worst input: {worst.text(finding.sides)}.{others} Each point of a "
             f"curve is an estimate from about {panels[0].points:,} streams.",
         )
     return finished(figure, path, bare)
+
+
+def _curves(finding: Finding, game: Game, seed: int) -> list[_Curves]:
+    """The curves of each red, in order of arrival. An input without reds is given one."""
+    if not game.reds[-1]:
+        raise InputError(NO_REDS)
+    worst = finding.reds if finding.reds.times else TimedReds((0.0,), (game.n,))
+    integrator = Integrator(finding.picker, game, Budget(math.inf, math.inf, None))
+    integrator.cuts = [after for _, after in finding.jumps]
+    ranks = telling_ranks(game, len(worst.times))
+    ranks = ranks if len(ranks) <= _MOST_RANKS else [*ranks[: _MOST_RANKS - 2], ranks[-1]]
+    each_curve = finding.streams // (4 * len(worst.times) * len(ranks))
+    steps = _STEPS if each_curve > 200 * _STEPS else _FEW_STEPS
+    marked = [side for sides in finding.jumps[:_MOST_JUMPS] for side in sides]
+    marked += [time + way for time in worst.times for way in (-INSTANT, 0, INSTANT)]
+    times = np.unique(np.clip([*np.linspace(0, 1, steps + 1), *marked], 0, 1)).tolist()
+    points = min(max(each_curve // len(times), _LEAST_POINTS), _MOST_POINTS)
+    curves = []
+    for red, own_rank in enumerate(worst.ranks):
+        shown = sorted({*ranks, own_rank})
+        inputs = [worst.reranked(red, rank).moved({red: t}) for rank in shown for t in times]
+        wins = integrator.wins(inputs, points, seed).reshape(len(shown), -1)
+        curves.append(_Curves(times, dict(zip(shown, wins, strict=True)), points))
+    return curves

@@ -10,7 +10,7 @@ from typing import get_args
 import numpy as np
 
 from ...algorithms import KnownDistribution, as_algorithm
-from ...algorithms.given import Playable, game_made_for, unwrapped, warn_of_grid
+from ...algorithms.given import Playable, game_made_for, unwrapped
 from ...algorithms.grid import check_grid
 from ...discretize import FiniteGame
 from ...discretize.finite.distribution import Against
@@ -71,7 +71,7 @@ def simulate(
         scheduler: The address of a Dask scheduler to run on.
         progress: Called with the trials done and their total.
     """
-    algorithm = as_algorithm(algorithm, slots)
+    algorithm = as_algorithm(algorithm)
     target, by_wins = scoring(algorithm, target, measure)
     adversary = _instance_source(adversary, algorithm, slots, target)
     n = adversary.n
@@ -107,8 +107,6 @@ def simulate(
             done += len(result.least)
             if progress is not None:
                 progress(done, trials)
-    if ties is None and game_made_for(algorithm).slots is None:
-        warn_of_grid(algorithm, n)
     estimate = _estimate([batches[index] for index in sorted(batches)], seed, by_wins, ceiling)
     return replace(estimate, reds=reds, target=target, ties=ties, slots=grid if ties else None)
 

@@ -55,14 +55,14 @@ def run(
     The figure comes from fresh trials on the instance found. It proves no guarantee, as a worse
     instance may exist. A solution is attacked in its own game. Ctrl-C ends the search early.
     """
-    from ...algorithms.given import game_made_for, warn_of_grid
+    from ...algorithms.given import game_made_for
     from ...analysis.search.attack import attack
     from ...support.files import check_writable
     from ..algorithm_choice import Choice, note_measure, note_more_reds
 
     if output is not None:
         check_writable(output)
-    choice = Choice(chosen, slots)
+    choice = Choice(chosen)
     known = choice.told(against, normalize, slots)
     if known is not None:
         n, slots = known.grid(n, slots)
@@ -90,7 +90,6 @@ def run(
             continuous=continuous,
             progress=lambda done: progress(int(100 * done), 100),
         )
-    warn_of_grid(algorithm, n)
     note_measure(chosen, algorithm, measure)
     with printing_after(worst, as_json):
         if output is not None:

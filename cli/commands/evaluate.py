@@ -3,13 +3,13 @@
 import sys
 from contextlib import redirect_stdout
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, cast
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from ...support.errors import InputError
 from .. import options
-from ..output import live_bounds, print_result, printing_after, say, say_in_place
+from ..output import live_bounds, printing_after, say, say_in_place
 
 if TYPE_CHECKING:
     from ...algorithms.given import Playable
@@ -21,7 +21,7 @@ def run(
         str,
         typer.Argument(
             metavar="RULE.py:NAME|FILE",
-            help="A function of (history, n) or (history, n, slots), an Algorithm, or a solution.",
+            help="A function of (history, n), an Algorithm, or a saved rule.",
         ),
     ],
     n: options.OptionalElements = None,
@@ -49,41 +49,63 @@ def run(
 ) -> None:
     """Find the worst case and the worst inputs of your own rule.
 
-    The rule gets a tuple of (time, rank so far) pairs, or of (slot, rank so far) if it takes a
-    third argument. It returns a bool or the probability of taking the last element, and is asked
-    about the n-th element too. On a grid the result is exact. With --continuous it is the worst
-    that a search finds, and a copy of the rule that rounds each time to one of a few gets a proved
-    guarantee.
+    The rule gets n and a tuple of (time, rank so far) pairs. It returns a bool or the probability
+    of taking the last element, and is asked about the n-th element too. On a grid the result is
+    exact. With --continuous it is the worst that a search finds, and a copy of the rule that rounds
+    each time to one of a few gets a proved guarantee.
     """
-    from ...analysis.evaluate import evaluate, needs_real_times
-    from ...discretize.history_rule import takes_real_times
+    from ...analysis.evaluate import evaluate
+    from ...analysis.plots.leak_plot import plot_leaks
+    from ...discretize import FiniteGame
     from ..own_algorithm import load_rule
 
     options.check_plot(plot, bare)
     rule = load_rule(name)
-    is_implied = not continuous and (slots, ties) == (None, None) and needs_real_times(rule)
+    is_implied = not continuous and (slots, ties) == (None, None) and not _suits_a_grid(rule)
     game = _game(rule, n, continuous or is_implied, slots, ties, reds, target)
-    if continuous or is_implied:
-        search = {"slots": slots, "time_limit": time_limit, "trials": trials, "seed": seed or 0}
-        in_time = cast("ContinuousGame", game)
-        _in_continuous_time(rule, in_time, search, output, plot, bare, as_json)
-        if is_implied:
-            say(f"byzsec: {name} has no table on slots, so it was judged with --continuous")
-        return
-    given = {"-o": output, "--plot": plot, "--time-limit": time_limit, "--trials": trials}
-    for flag, value in (given | {"--seed": seed}).items():
-        if value is not None:
-            raise InputError(f"{flag} goes with --continuous; on a grid the result is exact")
+    if isinstance(game, FiniteGame):
+        given = {"-o": output, "--plot": plot, "--time-limit": time_limit, "--trials": trials}
+        for flag, value in (given | {"--seed": seed}).items():
+            if value is not None:
+                raise InputError(f"{flag} goes with --continuous; on a grid the result is exact")
+    else:
+        _check_outputs(rule, game, output, plot)
+
     # Whatever the rule prints must not mix with the result.
     with redirect_stdout(sys.stderr), live_bounds() as progress:
-        evaluation = evaluate(cast(Any, rule), cast("FiniteGame", game), progress=progress)
-    print_result(evaluation, as_json)
-    if callable(rule) and takes_real_times(rule):
-        grid = evaluation.solution.game.slots
-        say(
-            f"byzsec: this is the game on {grid:,} slots, where the rule sees slot s as the time "
-            f"s/{grid}; for real times add --continuous"
+        evaluation = evaluate(
+            rule,
+            game,
+            progress=progress,
+            time_limit=time_limit,
+            trials=trials,
+            seed=seed or 0,
+            search_progress=lambda done: say_in_place(f"searching for the worst input: {done:.0%}"),
         )
+    with printing_after(evaluation, as_json), redirect_stdout(sys.stderr):
+        if output is not None:
+            evaluation.save(output)
+            say(f"Saved the proved rule to {output}.")
+        if plot is not None:
+            plot_leaks(evaluation, plot, bare=bare)
+    if is_implied:
+        say(f"byzsec: {name} has no table on slots, so it was judged with --continuous")
+    elif isinstance(game, FiniteGame) and callable(rule):
+        say(
+            f"byzsec: this is the game on {game.slots:,} slots, where the rule sees slot s as the "
+            f"time s/{game.slots}; for real times add --continuous"
+        )
+
+
+def _suits_a_grid(rule: "Playable") -> bool:
+    """Whether it is a function, or a strategy whose own game is a grid within reach."""
+    from ...algorithms.given import as_rule
+    from ...discretize import FiniteGame
+    from ...discretize.finite.size import is_tabulable
+
+    if (own := getattr(rule, "game", None)) is None:
+        return as_rule(rule) is not None
+    return isinstance(own, FiniteGame) and is_tabulable(own)
 
 
 def _game(
@@ -95,38 +117,29 @@ def _game(
     reds: str | None,
     target: int | None,
 ) -> "FiniteGame | ContinuousGame":
-    """The game that the options name. What they leave out is a saved solution's own."""
-    from ...solvers import Solution
+    """The game that the options name. What they leave out is a saved rule's own."""
+    from ...algorithms import as_algorithm
 
-    if isinstance(rule, Solution):
-        own = rule.game.to_json()
-        n, target = own["n"] if n is None else n, own["target"] if target is None else target
-        if reds is None and n is not None:
-            reds = ",".join(str(count) for count in own["reds"] if count <= n - target)
-            reds = reds or str(max(n - target, 0))
-        if not continuous:
-            slots, ties = own["slots"] if slots is None else slots, ties or own["ties"]
+    made_for = as_algorithm(rule)._made_for()
+    n, target = made_for.n if n is None else n, made_for.target if target is None else target
     if n is None:
         raise InputError("give the number of elements with -n")
-    if continuous and ties is not None:
-        raise InputError("continuous time has no --ties")
-    # In continuous time, --slots is the grid of the rule, and no part of the game.
-    return options.make_any_game(n, None if continuous else slots, ties, reds, target, continuous)
+    own = getattr(rule, "game", None)
+    if reds is None and made_for.most_reds is not None and target is not None:
+        counts = [made_for.most_reds] if own is None else own.reds
+        reds = ",".join(str(count) for count in counts if count <= n - target)
+        reds = reds or str(max(n - target, 0))
+    if not continuous:
+        slots, ties = made_for.slots if slots is None else slots, ties or made_for.ties
+    return options.make_any_game(n, slots, ties, reds, target, continuous)
 
 
-def _in_continuous_time(
-    rule: "Playable",
-    game: "ContinuousGame",
-    search: dict[str, Any],
-    output: Path | None,
-    plot: Path | None,
-    bare: bool,
-    as_json: bool,
+def _check_outputs(
+    rule: "Playable", game: "ContinuousGame", output: Path | None, plot: Path | None
 ) -> None:
-    from ...analysis.evaluate import evaluate
+    """Refuse, before the search, what could not be written after it."""
     from ...analysis.evaluate_continuous import check_provable
-    from ...analysis.judging.curves import NO_REDS
-    from ...analysis.plots.leak_plot import plot_leaks
+    from ...analysis.plots.leak_plot import NO_REDS
     from ...solvers.solution_format.writing import check_format
     from ...support.files import check_writable
 
@@ -136,15 +149,3 @@ def _in_continuous_time(
         check_writable(output)
         check_provable(rule, game)
         check_format(output, game)
-
-    def show(done: float) -> None:
-        say_in_place(f"searching for the worst input: {done:.0%}")
-
-    with redirect_stdout(sys.stderr), live_bounds() as progress:
-        evaluation = evaluate(rule, game, progress=progress, search_progress=show, **search)
-    with printing_after(evaluation, as_json), redirect_stdout(sys.stderr):
-        if output is not None:
-            evaluation.save(output)
-            say(f"Saved the proved rule to {output}.")
-        if plot is not None:
-            plot_leaks(evaluation, plot, bare=bare)

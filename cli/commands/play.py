@@ -92,14 +92,13 @@ def run(
     With no time column the rows keep their order and get random times. The guarantees then need
     the honest rows to be in random order.
     """
-    from ...algorithms.given import warn_of_grid
     from ...game import ArrivalTable, play_table
     from ...game.tables.rows import RowReader
     from ..algorithm_choice import Choice, note_likely_slips
 
     if echo and as_json:
         raise InputError("give --echo or --json, not both")
-    choice = Choice(chosen, slots)
+    choice = Choice(chosen)
     known = choice.told(against, normalize, slots)
     if choice.is_told and known is None:
         raise InputError("known-distribution needs --against DIST.json")
@@ -147,7 +146,6 @@ def run(
     for note in played.notes:
         say(f"byzsec: {note}")
     note_likely_slips(algorithm, columns, answers.labels, "; --size-column names another")
-    warn_of_grid(algorithm, played._n)
     if as_json:
         print_json(played.to_json())
     else:

@@ -110,7 +110,6 @@ def run(
     value of the best feasible set of greens without the top one. A solution plays its own game,
     with its own reds and target, unless told otherwise.
     """
-    from ...algorithms.given import warn_of_grid
     from ...analysis.plots.simulation_plot import plot_simulations
     from ...analysis.simulation.simulate import simulate
     from ..algorithm_choice import note_measure, note_more_reds
@@ -160,8 +159,6 @@ def run(
                 )
             seed, measure = result.seed, result.measure
             curves.setdefault(title, []).append((x, result))
-        if matchup.ties is None:
-            warn_of_grid(matchup.algorithm, matchup.adversary.n)
     note_measure(chosen, points[0][1].algorithm, asked_measure)
     results = [result for _, result in curves[chosen.label]]
     note_more_reds(chosen, points[0][1].algorithm, max(each.reds for each in results))

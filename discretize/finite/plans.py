@@ -13,7 +13,7 @@ import numpy as np
 from ...support.errors import TooLargeError
 from ...support.numerals import count_text
 from ..arrays import Numbers, common_denominator, distinct_fractions
-from ..history_rule import RuleFunction, ask
+from ..history_rule import CheckedRule, RuleFunction
 from ..payoff.payoff import PlanPiece
 from ..stops import STOP_GRID
 from ..terms import rank_sequences
@@ -23,6 +23,7 @@ from .strategy import Strategy
 from .tables import history_tree
 
 MOST_RULE_CALLS = 60_000_000
+_ASKED_AT_ONCE = 20_000
 
 
 def strategy_plan(strategy: Strategy) -> Iterator[PlanPiece]:
@@ -48,9 +49,9 @@ def _plan_on_grid(strategy: Strategy) -> Iterator[PlanPiece]:
     yield PlanPiece(strategy.game.n, passing, STOP_GRID ** (strategy.game.n - 1))
 
 
-def rule_plan(game: FiniteGame, rule: RuleFunction) -> Iterator[PlanPiece]:
-    """The exact plan of a rule, which is asked at every history that it can reach."""
-    levels = history_tree(game).levels
+def rule_plan(game: FiniteGame, function: RuleFunction) -> Iterator[PlanPiece]:
+    """The exact plan of a rule. It is asked wherever it can get to, and sees slot s as s/N."""
+    rule, levels = CheckedRule(function), history_tree(game).levels
     calls = game.count_histories() + game.count_timings(game.n) * factorial(game.n)
     if calls > MOST_RULE_CALLS:
         raise TooLargeError(
@@ -74,15 +75,19 @@ def rule_plan(game: FiniteGame, rule: RuleFunction) -> Iterator[PlanPiece]:
         yield PlanPiece(game.n, table, denominator, range(slot, slot + 1))
 
 
-def _ask(game: FiniteGame, rule: RuleFunction, timings: Numbers, reach: Numbers) -> Numbers:
+def _ask(game: FiniteGame, rule: CheckedRule, timings: Numbers, reach: Numbers) -> Numbers:
     stops = np.zeros(reach.shape, object)
     sequences = rank_sequences(timings.shape[1])
     values, places = distinct_fractions(reach)
     reached = np.array([value > 0 for value in values])[places]
-    for row, slots in enumerate(timings.tolist()):
-        for column in np.flatnonzero(reached[row]).tolist():
-            history = tuple(zip(slots, sequences[column], strict=True))
-            stops[row, column] = ask(rule, history, game.n, game.slots)
+    times, (rows, columns) = (timings / game.slots).tolist(), np.nonzero(reached)
+    for start in range(0, len(rows), _ASKED_AT_ONCE):
+        part = rows[start : start + _ASKED_AT_ONCE], columns[start : start + _ASKED_AT_ONCE]
+        histories = [
+            tuple(zip(times[row], sequences[column], strict=True))
+            for row, column in np.transpose(part).tolist()
+        ]
+        stops[part] = np.array(rule.exact_chances(game.n, histories), object)
     return stops
 
 

@@ -37,12 +37,12 @@ _HUGE = 2**62
 
 @dataclass(frozen=True)
 class Policy:
-    """Take the last element of these histories, or else the n-th. A policy is also a rule."""
+    """Take the last element of these histories, or else the n-th. Call it to look one up."""
 
     n: int
     takes: frozenset[History]
 
-    def __call__(self, history: History, n: int | None = None, slots: int | None = None) -> bool:
+    def __call__(self, history: History) -> bool:
         return len(history) == self.n or history in self.takes
 
     def __str__(self) -> str:

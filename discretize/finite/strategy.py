@@ -9,7 +9,7 @@ import numpy as np
 from ...support.numerals import Number
 from ..arrays import Bools, Floats, Numbers
 from ..grid import Grid, slot_of
-from ..history_rule import SlotFinder
+from ..history_rule import RuleFunction, SlotFinder, TimedHistory
 from ..table_strategy import TableStrategy
 from ..terms import History
 from ..tree import HistoryTree, Level
@@ -45,8 +45,8 @@ class Strategy(TableStrategy):
     """For each history, the probability of taking its last element if none was taken before.
 
     The n-th element is always taken. (An algorithm that may pass it is given as a plan: see
-    `plans.py`.) A float stands for the exact binary fraction that it is. A strategy is also a
-    rule: call it with a history.
+    `plans.py`.) A float stands for the exact binary fraction that it is. Call a strategy with a
+    history of slots to look it up.
 
     Attributes:
         game: The game that it plays.
@@ -59,8 +59,16 @@ class Strategy(TableStrategy):
     def __init__(self, game: FiniteGame, stops: Sequence[Numbers]) -> None:
         super().__init__(game, UniformGrid(game), stops)
 
-    def __call__(self, history: History, n: int | None = None, slots: int | None = None) -> Number:
+    def __call__(self, history: History) -> Number:
         return self.stop_probability(history)
+
+    def _as_rule(self) -> RuleFunction:
+        slot = self._grid.slot_finder(Random(0))
+
+        def rule(history: TimedHistory, n: int) -> Number:
+            return self(tuple((slot(t, k), rank) for k, (t, rank) in enumerate(history, 1)))
+
+        return rule
 
     def __repr__(self) -> str:
         return f"<Strategy for {self.game}>"

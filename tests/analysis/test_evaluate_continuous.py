@@ -1,8 +1,8 @@
 """`evaluate` in continuous time, against a quadrature that shares nothing with it."""
 
 import math
-import random
-from functools import partial, wraps
+from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -14,19 +14,17 @@ from hypothesis import strategies as st
 from timed_rules import CASES, Case
 
 from byzsec.algorithms import Dynkin, KnapsackSecretary
-from byzsec.analysis import Attack, evaluate, evaluate_continuous, plot_leaks, simulate
+from byzsec.analysis import Attack, Quantity, evaluate, evaluate_continuous, plot_leaks, simulate
 from byzsec.analysis.judging.finding import searched
-from byzsec.analysis.judging.integration import Integrator
+from byzsec.analysis.judging.integration import Integrator, TimedReds
 from byzsec.analysis.judging.pickers import FunctionPicker, TablePicker, slots_of
-from byzsec.analysis.judging.timed_input import TimedReds
 from byzsec.analysis.search.judge import Budget
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.discretize.grid import slot_of
-from byzsec.discretize.history_rule import takes_real_times
-from byzsec.game import InputError, TooLargeError
+from byzsec.game import InputError, TooLargeError, load_thresholds
 from byzsec.solvers import load_solution, solve, verify
-from byzsec.support.errors import InputWarning
 
+SAMPLES = Path(__file__).parents[1] / "samples"
 THREE = ContinuousGame(3)
 CLASSIC = 0.465088  # The worst red just after 1/e: 1 − (1 − 1/e)² − 1/e² = 2(1 − 1/e)/e.
 OWN = """
@@ -36,9 +34,6 @@ from byzsec.game import Algorithm, Rule
 def timed(history, n):
     print("thinking")
     return len(history) == n or (history[-1][1] == 1 and history[-1][0] > 1 / math.e)
-
-def slotted(history, n, slots=None):
-    return len(history) == n
 
 class Late(Rule):
     def wants(self, arrival):
@@ -59,7 +54,7 @@ def optimum():
 def own(tmp_path, monkeypatch, optimum):
     """A folder with a user's file, where the commands need not solve the game again."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(evaluate_continuous, "solve", lambda *_, **__: optimum)
+    monkeypatch.setattr(evaluate_continuous, "optimum", lambda *_, **__: optimum)
     Path("own.py").write_text(OWN)
     Path("bids.csv").write_text("time,value\n0.2,1\n0.36,2\n0.37,3\n0.9,4\n")
 
@@ -125,10 +120,11 @@ def test_a_long_stream_is_lost_to_one_early_red():
 
 def test_every_figure_and_the_saved_proof(optimum, tmp_path):
     found = evaluate(timed_rules.classic, optimum, trials=8000)
-    assert found.worst_case == pytest.approx(CLASSIC, abs=1e-6)
+    assert float(found.worst_case) == pytest.approx(CLASSIC, abs=1e-6)
     assert pairs(found) == [(math.nextafter(1 / math.e, 1), 3)]
     assert "just after a jump" in str(found)
-    assert found.distance == pytest.approx((optimum.lower - found.high, optimum.upper - found.low))
+    assert found.distance.low == Fraction(optimum.lower) - found.worst_case.high
+    assert found.distance.high == Fraction(optimum.upper) - found.worst_case.low
     assert CLASSIC - 1e-3 < found.lower <= CLASSIC + 1e-6
     found.save(tmp_path / "rounded.json")
     assert verify(tmp_path / "rounded.json").valid
@@ -139,7 +135,8 @@ def test_every_figure_and_the_saved_proof(optimum, tmp_path):
 
 def test_a_saved_algorithm_is_judged_as_it_stands(optimum):
     found = evaluate(optimum, optimum, trials=100_000)
-    assert found.low <= real_time.win_probability(optimum.algorithm, pairs(found)) <= found.high
+    truth = real_time.win_probability(optimum.algorithm, pairs(found))
+    assert found.worst_case.low <= truth <= found.worst_case.high
     assert found.lower == pytest.approx(optimum.lower)
     assert not found.to_json()["rounded"]
 
@@ -150,7 +147,7 @@ def test_a_table_on_slots_picks_as_its_function_does():
     ranks = draws.permuted(np.tile([1, 2, 3], (200, 1)), axis=1)
     both = (
         each.picks(times, ranks, secrets)
-        for each in (TablePicker(strategy), FunctionPicker(strategy, 5))
+        for each in (TablePicker(strategy), FunctionPicker(strategy._as_rule()))
     )
     assert next(both) == pytest.approx(next(both))
     edges = [math.nextafter(s / 100, way) for s in range(101) for way in (0, s / 100, 1)]
@@ -177,13 +174,56 @@ def test_a_fault_at_one_instant_shows_its_history(answer, optimum):
         evaluate(rule, optimum, trials=3000)
 
 
-def test_a_rule_with_coins_of_its_own_is_only_run(optimum):
-    coins = random.Random(0)
-    found = evaluate(lambda history, n: coins.random() < 0.5, optimum, trials=400)
-    assert found.lower is None
-    assert any("different answers" in note for note in found.notes)
-    with pytest.raises(InputError, match="no proved rule"):
-        found.save("never.json")
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_trials_still_find_the_leak(seed, optimum):
+    found = evaluate(timed_rules.classic, optimum, trials=1, seed=seed)
+    assert float(found.worst_case) == pytest.approx(CLASSIC, abs=0.01)
+
+
+def test_every_stage_of_the_search_runs_on_the_least_budget():
+    picker = FunctionPicker(timed_rules.classic)
+    found = [searched(picker, THREE, 500, math.inf, seed, None) for seed in range(4)]
+    assert max(each.wins.value for each in found) < 0.76  # The game's value is over that.
+
+
+def test_a_search_that_ends_above_the_optimum_goes_on(optimum, monkeypatch):
+    budgets = []
+
+    def blind_at_first(picker, game, streams, *others):
+        budgets.append(streams)
+        found = searched(picker, game, streams, *others)
+        return found if len(budgets) > 1 else replace(found, wins=Quantity.estimate(1, 0.99, 1))
+
+    monkeypatch.setattr(evaluate_continuous, "searched", blind_at_first)
+    found = evaluate(timed_rules.classic, optimum, trials=5000)
+    assert budgets == [5000, 20_000]
+    assert float(found.worst_case) == pytest.approx(CLASSIC, abs=1e-3)
+
+
+def test_a_search_that_stays_above_the_optimum_says_that_it_failed(optimum):
+    found = evaluate(timed_rules.classic, replace(optimum, lower=0.2, upper=0.3), trials=5000)
+    assert found.distance is found.to_json()["distance"] is None
+    assert "unknown, as the search has failed" in str(found)
+    assert any("every algorithm to 0.3000" in note for note in found.notes)
+
+
+@pytest.mark.usefixtures("own")
+def test_a_saved_rules_proof_is_checked_and_shown_wherever_it_holds(byzsec):
+    rules = load_thresholds(SAMPLES / "thresholds-v1.json")
+    replace(rules, lower=Fraction(9, 10)).save("t.json")
+    found = byzsec("evaluate t.json -n 3 --trials 500 --json").json
+    assert rules.lower <= found["lower"] <= found["low"] < 0.9
+    assert not any("proved" in note for note in found["notes"])
+    more = byzsec(f"evaluate t.json -n 5 --reds {rules.reds + 1} --trials 500 --json").json
+    assert more["lower"] is None
+    assert any("proof covers only" in note for note in more["notes"])
+
+
+def test_a_proof_holds_for_fewer_reds_and_a_larger_target():
+    saved = solve(ContinuousGame(8, reds=0), method="few-reds")
+    found = evaluate(saved, ContinuousGame(8, reds=0, target=3), trials=500)
+    assert found.lower == pytest.approx(saved.lower, abs=1e-12)
+    assert evaluate(saved, ContinuousGame(8, reds=0, target=1), trials=500).lower is None
 
 
 def test_what_cannot_be_judged_is_refused_before_the_rule_is_asked():
@@ -196,29 +236,10 @@ def test_what_cannot_be_judged_is_refused_before_the_rule_is_asked():
         evaluate(Dynkin, FiniteGame(3, 4))
 
 
-def test_only_a_function_that_cannot_take_slots_gets_real_times():
-    def two(history, n, *, cutoff=0.5): ...
-
-    assert takes_real_times(two)
-    assert takes_real_times(partial(lambda cutoff, history, n: 0, 0.5))
-    assert takes_real_times(wraps(two)(lambda *given: two(*given)))
-    assert not takes_real_times(wraps(two)(lambda history, n, slots: 0))
-    assert not takes_real_times(lambda history, n, slots=None: 0)
-    assert not takes_real_times(lambda *given: 0)
-
-
-def test_on_a_grid_a_slot_is_shown_as_its_first_time():
-    game = solve(FiniteGame(3, 4))
-    timed = evaluate(lambda history, n: history[-1][0] ** 2, game)
-    assert timed.worst_case == evaluate(lambda h, n, slots: h[-1][0] ** 2 / 16, game).worst_case > 0
-
-
-def test_simulate_gives_real_times_or_names_the_grid():
+def test_simulate_gives_real_times():
     truth = timed_rules.win_probability(Case(timed_rules.classic, (1 / math.e,)), 3, [])
     found = simulate(timed_rules.classic, Attack("none", 3), 1000, seed=1)
     assert found.low <= truth <= found.high
-    with pytest.warns(InputWarning, match="grid of 27 slots"):
-        simulate(lambda history, n, slots: True, Attack("none", 3), 10)
 
 
 @pytest.mark.usefixtures("own")
@@ -238,22 +259,17 @@ def test_the_command_keeps_the_rules_prints_out_of_its_json(byzsec):
 
 
 @pytest.mark.usefixtures("own")
-def test_the_commands_say_what_a_rule_or_a_class_was_given(byzsec):
+def test_the_commands_take_a_rule_or_a_class(byzsec):
     assert byzsec("play own.py:timed bids.csv --json").json["selected"] == [3]
     search = "-n 3 --search-trials 100"
-    for words in (
-        "play {} bids.csv",
-        "simulate {} --attack none -n 3 --trials 9",
-        f"attack {{}} {search}",
-    ):
-        assert byzsec(words.format("own.py:slotted --slots 7")).err.count("grid of 7 slots") == 1
-        assert "grid" not in byzsec(words.format("own.py:timed")).err
     by_value = byzsec(f"attack own.py:Mine {search} --json")
     assert by_value.json["measure"] == "value"
     assert "--measure wins" in by_value.err
     by_wins = byzsec("evaluate own.py:Mine -n 3 --trials 800 --json").json
     assert by_wins["low"] < 0.3 > by_wins["worst_case"]  # A small red at 1/2 leaves it nothing.
     assert by_wins["lower"] is None
+    with pytest.raises(InputError, match="no proved rule"):
+        evaluate(Dynkin, THREE, trials=500).save("never.json")
 
 
 @pytest.mark.usefixtures("own")
@@ -262,8 +278,8 @@ def test_the_commands_say_what_a_rule_or_a_class_was_given(byzsec):
     [
         ("timed -n 3 -o a.json", "-o goes with --continuous"),
         ("timed --continuous", "-n"),
-        ("timed -n 3 --continuous --slots 4", "(history, n, slots)"),
-        ("timed -n 3 --continuous --ties lose", "no --ties"),
+        ("timed -n 3 --continuous --slots 4", "no --slots"),
+        ("timed -n 3 --continuous --ties lose", "--ties"),
         ("timed -n 3 --continuous --time-limit 0", "positive"),
         ("timed -n 8 --continuous -o a.json", "at most 7"),
         ("timed -n 3 --continuous --reds 0 --plot a.png", "no reds"),

@@ -39,9 +39,9 @@ class NoRule(Late):
 pair = Late(2)
 number = 3
 
-def second(history, n, slots):
+def second(history, n):
     print("asked")
-    return len(history) == 2 and slots == 9
+    return len(history) == 2
 """
 
 
@@ -81,9 +81,9 @@ def test_a_users_own_algorithm(byzsec):
 
     assert selected("own.py:Late") == [2]
     assert selected("own.py:pair") == selected("own.py:Late --capacity 2") == [2, 3]
-    assert [selected("own.py:second --slots 9"), selected("own.py:second")] == [[2], []]
+    assert selected("own.py:second") == [2]
     assert byzsec("attack own.py:Late -n 5 --search-trials 400 --seed 1 --json").json["mean"] < 0.01
-    words = "simulate own.py:second --slots 9 --attack none -n 2 --trials 9 --json"
+    words = "simulate own.py:second --attack none -n 2 --trials 9 --json"
     assert byzsec(words).json["mean"] == 1
 
 
@@ -107,7 +107,7 @@ def test_it_runs_on_a_worker(byzsec):
         ("own.py:pair --capacity 2", "not an option"),
         ("dynkin --settling", "not an option"),
         ("dynkin --groups 3", "--groups goes with"),
-        ("dynkin --slots 9", "--slots is an option"),
+        ("dynkin --slots 9", "options of known-distribution only"),
         ("dynkin -o nowhere/i.csv", "cannot write"),
     ],
 )

@@ -99,7 +99,8 @@ def test_what_c_code_prints_stays_out_of_the_result(tmp_path):
     (tmp_path / "r.py").write_text(rule)
     (tmp_path / "random.py").write_text("raise SystemExit('not the one of Python')")
     done = finished(command("evaluate r.py:rule -n 2 --json"), cwd=tmp_path)
-    assert ("worst_case" in json.loads(done.stdout), done.stderr) == (True, "stray")
+    assert "worst_case" in json.loads(done.stdout)
+    assert done.stderr.partition("byzsec: this is the game")[0] == "stray"
 
 
 def test_a_picture_needs_no_backend(tmp_path, monkeypatch):

@@ -26,10 +26,15 @@ def small_games(draw, sizes=(1, 2, 3, 3, 3, 4, 4, 5)):
 def random_rule(seed):
     """A rule with arbitrary but repeatable probabilities, also for the n-th element."""
 
-    def rule(history, n=None, slots=None):
+    def rule(history, n):
         return Fraction(hash((seed, history)) % 5, 4)
 
     return rule
+
+
+def on_slots(rule, game):
+    """A rule of real times, for the histories of slots that the enumeration has."""
+    return lambda history: rule(tuple((s / game.slots, rank) for s, rank in history), game.n)
 
 
 def random_distribution(game, seed):

@@ -65,8 +65,8 @@ def test_it_finds_a_narrow_weakness_that_no_named_attack_has():
 
 
 def test_it_comes_close_to_the_exact_worst_case():
-    def rule(history, n, slots):
-        return len(history) == n or (history[-1][0] >= slots // 3 and history[-1][1] == 1)
+    def rule(history, n):
+        return len(history) == n or (history[-1][0] >= 1 / 3 and history[-1][1] == 1)
 
     exact = evaluate(rule, FiniteGame(3, 27, "random")).worst_case
     found = attack(rule, 3, search_trials=8000, seed=1).estimate

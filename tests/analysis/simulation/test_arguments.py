@@ -65,26 +65,23 @@ def test_numpy_integers_are_integers():
     assert run(np.int32) == run(np.uint64) == run(int)
 
 
-def test_a_rule_function_sees_slots_and_ranks():
+def test_a_rule_function_sees_times_and_ranks():
     asked = []
 
-    def rule(history, n, slots):
-        asked.append((history, n, slots))
+    def rule(history, n):
+        asked.append((history, n))
         return np.bool_(len(history) == 3)
 
-    stream = [(0.1, 5), (0.5, 7), (1, 6), (1, 9)]
-    assert play(named.as_algorithm(rule, 10), stream) == [3]
-    assert asked[-1] == (((1, 1), (5, 1), (10, 2)), 4, 10)
-    play(named.as_algorithm(rule), stream)
-    assert asked[-1][2] == 64
-    quarter = simulate(lambda h, n, slots: 0.25, Instance([1, 2]), 1000, 1)
+    assert play(named.as_algorithm(rule), [(0.1, 5), (0.5, 7), (1, 6), (1, 9)]) == [3]
+    assert asked[-1] == (((0.1, 1), (0.5, 1), (1, 2)), 4)
+    quarter = simulate(lambda history, n: 0.25, Instance([1, 2]), 1000, 1)
     assert quarter.mean == pytest.approx(7 / 16, abs=0.05)
 
 
 @pytest.mark.parametrize("answer", [None, 1.5, -0.1, float("nan"), "1"])
 def test_a_rule_must_give_a_probability(answer):
     with pytest.raises(InputError, match="no probability"):
-        simulate(lambda history, n, slots: answer, Instance([1, 2]))
+        simulate(lambda history, n: answer, Instance([1, 2]))
 
 
 def test_the_rank_comes_from_the_adversary():

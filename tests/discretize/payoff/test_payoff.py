@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from small_games import random_rule, small_games
+from small_games import on_slots, random_rule, small_games
 
 from byzsec.discretize import FiniteGame
 from byzsec.discretize.finite.plans import rule_plan
@@ -59,7 +59,8 @@ def test_factors_apply_the_matrix_exactly(game, seed, size):
 def test_a_rule_that_may_pass_the_last_element_wins_as_enumerated(game, seed):
     rule = random_rule(seed)
     wins, denominator = game_payoff(game).exact_wins(rule_plan(game, rule))
-    expected = [naive.win_probability(game, rule, reds) for reds in naive.pure_inputs(game)]
+    seen = on_slots(rule, game)
+    expected = [naive.win_probability(game, seen, reds) for reds in naive.pure_inputs(game)]
     assert [Fraction(win, denominator) for win in wins] == expected
 
 

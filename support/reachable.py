@@ -1,44 +1,38 @@
-"""The numbers between 0 and 1 that a function's code names.
+"""The objects that a function can get at: its constants, variables and helpers, and theirs.
 
-No sampling would hit a leak at a single instant, but such an instant is usually written down
-somewhere. These numbers only tell the search where else to look.
-
->>> constants_in(lambda history, n: history[-1][0] in (0.25, 0.625, 7.0))
-[0.25, 0.625]
+>>> [each for each in reachable(lambda time: time in (0.25, 7.0)) if isinstance(each, float)]
+[0.25, 7.0]
 """
 
 import gc
 from collections import deque
-from collections.abc import Iterable
-from fractions import Fraction
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, islice
-from types import CellType, CodeType, FunctionType, MethodType, ModuleType
+from types import BuiltinMethodType, CellType, CodeType, FunctionType, MethodType, ModuleType
 
 import numpy as np
 
-_MOST_VISITS, _MOST_ITEMS, _MOST_CONSTANTS = 5000, 200, 200
+_MOST_VISITS, _MOST_ITEMS = 5000, 200
 
 
-def constants_in(function: object) -> list[float]:
-    """Those of the function, of the variables that it reads, and of the functions that it calls."""
-    found: dict[float, None] = {}
+def reachable(function: object) -> Iterator[object]:
+    """Each once, the nearest first, up to a few thousand."""
     seen: dict[int, object] = {}
     waiting = deque([function])
-    while waiting and len(seen) < _MOST_VISITS and len(found) < _MOST_CONSTANTS:
-        if id(thing := waiting.popleft()) in seen:
-            continue
-        seen[id(thing)] = thing  # Held, so that its id is not used again.
-        if not isinstance(thing, float | Fraction):
+    while waiting and len(seen) < _MOST_VISITS:
+        if id(thing := waiting.popleft()) not in seen:
+            seen[id(thing)] = thing  # Held, so that its id is not used again.
+            yield thing
             waiting.extend(islice(_parts(thing), _MOST_ITEMS))
-        elif 0 < thing < 1:
-            found[float(thing)] = None
-    return sorted(found)
 
 
 def _parts(thing: object) -> Iterable[object]:
     if isinstance(thing, FunctionType):
-        named = [thing.__globals__.get(name) for name in _names(thing.__code__)]
+        names = _names(thing.__code__)
+        named = [thing.__globals__[name] for name in names if name in thing.__globals__]
+        spaces = [vars(each) for each in named if isinstance(each, ModuleType | type)]
+        named += [space[name] for space in spaces for name in names if name in space]
         defaults = thing.__defaults__, thing.__kwdefaults__
         return [thing.__code__, *defaults, thing.__closure__, *named]
     if isinstance(thing, CodeType):
@@ -47,6 +41,8 @@ def _parts(thing: object) -> Iterable[object]:
         return gc.get_referents(thing)  # A cell may be empty.
     if isinstance(thing, MethodType):
         return thing.__func__, thing.__self__
+    if isinstance(thing, BuiltinMethodType):
+        return (thing.__self__,)
     if isinstance(thing, partial):
         return thing.func, thing.args, thing.keywords
     if isinstance(thing, dict):

@@ -1,0 +1,148 @@
+"""The result of `evaluate`."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from ..discretize import PureInput
+from ..game import Instance
+from ..game.interfaces import Game
+from ..game.thresholds.rule import StreamInput
+from ..solvers import Solution
+from ..support.errors import InputError
+from ..support.files import FilePath
+from ..support.numerals import decimal_below, fraction_text, interval_text, rounded_text
+from ..support.report import Report, Table
+from .judging.finding import Finding
+from .quantity import ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Evaluation(Report):
+    """How well a rule does. On a grid every input is tried; a search may miss the worst.
+
+    Attributes:
+        game: The game.
+        worst_inputs: The inputs on which it wins least, each with what it wins there: five on a
+            grid, exactly, and in continuous time one, estimated on fresh samples.
+        solution: The optimum that it is measured against; None if the game is too large to solve.
+        lower: A proved guarantee, or None. If `is_rounded`, it is that of the rule rounded to
+            knots, and else the rule's own.
+        proved: The solution that `save` writes, whose algorithm has that guarantee, or None.
+        notes: Why figures are missing, and what else a reader must know of them.
+        seed: It repeats a search, unless the clock has cut that short.
+    """
+
+    game: Game
+    worst_inputs: tuple[tuple[PureInput | StreamInput, Quantity], ...]
+    solution: Solution | None
+    lower: float | None
+    is_rounded: bool = False
+    proved: Solution | None = None
+    notes: tuple[str, ...] = ()
+    seed: int | None = None
+    _basis: str = field(kw_only=True)
+    """What the figures rest on, in words."""
+    _finding: Finding | None = field(default=None, kw_only=True)
+
+    @property
+    def worst_input(self) -> PureInput | StreamInput:
+        """The worst found. On a grid it is, of the worst, the first with the fewest reds."""
+        return self.worst_inputs[0][0]
+
+    @property
+    def worst_case(self) -> Quantity:
+        """What the rule wins on `worst_input`."""
+        return self.worst_inputs[0][1]
+
+    @property
+    def instance(self) -> Instance | None:
+        """In continuous time, that input with values, as `simulate` takes it."""
+        return None if self._finding is None else self._finding.instance
+
+    @property
+    def optimum(self) -> Quantity | None:
+        """Proved bounds on the game's value."""
+        if self.solution is None:
+            return None
+        lower = max(self.solution.lower, self.lower or 0.0)
+        return Quantity.bound(LOWER_BOUND, lower, self.solution.upper)
+
+    @property
+    def distance(self) -> Quantity | None:
+        """The optimum minus `worst_case`. None also where the search has clearly failed."""
+        best, own = self.optimum, self.worst_case
+        if best is None or own.low > best.high:
+            return None
+        low, high = max(best.low - own.high, Fraction()), best.high - own.low
+        if own.kind == EXACT:
+            return Quantity(high, UPPER_BOUND, low, high)
+        middle = (best.low + best.high) / 2 - own.value
+        return Quantity(max(middle, low), ESTIMATE, low, high)
+
+    def save(self, path: FilePath) -> None:
+        """Write the algorithm that `lower` is proved for, as a solution that `verify` accepts."""
+        if self.proved is None:
+            raise InputError(
+                f"there is no proved rule to save to {path}; it takes a function or a table, in "
+                "continuous time"
+            )
+        self.proved.save(path)
+
+    def to_json(self) -> dict[str, Any]:
+        """What `byzsec evaluate --json` prints."""
+
+        def ends(figure: Quantity | None) -> dict[str, float] | None:
+            if figure is None:
+                return None
+            return dict(zip(("lower", "upper"), figure.ends().values(), strict=True))
+
+        worst, distance = self.worst_case, self.distance
+        kinds = {
+            "worst_case": worst.kind,
+            "lower": None if self.lower is None else LOWER_BOUND,
+            "distance": distance and distance.kind,
+        }
+        return {
+            "worst_case": float(worst),
+            **worst.ends(),
+            "exact": fraction_text(worst.value) if worst.kind == EXACT else None,
+            "worst_input": self.worst_input.to_json(),
+            "worst_inputs": [{**each.to_json(), "wins": float(w)} for each, w in self.worst_inputs],
+            "lower": self.lower,
+            "rounded": self.is_rounded,
+            "optimum": ends(self.optimum),
+            "distance": ends(distance),
+            "kinds": {key: kind for key, kind in kinds.items() if kind is not None},
+            "inputs": self._finding and self._finding.inputs,
+            "notes": list(self.notes),
+            "seed": self.seed,
+            "game": self.game.to_json(),
+        }
+
+    def _tables(self) -> list[Table]:
+        note = "\n".join([self._basis, *(f"Note: {note}." for note in self.notes)])
+        worst, facts = self.worst_case, [("Game", str(self.game))]
+        if self._finding is None:
+            facts.append(("Guarantee", f"{rounded_text(worst.value, 10)}, computed exactly"))
+            facts += self._beside_optimum(10, "proved bounds")
+            rows = [(wins.text(), str(each)) for each, wins in self.worst_inputs]
+            return [Table(facts), Table(rows, ("wins", "input"), "Its worst inputs", note)]
+        interval = interval_text(worst.low, worst.high, 4)
+        facts.append(("Worst found", f"{float(worst):.4f}, 95% interval {interval} (an estimate)"))
+        facts.append(("Worst input", self._finding.reds.text(self._finding.sides)))
+        facts += self._beside_optimum(4, "the optimum minus the worst found")
+        if self.lower is not None:
+            name = "Rounded rule" if self.is_rounded else "Guarantee"
+            least = decimal_below(self.lower, 4)
+            facts.append((name, f"wins at least {least} on every input (proved)"))
+        return [Table(facts), Table([], note=note)]
+
+    def _beside_optimum(self, places: int, meaning: str) -> list[tuple[str, str]]:
+        if (best := self.optimum) is None:
+            return []
+        distance = "unknown, as the search has failed"
+        if (gap := self.distance) is not None:
+            distance = f"in {interval_text(gap.low, gap.high, places)} ({meaning})"
+        optimum = f"in {interval_text(best.low, best.high, places)} (proved bounds)"
+        return [("Optimum", optimum), ("Distance", distance)]
