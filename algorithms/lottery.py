@@ -11,15 +11,18 @@ from itertools import pairwise
 from random import Random
 from typing import Self
 
-from ..game import Rule
+from ..game import Rule, TooLargeError
 from ..game.online import OrdinalAlgorithm
+
+# Up to here, a slot and a checkpoint that differ as fractions also differ as floats.
+MOST_EXACT_SLOTS = 10**12
 
 
 class DeterministicRule(Rule):
     """A rule that exact evaluation can fork and merge. It is not asked again once it takes.
 
     Checkpoints and slots are compared as the floats nearest to them. That orders them as exact
-    fractions do, on any grid of up to `grid.MOST_EXACT_SLOTS` slots.
+    fractions do, on any grid of up to `MOST_EXACT_SLOTS` slots.
     """
 
     checkpoints: Sequence[float] = ()
@@ -67,6 +70,18 @@ class Branch:
             yield end - start, self.rule(start)
 
 
+WeightedRules = list[tuple[Fraction, DeterministicRule]]
+
+
+def weighted_rules(branches: Sequence[Branch]) -> WeightedRules:
+    """The deterministic rules of equally likely branches, with their probabilities."""
+    return [
+        (weight / len(branches), rule)
+        for branch in branches
+        for weight, rule in branch.weighted_rules()
+    ]
+
+
 class Lottery(OrdinalAlgorithm):
     """An algorithm that runs one of its branches, each as likely as the others."""
 
@@ -82,3 +97,14 @@ class Lottery(OrdinalAlgorithm):
 def log2_up(number: int) -> int:
     """⌈log2 number⌉, without rounding error."""
     return (number - 1).bit_length()
+
+
+def checkpoints(intervals: int) -> tuple[float, ...]:
+    """§4.1: T_0 = 1/4 to T_L = 3/4 in equal steps. I_0 = [0, T_0]; I_i = (T_{i−1}, T_i]."""
+    return tuple((intervals + 2 * i) / (4 * intervals) for i in range(intervals + 1))
+
+
+def check_grid(slots: int) -> None:
+    """Refuse a grid whose slots cannot all be told from the checkpoints."""
+    if slots > MOST_EXACT_SLOTS:
+        raise TooLargeError(f"this needs a grid of at most {MOST_EXACT_SLOTS:,} slots; use --slots")

@@ -9,11 +9,9 @@ from .comparison import Comparison, Score
 from .evaluate import evaluate
 from .evaluation import Evaluation
 from .explore import explore
-from .memory_price import MemoryPrice, memory_price
 from .model import GameModel
 from .plots.continuous_plot import plot_continuous_values
 from .plots.leak_plot import plot_leaks
-from .plots.memory_plot import plot_memory_price
 from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
 from .plots.simulation_plot import plot_simulations
 from .plots.strategy_plots import plot_adversary, plot_algorithm
@@ -33,7 +31,6 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "GameModel",
-    "MemoryPrice",
     "Page",
     "Quantity",
     "Score",
@@ -46,14 +43,12 @@ __all__ = [
     "decision_diagram",
     "evaluate",
     "explore",
-    "memory_price",
     "plot_adversary",
     "plot_algorithm",
     "plot_comparison",
     "plot_continuous_values",
     "plot_diagram",
     "plot_leaks",
-    "plot_memory_price",
     "plot_simulations",
     "plot_tradeoff",
     "plot_values",

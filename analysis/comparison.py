@@ -1,9 +1,8 @@
 """The result of `compare`."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from fractions import Fraction
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from ..discretize import PureInput
 from ..game.interfaces import AdversaryStrategy, Game
@@ -12,11 +11,12 @@ from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
-from .quantity import ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Certainty, Quantity
+from .quantity import ESTIMATE, EXACT, LOWER_BOUND, Quantity
 
+OPTIMAL, BEST_RESPONSE = "optimal", "best-response"
 NAMES = (
-    "optimal",
-    "best-response",
+    OPTIMAL,
+    BEST_RESPONSE,
     "known-distribution",
     "argue-ordinal",
     "two-checkpoints",
@@ -28,37 +28,46 @@ _BRANCHES = {
     "centre": "(ii) above the centre",
     "candidate": "(iii) above a candidate",
 }
-
-Quantities = dict[str, Quantity | None]
+_OPTIMAL_WIDTH = 1e-3
+"""The most that an algorithm may be short of the value, and still be shown as optimal."""
+_KEYS, _BRANCH_KEYS = ("worst_case", "against", "ratio"), ("worst_case", "against", "share")
 
 
 @dataclass(frozen=True)
 class Score:
     """One algorithm's figures; None where one is undefined or out of reach.
 
-    In a finite game all are exact. In continuous time `quantity` tells which kind each is, and
-    a constructive algorithm's `worst_case` is the lower end of a proved interval. The upper end is
-    what it wins on `worst_input`.
+    Attributes:
+        worst_case: What it guarantees. In continuous time that is a proved interval, and a
+            constructive algorithm wins its upper end on `worst_input`.
+        against: What it wins against the distribution.
+        ratio: Its worst case over the optimal one.
+        share: For a branch, its part of what `known-distribution` wins against the distribution.
     """
 
-    worst_case: Fraction | None = None
-    against: Fraction | None = None
+    worst_case: Quantity | None = None
+    against: Quantity | None = None
     worst_input: PureInput | StreamInput | None = None
-    _figures: Mapping[str, Quantity] = field(
-        default_factory=dict, kw_only=True, repr=False, hash=False
-    )
+    ratio: Quantity | None = None
+    share: Quantity | None = None
 
     __repr__ = fields_repr
 
-    @classmethod
-    def _of(cls, **given: Quantity | None) -> "Score":
-        figures = {key: figure for key, figure in given.items() if figure is not None}
-        return cls(_value(given.get("worst_case")), _value(given.get("against")), _figures=figures)
+    def _figures(self, keys: tuple[str, ...] = _KEYS) -> list[Quantity | None]:
+        return [getattr(self, key) for key in keys]
 
-    def quantity(self, key: str) -> Quantity | None:
-        """`worst_case` or `against`, with its kind and its interval."""
-        value = getattr(self, key, None)
-        return self._figures.get(key) or (None if value is None else Quantity.exact(value))
+
+class Scores(NamedTuple):
+    """What one way of scoring has found, and why the rest is missing."""
+
+    algorithms: dict[str, Score]
+    branches: dict[str, Score]
+    notes: list[str]
+
+
+def is_optimal(solution: Solution) -> bool:
+    """Whether its bounds prove that its algorithm is optimal, to the three places that count."""
+    return solution.upper - solution.lower <= _OPTIMAL_WIDTH
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -67,61 +76,41 @@ class Comparison(Tabular):
 
     Attributes:
         game: The game.
-        algorithms: The score of each algorithm, by name.
+        algorithms: The score of each algorithm, by name. The solution's has the key "optimal". In
+            tables and pictures it is called "solution" if it may be over 0.001 short of that.
         branches: The score of each branch of §4.1, as if it were the whole algorithm.
-        solution: The solution behind "optimal", or None if the game was not solved.
+        solution: The game's solution, or None if it was not solved.
+        value: The game's value, as far as the solution and these algorithms prove it, or None.
         against: The user's distribution, or None for the solution's adversary.
         notes: Why figures are missing, and what else a reader must know of them.
-        trials, seed: Those of each simulation; None in a finite game.
+        trials, seed: Those of each simulation; None if there was none.
     """
 
     game: Game
     algorithms: Mapping[str, Score]
     branches: Mapping[str, Score]
     solution: Solution | None
+    value: Quantity | None
     against: AdversaryStrategy | None
     notes: tuple[str, ...]
     trials: int | None = None
     seed: int | None = None
 
-    def ratio(self, name: str) -> Fraction | None:
-        """An algorithm's worst case over the optimal algorithm's."""
-        return _value(self._ratio(name))
+    def _labelled(self) -> dict[str, Score]:
+        """The scores by the names that a reader is shown."""
+        own = OPTIMAL if self.solution is None or is_optimal(self.solution) else "solution"
+        return {own if name == OPTIMAL else name: each for name, each in self.algorithms.items()}
 
-    def share(self, branch: str) -> Fraction | None:
-        """A branch's part of what `known-distribution` wins against the distribution."""
-        return _value(self._share(branch))
-
-    def _ratio(self, name: str) -> Quantity | None:
-        own, best = (self.algorithms[each].quantity("worst_case") for each in (name, "optimal"))
-        if own is None or best is None or not best.low:
-            return None
-        if own is best:
-            return Quantity.exact(Fraction(1))
-        low, high = own.low / best.high, own.high / best.low
-        kind: Certainty = (
-            ESTIMATE if own.kind == ESTIMATE else EXACT if low == high else UPPER_BOUND
-        )
-        return Quantity(own.value / best.value if kind == ESTIMATE else high, kind, low, high)
-
-    def _share(self, branch: str) -> Quantity | None:
-        score, whole = self.branches[branch], self.algorithms["known-distribution"].against
-        if self.trials is not None:
-            return score.quantity("share")
-        if score.against is None or not whole:
-            return None
-        return Quantity.exact(score.against / len(self.branches) / whole)
-
-    def _algorithm_figures(self) -> dict[str, Quantities]:
-        return {n: _both(s) | {"ratio": self._ratio(n)} for n, s in self.algorithms.items()}
-
-    def _branch_figures(self) -> dict[str, Quantities]:
-        return {n: _both(s) | {"share": self._share(n)} for n, s in self.branches.items()}
+    @property
+    def _is_exact(self) -> bool:
+        figures = (each for score in self.algorithms.values() for each in score._figures())
+        return self.trials is None and all(each.kind == EXACT for each in figures if each)
 
     def to_json(self) -> dict[str, Any]:
         """What `byzsec compare --json` prints."""
 
-        def entry(score: Score, figures: Quantities) -> dict[str, Any]:
+        def entry(score: Score, keys: tuple[str, ...]) -> dict[str, Any]:
+            figures = dict(zip(keys, score._figures(keys), strict=True))
             known = {key: each for key, each in figures.items() if each is not None}
             exact = {key: each.value for key, each in known.items() if each.kind == EXACT}
             # In continuous time every worst case has its interval, even if that is a point.
@@ -135,11 +124,10 @@ class Comparison(Tabular):
                 "intervals": {key: known[key].ends() for key in wide},
             }
 
-        algorithms, branches = self._algorithm_figures(), self._branch_figures()
         return {
             "game": self.game.to_json(),
-            "algorithms": {n: entry(s, algorithms[n]) for n, s in self.algorithms.items()},
-            "branches": {n: entry(s, branches[n]) for n, s in self.branches.items()},
+            "algorithms": {name: entry(each, _KEYS) for name, each in self.algorithms.items()},
+            "branches": {name: entry(each, _BRANCH_KEYS) for name, each in self.branches.items()},
             "solution": self.solution and self.solution.to_json(),
             "notes": list(self.notes),
             "trials": self.trials,
@@ -148,96 +136,73 @@ class Comparison(Tabular):
 
     def _tables(self) -> list[Table]:
         facts = [("Game", str(self.game))]
-        if self.solution is not None:
-            interval = interval_text(self.solution.lower, self.solution.upper)
+        if self.value is not None:
+            interval = interval_text(self.value.low, self.value.high)
             facts.append(("Value", f"in {interval} (proved bounds)"))
         facts.append(("Against", self._opponent()))
         header = ("algorithm", "worst case", "against", "ratio to optimum")
-        scores = [(name, *_texts(name, each)) for name, each in self._algorithm_figures().items()]
+        scores = [(name, *_texts(each, _KEYS)) for name, each in self._labelled().items()]
         tables = [Table(facts), Table(scores, header, "Win probability", self._legend())]
         losses = [
             (name, str(score.worst_input))
             for name, score in self.algorithms.items()
-            if score.worst_input is not None and name != "optimal"
+            if score.worst_input is not None and name != OPTIMAL
         ]
         if losses:
             tables.append(Table(losses, title="A worst input of each"))
         if self.branches:
-            rows = [(_BRANCHES[n], *_texts(n, each)) for n, each in self._branch_figures().items()]
+            rows = [
+                (_BRANCHES[n], *_texts(each, _BRANCH_KEYS)) for n, each in self.branches.items()
+            ]
             header = ("branch, played alone", "worst case", "against", "share of its wins")
             tables.append(Table(rows, header, "The three branches of known-distribution"))
         return tables
 
     def _sheet(self) -> Sheet:
-        keys = ("worst_case", "against", "ratio")
-        parts = ("",) if self.trials is None else ("", "_kind", "_low", "_high")
+        parts = ("",) if self._is_exact else ("", "_kind", "_low", "_high")
         rows: list[list[Cell]] = []
-        for name, figures in self._algorithm_figures().items():
-            cells = (each.cells() if each else [None] * 4 for each in figures.values())
+        for name, score in self._labelled().items():
+            cells = (each.cells() if each else [None] * 4 for each in score._figures())
             rows.append([name, *(cell for each in cells for cell in each[: len(parts)])])
-        return Sheet(["algorithm", *(key + part for key in keys for part in parts)], rows)
+        return Sheet(["algorithm", *(key + part for key in _KEYS for part in parts)], rows)
 
     def _paper_sheet(self) -> Sheet:
         """One number in each cell, so an interval takes two columns."""
         title = f"Win probabilities for {self.game}; against {self._opponent()}"
-        if self.trials is None:
+        if self._is_exact:
             header = ["algorithm", "worst case", "against", "ratio to optimum"]
             return Sheet(header, self._sheet().rows, title, self._legend())
-        header = [
-            "algorithm",
-            "worst case, low",
-            "high",
-            "basis",
-            "against it, low",
-            "high",
-            "basis",
-        ]
+        ends = "high", "basis"
+        header = ["algorithm", "worst case, low", *ends, "against it, low", *ends, "ratio at most"]
         rows: list[list[Cell]] = []
-        for name, figures in self._algorithm_figures().items():
-            worst, against, ratio = figures.values()
-            most = rounded_up(ratio.high if ratio else None, 3)
-            rows.append([name, *_paper_cells(worst), *_paper_cells(against), most])
+        for name, score in self._labelled().items():
+            most = rounded_up(score.ratio.high if score.ratio else None, 3)
+            rows.append([name, *_paper_cells(score.worst_case), *_paper_cells(score.against), most])
+        sampled = f", or with 95% confidence from {counted(self.trials or 0, 'trial')}"
         legend = (
             "The worst case, and the win probability against that adversary, each lie between low "
-            f"and high: by proof, or with 95% confidence from {counted(self.trials, 'trial')} "
-            f"(seed {self.seed}). The ratio divides the worst case by the optimal one."
+            f"and high: by proof{f'{sampled} (seed {self.seed})' if self.trials else ''}. "
+            "The ratio divides the worst case by the optimal one."
         )
-        return Sheet([*header, "ratio at most"], rows, title, self._with_notes(legend))
+        return Sheet(header, rows, title, self._with_notes(legend))
 
     def _opponent(self) -> str:
         return "the solution's adversary" if self.against is None else self.against._as_given()
 
     def _legend(self) -> str:
-        legend = "Every figure is computed exactly, and rounded for print."
+        if self._is_exact:
+            return self._with_notes("Every figure is computed exactly, and rounded for print.")
+        legend = "A plain figure is exact, and rounded for print; >= and <= mark proved bounds."
         if self.trials is not None:
-            legend = (
-                "A plain figure is exact, and rounded for print; >= and <= mark proved bounds.\n"
-                "A worst case in [ ] is proved to lie there; its worst input gives the upper end.\n"
-                f"~ marks an estimate with its 95% interval ({counted(self.trials, 'trial')} for "
+            legend += (
+                "\nA worst case in [ ] is proved to lie there; its worst input gives the upper end."
+                f"\n~ marks an estimate with its 95% interval ({counted(self.trials, 'trial')} for "
                 f"each algorithm, seed {self.seed})."
             )
         return self._with_notes(legend)
 
     def _with_notes(self, legend: str) -> str:
-        notes = list(self.notes)
-        if self.solution is not None and self.solution.rule is not None:
-            notes.append('"optimal" is the short rule of this solution, and the ratios are to it')
-        if self.game.target != 2:
-            notes.append("known-distribution is defined for target 2 only")
-        return "\n".join([legend, *(f"Note: {note}." for note in notes)])
-
-
-def in_order(scores: Mapping[str, Score]) -> dict[str, Score]:
-    """A score for each of NAMES, which is empty where there is none."""
-    return {name: scores.get(name, Score()) for name in NAMES}
-
-
-def _value(figure: Quantity | None) -> Fraction | None:
-    return None if figure is None else figure.value
-
-
-def _both(score: Score) -> Quantities:
-    return {key: score.quantity(key) for key in ("worst_case", "against")}
+        return "\n".join([legend, *(f"Note: {note}." for note in self.notes)])
 
 
 def _paper_cells(figure: Quantity | None) -> list[Cell]:
@@ -247,9 +212,9 @@ def _paper_cells(figure: Quantity | None) -> list[Cell]:
     return [rounded_down(figure.low, 4), rounded_up(figure.high, 4), kind]
 
 
-def _texts(name: str, figures: Quantities) -> list[str]:
-    pairs = zip(figures.values(), (6, 6, 3), strict=True)
+def _texts(score: Score, keys: tuple[str, ...]) -> list[str]:
+    pairs = zip(score._figures(keys), (6, 6, 3), strict=True)
     texts = ["-" if figure is None else figure.text(places) for figure, places in pairs]
-    if (worst := figures["worst_case"]) and worst.kind == LOWER_BOUND and name != "optimal":
+    if (worst := score.worst_case) and worst.kind == LOWER_BOUND and score.worst_input is not None:
         texts[0] = interval_text(worst.low, worst.high, 6)
     return texts

@@ -22,7 +22,7 @@ from ..support.numerals import counted, decimal_above, float_above, float_below
 from .evaluation import Evaluation
 from .judging.finding import Finding, Reporter, affordable, attacked, rehearse, searched
 from .judging.integration import Integrator, TimedReds
-from .judging.pickers import FunctionPicker, Picker, TablePicker
+from .judging.pickers import FunctionPicker, Picker, StrategyPicker
 from .judging.rounding import MOST_ROUNDED, as_solution, rounded
 from .optimum import optimum, quick_gap
 from .search.judge import Budget
@@ -192,7 +192,7 @@ def _check(
 def _picker(rule: Playable) -> Picker | None:
     """The algorithm's probabilities, if it has any to show."""
     if isinstance(algorithm := as_algorithm(rule), OnlineStrategy):
-        return TablePicker(algorithm.strategy)
+        return StrategyPicker(algorithm.strategy)
     function = as_rule(rule)
     return None if function is None else FunctionPicker(function)
 

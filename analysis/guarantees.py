@@ -12,7 +12,7 @@ from ..algorithms.ordinal.dynkin import optimal_passes
 from ..game import TooLargeError
 from ..game.interfaces import Game
 from ..game.thresholds.rule import StreamInput, TimedRed
-from .quantity import EXACT, LOWER_BOUND, Quantity
+from .quantity import Quantity
 
 
 class Guarantee(NamedTuple):
@@ -38,9 +38,7 @@ class Guarantees:
         except TooLargeError as error:
             self._missing[str(error)].append(name)
             return None
-        return Guarantee(
-            Quantity(low, EXACT if low == high else LOWER_BOUND, low, high), worst_input
-        )
+        return Guarantee(Quantity.between(low, high), worst_input)
 
     def notes(self) -> list[str]:
         notes = [

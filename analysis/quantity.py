@@ -52,6 +52,11 @@ class Quantity:
         )
 
     @classmethod
+    def between(cls, low: Fraction, high: Fraction) -> "Quantity":
+        """The lower end of a proved interval, which is exact if the ends meet."""
+        return cls(low, EXACT if low == high else LOWER_BOUND, low, high)
+
+    @classmethod
     def estimate(cls, mean: float | Fraction, low: float, high: float) -> "Quantity":
         return cls(Fraction(mean), ESTIMATE, Fraction(low), Fraction(high))
 

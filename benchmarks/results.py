@@ -90,11 +90,14 @@ def exact_values() -> str:
 
 
 def comparisons() -> str:
+    def cell(figure: analysis.Quantity | None) -> str:
+        return "–" if figure is None else rounded(figure.value)
+
     found = [analysis.compare(solved(game)).algorithms for game in COMPARED]
     rows = [
         (
             f"`{name}`",
-            *(f"{rounded(s[name].worst_case) or '–'} / {rounded(s[name].against)}" for s in found),
+            *(f"{cell(s[name].worst_case)} / {cell(s[name].against)}" for s in found),
         )
         for name in found[0]
     ]

@@ -150,7 +150,7 @@ def test_known_distribution_says_that_it_is_for_target_2(byzsec):
 def test_a_continuous_comparison_and_its_plot():
     solution, counts = solve(ContinuousGame(4, target=3), cells=1), []
     found = compare(solution, trials=50, seed=1, trial_progress=lambda *now: counts.append(now))
-    assert found.algorithms["random"].worst_case == Fraction(3, 4)
+    assert found.algorithms["random"].worst_case.value == Fraction(3, 4)
     assert counts[-1] == (150, 150)
     (axes,) = plot_continuous_values([solution]).axes
     assert "third-best green" in axes.get_ylabel()

@@ -12,17 +12,16 @@ from math import comb, factorial
 
 from ...discretize import Distribution, FiniteGame, PureInput
 from ...discretize.finite.distribution import as_distribution
+from ...discretize.grid import slot_of
 from ...game import Arrival, TooLargeError
+from ...game.constraints import check_count
 from ...game.interfaces import HasAdversary
-from ..grid import check_grid
-from ..lottery import Branch, DeterministicRule
-from .branches import (
-    WeightedRules,
-    constructive_branches,
-    interval_starts,
-    separate_branches,
-    weighted_rules,
-)
+from ..lottery import Branch, DeterministicRule, Lottery, WeightedRules, check_grid, weighted_rules
+from ..ordinal.argue_ordinal import ArgueOrdinal
+from ..ordinal.dynkin import Dynkin
+from ..ordinal.known_distribution import MOST_INTERVALS, KnownDistribution
+from ..ordinal.random_element import RandomElement
+from ..ordinal.two_checkpoints import TwoCheckpoints
 
 _MOST_ELEMENTS = 100
 _MOST_WORK = 12_000_000  # About a minute.
@@ -48,6 +47,34 @@ def branch_probabilities_against(
     _check_size(game)
     distribution = as_distribution(distribution)
     return _evaluate(game, distribution, separate_branches(game, distribution, intervals))
+
+
+def constructive_branches(
+    game: FiniteGame, distribution: Distribution | None, intervals: int | None
+) -> dict[str, list[Branch]]:
+    """The branches of each ordinal algorithm that is defined here, by its name."""
+    if intervals is not None:
+        check_count(intervals, "the number of intervals", most=MOST_INTERVALS)
+    algorithms: list[Lottery] = [ArgueOrdinal(), TwoCheckpoints(), Dynkin(), RandomElement()]
+    if distribution is not None:
+        distribution.check(game)
+        if game.target == 2:
+            algorithms.insert(0, KnownDistribution(distribution, game.slots, game.ties, intervals))
+    return {algorithm.name: algorithm.branches(game.n) for algorithm in algorithms}
+
+
+def separate_branches(
+    game: FiniteGame, distribution: Distribution | None, intervals: int | None
+) -> dict[str, list[Branch]]:
+    """Each branch of §4.1 as an algorithm of its own."""
+    branches = constructive_branches(game, distribution, intervals).get(KnownDistribution.name, [])
+    return {branch.name: [branch] for branch in branches}
+
+
+def interval_starts(rule: DeterministicRule, slots: int) -> list[int]:
+    """The first slot of each run of slots that the rule's checkpoints do not divide."""
+    starts = {slot_of(end, slots) + 1 for end in rule.checkpoints if 0 <= end < 1}
+    return sorted({0, *starts})
 
 
 def _check_size(game: FiniteGame) -> None:

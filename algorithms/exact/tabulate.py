@@ -22,8 +22,8 @@ from ...discretize.finite.tables import history_tree
 from ...discretize.payoff.payoff import PlanPiece
 from ...discretize.tree import ROOT
 from ...game import TooLargeError
-from ..lottery import Branch, DeterministicRule
-from .branches import constructive_branches, interval_starts, separate_branches, weighted_rules
+from ..lottery import Branch, DeterministicRule, weighted_rules
+from .against import constructive_branches, interval_starts, separate_branches
 from .stops import RuleOnCells, cell_sequences, stop_tables
 
 _MOST_ENTRIES = 400_000_000

@@ -16,12 +16,10 @@ from ...game import TooLargeError
 from ...game.interfaces import Game
 from ...game.thresholds.rule import StreamInput, TimedRed
 from ...support.threads import one_blas_thread
-from ..lottery import Branch
+from ..lottery import Branch, WeightedRules, weighted_rules
 from .bernstein import LeastValue
-from .branches import WeightedRules, weighted_rules
-from .polynomials import WinPolynomials
+from .polynomials import TimeCell, WinPolynomials, cells_between, edges_of
 from .stops import RuleOnCells
-from .time_cells import TimeCell, cells_between, edges_of
 
 MOST_PROVED = 8
 _MOST_CUTS = 32

@@ -6,8 +6,7 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from ...game import Arrival
-from ..grid import checkpoints
-from ..lottery import Branch, DeterministicRule, Lottery, log2_up
+from ..lottery import Branch, DeterministicRule, Lottery, checkpoints, log2_up
 from .two_checkpoints import CheckpointRule
 
 

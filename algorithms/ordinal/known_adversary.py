@@ -21,8 +21,7 @@ from ...game import Arrival, InputError, TooLargeError
 from ...game.constraints import check_count
 from ...game.interfaces import AdversaryStrategy, HasAdversary, as_adversary
 from ...game.online import MOST_ELEMENTS, MadeFor
-from ..grid import checkpoints
-from ..lottery import Branch, DeterministicRule, Lottery
+from ..lottery import Branch, DeterministicRule, Lottery, checkpoints
 from .known_distribution import MOST_INTERVALS, KnownDistribution, default_intervals
 
 _MOST_TOLD = 500_000

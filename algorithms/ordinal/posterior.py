@@ -18,7 +18,7 @@ from ...discretize import Distribution, PureInput
 from ...discretize.grid import slot_of
 from ...discretize.terms import Ties
 from ...game import TooLargeError
-from ..grid import checkpoints
+from ..lottery import checkpoints
 
 _MOST_EXPLANATIONS = 100_000
 

@@ -77,7 +77,7 @@ class FunctionPicker(Picker):
         return picks
 
 
-class TablePicker(Picker):
+class StrategyPicker(Picker):
     """A solution's table, on even slots or on a grid that is shifted by the secret."""
 
     def __init__(self, strategy: TableStrategy) -> None:

@@ -26,14 +26,14 @@ def plot_comparison(
     if not isinstance(comparison, Comparison):
         kind = type(comparison).__name__
         raise InputError(f"plot_comparison draws what `compare` returns, not a {kind}")
-    scores = {name: s for name, s in comparison.algorithms.items() if s.against is not None}
+    scores = {name: s for name, s in comparison._labelled().items() if s.against is not None}
     whom = "the solution's adversary" if comparison.against is None else "the given distribution"
     series = (("on its worst input", "", "worst_case"), (f"against {whom}", "///", "against"))
     longest = 0.0
     with drawing(7.2, 4.4) as figure:
         axes = figure.subplots()
         for number, (label, hatch, key) in enumerate(series):
-            figures = enumerate(score.quantity(key) for score in scores.values())
+            figures = enumerate(getattr(score, key) for score in scores.values())
             known = {row + 0.4 * number - 0.2: each for row, each in figures if each is not None}
             if not known:
                 continue

@@ -7,8 +7,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.random import Generator
 
-from ...algorithms.grid import checkpoints
-from ...algorithms.lottery import log2_up
+from ...algorithms.lottery import checkpoints, log2_up
 from ...discretize import Distribution, PureInput
 from ...discretize.grid import slot_of
 from ...game import Constraint, InputError, Instance, Knapsack

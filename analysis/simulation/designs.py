@@ -4,8 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 
-from ...algorithms.grid import checkpoints
-from ...algorithms.lottery import log2_up
+from ...algorithms.lottery import checkpoints, log2_up
 from ...algorithms.value.knapsack_parameters import practical_parameters
 from ...algorithms.value.pricing import Pricing, default_pricing
 from ...algorithms.value.single_value import iterated_logs

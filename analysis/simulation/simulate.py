@@ -11,7 +11,7 @@ import numpy as np
 
 from ...algorithms import KnownDistribution, as_algorithm
 from ...algorithms.given import Playable, game_made_for, unwrapped
-from ...algorithms.grid import check_grid
+from ...algorithms.lottery import check_grid
 from ...discretize import FiniteGame
 from ...discretize.finite.distribution import Against
 from ...discretize.terms import Ties, whole_number

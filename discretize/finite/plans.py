@@ -10,7 +10,8 @@ from math import factorial
 
 import numpy as np
 
-from ...support.errors import TooLargeError
+from ...game.interfaces import AlgorithmStrategy
+from ...support.errors import InputError, TooLargeError
 from ...support.numerals import count_text
 from ..arrays import Numbers, common_denominator, distinct_fractions
 from ..history_rule import CheckedRule, RuleFunction
@@ -24,6 +25,22 @@ from .tables import history_tree
 
 MOST_RULE_CALLS = 60_000_000
 _ASKED_AT_ONCE = 20_000
+
+
+def algorithm_plan(game: FiniteGame, algorithm: AlgorithmStrategy) -> Iterator[PlanPiece]:
+    """The exact plan of the algorithm in a solution of this game."""
+    if isinstance(algorithm, Strategy):
+        return strategy_plan(algorithm)
+    if (rule := algorithm._as_rule()) is None:
+        raise InputError(f"this algorithm has no exact figures in the game ({game})")
+    if algorithm._online().reads_clock:
+        return rule_plan(game, rule)
+    stops = []
+    for level in history_tree(game).levels:  # One timing stands for all.
+        histories = (tuple((0.0, rank) for rank in each) for each in rank_sequences(level.length))
+        row = [float(rule(history, game.n)) for history in histories]
+        stops.append(np.tile(row, (level.shape[0], 1)))
+    return strategy_plan(Strategy(game, stops))
 
 
 def strategy_plan(strategy: Strategy) -> Iterator[PlanPiece]:

@@ -23,7 +23,7 @@ def test_a_solution_stands_for_its_strategy_its_adversary_or_its_game():
     solution = solve(FiniteGame(3, 4), exact=True)
     assert evaluate(solution, solution).worst_case.value == solution.exact
     assert policy_mixture(solution).guarantee == solution.exact
-    assert compare(solution, solution).algorithms["best-response"].against == solution.exact
+    assert compare(solution, solution).algorithms["best-response"].against.value == solution.exact
     assert list(decision_diagram(solution).edges) == list(
         decision_diagram(solution.algorithm).edges
     )

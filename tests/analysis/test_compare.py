@@ -1,11 +1,13 @@
 import json
+from dataclasses import replace
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from known_inputs import SEVEN, THREE
 
-from byzsec.analysis import compare
-from byzsec.discretize import Distribution, FiniteGame
+from byzsec.analysis import Quantity, compare, plot_comparison
+from byzsec.discretize import CutoffStrategy, Distribution, FiniteGame, Strategy
 from byzsec.solvers import solve
 
 CONSTRUCTIVE = ("known-distribution", "argue-ordinal", "two-checkpoints", "dynkin", "random")
@@ -27,8 +29,12 @@ def fractions(text):
 def test_known_worst_cases(game, worst):
     solution = solve(game, exact=True)
     scores = compare(solution).algorithms
-    assert [scores[name].worst_case for name in CONSTRUCTIVE] == fractions(worst)
-    assert scores["best-response"].against == scores["optimal"].worst_case == solution.exact
+    assert [scores[name].worst_case.value for name in CONSTRUCTIVE] == fractions(worst)
+    assert (
+        scores["best-response"].against
+        == scores["optimal"].worst_case
+        == Quantity.exact(solution.exact)
+    )
     assert scores["best-response"].worst_case is None
 
 
@@ -59,9 +65,11 @@ def test_each_algorithm_wins_its_worst_case_on_its_worst_input():
 
 def test_branches_add_up_and_ratios_are_to_the_optimum():
     comparison = compare(solve(FiniteGame(3, 8), exact=True), THREE)
-    assert sum(score.against for score in comparison.branches.values()) / 3 == Fraction(4183, 18432)
-    assert sum(map(comparison.share, comparison.branches)) == 1
-    assert comparison.ratio("random") == Fraction(7, 16) / Fraction(7245, 14489)
+    assert sum(each.against.value for each in comparison.branches.values()) / 3 == Fraction(
+        4183, 18432
+    )
+    assert sum(each.share.value for each in comparison.branches.values()) == 1
+    assert comparison.algorithms["random"].ratio.value == Fraction(7, 16) / Fraction(7245, 14489)
 
 
 def test_target_one_has_no_known_distribution():
@@ -71,10 +79,51 @@ def test_target_one_has_no_known_distribution():
 
 
 def test_a_game_worth_nothing_has_no_ratio():
-    assert compare(FiniteGame(3, 1)).ratio("random") is None
+    assert compare(FiniteGame(3, 1)).algorithms["random"].ratio is None
 
 
 def test_results_display_as_tables_in_a_notebook():
     solution = solve(FiniteGame(3, 8))
     assert "second arrival, best so far" in solution._repr_html_()
     assert "known-distribution</td>" in compare(solution)._repr_html_()
+
+
+def test_a_solution_that_was_cut_off_is_not_called_optimal():
+    solved = solve(game := FiniteGame(3, 8), exact=True)
+    hasty = Strategy(game, [np.ones(table.shape) for table in solved.algorithm.stops])
+    cut_off = replace(solved, algorithm=hasty, lower=0.0, exact=None, status="time_limit")
+    found = compare(cut_off)
+    labels = [each.get_text() for each in plot_comparison(found).axes[0].get_yticklabels()]
+    assert labels[0] == found.to_csv().splitlines()[1].split(",")[0] == "solution"
+    assert not any(line.split()[:1] == ["optimal"] for line in str(found).splitlines())
+    assert "short of optimal, as its run was cut short" in found.to_json()["notes"][0]
+    # The random pick proves more than this solution does, and the ratios are to the true value.
+    assert found.value.low == Fraction(7, 16)
+    for score in found.algorithms.values():
+        if score.worst_case is not None:
+            assert score.ratio.low <= score.worst_case.value / solved.exact <= score.ratio.high <= 1
+    assert "computed exactly" not in str(found)
+    assert compare(solved).to_csv().splitlines()[1].startswith("optimal,")
+
+
+@pytest.mark.parametrize("ties", ["lose", "random"])
+def test_cutoffs_on_a_small_grid_get_exact_figures(ties):
+    solution = solve(FiniteGame(4, 5, ties, reds=0), method="few-reds", exact=True)
+    assert isinstance(solution.algorithm, CutoffStrategy)
+    scores = compare(solution).algorithms
+    exact = Quantity.exact(solution.exact)
+    assert scores["optimal"].worst_case == scores["best-response"].against == exact
+    assert scores["dynkin"].against.kind == "exact"
+
+
+def test_a_large_grid_with_no_reds_is_simulated_near_its_exact_figures():
+    game = FiniteGame(6, 200, reds=0)
+    found = compare(game, trials=1500, seed=1)
+    exact = compare(game, found.solution.adversary)
+    assert found.algorithms["random"].against == exact.algorithms["random"].against
+    pairs = [(found.algorithms[name], exact.algorithms[name]) for name in CONSTRUCTIVE]
+    pairs += [(found.branches[name], score) for name, score in exact.branches.items()]
+    assert len(pairs) == 8
+    for estimated, score in pairs:
+        wins = estimated.against
+        assert abs(wins.value - score.against.value) <= wins.high - wins.low

@@ -12,6 +12,7 @@ from byzsec.algorithms import Dynkin, RandomElement, TwoCheckpoints
 from byzsec.algorithms.exact.worst_case import worst_case
 from byzsec.analysis import (
     GameModel,
+    Quantity,
     compare,
     evaluate,
     plot_comparison,
@@ -42,7 +43,7 @@ def four():
 
 def holds(quantity, truth):
     """Twice the 95% interval."""
-    return abs(quantity.value - Fraction(truth)) <= quantity.high - quantity.low
+    return abs(quantity.value - Fraction(float(truth))) <= quantity.high - quantity.low
 
 
 def test_each_figure_says_its_kind(byzsec):
@@ -73,15 +74,28 @@ def test_a_random_pick_is_exact_and_a_wide_interval_gives_way_to_trials(four):
     big = [sorted({1, 2, 3, 4} - reds)[1] for reds in ranks]
     mean = four.adversary.chances.sum(axis=0) @ big / 4
     assert float(scores["random"].against) == pytest.approx(mean, rel=1e-12)
-    optimal = scores["optimal"].quantity("against")
+    optimal = scores["optimal"].against
     assert optimal.kind == "estimate"
     assert holds(optimal, four.lower)
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_no_estimate_reaches_past_what_is_proved(four, seed):
+    given = Distribution({PureInput([(0, 4), (0, 3)]): 1}, n=4, slots=8)
+    for against, most in (None, four.upper), (given, 1):
+        found = compare(four, against, trials=12, seed=seed)
+        for score in *found.algorithms.values(), *found.branches.values():
+            if score.worst_case is not None and score.against is not None:
+                assert score.worst_case.low <= score.against.low <= score.against.high <= most
+    assert found.algorithms["optimal"].against.kind == "estimate"
+
+
 def test_with_no_reds_the_figures_are_the_classical_values():
     scores = compare(ContinuousGame(4, 0, target=1), trials=1000, seed=1).algorithms
-    assert scores["dynkin"].against == scores["dynkin"].worst_case == Fraction(11, 24)
-    assert scores["random"].against == scores["random"].worst_case == Fraction(1, 4)
+    assert (
+        scores["dynkin"].against == scores["dynkin"].worst_case == Quantity.exact(Fraction(11, 24))
+    )
+    assert scores["random"].against == scores["random"].worst_case == Quantity.exact(Fraction(1, 4))
     assert scores["known-distribution"].against is None
 
 
@@ -100,10 +114,10 @@ def test_against_a_distribution_it_nears_the_exact_figures_of_a_fine_grid():
     found = compare(load_solution(FILE), given, trials=1200, seed=1)
     assert found.algorithms["random"].against == exact.algorithms["random"].against
     for name in ("known-distribution", "argue-ordinal", "two-checkpoints", "dynkin"):
-        assert holds(found.algorithms[name].quantity("against"), exact.algorithms[name].against)
+        assert holds(found.algorithms[name].against, exact.algorithms[name].against)
     for name, score in found.branches.items():
-        assert holds(score.quantity("against"), exact.branches[name].against)
-        assert holds(score.quantity("share"), exact.share(name))
+        assert holds(score.against, exact.branches[name].against)
+        assert holds(score.share, exact.branches[name].share)
     assert found.algorithms["best-response"].against is None
 
 
@@ -154,7 +168,7 @@ def test_csv_is_one_table_with_bounds_rounded_outward(byzsec):
     text = byzsec("compare --trials 20 --format csv", FILE).out
     rows = {row["algorithm"]: row for row in csv.DictReader(io.StringIO(text))}
     assert len(rows) == 7
-    assert 0 <= Fraction(solution.lower) - Fraction(rows["optimal"]["worst_case"]) < 1e-10
+    assert 0 <= Fraction(solution.lower) - Fraction(rows["solution"]["worst_case"]) < 1e-10
     assert 0 <= Fraction(rows["best-response"]["against"]) - Fraction(solution.upper) < 1e-10
     finite = compare(solve(FiniteGame(3, 8))).to_csv().splitlines()
     assert finite[0] == "algorithm,worst_case,against,ratio"

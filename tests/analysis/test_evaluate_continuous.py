@@ -17,7 +17,7 @@ from byzsec.algorithms import Dynkin, KnapsackSecretary
 from byzsec.analysis import Attack, Quantity, evaluate, evaluate_continuous, plot_leaks, simulate
 from byzsec.analysis.judging.finding import searched
 from byzsec.analysis.judging.integration import Integrator, TimedReds
-from byzsec.analysis.judging.pickers import FunctionPicker, TablePicker, slots_of
+from byzsec.analysis.judging.pickers import FunctionPicker, StrategyPicker, slots_of
 from byzsec.analysis.search.judge import Budget
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.discretize.grid import slot_of
@@ -147,7 +147,7 @@ def test_a_table_on_slots_picks_as_its_function_does():
     ranks = draws.permuted(np.tile([1, 2, 3], (200, 1)), axis=1)
     both = (
         each.picks(times, ranks, secrets)
-        for each in (TablePicker(strategy), FunctionPicker(strategy._as_rule()))
+        for each in (StrategyPicker(strategy), FunctionPicker(strategy._as_rule()))
     )
     assert next(both) == pytest.approx(next(both))
     edges = [math.nextafter(s / 100, way) for s in range(101) for way in (0, s / 100, 1)]

@@ -1,54 +1,65 @@
-"""The algorithms side by side in continuous time: proved figures, and otherwise simulated ones."""
+"""The algorithms' scores where no table holds them: proved figures, and otherwise simulated ones.
+
+That is in continuous time, and on a large grid with no reds.
+"""
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 import numpy as np
 
 from ..algorithms import ArgueOrdinal, Dynkin, RandomElement, TwoCheckpoints, as_algorithm
-from ..algorithms.lottery import Branch, Lottery
+from ..algorithms.lottery import MOST_EXACT_SLOTS, Branch, Lottery
 from ..algorithms.ordinal.known_adversary import told_about, told_slots
 from ..algorithms.ordinal.known_distribution import default_intervals
+from ..discretize import FiniteGame
+from ..discretize.terms import Ties
 from ..game import Algorithm, TooLargeError
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
 from ..solvers import Solution
-from .comparison import Comparison, Score, in_order
+from ..solvers.no_reds.induction import chance_of_no_collision
+from .comparison import BEST_RESPONSE, OPTIMAL, Score, Scores
 from .guarantees import Guarantee, Guarantees
-from .quantity import ESTIMATE, LOWER_BOUND, UPPER_BOUND, Quantity
+from .quantity import LOWER_BOUND, UPPER_BOUND, Certainty, Quantity
 from .simulation.estimates import win_interval
 from .simulation.simulate import simulate
 
+_MOST_EXACT = 100
+"""The largest n whose chance of a collision is worked out as a fraction."""
 
-def compare_continuous(
+
+def simulated_scores(
     game: Game,
     solution: Solution | None,
-    against: AdversaryStrategy | Solution | None,
+    opponent: AdversaryStrategy | Solution,
     intervals: int | None,
     trials: int,
     seed: int,
     progress: Callable[[int, int], None] | None,
-) -> Comparison:
-    """`compare` for checked arguments. There is a solution, or something to play against."""
-    source = solution if against is None else against
-    assert source is not None
-    opponent = as_adversary(source)
-    table = _Scores(game, opponent, trials, seed, progress)
+) -> Scores:
+    """`game` is the one to play, which for an endless stream is shorter than the solution's."""
+    scorer = _Scorer(game, as_adversary(opponent), trials, seed, progress)
+    source = opponent if isinstance(opponent, Solution) else None
+    scorer.add_best_response(source if game.reds[-1] else solution or source)
     if solution is None:
-        table.notes.append("the game is too large to solve here, so there is no optimum")
+        scorer.notes.append("the game is too large to solve here, so there is no optimum")
     else:
-        table.add_optimal(solution, is_own_adversary=source is solution)
-    table.add_best_response(source if isinstance(source, Solution) else None)
-    table.add_constructive()
-    if game.target == 2:
-        table.add_known_distribution(intervals or default_intervals(game.n))
-    given = None if against is None else opponent
-    scores, notes = in_order(table.scores), (*table.notes, *table.guarantees.notes())
-    return Comparison(game, scores, table.branches, solution, given, notes, trials, seed)
+        scorer.add_optimal(solution, is_own_adversary=opponent is solution or not game.reds[-1])
+    scorer.add_random_pick()
+    if (scorer.slots or 0) > MOST_EXACT_SLOTS:
+        scorer.notes.append(
+            f"the others are simulated on at most {MOST_EXACT_SLOTS:,} slots; use --slots"
+        )
+    else:
+        scorer.add_constructive()
+        if game.target == 2:
+            scorer.add_known_distribution(intervals or default_intervals(game.n))
+    return Scores(scorer.scores, scorer.branches, [*scorer.notes, *scorer.guarantees.notes()])
 
 
-class _Scores:
+class _Scorer:
     """The scores so far, against one opponent."""
 
     def __init__(
@@ -60,38 +71,53 @@ class _Scores:
         progress: Callable[[int, int], None] | None,
     ) -> None:
         self._game, self._opponent, self._trials, self._seed = game, opponent, trials, seed
+        self.slots, self._ties = _grid_of(game)
         simulated = 4 if game.target == 2 else 3  # The fourth is known-distribution.
         self._progress, self._done, self._total = progress, 0, simulated * trials
+        self._ceiling = Fraction(1)
+        """What no algorithm can pass against this opponent."""
         self.scores: dict[str, Score] = {}
         self.branches: dict[str, Score] = {}
         self.notes: list[str] = []
         self.guarantees = Guarantees(game)
 
-    def add_optimal(self, solution: Solution, is_own_adversary: bool) -> None:
-        proved = Quantity.bound(LOWER_BOUND, solution.lower, solution.upper)
-        against: Quantity | None = proved
-        # A 95% interval is about 2/√trials wide.
-        if not is_own_adversary or solution.upper - solution.lower > 2 / math.sqrt(self._trials):
-            self._total += self._trials
-            against = self._simulated(as_algorithm(solution))
-        self.scores["optimal"] = Score._of(worst_case=proved, against=against)
-
     def add_best_response(self, source: Solution | None) -> None:
         """`source` is the solution that the opponent comes from, if there is one."""
-        if source and self._opponent._has_real_times and source.game.target == self._game.target:
-            bound = Quantity.bound(UPPER_BOUND, source.lower, source.upper)
-            self.scores["best-response"] = Score._of(against=bound)
+        own = self._game.target, _grid_of(self._game)
+        if source and (source.game.target, _grid_of(source.game)) == own:
+            self.scores[BEST_RESPONSE] = Score(against=(bound := _bound(UPPER_BOUND, source)))
+            if source.game.n <= self._game.n:
+                self._ceiling = bound.high
         else:
             self.notes.append(
                 "only a continuous solution with this target bounds the best response to its "
                 "adversary"
             )
 
+    def add_optimal(self, solution: Solution, is_own_adversary: bool) -> None:
+        proved = _bound(LOWER_BOUND, solution)
+        against: Quantity | None = proved
+        # A 95% interval is about 2/√trials wide.
+        if not is_own_adversary or solution.upper - solution.lower > 2 / math.sqrt(self._trials):
+            self._total += self._trials
+            against = self._simulated(as_algorithm(solution))
+        self.scores[OPTIMAL] = Score(proved, against and against.within(proved.low, self._ceiling))
+
+    def add_random_pick(self) -> None:
+        """It wins the mean number of big elements, over n. That is the rank of the least big."""
+        game, law = self._game, self._opponent._rank_chances()
+        everyone = set(range(1, game.n + 1))
+        big = (chance * sorted(everyone - set(ranks))[game.target - 1] for ranks, chance in law)
+        low = high = sum(big, Fraction()) / game.n
+        if self.slots is not None and self._ties == "lose":
+            apart = chance_of_no_collision(game.n, self.slots, game.n <= _MOST_EXACT)
+            low, high = low * apart[0], high * apart[1]
+        wins = Quantity.between(low, high)
+        self.scores[RandomElement.name] = self._score(self._proved(RandomElement.name, []), wins)
+
     def add_constructive(self) -> None:
-        random = self.guarantees.of(RandomElement.name, [])
-        self.scores[RandomElement.name] = self._score(random, self._random_pick())
         for algorithm in ArgueOrdinal(), TwoCheckpoints(), Dynkin():
-            proved = self.guarantees.of(algorithm.name, algorithm.branches(self._game.n))
+            proved = self._proved(algorithm.name, algorithm.branches(self._game.n))
             if proved and not self._game.reds[-1]:
                 self._total -= self._trials
                 self.scores[algorithm.name] = self._score(proved, proved.figure)
@@ -99,7 +125,7 @@ class _Scores:
                 self.scores[algorithm.name] = self._score(proved, self._simulated(algorithm))
 
     def add_known_distribution(self, intervals: int) -> None:
-        whole = told_about(self._opponent, None, None, intervals)
+        whole = told_about(self._opponent, self.slots, self._ties, intervals)
         try:
             branches = whole.branches(self._game.n)
         except TooLargeError as error:
@@ -111,8 +137,8 @@ class _Scores:
                 f"{whole.name} is told a discretized copy of the adversary, with each time "
                 f"rounded up to one of {told_slots(intervals)} slots"
             )
-        proved = self.guarantees.of(whole.name, branches)
-        alone = [proved and self.guarantees.of(each.name, [each]) for each in branches]
+        proved = self._proved(whole.name, branches)
+        alone = [proved and self._proved(each.name, [each]) for each in branches]
         if proved and not self._game.reds[-1]:
             self._total -= self._trials
             against: Quantity | None = proved.figure
@@ -141,22 +167,26 @@ class _Scores:
             count and self._wins(_Alone(branch), count, seed)
             for branch, count, seed in zip(branches, counts, seeds, strict=True)
         ]
-        return win_estimate(sum(wins), self._trials), [
-            (win_estimate(won, count), win_estimate(won, sum(wins)))
+        return _win_estimate(sum(wins), self._trials), [
+            (_win_estimate(won, count), _win_estimate(won, sum(wins)))
             for won, count in zip(wins, counts, strict=True)
         ]
+
+    def _proved(self, name: str, branches: list[Branch]) -> Guarantee | None:
+        """The proofs are for real times."""
+        return None if self.slots else self.guarantees.of(name, branches)
 
     def _score(
         self, proved: Guarantee | None, against: Quantity | None, share: Quantity | None = None
     ) -> Score:
+        against = against and against.within(proved.figure.low if proved else 0, self._ceiling)
         if proved is None:
             worst = None if self._game.reds[-1] else against  # With no reds there is one input.
-            return Score._of(worst_case=worst, against=against, share=share)
-        score = Score._of(worst_case=proved.figure, against=against, share=share)
-        return replace(score, worst_input=proved.input)
+            return Score(worst, against, share=share)
+        return Score(proved.figure, against, proved.input, share=share)
 
     def _simulated(self, algorithm: Algorithm) -> Quantity | None:
-        return win_estimate(self._wins(algorithm, self._trials, self._seed), self._trials)
+        return _win_estimate(self._wins(algorithm, self._trials, self._seed), self._trials)
 
     def _wins(self, algorithm: Algorithm, trials: int, seed: int) -> int:
         def report(done: int, total: int) -> None:
@@ -164,26 +194,29 @@ class _Scores:
                 self._progress(self._done + done, self._total)
 
         game = self._game
-        adversary = self._opponent._sampler(game.n)
-        found = simulate(algorithm, adversary, trials, seed, target=game.target, progress=report)
+        adversary = self._opponent._sampler(game.n, self.slots)
+        found = simulate(
+            algorithm, adversary, trials, seed, target=game.target, ties=self._ties, progress=report
+        )
         self._done += trials
         return round(found.mean * trials)
 
-    def _random_pick(self) -> Quantity:
-        """The mean number of big elements, over n. That number is the rank of the least big."""
-        game, law = self._game, self._opponent._rank_chances()
-        everyone = set(range(1, game.n + 1))
-        big = (chance * sorted(everyone - set(ranks))[game.target - 1] for ranks, chance in law)
-        return Quantity.exact(sum(big, Fraction()) / game.n)
+
+def _grid_of(game: Game) -> tuple[int | None, Ties | None]:
+    return (game.slots, game.ties) if isinstance(game, FiniteGame) else (None, None)
 
 
-def win_estimate(wins: int, trials: int) -> Quantity | None:
+def _bound(kind: Certainty, solution: Solution) -> Quantity:
+    if solution.exact is not None:
+        return Quantity.exact(solution.exact)
+    return Quantity.bound(kind, solution.lower, solution.upper)
+
+
+def _win_estimate(wins: int, trials: int) -> Quantity | None:
     if not trials:
         return None
     interval = win_interval(wins, trials)
-    return Quantity(
-        Fraction(wins, trials), ESTIMATE, Fraction(interval.low), Fraction(interval.high)
-    )
+    return Quantity.estimate(Fraction(wins, trials), interval.low, interval.high)
 
 
 @dataclass(frozen=True)
