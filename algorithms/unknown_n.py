@@ -1,11 +1,11 @@
 """Any algorithm without being told n (Appendix B)."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 from random import Random
 
-from ..game import Algorithm, Arrival, Constraint, InputError, Rule
+from ..game import Algorithm, Arrival, Constraint, InputError, Instance, Rule
 from ..game.constraints import new_arrival
 from ..game.online import MOST_ELEMENTS
 from .given import as_algorithm
@@ -51,6 +51,9 @@ class _Wrapper(Algorithm):
     @property
     def needs_n(self) -> bool:
         return False
+
+    def _briefed(self, constraint: Constraint, instance: Instance | None) -> Algorithm:
+        return replace(self, inner=self.inner._briefed(constraint, instance))
 
 
 class GuessedN(_Wrapper):

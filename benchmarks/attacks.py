@@ -54,23 +54,19 @@ MATROIDS: Searches = {
 ROOMS: dict[str, Searches] = {
     "--capacity 10 -n 100 --trials 4000": {
         "knapsack": (250_000, 80_000),
-        "knapsack --settling": (50_000, 30_000),
         "sample-threshold": (25_000, 30_000),
     },
     "--capacity 100 -n 1000 --trials 2000": {
         "knapsack": (80_000, 30_000),
-        "knapsack --settling": (12_000, 8000),
         "sample-threshold": (3000, 8000),
         "uniform-matroid": (50_000, 20_000),
     },
     "--capacity 1000 -n 4000 --trials 1000": {
         "knapsack": (15_000, 6000),
-        "knapsack --settling": (1500, 1500),
         "sample-threshold": (3000, 1500),
     },
     "--capacity 10000 -n 25000 --trials 300": {
         "knapsack": (1500, 800),
-        "knapsack --settling": (600, 200),
         "sample-threshold": (150, 200),
     },
 }
@@ -186,8 +182,8 @@ def named(keep: Path | None) -> None:
     matroids += ["sample-threshold --matroid graphic", "general-matroid"]
     attacks = ["none", "early-spike", "staircase", "decoys"]
     under(matroids, attacks, "-n 1000 --groups 32 --trials 150", keep)
-    many = ["knapsack", "knapsack --settling", "knapsack --printed", "sample-threshold"]
-    attacks = ["none", "decoys", "ladder", "crumbs", "few-prizes", "gallop"]
+    many = ["knapsack", "knapsack --printed", "sample-threshold"]
+    attacks = ["none", "decoys", "few-prizes", "gallop"]
     attacks += ["gallop-flood", "two-levels"]
     under(many, attacks, "--capacity 100 -n 1000 --trials 100", keep)
 
@@ -198,7 +194,7 @@ def no_reds(keep: Path | None) -> None:
         commands = (f"simulate {algorithm} --attack none {size}" for size in sizes)
         return [f"`{algorithm}`", *(cell(result_of(command, keep)) for command in commands)]
 
-    rows = [partial(row, each) for each in ("knapsack", "knapsack --settling", "sample-threshold")]
+    rows = [partial(row, each) for each in ("knapsack", "sample-threshold")]
     print_table(["No reds", "K = 100", "K = 1,000", "K = 10,000"], rows)
 
 

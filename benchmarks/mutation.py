@@ -26,7 +26,6 @@ _FAST = "solvers/proof/test_fast_verifiers.py"
 TESTS_OF = {
     "algorithms/value/pricing.py": ["algorithms/value/test_pricing.py"],
     "algorithms/value/knapsack.py": [_BUDGETS, "algorithms/value/test_pricing.py"],
-    "algorithms/value/knapsack_parameters.py": [_BUDGETS],
     "algorithms/value/budgets.py": [_BUDGETS],
     "algorithms/value/partition_matroid.py": [_MATROIDS],
     "algorithms/value/general_matroid.py": [_MATROIDS],

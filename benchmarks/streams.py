@@ -64,7 +64,6 @@ def algorithms(n: int) -> dict[str, Algorithm]:
         named.SampleThreshold(Knapsack(n // 10)),
     ]
     return {algorithm.name: algorithm for algorithm in plain} | {
-        "knapsack --settling": named.KnapsackSecretary(n // 10, settling=True),
         "knapsack --printed": named.KnapsackSecretary(n // 10, printed=True),
         "knapsack --unknown-n guess": named.GuessedN(knapsack),
         "knapsack --unknown-n estimate": named.EstimatedN(knapsack),

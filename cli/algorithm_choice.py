@@ -101,7 +101,7 @@ class Choice:
             options = replace(options, capacity=capacity)
             chosen = chosen and _own_with_capacity(chosen, options.name, capacity)
         if self.is_told and known is None:
-            from ..analysis.simulation.briefing import KnownInstance
+            from ..algorithms.ordinal.known_instance import KnownInstance
 
             chosen = KnownInstance(slots, ties, options.intervals)
         elif self.is_told and known is not None:
@@ -122,7 +122,7 @@ def _own_with_capacity(loaded: Algorithm, name: str, capacity: float) -> Algorit
 
 
 def _by_name(options: AlgorithmOptions, columns: Collection[str]) -> Algorithm:
-    knapsack = options.epsilon, options.printed, options.estimate, options.settling
+    knapsack = options.epsilon, options.printed, options.estimate
     match options.name:
         case "two-checkpoints":
             return named.TwoCheckpoints(

@@ -12,7 +12,7 @@ import typer
 from ..support.errors import InputError
 from .output import say
 
-_KNAPSACK = ("capacity", "epsilon", "printed", "settling", "estimate")
+_KNAPSACK = ("capacity", "epsilon", "printed", "estimate")
 _MATROID = ("capacity", "part_capacities", "matroid")
 OPTIONS_OF = {
     "known-distribution": ("intervals",),
@@ -81,10 +81,6 @@ class AlgorithmOptions:
     printed: Annotated[
         bool, typer.Option("--printed", help="Run the paper's algorithm as printed, and not ours.")
     ] = False
-    settling: Annotated[
-        bool,
-        typer.Option("--settling", help="knapsack: the paper's budgets, tuned; not robust."),
-    ] = False
     estimate: Annotated[
         float | None, typer.Option(help="knapsack: a guess of the best value, to start at time 0.")
     ] = None
@@ -130,12 +126,12 @@ class AlgorithmOptions:
     @property
     def is_ours(self) -> bool:
         """Whether it is the price rule, which goes by a name from the paper."""
-        return self.name in ("knapsack", "uniform-matroid") and not (self.printed or self.settling)
+        return self.name in ("knapsack", "uniform-matroid") and not self.printed
 
     @property
     def label(self) -> str:
         """The algorithm in a result's heading."""
-        flags = [f"--{flag}" for flag in ("printed", "settling") if getattr(self, flag)]
+        flags = [f"--{flag}" for flag in ("printed",) if getattr(self, flag)]
         name = " ".join([self.name, *flags]) + " [our rule, not the paper's]" * self.is_ours
         return f"{name} with --unknown-n {self.unknown_n}" if self.unknown_n else name
 

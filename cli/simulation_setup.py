@@ -17,8 +17,8 @@ from typing import Any
 
 from ..algorithms import Dynkin, SampleThreshold
 from ..algorithms.given import game_made_for
+from ..algorithms.ordinal.known_instance import KnownInstance
 from ..analysis.simulation.attacks import Attack
-from ..analysis.simulation.briefing import KnownInstance
 from ..analysis.simulation.simulate import played_ties
 from ..analysis.simulation.trials import Adversary
 from ..discretize import Distribution

@@ -2,12 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial, reduce
 from numbers import Integral
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
+
+from numpy.random import Generator
 
 from ..support.errors import InputError
 from ..support.numerals import decimal_context, short_repr
@@ -45,6 +47,8 @@ class Selection(ABC):
 class Constraint(ABC):
     """A family of feasible sets."""
 
+    _has_sizes: ClassVar[bool] = False
+
     @property
     def label_columns(self) -> tuple[str, ...]:
         """The CSV columns that make up an element's label."""
@@ -63,6 +67,28 @@ class Constraint(ABC):
         selection = self.empty()
         return all(selection.add(arrival.size, arrival.label) for arrival in arrivals)
 
+    def _room(self, n: int) -> int:
+        """K: how many of n elements of size 1 can be selected, at most, rounded up."""
+        return 1
+
+    @property
+    def _whole_size(self) -> float:
+        """The largest size that fits."""
+        return 1.0
+
+    def _ground_set(self, n: int, groups: int) -> Sequence[Hashable] | None:
+        """The labels open to an adversary, with `groups` parts or vertices if none are listed."""
+        return None
+
+    def _random_labels(self, n: int, groups: int, random: Generator) -> Sequence[Hashable] | None:
+        """A uniform label for each of n elements."""
+        listed = self._ground_set(n, groups)
+        return listed and [listed[index] for index in random.integers(len(listed), size=n).tolist()]
+
+    def _with_rank(self, labels: Sequence[Hashable], n: int) -> "Constraint":
+        """It, told the rank of n elements that draw on these labels, if it lacks its own."""
+        return self
+
 
 @dataclass(frozen=True)
 class Knapsack(Constraint):
@@ -72,6 +98,7 @@ class Knapsack(Constraint):
     """
 
     capacity: float
+    _has_sizes = True
 
     def __post_init__(self) -> None:
         if not 0 < self.capacity < math.inf:
@@ -79,6 +106,13 @@ class Knapsack(Constraint):
 
     def empty(self) -> Selection:
         return _Room(self.capacity)
+
+    def _room(self, n: int) -> int:
+        return min(n, math.ceil(self.capacity))
+
+    @property
+    def _whole_size(self) -> float:
+        return min(1.0, float(self.capacity))
 
 
 class _Room(Selection):

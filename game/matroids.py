@@ -2,8 +2,11 @@
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import combinations, islice
 from typing import TYPE_CHECKING, Any
+
+from numpy.random import Generator
 
 from ..support.errors import InputError
 from .constraints import Constraint, Selection, check_count
@@ -18,6 +21,9 @@ class Matroid(Constraint):
     def rank_bound(self, n: int) -> int:
         """A number that no independent set of n elements exceeds: the rank, where it is known."""
         return n
+
+    def _room(self, n: int) -> int:
+        return max(1, min(n, self.rank_bound(n)))
 
 
 @dataclass(frozen=True)
@@ -88,6 +94,14 @@ class PartitionMatroid(Matroid):
     def empty(self) -> Selection:
         return _Quotas(self)
 
+    def _ground_set(self, n: int, groups: int) -> Sequence[Hashable]:
+        return list(self.capacities) or range(groups)
+
+    def _with_rank(self, labels: Sequence[Hashable], n: int) -> Constraint:
+        if self.rank or not self.default:
+            return self
+        return replace(self, rank=max(1, min(n, sum(map(self.capacity, set(labels))))))
+
 
 class _Quotas(Selection):
     def __init__(self, matroid: PartitionMatroid) -> None:
@@ -137,6 +151,28 @@ class GraphicMatroid(Matroid):
     def empty(self) -> Selection:
         return _Forest()
 
+    def _ground_set(self, n: int, groups: int) -> Sequence[Hashable]:
+        if self.graph is None:  # The first n edges of a complete graph span all that n can.
+            return list(islice(combinations(range(groups), 2), n))
+        if not self.graph.number_of_edges():
+            raise InputError("the graph has no edge")
+        return list(self.graph.edges())
+
+    def _random_labels(self, n: int, groups: int, random: Generator) -> Sequence[Hashable] | None:
+        if self.graph is not None:
+            return super()._random_labels(n, groups, random)
+        first = random.integers(groups, size=n)
+        second = (first + random.integers(1, groups, size=n)) % groups
+        return list(zip(first.tolist(), second.tolist(), strict=True))
+
+    def _with_rank(self, labels: Sequence[Hashable], n: int) -> Constraint:
+        if self.rank or self.graph is not None:
+            return self
+        forest = self.empty()
+        return replace(
+            self, rank=max(1, min(n, sum(forest.add(1.0, edge) for edge in set(labels))))
+        )
+
 
 class _Forest(Selection):
     def __init__(self) -> None:
@@ -167,6 +203,12 @@ class OracleMatroid(Matroid):
 
     def empty(self) -> Selection:
         return _Asked(self)
+
+    def _ground_set(self, n: int, groups: int) -> Sequence[Hashable]:
+        return range(n)
+
+    def _random_labels(self, n: int, groups: int, random: Generator) -> Sequence[Hashable]:
+        return list(random.permutation(n).tolist())
 
 
 class _Asked(Selection):

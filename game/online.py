@@ -24,6 +24,7 @@ from .constraints import (
     time_fault,
     value_fault,
 )
+from .instance import Instance
 from .matroids import SINGLE_ITEM
 from .values import WHOLE_FLOATS, as_value
 
@@ -83,6 +84,10 @@ class Algorithm(ABC):
 
     def _made_for(self) -> MadeFor:
         return MadeFor()
+
+    def _briefed(self, constraint: Constraint, instance: Instance | None) -> "Algorithm":
+        """It, with what it may use of its constraint's rank, and of a simulation's one instance."""
+        return self
 
     def check(self, n: int) -> None:
         """Raise InputError if it cannot be run on n elements."""

@@ -143,8 +143,10 @@ def test_known_distribution_says_that_it_is_for_target_2(byzsec):
     assert line in byzsec("attack known-distribution -n 8 --target 3").refusal
     assert line in byzsec("compare -n 4 --slots 4 --target 3").out
     wrapped = GuessedN(KnownDistribution(Distribution({PureInput(): 1}), 8))
-    with pytest.raises(InputError, match=line):
-        simulate(wrapped, Attack("none", 8), target=3)
+    for target, measure in [(3, "wins"), (1, "wins"), (1, "value")]:
+        for algorithm in (wrapped, wrapped.inner):
+            with pytest.raises(InputError, match=line):
+                simulate(algorithm, Attack("none", 8), target=target, measure=measure)
 
 
 def test_a_continuous_comparison_and_its_plot():

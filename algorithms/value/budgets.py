@@ -1,32 +1,82 @@
-"""The cascading and dedicated budgets of §3.1. Level 0 is the densest."""
+"""The paper's knapsack algorithm (§3): budgets for levels of density, and slots for values.
+
+Level 0 is the densest.
+"""
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import ceil, exp, floor, inf, log, log1p, log2
+from random import Random
+
+from ...game import Arrival, Rule
+from .pricing import with_slack
+
+
+@dataclass(frozen=True)
+class Parameters:
+    """Levels are placed round v̂, the best value seen; `log_` quantities are natural logarithms."""
+
+    epsilon: float
+    """The time before the first checkpoint of §3.2, and between the later ones."""
+    log_step: float
+    """From one level of density or value to the next."""
+    log_top: float
+    """The top density over v̂."""
+    levels: int
+    """L."""
+    worthless: float
+    """Values up to this share of v̂ are ignored."""
+    intervals: int
+    """1/δ."""
+    dedicated: float
+    """H."""
+    value_levels: int
+    """Part (iii) keeps slots for this many levels of value on each side of v̂."""
+    slots: int
+    """D."""
+    thinning: float
+    """The chance of dropping a pick."""
+
+
+def printed_parameters(n: int, epsilon: float) -> Parameters:
+    """The paper's formulas, with 1 for each hidden constant, and c = 4 as in §3.2."""
+    log_n = log2(max(n, 2))
+    levels = ceil(1 + 7 / epsilon * log_n)
+    return Parameters(
+        epsilon=epsilon,
+        log_step=log1p(epsilon),
+        log_top=3 * log(n),
+        levels=levels,
+        worthless=float(n) ** -4,
+        intervals=ceil(levels / epsilon),
+        dedicated=levels * log2(levels / epsilon) / epsilon**3,
+        value_levels=ceil(5 / epsilon * log_n),
+        slots=ceil(10 / epsilon * log2(1 / epsilon)),
+        thinning=2 * epsilon,
+    )
 
 
 class CascadingBudgets:
     """B_ℓ for the present interval. Only the levels that have a budget are stored.
 
-    As printed, what a level leaves over moves down one level in each interval. With `settling` it
-    moves at once to the densest levels that had to refuse something, as much as each refused.
+    What a level leaves over moves down one level in each interval.
     """
 
-    def __init__(self, budgets: Mapping[int, float], levels: int, settling: bool = False) -> None:
-        self._lowest, self._settling = levels - 1, settling
+    def __init__(self, budgets: Mapping[int, float], levels: int) -> None:
+        self._lowest = levels - 1
         self._open(dict(budgets))
 
     def _open(self, budgets: dict[int, float]) -> None:
         self.budgets = budgets
         self._remaining = dict(budgets)
         self._funded = sorted(budgets)
-        self._refused: dict[int, float] = defaultdict(float)
 
     def charge(self, level: int, size: float) -> bool:
         """Pay from the first level at or below `level` that has anything left, if there is one."""
         place = bisect_left(self._funded, level)
         if place == len(self._funded):
-            self._refused[level] += size
             return False
         payer = self._funded[place]
         self._remaining[payer] -= size
@@ -41,36 +91,136 @@ class CascadingBudgets:
         """
         left = {level: self._remaining[level] for level in self._funded}
         consumed = [(level, budget - left.get(level, 0)) for level, budget in self.budgets.items()]
+        inherited = [(level + 1, amount) for level, amount in left.items()]
         following: dict[int, float] = defaultdict(float)
-        for level, amount in (*consumed, *self._heirs(left)):
+        for level, amount in (*consumed, *inherited):
             if amount > 0:
                 following[min(level, self._lowest)] += amount
         self._open(dict(following))
 
-    def _heirs(self, left: Mapping[int, float]) -> Iterator[tuple[int, float]]:
-        if not (self._settling and self._refused):
-            yield from ((level + 1, amount) for level, amount in left.items())
-            return
-        # Any level that refused something lies below all that have something left.
-        flowing = sum(left.values())
-        for level, refused in sorted(self._refused.items()):
-            yield level, min(flowing, refused)
-            flowing = max(0.0, flowing - refused)
-        yield max(self._refused) + 1, flowing
 
+class _DensityLevels:
+    """§3.1 on the times from `start` to 1, for a benchmark within a factor n² of `estimate`."""
 
-class DedicatedBudgets:
-    """The same budget for each level, for the whole run, until `in_all` is spent."""
+    def __init__(
+        self, parameters: Parameters, n: int, capacity: float, estimate: float, start: float
+    ) -> None:
+        self._intervals, self._log_step = parameters.intervals, parameters.log_step
+        self._lowest = parameters.levels - 1
+        self._tiny_size, self._tiny_value = 1 / n, estimate * parameters.worthless
+        self._log_top = log(estimate) + parameters.log_top
+        self._start, self._width = start, (1 - start) / parameters.intervals
+        self._interval, self._end = 1, start + self._width
+        self._cascading = CascadingBudgets({0: capacity / parameters.intervals}, parameters.levels)
+        self._dedicated = parameters.dedicated
+        self._dedicated_left: dict[int, float] = {}
 
-    def __init__(self, each: float, in_all: float) -> None:
-        self._each, self._in_all = each, in_all
-        self._remaining: dict[int, float] = {}
-
-    def charge(self, level: int, size: float) -> bool:
-        """Pay from the level's own budget, if it has anything left."""
-        remaining = self._remaining.get(level, self._each)
-        if remaining <= 0 or self._in_all <= 0:
+    def wants(self, time: float, value: float, size: float) -> bool:
+        while time > self._end:
+            self._cascading.cascade()
+            self._interval += 1
+            is_last = self._interval >= self._intervals
+            self._end = 1.0 if is_last else self._start + self._interval * self._width
+        if size <= self._tiny_size:
+            return True
+        if value <= self._tiny_value:
             return False
-        self._in_all -= size
-        self._remaining[level] = remaining - size
+        level = int((self._log_top - log(value) + log(size)) / self._log_step)
+        if not 0 <= level <= self._lowest:
+            level = 0 if level < 0 else self._lowest
+        return self._cascading.charge(level, size) or self._charge_dedicated(level, size)
+
+    def _charge_dedicated(self, level: int, size: float) -> bool:
+        """Pay from the level's own budget for the whole run, if it has anything left."""
+        if (left := self._dedicated_left.get(level, self._dedicated)) <= 0:
+            return False
+        self._dedicated_left[level] = left - size
         return True
+
+
+class _ValueLevels:
+    """§3.2 (iii): at each checkpoint, new slots for the levels round the best value so far."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self._parameters = parameters
+        self._reach = parameters.value_levels * parameters.log_step
+        # Checkpoints with the same best value pool their slots. Each pool is keyed by its log.
+        self._slots: dict[float, int] = {}
+        self._used: dict[tuple[float, int], int] = {}
+        self.least = inf
+        """No value up to this has a slot."""
+
+    def open(self, best: float) -> None:
+        centre = log(best)
+        self.least = min(self.least, exp(centre - self._reach))
+        self._slots[centre] = self._slots.get(centre, 0) + self._parameters.slots
+
+    def wants(self, value: float) -> bool:
+        log_value = log(value)
+        for centre, slots in self._slots.items():
+            depth = centre - log_value
+            if depth >= self._reach:
+                return False  # The later centres are higher still.
+            if depth >= -self._reach:
+                key = centre, floor(depth / self._parameters.log_step)
+                if self._used.get(key, 0) < slots:
+                    self._used[key] = self._used.get(key, 0) + 1
+                    return True
+        return False
+
+
+class KnapsackRule(Rule):
+    """§3.2: the union of (i) a random element, (ii) density levels and (iii) value levels."""
+
+    def __init__(
+        self,
+        parameters: Parameters,
+        n: int,
+        capacity: float,
+        random: Random,
+        unit_sizes: bool = False,
+        estimate: float | None = None,
+    ) -> None:
+        self._parameters, self._n, self._random = parameters, n, random
+        self._capacity, self._room = capacity, with_slack(capacity)
+        self._unit_sizes = unit_sizes
+        self._passes = random.randrange(n) if estimate is None else -1
+        self._best = 0.0
+        self._passed = 0
+        self._checkpoint = parameters.epsilon if estimate is None else inf
+        self._values = _ValueLevels(parameters)
+        self._densities = (
+            None if estimate is None else _DensityLevels(parameters, n, capacity, estimate, 0.0)
+        )
+
+    def wants(self, arrival: Arrival) -> bool:
+        time, value, size, _ = arrival
+        if self._unit_sizes:
+            size = 1.0
+        while time > self._checkpoint:
+            self._pass_checkpoint()
+        if value > self._best:
+            self._best = value
+        self._passes -= 1
+        if size > self._room:
+            return False
+        wanted = self._densities is not None and self._densities.wants(time, value, size)
+        wanted = wanted or (value > self._values.least and self._values.wants(value))
+        if not (wanted or self._passes == -1):
+            return False
+        if self._parameters.thinning and self._random.random() < self._parameters.thinning:
+            return False
+        self._room -= size
+        return True
+
+    def _pass_checkpoint(self) -> None:
+        time = self._checkpoint
+        self._passed += 1
+        self._checkpoint = (self._passed + 1) * self._parameters.epsilon
+        # Until something of value has come, there is nothing to place the levels by.
+        if self._best:
+            self._values.open(self._best)
+            if self._densities is None:
+                self._densities = _DensityLevels(
+                    self._parameters, self._n, self._capacity, self._best, time
+                )

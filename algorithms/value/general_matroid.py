@@ -1,9 +1,10 @@
 """Any matroid (§6.2): guess a level of value, and be greedy above it. O(log n)-competitive."""
 
+from copy import copy
 from dataclasses import dataclass
 from random import Random
 
-from ...game import Algorithm, Constraint, InputError, Matroid, Rule
+from ...game import Algorithm, Constraint, InputError, Instance, Matroid, Rule
 from ..lottery import log2_up
 from ..ordinal.random_element import PositionRule
 from ..ordinal.two_checkpoints import CheckpointRule
@@ -26,6 +27,11 @@ class GeneralMatroidSecretary(Algorithm):
     @property
     def constraint(self) -> Constraint:
         return self.matroid
+
+    def _briefed(self, constraint: Constraint, instance: Instance | None) -> Algorithm:
+        twin = copy(self)  # A user's subclass may take other arguments.
+        object.__setattr__(twin, "matroid", constraint)
+        return twin
 
     def draw(self, n: int, random: Random) -> Rule:
         if random.random() < 0.5:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable
+from copy import copy
 from dataclasses import dataclass
 from random import Random
 
@@ -10,6 +11,7 @@ from ...game import (
     Arrival,
     Constraint,
     InputError,
+    Instance,
     Knapsack,
     Matroid,
     PartitionMatroid,
@@ -88,6 +90,11 @@ class SampleThreshold(Algorithm):
         if not isinstance(within, Matroid) or isinstance(within, PartitionMatroid):
             return False
         return within.rank_bound(1) != within.rank_bound(2)
+
+    def _briefed(self, constraint: Constraint, instance: Instance | None) -> Algorithm:
+        twin = copy(self)  # A user's subclass may take other arguments.
+        object.__setattr__(twin, "within", constraint)
+        return twin
 
     def draw(self, n: int, random: Random) -> Rule:
         within = self.within

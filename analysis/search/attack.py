@@ -14,7 +14,6 @@ from ...support.files import FilePath
 from ...support.numerals import counted
 from ...support.report import Report, Table
 from ..simulation.estimates import Estimate, Measure
-from ..simulation.labels import check_groups
 from ..simulation.simulate import (
     MOST_TRIALS,
     checked_seed,
@@ -23,6 +22,7 @@ from ..simulation.simulate import (
     scoring,
     simulate,
 )
+from ..simulation.waves import check_groups
 from .judge import Budget, Judge
 from .sketch import Arena
 from .stages import Search

@@ -95,7 +95,7 @@ def _place(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> Non
         for index, wave in enumerate(waves):
             if is_raising and wave.start is not None and wave.start < time and wave.last > top:
                 waves[index] = lifted(wave, step)
-    _insert(waves, Wave(1, level, level, time, size=sketch.arena.whole), random)
+    _insert(waves, Wave(1, level, level, time, size=sketch.arena.constraint._whole_size), random)
 
 
 def _screen(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> None:
@@ -106,13 +106,17 @@ def _screen(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> No
     start, end = sorted(guesses.time(random, sketch) for _ in range(2))
     if random.random() < 0.5:
         level = sketch.anchor - log_uniform(random, 2, 40)
-        _insert(waves, Wave(1, level, level, start, size=sketch.arena.whole), random)
+        _insert(
+            waves, Wave(1, level, level, start, size=sketch.arena.constraint._whole_size), random
+        )
         start += (end - start) * log_uniform(random, 1e-3, 0.1)
     many = round(log_uniform(random, 2, 24))
     # Much taller, and the ratio to V* would not fit a float.
     step = min(log_uniform(random, 1, 300), _TALLEST / many)
     top = _top_after(waves, end)
-    screen = Wave(many, top + many * step, top + step, start, end, size=sketch.arena.whole)
+    screen = Wave(
+        many, top + many * step, top + step, start, end, size=sketch.arena.constraint._whole_size
+    )
     _insert(waves, screen, random)
 
 
@@ -220,9 +224,14 @@ def _reshape(waves: list[Wave], place: int, sketch: Sketch, random: Random) -> N
     bursts = random.choice((None, round(log_uniform(random, 1, 64))))
     tilt = random.choice((0, -1, 1)) * guesses.gap(random)
     ways = [wave, replace(wave, bursts=bursts, tilt=tilt if bursts else 0.0)]
-    if arena.sized:
-        scaled = min(1.0, max(1e-6 * arena.whole, wave.size * math.exp(signed(random, 0.05, 5))))
-        ways += [replace(wave, size=scaled)] * 2 + [replace(wave, size=arena.whole)]
+    if arena.constraint._has_sizes:
+        scaled = min(
+            1.0,
+            max(1e-6 * arena.constraint._whole_size, wave.size * math.exp(signed(random, 0.05, 5))),
+        )
+        ways += [replace(wave, size=scaled)] * 2 + [
+            replace(wave, size=arena.constraint._whole_size)
+        ]
     if arena.labelled:
         first = random.choice((0, random.randrange(arena.n)))
         share = range(first, first + round(log_uniform(random, 1, 2 * sketch.room)))

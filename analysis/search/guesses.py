@@ -79,8 +79,8 @@ def count(random: Random, sketch: Sketch) -> int:
 
 
 def size(random: Random, arena: Arena) -> float:
-    is_small = arena.sized and random.random() < 0.2
-    return arena.whole * (log_uniform(random, 0.002, 1) if is_small else 1.0)
+    is_small = arena.constraint._has_sizes and random.random() < 0.2
+    return arena.constraint._whole_size * (log_uniform(random, 0.002, 1) if is_small else 1.0)
 
 
 def groups(random: Random, arena: Arena) -> int:

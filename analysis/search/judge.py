@@ -10,8 +10,7 @@ import numpy as np
 from ...discretize.terms import Ties
 from ...game import Algorithm, Benchmark, InputError, Instance
 from ...game.instance import Floats, Indices
-from ..simulation.briefing import briefed
-from ..simulation.trials import Experiment, positive_benchmark
+from ..simulation.trials import Experiment, briefed, positive_benchmark
 from .replay import Replay
 
 # A score is good enough once its standard error is this share of its distance from 0 or 1 ...

@@ -7,9 +7,8 @@ from hashlib import blake2b
 
 import numpy as np
 
-from ...game import Constraint, Instance, Knapsack
-from ..simulation.labels import ground_set, with_rank
-from ..simulation.waves import HIGHEST, LOWEST, Wave, build, room_of
+from ...game import Constraint, Instance
+from ..simulation.waves import HIGHEST, LOWEST, Wave, build, ranked
 
 _ALL_SINGLE = 8
 """Up to this n each element is a wave of its own, so that one edit can move it."""
@@ -28,16 +27,6 @@ class Arena:
     """Whether only the order of the values matters."""
 
     @property
-    def sized(self) -> bool:
-        return isinstance(self.constraint, Knapsack)
-
-    @property
-    def whole(self) -> float:
-        """The largest size that fits."""
-        constraint = self.constraint
-        return min(1.0, float(constraint.capacity)) if isinstance(constraint, Knapsack) else 1.0
-
-    @property
     def labelled(self) -> bool:
         return bool(self.constraint.label_columns)
 
@@ -53,8 +42,7 @@ class Arena:
 
     def room(self, groups: int) -> int:
         """K, with this many parts or vertices."""
-        labels = ground_set(self.constraint, self.n, groups)
-        return room_of(with_rank(self.constraint, labels, self.n), self.n)
+        return ranked(self.constraint, self.n, groups)._room(self.n)
 
 
 @dataclass(frozen=True)
@@ -85,8 +73,8 @@ class Sketch:
         return 0.0
 
     def instance(self) -> Instance:
-        arena = self.arena
-        return build(self.waves, ground_set(arena.constraint, arena.n, self.groups), arena.sized)
+        within = self.arena.constraint
+        return build(self.waves, within._ground_set(self.arena.n, self.groups), within._has_sizes)
 
     def with_waves(self, waves: Iterable[Wave]) -> "Sketch":
         """These waves in place of its own, brought within the limits on n, reds and floats."""

@@ -9,10 +9,11 @@ from random import Random
 
 import numpy as np
 
+from ...algorithms.given import unwrapped
+from ...algorithms.ordinal.known_instance import KnownInstance
 from ...game import InputError, Instance
 from ..simulation.attacks import ATTACK_NAMES, Attack, AttackName
-from ..simulation.briefing import known_instance_in
-from ..simulation.labels import default_groups
+from ..simulation.waves import default_groups
 from . import guesses
 from .duel import is_worse
 from .edits import edited
@@ -105,7 +106,7 @@ class Search:
 
     def _tally(self, instance: Instance, seed: int) -> Tally | None:
         """None if the instance has no score, or has met these trials before."""
-        if known := known_instance_in(self._judge.algorithm):
+        if isinstance(known := unwrapped(self._judge.algorithm), KnownInstance):
             instance = known.discretized(instance)
         if (key := (seed, self._arena.likeness(instance))) in self._seen:
             self._budget.spend(_REPEAT_TRIALS)

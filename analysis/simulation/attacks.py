@@ -10,17 +10,17 @@ from numpy.random import Generator
 from ...algorithms.lottery import checkpoints, log2_up
 from ...discretize import Distribution, PureInput
 from ...discretize.grid import slot_of
-from ...game import Constraint, InputError, Instance, Knapsack
+from ...game import Constraint, InputError, Instance
 from ...game.constraints import check_count
 from ...game.instance import MOST_SIMULATED, Floats
+from ...game.matroids import SINGLE_ITEM
 from ...support.numerals import counted
 from .designs import DESIGNS
-from .labels import check_groups, default_groups, ground_set, random_labels, with_rank
-from .waves import Wave, build, fitted, room_of
+from .waves import Wave, build, check_groups, default_groups, fitted, ranked
 
 AttackName = Literal[
     "none", "early-spike", "staircase", "hard-intervals", "decoys",
-    "ladder", "crumbs", "few-prizes", "gallop", "climb", "pincer", "slow-pincer",
+    "few-prizes", "gallop", "climb", "pincer", "slow-pincer",
     "gallop-flood", "two-levels", "falling-reds",
 ]  # fmt: skip
 ATTACK_NAMES: tuple[AttackName, ...] = get_args(AttackName)
@@ -33,9 +33,9 @@ class Attack:
 
     Args:
         name: `none`, `early-spike`, `staircase`, `hard-intervals` and `decoys` draw new greens
-            for each trial. `ladder`, `crumbs`, `few-prizes`, `gallop`, `climb`, `pincer`,
-            `slow-pincer`, `gallop-flood`, `two-levels` and `falling-reds` are one instance each,
-            and read only `reds` and `groups`.
+            for each trial. `few-prizes`, `gallop`, `climb`, `pincer`, `slow-pincer`,
+            `gallop-flood`, `two-levels` and `falling-reds` are one instance each, and read only
+            `reds`, `groups` and `target`.
         n: The number of elements, reds included.
         red_share: The share of reds in `staircase` and `decoys`, rounded to at least one red.
         reds: Their number, in place of the share; for a fixed instance, the most allowed. With
@@ -114,10 +114,14 @@ class Attack:
         share = _RED_SHARE if self.red_share is None else float(self.red_share)
         return max(1, round(share * self.n)) if share else 0
 
+    @property
+    def _groups(self) -> int:
+        return self.groups or default_groups(self.n)
+
     def _check_felt(self, constraint: Constraint) -> None:
         """Refuse a setting that could make no difference under this constraint."""
         check_groups(constraint, self.groups)
-        if self.sizes != Attack.sizes and not isinstance(constraint, Knapsack):
+        if self.sizes != Attack.sizes and not constraint._has_sizes:
             raise InputError("--sizes goes with a knapsack: no other constraint has sizes")
 
     def _aimed(self, target: int, most_reds: int | None) -> "Attack":
@@ -146,16 +150,16 @@ class Attack:
             np.concatenate([values, greens]),
             np.concatenate([times, np.full(len(greens), np.nan)]),
             high - (high - low) * random.random(self.n),
-            random_labels(constraint, self.n, self.groups or default_groups(self.n), random),
+            (constraint or SINGLE_ITEM)._random_labels(self.n, self._groups, random),
         )
 
     def instance(self, constraint: Constraint | None = None) -> Instance:
         """The one instance of a fixed attack. Each step of the target past 2 adds a top green."""
         if not self.is_fixed:
             raise InputError(f"the attack {self.name} draws a new instance for each trial")
-        labels = ground_set(constraint, self.n, self.groups or default_groups(self.n))
-        room = room_of(constraint and with_rank(constraint, labels, self.n), self.n)
-        return build(self._waves(room), labels, isinstance(constraint, Knapsack))
+        within = ranked(constraint or SINGLE_ITEM, self.n, self._groups)
+        waves = self._waves(within._room(self.n))
+        return build(waves, within._ground_set(self.n, self._groups), within._has_sizes)
 
     def _waves(self, room: int) -> list[Wave]:
         (greens, *reds), filler = DESIGNS[self.name](self.n, room)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ...algorithms.lottery import checkpoints, log2_up
-from ...algorithms.value.knapsack_parameters import practical_parameters
 from ...algorithms.value.pricing import Pricing, default_pricing
 from ...algorithms.value.single_value import iterated_logs
 from .waves import HIGHEST, LOWEST, Wave
@@ -13,46 +12,8 @@ from .waves import HIGHEST, LOWEST, Wave
 Design = tuple[list[Wave], Wave]
 """The waves, with the top greens first, and the filler for the rest of the n elements."""
 
-_RUNG = math.log(1.26)  # Just over one level of the settling budgets.
 _SOON = 1e-9
 _TWO_GREENS = Wave(2, 0.1, 0)
-
-
-def _settling_times(room: int) -> tuple[float, float, int]:
-    """When the settling budgets begin, how long an interval is, and how many there are."""
-    parameters = practical_parameters(room)
-    return parameters.epsilon, (1 - parameters.epsilon) / parameters.intervals, parameters.intervals
-
-
-def ladder(n: int, room: int) -> Design:
-    """Each interval has an interval's worth of reds, one level below the last, over flat greens.
-
-    A spike draws the slots of §3.2 away, and junk drains the dedicated budgets.
-    """
-    start, width, intervals = _settling_times(room)
-    rungs = intervals - 1
-    top = rungs * _RUNG
-    count = rungs * math.ceil(room / intervals)
-    junk = math.ceil(room / 20)
-    return [
-        _TWO_GREENS,
-        Wave(1, top + 1.2, top + 1.2, start=0),
-        Wave(junk, -7, -7 - min(junk, 600), start + _SOON, start + _SOON),
-        Wave(count, top, _RUNG, start + width / 2, 1 - 1.5 * width, bursts=rungs),
-    ], Wave(0, 0, 0)
-
-
-def crumbs(n: int, room: int) -> Design:
-    """Tiny reds on many levels, and then a knapsack's worth of whole junk just above them."""
-    start, width, _ = _settling_times(room)
-    early, late = start + width / 2, start + width + _SOON
-    levels = min(room, 2500)
-    return [
-        Wave(max(2, room // 2), 0, 0),
-        Wave(1, 0, 0, start=0),
-        Wave(levels, -20, -20 - levels * _RUNG, early, early, size=min(1, max(0.01, 2 / n))),
-        Wave(room, -14, -14, late, late),
-    ], Wave(0, LOWEST, LOWEST)
 
 
 def few_prizes(n: int, room: int) -> Design:
@@ -136,8 +97,6 @@ def _pincer(intervals: int, hidden: int, shares: list[float]) -> Design:
 
 
 DESIGNS: dict[str, Callable[[int, int], Design]] = {
-    "ladder": ladder,
-    "crumbs": crumbs,
     "few-prizes": few_prizes,
     "gallop": gallop,
     "climb": climb,

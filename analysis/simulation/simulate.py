@@ -21,9 +21,8 @@ from ...game.interfaces import AdversaryStrategy, HasAdversary, Sampler, part_of
 from ...game.matroids import SINGLE_ITEM
 from ...support.workers.tasks import Failure, run_tasks
 from .attacks import Attack
-from .briefing import briefed
 from .estimates import Estimate, Measure, bounded_interval, unbounded_interval, win_interval
-from .trials import Adversary, Batch, Experiment, positive_benchmark, total
+from .trials import Adversary, Batch, Experiment, briefed, positive_benchmark, total
 
 MOST_TRIALS = 50_000_000
 # A trial costs about as much as this many arrivals before its first one.
@@ -172,18 +171,11 @@ def scoring(algorithm: Algorithm, target: int | None, measure: Measure | None) -
     by_value = measure == "value" or (measure is None and not algorithm.ordinal)
     if target is not None:
         check_count(target := whole_number(target, "the target"), "the target")
-        _check_defined(algorithm, target, by_value)
+        if target != 2 and _is_told(algorithm):
+            raise InputError(f"{KnownDistribution.name} is defined for target 2 only")
     if not by_value and algorithm.constraint != SINGLE_ITEM:
         raise InputError(f"{algorithm.name} takes many items, so it is measured by value")
     return int(target or game_made_for(algorithm).target or 2), not by_value
-
-
-def _check_defined(algorithm: Algorithm, target: int, by_value: bool) -> None:
-    name = KnownDistribution.name
-    # Released programs may score it with target 1 by value, or inside a wrapper.
-    is_refused_at_1 = target == 1 and algorithm.name == name and not by_value
-    if is_refused_at_1 or (target > 2 and _is_told(algorithm)):
-        raise InputError(f"{name} is defined for target 2 only")
 
 
 def _checked_reds(algorithm: Algorithm, adversary: Adversary, target: int) -> int:

@@ -17,11 +17,22 @@ from ...game.instance import Floats, Indices
 from ...game.interfaces import Sampler
 from ...game.rank_words import ordinal
 from .attacks import Attack
+from .waves import ranked
 
 Adversary = Instance | Attack | Sampler
 
 # A new knapsack comes with every trial, and HiGHS would take longer than all else.
 _BRACKET_TOLERANCE = 1e-3
+
+
+def briefed(algorithm: Algorithm, adversary: Adversary) -> Algorithm:
+    """The algorithm as it meets this adversary. A simulation knows the whole matroid in advance."""
+    constraint, n = algorithm.constraint, adversary.n
+    if isinstance(adversary, Instance):
+        return algorithm._briefed(constraint._with_rank(adversary.labels or (), n), adversary)
+    if isinstance(adversary, Attack):
+        constraint = ranked(constraint, n, adversary._groups)
+    return algorithm._briefed(constraint, None)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Instances described by a few waves of like elements."""
+"""Instances described by a few waves of like elements, and their parts or edges."""
 
 import math
 from collections.abc import Hashable, Sequence
@@ -7,7 +7,7 @@ from itertools import cycle, islice
 
 import numpy as np
 
-from ...game import Constraint, Instance, Knapsack, Matroid
+from ...game import Constraint, InputError, Instance
 from ...game.instance import Floats
 
 # Logarithms of values. Ten million of the largest still add up, and the smallest is a normal float.
@@ -90,8 +90,17 @@ def _thinned(waves: list[Wave], room: int) -> list[Wave]:
     return [replace(wave, count=counts[index]) for index, wave in enumerate(waves)]
 
 
-def room_of(constraint: Constraint | None, n: int) -> int:
-    """K: how many of n elements of size 1 can be selected, at most, rounded up."""
-    if isinstance(constraint, Knapsack):
-        return min(n, math.ceil(constraint.capacity))
-    return max(1, min(n, constraint.rank_bound(n))) if isinstance(constraint, Matroid) else 1
+def default_groups(n: int) -> int:
+    """The number of parts or vertices where neither the matroid nor the user gives it."""
+    return max(3, round(math.sqrt(n)))
+
+
+def check_groups(constraint: Constraint, groups: int | None) -> None:
+    """Refuse a number of parts or vertices that would change no label."""
+    if groups is not None and constraint._ground_set(3, 2) == constraint._ground_set(3, 3):
+        raise InputError("--groups goes with a matroid whose parts or edges are not listed")
+
+
+def ranked(constraint: Constraint, n: int, groups: int) -> Constraint:
+    """The constraint, told the rank of n elements in this many parts or vertices."""
+    return constraint._with_rank(constraint._ground_set(n, groups) or (), n)

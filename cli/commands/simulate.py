@@ -48,9 +48,8 @@ def run(
         str | None,
         typer.Option(
             metavar="NAME",
-            help="none, early-spike, staircase, hard-intervals, decoys, ladder, crumbs, "
-            "few-prizes, gallop, gallop-flood, two-levels, climb, falling-reds, pincer or "
-            "slow-pincer.",
+            help="none, early-spike, staircase, hard-intervals, decoys, few-prizes, gallop, "
+            "gallop-flood, two-levels, climb, falling-reds, pincer or slow-pincer.",
         ),
     ] = None,
     against: Against = None,

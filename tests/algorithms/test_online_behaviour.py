@@ -37,8 +37,7 @@ PLAIN = [
     named.UniformMatroidSecretary(5),
     named.PartitionMatroidSecretary(PARTS),
     named.PartitionMatroidSecretary(PARTS, printed=True),
-    named.KnapsackSecretary(3.5, settling=True),
-    named.UniformMatroidSecretary(5, estimate=5, settling=True),
+    named.UniformMatroidSecretary(5, estimate=5, printed=True),
     *map(named.GeneralMatroidSecretary, (UniformMatroid(3), PARTS, GraphicMatroid(), EVEN_ONLY)),
     *map(named.SampleThreshold, (Knapsack(3.5), PARTS, GraphicMatroid(nx.petersen_graph()))),
 ]

@@ -105,7 +105,7 @@ def test_it_runs_on_a_worker(byzsec):
         ("own.py", "own.py:NAME"),
         ("gone.py:Late", "cannot read gone.py"),
         ("own.py:pair --capacity 2", "not an option"),
-        ("dynkin --settling", "not an option"),
+        ("dynkin --printed", "not an option"),
         ("dynkin --groups 3", "--groups goes with"),
         ("dynkin --slots 9", "options of known-distribution only"),
         ("dynkin -o nowhere/i.csv", "cannot write"),

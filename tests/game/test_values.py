@@ -14,8 +14,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from byzsec import algorithms as named
+from byzsec.algorithms.ordinal.known_instance import KnownInstance
 from byzsec.analysis import Attack, simulate
-from byzsec.analysis.simulation.briefing import KnownInstance
 from byzsec.game import (
     InputError,
     Instance,

@@ -29,7 +29,7 @@ class Budgets:
                 self.left[payer] -= size
                 return True
         spent = self.dedicated
-        if spent[level] < chosen.dedicated and sum(spent) < chosen.dedicated_in_all:
+        if spent[level] < chosen.dedicated:
             spent[level] += size
             return True
         return False

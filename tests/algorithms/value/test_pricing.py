@@ -32,14 +32,8 @@ def test_reds_that_always_just_pay_the_price_cannot_run_far_ahead_of_the_pace(ca
     assert 0 < spent - capacity * time <= 1.8 * math.sqrt(capacity) + 2
 
 
-@pytest.mark.parametrize(
-    ("attack", "settling"), [("ladder", 0.03), ("crumbs", 0.15), ("few-prizes", 0.5)]
-)
-def test_it_survives_what_defeats_the_settling_budgets(attack, settling):
-    def ratio(**options):
-        return simulate(KnapsackSecretary(100, **options), Attack(attack, 400), 12, 1).capped.mean
-
-    assert ratio(settling=True) < settling < 0.9 < ratio()
+def test_it_wins_a_few_prizes_behind_an_early_red():
+    assert simulate(KnapsackSecretary(100), Attack("few-prizes", 400), 12, 1).capped.mean > 0.9
 
 
 @pytest.mark.parametrize(("capacity", "share"), [(100, 0.725), (1000, 0.91), (10_000, 0.97)])
@@ -75,7 +69,6 @@ def test_it_needs_no_n_and_takes_nothing_worthless():
         True,
         False,
     ]
-    assert KnapsackSecretary(10, settling=True).needs_n
     assert KnapsackSecretary(10, printed=True).needs_n
 
 
@@ -87,7 +80,7 @@ def test_a_perfect_fit_is_taken_and_an_element_too_large_costs_nothing():
     ]
 
 
-@pytest.mark.parametrize("options", [{}, {"settling": True}])
+@pytest.mark.parametrize("options", [{}, {"printed": True}])
 @pytest.mark.parametrize("capacity", [1e-12, 1e-7])
 def test_a_tiny_knapsack_never_wants_what_is_far_too_large(options, capacity):
     for seed in range(5):

@@ -36,8 +36,8 @@ def test_one_red_takes_dynkin_to_nothing():
 
 
 @pytest.mark.usefixtures("_no_named_attacks")
-def test_it_finds_a_hole_in_the_settling_budgets():
-    worst = attack(KnapsackSecretary(8, settling=True), 40, search_trials=2500, trials=50, seed=1)
+def test_it_finds_a_hole_in_a_small_knapsack():
+    worst = attack(KnapsackSecretary(5), 40, search_trials=2500, trials=50, seed=1)
     assert worst.estimate.capped.mean < 0.3
 
 

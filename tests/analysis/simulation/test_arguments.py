@@ -7,10 +7,11 @@ import pytest
 from known_inputs import THREE
 
 from byzsec import algorithms as named
+from byzsec.algorithms.ordinal.known_instance import KnownInstance
 from byzsec.analysis import Against, Attack, simulate
 from byzsec.analysis.simulation.attacks import _ATTACKS, ATTACK_NAMES
-from byzsec.analysis.simulation.briefing import KnownInstance, briefed
 from byzsec.analysis.simulation.designs import DESIGNS
+from byzsec.analysis.simulation.trials import briefed
 from byzsec.discretize import FiniteGame, PureInput
 from byzsec.game import (
     Arrival,

@@ -1,26 +1,17 @@
-"""What an algorithm may know before the first arrival: a matroid's rank, or the distribution."""
+"""The algorithm of §4.1, told the one instance that it will meet."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from random import Random
 
 import numpy as np
 
-from ...algorithms import (
-    EstimatedN,
-    GeneralMatroidSecretary,
-    GuessedN,
-    KnownDistribution,
-    SampleThreshold,
-)
 from ...discretize import Distribution, PureInput
 from ...discretize.grid import slot_of
 from ...discretize.terms import Ties
-from ...game import Algorithm, InputError, Instance, Matroid, Rule
+from ...game import Algorithm, Constraint, InputError, Instance, Rule
 from ...game.online import OrdinalAlgorithm
-from .attacks import Attack
-from .labels import default_groups, ground_set, with_rank
-from .trials import Adversary
+from .known_distribution import KnownDistribution
 
 
 @dataclass(frozen=True)
@@ -35,6 +26,9 @@ class KnownInstance(OrdinalAlgorithm):
 
     def draw(self, n: int, random: Random) -> Rule:
         raise InputError(f"{self.name} needs --against DIST.json")
+
+    def _briefed(self, constraint: Constraint, instance: Instance | None) -> Algorithm:
+        return self if instance is None else self.for_instance(instance)
 
     def for_instance(self, instance: Instance) -> KnownDistribution:
         """The algorithm whose distribution is this instance alone."""
@@ -69,28 +63,3 @@ def _up_to_grid(time: float, grid: int) -> float:
         return time
     slot = slot_of(time, grid)
     return (slot + (slot / grid < time)) / grid
-
-
-def known_instance_in(algorithm: Algorithm) -> KnownInstance | None:
-    """The algorithm, or the one that it wraps, if that is a `KnownInstance`."""
-    inner = getattr(algorithm, "inner", algorithm)
-    return inner if isinstance(inner, KnownInstance) else None
-
-
-def briefed(algorithm: Algorithm, adversary: Adversary) -> Algorithm:
-    """The algorithm as it meets this adversary. A simulation knows the whole matroid in advance."""
-    if isinstance(algorithm, GuessedN | EstimatedN):
-        return replace(algorithm, inner=briefed(algorithm.inner, adversary))
-    if isinstance(algorithm, KnownInstance) and isinstance(adversary, Instance):
-        return algorithm.for_instance(adversary)
-    if type(algorithm) not in (GeneralMatroidSecretary, SampleThreshold):
-        return algorithm
-    constraint, n = algorithm.constraint, adversary.n
-    if isinstance(adversary, Attack):
-        labels = ground_set(constraint, n, adversary.groups or default_groups(n))
-    else:
-        labels = adversary.labels if isinstance(adversary, Instance) else None
-    matroid = with_rank(constraint, labels, n)
-    if isinstance(algorithm, SampleThreshold):
-        return replace(algorithm, within=matroid)
-    return GeneralMatroidSecretary(matroid) if isinstance(matroid, Matroid) else algorithm
