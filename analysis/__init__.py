@@ -12,8 +12,7 @@ from .explore import explore
 from .model import GameModel
 from .plots.continuous_plot import plot_continuous_values
 from .plots.leak_plot import plot_leaks
-from .plots.result_plots import plot_comparison, plot_tradeoff, plot_values
-from .plots.simulation_plot import plot_simulations
+from .plots.result_plots import plot_comparison, plot_simulations, plot_tradeoff, plot_values
 from .plots.strategy_plots import plot_adversary, plot_algorithm
 from .quantity import Quantity
 from .search.attack import WorstInstance, attack

@@ -1,172 +1,152 @@
-"""From the options of `play`, `simulate` and `attack` to an algorithm."""
+"""From the options of `play`, `simulate` and `attack` to an algorithm.
 
-from collections.abc import Callable, Collection, Hashable
-from dataclasses import replace
+A file is read once, by `Choice.load`. A named algorithm is made last, from its row of `ALGORITHMS`,
+because its constraint may depend on a table's columns, and its capacity on the table's sizes.
+"""
+
+from collections.abc import Collection, Hashable
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
 
-from .. import algorithms as named
+from .. import algorithms
 from ..algorithms.given import game_made_for
 from ..algorithms.ordinal.known_adversary import told_about
+from ..algorithms.ordinal.known_instance import KnownInstance
 from ..discretize import Distribution
 from ..discretize.finite.distribution import as_distribution
 from ..discretize.terms import Ties
 from ..game import (
     Algorithm,
+    Constraint,
     GraphicMatroid,
     InputError,
     Knapsack,
-    Matroid,
     PartitionMatroid,
     UniformMatroid,
 )
 from ..game.interfaces import AdversaryStrategy
 from ..game.matroids import SINGLE_ITEM
 from ..game.online import MadeFor
-from ..support.user_code import guarded
-from .algorithm_options import OPTIONS_OF, AlgorithmOptions
+from .algorithm_options import ALGORITHMS, AlgorithmOptions
 from .options import read_against
 from .output import say
-from .own_algorithm import _Own, load_own
-
-if TYPE_CHECKING:
-    from ..solvers import Solution
-    from ..views.view import Saved
+from .own_algorithm import load_own, with_capacity
 
 
+@dataclass(frozen=True)
 class Choice:
-    """The options, and the one place where a file that they name is loaded."""
+    """The options, with what their files hold.
 
-    def __init__(self, options: AlgorithmOptions) -> None:
-        self.options, name = options, options.name
-        self._saved: Saved | None = None
-        self._loaded: Algorithm | None = None
-        if name in OPTIONS_OF:
-            return
+    Attributes:
+        loaded: The algorithm of a file, or `known-distribution` once it is told its adversary.
+        adversary: The other side of a saved solution.
+        distribution: What `known-distribution` was told, if that is on a grid.
+    """
+
+    options: AlgorithmOptions
+    loaded: Algorithm | None = None
+    adversary: AdversaryStrategy | None = None
+    distribution: Distribution | None = None
+
+    @classmethod
+    def load(cls, options: AlgorithmOptions) -> "Choice":
+        """Read the file that the options name, if they name one."""
+        if options.name in ALGORITHMS:
+            return cls(options)
         if options.is_own:
-            self._loaded = load_own(name, options.capacity)
-        else:
-            from ..solvers.kinds import load
+            return cls(options, load_own(options.name, options.capacity))
+        from ..solvers.kinds import load
 
-            self._saved = load(name)
-            self._loaded = named.as_algorithm(self._saved)
-
-    @property
-    def solution(self) -> "Solution | None":
-        """What the file holds, if that is a solution."""
-        if self._saved is None:
-            return None
-        from ..solvers import Solution
-
-        return self._saved if isinstance(self._saved, Solution) else None
-
-    @property
-    def is_told(self) -> bool:
-        """Whether the algorithm is yet to be given the adversary's distribution."""
-        return self.options.name == named.KnownDistribution.name and self._loaded is None
-
-    def tell(self, law: AdversaryStrategy, slots: int | None, ties: Ties | None = None) -> None:
-        """Give `known-distribution` an adversary on real times, as `compare` does."""
-        self._loaded = told_about(law, slots, ties, self.options.intervals)
+        saved = load(options.name)
+        return cls(options, algorithms.as_algorithm(saved), getattr(saved, "adversary", None))
 
     @property
     def made_for(self) -> MadeFor:
         """What a file takes for granted."""
-        return MadeFor() if self._loaded is None else self._loaded._made_for()
+        return MadeFor() if self.loaded is None else self.loaded._made_for()
 
-    def told(self, against: Path | None, normalize: bool, slots: int | None) -> Distribution | None:
-        """`--against`, in the commands where only the algorithm can use it, or a grid."""
-        if (against, slots) != (None, None) and not self.is_told:
-            raise InputError("--against and --slots are options of known-distribution only")
-        known = read_against(against, normalize)
-        if known is not None and known._has_real_times:
-            self.tell(known, slots)
-            return None
-        return None if known is None else as_distribution(known)
+    def told(self, law: AdversaryStrategy | None, slots: int | None, ties: Ties | None) -> "Choice":
+        """Give `known-distribution` its adversary, or else each instance that it meets.
 
-    def algorithm(
-        self,
-        columns: Collection[str],
-        known: Distribution | None,
-        slots: int | None,
-        ties: Ties | None = None,
-        capacity: float | None = None,
-    ) -> Algorithm:
-        """The algorithm, for input with these CSV columns. `known-distribution` is told `known`.
-
-        `capacity` stands in for `--capacity`, where the sizes are scaled.
+        Any other algorithm stays as it is, and so does one that has been told.
         """
-        options, chosen = self.options, self._loaded
-        if capacity is not None and capacity is not options.capacity:
-            options = replace(options, capacity=capacity)
-            chosen = chosen and _own_with_capacity(chosen, options.name, capacity)
-        if self.is_told and known is None:
-            from ..algorithms.ordinal.known_instance import KnownInstance
+        if not self.options.must_be_told or self.loaded is not None:
+            return self
+        if law is None:
+            return replace(self, loaded=KnownInstance(slots, ties, self.options.intervals))
+        told = told_about(law, slots, ties, self.options.intervals)
+        return replace(self, loaded=told, distribution=on_grid(law))
 
-            chosen = KnownInstance(slots, ties, options.intervals)
-        elif self.is_told and known is not None:
-            chosen = named.KnownDistribution(known, slots, ties, options.intervals)
-        elif chosen is None:
-            chosen = _by_name(options, columns)
+    def against(
+        self, path: Path | None, normalize: bool, n: int | None, slots: int | None
+    ) -> "Choice":
+        """`--against` and `--slots`, in the commands where only the algorithm can use them."""
+        if (path, slots) != (None, None) and not self.options.must_be_told:
+            raise InputError("--against and --slots are options of known-distribution only")
+        law = read_against(path, normalize)
+        if (distribution := on_grid(law)) is not None:
+            _, slots = distribution.grid(n, slots)
+        return self.told(law, slots, None)
+
+    def algorithm(self, columns: Collection[str] = (), capacity: float | None = None) -> Algorithm:
+        """The algorithm, for a table with these columns. `capacity` stands in for `--capacity`."""
+        options, chosen = self.options, self.loaded
+        if chosen is None:
+            chosen = _named(replace(options, capacity=capacity or options.capacity), columns)
+        elif capacity is not None and capacity != options.capacity:
+            chosen = with_capacity(chosen, capacity)
         if options.unknown_n is None:
             return chosen
-        return named.GuessedN(chosen) if options.unknown_n == "guess" else named.EstimatedN(chosen)
+        wrappers = {"guess": algorithms.GuessedN, "estimate": algorithms.EstimatedN}
+        return wrappers[options.unknown_n](chosen)
 
 
-def _own_with_capacity(loaded: Algorithm, name: str, capacity: float) -> Algorithm:
-    """The user's class once more, without running its file again."""
-    file = name.rpartition(":")[0]
-    own_class: Callable[..., Algorithm] = type(cast(_Own, loaded).inner)
-    with guarded(file):
-        return _Own(own_class(capacity=int(capacity) if capacity.is_integer() else capacity), file)
+def on_grid(law: AdversaryStrategy | None) -> Distribution | None:
+    """The adversary, if its reds come in slots."""
+    return None if law is None or law._has_real_times else as_distribution(law)
 
 
-def _by_name(options: AlgorithmOptions, columns: Collection[str]) -> Algorithm:
-    knapsack = options.epsilon, options.printed, options.estimate
-    match options.name:
-        case "two-checkpoints":
-            return named.TwoCheckpoints(
-                options.t1 or 0.0, 0.5 if options.t2 is None else options.t2
-            )
-        case "knapsack":
-            return named.KnapsackSecretary(_capacity(options), *knapsack)
-        case "uniform-matroid":
-            return named.UniformMatroidSecretary(_capacity(options), *knapsack)
-        case "partition-matroid":
-            return named.PartitionMatroidSecretary(_partition(options), options.printed)
-        case "general-matroid":
-            fallback = "graphic" if options.capacity is None and not columns else "uniform"
-            kind = _matroid_name(options, columns) or fallback
-            return named.GeneralMatroidSecretary(_matroid(options, kind))
-        case "sample-threshold":
-            found = _matroid_name(options, columns)
-            within = _matroid(options, found) if found else Knapsack(_capacity(options))
-            return named.SampleThreshold(within, options.sample)
-    plain = named.ArgueOrdinal(), named.Dynkin(), named.RandomElement(), named.SingleValue()
-    return next(algorithm for algorithm in plain if algorithm.name == options.name)
+def _named(options: AlgorithmOptions, columns: Collection[str]) -> Algorithm:
+    entry = ALGORITHMS[options.name]
+    arguments: list[object] = []
+    if entry.takes == "capacity":
+        arguments.append(_capacity(options))
+    elif entry.takes is not None:
+        arguments.append(_CONSTRAINTS[_constraint_name(options, columns)](options))
+    keywords = {key: value for key, value in options.given.items() if key in entry.keywords}
+    made: Algorithm = getattr(algorithms, entry.class_name)(*arguments, **keywords)
+    return made
 
 
-def _matroid_name(options: AlgorithmOptions, columns: Collection[str]) -> str | None:
-    if options.matroid is not None:
-        return options.matroid.lower()
-    graphic = "u" in columns or "v" in columns
-    partition = "part" in columns or options.part_capacities is not None
-    if graphic and partition:
+def _constraint_name(options: AlgorithmOptions, columns: Collection[str]) -> str:
+    """What the algorithm or `--matroid` asks for, or else what the table's columns show."""
+    takes = ALGORITHMS[options.name].takes
+    if takes == "partition" or options.matroid is not None:
+        return (options.matroid or "partition").lower()
+    has_edges = "u" in columns or "v" in columns
+    has_parts = "part" in columns or options.part_capacities is not None
+    if has_edges and has_parts:
         raise InputError("there are both parts and edges; choose with --matroid")
-    return "graphic" if graphic else "partition" if partition else None
+    if has_edges or has_parts:
+        return "graphic" if has_edges else "partition"
+    if takes == "constraint":
+        return "knapsack"
+    return "graphic" if options.capacity is None and not columns else "uniform"
 
 
-def _matroid(options: AlgorithmOptions, kind: str) -> Matroid:
-    if kind == "partition":
-        return _partition(options)
-    if kind not in ("uniform", "graphic"):
-        raise InputError(f"--matroid takes uniform, partition or graphic, not {kind!r}")
-    if options.part_capacities is not None or (kind == "graphic" and options.capacity is not None):
-        raise InputError(f"a {kind} matroid has no such capacities")
-    return GraphicMatroid() if kind == "graphic" else UniformMatroid(_items(options))
+def _uniform(options: AlgorithmOptions) -> Constraint:
+    if options.part_capacities is not None:
+        raise InputError("a uniform matroid has no such capacities")
+    return UniformMatroid(_items(options))
 
 
-def _partition(options: AlgorithmOptions) -> PartitionMatroid:
+def _graphic(options: AlgorithmOptions) -> Constraint:
+    if (options.capacity, options.part_capacities) != (None, None):
+        raise InputError("a graphic matroid has no such capacities")
+    return GraphicMatroid()
+
+
+def _partition(options: AlgorithmOptions) -> Constraint:
     capacities: dict[str, int] = {}
     for entry in () if options.part_capacities is None else options.part_capacities.split(","):
         part, _, count = (text.strip() for text in entry.rpartition("="))
@@ -174,6 +154,18 @@ def _partition(options: AlgorithmOptions) -> PartitionMatroid:
             raise InputError(f"--part-capacities takes a=2,b=1, each part once, not {entry!r}")
         capacities[part] = int(count)
     return PartitionMatroid(capacities, 1 if options.capacity is None else _items(options))
+
+
+def _knapsack(options: AlgorithmOptions) -> Constraint:
+    return Knapsack(_capacity(options))
+
+
+_CONSTRAINTS = {
+    "uniform": _uniform,
+    "graphic": _graphic,
+    "partition": _partition,
+    "knapsack": _knapsack,
+}
 
 
 def _capacity(options: AlgorithmOptions) -> float:
@@ -193,7 +185,7 @@ def note_likely_slips(
 ) -> None:
     """Point out what is legal, but may be a misspelt header or part. `advice` is on sizes."""
     constraint = algorithm.constraint
-    if isinstance(constraint, Knapsack) and "size" not in columns:
+    if constraint._has_sizes and "size" not in columns:
         say(f"byzsec: there is no column named size, so every size is 1{advice}")
     if isinstance(constraint, PartitionMatroid):
         for part in sorted(constraint.capacities.keys() - labels):
@@ -202,7 +194,8 @@ def note_likely_slips(
 
 def note_more_reds(options: AlgorithmOptions, algorithm: Algorithm, reds: int) -> None:
     """Say where a saved strategy meets more reds than it was made for."""
-    if (covered := game_made_for(algorithm).most_reds) is not None and covered < reds:
+    covered = game_made_for(algorithm).most_reds
+    if covered is not None and covered < reds and not options.must_be_told:
         say(f"byzsec: the guarantee of {options.name} covers only --reds {covered}")
 
 

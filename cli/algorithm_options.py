@@ -1,31 +1,63 @@
-"""The options that name and shape an algorithm, which `play`, `simulate` and `attack` share."""
+"""The table of named algorithms, and their options, which `play`, `simulate` and `attack` share."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import wraps
 from inspect import Parameter, signature
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 from ..support.errors import InputError
 from .output import say
 
-_KNAPSACK = ("capacity", "epsilon", "printed", "estimate")
-_MATROID = ("capacity", "part_capacities", "matroid")
-OPTIONS_OF = {
-    "known-distribution": ("intervals",),
-    "argue-ordinal": (),
-    "two-checkpoints": ("t1", "t2"),
-    "dynkin": (),
-    "random": (),
-    "single-value": (),
-    "knapsack": _KNAPSACK,
-    "uniform-matroid": _KNAPSACK,
-    "partition-matroid": ("capacity", "part_capacities", "printed"),
-    "general-matroid": _MATROID,
-    "sample-threshold": (*_MATROID, "sample"),
+_MATROIDS = ("uniform", "partition", "graphic")
+_FIRST_ARGUMENTS = {
+    None: (),
+    "capacity": ("capacity",),
+    "partition": ("capacity", "part_capacities"),
+    "matroid": ("capacity", "part_capacities", "matroid"),
+    "constraint": ("capacity", "part_capacities", "matroid"),
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """How the commands make one algorithm.
+
+    Attributes:
+        class_name: Its class in `byzsec.algorithms`, which `--help` need not import.
+        keywords: The options that the class takes under the same names.
+        takes: What the class takes first: a capacity, a partition matroid, any matroid, or any
+            constraint.
+        is_ours: Whether it runs a rule of our own, unless `--printed` asks for the paper's.
+    """
+
+    class_name: str
+    keywords: tuple[str, ...] = ()
+    takes: Literal["capacity", "partition", "matroid", "constraint"] | None = None
+    is_ours: bool = False
+
+    @property
+    def options(self) -> tuple[str, ...]:
+        """All that apply to it, besides `--unknown-n`."""
+        return *_FIRST_ARGUMENTS[self.takes], *self.keywords
+
+
+_KNAPSACK = ("epsilon", "printed", "estimate")
+ALGORITHMS = {
+    "known-distribution": Entry("KnownDistribution", ("intervals",)),
+    "argue-ordinal": Entry("ArgueOrdinal"),
+    "two-checkpoints": Entry("TwoCheckpoints", ("t1", "t2")),
+    "dynkin": Entry("Dynkin"),
+    "random": Entry("RandomElement"),
+    "single-value": Entry("SingleValue"),
+    "knapsack": Entry("KnapsackSecretary", _KNAPSACK, "capacity", is_ours=True),
+    "uniform-matroid": Entry("UniformMatroidSecretary", _KNAPSACK, "capacity", is_ours=True),
+    "partition-matroid": Entry("PartitionMatroidSecretary", ("printed",), "partition"),
+    "general-matroid": Entry("GeneralMatroidSecretary", (), "matroid"),
+    "sample-threshold": Entry("SampleThreshold", ("sample",), "constraint"),
 }
 
 MeasureOption = Annotated[
@@ -56,7 +88,7 @@ class AlgorithmOptions:
         str,
         typer.Argument(
             metavar="FILE|ALGORITHM",
-            help=f"A saved solution or rule, your own FILE.py:NAME, or: {', '.join(OPTIONS_OF)}.",
+            help=f"A saved solution or rule, your own FILE.py:NAME, or: {', '.join(ALGORITHMS)}.",
         ),
     ]
     intervals: Annotated[
@@ -90,7 +122,7 @@ class AlgorithmOptions:
     matroid: Annotated[
         str | None,
         typer.Option(
-            metavar="uniform|partition|graphic",
+            metavar="|".join(_MATROIDS),
             help="For general-matroid and sample-threshold.  [default: by the CSV's columns]",
         ),
     ] = None
@@ -103,18 +135,19 @@ class AlgorithmOptions:
     ] = None
 
     def __post_init__(self) -> None:
-        if self.name.lower() in OPTIONS_OF:
+        if self.name.lower() in ALGORITHMS:
             object.__setattr__(self, "name", self.name.lower())
         elif self.name.lower().endswith(".py"):
             raise InputError(f"name what to run in it, as in {self.name}:NAME")
         elif not (self.is_own or _exists(self.name)):
-            names = ", ".join(OPTIONS_OF)
+            names = ", ".join(ALGORITHMS)
             raise InputError(f"{self.name} is neither a file nor one of the algorithms {names}")
-        own = ("capacity",) if self.is_own else OPTIONS_OF.get(self.name, ())
-        for option in (each.name for each in fields(self)):
-            given = getattr(self, option) is not None and getattr(self, option) is not False
-            if given and option not in ("name", "unknown_n", *own):
+        allowed = ALGORITHMS[self.name].options if self.name in ALGORITHMS else ()
+        for option in self.given:
+            if option not in allowed and not (self.is_own and option == "capacity"):
                 raise InputError(f"--{option.replace('_', '-')} is not an option of {self.name}")
+        if self.matroid is not None and self.matroid.lower() not in _MATROIDS:
+            raise InputError(f"--matroid takes uniform, partition or graphic, not {self.matroid!r}")
         if self.unknown_n not in (None, "guess", "estimate"):
             raise InputError(f"--unknown-n takes guess or estimate, not {self.unknown_n!r}")
 
@@ -124,16 +157,30 @@ class AlgorithmOptions:
         return self.name.rpartition(":")[0].lower().endswith(".py") and not _exists(self.name)
 
     @property
+    def given(self) -> dict[str, Any]:
+        """The options that were given to shape the algorithm itself."""
+        shaping = {
+            key: value for key, value in vars(self).items() if key not in ("name", "unknown_n")
+        }
+        return {
+            key: value for key, value in shaping.items() if value is not None and value is not False
+        }
+
+    @property
+    def must_be_told(self) -> bool:
+        """Whether it needs its adversary's distribution."""
+        return self.name == "known-distribution"
+
+    @property
     def is_ours(self) -> bool:
-        """Whether it is the price rule, which goes by a name from the paper."""
-        return self.name in ("knapsack", "uniform-matroid") and not self.printed
+        """Whether it is a rule of our own, under a name from the paper."""
+        return self.name in ALGORITHMS and ALGORITHMS[self.name].is_ours and not self.printed
 
     @property
     def label(self) -> str:
         """The algorithm in a result's heading."""
-        flags = [f"--{flag}" for flag in ("printed",) if getattr(self, flag)]
-        name = " ".join([self.name, *flags]) + " [our rule, not the paper's]" * self.is_ours
-        return f"{name} with --unknown-n {self.unknown_n}" if self.unknown_n else name
+        whose = " [our rule, not the paper's]" if self.is_ours else " --printed" * self.printed
+        return self.name + whose + (f" with --unknown-n {self.unknown_n}" if self.unknown_n else "")
 
 
 def _exists(name: str) -> bool:

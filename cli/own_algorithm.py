@@ -45,12 +45,23 @@ def load_own(name: str, capacity: float | None) -> Algorithm:
         if not (isinstance(found, type) and "capacity" in signature(found).parameters):
             raise InputError(f"--capacity is not an option of {name}")
         with guarded(file):
-            found = found(capacity=int(capacity) if capacity.is_integer() else capacity)
+            found = _made(found, capacity)
     with guarded(file):
         algorithm = as_algorithm(found)
         if isinstance(algorithm, OnlineFunction):
             return as_algorithm(_Quiet(found))
         return _Own(algorithm, file)
+
+
+def with_capacity(loaded: Algorithm, capacity: float) -> Algorithm:
+    """What `load_own` gives for another capacity, without running the file again."""
+    own = cast(_Own, loaded)
+    with guarded(own._file):
+        return _Own(_made(type(own.inner), capacity), own._file)
+
+
+def _made(own_class: Any, capacity: float) -> Any:
+    return own_class(capacity=int(capacity) if capacity.is_integer() else capacity)
 
 
 class _Quiet:

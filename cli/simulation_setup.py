@@ -22,7 +22,7 @@ from ..analysis.simulation.attacks import Attack
 from ..analysis.simulation.simulate import played_ties
 from ..analysis.simulation.trials import Adversary
 from ..discretize import Distribution
-from ..discretize.finite.distribution import Against, as_distribution
+from ..discretize.finite.distribution import Against
 from ..discretize.terms import Ties
 from ..game import Algorithm, InputError
 from ..game.csv_files import INSTANCE_COLUMNS, instance_in
@@ -30,7 +30,7 @@ from ..game.interfaces import AdversaryStrategy, Sampler
 from ..game.matroids import SINGLE_ITEM
 from ..support.csv_table import CsvTable
 from ..support.numerals import counted
-from .algorithm_choice import Choice, note_likely_slips
+from .algorithm_choice import Choice, note_likely_slips, on_grid
 from .algorithm_options import AlgorithmOptions
 from .options import choice, make_game, parse_integers, read_against
 
@@ -75,17 +75,16 @@ class Setup:
 
     def matchup(self) -> Matchup:
         """Read the files and check that the options agree."""
-        chosen = Choice(self.options)
+        chosen = Choice.load(self.options)
         self._check(chosen)
         law = read_against(self.against, self.normalize)
-        if chosen.solution is not None and self._names_no_adversary:
-            law = chosen.solution.adversary
-        if law is not None and law._has_real_times and chosen.is_told:
-            chosen.tell(law, self.slots, self.ties)
-            law = law if (self.instance, self.attack) == (None, None) else None
-        if law is not None and law._has_real_times:
-            return self._on_real_times(chosen, law)
-        known = None if law is None else as_distribution(law)
+        if self._names_no_adversary:
+            law = chosen.adversary
+        known = on_grid(law)
+        if law is not None and known is None:
+            chosen = chosen.told(law, self.slots, self.ties)
+            if (self.instance, self.attack) == (None, None):
+                return self._on_real_times(chosen, law)
         if self.instance is not None:
             return self._on_instance(chosen, self.instance, known)
         if self.attack is not None:
@@ -96,20 +95,20 @@ class Setup:
 
     def _on_real_times(self, chosen: Choice, law: AdversaryStrategy) -> Matchup:
         n, words = self._n(chosen), self._law_in_words
-        if self.ties or (self.slots is not None and not chosen.is_told):
+        if (self.ties, self.slots) != (None, None):
             raise InputError(f"{words} is for continuous time, so it takes no --ties or --slots")
         sampler = law._sampler(n)
         if n not in (None, sampler.n):
             raise InputError(f"{words} is for n = {sampler.n}, not n = {n}")
         self._check_reds(words, sampler.most_reds)
-        return self._matchup(chosen.algorithm((), None, self.slots), sampler, words, self.slots)
+        return self._matchup(chosen.algorithm(), sampler, words, None)
 
     def _on_instance(self, chosen: Choice, path: Path, known: Distribution | None) -> Matchup:
         n, slots = self._n(chosen), self._slots(chosen, known)
         table = CsvTable.from_file(path, INSTANCE_COLUMNS)
         if known is not None:
             _, slots = known.grid(slots=slots)
-        algorithm = chosen.algorithm(table.columns, known, slots, self.ties)
+        algorithm = chosen.told(known, slots, self.ties).algorithm(table.columns)
         instance = instance_in(table, algorithm.constraint)
         if n not in (None, instance.n):
             raise InputError(f"{path} has {instance.n} elements, but n = {n}")
@@ -121,18 +120,20 @@ class Setup:
         n, slots = self._settle_grid(chosen, known)
         attack = self._attack(name, n)
         adversary: Adversary = attack
-        if chosen.is_told and known is None and attack.is_fixed:
+        is_told_the_attack = self.options.must_be_told and self.against is None
+        if is_told_the_attack and attack.is_fixed:
             adversary = KnownInstance(slots).discretized(attack.instance())
-        elif chosen.is_told and known is None:
+        elif is_told_the_attack:
             known = attack.distribution(slots)
-        algorithm = chosen.algorithm((), known, slots, self.ties)
+        algorithm = chosen.told(known, slots, self.ties).algorithm()
         return self._matchup(algorithm, adversary, f"the attack {name}", slots)
 
     def _against_distribution(self, chosen: Choice, known: Distribution) -> Matchup:
         if self._names_no_adversary and self.slots not in (None, known.slots):
             raise InputError(f"the saved adversary is on {known.slots} slots, not {self.slots}")
         n, slots = self._settle_grid(chosen, known)
-        sampler, algorithm = Against(known, n, slots), chosen.algorithm((), known, slots, self.ties)
+        sampler = Against(known, n, slots)
+        algorithm = chosen.told(known, slots, self.ties).algorithm()
         matchup = self._matchup(algorithm, sampler, self._law_in_words, slots)
         if self.reds is not None:
             known.check(make_game(n, slots, self.ties, self.reds, matchup.target))
@@ -142,10 +143,8 @@ class Setup:
         self, algorithm: Algorithm, adversary: Adversary, words: str, slots: int | None
     ) -> Matchup:
         """The game is named outright, so that the baseline plays a saved strategy's too."""
-        made_for, ties = (
-            game_made_for(algorithm),
-            played_ties(algorithm, self.ties, self.continuous),
-        )
+        made_for = game_made_for(algorithm)
+        ties = played_ties(algorithm, self.ties, self.continuous)
         target = (made_for.target or 2) if self.target is None else self.target
         if isinstance(adversary, Attack):
             adversary = adversary._aimed(target, made_for.most_reds)
@@ -180,12 +179,12 @@ class Setup:
 
     def _check(self, chosen: Choice) -> None:
         sources = [each for each in (self.instance, self.attack) if each is not None]
-        if len(sources) + (self.against is not None and not chosen.is_told) > 1:
+        if len(sources) + (self.against is not None and not self.options.must_be_told) > 1:
             raise InputError("give only one of --instance, --attack and --against")
         if self.shape and self.attack is None:
             raise InputError(f"--{next(iter(self.shape)).replace('_', '-')} goes with --attack")
         ties = self.ties or (None if self.continuous else chosen.made_for.ties)
-        if self.slots is not None and sources and not (ties or chosen.is_told):
+        if self.slots is not None and sources and not (ties or self.options.must_be_told):
             raise InputError("--slots needs --ties or --against: continuous time has no grid")
 
     def _check_reds(self, words: str, reds: int) -> None:

@@ -1,7 +1,7 @@
-"""Pictures of comparisons, trade-offs and values."""
+"""Pictures of comparisons, trade-offs, values and simulations."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ...discretize import FiniteGame
@@ -9,9 +9,11 @@ from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
+from ...support.report import printable
 from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
 from ..comparison import Comparison
 from ..quantity import ESTIMATE
+from ..simulation.estimates import Estimate
 from ..sweep_result import Sweep
 from ..tradeoff import Tradeoff
 from .continuous_plot import Enclosure, enclosure, listed, plot_continuous_values, reds_label
@@ -141,3 +143,49 @@ def _band_label(band: Enclosure) -> str:
     which = "" if band.has_any_reds else f", {reds_label(band.reds)}"
     which += "" if band.target == 2 else f", target {band.target}"
     return f"n = {band.n}, continuous time{which}: {interval_text(band.lower, band.upper, 4)}"
+
+
+def plot_simulations(
+    curves: Mapping[str, Sequence[tuple[float, Estimate]]],
+    axis: str,
+    path: FilePath | None = None,
+    title: str = "",
+    *,
+    bare: bool = False,
+) -> Figure:
+    """Draw each named curve of (x, estimate) with its 95% intervals; `axis` says what x is."""
+    points = [point for curve in curves.values() for point in curve]
+    measures = {estimate.measure for _, estimate in points}
+    if len(measures) != 1 or not all(curves.values()):
+        raise InputError("a plot needs points on every curve, and all of one measure")
+    with drawing() as figure:
+        axes = figure.subplots()
+        for index, curve in enumerate(curves.values()):
+            xs, estimates = zip(*sorted(curve, key=lambda point: point[0]), strict=True)
+            axes.errorbar(
+                xs,
+                [each.mean for each in estimates],
+                [[e.mean - e.low for e in estimates], [e.high - e.mean for e in estimates]],
+                color=COLOURS[index % len(COLOURS)],
+                marker=MARKERS[index % len(MARKERS)],
+                capsize=3,
+                label=f"curve {index}",
+            )
+        ticks = sorted({x for x, _ in points})
+        if ticks[0] > 0 and ticks[-1] >= 20 * ticks[0]:
+            axes.set_xscale("log")
+            axes.minorticks_off()
+            axes.xaxis.set_major_formatter("{x:,.10g}")  # The default writes TeX.
+        if len(ticks) <= 8:
+            axes.set_xticks(ticks, [f"{x:,.10g}" for x in ticks])
+        if measures == {"value"}:
+            axes.axhline(1, color="0.6", linewidth=0.8, linestyle=":")
+        score = "win rate" if measures == {"wins"} else "value won / V*"
+        axes.set(xlabel=printable(axis), ylabel=f"{score} (mean and 95% interval)")
+        axes.set_title("" if bare else printable(title))
+        axes.set_ylim(bottom=-0.03 * axes.get_ylim()[1])
+        legend = figure.legend(loc="outside lower center", ncols=3)
+        # Named only now, because a legend leaves out a label that starts with an underscore.
+        for text, name in zip(legend.get_texts(), curves, strict=True):
+            text.set_text(printable(str(name)))
+    return finished(figure, path, bare)

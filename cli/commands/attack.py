@@ -62,16 +62,14 @@ def run(
 
     if output is not None:
         check_writable(output)
-    choice = Choice(chosen)
-    known = choice.told(against, normalize, slots)
-    if known is not None:
-        n, slots = known.grid(n, slots)
-    algorithm = choice.algorithm((), known, slots)
-    n = choice.made_for.n if n is None else n
+    choice = Choice.load(chosen).against(against, normalize, n, slots)
+    algorithm, known = choice.algorithm(), choice.distribution
+    if n is None:
+        n = choice.made_for.n if known is None else known.n
     if n is None:
         raise InputError("give the number of elements with -n")
     most_reds = None if reds is None else max(options.parse_integers(reds, "--reds"))
-    if most_reds is not None and against is None:
+    if most_reds is not None:
         greens = target or game_made_for(algorithm).target or 2
         note_more_reds(chosen, algorithm, min(most_reds, n - greens))
 

@@ -98,14 +98,12 @@ def run(
 
     if echo and as_json:
         raise InputError("give --echo or --json, not both")
-    choice = Choice(chosen)
-    known = choice.told(against, normalize, slots)
-    if choice.is_told and known is None:
+    if chosen.must_be_told and against is None:
         raise InputError("known-distribution needs --against DIST.json")
-    if known is not None:
-        _, slots = known.grid(n, slots)
-        if slots is None and chosen.unknown_n:
-            raise InputError("with --unknown-n, the distribution's grid must be given with --slots")
+    choice = Choice.load(chosen).against(against, normalize, n, slots)
+    known = choice.distribution
+    if chosen.unknown_n and known is not None and (slots, known.slots) == (None, None):
+        raise InputError("with --unknown-n, the distribution's grid must be given with --slots")
     table = ArrivalTable(
         sys.stdin.buffer if source == "-" else source,
         value_column=value_column,
@@ -122,7 +120,7 @@ def run(
         skip_missing=skip_missing,
     )
     columns = table._head.columns
-    make = partial(choice.algorithm, columns, known, slots)
+    make = partial(choice.algorithm, columns)
     algorithm = make()
     if n is None and known is not None and known.n is not None:
         # On more rows than that, the distribution's check warns that it was made for fewer.

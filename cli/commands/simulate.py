@@ -109,7 +109,7 @@ def run(
     value of the best feasible set of greens without the top one. A solution plays its own game,
     with its own reds and target, unless told otherwise.
     """
-    from ...analysis.plots.simulation_plot import plot_simulations
+    from ...analysis.plots.result_plots import plot_simulations
     from ...analysis.simulation.simulate import simulate
     from ..algorithm_choice import note_measure, note_more_reds
     from ..simulation_setup import Setup

@@ -103,6 +103,6 @@ ROWS = st.tuples(st.sampled_from([0, 0.25, 0.3, 0.5, 0.75, 1]), EXTREMES, st.flo
 def test_odd_streams_get_feasible_answers(rows, seed):
     arrivals = [Arrival(*row, label=0) for row in sorted(rows)]
     unknown = named.KnownDistribution(mixture((1, [(3, 1)])), 8, intervals=1)
-    for algorithm in (*PLAIN[:4], unknown, *PLAIN[5:16], named.SampleThreshold(Knapsack(0.5))):
+    for algorithm in (*PLAIN[:4], unknown, *PLAIN[5:15], named.SampleThreshold(Knapsack(0.5))):
         taken = play(algorithm, arrivals, max(3, len(arrivals)), seed)
         assert is_feasible(algorithm.constraint, [arrivals[k - 1] for k in taken])

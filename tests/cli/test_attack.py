@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from known_inputs import THREE
 
-from byzsec.cli.algorithm_options import OPTIONS_OF
+from byzsec.cli.algorithm_options import ALGORITHMS
 
 THRESHOLDS = Path(__file__).parents[1] / "samples" / "thresholds-v1.json"
 OWN = """
@@ -52,9 +52,9 @@ def _files(tmp_path, monkeypatch):
     Path("bids.csv").write_text("time,value\n0.1,5\n0.6,4\n0.7,7\n")
 
 
-@pytest.mark.parametrize("name", OPTIONS_OF)
+@pytest.mark.parametrize("name", ALGORITHMS)
 def test_simulate_repeats_the_figure_from_the_saved_instance(byzsec, name):
-    name += " --capacity 3" * ("capacity" in OPTIONS_OF[name] and name != "general-matroid")
+    name += " --capacity 3" * ("capacity" in ALGORITHMS[name].options and name != "general-matroid")
     found = byzsec(f"attack {name} -n 12 --reds 5 --search-trials 120 -o i.csv --json").json
     again = f"simulate {name} --instance i.csv --trials {found['trials']} --seed {found['seed']}"
     assert byzsec(again, "--json").json.items() <= found.items()

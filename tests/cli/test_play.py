@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from known_inputs import SEVEN
 
-from byzsec.cli.algorithm_options import OPTIONS_OF
+from byzsec.cli.algorithm_options import ALGORITHMS
 
 ROWS = "time,value\n0.1,5\n0.3,4\n0.6,7\n0.9,8\n"
 OWN = """
@@ -61,13 +61,13 @@ def test_standard_input_is_counted_when_n_is_not_given(byzsec, monkeypatch):
     assert byzsec("play dynkin - --json").json["selected"] == [3]
 
 
-@pytest.mark.parametrize("name", OPTIONS_OF)
+@pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_algorithm_plays_and_repeats_with_its_printed_seed(byzsec, rows, name):
     rows.write_text(
         "time,value,size,part\n" + "".join(f"{k / 7},{k},0.5,{k % 2}\n" for k in range(7))
     )
     rows.with_name("b.json").write_text(json.dumps(SEVEN.to_json()))
-    options = "--capacity 2" if "capacity" in OPTIONS_OF[name] else ""
+    options = "--capacity 2" if "capacity" in ALGORITHMS[name].options else ""
     options += "--against b.json --slots 12" if name == "known-distribution" else ""
     first = byzsec(f"play {name} rows.csv --json {options}").json
     assert byzsec(f"play {name} rows.csv --json {options} --seed {first['seed']}").json == first

@@ -3,7 +3,7 @@ import json
 import pytest
 from known_inputs import THREE
 
-from byzsec.cli.algorithm_options import OPTIONS_OF
+from byzsec.cli.algorithm_options import ALGORITHMS
 
 
 @pytest.fixture(autouse=True)
@@ -13,9 +13,9 @@ def _files(tmp_path, monkeypatch):
     (tmp_path / "i.csv").write_text("value,color,time\n9,red,0\n3,green,\n2,green,\n1,green,\n")
 
 
-@pytest.mark.parametrize("name", OPTIONS_OF)
+@pytest.mark.parametrize("name", ALGORITHMS)
 def test_every_algorithm_runs_beside_its_baseline(byzsec, name):
-    options = "--capacity 5" if "capacity" in OPTIONS_OF[name] else ""
+    options = "--capacity 5" if "capacity" in ALGORITHMS[name].options else ""
     words = f"simulate {name} --attack hard-intervals -n 40 --trials 10 --baseline --json {options}"
     result = byzsec(words).json
     assert result["low"] <= result["mean"] <= result["high"] > result["low"]
