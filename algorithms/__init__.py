@@ -1,8 +1,6 @@
 """The constructive algorithms, one to a module, all behind `byzsec.game.Algorithm`."""
 
 from ..discretize.table_strategy import OnlineStrategy
-from ..game.thresholds.mixture import OnlineThresholds
-from .exact.against import branch_probabilities_against, win_probabilities_against
 from .given import as_algorithm
 from .ordinal.argue_ordinal import ArgueOrdinal
 from .ordinal.dynkin import Dynkin
@@ -27,7 +25,6 @@ __all__ = [
     "KnownAdversary",
     "KnownDistribution",
     "OnlineStrategy",
-    "OnlineThresholds",
     "PartitionMatroidSecretary",
     "RandomElement",
     "SampleThreshold",
@@ -35,6 +32,4 @@ __all__ = [
     "TwoCheckpoints",
     "UniformMatroidSecretary",
     "as_algorithm",
-    "branch_probabilities_against",
-    "win_probabilities_against",
 ]

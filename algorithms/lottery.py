@@ -18,15 +18,15 @@ from ..game.online import OrdinalAlgorithm
 MOST_EXACT_SLOTS = 10**12
 
 
-class DeterministicRule(Rule):
-    """A rule that exact evaluation can fork and merge. It is not asked again once it takes.
+class DeterministicRun(Rule):
+    """A run that exact evaluation can fork and merge. It is not asked again once it takes.
 
     Checkpoints and slots are compared as the floats nearest to them. That orders them as exact
     fractions do, on any grid of up to `MOST_EXACT_SLOTS` slots.
     """
 
     checkpoints: Sequence[float] = ()
-    """Of a time, the rule sees only which of these it is later than ..."""
+    """Of a time, the run sees only which of these it is later than ..."""
 
     landmarks: Sequence[int] = ()
     """... unless it looks for reds in these slots. Up to its last checkpoint it then sees more."""
@@ -42,7 +42,7 @@ class DeterministicRule(Rule):
         """Pass the checkpoints before `time`, and forget what is of no more use."""
 
     def copy(self) -> Self:
-        """A rule that goes on from the same state on its own."""
+        """A run that goes on from the same state on its own."""
         twin = object.__new__(type(self))
         twin.__dict__ = {
             name: field[:] if type(field) is list else field for name, field in vars(self).items()
@@ -55,22 +55,22 @@ class Branch:
     """A family of rules. `rule(u)` reads a uniform u in [0, 1) only as ⌊u m⌋ for m in `dice`."""
 
     name: str
-    rule: Callable[[Fraction], DeterministicRule]
+    rule: Callable[[Fraction], DeterministicRun]
     dice: Sequence[int] = (1,)
 
     @classmethod
-    def uniform(cls, name: str, count: int, rule: Callable[[int], DeterministicRule]) -> "Branch":
+    def uniform(cls, name: str, count: int, rule: Callable[[int], DeterministicRun]) -> "Branch":
         """`rule(k)` for a uniform k in 0..count−1."""
         return cls(name, lambda u: rule(int(u * count)), (count,))
 
-    def weighted_rules(self) -> Iterator[tuple[Fraction, DeterministicRule]]:
+    def weighted_rules(self) -> Iterator[tuple[Fraction, DeterministicRun]]:
         """Each rule with its probability."""
         steps = {Fraction(face, faces) for faces in self.dice for face in range(faces + 1)}
         for start, end in pairwise(sorted(steps)):
             yield end - start, self.rule(start)
 
 
-WeightedRules = list[tuple[Fraction, DeterministicRule]]
+WeightedRules = list[tuple[Fraction, DeterministicRun]]
 
 
 def weighted_rules(branches: Sequence[Branch]) -> WeightedRules:

@@ -78,10 +78,10 @@ class EstimatedN(_Wrapper):
     name = "estimated-n"
 
     def draw(self, n: int, random: Random) -> Rule:
-        return _SecondHalfRule(self.inner, random)
+        return _SecondHalfRun(self.inner, random)
 
 
-class _SecondHalfRule(Rule):
+class _SecondHalfRun(Rule):
     def __init__(self, inner: Algorithm, random: Random) -> None:
         self._inner, self._random = inner, random
         self._count = 0

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from byzsec import analysis
-from byzsec.algorithms import ArgueOrdinal, Dynkin, OnlineThresholds, TwoCheckpoints, as_algorithm
+from byzsec.algorithms import ArgueOrdinal, Dynkin, TwoCheckpoints, as_algorithm
 from byzsec.discretize import ContinuousGame
 from byzsec.game import Instance
 from byzsec.solvers import Solution, load_solution, solve, solve_thresholds
@@ -94,7 +94,7 @@ def few_reds_attacks(_: Path) -> Rows:
             wins = [analysis.simulate(algorithm, each, trials, 1).mean for each in inputs]
             inputs = [inputs[place] for place in np.argsort(wins)[:most]]
         worst = analysis.simulate(algorithm, inputs[0], 100_000, 2)
-        rivals = algorithm, OnlineThresholds(solve_thresholds(reds, grid=10))
+        rivals = algorithm, as_algorithm(solve_thresholds(reds, grid=10))
         adversary = found.adversary._sampler(int(min(n, 300)))
         scores = [
             analysis.simulate(rival, adversary, 20_000, 3)

@@ -15,7 +15,7 @@ from unittest.mock import patch
 import numpy as np
 
 from byzsec.algorithms import KnapsackSecretary
-from byzsec.algorithms.value.pricing import PriceRule, Pricing, default_pricing
+from byzsec.algorithms.value.pricing import PriceRun, Pricing, default_pricing
 from byzsec.analysis import Attack, Estimate, attack, simulate
 from byzsec.analysis.simulation.designs import DESIGNS, gallop, gallop_flood
 from byzsec.game import Arrival
@@ -103,7 +103,7 @@ def opening() -> None:
 
 def least_log_price(capacity: int, random: np.random.Generator) -> float:
     """Among K + 1 greens of value 1, the least ln p that one meets once something is bought."""
-    rule, least = PriceRule(default_pricing(capacity), capacity), math.inf
+    rule, least = PriceRun(default_pricing(capacity), capacity), math.inf
     for time in np.sort(random.random(capacity + 1)).tolist():
         if (level := rule.log_price(time)) > -math.inf:
             least = min(least, level)

@@ -27,7 +27,7 @@ SECONDS = 5.0
 SEEDS = (0, 1, 2, 5)
 
 
-class LastRule(Algorithm):
+class LastOfBranch(Algorithm):
     """The rule of a branch that has the latest checkpoint."""
 
     name = "last-rule"
@@ -72,7 +72,7 @@ def algorithms(n: int) -> dict[str, Algorithm]:
 
 def runs(algorithm: Algorithm, n: int) -> Iterator[tuple[Algorithm, int]]:
     if isinstance(algorithm, Lottery):
-        yield from ((LastRule(branch), 0) for branch in algorithm.branches(n))
+        yield from ((LastOfBranch(branch), 0) for branch in algorithm.branches(n))
     else:
         several = isinstance(
             algorithm, named.PartitionMatroidSecretary | named.GeneralMatroidSecretary

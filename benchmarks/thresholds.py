@@ -14,7 +14,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from byzsec.algorithms import ArgueOrdinal, Dynkin, KnownDistribution, OnlineThresholds
+from byzsec.algorithms import ArgueOrdinal, Dynkin, KnownDistribution, as_algorithm
 from byzsec.analysis import Estimate, attack, simulate
 from byzsec.discretize import Distribution, PureInput
 from byzsec.game import Algorithm, ThresholdMixture
@@ -47,7 +47,7 @@ def rivals(mixture: ThresholdMixture, n: int) -> list[Algorithm]:
         for worst in mixture.worst_inputs
     }
     told = Distribution((each, Fraction(1, len(inputs))) for each in inputs)
-    return [OnlineThresholds(mixture), Dynkin(), KnownDistribution(told), ArgueOrdinal()]
+    return [as_algorithm(mixture), Dynkin(), KnownDistribution(told), ArgueOrdinal()]
 
 
 def print_row(reds: int, name: str, estimates: list[Estimate]) -> None:
@@ -64,13 +64,13 @@ def attack_rows(mixture: ThresholdMixture) -> bool:
             for algorithm, (n, (searched, fresh)) in zip(row, TRIALS.items(), strict=True)
         ]
         print_row(reds, f"`{row[0].name}`", estimates)
-        if isinstance(row[0], OnlineThresholds):
+        if row[0].name == as_algorithm(mixture).name:
             own = estimates + worst_input_row(mixture)
     return all(each.high >= mixture.lower for each in own)
 
 
 def worst_input_row(mixture: ThresholdMixture) -> list[Estimate]:
-    worst, algorithm = mixture.worst_inputs[0], OnlineThresholds(mixture)
+    worst, algorithm = mixture.worst_inputs[0], as_algorithm(mixture)
     estimates = [simulate(algorithm, worst.instance(n), TRIALS[n][1], seed=1) for n in TRIALS]
     print_row(mixture.reds, "the same, on its first worst input", estimates)
     return estimates
@@ -85,7 +85,7 @@ def attacks() -> int:
 
 def stream() -> int:
     """Rising values before the first threshold are the most work: each is the best so far."""
-    algorithm = OnlineThresholds(solve_thresholds(1, grid=20))
+    algorithm = as_algorithm(solve_thresholds(1, grid=20))
     for n in (10**5, 10**6):
         player = algorithm.start(seed=1)
         arrivals = list(enumerate(np.linspace(0, 0.1, n).tolist()))

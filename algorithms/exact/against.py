@@ -16,7 +16,7 @@ from ...discretize.grid import slot_of
 from ...game import Arrival, TooLargeError
 from ...game.constraints import check_count
 from ...game.interfaces import HasAdversary
-from ..lottery import Branch, DeterministicRule, Lottery, WeightedRules, check_grid, weighted_rules
+from ..lottery import Branch, DeterministicRun, Lottery, WeightedRules, check_grid, weighted_rules
 from ..ordinal.argue_ordinal import ArgueOrdinal
 from ..ordinal.dynkin import Dynkin
 from ..ordinal.known_distribution import MOST_INTERVALS, KnownDistribution
@@ -26,7 +26,7 @@ from ..ordinal.two_checkpoints import TwoCheckpoints
 _MOST_ELEMENTS = 100
 _MOST_WORK = 12_000_000  # About a minute.
 
-_States = dict[tuple[int, Hashable], tuple[DeterministicRule | None, int]]
+_States = dict[tuple[int, Hashable], tuple[DeterministicRun | None, int]]
 """(greens to come as bits, memory) → (the rule, or None once it has won; its outcomes)."""
 _WON = "won"
 
@@ -71,7 +71,7 @@ def separate_branches(
     return {branch.name: [branch] for branch in branches}
 
 
-def interval_starts(rule: DeterministicRule, slots: int) -> list[int]:
+def interval_starts(rule: DeterministicRun, slots: int) -> list[int]:
     """The first slot of each run of slots that the rule's checkpoints do not divide."""
     starts = {slot_of(end, slots) + 1 for end in rule.checkpoints if 0 <= end < 1}
     return sorted({0, *starts})
@@ -107,7 +107,7 @@ def _mixed(game: FiniteGame, distribution: Distribution, rules: WeightedRules) -
     return sum(wins, Fraction())
 
 
-def _stretches(game: FiniteGame, pure_input: PureInput, rule: DeterministicRule) -> list[range]:
+def _stretches(game: FiniteGame, pure_input: PureInput, rule: DeterministicRun) -> list[range]:
     starts = interval_starts(rule, game.slots)
     single = {red.slot for red in pure_input.reds}
     single.update(slot for slot in rule.landmarks if slot < starts[-1])
@@ -115,7 +115,7 @@ def _stretches(game: FiniteGame, pure_input: PureInput, rule: DeterministicRule)
     return [range(*ends) for ends in pairwise(sorted(cuts))]
 
 
-def _work(game: FiniteGame, pure_input: PureInput, rule: DeterministicRule) -> int:
+def _work(game: FiniteGame, pure_input: PureInput, rule: DeterministicRun) -> int:
     """Roughly the number of arrivals that the rule will be offered."""
     greens = game.n - len(pure_input.reds)
     if greens > 30:
@@ -129,7 +129,7 @@ def _work(game: FiniteGame, pure_input: PureInput, rule: DeterministicRule) -> i
     return work
 
 
-def _win_probability(game: FiniteGame, pure_input: PureInput, rule: DeterministicRule) -> Fraction:
+def _win_probability(game: FiniteGame, pure_input: PureInput, rule: DeterministicRun) -> Fraction:
     greens = sorted(set(range(1, game.n + 1)) - {red.rank for red in pure_input.reds})
     count = len(greens)
     run = _Transitions(greens, greens[game.target - 1])
@@ -194,7 +194,7 @@ class _Transitions:
         self,
         states: _States,
         coming: int,
-        rule: DeterministicRule | None,
+        rule: DeterministicRun | None,
         outcomes: int,
         rank: int,
         time: float,
@@ -208,6 +208,6 @@ class _Transitions:
         _add(states, coming, rule, outcomes)
 
 
-def _add(states: _States, coming: int, rule: DeterministicRule | None, outcomes: int) -> None:
+def _add(states: _States, coming: int, rule: DeterministicRun | None, outcomes: int) -> None:
     key = coming, _WON if rule is None else rule.memory()
     states[key] = rule, outcomes + states[key][1] if key in states else outcomes

@@ -16,13 +16,13 @@ import numpy as np
 from ...discretize.arrays import Ints, Numbers, extend_sorted, find_rows
 from ...discretize.tree import ROOT
 from ...game import Arrival
-from ..lottery import DeterministicRule
+from ..lottery import DeterministicRun
 
 _TAKEN, _GONE = -1, -2
 # The values that a rule is offered lie strictly between these, so none equals a time or a count.
 _ABOVE_ALL, _BELOW_ALL = 3.0, 2.0
 
-_RuleState = tuple[DeterministicRule, tuple[float, ...], int]
+_RuleState = tuple[DeterministicRun, tuple[float, ...], int]
 """A rule, the values that it has seen from best to worst, and its last cell."""
 
 
@@ -31,7 +31,7 @@ class RuleOnCells(NamedTuple):
     each of the common cells."""
 
     share: int
-    rule: DeterministicRule
+    rule: DeterministicRun
     times: Sequence[float]
     own_cells: tuple[int, ...]
 

@@ -22,7 +22,7 @@ from ...discretize.finite.tables import history_tree
 from ...discretize.payoff.payoff import PlanPiece
 from ...discretize.tree import ROOT
 from ...game import TooLargeError
-from ..lottery import Branch, DeterministicRule, weighted_rules
+from ..lottery import Branch, DeterministicRun, weighted_rules
 from .against import constructive_branches, interval_starts, separate_branches
 from .stops import RuleOnCells, cell_sequences, stop_tables
 
@@ -112,6 +112,6 @@ class ConstructivePlan:
         return stop_tables(rules, self._game.n, np.dtype(np.int64))
 
 
-def _cell_starts(rule: DeterministicRule, game: FiniteGame) -> list[int]:
+def _cell_starts(rule: DeterministicRun, game: FiniteGame) -> list[int]:
     starts = interval_starts(rule, game.slots)
     return list(range(starts[-1] + 1)) if rule.landmarks else starts

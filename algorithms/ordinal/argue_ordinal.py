@@ -6,11 +6,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 from ...game import Arrival
-from ..lottery import Branch, DeterministicRule, Lottery, checkpoints, log2_up
-from .two_checkpoints import CheckpointRule
+from ..lottery import Branch, DeterministicRun, Lottery, checkpoints, log2_up
+from .two_checkpoints import CheckpointRun
 
 
-class _SearchRule(DeterministicRule):
+class _SearchRun(DeterministicRun):
     """A binary search over the elements of I_0, which takes the one marked in its last interval."""
 
     def __init__(self, ends: Sequence[float]) -> None:
@@ -71,6 +71,6 @@ class ArgueOrdinal(Lottery):
         count = 2 * log2_up(n) + 4
         ends = checkpoints(count)
         return [
-            Branch.uniform("structure", count, lambda i: CheckpointRule(ends[i], ends[i + 1])),
-            Branch.uniform("search", count, lambda i: _SearchRule(ends[: i + 2])),
+            Branch.uniform("structure", count, lambda i: CheckpointRun(ends[i], ends[i + 1])),
+            Branch.uniform("search", count, lambda i: _SearchRun(ends[: i + 2])),
         ]

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from ...game import Arrival
 from ...support.numerals import decimal_context
-from ..lottery import Branch, DeterministicRule, Lottery
+from ..lottery import Branch, DeterministicRun, Lottery
 
 _LARGEST_SUMMED = 1000
 
@@ -35,7 +35,7 @@ def optimal_passes(n: int) -> int:
         return passes
 
 
-class _RecordRule(DeterministicRule):
+class _RecordRun(DeterministicRun):
     def __init__(self, passes: int) -> None:
         self._passes = passes
         self._best = -math.inf
@@ -62,4 +62,4 @@ class Dynkin(Lottery):
         return False
 
     def branches(self, n: int) -> list[Branch]:
-        return [Branch(self.name, lambda _: _RecordRule(optimal_passes(n)))]
+        return [Branch(self.name, lambda _: _RecordRun(optimal_passes(n)))]

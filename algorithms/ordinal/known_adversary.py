@@ -21,7 +21,7 @@ from ...game import Arrival, InputError, TooLargeError
 from ...game.constraints import check_count
 from ...game.interfaces import AdversaryStrategy, HasAdversary, as_adversary
 from ...game.online import MOST_ELEMENTS, MadeFor
-from ..lottery import Branch, DeterministicRule, Lottery, checkpoints
+from ..lottery import Branch, DeterministicRun, Lottery, checkpoints
 from .known_distribution import MOST_INTERVALS, KnownDistribution, default_intervals
 
 _MOST_TOLD = 500_000
@@ -65,7 +65,7 @@ class KnownAdversary(Lottery):
         told, grid = self._on_grid(int(n))
 
         def rounding(branch: Branch) -> Branch:
-            return replace(branch, rule=lambda u: _RoundingRule(branch.rule(u), grid))
+            return replace(branch, rule=lambda u: _RoundingRun(branch.rule(u), grid))
 
         return list(map(rounding, told.branches(n)))
 
@@ -125,10 +125,10 @@ def telling_inputs(adversary: AdversaryStrategy, n: int, intervals: int) -> Dist
     return Distribution(weighted, normalize=True) if len(rows) else nothing
 
 
-class _RoundingRule(DeterministicRule):
-    """A rule that is shown each time rounded up to the grid."""
+class _RoundingRun(DeterministicRun):
+    """A run that is shown each time rounded up to the grid."""
 
-    def __init__(self, rule: DeterministicRule, grid: Sequence[float]) -> None:
+    def __init__(self, rule: DeterministicRun, grid: Sequence[float]) -> None:
         self._rule, self._grid = rule, grid
         self.landmarks = rule.landmarks
         # What was an instant to the rule is now the whole slot that ends there.

@@ -12,9 +12,9 @@ from ...game import Arrival, InputError
 from ...game.constraints import check_count
 from ...game.interfaces import HasAdversary
 from ...game.values import as_value
-from ..lottery import Branch, DeterministicRule, Lottery, log2_up
+from ..lottery import Branch, DeterministicRun, Lottery, log2_up
 from .posterior import Posterior
-from .two_checkpoints import CheckpointRule
+from .two_checkpoints import CheckpointRun
 
 FEW_CANDIDATES = 10
 MOST_INTERVALS = 1000
@@ -24,7 +24,7 @@ def default_intervals(n: int) -> int:
     return max(1, log2_up(n))
 
 
-class _CandidateRule(DeterministicRule):
+class _CandidateRun(DeterministicRun):
     """Halve the candidate set up to T_last, and then take what reaches its centre.
 
     With a `member` in [0, 1), stop as soon as few candidates are left, and use that one of them.
@@ -136,9 +136,9 @@ class KnownDistribution(Lottery):
         count = len(ends) - 1
         last = count if n > FEW_CANDIDATES else 0
         return [
-            Branch.uniform("checkpoints", count, lambda i: CheckpointRule(ends[i], ends[i + 1])),
-            Branch.uniform("centre", count + 1, lambda i: _CandidateRule(posterior, i)),
-            Branch("candidate", lambda u: _CandidateRule(posterior, last, u), range(1, n + 1)),
+            Branch.uniform("checkpoints", count, lambda i: CheckpointRun(ends[i], ends[i + 1])),
+            Branch.uniform("centre", count + 1, lambda i: _CandidateRun(posterior, i)),
+            Branch("candidate", lambda u: _CandidateRun(posterior, last, u), range(1, n + 1)),
         ]
 
     def posterior(
@@ -155,7 +155,7 @@ class KnownDistribution(Lottery):
     def candidate_sets(self, arrivals: Iterable[tuple[float, float]], n: int) -> list[list[float]]:
         """S_0..S_L for a stream of (time, value) pairs, each as its values from worst to best."""
         posterior, seen = self._observe(arrivals, n)
-        rule = _CandidateRule(posterior, len(posterior.checkpoints) - 1)
+        rule = _CandidateRun(posterior, len(posterior.checkpoints) - 1)
         sets, position = [], 0
         for end in posterior.checkpoints:
             while position < len(seen) and seen[position].time <= end:

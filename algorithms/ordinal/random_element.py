@@ -4,10 +4,10 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 
 from ...game import Arrival
-from ..lottery import Branch, DeterministicRule, Lottery
+from ..lottery import Branch, DeterministicRun, Lottery
 
 
-class PositionRule(DeterministicRule):
+class PositionRun(DeterministicRun):
     """Pass a number of arrivals, and take the next one only."""
 
     def __init__(self, passes: int) -> None:
@@ -32,4 +32,4 @@ class RandomElement(Lottery):
         return False
 
     def branches(self, n: int) -> list[Branch]:
-        return [Branch.uniform(self.name, n, PositionRule)]
+        return [Branch.uniform(self.name, n, PositionRun)]

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 from ...game import Arrival, InputError
 from ...support.numerals import Number
-from ..lottery import Branch, DeterministicRule, Lottery
+from ..lottery import Branch, DeterministicRun, Lottery
 
 
-class CheckpointRule(DeterministicRule):
+class CheckpointRun(DeterministicRun):
     """Note the best value in (start, end], then take what is at least `factor` times as good.
 
     With `closed` the interval is [start, end]. If nothing arrives in it, anything will do.
@@ -57,4 +57,4 @@ class TwoCheckpoints(Lottery):
         return False
 
     def branches(self, n: int) -> list[Branch]:
-        return [Branch(self.name, lambda _: CheckpointRule(self.t1, self.t2, closed=True))]
+        return [Branch(self.name, lambda _: CheckpointRun(self.t1, self.t2, closed=True))]

@@ -169,7 +169,7 @@ class _ValueLevels:
         return False
 
 
-class KnapsackRule(Rule):
+class KnapsackRun(Rule):
     """§3.2: the union of (i) a random element, (ii) density levels and (iii) value levels."""
 
     def __init__(

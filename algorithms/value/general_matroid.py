@@ -6,8 +6,8 @@ from random import Random
 
 from ...game import Algorithm, Constraint, InputError, Instance, Matroid, Rule
 from ..lottery import log2_up
-from ..ordinal.random_element import PositionRule
-from ..ordinal.two_checkpoints import CheckpointRule
+from ..ordinal.random_element import PositionRun
+from ..ordinal.two_checkpoints import CheckpointRun
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,6 @@ class GeneralMatroidSecretary(Algorithm):
 
     def draw(self, n: int, random: Random) -> Rule:
         if random.random() < 0.5:
-            return PositionRule(random.randrange(n))
+            return PositionRun(random.randrange(n))
         reach = max(1, log2_up(n * min(n, self.matroid.rank_bound(n))))
-        return CheckpointRule(0, 0.5, closed=True, factor=2.0 ** random.randrange(-reach, reach))
+        return CheckpointRun(0, 0.5, closed=True, factor=2.0 ** random.randrange(-reach, reach))

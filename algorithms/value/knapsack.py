@@ -5,8 +5,8 @@ from math import inf
 from random import Random
 
 from ...game import Algorithm, Constraint, InputError, Knapsack, Rule, UniformMatroid
-from .budgets import KnapsackRule, Parameters, printed_parameters
-from .pricing import PriceRule, Pricing, default_pricing
+from .budgets import KnapsackRun, Parameters, printed_parameters
+from .pricing import PriceRun, Pricing, default_pricing
 
 _LEAST_EPSILON = 0.001
 # The printed number of intervals grows as 1/ε².
@@ -64,8 +64,8 @@ class KnapsackSecretary(Algorithm):
     def draw(self, n: int, random: Random) -> Rule:
         unit_sizes = not self.constraint._has_sizes
         if not self.printed:
-            return PriceRule(self.pricing(), float(self.capacity), unit_sizes, self.estimate)
-        return KnapsackRule(self.parameters(n), n, self.capacity, random, unit_sizes, self.estimate)
+            return PriceRun(self.pricing(), float(self.capacity), unit_sizes, self.estimate)
+        return KnapsackRun(self.parameters(n), n, self.capacity, random, unit_sizes, self.estimate)
 
 
 class UniformMatroidSecretary(KnapsackSecretary):

@@ -9,7 +9,7 @@ from random import Random
 
 from ...game import Algorithm, Arrival, Constraint, InputError, PartitionMatroid, Rule
 from ..lottery import log2_up
-from ..ordinal.random_element import PositionRule
+from ..ordinal.random_element import PositionRun
 
 JUMP_CHANCE = 0.01
 
@@ -31,7 +31,7 @@ class _Part:
     done: bool = False
 
 
-class _PartRule(Rule):
+class _PartRun(Rule):
     """Splits a part of capacity r at random into r parts, and treats each on its own."""
 
     def __init__(self, n: int, matroid: PartitionMatroid, random: Random, printed: bool) -> None:
@@ -65,7 +65,7 @@ class _PartRule(Rule):
     def _takes(self, part: _Part, interval: int, value: float) -> bool: ...
 
 
-class _LevelRule(_PartRule):
+class _LevelRun(_PartRun):
     """(ii): from I_i on, take what reaches a random one of 4 λ_i levels round v_{i−1}."""
 
     def _new_part(self, interval: int) -> _Part:
@@ -81,7 +81,7 @@ class _LevelRule(_PartRule):
         return interval >= part.interval and value >= part.best * part.factor
 
 
-class _JumpRule(_PartRule):
+class _JumpRun(_PartRun):
     """(iii): in I_i, sometimes take what is over 2^λ_i times the best of I_i so far."""
 
     def _new_part(self, interval: int) -> _Part:
@@ -115,7 +115,7 @@ class PartitionMatroidSecretary(Algorithm):
         return self.matroid
 
     def draw(self, n: int, random: Random) -> Rule:
-        procedure = random.choice((None, _LevelRule, _JumpRule))
+        procedure = random.choice((None, _LevelRun, _JumpRun))
         if procedure is None:
-            return PositionRule(random.randrange(n))
+            return PositionRun(random.randrange(n))
         return procedure(n, self.matroid, random, self.printed)

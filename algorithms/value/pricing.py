@@ -9,7 +9,7 @@ Near the pace, σ more of size multiplies the price by e. Far from it the price 
 the range of floats within a few a σ. docs/mathematics/knapsack.md argues what reds can take from
 it.
 
->>> rule = PriceRule(Pricing(share=1, scale=2, bend=1, watch=0, opening=0), capacity=10)
+>>> rule = PriceRun(Pricing(share=1, scale=2, bend=1, watch=0, opening=0), capacity=10)
 >>> rule.wants(Arrival(time=0.1, value=5, size=1)), round(e ** rule.log_price(0.1), 9)
 (True, 0.5)
 """
@@ -58,7 +58,7 @@ def with_slack(capacity: float) -> float:
     return capacity * (1 + 1e-9)
 
 
-class PriceRule(Rule):
+class PriceRun(Rule):
     """One run. An `estimate` of the best value stands in for what watching would have shown."""
 
     def __init__(

@@ -28,7 +28,7 @@ def density_that_fills(sample: list[tuple[float, float]], room: float) -> float:
     return -math.inf
 
 
-class _SampleRule(Rule):
+class _SampleRun(Rule):
     def __init__(self, room: float, sample: float | None, by_size: bool) -> None:
         self._end = min(1 / math.e, max(room, 1) ** (-1 / 3)) if sample is None else sample
         self._sample_room = room * self._end / (1 - self._end)
@@ -47,15 +47,15 @@ class _SampleRule(Rule):
         return density >= self._threshold
 
 
-class _EachPartRule(Rule):
+class _EachPartRun(Rule):
     def __init__(self, matroid: PartitionMatroid, sample: float | None) -> None:
         self._matroid, self._sample = matroid, sample
-        self._rules: dict[Hashable, _SampleRule] = {}
+        self._rules: dict[Hashable, _SampleRun] = {}
 
     def wants(self, arrival: Arrival) -> bool:
         part = arrival.label
         if part not in self._rules:
-            self._rules[part] = _SampleRule(self._matroid.capacity(part), self._sample, False)
+            self._rules[part] = _SampleRun(self._matroid.capacity(part), self._sample, False)
         return self._rules[part].wants(arrival)
 
 
@@ -99,8 +99,8 @@ class SampleThreshold(Algorithm):
     def draw(self, n: int, random: Random) -> Rule:
         within = self.within
         if isinstance(within, PartitionMatroid):
-            return _EachPartRule(within, self.sample)
+            return _EachPartRun(within, self.sample)
         if isinstance(within, Knapsack):
-            return _SampleRule(within.capacity, self.sample, by_size=True)
+            return _SampleRun(within.capacity, self.sample, by_size=True)
         room = within.rank_bound(n) if isinstance(within, Matroid) else n
-        return _SampleRule(room, self.sample, by_size=False)
+        return _SampleRun(room, self.sample, by_size=False)

@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
 
-from ..lottery import Branch, DeterministicRule, Lottery, log2_up
-from ..ordinal.random_element import PositionRule
-from ..ordinal.two_checkpoints import CheckpointRule
+from ..lottery import Branch, DeterministicRun, Lottery, log2_up
+from ..ordinal.random_element import PositionRun
+from ..ordinal.two_checkpoints import CheckpointRun
 
 # After this many halvings any float is zero.
 _MOST_HALVINGS = 4000
@@ -49,17 +49,17 @@ def _branches(n: int) -> list[Branch]:
     middles = [float((start + end) / 2) for start, end in pairwise(ends)]
     times = list(map(float, ends))
 
-    def half_interval(i: int) -> DeterministicRule:
-        return CheckpointRule(times[i], middles[i], closed=True)
+    def half_interval(i: int) -> DeterministicRun:
+        return CheckpointRun(times[i], middles[i], closed=True)
 
-    def scaled(u: Fraction) -> DeterministicRule:
+    def scaled(u: Fraction) -> DeterministicRun:
         i, rest = divmod(u.numerator * len(logs), u.denominator)
         halvings = min(rest * (2 * logs[i] + 1) // u.denominator, _MOST_HALVINGS)
         start = times[i - 1] if i else 0
-        return CheckpointRule(start, times[i], not i, math.ldexp(logs[i], -halvings))
+        return CheckpointRun(start, times[i], not i, math.ldexp(logs[i], -halvings))
 
     return [
-        Branch.uniform("random", n, PositionRule),
+        Branch.uniform("random", n, PositionRun),
         Branch.uniform("checkpoints", count, half_interval),
         Branch("scaled", scaled, [len(logs) * (2 * log + 1) for log in logs]),
     ]

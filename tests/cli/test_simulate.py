@@ -23,6 +23,28 @@ def test_every_algorithm_runs_beside_its_baseline(byzsec, name):
     assert byzsec(words, "--seed", result["seed"]).json == result
 
 
+OTHER_THAN_DEFAULT = {
+    "intervals": 2,
+    "t1": 0.3,
+    "t2": 0.7,
+    "epsilon": 0.4,
+    "printed": "",
+    "estimate": 40,
+    "sample": 0.7,
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [(name, key) for name, entry in ALGORITHMS.items() for key in entry.keywords],
+)
+def test_every_option_of_an_algorithm_changes_its_score(byzsec, name, option):
+    words = f"simulate {name} --attack none -n 40 --trials 200 --seed 1 --measure value --json"
+    words += " --capacity 5" * ("capacity" in ALGORITHMS[name].options)
+    changed = byzsec(f"{words} --{option} {OTHER_THAN_DEFAULT[option]}")
+    assert changed.json["mean"] != byzsec(words).json["mean"]
+
+
 def test_the_finite_game_agrees_with_compare(byzsec):
     game = "-n 3 --slots 4 --ties random --against three.json --json"
     exact = byzsec(f"compare {game}").json["algorithms"]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from known_inputs import SEVEN, THREE, mixture
 from small_games import random_distribution, small_games
 
-from byzsec.algorithms import branch_probabilities_against, win_probabilities_against
+from byzsec.algorithms.exact.against import branch_probabilities_against, win_probabilities_against
 from byzsec.algorithms.exact.tabulate import branch_plans, constructive_plans
 from byzsec.discretize import FiniteGame
 from byzsec.game import InputError, TooLargeError

@@ -14,7 +14,7 @@ from byzsec.algorithms import (
     SampleThreshold,
     UniformMatroidSecretary,
 )
-from byzsec.algorithms.value.budgets import CascadingBudgets, KnapsackRule, Parameters
+from byzsec.algorithms.value.budgets import CascadingBudgets, KnapsackRun, Parameters
 from byzsec.game import (
     Arrival,
     InputError,
@@ -63,7 +63,7 @@ def test_the_printed_parameters():
 
 
 def taken(stream, parameters, n, capacity, seed=1, estimate=None):
-    rule = KnapsackRule(parameters, n, capacity, Random(seed), estimate=estimate)
+    rule = KnapsackRun(parameters, n, capacity, Random(seed), estimate=estimate)
     return [place for place, row in enumerate(stream, 1) if rule.wants(Arrival(*row))]
 
 
@@ -86,7 +86,7 @@ def test_the_rule_is_a_direct_reading_of_section_3(seed, estimate):
     rows = zip(np.sort(chance.random(150)), chance.lognormal(0, 1.5, 150), sizes, strict=True)
     stream = [Arrival(*row) for row in rows]
     capacity = (12, 30)[seed // 6]
-    rule = KnapsackRule(parameters, 150, capacity, Random(seed), estimate=estimate)
+    rule = KnapsackRun(parameters, 150, capacity, Random(seed), estimate=estimate)
     expected = naive_knapsack.picks(stream, parameters, capacity, Random(seed), estimate)
     assert [rule.wants(arrival) for arrival in stream] == expected
 
@@ -151,5 +151,5 @@ def test_the_printed_levels_span_what_section_3_2_assumes():
 def test_a_slot_holds_one_element_and_the_last_may_fit_exactly():
     no_budgets = Parameters(0.4, 0.7, 0.0, 1, 9.0, 1, 0.0, 2, 1, 0.0)
     stream = [Arrival(0.1, 8), Arrival(0.5, 7), Arrival(0.6, 7), Arrival(0.7, 3)]
-    rule = KnapsackRule(no_budgets, 10**9, 2, Random(0))
+    rule = KnapsackRun(no_budgets, 10**9, 2, Random(0))
     assert [rule.wants(arrival) for arrival in stream] == [False, True, False, True]

@@ -7,6 +7,7 @@ import pytest
 from known_inputs import THREE
 
 from byzsec import algorithms as named
+from byzsec.algorithms.exact.against import win_probabilities_against
 from byzsec.algorithms.ordinal.known_instance import KnownInstance
 from byzsec.analysis import Against, Attack, simulate
 from byzsec.analysis.simulation.attacks import _ATTACKS, ATTACK_NAMES
@@ -34,7 +35,7 @@ def test_a_solution_stands_for_its_strategy_and_its_adversary():
             assert simulate(algorithm, adversary, 100, 1) == expected
     assert named.KnownDistribution(solution).slots == 8
     assert named.GuessedN(named.Dynkin).inner == named.Dynkin()
-    exact = named.win_probabilities_against
+    exact = win_probabilities_against
     assert exact(solution.game, solution) == exact(solution.game, solution.adversary)
     stream = [(0.2, 1), (0.5, 3), (0.7, 2)]
     assert play(solution, stream, seed=1) == play(plain[0], stream, seed=1)

@@ -5,6 +5,7 @@ import pytest
 from known_inputs import SEVEN, THREE
 
 from byzsec import algorithms as named
+from byzsec.algorithms.exact.against import win_probabilities_against
 from byzsec.analysis import Against, Attack, simulate
 from byzsec.discretize import FiniteGame
 from byzsec.game import InputError, Instance
@@ -22,7 +23,7 @@ def near(estimate, exact):
     [(FiniteGame(3, 8), THREE), (FiniteGame(7, 12, "random"), SEVEN)],
 )
 def test_simulated_rates_agree_with_the_exact_figures(game, distribution):
-    exact = named.win_probabilities_against(game, distribution)
+    exact = win_probabilities_against(game, distribution)
     adversary = Against(distribution, game.n, game.slots)
     for algorithm in (*ORDINAL, named.KnownDistribution(distribution, game.slots, game.ties)):
         estimate = simulate(algorithm, adversary, 3000, seed=5, ties=game.ties)
