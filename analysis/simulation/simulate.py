@@ -11,11 +11,11 @@ import numpy as np
 
 from ...algorithms import KnownDistribution, as_algorithm
 from ...algorithms.given import Playable, game_made_for, unwrapped
-from ...algorithms.lottery import check_grid
+from ...algorithms.lottery import MOST_EXACT_SLOTS, check_grid
 from ...discretize import FiniteGame
 from ...discretize.finite.distribution import Against
 from ...discretize.terms import Ties, whole_number
-from ...game import Algorithm, Benchmark, InputError, Instance, leave_one_out
+from ...game import Algorithm, Benchmark, InputError, Instance, TooLargeError, leave_one_out
 from ...game.constraints import check_count
 from ...game.interfaces import AdversaryStrategy, HasAdversary, Sampler, part_of
 from ...game.matroids import SINGLE_ITEM
@@ -233,6 +233,8 @@ def played_grid(
     if slots is None:
         slots = made_for.slots if ties and made_for.ties else drawn_on or made_for.slots
     grid = FiniteGame(n, slots, "lose" if ties is None else ties, 0, 1).slots
+    if ties and made_for.ties and grid > MOST_EXACT_SLOTS:
+        raise TooLargeError(f"a grid of {grid:,} slots is too fine to simulate; use --continuous")
     if ties is not None:
         check_grid(grid)
     return grid

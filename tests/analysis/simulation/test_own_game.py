@@ -9,7 +9,7 @@ from byzsec import algorithms as named
 from byzsec.analysis import Attack, attack, simulate
 from byzsec.analysis.simulation.attacks import ATTACK_NAMES
 from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, PureInput
-from byzsec.game import InputError, Instance, PartitionMatroid
+from byzsec.game import InputError, Instance, PartitionMatroid, TooLargeError
 from byzsec.solvers import solve
 
 THRESHOLDS = Path(__file__).parents[2] / "samples" / "thresholds-v1.json"
@@ -62,6 +62,13 @@ def test_a_named_attack_keeps_to_the_reds_and_the_target(one_red, name):
     found = simulate(one_red, Attack(name, 4), 300, 1)
     assert (found.reds <= 1, found.target) == (True, 3)
     assert found.high > one_red.lower
+
+
+def test_a_grid_too_fine_to_draw_from_points_to_real_times():
+    solution = solve(FiniteGame(3, 10**13, reds=0))
+    with pytest.raises(TooLargeError, match="--continuous"):
+        simulate(solution, solution, 5)
+    assert simulate(solution, solution, 500, 1, continuous=True).high > solution.lower
 
 
 def test_the_target_holds_by_value_too(one_red):
