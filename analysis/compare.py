@@ -13,7 +13,7 @@ from ..game.interfaces import AdversaryStrategy, Game, as_adversary
 from ..solvers import Progress, Solution
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError
-from ..support.numerals import decimal_above, float_below
+from ..support.numerals import decimal_above
 from .comparison import NAMES, OPTIMAL, Comparison, Score, Scores, is_optimal
 from .exact_scores import exact_scores
 from .optimum import PRINTED_GAP, optimum, quick_gap
@@ -138,8 +138,8 @@ def _value(solution: Solution, scores: Scores) -> Quantity:
     if solution.exact is not None:
         return Quantity.exact(solution.exact)
     worst = [] if solution.game.is_endless else [s.worst_case for s in scores.algorithms.values()]
-    proved = [float_below(each.low) for each in worst if each and each.kind != ESTIMATE]
-    return Quantity.bound(LOWER_BOUND, max([solution.lower, *proved]), solution.upper)
+    proved = [each.low for each in worst if each and each.kind != ESTIMATE]
+    return Quantity.between(max([Fraction(solution.lower), *proved]), Fraction(solution.upper))
 
 
 def _with_ratios(scores: dict[str, Score], value: Quantity, is_best: bool) -> dict[str, Score]:

@@ -120,11 +120,12 @@ def _game(
     """The game that the options name. What they leave out is a saved rule's own."""
     from ...algorithms import as_algorithm
 
-    made_for = as_algorithm(rule)._made_for()
+    made_for, own = as_algorithm(rule)._made_for(), getattr(rule, "game", None)
+    if own is not None:  # A solution's algorithm may suit more games than its own.
+        made_for = made_for._replace(n=None if own.is_endless else own.n, target=own.target)
     n, target = made_for.n if n is None else n, made_for.target if target is None else target
     if n is None:
         raise InputError("give the number of elements with -n")
-    own = getattr(rule, "game", None)
     if reds is None and made_for.most_reds is not None and target is not None:
         counts = [made_for.most_reds] if own is None else own.reds
         reds = ",".join(str(count) for count in counts if count <= n - target)

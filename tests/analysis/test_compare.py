@@ -102,6 +102,7 @@ def test_a_solution_that_was_cut_off_is_not_called_optimal():
     for score in found.algorithms.values():
         if score.worst_case is not None:
             assert score.ratio.low <= score.worst_case.value / solved.exact <= score.ratio.high <= 1
+    assert found.algorithms["random"].ratio.high == 1
     assert "computed exactly" not in str(found)
     assert compare(solved).to_csv().splitlines()[1].startswith("optimal,")
 

@@ -19,6 +19,7 @@ from byzsec.analysis.judging.finding import searched
 from byzsec.analysis.judging.integration import Integrator, TimedReds
 from byzsec.analysis.judging.pickers import FunctionPicker, StrategyPicker, slots_of
 from byzsec.analysis.search.judge import Budget
+from byzsec.cli.commands.evaluate import _game
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.discretize.grid import slot_of
 from byzsec.game import InputError, TooLargeError, load_thresholds
@@ -217,6 +218,12 @@ def test_a_saved_rules_proof_is_checked_and_shown_wherever_it_holds(byzsec):
     more = byzsec(f"evaluate t.json -n 5 --reds {rules.reds + 1} --trials 500 --json").json
     assert more["lower"] is None
     assert any("proof covers only" in note for note in more["notes"])
+
+
+def test_a_solution_whose_rule_suits_every_length_is_judged_in_its_own_game():
+    endless = load_solution(SAMPLES / "solution-v3-few-reds-endless.json")
+    nine = replace(endless, game=ContinuousGame(9, endless.game.reds, endless.game.target))
+    assert _game(nine, None, True, None, None, None, None) == nine.game
 
 
 def test_a_proof_holds_for_fewer_reds_and_a_larger_target():

@@ -22,6 +22,8 @@ def test_the_notebook_goes_from_solve_to_the_figure():
         *statements, last = ast.parse(source).body
         exec(compile(ast.Module(statements, []), "cell", "exec"), names)
         shown = eval(ast.unparse(last), names)
+        if shown is not names.get("guarantees") and shown is not names.get("figure"):
+            assert getattr(shown, "_repr_html_", bool)() or shown._repr_png_()
 
     drawn = {line.get_label(): np.array(line.get_ydata()) for line in shown.axes[0].lines}
     assert list(drawn["random"]) == [2 / 3, 2 / 4]
@@ -30,4 +32,3 @@ def test_the_notebook_goes_from_solve_to_the_figure():
     for memory in "time", "ranks", "nothing":
         assert (drawn["random"] < drawn[f"remembers {memory}"]).all()
         assert (drawn[f"remembers {memory}"] < uppers).all()
-    assert names["short"]._repr_html_()
