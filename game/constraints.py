@@ -127,9 +127,14 @@ class _Room(Selection):
         return True
 
 
+def exact_sum(numbers: Iterable[float]) -> Decimal:
+    """The sum of floats as the decimals that they print as."""
+    return reduce(_EXACT.add, (Decimal(repr(float(each))) for each in numbers), Decimal(0))
+
+
 def decimal_sum(numbers: Iterable[float]) -> float:
-    """The sum of floats as the decimals that they print as, rounded once: 0.1 + 0.2 is 0.3."""
-    return float(reduce(_EXACT.add, (Decimal(repr(float(each))) for each in numbers), Decimal(0)))
+    """That sum, rounded once: 0.1 + 0.2 is 0.3."""
+    return float(exact_sum(numbers))
 
 
 def check_count(number: object, name: str, least: int = 1, most: float = math.inf) -> None:

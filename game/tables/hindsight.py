@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..benchmark import can_add_up, pack
-from ..constraints import Constraint, Knapsack, decimal_sum
+from ..constraints import Constraint, Knapsack, decimal_sum, exact_sum
 from ..matroids import Matroid
-from .whole_units import down_to, in_whole_units, solve_core
+from ..packing import can_add_up, can_pack, pack, printed_above
 
 _FEWEST_SORTED = 4096
 
@@ -44,8 +43,7 @@ def hindsight_for(constraint: Constraint) -> Hindsight:
     """The method that suits a constraint."""
     if isinstance(constraint, Matroid):
         return _Greedy(constraint)
-    # A user's subclass may have another idea of what fits.
-    if isinstance(constraint, Knapsack) and type(constraint).empty is Knapsack.empty:
+    if can_pack(constraint):
         return _BestPacking(constraint)
     return _Everything()
 
@@ -82,24 +80,12 @@ class _BestPacking(Hindsight):
 
     def optimum(self, hurried: bool = False) -> Optimum:
         positions, values, sizes = np.array(self._rows).reshape(-1, 3).T
-        # The bound multiplies a value by the ratio of two sizes.
-        with np.errstate(all="ignore"):
-            is_in_range = can_add_up(values * (sizes.max(initial=1) / sizes.min(initial=1)))
-        if not is_in_range:
-            return Optimum(_sum_above(values.tolist()), None)
-        # No set can use a part of a unit of size, or gain a part of a unit of value.
-        knapsack, whole_sizes = self._knapsack, in_whole_units(sizes)
-        if whole_sizes and knapsack.capacity >= whole_sizes[1]:
-            knapsack = Knapsack(down_to(knapsack.capacity, whole_sizes[1]))
-        unit = whole[1] if (whole := in_whole_units(values)) else None
-        tolerance = math.inf
-        for _ in range(1 if hurried else 2):
-            chosen, upper = pack(values, sizes, knapsack, tolerance, solve_core)
-            best = decimal_sum(values[chosen].tolist())
-            if upper is None or (upper := down_to(upper, unit) if unit else upper) <= best:
-                return Optimum(best, sorted(map(int, positions[chosen])))
-            bound, tolerance = upper, float(unit or 0) / upper / 2
-        return Optimum(bound, None)
+        if not can_add_up(values):
+            return Optimum(printed_above(exact_sum(values.tolist())), None)
+        chosen, best, upper = pack(values, sizes, self._knapsack, math.inf if hurried else 0)
+        if upper is not None:
+            return Optimum(upper, None)
+        return Optimum(best, sorted(map(int, positions[chosen])))
 
 
 class _Everything(Hindsight):
@@ -112,10 +98,4 @@ class _Everything(Hindsight):
         self._values.append(value)
 
     def optimum(self, hurried: bool = False) -> Optimum:
-        return Optimum(_sum_above(self._values), None)
-
-
-def _sum_above(values: Sequence[float]) -> float:
-    upper = math.nextafter(decimal_sum(values), math.inf)
-    whole = in_whole_units(np.array(values))
-    return down_to(upper, whole[1]) if whole else upper
+        return Optimum(printed_above(exact_sum(self._values)), None)

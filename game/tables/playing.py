@@ -80,8 +80,6 @@ def play_table(
         optimum = run.hindsight.optimum()
     except KeyboardInterrupt:
         optimum, ending = run.hindsight.optimum(hurried=True), "interrupted"
-    if optimum.value < value:  # HiGHS has missed a set, within its tolerances.
-        optimum = run.hindsight.optimum(hurried=True)
     selected = [row.position for row, _ in taken]
     if optimum.value <= value < math.inf:
         optimum = Optimum(value, selected)

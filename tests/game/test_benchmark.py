@@ -17,8 +17,8 @@ from byzsec.game import (
     OracleMatroid,
     PartitionMatroid,
     UniformMatroid,
-    benchmark,
     leave_one_out,
+    packing,
 )
 
 
@@ -47,6 +47,15 @@ def test_a_knapsack_matches_enumeration(items, tenths, unit):
     assert found.lower == pytest.approx(best, rel=1e-12)
 
 
+def test_a_knapsack_with_another_idea_of_what_fits_has_no_benchmark():
+    class Roomy(Knapsack):
+        def empty(self):
+            return Knapsack(2 * self.capacity).empty()
+
+    with pytest.raises(InputError, match="defined for a knapsack or a matroid"):
+        leave_one_out(Instance([1, 2, 3]), Roomy(1))
+
+
 def test_a_large_knapsack_matches_dynamic_programming_and_its_bracket_holds(monkeypatch):
     chance = np.random.default_rng(1)
     values, cents = chance.lognormal(size=600), chance.integers(1, 101, 600)
@@ -57,7 +66,7 @@ def test_a_large_knapsack_matches_dynamic_programming_and_its_bracket_holds(monk
     found = leave_one_out(instance, Knapsack(30))
     assert found.exact
     assert found.lower == pytest.approx(best[-1], rel=1e-12)
-    monkeypatch.setattr(benchmark, "_CORE_SIZES", (2,))
+    monkeypatch.setattr(packing, "_MOST_WORK", 0)
     bracket = leave_one_out(instance, Knapsack(30))
     assert bracket.lower - 1e-9 <= best[-1] < bracket.upper < 1.01 * bracket.lower
 

@@ -20,10 +20,11 @@ from byzsec.game import (
     PartitionMatroid,
     Rule,
     UniformMatroid,
+    packing,
     play,
     play_table,
 )
-from byzsec.game.tables import hindsight, whole_units
+from byzsec.game.tables import hindsight
 from byzsec.game.tables.times import uniform_times
 
 
@@ -126,9 +127,7 @@ def test_a_table_is_pickled_with_its_rows(table):
 def test_an_optimum_that_costs_too_much_is_bounded(table, monkeypatch):
     rows = table("value,w\n6,5\n6,5\n7.5,6\n", size_column="w")
     assert play_table(packer, rows, capacity=8).best == [3]
-    monkeypatch.setattr(whole_units, "_MOST_CELLS", 0)
-    assert play_table(packer, rows, capacity=8).best == [3]
-    monkeypatch.setattr(whole_units, "solve_milp", lambda *_: (np.arange(0), False))
+    monkeypatch.setattr(packing, "_MOST_WORK", 0)
     played = play_table(packer, rows, capacity=8)
     assert (played.optimum, played.kinds["optimum"]) == (9, "upper_bound")  # 9.9, in units of 1.5.
     assert "at most 9 (proved bound)" in str(played)
