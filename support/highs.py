@@ -1,6 +1,7 @@
 """The one way into HiGHS, for linear and mixed-integer programs."""
 
 from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -56,8 +57,6 @@ class HighsResult:
 
     x: _Floats
     duals: _Floats
-    is_optimal: bool
-    """False if a search hit its limit, or HiGHS warned, as it does when it drops tiny entries."""
     _solver: Any
     _column_upper: _Floats
     _row_upper: _Floats
@@ -120,13 +119,13 @@ def minimize(
     solver, is_mip = highspy.Highs(), integers is not None
     if options is None:
         options = {} if is_mip else ACCURATE_SIMPLEX
-    for option in {"output_flag": False, **options}.items():
+    for option in {"output_flag": False, "threads": 1, **options}.items():
         _call(solver.setOptionValue, *option)
     sense = int(highspy.MatrixFormat.kColwise), int(highspy.ObjSense.kMinimize), 0.0
     entries = transposed.indptr, transposed.indices, transposed.data
     model = *transposed.shape, transposed.nnz, *sense, cost, *column_range, *row_range, *entries
     integrality = np.zeros(len(cost)) if integers is None else integers
-    is_intact = _call(solver.passModel, *model, integrality.astype(np.int32))
+    _call(solver.passModel, *model, integrality.astype(np.int32))
     if start is not None:
         kinds, basis = highspy.HighsBasisStatus, highspy.HighsBasis()
         basis.col_status = [
@@ -137,22 +136,21 @@ def minimize(
         _call(solver.setBasis, basis)
     if stopped is not bool:
         (solver.cbMipInterrupt if is_mip else solver.cbSimplexInterrupt).subscribe(interrupt)
-    x, duals, is_optimal = _run(solver, takes_incumbent=is_mip)
-    return HighsResult(x, duals, is_optimal and is_intact, solver, column_range[1], row_range[1])
+    x, duals = _run(solver, takes_incumbent=is_mip)
+    return HighsResult(x, duals, solver, column_range[1], row_range[1])
 
 
-def _call(method: Callable[..., Any], *arguments: object) -> bool:
-    """Call a method of the solver, and say whether it went without a warning."""
-    status = method(*arguments).name
-    if status == "kError":
+def _call(method: Callable[..., Any], *arguments: object) -> None:
+    if method(*arguments).name == "kError":
         raise HighsFailure(f"HiGHS refused the call {method.__name__}")
-    return bool(status == "kOk")
 
 
-def _run(solver: Any, takes_incumbent: bool = False) -> tuple[_Floats, _Floats, bool]:
-    is_clean = _call(solver.run)
+def _run(solver: Any, takes_incumbent: bool = False) -> tuple[_Floats, _Floats]:
+    # HiGHS keeps a pool of workers for each thread that has called it. In the caller's thread ours
+    # would clash with a user's of another size, and a forked process would wait for one in vain.
+    with ThreadPoolExecutor(1) as apart:
+        apart.submit(_call, solver.run).result()
     status, solution = solver.getModelStatus(), solver.getSolution()
-    is_optimal = status.name == "kOptimal"
-    if not (is_optimal or (takes_incumbent and solution.value_valid)):
+    if not (status.name == "kOptimal" or (takes_incumbent and solution.value_valid)):
         raise HighsFailure(f"HiGHS ended with the status: {solver.modelStatusToString(status)}")
-    return np.array(solution.col_value), np.array(solution.row_dual), is_optimal and is_clean
+    return np.array(solution.col_value), np.array(solution.row_dual)

@@ -1,5 +1,9 @@
+import pickle
+import sys
+
 import numpy as np
 import pytest
+from processes import finished
 from scipy.sparse import csr_array
 
 from byzsec.support.highs import HighsFailure, minimize
@@ -19,14 +23,13 @@ def hard_knapsack():
 def test_a_search_that_hits_its_limit_gives_its_incumbent():
     _, transposed, _, (_, room) = program = hard_knapsack()
     found = minimize(*program, integers=np.ones(40, bool), options={"mip_max_nodes": 1})
-    assert not found.is_optimal
     assert found.x.sum() > 0
     assert found.x == pytest.approx(found.x.round(), abs=1e-6)
     assert (transposed.T @ found.x <= room + 1e-6).all()
 
 
 def test_an_lp_that_is_cut_short_gives_nothing():
-    assert minimize(*hard_knapsack()).is_optimal
+    assert minimize(*hard_knapsack()).x.any()
     with pytest.raises(HighsFailure, match="Interrupt"):
         minimize(*hard_knapsack(), lambda: True)
 
@@ -35,11 +38,6 @@ def test_an_lp_that_is_cut_short_gives_nothing():
 def test_an_infeasible_program_fails(integers):
     with pytest.raises(HighsFailure, match="Infeasible"):
         minimize(*knapsack([1], [[1]], [-1]), integers=integers)
-
-
-def test_the_optimum_of_a_program_that_lost_an_entry_is_not_called_optimal():
-    found = minimize(*knapsack([1, 1], [[1], [1e-11]], [1]), integers=np.ones(2, bool))
-    assert not found.is_optimal
 
 
 def test_an_unknown_option_is_refused():
@@ -51,3 +49,50 @@ def test_an_unknown_option_is_refused():
 def test_a_tie_break_stays_among_the_optima(cost):
     found = minimize(*knapsack([2, 2, 1], [[1], [1], [1]], [1]))
     assert found.with_tie_break(np.array(cost, float)).x.tolist() == [cost[1], cost[0], 0]
+
+
+_FORKING = """
+import multiprocessing, pickle, sys
+import highspy, numpy as np
+from byzsec.analysis import GameModel
+from byzsec.discretize import FiniteGame
+from byzsec.game import Instance, Knapsack, leave_one_out
+from byzsec.solvers import solve
+from byzsec.support.highs import minimize
+
+def work():
+    sizes = np.random.default_rng(0).random(40)
+    search = minimize(*program, integers=np.ones(40, bool), options={"mip_max_nodes": 5})
+    return [
+        search.x.tolist(),
+        leave_one_out(Instance(sizes + 0.1, sizes=sizes), Knapsack(5)),
+        solve(FiniteGame(3, 4), method="sequence-form", exact=True).exact,
+    ]
+
+def users_model(threads):
+    own = highspy.Highs()
+    own.silent()
+    own.setOptionValue("threads", threads)
+    own.maximize(own.addVariable(0, 1))
+    assert own.getObjectiveValue() == 1
+
+program = pickle.load(sys.stdin.buffer)
+%s
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    assert pool.apply_async(work).get(60) == expected
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there is it safe to fork")
+@pytest.mark.parametrize(
+    "before",
+    [
+        "expected = work(); GameModel(FiniteGame(2, 2)).solve(); users_model(3)",
+        "users_model(3); expected = work(); users_model(3)",
+    ],
+    ids=["ours first", "the user's first"],
+)
+def test_neither_a_fork_nor_a_users_own_threads_disturb_it(before):
+    script = [sys.executable, "-c", _FORKING % before]
+    done = finished(script, input=pickle.dumps(hard_knapsack()), text=False)
+    assert done.returncode == 0, done.stderr.decode()
