@@ -13,6 +13,7 @@ import typer
 from typer.core import TyperGroup
 
 from .output import BAD_INPUT
+from .overwriting import refuse_overwriting
 from .status import run_to_the_end, status_of
 from .streams import reserve_standard_output
 
@@ -50,16 +51,20 @@ def make_app(first_word: str = "") -> typer.Typer:
         command = import_module(f".commands.{name}", __package__).run
         # Given outright, a long first line is wrapped in the list of commands, and not cut off.
         summary = " ".join((command.__doc__ or "").split("\n\n")[0].split())
-        app.command(name, short_help=summary)(_with_status(command))
+        app.command(name, short_help=summary)(_with_status(name, command))
     return app
 
 
-def _with_status(command: Callable[..., object]) -> Callable[..., int]:
+def _with_status(name: str, command: Callable[..., object]) -> Callable[..., int]:
     """Typer must see no error: it takes EOFError for Ctrl-C, and exits 1 on any broken pipe."""
 
     @wraps(command)
     def guarded(**options: object) -> int:
-        return status_of(lambda: command(**options))
+        def job() -> object:
+            refuse_overwriting(name, options)
+            return command(**options)
+
+        return status_of(job)
 
     return guarded
 
