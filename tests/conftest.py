@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import pytest
 from hypothesis import HealthCheck, settings
+from processes import holding
 
 from byzsec.cli.app import run
 
@@ -22,6 +23,12 @@ def pytest_collection_finish():
     """Or else every collection of garbage goes through all the imported libraries."""
     gc.freeze()
     gc.set_threshold(20_000)
+
+
+@pytest.fixture
+def hold(tmp_path_factory):
+    """`processes.holding`, in a folder of its own."""
+    return lambda function: holding(function, tmp_path_factory.mktemp("hold"))
 
 
 @dataclass

@@ -102,7 +102,7 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_results(tmp_path):
         remote = sweep(
             tmp_path / "remote", *games, exact=True, scheduler=address, progress=kill_one
         )
-        assert (workers[0].poll(), workers[1].poll()) == (-9, None)
+        assert (workers[0].wait(60), workers[1].poll()) == (-9, None)
     local = sweep(tmp_path / "local", *games, exact=True, workers=0)
     assert len(remote.solutions) == 16
     for there, here in zip(remote.rows, local.rows, strict=True):

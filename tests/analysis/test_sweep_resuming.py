@@ -97,9 +97,10 @@ def test_a_sweep_does_not_put_back_a_row_that_another_has_improved(tmp_path):
 
 @posix_only
 @pytest.mark.parametrize("workers", [0, 1])
-def test_sigterm_keeps_the_running_game(workers, tmp_path):
-    words = command(f"sweep -n 4 --workers {workers} -o", tmp_path)
-    with subprocess.Popen(words, stderr=subprocess.PIPE, text=True) as job:
+def test_sigterm_keeps_the_running_game(workers, hold, tmp_path):
+    words = command(f"sweep -n 4 --slots 8 --method sequence-form --workers {workers} -o", tmp_path)
+    environment, _ = hold("highspy.Highs.run")
+    with subprocess.Popen(words, env=environment, stderr=subprocess.PIPE, text=True) as job:
         try:
             (path,) = wait_until(lambda: list(tmp_path.glob("*.json")))
             checkpoint = load_solution(path)
@@ -109,7 +110,7 @@ def test_sigterm_keeps_the_running_game(workers, tmp_path):
         finally:
             job.kill()
     saved = load_solution(path)
-    assert (saved.game, saved.status) == (FiniteGame(4), "interrupted")
+    assert (saved.game, saved.status) == (FiniteGame(4, 8), "interrupted")
     assert saved.seconds > checkpoint.seconds
     assert f"interrupted,{saved.value}," in summary(tmp_path)[1]
     assert {each.name for each in tmp_path.iterdir()} == {path.name, "summary.csv"}

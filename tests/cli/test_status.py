@@ -7,7 +7,6 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -125,14 +124,15 @@ for depth, shift in [(10**6, 0), *((120, shift) for shift in range(0, 1100, 7))]
     assert finished([sys.executable, "-c", script], cwd=tmp_path).returncode == 0
 
 
-def signalled(arguments, is_ready, number):
-    """The status, the messages and the children of a job that gets a signal twice over."""
-    with psutil.Popen(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE) as job:
+def terminated(arguments, environment, is_ready):
+    """The status, the messages and the children of a job that gets SIGTERM twice over."""
+    streams = {"stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
+    with psutil.Popen(arguments, env=environment, **streams) as job:
         try:
-            wait_until(lambda: is_ready(job))
+            wait_until(is_ready)
             children = job.children(recursive=True)
-            job.send_signal(number)
-            job.send_signal(number)
+            job.terminate()
+            job.terminate()
             messages = job.communicate(timeout=60)[1].decode()
             return job.returncode, messages, children
         finally:
@@ -141,41 +141,39 @@ def signalled(arguments, is_ready, number):
 
 
 @posix_only
-def test_sigterm_saves_the_solution(tmp_path):
-    def is_solving(job):
-        return sum(job.cpu_times()[:2]) > 1.5
-
+def test_sigterm_saves_the_solution(hold, tmp_path):
     file = tmp_path / "s.json"
-    solving = command("solve -n 4 --slots 28 --gap 0 -o", file)
-    assert signalled(solving, is_solving, signal.SIGTERM)[0] == 143
+    solving = command("solve -n 4 --slots 8 --method sequence-form -o", file)
+    assert terminated(solving, *hold("highspy.Highs.run"))[0] == 143
     assert json.loads(file.read_text())["status"] == "interrupted"
     assert verify(file).valid
 
 
 @posix_only
 @pytest.mark.parametrize("in_python", [False, True])
-def test_sigterm_leaves_no_part_of_an_export(in_python, tmp_path):
-    def is_writing(job):
-        with suppress(FileNotFoundError):
-            return any(entry.stat().st_size for entry in os.scandir(tmp_path))
+def test_sigterm_leaves_no_part_of_an_export(in_python, hold, tmp_path):
+    environment, is_held = hold("os.fsync")
 
-    script = "import sys; from byzsec.discretize import *; export(FiniteGame(3, 60), sys.argv[1])"
+    def is_writing():
+        return is_held() and any(entry.stat().st_size for entry in os.scandir(tmp_path))
+
+    script = "import sys; from byzsec.discretize import *; export(FiniteGame(3, 4), sys.argv[1])"
     file = tmp_path / "g.efg"
     job = (
         [sys.executable, "-c", script, file]
         if in_python
-        else command("export -n 3 --slots 60 -o", file)
+        else command("export -n 3 --slots 4 -o", file)
     )
     expected = -signal.SIGTERM if in_python else 143
-    assert signalled(job, is_writing, signal.SIGTERM)[:2] == (expected, "")
+    assert terminated(job, environment, is_writing)[:2] == (expected, "")
     assert not list(tmp_path.iterdir())
 
 
 @posix_only
-def test_sigterm_ends_a_sweep_with_its_workers(tmp_path):
-    job = command("sweep -n 4 --slots 30,31 --exact --workers 2 -o", tmp_path)
-    status, messages, children = signalled(job, lambda j: len(j.children()) > 1, signal.SIGTERM)
-    assert (status, messages) == (143, "")
+def test_sigterm_ends_a_sweep_with_its_workers(hold, tmp_path):
+    job = command("sweep -n 4 --slots 7,8 --method sequence-form --workers 2 -o", tmp_path)
+    status, messages, children = terminated(job, *hold("highspy.Highs.run"))
+    assert (status, messages, len(children)) == (143, "", 2)
     assert not any(child.is_running() for child in children)
 
 

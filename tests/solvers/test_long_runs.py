@@ -5,13 +5,15 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
+import highspy
 import pytest
+from processes import wait_until
 
 from byzsec.discretize import FiniteGame
 from byzsec.game import InputError
 from byzsec.solvers import load_solution, solve, verify
+from byzsec.solvers.solution.bracket import Bracket
 
 VALUE = 0.4225256521
 GAME = FiniteGame(4, 16)
@@ -25,19 +27,46 @@ def interrupt_when(condition):
     return progress
 
 
-def test_time_limit_gives_a_valid_bracket_from_inside_highs(tmp_path):
-    path = tmp_path / "s.json"
-    solution = solve(FiniteGame(4, 28), method="sequence-form", time_limit=1, output=path)
-    assert solution.status == "time_limit"
+@pytest.mark.parametrize("status", ["time_limit", "interrupted"])
+def test_a_run_that_is_ended_inside_highs_gives_a_valid_bracket(status, tmp_path, monkeypatch):
+    path, run, endings = tmp_path / "s.json", highspy.Highs.run, []
+    entered, returned = threading.Event(), threading.Event()
+
+    def run_too_late(solver):
+        entered.set()
+        returned.wait()
+        outcome = run(solver)
+        endings.append(solver.getModelStatus().name)
+        return outcome
+
+    monkeypatch.setattr(highspy.Highs, "run", run_too_late)
+    how = {
+        "time_limit": {"time_limit": 0.5},
+        "interrupted": {"progress": interrupt_when(lambda report: entered.is_set())},
+    }
+    try:
+        solution = solve(GAME, method="sequence-form", output=path, **how[status])
+    finally:
+        returned.set()
+    assert solution.status == status
     assert verify(path).valid
     for thread in threading.enumerate():
         if thread.name == "byzsec-solver":
             thread.join(60)
             assert not thread.is_alive()
+    assert set(endings) == ({"kInterrupt"} if entered.is_set() else set())
 
 
-def test_interrupt_returns_the_best_bracket_and_a_start_resumes_it(tmp_path):
-    path, reports = tmp_path / "s.json", []
+def test_interrupt_returns_the_best_bracket_and_a_start_resumes_it(tmp_path, monkeypatch):
+    path, reports, offer = tmp_path / "s.json", [], Bracket.offer_stops
+
+    def offer_and_stall(bracket, *strategies):
+        wins = offer(bracket, *strategies)
+        if bracket.gap < 0.02:
+            bracket.stop.wait()
+        return wins
+
+    monkeypatch.setattr(Bracket, "offer_stops", offer_and_stall)
     game = FiniteGame(4, 40)
     stop = interrupt_when(
         lambda report: reports.append(report) or report.upper - report.lower < 0.02
@@ -71,19 +100,23 @@ def test_a_start_for_another_n_is_refused():
 
 
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
-def test_a_signalled_command_leaves_a_valid_file(sent, status, tmp_path):
+def test_a_signalled_command_leaves_a_valid_file(sent, status, hold, tmp_path):
     path = tmp_path / "s.json"
     code = (
         "import signal; signal.signal(signal.SIGINT, signal.default_int_handler);"
         "from byzsec.cli import main; main()"
     )
-    words = ["solve", "-n", "4", "--slots", "30", "--method", "sequence-form", "--json"]
+    words = ["solve", "-n", "4", "--slots", "8", "--method", "sequence-form", "--json"]
     command = [sys.executable, "-c", code, *words, "-o", path]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
-        while not path.exists() and run.poll() is None:
-            time.sleep(0.05)
-        run.send_signal(sent)
-        out, err = run.communicate()
+    environment, _ = hold("highspy.Highs.run")
+    streams = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(command, env=environment, **streams) as run:
+        try:
+            wait_until(path.exists)
+            run.send_signal(sent)
+            out, err = run.communicate(timeout=60)
+        finally:
+            run.kill()
     assert (run.returncode, err) == (status, b"")
     assert load_solution(path).status == "interrupted"
     assert verify(path).valid

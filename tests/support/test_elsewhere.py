@@ -38,5 +38,5 @@ def test_a_check_that_raises_ends_the_worker():
             raise KeyError
 
     with pytest.raises(KeyError):
-        processes += elsewhere(lambda: (f() for f in (os.getpid, lambda: time.sleep(99))), check)
+        processes += elsewhere(lambda: (f() for f in (os.getpid, lambda: time.sleep(1e6))), check)
     assert not psutil.pid_exists(processes[0])

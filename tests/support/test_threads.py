@@ -34,17 +34,23 @@ def test_jobs_run_side_by_side(way):
 
 
 @pytest.mark.parametrize("in_caller", [True, False])
-def test_an_error_in_any_thread_is_raised_and_ends_the_work(in_caller):
-    caller, begun = threading.current_thread(), []
+def test_an_error_in_any_thread_is_raised_and_ends_the_work(in_caller, monkeypatch):
+    caller, begun, dropped = threading.current_thread(), [], threading.Event()
+
+    def drop(waiting, maxlen):
+        list(waiting)
+        dropped.set()
 
     def job():
-        begun.append(slowly(None))
+        begun.append(None)
         if (threading.current_thread() is caller) == in_caller:
             raise KeyboardInterrupt
+        assert dropped.wait(60)
 
+    monkeypatch.setattr("byzsec.support.threads.deque", drop)
     with pytest.raises(KeyboardInterrupt):
         Threads().run([job] * 500)
-    assert len(begun) < 250
+    assert len(begun) <= 3
 
 
 def test_a_stream_makes_few_results_ahead():

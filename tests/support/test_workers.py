@@ -121,11 +121,18 @@ def test_a_cluster_gives_the_same_result():
 def test_a_scheduler_that_goes_away_is_one_error(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr("byzsec.support.workers.tasks._CONNECT_SECONDS", 2)
+
+    def outlast_the_worker(task):
+        """All but the first that it is given."""
+        worker = distributed.get_worker()
+        while worker.state.executed_count and worker.status.name == "running":
+            time.sleep(0.02)
+
     local = {"protocol": "tcp", "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(
         n_workers=1, processes=False, threads_per_worker=1, **local
     ) as cluster:
-        results = run_tasks(time.sleep, [0.1] * 200, scheduler=cluster.scheduler_address)
+        results = run_tasks(outlast_the_worker, range(200), scheduler=cluster.scheduler_address)
         next(results)
         cluster.close()
         with pytest.raises(InputError, match="went away"):

@@ -86,6 +86,7 @@ def test_the_tables_keep_their_games_and_point_to_the_method(byzsec, monkeypatch
 
 def test_a_run_with_no_options_has_a_time_limit(byzsec, monkeypatch, tmp_path):
     monkeypatch.setattr(job.FewRedsJob, "default_seconds", 1e-3)
+    monkeypatch.setattr(job.FewRedsJob, "work", lambda self, stop: stop.wait())
     done = byzsec("solve -n inf --reds 3 --json -o", tmp_path / "s.json")
     assert (done.json["status"], done.json["game"]["n"]) == ("time_limit", None)
     assert "--time-limit takes it further" in done.err
@@ -105,7 +106,8 @@ def test_a_start_keeps_a_claim_that_needs_halved_parts(short_search):
     assert solve(saved.game, start=saved, gap=saved.loss + 1e-9).lower >= saved.lower
 
 
-def test_a_resumed_run_that_is_cut_short_loses_nothing(tmp_path):
+def test_a_resumed_run_that_is_cut_short_loses_nothing(tmp_path, monkeypatch):
+    monkeypatch.setattr(job.FewRedsJob, "work", lambda self, stop: stop.wait())
     saved, path = load_solution(TWELVE), tmp_path / "s.json"
     saved.save(path)
     with pytest.warns(UserWarning, match="keeps what is better"):
