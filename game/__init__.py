@@ -3,7 +3,7 @@
 from ..support.errors import InputError, TooLargeError
 from .benchmark import Benchmark, leave_one_out
 from .constraints import Arrival, Constraint, Knapsack
-from .csv_files import read_arrivals, read_instance, write_instance
+from .csv_files import read_instance, write_instance
 from .instance import Instance
 from .matroids import GraphicMatroid, Matroid, OracleMatroid, PartitionMatroid, UniformMatroid
 from .online import Algorithm, Player, Rule, play
@@ -37,7 +37,6 @@ __all__ = [
     "load_thresholds",
     "play",
     "play_table",
-    "read_arrivals",
     "read_instance",
     "write_instance",
 ]

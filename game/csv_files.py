@@ -1,50 +1,23 @@
-"""Reading and writing the two CSV formats: arrivals, and instances."""
+"""An instance's CSV file, and the times and labels that a table of arrivals reads alike."""
 
 import csv
 import io
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Sequence
 
 from ..support.csv_table import CsvTable
 from ..support.errors import InputError
 from ..support.files import FilePath, write_text
-from .constraints import (
-    Arrival,
-    Constraint,
-    new_arrival,
-    size_fault,
-    summand_fault,
-    time_fault,
-    value_fault,
-)
+from .constraints import Constraint, size_fault, time_fault, value_fault
 from .instance import Instance
 from .values import numerals, written_value
 
-ARRIVAL_COLUMNS = ("time", "value")
 INSTANCE_COLUMNS = ("value", "color")
-
-
-def read_arrivals(path: FilePath, constraint: Constraint | None = None) -> list[Arrival]:
-    """The arrivals in a CSV file. Labels come from `u`, `v` or `part`, as the constraint needs."""
-    return list(arrivals_in(CsvTable.from_file(path, ARRIVAL_COLUMNS), constraint))
 
 
 def read_instance(path: FilePath, constraint: Constraint | None = None) -> Instance:
     """The instance in a CSV file. Labels come from `u`, `v` or `part`, as the constraint needs."""
     return instance_in(CsvTable.from_file(path, INSTANCE_COLUMNS), constraint)
-
-
-def arrivals_in(
-    table: CsvTable, constraint: Constraint | None, ordinal: bool = True
-) -> Iterator[Arrival]:
-    """Each row as an arrival, before the next row is read. Only `ordinal` takes any value."""
-    fault_of = value_fault if ordinal else summand_fault
-    label_columns = label_columns_in(table, constraint)
-    latest = 0.0
-    for _ in table:
-        latest = time = time_in(table, latest)
-        value = table.number("value", fault_of, written_value)
-        yield new_arrival((time, value, _size(table), label_in(table, label_columns, constraint)))
 
 
 def time_in(table: CsvTable, latest: float) -> float:

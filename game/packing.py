@@ -1,25 +1,20 @@
-"""The best set in a knapsack, with values and sizes as the decimals that they print as.
+"""The knapsack problem in whole numbers, by dynamic programming on an expanding core.
 
-Floats, with a margin for their rounding, settle the elements that are far from the break. The rest
-become whole numbers, and go to dynamic programming on an expanding core (Pisinger, 1997).
+The method is Pisinger's (Operations Research 45, 1997).
 
->>> pack(np.array([6.0, 6.0, 7.5]), np.array([0.5, 0.5, 0.6]), Knapsack(1))
-Packing(chosen=array([0, 1]), lower=12.0, upper=None)
+>>> search = PackingSearch([12, 12, 15], [5, 5, 6], 10, known=np.zeros(3, bool))
+>>> search.run(slack=0)
+>>> search.lower, search.upper, search.chosen().tolist()
+(24, 24, [True, True, False])
 """
 
-import math
 from bisect import bisect_right
-from collections.abc import Iterable
-from decimal import Decimal
-from fractions import Fraction
 from itertools import accumulate
-from typing import NamedTuple, TypeGuard
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .constraints import Constraint, Knapsack, decimal_sum, exact_sum
-from .instance import Floats, Indices
+from .instance import Indices
 
 # Limits of work and not of time, so that a result is the same on every machine. The unit of work
 # is a state whose figures fit 64 bits.
@@ -27,106 +22,9 @@ _MOST_STATES = 1_000_000
 _MOST_WORK = 30_000_000
 _WORK_OF_A_STEP = 1_000
 _WORK_OF_A_LONG_STATE = 15
-# Far above the relative error of the float bound, whose terms are rounded once or pairwise.
-_ROUNDING = 1e-12
 
 
-class Packing(NamedTuple):
-    """The best set found, its value, and a bound on that of any set; None if that one is best."""
-
-    chosen: Indices
-    lower: float
-    upper: float | None
-
-
-def can_pack(constraint: Constraint) -> TypeGuard[Knapsack]:
-    """Whether it is a knapsack. A user's subclass may have another idea of what fits."""
-    return isinstance(constraint, Knapsack) and type(constraint).empty is Knapsack.empty
-
-
-def can_add_up(values: Floats) -> bool:
-    """Whether their sums stay well within the range of floats."""
-    return not len(values) or bool(values.max() <= 1e300 / len(values))
-
-
-def printed_above(number: Fraction | Decimal) -> float:
-    """A float, next to the number, that prints as no less."""
-    nearest = float(number)
-    is_low = math.isfinite(nearest) and Fraction(repr(nearest)) < number
-    return math.nextafter(nearest, math.inf) if is_low else nearest
-
-
-def pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float = 0.0) -> Packing:
-    """The best set that fits, or one that is proved to be within the relative `tolerance` of it.
-
-    The search also ends at a limit of work. The sizes may be in any unit.
-    """
-    useful = np.flatnonzero((values > 0) & (sizes <= knapsack.capacity))
-    order = useful[np.argsort(np.log(sizes[useful]) - np.log(values[useful]), kind="stable")]
-    greedy = order[_fill(sizes[order], knapsack)]
-    lower = decimal_sum(values[greedy].tolist())
-    if len(greedy) == len(order):
-        return Packing(greedy, lower, None)
-
-    first_left_out = order[np.count_nonzero(greedy == order[: len(greedy)])]
-    with np.errstate(over="ignore"):
-        price = values[first_left_out] / sizes[first_left_out]
-        profits, upper = _profits(values[order], sizes[order], knapsack.capacity, price)
-    if upper - lower <= tolerance * lower:
-        return Packing(greedy, lower, upper)
-
-    # To go against the sign of an element's profit costs that much of the bound. So every set
-    # that is as good as the greedy one agrees with it on the elements of large profit or loss.
-    is_undecided = (np.abs(profits) <= upper - lower) | (order == first_left_out)
-    undecided, certain = order[is_undecided], order[~is_undecided & (profits > 0)]
-    room = Fraction(exact_sum([knapsack.capacity, *(-sizes[certain]).tolist()]))
-    gains, gain_unit = _whole_numbers(values[undecided].tolist())
-    loads, load_unit = _whole_numbers(sizes[undecided].tolist())
-    search = _Search(gains, loads, room // load_unit, np.isin(undecided, greedy))
-    search.run(Fraction(tolerance * lower) // gain_unit)
-    chosen = np.concatenate([certain, undecided[search.chosen()]])
-    settled = Fraction(exact_sum(values[certain].tolist()))
-    best, bound = (settled + each * gain_unit for each in (search.lower, search.upper))
-    return Packing(chosen, float(best), None if bound == best else printed_above(bound))
-
-
-def _fill(sizes: Floats, knapsack: Knapsack) -> Indices:
-    """The places of those sizes that fit when they are added in order."""
-    selection = knapsack.empty()
-    left = knapsack.capacity * (1 + 1e-9)  # A generous float test saves most of the exact ones.
-    packed = []
-    for place, size in enumerate(sizes.tolist()):
-        if size <= left and selection.add(size, None):
-            packed.append(place)
-            left -= size
-    return np.array(packed, dtype=np.intp)
-
-
-def _profits(values: Floats, sizes: Floats, capacity: float, price: float) -> tuple[Floats, float]:
-    """Each value less the price of its size, and the bound on any set that this gives by duality.
-
-    Only the elements of a set add to the error of its bound, so that error is relative.
-    """
-    profits = values - price * sizes
-    underflow = 4 * math.ulp(0.0) * (1 + price) * len(values)
-    bound = price * capacity + profits[profits > 0].sum()
-    return profits, float(bound * (1 + _ROUNDING) + underflow)
-
-
-def _whole_numbers(numbers: Iterable[float]) -> tuple[list[int], Fraction]:
-    """Positive numbers as multiples of the largest unit that divides them all, and that unit.
-
-    >>> _whole_numbers([0.25, 0.1])
-    ([5, 2], Fraction(1, 20))
-    """
-    ratios = [Decimal(repr(number)).as_integer_ratio() for number in numbers]
-    scale = math.lcm(*{below for _, below in ratios})
-    counts = [above * (scale // below) for above, below in ratios]
-    divisor = math.gcd(*counts)
-    return [count // divisor for count in counts], Fraction(divisor, scale)
-
-
-class _Search:
+class PackingSearch:
     """A knapsack of whole numbers, for which lower <= the best value <= upper at every step.
 
     It starts from the densest elements, up to the first that does not fit: the break. The core

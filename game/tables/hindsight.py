@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..benchmark import can_add_up, can_pack, pack, printed_above
 from ..constraints import Constraint, Knapsack, decimal_sum, exact_sum
 from ..matroids import Matroid
-from ..packing import can_add_up, can_pack, pack, printed_above
 
 _FEWEST_SORTED = 4096
 

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from byzsec.algorithms import KnapsackSecretary
 from byzsec.game import ArrivalTable, Instance, Knapsack, leave_one_out, packing, play_table
+from byzsec.game.benchmark import pack
 
 
 def written(number):
@@ -48,7 +49,7 @@ KNAPSACKS = (
 def packed(rows, capacity, tolerance=0):
     """What `pack` gives, and the exact value of its set, which must fit."""
     values, sizes = np.array(rows, float).T
-    found = packing.pack(values, sizes, Knapsack(capacity), tolerance)
+    found = pack(values, sizes, Knapsack(capacity), tolerance)
     assert len(set(found.chosen)) == len(found.chosen)
     assert sum(map(written, sizes[found.chosen])) <= written(capacity)
     value = sum(map(written, values[found.chosen]))

@@ -2,10 +2,10 @@ import io
 import re
 
 import pytest
+from table_rows import arrivals_in
 
-from byzsec.game import Arrival, GraphicMatroid, InputError, read_arrivals, read_instance
-from byzsec.game.csv_files import ARRIVAL_COLUMNS, arrivals_in
-from byzsec.support.csv_table import CsvTable
+from byzsec.algorithms import PartitionMatroidSecretary
+from byzsec.game import Arrival, GraphicMatroid, InputError, read_instance
 
 CLEAN = "time,value,part\n0.25,1234.5,é\n0.5,2.125,b\n"
 ARRIVALS = [Arrival(0.25, 1234.5, 1, "é"), Arrival(0.5, 2.125, 1, "b")]
@@ -40,27 +40,26 @@ def saved(tmp_path):
 
 @pytest.mark.parametrize("content", SAVED)
 def test_files_and_streams_as_people_save_them(saved, content):
-    assert read_arrivals(saved(content)) == ARRIVALS
-    table = CsvTable.from_stream(Trickle(content), "stream", ARRIVAL_COLUMNS)
-    assert list(arrivals_in(table, None)) == ARRIVALS
+    for source in saved(content), Trickle(content):
+        assert arrivals_in(source, PartitionMatroidSecretary()) == ARRIVALS
 
 
 def test_later_rows_settle_what_a_mark_means(saved):
-    assert read_arrivals(saved("time\tvalue\n0\t1,234\n0,5\t2\n"))[0].value == 1.234
-    assert read_arrivals(saved("time;value\n0;1.234\n0.5;2\n"))[0].value == 1.234
-    assert read_arrivals(saved("time;value\n0;1,234.5\n0;2.5\n0,5;1.234\n"))[2].value == 1.234
+    assert arrivals_in(saved("time\tvalue\n0\t1,234\n0,5\t2\n"))[0].value == 1.234
+    assert arrivals_in(saved("time;value\n0;1.234\n0.5;2\n"))[0].value == 1.234
+    assert arrivals_in(saved("time;value\n0;1,234.5\n0;2.5\n0,5;1.234\n"))[2].value == 1.234
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
         ("", "is empty"),
-        ("0.1,5\n0.2,6\n", "no column named time"),
+        ("0.1,5\n0.2,6\n", "no column named value"),
         ("time,price\n0.1,5\n", "no column named value"),
         ("time,value,Value\n", "two columns named value"),
         ("time,value\n0.1,5\n\n0.2,-1\n", "row 4, column value: the value -1.0 is negative"),
         ("time,value\n0.1\n", "row 2, column value: the value is missing"),
-        ("time,value\n0.1,NaN\n", "row 2, column value: the value nan is not finite"),
+        ("time,value\n0.1,NaN\n", "row 2, column value: the value is missing ('NaN')"),
         ("time,value\n0.1,inf\n", "not finite"),
         (f"time,value\n0.1,1e{10**30}\n", "too large or too small"),
         ("time,value\n0.1,1_0\n", "'1_0' is not a number"),
@@ -74,7 +73,7 @@ def test_later_rows_settle_what_a_mark_means(saved):
 )
 def test_faulty_arrivals_are_named(saved, content, message):
     with pytest.raises(InputError, match=re.escape(message)):
-        read_arrivals(saved(content))
+        arrivals_in(saved(content))
 
 
 def test_an_instance(saved):

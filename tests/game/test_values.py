@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from table_rows import arrivals_in
 
 from byzsec import algorithms as named
 from byzsec.algorithms.ordinal.known_instance import KnownInstance
@@ -23,14 +24,11 @@ from byzsec.game import (
     leave_one_out,
     load_thresholds,
     play,
-    read_arrivals,
     read_instance,
     write_instance,
 )
-from byzsec.game.csv_files import ARRIVAL_COLUMNS, arrivals_in
 from byzsec.game.values import as_value
 from byzsec.solvers import load_solution
-from byzsec.support.csv_table import CsvTable
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 THRESHOLDS = SAMPLES / "thresholds-v1.json"
@@ -145,8 +143,7 @@ def test_cells_have_the_order_of_the_numbers_as_written(tmp_path):
     places = [place for place, group in enumerate(groups) for _ in group]
     text = "time;value\n" + "".join(f"0;{cell}\n" for group in groups for cell in group)
     (tmp_path / "a.csv").write_text(text, encoding="utf-8")
-    stream = CsvTable.from_stream(io.BytesIO(text.encode()), "stream", ARRIVAL_COLUMNS)
-    for arrivals in read_arrivals(tmp_path / "a.csv"), arrivals_in(stream, None):
+    for arrivals in map(arrivals_in, [tmp_path / "a.csv", io.BytesIO(text.encode())]):
         read = list(zip(places, (each.value for each in arrivals), strict=True))
         for (i, a), (j, b) in product(read, read):
             assert (a < b, a == b) == (i < j, i == j), (a, b)

@@ -2,15 +2,16 @@ import io
 
 import numpy as np
 import pytest
+from table_rows import arrivals_in
 
-from byzsec.game import InputError, read_arrivals, read_instance
+from byzsec.game import InputError, read_instance
 from byzsec.support.csv_table import CsvTable
 
 ROWS = [(0.1, 5.0), (0.5, 7.0)]
 
 
 def read(path):
-    return [(each.time, each.value) for each in read_arrivals(path)]
+    return [(each.time, each.value) for each in arrivals_in(path)]
 
 
 @pytest.mark.parametrize("delimiter", [",", " ", "\t", ";", ", "])
