@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV ?= .venv
 LOWEST ?= .venv-lowest
 JOBS ?= 2
+# `make test MARKS=` runs the slow tests too.
+MARKS ?= not slow
 BIN := $(VENV)/bin
 PACKAGES := support game discretize views solvers algorithms analysis cli
 # The libraries are compiled as they are first imported, which must not happen anew in every test.
@@ -15,7 +17,7 @@ demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3 --continuous
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -ra -n $(JOBS) --dist worksteal
+	$(BIN)/pytest -q -ra -n $(JOBS) --dist worksteal -m "$(MARKS)"
 
 # The manual as a site, in build/site. A broken link is an error.
 docs: $(VENV)/.dev
@@ -28,7 +30,7 @@ lowest:
 	$(LOWEST)/bin/python .ci/lowest.py > $(LOWEST)/lowest.txt
 	rm -rf build
 	$(LOWEST)/bin/pip install -q -c $(LOWEST)/lowest.txt ".[test]"
-	$(LOWEST)/bin/pytest -q -n $(JOBS) -m ""
+	$(LOWEST)/bin/pytest -q -ra -n $(JOBS) --dist worksteal -m ""
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
