@@ -8,10 +8,9 @@ from random import Random
 from typing import Any
 
 from ..game import Arrival, InputError, Rule
-from ..game.best_so_far import BestSoFar
 from ..game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game, RealTimeSampler, Sampler
-from ..game.online import MadeFor, OrdinalAlgorithm
-from ..game.rank_words import rank_name
+from ..game.online import BestSoFar, MadeFor, OrdinalAlgorithm
+from ..support.numerals import rank_name
 from ..support.report import Table
 from .continuous.game import ContinuousGame
 from .finite.game import FiniteGame

@@ -6,8 +6,8 @@ from itertools import pairwise, product
 from numbers import Real
 from typing import Any, Literal, NamedTuple
 
-from ..game.rank_words import rank_name
 from ..support.errors import InputError
+from ..support.numerals import rank_name
 
 History = tuple[tuple[int, int], ...]
 """The (slot, rank among those seen so far) of each arrival up to now."""

@@ -6,6 +6,7 @@ grants a wish only if the selection stays feasible.
 """
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Hashable, Iterable
 from math import inf
 from random import Random
@@ -50,6 +51,32 @@ class Rule(ABC):
     @abstractmethod
     def wants(self, arrival: Arrival) -> bool:
         """See the next arrival, and say whether to take it."""
+
+
+class BestSoFar:
+    """The best `count` values of a stream, for a rule's ranks so far. Lots order equal ones.
+
+    >>> best = BestSoFar(2, Random(1))
+    >>> [best.add(value) for value in (5, 3, 1, 4, 9)]
+    [0, 1, None, 1, 0]
+    """
+
+    def __init__(self, count: int, random: Random) -> None:
+        self._random = random
+        self._best = [(inf, 0.0)] * count
+        """As (−value, lot), so that an element's index is its rank."""
+        self._least: float = -inf if count else inf
+
+    def add(self, value: float) -> int | None:
+        """The number of better values so far, or None if that is `count` or more."""
+        if value < self._least:
+            return None
+        element = -value, self._random.random()
+        better = bisect_left(self._best, element)
+        self._best.insert(better, element)
+        self._best.pop()
+        self._least = -self._best[-1][0]
+        return better if better < len(self._best) else None
 
 
 class Algorithm(ABC):

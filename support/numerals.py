@@ -10,6 +10,7 @@ from typing import Any
 Number = float | Fraction
 
 _SHOWN_DIGITS = 24
+_ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
 _FRACTION = re.compile(r"\s*([+-]?\d+)\s*/\s*(\d+)\s*")
 _DECIMAL = re.compile(r"\s*[+-]?(\d+([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,3})?\s*")
 
@@ -104,6 +105,19 @@ def count_text(count: int) -> str:
 def counted(count: int, noun: str, plural: str | None = None) -> str:
     """A count with its noun: "1 red", "2 reds"."""
     return f"{count_text(count)} {noun if count == 1 else plural or noun + 's'}"
+
+
+def ordinal(position: int) -> str:
+    """A position in words: first, second, ..., 11th, 21st."""
+    if position <= len(_ORDINALS):
+        return _ORDINALS[position - 1]
+    endings = {} if position % 100 in (11, 12, 13) else {1: "st", 2: "nd", 3: "rd"}
+    return f"{position}{endings.get(position % 10, 'th')}"
+
+
+def rank_name(rank: int) -> str:
+    """A rank in words: best, second-best, and so on."""
+    return "best" if rank == 1 else f"{ordinal(rank)}-best"
 
 
 def rounded_text(number: Fraction, places: int = 6) -> str:

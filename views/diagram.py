@@ -11,8 +11,8 @@ from ..discretize.table_strategy import TableStrategy, as_table
 from ..discretize.words.clock import ROUNDING, Clock
 from ..discretize.words.summary import chances_text, describe_rules
 from ..game.interfaces import HasAlgorithm
-from ..game.rank_words import ordinal, rank_name
 from ..support.errors import TooLargeError
+from ..support.numerals import ordinal, rank_name
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph

@@ -5,7 +5,7 @@ from textwrap import wrap
 from ..discretize.short_rules.curves import Case, Memory
 from ..discretize.short_rules.short_rule import ShortRule
 from ..discretize.words.clock import ROUNDING
-from ..game.rank_words import ordinal
+from ..support.numerals import ordinal
 from ..support.report import Table
 from ..support.sheets import Cell, Sheet
 

@@ -19,8 +19,8 @@ import numpy as np
 
 from ...discretize.arrays import Floats, Ints
 from ...game.interfaces import Game
-from ...game.rank_words import rank_name
 from ...game.thresholds.rule import StreamInput, TimedRed
+from ...support.numerals import rank_name
 from ..quantity import Quantity
 from ..search.judge import Budget
 from .pickers import Picker

@@ -8,11 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...discretize import ContinuousGame
-from ...game.rank_words import rank_name
 from ...solvers import Bounds, Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
-from ...support.numerals import counted, decimal_above
+from ...support.numerals import counted, decimal_above, rank_name
 from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
 from ..sweep_result import Sweep
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from ...discretize.arrays import Floats
 from ...game.interfaces import Game
-from ...game.rank_words import ordinal, rank_name
 from ...support.errors import InputError
 from ...support.files import FilePath
+from ...support.numerals import ordinal, rank_name
 from ...views.plots.figures import (
     COLOURS,
     LINES,

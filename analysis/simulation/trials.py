@@ -15,7 +15,7 @@ from ...game import Algorithm, Arrival, Benchmark, Constraint, InputError, Insta
 from ...game.constraints import summand_fault
 from ...game.instance import Floats, Indices
 from ...game.interfaces import Sampler
-from ...game.rank_words import ordinal
+from ...support.numerals import ordinal
 from .attacks import Attack
 from .waves import ranked
 

@@ -10,9 +10,8 @@ from typing import Any
 import numpy as np
 
 from ...game import Algorithm, Arrival, Rule
-from ...game.best_so_far import BestSoFar
 from ...game.interfaces import AlgorithmStrategy
-from ...game.online import MadeFor, OrdinalAlgorithm
+from ...game.online import BestSoFar, MadeFor, OrdinalAlgorithm
 from ...support.report import Table
 from .labels import SCALE, LabelTables, memories_after, remembering
 from .rule_words import describe_rule

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from ...game.rank_words import rank_name
-from ...support.numerals import counted
+from ...support.numerals import counted, rank_name
 from ...support.report import Table
 from .labels import LabelTables
 from .usual_chances import UsualChances, usual_chances

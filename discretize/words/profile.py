@@ -20,7 +20,7 @@ from math import factorial
 
 import numpy as np
 
-from ...game.rank_words import ordinal, rank_name
+from ...support.numerals import ordinal, rank_name
 from ..arrays import Bools, Floats, Ints, Numbers
 from ..grid import Grid, StopTable
 from ..terms import rank_sequences

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ...game.rank_words import ordinal
+from ...support.numerals import ordinal
 from ...support.report import Table
 from ..arrays import Floats, Ints
 from ..grid import StopTable

@@ -10,12 +10,11 @@ from typing import Any
 
 from ...support.errors import InputError, blaming
 from ...support.files import FilePath
-from ...support.numerals import counted
+from ...support.numerals import counted, rank_name
 from ...support.report import Report, Table
 from ..constraints import check_count
 from ..interfaces import AlgorithmStrategy, Exhibit, Reds
 from ..online import MadeFor, OrdinalAlgorithm, Rule
-from ..rank_words import rank_name
 from .format import exact_json, exact_text, read_threshold_document, write_document
 from .rule import RankRule, StreamInput, ThresholdRule, TimedRed, set_fields, unit_fraction
 

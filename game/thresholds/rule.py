@@ -8,12 +8,10 @@ from random import Random
 from typing import Any
 
 from ...support.errors import InputError
-from ...support.numerals import fields_repr, parse_fraction
-from ..best_so_far import BestSoFar
+from ...support.numerals import fields_repr, parse_fraction, rank_name
 from ..constraints import Arrival, check_count
 from ..instance import Instance
-from ..online import Rule
-from ..rank_words import rank_name
+from ..online import BestSoFar, Rule
 from .format import exact_text
 
 

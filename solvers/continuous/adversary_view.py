@@ -8,7 +8,7 @@ import numpy as np
 
 from ...discretize import ShiftedAdversary
 from ...discretize.continuous.red_times import arrivals, by_rank
-from ...game.rank_words import rank_name
+from ...support.numerals import rank_name
 from ...support.report import Table
 from ...support.sheets import Sheet
 from ...views.plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels

@@ -12,8 +12,7 @@ from ...discretize.few_reds.labels import SCALE
 from ...discretize.few_reds.rule import LabelledRule
 from ...discretize.few_reds.usual_chances import usual_chances
 from ...discretize.words.profile import RARE
-from ...game.rank_words import rank_name
-from ...support.numerals import counted
+from ...support.numerals import counted, rank_name
 from ...support.report import Table
 from ...support.sheets import Cell, Sheet, rounded_down
 from ...views.plots.figures import COLOURS, Figure, add_caption, drawing

@@ -16,8 +16,8 @@ from functools import cache
 from itertools import combinations, combinations_with_replacement, pairwise, permutations, product
 from math import comb, factorial, inf, prod
 
-from ...game.rank_words import rank_name
 from ...support.errors import TooLargeError
+from ...support.numerals import rank_name
 from ..solution_format.layout import Array, Layout
 from .claim import Proved
 

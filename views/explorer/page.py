@@ -13,10 +13,9 @@ import numpy as np
 
 from ...discretize.arrays import Numbers
 from ...game.interfaces import Exhibit
-from ...game.rank_words import rank_name
 from ...support.errors import TooLargeError
 from ...support.files import FilePath, write_text
-from ...support.numerals import decimal_above, decimal_below
+from ...support.numerals import decimal_above, decimal_below, rank_name
 from ...support.report import printable
 
 MOST_NUMBERS = 8_000_000

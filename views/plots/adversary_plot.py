@@ -8,7 +8,7 @@ import numpy as np
 
 from ...discretize.arrays import Floats, Numbers
 from ...game.interfaces import Game
-from ...game.rank_words import rank_name
+from ...support.numerals import rank_name
 from .figures import RED, Figure, drawing
 
 LEAST_DENSITY = 1e-3

@@ -4,8 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 from ...discretize.short_rules.short_rule import ShortRule
-from ...game.rank_words import ordinal, rank_name
-from ...support.numerals import decimal_below
+from ...support.numerals import decimal_below, ordinal, rank_name
 from ..rule_text import MEMORY_TEXTS
 from .figures import COLOURS, LINES, MARKERS, Figure, add_caption, drawing
 

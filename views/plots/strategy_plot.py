@@ -10,7 +10,7 @@ from ...discretize.arrays import Floats
 from ...discretize.table_strategy import TableStrategy
 from ...discretize.words.profile import Situation, profile
 from ...discretize.words.summary import RISE_AND_FALL, left_out
-from ...game.rank_words import ordinal
+from ...support.numerals import ordinal
 from .figures import COLOURS, Figure, add_caption, drawing
 
 _PIXELS = 360
