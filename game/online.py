@@ -140,16 +140,16 @@ class OrdinalAlgorithm(Algorithm):
 
 
 @runtime_checkable
-class _Strategy(Protocol):
+class _HasOnline(Protocol):
     def _online(self) -> Algorithm: ...
 
 
-class _Solution(Protocol):
+class _HasStrategy(Protocol):
     @property
-    def algorithm(self) -> _Strategy: ...
+    def algorithm(self) -> _HasOnline: ...
 
 
-ReadyToPlay = Algorithm | _Strategy | _Solution
+ReadyToPlay = Algorithm | _HasOnline | _HasStrategy
 
 
 def algorithm_of(given: object) -> Algorithm:
@@ -158,7 +158,7 @@ def algorithm_of(given: object) -> Algorithm:
         return given
     if not isinstance(given, type):
         strategy = getattr(given, "algorithm", given)
-        if isinstance(strategy, _Strategy):
+        if isinstance(strategy, _HasOnline):
             return strategy._online()
     kind = "class" if isinstance(given, type) else type(given).__name__
     raise InputError(
