@@ -44,8 +44,8 @@ def leave_one_out(
 ) -> Benchmark:
     """V* of equation (1): the value of the best feasible set of greens without the top one.
 
-    Of several top greens with one value, the first listed is left out. A knapsack gets a bracket
-    once that is relatively narrower than `tolerance`, or if the search would take too long.
+    Of several top greens with one value, the first listed is left out. A knapsack may get a
+    bracket that is relatively narrower than `tolerance`, or any if its search would take too long.
     In general the best `target` − 1 greens are left out, so with `target=1` none is.
     """
     check_count(target, "the target")

@@ -20,6 +20,7 @@ from .instance import Indices
 # is a state whose figures fit 64 bits.
 _MOST_STATES = 1_000_000
 _MOST_WORK = 30_000_000
+_FREE_WORK = 100_000
 _WORK_OF_A_STEP = 1_000
 _WORK_OF_A_LONG_STATE = 15
 
@@ -58,12 +59,13 @@ class PackingSearch:
         self.upper = sum(values)
 
     def run(self, slack: int) -> None:
-        """Go on until upper − lower <= slack, or to the limit of work."""
+        """Close the gap, or go on to a limit. A gap of `slack` ends any but a short search."""
         work = 0
         while True:
             hopeful = self._judge()
             work += _WORK_OF_A_STEP + self._state_work * len(self._sizes)
-            if self.upper - self.lower <= slack or work > _MOST_WORK or len(hopeful) > _MOST_STATES:
+            is_narrow = self.upper - self.lower <= (slack if work > _FREE_WORK else 0)
+            if is_narrow or work > _MOST_WORK or len(hopeful) > _MOST_STATES:
                 return
             if (element := self._widen()) is None:
                 self.upper = self.lower

@@ -104,3 +104,9 @@ def test_a_tolerance_is_met_where_the_best_set_is_out_of_reach():
     sizes = np.random.default_rng(4).uniform(0.5, 1, 200)
     found, _ = packed(np.c_[sizes, sizes], 3, 1e-4)
     assert found.lower < found.upper <= found.lower * (1 + 1e-4)
+
+
+def test_a_short_search_is_finished_in_spite_of_a_tolerance():
+    """The greedy set is worth 70. The best, at 99, is within the tolerance of the bound 100."""
+    found, value = packed([(70, 70), (50, 50), (49, 49), (48, 48), (47, 47)], 100, 0.1)
+    assert (value, found.upper) == (99, None)
