@@ -9,7 +9,7 @@ from itertools import product
 from pathlib import Path
 
 from ..support.errors import InputError
-from .algorithm_options import OPTIONS_OF
+from .algorithm_options import ALGORITHMS
 
 WRITTEN = {"output": "-o", "folder": "-o", "plot": "--plot"}
 """The parameters that name what is written, with their flags. Every other `Path` is read."""
@@ -39,7 +39,7 @@ def _files_read(options: Mapping[str, object]) -> Iterator[tuple[str, str]]:
     for key, value in options.items():
         if isinstance(value, Path) and key not in WRITTEN:
             yield key, str(value)
-        elif isinstance(value, str) and key in READ_TEXTS and value not in OPTIONS_OF:
+        elif isinstance(value, str) and key in READ_TEXTS and value not in ALGORITHMS:
             file = value.rpartition(":")[0]
             yield key, file if os.path.exists(file) and not os.path.exists(value) else value
 
