@@ -63,22 +63,22 @@ class Branch:
         """`rule(k)` for a uniform k in 0..count−1."""
         return cls(name, lambda u: rule(int(u * count)), (count,))
 
-    def weighted_rules(self) -> Iterator[tuple[Fraction, DeterministicRun]]:
+    def weighted_runs(self) -> Iterator[tuple[Fraction, DeterministicRun]]:
         """Each rule with its probability."""
         steps = {Fraction(face, faces) for faces in self.dice for face in range(faces + 1)}
         for start, end in pairwise(sorted(steps)):
             yield end - start, self.rule(start)
 
 
-WeightedRules = list[tuple[Fraction, DeterministicRun]]
+WeightedRuns = list[tuple[Fraction, DeterministicRun]]
 
 
-def weighted_rules(branches: Sequence[Branch]) -> WeightedRules:
+def weighted_runs(branches: Sequence[Branch]) -> WeightedRuns:
     """The deterministic rules of equally likely branches, with their probabilities."""
     return [
         (weight / len(branches), rule)
         for branch in branches
-        for weight, rule in branch.weighted_rules()
+        for weight, rule in branch.weighted_runs()
     ]
 
 

@@ -16,7 +16,7 @@ from ...discretize.grid import slot_of
 from ...game import Arrival, TooLargeError
 from ...game.constraints import check_count
 from ...game.interfaces import HasAdversary
-from ..lottery import Branch, DeterministicRun, Lottery, WeightedRules, check_grid, weighted_rules
+from ..lottery import Branch, DeterministicRun, Lottery, WeightedRuns, check_grid, weighted_runs
 from ..ordinal.argue_ordinal import ArgueOrdinal
 from ..ordinal.dynkin import Dynkin
 from ..ordinal.known_distribution import MOST_INTERVALS, KnownDistribution
@@ -86,7 +86,7 @@ def _check_size(game: FiniteGame) -> None:
 def _evaluate(
     game: FiniteGame, distribution: Distribution, algorithms: Mapping[str, Sequence[Branch]]
 ) -> dict[str, Fraction]:
-    rules = {name: weighted_rules(branches) for name, branches in algorithms.items()}
+    rules = {name: weighted_runs(branches) for name, branches in algorithms.items()}
     work = 0
     for pure_input in distribution.inputs:
         work += sum(_work(game, pure_input, rule) for each in rules.values() for _, rule in each)
@@ -98,7 +98,7 @@ def _evaluate(
     return {name: _mixed(game, distribution, weighted) for name, weighted in rules.items()}
 
 
-def _mixed(game: FiniteGame, distribution: Distribution, rules: WeightedRules) -> Fraction:
+def _mixed(game: FiniteGame, distribution: Distribution, rules: WeightedRuns) -> Fraction:
     wins = (
         chance * weight * _win_probability(game, pure_input, rule)
         for pure_input, chance in distribution

@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints, Numbers, arrangements, encode, sorted_sequences
-from .stops import RuleOnCells, cell_sequences, stop_tables
+from .stops import RunOnCells, cell_sequences, stop_tables
 
 _DECIMALS = 10**9
 _LARGEST_DENOMINATOR = 10**6
@@ -95,7 +95,7 @@ class WinPolynomials:
 
     def __init__(
         self,
-        rules: Sequence[RuleOnCells],
+        rules: Sequence[RunOnCells],
         cells: Sequence[TimeCell],
         n: int,
         reds: int,
@@ -164,7 +164,7 @@ class WinPolynomials:
         ]
         return wins
 
-    def _wins_by_order(self, rules: Sequence[RuleOnCells], places: Ints, target: int) -> Numbers:
+    def _wins_by_order(self, rules: Sequence[RunOnCells], places: Ints, target: int) -> Numbers:
         """The same by [the reds' places in the stream, all n cells, order]."""
         n, reds, orderings = self._n, places.shape[1], factorial(self._greens)
         streams = arrangements(n, n)
@@ -178,7 +178,7 @@ class WinPolynomials:
             wins.take(big_reds * len(streams) + columns, axis=1).sum(axis=1, dtype=dtype, out=total)
         return sums
 
-    def _wins_by_stream(self, rules: Sequence[RuleOnCells], least_big: range) -> Numbers:
+    def _wins_by_stream(self, rules: Sequence[RunOnCells], least_big: range) -> Numbers:
         """The shares that win: a row for all n cells, and a column for each rank of the least big
         element with each order of all n."""
         streams, dtype = arrangements(self._n, self._n), np.min_scalar_type(self._denominator)

@@ -26,7 +26,7 @@ _RuleState = tuple[DeterministicRun, tuple[float, ...], int]
 """A rule, the values that it has seen from best to worst, and its last cell."""
 
 
-class RuleOnCells(NamedTuple):
+class RunOnCells(NamedTuple):
     """A rule with its whole `share`, a time in each of its own cells, and which of those holds
     each of the common cells."""
 
@@ -44,7 +44,7 @@ def cell_sequences(cells: int, n: int) -> list[tuple[Ints, Ints]]:
     return levels[1:]
 
 
-def stop_tables(rules: Sequence[RuleOnCells], n: int, dtype: np.dtype[Any]) -> list[Numbers]:
+def stop_tables(rules: Sequence[RunOnCells], n: int, dtype: np.dtype[Any]) -> list[Numbers]:
     """For each length 1..n, the shares that stop there, by sequence of cells and of ranks."""
     alike = defaultdict(list)
     for each in rules:
@@ -67,7 +67,7 @@ def _empty_tables(levels: Sequence[tuple[Ints, Ints]], dtype: np.dtype[Any]) -> 
 
 
 def _add_stops(
-    tables: list[Numbers], levels: Sequence[tuple[Ints, Ints]], each: RuleOnCells
+    tables: list[Numbers], levels: Sequence[tuple[Ints, Ints]], each: RunOnCells
 ) -> None:
     runs: list[_RuleState] = [(each.rule, (), 0)]
     states: Numbers = np.zeros((1, 1), np.int32)

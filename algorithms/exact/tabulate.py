@@ -22,9 +22,9 @@ from ...discretize.finite.tables import history_tree
 from ...discretize.payoff.payoff import PlanPiece
 from ...discretize.tree import ROOT
 from ...game import TooLargeError
-from ..lottery import Branch, DeterministicRun, weighted_rules
+from ..lottery import Branch, DeterministicRun, weighted_runs
 from .against import constructive_branches, interval_starts, separate_branches
-from .stops import RuleOnCells, cell_sequences, stop_tables
+from .stops import RunOnCells, cell_sequences, stop_tables
 
 _MOST_ENTRIES = 400_000_000
 _MOST_WATCHED_HISTORIES = 10_000_000
@@ -57,7 +57,7 @@ class ConstructivePlan:
     def __init__(self, game: FiniteGame, branches: Sequence[Branch]) -> None:
         self._game = game
         self._rules = [
-            (weight, rule, _cell_starts(rule, game)) for weight, rule in weighted_rules(branches)
+            (weight, rule, _cell_starts(rule, game)) for weight, rule in weighted_runs(branches)
         ]
         self._starts = np.array(sorted({start for *_, own in self._rules for start in own}))
         self._denominator = lcm(*(weight.denominator for weight, *_ in self._rules))
@@ -101,7 +101,7 @@ class ConstructivePlan:
     def _tables(self) -> list[Numbers]:
         """For each length 1..n, the numerators by sequence of cells and sequence of ranks."""
         rules = [
-            RuleOnCells(
+            RunOnCells(
                 int(weight * self._denominator),
                 rule,
                 [start / self._game.slots for start in own],

@@ -16,10 +16,10 @@ from ...game import TooLargeError
 from ...game.interfaces import Game
 from ...game.thresholds.rule import StreamInput, TimedRed
 from ...support.threads import one_blas_thread
-from ..lottery import Branch, WeightedRules, weighted_rules
+from ..lottery import Branch, WeightedRuns, weighted_runs
 from .bernstein import LeastValue
 from .polynomials import TimeCell, WinPolynomials, cells_between, edges_of
-from .stops import RuleOnCells
+from .stops import RunOnCells
 
 MOST_PROVED = 8
 _MOST_CUTS = 32
@@ -59,7 +59,7 @@ def worst_case(game: Game, branches: Sequence[Branch]) -> ProvedWorstCase:
 def win_polynomials(game: Game, branches: Sequence[Branch]) -> WinPolynomials:
     if game.n > MOST_PROVED:
         raise TooLargeError(f"the proof stops at n = {MOST_PROVED}")
-    rules = weighted_rules(branches)
+    rules = weighted_runs(branches)
     if (
         len({time for _, rule in rules for time in (*rule.checkpoints, *rule.instants)})
         > _MOST_CUTS
@@ -70,7 +70,7 @@ def win_polynomials(game: Game, branches: Sequence[Branch]) -> WinPolynomials:
     _check_work(game, rules, cells, own_cells)
     denominator = lcm(*(weight.denominator for weight, _ in rules))
     placed = [
-        RuleOnCells(
+        RunOnCells(
             int(weight * denominator),
             rule,
             [float(cell.time_at(Fraction(1, 2))) for cell in own],
@@ -83,7 +83,7 @@ def win_polynomials(game: Game, branches: Sequence[Branch]) -> WinPolynomials:
 
 def _check_work(
     game: Game,
-    rules: WeightedRules,
+    rules: WeightedRuns,
     cells: Sequence[TimeCell],
     own_cells: Sequence[Sequence[TimeCell]],
 ) -> None:

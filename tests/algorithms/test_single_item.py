@@ -56,7 +56,7 @@ def test_single_value_by_a_worked_example():
     chances = {}
     for branch in SingleValue().branches(4):
         picks = chances[branch.name] = Counter()
-        for weight, rule in branch.weighted_rules():
+        for weight, rule in branch.weighted_runs():
             picks[next((a.value for a in arrivals if rule.wants(a)), None)] += weight
     assert chances["random"] == dict.fromkeys([8, 4, 1, 6], Fraction(1, 4))
     assert chances["checkpoints"] == {6: Fraction(1, 2), 1: Fraction(1, 2)}

@@ -19,6 +19,6 @@ def test_every_rule_takes_what_a_direct_reading_takes(n):
         picks = [
             (weight / 2, next((n + 1 - each.value for each in stream if rule.wants(each)), None))
             for branch in ArgueOrdinal().branches(n)
-            for weight, rule in branch.weighted_rules()
+            for weight, rule in branch.weighted_runs()
         ]
         assert picks == naive_algorithms.argue(game, outcome)

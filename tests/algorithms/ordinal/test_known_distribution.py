@@ -117,7 +117,7 @@ def test_every_branch_takes_what_a_direct_reading_takes(reds):
         for branch in algorithm.branches(5)[:2]:
             picks = [
                 (weight, next((6 - each.value for each in stream if rule.wants(each)), None))
-                for weight, rule in branch.weighted_rules()
+                for weight, rule in branch.weighted_runs()
             ]
             assert picks == expected[branch.name]
         seen = [each[:2] for each in stream if each.time <= 0.75]
@@ -127,7 +127,7 @@ def test_every_branch_takes_what_a_direct_reading_takes(reds):
 
 def test_the_checkpoints_branch_watches_each_interval_in_turn():
     branch = KnownDistribution(mixture((1, [])), intervals=2).branches(4)[0]
-    watched = [rule.checkpoints for _, rule in branch.weighted_rules()]
+    watched = [rule.checkpoints for _, rule in branch.weighted_runs()]
     assert watched == [(0.25, 0.5), (0.5, 0.75)]
 
 

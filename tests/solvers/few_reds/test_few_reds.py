@@ -11,7 +11,7 @@ import pytest
 
 from byzsec.algorithms import Dynkin, as_algorithm
 from byzsec.analysis import simulate
-from byzsec.analysis.evaluate_continuous import _own_proof
+from byzsec.analysis.evaluate_continuous import _proof
 from byzsec.discretize import ContinuousGame
 from byzsec.solvers import FewRedsSolution, load_solution, solve, verify
 from byzsec.solvers.few_reds import job
@@ -186,7 +186,7 @@ def test_a_claim_that_cannot_be_proved_still_opens_and_plays(tmp_path):
 def test_a_claim_holds_on_a_processor_that_rounds_differently(path, monkeypatch):
     saved = load_solution(path)
     _, claim = next(proved_adversaries(saved.game, saved.adversary))
-    evaluated = _own_proof(saved, saved.game, None)
+    evaluated = _proof(saved, saved.game, None, None).solution
     moved = upper._moved
     monkeypatch.setattr(upper, "_moved", lambda *of: moved(*of) * (1 + 2**-48))
     assert upper.prove_upper(saved.adversary) <= min(claim, saved.upper, evaluated.upper)
