@@ -5,7 +5,7 @@ JOBS ?= 2
 # `make test MARKS=` runs the slow tests too.
 MARKS ?= not slow
 BIN := $(VENV)/bin
-PACKAGES := support game discretize views solvers algorithms analysis cli
+PACKAGES := support game discretize proof files solvers algorithms views analysis cli
 # The libraries are compiled as they are first imported, which must not happen anew in every test.
 unexport PYTHONDONTWRITEBYTECODE
 

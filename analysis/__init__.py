@@ -2,18 +2,17 @@
 
 from ..discretize.finite.distribution import Against
 from ..views.diagram import decision_diagram
-from ..views.explorer.page import Page
+from ..views.explorer.page import Page, explore
 from ..views.plots.diagram_plot import plot_diagram
+from ..views.solution import plot_adversary, plot_algorithm
 from .compare import compare
 from .comparison import Comparison, Score
 from .evaluate import evaluate
 from .evaluation import Evaluation
-from .explore import explore
 from .model import GameModel
 from .plots.continuous_plot import plot_continuous_values
 from .plots.leak_plot import plot_leaks
 from .plots.result_plots import plot_comparison, plot_simulations, plot_tradeoff, plot_values
-from .plots.strategy_plots import plot_adversary, plot_algorithm
 from .quantity import Quantity
 from .search.attack import WorstInstance, attack
 from .simulation.attacks import Attack

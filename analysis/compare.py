@@ -67,7 +67,7 @@ def compare(
     is_solved = solution is not None
     grid = _exact_game(game, is_solved, against is not None)
     if grid is None:
-        trials = default_trials(played.n, True) if trials is None else trials
+        trials = default_trials(played.length, True) if trials is None else trials
         check_count(trials, "the number of trials", most=MOST_TRIALS)
         trials, seed = int(trials), checked_seed(seed)
     elif (trials, seed) != (None, None):

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..discretize import PureInput
+from ..discretize.thresholds.rule import StreamInput
 from ..game.interfaces import AdversaryStrategy, Game
-from ..game.thresholds.rule import StreamInput
 from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text
-from ..support.report import Table
-from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
+from ..support.report import Tabular
+from ..views.tables import Cell, Table, rounded_down, rounded_up
 from .quantity import ESTIMATE, EXACT, LOWER_BOUND, Quantity
 
 OPTIMAL, BEST_RESPONSE = "optimal", "best-response"
@@ -158,20 +158,20 @@ class Comparison(Tabular):
             tables.append(Table(rows, header, "The three branches of known-distribution"))
         return tables
 
-    def _sheet(self) -> Sheet:
+    def _sheet(self) -> Table:
         parts = ("",) if self._is_exact else ("", "_kind", "_low", "_high")
         rows: list[list[Cell]] = []
         for name, score in self._labelled().items():
             cells = (each.cells() if each else [None] * 4 for each in score._figures())
             rows.append([name, *(cell for each in cells for cell in each[: len(parts)])])
-        return Sheet(["algorithm", *(key + part for key in _KEYS for part in parts)], rows)
+        return Table(rows, ["algorithm", *(key + part for key in _KEYS for part in parts)])
 
-    def _paper_sheet(self) -> Sheet:
+    def _paper_sheet(self) -> Table:
         """One number in each cell, so an interval takes two columns."""
         title = f"Win probabilities for {self.game}; against {self._opponent()}"
         if self._is_exact:
             header = ["algorithm", "worst case", "against", "ratio to optimum"]
-            return Sheet(header, self._sheet().rows, title, self._legend())
+            return Table(self._sheet().rows, header, title, self._legend())
         ends = "high", "basis"
         header = ["algorithm", "worst case, low", *ends, "against it, low", *ends, "ratio at most"]
         rows: list[list[Cell]] = []
@@ -184,7 +184,7 @@ class Comparison(Tabular):
             f"and high: by proof{f'{sampled} (seed {self.seed})' if self.trials else ''}. "
             "The ratio divides the worst case by the optimal one."
         )
-        return Sheet(header, rows, title, self._with_notes(legend))
+        return Table(rows, header, title, self._with_notes(legend))
 
     def _opponent(self) -> str:
         return "the solution's adversary" if self.against is None else self.against._as_given()

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -12,18 +13,22 @@ import numpy as np
 from ..algorithms import OnlineStrategy, as_algorithm
 from ..algorithms.given import Playable, as_rule
 from ..discretize import ContinuousGame, ShiftedStrategy
-from ..game import Algorithm, ThresholdMixture
+from ..discretize.no_reds import AllGreen
+from ..files.strategy_types import proved_anew
+from ..game import Algorithm
+from ..game.certificates import Certificate, LowerCertificate, keep_better
 from ..game.constraints import check_count
-from ..game.interfaces import part_of
+from ..game.interfaces import AlgorithmStrategy, part_of
 from ..game.matroids import SINGLE_ITEM
-from ..solvers import Progress, Solution, prove_thresholds
+from ..solvers import Progress, Solution
+from ..solvers.solution import finished
 from ..support.errors import InputError, TooLargeError
-from ..support.numerals import counted, decimal_above, float_above, float_below
+from ..support.numerals import counted, decimal_above
 from .evaluation import Evaluation
 from .judging.finding import Finding, Reporter, affordable, attacked, rehearse, searched
 from .judging.integration import Integrator, TimedReds
 from .judging.pickers import FunctionPicker, Picker, StrategyPicker
-from .judging.rounding import MOST_ROUNDED, as_solution, rounded
+from .judging.rounding import MOST_ROUNDED, rounded
 from .optimum import optimum, quick_gap
 from .search.judge import Budget
 from .simulation.simulate import checked_seed
@@ -117,8 +122,8 @@ class _Search:
     ) -> None:
         self._algorithm, self._picker, self._game = algorithm, picker, game
         self._seed, self._progress = seed, progress
-        self._trials = trials and max(trials, min(_LEAST_STREAMS, _LEAST_ARRIVALS // game.n))
-        self._most = _STREAMS.get(game.n, _MOST_STREAMS) if time_limit is None else math.inf
+        self._trials = trials and max(trials, min(_LEAST_STREAMS, _LEAST_ARRIVALS // game.length))
+        self._most = _STREAMS.get(game.length, _MOST_STREAMS) if time_limit is None else math.inf
         self._seconds_left = self._seconds = time_limit or math.inf
         if time_limit is None and trials is None:
             self._seconds = (_SMALL_SECONDS if game.n <= _SMALL else _LARGE_SECONDS)[0]
@@ -135,7 +140,7 @@ class _Search:
         for number in range(1, _SEARCHES):
             if finding.wins.low <= optimum.upper or self._seconds_left <= 0:
                 break
-            sampler = optimum.adversary._sampler(self._game.n)
+            sampler = optimum.adversary._sampler(self._game.length)
             random = np.random.default_rng([self._seed, number])
             drawn = (TimedReds.of(sampler._reds(random)) for _ in range(_SUSPECTS))
             suspects = [each for each in drawn if len(each.times) == self._game.reds[-1]]
@@ -180,7 +185,7 @@ def _check(
             f"the game ({game}) is too large: evaluate takes n up to {MOST_ELEMENTS:,} and up to "
             f"{MOST_REDS} reds, as in --reds 1; `attack` searches larger games"
         )
-    algorithm.check(game.n)
+    algorithm.check(game.length)
     if algorithm.constraint != SINGLE_ITEM:
         raise InputError("evaluate goes by wins, and this algorithm takes many items; see `attack`")
     if time_limit is not None and not 0 < time_limit < math.inf:
@@ -205,19 +210,21 @@ def _proof(
     A saved bound is never taken on trust.
     """
     strategy = part_of(rule, "algorithm")
-    if isinstance(rule, Solution) and rule.game == game:
-        proved = rule._proved_to_claim()
-        lower = float_below(proved.lower)
-        return _Proof(lower, replace(rule, lower=lower, upper=float_above(proved.upper)))
+    if isinstance(strategy, AlgorithmStrategy) and strategy.game._lends_algorithm_to(game):
+        own = rule if isinstance(rule, Solution) else None
+        with suppress(TooLargeError):
+            proved = _as_solution(strategy, game, own, optimum)
+            return _Proof(proved.lower, proved)
     if isinstance(strategy, ShiftedStrategy):
         with suppress(TooLargeError):
-            if own := as_solution(ShiftedStrategy(game, strategy.knots, strategy.stops), optimum):
-                return _Proof(own.lower, own)
-    elif finding and game.n <= MOST_ROUNDED and (proof := _rounded(finding, game, optimum)):
-        return proof
+            here = ShiftedStrategy(game, strategy.knots, strategy.stops)
+            proved = _as_solution(here, game, None, optimum)
+            return _Proof(proved.lower, proved)
+    elif finding and game.n <= MOST_ROUNDED:
+        return _rounded(finding, game, optimum)
     if proof := _saved_proof(rule, game):
         return proof
-    reason = "a rounded rule needs an optimum on a shifted grid"
+    reason = "its table is too large to verify"
     if finding is None:
         reason = "only a function or a table can be rounded to knots"
     elif game.n > MOST_ROUNDED:
@@ -235,20 +242,39 @@ def _saved_proof(rule: Playable, game: ContinuousGame) -> _Proof | None:
     if reds < game.reds[-1] or target > game.target:
         covered = f"at most {counted(reds, 'red')} and a target of at least {target}"
         return _Proof(notes=(f"the rule's proof covers only {covered}",))
-    if isinstance(strategy, ThresholdMixture):
-        return _Proof(float_below(prove_thresholds(strategy).lower))
-    if not isinstance(rule, Solution):
-        return _Proof(notes=("a strategy is proved as part of its solution, so give that",))
+    if not isinstance(strategy, AlgorithmStrategy):
+        return None
     if algorithm.reads_clock and made_for.ties == "random":
         return _Proof(notes=("the rule's proof is for random ties, and fails on real times",))
-    return _Proof(float_below(rule._proved_to_claim().lower))
+    return _Proof(float(proved_anew(_stated(strategy, rule)).bound))
 
 
-def _rounded(finding: Finding, game: ContinuousGame, optimum: Solution | None) -> _Proof | None:
+def _stated(strategy: AlgorithmStrategy, source: object) -> LowerCertificate:
+    """The strategy with what its solution, if it has one, says of it."""
+    if isinstance(source, Solution):
+        return source.lower_certificate
+    return Certificate(strategy, Fraction(0), "evaluate")
+
+
+def _as_solution(
+    strategy: AlgorithmStrategy,
+    game: ContinuousGame,
+    own: Solution | None,
+    optimum: Solution | None,
+) -> Solution:
+    """The strategy with the bound that the verifier proves, beside the best adversary in hand."""
+    lower = proved_anew(_stated(strategy, own))
+    none = Certificate(AllGreen(game.n, game.target), Fraction(1), "evaluate")
+    uppers = [each.upper_certificate for each in (optimum, own) if each is not None]
+    checked = [each if each.is_checked else proved_anew(each) for each in uppers]
+    best = keep_better(game, *((lower, upper) for upper in [*checked, none]))
+    return Solution(game, *best, finished(best), 0.0)
+
+
+def _rounded(finding: Finding, game: ContinuousGame, optimum: Solution | None) -> _Proof:
     integrator = Integrator(finding.picker, game, Budget(math.inf, math.inf, None))
     strategy = rounded(integrator, game, finding.jumps, finding.streams // 8)
-    if (proved := as_solution(strategy, optimum)) is None:
-        return None
+    proved = _as_solution(strategy, game, None, optimum)
     notes = []
     if proved.lower > finding.wins.high:
         notes.append("rounding has changed the rule, and mended some of its leak")

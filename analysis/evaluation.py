@@ -5,14 +5,16 @@ from fractions import Fraction
 from typing import Any
 
 from ..discretize import PureInput
+from ..discretize.thresholds.rule import StreamInput
 from ..game import Instance
 from ..game.interfaces import Game
-from ..game.thresholds.rule import StreamInput
 from ..solvers import Solution
+from ..solvers.output_file import OutputFile
 from ..support.errors import InputError
 from ..support.files import FilePath
 from ..support.numerals import decimal_below, fraction_text, interval_text, rounded_text
-from ..support.report import Report, Table
+from ..support.report import Report
+from ..views.tables import Table
 from .judging.finding import Finding
 from .quantity import ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
 
@@ -87,7 +89,7 @@ class Evaluation(Report):
                 f"there is no proved rule to save to {path}; it takes a function or a table, in "
                 "continuous time"
             )
-        self.proved.save(path)
+        OutputFile(path).finish(self.proved)
 
     def to_json(self) -> dict[str, Any]:
         """What `byzsec evaluate --json` prints."""

@@ -9,9 +9,9 @@ from ..algorithms import Dynkin, RandomElement, TwoCheckpoints
 from ..algorithms.exact.worst_case import worst_case
 from ..algorithms.lottery import Branch
 from ..algorithms.ordinal.dynkin import optimal_passes
+from ..discretize.thresholds.rule import StreamInput, TimedRed
 from ..game import TooLargeError
 from ..game.interfaces import Game
-from ..game.thresholds.rule import StreamInput, TimedRed
 from .quantity import Quantity
 
 
@@ -55,16 +55,18 @@ def _evident(game: Game) -> dict[str, Guarantee]:
 
     def guarantee(wins: Fraction, reds: int, at_start: Sequence[int] = ()) -> Guarantee:
         """After the ranks that come at time 0, the worst of the others come at time 1."""
-        others = [rank for rank in range(game.n - reds + 1, game.n + 1) if rank not in at_start]
+        others = [
+            rank for rank in range(game.length - reds + 1, game.length + 1) if rank not in at_start
+        ]
         late = (TimedRed(rank, Fraction(1)) for rank in others[::-1][: reds - len(at_start)])
         early = (TimedRed(rank, Fraction(0)) for rank in at_start)
         return Guarantee(Quantity.exact(wins), StreamInput((*early, *late)))
 
     # No input has fewer big elements than the target, and reds below all greens add none.
-    found = {RandomElement.name: guarantee(Fraction(game.target, game.n), game.reds[0])}
+    found = {RandomElement.name: guarantee(Fraction(game.target, game.length), game.reds[0])}
     if fewest := next((count for count in game.reds if count), 0):
         # Nothing beats a best element that was passed. For n = 2, dynkin takes whatever is first.
         found[TwoCheckpoints.name] = guarantee(Fraction(), fewest, [1])
-        first = 1 if optimal_passes(game.n) else game.n
+        first = 1 if optimal_passes(game.length) else game.length
         found[Dynkin.name] = guarantee(Fraction(), fewest, [first])
     return found

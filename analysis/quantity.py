@@ -13,7 +13,7 @@ from ..support.numerals import (
     interval_text,
     rounded_text,
 )
-from ..support.sheets import Cell, rounded_down, rounded_up
+from ..views.tables import Cell, rounded_down, rounded_up
 
 Certainty = Literal["exact", "lower_bound", "upper_bound", "estimate"]
 EXACT: Final = "exact"

@@ -19,7 +19,7 @@ from ..discretize.terms import Ties
 from ..game import Algorithm, TooLargeError
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
 from ..solvers import Solution
-from ..solvers.no_reds.induction import chance_of_no_collision
+from ..solvers.no_reds import chance_of_no_collision
 from .comparison import BEST_RESPONSE, OPTIMAL, Score, Scores
 from .guarantees import Guarantee, Guarantees
 from .quantity import LOWER_BOUND, UPPER_BOUND, Certainty, Quantity
@@ -55,7 +55,7 @@ def simulated_scores(
     else:
         scorer.add_constructive()
         if game.target == 2:
-            scorer.add_known_distribution(intervals or default_intervals(game.n))
+            scorer.add_known_distribution(intervals or default_intervals(game.length))
     return Scores(scorer.scores, scorer.branches, [*scorer.notes, *scorer.guarantees.notes()])
 
 
@@ -106,18 +106,18 @@ class _Scorer:
     def add_random_pick(self) -> None:
         """It wins the mean number of big elements, over n. That is the rank of the least big."""
         game, law = self._game, self._opponent._rank_chances()
-        everyone = set(range(1, game.n + 1))
+        everyone = set(range(1, game.length + 1))
         big = (chance * sorted(everyone - set(ranks))[game.target - 1] for ranks, chance in law)
-        low = high = sum(big, Fraction()) / game.n
+        low = high = sum(big, Fraction()) / game.length
         if self.slots is not None and self._ties == "lose":
-            apart = chance_of_no_collision(game.n, self.slots, game.n <= _MOST_EXACT)
+            apart = chance_of_no_collision(game.length, self.slots, game.length <= _MOST_EXACT)
             low, high = low * apart[0], high * apart[1]
         wins = Quantity.between(low, high)
         self.scores[RandomElement.name] = self._score(self._proved(RandomElement.name, []), wins)
 
     def add_constructive(self) -> None:
         for algorithm in ArgueOrdinal(), TwoCheckpoints(), Dynkin():
-            proved = self._proved(algorithm.name, algorithm.branches(self._game.n))
+            proved = self._proved(algorithm.name, algorithm.branches(self._game.length))
             if proved and not self._game.reds[-1]:
                 self._total -= self._trials
                 self.scores[algorithm.name] = self._score(proved, proved.figure)
@@ -127,7 +127,7 @@ class _Scorer:
     def add_known_distribution(self, intervals: int) -> None:
         whole = told_about(self._opponent, self.slots, self._ties, intervals)
         try:
-            branches = whole.branches(self._game.n)
+            branches = whole.branches(self._game.length)
         except TooLargeError as error:
             self.notes.append(str(error))
             self._total -= self._trials
@@ -194,7 +194,7 @@ class _Scorer:
                 self._progress(self._done + done, self._total)
 
         game = self._game
-        adversary = self._opponent._sampler(game.n, self.slots)
+        adversary = self._opponent._sampler(game.length, self.slots)
         found = simulate(
             algorithm, adversary, trials, seed, target=game.target, ties=self._ties, progress=report
         )

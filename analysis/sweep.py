@@ -3,21 +3,22 @@
 import math
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
-from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..discretize import ContinuousGame, FiniteGame
+from ..discretize import ContinuousGame
+from ..discretize.games import game_of
 from ..discretize.terms import Ties, whole_number
 from ..game.interfaces import Game
 from ..solvers import Solution, solve
-from ..solvers.kinds import job_for
-from ..solvers.solution.solution import Method, SolveOptions, check_method
+from ..solvers.job import Request
+from ..solvers.methods import MethodName, check_method, jobs_for
+from ..solvers.output_file import OutputFile
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
-from ..support.errors import InputError
+from ..support.errors import InputError, TooLargeError
 from ..support.files import FilePath
 from ..support.machine import available_cores, memory_limit
 from ..support.signals import ending_tidily
@@ -30,11 +31,11 @@ class _Task(NamedTuple):
     """The arguments of one `solve`."""
 
     game: Game
-    start: Solution | None
+    start: Solution | Path | None
     output: Path | None
     exact: bool
     cells: int | None
-    method: Method
+    method: MethodName
 
 
 @ending_tidily()
@@ -54,7 +55,7 @@ def sweep(
     progress: Callable[[int, int], None] | None = None,
     continuous: bool = False,
     cells: int | Iterable[int] | None = None,
-    method: Method = "auto",
+    method: MethodName = "auto",
 ) -> Sweep:
     """Solve each combination of `n`, `slots` (by default n³) and `ties` (by default "lose").
 
@@ -88,7 +89,9 @@ def sweep(
     memory, skipped = 1, 0
     for row in asked:
         try:
-            task, needed = _plan(ledger, row, counts, SolveOptions(method, exact, gap))
+            task, needed = _plan(
+                ledger, row, counts, {"method": method, "exact": exact, "gap": gap}
+            )
         except InputError as error:
             ledger.record_failure(row, error)
             continue
@@ -124,7 +127,7 @@ def _grids(
     rules: list[Any] = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
     for rule in rules:
         # A wrong option is wrong for the whole sweep.
-        FiniteGame(max(target, 1), ties=rule, target=target)
+        game_of({"n": max(target, 1), "slots": None, "ties": rule, "reds": None, "target": target})
     name = f"the number of {'cells' if continuous else 'slots'}"
     grids = [None] if slots is None else _numbers(slots, name)
     wanted = (
@@ -149,25 +152,33 @@ def _listed(given: Any) -> list[Any]:
 
 
 def _plan(
-    ledger: Ledger, row: SummaryRow, reds: list[int] | None, asked: SolveOptions
+    ledger: Ledger, row: SummaryRow, reds: list[int] | None, asked: dict[str, Any]
 ) -> tuple[_Task | None, int]:
     """The work that a row still needs, if any, and the bytes that it will take."""
-    game: Game
-    if row["ties"] == CONTINUOUS:
-        n = math.inf if row["n"] == ENDLESS else row["n"]
-        game, cells = ContinuousGame(n, reds, row["target"]), row["slots"]
-    else:
-        game, cells = FiniteGame(row["n"], row["slots"], row["ties"], reds, row["target"]), None
-    options = replace(asked, cells=cells)
+    is_continuous = row["ties"] == CONTINUOUS
+    n, cells = (
+        math.inf if row["n"] == ENDLESS else row["n"],
+        row["slots"] if is_continuous else None,
+    )
+    game = game_of(row | {"n": n, "reds": reds, "continuous": is_continuous})
     earlier = ledger.earlier_solution(row, game)
-    if earlier is not None and earlier._meets(options):
+    if earlier is not None and earlier.exact is not None:
         return None, 0
-    job = job_for(game, options)  # It may refuse, or settle for less than was asked.
-    if earlier is not None and earlier._meets(job.options):
+    try:
+        jobs = jobs_for(Request(game, cells=cells, **asked))  # They may do less than was asked.
+    except TooLargeError:
+        if earlier is None or earlier.status in ("time_limit", "interrupted"):
+            raise
+        return None, 0  # It was finished where there is more memory.
+    if earlier is not None and all(
+        job.is_reached(earlier.lower, earlier.upper) or job.has_had_its_turn(earlier)
+        for job in jobs
+    ):
         return None, 0
-    start = earlier if isinstance(earlier, job.solution_type) else None
-    output = ledger.output(row, job)
-    return _Task(game, start, output, job.options.exact, cells, options.method), job.memory
+    output = ledger.output(row, max(job.numbers for job in jobs))
+    start = None if earlier is None else ledger.folder / row["file"]
+    task = _Task(game, start, output, jobs[0].request.exact, cells, asked["method"])
+    return task, max(job.memory for job in jobs)
 
 
 def _solve_one(task: _Task, **limits: Any) -> Solution:
@@ -184,7 +195,12 @@ def _run(
     report: Callable[[int], None],
 ) -> None:
     """Solve and record. A cluster shares no disk with us, so its results are saved here."""
-    sent = [task if scheduler is None else task._replace(output=None) for _, task in tasks]
+    sent = [
+        task
+        if scheduler is None
+        else task._replace(start=ledger.solutions.get(stem(row)), output=None)
+        for row, task in tasks
+    ]
     waiting = dict(enumerate(tasks))
     try:
         with closing(run_tasks(work, sent, workers=workers, scheduler=scheduler)) as results:
@@ -195,7 +211,7 @@ def _run(
                     ledger.record_failure(row, result.error)
                 else:
                     if scheduler is not None:
-                        result.save(task.output)
+                        OutputFile(task.output).finish(result)
                     row["file"] = task.output.name
                     ledger.record(row, result)
                 ledger.write()

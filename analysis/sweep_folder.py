@@ -4,16 +4,16 @@ import csv
 import io
 import math
 import os
+import re
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..files.solution_file import check_format
 from ..game.interfaces import Game
 from ..solvers import Solution, load_solution
-from ..solvers.solution.kind import Job
-from ..solvers.solution_format.writing import check_format
 from ..support.errors import InputError, TooLargeError
-from ..support.files import check_writable, first_free, read_text, taking_turns, write_text
+from ..support.files import check_writable, read_text, set_aside, taking_turns, write_text
 
 SUMMARY = "summary.csv"
 CONTINUOUS = "continuous"
@@ -31,6 +31,8 @@ def blank_row(
     n: int, slots: int | None, ties: str, reds: list[int] | None, target: int
 ) -> SummaryRow:
     """The row of a game that is not solved yet, and may be impossible."""
+    if ties == CONTINUOUS and reds:  # Only the most matter, so the game has one name.
+        reds = None if reds[-1] == n - target else reds[-1:]
     is_any = reds is None or (n < 100 and reds == list(range(n - target + 1)))
     counts = "any" if is_any or reds is None else "+".join(map(str, reds))
     grid = f"slots{slots}-{ties}"
@@ -68,11 +70,9 @@ class Ledger:
         self._unwritten: dict[str, SummaryRow] = {}
 
     def earlier_solution(self, row: SummaryRow, game: Game) -> Solution | None:
-        """What the folder holds for this game, which is recorded. An .npz is the later form."""
-        for name in (f"{stem(row)}.npz", f"{stem(row)}.json"):
+        """What the folder holds for this game, which is recorded."""
+        for name in self._names(row, game):
             path = self.folder / name
-            if not os.path.exists(path):  # Unlike Path.exists, this takes a name of any length.
-                continue
             try:
                 solution = load_solution(path)
             except TooLargeError:
@@ -83,21 +83,37 @@ class Ledger:
                 row["file"] = name
                 self.record(row, solution)
                 return solution
-            _set_aside(path)
+            set_aside(path)
         return None
 
-    def output(self, row: SummaryRow, job: Job[Any]) -> Path:
-        """Where to save the game: as JSON, unless it is too large for that."""
+    def _names(self, row: SummaryRow, game: Game) -> list[str]:
+        """The files that are named for this game. An .npz is the later form, and comes first.
+
+        In continuous time a name may list fewer reds too, before the most.
+        """
+        pattern = re.escape(stem(row))
+        if row["ties"] == CONTINUOUS:
+            spellings = rf"-reds-({row['reds']}|(\d+\+)*{game.reds[-1]})-"
+            pattern = spellings.join(map(re.escape, stem(row).split(f"-reds-{row['reds']}-")))
+        names = (
+            name
+            for name in os.listdir(self.folder)
+            if re.fullmatch(rf"{pattern}\.(npz|json)", name)
+        )
+        return sorted(names, key=lambda name: (not name.endswith(".npz"), name))
+
+    def output(self, row: SummaryRow, numbers: int) -> Path:
+        """Where to save tables of so many numbers: as JSON, unless they are too large for that."""
         path: Path = self.folder / row["file"]
         try:
-            if job.has_tables:
-                check_format(path, job.game)
+            check_format(path, numbers)
         except TooLargeError:
             return path.with_suffix(".npz")
         return path
 
     def record(self, row: SummaryRow, solution: Solution) -> None:
         row.update({key: value for key, value in solution.to_json().items() if key in COLUMNS})
+        row["message"] = None if solution.is_checked else "its bounds are as saved, and not checked"
         self._unwritten[stem(row)], self.solutions[stem(row)] = row, solution
 
     def record_failure(self, row: SummaryRow, error: Exception) -> None:
@@ -127,11 +143,5 @@ def _read_rows(summary: Path) -> dict[str, SummaryRow]:
             reader = csv.DictReader(io.StringIO(read_text(summary), newline=""))
             if tuple(reader.fieldnames or ()) == COLUMNS:
                 return {stem(row): row for row in reader}
-        _set_aside(summary)
+        set_aside(summary)
     return {}
-
-
-def _set_aside(path: Path) -> None:
-    """Keep a file that is not what its name says, under the first free name."""
-    with suppress(FileNotFoundError):  # Another sweep was quicker.
-        path.rename(first_free(lambda number: path.with_name(f"{path.name}.old{number}")))

@@ -7,8 +7,8 @@ from typing import Any
 
 from ..solvers import Solution
 from ..support.numerals import interval_text, parse_fraction
-from ..support.report import Table
-from ..support.sheets import Cell, Sheet, Tabular, rounded_down, rounded_up
+from ..support.report import Tabular
+from ..views.tables import Cell, Table, rounded_down, rounded_up
 from .sweep_folder import COLUMNS, CONTINUOUS, SUMMARY
 
 
@@ -38,12 +38,17 @@ class Sweep(Tabular):
         rows = [
             (
                 *("-" if row[key] is None else str(row[key]) for key in columns.values()),
-                row["message"] or interval_text(row["lower"], row["upper"]),
+                "; ".join(filter(None, [_interval(row), row["message"]])),
             )
             for row in self.rows
         ]
         note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
-        return [Table(rows, (*columns, "value (proved bounds)"), note=note)]
+        return [Table(rows, (*columns, f"value ({self._standing})"), note=note)]
+
+    @property
+    def _standing(self) -> str:
+        is_checked = all(each.is_checked for each in self.solutions)
+        return "proved bounds" if is_checked else "bounds as saved"
 
     def _game_columns(self) -> dict[str, str]:
         """The keys of a row that name its game and its status, by their headings."""
@@ -52,16 +57,16 @@ class Sweep(Tabular):
             columns = {"cells" if key == "slots" else key: key for key in columns if key != "ties"}
         return columns
 
-    def _paper_sheet(self) -> Sheet:
+    def _paper_sheet(self) -> Table:
         columns = self._game_columns()
         rows = [
             (*map(row.get, columns.values()), rounded_down(row["lower"]), rounded_up(row["upper"]))
             for row in self.rows
         ]
         title = "The value in continuous time" if "cells" in columns else "The value of each game"
-        return Sheet((*columns, "at least", "at most"), rows, title, "Both bounds are proved.")
+        return Table(rows, (*columns, "at least", "at most"), title, f"These are {self._standing}.")
 
-    def _sheet(self) -> Sheet:
+    def _sheet(self) -> Table:
         def cells(row: Mapping[str, Any]) -> list[Cell]:
             numbers = {
                 "reds": int(row["reds"]) if row["reds"].isdecimal() else row["reds"],
@@ -71,4 +76,8 @@ class Sweep(Tabular):
             }
             return [numbers.get(column, row[column]) for column in COLUMNS]
 
-        return Sheet(COLUMNS, map(cells, self.rows))
+        return Table(map(cells, self.rows), COLUMNS)
+
+
+def _interval(row: Mapping[str, Any]) -> str:
+    return "" if row["lower"] is None else interval_text(row["lower"], row["upper"])

@@ -12,16 +12,16 @@ from ..discretize.finite.strategy import completed_strategy
 from ..discretize.finite.ties import game_payoff
 from ..discretize.terms import whole_number
 from ..solvers import Solution
+from ..solvers.bracket import Bracket
 from ..solvers.finite.responses import Performance, finite_game
 from ..solvers.finite.routes import frontier_route
 from ..solvers.finite.stages.frontier import FrontierByLP, FrontierByPrimalDual, FrontierPoint
 from ..solvers.finite.stages.sequence import import_tools
-from ..solvers.solution.bracket import Bracket, Control
-from ..solvers.supervisor import Run, check_limits
+from ..solvers.supervisor import Control, Run, check_limits
 from ..support.errors import InputError
 from ..support.numerals import decimal_above, fields_repr, float_above
-from ..support.report import Table
-from ..support.sheets import Sheet, Tabular, rounded_up
+from ..support.report import Tabular
+from ..views.tables import Table, rounded_up
 
 _MOST_POINTS = 1000
 _NOTE = (
@@ -68,10 +68,10 @@ class Tradeoff(Tabular):
         header = ("robustness (worst input)", "consistency (no reds)", "gap")
         return [Table(rows, header, f"The frontier for {self.game}", _NOTE)]
 
-    def _sheet(self) -> Sheet:
+    def _sheet(self) -> Table:
         rows = [(p.robustness, p.consistency, rounded_up(p.gap, 9)) for p in self.points]
         header = ("robustness", "consistency", "gap")
-        return Sheet(header, rows, f"The frontier for {self.game}", _NOTE)
+        return Table(rows, header, f"The frontier for {self.game}", _NOTE)
 
 
 def tradeoff(

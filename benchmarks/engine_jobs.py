@@ -12,8 +12,8 @@ def _round(n: int, slots: int) -> Result:
     """The mean time of the rounds 100 to 160, when the useless orders of ranks are inactive."""
     from byzsec.discretize import FiniteGame
     from byzsec.discretize.finite.ties import game_payoff
+    from byzsec.solvers.bracket import Bracket, cold_start
     from byzsec.solvers.primal_dual.method import PrimalDual, setting_of
-    from byzsec.solvers.solution.bracket import Bracket, cold_start
 
     payoff = game_payoff(FiniteGame(n, slots))
     method = PrimalDual(setting_of(payoff, 1.0), cold_start(Bracket(payoff)))

@@ -16,7 +16,7 @@ import numpy as np
 
 from byzsec.discretize import FiniteGame, export
 from byzsec.discretize.finite.ties import game_payoff
-from byzsec.solvers.solution.bracket import Bracket
+from byzsec.solvers.bracket import Bracket
 from byzsec.support.machine import available_cores
 
 if TYPE_CHECKING:

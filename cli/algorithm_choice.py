@@ -55,10 +55,10 @@ class Choice:
             return cls(options)
         if options.is_own:
             return cls(options, load_own(options.name, options.capacity))
-        from ..solvers.kinds import load
+        from ..solvers import load_solution
 
-        saved = load(options.name)
-        return cls(options, algorithms.as_algorithm(saved), getattr(saved, "adversary", None))
+        saved = load_solution(options.name, check=False)  # Only its strategies are used.
+        return cls(options, algorithms.as_algorithm(saved), saved.adversary)
 
     @property
     def made_for(self) -> MadeFor:

@@ -20,7 +20,7 @@ from .streams import reserve_standard_output
 # Each has a module in commands/ with a function `run`, which imports the library inside it so that
 # --help is quick.
 GROUPS = {
-    "What is the value?": ("solve", "verify", "sweep", "tradeoff", "describe", "export", "bounds"),
+    "What is the value?": ("solve", "verify", "sweep", "tradeoff", "describe", "export"),
     "What is the algorithm?": ("show", "simplify", "thresholds", "play"),
     "How good is mine, or the paper's?": ("evaluate", "compare", "attack", "simulate"),
 }

@@ -15,8 +15,8 @@ from .typed_numbers import parse_lengths as parse_lengths
 from .typed_numbers import parse_numbers as parse_numbers
 
 if TYPE_CHECKING:
-    from ..discretize import ContinuousGame, Distribution, FiniteGame
-    from ..game.interfaces import AdversaryStrategy
+    from ..discretize import Distribution, FiniteGame
+    from ..game.interfaces import AdversaryStrategy, Game
     from ..solvers import Solution
 
 
@@ -57,7 +57,8 @@ Reds = Annotated[
     typer.Option(
         "--reds",
         metavar="0,1",
-        help="The numbers of reds that the adversary may use.  [default: 0..n-target]",
+        help="The numbers of reds that the adversary may use. In continuous time only the largest "
+        "matters.  [default: 0..n-target]",
     ),
 ]
 Target = Annotated[
@@ -80,8 +81,9 @@ Method = Annotated[
     str,
     typer.Option(
         "--method",
-        help="auto; on a grid normal-form (tiny games), sequence-form (one LP) or large-game "
-        "(a first-order method); or few-reds (any n, with up to 3 reds).",
+        help="auto takes each side from the best method for the game. Or no-reds; on a grid "
+        "normal-form (tiny games), sequence-form (one LP) or large-game (a first-order method); in "
+        "continuous time shifted-grid (any reds) or few-reds (any n, with up to 3 reds).",
     ),
 ]
 Exact = Annotated[bool, typer.Option("--exact", help="Also find the value as a fraction.")]
@@ -127,7 +129,7 @@ Normalize = Annotated[
 
 def check_format(table_format: str | None, as_json: bool) -> str | None:
     """What `--format` asks for, in lower case."""
-    from ..support.sheets import FORMATS
+    from ..views.tables import FORMATS
 
     if table_format is None:
         return None
@@ -163,7 +165,7 @@ def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution |
                 raise
     from ..solvers import load_solution
 
-    return load_solution(path)
+    return load_solution(path, check=False)  # Only its adversary is used.
 
 
 def read_against(path: Path | None, normalize: bool = False) -> "AdversaryStrategy | None":
@@ -201,14 +203,17 @@ def make_any_game(
     reds: str | None,
     target: int | None,
     continuous: bool,
-) -> "FiniteGame | ContinuousGame":
+) -> "Game":
     """The game that the options name, with or without `--continuous`, which `-n inf` implies."""
-    from ..discretize import ContinuousGame
+    from ..discretize.games import game_of
 
-    if not continuous and n != math.inf:
-        return make_game(int(n), slots, ties, reds, target)
-    if (slots, ties) != (None, None):
-        which = "continuous time" if continuous else "an endless stream is in continuous time, and"
-        raise InputError(f"{which} has no --slots and no --ties")
+    fields = {"n": n, "slots": slots, "ties": choice(ties or "lose")}
+    if continuous or n == math.inf:
+        if (slots, ties) != (None, None):
+            which = (
+                "continuous time" if continuous else "an endless stream is in continuous time, and"
+            )
+            raise InputError(f"{which} has no --slots and no --ties")
+        fields = {"n": n, "continuous": True}
     counts = None if reds is None else parse_integers(reds, "--reds")
-    return ContinuousGame(n, counts, 2 if target is None else target)
+    return game_of(fields | {"reds": counts, "target": 2 if target is None else target})

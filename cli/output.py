@@ -11,7 +11,7 @@ from .streams import reader_left as reader_left
 
 if TYPE_CHECKING:
     from ..solvers import Progress
-    from ..support.sheets import Tabular
+    from ..support.report import Tabular
 
 FAILED_CHECK = 1
 BAD_INPUT = 2

@@ -22,9 +22,9 @@ def load_rule(name: str) -> Playable:
                 f"name the rule as FILE.py:FUNCTION, or give a saved file, not {name!r}; "
                 "`compare` has the worst cases of the named algorithms"
             )
-        from ..solvers.kinds import load
+        from ..solvers import load_solution
 
-        return cast(Playable, load(name))
+        return load_solution(name, check=False)  # `evaluate` proves it.
     found = getattr(run_file(file), attribute, None)
     if isinstance(found, type) or (isinstance(found, Algorithm) and not callable(found)):
         with guarded(file):

@@ -15,6 +15,8 @@ from .finite.strategy import Strategy
 from .no_reds import CutoffStrategy
 from .short_rules.short_rule import ShortRule
 from .terms import History, PureInput, Red
+from .thresholds.mixture import ThresholdMixture
+from .thresholds.rule import ThresholdRule
 
 __all__ = [
     "ContinuousGame",
@@ -32,6 +34,8 @@ __all__ = [
     "ShiftedStrategy",
     "ShortRule",
     "Strategy",
+    "ThresholdMixture",
+    "ThresholdRule",
     "export",
     "read_distribution",
 ]

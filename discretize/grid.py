@@ -29,6 +29,10 @@ class Grid(ABC):
     def tree(self) -> HistoryTree: ...
 
     @abstractmethod
+    def count_timings(self, length: int) -> int:
+        """The rows of a level of the tree, without building it."""
+
+    @abstractmethod
     def slot_finder(self, random: Random) -> SlotFinder:
         """The slots of one stream."""
 

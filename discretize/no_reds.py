@@ -1,19 +1,26 @@
 """Both players where there are no reds: a cutoff for each rank, and no choice at all."""
 
+from bisect import bisect_right
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
+from math import factorial
 from random import Random
 from typing import Any
 
+import numpy as np
+from numpy.random import Generator
+
 from ..game import Arrival, InputError, Rule
-from ..game.interfaces import AdversaryStrategy, AlgorithmStrategy, Game, RealTimeSampler, Sampler
+from ..game.interfaces import AlgorithmStrategy, RealTimeAdversary
 from ..game.online import BestSoFar, MadeFor, OrdinalAlgorithm
-from ..support.numerals import rank_name
-from ..support.report import Table
 from .continuous.game import ContinuousGame
+from .continuous.knots import Knots
+from .continuous.strategy import ShiftedGrid, ShiftedStrategy
 from .finite.game import FiniteGame
+from .finite.size import MOST_TABULATED, is_tabulable
+from .finite.strategy import Strategy, UniformGrid
 from .history_rule import RuleFunction
 from .terms import whole_number
 
@@ -41,21 +48,29 @@ class CutoffStrategy(AlgorithmStrategy):
         object.__setattr__(self, "game", game)
         object.__setattr__(self, "cutoffs", checked)
 
-    def _summary(self) -> Table:
-        rows = [
-            (f"{rank_name(rank)} so far: take it from arrival {cutoff:,} on",)
-            for rank, cutoff in enumerate(self.cutoffs, 1)
-        ]
-        rows.append(("any other: pass, unless it is the last arrival",))
-        note = ""
-        if (ranks := len(self.cutoffs)) < self.game.target:
-            note = (
-                f"It aims at the best {ranks:,} only; the proved interval covers what that costs."
-            )
-        return Table(rows, title="The algorithm, which ignores the time", note=note)
+    @property
+    def is_tabulable(self) -> bool:
+        """Whether its game has few enough histories to list them."""
+        game = self.game
+        return is_tabulable(game) if isinstance(game, FiniteGame) else game.n <= MOST_TABULATED
 
-    def _page_data(self) -> dict[str, Any]:
-        return {"kind": "cutoffs", "cutoffs": self.cutoffs}
+    def _tabulated(self) -> AlgorithmStrategy:
+        """No time matters, so each level is one row, and continuous time needs only one cell."""
+        if not self.is_tabulable:
+            return self
+        game, one = self.game, Knots.graded(1)
+        grid = UniformGrid(game) if isinstance(game, FiniteGame) else ShiftedGrid(game.length, one)
+        stops = []
+        for length in range(1, game.length):
+            taken = np.arange(factorial(length)) % length < bisect_right(self.cutoffs, length)
+            shape = grid.count_timings(length), len(taken)
+            stops.append(np.broadcast_to(taken.astype(float), shape))
+        if isinstance(game, FiniteGame):
+            return Strategy(game, stops)
+        return ShiftedStrategy(game, one, stops)
+
+    def _reported(self) -> dict[str, Any]:
+        return {"cutoffs": list(self.cutoffs)}
 
     def _as_rule(self) -> RuleFunction:
         cutoffs = dict(enumerate(self.cutoffs, 1))
@@ -92,26 +107,23 @@ class _CutoffRule(Rule):
         return self._count >= (self._n if better is None else self._cutoffs[better])
 
 
-@dataclass(frozen=True)
-class AllGreen(AdversaryStrategy):
-    """The adversary of a continuous game with no reds."""
+class AllGreen(RealTimeAdversary):
+    """The adversary of continuous time who has no reds, and so no choice."""
 
     game: ContinuousGame
 
-    def _made_for(self) -> MadeFor:
-        return MadeFor(self.game.n, 0, self.game.target)
+    def __init__(self, n: float, target: int) -> None:
+        self.game, self.n = ContinuousGame(n, 0, target), n
 
-    def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
-        return RealTimeSampler(_no_reds, self.game.n, 0)
+    @property
+    def _shortest(self) -> int:
+        return self.game.target
 
-    def _check_in_continuous_time(self, game: Game) -> None:
-        if self.game.n != game.n:
-            raise InputError(f"the adversary is for {self.game}, so it cannot play in {game}")
+    def draw(self, random: Generator) -> list[tuple[float, int]]:
+        return []
 
     def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
         return [([], Fraction(1))]
 
-
-def _no_reds(random: object) -> list[tuple[float, int]]:
-    """A function with a name, since a sampler is sent to workers."""
-    return []
+    def __repr__(self) -> str:
+        return f"<AllGreen for {self.game}>"

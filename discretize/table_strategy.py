@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from math import factorial
 from random import Random
 from typing import Any
 
@@ -10,13 +11,11 @@ from ..game import InputError, Rule
 from ..game.interfaces import AlgorithmStrategy, Game, part_of
 from ..game.online import MadeFor, OrdinalAlgorithm
 from ..support.numerals import Number
-from ..support.report import Table
 from .arrays import Numbers
 from .grid import Grid
 from .history_rule import HistoryRun
 from .terms import History, history_text, rank_sequences
 from .tree import HistoryTree
-from .words.summary import describe_rules
 
 
 class TableStrategy(AlgorithmStrategy):
@@ -27,7 +26,8 @@ class TableStrategy(AlgorithmStrategy):
 
     def __init__(self, game: Game, grid: Grid, stops: Sequence[Numbers]) -> None:
         self.game, self._grid, self.stops = game, grid, tuple(stops)
-        if [table.shape for table in stops] != [level.shape for level in grid.tree.levels]:
+        shapes = [(grid.count_timings(k), factorial(k)) for k in range(1, game.length)]
+        if [table.shape for table in stops] != shapes:
             cells = f" on {grid.knots.cells} cells" if grid.knots else ""
             raise InputError(f"these tables of stop probabilities do not fit {game}{cells}")
         if not all(0 <= table.min() <= table.max() <= 1 for table in stops):
@@ -62,28 +62,17 @@ class TableStrategy(AlgorithmStrategy):
                 for ranks, stop in zip(sequences, row, strict=True):
                     yield tuple(zip(slots, ranks, strict=True)), stop
 
-    def _summary(self) -> Table:
-        return describe_rules(self)
-
-    def _page_data(self) -> dict[str, Any]:
-        levels, knots = self.tree.levels, self._grid.knots
-        return {
-            "kind": "table",
-            "stops": self.stops,
-            "siblingStarts": [level.sibling_starts for level in levels],
-            "lastSlots": [int(level.slots[-1, -1]) for level in levels],
-            "slots": self._grid.slots,
-            "knots": knots and list(map(float, knots.times)),
-        }
-
     def _online(self) -> "OnlineStrategy":
         return OnlineStrategy(self)
 
 
 def as_table(given: object, job: str) -> TableStrategy:
-    """A strategy that is a table, or a solution's. The refusal of all else names the `job`."""
-    if not isinstance(strategy := part_of(given, "algorithm"), TableStrategy):
-        raise InputError(f"{job} needs a solution, or a Strategy such as its `algorithm`")
+    """A strategy, or a solution's, as a table. The refusal of all else names the `job`."""
+    strategy = part_of(given, "algorithm")
+    if not isinstance(strategy, AlgorithmStrategy):
+        raise InputError(f"{job} needs a solution, or a strategy such as its `algorithm`")
+    if not isinstance(strategy := strategy._tabulated(), TableStrategy):
+        raise InputError(f"{job} needs a table over histories, which this algorithm is not")
     return strategy
 
 

@@ -10,8 +10,6 @@ from .online import Algorithm, Player, Rule, play
 from .tables.arrival_table import ArrivalTable
 from .tables.playing import play_table
 from .tables.result import PlayedTable
-from .thresholds.mixture import ThresholdMixture, load_thresholds
-from .thresholds.rule import ThresholdRule
 
 __all__ = [
     "Algorithm",
@@ -29,12 +27,9 @@ __all__ = [
     "PlayedTable",
     "Player",
     "Rule",
-    "ThresholdMixture",
-    "ThresholdRule",
     "TooLargeError",
     "UniformMatroid",
     "leave_one_out",
-    "load_thresholds",
     "play",
     "play_table",
     "read_instance",

@@ -5,17 +5,18 @@ A member whose name starts with an underscore is for the whole package, and is p
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from fractions import Fraction
-from typing import Any, ClassVar, Protocol
+from types import MappingProxyType
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ..support.errors import InputError
-from ..support.report import Table
+from ..support.report import views_of
 from .constraints import Constraint
 from .instance import Instance
 from .online import Algorithm, MadeFor
@@ -27,7 +28,8 @@ Reds = Sequence[tuple[float, int]]
 class Game(ABC):
     """One version of the problem. It prints as its description."""
 
-    n: int
+    n: float
+    """A whole number, or `math.inf`."""
     reds: tuple[int, ...]
     target: int
 
@@ -36,63 +38,70 @@ class Game(ABC):
         """Whether it is the limit of ever longer streams. `n` is then `math.inf`."""
         return self.n == math.inf
 
+    @property
+    def length(self) -> int:
+        """`n` as an int. InputError for the endless stream."""
+        if self.is_endless:
+            raise InputError("this needs a stream with a length, and not the endless one")
+        return int(self.n)
+
     @abstractmethod
     def to_json(self) -> dict[str, Any]:
         """The arguments that make this game."""
 
+    @classmethod
+    @abstractmethod
+    def _from_json(cls, fields: dict[str, Any]) -> Self | None:
+        """The inverse of `to_json`; None if the fields name a game of another class."""
+
+    def _lends_algorithm_to(self, other: "Game") -> bool:
+        """Whether an algorithm's guarantee in this game holds in the other too."""
+        return self == other
+
+    def _lends_adversary_to(self, other: "Game") -> bool:
+        """Whether an adversary's bound in this game holds in the other too."""
+        return self == other
+
     def _made_for(self) -> MadeFor:
         """What a strategy for it takes for granted."""
-        return MadeFor(None if self.is_endless else self.n, self.reds[-1], self.target)
-
-    def _table_sizes(self) -> tuple[int, int]:
-        """The histories and the pure inputs that every solution of it must list."""
-        return 0, 0
+        return MadeFor(None if self.is_endless else self.length, self.reds[-1], self.target)
 
 
 class AlgorithmStrategy(ABC):
-    """The algorithm's side of a solution. It prints as its rules."""
+    """The algorithm's side of a solution. It prints as its rules.
+
+    Attributes:
+        game: The game that it is made for, and is judged in.
+    """
+
+    game: Game
+    _stated_rule: Mapping[str, Any] = MappingProxyType({})
+    """The "rule" and the "numbers" of a file, if it is said to be the table of a short rule."""
 
     def __str__(self) -> str:
-        return str(self._summary())
-
-    @abstractmethod
-    def _summary(self) -> Table:
-        """It in words, with "situation: action" in each row."""
+        return str(views_of("strategies").algorithm_view(self).summary())
 
     @abstractmethod
     def _online(self) -> Algorithm:
         """It, ready to play streams."""
 
+    @property
+    def _numbers(self) -> float:
+        """How many numbers define it, if it is made to fit a page."""
+        numbers = self._stated_rule.get("numbers")
+        return numbers if isinstance(numbers, int) else math.inf
+
     def _as_rule(self) -> Callable[[Any, int], Any] | None:
         """It as a `rule(history, n)`, unless it draws something in advance or keeps labels."""
         return None
 
-    def _page_data(self) -> dict[str, Any]:
-        """Its "kind" in views/explorer/algorithms.js, with that one's data; tables are "stops"."""
-        raise InputError("the page has no script for this kind of algorithm")
+    def _tabulated(self) -> "AlgorithmStrategy":
+        """The same algorithm as a table over histories, if it has that form; else itself."""
+        return self
 
-
-@dataclass(frozen=True)
-class Exhibit:
-    """What the page of `explore` is told.
-
-    Attributes:
-        about: The game in words.
-        reds: Every number of reds that `lower` covers.
-        upper: The most that can be won against the inputs' law on n elements, if that is known.
-        inputs: Makes a list of inputs, of which a round draws one uniformly.
-    """
-
-    algorithm: AlgorithmStrategy
-    about: str
-    n: float
-    reds: tuple[int, ...]
-    target: int
-    lower: float | Fraction
-    upper: float | None
-    inputs: Callable[[], list[Reds]]
-    slots: int | None = None
-    collisions_lose: bool = False
+    def _reported(self) -> dict[str, Any]:
+        """What it adds to its solution's `to_json`."""
+        return {}
 
 
 class AdversaryStrategy(ABC):
@@ -130,6 +139,63 @@ class AdversaryStrategy(ABC):
     def _as_given(self) -> str:
         """What a comparison calls it, where the user has given it."""
         return "the given adversary"
+
+
+class SolvedAdversary(AdversaryStrategy):
+    """The adversary's side of a solution, whose bound is proved in its `game`."""
+
+    game: Game
+
+    def _lent_to(self, game: Game) -> Self:
+        """It, as it plays in a game that its own lends it to."""
+        return self
+
+    def _reported(self) -> dict[str, Any]:
+        """What it adds to its solution's `to_json`."""
+        return {}
+
+
+class RealTimeAdversary(SolvedAdversary):
+    """One that always plays the most reds, at real times. On a longer stream it adds worse greens.
+
+    Attributes:
+        n: The length of the stream that it plays on, or `math.inf`.
+    """
+
+    n: float
+
+    @abstractmethod
+    def draw(self, random: Generator) -> list[tuple[float, int]]:
+        """The time and the overall rank of each red of one input, in arrival order."""
+
+    @property
+    def _shortest(self) -> float:
+        """The fewest elements that it can play on."""
+        return self.game.n
+
+    def _lent_to(self, game: Game) -> Self:
+        lent = copy(self)
+        vars(lent)["n"] = game.n
+        return lent
+
+    def _made_for(self) -> MadeFor:
+        n = None if self.n == math.inf else int(self.n)
+        return MadeFor(n, self.game.reds[-1], self.game.target)
+
+    def _sampler(self, n: int | None = None, slots: int | None = None) -> "Sampler":
+        if n is None and (n := self._made_for().n) is None:
+            raise InputError("this adversary is for an endless stream, so give it a length with -n")
+        self._check_length(n)
+        return RealTimeSampler(self.draw, n, self.game.reds[-1])
+
+    def _check_in_continuous_time(self, game: Game) -> None:
+        self._check_length(game.n)
+        if (reds := self.game.reds[-1]) > game.reds[-1]:
+            raise InputError(f"the adversary has too many reds ({reds}) to play in {game}")
+
+    def _check_length(self, n: float) -> None:
+        if n < self._shortest:
+            raise InputError(f"this adversary needs at least {self._shortest} elements, not {n}")
 
 
 class Sampler(ABC):

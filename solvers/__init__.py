@@ -1,36 +1,25 @@
-"""Linear programs, best responses, certificates, bounds, and the solution with its file."""
+"""The methods that solve a game, the solution that they find, and exact best responses."""
 
-from .bounds import Bounds, bounds
-from .continuous.solution import ContinuousSolution
-from .few_reds.solution import FewRedsSolution
+from ..game.certificates import Certificate
+from ..proof.claim import Verdict
 from .finite.mixture import Mixture, policy_mixture
 from .finite.responses import BestResponse, best_response, win_probability, worst_case
-from .finite.solution import FiniteSolution
-from .kinds import load_solution, verify
-from .no_reds.solution import NoRedsSolution
-from .proof.claim import Verdict
-from .proof.thresholds.verify import prove_thresholds
+from .loading import load_solution, verify
 from .simplification.simplify import simplify
-from .solution.solution import Solution
+from .solution import Solution
 from .solve import Progress, solve
 from .thresholds.solve import solve_thresholds
 
 __all__ = [
     "BestResponse",
-    "Bounds",
-    "ContinuousSolution",
-    "FewRedsSolution",
-    "FiniteSolution",
+    "Certificate",
     "Mixture",
-    "NoRedsSolution",
     "Progress",
     "Solution",
     "Verdict",
     "best_response",
-    "bounds",
     "load_solution",
     "policy_mixture",
-    "prove_thresholds",
     "simplify",
     "solve",
     "solve_thresholds",

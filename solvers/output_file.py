@@ -1,25 +1,24 @@
 """The file that a run writes to: its checkpoints and its end, neither of which may lose work.
 
-A run that is not finished never makes a file of the same game worse. On each side the file keeps
-the strategy with the better bound, its own or the run's.
+While a run is not finished, a file of the same game keeps the better certificate on each side. An
+old file that the new one does not outdo is moved aside.
 """
 
+import os
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+from ..game.certificates import keep_better
 from ..support.errors import InputError, InputWarning
-from ..support.files import FilePath, first_free
+from ..support.files import FilePath, first_free, set_aside
 from ..support.numerals import interval_text
-from .kinds import load_solution
-from .solution.bracket import OPTIMAL_GAP
-from .solution.solution import Solution
+from .loading import checked, load_solution
+from .solution import OPTIMAL_GAP, Solution
 
-_QUICK_TO_VERIFY = 2_000_000
-"""Numbers in a solution. A longer check would overrun a time limit, or the grace after SIGTERM."""
+Writer = Callable[[Solution, FilePath], None]
 
 
 class UnsavedError(InputError):
@@ -29,72 +28,62 @@ class UnsavedError(InputError):
 
 
 class OutputFile:
-    """With `resumes`, a finished run keeps the file's better bounds too."""
+    """`start` is the file's own solution, if the run has started from that."""
 
-    def __init__(self, path: FilePath, resumes: bool = False) -> None:
-        self._path, self._resumes = path, resumes
+    def __init__(
+        self, path: FilePath, start: Solution | None = None, write: Writer = Solution.save
+    ) -> None:
+        self._path, self._start, self._write = path, start, write
+        self._stamp = None if start is None else _stamp(path)
+        self._held = start
+        """What the file holds, if that is a solution, and may be more than the run has."""
         self._is_ours = False
-        """Whether the file is known to hold nothing better than the run has."""
-
-    def outdo(self) -> None:
-        """The run has proved its start anew. If that is this file, its claims count no longer."""
-        self._is_ours |= self._resumes
 
     def checkpoint(self, found: Callable[[], Solution]) -> bool:
         """Whether it was written. A failure only warns, as the next try may do better."""
         try:
-            self._write(self._improved(found()))
+            self._save(found())
         except (InputError, MemoryError) as error:
-            message = f"a checkpoint failed, and the run goes on: {str(error) or 'out of memory'}"
-            warnings.warn(message, InputWarning, stacklevel=1)
+            _warn(f"a checkpoint failed, and the run goes on: {str(error) or 'out of memory'}")
             return False
         return True
 
     def finish(self, solution: Solution) -> None:
-        is_cut_short = solution.status in ("time_limit", "interrupted")
-        best = self._improved(solution, says_so=True) if is_cut_short or self._resumes else solution
         try:
-            self._write(best)
+            saved = self._save(solution)
         except InputError as error:
-            unsaved = UnsavedError(f"{error}{self._rescue(best or solution)}")
+            unsaved = UnsavedError(f"{error}{self._rescue(solution)}")
             unsaved.solution = solution
             raise unsaved from None
+        if max(saved.lower - solution.lower, solution.upper - saved.upper) > OPTIMAL_GAP:
+            bounds = interval_text(saved.lower, saved.upper)
+            _warn(f"{self._path} keeps what was better in it, and now states {bounds}")
 
-    def _write(self, solution: Solution | None) -> None:
-        if solution is not None:
-            solution.save(self._path)
-
-    def _improved(self, found: Solution, says_so: bool = False) -> Solution | None:
-        """What the file should hold, or None if it has all that already."""
-        held = None if self._is_ours else self._better_than(found)
-        self._is_ours = held is None
-        if held is None:
-            return found
-        if says_so and max(held.lower - found.lower, found.upper - held.upper) > OPTIMAL_GAP:
-            message = (
-                f"{self._path} states {interval_text(held.lower, held.upper)}, and keeps what is "
-                "better in that; --resume goes on from it"
-            )
-            warnings.warn(message, InputWarning, stacklevel=1)
-        if held.lower >= found.lower and held.upper <= found.upper:
-            return None
-        below, above = (held, found) if held.lower > found.lower else (found, held)
-        adversary = {name: getattr(above, name) for name in above._adversary_fields}
-        run: dict[str, Any] = {
-            "status": found.status,
-            "method": found.method,
-            "seconds": found.seconds,
-        }
-        return replace(below, upper=above.upper, exact=None, **run, **adversary)
-
-    def _better_than(self, found: Solution) -> Solution | None:
-        """The file's solution, if it is of this game, better in some way, and not shown false."""
-        with suppress(InputError):
-            held = load_solution(self._path)
-            is_alike = type(held) is type(found) and held.game == found.game
-            is_better = held.lower > found.lower or held.upper < found.upper
-            if is_alike and is_better and _is_credible(held, found):
+    def _save(self, found: Solution) -> Solution:
+        """Returns what the file then holds."""
+        if (stamp := _stamp(self._path)) != self._stamp:  # It is new to us, or another run's.
+            self._stamp, self._held, self._is_ours = stamp, self._read(found), False
+        held, new = self._held, found
+        is_unfinished = found.status in ("time_limit", "interrupted")
+        if is_unfinished and held is not None and held.game == found.game:
+            if held is not self._start:  # The run has all that holds in its start.
+                lower, upper = keep_better(found.game, held.certificates, found.certificates)
+                new = replace(found, lower_certificate=lower, upper_certificate=upper)
+            if (new.algorithm, new.lower, new.upper) == (held.algorithm, held.lower, held.upper):
                 return held
+        if stamp is not None and not self._is_ours and not (held and _outdoes(new, held)):
+            aside = set_aside(self._path)
+            _warn(f"{self._path} held what the new solution does not outdo; that is now {aside}")
+        self._write(new, self._path)
+        self._is_ours = _outdoes(found, new)
+        self._stamp, self._held = _stamp(self._path), None if self._is_ours else new
+        return new
+
+    def _read(self, found: Solution) -> Solution | None:
+        with suppress(InputError):
+            held = load_solution(self._path, check=False)
+            is_rival = held.game == found.game and not _outdoes(found, held)
+            return checked(held, self._path) if is_rival else held
         return None
 
     def _rescue(self, solution: Solution) -> str:
@@ -102,15 +91,26 @@ class OutputFile:
         path = Path(self._path)
         other = first_free(lambda number: path.with_stem(f"{path.stem}.rescued{number}"))
         with suppress(InputError):
-            solution.save(other)
+            self._write(solution, other)
             return f"; the solution is in {other} instead"
         return ""
 
 
-def _is_credible(held: Solution, found: Solution) -> bool:
-    if held.lower > found.upper or held.upper < found.lower:
-        return False
-    if held._size() > _QUICK_TO_VERIFY:
-        return True  # What is kept stays the file's own claim, for `verify` to check.
-    proved = held._proved()
-    return held.lower <= proved.lower and proved.upper <= held.upper
+def _outdoes(new: Solution, old: Solution) -> bool:
+    """Whether nothing is lost with the old one: no bound, no exact value and no short rule."""
+    is_as_good = max(old.lower - new.lower, new.upper - old.upper) <= OPTIMAL_GAP
+    is_as_exact = old.exact is None or new.exact is not None
+    is_as_short = new.algorithm._numbers <= old.algorithm._numbers
+    return new.game == old.game and is_as_good and is_as_exact and is_as_short
+
+
+def _stamp(path: FilePath) -> tuple[int, int, int] | None:
+    """What tells one content of a file from the next; None if there is nothing to lose."""
+    with suppress(OSError):
+        if (status := os.stat(path)).st_size and os.path.isfile(path):
+            return status.st_ino, status.st_size, status.st_mtime_ns
+    return None
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=1)

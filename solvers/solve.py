@@ -4,22 +4,22 @@ import math
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Literal, TypedDict, Unpack, overload
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, Generic
 
-from ..discretize import ContinuousGame, FiniteGame
-from ..game.interfaces import Game
+from ..files.solution_file import check_format
+from ..game.certificates import Certificates, checked_bounds, holding_in, keep_better
 from ..support.errors import InputError
 from ..support.files import FilePath, check_writable
+from ..support.numerals import float_above, float_below
 from ..support.signals import ending_tidily
-from .continuous.solution import ContinuousSolution
-from .finite.solution import FiniteSolution
-from .kinds import job_for, load_solution
+from .job import Job, Request
+from .loading import checked, load_solution
+from .methods import MethodName, jobs_for
 from .output_file import OutputFile
-from .solution.kind import Job, Solved
-from .solution.solution import Method, Solution, SolveOptions
-from .solution_format.writing import check_format
-from .supervisor import Run, check_limits
+from .solution import AnyGame, Solution, Status, finished
+from .supervisor import Ending, Run, check_limits
 
 _CHECKPOINT_SECONDS = 3.0
 _CHECKPOINT_SHARE = 0.05
@@ -39,39 +39,11 @@ class Progress:
     estimated_gap: float | None = None
 
 
-class _Settings(TypedDict, total=False):
-    exact: bool
-    gap: float | None
-    time_limit: float | None
-    start: Solution | FilePath | None
-    output: FilePath | None
-    progress: Callable[[Progress], None] | None
-    cells: int | None
-    grading: float | None
-    resume: bool
-
-
-class _Keywords(_Settings, total=False):
-    method: Method
-
-
-@overload
-def solve(  # type: ignore[overload-overlap]
-    game: Game | Solution, *, method: Literal["few-reds"], **settings: Unpack[_Settings]
-) -> Solution: ...
-@overload
-def solve(game: FiniteGame, **keywords: Unpack[_Keywords]) -> FiniteSolution: ...
-@overload
-def solve(game: ContinuousGame, **keywords: Unpack[_Keywords]) -> ContinuousSolution: ...
-@overload
-def solve(game: Solved, **keywords: Unpack[_Keywords]) -> Solved: ...
-@overload
-def solve(game: Game, **keywords: Unpack[_Keywords]) -> Solution: ...
 @ending_tidily()
 def solve(
-    game: Game | Solution,
+    game: AnyGame | Solution[AnyGame],
     *,
-    method: Method = "auto",
+    method: MethodName = "auto",
     exact: bool = False,
     gap: float | None = None,
     time_limit: float | None = None,
@@ -79,95 +51,151 @@ def solve(
     output: FilePath | None = None,
     progress: Callable[[Progress], None] | None = None,
     cells: int | None = None,
-    grading: float | None = None,
     resume: bool = False,
-) -> Solution:
-    """Solve a game. On Ctrl-C it returns the best proved bracket, with the status "interrupted".
+) -> Solution[AnyGame]:
+    """Solve a game. On Ctrl-C it returns the best bounds so far, with the status "interrupted".
 
     Args:
-        game: The game, or a solution of it. A `FiniteGame` gives a `FiniteSolution`, and a
-            `ContinuousGame` a `ContinuousSolution`. Where their tables would not fit, a game with
-            few reds goes to the method "few-reds", whose solution has a type of its own:
-            `NoRedsSolution` or `FewRedsSolution`. Name that method to be sure of the type.
-        method: "auto", "normal-form", "sequence-form", "large-game" or "few-reds".
+        game: The game, or a solution of it.
+        method: "auto" takes each side from the method that is best for this game. The others are
+            "no-reds"; on a grid "sequence-form", "large-game" and "normal-form"; and in continuous
+            time "shifted-grid" and "few-reds".
         exact: Also find the value as a fraction. Where that is out of reach, a warning says so
             at once, and `exact` is None.
         gap: End when upper − lower is at most this. The default is 1e-9, and more for very large
             games and in continuous time, as the manual's page of limits lists.
         time_limit: End after this many seconds. Given neither, a few-reds run has 50.
-        start: A solution or its file, for this game or for another grid, to go on from.
-        output: A file for the solution, and for checkpoints every few seconds until then. If it
-            holds better bounds for this game, a run that is cut short leaves those in it.
+        start: A solution or its file, from any method. Each of its bounds that holds in this game
+            is kept until a better one is found, and the search goes on from its strategies where
+            it can, also from those of another grid.
+        output: A file for the solution, and for checkpoints every few seconds until then. An old
+            file that the new one does not outdo is moved aside.
         progress: Called several times a second with the bounds so far.
-        cells: In continuous time, the cells of both enclosing games; by default they are refined
-            until `gap` is reached.
-        grading: The knots of both are then 1 − (1 − c/cells)^grading; by default each has its own.
-        resume: Start from `output` if that file is there, and keep its bounds if they are better.
+        cells: In continuous time, the cells of both enclosing games of "shifted-grid"; by default
+            they are refined until `gap` is reached.
+        resume: Start from `output` if that file is there.
 
     Raises:
         InputError: An argument cannot be used, or (TooLargeError) the game does not fit in memory.
     """
     check_limits(gap, time_limit)
     began = time.monotonic()
-    if method == "auto" and isinstance(game, Solution) and game.method == "few-reds":
-        method = "few-reds"  # A solution gives one of its own type.
-    options = SolveOptions(method, exact, gap, cells, grading, is_timed=bool(time_limit))
-    job = job_for(game.game if isinstance(game, Solution) else game, options)
-    deadline = began + (time_limit or (job.default_seconds if gap is None else math.inf))
+    game = game.game if isinstance(game, Solution) else game
+    jobs = jobs_for(Request(game, method, exact, gap, cells, is_timed=bool(time_limit)))
+    unasked = min(job.default_seconds for job in jobs) if gap is None else math.inf
     if output is not None:
         check_writable(output)
-        if job.has_tables:
-            check_format(output, job.game)
+        check_format(output, max(job.numbers for job in jobs))
     elif resume:
-        raise InputError("--resume goes on from the output file, so it needs -o FILE")
-    if resume and output is not None and os.path.exists(output):
-        start = output
-    if start is not None:
-        job.start_from(start if isinstance(start, Solution) else load_solution(start))
-    file = None if output is None else OutputFile(output, resume)
-    solution: Solution = carry_out(job, deadline, file, progress)
-    return solution
-
-
-def carry_out(
-    job: Job[Solved],
-    deadline: float,
-    output: OutputFile | None,
-    progress: Callable[[Progress], None] | None,
-) -> Solved:
-    """Supervise a job, with progress reports and checkpoints, and return what it has found."""
-    job.import_libraries()
-    began = time.monotonic()
-    saved_gap, next_checkpoint = 1.0, began + _CHECKPOINT_SECONDS
-
-    def on_tick() -> None:
-        nonlocal saved_gap, next_checkpoint
-        now, (lower, upper) = time.monotonic(), job.bounds()
-        if output is not None and job.has_proved_start():
-            output.outdo()
-        if progress is not None:
-            low, high = job.estimated_bounds()
-            estimate = max(min(high, upper) - max(low, lower), 0.0)
-            progress(
-                Progress(lower, upper, now - began, estimate if estimate < upper - lower else None)
-            )
-        is_due = next_checkpoint <= now < deadline - _CHECKPOINT_SECONDS
-        if output is not None and is_due and upper - lower < saved_gap:
-            if output.checkpoint(lambda: job.solution("interrupted", now - began)):
-                saved_gap = upper - lower
-            pause = max(_CHECKPOINT_SECONDS, (time.monotonic() - now) / _CHECKPOINT_SHARE)
-            next_checkpoint = now + pause
-
-    ended_by = Run(job.work).supervise(deadline, on_tick)
-    if output is not None and job.has_proved_start():
-        output.outdo()
-    solution = job.solution(ended_by, time.monotonic() - began)
+        raise InputError("a run resumes from its output file, so it needs one")
+    is_saved = output is not None and os.path.exists(output) and os.path.getsize(output) > 0
+    start = output if resume and is_saved else start
+    earlier = start if start is None or isinstance(start, Solution) else load_solution(start)
+    file = None
     if output is not None:
-        output.finish(solution)
+        is_own = (
+            is_saved and isinstance(start, str | os.PathLike) and os.path.samefile(start, output)
+        )
+        file = OutputFile(output, earlier if is_own else None)
+    solving = _Solving(game, jobs, earlier, file, progress)
+    solution = solving.until(began + (time_limit or unasked))
+    if file is not None:
+        file.finish(solution)
     return solution
 
 
-def unless_interrupted(solution: Solved) -> Solved:
+class _Solving(Generic[AnyGame]):
+    """Runs the jobs in turn, and keeps the better certificate on each side, a start's too."""
+
+    def __init__(
+        self,
+        game: AnyGame,
+        jobs: list[Job[Any]],
+        start: Solution | None,
+        output: OutputFile | None,
+        progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self._game, self._jobs, self._start = game, jobs, start
+        self._output, self._progress = output, progress
+        self._taken_up = [job.start_from(start) if start else (False, False) for job in jobs]
+        if start and not any([*map(any, self._taken_up), *holding_in(game, [start.certificates])]):
+            raise InputError(
+                f"the start solves another game ({start.game}), and has nothing for this one "
+                f"({game})"
+            )
+        for job in jobs:
+            job.import_libraries()
+        self._began = time.monotonic()
+        self._saved_gap, self._next_checkpoint = 1.0, self._began + _CHECKPOINT_SECONDS
+
+    def until(self, deadline: float) -> Solution[AnyGame]:
+        ending: Ending | None = None
+        for done, job in enumerate(self._jobs):
+            if ending != "interrupted" and not self._has_enough():
+                now = time.monotonic()
+                share = now + (deadline - now) / (len(self._jobs) - done)
+                own = Run(job.work).supervise(share, lambda: self._on_tick(deadline))
+                ending = own or ending
+        solution = self._best(ending)
+        if ending is None and not solution.is_checked:
+            ending = Run(self._check_start, daemon=True).supervise(deadline, lambda: None)
+            solution = self._best(ending)
+        return solution
+
+    def _check_start(self, stop: object) -> None:
+        assert self._start is not None
+        self._start = checked(self._start, "the start", however_long=True)
+
+    def _lent(self) -> list[Certificates]:
+        """The start's. A bound that is only as saved lapses once a job has proved it anew."""
+        if (start := self._start) is None:
+            return []
+        lower, upper = start.certificates
+        for job, (has_algorithm, has_adversary) in zip(self._jobs, self._taken_up, strict=True):
+            least, most = job.bounds() if start.exact is None else (0, 1)  # Floats cannot do so.
+            if has_algorithm and least > 0 and not lower.is_checked:
+                lower = replace(lower, bound=Fraction(0), is_checked=True)
+            if has_adversary and most < 1 and not upper.is_checked:
+                upper = replace(upper, bound=Fraction(1), is_checked=True)
+        return [(lower, upper)]
+
+    def _bounds(self) -> tuple[Fraction, Fraction]:
+        least, most = checked_bounds(self._game, self._lent())
+        lowers, uppers = zip(*(job.bounds() for job in self._jobs), strict=True)
+        return max(least, Fraction(max(lowers))), min(most, Fraction(min(uppers)))
+
+    def _has_enough(self) -> bool:
+        lower, upper = self._bounds()
+        return all(job.is_reached(lower, upper) for job in self._jobs)
+
+    def _best(self, status: Status | None) -> Solution[AnyGame]:
+        offers = self._lent()
+        offers += [job.certificates() for job in self._jobs if job.bounds() != (0, 1)]
+        if not all(holding_in(self._game, offers)):
+            offers.append(self._jobs[0].certificates())
+        best = keep_better(self._game, *offers)
+        status = status or finished(best, max(job.gap for job in self._jobs))
+        return Solution(self._game, *best, status, time.monotonic() - self._began)
+
+    def _on_tick(self, deadline: float) -> bool:
+        """Report and save. True ends a job that is short of its gap, but for others' bounds."""
+        now, (least, most) = time.monotonic(), self._bounds()
+        lower, upper = float_below(least), float_above(most)
+        if self._progress is not None:
+            lows, highs = zip(*(job.estimated_bounds() for job in self._jobs), strict=True)
+            estimate = max(min(*highs, upper) - max(*lows, lower), 0.0)
+            narrower = estimate if estimate < upper - lower else None
+            self._progress(Progress(lower, upper, now - self._began, narrower))
+        is_due = self._next_checkpoint <= now < deadline - _CHECKPOINT_SECONDS
+        if self._output is not None and is_due and upper - lower < self._saved_gap:
+            if self._output.checkpoint(lambda: self._best("interrupted")):
+                self._saved_gap = upper - lower
+            pause = max(_CHECKPOINT_SECONDS, (time.monotonic() - now) / _CHECKPOINT_SHARE)
+            self._next_checkpoint = now + pause
+        return self._has_enough() and not any(job.is_reached(*job.bounds()) for job in self._jobs)
+
+
+def unless_interrupted(solution: Solution[AnyGame]) -> Solution[AnyGame]:
     """Pass Ctrl-C on, for a job in which solving is only one step."""
     if solution.status == "interrupted":
         raise KeyboardInterrupt

@@ -7,17 +7,51 @@ itself at its next look at the bracket.
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from threading import Event, Thread
+from typing import Literal
 
 from ..support.errors import InputError
-from .solution.bracket import Control, Stopped
-from .solution.solution import Status
+
+Ending = Literal["time_limit", "interrupted"]
 
 _TICK = 0.05
 _GRACE = 0.15
 _OVERRUN = 0.05
 """The share of a time limit that a proof which is under way at its end may add."""
+
+
+class Stopped(Exception):
+    """The run was told to end."""
+
+
+class Control(Event):
+    """It is set when the run must end. Before that, the work can plan by its `deadline`."""
+
+    deadline = math.inf
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._proofs: list[bool] = []
+
+    def check(self) -> None:
+        if self.is_set():
+            raise Stopped
+
+    @property
+    def is_worth_waiting(self) -> bool:
+        """Whether a proof of much work is under way, for which the deadline may slip a little."""
+        return True in self._proofs
+
+    @contextmanager
+    def waiting(self, is_worth_it: bool) -> Iterator[None]:
+        """Round a proof, of which several may be under way."""
+        self._proofs.append(is_worth_it)
+        try:
+            yield
+        finally:
+            self._proofs.remove(is_worth_it)
 
 
 def check_limits(gap: float | None, time_limit: float | None) -> None:
@@ -46,9 +80,9 @@ class Run:
         finally:
             self._done.set()
 
-    def supervise(self, deadline: float, on_tick: Callable[[], None]) -> Status | None:
-        """Do the work. Returns the status that ended it early, if any did."""
-        status: Status | None = None
+    def supervise(self, deadline: float, on_tick: Callable[[], bool | None]) -> Ending | None:
+        """Do the work, until `on_tick` returns True. Returns what cut it short, if anything did."""
+        status: Ending | None = None
         self._stop.deadline = deadline
         latest = deadline + _OVERRUN * max(deadline - time.monotonic(), 0)
         try:
@@ -56,8 +90,8 @@ class Run:
             while status is None and not self._done.wait(_TICK):
                 if time.monotonic() >= (latest if self._stop.is_worth_waiting else deadline):
                     status = "time_limit"
-                else:
-                    on_tick()
+                elif on_tick():
+                    break
             if self._error is not None:
                 raise self._error
         except KeyboardInterrupt:

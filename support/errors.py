@@ -9,7 +9,17 @@ class InputError(ValueError):
 
 
 class TooLargeError(InputError):
-    """A job past a stated limit, refused before any work is done on it."""
+    """A job past a stated limit, refused before any work is done on it.
+
+    Its message is the `cause`, and then each piece of `advice`.
+    """
+
+    def __init__(self, cause: str, *advice: object) -> None:
+        super().__init__(cause, *advice)
+        self.cause, self.advice = cause, advice
+
+    def __str__(self) -> str:
+        return "; ".join(map(str, self.args))
 
 
 class InputWarning(UserWarning):

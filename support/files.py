@@ -118,6 +118,15 @@ def first_free(numbered: Callable[[int], Path]) -> Path:
     return next(name for name in map(numbered, count(1)) if not os.path.lexists(name))
 
 
+def set_aside(path: FilePath) -> Path:
+    """Keep a file under the first free name that adds .old1, .old2, ..., and return that name."""
+    old = _followed(path) if os.path.islink(path) else Path(path)
+    new = first_free(lambda number: old.with_name(f"{old.name}.old{number}"))
+    with suppress(FileNotFoundError):  # Another process was quicker.
+        old.rename(new)
+    return new
+
+
 @contextmanager
 def taking_turns(path: Path) -> Iterator[None]:
     """One process at a time is in this block for `path`, where the file system has locks.

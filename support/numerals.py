@@ -138,3 +138,18 @@ def bytes_text(size: int) -> str:
     if size < 10**10:
         return f"{size / 1e9:.1f} GB" if size >= 10**9 else f"{max(size // 10**6, 1)} MB"
     return f"{count_text(size // 10**9).removeprefix('about ')} GB"
+
+
+def exact_json(number: Fraction) -> float | str:
+    """A float whose shortest decimal is exactly this number, or else "p/q".
+
+    >>> exact_json(Fraction(7, 20)), exact_json(Fraction(1, 3))
+    (0.35, '1/3')
+    """
+    return float(number) if Fraction(repr(float(number))) == number else fraction_text(number)
+
+
+def exact_text(number: Fraction) -> str:
+    """The same for the screen."""
+    stored = exact_json(number)
+    return short_fraction(number) if isinstance(stored, str) else repr(stored).removesuffix(".0")

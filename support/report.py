@@ -1,11 +1,10 @@
-"""Results as tables: aligned text on a terminal, HTML in a notebook."""
+"""What every result can do: print itself. The words and the tables are those of `byzsec.views`."""
 
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass
-from html import escape
-from itertools import zip_longest
+from collections.abc import Iterator
+from importlib import import_module
+from typing import Any
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -15,50 +14,42 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-@dataclass(frozen=True)
-class Table:
-    """Rows of text, with an optional title above them and a note below.
-
-    `advice` names commands to try next. It follows the note, and a paper leaves it out.
-    """
-
-    rows: Sequence[Sequence[str]]
-    header: Sequence[str] = ()
-    title: str = ""
-    note: str = ""
-    advice: str = ""
-
-    @property
-    def _below(self) -> str:
-        return "\n".join(filter(None, [self.note, self.advice]))
-
-    def __str__(self) -> str:
-        rows = [self.header, *self.rows] if self.header else self.rows
-        widths = [max(map(len, column)) for column in zip_longest(*rows, fillvalue="")]
-        indent = "  " if self.title else ""
-        lines = [indent + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
-        return "\n".join(filter(None, [self.title, *lines, self._below]))
-
-    def _repr_html_(self) -> str:
-        def line(cells: Sequence[str], tag: str) -> str:
-            style = 'style="text-align: left; white-space: pre-wrap"'
-            return f"<tr>{''.join(f'<{tag} {style}>{escape(cell)}</{tag}>' for cell in cells)}</tr>"
-
-        title = f"<p><b>{escape(self.title)}</b></p>" if self.title else ""
-        header = line(self.header, "th") if self.header else ""
-        body = "".join(line(row, "td") for row in self.rows)
-        note = f"<p>{escape(self._below)}</p>" if self._below else ""
-        return f"{title}<table>{header}{body}</table>{note}"
-
-
 class Report(ABC):
     """A result that prints, and displays in a notebook, as its tables."""
 
     @abstractmethod
-    def _tables(self) -> list[Table]: ...
+    def _tables(self) -> list[Any]: ...
 
     def __repr__(self) -> str:
         return "\n\n".join(map(str, self._tables()))
 
     def _repr_html_(self) -> str:
         return "".join(table._repr_html_() for table in self._tables())
+
+
+class Tabular(Report):
+    """A result that is also one table."""
+
+    @abstractmethod
+    def _sheet(self) -> Any: ...
+
+    def _paper_sheet(self) -> Any:
+        """A page holds fewer columns than a spreadsheet, so a result may put them otherwise."""
+        return self._sheet()
+
+    def _lines(self, table_format: str) -> Iterator[str]:
+        sheet = self._paper_sheet() if table_format == "latex" else self._sheet()
+        yield from sheet.lines(table_format)
+
+    def to_csv(self) -> str:
+        """What `--format csv` prints."""
+        return "".join(f"{line}\n" for line in self._lines("csv"))
+
+    def to_latex(self) -> str:
+        """What `--format latex` prints."""
+        return "".join(f"{line}\n" for line in self._lines("latex"))
+
+
+def views_of(name: str) -> Any:
+    """A module of `byzsec.views`, for an object that prints itself, and lives below its words."""
+    return import_module(f"byzsec.views.{name}")

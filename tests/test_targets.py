@@ -16,11 +16,11 @@ from byzsec.algorithms.exact.against import win_probabilities_against
 from byzsec.analysis import Attack, attack, compare, plot_continuous_values, simulate
 from byzsec.analysis.simulation.designs import DESIGNS
 from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, PureInput, export
+from byzsec.files.continuous import ContinuousLayout
 from byzsec.game import InputError, Instance, leave_one_out
 from byzsec.game.matroids import UniformMatroid
 from byzsec.solvers import solve, solve_thresholds, verify
 from byzsec.solvers.finite.belief_response import best_response_value
-from byzsec.solvers.solution_format.continuous import ContinuousLayout
 
 GAMES = [
     FiniteGame(4, 4, "lose", target=3),

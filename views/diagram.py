@@ -8,11 +8,11 @@ import numpy as np
 
 from ..discretize.arrays import Floats, Ints
 from ..discretize.table_strategy import TableStrategy, as_table
-from ..discretize.words.clock import ROUNDING, Clock
-from ..discretize.words.summary import chances_text, describe_rules
 from ..game.interfaces import HasAlgorithm
 from ..support.errors import TooLargeError
 from ..support.numerals import ordinal, rank_name
+from .words.clock import ROUNDING, Clock
+from .words.summary import chances_text, describe_rules
 
 if TYPE_CHECKING:
     from networkx import MultiDiGraph
@@ -43,14 +43,14 @@ def decision_diagram(strategy: TableStrategy | HasAlgorithm) -> "MultiDiGraph[st
             f"{tree.size:,}; use --as rules, or --as table with --history"
         )
     graph: MultiDiGraph[str] = networkx.MultiDiGraph(game=str(game), start=_name(1, 0))
-    graph.graph["summary"] = "\n".join(line for (line,) in describe_rules(strategy).rows)
+    graph.graph["summary"] = "\n".join(str(line) for (line,) in describe_rules(strategy).rows)
     if clock.times:
         graph.graph.update(knots=" ".join(map(repr, clock.times)), rounding=ROUNDING)
     graph.add_node(TAKE, arrival=game.n + 1, label="take it")
-    _add_state(graph, game.n, 0)
-    for rank in range(1, game.n + 1):
+    _add_state(graph, game.length, 0)
+    for rank in range(1, game.length + 1):
         when = _when(clock, rank, 0, strategy._grid.last_slot)
-        graph.add_edge(_name(game.n, 0), TAKE, **when, probability=1.0)
+        graph.add_edge(_name(game.length, 0), TAKE, **when, probability=1.0)
     levels, matter = tree.levels, strategy._grid.decisions_that_matter(strategy.stops)
     following = np.zeros(levels[-1].shape if levels else 0, np.int64)
     for level, stops, matters in reversed(list(zip(levels, strategy.stops, matter, strict=True))):

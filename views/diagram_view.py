@@ -6,9 +6,9 @@ from typing import Any
 
 from ..discretize.table_strategy import TableStrategy
 from ..support.files import FilePath, replacing
-from ..support.sheets import Sheet
 from .diagram import decision_diagram, state_rules, states_by_arrival
 from .plots.diagram_plot import plot_diagram
+from .tables import Table
 from .view import View, dumped, folded
 
 
@@ -32,10 +32,10 @@ def diagram_view(strategy: TableStrategy) -> View:
         nodes = [{"id": node, **data} for node, data in graph.nodes(data=True)]
         return graph.graph | {"nodes": nodes, "edges": edges()}
 
-    def sheet() -> Sheet:
+    def sheet() -> Table:
         rows = edges()
         header = list(rows[0])
-        return Sheet(header, ([edge[key] for key in header] for edge in rows), title, rounding)
+        return Table(([edge[key] for key in header] for edge in rows), header, title, rounding)
 
     def write_graph(path: FilePath) -> None:
         import networkx

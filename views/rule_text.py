@@ -4,10 +4,9 @@ from textwrap import wrap
 
 from ..discretize.short_rules.curves import Case, Memory
 from ..discretize.short_rules.short_rule import ShortRule
-from ..discretize.words.clock import ROUNDING
 from ..support.numerals import ordinal
-from ..support.report import Table
-from ..support.sheets import Cell, Sheet
+from .tables import Cell, Table
+from .words.clock import ROUNDING
 
 MEMORY_TEXTS: dict[Memory, str] = {
     "nothing": "remembers only the count",
@@ -25,7 +24,7 @@ _WIDTH = 92
 
 def instructions(rule: ShortRule) -> list[str]:
     """The steps of playing it."""
-    unit, last = rule._axis.unit, ordinal(rule.game.n)
+    unit, last = rule._axis.unit, ordinal(rule.game.length)
     column, remembered, reading = _AXIS_TEXTS[unit]
     rows = {
         "nothing": "that of its number and its rank so far",
@@ -61,7 +60,7 @@ def rule_tables(rule: ShortRule) -> list[Table]:
     ]
 
 
-def rule_sheet(rule: ShortRule, claim: str) -> Sheet:
+def rule_sheet(rule: ShortRule, claim: str) -> Table:
     """The same for a spreadsheet or a paper."""
     rows = [
         [*_labels(rule, case), *[None] * (case.best_at or 0), *full[case.best_at or 0 :]]
@@ -69,7 +68,7 @@ def rule_sheet(rule: ShortRule, claim: str) -> Sheet:
     ]
     header = [*_label_names(rule), *(f"{rule._axis.unit} {knot}" for knot in rule.knots)]
     title = f"The chance of taking an arrival ({rule.game})"
-    return Sheet(header, rows, title, " ".join([*instructions(rule), claim]))
+    return Table(rows, header, title, " ".join([*instructions(rule), claim]))
 
 
 def _label_names(rule: ShortRule) -> list[str]:

@@ -12,9 +12,9 @@ from fractions import Fraction
 from math import comb, factorial, lcm
 from typing import NamedTuple
 
+from ...discretize.thresholds.rule import StreamInput, TimedRed
 from ...game import TooLargeError
 from ...game.interfaces import Game
-from ...game.thresholds.rule import StreamInput, TimedRed
 from ...support.threads import one_blas_thread
 from ..lottery import Branch, WeightedRuns, weighted_runs
 from .bernstein import LeastValue
@@ -78,7 +78,7 @@ def win_polynomials(game: Game, branches: Sequence[Branch]) -> WinPolynomials:
         )
         for (weight, rule), own in zip(rules, own_cells, strict=True)
     ]
-    return WinPolynomials(placed, cells, game.n, game.reds[-1], game.target)
+    return WinPolynomials(placed, cells, game.length, game.reds[-1], game.target)
 
 
 def _check_work(
@@ -90,7 +90,7 @@ def _check_work(
     def histories(count: int, length: int) -> int:
         return comb(count + length - 1, length) * factorial(length)
 
-    n, streams = game.n, histories(len(cells), game.n)
+    n, streams = game.length, histories(len(cells), game.length)
     watching = (own for (_, rule), own in zip(rules, own_cells, strict=True) if rule.landmarks)
     if (
         streams > _MOST_STREAMS

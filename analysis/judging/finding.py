@@ -45,7 +45,7 @@ class Finding:
 def rehearse(picker: Picker, game: Game) -> float:
     """The seconds that a stream takes."""
     random, count, began = np.random.default_rng(0), 2, time.monotonic()
-    n, reds, pace = game.n, game.reds[-1], inf
+    n, reds, pace = game.length, game.reds[-1], inf
     while True:
         times = random.random((count, n))
         times[:, :reds] = (1.2 * times[:, :reds] - 0.1).clip(0, 1)  # Only a red can come at an end.
@@ -92,7 +92,7 @@ def searched(
             f"the search was rough, with only {budget.trials:,} streams; "
             "--time-limit or --trials gives it more"
         )
-    instance = reds.as_input().instance(game.n)
+    instance = reds.as_input().instance(game.length)
     fixed, sides = tuple(fixed_sides(search.jumps)), tuple({jump.sides for jump in search.jumps})
     inputs = max(len(search.tried), 1)
     return Finding(reds, wins, instance, inputs, budget.trials, picker, fixed, sides, tuple(notes))
@@ -109,7 +109,7 @@ def attacked(
     """The worst instance of an algorithm that can only be run."""
     worst = attack(
         algorithm,
-        game.n,
+        game.length,
         game.reds[-1],
         time_limit=seconds,
         search_trials=trials,

@@ -21,7 +21,7 @@ class Inputs:
     """Inputs with `reds` reds. `landmarks` are the times that deserve a try of their own."""
 
     def __init__(self, game: Game, reds: int, random: Generator) -> None:
-        self._n, self._reds, self._random = game.n, reds, random
+        self._n, self._reds, self._random = game.length, reds, random
         self.landmarks = [0.0, 1.0]
         self.ranks = telling_ranks(game, reds)
         self.order_count = perm(len(self.ranks), reds)
@@ -105,7 +105,7 @@ class Inputs:
 
 def telling_ranks(game: Game, reds: int) -> list[int]:
     """All ranks of a short stream; of a long one the best few, one in the middle and the worst."""
-    n = game.n
+    n = game.length
     if n <= _EVERY_RANK_UP_TO:
         return list(range(1, n + 1))
     best = range(1, min(reds + min(game.target, _EVERY_RANK_UP_TO) + 1, n) + 1)

@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
+from ...discretize.thresholds.rule import StreamInput, TimedRed
 from ...game.interfaces import Game
-from ...game.thresholds.rule import StreamInput, TimedRed
 from ...support.numerals import rank_name
 from ..quantity import Quantity
 from ..search.judge import Budget
@@ -91,7 +91,7 @@ class Integrator:
         self.picker, self.game, self.budget = picker, game, budget
         self.cuts: Sequence[float] = ()
         """The times at which the rule is known to jump, the most telling first."""
-        self._at_once = max(_ARRIVALS_AT_ONCE // game.n, _LEAST_AT_ONCE)
+        self._at_once = max(_ARRIVALS_AT_ONCE // game.length, _LEAST_AT_ONCE)
 
     def picks(self, times: Floats, ranks: Ints, secrets: Floats) -> Floats:
         """`Picker.picks`, in parts that need little memory."""
@@ -131,7 +131,7 @@ class Integrator:
         replicates = zip(sizes.tolist(), seeds, strict=True)
         means = np.array([self.wins([reds], int(size), seed)[0] for size, seed in replicates])
         reach = stdtrit(_REPLICATES - 1, 0.975) * means.std(ddof=1) / math.sqrt(_REPLICATES)
-        greens = self.game.n - len(reds.times)
+        greens = self.game.length - len(reds.times)
         orders = math.factorial(greens) if greens <= _MOST_STRATIFIED else 1
         reach += 4 * orders * (1 / sizes).mean() / _REPLICATES
         return Quantity.estimate(*np.clip(means.mean() + reach * np.array([0, -1, 1]), 0, 1))
@@ -147,7 +147,7 @@ class Integrator:
         self, reds: tuple[float, ...], orders: Ints, places: Ints, points: int, seed: int
     ) -> Iterator[_Streams]:
         """Each point with each order. Streams with the same times are neighbours."""
-        n, count = self.game.n, len(orders)
+        n, count = self.game.length, len(orders)
         ranks = with_greens(orders, n)
         least_big = ranks[:, len(reds) + self.game.target - 1]
         greens, secrets, weights = self._points(reds, points, seed)
@@ -170,7 +170,7 @@ class Integrator:
         self, reds: tuple[float, ...], points: int, seed: int
     ) -> tuple[Floats, Floats, Floats]:
         """[point, green from the best]: its time; and each point's secret and weight."""
-        greens, random = self.game.n - len(reds), np.random.default_rng(seed)
+        greens, random = self.game.length - len(reds), np.random.default_rng(seed)
         if greens > _MOST_STRATIFIED:
             unit = _lattices(np.array([points]), greens + 1, random)
             return unit[:, :-1], unit[:, -1], np.full(points, 1 / points)

@@ -86,7 +86,7 @@ class _Scan:
 
     def __init__(self, lines: Sequence[Line], integrator: Integrator, random: Generator) -> None:
         self._lines, self._integrator, self._random = lines, integrator, random
-        n, reds = integrator.game.n, np.array([line.reds.times for line in lines])
+        n, reds = integrator.game.length, np.array([line.reds.times for line in lines])
         # Many clusters lie near an end, which leaves the reds as neighbours in the stream.
         self._clusters = 1e-3 + 0.998 * random.beta(0.4, 0.4, (len(lines), _CLUSTERS))
         chosen = random.integers(_CLUSTERS, size=(len(lines), n - reds.shape[1]))

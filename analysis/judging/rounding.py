@@ -6,19 +6,14 @@ proves its guarantee. Knots close on both sides of each large jump keep that jum
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from fractions import Fraction
 from itertools import permutations
 from math import ceil, comb, factorial, floor, perm
 
 import numpy as np
 
-from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
+from ...discretize import ContinuousGame, Knots, ShiftedStrategy
 from ...discretize.tree import rank_columns, slot_tree
-from ...solvers import Solution
-from ...solvers.solution.bracket import OPTIMAL_GAP
-from ...solvers.solution.solution import Status
-from ...support.numerals import float_above, float_below
 from .integration import Integrator
 from .jumps import INSTANT
 
@@ -34,7 +29,7 @@ def rounded(
     integrator: Integrator, game: ContinuousGame, jumps: Sequence[tuple[float, float]], streams: int
 ) -> ShiftedStrategy:
     """The rule's answers at the knots, from at most about this many streams."""
-    n, cells = game.n, _CELLS[game.n]
+    n, cells = game.length, _CELLS[game.length]
     while cells > 1 and (
         comb(cells + n - 1, n - 1) * factorial(n - 1) > streams or _terms(game, cells) > _MOST_TERMS
     ):
@@ -64,8 +59,8 @@ def rounded(
 def _terms(game: ContinuousGame, cells: int) -> int:
     """About how many outcomes the verifier goes through."""
     reds = game.reds[-1]
-    marks = game.n - reds + 1
-    inputs = comb(marks * cells + reds, reds) * perm(game.n, reds)
+    marks = game.length - reds + 1
+    inputs = comb(marks * cells + reds, reds) * perm(game.length, reds)
     return int(inputs * marks * cells ** (marks - 1))
 
 
@@ -86,17 +81,3 @@ def knots_around(jumps: Sequence[tuple[float, float]], cells: int) -> Knots:
         for part in range(count)
     )
     return Knots(Fraction(units, _UNIT) for units in (*inner, _UNIT))
-
-
-def as_solution(strategy: ShiftedStrategy, optimum: Solution | None) -> Solution | None:
-    """The strategy and the optimum's adversary, with the bounds that the verifier proves.
-
-    None if there is no adversary that a file can hold beside the strategy.
-    """
-    if optimum is None or not isinstance(optimum.adversary, ShiftedAdversary):
-        return None
-    unproved = replace(optimum, algorithm=strategy, _rule=None)  # type: ignore[call-arg]
-    proved = unproved._proved()
-    lower, upper = float_below(proved.lower), float_above(proved.upper)
-    status: Status = "optimal" if upper - lower <= OPTIMAL_GAP else "gap_reached"
-    return replace(unproved, lower=lower, upper=upper, status=status, method="shifted-grid")

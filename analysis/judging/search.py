@@ -43,7 +43,7 @@ class InputSearch:
 
     @property
     def tries_every_order(self) -> bool:
-        return self._orders_at_once() >= perm(self._integrator.game.n, self._reds)
+        return self._orders_at_once() >= perm(self._integrator.game.length, self._reds)
 
     def run(self, suspects: Sequence[TimedReds] = ()) -> TimedReds:
         """The worst input found. It has as many reds as the game allows, as more never help.

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from ...discretize import ContinuousGame
-from ...solvers import Bounds, Solution
+from ...solvers import Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import counted, decimal_above, rank_name
@@ -26,7 +26,7 @@ _WIDEST_LINEAR = 30
 class Enclosure(NamedTuple):
     """Proved bounds on the value of a continuous game with at most `reds` reds."""
 
-    n: int
+    n: float
     reds: int
     target: int
     lower: float
@@ -44,12 +44,10 @@ def listed(given: object) -> list[Any]:
 
 
 def enclosure(result: object) -> Enclosure:
-    """What a continuous solution or the result of `bounds` proves."""
-    if isinstance(result, Bounds):
-        return Enclosure(result.n, result.n - 2, 2, result.lower, result.upper)
+    """What a continuous solution proves."""
     if not (isinstance(result, Solution) and isinstance(result.game, ContinuousGame)):
         kind = "finite solution" if isinstance(result, Solution) else type(result).__name__
-        raise InputError(f"a value in continuous time is a solution or Bounds, not a {kind}")
+        raise InputError(f"a value in continuous time is a continuous solution, not a {kind}")
     game = result.game
     return Enclosure(game.n, game.reds[-1], game.target, result.lower, result.upper)
 
@@ -60,7 +58,7 @@ def reds_label(reds: int) -> str:
 
 
 def plot_continuous_values(
-    results: Iterable[Solution | Bounds] | Sweep,
+    results: Iterable[Solution] | Sweep,
     path: FilePath | None = None,
     *,
     bare: bool = False,
@@ -70,7 +68,7 @@ def plot_continuous_values(
     Each bar is a proved interval; several results for one game are intersected. Each target gets
     a panel.
     """
-    games: dict[tuple[int, int, int], Enclosure] = {}
+    games: dict[tuple[float, int, int], Enclosure] = {}
     for each in map(enclosure, listed(results)):
         known = games.get(each[:3], each)
         lower, upper = max(known.lower, each.lower), min(known.upper, each.upper)
@@ -87,10 +85,10 @@ def plot_continuous_values(
 
 
 def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
-    lengths = sorted({each.n for each in games if each.n < math.inf})
+    lengths = sorted({int(each.n) for each in games if each.n < math.inf})
     shortest, longest = (lengths[0], lengths[-1]) if lengths else (target, target)
     endless = math.ceil(longest * max(longest / shortest, 8) ** 0.2)  # Its place on the axis.
-    first, last = min(games[0].n, endless), min(games[-1].n, endless)
+    first, last = (int(min(games[end].n, endless)) for end in (0, -1))
     is_long = last == endless or last - first > _WIDEST_LINEAR
     free = [each for each in games if each.has_any_reds]
     if free:

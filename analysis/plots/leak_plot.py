@@ -101,7 +101,7 @@ def _curves(finding: Finding, game: Game, seed: int) -> list[_Curves]:
     """The curves of each red, in order of arrival. An input without reds is given one."""
     if not game.reds[-1]:
         raise InputError(NO_REDS)
-    worst = finding.reds if finding.reds.times else TimedReds((0.0,), (game.n,))
+    worst = finding.reds if finding.reds.times else TimedReds((0.0,), (game.length,))
     integrator = Integrator(finding.picker, game, Budget(math.inf, math.inf, None))
     integrator.cuts = [after for _, after in finding.jumps]
     ranks = telling_ranks(game, len(worst.times))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from ...discretize import FiniteGame
-from ...solvers import Bounds, Solution
+from ...solvers import Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
@@ -85,7 +85,7 @@ def plot_tradeoff(
 
 def plot_values(
     solutions: Iterable[Solution] | Sweep,
-    brackets: Iterable[Bounds | Solution] | Sweep = (),
+    brackets: Iterable[Solution] | Sweep = (),
     path: FilePath | None = None,
     *,
     bare: bool = False,
@@ -124,7 +124,7 @@ def plot_values(
                 label=label.removesuffix(", target 2"),
             )
         for each in bands:
-            colour = COLOURS[sizes.index(each.n) % len(COLOURS)] if each.n in sizes else "0.5"
+            colour = COLOURS[sizes.index(int(each.n)) % len(COLOURS)] if each.n in sizes else "0.5"
             label = _band_label(each)
             axes.axhspan(each.lower, each.upper, color=colour, alpha=0.3, label=label)
         grids = sorted({each.game.slots for curve in curves.values() for each in curve})

@@ -12,7 +12,8 @@ from ...game import InputError, Instance, TooLargeError, write_instance
 from ...game.constraints import check_count
 from ...support.files import FilePath
 from ...support.numerals import counted
-from ...support.report import Report, Table
+from ...support.report import Report
+from ...views.tables import Table
 from ..simulation.estimates import Estimate, Measure
 from ..simulation.simulate import (
     MOST_TRIALS,

@@ -39,7 +39,7 @@ def run(
     from ...discretize.finite.size import is_evaluable, is_tabulable, nearest_that_fits, size_text
     from ...discretize.terms import history_text
     from ...support.numerals import count_text
-    from ...support.report import Table
+    from ...views.tables import Table
 
     game = options.make_game(n, slots, ties, reds, target)
     # Such a game can be solved, but its policies need a Python object for each history.

@@ -13,7 +13,8 @@ from ..output import live_bounds, printing_after, say, say_in_place
 
 if TYPE_CHECKING:
     from ...algorithms.given import Playable
-    from ...discretize import ContinuousGame, FiniteGame
+    from ...discretize import ContinuousGame
+    from ...game.interfaces import Game
 
 
 def run(
@@ -56,7 +57,7 @@ def run(
     """
     from ...analysis.evaluate import evaluate
     from ...analysis.plots.leak_plot import plot_leaks
-    from ...discretize import FiniteGame
+    from ...discretize import ContinuousGame, FiniteGame
     from ..own_algorithm import load_rule
 
     options.check_plot(plot, bare)
@@ -68,7 +69,7 @@ def run(
         for flag, value in (given | {"--seed": seed}).items():
             if value is not None:
                 raise InputError(f"{flag} goes with --continuous; on a grid the result is exact")
-    else:
+    elif isinstance(game, ContinuousGame):
         _check_outputs(rule, game, output, plot)
 
     # Whatever the rule prints must not mix with the result.
@@ -116,13 +117,13 @@ def _game(
     ties: str | None,
     reds: str | None,
     target: int | None,
-) -> "FiniteGame | ContinuousGame":
+) -> "Game":
     """The game that the options name. What they leave out is a saved rule's own."""
     from ...algorithms import as_algorithm
 
     made_for, own = as_algorithm(rule)._made_for(), getattr(rule, "game", None)
     if own is not None:  # A solution's algorithm may suit more games than its own.
-        made_for = made_for._replace(n=None if own.is_endless else own.n, target=own.target)
+        made_for = made_for._replace(n=None if own.is_endless else own.length, target=own.target)
     n, target = made_for.n if n is None else n, made_for.target if target is None else target
     if n is None:
         raise InputError("give the number of elements with -n")
@@ -141,7 +142,6 @@ def _check_outputs(
     """Refuse, before the search, what could not be written after it."""
     from ...analysis.evaluate_continuous import check_provable
     from ...analysis.plots.leak_plot import NO_REDS
-    from ...solvers.solution_format.writing import check_format
     from ...support.files import check_writable
 
     if plot is not None and not game.reds[-1]:
@@ -149,4 +149,3 @@ def _check_outputs(
     if output is not None:
         check_writable(output)
         check_provable(rule, game)
-        check_format(output, game)

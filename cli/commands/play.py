@@ -147,7 +147,9 @@ def run(
     if as_json:
         print_json(played.to_json())
     else:
-        say("\n".join(map(str, played._report())))
+        from ...views.played import figures_and_rows
+
+        say("\n".join(map(str, figures_and_rows(played))))
     return INTERRUPTED if played.status == "interrupted" else 0
 
 

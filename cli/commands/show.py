@@ -50,11 +50,11 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Read a saved algorithm: in words, as a table, as a picture or as a page to explore."""
-    from ...solvers.kinds import load
+    from ...solvers import load_solution
     from ...support.files import check_writable
-    from ...views.explorer.page import make_page
+    from ...views.explorer.page import explore
     from ...views.plots.figures import finished
-    from ...views.view import ViewOptions
+    from ...views.solution import view_of
 
     view, table_format = view.lower(), options.check_format(table_format, as_json)
     if view not in VIEWS:
@@ -70,10 +70,10 @@ def run(
         check_writable(plot)
     else:
         options.check_plot(plot, bare)
-    saved = load(file)
-    shown = saved._view(ViewOptions(view, top, history))
+    saved = load_solution(file, check=view == "rules" or plot is not None)
+    shown = view_of(saved, view, top, history)
     if plot is not None and suffix in _PAGES:
-        make_page(saved._exhibit(), file.name).save(plot)
+        explore(saved, plot, title=file.name)
     elif plot is not None and shown.write_graph and suffix == ".graphml":
         shown.write_graph(plot)
     elif plot is not None:

@@ -48,8 +48,7 @@ def run(
     """Find a rule short enough to print, and prove what it guarantees."""
     from ...analysis import plot_algorithm
     from ...solvers import load_solution, simplify
-    from ...solvers.solution.table_solution import TableSolution
-    from ...solvers.solution_format.writing import check_format
+    from ...solvers.output_file import OutputFile
     from ...support.files import check_writable
 
     table_format = options.check_format(table_format, as_json)
@@ -57,8 +56,6 @@ def run(
     source = load_solution(file)
     if output is not None:
         check_writable(output)
-    if output is not None and isinstance(source, TableSolution):  # `simplify` refuses any other.
-        check_format(output, source.game)
     try:
         solution = simplify(
             source,
@@ -71,7 +68,7 @@ def run(
         say_in_place("")
     with printing_after(solution, as_json, table_format):
         if output is not None:
-            solution.save(output)
+            OutputFile(output).finish(solution)
         if plot is not None:
             plot_algorithm(solution, plot, bare=bare)
     if output is not None and not as_json:

@@ -24,15 +24,6 @@ def run(
         int | None,
         typer.Option("--cells", help=options.CELLS),
     ] = None,
-    grading: Annotated[
-        float | None,
-        typer.Option(
-            "--grading",
-            metavar="G",
-            help="With --continuous: cell c of M ends at time 1 - (1 - c/M)^G, so a G "
-            "over 1 makes the late cells shorter. From 0.25 to 4.  [default: by the reds]",
-        ),
-    ] = None,
     method: options.Method = "auto",
     exact: options.Exact = False,
     gap: options.Gap = None,
@@ -40,7 +31,9 @@ def run(
     start: Annotated[
         Path | None,
         typer.Option(
-            "--start", metavar="FILE", help="Prove a saved solution anew, and go on from it."
+            "--start",
+            metavar="FILE",
+            help="Go on from a saved solution, and keep each bound of it that holds here.",
         ),
     ] = None,
     output: Annotated[
@@ -49,7 +42,8 @@ def run(
             "-o",
             "--output",
             metavar="FILE",
-            help="Save it, with checkpoints; .npz is binary.",
+            help="Save it, with checkpoints; .npz is binary. An old file that it does not outdo is "
+            "moved aside.",
         ),
     ] = None,
     resume: Annotated[
@@ -69,20 +63,18 @@ def run(
     """
     began = time.monotonic()
     from ...solvers import solve
-    from ...solvers.advice import better_method
-    from ...solvers.kinds import job_for
+    from ...solvers.job import Request
+    from ...solvers.methods import jobs_for
     from ...solvers.output_file import UnsavedError
-    from ...solvers.solution.solution import SolveOptions
 
     if time_limit is not None and time_limit > 0:
         # The imports count against the limit too, but never take more than a twentieth of it.
         time_limit -= min(time.monotonic() - began, time_limit / 20)
     if continuous and (slots, ties) != (None, None):
         raise InputError("continuous time has no --slots and no --ties; --cells sets its accuracy")
+    if resume and output is None:
+        raise InputError("--resume goes on from the output file, so it needs -o FILE")
     game = options.make_any_game(n, slots, ties, reds, target, continuous)
-    asked = SolveOptions(options.choice(method), exact, gap, cells, grading)
-    if advice := better_method(job_for(game, asked), asked):
-        say(advice)
     try:
         with live_bounds() as progress:
             solution = solve(
@@ -95,15 +87,14 @@ def run(
                 output=output,
                 progress=progress,
                 cells=cells,
-                grading=grading,
                 resume=resume,
             )
     except UnsavedError as error:
         print_result(error.solution, as_json)
         raise
     print_result(solution, as_json)
-    if solution.status == "gap_reached" and gap is None:
-        default = job_for(game, SolveOptions(options.choice(method))).gap
+    if solution.status == "gap_reached" and (gap, cells) == (None, None):
+        default = max(job.gap for job in jobs_for(Request(game, options.choice(method))))
         say(f"The default gap for a game of this size is {default:g}; --gap sets another.")
     if solution.status == "time_limit" and time_limit is None:
         say("Unasked, this method stops within a minute; --gap or --time-limit takes it further.")

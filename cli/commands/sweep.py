@@ -8,7 +8,7 @@ import typer
 
 from ...support.errors import TooLargeError
 from .. import options
-from ..output import INTERRUPTED, live_bounds, print_result, progress_bar
+from ..output import live_bounds, print_result, progress_bar
 
 
 def run(
@@ -55,12 +55,12 @@ def run(
     bare: options.Bare = False,
     table_format: options.Format = None,
     as_json: options.Json = False,
-) -> int:
+) -> None:
     """Solve many games into one folder; run it again to resume."""
     from ...analysis import plot_values, sweep
+    from ...analysis.optimum import optimum, quick_gap
     from ...analysis.sweep_folder import make_folder
-    from ...discretize import FiniteGame
-    from ...solvers import bounds
+    from ...discretize import ContinuousGame, FiniteGame
 
     table_format = options.check_format(table_format, as_json)
     sizes = options.parse_lengths(n)
@@ -89,13 +89,11 @@ def run(
         )
     print_result(done, as_json, table_format)
     if plot is not None:
-        games = [each.game for each in done.solutions if isinstance(each.game, FiniteGame)]
+        games = {each.game for each in done.solutions if isinstance(each.game, FiniteGame)}
         brackets = []
-        # The continuous game is that of target 2 with the most reds.
+        # Each band is that of target 2 with the most reds.
         for size in sorted({g.n for g in games if g.target == 2 and g.reds[-1] == g.n - 2}):
+            game = ContinuousGame(size)
             with live_bounds() as show, suppress(TooLargeError):
-                brackets.append(bounds(size, progress=show))
-            if any(each.status == "interrupted" for each in brackets):
-                return INTERRUPTED
+                brackets.append(optimum(game, quick_gap(game), None, show))
         plot_values(done.solutions, brackets, plot, bare=bare)
-    return 0

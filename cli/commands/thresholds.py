@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from .. import options
-from ..output import printing_after, say, say_in_place
+from ..output import print_json, say, say_in_place
 
 
 def run(
@@ -29,19 +29,25 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Find a rule for streams of any length with a few reds, and prove its guarantee."""
-    from ...solvers.thresholds.solve import solve_thresholds
+    from ...files.thresholds import write_thresholds
+    from ...solvers import solve_thresholds
+    from ...solvers.output_file import OutputFile
     from ...support.files import check_writable
+    from ...views.strategies import algorithm_view
 
     if output is not None:
         check_writable(output)
     try:
-        mixture = solve_thresholds(
+        solution = solve_thresholds(
             reds, 2 if target is None else target, grid, progress=say_in_place
         )
     finally:
         say_in_place("")
-    with printing_after(mixture, as_json):
+    body = algorithm_view(solution.algorithm).report_json(solution.lower_certificate)
+    try:
         if output is not None:
-            mixture.save(output)
+            OutputFile(output, write=lambda _, path: write_thresholds(path, body)).finish(solution)
+    finally:
+        print_json(body) if as_json else print(solution)
     if output is not None and not as_json:
         say(f"Saved to {output}.")

@@ -15,12 +15,12 @@ from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
 from math import comb, factorial, perm, prod
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
-from ...game.interfaces import AdversaryStrategy, Game, RealTimeSampler, Sampler
-from ...game.online import MadeFor
+from ...game.interfaces import RealTimeAdversary
 from ...support.errors import InputError
 from ..arrays import (
     Floats,
@@ -36,21 +36,23 @@ from .knots import Knots
 from .rounding import shared_volumes
 
 
-class ShiftedAdversary(AdversaryStrategy):
+class ShiftedAdversary(RealTimeAdversary):
     """The reds' sorted times have a density in proportion to the mean over U of Y(slots, ranks).
 
     It always plays the most reds that the game allows. The slot `knots.cells + 1` is END: time 1.
 
     Attributes:
-        game: The game that it plays.
+        game: The game that its bound is proved in.
         knots: Its grid.
         table: Y, not normalized, with a row for each of `slots` and a column for each of `ranks`.
     """
 
+    game: ContinuousGame
+
     def __init__(self, game: ContinuousGame, knots: Knots, table: Numbers) -> None:
-        self.game, self.knots, self.table = game, knots, table
+        self.game, self.n, self.knots, self.table = game, game.n, knots, table
         reds = game.reds[-1]
-        if table.shape != (comb(knots.cells + 1 + reds, reds), perm(game.n, reds)):
+        if table.shape != (comb(knots.cells + 1 + reds, reds), perm(game.length, reds)):
             raise InputError(f"this table of weights does not fit {game} on {knots.cells} cells")
         total = table.sum(dtype=np.result_type(table, float))
         if not ((table >= 0).all() and 0 < total < 1e300):
@@ -95,7 +97,6 @@ class ShiftedAdversary(AdversaryStrategy):
         return mean
 
     def draw(self, random: Generator) -> list[tuple[float, int]]:
-        """The time and the overall rank of each red of one input, in arrival order."""
         entry = np.searchsorted(self._running_chances, random.random(), side="right")
         row, column = divmod(int(entry), self.table.shape[1])
         slots = self.slots[row]
@@ -107,15 +108,8 @@ class ShiftedAdversary(AdversaryStrategy):
         times = np.sort(starts + (ends - starts) * random.random(len(slots)))
         return list(zip(times.tolist(), self.ranks[column].tolist(), strict=True))
 
-    def _made_for(self) -> MadeFor:
-        return MadeFor(self.game.n, self.game.reds[-1], self.game.target)
-
-    def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
-        return RealTimeSampler(self.draw, self.game.n, self.game.reds[-1])
-
-    def _check_in_continuous_time(self, game: Game) -> None:
-        if self.game.n != game.n or self.game.reds[-1] > game.reds[-1]:
-            raise InputError(f"the adversary is for {self.game}, so it cannot play in {game}")
+    def _reported(self) -> dict[str, Any]:
+        return {"cells": {"adversary": self.knots.cells}}
 
     def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
         widths = [end - start for start, end in pairwise(self.knots.times)]

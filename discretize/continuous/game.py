@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, Self, cast
 
 from ...game.interfaces import Game
 from ...support.errors import InputError, TooLargeError
@@ -18,12 +18,12 @@ class ContinuousGame(Game):
     Args:
         n: The number of elements, or `math.inf` for the endless stream: one algorithm for every
             length, and the limit of the value. That needs `reds`.
-        reds: The numbers of reds that the adversary may use, by default 0..n−target. Only the
-            largest matters, as a red can imitate a green.
+        reds: The most reds that the adversary may use, by default n − target. Of several numbers
+            only the largest matters, as a red can imitate a green. The attribute lists all from 0.
         target: An element is big if it is at least the `target`-th best green.
     """
 
-    n: int
+    n: float
     reds: tuple[int, ...]
     target: int
 
@@ -34,10 +34,26 @@ class ContinuousGame(Game):
         checked = Definition(
             MOST_ELEMENTS if is_endless else cast(int, n), 1, "random", reds, target
         )
-        for name in self.__dataclass_fields__:
-            object.__setattr__(self, name, getattr(checked, name))
-        if is_endless:
-            object.__setattr__(self, "n", math.inf)
+        counts = tuple(range(checked.reds[-1] + 1))
+        vars(self).update(n=n if is_endless else checked.n, reds=counts, target=checked.target)
+
+    @classmethod
+    def _from_json(cls, fields: dict[str, Any]) -> Self | None:
+        if fields.get("continuous") is not True:
+            return None
+        return cls(
+            math.inf if fields["n"] is None else fields["n"], fields["reds"], fields["target"]
+        )
+
+    def _lends_algorithm_to(self, other: Game) -> bool:
+        fits = self.is_endless or other.n == self.n
+        return self._is_like(other) and fits and other.reds[-1] <= self.reds[-1]
+
+    def _lends_adversary_to(self, other: Game) -> bool:
+        return self._is_like(other) and other.n >= self.n and other.reds[-1] >= self.reds[-1]
+
+    def _is_like(self, other: Game) -> bool:
+        return isinstance(other, ContinuousGame) and other.target == self.target
 
     def to_json(self) -> dict[str, Any]:
         """The arguments that make this game, under the keys that a finite game has."""

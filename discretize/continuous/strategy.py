@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
+from math import comb
 from random import Random
+from typing import Any
 
 import numpy as np
 
@@ -28,6 +30,9 @@ class ShiftedGrid(Grid):
     @property
     def tree(self) -> HistoryTree:
         return slot_tree((self.last_slot,) * (self._n - 1))
+
+    def count_timings(self, length: int) -> int:
+        return comb(self.last_slot + length, length)
 
     def slot_finder(self, random: Random) -> SlotFinder:
         return partial(self._slot, random.random())
@@ -55,7 +60,7 @@ class ShiftedStrategy(TableStrategy):
     game: ContinuousGame
 
     def __init__(self, game: ContinuousGame, knots: Knots, stops: Sequence[Numbers]) -> None:
-        super().__init__(game, ShiftedGrid(game.n, knots), stops)
+        super().__init__(game, ShiftedGrid(game.length, knots), stops)
         self.knots = knots
 
     def pick_probability(self, arrivals: Sequence[tuple[float, int]]) -> float:
@@ -71,6 +76,9 @@ class ShiftedStrategy(TableStrategy):
                 chance *= 1 - self.stop_probability(history[:length])
             total += chance
         return total
+
+    def _reported(self) -> dict[str, Any]:
+        return {"cells": {"algorithm": self.knots.cells}}
 
     def __repr__(self) -> str:
         return f"<ShiftedStrategy on {self.knots.cells} cells for {self.game}>"

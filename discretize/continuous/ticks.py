@@ -44,9 +44,9 @@ class TickRule(TimingRule):
 
     def __init__(self, game: ContinuousGame, knots: Knots) -> None:
         self.game, self.knots = game, knots
-        self.n, self.target, self.slots = game.n, game.target, knots.cells
-        self.reds, self.greens = game.reds[-1], game.n - game.reds[-1]
+        self.n, self.target, self.slots = game.length, game.target, knots.cells
+        self.reds, self.greens = game.reds[-1], self.n - game.reds[-1]
         # A weight, or a ratio of two, is built in at most n + 2 steps. Each sums over the ticks,
         # or over the cut, the marks used and the last of them.
-        marks = game.n + 1
-        self.roundings = 2 * (game.n + 2) * (marks * (knots.cells + 1) + marks**2 * 2**game.n)
+        marks = self.n + 1
+        self.roundings = 2 * (self.n + 2) * (marks * (knots.cells + 1) + marks**2 * 2**self.n)

@@ -22,10 +22,10 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ...game.interfaces import AdversaryStrategy, Game, RealTimeSampler, Sampler
-from ...game.online import MadeFor
+from ...game.interfaces import RealTimeAdversary
 from ...support.errors import InputError, TooLargeError
 from ..arrays import Floats, Ints
+from ..continuous.game import ContinuousGame
 from .arrival_order import arrival_orders
 from .rounding import rounded_chances
 
@@ -50,7 +50,7 @@ def check_reds(reds: int, target: int) -> None:
 
 
 @dataclass(frozen=True, repr=False)
-class LabelledAdversary(AdversaryStrategy):
+class LabelledAdversary(RealTimeAdversary):
     """Its reds are among the best K, and each has a label that says about when it comes.
 
     Attributes:
@@ -112,6 +112,14 @@ class LabelledAdversary(AdversaryStrategy):
         """K: only so many of the best elements can be big."""
         return self.reds + self.target
 
+    @cached_property
+    def game(self) -> ContinuousGame:  # type: ignore[override]
+        return ContinuousGame(self.proved_n, self.reds, self.target)
+
+    @property
+    def _shortest(self) -> int:
+        return self.best
+
     @property
     def ranks(self) -> list[tuple[int, ...]]:
         """The reds' overall ranks in each row of the table. 1 is the best."""
@@ -128,43 +136,19 @@ class LabelledAdversary(AdversaryStrategy):
         return np.asarray(weights / weights.sum())
 
     def draw(self, random: Generator) -> list[tuple[float, int]]:
-        """The time and the overall rank of each red of one input, in arrival order."""
         entry = np.searchsorted(self._running_chances, random.random(), side="right")
         row, *labels = np.unravel_index(entry, self.chances.shape)
         times = [self._draw_time(int(label), random) for label in labels]
         return sorted(zip(times, self.ranks[row], strict=True))
 
-    @property
-    def _stored_length(self) -> int | None:
-        """`proved_n` as JSON has it."""
-        return None if self.proved_n == math.inf else int(self.proved_n)
-
     def to_json(self) -> dict[str, Any]:
         """All but n, the reds and the target, which belong to the game."""
         return {
-            "proved_n": self._stored_length,
+            "proved_n": None if self.proved_n == math.inf else int(self.proved_n),
             "knots": list(self.knots),
             "steps": list(self.steps),
             "table": [list(row) for row in self.table],
         }
-
-    def _made_for(self) -> MadeFor:
-        return MadeFor(None if self.n == math.inf else int(self.n), self.reds, self.target)
-
-    def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
-        if n is None and (n := self._made_for().n) is None:
-            raise InputError("this adversary is for an endless stream, so give it a length with -n")
-        self._check_length(n)
-        return RealTimeSampler(self.draw, n, self.reds)
-
-    def _check_in_continuous_time(self, game: Game) -> None:
-        self._check_length(game.n)
-        if self.reds > game.reds[-1]:
-            raise InputError(f"the adversary has too many reds ({self.reds}) to play in {game}")
-
-    def _check_length(self, n: float) -> None:
-        if n < self.best:
-            raise InputError(f"this adversary needs at least {self.best} elements, not {n}")
 
     def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
         masses: dict[tuple[int, ...], Fraction] = defaultdict(Fraction)

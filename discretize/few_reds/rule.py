@@ -2,24 +2,21 @@
 
 from bisect import bisect_right
 from dataclasses import dataclass
-from itertools import pairwise
-from math import exp
+from functools import cached_property
+from math import exp, inf
 from random import Random
 from typing import Any
-
-import numpy as np
 
 from ...game import Algorithm, Arrival, Rule
 from ...game.interfaces import AlgorithmStrategy
 from ...game.online import BestSoFar, MadeFor, OrdinalAlgorithm
-from ...support.report import Table
-from .labels import SCALE, LabelTables, memories_after, remembering
-from .rule_words import describe_rule
+from ..continuous.game import ContinuousGame
+from .labels import SCALE, LabelTables, remembering
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LabelledRule(LabelTables, AlgorithmStrategy):
-    """The algorithm of a `FewRedsSolution`. `byzsec.algorithms.as_algorithm` plays it.
+    """The algorithm of the method few-reds. `byzsec.algorithms.as_algorithm` plays it.
 
     A rule that counts has a row in its tables for each arrival and, within that, for each number of
     its ticks so far. Any other has a row for each of its `knots`. It needs no n, and passes all
@@ -47,23 +44,9 @@ class LabelledRule(LabelTables, AlgorithmStrategy):
         length = "any n" if self.n is None else f"n = {self.n}"
         return f"<LabelledRule for {length}, reds={self.reds}, labels={self.labels}>"
 
-    def _summary(self) -> Table:
-        return describe_rule(self)
-
-    def _page_data(self) -> dict[str, Any]:
-        ends = [np.linspace(a, b, self.parts + 1)[1:] for a, b in pairwise(self.knots)]
-        return {
-            "kind": "timed" if self.knots else "counting",
-            "stops": [self.stops / SCALE],
-            "meanLabels": self.mean_labels / SCALE,
-            "after": [[each.tolist() for each in moves] for moves in memories_after(self.labels)],
-            "depth": self.reds + self.target,
-            "memories": self.memories,
-            "ticks": self.ticks,
-            "knots": self.knots,
-            "parts": self.parts,
-            "partEnds": np.ravel(ends),
-        }
+    @cached_property
+    def game(self) -> ContinuousGame:  # type: ignore[override]
+        return ContinuousGame(self.n or inf, self.reds, self.target)
 
     def _online(self) -> Algorithm:
         return OnlineLabelledRule(self)

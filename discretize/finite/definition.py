@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, permutations
 from math import comb, factorial, perm
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 from ...game.interfaces import Game
 from ...game.online import MadeFor
@@ -75,9 +75,6 @@ class Definition(Game):
         red_counts = self.reds if self.ties == "lose" else None
         return MadeFor(self.n, self.reds[-1], self.target, self.slots, self.ties, red_counts)
 
-    def _table_sizes(self) -> tuple[int, int]:
-        return self.count_histories(), self.count_inputs()
-
     def inputs(self) -> Iterator[PureInput]:
         """Every pure input: by number of reds, then by slots, then by ranks."""
         for reds in self.reds:
@@ -107,6 +104,10 @@ class Definition(Game):
     def to_json(self) -> dict[str, Any]:
         """The arguments that make this game."""
         return {**vars(self), "reds": list(self.reds)}
+
+    @classmethod
+    def _from_json(cls, fields: dict[str, Any]) -> Self:
+        return cls(*(fields[key] for key in cls.__dataclass_fields__))
 
     def __str__(self) -> str:
         return (

@@ -4,13 +4,15 @@ import warnings
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import accumulate
 from math import isfinite
 from numbers import Rational, Real
 from typing import Any
 
+import numpy as np
 from numpy.random import Generator
 
 from ...game import Constraint, Instance
@@ -22,21 +24,24 @@ from ...game.interfaces import (
     HasAdversary,
     Reds,
     Sampler,
+    SolvedAdversary,
     as_adversary,
     part_of,
 )
 from ...game.online import MadeFor
 from ...support.errors import InputError, InputWarning, blaming
 from ...support.numerals import Number, counted, fraction_text, parse_fraction
+from ..arrays import Numbers
 from ..terms import PureInput, whole_number
 from .game import FiniteGame
+from .tables import input_table
 
 Weight = Number | str
 _SUM_TOLERANCE = Fraction(1, 10**9)
 _MOST_CACHED = 5_000_000
 
 
-@dataclass(frozen=True, init=False, repr=False)
+@dataclass(frozen=True, init=False, eq=False, repr=False)
 class Distribution(AdversaryStrategy):
     """A mixture of pure inputs. It iterates as (input, weight), with exact weights that sum to 1.
 
@@ -47,8 +52,8 @@ class Distribution(AdversaryStrategy):
 
     inputs: tuple[PureInput, ...]
     weights: tuple[Fraction, ...]
-    n: int | None = field(default=None, compare=False)
-    slots: int | None = field(default=None, compare=False)
+    n: int | None = None
+    slots: int | None = None
     _has_real_times = False
 
     def __init__(
@@ -123,7 +128,7 @@ class Distribution(AdversaryStrategy):
         return Against(self, n, slots)
 
     def _check_in_continuous_time(self, game: Game) -> None:
-        self.check(FiniteGame(game.n, self.slots, "random", range(game.reds[-1] + 1), 1))
+        self.check(FiniteGame(game.length, self.slots, "random", range(game.reds[-1] + 1), 1))
 
     def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
         return [([red.rank for red in each.reds], weight) for each, weight in self]
@@ -137,8 +142,41 @@ class Distribution(AdversaryStrategy):
     def __len__(self) -> int:
         return len(self.inputs)
 
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Distribution) and list(self) == list(other)
+
+    def __hash__(self) -> int:
+        return hash(tuple(self))
+
     def __repr__(self) -> str:
         return f"<Distribution of {len(self):,} pure inputs>"
+
+
+class SolvedDistribution(Distribution, SolvedAdversary):
+    """A finite solution's adversary. Its inputs are listed only when they are asked for.
+
+    Attributes:
+        table: A weight for each pure input of `game`, in their order. They need not sum to 1.
+    """
+
+    game: FiniteGame
+    table: Numbers
+
+    def __init__(self, game: FiniteGame, table: Numbers) -> None:
+        vars(self).update(game=game, table=table, n=game.n, slots=game.slots)
+
+    @cached_property
+    def inputs(self) -> tuple[PureInput, ...]:
+        return tuple(map(input_table(self.game).input_at, np.flatnonzero(self.table).tolist()))
+
+    @cached_property
+    def weights(self) -> tuple[Fraction, ...]:
+        used = list(map(Fraction, self.table[self.table != 0].tolist()))
+        total = sum(used, Fraction())
+        return tuple(weight / total for weight in used)
+
+    def __len__(self) -> int:
+        return int(np.count_nonzero(self.table))
 
 
 class Against(Sampler):

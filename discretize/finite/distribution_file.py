@@ -5,7 +5,6 @@ from os.path import isfile
 from typing import Any
 from zipfile import is_zipfile
 
-from ...game.thresholds.format import FORMAT as THRESHOLD_FORMAT
 from ...support.errors import InputError, blaming
 from ...support.files import FilePath, read_json
 from ...support.numerals import parse_fraction
@@ -30,7 +29,7 @@ def read_distribution(
         raise NoDistributionError(f"{path} is an archive; `load_solution` reads an .npz solution")
     # Decimals stay text, so that a weight of 0.1 is one tenth.
     content = grid = read_json(path, parse_float=str)
-    if isinstance(content, dict) and content.get("format") == THRESHOLD_FORMAT:
+    if isinstance(content, dict) and "rules" in content and "inputs" not in content:
         raise InputError(f"{path} holds threshold rules, and no adversary")
     if isinstance(content, dict) and "inputs" not in content:
         if isinstance(solved := content.get("game"), dict) and solved.get("continuous"):

@@ -84,8 +84,8 @@ def _refuse(game: Sized, purpose: str, exactly: bool, holds: Callable[[Sized], b
         need += f" where {bytes_text(memory_limit())} may be used"
     advice = _telling_grid(game, lambda other: _is_comfortable(other) and holds(other))
     raise TooLargeError(
-        f"the game ({game}) is too large{purpose}: it has {size_text(game)}{need}; "
-        f"{advice} would fit"
+        f"the game ({game}) is too large{purpose}: it has {size_text(game)}{need}",
+        f"{advice} would fit",
     )
 
 

@@ -28,6 +28,9 @@ class UniformGrid(Grid):
     def tree(self) -> HistoryTree:
         return history_tree(self._game)
 
+    def count_timings(self, length: int) -> int:
+        return self._game.count_timings(length)
+
     def slot_finder(self, random: Random) -> SlotFinder:
         return self._slot
 

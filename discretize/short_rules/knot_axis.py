@@ -104,7 +104,7 @@ class TimeAxis(KnotAxis):
         self._game = game
 
     def grid(self, times: Numbers) -> Grid:
-        return ShiftedGrid(self._game.n, Knots(times))
+        return ShiftedGrid(self._game.length, Knots(times))
 
     def knot_slots(self, times: Numbers) -> Ints:
         return np.arange(len(times))
@@ -119,7 +119,7 @@ class TimeAxis(KnotAxis):
         return _payoff_below(self._game, tuple(times.tolist()))
 
     def added_inputs(self, cells: int) -> int:
-        n, reds = self._game.n, self._game.reds[-1]
+        n, reds = self._game.length, self._game.reds[-1]
         return comb((n - reds + 1) * cells + reds, reds) * perm(n, reds)
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...game.interfaces import Game
+from ...game.interfaces import AlgorithmStrategy, Game
 from ...support.errors import InputError
 from ..arrays import Numbers
 from ..table_strategy import TableStrategy
@@ -58,7 +58,7 @@ class ShortRule:
 
     @property
     def cases(self) -> list[Case]:
-        return cases(self.game.n, self.remember, len(self.knots))
+        return cases(self.game.length, self.remember, len(self.knots))
 
     @property
     def numbers(self) -> int:
@@ -101,8 +101,11 @@ class ShortRule:
         return {"remember": self.remember, "knots": list(map(number, self.knots)), "curves": curves}
 
 
-def rule_of(strategy: TableStrategy, content: dict[str, Any]) -> ShortRule | None:
-    """The rule that a file states, if the strategy is exactly its table; else None."""
+def rule_of(strategy: AlgorithmStrategy) -> ShortRule | None:
+    """The rule that a strategy states, if it is exactly its table; else None."""
+    content = strategy._stated_rule.get("rule")
+    if not (isinstance(content, dict) and isinstance(strategy, TableStrategy)):
+        return None
     try:
         knots = tuple(map(short_decimal, content["knots"]))
         curves = tuple(tuple(map(short_decimal, each["chances"])) for each in content["curves"])

@@ -1,4 +1,4 @@
-"""The kind of continuous time on a shifted grid: its cells, its job and its solution.
+"""The method shifted-grid, for continuous time: its two enclosing games, their cells and its job.
 
 - Each set of cells starts from the strategies of the last, and the best bound of each side is kept.
 - The two bounds that count settle long before the other two, so a run moves on when they rest.

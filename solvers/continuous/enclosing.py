@@ -18,7 +18,9 @@ from ...discretize import ContinuousGame, Knots
 from ...discretize.arrays import Numbers
 from ...discretize.continuous.ticks import TickRule
 from ...discretize.inputs import OrderWeights
-from ..solution.bracket import OPTIMAL_GAP, Control, first_certificate
+from ..bracket import first_incumbent
+from ..solution import OPTIMAL_GAP
+from ..supervisor import Control
 from .small_games import solved_by_lp
 
 if TYPE_CHECKING:
@@ -60,7 +62,7 @@ class Enclosing(ABC, Generic[Rule, Table]):
         self.game, self._stop, self._cores = game, stop, cores
         self._begin(knots)
         self._start: Callable[[], Pair] = self._cold_start
-        self._start_orders = math.perm(game.n, game.reds[-1])
+        self._start_orders = math.perm(game.length, game.reds[-1])
         self._is_proved = False
 
     def _begin(self, knots: Knots) -> None:
@@ -124,7 +126,7 @@ class Enclosing(ABC, Generic[Rule, Table]):
 
     def _cold_start(self) -> Pair:
         uniform = OrderWeights.of(np.ones(self.rule.inputs().blocks[0].shape))
-        return first_certificate(self.rule.tree(), 1).stops, uniform
+        return first_incumbent(self.rule.tree(), 1).stops, uniform
 
     def _start_from(self, pair: Pair) -> None:
         """Go on from strategies on these knots, which have been proved."""

@@ -12,9 +12,10 @@ from ...discretize.continuous.above import Above
 from ...discretize.continuous.transfer import at_knots, like_places
 from ...discretize.inputs import OrderWeights
 from ...discretize.payoff.payoff import Payoff
+from ..best_responses import most_against
+from ..bracket import first_incumbent, margin_of
 from ..primal_dual.lanes import lanes_of
-from ..solution.best_responses import most_against
-from ..solution.bracket import Control, first_certificate, margin_of
+from ..supervisor import Control
 from .enclosing import Enclosing, Found, Pair
 from .sizes import Size, round_above
 
@@ -60,7 +61,7 @@ class GameAbove(Enclosing[Above, OrderWeights]):
     _side = 1
 
     def __init__(self, game: ContinuousGame, knots: Knots, stop: Control, cores: int) -> None:
-        self._every = np.arange(math.perm(game.n, game.reds[-1]))
+        self._every = np.arange(math.perm(game.length, game.reds[-1]))
         self.orders = self._playing = self._every
         super().__init__(game, knots, stop, cores)
         one = Knots.graded(1)
@@ -80,7 +81,7 @@ class GameAbove(Enclosing[Above, OrderWeights]):
         table = OrderWeights.of(adversary.table)
         self._offer(table)
         weights = OrderWeights(table.orders, table.table * self.rule.masses[:, None])
-        self._start_from((first_certificate(self.rule.tree(), 1).stops, weights))
+        self._start_from((first_incumbent(self.rule.tree(), 1).stops, weights))
 
     def _rule_on(self, knots: Knots) -> Above:
         self._built: tuple[Ints, Payoff] | None = None

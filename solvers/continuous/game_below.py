@@ -12,8 +12,9 @@ from ...discretize.continuous.below import Below
 from ...discretize.continuous.below_payoff import BelowPayoff, OrderMaps
 from ...discretize.continuous.transfer import at_knots, like_places
 from ...discretize.inputs import OrderWeights
+from ..bracket import SNAP, first_incumbent, margin_of
 from ..primal_dual.lanes import Lanes, lanes_of
-from ..solution.bracket import SNAP, Control, first_certificate, margin_of
+from ..supervisor import Control
 from .enclosing import Enclosing, Found, Pair
 from .sizes import Size, round_below
 
@@ -42,7 +43,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
     def __init__(self, game: ContinuousGame, knots: Knots, stop: Control, cores: int) -> None:
         super().__init__(game, knots, stop, cores)
         one = Knots.graded(1)
-        self.best = Found(0.0, one, first_certificate(Below(game, one).tree(), 1).stops)
+        self.best = Found(0.0, one, first_incumbent(Below(game, one).tree(), 1).stops)
         self._maps: OrderMaps | None = None
         self._lanes: list[Lanes] = []
 

@@ -10,13 +10,14 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ...discretize import ContinuousGame
-from ...support.errors import InputError
+from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
+from ...discretize.finite.size import MOST_TABULATED
+from ...game.certificates import Certificates
 from ...support.machine import available_cores
 from ...support.threads import Threads
-from ..solution.bracket import OPTIMAL_GAP, Control
-from ..solution.kind import Job
-from ..solution.solution import SolveOptions, Status
+from ..job import Job, Request
+from ..solution import OPTIMAL_GAP, Solution
+from ..supervisor import Control
 from . import refining
 from .enclosing import Enclosing
 from .game_above import GameAbove, useful_orders
@@ -24,7 +25,6 @@ from .game_below import GameBelow
 from .refining import Cells
 from .sizes import Size
 from .small_games import most_lp_work
-from .solution import ContinuousSolution
 
 _SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FIXED = 0.25, 0.07, 0.03
 """Cells are done with when this share of the width is still to come on them: if finer ones must
@@ -42,37 +42,50 @@ _WORTH_A_THREAD = 3e-4
 """Rounds of fewer seconds are mostly the interpreter's, which two threads cannot share."""
 
 
-class ContinuousJob(Job[ContinuousSolution]):
-    """With `gap_of_each` it solves each of the two games that closely, whatever the width."""
+def slack(game: ContinuousGame) -> tuple[float, float]:
+    """About how far from the value a default run leaves each side."""
+    if game.n > MOST_TABULATED:
+        return 0.5, 0.5
+    return (refining.default_gap(game) / 2,) * 2
 
-    solution_type = ContinuousSolution
-    game: ContinuousGame
 
-    def __init__(
-        self, game: ContinuousGame, options: SolveOptions, gap_of_each: float | None = None
-    ) -> None:
-        if options.exact or options.method != "auto":
-            option = "exact values" if options.exact else "a choice of method"
-            raise InputError(f"only a finite game has {option}; continuous time gets an interval")
-        cells = 1 if options.cells is None else options.cells
-        self._first = refining.fixed_cells(game, cells, options.grading)
-        self.game, self.options, self._gap_of_each = game, options, gap_of_each
-        self.gap, self._is_refining = refining.wanted_gap(game, options), options.cells is None
-        self.memory = refining.DEFAULT_MEMORY
-        if not self._is_refining:
-            self.memory = refining.memory_on(game, int(cells))
+def quick_gap(game: ContinuousGame) -> float | None:
+    return refining.QUICK_GAPS.get(max(game.n, 3))
+
+
+class ContinuousJob(Job[ContinuousGame]):
+    def __init__(self, request: Request[ContinuousGame]) -> None:
+        super().__init__(request)
+        cells = 1 if request.cells is None else request.cells
+        self._first = refining.fixed_cells(self.game, cells)
+        self._is_refining = request.cells is None
+        self.gap, self.memory = request.gap or 0.0, refining.DEFAULT_MEMORY
+        if not self._is_refining:  # Cells that the user has set are worked on until they are done.
+            self.memory = refining.memory_on(self.game, int(cells))
+        elif request.gap is None:
+            self.gap = refining.default_gap(self.game)
+        self._algorithm: ShiftedStrategy | None = None
+        self._adversary: ShiftedAdversary | None = None
         self._games: tuple[GameBelow, GameAbove] | tuple[()] = ()
         self._threads, self._expected_width, self._deadline = Threads(2), 1.0, math.inf
+
+    def start_from(self, earlier: Solution) -> tuple[bool, bool]:
+        algorithm, adversary = earlier.algorithm, earlier.adversary
+        if isinstance(algorithm, ShiftedStrategy) and algorithm.game == self.game:
+            self._algorithm = algorithm
+        if isinstance(adversary, ShiftedAdversary) and adversary.game == self.game:
+            self._adversary = adversary
+        return self._algorithm is not None, self._adversary is not None
 
     def work(self, stop: Control) -> None:
         self._games = below, above = self._begun(stop)
         self._deadline = stop.deadline
         if not self._is_refining:
             self._move_to(self._first, below, above)
-        elif self._earlier is not None:
+        elif self._adversary is not None:
             above.orders = useful_orders(above.weights(), None, self.gap)
         self._together([below.prove, above.prove])  # Something to show while the kernels compile.
-        gap_to_check = None if self.options.is_timed else self.options.gap
+        gap_to_check = None if self.request.is_timed else self.request.gap
         while self._is_refining:
             self._narrow(below, above, is_final=False)
             if self._is_reached():
@@ -84,22 +97,21 @@ class ContinuousJob(Job[ContinuousSolution]):
         self._narrow(below, above, is_final=True)
 
     def _begun(self, stop: Control) -> tuple[GameBelow, GameAbove]:
-        """Both games, with the bounds of an earlier solution proved anew on its own cells."""
-        earlier, cells, cores = self._earlier, self._first, available_cores()
-        if earlier is not None:
-            cells = Cells(earlier.algorithm.knots, earlier.adversary.knots)
+        """Both games, with the bounds of earlier strategies proved anew on their own cells."""
+        algorithm, adversary, first = self._algorithm, self._adversary, self._first
         # Fixed cells do not balance the work, so there the games take all cores in turn.
-        cores = max(cores // 2, 1) if self._is_refining else cores
-        below = GameBelow(self.game, cells.below, stop, cores)
-        above = GameAbove(self.game, cells.above, stop, cores)
-        if earlier is not None:
-            below.take_up(earlier.algorithm)
-            above.take_up(earlier.adversary)
+        cores = max(available_cores() // 2, 1) if self._is_refining else available_cores()
+        below = GameBelow(self.game, algorithm.knots if algorithm else first.below, stop, cores)
+        above = GameAbove(self.game, adversary.knots if adversary else first.above, stop, cores)
+        if algorithm is not None:
+            below.take_up(algorithm)
+        if adversary is not None:
+            above.take_up(adversary)
         return below, above
 
     def _plan(self, below: GameBelow, above: GameAbove, gap_to_check: float | None) -> Cells | None:
         """The next cells, if there are any, and the orders of the game above on them."""
-        game, options, theirs, own = self.game, self.options, below.weights(), above.weights()
+        game, theirs, own = self.game, below.weights(), above.weights()
         width = above.estimate[1] - below.estimate[0] - (below.to_come + above.to_come) / 2
         sizes = (
             Size(below.rule.knots.cells, len(theirs.orders)),
@@ -108,12 +120,12 @@ class ContinuousJob(Job[ContinuousSolution]):
         if gap_to_check is not None:
             refining.check_reach(game, sizes, width, gap_to_check)
         seconds = (self._deadline - time.monotonic()) * min(available_cores(), 2) / 3
-        if (finer := refining.finer_sizes(game, sizes, width, options.gap, seconds)) is None:
+        if (finer := refining.finer_sizes(game, sizes, width, self.request.gap, seconds)) is None:
             return None
         self._expected_width = width * refining.narrowing(game, sizes, finer)
         if finer[1].cells > sizes[1].cells:
             above.orders = useful_orders(own, theirs, self._expected_width)
-        return refining.knots_of(game, finer, options.grading)
+        return refining.knots_of(game, finer)
 
     def _move_to(self, cells: Cells, below: GameBelow, above: GameAbove) -> None:
         self._together([partial(below.move_to, cells.below), partial(above.move_to, cells.above)])
@@ -121,17 +133,17 @@ class ContinuousJob(Job[ContinuousSolution]):
     def _narrow(self, below: GameBelow, above: GameAbove, is_final: bool) -> None:
         """Work on these cells until the gap is reached, or until they are done with."""
         games: list[Enclosing[Any, Any]] = [below, above]
-        wanted, least = self.gap, max(self._gap_of_each or 0, OPTIMAL_GAP)
+        wanted = self.gap
         share = _SLACK_IF_FIXED if is_final else _SLACK_IF_HOPELESS
         began = time.monotonic()
         last_chance = began + (self._deadline - began) / (1 + _TIME_FOR_FINER)
         while not self._is_reached():
             last_gap = share * min(self._estimated_width(), self._expected_width) / 2
             closely = not self._is_refining and not self.gap
-            lp_work = most_lp_work(self._gap_of_each or last_gap, closely)
+            lp_work = most_lp_work(last_gap, closely)
             self._together([partial(each.try_lp, lp_work) for each in games])
             is_final = is_final or time.monotonic() > last_chance
-            unsolved = [each for each in games if each.gap > least]
+            unsolved = [each for each in games if each.gap > OPTIMAL_GAP]
             if self._is_reached() or not unsolved or self._is_done(below, above, is_final):
                 break
             self._turn(unsolved if self._is_refining else [max(games, key=lambda each: each.gap)])
@@ -157,7 +169,7 @@ class ContinuousJob(Job[ContinuousSolution]):
     def _is_done(self, below: GameBelow, above: GameAbove, is_final: bool) -> bool:
         width = above.estimate[1] - below.estimate[0]
         if not self._is_refining:
-            return self._gap_of_each is None and below.gap + above.gap <= _SLACK_IF_FIXED * width
+            return below.gap + above.gap <= _SLACK_IF_FIXED * width
         to_come, expected = below.to_come + above.to_come, self._expected_width
         rounds = min((each.rounds for each in (below, above) if each.rounds), default=0)
         if width > _MOST_LAG * expected and rounds * expected**0.5 < _PATIENCE:
@@ -170,12 +182,7 @@ class ContinuousJob(Job[ContinuousSolution]):
         return min(upper, high) - max(lower, low)
 
     def _is_reached(self) -> bool:
-        lower, upper = self.bounds()
-        return upper - lower <= max(self.gap, OPTIMAL_GAP)
-
-    def is_solved_closely(self) -> bool:
-        """Whether both of the current games are solved to 1e-9."""
-        return bool(self._games) and all(each.gap <= OPTIMAL_GAP for each in self._games)
+        return self.is_reached(*self.bounds())
 
     def bounds(self) -> tuple[float, float]:
         games = self._games
@@ -185,14 +192,17 @@ class ContinuousJob(Job[ContinuousSolution]):
         games = self._games
         return (games[0].estimate[0], games[1].estimate[1]) if games else (0.0, 1.0)
 
-    def solution(self, ended_by: Status | None, seconds: float) -> ContinuousSolution:
-        # The output may be the file that the run started from, which must not be lost.
-        games = self._games or self._begun(Control())
-        below, above = games[0].best, games[1].best
-        width = above.bound - below.bound
-        status: Status = "gap_reached" if width <= self.gap else "games_solved"
-        status = ended_by or ("optimal" if width <= OPTIMAL_GAP else status)
-        facts = self.game, games[0].algorithm(below), below.bound, above.bound, None, status
-        return ContinuousSolution(
-            *facts, "shifted-grid", seconds, _weights=games[1].table(above), _knots=above.knots
+    def certificates(self) -> Certificates:
+        game, one = self.game, Knots.graded(1)
+        games = self._games or (
+            GameBelow(game, one, Control(), 1),
+            GameAbove(game, one, Control(), 1),
         )
+        below, above = games[0].best, games[1].best
+        adversary = ShiftedAdversary(game, above.knots, games[1].table(above))
+        return self._certify((games[0].algorithm(below), below.bound), (adversary, above.bound))
+
+    def has_had_its_turn(self, earlier: Solution) -> bool:
+        """With a gap of the user's, it may try finer cells than a default run has."""
+        is_limited = not self._is_refining or self.request.gap is None
+        return earlier.status == "games_solved" and is_limited

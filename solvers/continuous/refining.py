@@ -9,21 +9,18 @@ from dataclasses import dataclass, replace
 from ...discretize import ContinuousGame, Knots
 from ...discretize.finite.size import MOST_TABULATED
 from ...discretize.terms import whole_number
-from ...game.interfaces import Game
 from ...support.errors import InputError, TooLargeError
 from ...support.machine import memory_limit
-from ...support.numerals import bytes_text
-from ..solution.solution import SolveOptions
+from ...support.numerals import bytes_text, counted
 from .sizes import MOST_CELLS, Size, both_fit, fits, memory_needed, round_above, round_below
 
-_DEFAULT_GAPS = {3: 1e-6, 4: 2e-4, 5: 1.2e-3, 6: 6e-3, 7: 0.025}
+_DEFAULT_GAPS: dict[float, float] = {3: 1e-6, 4: 2e-4, 5: 1.2e-3, 6: 6e-3, 7: 0.025}
 """Widths that take under a minute. Fewer elements get the first, and more get the next."""
 _WIDEST_DEFAULT_GAP = 0.08
-_QUICK_GAPS = {3: 1e-5, 4: 1e-3, 5: 5e-3, 6: 0.025, 7: 0.07}
-_DEFAULT_CELLS = {3: 110, 4: 20, 5: 9, 6: 4, 7: 2}
+QUICK_GAPS: dict[float, float] = {3: 1e-5, 4: 1e-3, 5: 5e-3, 6: 0.025, 7: 0.07}
+"""Widths that take seconds."""
 DEFAULT_MEMORY, _DEFAULT_SECONDS = 4 * 10**9, 60
 """Without a gap of the user's, no cells are tried that would take more than these."""
-_GRADINGS = 0.25, 4.0
 _ROUNDS_BELOW, _ROUNDS_ABOVE = 500, 200
 """About what the last cells take, with their building and their proof."""
 _MOST_GROWTH = 2.6
@@ -48,69 +45,32 @@ class Cells:
 def default_gap(game: ContinuousGame) -> float:
     """A width that a game of this size reaches within a minute."""
     if game.n <= 3 and game.target == 1:  # Few of its last decisions are alike, so no LP is small.
-        return _QUICK_GAPS[3]
+        return QUICK_GAPS[3]
     return _DEFAULT_GAPS.get(max(game.n, 3), _WIDEST_DEFAULT_GAP)
 
 
-def quick_gap(game: Game) -> float | None:
-    """A width that takes seconds, for a job in which solving is only one step; else None."""
-    return _QUICK_GAPS.get(max(game.n, 3))
-
-
-def wanted_gap(game: ContinuousGame, options: SolveOptions) -> float:
-    """The width to end at. Cells that the user has set are worked on until they are done."""
-    if options.gap is None and options.cells is None:
-        return default_gap(game)
-    return options.gap or 0.0
-
-
-def default_cells(game: ContinuousGame) -> int:
-    """The cells of `bounds`."""
-    return _DEFAULT_CELLS.get(game.n, 1)
-
-
-def fixed_cells(
-    game: ContinuousGame, cells: int, grading: float | None, flag: str = "--cells"
-) -> Cells:
-    """This many cells for both games. TooLargeError if they do not fit, with advice on `flag`."""
+def fixed_cells(game: ContinuousGame, cells: int) -> Cells:
+    """This many cells for both games. TooLargeError if they do not fit."""
     if (cells := whole_number(cells, "the number of cells")) < 1:
         raise InputError(f"the number of cells must be at least 1, not {cells}")
-    if grading is not None and not _GRADINGS[0] <= grading <= _GRADINGS[1]:
-        raise InputError(f"the grading must be from {_GRADINGS[0]} to {_GRADINGS[1]:g}")
     if fits(game, cells):
-        return Cells(*(Knots.graded(cells, own) for own in _gradings(game, grading)))
+        return Cells(*(Knots.graded(cells, own) for own in _gradings(game)))
     if game.is_endless:
         raise TooLargeError(f"the game ({game}) is too large: no grid of cells holds its histories")
-    need = ""
+    need, most = "", 0
     if game.n <= MOST_TABULATED and cells <= MOST_CELLS:
         needed, allowed = bytes_text(memory_on(game, cells)), bytes_text(memory_limit())
         need = f": it would need about {needed} where {allowed} may be used"
+    while fits(game, most + 1, DEFAULT_MEMORY if most else None):
+        most += 1
     where = f" on {cells:,} cells" if 1 < cells < 10**15 else ""
-    raise TooLargeError(
-        f"the game ({game}) is too large{where}{need}; {_advice(game, flag)} would fit"
-    )
+    advice = [f"{counted(most, 'cell')} would fit"] if most else []
+    raise TooLargeError(f"the game ({game}) is too large{where}{need}", *advice)
 
 
 def memory_on(game: ContinuousGame, cells: int) -> int:
     """The bytes that fixed cells take."""
     return memory_needed(game, Size.whole(game, cells), Size.whole(game, cells))
-
-
-def _advice(game: ContinuousGame, flag: str) -> str:
-    for n in range(min(game.n, MOST_TABULATED), game.target - 1, -1):
-        other = (
-            game
-            if n == game.n
-            else ContinuousGame(n, min(game.reds[-1], n - game.target), game.target)
-        )
-        most = 0
-        while fits(other, most + 1, DEFAULT_MEMORY):
-            most += 1
-        if most or fits(other, 1):
-            is_any = len(game.reds) == game.n - game.target + 1
-            reds = "" if is_any or game.reds[-1] == other.reds[-1] else f" --reds {other.reds[-1]}"
-            return ("" if n == game.n else f"-n {n}{reds} ") + f"{flag} {max(most, 1)}"
-    return "no game"
 
 
 def finer_sizes(
@@ -191,24 +151,17 @@ def check_reach(game: ContinuousGame, sizes: Sizes, width: float, gap: float) ->
         likely = width * narrowing(game, sizes, finest)
         raise TooLargeError(
             f"a width of {gap:g} is out of reach for {game}: the finest cells that fit would "
-            f"leave roughly {likely:.0e}, by extrapolation; ask for a wider --gap, or add "
-            "--time-limit to go as far as time allows"
+            f"leave roughly {likely:.0e}, by extrapolation; ask for a wider gap, or set a time "
+            "limit to go as far as time allows"
         )
 
 
-def knots_of(game: ContinuousGame, sizes: Sizes, grading: float | None) -> Cells:
-    """Unless the grading is the user's, they are short fractions, which are quick to verify."""
-    knots = [
-        Knots.graded(size.cells, own, 64 * 4 ** size.cells.bit_length())
-        if grading is None
-        else Knots.graded(size.cells, own)
-        for size, own in zip(sizes, _gradings(game, grading), strict=True)
-    ]
-    return Cells(*knots)
+def knots_of(game: ContinuousGame, sizes: Sizes) -> Cells:
+    """They are short fractions, which are quick to verify."""
+    pairs = zip(sizes, _gradings(game), strict=True)
+    return Cells(*(Knots.graded(s.cells, own, 64 * 4 ** s.cells.bit_length()) for s, own in pairs))
 
 
-def _gradings(game: ContinuousGame, grading: float | None) -> tuple[float, float]:
+def _gradings(game: ContinuousGame) -> tuple[float, float]:
     """Those that were measured to be best. With one red, equal cells keep the LP small."""
-    if grading is not None:
-        return grading, grading
     return (1.0, 2.0) if game.reds[-1] <= 1 else (0.75, 1.5)

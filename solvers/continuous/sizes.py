@@ -19,8 +19,8 @@ class Size:
 
     @classmethod
     def whole(cls, game: ContinuousGame, cells: int) -> "Size":
-        is_tabulated = game.n <= MOST_TABULATED
-        return cls(cells, perm(game.n, game.reds[-1]) if is_tabulated else 1)
+        is_tabulated = game.length <= MOST_TABULATED
+        return cls(cells, perm(game.length, game.reds[-1]) if is_tabulated else 1)
 
 
 def fits(game: ContinuousGame, cells: int, most: int | None = None) -> bool:
@@ -29,7 +29,7 @@ def fits(game: ContinuousGame, cells: int, most: int | None = None) -> bool:
 
 
 def both_fit(game: ContinuousGame, below: Size, above: Size, most: int | None = None) -> bool:
-    if game.n > MOST_TABULATED or max(below.cells, above.cells) > MOST_CELLS:
+    if game.length > MOST_TABULATED or max(below.cells, above.cells) > MOST_CELLS:
         return False
     needed = memory_needed(game, below, above)
     return fits_in_memory(needed) and (most is None or needed <= most)
@@ -37,7 +37,7 @@ def both_fit(game: ContinuousGame, below: Size, above: Size, most: int | None = 
 
 def memory_needed(game: ContinuousGame, below: Size, above: Size) -> int:
     """The bytes of both games at their peaks."""
-    n, reds, last = game.n, game.reds[-1], game.n - 1
+    n, reds, last = game.length, game.reds[-1], game.length - 1
     marks, width, patterns = n - reds + 1, factorial(last), _patterns(game, last)
     needed = _places(game, below.cells) * (1500 * reds + 70 * below.orders)
     timings = comb(below.cells + last, last)
@@ -53,7 +53,7 @@ def memory_needed(game: ContinuousGame, below: Size, above: Size) -> int:
 
 def round_below(game: ContinuousGame, size: Size) -> float:
     """The seconds that the kernels take for one round, on one core."""
-    last, marks = game.n - 1, game.n - game.reds[-1] + 1
+    last, marks = game.length - 1, game.length - game.reds[-1] + 1
     timings = comb(size.cells + last, last)
     circuit = 350 * _places(game, size.cells) + 6 * marks**2 * timings * _patterns(game, last)
     vectors = max(size.orders / 16, 0.5)
@@ -63,7 +63,7 @@ def round_below(game: ContinuousGame, size: Size) -> float:
 def round_above(game: ContinuousGame, size: Size) -> float:
     """The seconds that the kernels take for one round, on one core."""
     terms = 0.0
-    for seen in range(1, game.n):
+    for seen in range(1, game.length):
         entries = _states(game, size.cells, seen) * (_patterns(game, seen) + 9)
         terms += entries * max(_lanes(game, size, seen) / 16, 0.6)
     return 4.5e-9 * terms
@@ -71,21 +71,21 @@ def round_above(game: ContinuousGame, size: Size) -> float:
 
 def _lanes(game: ContinuousGame, above: Size, seen: int) -> int:
     """Against few orders, few of the last decisions are open."""
-    every, greens = factorial(seen), game.n - game.reds[-1]
-    if seen < game.n - 1:
+    every, greens = factorial(seen), game.length - game.reds[-1]
+    if seen < game.length - 1:
         return every
     return min(every, every // seen + above.orders * factorial(greens))
 
 
 def _places(game: ContinuousGame, cells: int) -> int:
     reds = game.reds[-1]
-    return comb((game.n - reds + 1) * cells + reds, reds)
+    return comb((game.length - reds + 1) * cells + reds, reds)
 
 
 def _states(game: ContinuousGame, cells: int, seen: int) -> int:
-    return comb((game.n - seen + 1) * cells + 1 + seen, seen)
+    return comb((game.length - seen + 1) * cells + 1 + seen, seen)
 
 
 def _patterns(game: ContinuousGame, seen: int) -> int:
     reds = game.reds[-1]
-    return sum(comb(seen, red) for red in range(max(seen - game.n + reds, 0), reds + 1))
+    return sum(comb(seen, red) for red in range(max(seen - game.length + reds, 0), reds + 1))

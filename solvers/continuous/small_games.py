@@ -10,8 +10,9 @@ from ...discretize.continuous.ticks import TickRule
 from ...discretize.payoff.payoff import Payoff
 from ...support.highs import HighsFailure
 from ...support.machine import memory_limit
+from ..bracket import Bracket, cold_start
 from ..lp.flow_lp import FlowLP
-from ..solution.bracket import Bracket, Control, cold_start
+from ..supervisor import Control
 
 _PILOT_CELLS = 2
 """A game on this few cells shows which orders of the reds' ranks the adversary uses."""

@@ -5,41 +5,49 @@ import warnings
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib import import_module
+from itertools import chain
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from ...discretize import ContinuousGame
-from ...discretize.few_reds.adversary import like_greens
-from ...discretize.few_reds.rule import LabelledRule
+from ...discretize import ContinuousGame, LabelledAdversary, LabelledRule
+from ...discretize.few_reds.adversary import MOST_BEST, MOST_REDS, like_greens
+from ...game.certificates import Certificates
 from ...game.interfaces import Game
-from ...support.errors import InputError, InputWarning
+from ...proof.few_reds.lower import prove_lower
+from ...proof.few_reds.upper import prove_upper
+from ...support.errors import InputWarning
 from ...support.machine import available_cores
+from ...support.numerals import float_above, float_below
 from ...support.threads import Threads, one_blas_thread
 from ...support.workers.elsewhere import elsewhere
 from ...support.workers.tasks import WorkerDiedError
-from ..solution.bracket import Control, Stopped
-from ..solution.kind import Job
-from ..solution.solution import SolveOptions, Status
-from .limits import DEFAULT_SECONDS, default_gap, has_few_reds
-from .results import proved_adversaries, proved_rules
-from .solution import FewRedsSolution
+from ..job import Job, Request
+from ..solution import Solution
+from ..supervisor import Control, Stopped
 
 Player = TypeVar("Player")
 
+_FINITE_GAPS, _ENDLESS_GAPS = (0.001, 0.015, 0.055, 0.125), (0.0005, 0.004, 0.036, 0.09)
+"""By the number of reds: about the width that half a minute buys on two cores, with target 2."""
 
-def few_reds_job(game: Game, options: SolveOptions) -> "FewRedsJob | None":
-    """The job, unless the game has too many reds or the options ask for tables."""
-    if not (isinstance(game, ContinuousGame) and has_few_reds(game)):
-        return None
-    has_cells = (options.cells, options.grading) != (None, None)
-    if options.method != "few-reds" and (options.method != "auto" or has_cells):
-        return None
-    if has_cells:
-        raise InputError("the few-reds method chooses its own sizes; drop --cells and --grading")
-    if options.exact:
-        raise InputError(f"this game ({game}) gets a proved interval, and has no exact value here")
-    return FewRedsJob(game, options)
+
+def most_reds(target: int) -> int:
+    """It is negative if the target alone is too large."""
+    return min(MOST_REDS, MOST_BEST - target)
+
+
+def has_few_reds(game: Game) -> bool:
+    return isinstance(game, ContinuousGame) and game.reds[-1] <= most_reds(game.target)
+
+
+def default_gap(game: ContinuousGame) -> float:
+    return (_ENDLESS_GAPS if game.is_endless else _FINITE_GAPS)[game.reds[-1]]
+
+
+def slack(game: ContinuousGame) -> tuple[float, float]:
+    """About how far from the value a default run leaves each side."""
+    return (default_gap(game) / 2,) * 2
 
 
 class _Contender(Generic[Player]):
@@ -48,7 +56,7 @@ class _Contender(Generic[Player]):
     def __init__(self, player: Player, bound: float, sign: int) -> None:
         self.best, self._sign = (player, bound), sign
         self.results: Iterator[tuple[Player, float]] = iter(())
-        self.seconds, self.has_result = 0.0, False
+        self.seconds = 0.0
 
     def advance(self) -> bool:
         """Whether the search has had another result."""
@@ -56,30 +64,40 @@ class _Contender(Generic[Player]):
         result = next(self.results, None)
         if result is not None and self._sign * (result[1] - self.best[1]) >= 0:
             self.best = result
-        self.has_result = True
         self.seconds += time.monotonic() - began
         return result is not None
 
 
-class FewRedsJob(Job[FewRedsSolution]):
-    solution_type = FewRedsSolution
-    game: ContinuousGame
-    has_tables, default_seconds = False, DEFAULT_SECONDS
+class FewRedsJob(Job[ContinuousGame]):
+    default_seconds = 50.0
 
-    def __init__(self, game: ContinuousGame, options: SolveOptions) -> None:
-        self.game, self.options = game, options
-        self.gap = default_gap(game) if options.gap is None else options.gap
-        self.memory = 10**9 * (2 if options.gap is None else 6)
-        reds, target = game.reds[-1], game.target
+    def __init__(self, request: Request[ContinuousGame]) -> None:
+        super().__init__(request)
+        self.gap = default_gap(self.game) if request.gap is None else request.gap
+        self.memory = 10**9 * (2 if request.gap is None else 6)
+        self._rule: LabelledRule | None = None
+        self._claimed = 0.0
+        self._adversary: LabelledAdversary | None = None
+        game, reds, target = self.game, self.game.reds[-1], self.game.target
         self._below = _Contender(_taking_nothing(reds, target), 0.0, sign=1)
         self._above = _Contender(like_greens(game.n, reds, target), 1.0, sign=-1)
+
+    def start_from(self, earlier: Solution) -> tuple[bool, bool]:
+        """A strategy for another length will do, if its bound holds here."""
+        game, rule, adversary = self.game, earlier.algorithm, earlier.adversary
+        if isinstance(rule, LabelledRule) and rule.game.reds == game.reds:
+            self._rule = rule if rule.game._lends_algorithm_to(game) else None
+            self._claimed = earlier.lower
+        if isinstance(adversary, LabelledAdversary) and adversary.game.reds == game.reds:
+            self._adversary = adversary if adversary.game._lends_adversary_to(game) else None
+        return self._rule is not None, self._adversary is not None
 
     def import_libraries(self) -> None:
         import_module("numba")
 
     def work(self, stop: Control) -> None:
         def check() -> None:
-            if stop.is_set() or self._is_reached():
+            if stop.is_set() or self.is_reached(*self.bounds()):
                 raise Stopped
 
         def take_turns(*sides: _Contender[Any]) -> None:
@@ -95,11 +113,8 @@ class FewRedsJob(Job[FewRedsSolution]):
                 stop.set()
                 raise
 
-        game, earlier, below, above = self.game, self._earlier, self._below, self._above
-        rule, adversary = (earlier.algorithm, earlier.adversary) if earlier else (None, None)
-        below.results = proved_rules(
-            game, rule, stop.deadline, check, earlier.lower if earlier else 0
-        )
+        game, adversary, below, above = self.game, self._adversary, self._below, self._above
+        below.results = proved_rules(game, self._rule, stop.deadline, check, self._claimed)
         with one_blas_thread():
             if available_cores() == 1:
                 above.results = proved_adversaries(game, adversary, check)
@@ -112,21 +127,39 @@ class FewRedsJob(Job[FewRedsSolution]):
     def bounds(self) -> tuple[float, float]:
         return self._below.best[1], self._above.best[1]
 
-    def has_proved_start(self) -> bool:
-        return self._earlier is not None and self._below.has_result and self._above.has_result
+    def certificates(self) -> Certificates:
+        return self._certify(self._below.best, self._above.best)
 
-    def _is_reached(self) -> bool:
-        lower, upper = self.bounds()
-        return upper - lower <= self.gap
+    def has_had_its_turn(self, earlier: Solution) -> bool:
+        is_default = self.request.gap is None and not self.request.is_timed
+        has_had_its_time = is_default and earlier.seconds > 0.9 * self.default_seconds
+        return earlier.status == "games_solved" or has_had_its_time
 
-    def solution(self, ended_by: Status | None, seconds: float) -> FewRedsSolution:
-        (rule, lower), (adversary, upper) = self._below.best, self._above.best
-        if (earlier := self._earlier) is not None:  # Not yet proved anew, but not to be lost.
-            rule = rule if lower else earlier.algorithm
-            adversary = adversary if upper < 1 else earlier.adversary
-        status = ended_by or ("gap_reached" if upper - lower <= self.gap else "games_solved")
-        facts = lower, upper, None, status
-        return FewRedsSolution(self.game, rule, *facts, "few-reds", seconds, _adversary=adversary)
+
+def proved_rules(
+    game: Game,
+    start: LabelledRule | None,
+    deadline: float,
+    check: Callable[[], None],
+    claimed: float = 0,
+) -> Iterator[tuple[LabelledRule, float]]:
+    """The start, for which `claimed` is stated, and then the search's rules, with proved bounds."""
+    from .below.search import improving_rules  # It loads the compiler.
+
+    found = improving_rules(game.n, game.reds[-1], game.target, check, start, deadline)
+    for rule in chain([start] if start else [], found):
+        bound, _ = prove_lower(rule, check, to_claim=True, claimed=claimed if rule is start else 0)
+        yield rule, float_below(bound)
+
+
+def proved_adversaries(
+    game: Game, start: LabelledAdversary | None, check: Callable[[], None] = lambda: None
+) -> Iterator[tuple[LabelledAdversary, float]]:
+    from .above.search import improving_adversaries
+
+    found = improving_adversaries(game.n, game.reds[-1], game.target, check, start)
+    for adversary in chain([start] if start else [], found):
+        yield adversary, float_above(prove_upper(adversary, check, to_claim=True))
 
 
 def _unless_it_dies(

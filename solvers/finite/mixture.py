@@ -20,15 +20,11 @@ from ...discretize.finite.tables import history_tree
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import Payoff, PlanPiece
 from ...discretize.tree import HistoryTree, flatten, history_at
-from ...discretize.words.summary import policy_rules
+from ...game.interfaces import AlgorithmStrategy
 from ...support.errors import InputError
-from ..solution.solution import Solution
+from ..solution import Solution
 from .responses import Performance, finite_strategy
 
-NO_MIXTURE = (
-    "in continuous time the secret shift mixes infinitely many policies, so there is no list of "
-    "them; `show --as table` has the algorithm whole"
-)
 _SAME_SUM = 1e-12
 _TIGHT = 2e-5
 _MOST_TIGHT_INPUTS = 6000
@@ -55,7 +51,7 @@ class Mixture:
 
     def policy(self, number: int) -> Policy:
         """The policy with `weights[number]`."""
-        strategy = self._strategy(number)
+        strategy = self.strategy(number)
         matter = strategy._grid.decisions_that_matter(strategy.stops)
         tables = zip(history_tree(self.game).levels, strategy.stops, matter, strict=True)
         takes = (
@@ -65,11 +61,8 @@ class Mixture:
         )
         return Policy(self.game.n, frozenset(takes))
 
-    def rules(self, number: int) -> list[str]:
-        """That policy in words. It passes wherever no rule says to take."""
-        return policy_rules(self._strategy(number))
-
-    def _strategy(self, number: int) -> Strategy:
+    def strategy(self, number: int) -> Strategy:
+        """That policy as a table of zeros and ones, which prints as its rules."""
         stops = self._stopped_by > range(len(self))[number]
         return Strategy(self.game, history_tree(self.game).split(stops.astype(float)))
 
@@ -83,10 +76,13 @@ class Mixture:
         return f"<Mixture of {len(self):,} policies for {self.game}>"
 
 
-def policy_mixture(strategy: Strategy | Solution) -> Mixture:
+def policy_mixture(strategy: AlgorithmStrategy | Solution) -> Mixture:
     """The strategy as a mixture of no more policies than its game has pure inputs."""
     if isinstance(strategy.game, ContinuousGame):
-        raise InputError(NO_MIXTURE)
+        raise InputError(
+            "in continuous time an algorithm mixes infinitely many policies, so there is no list "
+            "of them; its table has it whole"
+        )
     strategy = finite_strategy(strategy)
     check_evaluable(strategy.game)
     game, payoff = strategy.game, game_payoff(strategy.game)

@@ -10,16 +10,16 @@ from ...discretize import ContinuousGame, Distribution, FiniteGame, PureInput, S
 from ...discretize.arrays import Numbers, common_denominator
 from ...discretize.finite.distribution import as_distribution
 from ...discretize.finite.plans import strategy_plan
-from ...discretize.finite.size import check_evaluable
+from ...discretize.finite.size import check_evaluable, check_tabulable
 from ...discretize.finite.strategy import completed_strategy
 from ...discretize.finite.tables import input_table
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import PlanPiece
-from ...game.interfaces import part_of
+from ...game.interfaces import AdversaryStrategy, AlgorithmStrategy, part_of
 from ...support.errors import InputError
 from ...support.numerals import fields_repr
-from ..solution.best_responses import backward_induction
-from ..solution.solution import Solution
+from ..best_responses import backward_induction
+from ..solution import Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,21 +63,24 @@ class BestResponse:
     __repr__ = fields_repr
 
 
-def worst_case(strategy: Strategy | Solution) -> Fraction:
+def worst_case(strategy: AlgorithmStrategy | Solution) -> Fraction:
     """The exact win probability of a strategy, or a solution's, on its worst pure input."""
     return Performance.of_strategy(finite_strategy(strategy)).worst_case
 
 
 def win_probability(
-    strategy: Strategy | Solution, distribution: Distribution | Solution
+    strategy: AlgorithmStrategy | Solution, distribution: AdversaryStrategy | Solution
 ) -> Fraction:
     """The exact win probability against a distribution. A solution stands for either strategy."""
     return Performance.of_strategy(finite_strategy(strategy)).against(as_distribution(distribution))
 
 
-def finite_strategy(source: Strategy | Solution) -> Strategy:
+def finite_strategy(source: AlgorithmStrategy | Solution) -> Strategy:
     """The strategy itself, or a solution's; InputError unless it plays a finite game."""
     strategy = part_of(source, "algorithm")
+    if isinstance(strategy, AlgorithmStrategy) and isinstance(strategy.game, FiniteGame):
+        check_tabulable(strategy.game)
+        strategy = strategy._tabulated()
     if not isinstance(strategy, Strategy):
         raise InputError(f"this needs a strategy of a finite game, not {_named(strategy)}")
     return strategy
@@ -97,7 +100,7 @@ def finite_game(source: FiniteGame | Solution) -> FiniteGame:
 
 
 def best_response(
-    game: FiniteGame | Solution, distribution: Distribution | Solution
+    game: FiniteGame | Solution, distribution: AdversaryStrategy | Solution
 ) -> BestResponse:
     """The best algorithm against a distribution, by backward induction in exact arithmetic."""
     game, distribution = finite_game(game), as_distribution(distribution)

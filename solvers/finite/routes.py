@@ -1,13 +1,13 @@
-"""The route of a finite game: its method and its gap, chosen before anything is built."""
+"""The route of a finite game: its gap and its stages, chosen before anything is built."""
 
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Literal
 
 from ...discretize import FiniteGame
 from ...discretize.finite.policies import policy_digits
 from ...discretize.finite.size import (
+    MOST_TABULATED,
     check_evaluable,
     check_tabulable,
     is_tabulable,
@@ -20,13 +20,13 @@ from ...support.errors import InputWarning, TooLargeError
 from ...support.machine import fits_in_memory
 from ...support.numerals import bytes_text, count_text
 from ..lp.reduced_lp import BYTES_PER_ENTRY
-from ..solution.bracket import OPTIMAL_GAP
-from ..solution.solution import Method, MethodUsed, check_method
+from ..solution import OPTIMAL_GAP
 from .stages.finishing import why_not_exact
 
 _WHOLE_LP_WORK = 3e8
 """Up to this many payoff entries times inputs, about (4, 13), HiGHS ends before numba has
 loaded."""
+_MOST_WHOLE_LP_BYTES = 10**9
 _BYTES_PER_WHOLE_ENTRY = 2 * BYTES_PER_ENTRY
 """HiGHS keeps copies of the matrix that are as large again as ours."""
 _BYTES_PER_NORMAL_ENTRY = 150
@@ -40,6 +40,8 @@ _DEFAULT_GAPS = (
     (500_000, 3_000_000, 1e-4),
 )
 """The most inputs and histories that reach each gap in a minute or two; larger games get 1e-3."""
+_QUICK_GAPS = (12_000, 120_000, 0.0), (30_000, 50_000, 0.0), (30_000, 400_000, 1e-5)
+"""The same for seconds; larger games get 1e-4, or their default."""
 SLOW_TO_PROVE = 20_000_000
 """With this many histories, the bounds of a random pick are not worth the wait."""
 
@@ -65,7 +67,7 @@ class Route:
         finish_at: The gap at which the primal-dual method hands over to an LP, if it is to.
     """
 
-    method: MethodUsed
+    method: str
     gap: float
     memory: int
     exact: bool
@@ -73,14 +75,12 @@ class Route:
 
 
 def choose_route(
-    game: FiniteGame, method: Method = "auto", gap: float | None = None, exact: bool = False
+    game: FiniteGame, method: str, gap: float | None = None, exact: bool = False
 ) -> Route:
     """The route for a request. TooLargeError if the method cannot hold the game."""
-    check_method(method)
     _check_size(game, method)
-    # With one element there is no decision to take steps on.
-    if method == "auto" or (game.n == 1 and method == "large-game"):
-        method = _automatic(game)
+    if game.n == 1 and method == "large-game":  # There is no decision to take steps on.
+        method = "sequence-form"
     if exact and method == "large-game" and (reason := why_not_exact(game)):
         warnings.warn(f"{reason}; going on for an interval", InputWarning, stacklevel=2)
         exact = False
@@ -101,9 +101,10 @@ def frontier_route(game: FiniteGame, gap: float | None) -> Route:
     if needs_lp and not has_lp(game):
         raise TooLargeError(
             f"a gap under {_NARROWEST_WITHOUT_LP:g} needs one LP, and the game ({game}) "
-            f"is too large for that; ask for a wider --gap, or {nearest_that_fits(game, has_lp)}"
+            "is too large for that",
+            f"ask for a wider gap, or {nearest_that_fits(game, has_lp)}",
         )
-    if needs_lp or _automatic(game) == "sequence-form":
+    if needs_lp or (suits_one_lp(game) and whole_lp_fits(game)):
         return Route("sequence-form", OPTIMAL_GAP, _memory(game, "sequence-form"), False, None)
     gap = max(default_gap(game), _FRONTIER_GAP) if gap is None else gap
     return Route("large-game", gap, memory_needed(game, exactly=True), False, None)
@@ -111,10 +112,19 @@ def frontier_route(game: FiniteGame, gap: float | None) -> Route:
 
 def default_gap(game: FiniteGame) -> float:
     """A gap that a game of this size reaches within minutes."""
-    for most_inputs, most_histories, gap in _DEFAULT_GAPS:
+    for most_inputs, most_histories, gap in _DEFAULT_GAPS if game.n <= MOST_TABULATED else ():
         if game.count_inputs() <= most_inputs and game.count_histories() <= most_histories:
             return gap
     return 1e-3
+
+
+def quick_gap(game: FiniteGame) -> float | None:
+    """One that it reaches within seconds."""
+    if game.n > MOST_TABULATED:
+        return None
+    inputs, histories = game.count_inputs(), game.count_histories()
+    fitting = (gap for most, longest, gap in _QUICK_GAPS if inputs <= most and histories <= longest)
+    return max(default_gap(game), next(fitting, 1e-4))
 
 
 def _memory(game: FiniteGame, method: str) -> int:
@@ -137,14 +147,14 @@ def _check_size(game: FiniteGame, method: str) -> None:
             policies = count_text(game.count_policies()) if digits < 15 else f"about 1e{digits:.0f}"
         raise TooLargeError(
             f"the normal form ({game}) is too large: it has {policies} policies and "
-            f"{count_text(game.count_inputs())} pure inputs; --method "
-            f"{_automatic(game)} would fit, or {nearest_that_fits(game, _normal_form_fits)}"
+            f"{count_text(game.count_inputs())} pure inputs",
+            f"{nearest_that_fits(game, _normal_form_fits)} would fit",
         )
     if method == "sequence-form" and not whole_lp_fits(game):
         raise TooLargeError(
             f"one LP for the game ({game}) is too large: it has {size_text(game)}, and would need "
-            f"about {bytes_text(_memory(game, method))}; "
-            f"--method auto would fit, or {nearest_that_fits(game, whole_lp_fits)}"
+            f"about {bytes_text(_memory(game, method))}",
+            f"{nearest_that_fits(game, whole_lp_fits)} would fit",
         )
 
 
@@ -157,9 +167,10 @@ def _work(game: FiniteGame) -> int:
     return matrix_entries(game) * game.count_inputs()
 
 
-def _automatic(game: FiniteGame) -> Literal["sequence-form", "large-game"]:
-    small = _work(game) <= _WHOLE_LP_WORK and whole_lp_fits(game)
-    return "sequence-form" if small else "large-game"
+def suits_one_lp(game: FiniteGame) -> bool:
+    """Whether HiGHS is the quickest, and needs no more memory than any machine has."""
+    is_small = game.n <= MOST_TABULATED and _work(game) <= _WHOLE_LP_WORK
+    return is_small and _memory(game, "sequence-form") <= _MOST_WHOLE_LP_BYTES
 
 
 def _normal_form_fits(game: FiniteGame) -> bool:

@@ -12,7 +12,8 @@ from typing import Generic
 import numpy as np
 
 from ...discretize.arrays import Floats
-from ..solution.bracket import SNAP, Bracket, Control, Start
+from ..bracket import SNAP, Bracket, Start
+from ..supervisor import Control
 from .adversary_side import Weights
 from .method import PrimalDual, setting_of
 

@@ -18,7 +18,7 @@ from ...discretize.payoff.payoff import Payoff
 from ...discretize.short_rules.curves import Case, Memory, cases, curve_numbers
 from ...discretize.short_rules.knot_axis import KnotAxis, axis_of
 from ...game.interfaces import Game
-from ..solution.best_responses import wins_of
+from ..best_responses import wins_of
 from .work import Work
 
 _NUDGE = 1e-5  # Of a knot, for a difference quotient: far below a cell, far above float error.
@@ -42,7 +42,7 @@ class FloatRule:
 
     @cached_property
     def cases(self) -> list[Case]:
-        return cases(self.game.n, self.remember, len(self.times))
+        return cases(self.game.length, self.remember, len(self.times))
 
     @cached_property
     def used(self) -> Bools:
@@ -113,7 +113,7 @@ class FloatRule:
         remember = remember or self.remember
         numbers = {case: number for number, case in enumerate(self.cases)}
         curves = []
-        for arrival, ranks, best_at in cases(self.game.n, remember, len(times)):
+        for arrival, ranks, best_at in cases(self.game.length, remember, len(times)):
             if best_at is not None:
                 best_at = int(np.abs(self.times - times[best_at]).argmin())
             case = Case(arrival, ranks, best_at)

@@ -74,7 +74,7 @@ def _starts(game: Game, cells: int, limit: StepLimit, work: Work) -> Iterator[Fl
     """On one cell or two: a random pick, a rule that waits for a record, and some at random."""
     inputs = axis_of(game).added_inputs
     cells = min(cells, 2 if inputs(2) <= _START_INPUTS else 1)
-    times, every = np.linspace(0, 1, cells + 1), cases(game.n, "nothing", cells + 1)
+    times, every = np.linspace(0, 1, cells + 1), cases(game.length, "nothing", cells + 1)
     shape, random = (len(every), len(times)), np.random.default_rng(0)
     pick = [np.full(len(times), 1 / (game.n + 1 - case.arrival)) for case in every]
     yield FloatRule(game, "nothing", times, np.reshape(pick, shape), work)
@@ -94,7 +94,7 @@ def _add_knots_and_memory(
     """Double the cells, then take all of them, and then the memory."""
     counts = sorted({min(2 * (len(rule.times) - 1), cells), cells})
     stages: list[tuple[Memory, int]] = [("nothing", count) for count in counts]
-    if len(cases(rule.game.n, remember, cells + 1)) > len(rule.cases):
+    if len(cases(rule.game.length, remember, cells + 1)) > len(rule.cases):
         stages.append((remember, cells))
     for memory, count in stages:
         progress(rule.guarantee)

@@ -3,33 +3,36 @@
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
+from ...discretize import ContinuousGame, FiniteGame
+from ...discretize.finite.size import MOST_TABULATED
 from ...discretize.short_rules.curves import MEMORIES, Memory
 from ...discretize.short_rules.knot_axis import axis_of
 from ...discretize.table_strategy import TableStrategy
-from ...support.errors import InputError
+from ...files.strategy_types import Terms, type_of
+from ...game.certificates import Certificate
+from ...support.errors import InputError, TooLargeError
 from ...support.numerals import decimal_above
 from ...support.threads import one_blas_thread
-from ..solution.best_responses import wins_of
-from ..solution.bracket import OPTIMAL_GAP, Bracket
-from ..solution.kind import Solved
-from ..solution.solution import Solution, Status
-from ..solution.table_solution import TableSolution
+from ..best_responses import wins_of
+from ..bracket import Bracket
+from ..solution import AnyGame, Solution, finished
 from ..supervisor import check_limits
 from .search import search
 from .sizes import search_size
 
 
 def simplify(
-    solution: Solved,
+    solution: Solution[AnyGame],
     remember: Memory = "nothing",
     *,
     knots: int | None = None,
     time_limit: float | None = None,
     progress: Callable[[float], None] | None = None,
-) -> Solved:
+) -> Solution[AnyGame]:
     """A solution whose algorithm is a rule that fits a page: see its `rule`, `lower` and `loss`.
 
     It is the best rule found, which need not be the best of its class. The search depends only on
@@ -47,13 +50,22 @@ def simplify(
     began = time.monotonic()
     if not isinstance(solution, Solution):
         raise InputError(f"a solution is needed, not a {type(solution).__name__}")
-    if not isinstance(solution, TableSolution):
-        raise InputError(f"this solution ({solution.game}) has no table to simplify")
+    if not (
+        isinstance(solution.game, FiniteGame | ContinuousGame) and solution.game.n <= MOST_TABULATED
+    ):
+        raise TooLargeError(
+            f"a short rule is searched for up to n = {MOST_TABULATED}, unlike {solution.game}"
+        )
     if remember not in MEMORIES:
-        raise InputError(f"--remember must be one of {', '.join(MEMORIES)}, not {remember!r:.40}")
+        raise InputError(f"`remember` must be one of {', '.join(MEMORIES)}, not {remember!r:.40}")
     check_limits(None, time_limit)
     cells, coarse_game = search_size(solution.game, remember, knots)
-    if (proved := solution._proved().upper) > solution.upper:
+    upper = solution.upper_certificate
+    if (
+        not upper.is_checked
+        and (proved := type_of(upper.strategy).prove(upper.strategy, Terms(upper.bound)).bound)
+        > upper.bound
+    ):
         raise InputError(
             "the solution's upper bound is false: its adversary proves only "
             f"{decimal_above(proved, 12)}; see `verify`"
@@ -61,19 +73,15 @@ def simplify(
     progress = progress or (lambda _: None)
     with one_blas_thread():
         rule, was_cut = search(solution.game, coarse_game, remember, cells, time_limit, progress)
-    status: Status = "time_limit" if was_cut and time_limit is not None else "gap_reached"
     algorithm = rule.strategy()
-    lower = proved_guarantee(algorithm)
-    return replace(
-        solution,
-        algorithm=algorithm,
-        lower=lower,
-        exact=None,
-        status="optimal" if solution.upper - lower <= OPTIMAL_GAP else status,
-        method="simplify",
-        seconds=time.monotonic() - began,
-        _rule=rule.to_json() | ({"out_of_work": True} if was_cut and time_limit is None else {}),
-    )
+    stated = rule.to_json() | ({"out_of_work": True} if was_cut and time_limit is None else {})
+    algorithm._stated_rule = {"rule": stated, "numbers": rule.numbers}
+    lower = Certificate(algorithm, Fraction(proved_guarantee(algorithm)), "simplify")
+    status = finished((lower, upper))
+    if status != "optimal" and was_cut and time_limit is not None:
+        status = "time_limit"
+    upper = replace(upper, is_checked=True)
+    return Solution(solution.game, lower, upper, status, time.monotonic() - began)
 
 
 def proved_guarantee(strategy: TableStrategy) -> float:

@@ -20,25 +20,25 @@ _MOST_HISTORIES = 10_000_000  # The final table holds a Fraction for each.
 def search_size(game: Game, remember: Memory, knots: int | None) -> tuple[int, Game]:
     """The cells of each curve, and the game to search first; an error if they are too large."""
     if knots is None:
-        page = _PAGE_CELLS[remember][min(max(game.n, 3), 5) - 3]
+        page = _PAGE_CELLS[remember][min(max(game.length, 3), 5) - 3]
         cells = _cells_within(game, remember, page, _QUICK_CHANCES, QUICK_INPUTS) or 1
-    elif 2 <= whole_number(knots, "--knots") <= _MOST_KNOTS:
+    elif 2 <= whole_number(knots, "the number of knots") <= _MOST_KNOTS:
         cells = int(knots) - 1
     else:
-        raise InputError(f"--knots must be from 2 to {_MOST_KNOTS}, not {knots}")
+        raise InputError(f"the number of knots must be from 2 to {_MOST_KNOTS}, not {knots}")
     coarse_game = game
     if isinstance(game, FiniteGame):
         if not _is_small(game):
             raise TooLargeError(
                 f"the game ({game}) is too large to tabulate a rule exactly; simplify a solution "
-                f"with {nearest_that_fits(game, _is_small)}, or one with --continuous"
+                f"with {nearest_that_fits(game, _is_small)}, or one in continuous time"
             )
         check_evaluable(game)
         cells, coarse_game = min(cells, game.slots), _coarsened(game)
     if (most := _cells_within(game, remember, cells, _MOST_CHANCES, _MOST_INPUTS)) < cells:
-        advice = f"--knots {most + 1} would fit" if most else "no number of knots would fit"
+        advice = f"{most + 1} knots would fit" if most else "no number of knots would fit"
         raise TooLargeError(
-            f"a rule with --remember {remember} on {cells + 1} knots is too large to search for "
+            f"a rule that remembers {remember!r} on {cells + 1} knots is too large to search for "
             f"in this game ({game}); {advice}"
         )
     return cells, coarse_game
@@ -48,7 +48,7 @@ def _cells_within(game: Game, remember: Memory, cells: int, chances: int, inputs
     """The most cells, up to `cells`, that need no more chances and inputs than these; or 0."""
     while cells and (
         axis_of(game).added_inputs(cells) > inputs
-        or len(cases(game.n, remember, cells + 1)) * (cells + 1) > chances
+        or len(cases(game.length, remember, cells + 1)) * (cells + 1) > chances
     ):
         cells -= 1
     return cells

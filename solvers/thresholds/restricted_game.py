@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize.arrays import Floats, Ints
-from ...game.thresholds.rule import StreamInput
+from ...discretize.thresholds.rule import StreamInput
 from ...support.highs import minimize
 from .chain import win_table
 from .rule_class import Row, RuleClass

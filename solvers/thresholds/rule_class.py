@@ -13,7 +13,7 @@ from math import comb
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...game.thresholds.rule import ThresholdRule
+from ...discretize.thresholds.rule import ThresholdRule
 from .chain import NEVER
 
 Row = tuple[int, ...]

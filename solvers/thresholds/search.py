@@ -2,7 +2,7 @@
 
 Each round solves the game between the rules and inputs met so far, and adds better answers for both
 sides: first from near the present ones, and from the whole class when those run out. Nothing here
-is trusted. The guarantee is what `prove_thresholds` makes of the final, rounded mixture.
+is trusted. The guarantee is what the verifier makes of the final, rounded mixture.
 
 It ends when no rule of the whole grid gains 0.00002. That test is in floats, so only the guarantee
 is proved, and "the best in its class" is measured.
@@ -17,12 +17,12 @@ from math import floor
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...game.thresholds.mixture import ThresholdMixture
-from ...game.thresholds.rule import StreamInput, TimedRed
+from ...discretize.thresholds.mixture import ThresholdMixture
+from ...discretize.thresholds.rule import StreamInput, TimedRed
+from ...proof.thresholds.orders import least_win
+from ...proof.thresholds.tangents import GREEN
+from ...proof.thresholds.timings import Order, Timings
 from ...support.numerals import counted
-from ..proof.thresholds.tangents import GREEN
-from ..proof.thresholds.timings import Order, Timings
-from ..proof.thresholds.verify import prove_thresholds
 from .restricted_game import RestrictedGame
 from .rule_class import RuleClass
 
@@ -37,21 +37,20 @@ _PARTS = 10_000
 
 def best_mixture(
     reds: int, target: int, grid: int, report: Callable[[str], None]
-) -> ThresholdMixture:
-    """The mixture with its proved guarantee, and the adversary's inputs from the heaviest down."""
+) -> tuple[ThresholdMixture, Fraction]:
+    """The mixture, with the adversary's inputs from the heaviest down, and its proved guarantee."""
     search = _DoubleOracle(reds, target, grid)
     while True:
         search.settle(report)
         report(f"proving a mixture of {counted(len(search.game.rules.mixture), 'rule')}")
         mixture = search.mixture(_PARTS)
-        proved = prove_thresholds(mixture)
+        guarantee, tightest = least_win(mixture)
         # The proof covers all ranks, and may find a weak spot where the search has not looked.
-        if not search.add_inputs([proved.worst_input]):
+        if not search.add_inputs([tightest]):
             break
     weights = search.game.inputs.mixture
     worst = tuple(sorted(weights, key=lambda each: -weights[each]))
-    lower = Fraction(floor(proved.lower * _PARTS), _PARTS)
-    return replace(mixture, lower=lower, worst_inputs=worst)
+    return replace(mixture, worst_inputs=worst), Fraction(floor(guarantee * _PARTS), _PARTS)
 
 
 class _DoubleOracle:

@@ -1,12 +1,17 @@
 """`solve_thresholds`, and the limits of its reach."""
 
+import time
 from collections.abc import Callable
+from fractions import Fraction
 
+from ...discretize import ContinuousGame
+from ...discretize.no_reds import AllGreen
+from ...game.certificates import Certificate
 from ...game.constraints import check_count
-from ...game.thresholds.mixture import ThresholdMixture
+from ...proof.thresholds import check_target
 from ...support.errors import TooLargeError
 from ...support.numerals import counted
-from ..proof.thresholds.reach import check_target
+from ..solution import Solution
 
 GRIDS = {0: (100, 200), 1: (40, 80), 2: (20, 40), 3: (10, 20), 4: (10, 10)}
 """For each number of reds within reach: the default grid and the finest, for targets 1 and 2."""
@@ -18,8 +23,10 @@ def solve_thresholds(
     grid: int | None = None,
     *,
     progress: Callable[[str], None] | None = None,
-) -> ThresholdMixture:
+) -> Solution[ContinuousGame]:
     """A mixture of threshold rules with a proved guarantee for streams of any length.
+
+    It is the `algorithm` of a solution of the endless stream, whose `upper` is 1.
 
     Args:
         reds: The most reds that a stream may have.
@@ -30,7 +37,13 @@ def solve_thresholds(
     grid = _checked_grid(reds, target, grid)
     from .search import best_mixture  # It loads the compiler and the LP solver.
 
-    return best_mixture(int(reds), int(target), grid, progress or (lambda words: None))
+    began = time.monotonic()
+    mixture, guarantee = best_mixture(
+        int(reds), int(target), grid, progress or (lambda words: None)
+    )
+    lower = Certificate(mixture, guarantee, "thresholds")
+    upper = Certificate(AllGreen(mixture.game.n, mixture.target), Fraction(1), "thresholds")
+    return Solution(mixture.game, lower, upper, "games_solved", time.monotonic() - began)
 
 
 def _checked_grid(reds: int, target: int, grid: int | None) -> int:

@@ -114,7 +114,7 @@ def test_deep_nesting_crashes_no_reader(tmp_path, monkeypatch):
     script = """
 from contextlib import suppress
 from pathlib import Path
-from byzsec.solvers.solution_format.document import Document, InputError
+from byzsec.files.document import Document, InputError
 for depth, shift in [(10**6, 0), *((120, shift) for shift in range(0, 1100, 7))]:
     nested = '[{"a":' * depth + "1" + "}]" * depth
     Path("deep.json").write_text(f'["{"x" * shift}",{nested}]')

@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive_thresholds import mixtures, streams
 
+from byzsec.discretize.thresholds.mixture import ThresholdMixture, load_thresholds
+from byzsec.discretize.thresholds.rule import StreamInput, TimedRed
+from byzsec.files.thresholds import is_threshold_file
 from byzsec.game import InputError
-from byzsec.game.thresholds.format import is_threshold_file
-from byzsec.game.thresholds.mixture import ThresholdMixture, load_thresholds
-from byzsec.game.thresholds.rule import StreamInput, TimedRed
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SAMPLE = SAMPLES / "thresholds-v1.json"

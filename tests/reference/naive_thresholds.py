@@ -11,8 +11,8 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from byzsec.game.thresholds.mixture import ThresholdMixture
-from byzsec.game.thresholds.rule import StreamInput, ThresholdRule, TimedRed
+from byzsec.discretize.thresholds.mixture import ThresholdMixture
+from byzsec.discretize.thresholds.rule import StreamInput, ThresholdRule, TimedRed
 
 
 def rule_wins(rule, reds, target):

@@ -6,10 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from byzsec.discretize import FiniteGame, Knots, ShiftedStrategy, Strategy
+from byzsec.files.contents import Contents
+from byzsec.proof.verify import prove_continuous, prove_finite
 from byzsec.solvers import FiniteSolution
 from byzsec.solvers.continuous.solution import ContinuousSolution
-from byzsec.solvers.proof.verify import prove_continuous, prove_finite
-from byzsec.solvers.solution_format.contents import Contents
 from byzsec.support.numerals import float_above, float_below
 
 KINDS = ("float32", "float64", "extreme", "fractions")

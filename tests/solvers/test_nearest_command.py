@@ -5,7 +5,7 @@ import re
 import pytest
 
 from byzsec.solvers import kinds
-from byzsec.solvers.solution.solution import SolveOptions
+from byzsec.solvers.solution import SolveOptions
 
 
 class Accepted(KeyboardInterrupt):

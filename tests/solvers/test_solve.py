@@ -12,9 +12,9 @@ from byzsec.discretize import FiniteGame
 from byzsec.discretize.finite.ties import game_payoff
 from byzsec.game import InputError, TooLargeError
 from byzsec.solvers import best_response, solve, worst_case
+from byzsec.solvers.bracket import Bracket
 from byzsec.solvers.lp.max_min import solve_max_min
 from byzsec.solvers.lp.reduced_lp import reduced_lp
-from byzsec.solvers.solution.bracket import Bracket
 
 
 @pytest.mark.parametrize("game", EXACT_VALUES, ids=str)

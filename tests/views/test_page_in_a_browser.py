@@ -17,10 +17,10 @@ from random_solutions import random_solution
 from byzsec.algorithms import Dynkin, as_algorithm
 from byzsec.analysis import explore
 from byzsec.discretize import ContinuousGame, FiniteGame
+from byzsec.files.continuous import ContinuousLayout
+from byzsec.files.finite import FiniteLayout
 from byzsec.game import load_thresholds, play
 from byzsec.solvers import load_solution, solve
-from byzsec.solvers.solution_format.continuous import ContinuousLayout
-from byzsec.solvers.solution_format.finite import FiniteLayout
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 NAMES = os.environ.get("BYZSEC_BROWSER") or "chromium", "chromium-browser", "google-chrome"

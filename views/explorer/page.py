@@ -12,16 +12,18 @@ from typing import Any
 import numpy as np
 
 from ...discretize.arrays import Numbers
-from ...game.interfaces import Exhibit
-from ...support.errors import TooLargeError
+from ...game.interfaces import Reds
+from ...solvers import Solution
+from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath, write_text
 from ...support.numerals import decimal_above, decimal_below, rank_name
 from ...support.report import printable
+from ..strategies import algorithm_view
 
 MOST_NUMBERS = 8_000_000
 LONGEST_CHOSEN = 1000
 """The longest stream that a reader may choose, if the algorithm suits every length."""
-_USUAL_LENGTH = 20
+_USUAL_LENGTH, _DRAWN_INPUTS = 20, 2000
 _SCRIPTS = "game", "algorithms", "labelled", "board", "watch", "attack", "play", "start"
 
 
@@ -50,46 +52,68 @@ class Page:
         return f'<Page of {len(self.html):,} characters; write it with .save("page.html")>'
 
 
-def make_page(exhibit: Exhibit, title: str = "") -> Page:
-    """TooLargeError if the algorithm has more than MOST_NUMBERS numbers."""
-    algorithm = exhibit.algorithm._page_data()
+def explore(solution: Solution, path: FilePath | None = None, *, title: str = "") -> Page:
+    """A page on which to watch the algorithm, to attack it, and to play in its place.
+
+    It shows in a notebook's cell, and is saved if there is a path. TooLargeError if the algorithm
+    has more than 8 million numbers.
+    """
+    if not isinstance(solution, Solution):
+        raise InputError(f"explore needs a solution, not a {type(solution).__name__}")
+    view, about = algorithm_view(solution.algorithm, solution.game), str(solution.game)
+    algorithm = view.page_data()
     if (size := sum(table.size for table in algorithm.get("stops", ()))) > MOST_NUMBERS:
         raise TooLargeError(
             f"the algorithm has {size:,} numbers, and a page holds {MOST_NUMBERS:,}; solve the "
             "game with fewer --slots or --cells, or draw this one to a .png"
         )
-    data = json.dumps({"algorithm": algorithm, "game": _game(exhibit)}, default=_packed)
-    return Page(
+    game = _game(solution, view.hard_inputs())
+    data = json.dumps({"algorithm": algorithm, "game": game}, default=_packed)
+    unchecked = " Its bounds are as saved, and have not been checked." * (not solution.is_checked)
+    page = Page(
         Template(_source("page.html")).substitute(
-            title=escape(printable(title or exhibit.about)),
-            about=escape(exhibit.about),
-            file=escape(printable(f" From {title}." * bool(title))),
-            big=f"the {rank_name(exhibit.target)} green",
+            title=escape(printable(title or about)),
+            about=escape(about),
+            file=escape(printable(f" From {title}." * bool(title) + unchecked)),
+            big=f"the {rank_name(solution.game.target)} green",
             style=_source("page.css"),
             data=data.replace("<", "\\u003c"),
             script="\n".join(_source(f"{name}.js") for name in _SCRIPTS),
         )
     )
+    if path is not None:
+        page.save(path)
+    return page
 
 
-def _game(exhibit: Exhibit) -> dict[str, Any]:
-    inputs = exhibit.inputs()
-    is_fixed = exhibit.algorithm._online().own_n is not None
-    ranks = [rank for reds in inputs for _, rank in reds]
-    shortest = max([exhibit.reds[-1] + exhibit.target, *ranks])
-    n = exhibit.n if is_fixed or exhibit.n <= LONGEST_CHOSEN else max(_USUAL_LENGTH, shortest)
+def _game(solution: Solution, hard_inputs: list[Reds]) -> dict[str, Any]:
+    """A round draws one of the "inputs" uniformly."""
+    game, grid = solution.game, solution.game.to_json()
+    has_adversary = solution.upper < 1 or not hard_inputs
+    inputs = _drawn_inputs(solution) if has_adversary else hard_inputs
+    is_fixed = solution.algorithm._online().own_n is not None
+    shortest = max([game.reds[-1] + game.target, *(rank for reds in inputs for _, rank in reds)])
+    n = game.n if is_fixed or game.n <= LONGEST_CHOSEN else max(_USUAL_LENGTH, shortest)
     return {
         "n": n,
         "lengths": None if is_fixed else [shortest, max(LONGEST_CHOSEN, n)],
-        "reds": exhibit.reds,
-        "target": exhibit.target,
-        "slots": exhibit.slots,
-        "collisionsLose": exhibit.collisions_lose,
-        "lower": decimal_below(exhibit.lower, 4),
-        "upper": None if exhibit.upper is None else decimal_above(exhibit.upper, 4),
-        "upperFrom": None if np.isinf(exhibit.n) else exhibit.n,
+        "reds": game.reds,
+        "target": game.target,
+        "slots": grid["slots"],
+        "collisionsLose": grid["ties"] == "lose",
+        "lower": decimal_below(solution.lower_certificate.bound, 4),
+        "upper": decimal_above(solution.upper, 4) if has_adversary else None,
+        "upperFrom": grid["n"],
+        "checked": solution.is_checked,
         "inputs": inputs,
     }
+
+
+def _drawn_inputs(solution: Solution) -> list[Reds]:
+    game, random = solution.game, np.random.default_rng(0)
+    # The reds of an endless stream are the same at every length.
+    sampler = solution.adversary._sampler(LONGEST_CHOSEN if game.is_endless else None)
+    return [sampler._reds(random) for _ in range(_DRAWN_INPUTS)]
 
 
 def _packed(table: Numbers) -> dict[str, Any]:

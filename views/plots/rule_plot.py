@@ -4,15 +4,17 @@ from collections import defaultdict
 from typing import Any
 
 from ...discretize.short_rules.short_rule import ShortRule
+from ...game.certificates import LowerCertificate
 from ...support.numerals import decimal_below, ordinal, rank_name
 from ..rule_text import MEMORY_TEXTS
+from ..view import standing
 from .figures import COLOURS, LINES, MARKERS, Figure, add_caption, drawing
 
 _PANELS_IN_A_ROW = 4
 _MOST_NAMED = 8
 
 
-def plot_rule(rule: ShortRule, lower: float) -> Figure:
+def plot_rule(rule: ShortRule, lower: LowerCertificate) -> Figure:
     """A panel for each arrival or, if the rule has a memory, for each arrival and rank so far."""
     panels: dict[str, list[tuple[str, list[float], list[float]]]] = defaultdict(list)
     knots, axis = list(map(float, rule.knots)), rule._axis
@@ -38,7 +40,8 @@ def plot_rule(rule: ShortRule, lower: float) -> Figure:
             axes.set_axis_off()
         figure.suptitle(f"A rule that {MEMORY_TEXTS[rule.remember]}\n({rule.game})")
         caption = (
-            f"It wins at least {decimal_below(lower, 5)} (proved). The {ordinal(rule.game.n)} "
+            f"It wins at least {decimal_below(lower.bound, 5)} ({standing(lower)}). "
+            f"The {ordinal(rule.game.length)} "
             "arrival is always taken. Marks are knots."
         )
         if not axis.is_discrete:

@@ -8,9 +8,9 @@ import numpy as np
 from ...discretize import Knots
 from ...discretize.arrays import Floats
 from ...discretize.table_strategy import TableStrategy
-from ...discretize.words.profile import Situation, profile
-from ...discretize.words.summary import RISE_AND_FALL, left_out
 from ...support.numerals import ordinal
+from ..words.profile import Situation, profile
+from ..words.summary import RISE_AND_FALL, left_out
 from .figures import COLOURS, Figure, add_caption, drawing
 
 _PIXELS = 360
@@ -44,7 +44,7 @@ def plot_strategy(strategy: TableStrategy) -> Figure:
             axes.locator_params("x", nbins=5, integer=knots is None)
         for axes in grid.flat[len(situations) :]:
             axes.set_axis_off()
-        caption = [f"The {ordinal(game.n)} arrival is always taken."]
+        caption = [f"The {ordinal(game.length)} arrival is always taken."]
         if knots:
             caption.append("Chances are means over the secret shift.")
         if image is not None:

@@ -6,7 +6,7 @@ The sizes were chosen by measurement, for target 2. The tables are by the number
 from math import prod
 from typing import NamedTuple
 
-from ...solution_format.few_reds import MOST_COUNTED, MOST_ROWS
+from ....files.few_reds import MOST_COUNTED, MOST_ROWS
 
 
 class RuleSize(NamedTuple):

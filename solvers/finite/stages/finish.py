@@ -17,6 +17,7 @@ from ....discretize.arrays import Floats
 from ....discretize.stops import stops_of_plan
 from ....support.highs import HighsFailure
 from ....support.threads import one_blas_thread
+from ...bracket import Bracket, Incumbent
 from ...lp.exact.basis import certificate_of_basis
 from ...lp.exact.faces import certificate_of_faces
 from ...lp.face import Face
@@ -24,7 +25,7 @@ from ...lp.interior.paths import Iterate, central_path, crossover, polished
 from ...lp.interior.starts import InitialGuess
 from ...lp.max_min import solve_max_min
 from ...lp.reduced_lp import ReducedLP, reduced_lp
-from ...solution.bracket import OPTIMAL_GAP, Bracket, Certificate
+from ...solution import OPTIMAL_GAP
 from . import finishing
 
 _MOST_ROUNDS = 25
@@ -148,12 +149,12 @@ class _Finish:
         best, trial = self.bracket.best, self._tried(face.plan(), weights)
         return self._keep(replace(best, weights=trial.weights, upper=trial.upper))
 
-    def _tried(self, plan: list[Floats], weights: Floats) -> Certificate:
+    def _tried(self, plan: list[Floats], weights: Floats) -> Incumbent:
         trial = Bracket(self.bracket.payoff)
         trial.offer(plan, weights)
         return trial.best
 
-    def _keep(self, plainer: Certificate) -> bool:
+    def _keep(self, plainer: Incumbent) -> bool:
         """Plainer strategies may lose a rounding error, but not the gap that was asked for."""
         gap, wanted = self.bracket.gap, OPTIMAL_GAP if self.exact else self.gap
         is_as_good = plainer.gap <= max(gap, min(gap + _SHARP_GAP, wanted))

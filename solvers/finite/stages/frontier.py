@@ -18,10 +18,10 @@ import numpy as np
 
 from ....discretize.arrays import Floats, Numbers
 from ....discretize.stops import stops_of_plan
+from ...best_responses import most_against, wins_of
+from ...bracket import SNAP, Bracket, cold_start
 from ...lp.epigraph import maximize_least
 from ...lp.reduced_lp import reduced_lp
-from ...solution.best_responses import most_against, wins_of
-from ...solution.bracket import SNAP, Bracket, cold_start
 
 _SLACK = 1e-13
 """What an LP's constraint gives way by, so that rounding cannot make it infeasible."""

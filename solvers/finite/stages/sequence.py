@@ -5,11 +5,12 @@ from importlib import import_module
 
 from ....discretize import FiniteGame
 from ....support.highs import HighsFailure
+from ...bracket import Bracket, Start, cold_start
 from ...lp.exact.basis import certificate_of_basis
 from ...lp.max_min import solve_max_min
 from ...lp.normal_form import normal_form_lp
 from ...lp.reduced_lp import reduced_lp
-from ...solution.bracket import OPTIMAL_GAP, Bracket, Start, cold_start
+from ...solution import OPTIMAL_GAP
 from .. import routes
 from .tidy import tidy
 

@@ -11,8 +11,8 @@ from dataclasses import replace
 import numpy as np
 
 from ....discretize.arrays import Bools, Floats
-from ...solution.best_responses import backward_induction, wins_of
-from ...solution.bracket import Bracket
+from ...best_responses import backward_induction, wins_of
+from ...bracket import Bracket
 
 _MOST_HISTORIES = 2_000_000
 """Up to here it takes a second or two."""

@@ -16,7 +16,8 @@ from scipy.sparse import csr_array, eye_array, vstack
 
 from ....discretize.arrays import Floats, Numbers
 from ....support.highs import Basis, HighsFailure, minimize
-from ...solution.bracket import Certificate, Stopped
+from ...bracket import Incumbent
+from ...supervisor import Stopped
 from ..epigraph import epigraph_matrix
 from ..max_min import MaxMinLP
 from .certificate import certify
@@ -40,7 +41,7 @@ class _ExactVertex:
 
 def certificate_of_basis(
     lp: MaxMinLP, basis: Basis, stopped: Callable[[], bool] = bool
-) -> Certificate | None:
+) -> Incumbent | None:
     """Optimal strategies in rationals, or None if the basis does not lead to them."""
 
     def check_stop() -> None:

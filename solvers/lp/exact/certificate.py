@@ -7,8 +7,8 @@ import numpy as np
 
 from ....discretize.arrays import Numbers
 from ....support.numerals import float_above, float_below
-from ...solution.best_responses import backward_induction
-from ...solution.bracket import Certificate
+from ...best_responses import backward_induction
+from ...bracket import Incumbent
 from ..max_min import MaxMinLP
 from .lifting import Rationals
 
@@ -17,7 +17,7 @@ _ANSWERS = np.array([Fraction(0), Fraction(1)])
 
 def certify(
     lp: MaxMinLP, x: Rationals, duals: Numbers, check_stop: Callable[[], None]
-) -> Certificate | None:
+) -> Incumbent | None:
     """None unless `x` is an algorithm, `duals` a multiple of a distribution, and both optimal."""
     payoff, tree = lp.payoff, lp.payoff.tree
     plan, reaches, passing = lp.plan(*x)[:-1], [], np.full((1, 1), x[1], object)
@@ -37,7 +37,7 @@ def certify(
         return None
     stops = [_ratios(*tables) for tables in zip(plan, reaches, strict=False)]
     shares = _ratios(weights, np.full(len(weights), total, object))
-    return Certificate(stops, shares, float_below(lower), float_above(lower), lower)
+    return Incumbent(stops, shares, float_below(lower), float_above(lower), lower)
 
 
 def _ratios(parts: Numbers, wholes: Numbers) -> Numbers:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array, hstack, vstack
 
 from ....discretize.arrays import Floats
-from ...solution.bracket import Certificate
+from ...bracket import Incumbent
 from ..face import Face
 from .certificate import certify
 from .lifting import NoSolution, Rationals, solve_whole_numbers
@@ -22,7 +22,7 @@ _BITS = 30
 
 def certificate_of_faces(
     widest: Face, vertex: Face, check_stop: Callable[[], None]
-) -> Certificate | None:
+) -> Incumbent | None:
     """The adversary from the whole optimal face, and the algorithm from a vertex of it."""
     try:
         weights = _adversary(widest, check_stop)

@@ -9,9 +9,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive_thresholds import mixtures
 
+from byzsec.discretize.thresholds.mixture import OnlineThresholds, ThresholdMixture, load_thresholds
+from byzsec.discretize.thresholds.rule import ThresholdRule
 from byzsec.game import Arrival, InputError, Instance, play
-from byzsec.game.thresholds.mixture import OnlineThresholds, ThresholdMixture, load_thresholds
-from byzsec.game.thresholds.rule import ThresholdRule
 
 SAMPLE = load_thresholds(Path(__file__).parents[2] / "samples" / "thresholds-v1.json")
 

@@ -14,9 +14,9 @@ from byzsec.discretize.continuous.below import Below
 from byzsec.discretize.continuous.below_payoff import BelowPayoff
 from byzsec.discretize.continuous.boxes import circuit_of, members, tightened
 from byzsec.discretize.payoff.payoff import Payoff
-from byzsec.solvers.proof.continuous_reference import wins_below
-from byzsec.solvers.solution.best_responses import wins_of
-from byzsec.solvers.solution_format.continuous import ContinuousLayout
+from byzsec.files.continuous import ContinuousLayout
+from byzsec.proof.continuous_reference import wins_below
+from byzsec.solvers.best_responses import wins_of
 
 
 def matrix_of(circuit):

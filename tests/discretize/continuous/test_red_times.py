@@ -3,7 +3,7 @@ import pytest
 
 from byzsec.discretize import ContinuousGame, Knots, ShiftedAdversary
 from byzsec.discretize.continuous.red_times import by_rank
-from byzsec.solvers.continuous.adversary_view import heaviest_orders
+from byzsec.views.strategies.shifted_adversary import heaviest_orders
 
 
 @pytest.mark.parametrize(("knots", "rows"), [([0, 1], 6), ([0, 0.8, 1], 10)])

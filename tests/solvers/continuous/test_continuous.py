@@ -16,11 +16,11 @@ from byzsec.discretize.inputs import OrderWeights
 from byzsec.discretize.payoff.payoff import Payoff
 from byzsec.game import InputError, TooLargeError, play
 from byzsec.solvers import Solution, load_solution, solve, verify
+from byzsec.solvers.best_responses import wins_of
 from byzsec.solvers.continuous import game_below, job, refining
 from byzsec.solvers.continuous.game_above import useful_orders
 from byzsec.solvers.continuous.sizes import Size
-from byzsec.solvers.solution.best_responses import wins_of
-from byzsec.solvers.solution.bracket import Control
+from byzsec.solvers.supervisor import Control
 
 VALUE = 0.76306  # For n = 3, to five places.
 

@@ -13,14 +13,14 @@ from byzsec.algorithms import Dynkin, as_algorithm
 from byzsec.analysis import simulate
 from byzsec.analysis.evaluate_continuous import _proof
 from byzsec.discretize import ContinuousGame
+from byzsec.files.few_reds import read_rule
+from byzsec.proof.few_reds import upper
+from byzsec.proof.few_reds.lower import prove_lower
 from byzsec.solvers import FewRedsSolution, load_solution, solve, verify
 from byzsec.solvers.few_reds import job
 from byzsec.solvers.few_reds.above import search as above
 from byzsec.solvers.few_reds.below import search as below
 from byzsec.solvers.few_reds.results import proved_adversaries
-from byzsec.solvers.proof.few_reds import upper
-from byzsec.solvers.proof.few_reds.lower import prove_lower
-from byzsec.solvers.solution_format.few_reds import read_rule
 from byzsec.support.errors import TooLargeError
 from byzsec.support.workers.tasks import WorkerDiedError
 

@@ -7,7 +7,7 @@ from naive_labels import product_adversary
 
 from byzsec.discretize import ContinuousGame
 from byzsec.discretize.few_reds.adversary import LabelledAdversary
-from byzsec.solvers.few_reds.adversary_view import adversary_view, describe_adversary
+from byzsec.views.strategies.labelled_adversary import adversary_view, describe_adversary
 
 # Mostly the best red has the density 2(1 − t) and the other 2t. Otherwise both are uniform.
 ADVERSARY = LabelledAdversary(9, 2, 1, 9, (0, 1), (100,), ((1,) * 4, (0, 12, 0, 0), (0,) * 4))

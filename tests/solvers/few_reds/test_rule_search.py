@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 from byzsec.discretize import ContinuousGame
+from byzsec.files import few_reds as stored
+from byzsec.proof.few_reds.lower import prove_lower
 from byzsec.solvers.few_reds.below.ascent import Cooling
 from byzsec.solvers.few_reds.below.chain import Chain
 from byzsec.solvers.few_reds.below.listing import GREEN, RankListing, first_listings
@@ -15,8 +17,6 @@ from byzsec.solvers.few_reds.below.start import first_tables
 from byzsec.solvers.few_reds.below.steps import CountedSteps, TimedSteps
 from byzsec.solvers.few_reds.below.tables import LabelMemory, Tables
 from byzsec.solvers.few_reds.below.wins import Wins
-from byzsec.solvers.proof.few_reds.lower import prove_lower
-from byzsec.solvers.solution_format import few_reds as stored
 
 G = GREEN
 LISTINGS = [(0, (G,)), (1, (G, 0)), (2, (1, G, G)), (3, (2, G, 0, G, 1)), (3, (G, 1))]

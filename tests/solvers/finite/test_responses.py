@@ -12,8 +12,8 @@ from byzsec.discretize import FiniteGame
 from byzsec.discretize.finite.ties import game_payoff
 from byzsec.discretize.tree import flatten
 from byzsec.solvers import best_response, win_probability
+from byzsec.solvers.best_responses import backward_induction
 from byzsec.solvers.finite.belief_response import best_response_value
-from byzsec.solvers.solution.best_responses import backward_induction
 
 
 @settings(max_examples=100)

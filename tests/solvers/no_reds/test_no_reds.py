@@ -11,12 +11,12 @@ from hypothesis import strategies as st
 from byzsec.algorithms import as_algorithm
 from byzsec.discretize import ContinuousGame, CutoffStrategy, FiniteGame
 from byzsec.game import play
+from byzsec.proof import no_reds as verifier
 from byzsec.solvers import ContinuousSolution, FiniteSolution, NoRedsSolution, solve
 from byzsec.solvers.no_reds import induction
 from byzsec.solvers.no_reds.job import NoRedsJob
-from byzsec.solvers.proof import no_reds as verifier
-from byzsec.solvers.solution.bracket import Control, Stopped
-from byzsec.solvers.solution.solution import SolveOptions
+from byzsec.solvers.solution import SolveOptions
+from byzsec.solvers.supervisor import Control, Stopped
 from byzsec.support.errors import InputWarning
 
 OEIS = "1 1/2 1/2 11/24 13/30 77/180 29/70 459/1120"  # A226242 over A226243.

@@ -17,11 +17,11 @@ from byzsec.discretize.finite.ties import game_payoff
 from byzsec.discretize.inputs import OrderWeights
 from byzsec.discretize.payoff.payoff import Payoff
 from byzsec.discretize.tree import flatten
+from byzsec.solvers.best_responses import most_against, wins_of
 from byzsec.solvers.primal_dual import kernels, workspace
 from byzsec.solvers.primal_dual.circuit_adversary import CircuitAdversary
 from byzsec.solvers.primal_dual.lanes import lanes_of
 from byzsec.solvers.primal_dual.method import PrimalDual, Setting, setting_of
-from byzsec.solvers.solution.best_responses import most_against, wins_of
 
 SHIFT, RATE, BASELINE, STEP = 1e-3, 7.0, 0.4, 0.3
 

@@ -10,13 +10,13 @@ from naive_labels import product_adversary
 
 from byzsec.discretize import ContinuousGame
 from byzsec.discretize.few_reds.adversary import LabelledAdversary
+from byzsec.proof.few_reds.upper import prove_upper
+from byzsec.proof.few_reds.upper_size import check_size
 from byzsec.solvers import solve
 from byzsec.solvers.few_reds.above import search
 from byzsec.solvers.few_reds.above.estimate import WinEstimate
 from byzsec.solvers.few_reds.above.search import improving_adversaries
 from byzsec.solvers.few_reds.above.stages import SearchStage, search_stages
-from byzsec.solvers.proof.few_reds.upper import prove_upper
-from byzsec.solvers.proof.few_reds.upper_size import check_size
 from byzsec.support.errors import InputError
 
 

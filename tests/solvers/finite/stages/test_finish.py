@@ -12,11 +12,12 @@ from byzsec.discretize import FiniteGame
 from byzsec.discretize.finite.ties import game_payoff
 from byzsec.discretize.tree import flatten
 from byzsec.solvers import solve, verify
+from byzsec.solvers.bracket import Bracket
 from byzsec.solvers.finite.stages import finish as stage
 from byzsec.solvers.finite.stages import finishing
 from byzsec.solvers.lp.interior import paths
 from byzsec.solvers.lp.reduced_lp import reduced_lp
-from byzsec.solvers.solution.bracket import Bracket, Stopped
+from byzsec.solvers.supervisor import Stopped
 
 GAMES = [
     FiniteGame(2, 5, target=1),

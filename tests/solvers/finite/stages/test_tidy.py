@@ -4,8 +4,8 @@ from byzsec.discretize import FiniteGame, Strategy
 from byzsec.discretize.finite.ties import game_payoff
 from byzsec.discretize.tree import flatten
 from byzsec.solvers import solve, worst_case
+from byzsec.solvers.bracket import Bracket
 from byzsec.solvers.finite.stages.tidy import tidy
-from byzsec.solvers.solution.bracket import Bracket
 
 
 def test_a_blurred_algorithm_gets_plainer_and_keeps_its_bound():

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from byzsec.solvers.lp.exact import modular
 from byzsec.solvers.lp.exact.lifting import NoSolution, solve_whole_numbers
-from byzsec.solvers.solution.bracket import Stopped
+from byzsec.solvers.supervisor import Stopped
 
 
 @given(

@@ -1,0 +1,1 @@
+"""The formats of saved files, and the table of strategy types."""

@@ -1,0 +1,92 @@
+"""Threshold rules in a solution, and their own short file (docs/reference/files.md)."""
+
+import json
+import re
+from fractions import Fraction
+from typing import Any
+
+from ..discretize.thresholds.mixture import ThresholdMixture
+from ..discretize.thresholds.rule import StreamInput, ThresholdRule, TimedRed
+from ..game.interfaces import Game
+from ..support.errors import InputError, blaming
+from ..support.files import FilePath, read_json, write_text
+from ..support.numerals import exact_json
+
+FORMAT = "byzsec-thresholds"
+VERSION = 1
+_LISTS = "rules", "worst_inputs"
+
+
+def is_marked(content: object) -> bool:
+    """Whether a file's JSON value says that it holds threshold rules."""
+    return isinstance(content, dict) and str(content.get("format")).lower() == FORMAT
+
+
+def as_solution(path: FilePath) -> dict[str, Any]:
+    """Such a file as the fields of a solution, whose upper bound is the trivial one."""
+    stored = {"worst_inputs": []} | read_json(path, parse_float=_as_written)
+    version = stored.get("version")
+    if type(version) is not int or version < 1:
+        raise InputError(f"{path} has no valid format version: {version!r:.40}")
+    if version > VERSION:
+        raise InputError(
+            f"{path} needs a newer byzsec: its format version is {version}, not {VERSION}"
+        )
+    for key in "reds", "target", "lower", *_LISTS:
+        if (part := stored.get(key)) is None or isinstance(part, list) != (key in _LISTS):
+            raise InputError(f'{path} is damaged: "{key}" is missing or of the wrong kind')
+    game = {"n": None, "reds": stored["reds"], "target": stored["target"], "continuous": True}
+    return {
+        **{"value": 1, "lower": stored["lower"], "upper": 1, "exact": None},
+        **{"status": "games_solved", "seconds": 0, "game": game},
+        "certificates": {
+            "algorithm": {"type": "thresholds", "method": "thresholds"},
+            "adversary": {"type": "all-green", "method": "thresholds", "game": game | {"reds": 0}},
+        },
+        "algorithm": stored,
+        "adversary": {"inputs": [{"weight": 1, "reds": []}]},
+    }
+
+
+def _as_written(decimal: str) -> int | str:
+    """A decimal stays text unless it is whole, for no float is exactly 0.35."""
+    return int(float(decimal)) if re.fullmatch(r"\d{1,9}\.0+", decimal) else decimal
+
+
+def read_mixture(stored: dict[str, Any], game: Game) -> ThresholdMixture:
+    """The inverse of `ThresholdMixture.to_json`."""
+    if not all(isinstance(stored.get(key), list) for key in _LISTS):
+        raise InputError('threshold rules need the lists "rules" and "worst_inputs"')
+    rules, inputs = [], []
+    for number, entry in enumerate(stored["rules"], 1):
+        try:
+            with blaming(f"rule {number}"):
+                rules.append(ThresholdRule(entry["weight"], entry["start"], entry["times"]))
+        except (KeyError, TypeError):
+            raise InputError(f'rule {number} needs "weight", "start" and "times"') from None
+    for number, entry in enumerate(stored["worst_inputs"], 1):
+        try:
+            with blaming(f"worst input {number}"):
+                inputs.append(StreamInput(tuple(TimedRed(**red) for red in entry["reds"])))
+        except (KeyError, TypeError):
+            raise InputError(f'worst input {number} needs "reds" with "rank" and "time"') from None
+    return ThresholdMixture(game.reds[-1], game.target, tuple(rules), tuple(inputs))
+
+
+def with_claim(mixture: ThresholdMixture, lower: Fraction) -> dict[str, Any]:
+    """What `byzsec thresholds --json` prints, and the body of the short file."""
+    claim = {"reds": mixture.reds, "target": mixture.target, "lower": exact_json(lower)}
+    return claim | mixture.to_json()
+
+
+def write_thresholds(path: FilePath, body: dict[str, Any]) -> None:
+    """Save the short file, with one rule or input to a line."""
+
+    def text(part: object) -> str:
+        if not isinstance(part, list) or not part:
+            return json.dumps(part)
+        return "[\n" + ",\n".join(f"    {json.dumps(entry)}" for entry in part) + "\n  ]"
+
+    document = {"format": FORMAT, "version": VERSION} | body
+    parts = ",\n".join(f'  "{key}": {text(part)}' for key, part in document.items())
+    write_text(path, f"{{\n{parts}\n}}\n")

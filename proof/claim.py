@@ -1,0 +1,122 @@
+"""What two strategies prove, and the verdict on the numbers that their file states."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from ..discretize.terms import History, history_text
+from ..game.interfaces import Game
+from ..support.numerals import (
+    decimal_context,
+    fields_repr,
+    float_above,
+    float_below,
+    fraction_text,
+    interval_text,
+    short_fraction,
+)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of `verify`.
+
+    Attributes:
+        lower: What the file's algorithm really guarantees; None if a strategy is malformed.
+        upper: What the best response really wins against the file's adversary, or None.
+        faults: One line for each part of the claim that is false.
+        game: The game that the bounds hold for; None where there are none.
+    """
+
+    lower: Fraction | None
+    upper: Fraction | None
+    faults: tuple[str, ...]
+    game: Game | None = field(default=None, kw_only=True, compare=False)
+
+    __repr__ = fields_repr
+
+    @property
+    def valid(self) -> bool:
+        """Whether all that the file claims is true."""
+        return not self.faults
+
+    @property
+    def exact(self) -> Fraction | None:
+        """The game's value, if the two strategies prove the same bound."""
+        return self.lower if self.lower == self.upper else None
+
+    def to_json(self) -> dict[str, Any]:
+        """What `byzsec verify --json` prints."""
+        return {
+            "valid": self.valid,
+            "lower": None if self.lower is None else float_below(self.lower),
+            "upper": None if self.upper is None else float_above(self.upper),
+            "exact": None if self.exact is None else fraction_text(self.exact),
+            "faults": list(self.faults),
+        } | ({} if self.game is None else {"game": self.game.to_json()})
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+    def __str__(self) -> str:
+        faults = "\n".join(f"Not valid: {fault}" for fault in self.faults)
+        if self.lower is None or self.upper is None:
+            return faults
+        interval, named = interval_text(self.lower, self.upper, 12), f"\nThe game: {self.game}."
+        if faults:
+            return f"{faults}\nWhat its strategies do prove is that the value is in {interval}."
+        if self.exact is not None:
+            is_long = self.exact.denominator >= 10**6
+            decimal = f"in {interval_text(self.exact, self.exact, 12)}, and " * is_long
+            return f"Valid. The value is {decimal}{short_fraction(self.exact)} (exact).{named}"
+        return f"Valid. The value is in {interval} (proved).{named}"
+
+
+@dataclass(frozen=True)
+class Proof:
+    """The bound that one strategy proves, and where to look if it is not the stated one.
+
+    Attributes:
+        witness: The algorithm's worst input, or where the best response to the adversary gains
+            most by stopping, in words.
+        faults: What else the strategy says of itself, and is false.
+    """
+
+    bound: Fraction
+    witness: str = ""
+    faults: tuple[str, ...] = ()
+
+
+def stopping_at(history: History) -> str:
+    """The witness of an upper bound. The empty history stands for the last arrival."""
+    return f"history {history_text(history)}" if history else "last arrival"
+
+
+def judge(game: Game, stated: dict[str, Fraction], below: Proof, above: Proof) -> Verdict:
+    """Set a solution's stated numbers against what its two strategies prove."""
+    lower, upper, faults = below.bound, above.bound, []
+    if not stated["lower"] <= stated["value"] <= stated["upper"]:
+        low, value, high = (_shown(stated[key]) for key in ("lower", "value", "upper"))
+        faults.append(f'"value" is {value}, outside "lower" and "upper", {low} and {high}')
+    for key in sorted(stated.keys() & {"lower", "exact"}):
+        if lower < stated[key]:
+            faults.append(
+                f'on the input "{below.witness}" the algorithm is proved to win '
+                f'{_shown(lower)}, which is {_shown(stated[key] - lower, 3)} less than "{key}"'
+            )
+    hint = f"; it gains most by stopping at the {above.witness}" * bool(above.witness)
+    for key in sorted(stated.keys() & {"upper", "exact"}):
+        if upper > stated[key]:
+            faults.append(
+                f"against the adversary the best response wins {_shown(upper)}, which is "
+                f'{_shown(upper - stated[key], 3)} more than "{key}"{hint}'
+            )
+    if stated.get("loss", upper - lower) < upper - lower:
+        loss, proved = _shown(stated["loss"]), _shown(upper - lower)
+        faults.append(f'"loss" is {loss}, but the two strategies leave {proved}')
+    return Verdict(lower, upper, (*faults, *below.faults, *above.faults), game=game)
+
+
+def _shown(number: Fraction, digits: int = 12) -> str:
+    rounded = decimal_context(digits).divide(number.numerator, number.denominator)
+    return f"{rounded:g}" if rounded == number else f"about {rounded:g}"

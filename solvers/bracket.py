@@ -1,0 +1,114 @@
+"""The best strategies found so far, each with the bound that it proves over the whole game.
+
+Every term of a best response is non-negative. So a result that met at most k roundings, those of
+the payoff's own entries included, is off by a factor within 1 ± k·2⁻⁵². Each bound moves outward by
+that.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..discretize.arrays import Floats, Numbers
+from ..discretize.payoff.payoff import Payoff
+from ..discretize.stops import stops_of_plan
+from ..discretize.tree import HistoryTree
+from .best_responses import most_against, wins_of
+from .supervisor import Control
+
+SNAP = 0.02
+"""A stop probability within this share of the gap from 0 or 1 is moved there."""
+_SMALLEST_WEIGHT = 1e-18
+_COARSE_GAP, _WEIGHT_GRID = 1e-6, 2.0**50
+"""While the gap is wider than that, weights lie on a grid, which keeps exact checks quick."""
+
+Start = tuple[Sequence[Numbers], Floats]
+"""Stop probabilities, and the adversary's weights."""
+
+
+@dataclass(frozen=True, eq=False)
+class Incumbent:
+    """Two strategies and their bounds. Fractions throughout if `exact` is the value."""
+
+    stops: Sequence[Numbers]
+    weights: Numbers
+    lower: float
+    upper: float
+    exact: Fraction | None = None
+
+    @property
+    def gap(self) -> float:
+        return 0.0 if self.exact is not None else self.upper - self.lower
+
+
+def margin_of(roundings: int) -> float:
+    """The share by which a bound moves outward. A few more roundings follow the payoff's."""
+    return (roundings + 8) * 2.0**-52
+
+
+def first_incumbent(tree: HistoryTree, inputs: int) -> Incumbent:
+    """A random pick against the first input, which claims only that the value is a probability."""
+    n = len(tree.plan_levels)
+    random_pick = [
+        np.broadcast_to(level.stop_type(1 / (n - level.length + 1)), level.shape)
+        for level in tree.levels
+    ]
+    return Incumbent(random_pick, np.eye(1, inputs)[0], 0.0, 1.0)
+
+
+class Bracket:
+    """One thread offers strategies, and another may read `best`, or set `stop`, at any time."""
+
+    def __init__(self, payoff: Payoff, stop: Control | None = None) -> None:
+        self.payoff = payoff
+        self.stop = stop or Control()
+        self.margin = margin_of(payoff.roundings)
+        self.best = first_incumbent(payoff.tree, payoff.inputs.size)
+        self.estimate = 0.0, 1.0
+        """What a method expects its strategies to prove, while it has not offered them."""
+
+    @property
+    def gap(self) -> float:
+        return self.best.gap
+
+    def is_stopped(self) -> bool:
+        return self.stop.is_set()
+
+    def check_stop(self) -> None:
+        self.stop.check()
+
+    def offer(self, plan: Sequence[Floats], weights: Floats, gap: float = 0.0) -> Floats:
+        """Keep either strategy if it proves more, and return the algorithm's win probabilities.
+
+        Probabilities that matter much less than `gap` are dropped, to keep the strategies plain.
+        """
+        return self.offer_stops(stops_of_plan(self.payoff.tree, plan, SNAP * gap), weights, gap)
+
+    def offer_stops(self, stops: Sequence[Numbers], weights: Floats, gap: float = 0.0) -> Floats:
+        """`offer` for stop probabilities, which are kept as they are."""
+        payoff, best = self.payoff, self.best
+        wins = wins_of(payoff, stops)
+        lower = float(wins.min()) * (1 - self.margin)
+
+        weights = np.maximum(weights, 0) / np.maximum(weights, 0).sum()
+        weights[weights < max(0.05 * gap / len(weights), _SMALLEST_WEIGHT)] = 0
+        weights /= weights.sum()
+        if gap > _COARSE_GAP:
+            weights = np.round(weights * _WEIGHT_GRID) / _WEIGHT_GRID
+        total = math.fsum(weights[weights > 0])
+        upper = min(most_against(payoff, weights) / total * (1 + self.margin), 1.0)
+
+        # Written so that a NaN, which compares as false, is never kept.
+        lower, kept_stops = (lower, stops) if lower >= best.lower else (best.lower, best.stops)
+        upper, kept = (upper, weights) if upper <= best.upper else (best.upper, best.weights)
+        self.best = Incumbent(kept_stops, kept, lower, upper)
+        return wins
+
+
+def cold_start(bracket: Bracket) -> Start:
+    """A random pick, against all inputs alike."""
+    payoff = bracket.payoff
+    return first_incumbent(payoff.tree, 1).stops, np.ones(payoff.inputs.size)

@@ -1,0 +1,142 @@
+"""Reading a solution, and checking it. No claim of a file is passed on as proved unchecked."""
+
+import warnings
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any, cast, get_args
+
+from ..files.archive import DamagedError
+from ..files.document import PLAYERS, Document, stored_number
+from ..files.solution_file import Contents, read_contents
+from ..files.strategy_types import Terms, proved_anew, type_of
+from ..game.certificates import Certificate
+from ..proof.claim import Verdict, judge
+from ..support.errors import InputError, InputWarning, TooLargeError
+from ..support.files import FilePath
+from ..support.numerals import interval_text
+from .solution import AnyGame, Solution, Status, finished
+
+_QUICK_SECONDS = 2.0
+_SHORT_BITS = 800
+"""A proof with longer numbers takes longer in proportion."""
+
+
+def load_solution(path: FilePath, *, check: bool = True) -> Solution:
+    """The solution in a JSON or .npz file, or in a file of threshold rules.
+
+    Each bound is checked if that is quick, and a false one gives way to what is proved, with a
+    warning. The others stay as saved, and `is_checked` is False.
+
+    Args:
+        check: If False, both bounds stay as saved.
+    """
+    document = Document(path)
+    try:
+        saved = _as_saved(document)
+    except DamagedError:
+        raise
+    except InputError as error:
+        raise type(error)(f"{path} cannot be used: {error}") from None
+    return checked(saved, path) if check else saved
+
+
+def _as_saved(document: Document) -> Solution:
+    game, algorithm, adversary = read_contents(document)
+    stated = document.numbers
+    lower, upper, exact = stated["lower"], stated["upper"], stated.get("exact")
+    seconds = stored_number(document.fields.get("seconds"), "seconds")
+    if not (0 <= lower <= upper <= 1 and 0 <= seconds < 1e15):
+        raise InputError("its bounds or its seconds are out of range")
+    if exact is not None:
+        if not lower <= exact <= upper:
+            raise InputError("its exact value lies outside its bounds")
+        lower = upper = exact
+    if (status := str(document.fields.get("status"))) not in get_args(Status):
+        raise InputError(f"{status!r:.40} is not a status")
+    below, above = (str(document.part("certificates", each).get("method")) for each in PLAYERS)
+    return Solution(
+        game,
+        Certificate(algorithm, lower, below, is_checked=lower == 0),
+        Certificate(adversary, upper, above, is_checked=upper == 1),
+        cast(Status, status),
+        float(seconds),
+    )
+
+
+def checked(
+    saved: Solution[AnyGame], source: object, however_long: bool = False
+) -> Solution[AnyGame]:
+    """The solution with each bound checked whose proof is quick, or else `however_long` it is.
+
+    If one is false, both give way to what is proved, and a warning names the `source`.
+    """
+    lower, upper = saved.certificates
+    least, most = (_proved_bound(each, however_long) for each in saved.certificates)
+    lower = replace(lower, is_checked=lower.is_checked or least is not None)
+    upper = replace(upper, is_checked=upper.is_checked or most is not None)
+    if (least is None or least >= lower.bound) and (most is None or most <= upper.bound):
+        return replace(saved, lower_certificate=lower, upper_certificate=upper)
+    # A file with one false bound has no word to take for the other.
+    lower = (
+        proved_anew(lower)
+        if lower.is_checked
+        else replace(lower, bound=Fraction(0), is_checked=True)
+    )
+    upper = (
+        proved_anew(upper)
+        if upper.is_checked
+        else replace(upper, bound=Fraction(1), is_checked=True)
+    )
+    message = (
+        f"{source} states {interval_text(saved.lower, saved.upper)}, which its strategies do not "
+        f"prove; going on with the proved {interval_text(lower.bound, upper.bound)}"
+    )
+    warnings.warn(message, InputWarning, stacklevel=1)
+    status = finished((lower, upper)) if saved.status == "optimal" else saved.status
+    return Solution(saved.game, lower, upper, status, saved.seconds)
+
+
+def _proved_bound(certificate: Certificate[Any], however_long: bool) -> Fraction | None:
+    """None if it is checked already, or its proof would take too long."""
+    row, bits = type_of(certificate.strategy), certificate.bound.denominator.bit_length()
+    seconds = row.proof_seconds(certificate.strategy) * max(bits / _SHORT_BITS, 1)
+    if certificate.is_checked or (seconds > _QUICK_SECONDS and not however_long):
+        return None
+    try:
+        return row.prove(certificate.strategy, Terms(certificate.bound)).bound
+    except TooLargeError:
+        return None
+
+
+def verify(source: Solution | FilePath, *, reference: bool = False) -> Verdict:
+    """Check a solution, trusting nothing in it. A false claim is a verdict, and no error.
+
+    Args:
+        source: A solution, its file, or a file of threshold rules.
+        reference: Use the short verifier, which is written to be read. It finds the same bounds,
+            but suits only small games. A warning names a strategy that has only one verifier.
+    """
+    if isinstance(source, Solution):
+        contents = Contents(source.game, source.algorithm, source.adversary)
+        lower, upper = (each.bound for each in source.certificates)
+        return _verdict(contents, {"lower": lower, "value": lower, "upper": upper}, reference)
+    document = Document(source)
+    try:
+        return _verdict(read_contents(document), document.numbers, reference)
+    except DamagedError:
+        raise
+    except TooLargeError as error:
+        raise TooLargeError(f"{source} cannot be checked: {error}") from None
+    except InputError as fault:
+        return Verdict(None, None, (str(fault),))
+
+
+def _verdict(contents: Contents, stated: dict[str, Fraction], reference: bool) -> Verdict:
+    game, *strategies = contents
+    rows = list(map(type_of, strategies))
+    if reference and (lacking := [row.player for row in rows if not row.has_reference]):
+        message = f"its {' and its '.join(lacking)} can be checked by one verifier only"
+        warnings.warn(f"{message}, so there is no second opinion", InputWarning, stacklevel=1)
+    sides = zip(rows, strategies, ("lower", "upper"), strict=True)
+    below, above = (row.prove(each, Terms(stated[key], reference)) for row, each, key in sides)
+    return judge(game, stated, below, above)

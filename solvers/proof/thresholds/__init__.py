@@ -1,1 +1,0 @@
-"""The proof of what a mixture of threshold rules wins. It imports nothing of the search."""

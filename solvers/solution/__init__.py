@@ -1,1 +1,0 @@
-"""What a run finds: brackets from best responses, the solution, its mixture and its file."""

@@ -1,0 +1,156 @@
+"""A solution in words, and each of its parts in the forms that `show` has."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from ..discretize import ShortRule
+from ..discretize.table_strategy import as_table
+from ..game.interfaces import AlgorithmStrategy, SolvedAdversary
+from ..solvers import Solution, policy_mixture
+from ..solvers.solution import Status
+from ..support.errors import InputError
+from ..support.files import FilePath
+from ..support.numerals import counted, decimal_above, decimal_below, interval_text, short_fraction
+from .diagram_view import diagram_view
+from .mixture import mixture_view
+from .plots.figures import Figure, finished
+from .plots.rule_plot import plot_rule
+from .rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
+from .strategies import adversary_view, algorithm_view
+from .tables import Table
+from .view import View, dumped, printed, standing
+
+STATUSES: dict[Status, str] = {
+    "optimal": "optimal",
+    "gap_reached": "gap reached",
+    "games_solved": "the method has nothing more to try",
+    "time_limit": "stopped by the time limit",
+    "interrupted": "interrupted",
+}
+_FALSE_RULE = 'The "rule" in the file does not match its table. It is not proved, and not shown.'
+_WIDE = 1e-3
+"""A wider interval is printed with fewer digits."""
+
+
+def solution_tables(solution: Solution) -> list[Table]:
+    algorithm = algorithm_view(solution.algorithm, solution.game)
+    adversary = adversary_view(solution.adversary, solution.game)
+    more = adversary.facts(solution.lower)
+    if (rule := solution.rule) is not None:
+        return [Table([*_rule_facts(solution, rule), *more]), *rule_tables(rule)]
+    if solution.upper == 1 and (report := algorithm.report(solution.lower_certificate)):
+        return report
+    facts = Table([*_facts(solution), *more], note=_notice(solution))
+    return [facts, algorithm.summary(), adversary.summary()]
+
+
+def solution_sheet(solution: Solution) -> Table:
+    if (rule := solution.rule) is not None:
+        lower, word = decimal_below(solution.lower, 6), standing(solution.lower_certificate)
+        return rule_sheet(rule, f"It wins with probability at least {lower} ({word}).")
+    sheet = algorithm_view(solution.algorithm, solution.game).sheet()
+    return replace(sheet, note=f"{sheet.note} {_notice(solution)}".rstrip())
+
+
+def value_text(solution: Solution, places: int = 12) -> str:
+    """The interval, and what may be said of it."""
+    value = f"in {interval_text(solution.lower, solution.upper, places)}"
+    if solution.exact is not None:
+        value += f", and {short_fraction(solution.exact)}"
+    claim = "proved bounds" if solution.exact is None else "exact"
+    return f"{value} ({claim if solution.is_checked else standing(*solution.certificates)})"
+
+
+def _facts(solution: Solution) -> list[tuple[str, str]]:
+    game, (below, above) = solution.game, solution.certificates
+    methods = below.method
+    if above.method != below.method:
+        methods += f" for the algorithm and {above.method} for the adversary"
+    facts = [
+        ("Game", str(game)),
+        ("Value", value_text(solution, 6 if solution.loss > _WIDE else 12)),
+        ("Status", f"{STATUSES[solution.status]}; {methods}, {solution.seconds:.2f} s"),
+    ]
+    for side, each in ("Lower", below), ("Upper", above):
+        if each.strategy.game != game:
+            facts.append((side, f"borrowed from {each.strategy.game}"))
+    if cells := solution.to_json().get("cells"):
+        facts.append(("Cells", ", ".join(f"{count} for the {who}" for who, count in cells.items())))
+    return facts
+
+
+def _rule_facts(solution: Solution, rule: ShortRule) -> list[tuple[str, str]]:
+    lower, upper = decimal_below(solution.lower, 6), decimal_above(solution.upper, 6)
+    knots = counted(len(rule.knots) - 2, "inner knot")
+    found = "the best found" + " before the time limit" * (solution.status == "time_limit")
+    is_out_of_work = solution.algorithm._stated_rule["rule"].get("out_of_work") is True
+    found += " within the limit of work" * is_out_of_work
+    word = standing(solution.lower_certificate)
+    loss = f"at most {decimal_above(solution.loss, 6)}, as none guarantees over {upper}"
+    return [
+        ("Game", str(solution.game)),
+        ("Rule", f"{MEMORY_TEXTS[rule.remember]}; {found}, so a better one may exist"),
+        ("Numbers", f"{rule.numbers:,}, with the {knots}; a constant row counts once"),
+        ("Guarantee", f"at least {lower} ({word}, for exactly this rule)"),
+        ("Loss", loss if solution.is_checked else f"{loss} ({standing(*solution.certificates)})"),
+    ]
+
+
+def _notice(solution: Solution) -> str:
+    is_stated = isinstance(solution.algorithm._stated_rule.get("rule"), dict)
+    return _FALSE_RULE * (is_stated and solution.rule is None)
+
+
+def view_of(solution: Solution, name: str, top: int | None, history: str | None) -> View:
+    """The part that `show --as` names. InputError if it has none, or that is too large."""
+    algorithm, is_exact = (
+        algorithm_view(solution.algorithm, solution.game),
+        solution.exact is not None,
+    )
+    figure = partial(plot_algorithm, solution)
+
+    def as_json() -> dict[str, Any]:
+        return solution.to_json() | algorithm.report_json(solution.lower_certificate)
+
+    if name == "adversary":
+        return adversary_view(solution.adversary, solution.game).listing(top, is_exact)
+    if name == "table":
+        return replace(algorithm.listing(history), figure=figure)
+    if name == "mixture":
+        return mixture_view(policy_mixture(solution), top, is_exact, figure)
+    if name == "diagram":
+        return diagram_view(as_table(solution, "--as diagram"))
+    text = printed(lambda: solution)
+    return View(text, dumped(as_json), solution._sheet, figure, _notice(solution))
+
+
+def plot_algorithm(
+    strategy: AlgorithmStrategy | Solution,
+    path: FilePath | None = None,
+    *,
+    bare: bool = False,
+) -> Figure:
+    """Where a strategy stops: for each arrival and rank, over its slot or time and the one before.
+
+    A solution from `simplify` is drawn as its curves. As in every plot function, the figure is
+    saved if there is a path, and `bare` leaves out its title and its caption.
+    """
+    if isinstance(strategy, AlgorithmStrategy):
+        return finished(algorithm_view(strategy).plot(), path, bare)
+    if not isinstance(strategy, Solution):
+        raise InputError("plot_algorithm needs a solution, or a strategy such as its `algorithm`")
+    if strategy.rule is not None:
+        return finished(plot_rule(strategy.rule, strategy.lower_certificate), path, bare)
+    return finished(algorithm_view(strategy.algorithm, strategy.game).plot(), path, bare)
+
+
+def plot_adversary(
+    solution: SolvedAdversary | Solution, path: FilePath | None = None, *, bare: bool = False
+) -> Figure:
+    """How many elements the adversary makes red, or which, and when it lets each come."""
+    if isinstance(solution, SolvedAdversary):
+        return finished(adversary_view(solution).plot(), path, bare)
+    if not isinstance(solution, Solution):
+        raise InputError("plot_adversary needs a solution, or its `adversary`")
+    return finished(adversary_view(solution.adversary, solution.game).plot(), path, bare)

@@ -1,0 +1,143 @@
+"""A finite game's adversary in words, as a table and as a picture."""
+
+import json
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import partial
+
+import numpy as np
+
+from ...discretize import FiniteGame, PureInput
+from ...discretize.arrays import Numbers
+from ...discretize.finite.collisions import collision_bounds
+from ...discretize.finite.distribution import SolvedDistribution
+from ...discretize.finite.tables import input_table
+from ...solvers.no_reds import chance_of_no_collision
+from ...support.errors import TooLargeError
+from ...support.numerals import decimal_below, fraction_text, rounded_text
+from ..plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels
+from ..plots.figures import RED, Figure
+from ..tables import Table
+from ..view import AdversaryView, View, dumped, printed
+from .no_reds import NO_CHOICE, plot_no_reds
+
+_INPUTS_IN_SUMMARY, _MOST_INPUTS = 5, 1_000_000
+_EXACT_COLLISIONS = 100
+"""The largest n whose chance of a collision is worked out as a fraction, only to be printed."""
+
+Weighted = Sequence[tuple[PureInput, Fraction]]
+
+
+class InputsView(AdversaryView[SolvedDistribution]):
+    @property
+    def _chances(self) -> Numbers:
+        """Those of a file need not sum to 1."""
+        weights = self.strategy.table
+        total = weights[weights != 0].sum()
+        return weights if abs(total - 1) < 1e-10 else weights / total
+
+    def summary(self) -> Table:
+        game = self.strategy.game
+        return NO_CHOICE if game.reds == (0,) else _describe(game, self._chances)
+
+    def listing(self, top: int | None, is_exact: bool) -> View:
+        """With or without --json it is a distribution file, so that it can be saved and edited."""
+        game, count = self.strategy.game, len(self.strategy)
+        if min(count, top or count) > _MOST_INPUTS:
+            raise TooLargeError(f"the adversary has {count:,} inputs; --top 100 gives the heaviest")
+        weighted = weighted_inputs(game, self._chances, top) if top else list(self.strategy)
+        grid, write = {"n": game.n, "slots": game.slots}, fraction_text if is_exact else float
+
+        def entries() -> list[dict[str, object]]:
+            return [{"weight": write(weight), **each.to_json()} for each, weight in weighted]
+
+        def text() -> str:
+            abouts = ({"about": float(f"{float(w):.6g}")} if is_exact else {} for _, w in weighted)
+            pairs = zip(abouts, entries(), strict=True)
+            lines = ",\n".join(f"  {json.dumps({**about, **entry})}" for about, entry in pairs)
+            return f'{json.dumps(grid)[:-1]}, "inputs": [\n{lines}\n]}}'
+
+        as_json = dumped(lambda: grid | {"inputs": entries()})
+        return View(printed(text), as_json, partial(_sheet, game, weighted), self.plot)
+
+    def plot(self) -> Figure:
+        game = self.strategy.game
+        return plot_no_reds(game) if game.reds == (0,) else _plot(game, self._chances)
+
+    def facts(self, lower: float) -> list[tuple[str, str]]:
+        """How much of the loss is collisions, if the tie rule punishes them."""
+        if (game := self.strategy.game).ties != "lose":
+            return []
+        if game.n <= _EXACT_COLLISIONS:
+            chance, most = collision_bounds(game, self.strategy.table)
+        else:  # Only a game with no reds is so long.
+            most, chance = (1 - each for each in chance_of_no_collision(game.n, game.slots, False))
+        if not most:
+            return [("Collisions", "none against its adversary (exact)")]
+        figure = f"at least {decimal_below(chance, 6)} (proved)"
+        if chance == most:
+            figure = f"{rounded_text(chance)}, computed exactly"
+        # The algorithm loses at most 1 − lower against any adversary, and it loses every collision.
+        share = chance / max(1 - Fraction(lower), chance) if chance else Fraction()
+        percent = decimal_below(100 * share, 1)
+        return [
+            ("Collisions", f"their chance against its adversary is {figure}"),
+            ("", f"every algorithm loses them, and they are at least {percent}% of its loss"),
+            ("", "`solve --continuous` has no collisions"),
+        ]
+
+
+def weighted_inputs(game: FiniteGame, weights: Numbers, count: int) -> Weighted:
+    """The inputs with the largest positive weights, from the largest; among equals, the first."""
+    used = np.flatnonzero(weights)
+    sizes = weights[used].astype(float, copy=False)
+    if len(used) > count:
+        kept = sizes >= np.partition(sizes, -count)[-count]
+        used, sizes = used[kept], sizes[kept]
+    heaviest = used[np.argsort(-sizes, kind="stable")[:count]].tolist()
+    return [(input_table(game).input_at(each), Fraction(weights.item(each))) for each in heaviest]
+
+
+def _describe(game: FiniteGame, weights: Numbers) -> Table:
+    """The few heaviest, and the rest in one line."""
+    used = int(np.count_nonzero(weights))
+    heaviest = weighted_inputs(game, weights, _INPUTS_IN_SUMMARY)
+    rows = [(f"{float(weight):.4f}", str(each)) for each, weight in heaviest]
+    if used > len(rows):
+        rest = max(1 - sum(float(weight) for _, weight in heaviest), 0)
+        rows.append((f"{rest:.4f}", f"the other {used - len(rows):,}, together"))
+    return Table(rows, title=f"The adversary's {used:,} inputs (weights rounded)")
+
+
+def _sheet(game: FiniteGame, weighted: Weighted) -> Table:
+    """A row for each input, with the slot and the rank of each red."""
+    most = game.reds[-1]
+    header = [f"{key} {red}" for red in range(1, most + 1) for key in ("slot", "rank")]
+    rows = (
+        [weight, len(each.reds), *sum(each.reds, ()), *[None] * 2 * (most - len(each.reds))]
+        for each, weight in weighted
+    )
+    note = "Reds are in order of arrival. A rank is among all elements, and 1 is the best."
+    return Table(rows, ["weight", "reds", *header], f"The adversary ({game})", note)
+
+
+def _plot(game: FiniteGame, weights: Numbers) -> Figure:
+    """How many elements are red, and in which slots each comes."""
+    inputs = input_table(game)
+    tables = inputs.split(np.asarray(weights, float))
+    placed = np.zeros((game.n, game.slots + 1))
+    for block, table in zip(inputs.blocks, tables, strict=True):
+        for red in range(block.reds):
+            by_element = table @ (block.ranks[:, [red]] == np.arange(game.n))
+            for rank, chances in enumerate(by_element.T):
+                placed[rank] += np.bincount(block.slots[:, red], chances, game.slots + 1)
+    curves = [
+        RedCurve(rank, used, chances[used], {"marker": "o", "linestyle": "", "markersize": 3.5})
+        for rank, chances in enumerate(placed, 1)
+        if (used := np.flatnonzero(chances * game.slots >= LEAST_DENSITY)).size
+    ]
+    with adversary_panels(game, curves, game.slots) as (figure, bars):
+        counts = bars.bar(list(map(str, game.reds)), [t.sum() for t in tables], color=RED)
+        bars.bar_label(counts, fmt="%.2f")
+        bars.set(title="How many reds", xlabel="number of reds", ylim=(0, 1.08))
+    return figure

@@ -1,0 +1,181 @@
+"""A labelled rule in words, as a table and as a picture."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import pairwise, product
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+
+from ...discretize.few_reds.labels import SCALE, memories_after
+from ...discretize.few_reds.rule import LabelledRule
+from ...support.errors import InputError
+from ...support.numerals import counted, rank_name
+from ..plots.figures import COLOURS, Figure, add_caption, drawing
+from ..tables import Cell, Table, rounded_down
+from ..view import AlgorithmView, View, dumped
+from ..words.profile import RARE
+from ..words.usual_chances import UsualChances, usual_chances
+
+_SURE = 0.03
+_USUAL = (
+    "A line is the mean, and a band the range, over what the rule may remember in a stream of "
+    f"greens in which it has taken nothing yet. A range leaves out cases under {RARE:.0%}."
+)
+
+
+class LabelledRuleView(AlgorithmView[LabelledRule]):
+    def summary(self) -> Table:
+        return describe_rule(self.strategy)
+
+    def listing(self, history: str | None) -> View:
+        if history is not None:
+            raise InputError(
+                "a few-reds rule keeps labels in place of histories, so --history has no meaning; "
+                "--as table lists it"
+            )
+        return _table_view(self.strategy, str(self.game))
+
+    def plot(self) -> Figure:
+        return _plot_chances(self.strategy, str(self.game))
+
+    def page_data(self) -> dict[str, Any]:
+        rule = self.strategy
+        ends = [np.linspace(a, b, rule.parts + 1)[1:] for a, b in pairwise(rule.knots)]
+        return {
+            "kind": "timed" if rule.knots else "counting",
+            "stops": [rule.stops / SCALE],
+            "meanLabels": rule.mean_labels / SCALE,
+            "after": [[each.tolist() for each in moves] for moves in memories_after(rule.labels)],
+            "depth": rule.reds + rule.target,
+            "memories": rule.memories,
+            "ticks": rule.ticks,
+            "knots": rule.knots,
+            "parts": rule.parts,
+            "partEnds": np.ravel(ends),
+        }
+
+
+def describe_rule(rule: LabelledRule) -> Table:
+    """For each rank so far, from when the rule may take it, and from when it does."""
+    usual = usual_chances(rule)
+    rows = [
+        (f"{rank_name(rank + 1)} so far: {_phrase(rule, rank, usual)}",)
+        for rank in range(rule.reds + rule.target)
+    ]
+    title = "The algorithm, for any n" if rule.knots else "The algorithm"
+    notes = [f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."]
+    if rule.memories > 1:
+        remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
+        notes.append(f"It remembers roughly when {remembered} so far came.")
+    if rule.ticks:
+        notes.append(
+            f"It tells the time by counting off {counted(rule.ticks, 'secret random moment')}."
+        )
+    return Table(rows, title=title, note="\n".join(notes), advice="`show --as table` has it all.")
+
+
+def _phrase(rule: LabelledRule, rank: int, usual: UsualChances) -> str:
+    def when(row: int) -> str:
+        return f"time {rule.knots[row]:.2f}" if rule.knots else f"arrival {row + 1:,}"
+
+    mean = usual.mean[:, rank].copy()
+    mean[: 0 if rule.knots else rank] = 0  # No arrival can have this rank yet.
+    if not (mean >= _SURE).any():
+        return "pass"
+    first = int(np.argmax(mean >= _SURE))
+    sure = int(np.flatnonzero(mean <= 1 - _SURE).max(initial=-1)) + 1
+    phrases = []
+    if first < sure:
+        low, high = (f"{extreme(mean[first:sure]):.2f}" for extreme in (min, max))
+        depends = (usual.most - usual.least)[first:sure, rank].max() > _SURE
+        chance = low if low == high else f"{low} to {high}"
+        how = f"take it with a chance of {chance}"
+        if depends:
+            how = f"it depends on the earlier arrivals (mean chance {chance})"
+        phrases.append(f"from {when(first)}, {how}")
+    if sure < len(mean):
+        phrases.append(f"from {when(sure)}, take it")
+    return "; ".join(phrases)
+
+
+def _instructions(rule: LabelledRule) -> str:
+    """All that a reader of the table needs to play it."""
+    text = "Take an arrival with the chance in the row of its "
+    if rule.knots:
+        text += (
+            "time, its rank so far and the labels in memory. Pass all before the first time. "
+            f"Between two times there are {rule.parts} equal parts; in each, use the later time's "
+            "row with the chance that the part's middle has of the way. "
+        )
+    else:
+        text += (
+            "number, the ticks before it, its rank so far and the labels in memory. "
+            f"At the start, draw {counted(rule.ticks, 'tick')} at uniformly random times. "
+        )
+    if rule.labels:
+        counts = ", ".join(map(str, rule.labels))
+        text += (
+            f"The ranks so far from the best on have {counts} labels, which start as 0. A passed "
+            "arrival gets its mean label, rounded up or down at random so as to keep the mean. "
+            "An element that moves from a rank with a labels to one with b has its label "
+            "multiplied by b/a and rounded down. "
+        )
+    if rule.labels and rule.knots:
+        text += "Ranks that no element has reached yet are held by imagined worse greens."
+    return text.rstrip()
+
+
+def _table_view(rule: LabelledRule, game: str) -> View:
+    """The whole rule, exactly."""
+    remembered = range(1, len(rule.labels) + 1)
+    header = ["time"] if rule.knots else ["arrival", "ticks"]
+    header += ["rank", *(f"label {j}" for j in remembered)]
+    header += ["chance", "mean label"] if rule.labels else ["chance"]
+
+    def rows() -> Iterator[list[Cell]]:
+        memories = list(enumerate(product(*map(range, rule.labels))))
+        for row, rank in np.ndindex(rule.stops.shape[:2]):
+            mean = _decimal(rule.mean_labels[row, rank]) if rank < len(rule.labels) else None
+            earlier, ticks = divmod(row, rule.ticks + 1)
+            clock = [rule.knots[row]] if rule.knots else [earlier + 1, ticks]
+            for memory, labels in memories if rule.knots or rank <= earlier else ():
+                chance = _decimal(rule.stops[row, rank, memory])
+                yield [*clock, rank + 1, *labels, chance, mean][: len(header)]
+
+    def lines() -> Iterator[str]:
+        yield fill(_instructions(rule), 100)
+        yield str(Table([["" if c is None else str(c) for c in row] for row in rows()], header))
+
+    return View(
+        lines,
+        dumped(rule.to_json),
+        lambda: Table(rows(), header, f"The algorithm ({game})", _instructions(rule)),
+        lambda: _plot_chances(rule, game),
+    )
+
+
+def _decimal(thousandths: Any) -> Cell:
+    return rounded_down(Fraction(int(thousandths), SCALE), 3)
+
+
+def _plot_chances(rule: LabelledRule, game: str) -> Figure:
+    """The chance of taking each rank so far, with the range that the labels give it."""
+    usual, ranks = usual_chances(rule), rule.reds + rule.target
+    clock = np.array(rule.knots or range(1, len(usual.mean) + 1))
+    with drawing(height=1.7 + 1.15 * ranks) as figure:
+        panels = figure.subplots(ranks, squeeze=False, sharex=True)[:, 0]
+        for rank, axes in enumerate(panels):
+            rows = slice(0 if rule.knots else rank, None)
+            mean, least, most = (table[rows, rank] for table in usual)
+            axes.fill_between(clock[rows], least, most, color=COLOURS[0], alpha=0.2, linewidth=0)
+            axes.plot(clock[rows], mean, color=COLOURS[0])
+            axes.set(ylim=(-0.05, 1.05), yticks=(0, 0.5, 1), ylabel="chance of\ntaking it")
+            axes.text(0.01, 0.85, f"{rank_name(rank + 1)} so far", transform=axes.transAxes)
+        panels[-1].set(xlabel="time" if rule.knots else "arrival", xlim=(0, clock[-1]))
+        panels[-1].locator_params("x", integer=not rule.knots)
+        figure.suptitle(f"The algorithm\n({game})")
+        if rule.memories > 1 or rule.ticks:
+            add_caption(figure, _USUAL)
+    return figure

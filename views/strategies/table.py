@@ -1,0 +1,190 @@
+"""A table over histories: its view, and its listing row by row, whole or after some start.
+
+Timings are in lexicographic order, so those with one start are a range of rows in each level. So
+are the columns: below column c of length j lie the columns c·k!/j! up to (c + 1)·k!/j! of length k.
+
+>>> from byzsec.discretize import FiniteGame, Strategy
+>>> coin = Strategy(FiniteGame(3, 3), [np.full((3, 1), 0.5), np.full((6, 2), 0.5)])
+>>> [history for history, _ in Listing(coin, "1:1 2")]
+[((1, 1), (2, 1)), ((1, 1), (2, 2))]
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import product
+from textwrap import fill
+from typing import Any
+
+import numpy as np
+
+from ...discretize.table_strategy import TableStrategy
+from ...discretize.terms import History, rank_sequences
+from ...support.errors import InputError, TooLargeError
+from ...support.numerals import Number, fraction_text, number_text, short_fraction
+from ..plots.figures import Figure
+from ..plots.strategy_plot import plot_strategy
+from ..tables import Table
+from ..view import AlgorithmView, View
+from ..words.clock import ROUNDING, Clock
+from ..words.summary import describe_rules
+
+_NUMBER = r"(\d{1,20}(?:\.\d{0,20})?|\.\d{1,20})"
+_ARRIVAL = re.compile(
+    rf"\(?(?:(?:slot|time)\s*)?{_NUMBER}(?:(?:\s*:|,?\s*rank|,(?=\s*\d+\s*\)))\s*(\d{{1,9}}))?\)?"
+    r"(?:[\s,;]+|$|(?=\())",
+    re.IGNORECASE,
+)
+
+_MOST_ROWS = 50_000_000
+_MEANING = "the probability of taking its last element, if none was taken before"
+
+Choices = tuple[list[int], int | None]
+"""The slots that an arrival may have, and its rank so far if that is given."""
+
+
+class TableView(AlgorithmView[TableStrategy]):
+    def summary(self) -> Table:
+        return describe_rules(self.strategy)
+
+    def listing(self, history: str | None) -> View:
+        if len(listing := Listing(self.strategy, history)) > _MOST_ROWS:
+            raise TooLargeError(
+                f"the table has {len(listing):,} rows",
+                'choose some by their start: --history "0:1 1:2"',
+            )
+        return View(listing.lines, listing.json_lines, listing.sheet, self.plot)
+
+    def plot(self) -> Figure:
+        return plot_strategy(self.strategy)
+
+    def page_data(self) -> dict[str, Any]:
+        levels, grid = self.strategy.tree.levels, self.strategy._grid
+        return {
+            "kind": "table",
+            "stops": self.strategy.stops,
+            "siblingStarts": [level.sibling_starts for level in levels],
+            "lastSlots": [int(level.slots[-1, -1]) for level in levels],
+            "slots": grid.slots,
+            "knots": grid.knots and list(map(float, grid.knots.times)),
+        }
+
+
+class Listing:
+    """It iterates as (history, stop probability), by length, then by slots, then by ranks.
+
+    `start` is like "3:1 9:2": each arrival's slot or time, with its rank so far or without. A time
+    between two knots stands for both.
+    """
+
+    def __init__(self, strategy: TableStrategy, start: str | None = None) -> None:
+        self.strategy, self._clock = strategy, Clock.of(strategy)
+        self._start = [] if start is None else _parse(strategy, start)
+        if start is not None and not len(self):
+            raise InputError(f"no history of {strategy.game} starts with {start!r:.80}")
+
+    def __len__(self) -> int:
+        return sum(len(rows) * len(columns) for _, rows, columns in self._blocks())
+
+    def __iter__(self) -> Iterator[tuple[History, Number]]:
+        levels = self.strategy.tree.levels
+        for length, rows, columns in self._blocks():
+            sequences = rank_sequences(length)
+            level, table = levels[length - 1], self.strategy.stops[length - 1]
+            for row in rows:
+                slots = level.slots[row].tolist()
+                for column, stop in zip(columns, table[row, columns].tolist(), strict=True):
+                    yield tuple(zip(slots, sequences[column], strict=True)), stop
+
+    def lines(self) -> Iterator[str]:
+        """The rows as text."""
+        if self._clock.times:
+            yield fill(f"The times below are knots, to a few decimals. {ROUNDING}", 100)
+        yield f"history: {_MEANING}"
+        for history, stop in self:
+            yield f"{self._clock.history(history)}: {_stop_text(stop)}"
+
+    def json_lines(self) -> Iterator[str]:
+        """One JSON object, a row to a line."""
+        times, is_exact, count = self._clock.times, self.strategy.is_exact, len(self)
+        head = f'"knots": {json.dumps(times)}, "rounding": {json.dumps(ROUNDING)}, '
+        yield f'{{{head * bool(times)}"rows": ['
+        for number, (history, stop) in enumerate(self, 1):
+            row = {"history": self._in_times(history), "stop": float(stop)}
+            exact = {"exact": fraction_text(Fraction(stop))} if is_exact else {}
+            yield json.dumps(row | exact) + "," * (number < count)
+        yield "]}"
+
+    def sheet(self) -> Table:
+        """The rows with two columns for each arrival."""
+        game, unit = self.strategy.game, self._clock.unit
+        header = [f"{key} {arrival}" for arrival in range(1, game.length) for key in (unit, "rank")]
+        rows = (
+            [*sum(self._in_times(history), ()), *[None] * (len(header) - 2 * len(history)), stop]
+            for history, stop in self
+        )
+        note = f"For each history, stop is {_MEANING}. {ROUNDING * bool(self._clock.times)}"
+        return Table(rows, [*header, "stop"], f"The algorithm ({game})", note)
+
+    def _in_times(self, history: History) -> tuple[tuple[float, int], ...]:
+        times = self._clock.times
+        return tuple((times[slot], rank) for slot, rank in history) if times else history
+
+    def _blocks(self) -> Iterator[tuple[int, range, list[int]]]:
+        tree, start = self.strategy.tree, self._start
+        spans = [(0, 1)]
+        if start:
+            timings = product(*(slots for slots, _ in start))
+            cells = (tree.locate(tuple((slot, 1) for slot in timing)) for timing in timings)
+            spans = [(cell[0], cell[0] + 1) for cell in cells if cell is not None]
+        for level in tree.levels[max(len(start) - 1, 0) :]:
+            if level.length > len(start):
+                spans = [(level.sibling_starts[a], level.sibling_starts[b]) for a, b in spans]
+            columns = [
+                column
+                for column, ranks in enumerate(rank_sequences(level.length))
+                if all(wanted in (None, r) for (_, wanted), r in zip(start, ranks, strict=False))
+            ]
+            yield from ((level.length, range(*span), columns) for span in spans)
+
+
+def _stop_text(stop: Number) -> str:
+    if isinstance(stop, Fraction) and stop.denominator > 1:
+        return f"{float(stop):.6f} ({short_fraction(stop)})"
+    return number_text(stop)
+
+
+def _parse(strategy: TableStrategy, text: str) -> list[Choices]:
+    clock, rest = Clock.of(strategy), text.strip()
+    start: list[Choices] = []
+    while rest or not start:
+        if (found := _ARRIVAL.match(rest)) is None:
+            example = "0.25:1 0.5:2" if clock.times else "3:1 9:2"
+            raise InputError(
+                f'a history has a {clock.unit}:rank for each arrival, as in "{example}", '
+                f"not {text!r:.60}"
+            )
+        rank, rest = None if found[2] is None else int(found[2]), rest[found.end() :]
+        start.append((_slots(strategy, clock, found[1]), rank))
+        if len(start) >= strategy.game.n:
+            raise InputError(
+                f"arrival {strategy.game.n} is always taken, so the table's histories are shorter"
+            )
+        if rank is not None and not 1 <= rank <= len(start):
+            raise InputError(f"arrival {len(start)} cannot have the rank so far {rank}")
+    return start
+
+
+def _slots(strategy: TableStrategy, clock: Clock, text: str) -> list[int]:
+    number, last = float(text), strategy._grid.last_slot
+    if not clock.times:
+        if number % 1 or number > last:
+            raise InputError(f"slots are whole numbers from 0 to {last}, not {text}")
+        return [int(number)]
+    if number > 1:
+        raise InputError(f"times run from 0 to 1, not {text}")
+    if number in (printed := list(map(float, clock.names(range(last + 1))))):
+        return [printed.index(number)]
+    above = int(np.searchsorted(clock.times, number))
+    return [above] if clock.times[above] == number else [above - 1, above]
