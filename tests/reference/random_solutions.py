@@ -1,23 +1,20 @@
 """Arbitrary strategies for the verifiers, in each kind of number that a file can hold."""
 
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
-from byzsec.discretize import FiniteGame, Knots, ShiftedStrategy, Strategy
-from byzsec.files.contents import Contents
-from byzsec.proof.verify import prove_continuous, prove_finite
-from byzsec.solvers import FiniteSolution
-from byzsec.solvers.continuous.solution import ContinuousSolution
-from byzsec.support.numerals import float_above, float_below
+from byzsec.discretize import FiniteGame, Knots, ShiftedAdversary, ShiftedStrategy, Strategy
+from byzsec.discretize.finite.distribution import SolvedDistribution
+from byzsec.files.strategy_types import Terms, proved_anew, type_of
+from byzsec.proof.layout import ContinuousLayout, FiniteLayout
+from byzsec.solvers import Certificate, Solution
 
 KINDS = ("float32", "float64", "extreme", "fractions")
 
 
-def prove(contents, reference=False):
-    on_grid = isinstance(contents.layout.game, FiniteGame)
-    return (prove_finite if on_grid else prove_continuous)(contents, reference)
+def prove(strategy, reference=False):
+    return type_of(strategy).prove(strategy, Terms(Fraction(0), reference))
 
 
 def random_table(random, shape, kind, plain=0.4):
@@ -38,27 +35,27 @@ def random_knots(random, cells):
     return tuple(sorted({Fraction(0), *inner, Fraction(1)}))
 
 
-def random_contents(layout, seed, stops_kind="float64", weights_kind="float64"):
-    random = np.random.default_rng(seed)
-    lengths = range(1, layout.game.n)
+def random_strategies(game, seed, stops_kind="float64", weights_kind="float64", knots=((), ())):
+    """An algorithm and an adversary. In continuous time each has its own `knots`."""
+    random, on_grid = np.random.default_rng(seed), isinstance(game, FiniteGame)
+    below, above = ((FiniteLayout if on_grid else ContinuousLayout)(game, own) for own in knots)
     # Sure stops soon give some input the chance 0, which would hide what the others win.
     plain = random.choice([0, 0, 0.1, 0.5])
-    stops = [random_table(random, layout.stops_shape(k), stops_kind, plain) for k in lengths]
-    weights = {r: random_table(random, layout.weights_shape(r), weights_kind) for r in layout.reds}
-    weights[layout.reds[0]][0, 0] += 1
-    return Contents(layout, stops, weights, {})
+    shapes = map(below.stops_shape, range(1, game.n))
+    stops = [random_table(random, shape, stops_kind, plain) for shape in shapes]
+    tables = [random_table(random, above.weights_shape(r), weights_kind) for r in above.reds]
+    tables[0][0, 0] += 1
+    weights = np.concatenate([table.ravel() for table in tables])
+    total = weights.sum(dtype=object)
+    weights = weights.astype(type(total)) / total
+    if on_grid:
+        return Strategy(game, stops), SolvedDistribution(game, weights)
+    adversary = ShiftedAdversary(game, Knots(above.knots), weights.reshape(tables[0].shape))
+    return ShiftedStrategy(game, Knots(below.knots), stops), adversary
 
 
-def random_solution(layout, seed, kind="float64"):
+def random_solution(game, seed, kind="float64", knots=((), ())):
     """Arbitrary strategies, with the tightest bounds that they prove."""
-    game, contents = layout.game, random_contents(layout, seed, kind, kind)
-    total = sum(table.sum(dtype=object) for table in contents.weights.values())
-    tables = {reds: table.astype(type(total)) / total for reds, table in contents.weights.items()}
-    proved = prove(replace(contents, weights=tables))
-    facts = float_below(proved.lower), float_above(proved.upper), None, "time_limit", "none", 1.0
-    if isinstance(game, FiniteGame):
-        weights = np.concatenate([table.ravel() for table in tables.values()])
-        return FiniteSolution(game, Strategy(game, contents.stops), *facts, _weights=weights)
-    algorithm = ShiftedStrategy(game, Knots(layout.algorithm_knots), contents.stops)
-    knots = Knots(layout.adversary_knots)
-    return ContinuousSolution(game, algorithm, *facts, _weights=tables[game.reds[-1]], _knots=knots)
+    strategies = random_strategies(game, seed, kind, kind, knots)
+    sides = (proved_anew(Certificate(each, Fraction(0), "none")) for each in strategies)
+    return Solution(game, *sides, "time_limit", 1.0)
