@@ -1,6 +1,5 @@
 """What must hold of every algorithm, and of every kind of saved strategy."""
 
-import math
 import pickle
 from functools import cache
 from pathlib import Path
@@ -18,7 +17,6 @@ from byzsec.game import (
     InputError,
     Knapsack,
     PartitionMatroid,
-    load_thresholds,
     play,
     play_table,
 )
@@ -44,7 +42,7 @@ SAVED = {
     "few reds": lambda: sample("v3-few-reds.npz"),
     "endless": lambda: sample("v3-few-reds-endless.json"),
     "no reds": lambda: solve(ContinuousGame(30, reds=0)),
-    "thresholds": lambda: load_thresholds(SAMPLES / "thresholds-v1.json"),
+    "thresholds": lambda: load_solution(SAMPLES / "thresholds-v1.json"),
 }
 MAKERS = SAVED | {
     "argue": algorithms.ArgueOrdinal,
@@ -75,7 +73,6 @@ def algorithm(name):
 def stream(name, seed):
     random = Random(seed)
     n = algorithm(name).own_n or 30
-    n = 30 if math.isinf(n) else n
     return [
         (time, random.randrange(1, 40), random.uniform(0.1, 1), tuple(random.sample(range(5), 2)))
         for time in sorted(random.random() for _ in range(n))
@@ -124,7 +121,7 @@ def test_a_solution_stands_for_its_algorithm(name, tmp_path):
     saved, arrivals = SAVED[name](), stream(name, 1)
     rows = [f"{time},{value}" for time, value, *_ in arrivals]
     (path := tmp_path / "t.csv").write_text("\n".join(["time,value", *rows]))
-    for given in (saved, getattr(saved, "algorithm", saved)):
+    for given in (saved, saved.algorithm):
         for seed in range(3):
             expected = play(algorithm(name), arrivals, seed=seed)
             assert play(given, arrivals, seed=seed) == expected

@@ -165,7 +165,8 @@ def test_a_continuous_solution(byzsec, file):
     found = byzsec(f"attack {file} --search-trials 3000 --seed 1 --json").json
     assert found["high"] > solved["lower"]
     assert "no --ties" in byzsec(f"simulate {file} --ties lose").refusal
-    assert "n = 3" in byzsec(f"simulate random --against {file} -n 4").refusal
+    assert "n = 4, up to 1 red" in byzsec(f"simulate random --against {file} -n 4 --trials 9").out
+    assert "at least 3 elements" in byzsec(f"simulate random --against {file} -n 2").refusal
 
 
 def test_known_distribution_is_told_a_continuous_solution(byzsec):
@@ -180,4 +181,4 @@ def test_known_distribution_is_told_a_continuous_solution(byzsec):
     assert byzsec(f"simulate {told} --trials 200 {runs}").json["low"] > proved["worst_case"]
     assert byzsec(f"play {told} bids.csv").status == 0
     assert "no --ties or --slots" in byzsec(f"attack {told} --slots 8").refusal
-    assert "for n = 4, not n = 5" in byzsec(f"attack {told} -n 5").refusal
+    assert "at least 4 elements" in byzsec(f"attack {told} -n 3").refusal

@@ -11,7 +11,7 @@ def test_its_file_is_shown_verified_and_played(byzsec, tmp_path):
     found = byzsec("thresholds --reds 2 --target 1 --grid 5 --json -o", rules).json
     assert found["lower"] > 0.05
     assert sum(rule["weight"] for rule in found["rules"]) == pytest.approx(1)
-    assert byzsec("show --json", rules).json == found
+    assert byzsec("show --json", rules).json.items() >= found.items()
     assert f"at least {found['lower']} (proved)" in byzsec("show", rules).out
     verdict = byzsec("verify --json", rules).json
     assert verdict["valid"]

@@ -1,5 +1,5 @@
 import json
-import os
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -8,18 +8,19 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive_thresholds import mixtures, streams
 
-from byzsec.discretize.thresholds.mixture import ThresholdMixture, load_thresholds
 from byzsec.discretize.thresholds.rule import StreamInput, TimedRed
-from byzsec.files.thresholds import is_threshold_file
+from byzsec.files.thresholds import with_claim, write_thresholds
 from byzsec.game import InputError
+from byzsec.solvers import load_solution
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 SAMPLE = SAMPLES / "thresholds-v1.json"
 
 
 def test_version_1_opens_with_exact_decimals():
-    mixture = load_thresholds(SAMPLE)
-    assert (mixture.reds, mixture.target, mixture.lower) == (1, 2, Fraction(4381, 10_000))
+    saved = load_solution(SAMPLE).lower_certificate
+    mixture = saved.strategy
+    assert (mixture.reds, mixture.target, saved.bound) == (1, 2, Fraction(4381, 10_000))
     assert mixture.rules[-1].start == Fraction(3, 20)
     assert mixture.rules[-1].times == (Fraction(1, 2), Fraction(4, 5), Fraction(19, 20))
     assert len(mixture.worst_inputs) == 15
@@ -29,33 +30,18 @@ def test_version_1_opens_with_exact_decimals():
 def test_a_saved_mixture_comes_back_exactly(tmp_path_factory, data):
     drawn = data.draw(mixtures(grid=12))
     worst = (data.draw(streams(drawn.reds)),)
-    mixture = ThresholdMixture(drawn.reds, drawn.target, drawn.rules, Fraction(1, 7), worst)
+    mixture = replace(drawn, worst_inputs=worst)
     path = tmp_path_factory.getbasetemp() / "rules.json"
-    mixture.save(path)
-    assert load_thresholds(path) == mixture
+    write_thresholds(path, with_claim(mixture, Fraction(1, 7)))
+    saved = load_solution(path, check=False).lower_certificate
+    assert (saved.strategy, saved.bound) == (mixture, Fraction(1, 7))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 def test_it_reads_the_file_as_editors_save_it(tmp_path, encoding):
     text = SAMPLE.read_text().replace('"reds": 1', '"Reds": 1.0').replace("\n", "\r\n")
     (tmp_path / "rules.txt").write_bytes(text.encode(encoding))
-    assert is_threshold_file(tmp_path / "rules.txt")
-    assert load_thresholds(tmp_path / "rules.txt") == load_thresholds(SAMPLE)
-
-
-def test_other_files_are_not_taken_for_it(tmp_path):
-    for path in (SAMPLES / "solution-v1-exact.json", tmp_path, tmp_path / "missing.json"):
-        assert not is_threshold_file(path)
-
-
-@pytest.mark.skipif(not os.path.isdir("/dev/fd"), reason="pipes have no paths here")
-def test_a_pipe_is_left_unread():
-    reading, writing = os.pipe()
-    os.write(writing, b"{}")
-    os.close(writing)
-    assert not is_threshold_file(f"/dev/fd/{reading}")
-    with os.fdopen(reading) as pipe:
-        assert pipe.read() == "{}"
+    assert load_solution(tmp_path / "rules.txt").algorithm == load_solution(SAMPLE).algorithm
 
 
 @pytest.mark.parametrize(
@@ -63,7 +49,7 @@ def test_a_pipe_is_left_unread():
     [
         ({"version": 2}, "newer byzsec"),
         ({"version": None}, "no valid format version"),
-        ({"format": "byzsec-solution"}, "holds no threshold rules"),
+        ({"format": "byzsec-solution"}, '"game" is missing'),
         ({"rules": {}}, '"rules" is missing'),
         ({"rules": [3]}, "rule 1 needs"),
         ({"lower": "high"}, "not a number"),
@@ -76,7 +62,7 @@ def test_a_pipe_is_left_unread():
 def test_a_damaged_file_is_refused_with_its_fault(tmp_path, changes, words):
     (tmp_path / "rules.json").write_text(json.dumps(json.loads(SAMPLE.read_text()) | changes))
     with pytest.raises(InputError, match=words):
-        load_thresholds(tmp_path / "rules.json")
+        load_solution(tmp_path / "rules.json")
 
 
 def test_an_input_in_words_and_as_an_instance():

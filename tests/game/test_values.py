@@ -22,7 +22,6 @@ from byzsec.game import (
     Instance,
     Knapsack,
     leave_one_out,
-    load_thresholds,
     play,
     read_instance,
     write_instance,
@@ -52,7 +51,7 @@ each_kind = pytest.mark.parametrize("rising", RISING.values(), ids=RISING)
 @cache
 def ordinal_algorithms():
     plain = [named.Dynkin(), named.TwoCheckpoints(), named.ArgueOrdinal(), named.RandomElement()]
-    plain += [load_thresholds(THRESHOLDS), lambda history, *_: history[-1][1] == 2]
+    plain += [load_solution(THRESHOLDS), lambda history, *_: history[-1][1] == 2]
     saved = ("solution-v1-float.json", "solution-v2-continuous.json")
     wrapped = [wrap(each) for wrap in (named.GuessedN, named.EstimatedN) for each in plain]
     tables = [load_solution(SAMPLES / name) for name in saved]
@@ -89,7 +88,7 @@ def test_instances_and_their_files_keep_the_order(rising, tmp_path):
     plain, exact = (Instance([f(7 * k % N) for k in range(N)], times) for f in (int, rising))
     assert exact.values.dtype == np.float64
     write_instance(tmp_path / "i.csv", exact)
-    for algorithm in load_thresholds(THRESHOLDS), KnownInstance():
+    for algorithm in load_solution(THRESHOLDS), KnownInstance():
         expected = simulate(algorithm, plain, 60, seed=1).mean
         for instance in exact, read_instance(tmp_path / "i.csv"):
             assert simulate(algorithm, instance, 60, seed=1).mean == expected

@@ -94,7 +94,8 @@ def test_a_copy_plays_alike_and_a_wrong_adversary_is_refused():
     copy = pickle.loads(pickle.dumps(algorithm))
     assert picks == [play(copy, stream, 9, seed) for seed in range(20)]
     assert [6] in picks
-    with pytest.raises(InputError, match="for n = 5, not n = 6"):
-        KnownAdversary(shifted(5, 3)).start(6)
+    assert KnownAdversary(shifted(5, 3)).start(6).n == 6
+    with pytest.raises(InputError, match="at least 5 elements, not 4"):
+        KnownAdversary(shifted(5, 3)).start(4)
     with pytest.raises(InputError, match="on a grid already"):
         KnownAdversary(Distribution({PureInput(): 1}))

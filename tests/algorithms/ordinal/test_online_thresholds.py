@@ -9,11 +9,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive_thresholds import mixtures
 
-from byzsec.discretize.thresholds.mixture import OnlineThresholds, ThresholdMixture, load_thresholds
+from byzsec.discretize.thresholds.mixture import OnlineThresholds, ThresholdMixture
 from byzsec.discretize.thresholds.rule import ThresholdRule
-from byzsec.game import Arrival, InputError, Instance, play
+from byzsec.game import Arrival, Instance, play
+from byzsec.solvers import load_solution
 
-SAMPLE = load_thresholds(Path(__file__).parents[2] / "samples" / "thresholds-v1.json")
+SAMPLE = load_solution(Path(__file__).parents[2] / "samples" / "thresholds-v1.json")
 
 
 def single(start, *times):
@@ -58,7 +59,7 @@ def test_equal_values_are_ordered_at_random():
     ],
 )
 def test_the_guarantee_holds_on_short_streams_and_with_ties(values, times):
-    instance, algorithm = Instance(values, times), OnlineThresholds(SAMPLE)
+    instance, algorithm = Instance(values, times), OnlineThresholds(SAMPLE.algorithm)
     nature, random, wins = np.random.default_rng(1), Random(1), 0
     for _ in range(2000):
         arrivals = instance.arrivals(*instance.draw_order(nature))
@@ -81,8 +82,3 @@ def test_its_memory_does_not_grow():
             len(pickle.dumps(vars(rule) | {"_best": vars(rule._best) | {"_random": None}}))
         )
     assert max(sizes) <= max(sizes[:10])
-
-
-def test_it_needs_a_mixture():
-    with pytest.raises(InputError, match="load_thresholds"):
-        OnlineThresholds("rules.json")
