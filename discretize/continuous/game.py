@@ -68,7 +68,7 @@ class ContinuousGame(Game):
 def _endless_reds(reds: int | Iterable[int] | None, target: int) -> list[int]:
     """The numbers of reds, if the longest finite game can check them in the endless one's place."""
     if reds is None:
-        raise InputError("an endless stream needs a number of reds, as in --reds 1")
+        raise InputError("an endless stream needs a number of reds, such as 1")
     given = reds if isinstance(reds, Iterable) else [reds]
     counts = [whole_number(count, "a number of reds") for count in given]
     if max([0, *counts]) + whole_number(target, "the target") > MOST_ELEMENTS:

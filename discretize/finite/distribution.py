@@ -74,7 +74,7 @@ class Distribution(AdversaryStrategy):
             raise InputError("at least one weight must be positive")
         if not normalize and abs(total - 1) > _SUM_TOLERANCE:
             shown = f"{float(total):.12g}" if total < 1e300 else "far more"
-            advice = "; --normalize takes them as relative weights" if total else ""
+            advice = "; ask to normalize them if they are relative" if total else ""
             raise InputError(f"the weights must sum to 1, but they sum to {shown}{advice}")
         used = {pure_input: weight / total for pure_input, weight in merged.items() if weight}
         object.__setattr__(self, "inputs", tuple(used))

@@ -52,7 +52,7 @@ def export(game: FiniteGame, path: FilePath, *, minimize: bool = False) -> None:
     if kind not in writers:
         raise InputError(f"cannot export to {path}: the name must end in {', '.join(writers)}")
     if minimize and kind != ".mps":
-        raise InputError(f"--minimize is for an .mps file, not for {path}")
+        raise InputError(f"only an .mps file has an objective to minimize, and {path} is not one")
 
     def fits(other: FiniteGame) -> bool:
         return is_tabulable(other) and _file_size(other, kind) <= LARGEST_FILE[kind]

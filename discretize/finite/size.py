@@ -8,7 +8,7 @@ from typing import TypeVar
 from ...support.errors import TooLargeError
 from ...support.machine import fits_in_memory, memory_limit
 from ...support.numerals import bytes_text, count_text
-from .definition import Definition, inputs_with
+from .definition import Definition, inputs_with, reds_text
 
 Sized = TypeVar("Sized", bound=Definition)
 
@@ -97,7 +97,7 @@ def _telling_grid(game: Sized, fits: Callable[[Sized], bool]) -> str:
         if 2 * perm(near.slots, greens) < near.slots**greens:
             other = _nearest(type(game)(game.n, game.slots, "random", game.reds, game.target), fits)
             near = other or near
-    return _options(game, near)
+    return _changes(game, near)
 
 
 def _is_comfortable(game: Definition) -> bool:
@@ -115,8 +115,8 @@ def size_text(game: Definition) -> str:
 
 
 def nearest_that_fits(game: Sized, fits: Callable[[Sized], bool]) -> str:
-    """The options of the finest grid that `fits`, for fewer elements if there is none for n."""
-    return _options(game, _nearest(game, fits))
+    """In words, the finest grid that `fits`, for fewer elements if there is none for n."""
+    return _changes(game, _nearest(game, fits))
 
 
 def _nearest(game: Sized, fits: Callable[[Sized], bool]) -> Sized | None:
@@ -140,11 +140,14 @@ def _has_any_reds(game: Definition) -> bool:
     return len(game.reds) == game.n - game.target + 1
 
 
-def _options(game: Definition, near: Definition | None) -> str:
-    """What turns the command for one game into that for the other."""
+def _changes(game: Definition, near: Definition | None) -> str:
+    """What turns one game into the other, as in "n = 4, 9 slots and random ties"."""
     if near is None:
         return "no game"
-    fewer = f"-n {near.n} " * (near.n < game.n)
+    changes = [f"n = {near.n}"] * (near.n < game.n)
     if near.reds != game.reds and not _has_any_reds(game):
-        fewer += f"--reds 0..{near.reds[-1]} "
-    return f"{fewer}--slots {near.slots}" + f" --ties {near.ties}" * (near.ties != game.ties)
+        changes.append(reds_text(near.reds))
+    changes.append(f"{near.slots} slot" + "s" * (near.slots > 1))
+    if near.ties != game.ties:
+        changes.append(f"{near.ties} ties")
+    return " and ".join(filter(None, [", ".join(changes[:-1]), changes[-1]]))

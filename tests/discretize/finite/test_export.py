@@ -83,7 +83,7 @@ def test_the_nfg_lists_every_policy_against_every_input(game, tmp_path):
 @pytest.mark.parametrize(
     ("words", "name", "cause"),
     [
-        ("-n 3", "g.nfg", "--slots 5 would fit"),
+        ("-n 3", "g.nfg", "; 5 slots would fit"),
         ("-n 4", "g.efg", " GB"),
         ("-n 4", "g.mps", " GB"),
         ("-n 3", "g.txt", "must end in"),

@@ -16,5 +16,5 @@ def test_a_game_out_of_reach_names_one_that_is_not(size):
     reason = why_not_exact(FiniteGame(*size))
     assert "out of reach" in reason
     assert "\n" not in reason
-    n, slots = re.search(r"; (?:-n (\d+) )?--slots (\d+) should", reason).groups()
+    n, slots = re.search(r"; (?:n = (\d+) and )?(\d+) slots? should", reason).groups()
     assert why_not_exact(FiniteGame(int(n or size[0]), int(slots))) is None
