@@ -19,9 +19,8 @@ from ...game.interfaces import HasAdversary
 from ..lottery import Branch, DeterministicRun, Lottery, WeightedRuns, check_grid, weighted_runs
 from ..ordinal.argue_ordinal import ArgueOrdinal
 from ..ordinal.dynkin import Dynkin
+from ..ordinal.elementary import RandomElement, TwoCheckpoints
 from ..ordinal.known_distribution import MOST_INTERVALS, KnownDistribution
-from ..ordinal.random_element import RandomElement
-from ..ordinal.two_checkpoints import TwoCheckpoints
 
 _MOST_ELEMENTS = 100
 _MOST_WORK = 12_000_000  # About a minute.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from ...game import Arrival
 from ..lottery import Branch, DeterministicRun, Lottery, checkpoints, log2_up
-from .two_checkpoints import CheckpointRun
+from .elementary import CheckpointRun
 
 
 class _SearchRun(DeterministicRun):

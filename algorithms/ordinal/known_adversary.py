@@ -57,9 +57,8 @@ class KnownAdversary(Lottery):
         return self.adversary._made_for()._replace(target=None)
 
     def check(self, n: int) -> None:
-        check_count(n, "n", most=MOST_ELEMENTS)  # Some adversaries fit other lengths too.
-        if (own := self.adversary._sampler(n).n) != n:
-            raise InputError(f"{self.name} is told an adversary for n = {own}, not n = {n}")
+        check_count(n, "n", most=MOST_ELEMENTS)
+        self.adversary._sampler(n)  # It fits any longer stream, and refuses a shorter one.
 
     def branches(self, n: int) -> list[Branch]:
         told, grid = self._on_grid(int(n))

@@ -13,8 +13,8 @@ from ...game.constraints import check_count
 from ...game.interfaces import HasAdversary
 from ...game.values import as_value
 from ..lottery import Branch, DeterministicRun, Lottery, log2_up
+from .elementary import CheckpointRun
 from .posterior import Posterior
-from .two_checkpoints import CheckpointRun
 
 FEW_CANDIDATES = 10
 MOST_INTERVALS = 1000

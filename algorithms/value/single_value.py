@@ -7,8 +7,7 @@ from functools import lru_cache
 from itertools import pairwise
 
 from ..lottery import Branch, DeterministicRun, Lottery, log2_up
-from ..ordinal.random_element import PositionRun
-from ..ordinal.two_checkpoints import CheckpointRun
+from ..ordinal.elementary import CheckpointRun, PositionRun
 
 # After this many halvings any float is zero.
 _MOST_HALVINGS = 4000

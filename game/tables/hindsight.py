@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..benchmark import can_add_up, can_pack, pack, printed_above
-from ..constraints import Constraint, Knapsack, decimal_sum, exact_sum
+from ..constraints import Constraint, decimal_sum, exact_sum
 from ..matroids import Matroid
 
 _FEWEST_SORTED = 4096
@@ -41,11 +41,7 @@ class Hindsight(ABC):
 
 def hindsight_for(constraint: Constraint) -> Hindsight:
     """The method that suits a constraint."""
-    if isinstance(constraint, Matroid):
-        return _Greedy(constraint)
-    if can_pack(constraint):
-        return _BestPacking(constraint)
-    return _Everything()
+    return _Greedy(constraint) if isinstance(constraint, Matroid) else _BestPacking(constraint)
 
 
 class _Greedy(Hindsight):
@@ -72,30 +68,19 @@ class _Greedy(Hindsight):
 
 
 class _BestPacking(Hindsight):
-    def __init__(self, knapsack: Knapsack) -> None:
-        self._knapsack, self._rows = knapsack, array("d")
+    """Of a user's own constraint we know only that no set is worth more than all rows."""
+
+    def __init__(self, constraint: Constraint) -> None:
+        self._constraint, self._rows = constraint, array("d")
 
     def see(self, position: int, value: float, size: float, label: Hashable) -> None:
         self._rows.extend((position, value, size))
 
     def optimum(self, hurried: bool = False) -> Optimum:
         positions, values, sizes = np.array(self._rows).reshape(-1, 3).T
-        if not can_add_up(values):
+        if not (can_pack(self._constraint) and can_add_up(values)):
             return Optimum(printed_above(exact_sum(values.tolist())), None)
-        chosen, best, upper = pack(values, sizes, self._knapsack, math.inf if hurried else 0)
+        chosen, best, upper = pack(values, sizes, self._constraint, math.inf if hurried else 0)
         if upper is not None:
             return Optimum(upper, None)
         return Optimum(best, sorted(map(int, positions[chosen])))
-
-
-class _Everything(Hindsight):
-    """Of a user's own constraint we know only that no set is worth more than all rows."""
-
-    def __init__(self) -> None:
-        self._values = array("d")
-
-    def see(self, position: int, value: float, size: float, label: Hashable) -> None:
-        self._values.append(value)
-
-    def optimum(self, hurried: bool = False) -> Optimum:
-        return Optimum(printed_above(exact_sum(self._values)), None)

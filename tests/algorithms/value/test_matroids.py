@@ -8,7 +8,7 @@ from byzsec.algorithms import (
     PartitionMatroidSecretary,
     SampleThreshold,
 )
-from byzsec.algorithms.value.partition_matroid import level_spreads
+from byzsec.algorithms.value.matroids import level_spreads
 from byzsec.game import (
     Arrival,
     GraphicMatroid,

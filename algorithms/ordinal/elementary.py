@@ -1,4 +1,4 @@
-"""The two-checkpoints secretary (§2.1), whose rule many of the other algorithms use."""
+"""A random element and two checkpoints (§2.1). Most other algorithms are made of their runs."""
 
 import math
 from collections.abc import Hashable
@@ -7,6 +7,34 @@ from dataclasses import dataclass
 from ...game import Arrival, InputError
 from ...support.numerals import Number
 from ..lottery import Branch, DeterministicRun, Lottery
+
+
+class PositionRun(DeterministicRun):
+    """Pass a number of arrivals, and take the next one only."""
+
+    def __init__(self, passes: int) -> None:
+        self._passes = passes
+
+    def wants(self, arrival: Arrival) -> bool:
+        self._passes -= 1
+        return self._passes == -1
+
+    def memory(self) -> Hashable:
+        return self._passes
+
+
+@dataclass(frozen=True)
+class RandomElement(Lottery):
+    """Take the k-th arrival, for a uniform k in 1..n."""
+
+    name = "random"
+
+    @property
+    def reads_clock(self) -> bool:
+        return False
+
+    def branches(self, n: int) -> list[Branch]:
+        return [Branch.uniform(self.name, n, PositionRun)]
 
 
 class CheckpointRun(DeterministicRun):

@@ -1,15 +1,25 @@
-"""Partition matroids (§6.1). Below, λ_i is (log n)^(1/i), rounded up."""
+"""Partition matroids (§6.1), and any matroid (§6.2). Below, λ_i is (log n)^(1/i), rounded up."""
 
 import math
 from abc import abstractmethod
 from bisect import bisect_left
 from collections.abc import Hashable
+from copy import copy
 from dataclasses import dataclass, field
 from random import Random
 
-from ...game import Algorithm, Arrival, Constraint, InputError, PartitionMatroid, Rule
+from ...game import (
+    Algorithm,
+    Arrival,
+    Constraint,
+    InputError,
+    Instance,
+    Matroid,
+    PartitionMatroid,
+    Rule,
+)
 from ..lottery import log2_up
-from ..ordinal.random_element import PositionRun
+from ..ordinal.elementary import CheckpointRun, PositionRun
 
 JUMP_CHANCE = 0.01
 
@@ -119,3 +129,35 @@ class PartitionMatroidSecretary(Algorithm):
         if procedure is None:
             return PositionRun(random.randrange(n))
         return procedure(n, self.matroid, random, self.printed)
+
+
+@dataclass(frozen=True)
+class GeneralMatroidSecretary(Algorithm):
+    """Guess a level of value, and be greedy above it. O(log n)-competitive.
+
+    Half the time take a random element. Otherwise note the best value v of [0, 1/2], draw j
+    from −m..m−1 with m = ⌈log(n r)⌉, and take all that reaches v 2^j and stays independent.
+    """
+
+    name = "general-matroid"
+
+    matroid: Matroid
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.matroid, Matroid):
+            raise InputError(f"{self.name} needs a matroid; wrap an oracle in OracleMatroid")
+
+    @property
+    def constraint(self) -> Constraint:
+        return self.matroid
+
+    def _briefed(self, constraint: Constraint, instance: Instance | None) -> Algorithm:
+        twin = copy(self)  # A user's subclass may take other arguments.
+        object.__setattr__(twin, "matroid", constraint)
+        return twin
+
+    def draw(self, n: int, random: Random) -> Rule:
+        if random.random() < 0.5:
+            return PositionRun(random.randrange(n))
+        reach = max(1, log2_up(n * min(n, self.matroid.rank_bound(n))))
+        return CheckpointRun(0, 0.5, closed=True, factor=2.0 ** random.randrange(-reach, reach))
