@@ -1,36 +1,34 @@
-"""From the options of `play`, `simulate` and `attack` to an algorithm.
+"""From the options of `play`, `simulate` and `attack` to an algorithm, in up to three steps.
 
-A file is read once, by `Choice.load`. A named algorithm is made last, from its row of `ALGORITHMS`,
-because its constraint may depend on a table's columns, and its capacity on the table's sizes.
+    choice = Choice.load(options)           reads a saved file, or runs a user's, once
+    choice = choice.told(law, slots, ties)  gives `known-distribution` its adversary
+    choice.algorithm(columns, capacity)     makes the algorithm
+
+It is made last because its constraint may depend on a table's columns, and its capacity on the
+table's sizes.
 """
 
 from collections.abc import Collection, Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from .. import algorithms
 from ..algorithms.given import game_made_for
 from ..algorithms.ordinal.known_adversary import told_about
 from ..algorithms.ordinal.known_instance import KnownInstance
-from ..discretize import Distribution
-from ..discretize.finite.distribution import as_distribution
 from ..discretize.terms import Ties
-from ..game import (
-    Algorithm,
-    Constraint,
-    GraphicMatroid,
-    InputError,
-    Knapsack,
-    PartitionMatroid,
-    UniformMatroid,
-)
+from ..game import Algorithm, Constraint, InputError, Knapsack
 from ..game.interfaces import AdversaryStrategy
-from ..game.matroids import SINGLE_ITEM
+from ..game.matroids import SINGLE_ITEM, GraphicMatroid, PartitionMatroid, UniformMatroid
 from ..game.online import MadeFor
 from .algorithm_options import ALGORITHMS, AlgorithmOptions
 from .options import read_against
 from .output import say
 from .own_algorithm import load_own, with_capacity
+
+if TYPE_CHECKING:
+    from ..solvers import Solution
 
 
 @dataclass(frozen=True)
@@ -38,15 +36,15 @@ class Choice:
     """The options, with what their files hold.
 
     Attributes:
-        loaded: The algorithm of a file, or `known-distribution` once it is told its adversary.
-        adversary: The other side of a saved solution.
-        distribution: What `known-distribution` was told, if that is on a grid.
+        loaded: The algorithm of a file, or `known-distribution` once it is told.
+        made_for: The game that those files name, which supplies what the options leave out.
+        solution: What a saved file holds. Its bounds are as saved.
     """
 
     options: AlgorithmOptions
     loaded: Algorithm | None = None
-    adversary: AdversaryStrategy | None = None
-    distribution: Distribution | None = None
+    made_for: MadeFor = field(default_factory=MadeFor)
+    solution: "Solution | None" = None
 
     @classmethod
     def load(cls, options: AlgorithmOptions) -> "Choice":
@@ -54,16 +52,15 @@ class Choice:
         if options.name in ALGORITHMS:
             return cls(options)
         if options.is_own:
-            return cls(options, load_own(options.name, options.capacity))
+            own = load_own(options.name, options.capacity)
+            return cls(options, own, own._made_for())
         from ..solvers import load_solution
 
-        saved = load_solution(options.name, check=False)  # Only its strategies are used.
-        return cls(options, algorithms.as_algorithm(saved), saved.adversary)
-
-    @property
-    def made_for(self) -> MadeFor:
-        """What a file takes for granted."""
-        return MadeFor() if self.loaded is None else self.loaded._made_for()
+        saved = load_solution(options.name, check=False)
+        algorithm = algorithms.as_algorithm(saved)
+        # Its algorithm may suit every length, though its game has one.
+        made_for = algorithm._made_for()._replace(n=saved.game._made_for().n)
+        return cls(options, algorithm, made_for, saved)
 
     def told(self, law: AdversaryStrategy | None, slots: int | None, ties: Ties | None) -> "Choice":
         """Give `known-distribution` its adversary, or else each instance that it meets.
@@ -72,21 +69,18 @@ class Choice:
         """
         if not self.options.must_be_told or self.loaded is not None:
             return self
+        intervals = self.options.intervals
         if law is None:
-            return replace(self, loaded=KnownInstance(slots, ties, self.options.intervals))
-        told = told_about(law, slots, ties, self.options.intervals)
-        return replace(self, loaded=told, distribution=on_grid(law))
+            return replace(self, loaded=KnownInstance(slots, ties, intervals))
+        if self.options.unknown_n and not (law._has_real_times or slots or law._made_for().slots):
+            raise InputError("with --unknown-n, the distribution's grid must be given with --slots")
+        return Choice(self.options, told_about(law, slots, ties, intervals), law._made_for())
 
-    def against(
-        self, path: Path | None, normalize: bool, n: int | None, slots: int | None
-    ) -> "Choice":
+    def against(self, path: Path | None, normalize: bool, slots: int | None) -> "Choice":
         """`--against` and `--slots`, in the commands where only the algorithm can use them."""
         if (path, slots) != (None, None) and not self.options.must_be_told:
             raise InputError("--against and --slots are options of known-distribution only")
-        law = read_against(path, normalize)
-        if (distribution := on_grid(law)) is not None:
-            _, slots = distribution.grid(n, slots)
-        return self.told(law, slots, None)
+        return self.told(read_against(path, normalize), slots, None)
 
     def algorithm(self, columns: Collection[str] = (), capacity: float | None = None) -> Algorithm:
         """The algorithm, for a table with these columns. `capacity` stands in for `--capacity`."""
@@ -101,24 +95,30 @@ class Choice:
         return wrappers[options.unknown_n](chosen)
 
 
-def on_grid(law: AdversaryStrategy | None) -> Distribution | None:
-    """The adversary, if its reds come in slots."""
-    return None if law is None or law._has_real_times else as_distribution(law)
-
-
 def _named(options: AlgorithmOptions, columns: Collection[str]) -> Algorithm:
+    """The algorithm as its row of `ALGORITHMS` says to make it."""
     entry = ALGORITHMS[options.name]
-    arguments: list[object] = []
-    if entry.takes == "capacity":
-        arguments.append(_capacity(options))
-    elif entry.takes is not None:
-        arguments.append(_CONSTRAINTS[_constraint_name(options, columns)](options))
+    first: list[object] = []
+    if entry.takes is not None:
+        first = [_capacity(options) if entry.takes == "capacity" else _constraint(options, columns)]
     keywords = {key: value for key, value in options.given.items() if key in entry.keywords}
-    made: Algorithm = getattr(algorithms, entry.class_name)(*arguments, **keywords)
+    made: Algorithm = getattr(algorithms, entry.class_name)(*first, **keywords)
     return made
 
 
-def _constraint_name(options: AlgorithmOptions, columns: Collection[str]) -> str:
+def _constraint(options: AlgorithmOptions, columns: Collection[str]) -> Constraint:
+    kind = _constraint_kind(options, columns)
+    if kind == "knapsack":
+        return Knapsack(_capacity(options))
+    if kind == "partition":
+        others = 1 if options.capacity is None else _items(options)
+        return PartitionMatroid(_part_capacities(options.part_capacities), others)
+    if options.part_capacities is not None or (kind == "graphic" and options.capacity is not None):
+        raise InputError(f"a {kind} matroid has no such capacities")
+    return GraphicMatroid() if kind == "graphic" else UniformMatroid(_items(options))
+
+
+def _constraint_kind(options: AlgorithmOptions, columns: Collection[str]) -> str:
     """What the algorithm or `--matroid` asks for, or else what the table's columns show."""
     takes = ALGORITHMS[options.name].takes
     if takes == "partition" or options.matroid is not None:
@@ -134,38 +134,14 @@ def _constraint_name(options: AlgorithmOptions, columns: Collection[str]) -> str
     return "graphic" if options.capacity is None and not columns else "uniform"
 
 
-def _uniform(options: AlgorithmOptions) -> Constraint:
-    if options.part_capacities is not None:
-        raise InputError("a uniform matroid has no such capacities")
-    return UniformMatroid(_items(options))
-
-
-def _graphic(options: AlgorithmOptions) -> Constraint:
-    if (options.capacity, options.part_capacities) != (None, None):
-        raise InputError("a graphic matroid has no such capacities")
-    return GraphicMatroid()
-
-
-def _partition(options: AlgorithmOptions) -> Constraint:
+def _part_capacities(text: str | None) -> dict[str, int]:
     capacities: dict[str, int] = {}
-    for entry in () if options.part_capacities is None else options.part_capacities.split(","):
-        part, _, count = (text.strip() for text in entry.rpartition("="))
+    for entry in () if text is None else text.split(","):
+        part, _, count = (each.strip() for each in entry.rpartition("="))
         if not (part and count.isdecimal() and len(count) < 19) or part in capacities:
             raise InputError(f"--part-capacities takes a=2,b=1, each part once, not {entry!r}")
         capacities[part] = int(count)
-    return PartitionMatroid(capacities, 1 if options.capacity is None else _items(options))
-
-
-def _knapsack(options: AlgorithmOptions) -> Constraint:
-    return Knapsack(_capacity(options))
-
-
-_CONSTRAINTS = {
-    "uniform": _uniform,
-    "graphic": _graphic,
-    "partition": _partition,
-    "knapsack": _knapsack,
-}
+    return capacities
 
 
 def _capacity(options: AlgorithmOptions) -> float:

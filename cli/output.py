@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from ..support.report import printable
-from .streams import reader_left as reader_left
+from .streams import reader_left
 
 if TYPE_CHECKING:
     from ..solvers import Progress

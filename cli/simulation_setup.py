@@ -8,12 +8,13 @@ The adversary is the first of these that is there, and each has a method below:
     a distribution         from --against, or else a saved solution's own
 
 `known-distribution` may have --against beside an instance or an attack, as what it is told.
-An n or a grid that the options leave out is the saved algorithm's, or else the distribution's.
+An n or a grid that the options leave out is the saved solution's, or else the distribution's.
 """
 
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from ..algorithms import Dynkin, SampleThreshold
 from ..algorithms.given import game_made_for
@@ -22,17 +23,21 @@ from ..analysis.simulation.attacks import Attack
 from ..analysis.simulation.simulate import played_ties
 from ..analysis.simulation.trials import Adversary
 from ..discretize import Distribution
-from ..discretize.finite.distribution import Against
+from ..discretize.finite.distribution import Against, as_distribution
 from ..discretize.terms import Ties
 from ..game import Algorithm, InputError
 from ..game.csv_files import INSTANCE_COLUMNS, instance_in
 from ..game.interfaces import AdversaryStrategy, Sampler
 from ..game.matroids import SINGLE_ITEM
 from ..support.csv_table import CsvTable
-from ..support.numerals import counted
-from .algorithm_choice import Choice, note_likely_slips, on_grid
+from ..support.errors import InputWarning
+from ..support.numerals import counted, interval_text
+from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions
 from .options import choice, make_game, parse_integers, read_against
+
+_NEAR_ENOUGH = 0.01
+"""Within this gap, a solution's adversary is about the worst that its algorithm can meet."""
 
 
 @dataclass(frozen=True)
@@ -79,39 +84,50 @@ class Setup:
         self._check(chosen)
         law = read_against(self.against, self.normalize)
         if self._names_no_adversary:
-            law = chosen.adversary
-        known = on_grid(law)
-        if law is not None and known is None:
+            law = self._saved_adversary(chosen)
+        if law is not None and law._has_real_times:
             chosen = chosen.told(law, self.slots, self.ties)
             if (self.instance, self.attack) == (None, None):
                 return self._on_real_times(chosen, law)
+        known = None if law is None or law._has_real_times else as_distribution(law)
         if self.instance is not None:
             return self._on_instance(chosen, self.instance, known)
         if self.attack is not None:
             return self._under_attack(chosen, self.attack, known)
-        if known is None:
-            raise InputError("give --instance FILE.csv, --attack NAME or --against DIST.json")
-        return self._against_distribution(chosen, known)
+        return self._against_distribution(chosen, cast(Distribution, known))
+
+    def _saved_adversary(self, chosen: Choice) -> AdversaryStrategy:
+        """It holds an algorithm only to the upper bound, which may be far above its guarantee."""
+        advice = "give --instance FILE.csv, --attack NAME or --against DIST.json"
+        if (saved := chosen.solution) is None:
+            raise InputError(advice)
+        name = self.options.name
+        if saved.loss > _NEAR_ENOUGH:
+            search = f"`byzsec attack {name}` searches for its worst input"
+            if saved.upper == 1:
+                raise InputError(f"{name} has no adversary with a bound, so {advice}; {search}")
+            bounds = interval_text(saved.lower, saved.upper)
+            message = f"{name} may do worse than against its adversary: its bounds are {bounds}"
+            warnings.warn(f"{message}, as saved; {search}", InputWarning, stacklevel=1)
+        return saved.adversary
 
     def _on_real_times(self, chosen: Choice, law: AdversaryStrategy) -> Matchup:
-        n, words = self._n(chosen), self._law_in_words
+        words = self._law_in_words
         if (self.ties, self.slots) != (None, None):
             raise InputError(f"{words} is for continuous time, so it takes no --ties or --slots")
-        sampler = law._sampler(n)
-        if n not in (None, sampler.n):
-            raise InputError(f"{words} is for n = {sampler.n}, not n = {n}")
+        sampler = law._sampler(self._n(chosen))
         self._check_reds(words, sampler.most_reds)
         return self._matchup(chosen.algorithm(), sampler, words, None)
 
     def _on_instance(self, chosen: Choice, path: Path, known: Distribution | None) -> Matchup:
-        n, slots = self._n(chosen), self._slots(chosen, known)
+        slots = self._slots(chosen, known)
         table = CsvTable.from_file(path, INSTANCE_COLUMNS)
         if known is not None:
             _, slots = known.grid(slots=slots)
         algorithm = chosen.told(known, slots, self.ties).algorithm(table.columns)
         instance = instance_in(table, algorithm.constraint)
-        if n not in (None, instance.n):
-            raise InputError(f"{path} has {instance.n} elements, but n = {n}")
+        if self.n not in (None, instance.n):
+            raise InputError(f"{path} has {instance.n} elements, but n = {self.n}")
         self._check_reds(str(path), instance.n - len(instance.greens))
         note_likely_slips(algorithm, table.columns, instance.labels or ())
         return self._matchup(algorithm, instance, str(path), slots)

@@ -62,11 +62,9 @@ def run(
 
     if output is not None:
         check_writable(output)
-    choice = Choice.load(chosen).against(against, normalize, n, slots)
-    algorithm, known = choice.algorithm(), choice.distribution
-    if n is None:
-        n = choice.made_for.n if known is None else known.n
-    if n is None:
+    choice = Choice.load(chosen).against(against, normalize, slots)
+    algorithm = choice.algorithm()
+    if n is None and (n := choice.made_for.n) is None:
         raise InputError("give the number of elements with -n")
     most_reds = None if reds is None else max(options.parse_integers(reds, "--reds"))
     if most_reds is not None:

@@ -9,7 +9,8 @@ import typer
 
 from ...support.errors import InputError, TooLargeError
 from .. import options
-from ..output import print_json, print_lines, reader_left, say
+from ..output import print_json, print_lines, say
+from ..streams import reader_left
 
 _DEFAULT_LIMIT = 10_000
 _FEW_HISTORIES = 1_000_000

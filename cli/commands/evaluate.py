@@ -121,16 +121,14 @@ def _game(
     """The game that the options name. What they leave out is a saved rule's own."""
     from ...algorithms import as_algorithm
 
-    made_for, own = as_algorithm(rule)._made_for(), getattr(rule, "game", None)
-    if own is not None:  # A solution's algorithm may suit more games than its own.
-        made_for = made_for._replace(n=None if own.is_endless else own.length, target=own.target)
+    own = getattr(rule, "game", None)  # A solution's algorithm may suit more games than this.
+    made_for = (as_algorithm(rule) if own is None else own)._made_for()
     n, target = made_for.n if n is None else n, made_for.target if target is None else target
     if n is None:
         raise InputError("give the number of elements with -n")
-    if reds is None and made_for.most_reds is not None and target is not None:
-        counts = [made_for.most_reds] if own is None else own.reds
-        reds = ",".join(str(count) for count in counts if count <= n - target)
-        reds = reds or str(max(n - target, 0))
+    if reds is None and own is not None and target is not None:
+        room = max(n - target, 0)
+        reds = ",".join(str(count) for count in own.reds if count <= room) or str(room)
     if not continuous:
         slots, ties = made_for.slots if slots is None else slots, ties or made_for.ties
     return options.make_any_game(n, slots, ties, reds, target, continuous)

@@ -12,7 +12,8 @@ from ...support.errors import InputError
 from ..algorithm_options import AlgorithmOptions, with_algorithm_options
 from ..options import Against, Json, Normalize, Seed, Slots, words
 from ..options import choice as lower_case
-from ..output import INTERRUPTED, print_json, reader_left, say
+from ..output import INTERRUPTED, print_json, say
+from ..streams import reader_left
 
 if TYPE_CHECKING:
     from ...game import ArrivalTable
@@ -100,10 +101,7 @@ def run(
         raise InputError("give --echo or --json, not both")
     if chosen.must_be_told and against is None:
         raise InputError("known-distribution needs --against DIST.json")
-    choice = Choice.load(chosen).against(against, normalize, n, slots)
-    known = choice.distribution
-    if chosen.unknown_n and known is not None and (slots, known.slots) == (None, None):
-        raise InputError("with --unknown-n, the distribution's grid must be given with --slots")
+    choice = Choice.load(chosen).against(against, normalize, slots)
     table = ArrivalTable(
         sys.stdin.buffer if source == "-" else source,
         value_column=value_column,
@@ -122,10 +120,10 @@ def run(
     columns = table._head.columns
     make = partial(choice.algorithm, columns)
     algorithm = make()
-    if n is None and known is not None and known.n is not None:
-        # On more rows than that, the distribution's check warns that it was made for fewer.
+    if n is None and chosen.must_be_told and choice.made_for.n is not None:
+        # An adversary also fits more rows than it was made for; one on a grid warns of that.
         rows = () if table._is_live else RowReader(table, algorithm)
-        n = max(known.n, sum(row.value is not None for row in rows))
+        n = max(choice.made_for.n, sum(row.value is not None for row in rows))
     if (n, algorithm.own_n) == (None, None) and algorithm.needs_n and table._is_live:
         table._check_figures(algorithm, n)
         if not as_json:

@@ -48,6 +48,9 @@ def run(
         if output is not None:
             OutputFile(output, write=lambda _, path: write_thresholds(path, body)).finish(solution)
     finally:
-        print_json(body) if as_json else print(solution)
+        if as_json:
+            print_json(body)
+        else:
+            print(solution)
     if output is not None and not as_json:
         say(f"Saved to {output}.")

@@ -180,5 +180,7 @@ def test_known_distribution_is_told_a_continuous_solution(byzsec):
     assert again["mean"] == found["mean"]
     assert byzsec(f"simulate {told} --trials 200 {runs}").json["low"] > proved["worst_case"]
     assert byzsec(f"play {told} bids.csv").status == 0
+    Path("five.csv").write_text("value\n1\n2\n3\n4\n5\n")
+    assert byzsec(f"play {told} five.csv --json").json["arrivals"] == 5
     assert "no --ties or --slots" in byzsec(f"attack {told} --slots 8").refusal
     assert "at least 4 elements" in byzsec(f"attack {told} -n 3").refusal

@@ -2,6 +2,7 @@ import json
 import subprocess
 import sys
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -53,6 +54,13 @@ def test_the_mixture_lists_its_policies(byzsec, saved):
 @pytest.mark.parametrize(("view", "key"), [("rules", "rules"), ("diagram", "edges")])
 def test_other_views_print_one_json_object(view, key, byzsec, saved):
     assert byzsec(f"show --as {view} --json", saved).json[key]
+
+
+def test_verify_says_where_there_is_no_second_verifier(byzsec, saved):
+    rules = Path(__file__).parents[1] / "samples" / "thresholds-v1.json"
+    alone, both = (byzsec("verify --reference", file) for file in (rules, saved))
+    assert (alone.status, both.status, both.err) == (0, 0, "")
+    assert "one verifier only" in alone.err
 
 
 def test_tradeoff_prints_its_points(byzsec, tmp_path):

@@ -1,9 +1,15 @@
 import json
+from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from known_inputs import THREE
 
 from byzsec.cli.algorithm_options import ALGORITHMS
+from byzsec.discretize import ContinuousGame
+from byzsec.solvers import load_solution, solve
+
+SAMPLES = Path(__file__).parents[1] / "samples"
 
 
 @pytest.fixture(autouse=True)
@@ -57,6 +63,44 @@ def test_a_saved_strategy_meets_its_own_adversary(byzsec):
     assert byzsec("solve -n 3 --slots 4 -o best.json").status == 0
     result = byzsec("simulate best.json --ties lose --trials 3000 --seed 1 --json").json
     assert result["low"] < 33 / 116 < result["high"]
+
+
+def test_rules_with_no_adversary_do_not_meet_an_honest_stream_unasked(byzsec):
+    rules = SAMPLES / "thresholds-v1.json"
+    assert "has no adversary with a bound, so give" in byzsec("simulate -n 100", rules).refusal
+    assert byzsec("simulate -n 100 --trials 5 --attack none --json", rules).json["reds"] == 0
+
+
+def test_an_adversary_far_above_the_guarantee_is_not_passed_off_as_the_worst(byzsec):
+    def warning(cells):
+        solve(ContinuousGame(3), cells=cells).save("c.json")
+        outcome = byzsec("simulate c.json --trials 5")
+        assert "win rate" in outcome.out
+        return outcome.err
+
+    assert "may do worse than against its adversary" in warning(1)
+    assert warning(8) == ""
+
+
+def test_a_solution_keeps_its_n_though_its_rule_suits_every_length(byzsec):
+    rules = load_solution(SAMPLES / "thresholds-v1.json", check=False).lower_certificate
+    solution = solve(ContinuousGame(3), cells=1)
+    replace(solution, lower_certificate=rules).save("s.json")
+    assert "n = 3, 1 red" in byzsec("simulate s.json --attack decoys --trials 5").out
+    assert byzsec("attack s.json --search-trials 20 --json").json["n"] == 3
+    assert "n = 4, 1 red" in byzsec("simulate s.json --instance i.csv --trials 5").out
+
+
+@pytest.mark.parametrize("words", ["attack known-distribution", "play known-distribution i.csv"])
+def test_a_guess_of_n_does_not_set_the_grid_of_a_distribution(byzsec, words):
+    assert "--slots" in byzsec(words, "--against", "three.json", "--unknown-n", "guess").refusal
+
+
+def test_the_json_says_whether_the_interval_holds(byzsec):
+    words = "--attack none -n 20 --trials 5 --json"
+    assert byzsec(f"simulate dynkin {words}").json["interval_holds"] is True
+    by_value = byzsec(f"simulate single-value --measure value {words}").json
+    assert (by_value["interval_holds"], "guaranteed" in by_value) == (False, False)
 
 
 def test_an_instance_file(byzsec):

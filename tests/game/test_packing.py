@@ -1,4 +1,5 @@
 import math
+import sys
 from fractions import Fraction
 from unittest.mock import patch
 
@@ -6,6 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from processes import finished, posix_only
 
 from byzsec.algorithms import KnapsackSecretary
 from byzsec.game import ArrivalTable, Instance, Knapsack, leave_one_out, packing, play_table
@@ -110,3 +112,22 @@ def test_a_short_search_is_finished_in_spite_of_a_tolerance():
     """The greedy set is worth 70. The best, at 99, is within the tolerance of the bound 100."""
     found, value = packed([(70, 70), (50, 50), (49, 49), (48, 48), (47, 47)], 100, 0.1)
     assert (value, found.upper) == (99, None)
+
+
+FORKING = """
+import multiprocessing
+from byzsec.game import Instance, Knapsack, leave_one_out
+
+def best(capacity):
+    instance = Instance([70, 50, 49, 48], sizes=[0.7, 0.5, 0.49, 0.48])
+    return leave_one_out(instance, Knapsack(capacity), target=1).lower
+
+print(best(1))
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(*pool.map(best, [1]))
+"""
+
+
+@posix_only
+def test_a_forked_pool_goes_on_after_a_search():
+    assert finished([sys.executable, "-c", FORKING]).stdout.split() == ["99.0", "99.0"]
