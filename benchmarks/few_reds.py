@@ -12,8 +12,10 @@ import numpy as np
 from byzsec import analysis
 from byzsec.algorithms import ArgueOrdinal, Dynkin, TwoCheckpoints, as_algorithm
 from byzsec.discretize import ContinuousGame
-from byzsec.game import Instance
+from byzsec.game import InputError, Instance
 from byzsec.solvers import Solution, load_solution, solve, solve_thresholds
+from byzsec.solvers.job import Request
+from byzsec.solvers.methods import jobs_for
 from byzsec.support.numerals import counted, decimal_above, interval_text
 
 if TYPE_CHECKING:
@@ -35,8 +37,11 @@ WIDTHS: dict[tuple[int, float], float] = {
 """By reds and n."""
 TABLE_WIDTHS = {3: 1e-5, 4: 3e-4, 5: 1.5e-3, 6: 6e-3}
 """The lengths in the table of values that go to the shifted grid, with their gaps."""
-TIME_LIMITS = {7: 45, 10: 45, 20: 45, 50: 45, 100: 45, 1000: 45, math.inf: 240}
+TIME_LIMITS = dict.fromkeys((7, 10, 20, 50, 100, 1000, math.inf), 45)
 """The other lengths, with their seconds."""
+_CLEARLY = 1.15
+"""The widths of two runs of one method differ by about as much."""
+CERTIFICATES = Path(__file__).parents[1] / "certificates"
 
 
 def length_text(n: float) -> str:
@@ -77,10 +82,43 @@ def few_reds_overlap(_: Path) -> Rows:
     for n in range(3, 8):
         for reds in range(1, min(n - 2, 3) + 1):
             game = ContinuousGame(n, reds)
-            both = solve(game), solve(game, method="few-reds", time_limit=20)
+            both = solve(game, method="shifted-grid"), solve(game, method="few-reds", time_limit=20)
             holds = max(each.lower for each in both) <= min(each.upper for each in both)
             texts = (interval_text(each.lower, each.upper, 4) for each in both)
             yield n, reds, *texts, check(holds, "they overlap")
+
+
+def auto(_: Path) -> Rows:
+    """A default run, and then each other method for as long as that took."""
+    yield "n", "Reds", "Lower side", "Upper side", "Width", "Time", "Other methods", "Checked"
+    for n in range(3, 13):
+        for reds in range(min(n - 2, 3) + 1):
+            found, widths = measure("continuous", n=n, reds=reds), {}
+            used, limit = found["methods"].values(), max(found["seconds"], 0.1)
+            for name in "shifted-grid", "few-reds":
+                if set(used) != {name} and _fits(Request(ContinuousGame(n, reds), name)):
+                    other = measure(
+                        "continuous", n=n, reds=reds, method=name, gap=0, time_limit=limit
+                    )
+                    widths[name] = gap(other)
+            others = ", ".join(f"{name} {width:.2g}" for name, width in widths.items())
+            holds = gap(found) <= _CLEARLY * min(widths.values(), default=1) + 1e-9
+            yield (
+                n,
+                reds,
+                *used,
+                f"{gap(found):.2g}",
+                seconds(found),
+                others,
+                check(holds, "narrowest"),
+            )
+
+
+def _fits(request: Request) -> bool:
+    try:
+        return bool(jobs_for(request))
+    except InputError:
+        return False
 
 
 def few_reds_attacks(_: Path) -> Rows:
@@ -119,23 +157,31 @@ def _inputs(n: int, reds: int, random: np.random.Generator) -> list[Instance]:
     return inputs
 
 
+def certificate(n: float, reds: int) -> Path:
+    return CERTIFICATES / f"{'endless' if n == math.inf else f'n{n}'}-reds{reds}.npz"
+
+
 def kept(n: float, reds: int) -> Solution:
-    """The entry of the table of values. One from an earlier run is used again."""
+    """The entry of the table of values. A certificate, or an earlier run's file, is used again."""
+    if certificate(n, reds).exists():
+        return load_solution(certificate(n, reds))
     KEPT.mkdir(exist_ok=True)
     game, path = ContinuousGame(n, reds), KEPT / f"values-{n}-{reds}.npz"
     if path.exists():
         return load_solution(path)
     if reds and n in TABLE_WIDTHS:
-        return solve(game, gap=TABLE_WIDTHS[int(n)], output=path)
+        return solve(game, method="shifted-grid", gap=TABLE_WIDTHS[int(n)], output=path)
     return solve(game, method="few-reds", gap=0, time_limit=TIME_LIMITS.get(n), output=path)
 
 
 def _tightened(own: Solution, others: Sequence[Solution]) -> Solution:
     """Only for the table and the picture. The value rises with neither n nor the reds."""
     n, reds = own.game.n, own.game.reds[-1]
-    lower = max(each.lower for each in others if each.game.n >= n and each.game.reds[-1] >= reds)
-    upper = min(each.upper for each in others if each.game.n <= n and each.game.reds[-1] <= reds)
-    return replace(own, lower=lower, upper=upper)
+    larger = [each for each in others if each.game.n >= n and each.game.reds[-1] >= reds]
+    smaller = [each for each in others if each.game.n <= n and each.game.reds[-1] <= reds]
+    lower = max(larger, key=lambda each: each.lower).lower_certificate
+    upper = min(smaller, key=lambda each: each.upper).upper_certificate
+    return replace(own, lower_certificate=lower, upper_certificate=upper)
 
 
 def section(
@@ -143,11 +189,14 @@ def section(
 ) -> str:
     lengths = [*TABLE_WIDTHS, *TIME_LIMITS]
     solved = {(n, reds): kept(n, reds) for n in lengths for reds in range(4) if reds <= n - 2}
-    pool = [*solved.values(), *(solve(ContinuousGame(7, reds), gap=0.025) for reds in (2, 3))]
+    sevens = (ContinuousGame(7, reds) for reds in (2, 3))
+    pool = [*solved.values(), *(solve(each, method="shifted-grid", gap=0.025) for each in sevens)]
     found = {game: _tightened(each, pool) for game, each in solved.items()}
     analysis.plot_continuous_values(found.values(), pictures / "few-reds-values.png")
 
     def cell(n: float, reds: int) -> str:
+        if certificate(n, reds).exists():
+            return f"**{interval_text(solved[n, reds].lower, solved[n, reds].upper, 3)}**"
         each = found.get((n, reds))
         return "" if each is None else interval_text(each.lower, each.upper, 3 if reds else 4)
 
@@ -156,8 +205,9 @@ def section(
     return f"""## Values by number of reds
 
 In continuous time, with at most this many reds. The shifted grid solves the games with reds and n ≤ 6, and
-helps at n = 7. All others come from the few-reds method, in {TIME_LIMITS[10]} s each on two cores, or {TIME_LIMITS[math.inf] // 60} minutes
-for an endless stream. An entry takes a bound from a neighbour wherever that is better.
+helps at n = 7. All others come from the few-reds method. Each bold entry is that of a file in the repository's `certificates/`,
+which `benchmarks/certificates.sh` makes. For the rest the method had {TIME_LIMITS[10]} s each on two cores, and an entry takes a bound
+from a neighbour wherever that is better.
 
 {table(("n", *(counted(reds, "red") for reds in range(4))), rows)}
 

@@ -14,13 +14,15 @@ from functools import partial
 from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from byzsec.discretize import FiniteGame, Strategy
+from byzsec.discretize.arrays import Numbers
+from byzsec.discretize.finite.distribution import SolvedDistribution
 from byzsec.discretize.finite.tables import history_tree
-from byzsec.solvers import FiniteSolution, load_solution
+from byzsec.solvers import Certificate, Solution, load_solution
 
 if TYPE_CHECKING:
     from .measure import measure
@@ -29,12 +31,17 @@ else:
 
 MIXED_SHARE = 0.1
 EXACT_MIXED, EXACT_DIGITS = 2000, 1500
-FACTS: Final = ("time_limit", "large-game", 0.0)
 
 
-def in_floats(game: FiniteGame) -> FiniteSolution:
+def made_up(game: FiniteGame, stops: list[Numbers], weights: Numbers) -> Solution:
+    lower = Certificate(Strategy(game, stops), Fraction(0), "large-game")
+    upper = Certificate(SolvedDistribution(game, weights), Fraction(1), "large-game")
+    return Solution(game, lower, upper, "time_limit", 0.0)
+
+
+def in_floats(game: FiniteGame) -> Solution:
     """As `large-game` leaves it: float32 stops, a tenth of them neither 0 nor 1."""
-    random, stops = np.random.default_rng(0), []
+    random, stops = np.random.default_rng(0), list[Numbers]()
     for level in history_tree(game).levels:
         table = random.random(level.shape, np.float32)
         for column, entries in enumerate(table.T):
@@ -44,10 +51,10 @@ def in_floats(game: FiniteGame) -> FiniteSolution:
     inputs = game.count_inputs()
     weights = random.uniform(1e-4, 1, inputs) * (random.random(inputs) < MIXED_SHARE)
     weights /= weights.sum()
-    return FiniteSolution(game, Strategy(game, stops), 0.0, 1.0, None, *FACTS, _weights=weights)
+    return made_up(game, stops, weights)
 
 
-def in_fractions(game: FiniteGame) -> FiniteSolution:
+def in_fractions(game: FiniteGame) -> Solution:
     """As an exact vertex is: the plan and the weights each have one long denominator."""
     random, scale, stops = Random(0), 10**EXACT_DIGITS + 1, []
     passing = np.full((1, 1), scale, object)
@@ -63,7 +70,7 @@ def in_fractions(game: FiniteGame) -> FiniteSolution:
     shares = [random.randrange(scale) for _ in range(EXACT_MIXED)]
     total, weights = sum(shares), np.full(game.count_inputs(), Fraction(0))
     weights[random.sample(range(len(weights)), len(shares))] = [Fraction(s, total) for s in shares]
-    return FiniteSolution(game, Strategy(game, stops), 0.0, 1.0, None, *FACTS, _weights=weights)
+    return made_up(game, stops, weights)
 
 
 def seconds(job: Callable[[], object]) -> str:
@@ -72,7 +79,7 @@ def seconds(job: Callable[[], object]) -> str:
     return f"{time.perf_counter() - began:.2f} s"
 
 
-def save_and_load(make: Callable[[], FiniteSolution], paths: list[Path]) -> list[tuple[str, str]]:
+def save_and_load(make: Callable[[], Solution], paths: list[Path]) -> list[tuple[str, str]]:
     solution = make()
     saves = [seconds(partial(solution.save, path)) for path in paths]
     del solution

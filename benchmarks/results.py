@@ -8,11 +8,11 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from byzsec import analysis
-from byzsec.discretize import ContinuousGame, FiniteGame
-from byzsec.solvers import FiniteSolution, Solution, solve
+from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, Strategy
+from byzsec.solvers import Solution, solve
 from byzsec.support.files import write_text
 from byzsec.support.numerals import counted, interval_text
 
@@ -31,7 +31,7 @@ COMPARED = FiniteGame(3), FiniteGame(4), FiniteGame(3, 27, "random"), FiniteGame
 
 
 @cache
-def solved(game: FiniteGame) -> FiniteSolution:
+def solved(game: FiniteGame) -> Solution[FiniteGame]:
     return solve(game, gap=None if game.count_inputs() < 10_000 else 1e-5)
 
 
@@ -105,12 +105,12 @@ def comparisons() -> str:
 
 
 def weight_where(
-    solution: FiniteSolution, ranks: set[int] | None = None, reds: int | None = None
+    solution: Solution[FiniteGame], ranks: set[int] | None = None, reds: int | None = None
 ) -> str:
     """The adversary's weight on inputs with a red of one of these ranks, or with this many reds."""
     weight = sum(
         weight
-        for each, weight in solution.adversary
+        for each, weight in cast(Distribution, solution.adversary)
         if len(each.reds) == reds or any(red.rank in (ranks or ()) for red in each.reds)
     )
     return f"{float(weight):.0%}"
@@ -121,7 +121,8 @@ def page() -> str:
     brackets = [narrowest(n) for n in GRIDS]
     frontier = analysis.tradeoff(three.game)
     carefree, robust = frontier.points[0], frontier.points[-1]
-    first = [float(three.algorithm(((slot, 1),))) for slot in range(three.game.slots)]
+    optimal = cast(Strategy, three.algorithm)
+    first = [float(optimal(((slot, 1),))) for slot in range(three.game.slots)]
 
     pictures = DOCS / "pictures"
     pictures.mkdir(exist_ok=True)

@@ -21,14 +21,26 @@ from byzsec.discretize import FiniteGame
 
 if TYPE_CHECKING:
     from .engine import continuous, continuous_long, five, rounds, tradeoff
-    from .few_reds import few_reds_attacks, few_reds_defaults, few_reds_overlap, few_reds_widths
+    from .few_reds import (
+        auto,
+        few_reds_attacks,
+        few_reds_defaults,
+        few_reds_overlap,
+        few_reds_widths,
+    )
     from .measure import measure
     from .peers import game_solvers, ipx, peers
     from .ratios import cores, first_solve, speedup
     from .rows import Rows, check, cost, failures, gap, seconds
 else:
     from engine import continuous, continuous_long, five, rounds, tradeoff
-    from few_reds import few_reds_attacks, few_reds_defaults, few_reds_overlap, few_reds_widths
+    from few_reds import (
+        auto,
+        few_reds_attacks,
+        few_reds_defaults,
+        few_reds_overlap,
+        few_reds_widths,
+    )
     from measure import measure
     from peers import game_solvers, ipx, peers
     from ratios import cores, first_solve, speedup
@@ -169,7 +181,7 @@ SECTIONS: dict[str, Callable[[Path], Rows]] = {
     for section in (
         *(peers, ipx, game_solvers, small, exact, large, five, growth, rounds),
         *(tradeoff, continuous, continuous_long, process, speedup, cores, first_solve),
-        *(few_reds_widths, few_reds_defaults, few_reds_overlap, few_reds_attacks),
+        *(auto, few_reds_widths, few_reds_defaults, few_reds_overlap, few_reds_attacks),
     )
 }
 

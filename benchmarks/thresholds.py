@@ -16,13 +16,18 @@ import numpy as np
 
 from byzsec.algorithms import ArgueOrdinal, Dynkin, KnownDistribution, as_algorithm
 from byzsec.analysis import Estimate, attack, simulate
-from byzsec.discretize import Distribution, PureInput
-from byzsec.game import Algorithm, ThresholdMixture
-from byzsec.solvers import prove_thresholds, solve_thresholds
+from byzsec.discretize import Distribution, PureInput, ThresholdMixture
+from byzsec.game import Algorithm
+from byzsec.solvers import Solution, solve_thresholds, verify
 from byzsec.solvers.thresholds.solve import GRIDS
 
 TRIALS = {10: (100_000, 40_000), 100: (40_000, 20_000), 10_000: (3_000, 2_000)}
 """For each n, the trials of the search and the fresh ones."""
+
+
+def mixture_of(solution: Solution) -> ThresholdMixture:
+    assert isinstance(solution.algorithm, ThresholdMixture)
+    return solution.algorithm
 
 
 def guarantees(cases: list[tuple[int, int, int]]) -> int:
@@ -31,11 +36,11 @@ def guarantees(cases: list[tuple[int, int, int]]) -> int:
     print("|---" * 7 + "|")
     for reds, target, grid in cases:
         began = time.process_time()
-        mixture = solve_thresholds(reds, target, grid)
+        solution = solve_thresholds(reds, target, grid)
         found = time.process_time()
-        prove_thresholds(mixture)
+        assert verify(solution).valid
         seconds = f"{found - began:.1f} s | {time.process_time() - found:.1f} s"
-        cells = reds, target, grid, len(mixture.rules), float(mixture.lower), seconds
+        cells = reds, target, grid, len(mixture_of(solution).rules), solution.lower, seconds
         print("|", " | ".join(map(str, cells)), "|", flush=True)
     return 0
 
@@ -55,8 +60,9 @@ def print_row(reds: int, name: str, estimates: list[Estimate]) -> None:
     print(f"| {reds} | {name} |", " | ".join(cells), "|", flush=True)
 
 
-def attack_rows(mixture: ThresholdMixture) -> bool:
+def attack_rows(solution: Solution) -> bool:
     """Whether the guarantee is in or below every interval of the mixture's own."""
+    mixture = mixture_of(solution)
     reds, own = mixture.reds, []
     for row in zip(*(rivals(mixture, n) for n in TRIALS), strict=True):
         estimates = [
@@ -66,7 +72,7 @@ def attack_rows(mixture: ThresholdMixture) -> bool:
         print_row(reds, f"`{row[0].name}`", estimates)
         if row[0].name == as_algorithm(mixture).name:
             own = estimates + worst_input_row(mixture)
-    return all(each.high >= mixture.lower for each in own)
+    return all(each.high >= solution.lower for each in own)
 
 
 def worst_input_row(mixture: ThresholdMixture) -> list[Estimate]:

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from ..files.document import Document
 from ..game.certificates import keep_better
 from ..support.errors import InputError, InputWarning
 from ..support.files import FilePath, first_free, set_aside
@@ -69,7 +70,8 @@ class OutputFile:
             if held is not self._start:  # The run has all that holds in its start.
                 lower, upper = keep_better(found.game, held.certificates, found.certificates)
                 new = replace(found, lower_certificate=lower, upper_certificate=upper)
-            if (new.algorithm, new.lower, new.upper) == (held.algorithm, held.lower, held.upper):
+            is_the_same = new.algorithm is held.algorithm and _bounds(new) == _bounds(held)
+            if is_the_same and _states(self._path, held):
                 return held
         if stamp is not None and not self._is_ours and not (held and _outdoes(new, held)):
             aside = set_aside(self._path)
@@ -102,6 +104,16 @@ def _outdoes(new: Solution, old: Solution) -> bool:
     is_as_exact = old.exact is None or new.exact is not None
     is_as_short = new.algorithm._numbers <= old.algorithm._numbers
     return new.game == old.game and is_as_good and is_as_exact and is_as_short
+
+
+def _bounds(solution: Solution) -> tuple[float, float]:
+    return solution.lower, solution.upper
+
+
+def _states(path: FilePath, held: Solution) -> bool:
+    """It does not, if a false bound in it gave way when it was read."""
+    stated = Document(path).numbers
+    return held.exact is not None or (stated["lower"], stated["upper"]) == _bounds(held)
 
 
 def _stamp(path: FilePath) -> tuple[int, int, int] | None:

@@ -106,7 +106,11 @@ class PickView(AlgorithmView):
 
 
 class CoinJob(Job):
-    gap, memory, is_done = 0.0, 1, False
+    memory, is_done = 1, False
+
+    @property
+    def gap(self):
+        return self.request.gap or 0.0
 
     def work(self, stop):
         self.is_done = True

@@ -8,7 +8,7 @@ import naive
 import pytest
 import real_time
 from naive_thresholds import mixture_wins
-from random_solutions import prove, random_contents
+from random_solutions import prove, random_strategies
 from small_games import random_distribution
 
 from byzsec.algorithms import Dynkin, GuessedN, KnownDistribution, RandomElement
@@ -16,7 +16,6 @@ from byzsec.algorithms.exact.against import win_probabilities_against
 from byzsec.analysis import Attack, attack, compare, plot_continuous_values, simulate
 from byzsec.analysis.simulation.designs import DESIGNS
 from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, PureInput, export
-from byzsec.files.continuous import ContinuousLayout
 from byzsec.game import InputError, Instance, leave_one_out
 from byzsec.game.matroids import UniformMatroid
 from byzsec.solvers import solve, solve_thresholds, verify
@@ -84,7 +83,9 @@ def test_with_no_reds_the_value_is_the_classical_one():
     assert without_reds(20, 3) == Fraction(62489, 83600)  # From an independent implementation.
     for n, target in (6, 3), (6, 4), (3, 3):
         expected = without_reds(n, target)
-        assert solve(FiniteGame(n, 1, "random", 0, target), exact=True).exact == expected
+        for method in "no-reds", "sequence-form":
+            game = FiniteGame(n, 1, "random", 0, target)
+            assert solve(game, method=method, exact=True).exact == expected
         assert solve(ContinuousGame(n, 0, target)).value == pytest.approx(expected, abs=1e-9)
 
 
@@ -102,18 +103,18 @@ def test_continuous_bounds_hold_in_real_time(n, target):
 
 def test_the_continuous_verifiers_agree():
     knots = (Fraction(0), Fraction(1))
-    contents = random_contents(ContinuousLayout(ContinuousGame(4, 1, 3), knots, knots), 1)
-    fast, short = prove(contents), prove(contents, reference=True)
-    assert (fast.lower, fast.upper) == (short.lower, short.upper)
+    for each in random_strategies(ContinuousGame(4, 1, 3), 1, knots=(knots, knots)):
+        assert prove(each).bound == prove(each, reference=True).bound
 
 
 @pytest.mark.parametrize(("reds", "target"), [(1, 3), (1, 4)])
 def test_threshold_rules_win_what_is_proved(reds, target, tmp_path):
-    mixture = solve_thresholds(reds, target, grid=5)
-    assert 0 <= mixture_wins(mixture, mixture.worst_inputs[0]) - mixture.lower < 5e-4
-    mixture.save(tmp_path / "rules.json")
+    found = solve_thresholds(reds, target, grid=5)
+    mixture = found.algorithm
+    assert 0 <= mixture_wins(mixture, mixture.worst_inputs[0]) - found.lower < 5e-4
+    found.save(tmp_path / "rules.json")
     assert verify(tmp_path / "rules.json").valid
-    assert f"the {['third', 'fourth'][target - 3]}-best green" in str(mixture)
+    assert f"the {['third', 'fourth'][target - 3]}-best green" in str(found)
 
 
 def test_a_simulation_counts_the_third_best_green_as_big():

@@ -17,35 +17,33 @@ from typing import Literal, assert_type
 
 from byzsec.algorithms import Dynkin, KnownDistribution
 from byzsec.analysis import Attack, compare, evaluate, plot_algorithm, simulate, sweep
-from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, Knots, ShiftedAdversary
-from byzsec.solvers import ContinuousSolution, FiniteSolution, Solution, load_solution, simplify
-from byzsec.solvers import NoRedsSolution, solve, worst_case
+from byzsec.discretize import ContinuousGame, CutoffStrategy, FiniteGame
+from byzsec.solvers import Solution, load_solution, simplify, solve, worst_case
 
 finite = solve(FiniteGame(3, ties="random"), method="sequence-form", exact=True)
-assert_type(finite, FiniteSolution)
+assert_type(finite, Solution[FiniteGame])
 assert_type(finite.game.slots, int)
-assert_type(finite.adversary, Distribution)
+assert_type(finite.game.n, int)
 finite.algorithm.knots  # type: ignore[attr-defined]
 
 continuous = solve(ContinuousGame(3), gap=1e-3, start="earlier.json")
-assert_type(continuous, ContinuousSolution)
-assert_type(continuous.algorithm.knots, Knots)
-assert_type(continuous.adversary, ShiftedAdversary)
+assert_type(continuous, Solution[ContinuousGame])
 continuous.game.slots  # type: ignore[attr-defined]
 
-assert_type(solve(continuous), ContinuousSolution)
-assert_type(simplify(finite, "ranks"), FiniteSolution)
+assert_type(solve(continuous), Solution[ContinuousGame])
+assert_type(simplify(finite, "ranks"), Solution[FiniteGame])
 loaded = load_solution("earlier.json")
-loaded.game.slots  # type: ignore[union-attr]
-if not isinstance(loaded, ContinuousSolution):
+loaded.game.slots  # type: ignore[attr-defined]
+if isinstance(loaded.game, FiniteGame):
     assert_type(loaded.game.slots, int)
 
-classical = solve(ContinuousGame(100, reds=0), method="few-reds", exact=True)
-assert_type(classical, Solution)
-if isinstance(classical, NoRedsSolution):
-    assert_type(classical.algorithm.cutoffs, tuple[int, ...])
-    assert_type(solve(classical), NoRedsSolution)
-assert_type(ContinuousGame(float("inf"), reds=1).n, int)
+classical = solve(ContinuousGame(100, reds=0)).algorithm
+classical.knots  # type: ignore[attr-defined]
+if isinstance(classical, CutoffStrategy):
+    assert_type(classical.cutoffs, tuple[int, ...])
+endless = ContinuousGame(float("inf"), reds=1)
+range(endless.n)  # type: ignore[call-overload]
+range(continuous.game.length)
 
 
 def report(solution: Solution) -> None:
@@ -60,13 +58,12 @@ assert_type(simulate(Dynkin(), Attack("decoys", 9)).measure, Literal["wins", "va
 sweep("folder", [3, 4], ties=["lose", "random"])
 
 FiniteGame(3, ties="loose")  # type: ignore[arg-type]
-solve(FiniteGame(3), method="simplex")  # type: ignore[call-overload]
+solve(FiniteGame(3), method="simplex")  # type: ignore[arg-type]
 simplify(finite, "rank")  # type: ignore[arg-type]
 simulate(Dynkin(), finite, measure="win")  # type: ignore[arg-type]
 KnownDistribution(finite, ties="none")  # type: ignore[arg-type]
 Attack("decoy", 9)  # type: ignore[arg-type]
 print(finite.status == "optimum")  # type: ignore[comparison-overlap]
-print(finite.method == "auto")  # type: ignore[comparison-overlap]
 """
 
 

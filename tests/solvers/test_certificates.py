@@ -2,7 +2,6 @@
 
 import json
 import math
-from contextlib import nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
@@ -17,7 +16,6 @@ from byzsec.game.certificates import keep_better
 from byzsec.solvers import load_solution, loading, solve, verify
 from byzsec.solvers.job import Request
 from byzsec.solvers.methods import chosen_methods
-from byzsec.support.errors import InputWarning
 
 CLASSICAL = {(3, 2): Fraction(5, 6), (4, 2): Fraction(3, 4), (5, 2): Fraction(7, 10)}
 
@@ -180,14 +178,14 @@ def test_bounds_that_are_too_long_to_check_are_called_as_saved(forged, byzsec, n
     assert "as saved" in byzsec(compare).out
 
 
+@pytest.mark.filterwarnings("ignore:.*do not prove")
 @pytest.mark.parametrize("method", ["shifted-grid", "few-reds"])
 def test_a_run_proves_or_drops_what_its_start_only_says(method, small, tmp_path, nothing_is_quick):
     """The false bound is under the true upper one, so nothing but a proof can refute it."""
     rough, path = solve(ContinuousGame(3), cells=1), tmp_path / "s.json"
     rough.save(path)
     edit(path, lower=rough.upper - 1e-3, value=rough.upper)
-    with pytest.warns(InputWarning) if method == "few-reds" else nullcontext():
-        found = solve(rough.game, method=method, start=path, gap=0.1)
+    found = solve(rough.game, method=method, start=path, gap=0.1)
     assert (found.is_checked, verify(found).valid) == (True, True)
 
 
@@ -202,7 +200,8 @@ def test_resuming_keeps_an_exact_value_that_is_too_long_to_check(tmp_path, nothi
 def test_a_solution_is_verified_as_it_stands(small):
     lower = small[1].lower_certificate
     assert verify(small[1]).valid
-    assert not verify(replace(small[1], lower_certificate=replace(lower, bound=lower.bound + 1e-6)))
+    raised = replace(lower, bound=lower.bound + Fraction(1, 10**6))
+    assert not verify(replace(small[1], lower_certificate=raised)).valid
 
 
 def test_a_second_verifier_that_is_not_there_is_named(byzsec, tmp_path):

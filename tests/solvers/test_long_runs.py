@@ -13,7 +13,7 @@ from processes import wait_until
 from byzsec.discretize import FiniteGame
 from byzsec.game import InputError
 from byzsec.solvers import load_solution, solve, verify
-from byzsec.solvers.solution.bracket import Bracket
+from byzsec.solvers.bracket import Bracket
 
 VALUE = 0.4225256521
 GAME = FiniteGame(4, 16)
@@ -91,7 +91,8 @@ def test_the_bounds_of_a_start_are_not_trusted(tmp_path):
     path = tmp_path / "s.json"
     solve(GAME, method="large-game", gap=0.1, output=path)
     path.write_text(json.dumps(json.loads(path.read_text()) | {"lower": 0.9, "upper": 0.9}))
-    assert solve(GAME, method="large-game", gap=0.1, start=path).lower <= VALUE
+    with pytest.warns(UserWarning, match="do not prove"):
+        assert solve(GAME, method="large-game", gap=0.1, start=path).lower <= VALUE
 
 
 def test_a_start_for_another_n_is_refused():

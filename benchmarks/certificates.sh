@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Makes the files of certificates/ anew: all of them, or those that are named.
+# Where a search stops depends on the machine, so copy the new bounds to README.md and run `make results`.
+set -euo pipefail
+cd "$(dirname "$0")/../certificates"
+wanted=" $* "
+
+certify() {
+    if [[ $wanted == "  " || $wanted == *" $1 "* ]]; then
+        rm -f "$1.npz"
+        byzsec solve --continuous "${@:2}" -o "$1.npz"
+    fi
+}
+
+certify n3-reds1 -n 3 --gap 1e-5
+certify n4-reds1 -n 4 --reds 1 --gap 5e-4
+certify n4-reds2 -n 4 --gap 3e-4
+certify n5-coarse -n 5 --gap 6e-3
+certify n50-reds1 -n 50 --reds 1 --gap 0.0125
+certify n50-reds2 -n 50 --reds 2 --gap 0.0475
+certify endless-reds1 -n inf --reds 1 --gap 0.003
+certify endless-reds2 -n inf --reds 2 --gap 0.0185
+certify endless-reds3 -n inf --reds 3 --gap 0.0635
