@@ -8,6 +8,7 @@ import json
 from dataclasses import dataclass
 from fractions import Fraction
 
+import numpy as np
 import pytest
 
 from byzsec.algorithms import RandomElement
@@ -73,6 +74,9 @@ class Idle(RealTimeAdversary):
 
     def _rank_chances(self):
         return [([], Fraction(1))]
+
+    def _rounded_up(self, timings, slots):
+        return np.ones((1, timings.shape[1]), int), np.zeros((len(timings), 1))
 
 
 class PickType(strategy_types.StrategyType):

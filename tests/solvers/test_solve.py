@@ -21,7 +21,8 @@ from byzsec.solvers.lp.reduced_lp import reduced_lp
 def test_known_fractions_lie_in_the_bracket(game):
     solution = solve(game)
     assert solution.lower <= EXACT_VALUES[game] <= solution.upper <= solution.lower + 1e-9
-    assert (solution.status, solution.exact) == ("optimal", None)
+    assert solution.status == "optimal"
+    assert solution.exact in (None, EXACT_VALUES[game])
 
 
 @pytest.mark.parametrize("game", DECIMAL_VALUES, ids=str)
@@ -106,9 +107,9 @@ def test_every_history_has_a_stop_probability():
             r"histories and .* pure inputs.*; .* `solve -n 8 --continuous` would fit",
         ),
         (FiniteGame(10**6), "auto", r"more than 1e\d+ histories"),
-        (FiniteGame(6), "auto", r"GB may be used; .*; --slots \d+ --ties random would fit"),
-        (FiniteGame(3, 10**30), "auto", r"--slots \d+ would fit"),
-        (FiniteGame(3), "normal-form", r"1e211 policies.*sequence-form would fit, or --slots \d"),
+        (FiniteGame(6), "auto", r"GB may be used; .*; \d+ slots and random ties would fit"),
+        (FiniteGame(3, 10**30), "auto", r"\d+ slots would fit"),
+        (FiniteGame(3), "normal-form", r"1e211 policies.*` would fit; \d slots would"),
         (FiniteGame(4, 100), "sequence-form", "too large"),
     ],
 )
