@@ -93,10 +93,10 @@ class OnlineCutoffs(OrdinalAlgorithm):
         return self.strategy.game._made_for()
 
     def draw(self, n: int, random: Random) -> Rule:
-        return _CutoffRule(self.strategy, random)
+        return _CutoffRun(self.strategy, random)
 
 
-class _CutoffRule(Rule):
+class _CutoffRun(Rule):
     def __init__(self, strategy: CutoffStrategy, random: Random) -> None:
         self._cutoffs, self._n, self._count = strategy.cutoffs, strategy.game.n, 0
         self._best = BestSoFar(len(strategy.cutoffs), random)

@@ -30,14 +30,14 @@ from scipy.sparse import csr_array, diags_array
 
 from ..arrays import Floats, Ints, expand_ranges, extend_sorted, find_rows, sorted_sequences, sparse
 from ..inputs import Block, InputTable, full_block
-from ..payoff.rule import GREEN, RED, Maps, Pattern
+from ..payoff.factors import GREEN, RED, Maps, Pattern
 from ..tree import ROOT, GraphLevel, HistoryTree, Level
 from .game import ContinuousGame
 from .knots import Knots
-from .ticks import TickRule, tails, ticks_before
+from .ticks import TickLaw, tails, ticks_before
 
 
-class Above(TickRule):
+class Above(TickLaw):
     """The algorithm sees the places of its arrivals among the marks of all that is unknown."""
 
     def __init__(self, game: ContinuousGame, knots: Knots) -> None:

@@ -15,8 +15,8 @@ greens' ranks out among those seen.
 With one cell, a lone green is in slot 0 if its mark is before the cut's, and else in slot 1:
 
 >>> from byzsec.discretize import ContinuousGame, Knots
->>> rule = Below(ContinuousGame(n=2), Knots([0, 1]))
->>> past, (future,) = rule.maps(rule.tree().levels[0], (GREEN,), rule.inputs().blocks)
+>>> law = Below(ContinuousGame(n=2), Knots([0, 1]))
+>>> past, (future,) = law.maps(law.tree().levels[0], (GREEN,), law.inputs().blocks)
 >>> (past @ future).toarray().T * 6  # The first of two greens is before the cut 2 times in 3.
 array([[2., 1.]])
 """
@@ -30,12 +30,12 @@ from scipy.sparse import csr_array
 
 from ..arrays import Floats, Ints, Numbers, distinct_rows, expand_ranges, sparse
 from ..inputs import Block, InputTable, full_block
-from ..payoff.rule import GREEN, RED, Maps, Pattern
+from ..payoff.factors import GREEN, RED, Maps, Pattern
 from ..tree import HistoryTree, Level, slot_tree
 from .boxes import members, tightened
 from .game import ContinuousGame
 from .knots import Knots
-from .ticks import TickRule, tails
+from .ticks import TickLaw, tails
 
 # The columns of a state: its timing's row, the cut's mark, the marks left as bits, and the place
 # after the last green. Each red seen adds its first and last place.
@@ -45,7 +45,7 @@ _Terms = tuple[Ints, Floats]
 """States, and their weights."""
 
 
-class Below(TickRule):
+class Below(TickLaw):
     """The algorithm sees shifted slots; the adversary sees the marks, but not whose they are."""
 
     def __init__(self, game: ContinuousGame, knots: Knots) -> None:

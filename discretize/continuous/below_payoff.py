@@ -41,11 +41,11 @@ class OrderMaps:
         ranks: For each table of a plan, [order, pattern × column].
     """
 
-    def __init__(self, rule: Below) -> None:
-        n, block = rule.n, full_block(rule.n, rule.reds, 0)
-        self.patterns = [patterns_of(length, rule.reds, n) for length in range(1, n)]
+    def __init__(self, law: Below) -> None:
+        n, block = law.n, full_block(law.n, law.reds, 0)
+        self.patterns = [patterns_of(length, law.reds, n) for length in range(1, n)]
         self.ranks = [
-            rank_map(rule, block, self.patterns[shown - 1], length, shown, only_big=True)
+            rank_map(law, block, self.patterns[shown - 1], length, shown, only_big=True)
             for length, shown in enumerate([*range(1, n), n - 1], 1)
         ]
 
@@ -65,15 +65,15 @@ class OrderMaps:
 class BelowPayoff:
     """For n ≥ 2. A level's sources start at its offset, and run by timing and then by pattern."""
 
-    def __init__(self, rule: Below, maps: OrderMaps | None = None) -> None:
-        self.rule, self.maps = rule, maps or OrderMaps(rule)
-        self.tree, self.inputs = rule.tree(), rule.inputs()
+    def __init__(self, law: Below, maps: OrderMaps | None = None) -> None:
+        self.law, self.maps = law, maps or OrderMaps(law)
+        self.tree, self.inputs = law.tree(), law.inputs()
         levels = list(zip(self.tree.levels, self.maps.patterns, strict=True))
         self.offsets = [0, *accumulate(len(level.slots) * len(own) for level, own in levels)]
         pasts, boxes, rows = [], [], []
         for (level, patterns), offset in zip(levels, self.offsets, strict=False):
             for place, pattern in enumerate(patterns):
-                past, own = rule.boxes(level, pattern)
+                past, own = law.boxes(level, pattern)
                 pasts.append(past)
                 boxes.append(own)
                 rows.append(offset + place + len(patterns) * np.arange(len(level.slots)))
@@ -85,8 +85,8 @@ class BelowPayoff:
     def roundings(self) -> int:
         """A bound on the roundings that a term meets in `least_wins`."""
         in_ranks = max(longest_line(each) for each in self.maps.ranks) + 2
-        in_times = self.rule.roundings + self._longest_past + self.circuit.roundings
-        return 4 * self.rule.n + in_ranks + in_times
+        in_times = self.law.roundings + self._longest_past + self.circuit.roundings
+        return 4 * self.law.n + in_ranks + in_times
 
     def least_wins(self, stops: Sequence[Numbers]) -> Floats:
         """For each order, the least win probability of these stop probabilities at any places."""

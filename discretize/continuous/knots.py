@@ -20,7 +20,7 @@ from numpy.typing import ArrayLike
 
 from ...support.errors import InputError
 from ...support.numerals import fields_repr
-from ..arrays import Floats
+from ..arrays import Floats, Ints, Numbers, find_rows
 
 
 @dataclass(frozen=True, init=False)
@@ -74,3 +74,40 @@ class Knots:
         cell = min(bisect_right(self._floats, time), self.cells) - 1
         start, end = self._floats[cell : cell + 2]
         return cell + ((time - start) / ((end - start) or 1) + shift >= 1)
+
+
+def at_knots(table: Numbers, old: Knots, new: Knots, old_rows: Ints, new_rows: Ints) -> Floats:
+    """The mean over the shift of a table over slots, at the new knots. END stays END.
+
+    It is only a first guess. Such a table is piecewise linear in the times:
+
+    >>> slots = np.arange(3)[:, None]
+    >>> at_knots(np.array([[0.0], [1.0]]), Knots.graded(1), Knots.graded(2), slots[:2], slots).T
+    array([[0. , 0.5, 1. ]])
+    """
+    knots = np.append(old.coordinate(new.time_at(np.arange(new.cells + 1))), old.cells + 1)
+    slots, fractions = np.divmod(knots[new_rows], 1)
+    cuts = np.pad(np.sort(fractions, axis=1), ((0, 0), (1, 1)), constant_values=(0, 1))
+    mean = np.zeros((len(new_rows), table.shape[1]))
+    for first, end in pairwise(cuts.T):
+        rows = find_rows(old_rows, slots.astype(np.int64) + (fractions > first[:, None]))
+        mean += (end - first)[:, None] * table[rows]
+    return mean
+
+
+def like_places(old: Knots, new: Knots, marks: int, old_rows: Ints, new_rows: Ints) -> Ints:
+    """For each of the new rows of places, the old row that is most like it. END stays END.
+
+    A table over places (`ticks.py`) has a pattern that repeats from cell to cell, so each place
+    takes after the nearest one that follows the same mark:
+
+    >>> places = np.arange(5)[:, None]
+    >>> like_places(Knots.graded(1), Knots.graded(2), 2, places[:3], places)
+    array([0, 1, 0, 1, 2])
+    """
+    places = np.arange(marks * new.cells + 1)
+    within = places % marks
+    cells = np.round(old.coordinate(new.time_at(places / marks)) - within / marks)
+    nearest = np.clip(cells.astype(np.int64) * marks + within, 0, marks * old.cells)
+    moved = np.append(nearest, marks * old.cells + 1)[new_rows]
+    return find_rows(old_rows, np.maximum.accumulate(moved, axis=1))

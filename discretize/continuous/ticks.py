@@ -19,7 +19,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..payoff.rule import TimingRule
+from ..payoff.factors import TimingLaw
 from .game import ContinuousGame
 from .knots import Knots
 
@@ -39,7 +39,7 @@ def tails(widths: Floats, marks: int) -> Floats:
     return np.array([from_cell[ticks_before(places, mark, marks)] for mark in range(marks)])
 
 
-class TickRule(TimingRule):
+class TickLaw(TimingLaw):
     """What the games below and above share. The adversary plays the most reds that it may."""
 
     def __init__(self, game: ContinuousGame, knots: Knots) -> None:

@@ -26,8 +26,7 @@ from ...game.interfaces import RealTimeAdversary
 from ...support.errors import InputError, TooLargeError
 from ..arrays import Floats, Ints
 from ..continuous.game import ContinuousGame
-from .arrival_order import arrival_orders
-from .rounding import rounded_chances
+from .arrivals import arrival_orders, rounded_chances
 
 MOST_REDS = 3
 MOST_BEST = 6

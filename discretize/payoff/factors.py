@@ -18,39 +18,86 @@ big, so `ranks` is 2. Nothing came before, so `past` is 1. The other green can u
 
 >>> from byzsec.discretize import FiniteGame
 >>> from byzsec.discretize.finite.ties import LoseTies
->>> rule = LoseTies(FiniteGame(n=3, slots=4, reds=1))
+>>> law = LoseTies(FiniteGame(n=3, slots=4, reds=1))
 >>> red_in_slot_2 = Block(slots=np.array([[2]]), ranks=np.array([[0]]))
->>> maps = time_maps(rule, rule.tree().levels[0], [red_in_slot_2])
+>>> maps = time_maps(law, law.tree().levels[0], [red_in_slot_2])
 >>> maps.patterns == [[(RED,), (GREEN,)]]
 True
 >>> (maps.past @ maps.future).toarray().T  # [pattern, the first arrival's slot]
 array([[0., 0., 0., 0.],
        [2., 1., 0., 0.]])
->>> rank_map(rule, red_in_slot_2, maps.patterns[0], 1, 1, only_big=True).toarray()
+>>> rank_map(law, red_in_slot_2, maps.patterns[0], 1, 1, only_big=True).toarray()
 array([[1., 2.]])
 
 The first row is empty because a red in slot 2 cannot come first: slot 3 has no room for two greens.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import accumulate, product
 from math import factorial
+from typing import Self
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
 from ...support.threads import Threads
 from ..arrays import Ints, arrangements, distinct, narrow, side_by_side, sparse, with_columns
-from ..inputs import Block
-from ..tree import Level, rank_columns
-from .rule import GREEN, RED, Pattern, TimingRule
+from ..inputs import Block, InputTable
+from ..tree import HistoryTree, Level, rank_columns
+
+RED, GREEN = -1, -2
+Pattern = tuple[int, ...]
+"""For each arrival, RED or GREEN."""
+
+Maps = tuple[csr_array, list[csr_array]]
+"""The *past* [history's timing, key], and for each block the *future* [key, input's timing]."""
 
 _MOST_DOUBLES = 10**7
 _WORTH_THREADS = 20_000
 _MOST_THREADS = 2
 """Each thread holds several arrays as long as the level."""
+
+
+class TimingLaw(ABC):
+    """What a game brings: its histories, its inputs, and the maps between their timings.
+
+    Fix a *pattern*: which of the arrivals so far are red. The chance of a history under a pure
+    input is then a weight of the two timings times a count of ranks. The count is the same in every
+    game. A law gives the weight, as a product of two sparse maps that meet in *keys* of its own
+    choice. No weight is negative.
+    """
+
+    n: int
+    target: int
+    slots: int
+    """The number of slots or cells."""
+    denominator: int = 1
+    """What the weights must be divided by."""
+    roundings: int = 0
+    """A bound on the float roundings in one weight; 0 if the weights are whole numbers."""
+    needs_fewer_reds: bool = False
+    """Whether the adversary can gain from inputs with fewer than the most reds."""
+
+    def scale_of(self, block: Block) -> int:
+        """A factor that all weights of a block have in common, and that `maps` leaves out."""
+        return 1
+
+    def within(self, window: range) -> Self:
+        """The law that counts only the outcomes whose n-th element falls in these slots."""
+        raise NotImplementedError
+
+    @abstractmethod
+    def tree(self) -> HistoryTree: ...
+
+    @abstractmethod
+    def inputs(self) -> InputTable: ...
+
+    @abstractmethod
+    def maps(self, level: Level, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
+        """The weights of a level's timings under the timings of blocks that allow the pattern."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,15 +129,15 @@ class Factors:
         return [each.T for each in self.ranks]
 
 
-def time_maps(rule: TimingRule, level: Level, blocks: Sequence[Block]) -> TimeMaps:
+def time_maps(law: TimingLaw, level: Level, blocks: Sequence[Block]) -> TimeMaps:
     """The maps of a level, with those of all patterns side by side."""
-    patterns = [patterns_of(level.length, block.reds, rule.n) for block in blocks]
+    patterns = [patterns_of(level.length, block.reds, law.n) for block in blocks]
     sizes = (len(block.slots) * len(own) for block, own in zip(blocks, patterns, strict=True))
     offsets = [0, *accumulate(sizes)]
 
     def of_pattern(pattern: Pattern) -> tuple[csr_array, csr_array]:
         places = [place for place, own in enumerate(patterns) if pattern in own]
-        past, futures = rule.maps(level, pattern, [blocks[place] for place in places])
+        past, futures = law.maps(level, pattern, [blocks[place] for place in places])
         rows = [
             np.arange(offsets[p] + patterns[p].index(pattern), offsets[p + 1], len(patterns[p]))
             for p in places
@@ -135,10 +182,10 @@ def _shortened(past: csr_array, future: csr_array) -> tuple[csr_array, csr_array
 
 
 def rank_map(
-    rule: TimingRule, block: Block, patterns: list[Pattern], length: int, shown: int, only_big: bool
+    law: TimingLaw, block: Block, patterns: list[Pattern], length: int, shown: int, only_big: bool
 ) -> csr_array:
     """Count the greens' ranks that make arrival `length` big, by the first `shown` ranks so far."""
-    n, orders = rule.n, len(block.ranks)
+    n, orders = law.n, len(block.ranks)
     is_green = np.ones((orders, n), bool)
     is_green[np.arange(orders)[:, None], block.ranks] = False
     # The n ranks of each input: its reds in arrival order, then its greens from the best.
@@ -146,10 +193,10 @@ def rank_map(
     seatings = [_seatings(pattern, block.reds, n, length) for pattern in patterns]
     owners = np.repeat(np.arange(len(patterns)), [len(each) for each in seatings])
     arrivals = ranks[:, np.concatenate(seatings)]
-    least_big = ranks[:, block.reds + rule.target - 1] if only_big else np.full(orders, n)
+    least_big = ranks[:, block.reds + law.target - 1] if only_big else np.full(orders, n)
     rows, seating = np.nonzero(arrivals[:, :, -1] <= least_big[:, None])
     columns = owners[seating] * factorial(shown) + rank_columns(arrivals[rows, seating, :shown])
-    counts = rows, columns, np.full(len(rows), rule.scale_of(block))
+    counts = rows, columns, np.full(len(rows), law.scale_of(block))
     return sparse([counts], (orders, len(patterns) * factorial(shown)))
 
 

@@ -10,8 +10,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack
 
 from ..arrays import Ints, Numbers, expand_ranges, longest_line, sparse
-from .factors import Factors, TimeMaps, rank_map, time_maps
-from .rule import TimingRule
+from .factors import Factors, TimeMaps, TimingLaw, rank_map, time_maps
 
 _EXACT_CHUNK = 200_000
 _MOST_LIMBS = 12
@@ -41,16 +40,16 @@ class Payoff:
     so exact as floats: floats in give floats out, and integers give exact integers.
     """
 
-    def __init__(self, rule: TimingRule, only_big: bool = True) -> None:
+    def __init__(self, law: TimingLaw, only_big: bool = True) -> None:
         """Without `only_big`, every outcome that shows the history and is not lost counts."""
-        self.rule, self.only_big = rule, only_big
-        self.n, self.slots, self.denominator = rule.n, rule.slots, rule.denominator
-        self.tree = rule.tree()
-        self.inputs = rule.inputs()
+        self.law, self.only_big = law, only_big
+        self.n, self.slots, self.denominator = law.n, law.slots, law.denominator
+        self.tree = law.tree()
+        self.inputs = law.inputs()
         self.factors: list[Factors] = []
         for length, level in enumerate(self.tree.plan_levels, 1):
             if length < self.n or self.n == 1:
-                time = time_maps(rule, level, self.inputs.blocks)
+                time = time_maps(law, level, self.inputs.blocks)
             self.factors.append(self._with_ranks(time, length, level.length))
 
     @property
@@ -60,7 +59,7 @@ class Payoff:
 
     def needed_inputs(self) -> Ints:
         """All inputs, but for those with fewer reds where each is a mixture of the others."""
-        first = 0 if self.rule.needs_fewer_reds else self.inputs.offsets[-2]
+        first = 0 if self.law.needs_fewer_reds else self.inputs.offsets[-2]
         return np.arange(first, self.inputs.size)
 
     def gains(self, weights: Numbers) -> list[Numbers]:
@@ -92,7 +91,7 @@ class Payoff:
             factors = self.factors[piece.length - 1]
             if piece.window is not None:
                 level = self.tree.plan_levels[-1]
-                time = time_maps(self.rule.within(piece.window), level, self.inputs.blocks)
+                time = time_maps(self.law.within(piece.window), level, self.inputs.blocks)
                 factors = Factors(time, self._whole_ranks, factorial(self.n))
             wins = self._exact_wins(factors, piece.numerators)
             by_denominator[piece.denominator] = by_denominator.get(piece.denominator, 0) + wins
@@ -143,7 +142,7 @@ class Payoff:
             maps = (factors.time.past, factors.time.future, *factors.ranks)
             deepest = max(deepest, sum(longest_line(each) + 1 for each in maps))
         in_tree = sum(2 * longest_line(each.links) + each.length for each in self.tree.levels)
-        return int(deepest + in_tree + 4 * self.n + 2 * self.rule.roundings)
+        return int(deepest + in_tree + 4 * self.n + 2 * self.law.roundings)
 
     @cached_property
     def _whole_ranks(self) -> list[csr_array]:
@@ -151,7 +150,7 @@ class Payoff:
 
     def _with_ranks(self, time: TimeMaps, length: int, shown: int) -> Factors:
         ranks = [
-            rank_map(self.rule, block, patterns, length, shown, self.only_big)
+            rank_map(self.law, block, patterns, length, shown, self.only_big)
             for block, patterns in zip(self.inputs.blocks, time.patterns, strict=True)
         ]
         return Factors(time, ranks, factorial(shown))

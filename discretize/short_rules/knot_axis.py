@@ -10,7 +10,7 @@ array([[0.   , 0.25 , 0.5  , 0.375, 0.25 ]])
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import lru_cache
-from math import comb, perm
+from math import comb, factorial, perm
 
 import numpy as np
 
@@ -57,6 +57,10 @@ class KnotAxis(ABC):
 
     def added_inputs(self, cells: int) -> int:
         """The inputs of that payoff, if their number grows with the cells; else 0."""
+        return 0
+
+    def added_histories(self, cells: int) -> int:
+        """The same for its histories."""
         return 0
 
     def is_evaluable(self) -> bool:
@@ -121,6 +125,9 @@ class TimeAxis(KnotAxis):
     def added_inputs(self, cells: int) -> int:
         n, reds = self._game.length, self._game.reds[-1]
         return comb((n - reds + 1) * cells + reds, reds) * perm(n, reds)
+
+    def added_histories(self, cells: int) -> int:
+        return sum(comb(cells + k, k) * factorial(k) for k in range(1, self._game.length))
 
 
 @lru_cache(maxsize=3)

@@ -14,7 +14,7 @@ from ...game.online import MadeFor, OrdinalAlgorithm, Rule
 from ...support.errors import InputError
 from ...support.numerals import counted, exact_json, exact_text
 from ..continuous.game import ContinuousGame
-from .rule import RankRule, StreamInput, ThresholdRule, set_fields
+from .rule import StreamInput, ThresholdRule, ThresholdRun
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ class ThresholdMixture(AlgorithmStrategy):
     def __post_init__(self) -> None:
         check_count(self.reds, "the number of reds", least=0)
         check_count(self.target, "the target")
-        set_fields(self, rules=tuple(self.rules))
+        vars(self).update(rules=tuple(self.rules))
         if (total := sum(rule.weight for rule in self.rules)) != 1:
             raise InputError(f"the rules' weights add up to {exact_text(Fraction(total))}, not 1")
         if any(len(rule.times) > self.reds + self.target for rule in self.rules):
@@ -94,7 +94,7 @@ class OnlineThresholds(OrdinalAlgorithm):
     def draw(self, n: int, random: Random) -> Rule:
         rules, running_weights = self._in_floats
         ((start, times),) = random.choices(rules, cum_weights=running_weights)
-        return RankRule(start, times, random)
+        return ThresholdRun(start, times, random)
 
     @cached_property
     def _in_floats(self) -> tuple[list[tuple[float, list[float]]], list[float]]:

@@ -31,19 +31,18 @@ class ThresholdRule:
     def __post_init__(self) -> None:
         if not isinstance(self.times, list | tuple) or not self.times:
             raise InputError('"times" must list a time for rank 1, and may go on to further ranks')
-        set_fields(
-            self,
-            weight=unit_fraction(self.weight, "the weight"),
-            start=unit_fraction(self.start, "the start"),
+        vars(self).update(
+            weight=_unit_fraction(self.weight, "the weight"),
+            start=_unit_fraction(self.start, "the start"),
+            times=tuple(_unit_fraction(time, "a time") for time in self.times),
         )
-        set_fields(self, times=tuple(unit_fraction(time, "a time") for time in self.times))
         if any(later < earlier for earlier, later in pairwise(self.times)):
             raise InputError("the times must not fall from one rank to the next")
         if not self.start < self.times[0] <= self.times[-1] < 1:
             raise InputError("the times must be later than the start, and earlier than 1")
 
 
-class RankRule(Rule):
+class ThresholdRun(Rule):
     """It keeps one element for each rank that it may take, and nothing else."""
 
     def __init__(self, start: float, times: list[float], random: Random) -> None:
@@ -66,7 +65,7 @@ class TimedRed:
 
     def __post_init__(self) -> None:
         check_count(self.rank, "a red's rank")
-        set_fields(self, time=unit_fraction(self.time, "a red's time"))
+        vars(self).update(time=_unit_fraction(self.time, "a red's time"))
         if not isinstance(self.just_before, bool) or (self.just_before and not self.time):
             raise InputError('"just_before" must be true or false, and false at time 0')
 
@@ -122,7 +121,7 @@ class StreamInput:
         return ", then ".join(phrases) or "no reds"
 
 
-def unit_fraction(given: object, name: str) -> Fraction:
+def _unit_fraction(given: object, name: str) -> Fraction:
     """A number in [0, 1], exactly as it was written."""
     try:
         number = given if isinstance(given, Fraction) else parse_fraction(str(given))
@@ -131,7 +130,3 @@ def unit_fraction(given: object, name: str) -> Fraction:
     if not 0 <= number <= 1:
         raise InputError(f"{name} must be from 0 to 1, not {given!s:.40}")
     return number
-
-
-def set_fields(frozen: object, **fields: object) -> None:
-    vars(frozen).update(fields)

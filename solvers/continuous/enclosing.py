@@ -16,7 +16,7 @@ import numpy as np
 
 from ...discretize import ContinuousGame, Knots
 from ...discretize.arrays import Numbers
-from ...discretize.continuous.ticks import TickRule
+from ...discretize.continuous.ticks import TickLaw
 from ...discretize.inputs import OrderWeights
 from ..bracket import first_incumbent
 from ..solution import OPTIMAL_GAP
@@ -27,8 +27,8 @@ if TYPE_CHECKING:
     from ..primal_dual.method import PrimalDual
     from ..primal_dual.stage import Rounds
 
-Rule = TypeVar("Rule", bound=TickRule)
-Table = TypeVar("Table")
+Law = TypeVar("Law", bound=TickLaw)
+Proved = TypeVar("Proved")
 Pair = tuple[Sequence[Numbers], OrderWeights]
 """Stop probabilities, and the adversary's weights."""
 
@@ -37,15 +37,15 @@ _ROUNDS_TO_JUDGE = 48
 
 
 @dataclass(frozen=True, eq=False)
-class Found(Generic[Table]):
+class Found(Generic[Proved]):
     """One player's strategy, and the bound that it proves in continuous time."""
 
     bound: float
     knots: Knots
-    table: Table
+    table: Proved
 
 
-class Enclosing(ABC, Generic[Rule, Table]):
+class Enclosing(ABC, Generic[Law, Proved]):
     """One thread works on it, and another may read `best` and `estimate` at any time.
 
     Attributes:
@@ -53,8 +53,8 @@ class Enclosing(ABC, Generic[Rule, Table]):
         estimate: Both bounds of the game on its present knots. Only an LP's are proved.
     """
 
-    best: Found[Table]
-    rule: Rule
+    best: Found[Proved]
+    rule: Law
     _side: int
     """Which of the estimate's bounds counts: 0 for the lower, and 1 for the upper."""
 
@@ -66,7 +66,7 @@ class Enclosing(ABC, Generic[Rule, Table]):
         self._is_proved = False
 
     def _begin(self, knots: Knots) -> None:
-        self.rule, self.estimate = self._rule_on(knots), (0.0, 1.0)
+        self.rule, self.estimate = self._law_on(knots), (0.0, 1.0)
         self._rounds: Rounds[Any] | None = None
         self._course: list[tuple[int, float]] = []
         self._tried_lp_work = 0.0
@@ -77,10 +77,10 @@ class Enclosing(ABC, Generic[Rule, Table]):
         """About how long a round takes. It is worked out, and not timed."""
 
     @abstractmethod
-    def _rule_on(self, knots: Knots) -> Rule: ...
+    def _law_on(self, knots: Knots) -> Law: ...
 
     @abstractmethod
-    def _carried(self, pair: Pair, old: Rule) -> Pair:
+    def _carried(self, pair: Pair, old: Law) -> Pair:
         """Strategies on the knots of `old`, as a start on the present ones."""
 
     @abstractmethod

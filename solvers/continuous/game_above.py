@@ -9,7 +9,7 @@ import numpy as np
 from ...discretize import ContinuousGame, Knots, ShiftedAdversary
 from ...discretize.arrays import Floats, Ints
 from ...discretize.continuous.above import Above
-from ...discretize.continuous.transfer import at_knots, like_places
+from ...discretize.continuous.knots import at_knots, like_places
 from ...discretize.inputs import OrderWeights
 from ...discretize.payoff.payoff import Payoff
 from ..best_responses import most_against
@@ -83,7 +83,7 @@ class GameAbove(Enclosing[Above, OrderWeights]):
         weights = OrderWeights(table.orders, table.table * self.rule.masses[:, None])
         self._start_from((first_incumbent(self.rule.tree(), 1).stops, weights))
 
-    def _rule_on(self, knots: Knots) -> Above:
+    def _law_on(self, knots: Knots) -> Above:
         self._built: tuple[Ints, Payoff] | None = None
         return Above(self.game, knots)
 
@@ -105,8 +105,8 @@ class GameAbove(Enclosing[Above, OrderWeights]):
         return stops, OrderWeights(weights.orders, table * new.masses[:, None])
 
     def _method(self, start: Pair) -> "PrimalDual[Floats]":
+        from ..primal_dual.adversary_side import StackedAdversary
         from ..primal_dual.method import PrimalDual, Setting
-        from ..primal_dual.stacked_adversary import StackedAdversary
 
         self._playing = self.orders
         payoff, weights = self._payoff(self.orders), start[1].on(self.orders).table

@@ -10,7 +10,7 @@ from ...discretize import ContinuousGame, Knots, ShiftedStrategy
 from ...discretize.arrays import Floats, Numbers
 from ...discretize.continuous.below import Below
 from ...discretize.continuous.below_payoff import BelowPayoff, OrderMaps
-from ...discretize.continuous.transfer import at_knots, like_places
+from ...discretize.continuous.knots import at_knots, like_places
 from ...discretize.inputs import OrderWeights
 from ..bracket import SNAP, first_incumbent, margin_of
 from ..primal_dual.lanes import Lanes, lanes_of
@@ -62,7 +62,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         timings = self.rule.inputs().blocks[0].shape[0]
         self._start_from((stops, OrderWeights(orders, np.ones((timings, len(orders))))))
 
-    def _rule_on(self, knots: Knots) -> Below:
+    def _law_on(self, knots: Knots) -> Below:
         self._built: BelowPayoff | None = None
         return Below(self.game, knots)
 

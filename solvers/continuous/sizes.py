@@ -19,7 +19,7 @@ class Size:
 
     @classmethod
     def whole(cls, game: ContinuousGame, cells: int) -> "Size":
-        is_tabulated = game.length <= MOST_TABULATED
+        is_tabulated = game.n <= MOST_TABULATED
         return cls(cells, perm(game.length, game.reds[-1]) if is_tabulated else 1)
 
 
@@ -29,7 +29,7 @@ def fits(game: ContinuousGame, cells: int, most: int | None = None) -> bool:
 
 
 def both_fit(game: ContinuousGame, below: Size, above: Size, most: int | None = None) -> bool:
-    if game.length > MOST_TABULATED or max(below.cells, above.cells) > MOST_CELLS:
+    if game.n > MOST_TABULATED or max(below.cells, above.cells) > MOST_CELLS:
         return False
     needed = memory_needed(game, below, above)
     return fits_in_memory(needed) and (most is None or needed <= most)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...discretize import Knots
 from ...discretize.arrays import Ints
-from ...discretize.continuous.ticks import TickRule
+from ...discretize.continuous.ticks import TickLaw
 from ...discretize.payoff.payoff import Payoff
 from ...support.highs import HighsFailure
 from ...support.machine import memory_limit
@@ -34,25 +34,25 @@ def most_lp_work(gap: float, closely: bool) -> float:
     return min(work, memory_limit() / _BYTES_PER_WORK / 2)
 
 
-def solved_by_lp(rule: TickRule, stop: Control, most_work: float) -> Bracket | None:
+def solved_by_lp(law: TickLaw, stop: Control, most_work: float) -> Bracket | None:
     """The game's bracket after its LP, or None if that has more than `most_work` entries.
 
     It is solved against some orders, and any that the algorithm then loses to are added.
     """
-    timings, every = rule.inputs().blocks[0].shape
-    if rule.n == 1:  # There is nothing to decide.
-        bracket = Bracket(Payoff(rule), stop)
+    timings, every = law.inputs().blocks[0].shape
+    if law.n == 1:  # There is nothing to decide.
+        bracket = Bracket(Payoff(law), stop)
         bracket.offer_stops(*cold_start(bracket))
         return bracket
-    is_pilot = rule.slots <= _PILOT_CELLS
+    is_pilot = law.slots <= _PILOT_CELLS
     if timings**2 // 4 > most_work:
         return None
-    if timings * (every * is_pilot or 1) * (rule.tree().offsets[-3] + 1) > most_work:
+    if timings * (every * is_pilot or 1) * (law.tree().offsets[-3] + 1) > most_work:
         return None
-    orders = np.arange(every) if is_pilot else _pilots_orders(rule, stop, most_work)
+    orders = np.arange(every) if is_pilot else _pilots_orders(law, stop, most_work)
     if not len(orders):
         return None
-    bracket = Bracket(Payoff(rule), stop)
+    bracket = Bracket(Payoff(law), stop)
     with suppress(HighsFailure):
         while (lp := FlowLP(bracket.payoff, orders)).inputs * lp.rows <= most_work:
             wins = bracket.offer_stops(*lp.solve(bracket.is_stopped))
@@ -65,9 +65,9 @@ def solved_by_lp(rule: TickRule, stop: Control, most_work: float) -> Bracket | N
     return bracket if bracket.gap < 1 else None
 
 
-def _pilots_orders(rule: TickRule, stop: Control, most_work: float) -> Ints:
+def _pilots_orders(law: TickLaw, stop: Control, most_work: float) -> Ints:
     """The orders that the adversary uses on a few cells; none if even that LP is too large."""
-    pilot = solved_by_lp(type(rule)(rule.game, Knots.graded(_PILOT_CELLS)), stop, most_work)
+    pilot = solved_by_lp(type(law)(law.game, Knots.graded(_PILOT_CELLS)), stop, most_work)
     if pilot is None:
         return np.zeros(0, np.int64)
     weights = pilot.best.weights.reshape(pilot.payoff.inputs.blocks[0].shape)

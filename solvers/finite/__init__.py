@@ -1,1 +1,1 @@
-"""The kind of the finite game: its route, its job, its solution and its views."""
+"""The methods for a finite game, and its exact best responses."""

@@ -80,8 +80,8 @@ def policy_mixture(strategy: AlgorithmStrategy | Solution) -> Mixture:
     """The strategy as a mixture of no more policies than its game has pure inputs."""
     if isinstance(strategy.game, ContinuousGame):
         raise InputError(
-            "in continuous time an algorithm mixes infinitely many policies, so there is no list "
-            "of them; its table has it whole"
+            "in continuous time there are infinitely many policies, so no list of them is made; "
+            "the algorithm's table has it whole"
         )
     strategy = finite_strategy(strategy)
     check_evaluable(strategy.game)

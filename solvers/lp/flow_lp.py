@@ -35,7 +35,7 @@ from ...discretize.arrays import Floats, Ints, distinct_rows, sparse
 from ...discretize.payoff.payoff import Payoff
 from ...discretize.stops import snapped
 from ..primal_dual.lanes import lanes_of
-from .epigraph import maximize_least
+from .max_min import maximize_least
 
 _SNAP = 1e-11
 

@@ -19,6 +19,7 @@ from scipy.sparse import csr_array, eye_array, hstack
 
 from ...discretize.arrays import Bools, Floats, Ints, Numbers, sparse
 from ...discretize.payoff.payoff import Payoff
+from ...discretize.stops import stops_of_plan
 from ...discretize.tree import HistoryTree, flatten
 from .max_min import MaxMinLP
 
@@ -160,3 +161,40 @@ def _longest_paths(before: csr_array) -> csr_array:
 def _rows_with(matrix: csr_array, sign: int) -> Bools:
     entries = np.flatnonzero(matrix.data * sign > 0)
     return np.diff(np.searchsorted(entries, matrix.indptr)) > 0
+
+
+@dataclass(frozen=True, eq=False)
+class Face:
+    """Which decisions are mixed and which inputs are tight, with a point. Nothing is proved."""
+
+    lp: ReducedLP
+    """Its variables are the mixed decisions; all others are fixed."""
+    tight: Bools
+    stopping: Floats
+    passing: Floats
+    """The probabilities of stopping at each variable's history, and of going on from it."""
+    weights: Floats
+    """The duals of the inputs' rows."""
+
+    def plan(self) -> list[Floats]:
+        """The point's plan, in which every fixed decision is exactly 0 or 1."""
+        tree = self.lp.payoff.tree
+        stops = flatten(stops_of_plan(tree, self.lp.plan(np.zeros(self.lp.variables))))
+        stops[self.lp.histories] = self.stopping / (self.stopping + self.passing)
+        return tree.plan(tree.split(stops))
+
+
+def face_of(lp: ReducedLP, primal: Floats, is_positive: Bools, weights: Floats) -> Face:
+    """The face on which only some of (x, q, s) are positive: stopping, passing, and the slacks."""
+    cuts = [lp.variables, 2 * lp.variables]
+    (x, q, _), (stops, passes, is_slack) = np.split(primal, cuts), np.split(is_positive, cuts)
+    is_reached = lp.before.T @ (~passes).astype(float) == 0
+    mixed = is_reached & stops & passes
+    face = lp.restricted(mixed, is_reached & ~passes)
+    # What the other decisions still held of the probability goes back to the mixed ones.
+    x, q = x[mixed], np.append(q[mixed], 1)  # The last q is the root's.
+    for own in face.generations:
+        scale = q[face.parents[own]] / (x[own] + q[own])
+        x[own] *= scale
+        q[own] *= scale
+    return Face(face, ~is_slack, x, q[:-1], weights)

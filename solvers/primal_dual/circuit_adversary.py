@@ -12,10 +12,10 @@ from scipy.sparse import eye_array
 
 from ...discretize.arrays import Floats, Ints, Numbers, Sparse
 from ...discretize.continuous.below_payoff import BelowPayoff, grouped
+from ...discretize.continuous.boxes import Circuit
 from ...discretize.inputs import OrderWeights
-from ...discretize.payoff.circuit import Circuit
 from . import kernels
-from .adversary_side import NO_INPUT, AdversarySide, Table, WeightTables, row_places
+from .adversary_side import NO_INPUT, AdversarySide, Stacked, WeightTables, row_places
 from .algorithm_side import Meeting
 from .kernels import TILE
 from .lanes import Lanes
@@ -68,7 +68,7 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
         *,
         payoff: BelowPayoff,
     ) -> None:
-        self._space, self._offsets = space, payoff.offsets
+        self._space = space
         self._timings, self._every = payoff.inputs.blocks[0].shape
         self._levels = [
             _TiledLevel(space, len(level.slots), own)
@@ -137,7 +137,7 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
         beside = self._by_group(table)[:, : self._timings].transpose(1, 0, 2)
         return beside.reshape(self._timings, -1)[:, : len(self.orders)]
 
-    def put(self, table: Table) -> None:
+    def put(self, table: Stacked) -> None:
         maps = self._magnitudes if table == "wins" else self._maps
         for own in self._levels:
             own.tiled.fill(0)

@@ -26,10 +26,9 @@ from ...discretize.arrays import Floats, Numbers
 from ...discretize.payoff.payoff import Payoff
 from ...discretize.tree import HistoryTree
 from . import kernels
-from .adversary_side import AdversarySide, Weights
+from .adversary_side import AdversarySide, FirstWin, StackedAdversary, Weights
 from .algorithm_side import AlgorithmSide
 from .lanes import Lanes, lanes_of
-from .stacked_adversary import FirstWin, StackedAdversary
 from .workspace import Workspace
 
 _FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 4.5, 1.0, 12.0

@@ -11,19 +11,40 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from decimal import Decimal
 from itertools import product
+from math import comb, factorial
+from typing import NamedTuple
 
 import numpy as np
 
+from ...discretize import FiniteGame
 from ...discretize.arrays import Floats
+from ...discretize.finite.size import check_evaluable, nearest_that_fits
 from ...discretize.short_rules.curves import Memory, cases
 from ...discretize.short_rules.knot_axis import axis_of
 from ...discretize.short_rules.short_rule import ShortRule, short_decimal
+from ...discretize.terms import whole_number
 from ...game.interfaces import Game
+from ...support.errors import InputError, TooLargeError
+from ...support.machine import fits_in_memory
 from .float_rule import FloatRule
-from .limits import Schedule, StepLimit
-from .sizes import QUICK_INPUTS
 from .trust_region import improve, improve_in_units, merit
-from .work import Work
+from .work import Schedule, StepLimit, Work
+
+
+class _Size(NamedTuple):
+    chances: int
+    inputs: int
+    histories: int
+
+
+_PAGE_CELLS = {"nothing": (7, 8, 7), "ranks": (7, 8, 4), "time": (7, 5, 3)}
+"""About what fits a page, for n up to 3, for 4, and for more."""
+_QUICK = _Size(500, 300_000, 3_000_000)  # These keep a step under about a second.
+_MOST = _Size(2000, 4_000_000, 10_000_000)
+"""More chances are not short, every step evaluates the rule on all inputs, and the final table
+holds a Fraction for each history."""
+_QUICK_HISTORIES = 40_000  # A finite game of this size allows many steps.
+_MOST_KNOTS = 25
 
 _CHANCE_PLACES, _TIME_PLACES = 3, 2  # Few enough to print.
 _STARTS = 4  # Two sensible ones, and the others at random.
@@ -33,6 +54,59 @@ _TINY, _TINY_CHANCES = 10_000, 120  # Up to these a step takes milliseconds, so 
 _STEPS, _FINE_STEPS, _SHIFT_STEPS, _REPAIR_STEPS = 40, 12, 6, 3  # A closer start needs fewer.
 _ROUNDS, _FINE_ROUNDS = 7, 2  # Of rounding the chances; each costs more on a fine grid.
 _ROUNDING_SHARE = 0.25  # Of the limit, so that a rule that is cut short is still well rounded.
+
+
+def search_size(game: Game, remember: Memory, knots: int | None) -> tuple[int, Game]:
+    """The cells of each curve, and the game to search first; an error if they are too large."""
+    if knots is None:
+        page = _PAGE_CELLS[remember][min(max(game.length, 3), 5) - 3]
+        cells = _cells_within(game, remember, page, _QUICK) or 1
+    elif 2 <= whole_number(knots, "the number of knots") <= _MOST_KNOTS:
+        cells = int(knots) - 1
+    else:
+        raise InputError(f"the number of knots must be from 2 to {_MOST_KNOTS}, not {knots}")
+    coarse_game = game
+    if isinstance(game, FiniteGame):
+        if not _is_small(game):
+            raise TooLargeError(
+                f"the game ({game}) is too large to tabulate a rule exactly; simplify a solution "
+                f"with {nearest_that_fits(game, _is_small)}, or one in continuous time"
+            )
+        check_evaluable(game)
+        cells, coarse_game = min(cells, game.slots), _coarsened(game)
+    if (most := _cells_within(game, remember, cells, _MOST)) < cells:
+        advice = f"{most + 1} knots would fit" if most else "no number of knots would fit"
+        raise TooLargeError(
+            f"a rule that remembers {remember!r} on {cells + 1} knots is too large to search for "
+            f"in this game ({game}); {advice}"
+        )
+    return cells, coarse_game
+
+
+def _cells_within(game: Game, remember: Memory, cells: int, most: _Size) -> int:
+    """The most cells, up to `cells`, that keep within this size; or 0."""
+    axis, n = axis_of(game), game.length
+    if not fits_in_memory(24 * n * comb(n, game.reds[-1]) * factorial(n)):  # The rank maps.
+        return 0
+    while cells and (
+        len(cases(n, remember, cells + 1)) * (cells + 1) > most.chances
+        or axis.added_inputs(cells) > most.inputs
+        or axis.added_histories(cells) > most.histories
+    ):
+        cells -= 1
+    return cells
+
+
+def _is_small(game: FiniteGame) -> bool:
+    return game.count_histories() <= _MOST.histories
+
+
+def _coarsened(game: FiniteGame) -> FiniteGame:
+    """The game itself, or the same on a grid that is coarse enough for many steps."""
+    fewest_slots = 2 * game.n if game.ties == "lose" else 2
+    while game.count_histories() > _QUICK_HISTORIES and game.slots > fewest_slots:
+        game = FiniteGame(game.n, game.slots * 9 // 10, game.ties, game.reds, game.target)
+    return game
 
 
 def search(
@@ -80,7 +154,7 @@ def _starts(game: Game, cells: int, limit: StepLimit, work: Work) -> Iterator[Fl
     yield FloatRule(game, "nothing", times, np.reshape(pick, shape), work)
     record = [times * (case.ranks == (1,)) for case in every]
     for chances in [record, *random.random((_STARTS - 2, *shape))]:
-        if not limit.is_overdue() and inputs(cells) <= QUICK_INPUTS:
+        if not limit.is_overdue() and inputs(cells) <= _QUICK.inputs:
             yield FloatRule(game, "nothing", times, np.reshape(chances, shape), work)
 
 

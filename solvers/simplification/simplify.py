@@ -7,22 +7,20 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...discretize import ContinuousGame, FiniteGame
 from ...discretize.finite.size import MOST_TABULATED
 from ...discretize.short_rules.curves import MEMORIES, Memory
 from ...discretize.short_rules.knot_axis import axis_of
 from ...discretize.table_strategy import TableStrategy
 from ...files.strategy_types import Terms, type_of
-from ...game.certificates import Certificate
+from ...game.certificates import Certificate, UpperCertificate
 from ...support.errors import InputError, TooLargeError
 from ...support.numerals import decimal_above
 from ...support.threads import one_blas_thread
 from ..best_responses import wins_of
-from ..bracket import Bracket
+from ..bracket import margin_of
 from ..solution import AnyGame, Solution, finished
 from ..supervisor import check_limits
-from .search import search
-from .sizes import search_size
+from .search import search, search_size
 
 
 def simplify(
@@ -50,29 +48,19 @@ def simplify(
     began = time.monotonic()
     if not isinstance(solution, Solution):
         raise InputError(f"a solution is needed, not a {type(solution).__name__}")
-    if not (
-        isinstance(solution.game, FiniteGame | ContinuousGame) and solution.game.n <= MOST_TABULATED
-    ):
+    if (game := solution.game).n > MOST_TABULATED:
         raise TooLargeError(
-            f"a short rule is searched for up to n = {MOST_TABULATED}, unlike {solution.game}"
+            f"a short rule is a table, and is searched for up to n = {MOST_TABULATED}: "
+            f"this is {game}"
         )
     if remember not in MEMORIES:
         raise InputError(f"`remember` must be one of {', '.join(MEMORIES)}, not {remember!r:.40}")
     check_limits(None, time_limit)
-    cells, coarse_game = search_size(solution.game, remember, knots)
-    upper = solution.upper_certificate
-    if (
-        not upper.is_checked
-        and (proved := type_of(upper.strategy).prove(upper.strategy, Terms(upper.bound)).bound)
-        > upper.bound
-    ):
-        raise InputError(
-            "the solution's upper bound is false: its adversary proves only "
-            f"{decimal_above(proved, 12)}; see `verify`"
-        )
+    cells, coarse_game = search_size(game, remember, knots)
+    upper = _checked(solution.upper_certificate)
     progress = progress or (lambda _: None)
     with one_blas_thread():
-        rule, was_cut = search(solution.game, coarse_game, remember, cells, time_limit, progress)
+        rule, was_cut = search(game, coarse_game, remember, cells, time_limit, progress)
     algorithm = rule.strategy()
     stated = rule.to_json() | ({"out_of_work": True} if was_cut and time_limit is None else {})
     algorithm._stated_rule = {"rule": stated, "numbers": rule.numbers}
@@ -80,16 +68,27 @@ def simplify(
     status = finished((lower, upper))
     if status != "optimal" and was_cut and time_limit is not None:
         status = "time_limit"
-    upper = replace(upper, is_checked=True)
-    return Solution(solution.game, lower, upper, status, time.monotonic() - began)
+    return Solution(game, lower, upper, status, time.monotonic() - began)
+
+
+def _checked(upper: UpperCertificate) -> UpperCertificate:
+    """A bound that is only as saved is proved, since the rule's loss rests on it."""
+    if not upper.is_checked:
+        proved = type_of(upper.strategy).prove(upper.strategy, Terms(upper.bound)).bound
+        if proved > upper.bound:
+            raise InputError(
+                "the solution's upper bound is false: its adversary proves only "
+                f"{decimal_above(proved, 12)}; see `verify`"
+            )
+    return replace(upper, is_checked=True)
 
 
 def proved_guarantee(strategy: TableStrategy) -> float:
-    """A lower bound on what a table of Fractions wins, from a `Bracket`'s bound for its floats.
+    """A lower bound on what a table of Fractions wins, from the bound for its floats.
 
     A float is within 2⁻⁵³ of its fraction, and a win moves by no more than that at each arrival.
     """
     knots = strategy._grid.knots
     payoff = axis_of(strategy.game).payoff(np.array(knots.times if knots else ()))
     least = float(wins_of(payoff, strategy.stops).min())
-    return max(least * (1 - Bracket(payoff).margin) - strategy.game.n * 2.0**-52, 0.0)
+    return max(least * (1 - margin_of(payoff.roundings)) - strategy.game.n * 2.0**-52, 0.0)

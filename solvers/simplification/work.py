@@ -1,10 +1,14 @@
-"""The work of a search, counted from the sizes of its tasks, so that it is the same in every run.
+"""When each stage of the search ends. No other part of the search reads the clock.
 
-The unit is about a second of one core: the factors were fitted to timed searches for n = 3 to 7.
-A search that has run out of work finds another rule if they change.
+By default it ends by its work, which is counted from the sizes of its tasks, and so is the same in
+every run. The unit is about a second of one core: the factors were fitted to timed searches for
+n = 3 to 7. A search that has run out of work finds another rule if they change.
 """
 
+import time
 from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
 from math import factorial
 
 from scipy.sparse import csr_array
@@ -42,3 +46,35 @@ class Work:
     def count_program(self, matrix: csr_array, has_integers: bool) -> None:
         """By its size: how often HiGHS calls back while it solves depends on its version."""
         self._done += 1e-3 + matrix.nnz * (7e-5 if has_integers else 6e-10 * sum(matrix.shape))
+
+
+@dataclass(frozen=True)
+class StepLimit:
+    """The most steps of one local search, and the reading of a clock after which it begins none."""
+
+    steps: int
+    deadline: float
+    clock: Callable[[], float]
+
+    def is_overdue(self) -> bool:
+        return self.clock() > self.deadline
+
+
+class Schedule:
+    """The whole search, from now on: so many seconds, or without them a fixed amount of `work`."""
+
+    def __init__(self, seconds: float | None) -> None:
+        self.work = Work()
+        self._clock = self.work.done if seconds is None else time.monotonic
+        self._length = DEFAULT_WORK if seconds is None else seconds
+        self._end = self._clock() + self._length
+
+    def limit(self, steps: int, reserve: float = 0) -> StepLimit:
+        """For a stage that leaves the share `reserve` of the whole to later ones."""
+        return StepLimit(steps, self._end - reserve * self._length, self._clock)
+
+    def set_aside(self, task: Callable[[], object], repeats: int) -> None:
+        """End sooner by what it takes to repeat a task, which is run once to measure it."""
+        began = self._clock()
+        task()
+        self._end -= (self._clock() - began) * repeats

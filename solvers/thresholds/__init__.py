@@ -1,1 +1,1 @@
-"""The kind of threshold rules, and the search for their best mixture."""
+"""The search for the best mixture of threshold rules."""

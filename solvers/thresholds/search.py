@@ -23,8 +23,7 @@ from ...proof.thresholds.orders import least_win
 from ...proof.thresholds.tangents import GREEN
 from ...proof.thresholds.timings import Order, Timings
 from ...support.numerals import counted
-from .restricted_game import RestrictedGame
-from .rule_class import RuleClass
+from .restricted_game import RestrictedGame, RuleClass
 
 _WORTHWHILE = 2e-5
 _NEW_RULES = 40

@@ -65,7 +65,7 @@ def _checked_grid(reds: int, target: int, grid: int | None) -> int:
 
 def _with_as_many_rules(reds: int, target: int, grid: int) -> int:
     """The finest grid up to this one that has no more rules than it has for target 2."""
-    from .rule_class import RuleClass  # It loads the compiler.
+    from .restricted_game import RuleClass  # It loads the compiler.
 
     most = RuleClass(reds + 2, grid).size
     while RuleClass(reds + target, grid).size > most:

@@ -20,7 +20,7 @@ from ....discretize.arrays import Floats, Numbers
 from ....discretize.stops import stops_of_plan
 from ...best_responses import most_against, wins_of
 from ...bracket import SNAP, Bracket, cold_start
-from ...lp.epigraph import maximize_least
+from ...lp.max_min import maximize_least
 from ...lp.reduced_lp import reduced_lp
 
 _SLACK = 1e-13

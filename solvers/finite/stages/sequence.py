@@ -6,13 +6,11 @@ from importlib import import_module
 from ....discretize import FiniteGame
 from ....support.highs import HighsFailure
 from ...bracket import Bracket, Start, cold_start
-from ...lp.exact.basis import certificate_of_basis
-from ...lp.max_min import solve_max_min
-from ...lp.normal_form import normal_form_lp
+from ...lp.exact import certificate_of_basis
+from ...lp.max_min import normal_form_lp, solve_max_min
 from ...lp.reduced_lp import reduced_lp
 from ...solution import OPTIMAL_GAP
 from .. import routes
-from .tidy import tidy
 
 
 def import_tools(method: str) -> None:
@@ -20,7 +18,7 @@ def import_tools(method: str) -> None:
     import_module("highspy")
     if method == "large-game":
         import_module("...primal_dual.stage", __package__)
-        import_module(".finish", __package__)
+        import_module("..finish", __package__)
 
 
 def follow(
@@ -58,7 +56,7 @@ def _solve_whole(game: FiniteGame, bracket: Bracket, method: str, exact: bool) -
 def _solve_large(bracket: Bracket, start: Start, gap: float, route: routes.Route) -> None:
     # These load numba, which a small game should not wait for.
     from ...primal_dual.stage import PrimalDualStage
-    from .finish import finish
+    from ..finish import finish, tidy
 
     stage = PrimalDualStage(bracket, start)
     finish_at, exact = route.finish_at, route.exact

@@ -14,8 +14,8 @@ from byzsec.discretize.continuous.below import Below
 from byzsec.discretize.continuous.below_payoff import BelowPayoff
 from byzsec.discretize.continuous.boxes import circuit_of, members, tightened
 from byzsec.discretize.payoff.payoff import Payoff
-from byzsec.files.continuous import ContinuousLayout
 from byzsec.proof.continuous_reference import wins_below
+from byzsec.proof.layout import ContinuousLayout
 from byzsec.solvers.best_responses import wins_of
 
 
@@ -55,7 +55,7 @@ def test_the_least_wins_are_those_of_plain_enumeration(game, cells):
     payoff = BelowPayoff(Below(game, knots))
     stops = [chance.random(level.shape) for level in payoff.tree.levels]
     least = {}
-    for win, _, ranks in wins_below(ContinuousLayout(game, knots.times, (0, 1)), stops):
+    for win, _, ranks in wins_below(ContinuousLayout(game, knots.times), stops):
         least[ranks] = min(least.get(ranks, 1), win)
     expected = [float(least[ranks]) for ranks in sorted(least)]
     assert payoff.least_wins(stops) == pytest.approx(expected, rel=payoff.roundings * 2.0**-52)
@@ -63,8 +63,8 @@ def test_the_least_wins_are_those_of_plain_enumeration(game, cells):
 
 @pytest.mark.parametrize(("n", "reds"), list(product((5, 6), (1, 3))))
 def test_both_orders_of_the_factors_agree(n, reds):
-    rule, chance = Below(ContinuousGame(n, reds), Knots.graded(2, 0.75)), np.random.default_rng(n)
-    payoff = Payoff(rule)
+    law, chance = Below(ContinuousGame(n, reds), Knots.graded(2, 0.75)), np.random.default_rng(n)
+    payoff = Payoff(law)
     stops = [chance.random(level.shape) for level in payoff.tree.levels]
     (wins,) = payoff.inputs.split(wins_of(payoff, stops))
-    assert BelowPayoff(rule).least_wins(stops) == pytest.approx(wins.min(axis=0), rel=1e-12)
+    assert BelowPayoff(law).least_wins(stops) == pytest.approx(wins.min(axis=0), rel=1e-12)

@@ -1,7 +1,7 @@
 """Continuous time against values computed elsewhere, and against integration in real time."""
 
 import json
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -21,30 +21,33 @@ from byzsec.solvers.continuous import game_below, job, refining
 from byzsec.solvers.continuous.game_above import useful_orders
 from byzsec.solvers.continuous.sizes import Size
 from byzsec.solvers.supervisor import Control
+from byzsec.support.errors import InputWarning
 
 VALUE = 0.76306  # For n = 3, to five places.
+on_cells = partial(solve, method="shifted-grid")
 
 
 @cache
 def solved(n, cells, reds=None, target=2):
-    return solve(ContinuousGame(n, reds, target), cells=cells)
+    return on_cells(ContinuousGame(n, reds, target), cells=cells)
 
 
 @pytest.mark.parametrize(
-    ("words", "below", "above"),
+    ("words", "grading", "below", "above"),
     [
-        ("-n 3 --cells 1 --grading 1", 0.7586206897, 0.7976190476),
-        ("-n 3 --cells 4 --grading 1", 0.7610470233, 0.7669780364),
-        ("-n 3 --cells 8 --grading 2", 0.7616853399, 0.7637137844),
-        ("-n 4 --cells 1 --grading 1", 0.5874374179, 0.6500000000),
-        ("-n 4 --cells 2 --grading 1", 0.5976444107, 0.6341280438),
-        ("-n 4 --cells 4 --grading 2", 0.6032735061, 0.6240130098),
-        ("-n 5 --cells 1 --grading 1", 0.4863591288, 0.5736650485),
-        ("-n 4 --reds 1 --cells 2 --grading 1", 0.6956699186, 0.7229166667),
-        ("-n 3 --reds 0 --cells 2 --grading 1", 5 / 6, 5 / 6),
+        ("-n 3 --cells 1", 1, 0.7586206897, 0.7976190476),
+        ("-n 3 --cells 4", 1, 0.7610470233, 0.7669780364),
+        ("-n 3 --cells 8", 2, 0.7616853399, 0.7637137844),
+        ("-n 4 --cells 1", 1, 0.5874374179, 0.6500000000),
+        ("-n 4 --cells 2", 1, 0.5976444107, 0.6341280438),
+        ("-n 4 --cells 4", 2, 0.6032735061, 0.6240130098),
+        ("-n 5 --cells 1", 1, 0.4863591288, 0.5736650485),
+        ("-n 4 --reds 1 --cells 2", 1, 0.6956699186, 0.7229166667),
+        ("-n 3 --reds 0 --cells 2", 1, 5 / 6, 5 / 6),
     ],
 )
-def test_independently_computed_values(words, below, above, byzsec, tmp_path):
+def test_independently_computed_values(words, grading, below, above, byzsec, tmp_path, monkeypatch):
+    monkeypatch.setattr(refining, "_gradings", lambda game: (grading, grading))
     found = byzsec(f"solve --continuous {words} --json -o", tmp_path / "s.json").json
     assert (found["lower"], found["upper"]) == pytest.approx((below, above), abs=1e-9)
     assert found["status"] == ("optimal" if below == above else "games_solved")
@@ -56,7 +59,7 @@ def test_independently_computed_values(words, below, above, byzsec, tmp_path):
     [(1, 0, 1, 1), (2, 0, 2, 1), (5, 0, 1, 13 / 30), (6, 0, 2, 31 / 45), (3, 2, 1, 1 / 3)],
 )
 def test_published_values(n, reds, target, value):
-    solution = solve(ContinuousGame(n, reds, target))
+    solution = on_cells(ContinuousGame(n, reds, target))
     assert solution.status == "optimal"
     assert solution.lower - 1e-15 <= value <= solution.upper + 1e-15
 
@@ -103,7 +106,7 @@ def test_the_player_draws_its_shift_from_the_seed():
 
 
 def test_a_gap_is_reached_by_refining(tmp_path):
-    solution = solve(ContinuousGame(3), gap=2e-4, output=tmp_path / "s.npz")
+    solution = on_cells(ContinuousGame(3), gap=2e-4, output=tmp_path / "s.npz")
     assert isinstance(solution, Solution)
     assert solution.status == "gap_reached"
     assert solution.lower <= VALUE <= solution.upper <= solution.lower + 2e-4
@@ -114,7 +117,7 @@ def test_a_gap_is_reached_by_refining(tmp_path):
 def test_the_primal_dual_method_agrees_with_the_lp(monkeypatch, tmp_path):
     by_lp = solved(4, 3)
     monkeypatch.setattr(job, "most_lp_work", lambda *_: 0)
-    solution = solve(ContinuousGame(4), cells=3, output=tmp_path / "s.json")
+    solution = on_cells(ContinuousGame(4), cells=3, output=tmp_path / "s.json")
     slack = 0.03 * (solution.upper - solution.lower)
     assert solution.status == "games_solved"
     assert by_lp.lower - slack <= solution.lower <= by_lp.lower + 1e-9
@@ -126,7 +129,7 @@ def test_the_primal_dual_method_agrees_with_the_lp(monkeypatch, tmp_path):
     ("game", "gap", "value"), [((4,), 2e-3, 0.6162), ((5,), 0.02, 0.5192), ((5, 2, 1), 0.01, 0.274)]
 )
 def test_rounds_on_finer_cells_reach_a_gap_and_the_verifier_agrees(game, gap, value, tmp_path):
-    solution = solve(ContinuousGame(*game), gap=gap, output=tmp_path / "s.npz")
+    solution = on_cells(ContinuousGame(*game), gap=gap, output=tmp_path / "s.npz")
     verdict = verify(tmp_path / "s.npz")
     assert solution.lower <= value <= solution.upper <= solution.lower + gap
     assert verdict.valid
@@ -149,7 +152,7 @@ def test_slow_rounds_do_not_drive_the_cells_up(monkeypatch):
     """The width is about 0.45 / cells², so about 100 cells are enough."""
     rate = game_below._rate
     monkeypatch.setattr(game_below, "_rate", lambda *of: 8 * rate(*of))
-    solution = solve(ContinuousGame(3, 1, target=1), gap=5e-5)
+    solution = on_cells(ContinuousGame(3, 1, target=1), gap=5e-5)
     assert solution.upper - solution.lower <= 5e-5
     assert solution.algorithm.knots.cells < 200
 
@@ -160,7 +163,7 @@ def test_the_result_does_not_depend_on_the_threads(monkeypatch):
     found = []
     for cores in (1, 2):
         monkeypatch.setattr("byzsec.support.threads.available_cores", lambda cores=cores: cores)
-        solution = solve(ContinuousGame(5), gap=9e-3)
+        solution = on_cells(ContinuousGame(5), gap=9e-3)
         found.append((solution.lower, solution.upper))
     assert found[0] == found[1]
 
@@ -190,25 +193,26 @@ def test_cells_grow_as_far_as_the_gap_or_the_time_calls_for():
 
 
 def test_a_run_goes_on_from_the_rounds_of_an_earlier_one(tmp_path):
-    first = solve(ContinuousGame(5), gap=0.03)
-    finer = solve(first.game, start=first, gap=0.012, output=tmp_path / "s.npz")
+    first = on_cells(ContinuousGame(5), gap=0.03)
+    finer = on_cells(first.game, start=first, gap=0.012, output=tmp_path / "s.npz")
     assert first.lower <= finer.lower < finer.upper <= min(first.upper, finer.lower + 0.012)
     assert verify(tmp_path / "s.npz").valid
 
 
 def test_fixed_cells_end_early_at_a_wide_gap():
-    assert solve(ContinuousGame(3), cells=4, gap=0.05).status == "gap_reached"
+    assert on_cells(ContinuousGame(3), cells=4, gap=0.05).status == "gap_reached"
 
 
 def test_a_start_is_proved_anew_and_never_lost(tmp_path):
     path, first = tmp_path / "s.json", solved(3, 6)
     first.save(path)
     path.write_text(json.dumps(json.loads(path.read_text()) | {"lower": 0.9, "upper": 0.9}))
-    kept = solve(first.game, start=path, output=path, time_limit=1e-6)
+    with pytest.warns(InputWarning, match="do not prove"):
+        kept = on_cells(first.game, start=path, output=path, time_limit=1e-6)
     assert (kept.lower, kept.upper) == pytest.approx((first.lower, first.upper), abs=1e-11)
-    coarser = solve(first.game, start=path, cells=1)
+    coarser = on_cells(first.game, start=path, cells=1)
     assert (coarser.lower, coarser.upper) == pytest.approx((first.lower, first.upper), abs=1e-11)
-    finer = solve(first.game, start=path, gap=5e-4)
+    finer = on_cells(first.game, start=path, gap=5e-4)
     assert first.lower < finer.lower <= VALUE <= finer.upper <= finer.lower + 5e-4
 
 
@@ -219,7 +223,7 @@ def test_an_interrupted_run_saves_a_true_claim(width, tmp_path):
             raise KeyboardInterrupt
 
     path = tmp_path / "s.json"
-    assert solve(ContinuousGame(5), output=path, progress=interrupt).status == "interrupted"
+    assert on_cells(ContinuousGame(5), output=path, progress=interrupt).status == "interrupted"
     assert load_solution(path).upper - load_solution(path).lower <= width
     assert verify(path).valid
 
@@ -234,11 +238,10 @@ def test_the_value_falls_with_n_and_with_the_reds():
     [
         ("-n 3 --continuous --slots 4", "no --slots"),
         ("-n 3 --continuous --exact", "only a finite game"),
-        ("-n 3 --continuous --method large-game", "only a finite game"),
-        ("-n 3 --cells 4", "add --continuous"),
+        ("-n 3 --continuous --method large-game", "only games on a grid"),
+        ("-n 3 --cells 4", "continuous"),
         ("-n 3 --continuous --cells 0", "at least 1"),
-        ("-n 3 --continuous --grading nan", "the grading must"),
-        ("-n 4 --continuous --gap 1e-9", "out of reach"),
+        ("-n 4 --continuous --method shifted-grid --gap 1e-9", "out of reach"),
         ("-n 6 --continuous --cells 99", "would fit"),
         ("-n 3 --continuous --cells 99999999999999999999", "would fit"),
         ("-n 1000 --continuous", "would fit"),
@@ -251,13 +254,13 @@ def test_refusals(words, cause, byzsec):
 def test_advice_on_cells_can_be_followed():
     game = ContinuousGame(6)
     with pytest.raises(TooLargeError) as refusal:
-        refining.fixed_cells(game, 500, None)
-    cells = int(str(refusal.value).split("--cells ")[1].split()[0])
-    assert refining.fixed_cells(game, cells, None).below.cells == cells
+        refining.fixed_cells(game, 500)
+    cells = int(str(refusal.value.advice[0]).removesuffix(" cells would fit"))
+    assert refining.fixed_cells(game, cells).below.cells == cells
 
 
 def test_the_two_kinds_of_game_do_not_start_each_other():
     with pytest.raises(InputError, match="another game"):
         solve(FiniteGame(3, 4), start=solved(3, 2))
     with pytest.raises(InputError, match="another game"):
-        solve(ContinuousGame(3), start=solve(FiniteGame(3, 4)))
+        on_cells(ContinuousGame(3), start=solve(FiniteGame(3, 4)))

@@ -3,6 +3,8 @@
 import json
 import math
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -11,16 +13,15 @@ import pytest
 
 from byzsec.algorithms import Dynkin, as_algorithm
 from byzsec.analysis import simulate
-from byzsec.analysis.evaluate_continuous import _proof
 from byzsec.discretize import ContinuousGame
 from byzsec.files.few_reds import read_rule
+from byzsec.files.strategy_types import proved_anew
 from byzsec.proof.few_reds import upper
 from byzsec.proof.few_reds.lower import prove_lower
-from byzsec.solvers import FewRedsSolution, load_solution, solve, verify
+from byzsec.solvers import load_solution, solve, verify
 from byzsec.solvers.few_reds import job
 from byzsec.solvers.few_reds.above import search as above
 from byzsec.solvers.few_reds.below import search as below
-from byzsec.solvers.few_reds.results import proved_adversaries
 from byzsec.support.errors import TooLargeError
 from byzsec.support.workers.tasks import WorkerDiedError
 
@@ -29,6 +30,15 @@ ENDLESS, TWELVE = (
     SAMPLES / "solution-v3-few-reds-endless.json",
     SAMPLES / "solution-v3-few-reds.npz",
 )
+
+
+by_labels = partial(solve, method="few-reds")
+
+
+def claiming(saved, lower):
+    """The solution as a file would have it that states this lower bound."""
+    stated = replace(saved.lower_certificate, bound=Fraction(lower), is_checked=False)
+    return replace(saved, lower_certificate=stated)
 
 
 @pytest.fixture
@@ -57,31 +67,23 @@ def test_it_encloses_what_other_methods_prove(short_search, tmp_path, game, low,
     assert (found.status, verdict.valid) == ("games_solved", True)
     assert verdict.lower == pytest.approx(found.lower, abs=1.1e-7)
     assert verdict.upper == pytest.approx(found.upper, abs=1e-10)
-    claim = load_solution(tmp_path / "s.json")._proved_to_claim()
-    assert (claim.lower, claim.upper) == pytest.approx((found.lower, found.upper), abs=1e-12)
+    claims = [proved_anew(each).bound for each in load_solution(tmp_path / "s.json").certificates]
+    assert claims == pytest.approx((found.lower, found.upper), abs=1e-12)
 
 
 def test_with_two_cores_the_adversary_comes_from_a_worker(monkeypatch):
     saved = load_solution(TWELVE)
     monkeypatch.setattr(job, "available_cores", lambda: 2)
     monkeypatch.setattr(below, "rule_sizes", lambda *given: [])
-    again = solve(saved.game, start=saved, gap=saved.loss + 1e-6)
+    again = by_labels(saved.game, start=saved, gap=saved.loss + 1e-6)
     assert again.adversary == saved.adversary
     assert again.upper == pytest.approx(saved.upper, abs=1e-12)
 
 
 def test_a_long_stream_borrows_both_sides_and_says_so(short_search, byzsec):
     out = byzsec("solve -n 1000000 --reds 1 --continuous").out
-    assert "Lower   borrowed from the endless stream" in out
+    assert "Lower   borrowed from an endless stream" in out
     assert "Upper   borrowed from n = " in out
-
-
-def test_the_tables_keep_their_games_and_point_to_the_method(byzsec, monkeypatch):
-    small = byzsec("solve -n 3 --reds 1 --continuous --gap 0.01 --json").json
-    assert small["method"] == "shifted-grid"
-    monkeypatch.setattr("byzsec.solvers.solve", lambda *_, **__: load_solution(TWELVE))
-    assert "--method few-reds narrows" in byzsec("solve -n 8 --reds 1 --continuous").err
-    assert "--method few-reds" not in byzsec("solve -n 5 --reds 1 --continuous").err
 
 
 def test_a_run_with_no_options_has_a_time_limit(byzsec, monkeypatch, tmp_path):
@@ -95,32 +97,30 @@ def test_a_run_with_no_options_has_a_time_limit(byzsec, monkeypatch, tmp_path):
 
 def test_a_start_is_proved_anew_and_kept(short_search):
     saved = load_solution(ENDLESS)
-    again = solve(saved.game, start=replace(saved, lower=0.469), gap=saved.loss + 1e-9)
-    assert isinstance(again, FewRedsSolution)
+    again = by_labels(saved.game, start=claiming(saved, 0.469), gap=saved.loss + 1e-9)
     assert saved.lower - 1e-7 <= again.lower < 0.468
     assert again.upper <= saved.upper + 1e-9
 
 
 def test_a_start_keeps_a_claim_that_needs_halved_parts(short_search):
     saved = load_solution(ENDLESS)
-    assert solve(saved.game, start=saved, gap=saved.loss + 1e-9).lower >= saved.lower
+    assert by_labels(saved.game, start=saved, gap=saved.loss + 1e-9).lower >= saved.lower
 
 
 def test_a_resumed_run_that_is_cut_short_loses_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(job.FewRedsJob, "work", lambda self, stop: stop.wait())
     saved, path = load_solution(TWELVE), tmp_path / "s.json"
     saved.save(path)
-    with pytest.warns(UserWarning, match="keeps what is better"):
-        solve(saved.game, output=path, resume=True, time_limit=1e-6)
-    assert load_solution(path).loss <= saved.loss
+    resumed = by_labels(saved.game, output=path, resume=True, time_limit=1e-6)
+    assert max(resumed.loss, load_solution(path).loss) <= saved.loss
 
 
 def test_a_false_claim_does_not_outlive_its_new_proof(short_search, monkeypatch, tmp_path):
     monkeypatch.setattr(above, "improving_adversaries", lambda *given: iter(()))
-    monkeypatch.setattr("byzsec.solvers.output_file._QUICK_TO_VERIFY", 0)
+    monkeypatch.setattr("byzsec.solvers.loading._QUICK_SECONDS", 0)
     saved, path = load_solution(TWELVE), tmp_path / "s.json"
-    replace(saved, lower=0.5).save(path)
-    solve(saved.game, output=path, resume=True, gap=0)
+    claiming(saved, 0.5).save(path)
+    by_labels(saved.game, output=path, resume=True, gap=0)
     assert load_solution(path).lower == pytest.approx(saved.lower, abs=1e-6)
 
 
@@ -128,7 +128,7 @@ def test_an_error_on_one_side_ends_the_run(monkeypatch):
     monkeypatch.setattr(job, "available_cores", lambda: 2)
     monkeypatch.setattr(job, "elsewhere", lambda make, check: (1 / 0 for _ in "x"))
     with pytest.raises(ZeroDivisionError):
-        solve(ContinuousGame(math.inf, 3), gap=0)
+        by_labels(ContinuousGame(math.inf, 3), gap=0)
 
 
 def test_the_rule_outlives_the_other_sides_worker(short_search, monkeypatch):
@@ -138,7 +138,7 @@ def test_the_rule_outlives_the_other_sides_worker(short_search, monkeypatch):
     monkeypatch.setattr(job, "available_cores", lambda: 2)
     monkeypatch.setattr(job, "elsewhere", dying)
     with pytest.warns(UserWarning, match="adversary has ended"):
-        found = solve(ContinuousGame(12, 1))
+        found = by_labels(ContinuousGame(12, 1))
     assert (found.lower > 0.5, found.upper) == (True, 1)
 
 
@@ -172,7 +172,7 @@ def test_a_saved_claim_that_needs_halved_parts_is_proved(name):
 
 def test_a_claim_that_cannot_be_proved_still_opens_and_plays(tmp_path):
     saved, path = load_solution(ENDLESS), tmp_path / "s.json"
-    replace(saved, lower=0.4623).save(path)
+    claiming(saved, 0.4623).save(path)
     verdict = verify(path)
     assert not verdict.valid
     assert saved.lower < verdict.lower < 0.4623
@@ -185,11 +185,11 @@ def test_a_claim_that_cannot_be_proved_still_opens_and_plays(tmp_path):
 @pytest.mark.parametrize("path", [ENDLESS, TWELVE])
 def test_a_claim_holds_on_a_processor_that_rounds_differently(path, monkeypatch):
     saved = load_solution(path)
-    _, claim = next(proved_adversaries(saved.game, saved.adversary))
-    evaluated = _proof(saved, saved.game, None, None).solution
+    _, claim = next(job.proved_adversaries(saved.game, saved.adversary))
+    evaluated = proved_anew(saved.upper_certificate)
     moved = upper._moved
     monkeypatch.setattr(upper, "_moved", lambda *of: moved(*of) * (1 + 2**-48))
-    assert upper.prove_upper(saved.adversary) <= min(claim, saved.upper, evaluated.upper)
+    assert upper.prove_upper(saved.adversary) <= min(claim, saved.upper, evaluated.bound)
 
 
 @pytest.mark.parametrize("rank", [1, 2, 3, 4, 9])
@@ -222,7 +222,7 @@ def all_zero(table):
         (["algorithm", "parts"], lambda old: 1, 1, 'less than "lower"'),
         (["adversary", "table"], lambda old: old[::-1], 1, 'more than "upper"'),
         (["game", "n"], lambda old: 50, 1, "proved at a length"),
-        (["game", "reds"], lambda old: [2], 1, "table must have"),
+        (["game", "reds"], lambda old: [2], 1, "must be a table of"),
         (["algorithm", "stops", 3, 0, 0], lambda old: 1001, 1, "none is above 1000"),
         (["algorithm", "stops", 3, 0, 0], lambda old: -1, 1, "not negative"),
         (["algorithm", "stops", 3, 0, 0], lambda old: 0.5, 1, "whole thousandths"),
@@ -259,7 +259,8 @@ def test_it_is_shown(byzsec, tmp_path, path, clock):
     assert header == f"{clock},rank,label 1,label 2,chance,mean label"
     assert float(rows[-1].split(",")[-2]) == load_solution(path).algorithm.stops[-1, -1, -1] / 1000
     assert "third-best" in byzsec("show --as adversary", path).out
-    for flags in "--as mixture", "--as diagram", "--as table --history 0:1":
+    assert "infinitely many policies" in byzsec("show --as mixture", path).refusal
+    for flags in "--as diagram", "--as table --history 0:1":
         assert "has no meaning" in byzsec(f"show {flags}", path).refusal
 
 
@@ -284,9 +285,10 @@ def test_it_is_swept(short_search, byzsec, tmp_path):
     [
         ("-n inf --reds 1 --exact", "interval"),
         ("-n inf --reds 4", "--reds 3"),
-        ("-n 20 --reds 1 --method few-reds", "with --continuous"),
-        ("-n 20 --reds 1 --continuous --method few-reds --cells 3", "drop --cells"),
-        (f"-n 13 --reds 2 --continuous --start {TWELVE}", "another game"),
+        ("-n inf --reds 1 --method shifted-grid", "no grid of cells"),
+        ("-n 20 --reds 1 --method few-reds", "only continuous time"),
+        ("-n 20 --reds 1 --continuous --method few-reds --cells 3", "shifted-grid"),
+        (f"-n 13 --reds 2 --target 1 --continuous --start {TWELVE}", "another game"),
     ],
 )
 def test_refusals(byzsec, flags, said):

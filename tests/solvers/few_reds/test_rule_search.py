@@ -8,15 +8,16 @@ import pytest
 from byzsec.discretize import ContinuousGame
 from byzsec.files import few_reds as stored
 from byzsec.proof.few_reds.lower import prove_lower
-from byzsec.solvers.few_reds.below.ascent import Cooling
-from byzsec.solvers.few_reds.below.chain import Chain
-from byzsec.solvers.few_reds.below.listing import GREEN, RankListing, first_listings
-from byzsec.solvers.few_reds.below.search import climb, improving_rules
-from byzsec.solvers.few_reds.below.sizes import RuleSize, rule_sizes
-from byzsec.solvers.few_reds.below.start import first_tables
-from byzsec.solvers.few_reds.below.steps import CountedSteps, TimedSteps
-from byzsec.solvers.few_reds.below.tables import LabelMemory, Tables
-from byzsec.solvers.few_reds.below.wins import Wins
+from byzsec.solvers.few_reds.below.search import (
+    RuleSize,
+    climb,
+    first_tables,
+    improving_rules,
+    rule_sizes,
+)
+from byzsec.solvers.few_reds.rule_ascent import Cooling, Wins
+from byzsec.solvers.few_reds.rule_chain import GREEN, Chain, RankListing, first_listings
+from byzsec.solvers.few_reds.rule_tables import ChainTables, CountedSteps, LabelMemory, TimedSteps
 
 G = GREEN
 LISTINGS = [(0, (G,)), (1, (G, 0)), (2, (1, G, G)), (3, (2, G, 0, G, 1)), (3, (G, 1))]
@@ -37,7 +38,7 @@ def test_the_gradient_is_the_slope(reds, elements, is_timed):
         random.uniform(0.1, 0.6, (len(steps.times), reds + 1, memory.size)),
         random.uniform(0.1, 0.9, (len(steps.times), len(memory.labels))),
     ]
-    tables = Tables(memory, *point, steps)
+    tables = ChainTables(memory, *point, steps)
     wins = Wins(chain, tables)
     weights = random.dirichlet(np.ones(wins.at_times.size)).astype(np.float32)
     weights = weights.reshape(wins.at_times.shape)
@@ -47,7 +48,7 @@ def test_the_gradient_is_the_slope(reds, elements, is_timed):
         for sign in 1, -1:
             moved = list(point)
             moved[which] = point[which] + sign * 1e-3 * np.sign(gradient)
-            at_times = Wins(chain, Tables(memory, *moved, steps)).at_times
+            at_times = Wins(chain, ChainTables(memory, *moved, steps)).at_times
             ends.append(float((at_times * weights).sum(dtype=float)))
         slope = (ends[0] - ends[1]) / 2e-3
         assert slope == pytest.approx(abs(gradient).sum(), rel=0.03, abs=2e-4)
@@ -56,7 +57,7 @@ def test_the_gradient_is_the_slope(reds, elements, is_timed):
 def test_the_search_sees_the_worst_case_that_enumeration_finds():
     rule = naive.random_rule(3, 2, 2, (3, 2), n=4, ticks=2)
     steps, memory = CountedSteps(2, 4, 2), LabelMemory((3, 2), 4)
-    tables = Tables(memory, rule.stops / 1000, rule.mean_labels / 1000, steps)
+    tables = ChainTables(memory, rule.stops / 1000, rule.mean_labels / 1000, steps)
     listings, least = first_listings(2, 2), 1.0
     for listing in listings:
         if listing.unlisted:

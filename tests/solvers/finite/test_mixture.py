@@ -7,7 +7,7 @@ from small_games import small_games
 
 from byzsec.discretize import FiniteGame
 from byzsec.solvers import policy_mixture, solve
-from byzsec.solvers.finite.stages import finishing
+from byzsec.solvers.finite import routes
 
 
 def enumerated_guarantee(mixture):
@@ -40,7 +40,7 @@ def test_a_float_mixture_guarantees_what_it_says(method):
 
 def test_an_interior_solution_is_cut_down_to_one_policy_for_each_input(monkeypatch):
     for limit in "_TINY_WORK", "_MOST_SIMPLEX_WORK", "_MOST_TIDIED_INPUTS":
-        monkeypatch.setattr(finishing, limit, -1)
+        monkeypatch.setattr(routes, limit, -1)
     game = FiniteGame(3, 40)
     solution = solve(game, method="large-game")
     mixture = policy_mixture(solution.algorithm)

@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 
 from byzsec.algorithms import as_algorithm
 from byzsec.discretize import ContinuousGame, CutoffStrategy, FiniteGame
+from byzsec.discretize.finite.plans import algorithm_plan
 from byzsec.game import play
 from byzsec.proof import no_reds as verifier
-from byzsec.solvers import ContinuousSolution, FiniteSolution, NoRedsSolution, solve
-from byzsec.solvers.no_reds import induction
-from byzsec.solvers.no_reds.job import NoRedsJob
-from byzsec.solvers.solution import SolveOptions
+from byzsec.solvers import no_reds, solve, verify, worst_case
+from byzsec.solvers.finite.responses import Performance
+from byzsec.solvers.job import Request
 from byzsec.solvers.supervisor import Control, Stopped
 from byzsec.support.errors import InputWarning
 
@@ -33,6 +33,10 @@ def classical(n, target):
     return solve(ContinuousGame(n, 0, target), exact=True)
 
 
+def proved_bounds(game, cutoffs):
+    return verifier.prove_lower(game, cutoffs).bound, verifier.prove_upper(game).bound
+
+
 def test_published_fractions():
     assert [classical(n, 1).exact for n in range(1, 9)] == [*map(Fraction, OEIS.split())]
     assert [classical(n, 2).exact for n in range(3, 9)] == [*map(Fraction, TARGET_TWO.split())]
@@ -48,15 +52,18 @@ def test_reference_values(n):
 @pytest.mark.parametrize(("n", "slots", "target"), [(3, 2, 1), (3, 5, 2), (4, 6, 1), (5, 5, 3)])
 def test_a_grid_has_the_value_that_its_tables_give(n, slots, target, ties):
     game = FiniteGame(n, slots, ties, 0, target)
-    tables, cutoffs = solve(game, exact=True), solve(game, exact=True, method="few-reds")
-    assert (type(tables), type(cutoffs)) == (FiniteSolution, NoRedsSolution)
-    proved = cutoffs._proved()
+    tables, cutoffs = solve(game, exact=True, method="sequence-form"), solve(game, exact=True)
+    assert (tables.method, cutoffs.method) == ("sequence-form", "no-reds")
+    proved = verify(cutoffs)
     assert tables.exact == cutoffs.exact == proved.lower == proved.upper
 
 
-def test_what_the_tables_take_keeps_its_type():
-    assert type(solve(ContinuousGame(3, 0))) is ContinuousSolution
-    assert type(solve(classical(3, 2))) is NoRedsSolution
+@pytest.mark.parametrize("ties", ["lose", "random"])
+@pytest.mark.parametrize("cutoffs", [(), (2,), (1, 4), (3, 3)])
+def test_cutoffs_win_as_a_table_what_the_verifier_says(cutoffs, ties):
+    rule = CutoffStrategy(FiniteGame(4, 5, ties, 0), cutoffs)
+    by_plan = Performance.of_plan(rule.game, algorithm_plan(rule.game, rule)).worst_case
+    assert worst_case(rule) == by_plan == proved_bounds(rule.game, cutoffs)[0]
 
 
 @st.composite
@@ -73,8 +80,8 @@ def test_any_rule_wins_in_play_what_the_verifier_says(rule):
     for values in permutations(range(n)):
         (taken,) = play(as_algorithm(rule), [(0.5, value) for value in values], seed=0)
         wins += values[taken - 1] >= n - target
-    proved = verifier.prove_cutoffs(rule.game, rule.cutoffs)
-    assert proved.lower == Fraction(wins, math.factorial(n)) <= proved.upper
+    lower, upper = proved_bounds(rule.game, rule.cutoffs)
+    assert lower == Fraction(wins, math.factorial(n)) <= upper
 
 
 @given(st.integers(1, 60), st.data())
@@ -82,17 +89,17 @@ def test_rounded_bounds_enclose_the_verifiers_and_those_the_value(n, data):
     target = data.draw(st.integers(1, n))
     slots = data.draw(st.integers(1, n**3))
     game = FiniteGame(n, slots, "lose", 0, target)
-    exact = induction.best_cutoffs(n, target).lower
+    exact = no_reds.best_cutoffs(n, target).lower
     value = exact * Fraction(math.perm(slots, n), slots**n)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(induction, "MOST_EXACT", 0)
+        patch.setattr(no_reds, "MOST_EXACT", 0)
         patch.setattr(verifier, "_MOST_EXACT", 0)
-        cutoffs, lower, upper = induction.best_cutoffs(n, target)
-        low, high = induction.chance_of_no_collision(n, slots, exact=False)
-        proved = verifier.prove_cutoffs(game, cutoffs)
-        plain = verifier.prove_cutoffs(ContinuousGame(n, 0, target), cutoffs)
-    assert lower <= plain.lower <= exact <= plain.upper <= upper
-    assert lower * low <= proved.lower <= value <= proved.upper <= upper * high
+        cutoffs, lower, upper = no_reds.best_cutoffs(n, target)
+        low, high = no_reds.chance_of_no_collision(n, slots, exact=False)
+        proved = proved_bounds(game, cutoffs)
+        plain = proved_bounds(ContinuousGame(n, 0, target), cutoffs)
+    assert lower <= plain[0] <= exact <= plain[1] <= upper
+    assert lower * low <= proved[0] <= value <= proved[1] <= upper * high
     assert upper * high - lower * low < 1e-20
 
 
@@ -108,14 +115,13 @@ def test_a_long_stream_gets_an_interval_and_a_warning():
 def test_a_large_target_borrows_the_rule_of_a_smaller_one():
     found = solve(ContinuousGame(1200, 0, 600))
     assert (len(found.algorithm.cutoffs), found.upper) == (100, 1)
-    assert 1 - 1e-13 < found.lower <= found._proved().lower
+    assert 1 - 1e-13 < found.lower <= verify(found).lower
     assert "best 100 only" in str(found)
 
 
 def test_a_run_that_is_cut_short_claims_nothing():
-    job, stop = NoRedsJob(ContinuousGame(50, 0), SolveOptions(exact=True)), Control()
+    job, stop = no_reds.NoRedsJob(Request(ContinuousGame(50, 0), exact=True)), Control()
     stop.set()
     with pytest.raises(Stopped):
         job.work(stop)
-    found = job.solution("time_limit", 0)
-    assert (found.lower, found.upper, found.exact, found.status) == (0, 1, None, "time_limit")
+    assert tuple(each.bound for each in job.certificates()) == job.bounds() == (0, 1)

@@ -50,7 +50,7 @@ def circuit_setting(below):
 def by_circuit(payoff, start, dtype):
     (table,) = payoff.inputs.split(start[1])
     weights = OrderWeights(np.arange(table.shape[1]), table)
-    method = PrimalDual(circuit_setting(BelowPayoff(payoff.rule)), (start[0], weights), dtype)
+    method = PrimalDual(circuit_setting(BelowPayoff(payoff.law)), (start[0], weights), dtype)
     side = method.adversary
     return method, lambda name: side._plain(getattr(side.blocks[0], name)).ravel()
 

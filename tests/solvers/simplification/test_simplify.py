@@ -4,6 +4,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import cache
 from itertools import count
+from math import comb, factorial
 from pathlib import Path
 from unittest.mock import Mock, patch
 
@@ -16,13 +17,14 @@ from printed_rule import PrintedRule
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
 from byzsec.discretize.short_rules.curves import MEMORIES, cases
 from byzsec.discretize.tree import slot_tree
+from byzsec.game.interfaces import Game
 from byzsec.solvers import Solution, load_solution, solve, verify
-from byzsec.solvers.simplification import limits, search, sizes
+from byzsec.solvers.simplification import search, work
 from byzsec.solvers.simplification import simplify as simplifying
 from byzsec.solvers.simplification.float_rule import FloatRule
-from byzsec.solvers.simplification.limits import StepLimit
 from byzsec.solvers.simplification.simplify import simplify
 from byzsec.solvers.simplification.trust_region import improve
+from byzsec.solvers.simplification.work import StepLimit
 from byzsec.support.errors import InputError, TooLargeError
 
 
@@ -152,13 +154,13 @@ def test_by_default_work_ends_the_search_and_the_clock_does_not(
     game, monkeypatch, byzsec, tmp_path
 ):
     def found(seconds_a_reading, options=""):
-        monkeypatch.setattr(limits, "time", Mock(monotonic=count(0, seconds_a_reading).__next__))
+        monkeypatch.setattr(work, "time", Mock(monotonic=count(0, seconds_a_reading).__next__))
         return byzsec(f"simplify --json --knots 3 {options}", source, "-o", rule).json
 
     source, rule = tmp_path / "s.json", tmp_path / "r.json"
     solved(game).save(source)
-    monkeypatch.setattr(limits, "DEFAULT_WORK", 0.1)
-    monkeypatch.setattr(sizes, "_QUICK_HISTORIES", 20)  # The finite game gets a coarser stage.
+    monkeypatch.setattr(work, "DEFAULT_WORK", 0.1)
+    monkeypatch.setattr(search, "_QUICK_HISTORIES", 20)  # The finite game gets a coarser stage.
     idle, busy = found(0), found(1000)
     assert idle["rule"] == busy["rule"]
     assert (busy["status"], busy["rule"]["out_of_work"]) == ("gap_reached", True)
@@ -201,7 +203,7 @@ def test_a_rule_that_is_not_its_files_table_is_never_shown(corrupt, byzsec, tmp_
     [
         ("--remember all", "nothing, ranks, time"),
         ("--knots 1", "from 2 to"),
-        ("--knots 25 --remember time", "--knots 19 would fit"),
+        ("--knots 25 --remember time", "; 19 knots would fit"),
         ("--time-limit 0", "positive"),
         ("-o no/such/folder.json", "cannot write"),
         ("--plot rule.bmp", "cannot draw"),
@@ -213,16 +215,37 @@ def test_refusals(words, cause, byzsec, tmp_path):
 
 
 def test_a_huge_grid_and_a_false_bound_are_refused(monkeypatch):
+    true = solved(FiniteGame(2, 8))
+    claim = replace(true.upper_certificate, bound=Fraction(1, 2), is_checked=False)
     with pytest.raises(InputError, match="upper bound is false"):
-        simplify(replace(solved(FiniteGame(2, 8)), upper=0.5))
-    monkeypatch.setattr(sizes, "_MOST_HISTORIES", 20)
-    with pytest.raises(TooLargeError, match="--slots 3"):
+        simplify(replace(true, upper_certificate=claim))
+    monkeypatch.setattr(search, "_MOST", search._MOST._replace(histories=20))
+    with pytest.raises(TooLargeError, match="with 3 slots"):
         simplify(solved(FiniteGame(3, 4)))
 
 
-def test_a_solution_that_is_no_table_is_refused():
-    with pytest.raises(InputError, match="has no table to simplify"):
-        simplify(Mock(Solution, game="another kind"))
+def test_a_long_stream_and_an_unknown_game_are_refused():
+    with pytest.raises(TooLargeError, match="up to n = 10"):
+        simplify(solve(ContinuousGame(11, 0)))
+    with pytest.raises(InputError, match="has no short rules"):
+        simplify(Mock(Solution, game=Mock(Game, n=3, length=3, reds=(0,))))
+
+
+@pytest.mark.parametrize("n", [7, 8, 9, 10])
+def test_few_reds_do_not_hide_the_size_of_the_table(n):
+    """Such a game has few inputs, and is solved in seconds without any table."""
+    game = ContinuousGame(n, 0)
+    with patch("byzsec.solvers.simplification.search.fits_in_memory", lambda needed: True):
+        cells, _ = search.search_size(game, "nothing", None)
+        assert comb(cells + n - 1, n - 1) * factorial(n - 1) < 4 * 10**6
+        with pytest.raises(TooLargeError, match=r"; \d+ knots would fit"):
+            search.search_size(game, "nothing", 20)
+
+
+def test_rank_maps_that_would_fill_the_memory_are_refused(monkeypatch):
+    monkeypatch.setattr(search, "fits_in_memory", lambda needed: needed < 4 * 10**9)
+    with pytest.raises(TooLargeError, match="no number of knots would fit"):
+        search.search_size(ContinuousGame(10, 1), "nothing", None)
 
 
 def test_the_rule_in_the_docs_guarantees_what_they_say():

@@ -9,7 +9,7 @@ from scipy.optimize import linprog
 
 from byzsec.game import InputError, TooLargeError
 from byzsec.solvers.thresholds.chain import win_table
-from byzsec.solvers.thresholds.rule_class import RuleClass
+from byzsec.solvers.thresholds.restricted_game import RuleClass
 from byzsec.solvers.thresholds.solve import solve_thresholds
 
 
@@ -23,10 +23,11 @@ def test_no_reds_give_the_classical_values(target, classical):
 
 
 def test_one_red_leaves_more_than_043():
-    mixture = solve_thresholds(1, grid=20)
-    assert mixture.lower == Fraction("0.4381")
+    solution = solve_thresholds(1, grid=20)
+    mixture, lower = solution.algorithm, solution.lower_certificate.bound
+    assert (lower, solution.upper) == (Fraction("0.4381"), 1)
     for worst in mixture.worst_inputs[:3]:
-        assert 0 <= mixture_wins(mixture, worst) - mixture.lower < 3e-4
+        assert 0 <= mixture_wins(mixture, worst) - lower < 3e-4
 
 
 @pytest.mark.parametrize(("reds", "target", "grid"), [(1, 1, 8), (1, 2, 6), (2, 1, 4)])

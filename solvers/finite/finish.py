@@ -1,0 +1,203 @@
+"""The finish: an LP with every history, but only the inputs on which a good algorithm wins least.
+
+Any input that its algorithm loses to is added, and the LP is solved again from where it stood. Each
+bound comes from the bracket, and so from the whole game.
+
+The interior-point method ends in the middle of the optimal face, where every decision that can be
+mixed is. A second run on that face finds the vertex that stops where it makes no difference, so
+that stops form regions. That can double the time, so on large LPs only an exact solve does it.
+
+A run that ends with the primal-dual method has no finish, and only gets a `tidy` algorithm.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from ...discretize.arrays import Bools, Floats
+from ...discretize.stops import stops_of_plan
+from ...support.highs import HighsFailure
+from ...support.threads import one_blas_thread
+from ..best_responses import backward_induction, wins_of
+from ..bracket import Bracket, Incumbent
+from ..lp.exact import certificate_of_basis, certificate_of_faces
+from ..lp.interior import InitialGuess, Iterate, central_path, crossover, polished
+from ..lp.max_min import solve_max_min
+from ..lp.reduced_lp import Face, ReducedLP, reduced_lp
+from ..solution import OPTIMAL_GAP
+from . import routes
+
+_MOST_ROUNDS = 25
+_LATE_GAP = 1e-7
+_SHARP_GAP = 2e-12
+"""Weights as small as 1e-10 occur, and an exact value needs every one."""
+_FACES_TRIED = 3
+
+_MOST_TIDIED_HISTORIES = 2_000_000
+"""Up to here `tidy` takes a second or two."""
+_CLEAR = 0.5
+"""One choice is clearly better if it gains this share of both together more than the other."""
+_FAINT = 0.1, 0.01, 0.001
+"""The adversary's weight on a history, against the mean of its level."""
+_SLIVER = 0.01
+
+
+def finish(bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
+    """Solve LPs on more and more inputs, from those on which the algorithm `wins` least."""
+    # BLAS's own threads spin, and make factoring far slower on a machine that is in use.
+    with one_blas_thread():
+        run = _Finish(bracket, wins, gap, exact)
+        with suppress(HighsFailure):
+            for _ in range(_MOST_ROUNDS):
+                if not run.solve_next():
+                    break
+
+
+class _Finish:
+    """The inputs kept so far, and the latest strategies, from which the next LP starts."""
+
+    def __init__(self, bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
+        self.bracket, self.wins, self.gap, self.exact = bracket, wins, gap, exact
+        self.others = bracket.payoff.needed_inputs()
+        self.inputs = self.others[:0]
+        self.start = InitialGuess(bracket.best.stops, bracket.best.weights, wins, bracket.gap)
+
+    def solve_next(self) -> bool:
+        """Solve one LP, and say whether another, with more inputs, is called for."""
+        bracket, payoff = self.bracket, self.bracket.payoff
+        bracket.check_stop()
+        is_close = self.wins[self.others] < bracket.best.upper + routes.CLOSE_INPUT
+        self.inputs = np.union1d(self.inputs, self.others[is_close])
+        self.others = self.others[~is_close]
+        size = len(self.inputs), payoff.matrix_entries(self.inputs)
+        if not routes.finish_fits(*size):
+            return False
+        lp = reduced_lp(payoff, self.inputs, guide=self.start.stops)
+        if not routes.suits_simplex(*size):
+            late = self._follow_interior_points(lp)
+            if late is None:
+                return True
+            self._cross_over(late)
+            if self._is_done() or not routes.simplex_can_rescue(*size):
+                return False
+        return self._pivot(lp)
+
+    def _is_done(self) -> bool:
+        if self.exact:
+            return self.bracket.best.exact is not None
+        return self.bracket.gap <= max(self.gap, OPTIMAL_GAP)
+
+    def _loses_elsewhere(self, by: float = 0.0) -> bool:
+        least = self.wins[self.inputs].min()
+        return bool(self.wins[self.others].min(initial=1) < least - by - 1e-13)
+
+    def _pivot(self, lp: ReducedLP) -> bool:
+        stopped = self.bracket.is_stopped
+        vertex = solve_max_min(lp, stopped)
+        self.wins = self.bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
+        if self._loses_elsewhere():
+            return self.exact or self.bracket.gap > self.gap
+        if self.exact and (found := certificate_of_basis(lp, vertex.basis(), stopped)):
+            self.bracket.best = found
+        return False
+
+    def _follow_interior_points(self, lp: ReducedLP) -> list[Iterate] | None:
+        """The iterates that are late enough to show the face, or None if an input is missing."""
+        bracket, late, distance = self.bracket, [], 3 * self.start.gap
+        for iterate in central_path(lp, self.start, bracket.check_stop):
+            duality_gap = iterate.point.gap
+            if duality_gap > max(distance / 3, _LATE_GAP):
+                continue
+            distance, plan, weights = duality_gap, iterate.plan(), lp.weights(iterate.weights)
+            self.wins = bracket.offer(plan, weights, min(duality_gap, bracket.gap))
+            if self._loses_elsewhere(3 * duality_gap) and (self.exact or bracket.gap > self.gap):
+                stops = stops_of_plan(lp.payoff.tree, plan)
+                self.start = InitialGuess(stops, weights / weights.sum(), self.wins, duality_gap)
+                return None
+            if duality_gap < _LATE_GAP:
+                late.append(iterate)
+            if self._is_far_enough(iterate):
+                break
+        return late
+
+    def _is_far_enough(self, iterate: Iterate) -> bool:
+        if not self.exact and self.bracket.gap > self.gap:
+            return False
+        if self.gap > OPTIMAL_GAP and not self._tidies():
+            return True
+        return iterate.point.gap < _SHARP_GAP and not iterate.undecided
+
+    def _tidies(self) -> bool:
+        return self.exact or routes.is_worth_tidying(len(self.inputs))
+
+    def _cross_over(self, late: list[Iterate]) -> None:
+        """Keep a tidy optimal algorithm, and an exact one if that is asked for."""
+        check_stop = self.bracket.check_stop
+        ranked = sorted(late, key=lambda iterate: (iterate.undecided, iterate.point.gap))
+        for iterate in ranked[: _FACES_TRIED if self.exact else 1]:
+            face = iterate.face()
+            if face.tight.any():
+                self._keep_adversary(face)
+            vertices = crossover(face, self.others, check_stop) if self._tidies() else [face]
+            points = (polished(vertex, check_stop) for vertex in vertices)
+            vertex = next(filter(self._keep_algorithm, points), None)
+            if self.exact and vertex and (found := certificate_of_faces(face, vertex, check_stop)):
+                self.bracket.best = found
+                return
+
+    def _keep_algorithm(self, vertex: Face) -> bool:
+        """Take the vertex's algorithm in place of the best, if it proves as much."""
+        best, trial = self.bracket.best, self._tried(vertex.plan(), self.bracket.best.weights)
+        return self._keep(replace(best, stops=trial.stops, lower=trial.lower))
+
+    def _keep_adversary(self, face: Face) -> bool:
+        """The same for the face's adversary, which has no weight on inputs that are not tight."""
+        weights = face.lp.weights(face.weights * face.tight)
+        best, trial = self.bracket.best, self._tried(face.plan(), weights)
+        return self._keep(replace(best, weights=trial.weights, upper=trial.upper))
+
+    def _tried(self, plan: list[Floats], weights: Floats) -> Incumbent:
+        trial = Bracket(self.bracket.payoff)
+        trial.offer(plan, weights)
+        return trial.best
+
+    def _keep(self, plainer: Incumbent) -> bool:
+        """Plainer strategies may lose a rounding error, but not the gap that was asked for."""
+        gap, wanted = self.bracket.gap, OPTIMAL_GAP if self.exact else self.gap
+        is_as_good = plainer.gap <= max(gap, min(gap + _SHARP_GAP, wanted))
+        if is_as_good:
+            self.bracket.best = plainer
+        return is_as_good
+
+
+def tidy(bracket: Bracket, gap: float) -> None:
+    """Replace the bracket's algorithm by a plainer one, which still closes it to `gap`.
+
+    The primal-dual method's averages stay fractional where little depends on them. There the best
+    response to the adversary decides, a level at a time, and a change is kept only if the proved
+    bound does not fall by more than a sliver of the gap.
+    """
+    payoff, best = bracket.payoff, bracket.best
+    if best.exact is not None or payoff.tree.size > _MOST_TIDIED_HISTORIES:
+        return
+    least = max(best.lower - _SLIVER * best.gap, min(best.lower, best.upper - gap))
+    worths = backward_induction(payoff, best.weights, lambda *both: np.dstack(both))[1]
+    for place in reversed(range(len(worths))):
+        stopping, passing = worths[place][..., 0], worths[place][..., 1]
+        for chosen in _candidates(stopping, passing):
+            stops = list(bracket.best.stops)
+            chosen &= stops[place] % 1 > 0
+            if bracket.is_stopped() or not chosen.any():
+                continue
+            stops[place] = np.where(chosen, stopping > passing, stops[place])
+            lower = float(wins_of(payoff, stops).min()) * (1 - bracket.margin)
+            if lower >= least:
+                bracket.best = replace(bracket.best, stops=stops, lower=lower)
+
+
+def _candidates(stopping: Floats, passing: Floats) -> Iterator[Bools]:
+    both = stopping + passing
+    yield np.abs(stopping - passing) > _CLEAR * both
+    yield from ((both > 0) & (both < share * both.mean()) for share in _FAINT)

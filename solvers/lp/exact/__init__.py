@@ -1,1 +1,0 @@
-"""From an optimum in floats to the value as a fraction."""

@@ -1,0 +1,263 @@
+"""An interior-point method that eliminates the tree of histories (`newton.py`).
+
+It starts near strategies that are already good, and has two runs: to the middle of the optimal
+face, and from there to a tidy vertex. A step is Mehrotra's predictor and corrector, with Colombo
+and Gondzio's weighted correctors.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...discretize.arrays import Floats, Ints
+from ...discretize.tree import flatten
+from .kernels import fastest_falls
+from .newton import Newton, Point, Residuals
+from .reduced_lp import Face, ReducedLP, face_of
+
+_GAP_FACTOR, _LEAST_GAP = 3, 1e-6
+"""A start as sharp as the guess itself leaves too little room to mend its errors."""
+_UNSURE_SLACK = 0.002
+"""An input with no weight gets that of an input with this much more slack."""
+_EDGE = 0.2
+"""A decision that is indifferent starts at least this far from 0 and 1."""
+_UNBOUNDED = 1e16
+"""No step brings a dual of this size near zero, so its row acts as an equation."""
+_TIDY_PRODUCT = 0.03
+
+_MOST_STEPS = 100
+_LATE_GAP, _NOISE_GAP = 1e-7, 1e-15
+"""Below the second, the rounding of the payoffs pushes the points off the middle of the face."""
+_LATE_TIDY_GAP, _TIDY_GAP, _NOISE_TIDY_GAP = 1e-1, 1e-2, 1e-15
+_CLEAR = 0.4
+_NEAR_INPUT, _ADDED_INPUT = 0.002, 0.03
+
+_CORRECTORS = 6
+_SPREAD = 3
+_TO_BOUNDARY = 0.995
+_STALLED = 1e-4
+_SHARES = np.linspace(0, 1, 7)
+
+
+@dataclass(frozen=True, eq=False)
+class InitialGuess:
+    """Strategies that are about `gap` from optimal, and what the algorithm wins on each input."""
+
+    stops: Sequence[Floats]
+    weights: Floats
+    wins: Floats
+    gap: float
+
+
+def near_guess(newton: Newton, guess: InitialGuess) -> Point:
+    """A point whose pairs all have one product. It pays for that with residuals in the equations.
+
+    Each decision moves off its bound as far as costs its share of the gap.
+    """
+    lp, gap = newton.lp, max(_GAP_FACTOR * guess.gap, _LEAST_GAP)
+    product = gap / (2 * lp.variables + len(lp.inputs))
+    value = float(guess.weights @ guess.wins)
+    slacks = np.maximum(guess.wins[lp.inputs] - value, 0) + _UNSURE_SLACK
+    y = guess.weights[lp.inputs] + product / slacks
+    no_margin = np.zeros(lp.variables)
+    advantages = np.add(*_prices(lp, newton.gains @ y, no_margin, no_margin))  # One is zero.
+    wanted = flatten(guess.stops)[lp.histories]
+    x, q = np.zeros(lp.variables), np.ones(lp.variables + 1)  # The last q is the root's.
+    for own in lp.generations:
+        reach = q[lp.parents[own]]
+        edge = product / (advantages[own] * reach + product / _EDGE)
+        x[own] = reach * np.clip(wanted[own], edge, 1 - edge)
+        q[own] = reach * np.clip(1 - wanted[own], edge, 1 - edge)
+    tree = np.append(x, q[:-1])
+    return Point(np.append(tree, product / y), np.append(product / tree, y), value - guess.gap)
+
+
+def inside_face(newton: Newton, face: Face, rewards: Floats) -> Point:
+    """A point of the LP that maximizes rewards · x over a face. Its dual has no residuals."""
+    wins = newton.wins(face.stopping)
+    value = float(np.median(wins[face.tight]))
+    slacks = np.where(face.tight, _TIDY_PRODUCT / _UNBOUNDED, np.maximum(wins - value, 1e-12))
+    y = _TIDY_PRODUCT / slacks
+    stopping = rewards + newton.gains @ np.where(face.tight, 0, y)
+    least = _TIDY_PRODUCT / face.stopping, _TIDY_PRODUCT / face.passing
+    primal = np.concatenate([face.stopping, face.passing, slacks])
+    return Point(primal, np.concatenate([*_prices(newton.lp, stopping, *least), y]), value)
+
+
+def _prices(lp: ReducedLP, stopping: Floats, least_z: Floats, least_u: Floats) -> list[Floats]:
+    """z and u: how much a history is worth above what stopping and passing there gain."""
+    worth, passing = np.zeros(lp.variables), np.zeros(lp.variables + 1)
+    for own in lp.generations[::-1]:
+        worth[own] = np.maximum(stopping[own] + least_z[own], passing[own] + least_u[own])
+        np.add.at(passing, lp.parents[own], worth[own])
+    return [np.maximum(worth - stopping, least_z), np.maximum(worth - passing[:-1], least_u)]
+
+
+@dataclass(frozen=True, eq=False)
+class Iterate:
+    """A point and the one before it.
+
+    Near the end, one member of each complementary pair falls with the gap, and the other stays.
+    That tells the face whatever the pair's scale (Tapia's indicators).
+    """
+
+    lp: ReducedLP
+    point: Point
+    earlier: Point
+
+    def plan(self) -> list[Floats]:
+        return self.lp.plan(self.point.primal[: self.lp.variables])
+
+    @property
+    def weights(self) -> Floats:
+        return self.point.dual[2 * self.lp.variables :]
+
+    @cached_property
+    def undecided(self) -> int:
+        """How many pairs do not yet show which member vanishes."""
+        fall = np.log(self.earlier.gap / self.point.gap)
+        sizes = abs(self._indicators)
+        return int((sizes < _CLEAR * fall).sum()) if fall > 1 else len(sizes)
+
+    def face(self) -> Face:
+        return face_of(self.lp, self.point.primal, self._indicators > 0, self.weights)
+
+    @cached_property
+    def _indicators(self) -> Floats:
+        now, then = self.point, self.earlier
+        indicators: Floats = np.log(now.primal / then.primal * (then.dual / now.dual))
+        return indicators
+
+
+def central_path(
+    lp: ReducedLP, start: InitialGuess, check_stop: Callable[[], None]
+) -> Iterator[Iterate]:
+    """Iterates that approach the middle of the optimal face, until they stall."""
+    newton = Newton(lp, check_stop)
+    point = near_guess(newton, start)
+    for _ in range(_MOST_STEPS):
+        earlier, point = point, step(newton, point, newton.residuals(point), point.gap < _LATE_GAP)
+        if point is earlier:
+            return
+        yield Iterate(lp, point, earlier)
+        if point.gap < _NOISE_GAP:
+            return
+
+
+def crossover(face: Face, others: Ints, check_stop: Callable[[], None]) -> Iterator[Face]:
+    """The vertex of the face with the least tie-breaking cost, ever more sharply.
+
+    Any of the `other` inputs that the algorithm comes close to losing on joins the LP on the way.
+    """
+    lp = face.lp
+    if not lp.variables or lp.tie_break is None or not face.tight.any():
+        yield face
+        return
+    newton = Newton(lp, check_stop)
+    point = inside_face(newton, face, -lp.tie_break)
+    for _ in range(_MOST_STEPS):
+        residuals = newton.primal_residuals(point)
+        earlier, point = point, step(newton, point, residuals, point.gap < _LATE_TIDY_GAP)
+        if point is earlier or not _NOISE_TIDY_GAP < point.gap < 1e3 * earlier.gap:
+            return
+        iterate = Iterate(lp, point, earlier)
+        slacks = lp.payoff.wins(iterate.plan())[others] / lp.payoff.denominator - point.value
+        if slacks.min(initial=1) < _NEAR_INPUT:
+            is_added = slacks < _ADDED_INPUT
+            lp, others = lp.with_inputs(others[is_added]), others[~is_added]
+            newton, point = Newton(lp, check_stop), _with_slacks(point, slacks[is_added])
+        elif point.gap < _TIDY_GAP and not iterate.undecided:
+            yield iterate.face()
+
+
+def polished(face: Face, check_stop: Callable[[], None]) -> Face:
+    """The point moved the least way that makes the algorithm win equally on all tight inputs."""
+    count = face.lp.variables
+    if not count or not face.tight.any():
+        return face
+    newton = Newton(face.lp, check_stop)
+    point = inside_face(newton, face, np.zeros(count))
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        newton.factor(point)
+        move = newton.direction(np.zeros(len(point.dual)), newton.primal_residuals(point), rounds=2)
+        moved = (point.primal + move.primal)[: 2 * count]
+        if moved.min() > 0:
+            return replace(face, stopping=moved[:count], passing=moved[count:])
+    return face
+
+
+def _with_slacks(point: Point, slacks: Floats) -> Point:
+    """New pairs with the mean product. An input that is lost starts with an error."""
+    slacks = np.where(slacks > _NEAR_INPUT / 2, slacks, np.maximum(-slacks, _NEAR_INPUT))
+    duals = point.gap / len(point.dual) / slacks
+    return Point(np.append(point.primal, slacks), np.append(point.dual, duals), point.value)
+
+
+def step(newton: Newton, point: Point, residuals: Residuals, is_late: bool) -> Point:
+    """The next point, or this one if rounding has left no way on.
+
+    Late systems are so ill-conditioned that each is solved twice.
+    """
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        newton.factor(point)
+        move, lengths = _best_move(newton, point, residuals, 2 if is_late else 1)
+        moved = _moved(point, move, lengths * max(_TO_BOUNDARY * lengths.min(), 0.9))
+        is_inside = moved.primal.min() > 0 and moved.dual.min() > 0 and moved.gap < np.inf
+        if is_inside and lengths.max() > _STALLED:
+            return moved
+    return point
+
+
+def _best_move(
+    newton: Newton, point: Point, residuals: Residuals, rounds: int
+) -> tuple[Point, Floats]:
+    """A direction, and how far the primal and the dual can follow it."""
+    products = point.primal * point.dual
+    move = newton.direction(-products, residuals, rounds)
+    lengths = _lengths(point, move, move, np.zeros(1))[:, 0]
+    target = (_products_after(point, move, lengths).sum() / products.sum()) ** 3 * products.mean()
+    correction = newton.direction(target - move.primal * move.dual, None, rounds)
+    move, lengths = _corrected(point, move, correction, lengths)
+    for _ in range(_CORRECTORS):
+        if lengths.min() > 0.9:
+            break
+        trial = _products_after(point, move, np.minimum(1.5 * lengths + 0.1, 1))
+        centred = np.clip(trial, target / _SPREAD, target * _SPREAD)
+        correction = newton.direction(np.maximum(centred - trial, -target * _SPREAD), None, rounds)
+        corrected, longer = _corrected(point, move, correction, lengths)
+        if longer.sum() < 1.01 * lengths.sum():
+            break
+        move, lengths = corrected, longer
+    return move, lengths
+
+
+def _moved(point: Point, move: Point, lengths: Floats) -> Point:
+    primal, dual = lengths.tolist()
+    return Point(
+        point.primal + primal * move.primal,
+        point.dual + dual * move.dual,
+        point.value + primal * move.value,
+    )
+
+
+def _products_after(point: Point, move: Point, lengths: Floats) -> Floats:
+    moved = _moved(point, move, lengths)
+    return moved.primal * moved.dual
+
+
+def _corrected(point: Point, move: Point, more: Point, lengths: Floats) -> tuple[Point, Floats]:
+    """Add as much of a correction as gives each side its longest step, and give the lengths."""
+    shares = 1 - _SHARES * (1 - max(lengths[0] * lengths[1], 0.05))
+    reached = _lengths(point, move, more, shares)
+    return _moved(move, more, shares[reached.argmax(axis=1)]), reached.max(axis=1)
+
+
+def _lengths(point: Point, move: Point, more: Point, shares: Floats) -> Floats:
+    """[side, share]: how far, up to 1, a side stays positive along move + share · more."""
+    falls = np.ones((2, len(shares)))
+    fastest_falls(point.primal, move.primal, more.primal, shares, falls[0])
+    fastest_falls(point.dual, move.dual, more.dual, shares, falls[1])
+    return 1 / falls

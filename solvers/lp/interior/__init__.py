@@ -1,1 +1,0 @@
-"""An interior-point method that eliminates the tree of histories."""
