@@ -19,7 +19,7 @@ from .simulation.attacks import Attack
 from .simulation.estimates import Estimate
 from .simulation.simulate import simulate
 from .sweep import sweep
-from .sweep_result import Sweep
+from .sweep_folder import Sweep
 from .tradeoff import Tradeoff, TradeoffPoint, tradeoff
 
 __all__ = [

@@ -1,30 +1,33 @@
 """The optimal algorithm beside the constructive ones."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from ..algorithms.exact.against import branch_probabilities_against, win_probabilities_against
+from ..algorithms.exact.tabulate import branch_plans, constructive_plans
 from ..algorithms.ordinal.known_distribution import MOST_INTERVALS
-from ..discretize import ContinuousGame, FiniteGame
+from ..discretize import Distribution, FiniteGame
 from ..discretize.finite.distribution import as_distribution
+from ..discretize.finite.plans import algorithm_plan
 from ..discretize.finite.size import check_evaluable, is_evaluable, is_tabulable
 from ..game.constraints import check_count
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
-from ..solvers import Progress, Solution
+from ..solvers import Progress, Solution, best_response
+from ..solvers.finite.belief_response import best_response_value
+from ..solvers.finite.responses import Performance
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError
-from ..support.numerals import decimal_above
-from .comparison import NAMES, OPTIMAL, Comparison, Score, Scores, is_optimal
-from .exact_scores import exact_scores
-from .optimum import PRINTED_GAP, optimum, quick_gap
-from .quantity import ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
-from .simulated_scores import simulated_scores
+from ..support.numerals import decimal_above, interval_text
+from .comparison import BEST_RESPONSE, NAMES, OPTIMAL, Comparison, Score, Scores, is_optimal
+from .optimum import PRINTED_GAP, bounds_of, optimum, quick_gap
+from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
+from .simulated_scores import played_game, simulated_scores
 from .simulation.simulate import MOST_TRIALS, checked_seed, default_trials
 
 _MOST_HISTORIES, _MOST_INPUTS = 1_500_000, 500_000
 """With a distribution of the user's, a larger grid is not solved unasked."""
-_LONG_STREAM = 1000
-"""The length at which the algorithms play an endless stream's adversary."""
+_UNSOLVED = "the game is too large to solve here, so there is no optimum and no worst case"
 
 
 def compare(
@@ -63,11 +66,10 @@ def compare(
     if against is not None:
         check_against(game, against)
     solution = source if isinstance(source, Solution) else None
-    played = ContinuousGame(_LONG_STREAM, game.reds, game.target) if game.is_endless else game
     is_solved = solution is not None
     grid = _exact_game(game, is_solved, against is not None)
     if grid is None:
-        trials = default_trials(played.length, True) if trials is None else trials
+        trials = default_trials(played_game(game).length, True) if trials is None else trials
         check_count(trials, "the number of trials", most=MOST_TRIALS)
         trials, seed = int(trials), checked_seed(seed)
     elif (trials, seed) != (None, None):
@@ -85,17 +87,19 @@ def compare(
     opponent = solution if against is None else against
     assert opponent is not None
     if grid is not None:
-        scores = exact_scores(grid, solution, as_distribution(opponent), intervals)
+        scores = _exact_scores(grid, solution, as_distribution(opponent), intervals)
     else:
         assert trials is not None
         assert seed is not None
-        scores = simulated_scores(
-            played, solution, opponent, intervals, trials, seed, trial_progress
-        )
-    algorithms, value = {name: scores.algorithms.get(name, Score()) for name in NAMES}, None
+        scores = simulated_scores(game, solution, opponent, intervals, trials, seed, trial_progress)
+    algorithms = {name: scores.algorithms.get(name, Score()) for name in NAMES}
+    value, notes = None, scores.notes
     if solution is not None:
-        value = _value(solution, scores)
-        algorithms = _with_ratios(algorithms, value, is_optimal(solution))
+        value = _value(solution, algorithms, opponent is solution)
+        algorithms = _with_ratios(algorithms, value)
+        notes = [*_solution_notes(solution, algorithms[OPTIMAL], value), *notes]
+    if game.target != 2:
+        notes.append("known-distribution is defined for target 2 only")
     return Comparison(
         game,
         algorithms,
@@ -103,7 +107,7 @@ def compare(
         solution,
         value,
         None if against is None else as_adversary(against),
-        _notes(game, solution, scores),
+        tuple(notes),
         trials,
         seed,
     )
@@ -133,48 +137,53 @@ def _is_worth_tables(game: FiniteGame, is_solved: bool) -> bool:
     )
 
 
-def _value(solution: Solution, scores: Scores) -> Quantity:
-    """Bounds on the game's value. Any algorithm here may guarantee more than a rough solution."""
-    if solution.exact is not None:
-        return Quantity.exact(solution.exact)
-    worst = [] if solution.game.is_endless else [s.worst_case for s in scores.algorithms.values()]
-    proved = [each.low for each in worst if each and each.kind != ESTIMATE]
-    return Quantity.between(max([Fraction(solution.lower), *proved]), Fraction(solution.upper))
+def _value(solution: Solution, scores: dict[str, Score], is_own_adversary: bool) -> Quantity:
+    """Bounds on the game's value. Any algorithm here may guarantee more than a rough solution.
+
+    An exact best response to the solution's adversary takes the place of bounds that are as saved.
+    """
+    bounds, best = bounds_of(solution), scores[BEST_RESPONSE].against
+    if not bounds.is_proved:
+        if not (is_own_adversary and best and best.is_proved):
+            return bounds
+        bounds = Quantity.between(Fraction(), best.high)
+    worst = [] if solution.game.is_endless else [each.worst_case for each in scores.values()]
+    proved = [each.low for each in worst if each and each.is_proved]
+    return Quantity.between(max([bounds.low, *proved]), bounds.high)
 
 
-def _with_ratios(scores: dict[str, Score], value: Quantity, is_best: bool) -> dict[str, Score]:
+def _with_ratios(scores: dict[str, Score], value: Quantity) -> dict[str, Score]:
     """An optimal algorithm's worst case stands for the value, which keeps a grid's ratios exact."""
-    own = scores[OPTIMAL].worst_case
+    own, is_best, one = scores[OPTIMAL].worst_case, is_optimal(scores[OPTIMAL], value), Fraction(1)
     best = own if is_best and own and own.kind == EXACT else value
 
     def ratio(worst: Quantity | None) -> Quantity | None:
         if worst is None or not best.low:
             return None
-        low, high = worst.low / best.high, worst.high / best.low
+        low = worst.low / best.high
+        high = min(worst.high / best.low, max(low, one))
+        if not best.is_proved:
+            return Quantity(high, AS_SAVED, low, high)
         if worst is own:
-            one = Fraction(1)
             return Quantity.exact(one) if is_best else Quantity(low, LOWER_BOUND, low, one)
         if worst.kind == ESTIMATE:
-            return Quantity(worst.value / best.value, ESTIMATE, low, high)
-        return Quantity(high, EXACT if low == high else UPPER_BOUND, low, high)
+            return Quantity(min(worst.value / best.value, high), ESTIMATE, low, high)
+        return Quantity.between(low, high, UPPER_BOUND)
 
     return {name: replace(score, ratio=ratio(score.worst_case)) for name, score in scores.items()}
 
 
-def _notes(game: Game, solution: Solution | None, scores: Scores) -> tuple[str, ...]:
-    notes = []
-    if game.is_endless:
-        notes.append(
-            f"the bounds are for the endless stream, and all other figures for n = {_LONG_STREAM:,}"
-        )
-    if solution is not None and not is_optimal(solution):
-        loss = decimal_above(Fraction(solution.upper) - Fraction(solution.lower), 3)
+def _solution_notes(solution: Solution, own: Score, value: Quantity) -> Iterator[str]:
+    if not solution.is_checked:
+        bounds = interval_text(solution.lower, solution.upper, 6)
+        resting = "no figure here rests on them" if value.is_proved else "the ratios rest on them"
+        yield f"the solution's bounds {bounds} are as saved, and not checked; {resting}"
+    if solution.upper == 1 and not is_optimal(own, value):
+        yield "the solution has no upper bound, so its adversary may be an easy one"
+    if value.is_proved and own.worst_case and not is_optimal(own, value):
+        loss = decimal_above(value.high - own.worst_case.low, 3)
         cause = ", as its run was cut short" * (solution.status in ("time_limit", "interrupted"))
-        notes.append(f"the solution's algorithm may be up to {loss} short of optimal{cause}")
-    notes += scores.notes
-    if game.target != 2:
-        notes.append("known-distribution is defined for target 2 only")
-    return tuple(notes)
+        yield f"the solution's algorithm may be up to {loss} short of optimal{cause}"
 
 
 def check_against(game: Game, against: AdversaryStrategy | Solution) -> None:
@@ -183,3 +192,67 @@ def check_against(game: Game, against: AdversaryStrategy | Solution) -> None:
         as_distribution(against).check(game)
     else:
         as_adversary(against)._check_in_continuous_time(game)
+
+
+def _exact_scores(
+    game: FiniteGame, solution: Solution | None, against: Distribution, intervals: int | None
+) -> Scores:
+    """With no solution the game is too large for tables, so there are no worst cases."""
+    if solution is None:
+        scores = _against_only(game, against, intervals)
+        try:
+            best = best_response_value(game, against)
+            scores.algorithms[BEST_RESPONSE] = Score(against=Quantity.exact(best))
+        except TooLargeError as error:
+            if not scores.algorithms:
+                raise TooLargeError(scores.notes[0]) from None
+            scores.notes.append(str(error))
+        scores.notes.insert(0, _UNSOLVED)
+        return scores
+
+    def score(performance: Performance) -> Score:
+        worst, wins = performance.worst_case, performance.against(against)
+        return Score(Quantity.exact(worst), Quantity.exact(wins), performance.worst_input)
+
+    try:
+        algorithms, branches = (
+            {
+                name: score(Performance.of_plan(game, plan))
+                for name, plan in plans(game, against, intervals).items()
+            }
+            for plans in (constructive_plans, branch_plans)
+        )
+        scores = Scores(algorithms, _with_shares(branches), [])
+    except TooLargeError as error:
+        scores = _against_only(game, against, intervals)
+        scores.notes.insert(0, str(error))
+    own = Performance.of_plan(game, algorithm_plan(game, solution.algorithm))
+    best = best_response(game, against).value
+    scores.algorithms[OPTIMAL] = score(own)
+    scores.algorithms[BEST_RESPONSE] = Score(against=Quantity.exact(best))
+    return scores
+
+
+def _against_only(game: FiniteGame, against: Distribution, intervals: int | None) -> Scores:
+    """The constructive algorithms' figures against the distribution alone, if within reach."""
+    try:
+        algorithms, branches = (
+            {
+                name: Score(against=Quantity.exact(wins))
+                for name, wins in find(game, against, intervals).items()
+            }
+            for find in (win_probabilities_against, branch_probabilities_against)
+        )
+    except TooLargeError as error:
+        return Scores({}, {}, [str(error)])
+    return Scores(algorithms, _with_shares(branches), [])
+
+
+def _with_shares(branches: Mapping[str, Score]) -> dict[str, Score]:
+    """The whole algorithm wins the mean of what its branches win."""
+    wins = {name: score.against.value for name, score in branches.items() if score.against}
+    total = sum(wins.values())
+    return {
+        name: replace(score, share=Quantity.exact(wins[name] / total) if total else None)
+        for name, score in branches.items()
+    }

@@ -11,7 +11,7 @@ from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text
 from ..support.report import Tabular
 from ..views.tables import Cell, Table, rounded_down, rounded_up
-from .quantity import ESTIMATE, EXACT, LOWER_BOUND, Quantity
+from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, Quantity
 
 OPTIMAL, BEST_RESPONSE = "optimal", "best-response"
 NAMES = (
@@ -65,9 +65,10 @@ class Scores(NamedTuple):
     notes: list[str]
 
 
-def is_optimal(solution: Solution) -> bool:
-    """Whether its bounds prove that its algorithm is optimal, to the three places that count."""
-    return solution.upper - solution.lower <= _OPTIMAL_WIDTH
+def is_optimal(own: Score, value: Quantity) -> bool:
+    """Whether the solution's algorithm is proved optimal, to the three places that count."""
+    worst = own.worst_case
+    return value.is_proved and worst is not None and value.high - worst.low <= _OPTIMAL_WIDTH
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -77,10 +78,10 @@ class Comparison(Tabular):
     Attributes:
         game: The game.
         algorithms: The score of each algorithm, by name. The solution's has the key "optimal". In
-            tables and pictures it is called "solution" if it may be over 0.001 short of that.
+            tables and pictures it is "solution" unless it is proved to be within 0.001 of that.
         branches: The score of each branch of §4.1, as if it were the whole algorithm.
         solution: The game's solution, or None if it was not solved.
-        value: The game's value, as far as the solution and these algorithms prove it, or None.
+        value: The game's value, as far as the solution and these algorithms bound it, or None.
         against: The user's distribution, or None for the solution's adversary.
         notes: Why figures are missing, and what else a reader must know of them.
         trials, seed: Those of each simulation; None if there was none.
@@ -98,7 +99,8 @@ class Comparison(Tabular):
 
     def _labelled(self) -> dict[str, Score]:
         """The scores by the names that a reader is shown."""
-        own = OPTIMAL if self.solution is None or is_optimal(self.solution) else "solution"
+        is_best = self.value is None or is_optimal(self.algorithms[OPTIMAL], self.value)
+        own = OPTIMAL if is_best else "solution"
         return {own if name == OPTIMAL else name: each for name, each in self.algorithms.items()}
 
     @property
@@ -137,8 +139,7 @@ class Comparison(Tabular):
     def _tables(self) -> list[Table]:
         facts = [("Game", str(self.game))]
         if self.value is not None:
-            interval = interval_text(self.value.low, self.value.high)
-            facts.append(("Value", f"in {interval} (proved bounds)"))
+            facts.append(("Value", self.value.interval()))
         facts.append(("Against", self._opponent()))
         header = ("algorithm", "worst case", "against", "ratio to optimum")
         scores = [(name, *_texts(each, _KEYS)) for name, each in self._labelled().items()]
@@ -172,17 +173,20 @@ class Comparison(Tabular):
         if self._is_exact:
             header = ["algorithm", "worst case", "against", "ratio to optimum"]
             return Table(self._sheet().rows, header, title, self._legend())
-        ends = "high", "basis"
-        header = ["algorithm", "worst case, low", *ends, "against it, low", *ends, "ratio at most"]
+        is_saved = self.value is not None and not self.value.is_proved
+        ends, ratio = ("high", "basis"), "ratio at most" + ", as saved" * is_saved
+        header = ["algorithm", "worst case, low", *ends, "against it, low", *ends, ratio]
         rows: list[list[Cell]] = []
         for name, score in self._labelled().items():
             most = rounded_up(score.ratio.high if score.ratio else None, 3)
             rows.append([name, *_paper_cells(score.worst_case), *_paper_cells(score.against), most])
-        sampled = f", or with 95% confidence from {counted(self.trials or 0, 'trial')}"
+        basis = "by proof" + ", or as saved" * is_saved
+        if self.trials:
+            trials = counted(self.trials, "trial")
+            basis += f", or with 95% confidence from {trials} (seed {self.seed})"
         legend = (
             "The worst case, and the win probability against that adversary, each lie between low "
-            f"and high: by proof{f'{sampled} (seed {self.seed})' if self.trials else ''}. "
-            "The ratio divides the worst case by the optimal one."
+            f"and high: {basis}. The ratio divides the worst case by the optimal one."
         )
         return Table(rows, header, title, self._with_notes(legend))
 
@@ -193,6 +197,8 @@ class Comparison(Tabular):
         if self._is_exact:
             return self._with_notes("Every figure is computed exactly, and rounded for print.")
         legend = "A plain figure is exact, and rounded for print; >= and <= mark proved bounds."
+        if self.value is not None and not self.value.is_proved:
+            legend += "\nA figure marked as saved is not proved, whatever its form."
         if self.trials is not None:
             legend += (
                 "\nA worst case in [ ] is proved to lie there; its worst input gives the upper end."
@@ -208,7 +214,7 @@ class Comparison(Tabular):
 def _paper_cells(figure: Quantity | None) -> list[Cell]:
     if figure is None:
         return [None] * 3
-    kind = "95%" if figure.kind == ESTIMATE else "proved"
+    kind = {ESTIMATE: "95%", AS_SAVED: "as saved"}.get(figure.kind, "proved")
     return [rounded_down(figure.low, 4), rounded_up(figure.high, 4), kind]
 
 

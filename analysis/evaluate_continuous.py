@@ -1,14 +1,10 @@
 """`evaluate` in continuous time: which search suits a rule, and what can be proved beside it."""
 
 import math
-import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
-
-import numpy as np
 
 from ..algorithms import OnlineStrategy, as_algorithm
 from ..algorithms.given import Playable, as_rule
@@ -25,27 +21,18 @@ from ..solvers.solution import finished
 from ..support.errors import InputError, TooLargeError
 from ..support.numerals import counted, decimal_above
 from .evaluation import Evaluation
-from .judging.finding import Finding, Reporter, affordable, attacked, rehearse, searched
-from .judging.integration import Integrator, TimedReds
+from .judging.finding import MOST_STREAMS, SMALL, Finding, Reporter, Searches
+from .judging.integration import Integrator
 from .judging.pickers import FunctionPicker, Picker, StrategyPicker
 from .judging.rounding import MOST_ROUNDED, rounded
 from .optimum import optimum, quick_gap
-from .search.judge import Budget
+from .search.judge import Budget, check_seconds
 from .simulation.simulate import checked_seed
 
 MOST_ELEMENTS, MOST_REDS = 1000, 6
 _NOTABLE = 0.02
-_SMALL = 4
-_SMALL_SECONDS, _LARGE_SECONDS = (14.0, 10.0), (28.0, 18.0)
-"""The time limits of the search and of the optimum, up to that n and beyond it."""
-_STREAMS = {1: 10**5, 2: 10**6, 3: 1_500_000, 4: 3_000_000}
-_MOST_STREAMS = 2 * 10**7
-"""By n, the streams that settle a quick rule's worst case; for a larger n, the time runs out."""
-_MOST_TRIALS = 50 * _MOST_STREAMS
-_LEAST_STREAMS, _LEAST_ARRIVALS = 5000, 50_000
-"""With fewer than the smaller of these, a search cannot even try each rank at each end of time."""
-_SEARCHES, _GROWTH, _SUSPECTS = 3, 4, 48
-"""The most searches, by what factor each outgrows the last, and its inputs from the adversary."""
+_SMALL_SECONDS, _LARGE_SECONDS = 10.0, 18.0
+"""The time limit of the optimum, up to n = `SMALL` and beyond it."""
 
 
 class _Proof(NamedTuple):
@@ -72,25 +59,25 @@ def evaluate_continuous(
     algorithm, seed = as_algorithm(rule), checked_seed(seed)
     _check(algorithm, game, time_limit, trials)
     picker, notes = _picker(rule), []
-    search = _Search(algorithm, picker, game, time_limit, trials, seed, search_progress)
-    finding = search.first()  # Before the solving, so that a faulty rule is refused at once.
+    search = Searches(algorithm, picker, game, time_limit, trials, seed, search_progress)
+    finding = search.run()  # Before the solving, so that a faulty rule is refused at once.
     if solution is None:
-        seconds = (_SMALL_SECONDS if game.n <= _SMALL else _LARGE_SECONDS)[1]
+        seconds = _SMALL_SECONDS if game.n <= SMALL else _LARGE_SECONDS
         with suppress(TooLargeError):
             solution = optimum(game, quick_gap(game), seconds, progress)
     if solution is None:
         notes.append("the game is too large to solve, so there is no optimum")
     else:
         finding = search.until_under(solution, finding)
-        if finding.wins.low > solution.upper:
+        if finding.wins.low > solution.upper and solution.upper_certificate.is_checked:
             notes.append(
                 "the search has failed: some input holds every algorithm to "
                 f"{decimal_above(solution.upper, 4)}, and it found none; it needs more trials"
             )
         if solution.status == "time_limit":
             notes.append("the optimum met its time limit; `solve` can narrow its bounds")
-    if game.n > _SMALL and game.reds[-1]:
-        notes.append(f"beyond n = {_SMALL} the search is coarser, and likelier to miss the worst")
+    if game.n > SMALL and game.reds[-1]:
+        notes.append(f"beyond n = {SMALL} the search is coarser, and likelier to miss the worst")
     proof = _proof(rule, game, solution, None if picker is None else finding)
     wins = finding.wins.within(0 if proof.knots else proof.lower or 0)
     return Evaluation(
@@ -107,66 +94,9 @@ def evaluate_continuous(
     )
 
 
-class _Search:
-    """The searches for one rule's worst input, and what they may spend."""
-
-    def __init__(
-        self,
-        algorithm: Algorithm,
-        picker: Picker | None,
-        game: ContinuousGame,
-        time_limit: float | None,
-        trials: int | None,
-        seed: int,
-        progress: Reporter,
-    ) -> None:
-        self._algorithm, self._picker, self._game = algorithm, picker, game
-        self._seed, self._progress = seed, progress
-        self._trials = trials and max(trials, min(_LEAST_STREAMS, _LEAST_ARRIVALS // game.length))
-        self._most = _STREAMS.get(game.length, _MOST_STREAMS) if time_limit is None else math.inf
-        self._seconds_left = self._seconds = time_limit or math.inf
-        if time_limit is None and trials is None:
-            self._seconds = (_SMALL_SECONDS if game.n <= _SMALL else _LARGE_SECONDS)[0]
-
-    def first(self) -> Finding:
-        return self._run(0, [])
-
-    def until_under(self, optimum: Solution, finding: Finding) -> Finding:
-        """A search that ends above the optimum has failed, so larger ones follow.
-
-        Against the optimum's adversary no rule wins more than the optimum on average. So they also
-        try inputs that it draws.
-        """
-        for number in range(1, _SEARCHES):
-            if finding.wins.low <= optimum.upper or self._seconds_left <= 0:
-                break
-            sampler = optimum.adversary._sampler(self._game.length)
-            random = np.random.default_rng([self._seed, number])
-            drawn = (TimedReds.of(sampler._reds(random)) for _ in range(_SUSPECTS))
-            suspects = [each for each in drawn if len(each.times) == self._game.reds[-1]]
-            found = self._run(number, suspects)
-            worse = min(finding, found, key=lambda each: each.wins.value)
-            finding = replace(worse, inputs=finding.inputs + found.inputs)
-        return finding
-
-    def _run(self, number: int, suspects: list[TimedReds]) -> Finding:
-        game, picker, seed, began = self._game, self._picker, self._seed + number, time.monotonic()
-        trials = self._trials and self._trials * _GROWTH**number
-        seconds = min(self._seconds, self._seconds_left)
-        if picker is None:
-            limit = None if seconds == math.inf else seconds
-            found = attacked(self._algorithm, game, trials, limit, seed, self._progress)
-        else:
-            most = trials or min(self._most * _GROWTH**number, _MOST_TRIALS)
-            streams = affordable(seconds, rehearse(picker, game), int(most))
-            found = searched(picker, game, streams, seconds, seed, self._progress, suspects)
-        self._seconds_left -= time.monotonic() - began
-        return found
-
-
 def check_provable(rule: Playable, game: ContinuousGame) -> None:
     """Refuse, before the work starts, to save a proof that there will not be."""
-    if isinstance(rule, Solution) and rule.game == game:
+    if _lent_strategy(rule, game) is not None:
         return
     if game.n > MOST_ROUNDED:
         raise TooLargeError(f"-o saves the rounded rule, which needs n of at most {MOST_ROUNDED}")
@@ -188,10 +118,9 @@ def _check(
     algorithm.check(game.length)
     if algorithm.constraint != SINGLE_ITEM:
         raise InputError("evaluate goes by wins, and this algorithm takes many items; see `attack`")
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")
+    check_seconds(time_limit)
     if trials is not None:
-        check_count(trials, "the number of trials", most=_MOST_TRIALS)
+        check_count(trials, "the number of trials", most=MOST_STREAMS)
 
 
 def _picker(rule: Playable) -> Picker | None:
@@ -209,27 +138,30 @@ def _proof(
 
     A saved bound is never taken on trust.
     """
+    try:
+        if (strategy := _lent_strategy(rule, game)) is not None:
+            proved = _as_solution(strategy, game, rule, optimum)
+            return _Proof(proved.lower, proved)
+        if finding and game.n <= MOST_ROUNDED:
+            return _rounded(finding, game, optimum)
+        if proof := _saved_proof(rule, game):
+            return proof
+        reason = f"rounding to knots needs n of at most {MOST_ROUNDED}"
+        if finding is None:
+            reason = "only a function or a table can be rounded to knots"
+    except TooLargeError:
+        reason = "its table is too large to verify"
+    return _Proof(notes=(f"nothing is proved, as {reason}",))
+
+
+def _lent_strategy(rule: Playable, game: ContinuousGame) -> AlgorithmStrategy | None:
+    """The rule's strategy, if it can stand as it is in a solution of this game."""
     strategy = part_of(rule, "algorithm")
     if isinstance(strategy, AlgorithmStrategy) and strategy.game._lends_algorithm_to(game):
-        own = rule if isinstance(rule, Solution) else None
-        with suppress(TooLargeError):
-            proved = _as_solution(strategy, game, own, optimum)
-            return _Proof(proved.lower, proved)
-    if isinstance(strategy, ShiftedStrategy):
-        with suppress(TooLargeError):
-            here = ShiftedStrategy(game, strategy.knots, strategy.stops)
-            proved = _as_solution(here, game, None, optimum)
-            return _Proof(proved.lower, proved)
-    elif finding and game.n <= MOST_ROUNDED:
-        return _rounded(finding, game, optimum)
-    if proof := _saved_proof(rule, game):
-        return proof
-    reason = "its table is too large to verify"
-    if finding is None:
-        reason = "only a function or a table can be rounded to knots"
-    elif game.n > MOST_ROUNDED:
-        reason = f"rounding to knots needs n of at most {MOST_ROUNDED}"
-    return _Proof(notes=(f"nothing is proved, as {reason}",))
+        return strategy
+    if isinstance(strategy, ShiftedStrategy) and strategy.game.n == game.n:
+        return ShiftedStrategy(game, strategy.knots, strategy.stops)  # It needs a new proof.
+    return None
 
 
 def _saved_proof(rule: Playable, game: ContinuousGame) -> _Proof | None:
@@ -251,7 +183,7 @@ def _saved_proof(rule: Playable, game: ContinuousGame) -> _Proof | None:
 
 def _stated(strategy: AlgorithmStrategy, source: object) -> LowerCertificate:
     """The strategy with what its solution, if it has one, says of it."""
-    if isinstance(source, Solution):
+    if isinstance(source, Solution) and source.algorithm is strategy:
         return source.lower_certificate
     return Certificate(strategy, Fraction(0), "evaluate")
 
@@ -259,15 +191,14 @@ def _stated(strategy: AlgorithmStrategy, source: object) -> LowerCertificate:
 def _as_solution(
     strategy: AlgorithmStrategy,
     game: ContinuousGame,
-    own: Solution | None,
+    own: object,
     optimum: Solution | None,
 ) -> Solution:
-    """The strategy with the bound that the verifier proves, beside the best adversary in hand."""
+    """The strategy with the bound that the verifier proves, beside the best checked adversary."""
     lower = proved_anew(_stated(strategy, own))
     none = Certificate(AllGreen(game.n, game.target), Fraction(1), "evaluate")
-    uppers = [each.upper_certificate for each in (optimum, own) if each is not None]
-    checked = [each if each.is_checked else proved_anew(each) for each in uppers]
-    best = keep_better(game, *((lower, upper) for upper in [*checked, none]))
+    uppers = [each.upper_certificate for each in (optimum, own) if isinstance(each, Solution)]
+    best = keep_better(game, *((lower, each) for each in [*uppers, none] if each.is_checked))
     return Solution(game, *best, finished(best), 0.0)
 
 

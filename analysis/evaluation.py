@@ -16,7 +16,8 @@ from ..support.numerals import decimal_below, fraction_text, interval_text, roun
 from ..support.report import Report
 from ..views.tables import Table
 from .judging.finding import Finding
-from .quantity import ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
+from .optimum import bounds_of
+from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -64,19 +65,22 @@ class Evaluation(Report):
 
     @property
     def optimum(self) -> Quantity | None:
-        """Proved bounds on the game's value."""
+        """Bounds on the game's value, which are proved if those of `solution` are."""
         if self.solution is None:
             return None
-        lower = max(self.solution.lower, self.lower or 0.0)
-        return Quantity.bound(LOWER_BOUND, lower, self.solution.upper)
+        if not (bounds := bounds_of(self.solution)).is_proved:
+            return bounds
+        return Quantity.between(max(bounds.low, Fraction(self.lower or 0)), bounds.high)
 
     @property
     def distance(self) -> Quantity | None:
-        """The optimum minus `worst_case`. None also where the search has clearly failed."""
+        """The optimum minus `worst_case`. None also where that is clearly under 0."""
         best, own = self.optimum, self.worst_case
         if best is None or own.low > best.high:
             return None
         low, high = max(best.low - own.high, Fraction()), best.high - own.low
+        if not best.is_proved:
+            return Quantity(high, AS_SAVED, low, high)
         if own.kind == EXACT:
             return Quantity(high, UPPER_BOUND, low, high)
         middle = (best.low + best.high) / 2 - own.value
@@ -99,10 +103,11 @@ class Evaluation(Report):
                 return None
             return dict(zip(("lower", "upper"), figure.ends().values(), strict=True))
 
-        worst, distance = self.worst_case, self.distance
+        worst, optimum, distance = self.worst_case, self.optimum, self.distance
         kinds = {
             "worst_case": worst.kind,
             "lower": None if self.lower is None else LOWER_BOUND,
+            "optimum": None if optimum is None or optimum.is_proved else optimum.kind,
             "distance": distance and distance.kind,
         }
         return {
@@ -113,7 +118,7 @@ class Evaluation(Report):
             "worst_inputs": [{**each.to_json(), "wins": float(w)} for each, w in self.worst_inputs],
             "lower": self.lower,
             "rounded": self.is_rounded,
-            "optimum": ends(self.optimum),
+            "optimum": ends(optimum),
             "distance": ends(distance),
             "kinds": {key: kind for key, kind in kinds.items() if kind is not None},
             "inputs": self._finding and self._finding.inputs,
@@ -143,8 +148,7 @@ class Evaluation(Report):
     def _beside_optimum(self, places: int, meaning: str) -> list[tuple[str, str]]:
         if (best := self.optimum) is None:
             return []
-        distance = "unknown, as the search has failed"
-        if (gap := self.distance) is not None:
-            distance = f"in {interval_text(gap.low, gap.high, places)} ({meaning})"
-        optimum = f"in {interval_text(best.low, best.high, places)} (proved bounds)"
-        return [("Optimum", optimum), ("Distance", distance)]
+        cause = "the search has failed" if best.is_proved else "this is over the bounds as saved"
+        gap = self.distance
+        distance = f"unknown, as {cause}" if gap is None else gap.interval(places, meaning)
+        return [("Optimum", best.interval(places)), ("Distance", distance)]

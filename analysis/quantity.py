@@ -1,4 +1,4 @@
-"""A number that says whether it is exact, a proved bound or an estimate."""
+"""A number that says whether it is exact, a proved bound, an estimate or a file's word."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -15,11 +15,12 @@ from ..support.numerals import (
 )
 from ..views.tables import Cell, rounded_down, rounded_up
 
-Certainty = Literal["exact", "lower_bound", "upper_bound", "estimate"]
+Certainty = Literal["exact", "lower_bound", "upper_bound", "estimate", "as_saved"]
 EXACT: Final = "exact"
 LOWER_BOUND: Final = "lower_bound"
 UPPER_BOUND: Final = "upper_bound"
 ESTIMATE: Final = "estimate"
+AS_SAVED: Final = "as_saved"
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,8 @@ class Quantity:
 
     Attributes:
         kind: "exact"; "lower_bound", where `value` is `low`; "upper_bound", where it is `high`;
-            or "estimate", where it is the mean of some trials.
+            "estimate", where it is the mean of some trials; or "as_saved", where it and the
+            interval rest on a file's bounds that were not checked.
     """
 
     value: Fraction
@@ -45,16 +47,9 @@ class Quantity:
         return cls(value, EXACT, value, value)
 
     @classmethod
-    def bound(cls, kind: Certainty, low: float, high: float) -> "Quantity":
-        """One end of a proved interval."""
-        return cls(
-            Fraction(low if kind == LOWER_BOUND else high), kind, Fraction(low), Fraction(high)
-        )
-
-    @classmethod
-    def between(cls, low: Fraction, high: Fraction) -> "Quantity":
-        """The lower end of a proved interval, which is exact if the ends meet."""
-        return cls(low, EXACT if low == high else LOWER_BOUND, low, high)
+    def between(cls, low: Fraction, high: Fraction, kind: Certainty = LOWER_BOUND) -> "Quantity":
+        """One end of a proved interval, which is exact if the ends meet."""
+        return cls(low if kind == LOWER_BOUND else high, EXACT if low == high else kind, low, high)
 
     @classmethod
     def estimate(cls, mean: float | Fraction, low: float, high: float) -> "Quantity":
@@ -67,6 +62,10 @@ class Quantity:
         ends = self.value, self.low, self.high
         value, low, high = (Fraction(min(max(each, least), most)) for each in ends)
         return Quantity(value, ESTIMATE, low, high)
+
+    @property
+    def is_proved(self) -> bool:
+        return self.kind not in (ESTIMATE, AS_SAVED)
 
     def __str__(self) -> str:
         return self.text()
@@ -84,11 +83,18 @@ class Quantity:
         """The number with the mark of its kind."""
         if self.kind == ESTIMATE:
             return f"~ {float(self):.3f} {interval_text(self.low, self.high, 3)}"
+        if self.kind == AS_SAVED:
+            return f"{interval_text(self.low, self.high, places)} as saved"
         if self.kind == LOWER_BOUND:
             return f">= {decimal_below(self.value, places)}"
         if self.kind == UPPER_BOUND:
             return f"<= {decimal_above(self.value, places)}"
         return rounded_text(self.value, places)
+
+    def interval(self, places: int = 10, meaning: str = "proved bounds") -> str:
+        """Where the truth lies, with what that rests on."""
+        basis = "as saved; `verify` checks a file" if self.kind == AS_SAVED else meaning
+        return f"in {interval_text(self.low, self.high, places)} ({basis})"
 
     def cells(self) -> list[Cell]:
         """The number, its kind and the two ends, for a spreadsheet."""

@@ -5,7 +5,7 @@ That is in continuous time, and on a large grid with no reds.
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -14,7 +14,7 @@ from ..algorithms import ArgueOrdinal, Dynkin, RandomElement, TwoCheckpoints, as
 from ..algorithms.lottery import MOST_EXACT_SLOTS, Branch, Lottery
 from ..algorithms.ordinal.known_adversary import told_about, told_slots
 from ..algorithms.ordinal.known_distribution import default_intervals
-from ..discretize import FiniteGame
+from ..discretize import ContinuousGame, FiniteGame
 from ..discretize.terms import Ties
 from ..game import Algorithm, TooLargeError
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
@@ -22,12 +22,19 @@ from ..solvers import Solution
 from ..solvers.no_reds import chance_of_no_collision
 from .comparison import BEST_RESPONSE, OPTIMAL, Score, Scores
 from .guarantees import Guarantee, Guarantees
-from .quantity import LOWER_BOUND, UPPER_BOUND, Certainty, Quantity
+from .optimum import bounds_of
+from .quantity import UPPER_BOUND, Quantity
 from .simulation.estimates import win_interval
 from .simulation.simulate import simulate
 
 _MOST_EXACT = 100
 """The largest n whose chance of a collision is worked out as a fraction."""
+_LONG_STREAM = 1000
+
+
+def played_game(game: Game) -> Game:
+    """The game itself, or a long stream in place of the endless one."""
+    return ContinuousGame(_LONG_STREAM, game.reds, game.target) if game.is_endless else game
 
 
 def simulated_scores(
@@ -39,10 +46,15 @@ def simulated_scores(
     seed: int,
     progress: Callable[[int, int], None] | None,
 ) -> Scores:
-    """`game` is the one to play, which for an endless stream is shorter than the solution's."""
-    scorer = _Scorer(game, as_adversary(opponent), trials, seed, progress)
+    """Each algorithm that has no exact figure plays `trials` streams against the opponent."""
+    played = played_game(game)
+    scorer = _Scorer(played, as_adversary(opponent), trials, seed, progress)
+    if game.is_endless:
+        scorer.notes.append(
+            f"the bounds are for the endless stream, and all other figures for n = {played.n:,}"
+        )
     source = opponent if isinstance(opponent, Solution) else None
-    scorer.add_best_response(source if game.reds[-1] else solution or source)
+    scorer.add_best_response(source if game.reds[-1] else solution or source, game.n)
     if solution is None:
         scorer.notes.append("the game is too large to solve here, so there is no optimum")
     else:
@@ -55,7 +67,7 @@ def simulated_scores(
     else:
         scorer.add_constructive()
         if game.target == 2:
-            scorer.add_known_distribution(intervals or default_intervals(game.length))
+            scorer.add_known_distribution(intervals or default_intervals(played.length))
     return Scores(scorer.scores, scorer.branches, [*scorer.notes, *scorer.guarantees.notes()])
 
 
@@ -81,27 +93,36 @@ class _Scorer:
         self.notes: list[str] = []
         self.guarantees = Guarantees(game)
 
-    def add_best_response(self, source: Solution | None) -> None:
-        """`source` is the solution that the opponent comes from, if there is one."""
+    def add_best_response(self, source: Solution | None, n: float) -> None:
+        """On n elements. `source` is the solution that the opponent comes from, if there is one."""
         own = self._game.target, _grid_of(self._game)
-        if source and (source.game.target, _grid_of(source.game)) == own:
-            self.scores[BEST_RESPONSE] = Score(against=(bound := _bound(UPPER_BOUND, source)))
-            if source.game.n <= self._game.n:
-                self._ceiling = bound.high
-        else:
+        if (
+            source is None
+            or (source.game.target, _grid_of(source.game)) != own
+            or source.adversary.game.n > n
+        ):
             self.notes.append(
-                "only a continuous solution with this target bounds the best response to its "
-                "adversary"
+                "only a continuous solution with this target, and no longer a stream, bounds the "
+                "best response to its adversary"
             )
+            return
+        bound = bounds_of(source, UPPER_BOUND)
+        if source.algorithm.game.n not in (n, math.inf):  # Its lower bound is for another length.
+            kind = UPPER_BOUND if bound.is_proved else bound.kind
+            bound = replace(bound, kind=kind, low=Fraction())
+        self.scores[BEST_RESPONSE] = Score(against=bound)
+        if bound.is_proved and source.adversary.game.n <= self._game.n:
+            self._ceiling = bound.high
 
     def add_optimal(self, solution: Solution, is_own_adversary: bool) -> None:
-        proved = _bound(LOWER_BOUND, solution)
-        against: Quantity | None = proved
-        # A 95% interval is about 2/√trials wide.
-        if not is_own_adversary or solution.upper - solution.lower > 2 / math.sqrt(self._trials):
+        bounds = bounds_of(solution)
+        against: Quantity | None = bounds
+        is_narrow = solution.loss <= 2 / math.sqrt(self._trials)  # As a 95% interval is, about.
+        if not (is_own_adversary and is_narrow and bounds.is_proved):
             self._total += self._trials
             against = self._simulated(as_algorithm(solution))
-        self.scores[OPTIMAL] = Score(proved, against and against.within(proved.low, self._ceiling))
+        least = bounds.low if bounds.is_proved else 0
+        self.scores[OPTIMAL] = Score(bounds, against and against.within(least, self._ceiling))
 
     def add_random_pick(self) -> None:
         """It wins the mean number of big elements, over n. That is the rank of the least big."""
@@ -204,12 +225,6 @@ class _Scorer:
 
 def _grid_of(game: Game) -> tuple[int | None, Ties | None]:
     return (game.slots, game.ties) if isinstance(game, FiniteGame) else (None, None)
-
-
-def _bound(kind: Certainty, solution: Solution) -> Quantity:
-    if solution.exact is not None:
-        return Quantity.exact(solution.exact)
-    return Quantity.bound(kind, solution.lower, solution.upper)
 
 
 def _win_estimate(wins: int, trials: int) -> Quantity | None:

@@ -13,7 +13,7 @@ from ..discretize.games import game_of
 from ..discretize.terms import Ties, whole_number
 from ..game.interfaces import Game
 from ..solvers import Solution, solve
-from ..solvers.job import Request
+from ..solvers.job import Job, Request
 from ..solvers.methods import MethodName, check_method, jobs_for
 from ..solvers.output_file import OutputFile
 from ..solvers.solve import unless_interrupted
@@ -23,8 +23,7 @@ from ..support.files import FilePath
 from ..support.machine import available_cores, memory_limit
 from ..support.signals import ending_tidily
 from ..support.workers.tasks import Failure, run_tasks
-from .sweep_folder import CONTINUOUS, ENDLESS, Ledger, SummaryRow, blank_row, stem
-from .sweep_result import Sweep
+from .sweep_folder import CONTINUOUS, ENDLESS, Ledger, SummaryRow, Sweep, blank_row, stem
 
 
 class _Task(NamedTuple):
@@ -124,7 +123,7 @@ def _grids(
 ) -> list[tuple[int, int | None, str]]:
     """Each game's n, its slots or cells, and its tie rule."""
     ties = "lose" if ties is None else ties
-    rules: list[Any] = [str(rule) for rule in ([ties] if isinstance(ties, str) else ties)]
+    rules = list(map(str, _listed(ties)))
     for rule in rules:
         # A wrong option is wrong for the whole sweep.
         game_of({"n": max(target, 1), "slots": None, "ties": rule, "reds": None, "target": target})
@@ -170,15 +169,23 @@ def _plan(
         if earlier is None or earlier.status in ("time_limit", "interrupted"):
             raise
         return None, 0  # It was finished where there is more memory.
-    if earlier is not None and all(
-        job.is_reached(earlier.lower, earlier.upper) or job.has_had_its_turn(earlier)
-        for job in jobs
-    ):
+    if earlier is not None and _is_finished(earlier, jobs):
         return None, 0
     output = ledger.output(row, max(job.numbers for job in jobs))
     start = None if earlier is None else ledger.folder / row["file"]
     task = _Task(game, start, output, jobs[0].request.exact, cells, asked["method"])
     return task, max(job.memory for job in jobs)
+
+
+def _is_finished(earlier: Solution, jobs: list[Job[Any]]) -> bool:
+    """That other methods had nothing more to try says nothing of these."""
+    methods = {each.method for each in earlier.certificates}
+    is_theirs = any(job.request.method in methods for job in jobs)
+    return all(
+        job.is_reached(earlier.lower, earlier.upper)
+        or (is_theirs and job.has_had_its_turn(earlier))
+        for job in jobs
+    )
 
 
 def _solve_one(task: _Task, **limits: Any) -> Solution:

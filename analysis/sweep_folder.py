@@ -1,11 +1,13 @@
-"""The folder of a sweep: the names of its solution files, and summary.csv."""
+"""The folder of a sweep: the names of its solution files, summary.csv, and the result's tables."""
 
 import csv
 import io
 import math
 import os
 import re
+from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,9 @@ from ..game.interfaces import Game
 from ..solvers import Solution, load_solution
 from ..support.errors import InputError, TooLargeError
 from ..support.files import check_writable, read_text, set_aside, taking_turns, write_text
+from ..support.numerals import interval_text, parse_fraction
+from ..support.report import Tabular
+from ..views.tables import Cell, Table, rounded_down, rounded_up
 
 SUMMARY = "summary.csv"
 CONTINUOUS = "continuous"
@@ -23,6 +28,7 @@ ENDLESS = "inf"
 GAME_COLUMNS = ("n", "slots", "ties", "reds", "target")
 _RESULT_COLUMNS = ("status", "value", "lower", "upper", "exact", "method", "seconds")
 COLUMNS = (*GAME_COLUMNS, *_RESULT_COLUMNS, "file", "message")
+_SAVED = "its bounds are as saved, and not checked"
 
 SummaryRow = dict[str, Any]
 
@@ -113,13 +119,13 @@ class Ledger:
 
     def record(self, row: SummaryRow, solution: Solution) -> None:
         row.update({key: value for key, value in solution.to_json().items() if key in COLUMNS})
-        row["message"] = None if solution.is_checked else "its bounds are as saved, and not checked"
+        row.update({"message": None} if solution.is_checked else {"message": _SAVED, "exact": None})
         self._unwritten[stem(row)], self.solutions[stem(row)] = row, solution
 
     def record_failure(self, row: SummaryRow, error: Exception) -> None:
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
         row["status"] = "too_large" if isinstance(error, TooLargeError) else "failed"
-        row["message"] = " ".join(cause.split())
+        row["message"] = "; ".join(filter(None, [" ".join(cause.split()), row["message"]]))
         self._unwritten[stem(row)] = row
 
     def write(self) -> None:
@@ -145,3 +151,74 @@ def _read_rows(summary: Path) -> dict[str, SummaryRow]:
                 return {stem(row): row for row in reader}
         set_aside(summary)
     return {}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sweep(Tabular):
+    """The games that were asked for.
+
+    Attributes:
+        folder: Where their files are.
+        rows: A dictionary for each game, with the columns of summary.csv.
+        solutions: Those that were solved, now or before.
+        skipped: How many were already finished.
+    """
+
+    folder: Path
+    rows: tuple[Mapping[str, Any], ...]
+    solutions: tuple[Solution, ...]
+    skipped: int
+
+    def to_json(self) -> dict[str, Any]:
+        """What `byzsec sweep --json` prints."""
+        summary = str(self.folder / SUMMARY)
+        return {"games": list(self.rows), "skipped": self.skipped, "summary": summary}
+
+    def _tables(self) -> list[Table]:
+        columns = self._game_columns()
+        rows = [
+            (
+                *("-" if row[key] is None else str(row[key]) for key in columns.values()),
+                "; ".join(filter(None, [_interval(row), row["message"]])),
+            )
+            for row in self.rows
+        ]
+        note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
+        return [Table(rows, (*columns, f"value ({self._standing})"), note=note)]
+
+    @property
+    def _standing(self) -> str:
+        is_checked = all(each.is_checked for each in self.solutions)
+        return "proved bounds" if is_checked else "bounds as saved"
+
+    def _game_columns(self) -> dict[str, str]:
+        """The keys of a row that name its game and its status, by their headings."""
+        columns = {key: key for key in COLUMNS[:6]}
+        if any(row["ties"] == CONTINUOUS for row in self.rows):
+            columns = {"cells" if key == "slots" else key: key for key in columns if key != "ties"}
+        return columns
+
+    def _paper_sheet(self) -> Table:
+        columns = self._game_columns()
+        rows = [
+            (*map(row.get, columns.values()), rounded_down(row["lower"]), rounded_up(row["upper"]))
+            for row in self.rows
+        ]
+        title = "The value in continuous time" if "cells" in columns else "The value of each game"
+        return Table(rows, (*columns, "at least", "at most"), title, f"These are {self._standing}.")
+
+    def _sheet(self) -> Table:
+        def cells(row: Mapping[str, Any]) -> list[Cell]:
+            numbers = {
+                "reds": int(row["reds"]) if row["reds"].isdecimal() else row["reds"],
+                "lower": rounded_down(row["lower"], 12),
+                "upper": rounded_up(row["upper"], 12),
+                "exact": row["exact"] and parse_fraction(row["exact"]),
+            }
+            return [numbers.get(column, row[column]) for column in COLUMNS]
+
+        return Table(map(cells, self.rows), COLUMNS)
+
+
+def _interval(row: Mapping[str, Any]) -> str:
+    return "" if row["lower"] is None else interval_text(row["lower"], row["upper"])

@@ -2,13 +2,14 @@
 
 import time
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf
 
 import numpy as np
 
 from ...game import Algorithm, Instance
 from ...game.interfaces import Game
+from ...solvers import Solution
 from ..quantity import Quantity
 from ..search.attack import attack
 from ..search.judge import Budget
@@ -18,8 +19,15 @@ from .pickers import Picker, PlayingPicker
 from .search import SEARCH_SHARE, InputSearch
 
 _REHEARSAL_SECONDS, _MOST_REHEARSED = 0.2, 2048
-_LEAST_STREAMS = 500
-_THOROUGH_STREAMS = 300_000
+_LEAST_PLANNED, _THOROUGH_STREAMS, MOST_STREAMS = 500, 300_000, 10**9
+SMALL, _SMALL_SECONDS, _LARGE_SECONDS = 4, 14.0, 28.0
+"""The default time limit, up to that n and beyond it."""
+_STREAMS, _LARGE_STREAMS = {1: 10**5, 2: 10**6, 3: 1_500_000, 4: 3_000_000}, 2 * 10**7
+"""By n, the streams that settle a quick rule's worst case; for a larger n, the time runs out."""
+_LEAST_STREAMS, _LEAST_ARRIVALS = 5000, 50_000
+"""With fewer than the smaller of these, a search cannot even try each rank at each end of time."""
+_SEARCHES, _GROWTH, _SUSPECTS = 3, 4, 48
+"""The most searches, by what factor each outgrows the last, and its inputs from the adversary."""
 
 Reporter = Callable[[float], None] | None
 
@@ -42,7 +50,84 @@ class Finding:
     notes: tuple[str, ...] = ()
 
 
-def rehearse(picker: Picker, game: Game) -> float:
+@dataclass
+class Searches:
+    """The searches for one rule's worst input, and what all of them together may spend."""
+
+    algorithm: Algorithm
+    picker: Picker | None
+    game: Game
+    time_limit: float | None
+    trials: int | None
+    seed: int
+    progress: Reporter
+    _spent = 0.0
+
+    def run(self, number: int = 0, suspects: Sequence[TimedReds] = ()) -> Finding:
+        """One search. Each number has a seed of its own, and more streams than the last."""
+        game, seed, began = self.game, self.seed + number, time.monotonic()
+        least, growth = min(_LEAST_STREAMS, _LEAST_ARRIVALS // game.length), _GROWTH**number
+        trials, seconds = self.trials and max(self.trials, least) * growth, inf
+        most = min(_STREAMS.get(game.length, _LARGE_STREAMS) * growth, MOST_STREAMS)
+        if self.time_limit is not None:
+            seconds, most = self.time_limit - self._spent, MOST_STREAMS
+        elif trials is None:
+            seconds = _SMALL_SECONDS if game.n <= SMALL else _LARGE_SECONDS
+        if self.picker is None:
+            found = self._attacked(trials, None if seconds == inf else seconds, seed)
+        else:
+            # The search shares calls, so it is quicker than the rehearsal.
+            affordable = 1.3 * seconds / max(_rehearse(self.picker, game), 1e-9)
+            streams = int(max(min(affordable, trials or most), _LEAST_PLANNED))
+            found = searched(self.picker, game, streams, seconds, seed, self.progress, suspects)
+        self._spent += time.monotonic() - began
+        return found
+
+    def until_under(self, optimum: Solution, finding: Finding) -> Finding:
+        """A search that ends above the optimum has failed, so larger ones follow.
+
+        Against the optimum's adversary no rule wins more than the optimum on average. So they also
+        try inputs that it draws.
+        """
+        for number in range(1, _SEARCHES):
+            if finding.wins.low <= optimum.upper or self._spent >= (self.time_limit or inf):
+                break
+            sampler = optimum.adversary._sampler(self.game.length)
+            random = np.random.default_rng([self.seed, number])
+            drawn = (TimedReds.of(sampler._reds(random)) for _ in range(_SUSPECTS))
+            found = self.run(number, [e for e in drawn if len(e.times) == self.game.reds[-1]])
+            worse = min(finding, found, key=lambda each: each.wins.value)
+            finding = replace(worse, inputs=finding.inputs + found.inputs)
+        return finding
+
+    def _attacked(self, trials: int | None, seconds: float | None, seed: int) -> Finding:
+        """The worst instance of an algorithm that can only be run."""
+        algorithm, game = self.algorithm, self.game
+        worst = attack(
+            algorithm,
+            game.length,
+            game.reds[-1],
+            time_limit=seconds,
+            search_trials=trials,
+            seed=seed,
+            target=game.target,
+            measure="wins",
+            continuous=True,
+            progress=self.progress,
+        )
+        if worst.interrupted:
+            raise KeyboardInterrupt
+        estimate, instance = worst.estimate, worst.instance
+        wins = Quantity.estimate(estimate.mean, estimate.low, estimate.high)
+        picker = PlayingPicker(algorithm, np.sort(instance.values)[::-1].tolist())
+        notes = ["the algorithm was only run, and searched as `attack` does, by wins"]
+        if not algorithm.ordinal or len(np.unique(instance.values)) < game.n:
+            notes.append("the values may matter too; `attack --measure wins -o FILE` saves them")
+        reds, streams = _reds_of(instance), 8 * estimate.trials
+        return Finding(reds, wins, instance, worst.candidates, streams, picker, notes=tuple(notes))
+
+
+def _rehearse(picker: Picker, game: Game) -> float:
     """The seconds that a stream takes."""
     random, count, began = np.random.default_rng(0), 2, time.monotonic()
     n, reds, pace = game.length, game.reds[-1], inf
@@ -59,11 +144,6 @@ def rehearse(picker: Picker, game: Game) -> float:
         if count >= _MOST_REHEARSED or now - began > _REHEARSAL_SECONDS * max(n / 50, 1):
             return pace
         count *= 2
-
-
-def affordable(seconds: float, pace: float, most: int) -> int:
-    """The streams to plan for. The search shares calls, so it is quicker than the rehearsal."""
-    return int(max(min(1.3 * seconds / max(pace, 1e-9), most), _LEAST_STREAMS))
 
 
 def searched(
@@ -96,39 +176,6 @@ def searched(
     fixed, sides = tuple(fixed_sides(search.jumps)), tuple({jump.sides for jump in search.jumps})
     inputs = max(len(search.tried), 1)
     return Finding(reds, wins, instance, inputs, budget.trials, picker, fixed, sides, tuple(notes))
-
-
-def attacked(
-    algorithm: Algorithm,
-    game: Game,
-    trials: int | None,
-    seconds: float | None,
-    seed: int,
-    progress: Reporter,
-) -> Finding:
-    """The worst instance of an algorithm that can only be run."""
-    worst = attack(
-        algorithm,
-        game.length,
-        game.reds[-1],
-        time_limit=seconds,
-        search_trials=trials,
-        seed=seed,
-        target=game.target,
-        measure="wins",
-        continuous=True,
-        progress=progress,
-    )
-    if worst.interrupted:
-        raise KeyboardInterrupt
-    estimate, instance = worst.estimate, worst.instance
-    wins = Quantity.estimate(estimate.mean, estimate.low, estimate.high)
-    picker = PlayingPicker(algorithm, np.sort(instance.values)[::-1].tolist())
-    notes = ["the algorithm was only run, and searched as `attack` does, by wins"]
-    if not algorithm.ordinal or len(np.unique(instance.values)) < game.n:
-        notes.append("the values may matter too; `attack --measure wins -o FILE` saves them")
-    reds, streams = _reds_of(instance), 8 * estimate.trials
-    return Finding(reds, wins, instance, worst.candidates, streams, picker, notes=tuple(notes))
 
 
 def _reds_of(instance: Instance) -> TimedReds:

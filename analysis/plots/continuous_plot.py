@@ -2,39 +2,29 @@
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import cycle
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...discretize import ContinuousGame
+from ...game.certificates import keep_better
+from ...game.interfaces import Game
 from ...solvers import Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import counted, decimal_above, rank_name
 from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
-from ..sweep_result import Sweep
+from ..sweep_folder import Sweep
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+ANY_REDS = "any reds"
 _MARGIN = 0.4
 _WIDEST_LINEAR = 30
 """Where n spans more than this, or is endless, it has a logarithmic axis."""
-
-
-class Enclosure(NamedTuple):
-    """Proved bounds on the value of a continuous game with at most `reds` reds."""
-
-    n: float
-    reds: int
-    target: int
-    lower: float
-    upper: float
-
-    @property
-    def has_any_reds(self) -> bool:
-        return self.reds == self.n - self.target
 
 
 def listed(given: object) -> list[Any]:
@@ -43,17 +33,24 @@ def listed(given: object) -> list[Any]:
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
-def enclosure(result: object) -> Enclosure:
-    """What a continuous solution proves."""
-    if not (isinstance(result, Solution) and isinstance(result.game, ContinuousGame)):
-        kind = "finite solution" if isinstance(result, Solution) else type(result).__name__
-        raise InputError(f"a value in continuous time is a continuous solution, not a {kind}")
-    game = result.game
-    return Enclosure(game.n, game.reds[-1], game.target, result.lower, result.upper)
+def in_continuous_time(results: list[Any]) -> list[Solution]:
+    """The results, if all are continuous solutions."""
+    for each in results:
+        if not (isinstance(each, Solution) and isinstance(each.game, ContinuousGame)):
+            kind = "finite solution" if isinstance(each, Solution) else type(each).__name__
+            raise InputError(f"a value in continuous time is a continuous solution, not a {kind}")
+    return results
 
 
-def reds_label(reds: int) -> str:
+def as_saved(is_checked: bool) -> str:
+    """What a label must add to a solution's bounds."""
+    return "" if is_checked else " (as saved)"
+
+
+def reds_label(game: Game) -> str:
     """The most reds, in words."""
+    if (reds := game.reds[-1]) == game.n - game.target:
+        return ANY_REDS
     return f"at most {counted(reds, 'red')}" if reds else "no reds"
 
 
@@ -65,51 +62,55 @@ def plot_continuous_values(
 ) -> Figure:
     """The value against n, with any reds and by their number, beside a random pick.
 
-    Each bar is a proved interval; several results for one game are intersected. Each target gets
-    a panel.
+    Each bar is a solution's interval. Several for one game are intersected, and those that are as
+    saved give way to checked ones. Each target gets a panel.
     """
-    games: dict[tuple[float, int, int], Enclosure] = {}
-    for each in map(enclosure, listed(results)):
-        known = games.get(each[:3], each)
-        lower, upper = max(known.lower, each.lower), min(known.upper, each.upper)
-        games[each[:3]] = each._replace(lower=lower, upper=upper)
+    games: dict[Game, Solution] = {}
+    for each in sorted(in_continuous_time(listed(results)), key=lambda each: not each.is_checked):
+        if (known := games.setdefault(each.game, each)).is_checked == each.is_checked:
+            lower, upper = keep_better(each.game, known.certificates, each.certificates)
+            games[each.game] = replace(each, lower_certificate=lower, upper_certificate=upper)
     if not games:
         raise InputError("there is no solved game to draw")
-    targets = sorted({each.target for each in games.values()}, reverse=True)
+    targets = sorted({game.target for game in games}, reverse=True)
     with drawing(7.6, 4.4 * len(targets)) as figure:
         panels = figure.subplots(len(targets), squeeze=False)[:, 0]
         for axes, target in zip(panels, targets, strict=True):
-            _panel(axes, sorted(each for each in games.values() if each.target == target), target)
+            own = (each for each in games.values() if each.game.target == target)
+            _panel(axes, sorted(own, key=lambda each: each.game.n), target)
         figure.suptitle("The value of the game in continuous time")
     return finished(figure, path, bare)
 
 
-def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
-    lengths = sorted({int(each.n) for each in games if each.n < math.inf})
+def _panel(axes: "Axes", games: list[Solution], target: int) -> None:
+    lengths = sorted({int(each.game.n) for each in games if each.game.n < math.inf})
     shortest, longest = (lengths[0], lengths[-1]) if lengths else (target, target)
     endless = math.ceil(longest * max(longest / shortest, 8) ** 0.2)  # Its place on the axis.
-    first, last = (int(min(games[end].n, endless)) for end in (0, -1))
+    first, last = (int(min(games[end].game.n, endless)) for end in (0, -1))
     is_long = last == endless or last - first > _WIDEST_LINEAR
-    free = [each for each in games if each.has_any_reds]
+    free = [each for each in games if reds_label(each.game) == ANY_REDS]
     if free:
-        _series(axes, free, endless, "any reds", color="black", marker="o", linewidth=1.8, zorder=4)
-    counts = sorted({each.reds for each in games if not each.has_any_reds})
+        _series(axes, free, endless, ANY_REDS, color="black", marker="o", linewidth=1.8, zorder=4)
+    counts = sorted({each.game.reds for each in games if each not in free})
     for reds, colour, marker in zip(counts, cycle(COLOURS[:-1]), cycle(MARKERS[1:])):
-        own = [each for each in games if each.reds == reds]
-        _series(axes, own, endless, reds_label(reds), color=colour, marker=marker, linewidth=1)
+        own = [each for each in games if each.game.reds == reds]
+        _series(
+            axes, own, endless, reds_label(own[-1].game), color=colour, marker=marker, linewidth=1
+        )
     sizes = np.array(lengths) if is_long else np.arange(first, last + 1)
     label = f"a random pick: {target}/n"
     axes.plot(sizes, target / sizes, "x--", color="0.45", linewidth=1, label=label)
     has_ceiling = bool(free) and target > 1  # With target 1, the random pick is the value.
     if has_ceiling:
         # The value rises with neither n nor the reds, so each upper bound holds from its n on.
-        least = min((each for each in games if each.n < math.inf), key=lambda each: each.upper)
-        label = f"any reds: at most {decimal_above(least.upper, 3)}\nfor every n ≥ {least.n:,}"
-        span = least.n, last + 1 + _MARGIN
+        least = min((each for each in games if each.game.n < math.inf), key=lambda each: each.upper)
+        label = f"any reds: at most {decimal_above(least.upper, 3)}\nfor every n ≥ {least.game.n:,}"
+        label += as_saved(least.is_checked)
+        span = least.game.n, last + 1 + _MARGIN
         axes.plot(span, [least.upper] * 2, ":", color="black", linewidth=1, label=label)
         last += 1
     if is_long:
-        _log_axis(axes, lengths, endless if games[-1].n == math.inf else None)
+        _log_axis(axes, lengths, endless if games[-1].game.n == math.inf else None)
     else:
         axes.set_xticks(range(first, last + 1, 1 + (last - first) // 15))
         axes.set_xlim(first - _MARGIN, last + _MARGIN)
@@ -120,10 +121,11 @@ def _panel(axes: "Axes", games: list[Enclosure], target: int) -> None:
     axes.grid(axis="y", color="0.92")
     handles, labels = axes.get_legend_handles_labels()
     lines = 1 + has_ceiling  # Matplotlib lists plain lines before error bars.
+    is_checked = all(each.is_checked for each in games)
     axes.legend(
         handles[lines:] + handles[:lines],
         labels[lines:] + labels[:lines],
-        title="bars: proved intervals",
+        title="bars: proved intervals" if is_checked else "bars: intervals as saved",
         loc="center left",
         bbox_to_anchor=(1, 0.5),
     )
@@ -143,8 +145,8 @@ def _log_axis(axes: "Axes", lengths: list[int], endless: int | None) -> None:
     axes.set_xlim(places[0] / 1.2, places[-1] * 1.2)
 
 
-def _series(axes: "Axes", games: list[Enclosure], endless: int, label: str, **style: Any) -> None:
-    middles = [(each.lower + each.upper) / 2 for each in games]
-    radii = [abs(each.upper - each.lower) / 2 for each in games]
-    sizes = [min(each.n, endless) for each in games]
+def _series(axes: "Axes", games: list[Solution], endless: int, label: str, **style: Any) -> None:
+    middles = [each.value for each in games]
+    radii = [(each.upper - each.lower) / 2 for each in games]
+    sizes = [min(each.game.n, endless) for each in games]
     axes.errorbar(sizes, middles, radii, capsize=5, markersize=3.5, label=label, **style)

@@ -21,10 +21,11 @@ from ...views.plots.figures import (
 )
 from ..evaluation import Evaluation
 from ..judging.finding import Finding
-from ..judging.inputs import telling_ranks
 from ..judging.integration import Integrator, TimedReds
 from ..judging.jumps import INSTANT
+from ..judging.search import telling_ranks
 from ..search.judge import Budget
+from .continuous_plot import as_saved
 
 _COLUMNS = 3
 NO_REDS = "the picture shows where a red hurts the rule, and this game has no reds"
@@ -78,7 +79,7 @@ def plot_leaks(
                 band = axes.axhspan(
                     float(best.low), float(best.high), color="0.8", linewidth=1.2, zorder=0
                 )
-                handles["the optimum"] = band
+                handles["the optimum" + as_saved(best.is_proved)] = band
             if worst.times:
                 point = worst.times[red], float(evaluation.worst_case)
                 (handles["worst found"],) = axes.plot(

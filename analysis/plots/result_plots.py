@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import cycle
 from typing import Any
 
 from ...discretize import FiniteGame
@@ -12,11 +13,18 @@ from ...support.numerals import interval_text
 from ...support.report import printable
 from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
 from ..comparison import Comparison
-from ..quantity import ESTIMATE
+from ..quantity import AS_SAVED, ESTIMATE
 from ..simulation.estimates import Estimate
-from ..sweep_result import Sweep
+from ..sweep_folder import Sweep
 from ..tradeoff import Tradeoff
-from .continuous_plot import Enclosure, enclosure, listed, plot_continuous_values, reds_label
+from .continuous_plot import (
+    ANY_REDS,
+    as_saved,
+    in_continuous_time,
+    listed,
+    plot_continuous_values,
+    reds_label,
+)
 
 _LABEL: dict[str, Any] = {"va": "center", "fontsize": 8}
 
@@ -48,7 +56,7 @@ def plot_comparison(
                     axes.hlines(place, low, end, color="black", linewidth=1)
                 text = text.replace(">=", "≥").replace("<=", "≤")
                 axes.annotate(text, (end, place), (3, 0), textcoords="offset points", **_LABEL)
-                longest = max(longest, end * (1.3 if each.kind == ESTIMATE else 1.12))
+                longest = max(longest, end * {ESTIMATE: 1.3, AS_SAVED: 1.5}.get(each.kind, 1.12))
         axes.set_yticks(range(len(scores)), list(scores))
         axes.invert_yaxis()
         kinds = "; ≥ and ≤ are proved, [ ] is a 95% interval" * (comparison.trials is not None)
@@ -101,8 +109,8 @@ def plot_values(
     others = [each for each in given if each not in finite] + listed(brackets)
     if not finite and given:
         return plot_continuous_values(others, path, bare=bare)
-    bands = list(map(enclosure, others))
-    curves: dict[tuple[int, str], list[Any]] = defaultdict(list)
+    bands = in_continuous_time(others)
+    curves: dict[tuple[float, str], list[Any]] = defaultdict(list)
     for solution in sorted(finite, key=lambda each: (each.game.n, each.game.slots)):
         game = solution.game
         curves[game.n, str(game).replace(f" N = {game.slots},", "")].append(solution)
@@ -121,10 +129,10 @@ def plot_values(
                 marker=MARKERS[place % len(MARKERS)],
                 markerfacecolor=None if is_lose else "white",
                 linestyle="-" if is_lose else "--",
-                label=label.removesuffix(", target 2"),
+                label=label.removesuffix(", target 2") + as_saved(all(s.is_checked for s in curve)),
             )
         for each in bands:
-            colour = COLOURS[sizes.index(int(each.n)) % len(COLOURS)] if each.n in sizes else "0.5"
+            colour = dict(zip(sizes, cycle(COLOURS))).get(each.game.n, "0.5")
             label = _band_label(each)
             axes.axhspan(each.lower, each.upper, color=colour, alpha=0.3, label=label)
         grids = sorted({each.game.slots for curve in curves.values() for each in curve})
@@ -139,10 +147,12 @@ def plot_values(
     return finished(figure, path, bare)
 
 
-def _band_label(band: Enclosure) -> str:
-    which = "" if band.has_any_reds else f", {reds_label(band.reds)}"
-    which += "" if band.target == 2 else f", target {band.target}"
-    return f"n = {band.n}, continuous time{which}: {interval_text(band.lower, band.upper, 4)}"
+def _band_label(band: Solution) -> str:
+    game = band.game
+    which = f", {reds_label(game)}".removesuffix(f", {ANY_REDS}")
+    which += "" if game.target == 2 else f", target {game.target}"
+    bounds = interval_text(band.lower, band.upper, 4) + as_saved(band.is_checked)
+    return f"n = {game.n}, continuous time{which}: {bounds}"
 
 
 def plot_simulations(

@@ -24,7 +24,7 @@ from ..simulation.simulate import (
     simulate,
 )
 from ..simulation.waves import check_groups
-from .judge import Budget, Judge
+from .judge import Budget, Judge, check_seconds
 from .sketch import Arena
 from .stages import Search
 
@@ -127,7 +127,15 @@ def attack(
     red_counts = made_for.red_counts if ties and reds is None else None
     reds = made_for.most_reds if reds is None else reds
     check_groups(algorithm.constraint, groups)
-    _check_options(reds, groups, trials, search_trials, time_limit)
+    check_seconds(time_limit)
+    for count, name, least, most in (
+        (reds, "reds", 0, math.inf),
+        (groups, "groups", 2, MOST_ATTACKED),
+        (trials, "trials", 1, MOST_TRIALS),
+        (search_trials, "search trials", 1, 10**15),
+    ):
+        if count is not None:
+            check_count(count, f"the number of {name}", least, most)
     n, seed = int(n), checked_seed(seed)
     most_reds = n - target if reds is None else min(int(reds), n - target)
     if time_limit is None:
@@ -166,22 +174,3 @@ def attack(
         continuous=continuous,
     )
     return WorstInstance(worst.instance, estimate, worst.origin, search.tried, interrupted)
-
-
-def _check_options(
-    reds: int | None,
-    groups: int | None,
-    trials: int | None,
-    search_trials: int | None,
-    time_limit: float | None,
-) -> None:
-    if reds is not None:
-        check_count(reds, "the number of reds", least=0)
-    if groups is not None:
-        check_count(groups, "the number of groups", least=2, most=MOST_ATTACKED)
-    if trials is not None:
-        check_count(trials, "the number of trials", most=MOST_TRIALS)
-    if search_trials is not None:
-        check_count(search_trials, "the number of search trials", most=10**15)
-    if time_limit is not None and not 0 < time_limit < math.inf:
-        raise InputError(f"the time limit must be a positive number of seconds, not {time_limit}")

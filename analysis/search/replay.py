@@ -74,8 +74,8 @@ class Replay:
         scores = []
         for number in numbers:
             stream = self._stream(seed, number)
-            rule = self._algorithm.draw(self.instance.n, self._coins)
-            taken = values_taken(filter(rule.wants, stream), self._constraint)
+            wants = self._algorithm.draw(self.instance.n, self._coins).wants
+            taken = values_taken(filter(wants, stream), self._constraint)
             if self._by_wins:
                 scores.append(float(bool(taken) and taken[0] >= self._goal))
             else:

@@ -15,9 +15,8 @@ from ...game import InputError, Instance
 from ..simulation.attacks import ATTACK_NAMES, Attack, AttackName
 from ..simulation.waves import default_groups
 from . import guesses
-from .duel import is_worse
 from .edits import edited
-from .judge import Judge, Tally
+from .judge import Judge, Tally, is_worse
 from .sketch import Arena, Sketch
 
 _SURVEY_END, _NAMED_END, _CLIMB_END = 0.14, 0.5, 0.9

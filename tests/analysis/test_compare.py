@@ -7,8 +7,8 @@ import pytest
 from known_inputs import SEVEN, THREE
 
 from byzsec.analysis import Quantity, compare, plot_comparison
-from byzsec.discretize import CutoffStrategy, Distribution, FiniteGame, Strategy
-from byzsec.solvers import solve
+from byzsec.discretize import ContinuousGame, CutoffStrategy, Distribution, FiniteGame, Strategy
+from byzsec.solvers import Certificate, solve
 
 CONSTRUCTIVE = ("known-distribution", "argue-ordinal", "two-checkpoints", "dynkin", "random")
 
@@ -91,7 +91,8 @@ def test_results_display_as_tables_in_a_notebook():
 def test_a_solution_that_was_cut_off_is_not_called_optimal():
     solved = solve(game := FiniteGame(3, 8), exact=True)
     hasty = Strategy(game, [np.ones(table.shape) for table in solved.algorithm.stops])
-    cut_off = replace(solved, algorithm=hasty, lower=0.0, exact=None, status="time_limit")
+    nothing = Certificate(hasty, Fraction(0), "large-game")
+    cut_off = replace(solved, lower_certificate=nothing, status="time_limit")
     found = compare(cut_off)
     labels = [each.get_text() for each in plot_comparison(found).axes[0].get_yticklabels()]
     assert labels[0] == found.to_csv().splitlines()[1].split(",")[0] == "solution"
@@ -107,9 +108,23 @@ def test_a_solution_that_was_cut_off_is_not_called_optimal():
     assert compare(solved).to_csv().splitlines()[1].startswith("optimal,")
 
 
+@pytest.mark.parametrize("game", [FiniteGame(4, 5, reds=0), ContinuousGame(4, 0)], ids=str)
+def test_with_no_reds_every_figure_of_a_small_game_is_exact(game):
+    found = compare(game)
+    scores = [found.algorithms[name] for name in ("optimal", *CONSTRUCTIVE)]
+    assert (found.solution.method, len(found.branches)) == ("no-reds", 3)
+    assert {each.kind for s in scores for each in (s.worst_case, s.against, s.ratio)} == {"exact"}
+    assert float(scores[0].worst_case) == pytest.approx(found.solution.value)
+
+
+def test_no_ratio_is_said_to_pass_one():
+    found = compare(FiniteGame(30, reds=0), trials=20, seed=1)
+    assert max(each.ratio.high for each in found.algorithms.values() if each.ratio) == 1
+
+
 @pytest.mark.parametrize("ties", ["lose", "random"])
 def test_cutoffs_on_a_small_grid_get_exact_figures(ties):
-    solution = solve(FiniteGame(4, 5, ties, reds=0), method="few-reds", exact=True)
+    solution = solve(FiniteGame(4, 5, ties, reds=0), method="no-reds", exact=True)
     assert isinstance(solution.algorithm, CutoffStrategy)
     scores = compare(solution).algorithms
     exact = Quantity.exact(solution.exact)

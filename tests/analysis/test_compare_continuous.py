@@ -7,6 +7,7 @@ from pathlib import Path
 import naive_real_times
 import numpy as np
 import pytest
+from false_claims import claiming
 
 from byzsec.algorithms import Dynkin, RandomElement, TwoCheckpoints
 from byzsec.algorithms.exact.worst_case import worst_case
@@ -29,8 +30,8 @@ from byzsec.discretize import (
     export,
     read_distribution,
 )
-from byzsec.game import InputError, Instance, load_thresholds
-from byzsec.solvers import Bounds, load_solution, solve
+from byzsec.game import InputError, Instance
+from byzsec.solvers import load_solution, solve
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 FILE = SAMPLES / "solution-v2-continuous.json"
@@ -38,7 +39,7 @@ FILE = SAMPLES / "solution-v2-continuous.json"
 
 @pytest.fixture(scope="module")
 def four():
-    return solve(ContinuousGame(4), cells=1)
+    return solve(ContinuousGame(4), method="shifted-grid", cells=1)
 
 
 def holds(quantity, truth):
@@ -152,6 +153,18 @@ def test_the_evident_worst_cases_are_what_the_rules_give(n, reds, target):
         assert naive_real_times.win(algorithm.name, n, stated, target) == figure.value
 
 
+def test_threshold_rules_are_compared_and_their_adversary_is_not_called_hard():
+    rules = load_solution(SAMPLES / "thresholds-v1.json")
+    found = compare(rules, trials=5, seed=1)
+    assert float(found.algorithms["optimal"].worst_case) == rules.lower
+    assert "its adversary may be an easy one" in found.notes[0]
+
+
+def test_a_long_stream_with_one_red_is_solved_by_few_reds(byzsec):
+    found = byzsec("compare -n 9 --reds 1 --continuous --gap 0.3 --trials 5 --json").json
+    assert set(found["solution"]["methods"].values()) == {"few-reds"}
+
+
 def test_a_game_too_large_to_solve_is_still_simulated_against_a_file(byzsec, tmp_path):
     (tmp_path / "d.json").write_text(json.dumps({"inputs": [{"weight": 1, "reds": []}]}))
     words = "compare -n 20 --continuous --trials 30 --json"
@@ -182,9 +195,8 @@ def test_csv_is_one_table_with_bounds_rounded_outward(byzsec):
         ("compare -n 3 --trials 5", "continuous time"),
         ("compare -n 4 --continuous --trials 0", "number of trials"),
         ("compare -n 3 --slots 4 --against solution-v2-continuous.json", "no slots"),
-        ("compare -n 4 --against solution-v2-continuous.npz", "cannot play"),
+        ("compare -n 2 --against solution-v2-continuous.npz", "at least 3 elements"),
         ("compare solution-v2-exact.npz --continuous", "finite game"),
-        ("compare thresholds-v1.json", "threshold rules"),
         ("compare -n 3 --against thresholds-v1.json", "threshold rules"),
         ("compare -n 5", "too large"),
         ("describe -n 5 --list policies", "too large"),
@@ -208,7 +220,7 @@ def test_commands_refuse_in_one_line(words, cause, byzsec, monkeypatch):
 )
 def test_what_needs_a_grid_refuses_the_rest(call):
     solution = load_solution(FILE)
-    rules = load_thresholds(SAMPLES / "thresholds-v1.json")
+    rules = load_solution(SAMPLES / "thresholds-v1.json")
     for given in solution, solution.game, solution.algorithm, solution.adversary, rules:
         with pytest.raises(InputError, match=r"\A.*\Z"):
             call(given)
@@ -216,7 +228,7 @@ def test_what_needs_a_grid_refuses_the_rest(call):
 
 def test_the_pictures_show_the_figures(four):
     three = load_solution(FILE)
-    tighter = Bounds(4, 2, 0.0, 0.64, "optimal", 0.0)
+    tighter = claiming(four, 0, 0.64)
     axes = plot_continuous_values([four, three, tighter]).axes[0]
     bars = np.array(axes.containers[0].lines[2][0].get_segments())
     assert bars[:, :, 1].ravel() == pytest.approx([three.lower, three.upper, four.lower, 0.64])

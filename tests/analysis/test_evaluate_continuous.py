@@ -9,12 +9,14 @@ import numpy as np
 import pytest
 import real_time
 import timed_rules
+from false_claims import claiming
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from timed_rules import CASES, Case
 
 from byzsec.algorithms import Dynkin, KnapsackSecretary
 from byzsec.analysis import Attack, Quantity, evaluate, evaluate_continuous, plot_leaks, simulate
+from byzsec.analysis.judging import finding
 from byzsec.analysis.judging.finding import searched
 from byzsec.analysis.judging.integration import Integrator, TimedReds
 from byzsec.analysis.judging.pickers import FunctionPicker, StrategyPicker, slots_of
@@ -22,7 +24,7 @@ from byzsec.analysis.search.judge import Budget
 from byzsec.cli.commands.evaluate import _game
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.discretize.grid import slot_of
-from byzsec.game import InputError, TooLargeError, load_thresholds
+from byzsec.game import InputError, TooLargeError
 from byzsec.solvers import load_solution, solve, verify
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -48,7 +50,7 @@ class Mine(Algorithm):
 
 @pytest.fixture(scope="module")
 def optimum():
-    return solve(THREE, cells=3)
+    return solve(THREE, method="shifted-grid", cells=3)
 
 
 @pytest.fixture
@@ -195,14 +197,14 @@ def test_a_search_that_ends_above_the_optimum_goes_on(optimum, monkeypatch):
         found = searched(picker, game, streams, *others)
         return found if len(budgets) > 1 else replace(found, wins=Quantity.estimate(1, 0.99, 1))
 
-    monkeypatch.setattr(evaluate_continuous, "searched", blind_at_first)
+    monkeypatch.setattr(finding, "searched", blind_at_first)
     found = evaluate(timed_rules.classic, optimum, trials=5000)
     assert budgets == [5000, 20_000]
     assert float(found.worst_case) == pytest.approx(CLASSIC, abs=1e-3)
 
 
 def test_a_search_that_stays_above_the_optimum_says_that_it_failed(optimum):
-    found = evaluate(timed_rules.classic, replace(optimum, lower=0.2, upper=0.3), trials=5000)
+    found = evaluate(timed_rules.classic, claiming(optimum, 0.2, 0.3), trials=5000)
     assert found.distance is found.to_json()["distance"] is None
     assert "unknown, as the search has failed" in str(found)
     assert any("every algorithm to 0.3000" in note for note in found.notes)
@@ -210,12 +212,12 @@ def test_a_search_that_stays_above_the_optimum_says_that_it_failed(optimum):
 
 @pytest.mark.usefixtures("own")
 def test_a_saved_rules_proof_is_checked_and_shown_wherever_it_holds(byzsec):
-    rules = load_thresholds(SAMPLES / "thresholds-v1.json")
-    replace(rules, lower=Fraction(9, 10)).save("t.json")
+    rules = load_solution(SAMPLES / "thresholds-v1.json")
+    claiming(rules, Fraction(9, 10), 1).save("t.json")
     found = byzsec("evaluate t.json -n 3 --trials 500 --json").json
     assert rules.lower <= found["lower"] <= found["low"] < 0.9
     assert not any("proved" in note for note in found["notes"])
-    more = byzsec(f"evaluate t.json -n 5 --reds {rules.reds + 1} --trials 500 --json").json
+    more = byzsec(f"evaluate t.json -n 5 --reds {rules.game.reds[-1] + 1} --trials 500 --json").json
     assert more["lower"] is None
     assert any("proof covers only" in note for note in more["notes"])
 
@@ -227,7 +229,7 @@ def test_a_solution_whose_rule_suits_every_length_is_judged_in_its_own_game():
 
 
 def test_a_proof_holds_for_fewer_reds_and_a_larger_target():
-    saved = solve(ContinuousGame(8, reds=0), method="few-reds")
+    saved = solve(ContinuousGame(8, reds=0), method="no-reds")
     found = evaluate(saved, ContinuousGame(8, reds=0, target=3), trials=500)
     assert found.lower == pytest.approx(saved.lower, abs=1e-12)
     assert evaluate(saved, ContinuousGame(8, reds=0, target=1), trials=500).lower is None

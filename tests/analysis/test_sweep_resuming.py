@@ -40,7 +40,7 @@ def test_continuous_games_join_a_released_folder_and_resume(byzsec, tmp_path):
 
 def test_a_narrower_gap_goes_on_from_the_saved_game(tmp_path):
     def run(gap):
-        return sweep(tmp_path, 3, continuous=True, gap=gap, workers=0)
+        return sweep(tmp_path, 3, continuous=True, method="shifted-grid", gap=gap, workers=0)
 
     wide, again, narrow = run(0.05), run(0.06), run(0.01)
     assert (wide.skipped, again.skipped, narrow.skipped) == (0, 1, 0)

@@ -24,7 +24,7 @@ from byzsec.analysis import (
 from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
 from byzsec.discretize.finite.tables import history_tree
 from byzsec.discretize.tree import flatten
-from byzsec.solvers import bounds, solve
+from byzsec.solvers import solve
 
 
 def stop_in_diagram(graph, history, unit="slot"):
@@ -43,7 +43,7 @@ def stop_in_diagram(graph, history, unit="slot"):
 
 @given(small_games())
 def test_walking_the_diagram_gives_the_strategy(game):
-    strategy = solve(game).algorithm
+    strategy = solve(game, method="sequence-form").algorithm
     graph = decision_diagram(strategy)
     assert networkx.is_directed_acyclic_graph(graph)
     matters = flatten(strategy._grid.decisions_that_matter(strategy.stops))
@@ -69,7 +69,8 @@ def test_pictures_show_the_solutions_numbers():
     assert plot_comparison(compare(solution)).axes[0].patches[0].get_width() == pytest.approx(
         solution.value
     )
-    assert plot_values([solution], [bounds(3, 1)]).axes[0].lines[0].get_ydata()[0] == solution.value
+    band = solve(ContinuousGame(3), cells=1)
+    assert plot_values([solution], [band]).axes[0].lines[0].get_ydata()[0] == solution.value
 
 
 @pytest.mark.parametrize(
@@ -139,7 +140,7 @@ def test_a_panel_agrees_with_its_line_of_the_summary():
 
 @pytest.fixture(scope="module")
 def continuous():
-    return solve(ContinuousGame(3), cells=4, grading=2)
+    return solve(ContinuousGame(3), method="shifted-grid", cells=4)
 
 
 def test_a_continuous_panel_is_the_chance_in_real_time(continuous):

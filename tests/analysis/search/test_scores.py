@@ -5,8 +5,7 @@ import pytest
 
 from byzsec.algorithms import KnapsackSecretary, RandomElement, TwoCheckpoints
 from byzsec.analysis import simulate
-from byzsec.analysis.search.duel import is_worse
-from byzsec.analysis.search.judge import Budget, Judge
+from byzsec.analysis.search.judge import Budget, Judge, is_worse
 from byzsec.analysis.search.sketch import Arena
 from byzsec.game import Algorithm, Instance, Rule, UniformMatroid
 
