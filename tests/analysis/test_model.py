@@ -56,5 +56,5 @@ def test_impossible_constraints_and_large_games_are_named():
     model = GameModel(FiniteGame(3, 4))
     with pytest.raises(InputError, match="infeasible"):
         model.solve(constraints=[model.robustness >= 0.9])
-    with pytest.raises(TooLargeError, match=r"--slots \d+ would fit"):
+    with pytest.raises(TooLargeError, match=r"\d+ slots would fit"):
         GameModel(FiniteGame(4))

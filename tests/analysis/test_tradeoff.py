@@ -1,5 +1,7 @@
 """The two ways to the frontier against each other, and their gaps against a general solver."""
 
+import re
+
 import naive
 import pytest
 
@@ -52,7 +54,7 @@ def test_the_primal_dual_strategies_are_evaluated_exactly():
 
 @pytest.mark.parametrize("words", ["-n 3 --slots 1000000000", "-n 4 --gap 1e-9", "-n 5"])
 def test_a_refusal_suggests_what_is_then_accepted(words, byzsec):
-    slots = int(byzsec(f"tradeoff {words}").refusal.split("--slots ")[1].split()[0])
+    slots = int(re.findall(r"(\d+) slots", byzsec(f"tradeoff {words}").refusal)[-1])
     gap = 1e-9 if "gap" in words else None
     assert routes.frontier_route(FiniteGame(int(words.split()[1]), slots), gap).gap <= 1e-3
 

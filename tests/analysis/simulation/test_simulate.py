@@ -96,6 +96,12 @@ def test_processes_give_the_same_result():
         (named.Dynkin(), Instance([1, 2]), {"ties": "win"}, "lose or random"),
         (named.KnapsackSecretary(2), Instance([1, 2]), {"measure": "wins"}, "by value"),
         (named.KnownDistribution(THREE), Instance([1, 2, 3]), {"target": 1}, "target 2 only"),
+        (
+            named.KnownDistribution(THREE),
+            Instance([1, 2, 3]),
+            {"target": 1, "measure": "value"},
+            "target 2 only",
+        ),
         (named.KnownDistribution(THREE), Against(THREE, 3), {"ties": "lose"}, "made for ties"),
         (named.KnownDistribution(THREE), Against(THREE, 3, 8), {}, "27 slots, not 8"),
         (named.PartitionMatroidSecretary(), Instance([1, 2]), {}, "part"),
