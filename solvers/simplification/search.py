@@ -31,7 +31,7 @@ from .trust_region import improve, improve_in_units, merit
 from .work import Schedule, StepLimit, Work
 
 
-class _Size(NamedTuple):
+class _SearchSize(NamedTuple):
     chances: int
     inputs: int
     histories: int
@@ -39,8 +39,8 @@ class _Size(NamedTuple):
 
 _PAGE_CELLS = {"nothing": (7, 8, 7), "ranks": (7, 8, 4), "time": (7, 5, 3)}
 """About what fits a page, for n up to 3, for 4, and for more."""
-_QUICK = _Size(500, 300_000, 3_000_000)  # These keep a step under about a second.
-_MOST = _Size(2000, 4_000_000, 10_000_000)
+_QUICK = _SearchSize(500, 300_000, 3_000_000)  # These keep a step under about a second.
+_MOST = _SearchSize(2000, 4_000_000, 10_000_000)
 """More chances are not short, every step evaluates the rule on all inputs, and the final table
 holds a Fraction for each history."""
 _QUICK_HISTORIES = 40_000  # A finite game of this size allows many steps.
@@ -83,7 +83,7 @@ def search_size(game: Game, remember: Memory, knots: int | None) -> tuple[int, G
     return cells, coarse_game
 
 
-def _cells_within(game: Game, remember: Memory, cells: int, most: _Size) -> int:
+def _cells_within(game: Game, remember: Memory, cells: int, most: _SearchSize) -> int:
     """The most cells, up to `cells`, that keep within this size; or 0."""
     axis, n = axis_of(game), game.length
     if not fits_in_memory(24 * n * comb(n, game.reds[-1]) * factorial(n)):  # The rank maps.
