@@ -11,7 +11,6 @@ The adversary is the first of these that is there, and each has a method below:
 An n or a grid that the options leave out is the saved solution's, or else the distribution's.
 """
 
-import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
@@ -30,7 +29,6 @@ from ..game.csv_files import INSTANCE_COLUMNS, instance_in
 from ..game.interfaces import AdversaryStrategy, Sampler
 from ..game.matroids import SINGLE_ITEM
 from ..support.csv_table import CsvTable
-from ..support.errors import InputWarning
 from ..support.numerals import counted, interval_text
 from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions
@@ -42,7 +40,7 @@ _NEAR_ENOUGH = 0.01
 
 @dataclass(frozen=True)
 class Matchup:
-    """What one simulation runs, and the adversary in words."""
+    """What one simulation runs, the adversary in words, and why its figure may flatter."""
 
     algorithm: Algorithm
     adversary: Adversary
@@ -50,6 +48,7 @@ class Matchup:
     ties: Ties | None
     slots: int | None
     target: int
+    caveat: str = ""
 
     def reds_in_words(self, reds: int) -> str:
         """A law over inputs may have fewer than its most."""
@@ -83,8 +82,23 @@ class Setup:
         chosen = Choice.load(self.options)
         self._check(chosen)
         law = read_against(self.against, self.normalize)
-        if self._names_no_adversary:
-            law = self._saved_adversary(chosen)
+        return self._with_saved(chosen) if self._names_no_adversary else self._with(chosen, law)
+
+    def _with_saved(self, chosen: Choice) -> Matchup:
+        """A saved adversary holds an algorithm to the upper bound, and not to its guarantee."""
+        advice = "give --instance FILE.csv, --attack NAME or --against DIST.json"
+        if (saved := chosen.solution) is None:
+            raise InputError(advice)
+        if saved.loss <= _NEAR_ENOUGH:
+            return self._with(chosen, saved.adversary)
+        name, search = self.options.name, "`byzsec attack` searches for its worst input"
+        if saved.upper == 1:
+            raise InputError(f"{name} has no adversary with a bound, so {advice}; {search}")
+        bounds = f"its bounds are {interval_text(saved.lower, saved.upper)}, as saved"
+        caveat = f"{name} may do worse than against its adversary: {bounds}; {search}"
+        return replace(self._with(chosen, saved.adversary), caveat=caveat)
+
+    def _with(self, chosen: Choice, law: AdversaryStrategy | None) -> Matchup:
         if law is not None and law._has_real_times:
             chosen = chosen.told(law, self.slots, self.ties)
             if (self.instance, self.attack) == (None, None):
@@ -95,21 +109,6 @@ class Setup:
         if self.attack is not None:
             return self._under_attack(chosen, self.attack, known)
         return self._against_distribution(chosen, cast(Distribution, known))
-
-    def _saved_adversary(self, chosen: Choice) -> AdversaryStrategy:
-        """It holds an algorithm only to the upper bound, which may be far above its guarantee."""
-        advice = "give --instance FILE.csv, --attack NAME or --against DIST.json"
-        if (saved := chosen.solution) is None:
-            raise InputError(advice)
-        name = self.options.name
-        if saved.loss > _NEAR_ENOUGH:
-            search = f"`byzsec attack {name}` searches for its worst input"
-            if saved.upper == 1:
-                raise InputError(f"{name} has no adversary with a bound, so {advice}; {search}")
-            bounds = interval_text(saved.lower, saved.upper)
-            message = f"{name} may do worse than against its adversary: its bounds are {bounds}"
-            warnings.warn(f"{message}, as saved; {search}", InputWarning, stacklevel=1)
-        return saved.adversary
 
     def _on_real_times(self, chosen: Choice, law: AdversaryStrategy) -> Matchup:
         words = self._law_in_words

@@ -29,7 +29,7 @@ from ..options import (
     parse_integers,
     parse_numbers,
 )
-from ..output import print_json, progress_bar
+from ..output import print_json, progress_bar, say
 
 if TYPE_CHECKING:
     from ...analysis.simulation.estimates import Estimate
@@ -158,10 +158,13 @@ def run(
                 )
             seed, measure = result.seed, result.measure
             curves.setdefault(title, []).append((x, result))
-    note_measure(chosen, points[0][1].algorithm, asked_measure)
+    first = points[0][1]
+    if first.caveat:
+        say(f"byzsec: {first.caveat}")
+    note_measure(chosen, first.algorithm, asked_measure)
     results = [result for _, result in curves[chosen.label]]
-    note_more_reds(chosen, points[0][1].algorithm, max(each.reds for each in results))
-    heading = _heading(setup, points[0][1], results, axis if vary else None)
+    note_more_reds(chosen, first.algorithm, max(each.reds for each in results))
+    heading = _heading(setup, first, results, axis if vary else None)
     if as_json:
         print_json(_as_json(curves, axis if vary else None))
     else:

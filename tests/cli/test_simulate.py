@@ -79,6 +79,7 @@ def test_an_adversary_far_above_the_guarantee_is_not_passed_off_as_the_worst(byz
         return outcome.err
 
     assert "may do worse than against its adversary" in warning(1)
+    assert "made for n = 3" in byzsec("simulate c.json --unknown-n guess").refusal
     assert warning(8) == ""
 
 
