@@ -41,7 +41,7 @@ def test_relative_weights_in_a_file_without_a_grid(byzsec, tmp_path):
     file = tmp_path / "old.json"
     inputs = [{"weight": 3, "reds": []}, {"weight": 0.5, "reds": [{"slot": 1, "rank": 3}]}]
     file.write_text(json.dumps({"inputs": inputs}))
-    assert "--normalize" in byzsec("compare -n 3 --against", file).refusal
+    assert "normalize" in byzsec("compare -n 3 --against", file).refusal
     outcome = byzsec("compare -n 3 --normalize --json --against", file)
     assert (outcome.json["game"]["slots"], outcome.err) == (27, "")
     assert read_distribution(file, normalize=True).weights == (Fraction(6, 7), Fraction(1, 7))
@@ -72,7 +72,9 @@ def test_a_bad_range_is_named(slots, cause, byzsec, tmp_path):
 @pytest.mark.parametrize("name", ["g.efg", "g.nfg", "g.mps"])
 @pytest.mark.parametrize("game", ["-n 3 --slots 1000000000", "-n 12 --slots 30 --ties random"])
 def test_export_accepts_its_own_advice(game, name, byzsec, tmp_path, monkeypatch):
-    advice = re.search("; ([^;]*) would fit", byzsec(f"export {game} -o", tmp_path / name).refusal)
+    refusal = byzsec(f"export {game} -o", tmp_path / name).refusal
+    n, slots = re.search(r"; (?:n = (\d+) and )?([\d,]+) slots? would fit", refusal).groups()
+    advice = f"--slots {slots.replace(',', '')}" + (f" -n {n}" if n else "")
     export = import_module("byzsec.discretize.finite.export")
     monkeypatch.setattr(export, "write_text", lambda path, lines: path.write_text(""))
-    assert byzsec(f"export {game} {advice[1]} -o", tmp_path / name).status == 0
+    assert byzsec(f"export {game} {advice} -o", tmp_path / name).status == 0

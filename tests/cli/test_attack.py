@@ -140,7 +140,7 @@ def test_a_distribution_brings_its_grid(byzsec):
     assert other.json == run("dynkin --against old.json -n 3").json
     assert ["8 slots" in other.err, "27 slots" in other.err, other.err.count("\n")] == [1, 1, 1]
     assert run("s.json --against s.json").json == run("s.json").json
-    assert "--normalize" in run("dynkin --against loose.json").refusal
+    assert "normalize" in run("dynkin --against loose.json").refusal
     assert run("dynkin --against loose.json --normalize").status == 0
     assert byzsec("play known-distribution bids.csv --against loose.json --normalize").status == 0
 
