@@ -43,7 +43,7 @@ class CutoffStrategy(AlgorithmStrategy):
         checked = tuple(whole_number(cutoff, "a cutoff") for cutoff in cutoffs)
         if len(checked) > game.target:
             raise InputError(f"there are more cutoffs than the target, {game.target}")
-        if any(earlier > later for earlier, later in pairwise([1, *checked, game.n])):
+        if any(earlier > later for earlier, later in pairwise([1, *checked, game.length])):
             raise InputError(f"the cutoffs must lie between 1 and n = {game.n}, and never fall")
         object.__setattr__(self, "game", game)
         object.__setattr__(self, "cutoffs", checked)

@@ -20,7 +20,7 @@ from ...discretize.finite.tables import history_tree
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff.payoff import Payoff, PlanPiece
 from ...discretize.tree import HistoryTree, flatten, history_at
-from ...game.interfaces import AlgorithmStrategy
+from ...game.interfaces import AlgorithmStrategy, part_of
 from ...support.errors import InputError
 from ..solution import Solution
 from .responses import Performance, finite_strategy
@@ -73,12 +73,13 @@ class Mixture:
         return ((weight, self.policy(number)) for number, weight in enumerate(self.weights))
 
     def __repr__(self) -> str:
-        return f"<Mixture of {len(self):,} policies for {self.game}>"
+        policies = "1 policy" if len(self) == 1 else f"{len(self):,} policies"
+        return f"<Mixture of {policies} for {self.game}>"
 
 
 def policy_mixture(strategy: AlgorithmStrategy | Solution) -> Mixture:
     """The strategy as a mixture of no more policies than its game has pure inputs."""
-    if isinstance(strategy.game, ContinuousGame):
+    if isinstance(part_of(strategy, "game"), ContinuousGame):
         raise InputError(
             "in continuous time there are infinitely many policies, so no list of them is made; "
             "the algorithm's table has it whole"

@@ -223,7 +223,9 @@ def test_an_interrupted_run_saves_a_true_claim(width, tmp_path):
             raise KeyboardInterrupt
 
     path = tmp_path / "s.json"
-    assert on_cells(ContinuousGame(5), output=path, progress=interrupt).status == "interrupted"
+    never_done = {"gap": 0, "time_limit": 3600}
+    solution = on_cells(ContinuousGame(5), output=path, progress=interrupt, **never_done)
+    assert solution.status == "interrupted"
     assert load_solution(path).upper - load_solution(path).lower <= width
     assert verify(path).valid
 

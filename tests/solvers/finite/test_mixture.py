@@ -6,6 +6,7 @@ from hypothesis import given
 from small_games import small_games
 
 from byzsec.discretize import FiniteGame
+from byzsec.game import InputError
 from byzsec.solvers import policy_mixture, solve
 from byzsec.solvers.finite import routes
 
@@ -23,7 +24,7 @@ def enumerated_guarantee(mixture):
 
 @given(small_games(sizes=(1, 2, 3, 3, 4)))
 def test_an_exact_mixture_is_short_and_guarantees_the_value(game):
-    solution = solve(game, exact=True)
+    solution = solve(game, method="sequence-form", exact=True)
     mixture = policy_mixture(solution.algorithm)
     assert len(mixture) <= game.count_inputs()
     assert sum(mixture.weights) == 1
@@ -48,3 +49,15 @@ def test_an_interior_solution_is_cut_down_to_one_policy_for_each_input(monkeypat
         len({stop for _, stop in solution.algorithm.rows()}) > game.count_inputs() >= len(mixture)
     )
     assert float(mixture.guarantee) == pytest.approx(solution.value, abs=1e-9)
+
+
+def test_cutoffs_are_one_policy():
+    solution = solve(FiniteGame(4, 6, reds=0), exact=True)
+    mixture = policy_mixture(solution)
+    assert mixture.guarantee == enumerated_guarantee(mixture) == solution.exact
+    assert "of 1 policy for" in repr(mixture)
+
+
+def test_a_game_is_no_strategy():
+    with pytest.raises(InputError, match="needs a strategy of a finite game, not a FiniteGame"):
+        policy_mixture(FiniteGame(3))

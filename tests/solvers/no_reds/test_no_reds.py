@@ -17,7 +17,7 @@ from byzsec.solvers import no_reds, solve, verify, worst_case
 from byzsec.solvers.finite.responses import Performance
 from byzsec.solvers.job import Request
 from byzsec.solvers.supervisor import Control, Stopped
-from byzsec.support.errors import InputWarning
+from byzsec.support.errors import InputError, InputWarning
 
 OEIS = "1 1/2 1/2 11/24 13/30 77/180 29/70 459/1120"  # A226242 over A226243.
 TARGET_TWO = "5/6 3/4 7/10 31/45 2/3 73/112"
@@ -125,3 +125,8 @@ def test_a_run_that_is_cut_short_claims_nothing():
     with pytest.raises(Stopped):
         job.work(stop)
     assert tuple(each.bound for each in job.certificates()) == job.bounds() == (0, 1)
+
+
+def test_an_endless_stream_has_no_arrivals_to_count():
+    with pytest.raises(InputError, match="a stream with a length"):
+        CutoffStrategy(ContinuousGame(math.inf, 0), [2])
