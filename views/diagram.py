@@ -1,7 +1,9 @@
 """A strategy as a decision diagram: the tree of histories with equal subtrees merged."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import groupby
+from textwrap import fill
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +12,10 @@ from ..discretize.arrays import Floats, Ints
 from ..discretize.table_strategy import TableStrategy, as_table
 from ..game.interfaces import HasAlgorithm
 from ..support.errors import TooLargeError
+from ..support.files import FilePath, replacing
 from ..support.numerals import ordinal, rank_name
+from .tables import Table
+from .view import Lines, dumped, folded
 from .words.clock import ROUNDING, Clock
 from .words.summary import chances_text, describe_rules
 
@@ -114,6 +119,37 @@ def _add_edges(
             for target, chance in ((TAKE, stop), (_name(arrival + 1, int(following)), 1 - stop)):
                 if chance:
                     graph.add_edge(_name(arrival, number), target, probability=chance, **when)
+
+
+def diagram_lines(graph: "MultiDiGraph[str]", form: str) -> Lines:
+    """Its states in words, or its edges as data."""
+    title = f"A decision diagram for {graph.graph['game']}."
+    if form == "text":
+        return _in_words(graph, title)
+    edges = [{"source": u, "target": v, **data} for u, v, data in graph.edges(data=True)]
+    if form == "json":
+        nodes = [{"id": node, **data} for node, data in graph.nodes(data=True)]
+        return dumped(graph.graph | {"nodes": nodes, "edges": edges})
+    header = list(edges[0])
+    rows = ([edge[key] for key in header] for edge in edges)
+    return Table(rows, header, title, graph.graph.get("rounding", "")).lines(form)
+
+
+def write_graphml(graph: "MultiDiGraph[str]", path: FilePath) -> None:
+    import networkx
+
+    with replacing(path) as scratch:
+        networkx.write_graphml(graph, scratch)
+
+
+def _in_words(graph: "MultiDiGraph[str]", title: str) -> Iterator[str]:
+    yield f"{title} Chances are rounded."
+    if "knots" in graph.graph:
+        yield fill(f"Its times are the knots {graph.graph['knots']}. {ROUNDING}", 100)
+    for column in states_by_arrival(graph):
+        for state in column:
+            yield f"\nState {state}: the {graph.nodes[state]['label']}"
+            yield from map(folded, state_rules(graph, state))
 
 
 def state_rules(graph: "MultiDiGraph[str]", state: str, onward: str | None = None) -> list[str]:

@@ -1,14 +1,12 @@
 """`show --as mixture`: the heaviest deterministic policies, each in words."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
 
 from ..solvers.finite.mixture import Mixture
 from ..support.numerals import counted, decimal_below, float_below, fraction_text, short_fraction
-from .plots.figures import Figure
 from .tables import Table
-from .view import View, dumped, folded
+from .view import Lines, dumped, folded
 from .words.summary import policy_rules
 
 _MOST_CELLS = 3_000_000
@@ -16,9 +14,10 @@ _MOST_CELLS = 3_000_000
 _FIRST_FEW = 3
 
 
-def mixture_view(
-    mixture: Mixture, top: int | None, is_exact: bool, figure: Callable[[], Figure]
-) -> View:
+def mixture_lines(
+    mixture: Mixture, form: str, top: int | None, is_exact: bool
+) -> tuple[Lines, str]:
+    """The listing, and the remark that it is cut short if it is."""
     weights, count = mixture.weights, len(mixture)
     if top is None and count * mixture.game.count_histories() > _MOST_CELLS:
         top = _FIRST_FEW
@@ -44,7 +43,9 @@ def mixture_view(
         if cut:
             yield f"\n{cut}"
 
-    def as_json() -> dict[str, Any]:
+    if form == "text":
+        return text(), cut
+    if form == "json":
         policies = [
             {
                 "weight": float(weights[number]),
@@ -54,18 +55,15 @@ def mixture_view(
             }
             for number in shown
         ]
-        return {"guarantee": float_below(mixture.guarantee), "count": count, "policies": policies}
-
-    def sheet() -> Table:
-        rows = (
-            (place, weights[number], rule)
-            for place, number in enumerate(shown, 1)
-            for line in policy_rules(mixture.strategy(number))
-            for rule in _in_parts(line)
-        )
-        return Table(rows, ("policy", "weight", "rule"), title, f"{claim} {cut}")
-
-    return View(text, dumped(as_json), sheet, figure, cut)
+        guarantee = float_below(mixture.guarantee)
+        return dumped({"guarantee": guarantee, "count": count, "policies": policies}), cut
+    rows = (
+        (place, weights[number], rule)
+        for place, number in enumerate(shown, 1)
+        for line in policy_rules(mixture.strategy(number))
+        for rule in _in_parts(line)
+    )
+    return Table(rows, ("policy", "weight", "rule"), title, f"{claim} {cut}").lines(form), cut
 
 
 def _in_parts(rule: str) -> list[str]:

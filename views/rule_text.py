@@ -1,8 +1,9 @@
 """A short rule as a table, with all that is needed to play it."""
 
+from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
-from ..discretize.short_rules.curves import Case, Memory
+from ..discretize.short_rules.curves import Memory
 from ..discretize.short_rules.short_rule import ShortRule
 from ..support.numerals import ordinal
 from .tables import Cell, Table
@@ -22,7 +23,7 @@ _AXIS_TEXTS = {
 _WIDTH = 92
 
 
-def instructions(rule: ShortRule) -> list[str]:
+def _instructions(rule: ShortRule) -> list[str]:
     """The steps of playing it."""
     unit, last = rule._axis.unit, ordinal(rule.game.length)
     column, remembered, reading = _AXIS_TEXTS[unit]
@@ -43,15 +44,11 @@ def instructions(rule: ShortRule) -> list[str]:
 
 def rule_tables(rule: ShortRule) -> list[Table]:
     """The curves, and how to play them."""
-    rows = []
-    for case, full in zip(rule.cases, rule.at_knots(), strict=True):
-        skipped = case.best_at or 0
-        chances = ["-"] * skipped + list(map(str, full[skipped:]))
-        rows.append([*("" if c is None else str(c) for c in _labels(rule, case)), "", *chances])
+    rows = [[*labels, "", *["-"] * skipped, *chances] for labels, skipped, chances in _rows(rule)]
     header = [*_label_names(rule), f"{rule._axis.unit}:", *map(str, rule.knots)]
     steps = [
         (f"{number}." * (not place), line)
-        for number, step in enumerate(instructions(rule), 1)
+        for number, step in enumerate(_instructions(rule), 1)
         for place, line in enumerate(wrap(step, _WIDTH))
     ]
     return [
@@ -62,13 +59,10 @@ def rule_tables(rule: ShortRule) -> list[Table]:
 
 def rule_sheet(rule: ShortRule, claim: str) -> Table:
     """The same for a spreadsheet or a paper."""
-    rows = [
-        [*_labels(rule, case), *[None] * (case.best_at or 0), *full[case.best_at or 0 :]]
-        for case, full in zip(rule.cases, rule.at_knots(), strict=True)
-    ]
+    rows = [[*labels, *[None] * skipped, *chances] for labels, skipped, chances in _rows(rule)]
     header = [*_label_names(rule), *(f"{rule._axis.unit} {knot}" for knot in rule.knots)]
     title = f"The chance of taking an arrival ({rule.game})"
-    return Table(rows, header, title, " ".join([*instructions(rule), claim]))
+    return Table(rows, header, title, " ".join([*_instructions(rule), claim]))
 
 
 def _label_names(rule: ShortRule) -> list[str]:
@@ -76,8 +70,10 @@ def _label_names(rule: ShortRule) -> list[str]:
     return names + ["best came at"] * (rule.remember == "time")
 
 
-def _labels(rule: ShortRule, case: Case) -> list[Cell]:
-    if rule.remember == "ranks":
-        return [case.arrival, " ".join(map(str, case.ranks))]
-    best_at = None if case.best_at is None else rule.knots[case.best_at]
-    return [case.arrival, case.ranks[-1], *[best_at] * (rule.remember == "time")]
+def _rows(rule: ShortRule) -> Iterator[tuple[list[Cell], int, Sequence[Cell]]]:
+    """Each curve's labels, the number of knots that are too early for it, and its chances."""
+    for case, chances in zip(rule.cases, rule.at_knots(), strict=True):
+        ranks = " ".join(map(str, case.ranks)) if rule.remember == "ranks" else case.ranks[-1]
+        best_at = None if case.best_at is None else rule.knots[case.best_at]
+        labels: list[Cell] = [case.arrival, ranks, *[best_at] * (rule.remember == "time")]
+        yield labels, case.best_at or 0, chances[case.best_at or 0 :]

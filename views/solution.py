@@ -1,27 +1,22 @@
-"""A solution in words, and each of its parts in the forms that `show` has."""
+"""A solution in words, as a table and in pictures."""
 
 from dataclasses import replace
-from functools import partial
-from typing import Any
 
 from ..discretize import ShortRule
-from ..discretize.table_strategy import as_table
 from ..game.interfaces import AlgorithmStrategy, SolvedAdversary
-from ..solvers import Solution, policy_mixture
+from ..solvers import Solution
 from ..solvers.solution import Status
 from ..support.errors import InputError
 from ..support.files import FilePath
 from ..support.numerals import counted, decimal_above, decimal_below, interval_text, short_fraction
-from .diagram_view import diagram_view
-from .mixture import mixture_view
 from .plots.figures import Figure, finished
 from .plots.rule_plot import plot_rule
 from .rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
 from .strategies import adversary_view, algorithm_view
 from .tables import Table
-from .view import View, dumped, printed, standing
+from .view import Lines, dumped, standing
 
-STATUSES: dict[Status, str] = {
+_STATUSES: dict[Status, str] = {
     "optimal": "optimal",
     "gap_reached": "gap reached",
     "games_solved": "the method has nothing more to try",
@@ -33,16 +28,24 @@ _WIDE = 1e-3
 """A wider interval is printed with fewer digits."""
 
 
+def solution_lines(solution: Solution, form: str) -> Lines:
+    """What `show` prints by default."""
+    if form != "json":
+        return [str(solution)] if form == "text" else solution_sheet(solution).lines(form)
+    own = algorithm_view(solution.algorithm, solution.game).report_json(solution.lower_certificate)
+    return dumped(
+        own | ({"checked": solution.is_checked} if _report(solution) else solution.to_json())
+    )
+
+
 def solution_tables(solution: Solution) -> list[Table]:
     algorithm = algorithm_view(solution.algorithm, solution.game)
     adversary = adversary_view(solution.adversary, solution.game)
-    more = adversary.facts(solution.lower)
+    more = adversary.facts(solution.lower_certificate)
     if (rule := solution.rule) is not None:
         return [Table([*_rule_facts(solution, rule), *more]), *rule_tables(rule)]
-    if solution.upper == 1 and (report := algorithm.report(solution.lower_certificate)):
-        return report
-    facts = Table([*_facts(solution), *more], note=_notice(solution))
-    return [facts, algorithm.summary(), adversary.summary()]
+    facts = Table([*_facts(solution), *more], note=notice(solution))
+    return _report(solution) or [facts, algorithm.summary(), adversary.summary()]
 
 
 def solution_sheet(solution: Solution) -> Table:
@@ -50,16 +53,13 @@ def solution_sheet(solution: Solution) -> Table:
         lower, word = decimal_below(solution.lower, 6), standing(solution.lower_certificate)
         return rule_sheet(rule, f"It wins with probability at least {lower} ({word}).")
     sheet = algorithm_view(solution.algorithm, solution.game).sheet()
-    return replace(sheet, note=f"{sheet.note} {_notice(solution)}".rstrip())
+    return replace(sheet, note=f"{sheet.note} {notice(solution)}".rstrip())
 
 
-def value_text(solution: Solution, places: int = 12) -> str:
-    """The interval, and what may be said of it."""
-    value = f"in {interval_text(solution.lower, solution.upper, places)}"
-    if solution.exact is not None:
-        value += f", and {short_fraction(solution.exact)}"
-    claim = "proved bounds" if solution.exact is None else "exact"
-    return f"{value} ({claim if solution.is_checked else standing(*solution.certificates)})"
+def _report(solution: Solution) -> list[Table]:
+    """The algorithm's own report, if it has one and there is no upper bound to speak of."""
+    algorithm = algorithm_view(solution.algorithm, solution.game)
+    return algorithm.report(solution.lower_certificate) if solution.upper == 1 else []
 
 
 def _facts(solution: Solution) -> list[tuple[str, str]]:
@@ -67,15 +67,24 @@ def _facts(solution: Solution) -> list[tuple[str, str]]:
     methods = below.method
     if above.method != below.method:
         methods += f" for the algorithm and {above.method} for the adversary"
+    value = interval_text(below.bound, above.bound, 6 if solution.loss > _WIDE else 12)
+    status, claim = _STATUSES[solution.status], "proved bounds"
+    cells = solution.to_json().get("cells", {})
+    if solution.status == "games_solved" and len(cells) == 2:
+        status = "both games solved; only finer cells would narrow it"
+    if solution.exact is not None:
+        value, claim = f"{value}, and {short_fraction(solution.exact)}", "exact"
+    if not solution.is_checked:
+        status, claim = f"{status} (as saved)", standing(below, above)
     facts = [
         ("Game", str(game)),
-        ("Value", value_text(solution, 6 if solution.loss > _WIDE else 12)),
-        ("Status", f"{STATUSES[solution.status]}; {methods}, {solution.seconds:.2f} s"),
+        ("Value", f"in {value} ({claim})"),
+        ("Status", f"{status}; {methods}, {solution.seconds:.2f} s"),
     ]
     for side, each in ("Lower", below), ("Upper", above):
         if each.strategy.game != game:
             facts.append((side, f"borrowed from {each.strategy.game}"))
-    if cells := solution.to_json().get("cells"):
+    if cells:
         facts.append(("Cells", ", ".join(f"{count} for the {who}" for who, count in cells.items())))
     return facts
 
@@ -97,32 +106,10 @@ def _rule_facts(solution: Solution, rule: ShortRule) -> list[tuple[str, str]]:
     ]
 
 
-def _notice(solution: Solution) -> str:
+def notice(solution: Solution) -> str:
+    """What a reader must be told of a file that has been tampered with; else nothing."""
     is_stated = isinstance(solution.algorithm._stated_rule.get("rule"), dict)
     return _FALSE_RULE * (is_stated and solution.rule is None)
-
-
-def view_of(solution: Solution, name: str, top: int | None, history: str | None) -> View:
-    """The part that `show --as` names. InputError if it has none, or that is too large."""
-    algorithm, is_exact = (
-        algorithm_view(solution.algorithm, solution.game),
-        solution.exact is not None,
-    )
-    figure = partial(plot_algorithm, solution)
-
-    def as_json() -> dict[str, Any]:
-        return solution.to_json() | algorithm.report_json(solution.lower_certificate)
-
-    if name == "adversary":
-        return adversary_view(solution.adversary, solution.game).listing(top, is_exact)
-    if name == "table":
-        return replace(algorithm.listing(history), figure=figure)
-    if name == "mixture":
-        return mixture_view(policy_mixture(solution), top, is_exact, figure)
-    if name == "diagram":
-        return diagram_view(as_table(solution, "--as diagram"))
-    text = printed(lambda: solution)
-    return View(text, dumped(as_json), solution._sheet, figure, _notice(solution))
 
 
 def plot_algorithm(

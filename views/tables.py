@@ -57,9 +57,11 @@ class Table:
         note = f"<p>{escape(self._below)}</p>" if self._below else ""
         return f"{title}<table>{header}{body}</table>{note}"
 
-    def lines(self, table_format: str) -> Iterator[str]:
-        """The table in one of FORMATS."""
-        if table_format == "latex":
+    def lines(self, form: str) -> Iterator[str]:
+        """The table as "text", or in one of FORMATS."""
+        if form == "text":
+            return iter([str(self)])
+        if form == "latex":
             return latex_lines(self.header, self.rows, self.title, self.note)
         return map(_csv_line, self._with_header())
 

@@ -1,40 +1,22 @@
-"""What is asked of the view of a strategy."""
+"""What is asked of the view of a strategy.
+
+A listing is made in one `form`, which is "text", "json", "csv" or "latex".
+"""
 
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable
 from textwrap import fill
 from typing import Any, Generic, TypeVar
 
 from ..game.certificates import Certificate, LowerCertificate
 from ..game.interfaces import Game, Reds
 from ..support.errors import InputError
-from ..support.files import FilePath
 from .plots.figures import Figure
 from .tables import Table
 
 Shown = TypeVar("Shown")
-Lines = Callable[[], Iterable[str]]
-
-AS_SAVED = "as saved; `verify` checks a file"
-
-
-@dataclass(frozen=True)
-class View:
-    """One part of a result in each form that `show` has. Only the forms asked for are made.
-
-    Attributes:
-        remark: What the text says, and a reader of the sheet or the JSON must be told too.
-        write_graph: Writes it as GraphML, if it is a graph.
-    """
-
-    text: Lines
-    json: Lines
-    sheet: Callable[[], Table]
-    figure: Callable[[], Figure]
-    remark: str = ""
-    write_graph: Callable[[FilePath], None] | None = None
+Lines = Iterable[str]
 
 
 class AlgorithmView(ABC, Generic[Shown]):
@@ -65,7 +47,7 @@ class AlgorithmView(ABC, Generic[Shown]):
         """Inputs that it is known to do badly on, for when no adversary is."""
         return []
 
-    def listing(self, history: str | None) -> View:
+    def listing(self, form: str, history: str | None) -> Lines:
         """It whole, or only after this start of a history."""
         raise InputError("this type of algorithm has no table")
 
@@ -88,28 +70,25 @@ class AdversaryView(ABC, Generic[Shown]):
         """Its likeliest choices."""
 
     @abstractmethod
-    def listing(self, top: int | None, is_exact: bool) -> View:
+    def listing(self, form: str, top: int | None, is_exact: bool) -> Lines:
         """Its choices, or only the `top` likeliest."""
 
     @abstractmethod
     def plot(self) -> Figure: ...
 
-    def facts(self, lower: float) -> list[tuple[str, str]]:
-        """More rows for the facts of a solution that guarantees `lower`."""
+    def facts(self, lower: LowerCertificate) -> list[tuple[str, str]]:
+        """More rows for the facts of a solution whose other side is `lower`."""
         return []
 
 
 def standing(*certificates: Certificate[Any]) -> str:
     """What may be said of these bounds."""
-    return "proved" if all(each.is_checked for each in certificates) else AS_SAVED
+    is_checked = all(each.is_checked for each in certificates)
+    return "proved" if is_checked else "as saved; `verify` checks a file"
 
 
-def printed(make: Callable[[], object]) -> Lines:
-    return lambda: [str(make())]
-
-
-def dumped(make: Callable[[], dict[str, Any]]) -> Lines:
-    return lambda: [json.dumps(make(), allow_nan=False)]
+def dumped(fields: dict[str, Any]) -> Lines:
+    return [json.dumps(fields, allow_nan=False)]
 
 
 def folded(rule: str) -> str:

@@ -50,13 +50,18 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Read a saved algorithm: in words, as a table, as a picture or as a page to explore."""
-    from ...solvers import load_solution
+    from ...discretize.table_strategy import as_table
+    from ...solvers import load_solution, policy_mixture
     from ...support.files import check_writable
+    from ...views.diagram import decision_diagram, diagram_lines, write_graphml
     from ...views.explorer.page import explore
-    from ...views.plots.figures import finished
-    from ...views.solution import view_of
+    from ...views.mixture import mixture_lines
+    from ...views.plots.diagram_plot import plot_diagram
+    from ...views.solution import notice, plot_adversary, plot_algorithm, solution_lines
+    from ...views.strategies import adversary_view, algorithm_view
 
-    view, table_format = view.lower(), options.check_format(table_format, as_json)
+    view = view.lower()
+    form = options.check_format(table_format, as_json) or ("json" if as_json else "text")
     if view not in VIEWS:
         raise InputError(f"--as must be one of {', '.join(VIEWS)}, not {view!r}")
     if top is not None and view not in ("mixture", "adversary"):
@@ -70,19 +75,30 @@ def run(
         check_writable(plot)
     else:
         options.check_plot(plot, bare)
+    # The other listings print no bound of the file, so they need not wait for its check.
     saved = load_solution(file, check=view == "rules" or plot is not None)
-    shown = view_of(saved, view, top, history)
-    if plot is not None and suffix in _PAGES:
-        explore(saved, plot, title=file.name)
-    elif plot is not None and shown.write_graph and suffix == ".graphml":
-        shown.write_graph(plot)
-    elif plot is not None:
-        finished(shown.figure(), plot, bare)
-    if table_format is None:
-        print_lines(shown.json() if as_json else shown.text())
+    is_exact, remark = saved.exact is not None, ""
+    if view == "rules":
+        lines, remark = solution_lines(saved, form), notice(saved)
+    elif view == "table":
+        lines = algorithm_view(saved.algorithm, saved.game).listing(form, history)
+    elif view == "mixture":
+        lines, remark = mixture_lines(policy_mixture(saved), form, top, is_exact)
+    elif view == "adversary":
+        lines = adversary_view(saved.adversary, saved.game).listing(form, top, is_exact)
     else:
-        print_lines(shown.sheet().lines(table_format))
-    if shown.remark and (table_format or as_json):
-        say(shown.remark)
+        graph = decision_diagram(as_table(saved, "--as diagram"))
+        lines = diagram_lines(graph, form)
+    if suffix in _PAGES:
+        explore(saved, plot, title=file.name)
+    elif plot is not None and suffix == ".graphml":
+        write_graphml(graph, plot)
+    elif plot is not None and view == "diagram":
+        plot_diagram(graph, plot, bare=bare)
+    elif plot is not None:
+        (plot_adversary if view == "adversary" else plot_algorithm)(saved, plot, bare=bare)
+    print_lines(lines)
+    if remark and form != "text":  # The text has it already.
+        say(remark)
     if suffix in _PAGES and not as_json:
         say(f"Saved the page to {plot}; open it in a browser.")

@@ -7,7 +7,6 @@ import pytest
 
 from byzsec.analysis import plot_adversary, plot_algorithm
 from byzsec.discretize import FiniteGame
-from byzsec.game import load_thresholds
 from byzsec.solvers import load_solution, solve
 
 SAMPLES = Path(__file__).parents[1] / "samples"
@@ -90,7 +89,7 @@ def test_an_algorithm_prints_as_its_rules(path):
 
 
 def test_threshold_rules_print_with_their_guarantee():
-    assert "Guarantee" in str(load_thresholds(SAMPLES / "thresholds-v1.json"))
+    assert "Guarantee" in str(load_solution(SAMPLES / "thresholds-v1.json"))
 
 
 def test_each_red_element_has_a_panel():

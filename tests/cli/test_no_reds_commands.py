@@ -18,7 +18,7 @@ def in_a_new_folder(monkeypatch, tmp_path):
 @pytest.mark.parametrize("grid", ["--continuous", "--ties random", "--slots 19", ""])
 def test_it_is_saved_verified_and_resumed(byzsec, grid, name):
     words = f"solve {GAME} {grid} -o {name} --resume --json"
-    assert byzsec(words).json["exact"] is None
+    assert byzsec(words).json["exact"] == {"--slots 19": "0/1"}.get(grid)  # Its bounds meet.
     exact = byzsec(f"{words} --exact").json["exact"]
     assert byzsec(f"verify {name} --json").json["exact"] == exact
     known = {"--slots 19": "0/1", "": json.loads(SAMPLE.read_text())["exact"]}
@@ -35,7 +35,7 @@ def test_it_is_saved_verified_and_resumed(byzsec, grid, name):
         ({"algorithm": {"cutoffs": [7, 13, 16, 20]}}, "more cutoffs"),
         ({"algorithm": {"cutoffs": [7, None]}}, "whole number"),
         ({"algorithm": {}}, '"cutoffs"'),
-        ({"adversary": {"inputs": []}}, "one input"),
+        ({"adversary": {"inputs": []}}, "no input"),
         ({"upper": 0.7, "lower": 0.7, "value": 0.7, "exact": None}, 'more than "upper"'),
         ({"game": {"slots": 7999}}, 'less than "lower"'),
         ({"game": {"ties": "random"}}, 'more than "upper"'),
@@ -64,21 +64,46 @@ def test_it_is_shown(byzsec):
 @pytest.mark.parametrize(
     ("words", "cause"),
     [
-        ("show --as mixture", "list of cutoffs"),
-        ("show --as table --history 1", "list of cutoffs"),
-        ("show --as adversary --plot p.png", "nothing to draw"),
-        ("simplify -o short.json", "no table to simplify"),
+        ("show --as mixture", "too large"),
+        ("show --as table --history 1", "--history needs a table"),
+        ("show --as diagram", "--as diagram needs a table"),
+        ("simplify -o short.json", "up to n = 10"),
         ("solve -n 21 --reds 0 --target 3 --start", "another game"),
-        (f"solve {GAME} --method few-reds --cells 2 --start", "no cells"),
+        (f"solve {GAME} --method few-reds --cells 2 --start", "cells belong to continuous time"),
     ],
 )
 def test_what_has_no_meaning_gets_one_line(byzsec, words, cause):
     assert cause in byzsec(words, SAMPLE).refusal
 
 
-def test_tables_cannot_start_from_cutoffs(byzsec):
-    byzsec("solve -n 3 --reds 0 --method few-reds -o s.json")
-    assert "method few-reds" in byzsec("solve -n 3 --reds 0 --start s.json").refusal
+def test_tables_start_from_cutoffs(byzsec):
+    cutoffs = byzsec("solve -n 3 --reds 0 -o s.json --json").json
+    table = byzsec("solve -n 3 --reds 0 --method sequence-form --start s.json --json").json
+    assert cutoffs["lower"] <= table["lower"] <= table["upper"] <= cutoffs["upper"]
+
+
+@pytest.mark.parametrize("grid", ["--slots 6", "--slots 3 --ties random", "--continuous"])
+def test_a_small_game_has_every_view_of_a_table(byzsec, grid):
+    found = byzsec(f"solve -n 4 --reds 0 {grid} -o s.json --json").json
+    assert (found["method"], found["cutoffs"]) == ("no-reds", [2, 3])
+    for row in byzsec("show s.json --as table --json").json["rows"]:
+        assert row["stop"] == (row["history"][-1][1] < len(row["history"]))
+    assert len(byzsec("show s.json --as table --history 0:1 --json").json["rows"]) > 1
+    assert "State 3.1" in byzsec("show s.json --as diagram --plot d.graphml").out
+    adversary = byzsec("show s.json --as adversary --json").json
+    if grid == "--continuous":
+        assert adversary["orders"] == [{"probability": 1, "reds": []}]
+        assert adversary["elements"][0]["red_before"] == [0] * len(adversary["times"])
+    else:
+        mixture = byzsec("show s.json --as mixture --json").json
+        assert (mixture["count"], mixture["guarantee"]) == (1, found["lower"])
+    assert [each["reds"] for each in adversary["inputs"]] == [[]]
+    for view, drawn in ("rules", "from 3"), ("diagram", "STATE"), ("adversary", "no reds"):
+        assert byzsec(f"show s.json --as {view} --plot p.svg --format latex").status == 0
+        assert drawn in Path("p.svg").read_text()
+    assert byzsec("show s.json --plot p.html").status == 0
+    short = byzsec("simplify s.json --knots 2 --json").json
+    assert short["lower"] == pytest.approx(found["lower"])
 
 
 def test_it_is_played_simulated_and_attacked(byzsec):
@@ -112,4 +137,4 @@ def test_it_is_swept(byzsec):
     rows = byzsec("sweep -n 3,5000 --reds 0 --method few-reds -o out --workers 0 --json").json[
         "games"
     ]
-    assert {(row["method"], Path(row["file"]).suffix) for row in rows} == {("few-reds", ".json")}
+    assert {(row["method"], Path(row["file"]).suffix) for row in rows} == {("no-reds", ".json")}

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import tracemalloc
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +15,11 @@ from byzsec.analysis import plot_adversary, plot_algorithm, plot_diagram
 from byzsec.cli.commands.show import VIEWS
 from byzsec.discretize import ContinuousGame, FiniteGame, Strategy
 from byzsec.discretize.finite import size
+from byzsec.discretize.finite.distribution import SolvedDistribution
 from byzsec.discretize.finite.tables import history_tree
-from byzsec.solvers import FiniteSolution, load_solution, solve
+from byzsec.solvers import Certificate, Solution, load_solution, solve
 from byzsec.solvers.simplification.simplify import simplify
-from byzsec.views.listing import Listing
+from byzsec.views.strategies.table import Listing
 
 THRESHOLDS = Path(__file__).parents[1] / "samples" / "thresholds-v1.json"
 IN_TIME = "rules", "table", "adversary", "diagram"
@@ -126,9 +128,9 @@ def test_a_large_solution_is_read_without_an_object_for_each_history():
     game = FiniteGame(5, 48)
     stops = [np.full(level.shape, 0.25, np.float32) for level in history_tree(game).levels]
     weights = np.full(game.count_inputs(), 1 / game.count_inputs())
-    solution = FiniteSolution(
-        game, Strategy(game, stops), 0, 1, None, "time_limit", "", 0, _weights=weights
-    )
+    lower = Certificate(Strategy(game, stops), Fraction(0), "none")
+    upper = Certificate(SolvedDistribution(game, weights), Fraction(1), "none")
+    solution = Solution(game, lower, upper, "time_limit", 0)
     tracemalloc.start()
     summary, rows = str(solution), list(Listing(solution.algorithm, "3:1 9:2 40:1"))
     peak = tracemalloc.get_traced_memory()[1]
@@ -139,8 +141,8 @@ def test_a_large_solution_is_read_without_an_object_for_each_history():
 
 
 def test_views_that_are_too_large_are_refused(files, byzsec, monkeypatch):
-    monkeypatch.setattr("byzsec.solvers.solution.table_solution._MOST_ROWS", 20)
-    monkeypatch.setattr("byzsec.solvers.finite.solution._MOST_INPUTS", 2)
+    monkeypatch.setattr("byzsec.views.strategies.table.MOST_ROWS", 20)
+    monkeypatch.setattr("byzsec.views.strategies.inputs._MOST_INPUTS", 2)
     assert "--history" in byzsec("show --as table", files / "finite").refusal
     assert byzsec("show --as table --history 1", files / "finite").status == 0
     assert "--top" in byzsec("show --as adversary", files / "finite").refusal

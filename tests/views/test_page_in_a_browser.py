@@ -17,10 +17,9 @@ from random_solutions import random_solution
 from byzsec.algorithms import Dynkin, as_algorithm
 from byzsec.analysis import explore
 from byzsec.discretize import ContinuousGame, FiniteGame
-from byzsec.files.continuous import ContinuousLayout
-from byzsec.files.finite import FiniteLayout
-from byzsec.game import load_thresholds, play
-from byzsec.solvers import load_solution, solve
+from byzsec.game import play
+from byzsec.game.certificates import keep_better
+from byzsec.solvers import Certificate, Solution, load_solution, solve
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 NAMES = os.environ.get("BYZSEC_BROWSER") or "chromium", "chromium-browser", "google-chrome"
@@ -115,12 +114,12 @@ def threshold_picks(mixture, times, ranks):
 
 
 def on_a_grid(*game, kind="float64"):
-    return random_solution(FiniteLayout(FiniteGame(*game)), 1, kind)
+    return random_solution(FiniteGame(*game), 1, kind)
 
 
 def in_time():
     knots = tuple(map(Fraction, ("0", "0.2", "0.75", "1")))
-    return random_solution(ContinuousLayout(ContinuousGame(4), knots, knots), 1)
+    return random_solution(ContinuousGame(4), 1, knots=(knots, knots))
 
 
 def labelled(n, labels, **clock):
@@ -128,21 +127,21 @@ def labelled(n, labels, **clock):
     reds, target = solution.game.reds[-1], solution.game.target
     rule = naive_labelled_rule.random_rule(1, reds, target, labels, n, **clock)
     adversary = replace(solution.adversary, n=n, proved_n=n)
-    game = ContinuousGame(n, reds, target)
-    return replace(solution, game=game, algorithm=rule, _adversary=adversary)
+    sides = Certificate(rule, Fraction(0), "none"), Certificate(adversary, Fraction(1), "none")
+    return Solution(ContinuousGame(n, reds, target), *sides, "time_limit", 1.0)
 
 
 KINDS = {
     "lose": (lambda: on_a_grid(4, 10), slot_picks),
     "fractions": (lambda: on_a_grid(3, 7, "random", kind="fractions"), slot_picks),
     "continuous": (in_time, shifted_picks),
-    "no reds": (lambda: solve(ContinuousGame(30, 0, 3), method="few-reds"), played_picks),
+    "no reds": (lambda: solve(ContinuousGame(30, 0, 3)), played_picks),
     "counting": (lambda: labelled(5, (3, 2), ticks=2), naive_labelled_rule.counted_picks),
     "timed": (
         lambda: labelled(4, (3, 2, 2), knots=(0.03125, 0.5, 1.0), parts=2),
         naive_labelled_rule.timed_picks,
     ),
-    "thresholds": (lambda: load_thresholds(SAMPLES / "thresholds-v1.json"), threshold_picks),
+    "thresholds": (lambda: load_solution(SAMPLES / "thresholds-v1.json"), threshold_picks),
 }
 
 
@@ -157,8 +156,8 @@ def random_streams(n, count):
 @pytest.mark.parametrize("kind", KINDS)
 def test_its_chances_are_pythons(kind, opened):
     make, picks = KINDS[kind]
-    page = opened(source := make())
-    algorithm = getattr(source, "algorithm", source)
+    page = opened(solution := make())
+    algorithm = solution.algorithm
     streams = list(random_streams(page.evaluate("ready.then(({game}) => game.n)"), 24))
     found = page.evaluate(
         """async (streams) => {
@@ -261,7 +260,7 @@ def test_the_estimate_is_that_of_continuous_time(opened):
 
 
 def test_a_red_too_many_voids_the_guarantee(opened):
-    page = opened(solve(ContinuousGame(12, 0), method="few-reds"))
+    page = opened(solve(ContinuousGame(12, 0)))
     page.click("#add-red")
     page.wait_for_selector("#verdict:has-text('only if the number of reds is 0')")
     assert "no reds" in page.inner_text("#opponent")
@@ -295,7 +294,7 @@ def test_rounds_are_played_by_keyboard_and_scored_by_the_colours(opened):
 
 
 def test_a_big_pick_far_down_a_long_stream_has_its_star(opened):
-    page = opened(solve(ContinuousGame(40, 0, 39), method="few-reds"))
+    page = opened(solve(ContinuousGame(40, 0, 39)))
     assert "★ down to the 39th" in page.inner_text("#attack .board")
     for _ in range(9):
         page.dispatch_event("#take", "click")
@@ -312,6 +311,33 @@ def test_a_rule_for_every_length_plays_the_length_that_is_typed(opened):
         page.fill("#length", typed)
         page.keyboard.press("Enter")
         assert f"Arrival 1 of {n} " in page.inner_text("#prompt")
+
+
+@pytest.mark.parametrize("unchecked", [(), ("lower",), ("upper",), ("lower", "upper")], ids=str)
+def test_only_a_checked_bound_is_called_proved(unchecked, opened):
+    solution = load_solution(SAMPLES / "solution-v1-exact.json")
+    sides = dict(zip(("lower", "upper"), solution.certificates, strict=True))
+    changes = {f"{side}_certificate": replace(sides[side], is_checked=False) for side in unchecked}
+    page = opened(replace(solution, **changes))
+    lower, upper = ("as saved" if side in unchecked else "proved" for side in sides)
+    page.click("#remove-red")  # It starts an estimate, and so fills the table.
+    page.wait_for_selector(f"#attack tbody tr:has-text('≥ 0.2844'):has-text('{lower}')")
+    assert f"at least 0.2844 ({lower})" in page.inner_text("#claim")
+    assert re.findall(r"\((.*?)\)", page.inner_text("#ceiling")) == [lower, upper]
+    assert ("verify" in page.inner_text("#about")) == bool(unchecked)
+
+
+@pytest.mark.parametrize("name", ["solution-v3-few-reds-endless-two.npz", "thresholds-v1.json"])
+def test_a_rule_for_every_length_meets_an_adversary_from_a_short_stream(name, opened):
+    below = load_solution(SAMPLES / name, check=False)
+    above = load_solution(SAMPLES / "solution-v2-continuous.json")
+    sides = keep_better(below.game, (below.lower_certificate, above.upper_certificate))
+    page = opened(Solution(below.game, *sides, "gap_reached", 1.0))
+    assert "nobody wins more than 0.7670 (proved)." in page.inner_text("#ceiling")
+    for _ in range(3):
+        page.dispatch_event("#take", "click")
+        assert page.locator("#play .mark.red").count() == 1
+        page.dispatch_event("#again", "click")
 
 
 def test_a_file_name_with_markup_stays_text(opened, byzsec, tmp_path):

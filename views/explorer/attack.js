@@ -19,6 +19,7 @@ function startAttacking(game, algorithm) {
       return `The guarantee holds only if the number of reds is ${game.reds.join(" or ")}.`;
     if (low > game.lower) return "The interval is above the guarantee.";
     if (high >= game.lower) return "At the guarantee, within the error of sampling.";
+    if (!game.checked.lower) return "The interval is under the guarantee, which is only as saved.";
     return "The interval is under the guarantee. By chance, that happens up to one time in 40.";
   }
 
@@ -36,7 +37,9 @@ function startAttacking(game, algorithm) {
         const row = (name, won) => [name, figure(won / trials), intervalText(won, trials)];
         fillTable(section, [
           row("Algorithm", wins[0]),
-          ["Guarantee", isCovered() ? `≥ ${game.lower}` : "none", isCovered() ? "proved" : ""],
+          isCovered()
+            ? ["Guarantee", `≥ ${game.lower}`, standing(game, "lower")]
+            : ["Guarantee", "none", ""],
           row("Classical rule", wins[1]),
         ]);
         byId("trials").textContent =

@@ -5,6 +5,9 @@ const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const clamp = (number, least, most) => Math.min(Math.max(number, least), most);
 const anyOf = (list) => list[Math.floor(Math.random() * list.length)];
 
+/** What may be said of the "lower" or the "upper" bound. */
+const standing = (game, side) => (game.checked[side] ? "proved" : "as saved");
+
 /** An index by its chance, or −1 with the chance that is left. */
 function drawIndex(chances) {
   let lot = Math.random();

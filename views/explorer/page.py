@@ -69,12 +69,11 @@ def explore(solution: Solution, path: FilePath | None = None, *, title: str = ""
         )
     game = _game(solution, view.hard_inputs())
     data = json.dumps({"algorithm": algorithm, "game": game}, default=_packed)
-    unchecked = " Its bounds are as saved, and have not been checked." * (not solution.is_checked)
     page = Page(
         Template(_source("page.html")).substitute(
             title=escape(printable(title or about)),
             about=escape(about),
-            file=escape(printable(f" From {title}." * bool(title) + unchecked)),
+            file=escape(printable(f" From {title}." * bool(title))),
             big=f"the {rank_name(solution.game.target)} green",
             style=_source("page.css"),
             data=data.replace("<", "\\u003c"),
@@ -103,8 +102,11 @@ def _game(solution: Solution, hard_inputs: list[Reds]) -> dict[str, Any]:
         "collisionsLose": grid["ties"] == "lose",
         "lower": decimal_below(solution.lower_certificate.bound, 4),
         "upper": decimal_above(solution.upper, 4) if has_adversary else None,
-        "upperFrom": grid["n"],
-        "checked": solution.is_checked,
+        "upperFrom": solution.adversary.game.to_json()["n"],
+        "checked": {
+            "lower": solution.lower_certificate.is_checked,
+            "upper": solution.upper_certificate.is_checked,
+        },
         "inputs": inputs,
     }
 

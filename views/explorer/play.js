@@ -104,9 +104,10 @@ function startPlaying(game, algorithm) {
       : "In each round the solution's adversary places the reds, in secret.";
   const isFullLength = game.n >= (game.upperFrom ?? Infinity);
   byId("ceiling").textContent = [
-    `In the long run the algorithm wins at least ${game.lower} (proved).`,
+    `In the long run the algorithm wins at least ${game.lower} (${standing(game, "lower")}).`,
     game.upper &&
-      `Against the solution's adversary nobody wins more than ${game.upper} (proved)` +
+      `Against the solution's adversary nobody wins more than ${game.upper} ` +
+        `(${standing(game, "upper")})` +
         (isFullLength ? "." : " at the game's full length, but this stream is shorter."),
     game.upper &&
       hasReds &&

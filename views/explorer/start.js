@@ -19,7 +19,9 @@ const ready = unpacked(JSON.parse(byId("data").textContent)).then(({ game, algor
   const start = () =>
     [startWatching, startPlaying, startAttacking].forEach((part) => part(game, algorithm));
   byId("claim").textContent =
-    `Whatever this game's adversary does, the chance of a win is at least ${game.lower} (proved).`;
+    "Whatever this game's adversary does, the chance of a win is at least " +
+    `${game.lower} (${standing(game, "lower")}).`;
+  byId("unchecked").hidden = game.checked.lower && game.checked.upper;
   if (game.slots) {
     byId("grid").textContent =
       `Here time is cut into ${count(game.slots)} slots, and it sees only the slot.` +

@@ -56,6 +56,15 @@ def adversary_panels(
         figure.suptitle(f"What the adversary plays ({game})")
 
 
+def plot_no_reds(game: Game) -> Figure:
+    with drawing(6.4, 2.6) as figure:
+        axes = figure.subplots()
+        axes.bar_label(axes.bar(["0"], [1], 0.3, color=RED), fmt="%.2f")
+        axes.set(xlabel="number of reds", ylabel="probability", xlim=(-1, 1), ylim=(0, 1.15))
+        figure.suptitle(f"The adversary plays no reds\n({game})")
+    return figure
+
+
 def _finish_panel(axes: Any, rank: int, height: str) -> None:
     axes.set(
         title=f"When the {rank_name(rank)} element comes as a red", ylabel=height, yscale="log"

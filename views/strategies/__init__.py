@@ -14,10 +14,11 @@ from ...discretize.no_reds import AllGreen
 from ...discretize.table_strategy import TableStrategy
 from ...game.interfaces import AlgorithmStrategy, Game, SolvedAdversary
 from ..view import AdversaryView, AlgorithmView
+from .cutoffs import CutoffView
 from .inputs import InputsView
 from .labelled_adversary import LabelledAdversaryView
 from .labelled_rule import LabelledRuleView
-from .no_reds import AllGreenView, CutoffView
+from .real_times import AllGreenView
 from .shifted_adversary import ShiftedAdversaryView
 from .table import TableView
 from .thresholds import ThresholdView

@@ -3,7 +3,6 @@
 import json
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import partial
 
 import numpy as np
 
@@ -12,14 +11,15 @@ from ...discretize.arrays import Numbers
 from ...discretize.finite.collisions import collision_bounds
 from ...discretize.finite.distribution import SolvedDistribution
 from ...discretize.finite.tables import input_table
+from ...game.certificates import LowerCertificate
 from ...solvers.no_reds import chance_of_no_collision
 from ...support.errors import TooLargeError
-from ...support.numerals import decimal_below, fraction_text, rounded_text
-from ..plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels
+from ...support.numerals import counted, decimal_below, fraction_text, rounded_text
+from ..plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels, plot_no_reds
 from ..plots.figures import RED, Figure
 from ..tables import Table
-from ..view import AdversaryView, View, dumped, printed
-from .no_reds import NO_CHOICE, plot_no_reds
+from ..view import AdversaryView, Lines, dumped
+from .real_times import no_reds
 
 _INPUTS_IN_SUMMARY, _MOST_INPUTS = 5, 1_000_000
 _EXACT_COLLISIONS = 100
@@ -37,34 +37,38 @@ class InputsView(AdversaryView[SolvedDistribution]):
         return weights if abs(total - 1) < 1e-10 else weights / total
 
     def summary(self) -> Table:
-        game = self.strategy.game
-        return NO_CHOICE if game.reds == (0,) else _describe(game, self._chances)
+        """The few heaviest inputs, and the rest in one line."""
+        if self.game.reds == (0,):
+            return no_reds(self.game)
+        used, heaviest = len(self.strategy), self._heaviest(_INPUTS_IN_SUMMARY)
+        rows = [(f"{float(weight):.4f}", str(each)) for each, weight in heaviest]
+        if used > len(rows):
+            rest = max(1 - sum(float(weight) for _, weight in heaviest), 0)
+            rows.append((f"{rest:.4f}", f"the other {used - len(rows):,}, together"))
+        return Table(rows, title=f"The adversary's {counted(used, 'input')} (weights rounded)")
 
-    def listing(self, top: int | None, is_exact: bool) -> View:
-        """With or without --json it is a distribution file, so that it can be saved and edited."""
+    def listing(self, form: str, top: int | None, is_exact: bool) -> Lines:
+        """As text too it is a distribution file, so that it can be saved and edited."""
         game, count = self.strategy.game, len(self.strategy)
         if min(count, top or count) > _MOST_INPUTS:
             raise TooLargeError(f"the adversary has {count:,} inputs; --top 100 gives the heaviest")
-        weighted = weighted_inputs(game, self._chances, top) if top else list(self.strategy)
+        weighted = self._heaviest(top) if top else list(self.strategy)
+        if form not in ("text", "json"):
+            return _sheet(game, weighted).lines(form)
         grid, write = {"n": game.n, "slots": game.slots}, fraction_text if is_exact else float
-
-        def entries() -> list[dict[str, object]]:
-            return [{"weight": write(weight), **each.to_json()} for each, weight in weighted]
-
-        def text() -> str:
-            abouts = ({"about": float(f"{float(w):.6g}")} if is_exact else {} for _, w in weighted)
-            pairs = zip(abouts, entries(), strict=True)
-            lines = ",\n".join(f"  {json.dumps({**about, **entry})}" for about, entry in pairs)
-            return f'{json.dumps(grid)[:-1]}, "inputs": [\n{lines}\n]}}'
-
-        as_json = dumped(lambda: grid | {"inputs": entries()})
-        return View(printed(text), as_json, partial(_sheet, game, weighted), self.plot)
+        entries = [{"weight": write(weight), **each.to_json()} for each, weight in weighted]
+        if form == "json":
+            return dumped(grid | {"inputs": entries})
+        abouts = ({"about": float(f"{float(w):.6g}")} if is_exact else {} for _, w in weighted)
+        pairs = zip(abouts, entries, strict=True)
+        lines = ",\n".join(f"  {json.dumps({**about, **entry})}" for about, entry in pairs)
+        return [f'{json.dumps(grid)[:-1]}, "inputs": [', lines, "]}"]
 
     def plot(self) -> Figure:
         game = self.strategy.game
         return plot_no_reds(game) if game.reds == (0,) else _plot(game, self._chances)
 
-    def facts(self, lower: float) -> list[tuple[str, str]]:
+    def facts(self, lower: LowerCertificate) -> list[tuple[str, str]]:
         """How much of the loss is collisions, if the tie rule punishes them."""
         if (game := self.strategy.game).ties != "lose":
             return []
@@ -78,35 +82,25 @@ class InputsView(AdversaryView[SolvedDistribution]):
         if chance == most:
             figure = f"{rounded_text(chance)}, computed exactly"
         # The algorithm loses at most 1 − lower against any adversary, and it loses every collision.
-        share = chance / max(1 - Fraction(lower), chance) if chance else Fraction()
+        share = chance / max(1 - lower.bound, chance) if chance else Fraction()
         percent = decimal_below(100 * share, 1)
+        loss = "its loss" if lower.is_checked else "its loss as saved"
         return [
             ("Collisions", f"their chance against its adversary is {figure}"),
-            ("", f"every algorithm loses them, and they are at least {percent}% of its loss"),
+            ("", f"every algorithm loses them, and they are at least {percent}% of {loss}"),
             ("", "`solve --continuous` has no collisions"),
         ]
 
-
-def weighted_inputs(game: FiniteGame, weights: Numbers, count: int) -> Weighted:
-    """The inputs with the largest positive weights, from the largest; among equals, the first."""
-    used = np.flatnonzero(weights)
-    sizes = weights[used].astype(float, copy=False)
-    if len(used) > count:
-        kept = sizes >= np.partition(sizes, -count)[-count]
-        used, sizes = used[kept], sizes[kept]
-    heaviest = used[np.argsort(-sizes, kind="stable")[:count]].tolist()
-    return [(input_table(game).input_at(each), Fraction(weights.item(each))) for each in heaviest]
-
-
-def _describe(game: FiniteGame, weights: Numbers) -> Table:
-    """The few heaviest, and the rest in one line."""
-    used = int(np.count_nonzero(weights))
-    heaviest = weighted_inputs(game, weights, _INPUTS_IN_SUMMARY)
-    rows = [(f"{float(weight):.4f}", str(each)) for each, weight in heaviest]
-    if used > len(rows):
-        rest = max(1 - sum(float(weight) for _, weight in heaviest), 0)
-        rows.append((f"{rest:.4f}", f"the other {used - len(rows):,}, together"))
-    return Table(rows, title=f"The adversary's {used:,} inputs (weights rounded)")
+    def _heaviest(self, count: int) -> Weighted:
+        """The inputs with the largest weights, from the largest; among equals, the first."""
+        weights, inputs = self._chances, input_table(self.strategy.game)
+        used = np.flatnonzero(weights)
+        sizes = weights[used].astype(float, copy=False)
+        if len(used) > count:
+            kept = sizes >= np.partition(sizes, -count)[-count]
+            used, sizes = used[kept], sizes[kept]
+        heaviest = used[np.argsort(-sizes, kind="stable")[:count]].tolist()
+        return [(inputs.input_at(each), Fraction(weights.item(each))) for each in heaviest]
 
 
 def _sheet(game: FiniteGame, weighted: Weighted) -> Table:

@@ -14,7 +14,7 @@ from ...support.errors import InputError
 from ...support.numerals import counted, rank_name
 from ..plots.figures import COLOURS, Figure, add_caption, drawing
 from ..tables import Cell, Table, rounded_down
-from ..view import AlgorithmView, View, dumped
+from ..view import AlgorithmView, Lines, dumped
 from ..words.profile import RARE
 from ..words.usual_chances import UsualChances, usual_chances
 
@@ -27,15 +27,41 @@ _USUAL = (
 
 class LabelledRuleView(AlgorithmView[LabelledRule]):
     def summary(self) -> Table:
-        return describe_rule(self.strategy)
+        """For each rank so far, from when the rule may take it, and from when it does."""
+        rule, usual = self.strategy, usual_chances(self.strategy)
+        rows = [
+            (f"{rank_name(rank + 1)} so far: {_phrase(rule, rank, usual)}",)
+            for rank in range(rule.reds + rule.target)
+        ]
+        title = "The algorithm, for any n" if rule.knots else "The algorithm"
+        note = (
+            f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."
+        )
+        if rule.memories > 1:
+            remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
+            note += f"\nIt remembers roughly when {remembered} so far came."
+        if rule.ticks:
+            moments = counted(rule.ticks, "secret random moment")
+            note += f"\nIt tells the time by counting off {moments}."
+        return Table(rows, title=title, note=note, advice="`show --as table` has it all.")
 
-    def listing(self, history: str | None) -> View:
+    def listing(self, form: str, history: str | None) -> Lines:
         if history is not None:
             raise InputError(
                 "a few-reds rule keeps labels in place of histories, so --history has no meaning; "
                 "--as table lists it"
             )
-        return _table_view(self.strategy, str(self.game))
+        rule = self.strategy
+        if form == "json":
+            return dumped(rule.to_json())
+        header = ["time"] if rule.knots else ["arrival", "ticks"]
+        header += ["rank", *(f"label {j + 1}" for j in range(len(rule.labels)))]
+        header += ["chance", "mean label"] if rule.labels else ["chance"]
+        if form == "text":  # A table would round the times.
+            rows = ([None if cell is None else str(cell) for cell in row] for row in _rows(rule))
+            return fill(_instructions(rule), 100), str(Table(rows, header))
+        title = f"The algorithm ({self.game})"
+        return Table(_rows(rule), header, title, _instructions(rule)).lines(form)
 
     def plot(self) -> Figure:
         return _plot_chances(self.strategy, str(self.game))
@@ -55,25 +81,6 @@ class LabelledRuleView(AlgorithmView[LabelledRule]):
             "parts": rule.parts,
             "partEnds": np.ravel(ends),
         }
-
-
-def describe_rule(rule: LabelledRule) -> Table:
-    """For each rank so far, from when the rule may take it, and from when it does."""
-    usual = usual_chances(rule)
-    rows = [
-        (f"{rank_name(rank + 1)} so far: {_phrase(rule, rank, usual)}",)
-        for rank in range(rule.reds + rule.target)
-    ]
-    title = "The algorithm, for any n" if rule.knots else "The algorithm"
-    notes = [f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."]
-    if rule.memories > 1:
-        remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
-        notes.append(f"It remembers roughly when {remembered} so far came.")
-    if rule.ticks:
-        notes.append(
-            f"It tells the time by counting off {counted(rule.ticks, 'secret random moment')}."
-        )
-    return Table(rows, title=title, note="\n".join(notes), advice="`show --as table` has it all.")
 
 
 def _phrase(rule: LabelledRule, rank: int, usual: UsualChances) -> str:
@@ -127,33 +134,16 @@ def _instructions(rule: LabelledRule) -> str:
     return text.rstrip()
 
 
-def _table_view(rule: LabelledRule, game: str) -> View:
+def _rows(rule: LabelledRule) -> Iterator[list[Cell]]:
     """The whole rule, exactly."""
-    remembered = range(1, len(rule.labels) + 1)
-    header = ["time"] if rule.knots else ["arrival", "ticks"]
-    header += ["rank", *(f"label {j}" for j in remembered)]
-    header += ["chance", "mean label"] if rule.labels else ["chance"]
-
-    def rows() -> Iterator[list[Cell]]:
-        memories = list(enumerate(product(*map(range, rule.labels))))
-        for row, rank in np.ndindex(rule.stops.shape[:2]):
-            mean = _decimal(rule.mean_labels[row, rank]) if rank < len(rule.labels) else None
-            earlier, ticks = divmod(row, rule.ticks + 1)
-            clock = [rule.knots[row]] if rule.knots else [earlier + 1, ticks]
-            for memory, labels in memories if rule.knots or rank <= earlier else ():
-                chance = _decimal(rule.stops[row, rank, memory])
-                yield [*clock, rank + 1, *labels, chance, mean][: len(header)]
-
-    def lines() -> Iterator[str]:
-        yield fill(_instructions(rule), 100)
-        yield str(Table([["" if c is None else str(c) for c in row] for row in rows()], header))
-
-    return View(
-        lines,
-        dumped(rule.to_json),
-        lambda: Table(rows(), header, f"The algorithm ({game})", _instructions(rule)),
-        lambda: _plot_chances(rule, game),
-    )
+    memories = list(enumerate(product(*map(range, rule.labels))))
+    for row, rank in np.ndindex(rule.stops.shape[:2]):
+        mean = _decimal(rule.mean_labels[row, rank]) if rank < len(rule.labels) else None
+        earlier, ticks = divmod(row, rule.ticks + 1)
+        clock = [rule.knots[row]] if rule.knots else [earlier + 1, ticks]
+        for memory, labels in memories if rule.knots or rank <= earlier else ():
+            chance = _decimal(rule.stops[row, rank, memory])
+            yield [*clock, rank + 1, *labels, chance, *[mean] * bool(rule.labels)]
 
 
 def _decimal(thousandths: Any) -> Cell:

@@ -26,7 +26,7 @@ from ...support.numerals import Number, fraction_text, number_text, short_fracti
 from ..plots.figures import Figure
 from ..plots.strategy_plot import plot_strategy
 from ..tables import Table
-from ..view import AlgorithmView, View
+from ..view import AlgorithmView, Lines
 from ..words.clock import ROUNDING, Clock
 from ..words.summary import describe_rules
 
@@ -37,7 +37,7 @@ _ARRIVAL = re.compile(
     re.IGNORECASE,
 )
 
-_MOST_ROWS = 50_000_000
+MOST_ROWS = 50_000_000
 _MEANING = "the probability of taking its last element, if none was taken before"
 
 Choices = tuple[list[int], int | None]
@@ -48,13 +48,15 @@ class TableView(AlgorithmView[TableStrategy]):
     def summary(self) -> Table:
         return describe_rules(self.strategy)
 
-    def listing(self, history: str | None) -> View:
-        if len(listing := Listing(self.strategy, history)) > _MOST_ROWS:
+    def listing(self, form: str, history: str | None) -> Lines:
+        if len(listing := Listing(self.strategy, history)) > MOST_ROWS:
             raise TooLargeError(
                 f"the table has {len(listing):,} rows",
                 'choose some by their start: --history "0:1 1:2"',
             )
-        return View(listing.lines, listing.json_lines, listing.sheet, self.plot)
+        if form == "json":
+            return listing.json_lines()
+        return listing.lines() if form == "text" else listing.sheet().lines(form)
 
     def plot(self) -> Figure:
         return plot_strategy(self.strategy)

@@ -11,7 +11,7 @@ from ...game.interfaces import Reds
 from ...support.errors import InputError
 from ...support.numerals import counted, exact_text, rank_name
 from ..tables import Table
-from ..view import AlgorithmView, View, dumped, printed, standing
+from ..view import AlgorithmView, Lines, dumped, standing
 
 _SHOWN_INPUTS = 5
 _HOW_TO_PLAY = (
@@ -29,10 +29,12 @@ class ThresholdView(AlgorithmView[ThresholdMixture]):
     def sheet(self) -> Table:
         return Table(*self._cells(), f"Rules for {self._scope}", _HOW_TO_PLAY)
 
-    def listing(self, history: str | None) -> View:
+    def listing(self, form: str, history: str | None) -> Lines:
         if history is not None:
             raise InputError("threshold rules keep no history, so --history has no meaning")
-        return View(printed(self.summary), dumped(self.strategy.to_json), self.sheet, self.plot)
+        if form == "json":
+            return dumped(self.strategy.to_json())
+        return (self.summary() if form == "text" else self.sheet()).lines(form)
 
     def page_data(self) -> dict[str, Any]:
         rules = [

@@ -23,11 +23,6 @@ def runs_of(slots: Iterable[int]) -> list[list[int]]:
     return [[s for _, s in run] for _, run in groupby(enumerate(slots), lambda e: e[1] - e[0])]
 
 
-def runs_text(slots: Iterable[int]) -> str:
-    """Sorted slots with runs merged: "slots 0-3, 7"."""
-    return Clock().runs(slots)
-
-
 @dataclass(frozen=True)
 class Clock:
     """Names slots. In continuous time `times` holds the knot that each slot stands for."""

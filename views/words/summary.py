@@ -10,7 +10,7 @@ from ...discretize.grid import StopTable
 from ...discretize.terms import rank_sequences
 from ...support.numerals import ordinal
 from ..tables import Table
-from .clock import Clock, runs_of, runs_text
+from .clock import Clock, runs_of
 from .profile import RARE, Situation, profile, situation_name
 
 RISE_AND_FALL = "A rise: the second arrival beat the first; a fall: it did not."
@@ -130,9 +130,9 @@ def _where(timings: Ints, takes: Floats) -> str:
     always = np.setdiff1d(taken, passed)
     if taken[0] > passed[-1]:
         return f" from slot {taken[0]} on"
-    parts = [f"in {runs_text(always.tolist())}"] if len(always) else []
+    parts = [f"in {Clock().runs(always.tolist())}"] if len(always) else []
     special = timings[(takes == 1) & np.isin(last, passed)].tolist()
     for earlier, group in groupby(special, lambda timing: timing[:-1]):
         after = ("slot " if len(earlier) == 1 else "slots ") + " and ".join(map(str, earlier))
-        parts.append(f"after {after}, in {runs_text(timing[-1] for timing in group)}")
+        parts.append(f"after {after}, in {Clock().runs(timing[-1] for timing in group)}")
     return " " + "; ".join(parts)

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from byzsec.discretize import FiniteGame, Strategy
 from byzsec.discretize.finite.tables import history_tree, live_timings
 from byzsec.support.errors import InputError
-from byzsec.views.listing import Listing
+from byzsec.views.strategies.table import Listing
 from byzsec.views.words.profile import RARE, profile, situation_name
 
 

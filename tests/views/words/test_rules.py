@@ -5,7 +5,7 @@ from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
 from byzsec.discretize.finite.tables import history_tree
 from byzsec.discretize.tree import slot_tree
 from byzsec.solvers import solve
-from byzsec.views.words.clock import runs_text
+from byzsec.views.words.clock import Clock
 from byzsec.views.words.summary import describe_rules, policy_rules
 
 GAME = FiniteGame(3, 12, "random")
@@ -21,7 +21,8 @@ def summary(strategy):
 
 
 def test_runs_are_merged():
-    assert [runs_text([4]), runs_text([0, 1, 2, 5, 7, 8])] == ["slot 4", "slots 0-2, 5, 7-8"]
+    runs = Clock().runs
+    assert [runs([4]), runs([0, 1, 2, 5, 7, 8])] == ["slot 4", "slots 0-2, 5, 7-8"]
 
 
 def test_thresholds_and_chances_read_as_rules():

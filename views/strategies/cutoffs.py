@@ -1,22 +1,16 @@
-"""Both players where there are no reds."""
+"""A cutoff for each rank so far, in words, as a table and as a picture."""
 
-from dataclasses import replace
 from typing import Any
 
 from ...discretize import CutoffStrategy
-from ...discretize.no_reds import AllGreen
 from ...discretize.table_strategy import as_table
-from ...game.interfaces import Game
 from ...support.numerals import rank_name
-from ..plots.figures import COLOURS, RED, Figure, add_caption, drawing
+from ..plots.figures import COLOURS, Figure, add_caption, drawing
 from ..tables import Table
-from ..view import AdversaryView, AlgorithmView, View, dumped, printed
-from .table import TableView
+from ..view import AlgorithmView, Lines, dumped
+from .table import MOST_ROWS, TableView
 
-NO_CHOICE = Table([("It has no reds, and so no choice.",)], title="The adversary")
 _MOST_LABELLED = 15
-_MOST_LISTED = 50_000_000
-"""With more histories, the table is that of the cutoffs."""
 
 
 class CutoffView(AlgorithmView[CutoffStrategy]):
@@ -28,48 +22,25 @@ class CutoffView(AlgorithmView[CutoffStrategy]):
         ]
         rows.append(("any other: pass, unless it is the last arrival",))
         if (ranks := len(cutoffs)) < self.game.target:
-            note = (
-                f"It aims at the best {ranks:,} only; the proved interval covers what that costs."
-            )
+            note = f"It aims at the best {ranks:,} only; the interval covers what that costs."
         return Table(rows, title="The algorithm, which ignores the time", note=note)
 
-    def listing(self, history: str | None) -> View:
+    def listing(self, form: str, history: str | None) -> Lines:
+        """Its table over histories or, if that is too long, its cutoffs."""
         if history is not None or self.strategy.is_tabulable:
             table = as_table(self.strategy, "--history")
-            if history is not None or sum(each.size for each in table.stops) <= _MOST_LISTED:
-                return replace(TableView(table, self.game).listing(history), figure=self.plot)
-        header, rows = ("rank", "cutoff"), list(enumerate(self.strategy.cutoffs, 1))
-        sheet = Table(rows, header, f"The first arrival to take, by rank so far ({self.game})")
-        text = printed(lambda: Table([list(map(str, row)) for row in rows], header))
-        return View(text, dumped(self.strategy._reported), lambda: sheet, self.plot)
+            if history is not None or sum(each.size for each in table.stops) <= MOST_ROWS:
+                return TableView(table, self.game).listing(form, history)
+        if form == "json":
+            return dumped(self.strategy._reported())
+        title = f"The first arrival to take, by rank so far ({self.game})" * (form != "text")
+        return Table(enumerate(self.strategy.cutoffs, 1), ("rank", "cutoff"), title).lines(form)
 
     def plot(self) -> Figure:
         return _plot_cutoffs(self.strategy)
 
     def page_data(self) -> dict[str, Any]:
         return {"kind": "cutoffs", "cutoffs": self.strategy.cutoffs}
-
-
-class AllGreenView(AdversaryView[AllGreen]):
-    def summary(self) -> Table:
-        return NO_CHOICE
-
-    def listing(self, top: int | None, is_exact: bool) -> View:
-        sheet = Table([(1, "no reds")], ("weight", "reds"), f"The adversary ({self.game})")
-        as_json = dumped(lambda: {"inputs": [{"weight": 1, "reds": []}]})
-        return View(printed(self.summary), as_json, lambda: sheet, self.plot)
-
-    def plot(self) -> Figure:
-        return plot_no_reds(self.game)
-
-
-def plot_no_reds(game: Game) -> Figure:
-    with drawing(6.4, 2.6) as figure:
-        axes = figure.subplots()
-        axes.bar_label(axes.bar(["0"], [1], 0.3, color=RED), fmt="%.2f")
-        axes.set(xlabel="number of reds", ylabel="probability", xlim=(-1, 1), ylim=(0, 1.15))
-        figure.suptitle(f"The adversary has no reds, and so no choice\n({game})")
-    return figure
 
 
 def _plot_cutoffs(strategy: CutoffStrategy) -> Figure:
@@ -97,7 +68,7 @@ def _plot_cutoffs(strategy: CutoffStrategy) -> Figure:
                     va="center",
                     color=colour,
                 )
-        axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+        axes.locator_params("x", integer=True, min_n_ticks=1)
         axes.set(xlim=(0.5, n + 0.5), ylim=(len(cutoffs) + 0.6, 0.4))
         axes.set(xlabel="number of the arrival", ylabel="rank so far")
         figure.suptitle(f"Where the algorithm takes an arrival\n({strategy.game})")
