@@ -1,7 +1,6 @@
 """Where a rule leaks: its win probability against a red's time, for each rank of that red."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -33,14 +32,8 @@ _MOST_RANKS, _MOST_JUMPS = 7, 12
 _STEPS, _FEW_STEPS = 60, 16
 _LEAST_POINTS, _MOST_POINTS = 24, 1500
 
-
-@dataclass(frozen=True)
-class _Curves:
-    """`wins[rank]` has an estimate for each of `times`, from `points` streams."""
-
-    times: list[float]
-    wins: dict[int, Floats]
-    points: int
+_Curves = dict[int, Floats]
+"""For each rank of one red, the estimated wins at each time."""
 
 
 def plot_leaks(
@@ -53,18 +46,19 @@ def plot_leaks(
     if not isinstance(evaluation, Evaluation) or (finding := evaluation._finding) is None:
         raise InputError("this picture needs the result of `evaluate` in continuous time")
     check_picture_path(path)
-    panels, worst = _curves(finding, evaluation.game, evaluation.seed or 0), finding.reds
-    ranks = sorted({rank for panel in panels for rank in panel.wins})
+    times, panels, points = _curves(finding, evaluation.game, evaluation.seed or 0)
+    worst = finding.reds
+    ranks = sorted({rank for panel in panels for rank in panel})
     rows = -(-len(panels) // _COLUMNS)
     columns = -(-len(panels) // rows)
     with drawing(max(6.4, 3.4 * columns), 1.6 + 2.7 * rows) as figure:
         grid = figure.subplots(rows, columns, sharey=True, squeeze=False)
         handles = {}
         for red, (axes, panel) in enumerate(zip(grid.flat, panels, strict=False)):
-            for rank, wins in panel.wins.items():
+            for rank, wins in panel.items():
                 style = ranks.index(rank)
                 (handles[rank_name(rank)],) = axes.plot(
-                    panel.times,
+                    times,
                     wins,
                     color=COLOURS[style % len(COLOURS)],
                     linestyle=LINES[style % len(LINES)],
@@ -93,13 +87,13 @@ def plot_leaks(
         add_caption(
             figure,
             f"Worst input: {worst.text(finding.sides)}.{others} Each point of a "
-            f"curve is an estimate from about {panels[0].points:,} streams.",
+            f"curve is an estimate from about {points:,} streams.",
         )
     return finished(figure, path, bare)
 
 
-def _curves(finding: Finding, game: Game, seed: int) -> list[_Curves]:
-    """The curves of each red, in order of arrival. An input without reds is given one."""
+def _curves(finding: Finding, game: Game, seed: int) -> tuple[list[float], list[_Curves], int]:
+    """The times, each red's curves, and the streams for a point. An input gets at least one red."""
     if not game.reds[-1]:
         raise InputError(NO_REDS)
     worst = finding.reds if finding.reds.times else TimedReds((0.0,), (game.length,))
@@ -118,5 +112,5 @@ def _curves(finding: Finding, game: Game, seed: int) -> list[_Curves]:
         shown = sorted({*ranks, own_rank})
         inputs = [worst.reranked(red, rank).moved({red: t}) for rank in shown for t in times]
         wins = integrator.wins(inputs, points, seed).reshape(len(shown), -1)
-        curves.append(_Curves(times, dict(zip(shown, wins, strict=True)), points))
-    return curves
+        curves.append(dict(zip(shown, wins, strict=True)))
+    return times, curves, points

@@ -64,9 +64,8 @@ class WorstInstance(Report):
 
     def to_json(self) -> dict[str, Any]:
         """What `byzsec attack --json` prints."""
-        found = {"origin": self.origin, "candidates": self.candidates}
-        ending = {"interrupted": self.interrupted}
-        return {**self.estimate.to_json(), "n": self.instance.n, **found, **ending}
+        found = {key: getattr(self, key) for key in ("origin", "candidates", "interrupted")}
+        return {**self.estimate.to_json(), "n": self.instance.n, **found}
 
     def _tables(self) -> list[Table]:
         estimate = self.estimate
@@ -159,9 +158,7 @@ def attack(
     worst = search.leaders[0]
     if trials is None:
         seconds = 1.0 if interrupted else _FRESH_SHARE * time_limit
-        affordable = math.inf
-        if seconds < math.inf:
-            affordable = seconds / judge.seconds_a_trial(worst.instance)
+        affordable = seconds / (1 if seconds == math.inf else worst.tally.replay.seconds_a_trial())
         trials = int(max(_LEAST_FRESH, min(_MOST_FRESH, affordable, budget.trials / 4)))
     measure = "wins" if by_wins else "value"
     estimate = simulate(

@@ -143,24 +143,15 @@ class Judge:
             self.budget.spend(1)
             return None
         algorithm = briefed(self.algorithm, instance)
-        replay = Replay(algorithm, instance, goal, self.by_wins, self.ties, self.slots)
-        return Tally(replay, seed, self.budget)
+        game = self.target, self.by_wins, self.ties, self.slots
+        experiment = Experiment(algorithm, instance, 0, *game, Benchmark(goal, goal))
+        return Tally(Replay(experiment, instance, goal), seed, self.budget)
 
     def _goal(self, instance: Instance) -> float:
         if self.by_wins:
             return instance.green_value(self.target)
         # V*'s lower end: a wide bracket must not pass for a weakness.
         return positive_benchmark(instance, self.algorithm.constraint, math.inf, self.target).lower
-
-    def seconds_a_trial(self, instance: Instance) -> float:
-        """What a trial takes in `simulate`. Some end at the first arrival, and others never."""
-        algorithm, goal = briefed(self.algorithm, instance), self._goal(instance)
-        game = self.target, self.by_wins, self.ties, self.slots
-        experiment = Experiment(algorithm, instance, 0, *game, Benchmark(goal, goal))
-        started, trials = time.monotonic(), 0
-        while not trials or time.monotonic() - started < 0.05:
-            trials += len(experiment.run((trials, 1 + trials // 2)).most)
-        return (time.monotonic() - started) / trials
 
 
 @dataclass

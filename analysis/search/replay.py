@@ -13,16 +13,16 @@ from bisect import bisect_left
 from collections.abc import Iterable
 from itertools import count
 from random import Random
+from time import monotonic
 
 import numpy as np
 
-from ...discretize.terms import Ties
-from ...game import Algorithm, Arrival, Instance
+from ...game import Arrival, Instance
 from ...game.constraints import new_arrival
 from ...game.instance import Floats, Indices
 from ...game.matroids import SINGLE_ITEM
 from ...support.collector import collector_paused
-from ..simulation.trials import draw_order, total, values_taken
+from ..simulation.trials import Experiment, draw_order, total, values_taken
 
 _BEST, _ALL_UP_TO = 6, 30
 """Six greens are put in for each trial, or all if there are at most 30."""
@@ -32,23 +32,14 @@ _Background = tuple[list[Arrival], list[float]]
 
 
 class Replay:
-    """An algorithm on one instance. `goal` is the least big value, or else V*.
+    """The experiment on one instance, whose `goal` is the least big value, or else V*.
 
-    With `ties` it plays the finite game on `slots`, and draws each trial whole.
+    With ties it plays the finite game, and draws each trial whole.
     """
 
-    def __init__(
-        self,
-        algorithm: Algorithm,
-        instance: Instance,
-        goal: float,
-        by_wins: bool,
-        ties: Ties | None = None,
-        slots: int = 1,
-    ) -> None:
-        self.instance, self._ties, self._slots = instance, ties, slots
-        self._algorithm, self._goal, self._by_wins = algorithm, goal, by_wins
-        self._constraint = algorithm.constraint
+    def __init__(self, experiment: Experiment, instance: Instance, goal: float) -> None:
+        self._experiment, self.instance, self._goal = experiment, instance, goal
+        self._constraint = experiment.algorithm.constraint
         greens = instance.greens[np.argsort(-instance.values[instance.greens], kind="stable")]
         few = _BEST if len(greens) > _ALL_UP_TO else _ALL_UP_TO
         self._best, self._lesser = greens[:few], greens[few:]
@@ -74,9 +65,9 @@ class Replay:
         scores = []
         for number in numbers:
             stream = self._stream(seed, number)
-            wants = self._algorithm.draw(self.instance.n, self._coins).wants
+            wants = self._experiment.algorithm.draw(self.instance.n, self._coins).wants
             taken = values_taken(filter(wants, stream), self._constraint)
-            if self._by_wins:
+            if self._experiment.by_wins:
                 scores.append(float(bool(taken) and taken[0] >= self._goal))
             else:
                 scores.append(min(1.0, total(taken) / self._goal))
@@ -88,15 +79,22 @@ class Replay:
         # Always as many, so that the coins that follow do not depend on the instance.
         return [self._coins.random() for _ in range(min(self.instance.n, _ALL_UP_TO))]
 
+    def seconds_a_trial(self) -> float:
+        """What a trial takes in `simulate`. Some end at the first arrival, and others never."""
+        started, trials = monotonic(), 0
+        while not trials or monotonic() - started < 0.05:
+            trials += len(self._experiment.run((trials, 1 + trials // 2)).most)
+        return (monotonic() - started) / trials
+
     def forget(self) -> None:
         """Free the backgrounds' memory."""
         self._kept.clear()
 
     def _stream(self, seed: int, number: int) -> Iterable[Arrival]:
         best = self.best_times(seed, number)[: len(self._best)]
-        if self._ties is not None:
+        if (ties := self._experiment.ties) is not None:
             nature = np.random.default_rng(seed + number)
-            drawn = draw_order(self.instance, self._ties, self._slots, nature)
+            drawn = draw_order(self.instance, ties, self._experiment.slots, nature)
             return () if drawn is None else self.instance.arrivals(*drawn)
         if self._shared is None:
             return self.instance.arrivals(*self._order(seed + number, best))

@@ -1,6 +1,5 @@
 """The named attacks."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
@@ -144,7 +143,7 @@ class Attack:
         if self.is_fixed:
             return self.instance(constraint)
         greens = random.lognormal(self.log_mean, self.log_sigma, self.n - self.red_count)
-        values, times = _ATTACKS[self.name](self, greens, random)
+        values, times = self._reds(greens, random)
         low, high = self.sizes
         return Instance(
             np.concatenate([values, greens]),
@@ -172,56 +171,29 @@ class Attack:
             raise InputError(f"the attack {self.name} is one instance, made for its constraint")
         if self.name == "staircase":
             raise InputError("staircase draws its times anew, so no finite distribution holds it")
-        _, times = _ATTACKS[self.name](self, np.ones(1), np.random.default_rng(0))
+        _, times = self._reds(np.ones(1), np.random.default_rng(0))
         # The other attacks' reds are the best elements, and arrive from best to worst.
         grid = int(slots or self.n**3)
         reds = ((slot_of(time, grid), rank) for rank, time in enumerate(times.tolist(), 1))
         return Distribution({PureInput(reds): 1}, n=self.n, slots=grid)
 
-
-_RedColumns = tuple[Floats, Floats]
-"""The reds' values and times."""
-
-
-def _none(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
-    return np.zeros(0), np.zeros(0)
-
-
-def _early_spike(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
-    return np.array([attack.spike * greens.max()]), np.zeros(1)
-
-
-def _staircase(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
-    """Reds at uniform times that rise to just under the last big green, so that none is big.
-
-    With target 1 this is Observation A.1.
-    """
-    place = min(attack.target or 2, len(greens))
-    ranked = np.partition(np.append(greens, greens.min() / 2), [-place - 1, -place])
-    values = _between(ranked[-place - 1], ranked[-place], attack.red_count)
-    return values, np.sort(random.random(attack.red_count))
-
-
-def _hard_intervals(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
-    """A red above every green in each of I_1..I_L. They fall, so each hides the later ones."""
-    ends, slots = checkpoints(attack.red_count), attack.n**3
-    middles = [slot_of(end - 0.25 / attack.red_count, slots) / slots for end in ends[1:]]
-    return _between(2 * greens.max(), greens.max(), attack.red_count), np.array(middles)
-
-
-def _decoys(attack: Attack, greens: Floats, random: Generator) -> _RedColumns:
-    """A burst at time 0, just above every green."""
-    return _between(1.1 * greens.max(), greens.max(), attack.red_count), np.zeros(attack.red_count)
+    def _reds(self, greens: Floats, random: Generator) -> tuple[Floats, Floats]:
+        """The reds' values and times, for an attack that is not fixed."""
+        count, best = self.red_count, greens.max()
+        if self.name == "early-spike":
+            return np.array([self.spike * best]), np.zeros(1)
+        if self.name == "staircase":
+            # They rise to just under the last big green. With target 1 this is Observation A.1.
+            place = min(self.target or 2, len(greens))
+            ends = np.partition(np.append(greens, greens.min() / 2), [-place - 1, -place])
+            return _between(ends[-place - 1], ends[-place], count), np.sort(random.random(count))
+        if self.name == "hard-intervals":
+            # One above every green in each of I_1..I_L. They fall, so each hides the later ones.
+            slots = self.n**3
+            middles = [slot_of(end - 0.25 / count, slots) / slots for end in checkpoints(count)[1:]]
+            return _between(2 * best, best, count), np.array(middles)
+        return _between(1.1 * best, best, count), np.zeros(count)  # Decoys, or none at all.
 
 
 def _between(start: float, end: float, count: int) -> Floats:
     return start + (end - start) * np.arange(1, count + 1) / (count + 1)
-
-
-_ATTACKS: dict[str, Callable[[Attack, Floats, Generator], _RedColumns]] = {
-    "none": _none,
-    "early-spike": _early_spike,
-    "staircase": _staircase,
-    "hard-intervals": _hard_intervals,
-    "decoys": _decoys,
-}

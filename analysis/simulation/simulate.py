@@ -30,7 +30,6 @@ _OVERHEAD = 100
 _BATCH_ARRIVALS = 100_000
 _MOST_BATCHES = 400
 
-
 Opponent = Adversary | AdversaryStrategy | HasAdversary
 
 
