@@ -117,7 +117,7 @@ def test_the_plots_of_values_mark_them(on_grid, in_time, tmp_path):
 def test_a_resumed_sweep_goes_by_what_an_edited_file_proves(tmp_path):
     edit(tmp_path / sweep(tmp_path, 3, 4, workers=0).rows[0]["file"], **FALSE)
     with pytest.warns(UserWarning, match="do not prove"):
-        done = sweep(tmp_path, 3, 4, workers=0)
+        done = sweep(tmp_path, 3, 4, gap=0.05, workers=0)
     assert done.rows[0]["lower"] == pytest.approx(33 / 116)
     assert "0.91" not in str(done) + (tmp_path / "summary.csv").read_text()
 
