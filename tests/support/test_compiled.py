@@ -102,7 +102,7 @@ def test_our_own_kernels_have_a_cache():
 def test_a_lean_kernel_is_loaded_without_the_compiler():
     script = """
 import sys, numpy as np
-from byzsec.solvers.lp.interior.kernels import fastest_falls
+from byzsec.solvers.lp.kernels import fastest_falls
 falls = np.ones(1)
 fastest_falls(np.ones(2), np.array([-3.0, 1]), np.zeros(2), np.zeros(1), falls)
 print(falls[0], "numba.np.linalg" in sys.modules)
