@@ -6,26 +6,38 @@ times decide a table's row and the ranks its column. So each sum is a sparse mat
 """
 
 from collections.abc import Sequence
-from itertools import combinations
+from fractions import Fraction
+from functools import partial
+from itertools import combinations, islice, permutations
+from math import factorial, perm
 from typing import Any
 
-from scipy.sparse import hstack
+import numpy as np
+from scipy.sparse import coo_array, csr_array, hstack, vstack
 
+from ..support.errors import TooLargeError
+from .blocks import MOST_TERMS, blocks, check_memory, each_block, matrix_of, rows_at_once
 from .claim import Proof
-from .continuous_lower import LowerProof
-from .continuous_upper import UpperProof
-from .layout import Array, Layout
+from .continuous_outcomes import box_numbers, outcomes, ranges
+from .continuous_reference import input_text
+from .layout import Array, Layout, count_timings, later_timings, timing_rows, timings
 from .rankings import Rankings
+from .whole import Plan, cell_widths, denominator, numerators
+from .wide import BITS, Wide, product
+
+_COLUMNS_AT_ONCE = 32
+_WORDS_IN_A_TERM = 8
+_LEAST_STATES = 16
 
 
 def prove_lower(layout: Layout, stops: Sequence[Array]) -> Proof:
     """What these tables of stop probabilities win on their worst input."""
-    return Proof(*LowerProof(layout, stops, _counts(layout)).worst_input())
+    return Proof(*_LowerProof(layout, stops, _counts(layout)).worst_input())
 
 
 def prove_upper(layout: Layout, weights: dict[int, Array]) -> Proof:
     """What the best response wins against this table of weights."""
-    return Proof(UpperProof(layout, weights[layout.game.reds[-1]], _counts(layout)).worth())
+    return Proof(_UpperProof(layout, weights[layout.game.reds[-1]], _counts(layout)).worth())
 
 
 def _counts(layout: Layout) -> dict[tuple[int, ...], Any]:
@@ -35,3 +47,239 @@ def _counts(layout: Layout) -> dict[tuple[int, ...], Any]:
         reds: hstack(rankings.wins(reds), "csr")
         for reds in combinations(range(game.length), game.reds[-1])
     }
+
+
+class _LowerProof:
+    """The worst input of the game below, where the reds choose places among the ticks of d marks.
+
+    The wins are added up by boxes (`continuous_outcomes.py`). In the order of the places, the
+    members of a box that differ only in the last red form a run. So a box adds its sum where each
+    run starts and takes it away where that ends, and running sums give the wins.
+
+    A first pass in floats, with a bound on its error, rules out most orders of the reds' ranks. The
+    others are worked out exactly.
+    """
+
+    def __init__(self, layout: Layout, stops: Sequence[Array], counts: dict[Any, Any]) -> None:
+        self.layout, self.counts, self.plan = layout, counts, Plan(layout, stops)
+        self.n, self.reds = n, reds = layout.game.length, layout.game.reds[-1]
+        self.widths, length = cell_widths(layout.knots)
+        self.cells, self.greens = cells, greens = len(self.widths), n - reds
+        self.last_place, self.orders = (greens + 1) * cells, perm(n, reds)
+        self.places, self.timings = count_timings(reds, self.last_place), len(self.plan.slots[-1])
+        self.all_chances = factorial(greens + 1) * length**greens
+        self._check_size(self.places * (greens + 1))
+        columns = len(counts) * min(self.orders, _COLUMNS_AT_ONCE) + 2 * factorial(n - 1)
+        bits = (self.all_chances * self.plan.scale).bit_length()
+        check_memory(2 * columns * self.timings + self.places, bits)
+
+    def _check_size(self, terms: int) -> None:
+        if terms * self.orders > MOST_TERMS:
+            raise TooLargeError(f"on {self.cells:,} cells its algorithm has too many outcomes")
+        check_memory(terms * _WORDS_IN_A_TERM, 0)
+
+    def worst_input(self) -> tuple[Fraction, str]:
+        plan = self._plan_along_paths().T
+        to_boxes, chances, firsts, lasts = self._boxes()
+        to_runs = self._runs(firsts, lasts)
+
+        def least(columns: Array) -> tuple[int, int, int]:
+            each = [product(counts[columns], plan).carried().T for counts in self.counts.values()]
+            sums = product(to_boxes, Wide.joined(each, axis=0), chances)
+            value, row, column = product(to_runs, sums).running_sums()[:-1].extreme(np.min)
+            return value, row, int(columns[column])
+
+        doubtful = self._doubtful_orders(plan, chances, to_boxes, to_runs)
+        parts = blocks(len(doubtful), _COLUMNS_AT_ONCE // 4)
+        value, row, column = min(each_block(lambda part: least(doubtful[part]), parts))
+        places = timings([self.last_place] * self.reds)[row].tolist()
+        ranks = next(islice(permutations(range(1, self.n + 1), self.reds), column, None))
+        certain = self.all_chances * self.plan.scale
+        return Fraction(value, certain), input_text(self.layout, places, ranks)
+
+    def _doubtful_orders(self, plan: Wide, chances: Array, to_boxes: Any, to_runs: Any) -> Array:
+        """The columns that may hold the worst input.
+
+        No box's sum and no win exceeds 1, and no row of runs adds or takes away more than 1. So
+        each operation adds an error of at most 2⁻⁵², and a result's is at most their number's.
+        """
+        floats = plan.over(self.plan.scale)
+        weights = (chances / self.all_chances).astype(float)[to_boxes.data]
+        to_boxes = csr_array((weights, to_boxes.indices, to_boxes.indptr), to_boxes.shape)
+        to_runs = to_runs.astype(float)
+        parts = blocks(self.orders, _COLUMNS_AT_ONCE)
+        work = partial(self._least_in_floats, floats, to_boxes, to_runs)
+        least = np.concatenate(list(each_block(work, parts)))
+        in_plan = 3 * len(plan.limbs) + self.n * factorial(self.greens)
+        error = 2.0**-52 * (2 * (in_plan + to_boxes.nnz + to_runs.nnz) + self.places + 8)
+        return np.flatnonzero(least <= least.min() + 2 * error)
+
+    def _least_in_floats(self, plan: Array, to_boxes: Any, to_runs: Any, columns: slice) -> Array:
+        won = np.vstack([(counts[columns] @ plan).T for counts in self.counts.values()])
+        wins: Array = np.cumsum(to_runs @ (to_boxes @ won), axis=0)[:-1].min(axis=0)
+        return wins
+
+    def _plan_along_paths(self) -> Wide:
+        """[timing of n − 1 slots, arrival and ranks so far]: the probability of taking it."""
+        plan, last, every = self.plan, self.n - 1, slice(None)
+        tables = [
+            plan.stopping(k, every)[timing_rows(plan.slots[last][:, :k], self.cells)]
+            for k in range(1, self.n)
+        ]
+        reach = plan.reaching(last, every).arranged(lambda limb: limb.repeat(last, 1))
+        return Wide.joined([*tables, reach - tables[-1]], axis=1).carried()
+
+    def _boxes(self) -> tuple[Any, Array, Array, Array]:
+        """[box, colouring and timing], whose entries point to chances; those; and the corners."""
+        first_rows = {reds: place * self.timings for place, reds in enumerate(self.counts)}
+        widths = self.widths.astype(np.int64) if self.all_chances < 2**62 else self.widths
+        parts = []
+        for found in outcomes(self.n, self.reds, widths):
+            columns = first_rows[found.positions] + found.rows
+            parts.append((box_numbers(found, self.last_place), columns, found.chances))
+            self._check_size(sum(len(each) for each, _, _ in parts))
+        boxes, columns, chances = map(np.concatenate, zip(*parts, strict=True))
+        del parts
+        order = np.argsort(boxes)
+        boxes = boxes[order]
+        starts = np.flatnonzero(np.diff(boxes, prepend=-1))
+        counts, width = np.diff(starts, append=len(boxes)), len(self.counts) * self.timings
+        places = timings([self.last_place] * self.reds)
+        firsts, lasts = (places[rows] for rows in np.divmod(boxes[starts], self.places))
+        return matrix_of(counts, columns[order], order, width), chances, firsts, lasts
+
+    def _runs(self, firsts: Array, lasts: Array) -> Any:
+        """[places and one row more, box]: 1 where a run starts, and −1 just after it."""
+        widths = (lasts - firsts + 1)[:, :-1]
+        self._check_size(int(widths.prod(axis=1, dtype=float).sum()))
+        boxes, places = np.arange(len(firsts)), np.zeros((len(firsts), 1), np.int32)
+        for red in range(self.reds - 1):
+            old, new = ranges(np.maximum(places[:, -1], firsts[boxes, red]), lasts[boxes, red])
+            boxes, places = boxes[old], np.column_stack([places[old], new])
+        starts, lengths = np.zeros(len(boxes), np.int64), 1
+        if self.reds:
+            first = np.maximum(places[:, -1], firsts[boxes, -1])
+            starts = timing_rows(np.column_stack([places[:, 1:], first]), self.last_place)
+            lengths = lasts[boxes, -1] - first + 1
+        entries = np.append(starts, starts + lengths), np.tile(boxes, 2)
+        signs = np.repeat([1, -1], len(boxes))
+        runs = coo_array((signs, entries), (self.places + 1, len(firsts))).tocsr()
+        runs.eliminate_zeros()
+        return runs
+
+
+class _UpperProof:
+    """The worth of the start in the game above, by backward induction on the arrivals.
+
+    A table's first column is the mass, its last group the worth of passing, and those between the
+    worth of stopping at each arrival. The factor 1/d of every step is left out, as it is from the
+    mass.
+
+    The states after n arrivals are never listed. The last step has two marks, and what it adds up
+    is known for each colouring: if the n-th arrival is green, a row of the adversary's table times
+    a tail; if it is red, a sum over the rows that differ only in that red's slot.
+    """
+
+    def __init__(self, layout: Layout, weights: Array, counts: dict[Any, Any]) -> None:
+        self.n, self.reds, self.counts = layout.game.length, layout.game.reds[-1], counts
+        widths, length = cell_widths(layout.knots)
+        self.cells, self.step_weights = len(widths), np.append(widths, [length])
+        self.tails = np.append(np.cumsum(widths[::-1])[::-1], [0, 1])
+        """From each cell on, and from none; then the factor 1."""
+        self.orders = np.flatnonzero((weights != 0).any(axis=0))
+        used = weights[:, self.orders]
+        self.weights = numerators(used, denominator([used]))
+        for k in range(1, self.n):
+            columns = sum(map(factorial, range(k))) + factorial(k - 1)
+            bits = BITS * len(self.weights.limbs) + (self.n - k) * length.bit_length()
+            # A table is there twice while its blocks are joined.
+            check_memory(2 * columns * count_timings(k, self._end(k)), bits)
+        check_memory(4 * count_timings(self.reds + 1, self.cells + 1), 0)
+
+    def _end(self, arrivals: int) -> int:
+        """END comes after the places 0..dM."""
+        return (self.n - arrivals + 1) * self.cells + 1
+
+    def worth(self) -> Fraction:
+        table = self._last_decisions()
+        for k in reversed(range(self.n - 1)):
+            places = timings([self._end(k)] * k)
+            size = rows_at_once(max(table.shape[1], self._end(k) // 4), len(table.limbs))
+            work = partial(self._step_back, table, places)
+            table = Wide.joined(list(each_block(work, blocks(len(places), size))), axis=0)
+        return Fraction(table.item(0, 1), table.item(0, 0))
+
+    def _last_decisions(self) -> Wide:
+        places = timings([self._end(self.n - 1)] * (self.n - 1))
+        sums = [self._sums_over_last_red(mark) for mark in range(2 if self.reds else 0)]
+        rows = Wide.joined([self.weights, *sums], axis=0)
+        mass = csr_array(np.full((len(self.orders), 1), factorial(self.n - self.reds)))
+        counts = vstack([hstack([mass, each[self.orders]]) for each in self.counts.values()])
+        to_columns = counts.T.tocsr()
+
+        def decided(part: slice) -> Wide:
+            by_colouring = product(self._last_step(places[part]), rows, self.tails)
+            beside = by_colouring.arranged(lambda limb: limb.reshape(-1, counts.shape[0]))
+            return _decided(product(to_columns, beside.T).T, self.n - 1)
+
+        size = max(rows_at_once(max(counts.shape), len(rows.limbs)), _LEAST_STATES)
+        return Wide.joined(list(each_block(decided, blocks(len(places), size))), axis=0)
+
+    def _sums_over_last_red(self, mark: int) -> Wide:
+        """For each row, the steps that give the last red this mark, and its slot or a later."""
+        end = self.cells + 1
+        last = timings([end] * self.reds)[:, -1]
+        rows, slots = ranges(last, np.full(len(last), end))
+        cells = np.where(slots == end, self.cells, slots - mark)
+        kept = (slots == end) | ((cells >= 0) & (cells < self.cells))
+        columns = (rows + slots - last[rows])[kept]
+        steps = matrix_of(np.bincount(rows[kept]), columns, cells[kept], len(last))
+        return product(steps, self.weights, self.step_weights).carried()
+
+    def _last_step(self, places: Array) -> Any:
+        """[state and colouring, row]: for each of the two marks one entry, which names a tail."""
+        cells, end, size = self.cells, self._end(self.n - 1), self.weights.shape[0]
+        columns = np.empty((len(places), len(self.counts), 2), np.int64)
+        names = np.empty_like(columns)
+        for mark in range(2):
+            slots = np.where(places == end, cells + 1, (places + mark) // 2)
+            next_cell = (places[:, -1] - mark + 1) // 2
+            slots = np.column_stack([slots, next_cell + mark])
+            for number, reds in enumerate(self.counts):
+                columns[:, number, mark] = timing_rows(slots[:, reds], cells + 1)
+                last_green = max(set(range(self.n)) - set(reds))
+                if last_green == self.n - 1:
+                    names[:, number, mark] = np.minimum(next_cell, cells)
+                else:
+                    columns[:, number, mark] += (1 + mark) * size
+                    names[:, number, mark] = cells + (places[:, last_green] < end)
+        width = 3 * size if self.reds else size
+        return matrix_of(np.full(columns.size // 2, 2), columns.ravel(), names.ravel(), width)
+
+    def _step_back(self, later: Wide, places: Array, rows: slice) -> Wide:
+        table = product(self._steps(places[rows]), later, self.step_weights)
+        return _decided(table, places.shape[1]) if places.shape[1] else table.carried()
+
+    def _steps(self, places: Array) -> Any:
+        """[state, next state]. An entry names the new arrival's cell, or M for END."""
+        k, cells = places.shape[1], self.cells
+        d, end, next_end = self.n - k + 1, self._end(k), self._end(k + 1)
+        marks, every = np.arange(d)[:, None], np.arange(end)
+        left = np.column_stack([every - (every - marks + d - 1) // d, np.full(d, next_end)])
+        choices = np.column_stack([np.arange(cells) * d + marks, np.full(d, end)])
+        later, size = later_timings(k + 1, next_end), count_timings(k + 1, next_end)
+        rows = np.full((len(places), d), size - 1)
+        for position in range(k):
+            rows -= later[position][left.T[places[:, position]]]
+        targets = rows[:, :, None] - later[k][left[marks, choices]]
+        is_allowed = choices >= places.max(axis=1, initial=0)[:, None, None]
+        names = np.broadcast_to(np.arange(cells + 1), targets.shape)
+        return matrix_of(is_allowed.sum(axis=(1, 2)), targets[is_allowed], names[is_allowed], size)
+
+
+def _decided(table: Wide, arrivals: int) -> Wide:
+    """Take the better of stopping and passing, and sum it over the last arrival's rank."""
+    group = factorial(arrivals)
+    stopping, passing = table[:, -2 * group : -group], table[:, -group:]
+    worth = passing + (stopping - passing).positive_part()
+    return Wide.joined([table[:, : -2 * group], worth.column_sums(arrivals)], axis=1).carried()

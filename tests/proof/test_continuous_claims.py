@@ -6,22 +6,24 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from random_solutions import prove, random_solution
+from random_solutions import random_solution
 
 from byzsec.discretize import ContinuousGame
-from byzsec.files.contents import Contents
-from byzsec.files.continuous import ContinuousLayout
+from byzsec.proof import continuous, continuous_reference
+from byzsec.proof.layout import ContinuousLayout
 from byzsec.solvers import load_solution, verify
 
-SAMPLES = Path(__file__).parents[2] / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 THIRDS = (0, Fraction(1, 3), Fraction(2, 3), 1)
 
 
 def bounds(layout, stop, weights, reference):
     """`stop(k)` is one row of stop probabilities for all the histories of length k."""
-    stops = [np.full(layout.stops_shape(k), stop(k), object) for k in range(1, layout.game.n)]
-    proved = prove(Contents(layout, stops, {layout.reds[0]: weights}, {}), reference)
-    return proved.lower, proved.upper
+    below = ContinuousLayout(layout.game, (0, 1))
+    stops = [np.full(below.stops_shape(k), stop(k), object) for k in range(1, layout.game.n)]
+    verifier = continuous_reference if reference else continuous
+    upper = verifier.prove_upper(layout, {layout.reds[0]: weights})
+    return verifier.prove_lower(below, stops).bound, upper.bound
 
 
 @pytest.mark.parametrize("reference", [False, True])
@@ -29,13 +31,13 @@ def bounds(layout, stop, weights, reference):
 def test_with_no_reds_it_proves_the_classical_value(target, value, reference):
     # Pass the first and then take a record; with target 2, also a third that is second-best.
     rows = {1: [0], 2: [1, 0], 3: [1, target - 1, 0] * 2}
-    layout = ContinuousLayout(ContinuousGame(4, 0, target), (0, 1), (0, Fraction(1, 5), 1))
+    layout = ContinuousLayout(ContinuousGame(4, 0, target), (0, Fraction(1, 5), 1))
     assert bounds(layout, rows.get, np.ones((1, 1)), reference) == (value, value)
 
 
 @pytest.mark.parametrize("reference", [False, True])
 def test_a_red_that_imitates_the_worst_green_changes_nothing(reference):
-    layout = ContinuousLayout(ContinuousGame(3), (0, 1), (0, Fraction(1, 7), Fraction(1, 2), 1))
+    layout = ContinuousLayout(ContinuousGame(3), (0, Fraction(1, 7), Fraction(1, 2), 1))
     weights = np.zeros(layout.weights_shape(1))
     weights[:-1, 2] = 1
     random_pick = bounds(layout, lambda k: Fraction(1, 4 - k), weights, reference)
@@ -46,9 +48,7 @@ def test_a_red_that_imitates_the_worst_green_changes_nothing(reference):
 
 def test_the_algorithm_wins_its_lower_bound_in_real_time():
     """Without ticks, on a fine grid of real times and shifts. Only a red of rank 3 is not big."""
-    solution = random_solution(
-        ContinuousLayout(ContinuousGame(3), (0, Fraction(3, 4), 1), (0, 1)), 1
-    )
+    solution = random_solution(ContinuousGame(3), 1, knots=((0, Fraction(3, 4), 1), (0, 1)))
     algorithm, grid = solution.algorithm, (np.arange(24) + 0.5) / 24
     shift, *greens = (each.ravel() for each in np.meshgrid(grid + 0.007, grid, grid + 0.003))
     wins = []
@@ -72,15 +72,16 @@ def test_the_samples_open_whole_and_prove_their_games_values(ending, tmp_path):
     assert (verdict.lower, verdict.upper) == pytest.approx((0.7610470233, 0.7669780364), abs=1e-9)
     load_solution(path).save(tmp_path / "s.json")
     again = json.loads((tmp_path / "s.json").read_text())
-    assert again == json.loads(path.with_suffix(".json").read_text())
+    assert (
+        again.items()
+        >= (json.loads(path.with_suffix(".json").read_text()) | {"version": 4}).items()
+    )
 
 
 @pytest.fixture(scope="module")
 def saved(tmp_path_factory):
     path = tmp_path_factory.mktemp("continuous") / "s.json"
-    random_solution(ContinuousLayout(ContinuousGame(4), THIRDS, (0, Fraction(3, 4), 1)), 1).save(
-        path
-    )
+    random_solution(ContinuousGame(4), 1, knots=(THIRDS, (0, Fraction(3, 4), 1))).save(path)
     assert verify(path).valid
     return path.read_text()
 

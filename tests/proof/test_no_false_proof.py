@@ -18,13 +18,13 @@ from byzsec.analysis import Quantity, Score, TradeoffPoint, simulate
 from byzsec.analysis.simulation.estimates import Interval
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShortRule, export
 from byzsec.discretize.short_rules.curves import MEMORIES, cases
-from byzsec.files.continuous import ContinuousLayout
-from byzsec.files.finite import FiniteLayout
-from byzsec.game import InputError, ThresholdRule
-from byzsec.solvers import BestResponse, Verdict, load_solution, solve, verify
-from byzsec.support.numerals import decimal_above, decimal_below, float_above, float_below
+from byzsec.discretize.thresholds.rule import ThresholdRule
+from byzsec.files.strategy_types import proved_anew
+from byzsec.game import InputError
+from byzsec.solvers import BestResponse, Certificate, Verdict, load_solution, solve, verify
+from byzsec.support.numerals import decimal_above, decimal_below
 
-SAMPLES = Path(__file__).parents[2] / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 FINITE, CONTINUOUS = SAMPLES / "solution-v1-exact.json", SAMPLES / "solution-v2-continuous.json"
 
 
@@ -46,8 +46,11 @@ def with_short_rule(game, remember):
     )
     rule = ShortRule(game, remember, knots, (curves[0][:1], *curves[1:]))
     solved = solve(game) if is_finite else solve(game, cells=1)
-    short = replace(solved, algorithm=rule.strategy(), method="simplify", _rule=rule.to_json())
-    return replace(short, lower=float_below(short._proved().lower))
+    table = rule.strategy()
+    table._stated_rule = {"rule": rule.to_json()}
+    return replace(
+        solved, lower_certificate=proved_anew(Certificate(table, Fraction(0), "simplify"))
+    )
 
 
 @given(st.fractions(-2, 10**30), st.integers(0, 40), st.integers(1, 8))
@@ -98,10 +101,7 @@ def test_a_result_with_a_very_long_fraction_has_a_repr():
 def test_a_header_that_names_two_games_is_refused(source, key, value, byzsec, tmp_path):
     path = edited(source, tmp_path, lambda content: content["game"].update({key: value}))
     for command in "verify", "show", "simulate dynkin --against":
-        assert (
-            f"two games at once: it is {'on' if source == FINITE else 'in'}"
-            in byzsec(command, path).refusal
-        )
+        assert "names two games at once" in byzsec(command, path).refusal
 
 
 @pytest.mark.parametrize("path", [FINITE, CONTINUOUS])
@@ -158,22 +158,24 @@ def test_every_form_of_show_tells_of_a_false_rule(byzsec, tmp_path):
     assert "does not match" in byzsec("show --json", path).err
 
 
-def test_simplify_proves_the_upper_bound_anew(byzsec, tmp_path):
+def test_simplify_proves_the_upper_bound_anew(byzsec, tmp_path, monkeypatch):
     """This bound is above every short rule, and under what the file's adversary proves."""
     path = edited(CONTINUOUS, tmp_path, lambda c: c.update(upper=c["upper"] - 1e-4))
+    monkeypatch.setattr("byzsec.solvers.loading._QUICK_SECONDS", 0)
     assert "upper bound is false" in byzsec("simplify --knots 2", path).refusal
 
 
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("kind", [np.float32, np.float64])
 @pytest.mark.parametrize(
-    "layout", [FiniteLayout(FiniteGame(3, 5)), ContinuousLayout(ContinuousGame(3), (0, 1), (0, 1))]
+    ("game", "knots"), [(FiniteGame(3, 5), ()), (ContinuousGame(3), (0, 1))], ids=str
 )
 @pytest.mark.parametrize("seed", range(3))
-def test_weights_of_any_sum_stay_valid_when_saved_again(layout, kind, seed, tmp_path):
-    solution = random_solution(layout, seed)
-    solution = replace(solution, _weights=(3 * solution._weights).astype(kind))
-    replace(solution, upper=float_above(solution._proved().upper)).save(tmp_path / "a.npz")
+def test_weights_of_any_sum_stay_valid_when_saved_again(game, knots, kind, seed, tmp_path):
+    solution = random_solution(game, seed, knots=(knots, knots))
+    vars(solution.adversary)["table"] = (3 * solution.adversary.table).astype(kind)
+    above = proved_anew(solution.upper_certificate)
+    replace(solution, upper_certificate=above).save(tmp_path / "a.npz")
     loaded, first = load_solution(tmp_path / "a.npz"), verify(tmp_path / "a.npz")
     assert first.valid
     assert "The adversary" in str(loaded)

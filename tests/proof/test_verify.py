@@ -21,7 +21,7 @@ from byzsec.solvers import solve, verify
 @cache
 def saved(game, exact):
     with TemporaryDirectory() as folder:
-        solve(game, exact=exact, output=Path(folder, "s.json"))
+        solve(game, method="sequence-form", exact=exact, output=Path(folder, "s.json"))
         return Path(folder, "s.json").read_text()
 
 
@@ -112,7 +112,7 @@ def test_a_corrupted_file_is_rejected_exactly_when_its_claim_is_false(game, exac
 
 @given(small_games(), st.booleans())
 def test_the_verifiers_bounds_equal_enumeration(game, exact):
-    solution = solve(game, exact=exact)
+    solution = solve(game, method="sequence-form", exact=exact)
     verdict = verdict_on(json.loads(saved(game, exact)))
     adversary = [(each.reds, weight) for each, weight in solution.adversary]
     assert verdict.valid

@@ -10,17 +10,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from naive_thresholds import mixture_wins, mixtures, streams
 
-from byzsec.discretize.thresholds.mixture import ThresholdMixture, load_thresholds
+from byzsec.discretize.thresholds.mixture import ThresholdMixture
 from byzsec.discretize.thresholds.rule import ThresholdRule
 from byzsec.game import TooLargeError
-from byzsec.proof.thresholds.orders import extensions, first_orders
+from byzsec.proof.thresholds.orders import extensions, first_orders, least_win
 from byzsec.proof.thresholds.tangents import GREEN, ONE
 from byzsec.proof.thresholds.timings import Timings, _shortest_paths, cell_edges
-from byzsec.proof.thresholds.verify import prove_thresholds, verify_thresholds
+from byzsec.solvers import load_solution, verify
 from byzsec.solvers.thresholds.chain import NEVER, win_table
 from byzsec.solvers.thresholds.restricted_game import input_arrays
 
-SAMPLE = Path(__file__).parents[3] / "samples" / "thresholds-v1.json"
+SAMPLE = Path(__file__).parents[2] / "samples" / "thresholds-v1.json"
 
 
 def float_wins(mixture, ranks, times):
@@ -31,7 +31,7 @@ def float_wins(mixture, ranks, times):
 
 
 def test_the_classical_rule_is_proved_from_below():
-    proved = prove_thresholds(ThresholdMixture(0, 1, (ThresholdRule(1, 0, (0.25,)),))).lower
+    proved, _ = least_win(ThresholdMixture(0, 1, (ThresholdRule(1, 0, (0.25,)),)))
     assert 0 < 0.25 * math.log(4) - proved < 1e-5
 
 
@@ -39,9 +39,9 @@ def test_the_classical_rule_is_proved_from_below():
 def test_no_input_wins_less_than_the_guarantee(data):
     mixture = data.draw(mixtures(most_reds=2))
     stream = data.draw(streams(mixture.reds))
-    proved = prove_thresholds(mixture)
-    assert mixture_wins(mixture, stream) >= proved.lower - 1e-8
-    assert -1e-5 < float_wins(mixture, *input_arrays([proved.worst_input]))[0] - proved.lower < 1e-3
+    lower, worst = least_win(mixture)
+    assert mixture_wins(mixture, stream) >= lower - 1e-8
+    assert -1e-5 < float_wins(mixture, *input_arrays([worst]))[0] - lower < 1e-3
 
 
 @settings(max_examples=120)
@@ -93,15 +93,15 @@ def test_every_ranking_begins_with_exactly_one_order(reds, target):
 
 @pytest.mark.parametrize("times", [(0.3,), (0.3, 0.6)])
 def test_reds_at_time_0_defeat_a_rule_with_too_few_ranks(times):
-    proved = prove_thresholds(ThresholdMixture(len(times), 1, (ThresholdRule(1, 0, times),)))
-    assert proved.lower == 0
+    lower, _ = least_win(ThresholdMixture(len(times), 1, (ThresholdRule(1, 0, times),)))
+    assert lower == 0
 
 
 def test_the_sample_is_proved_and_its_proof_is_tight():
-    verdict, mixture = verify_thresholds(SAMPLE), load_thresholds(SAMPLE)
+    verdict, mixture = verify(SAMPLE), load_solution(SAMPLE).algorithm
     assert verdict.valid
-    assert "at most 1 red" in str(verdict)
-    assert 0 < mixture_wins(mixture, prove_thresholds(mixture).worst_input) - verdict.lower < 3e-5
+    assert "an endless stream, continuous time, 0 or 1 reds" in str(verdict)
+    assert 0 < mixture_wins(mixture, least_win(mixture)[1]) - verdict.lower < 3e-5
 
 
 def swap_weights(document):
@@ -116,12 +116,12 @@ def first_rule(**changes):
 @pytest.mark.parametrize(
     ("corrupt", "words"),
     [
-        (lambda document: document.update(lower=0.4382), "gives only 0.4381"),
-        (lambda document: document.update(reds=2), "gives only"),
-        (lambda document: document.update(target=1, reds=2), "gives only"),
-        (swap_weights, "gives only"),
-        (first_rule(times=[0.15, 0.46, 0.7]), "gives only"),
-        (first_rule(start=0.1), "gives only"),
+        (lambda document: document.update(lower=0.4382), "proved to win about 0.4381"),
+        (lambda document: document.update(reds=2), 'less than "lower"'),
+        (lambda document: document.update(target=1, reds=2), 'less than "lower"'),
+        (swap_weights, 'less than "lower"'),
+        (first_rule(times=[0.15, 0.46, 0.7]), 'less than "lower"'),
+        (first_rule(start=0.1), 'less than "lower"'),
         (first_rule(weight=0.5), "add up to"),
         (first_rule(weight=-0.1), "from 0 to 1"),
         (first_rule(times=[0.5, 0.15]), "must not fall"),
@@ -136,14 +136,14 @@ def test_a_corrupted_file_is_rejected(tmp_path, corrupt, words):
     document = json.loads(SAMPLE.read_text())
     corrupt(document)
     (tmp_path / "rules.json").write_text(json.dumps(document))
-    verdict = verify_thresholds(tmp_path / "rules.json")
+    verdict = verify(tmp_path / "rules.json")
     assert not verdict.valid
     assert words in str(verdict)
 
 
 def test_a_target_too_large_to_prove_is_refused():
     with pytest.raises(TooLargeError, match="up to target 10"):
-        prove_thresholds(ThresholdMixture(1, 10**9, (ThresholdRule(1, 0, (0.5,)),)))
+        least_win(ThresholdMixture(1, 10**9, (ThresholdRule(1, 0, (0.5,)),)))
 
 
 @pytest.mark.parametrize(
@@ -153,4 +153,4 @@ def test_a_target_too_large_to_prove_is_refused():
 def test_a_mixture_too_large_to_prove_is_refused(reds, times):
     rules = [ThresholdRule(Fraction(1, len(times)), 0, (time,)) for time in times]
     with pytest.raises(TooLargeError):
-        prove_thresholds(ThresholdMixture(reds, 2, rules))
+        least_win(ThresholdMixture(reds, 2, rules))
