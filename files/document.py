@@ -54,7 +54,7 @@ class Document:
         self.path, self.has_arrays = path, is_archive(path)  # By the content, never by the name.
         fields = read_header(path) if self.has_arrays else _json_value(path)
         if thresholds.is_marked(fields):
-            fields = {"format": FORMAT, "version": VERSION} | thresholds.as_solution(path)
+            fields = {"format": FORMAT, "version": VERSION} | thresholds.as_solution(path, fields)
         if not isinstance(fields, dict) or fields.get("format") != FORMAT:
             raise InputError(f"{path} is not a byzsec solution; `byzsec solve -o FILE` writes one")
         self.fields: dict[str, Any] = fields

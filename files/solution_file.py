@@ -83,9 +83,11 @@ def write_solution(
         entries[player] = {"type": row.name, "method": certificate.method}
         entries[player] |= {} if game == facts["game"] else {"game": game}
         players[player] = row.write(certificate.strategy)
-    head = {"format": FORMAT, "version": VERSION, **facts, **lower.strategy._stated_rule}
-    head["certificates"] = entries
-    del head["checked"]  # That is for each reader to find out.
+    # A second copy of a fact could be edited, and no verifier would read it.
+    derived = {"checked", "methods", "proved_at", *players["algorithm"].fields}
+    head = {"format": FORMAT, "version": VERSION}
+    head |= {key: fact for key, fact in facts.items() if key not in derived}
+    head |= {**lower.strategy._stated_rule, "certificates": entries}
     tables = {name: table for each in players.values() for name, table in each.tables.items()}
     check_format(path, sum(table.size for table in tables.values()))
     if _is_npz(path):

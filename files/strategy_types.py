@@ -4,7 +4,8 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from fractions import Fraction
 from math import comb, factorial, perm
-from typing import Any, ClassVar, Generic, NamedTuple, TypeVar
+from types import ModuleType
+from typing import Any, ClassVar, Generic, NamedTuple, TypeGuard, TypeVar
 
 from ..discretize import (
     ContinuousGame,
@@ -25,7 +26,7 @@ from ..game.interfaces import Game
 from ..proof import continuous, continuous_reference, finite, finite_reference, no_reds
 from ..proof.claim import Proof
 from ..proof.few_reds import lower, lower_size, upper, upper_size
-from ..proof.layout import ContinuousLayout, FiniteLayout, Layout
+from ..proof.layout import Layout
 from ..proof.short_rule import rule_faults
 from ..support.errors import InputError
 from ..support.numerals import float_above, float_below
@@ -35,6 +36,8 @@ from .document import Document, Written
 Stored = TypeVar("Stored")
 
 _ONLY_INPUT = {"inputs": [{"weight": 1, "reds": []}]}
+_LONGEST_LISTED, _MOST_LISTED = 6, 10**6
+"""The elements and the timings of a game that the short verifier on a grid goes through soon."""
 
 
 class Terms(NamedTuple):
@@ -84,79 +87,55 @@ class StrategyType(ABC, Generic[Stored]):
         """Roughly how long `prove` takes. It is worked out, and not timed."""
 
 
-class _Table(StrategyType[Strategy]):
-    name, player, holds, games, has_reference = "table", "algorithm", Strategy, (FiniteGame,), True
+class _Stops(StrategyType[TableStrategy]):
+    player, has_reference = "algorithm", True
+    write = staticmethod(tables.write_stops)
+
+    def prove(self, strategy: TableStrategy, terms: Terms) -> Proof:
+        layout = tables.layout_of(strategy)
+        proof: Proof = _verifier(layout, terms).prove_lower(layout, strategy.stops)
+        faults = rule_faults(layout, strategy.stops, strategy._stated_rule)
+        return replace(proof, faults=tuple(faults))
+
+    def proof_seconds(self, strategy: TableStrategy) -> float:
+        return _seconds_for(tables.layout_of(strategy))
+
+
+class _Table(_Stops):
+    name, holds, games = "table", Strategy, (FiniteGame,)
     read = staticmethod(tables.read_strategy)
 
-    def write(self, strategy: Strategy) -> Written:
-        return tables.write_stops(FiniteLayout(strategy.game), strategy)
 
-    def prove(self, strategy: Strategy, terms: Terms) -> Proof:
-        prove = (
-            finite_reference.prove_lower if _is_short(strategy.game, terms) else finite.prove_lower
-        )
-        layout = FiniteLayout(strategy.game)
-        return _with_rule(prove(layout, strategy.stops), layout, strategy)
-
-    def proof_seconds(self, strategy: Strategy) -> float:
-        return _seconds_on_a_grid(strategy.game)
-
-
-class _Inputs(StrategyType[SolvedDistribution]):
-    name, player, holds, games = "inputs", "adversary", SolvedDistribution, (FiniteGame,)
-    has_reference = True
-    read = staticmethod(tables.read_inputs)
-
-    def write(self, strategy: SolvedDistribution) -> Written:
-        return tables.write_weights(FiniteLayout(strategy.game), strategy.table)
-
-    def prove(self, strategy: SolvedDistribution, terms: Terms) -> Proof:
-        if strategy.game.reds == (0,) and not terms.reference:  # No table need be built.
-            return no_reds.prove_upper(strategy.game)
-        prove = (
-            finite_reference.prove_upper if _is_short(strategy.game, terms) else finite.prove_upper
-        )
-        layout = FiniteLayout(strategy.game)
-        return prove(layout, layout.split(strategy.table))
-
-    def proof_seconds(self, strategy: SolvedDistribution) -> float:
-        game = strategy.game
-        return _seconds_with_no_reds(game) if game.reds == (0,) else _seconds_on_a_grid(game)
-
-
-class _ShiftedTable(StrategyType[ShiftedStrategy]):
-    name, player, holds, has_reference = "shifted-table", "algorithm", ShiftedStrategy, True
+class _ShiftedTable(_Stops):
+    name, holds = "shifted-table", ShiftedStrategy
     read = staticmethod(tables.read_shifted_strategy)
 
-    def write(self, strategy: ShiftedStrategy) -> Written:
-        return tables.write_stops(ContinuousLayout(strategy.game, strategy.knots.times), strategy)
 
-    def prove(self, strategy: ShiftedStrategy, terms: Terms) -> Proof:
-        is_short = _is_short(strategy.game, terms)
-        layout = ContinuousLayout(strategy.game, strategy.knots.times)
-        prove = continuous_reference.prove_lower if is_short else continuous.prove_lower
-        return _with_rule(prove(layout, strategy.stops), layout, strategy)
+class _Weights(StrategyType[tables.Weights]):
+    player, has_reference = "adversary", True
+    write = staticmethod(tables.write_weights)
 
-    def proof_seconds(self, strategy: ShiftedStrategy) -> float:
-        return _seconds_on_cells(strategy.game, strategy.knots.cells)
+    def prove(self, strategy: tables.Weights, terms: Terms) -> Proof:
+        layout, game = tables.layout_of(strategy), strategy.game
+        if _is_classical(game) and not (terms.reference and _can_be_listed(game)):
+            return no_reds.prove_upper(game)
+        proof: Proof = _verifier(layout, terms).prove_upper(layout, layout.split(strategy.table))
+        return proof
+
+    def proof_seconds(self, strategy: tables.Weights) -> float:
+        if _is_classical(strategy.game):
+            return _seconds_with_no_reds(strategy.game)
+        return _seconds_for(tables.layout_of(strategy))
 
 
-class _ShiftedAdversary(StrategyType[ShiftedAdversary]):
-    name, player, holds, has_reference = "shifted-adversary", "adversary", ShiftedAdversary, True
+class _Inputs(_Weights):
+    name, holds, games = "inputs", SolvedDistribution, (FiniteGame,)
+    read = staticmethod(tables.read_inputs)
+
+
+class _ShiftedAdversary(_Weights):
+    name, holds = "shifted-adversary", ShiftedAdversary
     read = staticmethod(tables.read_shifted_adversary)
-
-    def write(self, strategy: ShiftedAdversary) -> Written:
-        layout = ContinuousLayout(strategy.game, strategy.knots.times)
-        return tables.write_weights(layout, strategy.table)
-
-    def prove(self, strategy: ShiftedAdversary, terms: Terms) -> Proof:
-        is_short = _is_short(strategy.game, terms)
-        prove = continuous_reference.prove_upper if is_short else continuous.prove_upper
-        layout = ContinuousLayout(strategy.game, strategy.knots.times)
-        return prove(layout, layout.split(strategy.table))
-
-    def proof_seconds(self, strategy: ShiftedAdversary) -> float:
-        return _seconds_on_cells(strategy.game, strategy.knots.cells)
 
 
 class _Cutoffs(StrategyType[CutoffStrategy]):
@@ -275,22 +254,28 @@ def proved_anew(certificate: Certificate[Strategy_co]) -> Certificate[Strategy_c
     return replace(certificate, bound=Fraction(outward(bound)), is_checked=True)
 
 
-def _is_short(game: Game, terms: Terms) -> bool:
+def _verifier(layout: Layout, terms: Terms) -> ModuleType:
     """The fast verifiers work a decision at a time, and one element leaves none."""
-    return terms.reference or game.n == 1
+    if terms.reference or layout.game.n == 1:
+        return continuous_reference if layout.knots else finite_reference
+    return continuous if layout.knots else finite
 
 
-def _with_rule(proof: Proof, layout: Layout, strategy: TableStrategy) -> Proof:
-    faults = rule_faults(layout, strategy.stops, strategy._stated_rule)
-    return Proof(proof.bound, proof.witness, tuple(faults))
+def _is_classical(game: Game) -> TypeGuard[FiniteGame]:
+    """On a grid with no reds there is one input, and the game may be far too large for tables."""
+    return isinstance(game, FiniteGame) and game.reds == (0,)
 
 
-def _seconds_on_a_grid(game: FiniteGame) -> float:
-    return 1e-6 * (game.count_histories() + game.count_inputs())
+def _can_be_listed(game: FiniteGame) -> bool:
+    return game.n <= _LONGEST_LISTED and comb(game.slots + game.n, game.n) <= _MOST_LISTED
 
 
-def _seconds_on_cells(game: ContinuousGame, cells: int) -> float:
-    n, reds = game.length, game.reds[-1]
+def _seconds_for(layout: Layout) -> float:
+    game, n = layout.game, layout.game.length
+    if isinstance(game, FiniteGame):
+        rankings = n * factorial(n) * sum(comb(n, reds) for reds in game.reds)
+        return 1e-6 * (game.count_histories() + game.count_inputs()) + 5e-8 * rankings
+    cells, reds = len(layout.knots) - 1, game.reds[-1]
     marks = n - reds + 1
     inputs = comb(marks * cells + reds, reds) * perm(n, reds) * marks
     return 3e-7 * inputs + 1e-7 * comb(2 * cells + n, n - 1) * comb(n, reds) * factorial(n - 1)

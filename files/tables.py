@@ -34,6 +34,7 @@ from .document import Document, Written, stored_number
 from .json_tables import read_stops, read_weights, stop_lines, weight_lines
 
 Tabulated = TypeVar("Tabulated", bound=TableStrategy)
+Weights = SolvedDistribution | ShiftedAdversary
 
 _MOST_ELEMENTS = 20
 """One row of a table for more elements would have over 10¹⁸ entries."""
@@ -60,14 +61,22 @@ def read_shifted_adversary(document: Document, game: ContinuousGame) -> ShiftedA
     return ShiftedAdversary(game, Knots(layout.knots), table)
 
 
-def write_stops(layout: Layout, strategy: TableStrategy) -> Written:
+def layout_of(strategy: TableStrategy | Weights) -> Layout:
+    if isinstance(strategy, ShiftedStrategy | ShiftedAdversary):
+        return ContinuousLayout(strategy.game, strategy.knots.times)
+    return FiniteLayout(strategy.game)
+
+
+def write_stops(strategy: TableStrategy) -> Written:
+    layout = layout_of(strategy)
     tables = {f"stops{length}": table for length, table in enumerate(strategy.stops, 1)}
     lines = stop_lines(layout, strategy.stops)
     return Written(_knots(layout), tables, lines, "rows" if layout.knots else "")
 
 
-def write_weights(layout: Layout, weights: Array) -> Written:
-    tables = layout.split(weights)
+def write_weights(strategy: Weights) -> Written:
+    layout = layout_of(strategy)
+    tables = layout.split(strategy.table)
     lines = chain(*(weight_lines(layout, reds, table) for reds, table in tables.items()))
     named = {f"weights{reds}": table for reds, table in tables.items()}
     return Written(_knots(layout), named, lines, "inputs")
@@ -82,6 +91,7 @@ def _shifted_layout(document: Document, game: ContinuousGame, player: str) -> Co
     stored = document.part(player, "knots", of_type=list)
     if game.is_endless:
         raise InputError("no table holds a solution for an endless stream")
+    _check_length(game.length)
     knots = tuple(stored_number(knot, f"a knot of the {player}") for knot in stored)
     if not knots or knots[0] != 0 or knots[-1] != 1 or any(a >= b for a, b in pairwise(knots)):
         raise InputError(f"the {player}'s knots must rise from 0 to 1")
@@ -130,9 +140,13 @@ def _weights(document: Document, layout: Layout) -> Array:
 def _arrays(
     document: Document, name: str, counts: Sequence[int], shape: Callable[[int], tuple[int, int]]
 ) -> list[Array]:
-    if counts and counts[-1] >= _MOST_ELEMENTS:
-        raise TooLargeError(f"no file can hold a table for over {_MOST_ELEMENTS} elements")
+    _check_length(max(counts, default=0) + 1)
     return [*read_tables(document.path, {f"{name}{k}": shape(k) for k in counts}).values()]
+
+
+def _check_length(n: int) -> None:
+    if n > _MOST_ELEMENTS:
+        raise TooLargeError(f"no file can hold a table for over {_MOST_ELEMENTS} elements")
 
 
 def _of_one_kind(tables: list[Array]) -> list[Array]:

@@ -1,10 +1,12 @@
 """Threshold rules in a solution, and their own short file (docs/reference/files.md)."""
 
 import json
+import os
 import re
 from fractions import Fraction
 from typing import Any
 
+from ..discretize.terms import whole_number
 from ..discretize.thresholds.mixture import ThresholdMixture
 from ..discretize.thresholds.rule import StreamInput, ThresholdRule, TimedRed
 from ..game.interfaces import Game
@@ -22,9 +24,13 @@ def is_marked(content: object) -> bool:
     return isinstance(content, dict) and str(content.get("format")).lower() == FORMAT
 
 
-def as_solution(path: FilePath) -> dict[str, Any]:
+def as_solution(path: FilePath, content: dict[str, Any]) -> dict[str, Any]:
     """Such a file as the fields of a solution, whose upper bound is the trivial one."""
-    stored = {"worst_inputs": []} | read_json(path, parse_float=_as_written)
+    if os.path.isfile(path):
+        content = read_json(path, parse_float=_as_written)
+    else:  # A pipe is read only once. Its floats give back all decimals of up to 15 digits.
+        content = json.loads(json.dumps(content), parse_float=_as_written)
+    stored = {"worst_inputs": []} | content
     version = stored.get("version")
     if type(version) is not int or version < 1:
         raise InputError(f"{path} has no valid format version: {version!r:.40}")
@@ -67,7 +73,10 @@ def read_mixture(stored: dict[str, Any], game: Game) -> ThresholdMixture:
     for number, entry in enumerate(stored["worst_inputs"], 1):
         try:
             with blaming(f"worst input {number}"):
-                inputs.append(StreamInput(tuple(TimedRed(**red) for red in entry["reds"])))
+                reds = (
+                    red | {"rank": whole_number(red["rank"], "a rank")} for red in entry["reds"]
+                )
+                inputs.append(StreamInput(tuple(TimedRed(**red) for red in reds)))
         except (KeyError, TypeError):
             raise InputError(f'worst input {number} needs "reds" with "rank" and "time"') from None
     return ThresholdMixture(game.reds[-1], game.target, tuple(rules), tuple(inputs))

@@ -2,7 +2,6 @@ import io
 import json
 import os
 import zipfile
-from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -13,27 +12,21 @@ from random_solutions import KINDS, random_solution
 
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.files import archive, document
-from byzsec.files.continuous import ContinuousLayout
-from byzsec.files.finite import FiniteLayout
-from byzsec.files.writing import check_format
+from byzsec.files.solution_file import check_format
 from byzsec.game import InputError
 from byzsec.solvers import load_solution, solve, verify
 
 KNOTS = (0, Fraction(1, 3), 1), (0, Fraction(1, 2), Fraction(7, 8), 1)
-LAYOUTS = [
-    FiniteLayout(FiniteGame(1, target=1)),
-    FiniteLayout(FiniteGame(4, 4)),
-    FiniteLayout(FiniteGame(3, 2, "random", [0, 2], 1)),
-    ContinuousLayout(ContinuousGame(1, target=1), *KNOTS),
-    ContinuousLayout(ContinuousGame(3, 0), *KNOTS),
-    ContinuousLayout(ContinuousGame(4), *KNOTS),
+GAMES = [
+    *(FiniteGame(1, target=1), FiniteGame(4, 4), FiniteGame(3, 2, "random", [0, 2], 1)),
+    *(ContinuousGame(1, target=1), ContinuousGame(3, 0), ContinuousGame(4)),
 ]
 
 
 @pytest.fixture(scope="module")
 def good(tmp_path_factory):
     path = tmp_path_factory.mktemp("archive") / "good.npz"
-    random_solution(FiniteLayout(FiniteGame(3, 4)), 1).save(path)
+    random_solution(FiniteGame(3, 4), 1).save(path)
     return path
 
 
@@ -47,17 +40,20 @@ def resaved(good, folder, header=(), **changes):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: str(layout.game))
-def test_both_forms_hold_every_number_exactly(layout, kind, tmp_path, monkeypatch):
+@pytest.mark.parametrize("game", GAMES, ids=str)
+def test_both_forms_hold_every_number_exactly(game, kind, tmp_path, monkeypatch):
     monkeypatch.setattr(archive, "_AT_ONCE", 16)
-    solution = replace(random_solution(layout, 1, kind), _rule={"steps": [1, "2/3"]})
+    solution = random_solution(
+        game, 1, kind, KNOTS if isinstance(game, ContinuousGame) else ((), ())
+    )
+    solution.algorithm._stated_rule = {"rule": {"steps": [1, "2/3"]}}
     for path in (tmp_path / "s.json", tmp_path / "s.npz"):
         solution.save(path)
         loaded = load_solution(path)
-        assert (type(loaded), loaded.to_json()) == (type(solution), solution.to_json())
+        assert loaded.to_json() == solution.to_json()
         assert list(loaded.algorithm.rows()) == list(solution.algorithm.rows())
-        assert loaded._weights.tolist() == solution._weights.tolist()
-        assert loaded._rule == solution._rule
+        assert loaded.adversary.table.tolist() == solution.adversary.table.tolist()
+        assert loaded.algorithm._stated_rule == solution.algorithm._stated_rule
         assert verify(path).valid
     assert [t.dtype for t in loaded.algorithm.stops] == [t.dtype for t in solution.algorithm.stops]
 
@@ -66,7 +62,7 @@ def test_the_name_picks_the_form_and_the_content_tells_it(byzsec, tmp_path):
     assert byzsec("solve -n 3 --slots 4 --exact -o", tmp_path / "s.NpZ").status == 0
     assert zipfile.is_zipfile(tmp_path / "s.NpZ")
     load_solution(tmp_path / "s.NpZ").save(tmp_path / "s.npz.json")
-    assert json.loads((tmp_path / "s.npz.json").read_text())["version"] == 1
+    assert json.loads((tmp_path / "s.npz.json").read_text())["version"] == 4
     (tmp_path / "s.NpZ").rename(tmp_path / "binary.json")
     (tmp_path / "s.npz.json").rename(tmp_path / "text.npz")
     for path in (tmp_path / "binary.json", tmp_path / "text.npz"):
@@ -117,8 +113,8 @@ def game(**changes):
         ({"stops2_values": lambda values: values[None]}, "of the wrong kind"),
         ({"stops2_values": lambda _: np.frombuffer(b"1/0\n", "u1")}, "line that is no fraction"),
         ({"header": game(slots=10**12)}, "does not fit the game"),
-        ({"header": game(n=10**6)}, "no file can hold a solution for n = 1,000,000"),
-        ({"header": {"version": 4}}, "install a newer byzsec"),
+        ({"header": game(n=10**6)}, "no file can hold a table for over 20 elements"),
+        ({"header": {"version": 5}}, "install a newer byzsec"),
         ({"header": {"game": None}}, '"game" is missing'),
         ({"header": {"format": "other"}}, "not a byzsec solution"),
     ],
@@ -164,11 +160,12 @@ def test_a_number_out_of_range_is_a_fault(name, cause, number, good, byzsec, tmp
 
 
 def test_json_is_refused_only_for_a_game_too_large_for_it(monkeypatch):
-    monkeypatch.setattr("byzsec.files.writing.fits_in_memory", lambda size: size < 2e10)
+    monkeypatch.setattr("byzsec.files.solution_file.fits_in_memory", lambda size: size < 2e10)
+    large, small = FiniteGame(5).count_histories(), FiniteGame(5, 64).count_histories()
     with pytest.raises(InputError, match=r"too large for JSON; save it as five\.npz"):
-        check_format("five.json", FiniteGame(5))
-    check_format("five.NPZ", FiniteGame(5))
-    check_format("five.json", FiniteGame(5, 64))
+        check_format("five.json", large)
+    check_format("five.NPZ", large)
+    check_format("five.json", small)
 
 
 def test_a_failed_write_leaves_the_old_archive_whole(monkeypatch, tmp_path):

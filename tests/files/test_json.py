@@ -8,7 +8,7 @@ import pytest
 
 from byzsec.solvers import load_solution, verify
 
-SAMPLES = Path(__file__).parents[2] / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 EXACT = (SAMPLES / "solution-v1-exact.json").read_text()
 FLOAT = (SAMPLES / "solution-v1-float.json").read_text()
 

@@ -10,7 +10,7 @@ from byzsec.discretize import FiniteGame, Strategy
 from byzsec.game import InputError
 from byzsec.solvers import load_solution, solve, verify, worst_case
 
-SAMPLES = Path(__file__).parents[2] / "samples"
+SAMPLES = Path(__file__).parents[1] / "samples"
 SAMPLE = (SAMPLES / "solution-v1-exact.json").read_text()
 
 
@@ -29,14 +29,14 @@ def test_every_released_format_opens_whole(name, game, value, tmp_path):
     assert solution.lower <= worst_case(solution.algorithm) <= value <= solution.upper
     assert verify(SAMPLES / name).valid
     solution.save(tmp_path / "s.json")
-    as_json = SAMPLES / name.replace("v2", "v1").replace(".npz", ".json")
-    assert json.loads((tmp_path / "s.json").read_text()) == json.loads(as_json.read_text())
+    old = json.loads((SAMPLES / name.replace("v2", "v1").replace(".npz", ".json")).read_text())
+    assert json.loads((tmp_path / "s.json").read_text()).items() >= (old | {"version": 4}).items()
 
 
 @pytest.mark.parametrize("exact", [False, True])
 @pytest.mark.parametrize("game", [FiniteGame(1, target=1), FiniteGame(4, 5)], ids=str)
 def test_a_saved_solution_comes_back_unchanged(game, exact, tmp_path):
-    solution = solve(game, exact=exact, output=tmp_path / "s.json")
+    solution = solve(game, method="sequence-form", exact=exact, output=tmp_path / "s.json")
     loaded = load_solution(tmp_path / "s.json")
     assert loaded.to_json() == solution.to_json()
     assert list(loaded.algorithm.rows()) == list(solution.algorithm.rows())
@@ -50,7 +50,8 @@ def test_fractions_past_pythons_digit_limit_are_whole_in_files_and_short_on_scre
     long = Fraction(10**5000, 3 * 10**5000 + 1)
     stops = [table.copy() for table in solution.algorithm.stops]
     stops[0][3, 0] = long  # A first arrival in the last slot is already lost.
-    replace(solution, algorithm=Strategy(solution.game, stops)).save(tmp_path / "s.json")
+    below = replace(solution.lower_certificate, strategy=Strategy(solution.game, stops))
+    replace(solution, lower_certificate=below).save(tmp_path / "s.json")
     assert load_solution(tmp_path / "s.json").algorithm(((3, 1),)) == long
     assert verify(tmp_path / "s.json").exact == Fraction(33, 116)
     assert "00000001 (5,001 digits)" in byzsec("show --as table", tmp_path / "s.json").out
@@ -70,7 +71,7 @@ def test_a_file_saved_again_on_windows_reads_alike(encoding, tmp_path):
         ("", "is empty"),
         ("time,value\n0.1,3\n", "not valid JSON"),
         ('{"inputs": []}', "not a byzsec solution"),
-        (SAMPLE.replace('"version": 1', '"version": 4'), "install a newer byzsec"),
+        (SAMPLE.replace('"version": 1', '"version": 5'), "install a newer byzsec"),
         (SAMPLE.replace('"adversary"', '"other"'), '"adversary" is missing'),
         ("\x89PNG\0\0\0", "not a text file"),
     ],

@@ -7,7 +7,8 @@ import pytest
 from hypothesis import given, settings
 from naive_labels import product_adversary, small_adversaries
 
-from byzsec.files.few_reds_adversary import read_adversary
+from byzsec.discretize import ContinuousGame
+from byzsec.files.few_reds import read_adversary
 from byzsec.support.errors import InputError, TooLargeError
 
 STORED = product_adversary(9, 1, 1, 2, 4).to_json()
@@ -17,7 +18,8 @@ STORED = product_adversary(9, 1, 1, 2, 4).to_json()
 @given(small_adversaries())
 def test_it_reads_what_was_written(adversary):
     stored = json.loads(json.dumps(adversary.to_json(), allow_nan=False))
-    assert read_adversary(stored, adversary.n, adversary.reds, adversary.target) == adversary
+    game = ContinuousGame(adversary.n, adversary.reds, adversary.target)
+    assert read_adversary(stored, game) == adversary
 
 
 @pytest.mark.parametrize(
@@ -43,13 +45,12 @@ def test_it_reads_what_was_written(adversary):
 )
 def test_a_fault_is_named(change, words):
     with pytest.raises(InputError, match=words):
-        read_adversary(STORED | change, 9, 1, 1)
+        read_adversary(STORED | change, ContinuousGame(9, 1, 1))
 
 
-@pytest.mark.parametrize("stored", [None, [], {"knots": [0, 1]}])
-def test_it_must_be_an_object_with_all_keys(stored):
-    with pytest.raises(InputError, match=r"JSON object|has no"):
-        read_adversary(stored, 9, 1, 1)
+def test_it_must_have_all_keys():
+    with pytest.raises(InputError, match='has no "proved_n"'):
+        read_adversary({"knots": [0, 1]}, ContinuousGame(9, 1, 1))
 
 
 @pytest.mark.parametrize(
@@ -66,4 +67,4 @@ def test_it_must_be_an_object_with_all_keys(stored):
 )
 def test_sizes_past_the_limits_are_refused(change, reds, target):
     with pytest.raises(TooLargeError):
-        read_adversary(STORED | change, math.inf, reds, target)
+        read_adversary(STORED | change, ContinuousGame(math.inf, reds, target))
