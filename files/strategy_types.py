@@ -87,7 +87,7 @@ class StrategyType(ABC, Generic[Stored]):
         """Roughly how long `prove` takes. It is worked out, and not timed."""
 
 
-class _Stops(StrategyType[TableStrategy]):
+class _StopsType(StrategyType[TableStrategy]):
     player, has_reference = "algorithm", True
     write = staticmethod(tables.write_stops)
 
@@ -101,17 +101,17 @@ class _Stops(StrategyType[TableStrategy]):
         return _seconds_for(tables.layout_of(strategy))
 
 
-class _Table(_Stops):
+class _TableType(_StopsType):
     name, holds, games = "table", Strategy, (FiniteGame,)
     read = staticmethod(tables.read_strategy)
 
 
-class _ShiftedTable(_Stops):
+class _ShiftedTableType(_StopsType):
     name, holds = "shifted-table", ShiftedStrategy
     read = staticmethod(tables.read_shifted_strategy)
 
 
-class _Weights(StrategyType[tables.Weights]):
+class _WeightsType(StrategyType[tables.Weights]):
     player, has_reference = "adversary", True
     write = staticmethod(tables.write_weights)
 
@@ -128,17 +128,17 @@ class _Weights(StrategyType[tables.Weights]):
         return _seconds_for(tables.layout_of(strategy))
 
 
-class _Inputs(_Weights):
+class _InputsType(_WeightsType):
     name, holds, games = "inputs", SolvedDistribution, (FiniteGame,)
     read = staticmethod(tables.read_inputs)
 
 
-class _ShiftedAdversary(_Weights):
+class _ShiftedAdversaryType(_WeightsType):
     name, holds = "shifted-adversary", ShiftedAdversary
     read = staticmethod(tables.read_shifted_adversary)
 
 
-class _Cutoffs(StrategyType[CutoffStrategy]):
+class _CutoffsType(StrategyType[CutoffStrategy]):
     name, player, holds = "cutoffs", "algorithm", CutoffStrategy
     games = FiniteGame, ContinuousGame
 
@@ -160,7 +160,7 @@ class _Cutoffs(StrategyType[CutoffStrategy]):
         return _seconds_with_no_reds(strategy.game)
 
 
-class _AllGreen(StrategyType[AllGreen]):
+class _AllGreenType(StrategyType[AllGreen]):
     name, player, holds = "all-green", "adversary", AllGreen
 
     def read(self, document: Document, game: ContinuousGame) -> AllGreen:
@@ -178,7 +178,7 @@ class _AllGreen(StrategyType[AllGreen]):
         return 0 if strategy.game.is_endless else _seconds_with_no_reds(strategy.game)
 
 
-class _LabelledRule(StrategyType[LabelledRule]):
+class _LabelledRuleType(StrategyType[LabelledRule]):
     name, player, holds = "labelled-rule", "algorithm", LabelledRule
 
     def read(self, document: Document, game: ContinuousGame) -> LabelledRule:
@@ -194,7 +194,7 @@ class _LabelledRule(StrategyType[LabelledRule]):
         return 5e-9 * lower_size.least_work(strategy)
 
 
-class _LabelledAdversary(StrategyType[LabelledAdversary]):
+class _LabelledAdversaryType(StrategyType[LabelledAdversary]):
     name, player, holds = "labelled-adversary", "adversary", LabelledAdversary
 
     def read(self, document: Document, game: ContinuousGame) -> LabelledAdversary:
@@ -210,7 +210,7 @@ class _LabelledAdversary(StrategyType[LabelledAdversary]):
         return 1e-9 * upper_size.work_of(strategy) + 5e-5 * sum(strategy.steps) * 2.0**strategy.best
 
 
-class _Thresholds(StrategyType[ThresholdMixture]):
+class _ThresholdsType(StrategyType[ThresholdMixture]):
     name, player, holds = "thresholds", "algorithm", ThresholdMixture
 
     def read(self, document: Document, game: ContinuousGame) -> ThresholdMixture:
@@ -230,15 +230,15 @@ class _Thresholds(StrategyType[ThresholdMixture]):
 
 
 STRATEGY_TYPES: list[StrategyType[Any]] = [
-    _Table(),
-    _Inputs(),
-    _ShiftedTable(),
-    _ShiftedAdversary(),
-    _Cutoffs(),
-    _AllGreen(),
-    _LabelledRule(),
-    _LabelledAdversary(),
-    _Thresholds(),
+    _TableType(),
+    _InputsType(),
+    _ShiftedTableType(),
+    _ShiftedAdversaryType(),
+    _CutoffsType(),
+    _AllGreenType(),
+    _LabelledRuleType(),
+    _LabelledAdversaryType(),
+    _ThresholdsType(),
 ]
 
 
