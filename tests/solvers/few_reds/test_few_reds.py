@@ -261,7 +261,7 @@ def test_it_is_shown(byzsec, tmp_path, path, clock):
     assert "third-best" in byzsec("show --as adversary", path).out
     assert "infinitely many policies" in byzsec("show --as mixture", path).refusal
     for flags in "--as diagram", "--as table --history 0:1":
-        assert "has no meaning" in byzsec(f"show {flags}", path).refusal
+        assert flags.split()[-2] in byzsec(f"show {flags}", path).refusal
 
 
 def test_the_other_commands_take_it_or_say_why_not(byzsec, tmp_path):
