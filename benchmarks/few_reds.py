@@ -13,6 +13,7 @@ from byzsec import analysis
 from byzsec.algorithms import ArgueOrdinal, Dynkin, TwoCheckpoints, as_algorithm
 from byzsec.discretize import ContinuousGame
 from byzsec.game import InputError, Instance
+from byzsec.game.certificates import keep_better
 from byzsec.solvers import Solution, load_solution, solve, solve_thresholds
 from byzsec.solvers.job import Request
 from byzsec.solvers.methods import jobs_for
@@ -175,12 +176,7 @@ def kept(n: float, reds: int) -> Solution:
 
 
 def _tightened(own: Solution, others: Sequence[Solution]) -> Solution:
-    """Only for the table and the picture. The value rises with neither n nor the reds."""
-    n, reds = own.game.n, own.game.reds[-1]
-    larger = [each for each in others if each.game.n >= n and each.game.reds[-1] >= reds]
-    smaller = [each for each in others if each.game.n <= n and each.game.reds[-1] <= reds]
-    lower = max(larger, key=lambda each: each.lower).lower_certificate
-    upper = min(smaller, key=lambda each: each.upper).upper_certificate
+    lower, upper = keep_better(own.game, *(each.certificates for each in (own, *others)))
     return replace(own, lower_certificate=lower, upper_certificate=upper)
 
 

@@ -8,7 +8,7 @@ import os
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from ..game.certificates import Certificate, LowerCertificate, UpperCertificate
+from ..game.certificates import Certificate, LowerCertificate, UpperCertificate, check_holding
 from ..game.interfaces import AlgorithmStrategy, Game, SolvedAdversary
 from ..support.errors import InputError, TooLargeError
 from ..support.files import FilePath, write_text
@@ -35,10 +35,7 @@ def read_contents(document: Document) -> Contents:
     """DamagedError if a part cannot be read, and InputError if a strategy is none for the game."""
     game = document.game("game")
     algorithm, adversary = (_read_strategy(document, player, game) for player in PLAYERS)
-    if not algorithm.game._lends_algorithm_to(game):
-        raise InputError(f"the algorithm's game ({algorithm.game}) proves nothing of {game}")
-    if not adversary.game._lends_adversary_to(game):
-        raise InputError(f"the adversary's game ({adversary.game}) proves nothing of {game}")
+    check_holding(game, algorithm, adversary)
     return Contents(game, algorithm, adversary._lent_to(game))
 
 

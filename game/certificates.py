@@ -3,8 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Generic, TypeVar
+from typing import Generic, Literal, Self, TypeVar
 
+from ..support.errors import InputError
 from ..support.numerals import fields_repr
 from .interfaces import AlgorithmStrategy, Game, SolvedAdversary
 
@@ -31,10 +32,22 @@ class Certificate(Generic[Strategy_co]):
 
     __repr__ = fields_repr
 
+    def _trivial(self, bound: Literal[0, 1]) -> Self:
+        """The same strategy with the bound of its side that needs no proof."""
+        return replace(self, bound=Fraction(bound), is_checked=True)
+
 
 LowerCertificate = Certificate[AlgorithmStrategy]
 UpperCertificate = Certificate[SolvedAdversary]
 Certificates = tuple[LowerCertificate, UpperCertificate]
+
+
+def check_holding(game: Game, algorithm: AlgorithmStrategy, adversary: SolvedAdversary) -> None:
+    """Refuse strategies whose bounds would not hold in this game."""
+    if not algorithm.game._lends_algorithm_to(game):
+        raise InputError(f"the algorithm's game ({algorithm.game}) proves nothing of {game}")
+    if not adversary.game._lends_adversary_to(game):
+        raise InputError(f"the adversary's game ({adversary.game}) proves nothing of {game}")
 
 
 def holding_in(

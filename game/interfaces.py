@@ -174,6 +174,8 @@ class RealTimeAdversary(SolvedAdversary):
         return self.game.n
 
     def _lent_to(self, game: Game) -> Self:
+        if self.n == game.n:
+            return self
         lent = copy(self)
         vars(lent)["n"] = game.n
         return lent

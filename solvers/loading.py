@@ -9,7 +9,7 @@ from ..files.archive import DamagedError
 from ..files.document import PLAYERS, Document, stored_number
 from ..files.solution_file import Contents, read_contents
 from ..files.strategy_types import Terms, proved_anew, type_of
-from ..game.certificates import Certificate
+from ..game.certificates import Certificate, Certificates
 from ..proof.claim import Verdict, judge
 from ..support.errors import InputError, InputWarning, TooLargeError
 from ..support.files import FilePath
@@ -54,13 +54,15 @@ def _as_saved(document: Document) -> Solution:
     if (status := str(document.fields.get("status"))) not in get_args(Status):
         raise InputError(f"{status!r:.40} is not a status")
     below, above = (str(document.part("certificates", each).get("method")) for each in PLAYERS)
-    return Solution(
-        game,
+    sides = (
         Certificate(algorithm, lower, below, is_checked=lower == 0),
         Certificate(adversary, upper, above, is_checked=upper == 1),
-        cast(Status, status),
-        float(seconds),
     )
+    return Solution(game, *sides, _true_status(cast(Status, status), sides), float(seconds))
+
+
+def _true_status(stated: Status, certificates: Certificates) -> Status:
+    return finished(certificates) if stated == "optimal" else stated
 
 
 def checked(
@@ -74,25 +76,19 @@ def checked(
     least, most = (_proved_bound(each, however_long) for each in saved.certificates)
     lower = replace(lower, is_checked=lower.is_checked or least is not None)
     upper = replace(upper, is_checked=upper.is_checked or most is not None)
-    if (least is None or least >= lower.bound) and (most is None or most <= upper.bound):
+    least, most = lower.bound if least is None else least, upper.bound if most is None else most
+    if lower.bound <= least <= most <= upper.bound:
         return replace(saved, lower_certificate=lower, upper_certificate=upper)
     # A file with one false bound has no word to take for the other.
-    lower = (
-        proved_anew(lower)
-        if lower.is_checked
-        else replace(lower, bound=Fraction(0), is_checked=True)
-    )
-    upper = (
-        proved_anew(upper)
-        if upper.is_checked
-        else replace(upper, bound=Fraction(1), is_checked=True)
-    )
+    lower = proved_anew(lower) if lower.is_checked else lower._trivial(0)
+    upper = proved_anew(upper) if upper.is_checked else upper._trivial(1)
+    stated = interval_text(*(each.bound for each in saved.certificates))
     message = (
-        f"{source} states {interval_text(saved.lower, saved.upper)}, which its strategies do not "
+        f"{source} states {stated}, which its strategies do not "
         f"prove; going on with the proved {interval_text(lower.bound, upper.bound)}"
     )
     warnings.warn(message, InputWarning, stacklevel=1)
-    status = finished((lower, upper)) if saved.status == "optimal" else saved.status
+    status = _true_status(saved.status, (lower, upper))
     return Solution(saved.game, lower, upper, status, saved.seconds)
 
 

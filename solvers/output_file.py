@@ -9,6 +9,8 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from fractions import Fraction
+from functools import partial
 from pathlib import Path
 
 from ..files.document import Document
@@ -57,7 +59,7 @@ class OutputFile:
             unsaved.solution = solution
             raise unsaved from None
         if max(saved.lower - solution.lower, solution.upper - saved.upper) > OPTIMAL_GAP:
-            bounds = interval_text(saved.lower, saved.upper)
+            bounds = interval_text(*_bounds(saved))
             _warn(f"{self._path} keeps what was better in it, and now states {bounds}")
 
     def _save(self, found: Solution) -> Solution:
@@ -91,23 +93,30 @@ class OutputFile:
     def _rescue(self, solution: Solution) -> str:
         """Try a free name beside the file, and say how that went."""
         path = Path(self._path)
-        other = first_free(lambda number: path.with_stem(f"{path.stem}.rescued{number}"))
-        with suppress(InputError):
-            self._write(solution, other)
-            return f"; the solution is in {other} instead"
+        for suffix in path.suffix, ".npz":  # It may be too large for JSON.
+            other = first_free(partial(_rescue_name, path, suffix))
+            with suppress(InputError):
+                self._write(solution, other)
+                return f"; the solution is in {other} instead"
         return ""
 
 
+def _rescue_name(path: Path, suffix: str, number: int) -> Path:
+    return path.with_name(f"{path.stem}.rescued{number}{suffix}")
+
+
 def _outdoes(new: Solution, old: Solution) -> bool:
-    """Whether nothing is lost with the old one: no bound, no exact value and no short rule."""
+    """Whether nothing is lost with the old one: no bound, proof, exact value or short rule."""
     is_as_good = max(old.lower - new.lower, new.upper - old.upper) <= OPTIMAL_GAP
+    sides = zip(new.certificates, old.certificates, strict=True)
+    is_as_sure = all(ours.is_checked or ours.strategy is theirs.strategy for ours, theirs in sides)
     is_as_exact = old.exact is None or new.exact is not None
     is_as_short = new.algorithm._numbers <= old.algorithm._numbers
-    return new.game == old.game and is_as_good and is_as_exact and is_as_short
+    return new.game == old.game and is_as_good and is_as_sure and is_as_exact and is_as_short
 
 
-def _bounds(solution: Solution) -> tuple[float, float]:
-    return solution.lower, solution.upper
+def _bounds(solution: Solution) -> tuple[Fraction, Fraction]:
+    return solution.lower_certificate.bound, solution.upper_certificate.bound
 
 
 def _states(path: FilePath, held: Solution) -> bool:

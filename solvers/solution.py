@@ -9,7 +9,13 @@ from typing_extensions import TypeVar
 
 from ..discretize.short_rules.short_rule import ShortRule, rule_of
 from ..files.solution_file import write_solution
-from ..game.certificates import Certificate, Certificates, LowerCertificate, UpperCertificate
+from ..game.certificates import (
+    Certificate,
+    Certificates,
+    LowerCertificate,
+    UpperCertificate,
+    check_holding,
+)
 from ..game.interfaces import AlgorithmStrategy, Game, SolvedAdversary
 from ..support.files import FilePath
 from ..support.numerals import float_above, float_below, fraction_text
@@ -29,7 +35,7 @@ class Solution(Tabular, Generic[Game_co]):
     Attributes:
         status: "optimal" (upper − lower ≤ 1e-9), "gap_reached", "time_limit", "interrupted", or
             "games_solved" if the method had nothing more to try.
-        seconds: The time spent on building and solving.
+        seconds: The time spent on building and solving, with that of a start of the same game.
     """
 
     game: Game_co
@@ -37,6 +43,9 @@ class Solution(Tabular, Generic[Game_co]):
     upper_certificate: UpperCertificate
     status: Status
     seconds: float
+
+    def __post_init__(self) -> None:
+        check_holding(self.game, self.algorithm, self.adversary)
 
     @property
     def certificates(self) -> Certificates:

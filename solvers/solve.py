@@ -4,7 +4,7 @@ import math
 import os
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Generic
 
@@ -154,9 +154,9 @@ class _Solving(Generic[AnyGame]):
         for job, (has_algorithm, has_adversary) in zip(self._jobs, self._taken_up, strict=True):
             least, most = job.bounds() if start.exact is None else (0, 1)  # Floats cannot do so.
             if has_algorithm and least > 0 and not lower.is_checked:
-                lower = replace(lower, bound=Fraction(0), is_checked=True)
+                lower = lower._trivial(0)
             if has_adversary and most < 1 and not upper.is_checked:
-                upper = replace(upper, bound=Fraction(1), is_checked=True)
+                upper = upper._trivial(1)
         return [(lower, upper)]
 
     def _bounds(self) -> tuple[Fraction, Fraction]:
@@ -175,7 +175,8 @@ class _Solving(Generic[AnyGame]):
             offers.append(self._jobs[0].certificates())
         best = keep_better(self._game, *offers)
         status = status or finished(best, max(job.gap for job in self._jobs))
-        return Solution(self._game, *best, status, time.monotonic() - self._began)
+        before = self._start.seconds if self._start and self._start.game == self._game else 0
+        return Solution(self._game, *best, status, before + time.monotonic() - self._began)
 
     def _on_tick(self, deadline: float) -> bool:
         """Report and save. True ends a job that is short of its gap, but for others' bounds."""

@@ -59,7 +59,8 @@ def solution_sheet(solution: Solution) -> Table:
 def _report(solution: Solution) -> list[Table]:
     """The algorithm's own report, if it has one and there is no upper bound to speak of."""
     algorithm = algorithm_view(solution.algorithm, solution.game)
-    return algorithm.report(solution.lower_certificate) if solution.upper == 1 else []
+    is_alone = solution.upper == 1 and solution.game == solution.algorithm.game
+    return algorithm.report(solution.lower_certificate) if is_alone else []
 
 
 def _facts(solution: Solution) -> list[tuple[str, str]]:
@@ -82,7 +83,7 @@ def _facts(solution: Solution) -> list[tuple[str, str]]:
         ("Status", f"{status}; {methods}, {solution.seconds:.2f} s"),
     ]
     for side, each in ("Lower", below), ("Upper", above):
-        if each.strategy.game != game:
+        if each.strategy.game != game and 0 < each.bound < 1:
             facts.append((side, f"borrowed from {each.strategy.game}"))
     if cells:
         facts.append(("Cells", ", ".join(f"{count} for the {who}" for who, count in cells.items())))

@@ -7,25 +7,24 @@ from fractions import Fraction
 from itertools import product
 
 import pytest
+from false_claims import edit
 from hypothesis import given
 from hypothesis import strategies as st
 
 from byzsec.discretize import ContinuousGame, FiniteGame
+from byzsec.files.strategy_types import type_of
 from byzsec.game import InputError
 from byzsec.game.certificates import keep_better
 from byzsec.solvers import load_solution, loading, solve, verify
 from byzsec.solvers.job import Request
 from byzsec.solvers.methods import chosen_methods
+from byzsec.support.errors import InputWarning
 
 CLASSICAL = {(3, 2): Fraction(5, 6), (4, 2): Fraction(3, 4), (5, 2): Fraction(7, 10)}
 
 
 def bounds(solution):
     return solution.lower, solution.upper
-
-
-def edit(path, **fields):
-    path.write_text(json.dumps(json.loads(path.read_text()) | fields))
 
 
 @pytest.fixture
@@ -209,3 +208,39 @@ def test_a_second_verifier_that_is_not_there_is_named(byzsec, tmp_path):
         solve(ContinuousGame(3, reds), gap=0.1, output=tmp_path / f"{reds}.json")
         outcome = byzsec("verify --reference", tmp_path / f"{reds}.json")
         assert (outcome.status, "one verifier only" in outcome.err) == (0, is_named)
+
+
+def test_certificates_make_no_solution_of_a_game_that_they_do_not_hold_in():
+    with pytest.raises(InputError, match="proves nothing of"):
+        replace(solve(FiniteGame(3, 4), exact=True), game=FiniteGame(3, 27))
+
+
+def test_a_wide_interval_is_not_optimal_on_a_files_word(tmp_path):
+    solve(FiniteGame(3, 4), output=(path := tmp_path / "s.json"))
+    edit(path, lower=0.1, upper=0.9)
+    assert load_solution(path).status != "optimal"
+
+
+def test_a_bound_that_the_other_side_refutes_is_not_passed_on(tmp_path, monkeypatch):
+    true = solve(FiniteGame(3, 4), output=(path := tmp_path / "s.json"))
+    edit(path, **EDITED)
+    monkeypatch.setattr(type(type_of(true.algorithm)), "proof_seconds", lambda *_: 1e9)
+    with pytest.warns(InputWarning, match="do not prove"):
+        loaded = load_solution(path)
+    assert (loaded.lower, loaded.upper) == (0, pytest.approx(true.upper))
+
+
+def test_another_files_word_does_not_replace_a_good_file(tmp_path, nothing_is_quick):
+    game, good, forged = ContinuousGame(3), tmp_path / "good.json", tmp_path / "forged.json"
+    rough = solve(game, cells=1, output=good)
+    rough.save(forged)
+    edit(forged, lower=rough.value)
+    with pytest.warns(InputWarning, match="good.old1"):
+        solve(game, method="few-reds", start=forged, output=good, time_limit=1e-6)
+    assert verify(tmp_path / "good.old1.json").valid
+
+
+def test_a_resumed_run_counts_the_earlier_seconds(tmp_path):
+    solve(game := FiniteGame(3, 4), output=(path := tmp_path / "s.json"))
+    edit(path, seconds=1000)
+    assert solve(game, output=path, resume=True).seconds >= 1000

@@ -8,6 +8,7 @@ from fractions import Fraction
 from types import SimpleNamespace
 
 import pytest
+from false_claims import edit
 
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.discretize.finite.ties import game_payoff
@@ -36,10 +37,6 @@ def bounds(solution):
 def cut_short(below, above=None):
     """The algorithm of one solution with the adversary of another."""
     return replace(below, upper_certificate=(above or below).upper_certificate, status="time_limit")
-
-
-def edit(path, **fields):
-    path.write_text(json.dumps(json.loads(path.read_text()) | fields))
 
 
 @pytest.fixture
