@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..discretize import PureInput
-from ..discretize.thresholds.rule import StreamInput
+from ..discretize.thresholds import StreamInput
 from ..game.interfaces import AdversaryStrategy, Game
 from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text

@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..discretize import PureInput
-from ..discretize.thresholds.rule import StreamInput
+from ..discretize.thresholds import StreamInput
 from ..game import Instance
 from ..game.interfaces import Game
 from ..solvers import Solution

@@ -9,7 +9,7 @@ from ..algorithms import Dynkin, RandomElement, TwoCheckpoints
 from ..algorithms.exact.worst_case import worst_case
 from ..algorithms.lottery import Branch
 from ..algorithms.ordinal.dynkin import optimal_passes
-from ..discretize.thresholds.rule import StreamInput, TimedRed
+from ..discretize.thresholds import StreamInput, TimedRed
 from ..game import TooLargeError
 from ..game.interfaces import Game
 from .quantity import Quantity

@@ -14,7 +14,7 @@ from ..discretize.finite.size import matrix_entries, nearest_that_fits, size_tex
 from ..discretize.finite.strategy import completed_strategy
 from ..discretize.finite.tables import locate
 from ..discretize.finite.ties import timing_rule
-from ..discretize.payoff.payoff import Payoff
+from ..discretize.payoff import Payoff
 from ..discretize.stops import stops_of_plan
 from ..discretize.tree import flatten
 from ..solvers import Solution

@@ -13,10 +13,10 @@ from ..discretize.finite.ties import game_payoff
 from ..discretize.terms import whole_number
 from ..solvers import Solution
 from ..solvers.bracket import Bracket
+from ..solvers.finite.frontier import FrontierByLP, FrontierByPrimalDual, FrontierPoint
+from ..solvers.finite.job import import_tools
 from ..solvers.finite.responses import Performance, finite_game
 from ..solvers.finite.routes import frontier_route
-from ..solvers.finite.stages.frontier import FrontierByLP, FrontierByPrimalDual, FrontierPoint
-from ..solvers.finite.stages.sequence import import_tools
 from ..solvers.supervisor import Control, Run, check_limits
 from ..support.errors import InputError
 from ..support.numerals import decimal_above, fields_repr, float_above

@@ -9,7 +9,7 @@ from typing import Any
 from byzsec.analysis import Comparison, Quantity, compare
 from byzsec.analysis.quantity import ESTIMATE, EXACT
 from byzsec.discretize import ContinuousGame
-from byzsec.discretize.short_rules.curves import MEMORIES, Memory
+from byzsec.discretize.short_rules import MEMORIES, Memory
 from byzsec.solvers import Solution, simplify, solve
 from byzsec.support.numerals import decimal_below, float_below, interval_text
 from byzsec.views.plots.figures import COLOURS, MARKERS, Figure, add_caption, drawing, finished

@@ -9,14 +9,12 @@ from .few_reds.rule import LabelledRule
 from .finite.distribution import Distribution
 from .finite.distribution_file import read_distribution
 from .finite.export import export
-from .finite.game import FiniteGame
-from .finite.policies import Policy
+from .finite.game import FiniteGame, Policy
 from .finite.strategy import Strategy
 from .no_reds import CutoffStrategy
-from .short_rules.short_rule import ShortRule
+from .short_rules import ShortRule
 from .terms import History, PureInput, Red
-from .thresholds.mixture import ThresholdMixture
-from .thresholds.rule import ThresholdRule
+from .thresholds import ThresholdMixture, ThresholdRule
 
 __all__ = [
     "ContinuousGame",

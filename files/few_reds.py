@@ -9,8 +9,7 @@ import numpy as np
 from ..discretize.arrays import Ints
 from ..discretize.continuous.game import ContinuousGame
 from ..discretize.few_reds.adversary import LabelledAdversary, check_reds
-from ..discretize.few_reds.labels import SCALE
-from ..discretize.few_reds.rule import LabelledRule
+from ..discretize.few_reds.rule import SCALE, LabelledRule
 from ..proof.few_reds import lower_size, upper_size
 from ..support.errors import InputError, TooLargeError
 

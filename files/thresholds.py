@@ -7,8 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..discretize.terms import whole_number
-from ..discretize.thresholds.mixture import ThresholdMixture
-from ..discretize.thresholds.rule import StreamInput, ThresholdRule, TimedRed
+from ..discretize.thresholds import StreamInput, ThresholdMixture, ThresholdRule, TimedRed
 from ..game.interfaces import Game
 from ..support.errors import InputError, blaming
 from ..support.files import FilePath, read_json, write_text

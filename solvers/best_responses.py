@@ -10,7 +10,7 @@ from operator import add
 import numpy as np
 
 from ..discretize.arrays import Floats, Numbers
-from ..discretize.payoff.payoff import Payoff, multiply
+from ..discretize.payoff import Payoff, multiply
 
 
 def wins_of(payoff: Payoff, stops: Sequence[Numbers]) -> Floats:

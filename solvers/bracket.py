@@ -13,7 +13,7 @@ from fractions import Fraction
 import numpy as np
 
 from ..discretize.arrays import Floats, Numbers
-from ..discretize.payoff.payoff import Payoff
+from ..discretize.payoff import Payoff
 from ..discretize.stops import stops_of_plan
 from ..discretize.tree import HistoryTree
 from .best_responses import most_against, wins_of

@@ -24,8 +24,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..discretize import ContinuousGame, CutoffStrategy, FiniteGame
-from ..discretize.finite.collisions import no_collision_chance
 from ..discretize.finite.distribution import SolvedDistribution
+from ..discretize.finite.tables import no_collision_chance
 from ..discretize.no_reds import AllGreen
 from ..game.certificates import Certificates
 from ..game.interfaces import Game, SolvedAdversary

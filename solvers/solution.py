@@ -7,7 +7,7 @@ from typing import Any, Generic, Literal
 
 from typing_extensions import TypeVar
 
-from ..discretize.short_rules.short_rule import ShortRule, rule_of
+from ..discretize.short_rules import ShortRule, rule_of
 from ..files.solution_file import write_solution
 from ..game.certificates import (
     Certificate,

@@ -3,8 +3,7 @@
 from collections.abc import Iterator, Sequence
 from textwrap import wrap
 
-from ..discretize.short_rules.curves import Memory
-from ..discretize.short_rules.short_rule import ShortRule
+from ..discretize.short_rules import Memory, ShortRule
 from ..support.numerals import ordinal
 from .tables import Cell, Table
 from .words.clock import ROUNDING

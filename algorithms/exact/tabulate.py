@@ -19,7 +19,7 @@ from ...discretize import Distribution, FiniteGame
 from ...discretize.arrays import Ints, Numbers, find_rows
 from ...discretize.finite.size import check_tabulable
 from ...discretize.finite.tables import history_tree
-from ...discretize.payoff.payoff import PlanPiece
+from ...discretize.payoff import PlanPiece
 from ...discretize.tree import ROOT
 from ...game import TooLargeError
 from ..lottery import Branch, DeterministicRun, weighted_runs

@@ -12,7 +12,7 @@ from fractions import Fraction
 from math import comb, factorial, lcm
 from typing import NamedTuple
 
-from ...discretize.thresholds.rule import StreamInput, TimedRed
+from ...discretize.thresholds import StreamInput, TimedRed
 from ...game import TooLargeError
 from ...game.interfaces import Game
 from ...support.threads import one_blas_thread

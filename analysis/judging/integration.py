@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.thresholds.rule import StreamInput, TimedRed
+from ...discretize.thresholds import StreamInput, TimedRed
 from ...game.interfaces import Game
 from ...support.numerals import rank_name
 from ..quantity import Quantity

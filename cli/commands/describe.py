@@ -36,7 +36,7 @@ def run(
     as_json: options.Json = False,
 ) -> None:
     """Count or list a game's pure inputs, histories and policies."""
-    from ...discretize.finite.policies import game_counts
+    from ...discretize.finite.game import game_counts
     from ...discretize.finite.size import is_evaluable, is_tabulable, nearest_that_fits, size_text
     from ...discretize.terms import history_text
     from ...support.numerals import count_text

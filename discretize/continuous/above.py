@@ -29,8 +29,8 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array
 
 from ..arrays import Floats, Ints, expand_ranges, extend_sorted, find_rows, sorted_sequences, sparse
+from ..factors import GREEN, RED, Maps, Pattern
 from ..inputs import Block, InputTable, full_block
-from ..payoff.factors import GREEN, RED, Maps, Pattern
 from ..tree import ROOT, GraphLevel, HistoryTree, Level
 from .game import ContinuousGame
 from .knots import Knots

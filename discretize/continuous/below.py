@@ -29,8 +29,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..arrays import Floats, Ints, Numbers, distinct_rows, expand_ranges, sparse
+from ..factors import GREEN, RED, Maps, Pattern
 from ..inputs import Block, InputTable, full_block
-from ..payoff.factors import GREEN, RED, Maps, Pattern
 from ..tree import HistoryTree, Level, slot_tree
 from .boxes import members, tightened
 from .game import ContinuousGame

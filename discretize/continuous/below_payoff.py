@@ -25,8 +25,8 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array
 
 from ..arrays import Floats, Numbers, longest_line, sparse
+from ..factors import patterns_of, rank_map
 from ..inputs import full_block
-from ..payoff.factors import patterns_of, rank_map
 from .below import Below
 from .boxes import circuit_of
 

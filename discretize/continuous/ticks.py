@@ -19,7 +19,7 @@ from typing import TypeVar
 import numpy as np
 
 from ..arrays import Floats, Ints
-from ..payoff.factors import TimingLaw
+from ..factors import TimingLaw
 from .game import ContinuousGame
 from .knots import Knots
 

@@ -17,8 +17,7 @@ from ...support.numerals import bytes_text
 from ..terms import History, PureInput
 from .definition import inputs_with
 from .distribution import as_finite_game
-from .game import FiniteGame
-from .policies import policy_digits, policy_plans
+from .game import FiniteGame, policy_digits, policy_plans
 from .size import (
     MOST_TABULATED,
     is_tabulable,

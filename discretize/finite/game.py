@@ -1,10 +1,53 @@
-"""The finite game as users hold it: its definition, and its policies."""
+"""The finite game as users hold it, with the deterministic policies of its normal form.
+
+Policies that differ only after they have stopped, or at histories that are already lost, count as
+one. So at a live history a policy either stops, or passes and goes on with one policy for each live
+child. That makes the policies' numbers a mixed-radix code: 0 is "stop", and 1 + m is "pass", with m
+split among the children. From a live history h on there are
+
+    count(h) = 1 + Π count(child),     with count = 1 at a history that is lost or has length n.
+
+For n = 2 on three slots, a first arrival in slot 0 or 1 leaves room for the other green, and one in
+slot 2 is lost. So there are 2 · 2 · 1 policies:
+
+>>> FiniteGame(n=2, slots=3).count_policies()
+4
+"""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from math import log10
 
+import numpy as np
+from scipy.sparse import csr_array, hstack, vstack
+
+from ...support.errors import TooLargeError
+from ..arrays import Bools, Floats, Ints
+from ..terms import History, history_text
 from .definition import Definition
-from .policies import Policy, count_policies, list_policies
+from .tables import history_tree, live_timings
+
+_MOST_DIGITS = 1_000_000
+_LISTED_AT_ONCE = 2**20
+_POLICIES_AT_ONCE = 50_000
+_MOST_COUNTED = 100
+_HUGE = 2**62
+
+
+@dataclass(frozen=True)
+class Policy:
+    """Take the last element of these histories, or else the n-th. Call it to look one up."""
+
+    n: int
+    takes: frozenset[History]
+
+    def __call__(self, history: History) -> bool:
+        return len(history) == self.n or history in self.takes
+
+    def __str__(self) -> str:
+        early = [f"at {history_text(history)}" for history in sorted(self.takes)]
+        return "take " + "; ".join([*early, "else the last" if early else "the last"])
 
 
 @dataclass(frozen=True, init=False)
@@ -22,13 +65,90 @@ class FiniteGame(Definition):
 
     def count_policies(self) -> int:
         """The number of deterministic policies that differ before they stop or have lost."""
-        return count_policies(self)
+        if (digits := policy_digits(self)) > _MOST_DIGITS:
+            raise TooLargeError(f"the number of policies has about {digits:,.0f} digits")
+        return _counts(self)[0][0]
 
     def policies(self) -> Iterator[Policy]:
         """Every policy that `count_policies` counts, made as it is asked for."""
-        return list_policies(self)
+        total, histories = _counts(self, _HUGE)[0][0], list(self.histories())
+        step = max(1, _LISTED_AT_ONCE // (len(histories) + 1))
+        for start in range(0, total, step):
+            for stops in _policy_table(self, np.arange(start, min(start + step, total))):
+                yield Policy(self.n, frozenset(histories[place] for place in np.flatnonzero(stops)))
 
 
 def allowing_no_reds(game: FiniteGame) -> FiniteGame:
     """The game whose adversary may also play no reds. It has the same histories."""
     return FiniteGame(game.n, game.slots, game.ties, {0, *game.reds}, game.target)
+
+
+def policy_digits(game: FiniteGame) -> float:
+    """The decimal logarithm of the number of policies."""
+    below: Floats = np.zeros(1)
+    for level in reversed(history_tree(game).levels):
+        own = np.logaddexp(0, below) * live_timings(game, level)
+        below = np.add.reduceat(own * level.length, level.sibling_starts[:-1])
+    return float(below[0]) * log10(np.e)
+
+
+def _counts(game: FiniteGame, cap: int | None = None) -> list[list[int]]:
+    """For each length from 0, and each timing: the policies from one of its histories on."""
+    levels = history_tree(game).levels
+    passing = [1] * (len(levels[-1].slots) if levels else 1)
+    counts: list[list[int]] = []
+    for level in reversed(levels):
+        live = live_timings(game, level).tolist()
+        counts.append([1 + count * alive for count, alive in zip(passing, live, strict=True)])
+        passing = [1] * (len(level.sibling_starts) - 1)
+        for parent, count in zip(level.parents.tolist(), counts[-1], strict=True):
+            product = passing[parent] * count**level.length
+            passing[parent] = product if cap is None else min(product, cap)
+    return [passing, *reversed(counts)]
+
+
+def _policy_table(game: FiniteGame, numbers: Ints) -> Bools:
+    """[policy, history]: where each of the policies with these numbers stops."""
+    tree, counts = history_tree(game), _counts(game, _HUGE)
+    table = np.zeros((len(numbers), tree.size), bool)
+
+    def spread(depth: int, row: int, column: int, policies: Ints, codes: Ints) -> None:
+        if depth == len(tree.levels) or not len(policies):
+            return
+        level = tree.levels[depth]
+        for child in range(*level.sibling_starts[row : row + 2]):
+            if (count := counts[depth + 1][child]) == 1:
+                continue
+            for ranks in range(column * level.length, (column + 1) * level.length):
+                codes, digit = np.divmod(codes, count)
+                passes = digit > 0
+                table[policies[~passes], tree.offsets[depth] + child * level.shape[1] + ranks] = 1
+                spread(depth + 1, child, ranks, policies[passes], digit[passes] - 1)
+
+    spread(0, 0, 0, np.arange(len(numbers)), numbers)
+    return table
+
+
+def policy_plans(game: FiniteGame) -> csr_array:
+    """[policy, plan entry]: the plan of every policy."""
+    tree, total, parts = history_tree(game), game.count_policies(), []
+    earlier = tree.paths()[:, : tree.size].T
+    for start in range(0, total, _POLICIES_AT_ONCE):
+        stops = _policy_table(game, np.arange(start, min(start + _POLICIES_AT_ONCE, total)))
+        takes_last = stops @ earlier == 0
+        parts.append(hstack([csr_array(stops), csr_array(takes_last)], format="csr"))
+    return csr_array(vstack(parts, format="csr")).astype(np.float64)
+
+
+def game_counts(game: FiniteGame, with_policies: bool = True) -> dict[str, int | None]:
+    """The numbers of inputs, histories and policies; None for policies too many to count."""
+    if with_policies and (game.n > _MOST_COUNTED or game.slots > _MOST_COUNTED**3):
+        raise TooLargeError(f"counting stops at n = {_MOST_COUNTED} and {_MOST_COUNTED**3:,} slots")
+    policies = None
+    with suppress(TooLargeError):
+        policies = game.count_policies() if with_policies else None
+    return {
+        "inputs": game.count_inputs(),
+        "histories": game.count_histories(),
+        "policies": policies,
+    }

@@ -15,7 +15,7 @@ from ...support.errors import InputError, TooLargeError
 from ...support.numerals import count_text
 from ..arrays import Numbers, common_denominator, distinct_fractions
 from ..history_rule import CheckedRule, RuleFunction
-from ..payoff.payoff import PlanPiece
+from ..payoff import PlanPiece
 from ..stops import STOP_GRID
 from ..terms import rank_sequences
 from ..tree import ROOT

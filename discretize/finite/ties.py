@@ -30,9 +30,9 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ..arrays import Bools, Ints, distinct, encode, expand_ranges, sparse
+from ..factors import GREEN, RED, Maps, Pattern, TimingLaw
 from ..inputs import Block, InputTable
-from ..payoff.factors import GREEN, RED, Maps, Pattern, TimingLaw
-from ..payoff.payoff import Payoff
+from ..payoff import Payoff
 from ..tree import HistoryTree, Level
 from .game import FiniteGame
 from .tables import history_tree, input_table

@@ -22,8 +22,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.labels import SCALE
-from ...discretize.few_reds.rule import LabelledRule
+from ...discretize.few_reds.rule import SCALE, LabelledRule
 
 RankListing = tuple[int | None, ...]
 _UNSEEN, _BIG, _SMALL, _UNLISTED = range(4)

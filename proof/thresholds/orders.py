@@ -18,8 +18,7 @@ from heapq import heappop, heappush
 from math import comb
 from typing import NamedTuple
 
-from ...discretize.thresholds.mixture import ThresholdMixture
-from ...discretize.thresholds.rule import StreamInput
+from ...discretize.thresholds import StreamInput, ThresholdMixture
 from ...support.errors import TooLargeError
 from . import check_target
 from .tangents import GREEN, MOST_STEPS

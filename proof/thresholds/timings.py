@@ -21,8 +21,7 @@ from math import floor, lcm
 
 import numpy as np
 
-from ...discretize.thresholds.mixture import ThresholdMixture
-from ...discretize.thresholds.rule import StreamInput, TimedRed
+from ...discretize.thresholds import StreamInput, ThresholdMixture, TimedRed
 from ...support.compiled import kernel
 from .tangents import GREEN, ONE, UNSEEN, Ints, fill_views
 

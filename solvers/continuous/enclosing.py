@@ -8,6 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -15,13 +16,16 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 
 from ...discretize import ContinuousGame, Knots
-from ...discretize.arrays import Numbers
+from ...discretize.arrays import Ints, Numbers
 from ...discretize.continuous.ticks import TickLaw
 from ...discretize.inputs import OrderWeights
-from ..bracket import first_incumbent
+from ...discretize.payoff import Payoff
+from ...support.highs import HighsFailure
+from ...support.machine import memory_limit
+from ..bracket import Bracket, cold_start, first_incumbent
+from ..lp.flow_lp import FlowLP
 from ..solution import OPTIMAL_GAP
 from ..supervisor import Control
-from .small_games import solved_by_lp
 
 if TYPE_CHECKING:
     from ..primal_dual.method import PrimalDual
@@ -34,6 +38,15 @@ Pair = tuple[Sequence[Numbers], OrderWeights]
 
 _ROUNDS_TO_JUDGE = 48
 """After a start from other knots, the bound first gets worse."""
+
+_PILOT_CELLS = 2
+"""A game on this few cells shows which orders of the reds' ranks the adversary uses."""
+_QUICK_WORK, _CLOSE_WORK = 4e4, 4e5
+"""Inputs times other rows. HiGHS solves the first sooner than numba is loaded, and the second
+in seconds."""
+_WORK_FOR_GAPS = (2e-7, 5e7), (1e-5, 3e6)
+"""These take minutes, and pay for narrower gaps, at which the primal-dual method would crawl."""
+_BYTES_PER_WORK = 100
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,7 +161,7 @@ class Enclosing(ABC, Generic[Law, Proved]):
         if self.gap <= OPTIMAL_GAP or most_work <= self._tried_lp_work:
             return
         self._tried_lp_work = most_work
-        if (bracket := solved_by_lp(self.rule, self._stop, most_work)) is not None:
+        if (bracket := _solved_by_lp(self.rule, self._stop, most_work)) is not None:
             best = bracket.best
             pair = best.stops, OrderWeights.of(*bracket.payoff.inputs.split(best.weights))
             self._prove_pair(pair)
@@ -182,3 +195,53 @@ class Enclosing(ABC, Generic[Law, Proved]):
             with self._rounds.proving():
                 self._prove(self._rounds.method)
         self._is_proved = True
+
+
+def most_lp_work(gap: float, closely: bool) -> float:
+    """The largest LP for a game that is to be solved to `gap`.
+
+    `closely` asks for small games to be solved outright, whatever the gap.
+    """
+    usual = _CLOSE_WORK if closely else _QUICK_WORK
+    work = next((work for below, work in _WORK_FOR_GAPS if gap < below), usual)
+    return min(work, memory_limit() / _BYTES_PER_WORK / 2)
+
+
+def _solved_by_lp(law: TickLaw, stop: Control, most_work: float) -> Bracket | None:
+    """The game's bracket after its LP, or None if that has more than `most_work` entries.
+
+    It is solved against some orders, and any that the algorithm then loses to are added.
+    """
+    timings, every = law.inputs().blocks[0].shape
+    if law.n == 1:  # There is nothing to decide.
+        bracket = Bracket(Payoff(law), stop)
+        bracket.offer_stops(*cold_start(bracket))
+        return bracket
+    is_pilot = law.slots <= _PILOT_CELLS
+    if timings**2 // 4 > most_work:
+        return None
+    if timings * (every * is_pilot or 1) * (law.tree().offsets[-3] + 1) > most_work:
+        return None
+    orders = np.arange(every) if is_pilot else _pilots_orders(law, stop, most_work)
+    if not len(orders):
+        return None
+    bracket = Bracket(Payoff(law), stop)
+    with suppress(HighsFailure):
+        while (lp := FlowLP(bracket.payoff, orders)).inputs * lp.rows <= most_work:
+            wins = bracket.offer_stops(*lp.solve(bracket.is_stopped))
+            least = wins.reshape(timings, every).min(axis=0)
+            worse = np.flatnonzero(least < least[orders].min() - 1e-13)
+            if not len(worse):
+                break
+            orders = np.union1d(orders, worse)
+    stop.check()
+    return bracket if bracket.gap < 1 else None
+
+
+def _pilots_orders(law: TickLaw, stop: Control, most_work: float) -> Ints:
+    """The orders that the adversary uses on a few cells; none if even that LP is too large."""
+    pilot = _solved_by_lp(type(law)(law.game, Knots.graded(_PILOT_CELLS)), stop, most_work)
+    if pilot is None:
+        return np.zeros(0, np.int64)
+    weights = pilot.best.weights.reshape(pilot.payoff.inputs.blocks[0].shape)
+    return np.flatnonzero(weights.sum(axis=0) > 1e-6)

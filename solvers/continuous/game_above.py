@@ -11,13 +11,13 @@ from ...discretize.arrays import Floats, Ints
 from ...discretize.continuous.above import Above
 from ...discretize.continuous.knots import at_knots, like_places
 from ...discretize.inputs import OrderWeights
-from ...discretize.payoff.payoff import Payoff
+from ...discretize.payoff import Payoff
 from ..best_responses import most_against
 from ..bracket import first_incumbent, margin_of
 from ..primal_dual.lanes import lanes_of
 from ..supervisor import Control
 from .enclosing import Enclosing, Found, Pair
-from .sizes import Size, round_above
+from .refining import Size, round_above
 
 if TYPE_CHECKING:
     from ..primal_dual.method import PrimalDual

@@ -16,7 +16,7 @@ from ..bracket import SNAP, first_incumbent, margin_of
 from ..primal_dual.lanes import Lanes, lanes_of
 from ..supervisor import Control
 from .enclosing import Enclosing, Found, Pair
-from .sizes import Size, round_below
+from .refining import Size, round_below
 
 if TYPE_CHECKING:
     from ..primal_dual.method import PrimalDual

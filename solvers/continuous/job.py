@@ -19,12 +19,10 @@ from ..job import Job, Request
 from ..solution import OPTIMAL_GAP, Solution
 from ..supervisor import Control
 from . import refining
-from .enclosing import Enclosing
+from .enclosing import Enclosing, most_lp_work
 from .game_above import GameAbove, useful_orders
 from .game_below import GameBelow
-from .refining import Cells
-from .sizes import Size
-from .small_games import most_lp_work
+from .refining import Cells, Size
 
 _SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FIXED = 0.25, 0.07, 0.03
 """Cells are done with when this share of the width is still to come on them: if finer ones must

@@ -144,7 +144,7 @@ def proved_rules(
     claimed: float = 0,
 ) -> Iterator[tuple[LabelledRule, float]]:
     """The start, for which `claimed` is stated, and then the search's rules, with proved bounds."""
-    from .below.search import improving_rules  # It loads the compiler.
+    from .rule_search import improving_rules  # It loads the compiler.
 
     found = improving_rules(game.n, game.reds[-1], game.target, check, start, deadline)
     for rule in chain([start] if start else [], found):
@@ -155,7 +155,7 @@ def proved_rules(
 def proved_adversaries(
     game: Game, start: LabelledAdversary | None, check: Callable[[], None] = lambda: None
 ) -> Iterator[tuple[LabelledAdversary, float]]:
-    from .above.search import improving_adversaries
+    from .adversary_search import improving_adversaries
 
     found = improving_adversaries(game.n, game.reds[-1], game.target, check, start)
     for adversary in chain([start] if start else [], found):

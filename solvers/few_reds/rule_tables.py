@@ -20,7 +20,7 @@ from scipy.sparse import csr_array
 from scipy.special import comb
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.labels import counted_times, memories_after
+from ...discretize.few_reds.rule import counted_times, memories_after
 from .rule_kernels import Array
 
 

@@ -18,7 +18,7 @@ from ...discretize.arrays import Floats, Ints, Numbers, common_denominator, spar
 from ...discretize.finite.size import check_evaluable
 from ...discretize.finite.tables import history_tree
 from ...discretize.finite.ties import game_payoff
-from ...discretize.payoff.payoff import Payoff, PlanPiece
+from ...discretize.payoff import Payoff, PlanPiece
 from ...discretize.tree import HistoryTree, flatten, history_at
 from ...game.interfaces import AlgorithmStrategy, part_of
 from ...support.errors import InputError

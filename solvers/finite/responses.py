@@ -14,7 +14,7 @@ from ...discretize.finite.size import check_evaluable, check_tabulable
 from ...discretize.finite.strategy import completed_strategy
 from ...discretize.finite.tables import input_table
 from ...discretize.finite.ties import game_payoff
-from ...discretize.payoff.payoff import PlanPiece
+from ...discretize.payoff import PlanPiece
 from ...game.interfaces import AdversaryStrategy, AlgorithmStrategy, part_of
 from ...support.errors import InputError
 from ...support.numerals import fields_repr

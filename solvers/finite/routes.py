@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from ...discretize import FiniteGame
 from ...discretize.finite.definition import inputs_with
-from ...discretize.finite.policies import policy_digits
+from ...discretize.finite.game import policy_digits
 from ...discretize.finite.size import (
     MOST_TABULATED,
     check_evaluable,

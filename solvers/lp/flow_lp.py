@@ -32,7 +32,7 @@ import numpy as np
 from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack, kron, vstack
 
 from ...discretize.arrays import Floats, Ints, distinct_rows, sparse
-from ...discretize.payoff.payoff import Payoff
+from ...discretize.payoff import Payoff
 from ...discretize.stops import snapped
 from ..primal_dual.lanes import lanes_of
 from .max_min import maximize_least
@@ -105,7 +105,7 @@ class FlowLP:
         return [csr_array(scale @ gains) for scale, gains in zip(scales, groups, strict=True)]
 
     def _in_lanes(self, depth: int, past: csr_array, lanes: range) -> csr_array:
-        """[row of `past` × lane, input]: the product of `payoff/factors.py`, for some lanes."""
+        """[row of `past` × lane, input]: the product of `factors.py`, for some lanes."""
         by_stack = past @ self._payoff.factors[depth].time.future
         ranks, count = self._lanes[depth].ranks[0][self._orders], self._lanes[depth].count
         by_lane = [by_stack @ kron(eye_array(self._timings), ranks[:, k::count].T) for k in lanes]

@@ -19,7 +19,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize.arrays import Bools, Floats, Ints, Numbers
-from ...discretize.payoff.payoff import multiply
+from ...discretize.payoff import multiply
 
 Rationals = tuple[Numbers, int]
 """Python integers as numerators, over one positive denominator."""

@@ -12,8 +12,8 @@ from scipy.sparse import csr_array, hstack, vstack
 
 from ...discretize import FiniteGame
 from ...discretize.arrays import Bools, Floats, Ints, Numbers
-from ...discretize.finite.policies import policy_plans
-from ...discretize.payoff.payoff import Payoff
+from ...discretize.finite.game import policy_plans
+from ...discretize.payoff import Payoff
 from ...support.highs import HighsFailure, HighsResult, minimize
 
 _OBJECTIVE_SCALE = 1024.0

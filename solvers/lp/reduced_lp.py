@@ -18,7 +18,7 @@ import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack
 
 from ...discretize.arrays import Bools, Floats, Ints, Numbers, sparse
-from ...discretize.payoff.payoff import Payoff
+from ...discretize.payoff import Payoff
 from ...discretize.stops import stops_of_plan
 from ...discretize.tree import HistoryTree, flatten
 from .max_min import MaxMinLP

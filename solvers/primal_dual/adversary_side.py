@@ -18,7 +18,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize.arrays import Bools, Floats, Numbers, Sparse, side_by_side
-from ...discretize.payoff.payoff import Payoff
+from ...discretize.payoff import Payoff
 from ...support.threads import Result
 from . import kernels
 from .algorithm_side import Meeting

@@ -1,6 +1,6 @@
 """The algorithm's side of the method: its tables, and the passes up and down the levels.
 
-Both passes meet the adversary's side in a *stack*, as in `payoff/factors.py`. Going up, the stack
+Both passes meet the adversary's side in a *stack*, as in `factors.py`. Going up, the stack
 holds the weights by lane; coming down, what the plan is worth to each of its entries.
 """
 

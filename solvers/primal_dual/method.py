@@ -23,7 +23,7 @@ from typing import Generic
 import numpy as np
 
 from ...discretize.arrays import Floats, Numbers
-from ...discretize.payoff.payoff import Payoff
+from ...discretize.payoff import Payoff
 from ...discretize.tree import HistoryTree
 from . import kernels
 from .adversary_side import AdversarySide, FirstWin, StackedAdversary, Weights

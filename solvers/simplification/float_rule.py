@@ -14,9 +14,8 @@ import numpy as np
 from scipy.sparse import csr_array, diags_array, vstack
 
 from ...discretize.arrays import Bools, Floats, Ints, sparse
-from ...discretize.payoff.payoff import Payoff
-from ...discretize.short_rules.curves import Case, Memory, cases, curve_numbers
-from ...discretize.short_rules.knot_axis import KnotAxis, axis_of
+from ...discretize.payoff import Payoff
+from ...discretize.short_rules import Case, KnotAxis, Memory, axis_of, cases, curve_numbers
 from ...game.interfaces import Game
 from ..best_responses import wins_of
 from .work import Work

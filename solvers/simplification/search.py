@@ -19,9 +19,7 @@ import numpy as np
 from ...discretize import FiniteGame
 from ...discretize.arrays import Floats
 from ...discretize.finite.size import check_evaluable, nearest_that_fits
-from ...discretize.short_rules.curves import Memory, cases
-from ...discretize.short_rules.knot_axis import axis_of
-from ...discretize.short_rules.short_rule import ShortRule, short_decimal
+from ...discretize.short_rules import Memory, ShortRule, axis_of, cases, short_decimal
 from ...discretize.terms import whole_number
 from ...game.interfaces import Game
 from ...support.errors import InputError, TooLargeError

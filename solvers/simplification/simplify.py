@@ -8,8 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from ...discretize.finite.size import MOST_TABULATED
-from ...discretize.short_rules.curves import MEMORIES, Memory
-from ...discretize.short_rules.knot_axis import axis_of
+from ...discretize.short_rules import MEMORIES, Memory, axis_of
 from ...discretize.table_strategy import TableStrategy
 from ...files.strategy_types import Terms, type_of
 from ...game.certificates import Certificate, UpperCertificate

@@ -13,7 +13,7 @@ from math import factorial
 
 from scipy.sparse import csr_array
 
-from ...discretize.payoff.payoff import Payoff
+from ...discretize.payoff import Payoff
 
 DEFAULT_WORK = 90.0
 

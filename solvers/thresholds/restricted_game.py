@@ -13,7 +13,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.thresholds.rule import StreamInput, ThresholdRule
+from ...discretize.thresholds import StreamInput, ThresholdRule
 from ...support.highs import minimize
 from .chain import NEVER, win_table
 

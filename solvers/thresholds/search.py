@@ -17,8 +17,7 @@ from math import floor
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.thresholds.mixture import ThresholdMixture
-from ...discretize.thresholds.rule import StreamInput, TimedRed
+from ...discretize.thresholds import StreamInput, ThresholdMixture, TimedRed
 from ...proof.thresholds.orders import least_win
 from ...proof.thresholds.tangents import GREEN
 from ...proof.thresholds.timings import Order, Timings

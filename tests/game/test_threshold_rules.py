@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive_thresholds import mixtures, streams
 
-from byzsec.discretize.thresholds.rule import StreamInput, TimedRed
+from byzsec.discretize.thresholds import StreamInput, TimedRed
 from byzsec.files.thresholds import with_claim, write_thresholds
 from byzsec.game import InputError
 from byzsec.solvers import load_solution

@@ -17,8 +17,8 @@ from byzsec.algorithms.ordinal.dynkin import optimal_passes
 from byzsec.analysis import Quantity, Score, TradeoffPoint, simulate
 from byzsec.analysis.simulation.estimates import Interval
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShortRule, export
-from byzsec.discretize.short_rules.curves import MEMORIES, cases
-from byzsec.discretize.thresholds.rule import ThresholdRule
+from byzsec.discretize.short_rules import MEMORIES, cases
+from byzsec.discretize.thresholds import ThresholdRule
 from byzsec.files.strategy_types import proved_anew
 from byzsec.game import InputError
 from byzsec.solvers import BestResponse, Certificate, Verdict, load_solution, solve, verify

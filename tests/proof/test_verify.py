@@ -150,7 +150,7 @@ def test_verify_loads_no_solver_and_builds_no_payoff(tmp_path):
     code = """
 import sys
 from byzsec.cli.app import run
-from byzsec.discretize.payoff.payoff import Payoff
+from byzsec.discretize.payoff import Payoff
 from byzsec.discretize.tree import HistoryTree
 Payoff.__init__ = HistoryTree.__init__ = None
 assert run(["verify", "s.json", "--json"]) == 0

@@ -11,8 +11,7 @@ import numpy as np
 from hypothesis import strategies as st
 from scipy.integrate import solve_ivp
 
-from byzsec.discretize.thresholds.mixture import ThresholdMixture
-from byzsec.discretize.thresholds.rule import StreamInput, ThresholdRule, TimedRed
+from byzsec.discretize.thresholds import StreamInput, ThresholdMixture, ThresholdRule, TimedRed
 
 
 def rule_wins(rule, reds, target):

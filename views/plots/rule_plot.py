@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import Any
 
-from ...discretize.short_rules.short_rule import ShortRule
+from ...discretize.short_rules import ShortRule
 from ...game.certificates import LowerCertificate
 from ...support.numerals import decimal_below, ordinal, rank_name
 from ..rule_text import MEMORY_TEXTS

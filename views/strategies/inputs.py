@@ -8,9 +8,8 @@ import numpy as np
 
 from ...discretize import FiniteGame, PureInput
 from ...discretize.arrays import Numbers
-from ...discretize.finite.collisions import collision_bounds
 from ...discretize.finite.distribution import SolvedDistribution
-from ...discretize.finite.tables import input_table
+from ...discretize.finite.tables import collision_bounds, input_table
 from ...game.certificates import LowerCertificate
 from ...solvers.no_reds import chance_of_no_collision
 from ...support.errors import TooLargeError

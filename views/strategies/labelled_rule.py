@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ...discretize.few_reds.labels import SCALE, memories_after
-from ...discretize.few_reds.rule import LabelledRule
+from ...discretize.few_reds.rule import SCALE, LabelledRule, memories_after
 from ...support.errors import InputError
 from ...support.numerals import counted, rank_name
 from ..plots.figures import COLOURS, Figure, add_caption, drawing

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...discretize import ShiftedAdversary
 from ...discretize.arrays import Floats
-from ...discretize.continuous.red_times import arrivals, by_rank
+from ...discretize.continuous.adversary import arrivals, by_rank
 from ...support.numerals import counted
 from ..plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels
 from ..plots.figures import PALE_RED, RED, Figure, add_caption

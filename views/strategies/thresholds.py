@@ -4,7 +4,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...discretize import ThresholdMixture
-from ...discretize.thresholds.rule import StreamInput
+from ...discretize.thresholds import StreamInput
 from ...files.thresholds import with_claim
 from ...game.certificates import LowerCertificate
 from ...game.interfaces import Reds

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.labels import SCALE, LabelTables, memories_after
+from ...discretize.few_reds.rule import SCALE, LabelTables, memories_after
 from .profile import RARE
 
 _LONGEST_STEP, _MOST_STEPS = 0.02, 50

@@ -9,8 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive_thresholds import mixtures
 
-from byzsec.discretize.thresholds.mixture import OnlineThresholds, ThresholdMixture
-from byzsec.discretize.thresholds.rule import ThresholdRule
+from byzsec.discretize.thresholds import OnlineThresholds, ThresholdMixture, ThresholdRule
 from byzsec.game import Arrival, Instance, play
 from byzsec.solvers import load_solution
 

@@ -13,7 +13,7 @@ from byzsec.discretize.arrays import sorted_sequences
 from byzsec.discretize.continuous.below import Below
 from byzsec.discretize.continuous.below_payoff import BelowPayoff
 from byzsec.discretize.continuous.boxes import circuit_of, members, tightened
-from byzsec.discretize.payoff.payoff import Payoff
+from byzsec.discretize.payoff import Payoff
 from byzsec.proof.continuous_reference import wins_below
 from byzsec.proof.layout import ContinuousLayout
 from byzsec.solvers.best_responses import wins_of

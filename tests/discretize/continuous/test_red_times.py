@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from byzsec.discretize import ContinuousGame, Knots, ShiftedAdversary
-from byzsec.discretize.continuous.red_times import by_rank
+from byzsec.discretize.continuous.adversary import by_rank
 from byzsec.views.strategies.shifted_adversary import heaviest_orders
 
 

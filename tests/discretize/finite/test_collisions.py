@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from small_games import small_games
 
 from byzsec.discretize import FiniteGame
-from byzsec.discretize.finite.collisions import collision_bounds
+from byzsec.discretize.finite.tables import collision_bounds
 
 
 def enumerated(game, weights):

@@ -6,7 +6,7 @@ from hypothesis import given
 from small_games import small_games
 
 from byzsec.discretize import FiniteGame, PureInput
-from byzsec.discretize.finite.policies import policy_digits
+from byzsec.discretize.finite.game import policy_digits
 from byzsec.discretize.finite.tables import history_tree, input_table, live_timings, locate
 from byzsec.discretize.tree import history_at
 from byzsec.support.errors import InputError

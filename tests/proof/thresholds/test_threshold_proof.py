@@ -10,8 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from naive_thresholds import mixture_wins, mixtures, streams
 
-from byzsec.discretize.thresholds.mixture import ThresholdMixture
-from byzsec.discretize.thresholds.rule import ThresholdRule
+from byzsec.discretize.thresholds import ThresholdMixture, ThresholdRule
 from byzsec.game import TooLargeError
 from byzsec.proof.thresholds.orders import extensions, first_orders, least_win
 from byzsec.proof.thresholds.tangents import GREEN, ONE

@@ -13,13 +13,13 @@ from byzsec.algorithms import OnlineStrategy
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
 from byzsec.discretize.continuous.below import Below
 from byzsec.discretize.inputs import OrderWeights
-from byzsec.discretize.payoff.payoff import Payoff
+from byzsec.discretize.payoff import Payoff
 from byzsec.game import InputError, TooLargeError, play
 from byzsec.solvers import Solution, load_solution, solve, verify
 from byzsec.solvers.best_responses import wins_of
 from byzsec.solvers.continuous import game_below, job, refining
 from byzsec.solvers.continuous.game_above import useful_orders
-from byzsec.solvers.continuous.sizes import Size
+from byzsec.solvers.continuous.refining import Size
 from byzsec.solvers.supervisor import Control
 from byzsec.support.errors import InputWarning
 

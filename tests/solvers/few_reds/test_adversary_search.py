@@ -13,9 +13,13 @@ from byzsec.discretize.few_reds.adversary import LabelledAdversary
 from byzsec.proof.few_reds.upper import prove_upper
 from byzsec.proof.few_reds.upper_size import check_size
 from byzsec.solvers import solve
-from byzsec.solvers.few_reds.above import search
-from byzsec.solvers.few_reds.above.search import SearchStage, improving_adversaries, search_stages
+from byzsec.solvers.few_reds import adversary_search
 from byzsec.solvers.few_reds.adversary_estimate import WinEstimate
+from byzsec.solvers.few_reds.adversary_search import (
+    SearchStage,
+    improving_adversaries,
+    search_stages,
+)
 from byzsec.support.errors import InputError
 
 
@@ -34,7 +38,7 @@ def small_stages(monkeypatch):
             for cells in (3, 5)
         ]
 
-    monkeypatch.setattr(search, "search_stages", stages)
+    monkeypatch.setattr(adversary_search, "search_stages", stages)
 
 
 @pytest.mark.parametrize("sizes", [(math.inf, 1, 1), (math.inf, 3, 2), (7, 2, 2)])

@@ -19,9 +19,9 @@ from byzsec.files.strategy_types import proved_anew
 from byzsec.proof.few_reds import upper
 from byzsec.proof.few_reds.lower import prove_lower
 from byzsec.solvers import load_solution, solve, verify
+from byzsec.solvers.few_reds import adversary_search as above
 from byzsec.solvers.few_reds import job
-from byzsec.solvers.few_reds.above import search as above
-from byzsec.solvers.few_reds.below import search as below
+from byzsec.solvers.few_reds import rule_search as below
 from byzsec.support.errors import TooLargeError
 from byzsec.support.workers.tasks import WorkerDiedError
 

@@ -8,15 +8,15 @@ import pytest
 from byzsec.discretize import ContinuousGame
 from byzsec.files import few_reds as stored
 from byzsec.proof.few_reds.lower import prove_lower
-from byzsec.solvers.few_reds.below.search import (
+from byzsec.solvers.few_reds.rule_ascent import Cooling, Wins
+from byzsec.solvers.few_reds.rule_chain import GREEN, Chain, RankListing, first_listings
+from byzsec.solvers.few_reds.rule_search import (
     RuleSize,
     climb,
     first_tables,
     improving_rules,
     rule_sizes,
 )
-from byzsec.solvers.few_reds.rule_ascent import Cooling, Wins
-from byzsec.solvers.few_reds.rule_chain import GREEN, Chain, RankListing, first_listings
 from byzsec.solvers.few_reds.rule_tables import ChainTables, CountedSteps, LabelMemory, TimedSteps
 
 G = GREEN

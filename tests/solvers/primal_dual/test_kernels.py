@@ -15,7 +15,7 @@ from byzsec.discretize.continuous.below import Below
 from byzsec.discretize.continuous.below_payoff import BelowPayoff
 from byzsec.discretize.finite.ties import game_payoff
 from byzsec.discretize.inputs import OrderWeights
-from byzsec.discretize.payoff.payoff import Payoff
+from byzsec.discretize.payoff import Payoff
 from byzsec.discretize.tree import flatten
 from byzsec.solvers.best_responses import most_against, wins_of
 from byzsec.solvers.primal_dual import kernels, workspace

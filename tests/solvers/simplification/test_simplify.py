@@ -15,7 +15,7 @@ import real_time
 from printed_rule import PrintedRule
 
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy
-from byzsec.discretize.short_rules.curves import MEMORIES, cases
+from byzsec.discretize.short_rules import MEMORIES, cases
 from byzsec.discretize.tree import slot_tree
 from byzsec.game.interfaces import Game
 from byzsec.solvers import Solution, load_solution, solve, verify

@@ -7,8 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from naive_thresholds import mixtures, rule_wins, streams
 
-from byzsec.discretize.thresholds.mixture import OnlineThresholds, ThresholdMixture
-from byzsec.discretize.thresholds.rule import StreamInput, ThresholdRule, TimedRed
+from byzsec.discretize.thresholds import (
+    OnlineThresholds,
+    StreamInput,
+    ThresholdMixture,
+    ThresholdRule,
+    TimedRed,
+)
 from byzsec.solvers.thresholds.chain import NEVER, win_table
 from byzsec.solvers.thresholds.restricted_game import input_arrays
 

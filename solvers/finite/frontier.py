@@ -16,12 +16,12 @@ from typing import Literal
 
 import numpy as np
 
-from ....discretize.arrays import Floats, Numbers
-from ....discretize.stops import stops_of_plan
-from ...best_responses import most_against, wins_of
-from ...bracket import SNAP, Bracket, cold_start
-from ...lp.max_min import maximize_least
-from ...lp.reduced_lp import reduced_lp
+from ...discretize.arrays import Floats, Numbers
+from ...discretize.stops import stops_of_plan
+from ..best_responses import most_against, wins_of
+from ..bracket import SNAP, Bracket, cold_start
+from ..lp.max_min import maximize_least
+from ..lp.reduced_lp import reduced_lp
 
 _SLACK = 1e-13
 """What an LP's constraint gives way by, so that rounding cannot make it infeasible."""
@@ -122,7 +122,7 @@ class FrontierByPrimalDual(Frontier):
         shortfall: Callable[[FrontierPoint], float],
     ) -> FrontierPoint:
         # This loads numba, which an LP need not wait for.
-        from ...primal_dual.method import PrimalDual, setting_of
+        from ..primal_dual.method import PrimalDual, setting_of
 
         stops, weights = cold_start(self.bracket)
         weights[0] = weights.sum()

@@ -11,7 +11,7 @@ from small_games import on_slots, random_rule, small_games
 from byzsec.discretize import FiniteGame
 from byzsec.discretize.finite.plans import rule_plan
 from byzsec.discretize.finite.ties import game_payoff, timing_rule
-from byzsec.discretize.payoff.payoff import Payoff
+from byzsec.discretize.payoff import Payoff
 from byzsec.discretize.tree import flatten
 
 
@@ -71,9 +71,9 @@ def test_compact_maps_and_small_pieces_change_no_entry(game):
     plan = plain.tree.split(np.arange(plain.tree.offsets[-1]) / 7)
     gains, wins = flatten(plain.gains(weights)), plain.wins(plan)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("byzsec.discretize.payoff.factors._MOST_DOUBLES", 0)
-        patch.setattr("byzsec.discretize.payoff.payoff._ENTRIES_AT_ONCE", 0)
-        patch.setattr("byzsec.discretize.payoff.payoff._LEAST_ROWS", 2)
+        patch.setattr("byzsec.discretize.factors._MOST_DOUBLES", 0)
+        patch.setattr("byzsec.discretize.payoff._ENTRIES_AT_ONCE", 0)
+        patch.setattr("byzsec.discretize.payoff._LEAST_ROWS", 2)
         compact = Payoff(timing_rule(game))
         assert (flatten(compact.gains(weights)) == gains).all()
         assert (compact.wins(plan) == wins).all()

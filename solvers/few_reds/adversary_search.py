@@ -14,17 +14,17 @@ from functools import partial, reduce
 
 import numpy as np
 
-from ....discretize.arrays import Floats, Ints
-from ....discretize.few_reds.adversary import (
+from ...discretize.arrays import Floats, Ints
+from ...discretize.few_reds.adversary import (
     MOST_PROVED_N,
     LabelledAdversary,
     check_reds,
     label_masses,
     like_greens,
 )
-from ....support.errors import InputError
-from ....support.threads import one_blas_thread
-from ..adversary_estimate import WinEstimate, along_labels
+from ...support.errors import InputError
+from ...support.threads import one_blas_thread
+from .adversary_estimate import WinEstimate, along_labels
 
 _BUDGETS = [2**stage / 8 for stage in range(11)]
 _CELLS = (*range(3, 24), *range(24, 60, 2), *range(60, 121, 10))

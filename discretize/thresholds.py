@@ -1,17 +1,27 @@
-"""One threshold rule and its play, and the inputs that such rules are judged on."""
+"""Threshold rules, their mixtures and their inputs (docs/mathematics/thresholds.md)."""
 
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import pairwise
+from functools import cached_property
+from itertools import accumulate, pairwise
 from math import inf, nextafter
 from random import Random
 from typing import Any
 
-from ...game.constraints import Arrival, check_count
-from ...game.instance import Instance
-from ...game.online import BestSoFar, Rule
-from ...support.errors import InputError
-from ...support.numerals import exact_text, fields_repr, parse_fraction, rank_name
+from ..game.constraints import Arrival, check_count
+from ..game.instance import Instance
+from ..game.interfaces import AlgorithmStrategy
+from ..game.online import BestSoFar, MadeFor, OrdinalAlgorithm, Rule
+from ..support.errors import InputError
+from ..support.numerals import (
+    counted,
+    exact_json,
+    exact_text,
+    fields_repr,
+    parse_fraction,
+    rank_name,
+)
+from .continuous.game import ContinuousGame
 
 
 @dataclass(frozen=True)
@@ -42,7 +52,7 @@ class ThresholdRule:
             raise InputError("the times must be later than the start, and earlier than 1")
 
 
-class ThresholdRun(Rule):
+class _ThresholdRun(Rule):
     """It keeps one element for each rank that it may take, and nothing else."""
 
     def __init__(self, start: float, times: list[float], random: Random) -> None:
@@ -130,3 +140,91 @@ def _unit_fraction(given: object, name: str) -> Fraction:
     if not 0 <= number <= 1:
         raise InputError(f"{name} must be from 0 to 1, not {given!s:.40}")
     return number
+
+
+@dataclass(frozen=True)
+class ThresholdMixture(AlgorithmStrategy):
+    """Threshold rules, of which one is drawn for each stream. It suits every n.
+
+    Attributes:
+        reds: The most reds that it is made for.
+        target: A win is an element as good as the `target`-th best green.
+        rules: The rules. Their weights add up to 1.
+        worst_inputs: Inputs on which the search saw it do worst. They prove nothing.
+    """
+
+    reds: int
+    target: int
+    rules: tuple[ThresholdRule, ...]
+    worst_inputs: tuple[StreamInput, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_count(self.reds, "the number of reds", least=0)
+        check_count(self.target, "the target")
+        vars(self).update(rules=tuple(self.rules))
+        if (total := sum(rule.weight for rule in self.rules)) != 1:
+            raise InputError(f"the rules' weights add up to {exact_text(Fraction(total))}, not 1")
+        if any(len(rule.times) > self.reds + self.target for rule in self.rules):
+            last = self.reds + self.target
+            raise InputError(f"a rule has a time for rank {last + 1}, which is never big")
+        if any(len(worst.reds) > self.reds for worst in self.worst_inputs):
+            raise InputError(f"a worst input has more than {counted(self.reds, 'red')}")
+
+    @cached_property
+    def game(self) -> ContinuousGame:  # type: ignore[override]
+        return ContinuousGame(inf, self.reds, self.target)
+
+    @property
+    def _numbers(self) -> int:
+        return sum(2 + len(rule.times) for rule in self.rules)
+
+    def to_json(self) -> dict[str, Any]:
+        """All but the reds and the target, which belong to the game."""
+        rules = [
+            {
+                "weight": exact_json(rule.weight),
+                "start": exact_json(rule.start),
+                "times": list(map(exact_json, rule.times)),
+            }
+            for rule in self.rules
+        ]
+        inputs = [
+            {"reds": [vars(red) | {"time": exact_json(red.time)} for red in worst.reds]}
+            for worst in self.worst_inputs
+        ]
+        return {"rules": rules, "worst_inputs": inputs}
+
+    def _online(self) -> "OnlineThresholds":
+        return OnlineThresholds(self)
+
+
+@dataclass(frozen=True)
+class OnlineThresholds(OrdinalAlgorithm):
+    """Draw one rule of a `ThresholdMixture` and follow it. It needs no n.
+
+    The float nearest to a threshold counts as that threshold.
+    """
+
+    name = "thresholds"
+
+    mixture: ThresholdMixture
+
+    @property
+    def needs_n(self) -> bool:
+        return False
+
+    def _made_for(self) -> MadeFor:
+        return MadeFor(most_reds=self.mixture.reds, target=self.mixture.target)
+
+    def draw(self, n: int, random: Random) -> Rule:
+        rules, running_weights = self._in_floats
+        ((start, times),) = random.choices(rules, cum_weights=running_weights)
+        return _ThresholdRun(start, times, random)
+
+    @cached_property
+    def _in_floats(self) -> tuple[list[tuple[float, list[float]]], list[float]]:
+        rules = self.mixture.rules
+        return (
+            [(float(rule.start), list(map(float, rule.times))) for rule in rules],
+            list(map(float, accumulate(rule.weight for rule in rules))),
+        )

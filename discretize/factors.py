@@ -43,10 +43,10 @@ from typing import Self
 import numpy as np
 from scipy.sparse import csc_array, csr_array, vstack
 
-from ...support.threads import Threads
-from ..arrays import Ints, arrangements, distinct, narrow, side_by_side, sparse, with_columns
-from ..inputs import Block, InputTable
-from ..tree import HistoryTree, Level, rank_columns
+from ..support.threads import Threads
+from .arrays import Ints, arrangements, distinct, narrow, side_by_side, sparse, with_columns
+from .inputs import Block, InputTable
+from .tree import HistoryTree, Level, rank_columns
 
 RED, GREEN = -1, -2
 Pattern = tuple[int, ...]

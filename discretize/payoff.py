@@ -9,7 +9,7 @@ from math import factorial, lcm
 import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack
 
-from ..arrays import Ints, Numbers, expand_ranges, longest_line, sparse
+from .arrays import Ints, Numbers, expand_ranges, longest_line, sparse
 from .factors import Factors, TimeMaps, TimingLaw, rank_map, time_maps
 
 _EXACT_CHUNK = 200_000

@@ -12,12 +12,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....discretize.arrays import Floats
-from ....discretize.few_reds.labels import SCALE
-from ....discretize.few_reds.rule import LabelledRule
-from ....files.few_reds import MOST_COUNTED, MOST_ROWS
-from ..rule_ascent import Ascent, Cooling
-from ..rule_tables import CountedSteps, LabelMemory, Steps, TimedSteps
+from ...discretize.arrays import Floats
+from ...discretize.few_reds.rule import SCALE, LabelledRule
+from ...files.few_reds import MOST_COUNTED, MOST_ROWS
+from .rule_ascent import Ascent, Cooling
+from .rule_tables import CountedSteps, LabelMemory, Steps, TimedSteps
 
 # By the number of reds.
 _FIRST_KNOT = 0.25, 0.15, 0.14, 0.12

@@ -1,1 +1,0 @@
-"""Rules short enough to print, and the tables that they stand for."""

@@ -1,1 +1,0 @@
-"""Mixtures of threshold rules, for streams of any length (docs/mathematics/thresholds.md)."""

@@ -1,1 +1,0 @@
-"""A few reds, on a stream of any length."""
