@@ -235,9 +235,9 @@ def test_another_files_word_does_not_replace_a_good_file(tmp_path, nothing_is_qu
     rough = solve(game, cells=1, output=good)
     rough.save(forged)
     edit(forged, lower=rough.value)
-    with pytest.warns(InputWarning, match="good.old1"):
+    with pytest.warns(InputWarning, match="good.json.old1"):
         solve(game, method="few-reds", start=forged, output=good, time_limit=1e-6)
-    assert verify(tmp_path / "good.old1.json").valid
+    assert verify(tmp_path / "good.json.old1").valid
 
 
 def test_a_resumed_run_counts_the_earlier_seconds(tmp_path):
