@@ -20,8 +20,6 @@ MethodName = Literal[
     "auto", "no-reds", "sequence-form", "large-game", "normal-form", "shifted-grid", "few-reds"
 ]
 
-_LONGEST_IN_MINUTES = 8
-"""Of the streams with any reds."""
 _WORTH_SUGGESTING = 0.15
 
 
@@ -172,7 +170,7 @@ def _easier_games(game: Game) -> Iterator[Suggestion]:
     length = n if reds else min(n, no_reds.MOST_ELEMENTS)
     if target <= length and _fits(fewer := Request(ContinuousGame(length, reds, target))):
         yield Suggestion(fewer, "would fit, and bounds its value in continuous time from above")
-    for shorter in range(int(min(n, _LONGEST_IN_MINUTES)), target + reds, -1):
+    for shorter in range(int(min(n, shifted_grid.LONGEST_IN_MINUTES)), target + reds, -1):
         own = min(most, shorter - target)
         if own > reds and _fits(request := Request(ContinuousGame(shorter, own, target))):
             which = "any reds" if own == shorter - target else "so many reds"

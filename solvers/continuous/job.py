@@ -11,7 +11,6 @@ from functools import partial
 from typing import Any
 
 from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
-from ...discretize.finite.size import MOST_TABULATED
 from ...game.certificates import Certificates
 from ...support.machine import available_cores
 from ...support.threads import Threads
@@ -24,6 +23,7 @@ from .game_above import GameAbove, useful_orders
 from .game_below import GameBelow
 from .refining import Cells, Size
 
+LONGEST_IN_MINUTES = 8
 _SLACK_IF_HOPELESS, _SLACK_IF_HOPEFUL, _SLACK_IF_FIXED = 0.25, 0.07, 0.03
 """Cells are done with when this share of the width is still to come on them: if finer ones must
 follow; if these may be the last; and, by the games' own gaps, if the user has fixed them."""
@@ -42,8 +42,8 @@ _WORTH_A_THREAD = 3e-4
 
 def slack(game: ContinuousGame) -> tuple[float, float]:
     """About how far from the value a default run leaves each side."""
-    if game.n > MOST_TABULATED:
-        return 0.5, 0.5
+    if game.n > LONGEST_IN_MINUTES:  # A minute buys one or two cells, if any.
+        return 0.1, 0.1
     return (refining.default_gap(game) / 2,) * 2
 
 

@@ -20,6 +20,15 @@ MOST_CELLS = 2000
 _DEFAULT_GAPS: dict[float, float] = {3: 1e-6, 4: 2e-4, 5: 1.2e-3, 6: 6e-3, 7: 0.025}
 """Widths that take under a minute. Fewer elements get the first, and more get the next."""
 _WIDEST_DEFAULT_GAP = 0.08
+_GAPS_WITH_FEW_REDS: dict[tuple[float, int], float] = {
+    (6, 1): 3e-3,
+    (7, 1): 7e-3,
+    (7, 2): 0.016,
+    (8, 1): 0.025,
+    (8, 2): 0.035,
+    (8, 3): 0.04,
+}
+"""By n and the reds, where fewer reds allow much finer cells."""
 QUICK_GAPS: dict[float, float] = {3: 1e-5, 4: 1e-3, 5: 5e-3, 6: 0.025, 7: 0.07}
 """Widths that take seconds."""
 DEFAULT_MEMORY, _DEFAULT_SECONDS = 4 * 10**9, 60
@@ -131,7 +140,8 @@ def default_gap(game: ContinuousGame) -> float:
     """A width that a game of this size reaches within a minute."""
     if game.n <= 3 and game.target == 1:  # Few of its last decisions are alike, so no LP is small.
         return QUICK_GAPS[3]
-    return _DEFAULT_GAPS.get(max(game.n, 3), _WIDEST_DEFAULT_GAP)
+    with_any_reds = _DEFAULT_GAPS.get(max(game.n, 3), _WIDEST_DEFAULT_GAP)
+    return _GAPS_WITH_FEW_REDS.get((game.n, game.reds[-1]), with_any_reds)
 
 
 def fixed_cells(game: ContinuousGame, cells: int) -> Cells:
