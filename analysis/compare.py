@@ -12,7 +12,7 @@ from ..discretize.finite.distribution import as_distribution
 from ..discretize.finite.plans import algorithm_plan
 from ..discretize.finite.size import check_evaluable, is_evaluable, is_tabulable
 from ..game.constraints import check_count
-from ..game.interfaces import AdversaryStrategy, Game, as_adversary
+from ..game.interfaces import AdversaryStrategy, Game, as_adversary, as_game
 from ..solvers import Progress, Solution, best_response
 from ..solvers.finite.belief_response import best_response_value
 from ..solvers.finite.responses import Performance
@@ -57,9 +57,7 @@ def compare(
         trials, seed: As for `simulate`, where figures are estimated.
         trial_progress: Called with the trials done and their total.
     """
-    game = source.game if isinstance(source, Solution) else source
-    if not isinstance(game, Game):
-        raise InputError(f"compare needs a game or a solution, not a {type(source).__name__}")
+    game = as_game(source)
     check_limits(gap, time_limit)
     if intervals is not None:
         check_count(intervals, "the number of intervals", most=MOST_INTERVALS)

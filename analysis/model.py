@@ -13,7 +13,7 @@ from ..discretize.finite.game import allowing_no_reds
 from ..discretize.finite.size import matrix_entries, nearest_that_fits, size_text
 from ..discretize.finite.strategy import completed_strategy
 from ..discretize.finite.tables import locate
-from ..discretize.finite.ties import timing_rule
+from ..discretize.finite.ties import timing_law
 from ..discretize.payoff import Payoff
 from ..discretize.stops import stops_of_plan
 from ..discretize.tree import flatten
@@ -54,7 +54,7 @@ class GameModel:
 
         self.game = game
         self._wider = allowing_no_reds(game)
-        self._payoff = Payoff(timing_rule(self._wider))
+        self._payoff = Payoff(timing_law(self._wider))
         self._plan: Any = cvxpy.Variable(self._payoff.tree.offsets[-1], nonneg=True)
         self._matrix = self._payoff.matrix() * (1 / self._payoff.denominator)
         self.wins: Any = self._matrix[int(0 not in game.reds) :] @ self._plan
@@ -110,7 +110,7 @@ class GameModel:
 
     @cached_property
     def _every_outcome(self) -> Payoff:
-        return Payoff(timing_rule(self._wider), only_big=False)
+        return Payoff(timing_law(self._wider), only_big=False)
 
     def _weights(self, against: _Opponent) -> Floats:
         mixed = Distribution({against: 1.0}) if isinstance(against, PureInput) else against

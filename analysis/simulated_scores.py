@@ -14,7 +14,7 @@ from ..algorithms import ArgueOrdinal, Dynkin, RandomElement, TwoCheckpoints, as
 from ..algorithms.lottery import MOST_EXACT_SLOTS, Branch, Lottery
 from ..algorithms.ordinal.known_adversary import told_about, told_slots
 from ..algorithms.ordinal.known_distribution import default_intervals
-from ..discretize import ContinuousGame, FiniteGame
+from ..discretize import ContinuousGame
 from ..discretize.terms import Ties
 from ..game import Algorithm, TooLargeError
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary
@@ -224,7 +224,8 @@ class _Scorer:
 
 
 def _grid_of(game: Game) -> tuple[int | None, Ties | None]:
-    return (game.slots, game.ties) if isinstance(game, FiniteGame) else (None, None)
+    made_for = game._made_for()
+    return made_for.slots, made_for.ties
 
 
 def _win_estimate(wins: int, trials: int) -> Quantity | None:

@@ -7,6 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from ..discretize import FiniteGame, Strategy
+from ..discretize.finite.distribution import as_finite_game
 from ..discretize.finite.game import allowing_no_reds
 from ..discretize.finite.strategy import completed_strategy
 from ..discretize.finite.ties import game_payoff
@@ -15,7 +16,7 @@ from ..solvers import Solution
 from ..solvers.bracket import Bracket
 from ..solvers.finite.frontier import FrontierByLP, FrontierByPrimalDual, FrontierPoint
 from ..solvers.finite.job import import_tools
-from ..solvers.finite.responses import Performance, finite_game
+from ..solvers.finite.responses import Performance
 from ..solvers.finite.routes import frontier_route
 from ..solvers.supervisor import Control, Run, check_limits
 from ..support.errors import InputError
@@ -89,7 +90,7 @@ def tradeoff(
     if not 2 <= (count := whole_number(points, "the number of points")) <= _MOST_POINTS:
         raise InputError(f"the number of points must be from 2 to {_MOST_POINTS}, not {points}")
     check_limits(gap, None)
-    finite = finite_game(game)
+    finite = as_finite_game(game, "a trade-off")
     route = frontier_route(finite, gap)
     import_tools(route.method)
     found: list[TradeoffPoint] = []

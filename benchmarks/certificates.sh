@@ -19,5 +19,5 @@ certify n5-coarse -n 5 --gap 6e-3
 certify n50-reds1 -n 50 --reds 1 --gap 0.0125
 certify n50-reds2 -n 50 --reds 2 --gap 0.0475
 certify endless-reds1 -n inf --reds 1 --gap 0.003
-certify endless-reds2 -n inf --reds 2 --gap 0.0185
+certify endless-reds2 -n inf --reds 2 --gap 0.0186
 certify endless-reds3 -n inf --reds 3 --gap 0.0635

@@ -22,18 +22,17 @@ _BUDGETS = "algorithms/value/test_budgets.py"
 _MATROIDS = "algorithms/value/test_matroids.py"
 _ARGUMENTS = "analysis/simulation/test_arguments.py"
 _TRIALS = "analysis/simulation/test_trials.py"
-_FAST = "solvers/proof/test_fast_verifiers.py"
+_FAST = "proof/test_fast_verifiers.py"
 TESTS_OF = {
     "algorithms/value/pricing.py": ["algorithms/value/test_pricing.py"],
     "algorithms/value/knapsack.py": [_BUDGETS, "algorithms/value/test_pricing.py"],
     "algorithms/value/budgets.py": [_BUDGETS],
-    "algorithms/value/partition_matroid.py": [_MATROIDS],
-    "algorithms/value/general_matroid.py": [_MATROIDS],
+    "algorithms/value/matroids.py": [_MATROIDS],
     "algorithms/value/sample_threshold.py": [_MATROIDS],
     "algorithms/value/single_value.py": [_ONE],
     "algorithms/unknown_n.py": [_ONE],
     "algorithms/ordinal/dynkin.py": [_ONE],
-    "algorithms/ordinal/two_checkpoints.py": [_ONE],
+    "algorithms/ordinal/elementary.py": [_ONE],
     "algorithms/ordinal/argue_ordinal.py": ["algorithms/ordinal/test_argue_ordinal.py"],
     "algorithms/ordinal/known_distribution.py": ["algorithms/ordinal/test_known_distribution.py"],
     "algorithms/ordinal/posterior.py": ["algorithms/ordinal/test_known_distribution.py"],
@@ -41,11 +40,11 @@ TESTS_OF = {
     "analysis/simulation/trials.py": [_TRIALS],
     "analysis/simulation/estimates.py": ["analysis/simulation/test_estimates.py"],
     "analysis/simulation/simulate.py": [_TRIALS, _ARGUMENTS],
-    "solvers/proof/wide.py": ["solvers/proof/test_wide.py"],
-    "solvers/proof/claim.py": ["solvers/proof/test_claim.py"],
-    "solvers/proof/chances.py": [_FAST],
-    "solvers/proof/finite.py": [_FAST],
-    "solvers/proof/continuous.py": [_FAST, "solvers/proof/test_continuous_claims.py"],
+    "proof/wide.py": ["proof/test_wide.py"],
+    "proof/claim.py": ["proof/test_claim.py"],
+    "proof/chances.py": [_FAST],
+    "proof/finite.py": [_FAST],
+    "proof/continuous.py": [_FAST, "proof/test_continuous_claims.py"],
 }
 # Slips that a person might make. Most of the other operators only raise a TypeError.
 _SLIPS = (

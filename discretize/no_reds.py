@@ -1,7 +1,7 @@
 """Both players where there are no reds: a cutoff for each rank, and no choice at all."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import pairwise
@@ -15,6 +15,7 @@ from numpy.random import Generator
 from ..game import Arrival, InputError, Rule
 from ..game.interfaces import AlgorithmStrategy, RealTimeAdversary
 from ..game.online import BestSoFar, MadeFor, OrdinalAlgorithm
+from ..support.numerals import Number
 from .continuous.game import ContinuousGame
 from .continuous.knots import Knots
 from .continuous.strategy import ShiftedGrid, ShiftedStrategy
@@ -22,7 +23,8 @@ from .finite.game import FiniteGame
 from .finite.size import MOST_TABULATED, is_tabulable
 from .finite.strategy import Strategy, UniformGrid
 from .history_rule import RuleFunction
-from .terms import whole_number
+from .table_strategy import as_table
+from .terms import History, whole_number
 
 
 @dataclass(frozen=True, init=False)
@@ -53,6 +55,19 @@ class CutoffStrategy(AlgorithmStrategy):
         """Whether its game has few enough histories to list them."""
         game = self.game
         return is_tabulable(game) if isinstance(game, FiniteGame) else game.n <= MOST_TABULATED
+
+    def stop_probability(self, history: History) -> Number:
+        """The probability of taking the last element, for a history of slots and ranks so far."""
+        if not 1 <= len(history) <= self.game.n:
+            raise InputError(f"a history has 1 to {self.game.n} arrivals, not {len(history)}")
+        is_last = len(history) == self.game.n
+        return int(is_last or history[-1][1] <= bisect_right(self.cutoffs, len(history)))
+
+    __call__ = stop_probability
+
+    def rows(self) -> Iterator[tuple[History, Number]]:
+        """Every history shorter than n, with its stop probability."""
+        return as_table(self, "a list of rows").rows()
 
     def _tabulated(self) -> AlgorithmStrategy:
         """No time matters, so each level is one row, and continuous time needs only one cell."""

@@ -72,7 +72,9 @@ def as_table(given: object, job: str) -> TableStrategy:
     if not isinstance(strategy, AlgorithmStrategy):
         raise InputError(f"{job} needs a solution, or a strategy such as its `algorithm`")
     if not isinstance(strategy := strategy._tabulated(), TableStrategy):
-        raise InputError(f"{job} needs a table over histories, which this algorithm is not")
+        raise InputError(
+            f"{job} needs a table over histories, and this algorithm has none, or too large a one"
+        )
     return strategy
 
 

@@ -251,6 +251,13 @@ def part_of(given: object, name: str) -> object:
     return getattr(given, name, given)
 
 
+def as_game(given: object) -> Game:
+    """A game itself, or a solution's."""
+    if not isinstance(game := part_of(given, "game"), Game):
+        raise InputError(f"a game or a solution is needed, not a {type(given).__name__}")
+    return game
+
+
 def as_adversary(given: object) -> AdversaryStrategy:
     """An adversary's strategy itself, or a solution's."""
     if not isinstance(adversary := part_of(given, "adversary"), AdversaryStrategy):

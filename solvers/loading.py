@@ -76,8 +76,8 @@ def checked(
     least, most = (_proved_bound(each, however_long) for each in saved.certificates)
     lower = replace(lower, is_checked=lower.is_checked or least is not None)
     upper = replace(upper, is_checked=upper.is_checked or most is not None)
-    least, most = lower.bound if least is None else least, upper.bound if most is None else most
-    if lower.bound <= least <= most <= upper.bound:
+    low, high = lower.bound if least is None else least, upper.bound if most is None else most
+    if lower.bound <= low <= high <= upper.bound:
         return replace(saved, lower_certificate=lower, upper_certificate=upper)
     # A file with one false bound has no word to take for the other.
     lower = proved_anew(lower) if lower.is_checked else lower._trivial(0)

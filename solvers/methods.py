@@ -100,8 +100,7 @@ def check_method(name: str) -> None:
 def chosen_methods(request: Request) -> list[Method]:
     """The best for the algorithm and, if that is another, the best for the adversary."""
     check_method(name := request.method)
-    if not isinstance(game := request.game, Game):
-        raise InputError(f"this needs a finite or a continuous game, not a {type(game).__name__}")
+    game = request.game
     if name == "few-reds" and no_reds.is_classical(game):
         name = "no-reds"  # There is no red to give a label.
     named = [method for method in METHODS if name in ("auto", method.name)]
@@ -138,7 +137,7 @@ class Suggestion:
     remark: str = "would fit"
 
     def __str__(self) -> str:
-        return f"`{views_of('commands').solve_command(self.request)}` {self.remark}"
+        return f"`{views_of('solution').solve_command(self.request)}` {self.remark}"
 
 
 def _fits(request: Request) -> bool:

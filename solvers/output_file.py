@@ -108,8 +108,9 @@ def _rescue_name(path: Path, suffix: str, number: int) -> Path:
 def _outdoes(new: Solution, old: Solution) -> bool:
     """Whether nothing is lost with the old one: no bound, proof, exact value or short rule."""
     is_as_good = max(old.lower - new.lower, new.upper - old.upper) <= OPTIMAL_GAP
-    sides = zip(new.certificates, old.certificates, strict=True)
-    is_as_sure = all(ours.is_checked or ours.strategy is theirs.strategy for ours, theirs in sides)
+    is_as_sure = (new.lower_certificate.is_checked or new.algorithm is old.algorithm) and (
+        new.upper_certificate.is_checked or new.adversary is old.adversary
+    )
     is_as_exact = old.exact is None or new.exact is not None
     is_as_short = new.algorithm._numbers <= old.algorithm._numbers
     return new.game == old.game and is_as_good and is_as_sure and is_as_exact and is_as_short

@@ -6,10 +6,11 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Generic
+from typing import Any, Generic, cast
 
 from ..files.solution_file import check_format
 from ..game.certificates import Certificates, checked_bounds, holding_in, keep_better
+from ..game.interfaces import as_game
 from ..support.errors import InputError
 from ..support.files import FilePath, check_writable
 from ..support.numerals import float_above, float_below
@@ -80,7 +81,7 @@ def solve(
     """
     check_limits(gap, time_limit)
     began = time.monotonic()
-    game = game.game if isinstance(game, Solution) else game
+    game = cast(AnyGame, as_game(game))
     jobs = jobs_for(Request(game, method, exact, gap, cells, is_timed=bool(time_limit)))
     unasked = min(job.default_seconds for job in jobs) if gap is None else math.inf
     if output is not None:

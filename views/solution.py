@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..discretize import ShortRule
 from ..game.interfaces import AlgorithmStrategy, SolvedAdversary
 from ..solvers import Solution
+from ..solvers.job import Request
 from ..solvers.solution import Status
 from ..support.errors import InputError
 from ..support.files import FilePath
@@ -111,6 +112,22 @@ def notice(solution: Solution) -> str:
     """What a reader must be told of a file that has been tampered with; else nothing."""
     is_stated = isinstance(solution.algorithm._stated_rule.get("rule"), dict)
     return _FALSE_RULE * (is_stated and solution.rule is None)
+
+
+def solve_command(request: Request) -> str:
+    """A request as the command that makes it."""
+    game, grid = request.game, request.game.to_json()
+    words = [f"solve -n {game.n}"]
+    if grid["slots"] is None:
+        most = game.reds[-1]
+        words += [f"--reds {most}"] * (not most == game.n - game.target > 0)
+    elif len(game.reds) <= game.n - game.target or game.n == game.target:
+        words.append(f"--reds {','.join(map(str, game.reds))}")
+    words += [f"--target {game.target}"] * (game.target != 2)
+    words.append(
+        f"--slots {grid['slots']} --ties {grid['ties']}" if grid["slots"] else "--continuous"
+    )
+    return " ".join(words + [f"--method {request.method}"] * (request.method != "auto"))
 
 
 def plot_algorithm(

@@ -48,7 +48,7 @@ def run(
     from ...analysis import compare, plot_comparison
     from ...analysis.compare import check_against
     from ...discretize import ContinuousGame
-    from ...game.interfaces import Game, as_adversary
+    from ...game.interfaces import Game, as_adversary, as_game
     from ...solvers import Solution, load_solution
 
     table_format = options.check_format(table_format, as_json)
@@ -76,7 +76,7 @@ def run(
             raise InputError(f"{file} solves a finite game ({source.game}); drop --continuous")
     if opponent is not None:
         with blaming(against):
-            check_against(source.game if isinstance(source, Solution) else source, opponent)
+            check_against(as_game(source), opponent)
     with live_bounds() as progress, ExitStack() as stack:
         # The bar opens with the first trials, when the line of bounds has done its work.
         bar = cache(lambda: stack.enter_context(progress_bar("Trials")))

@@ -204,7 +204,7 @@ class RandomTies(GridLaw):
         return weight * moments.here if joining else weight
 
 
-def timing_rule(game: FiniteGame) -> GridLaw:
+def timing_law(game: FiniteGame) -> GridLaw:
     """The law of the game's tie rule."""
     return LoseTies(game) if game.ties == "lose" else RandomTies(game)
 
@@ -212,4 +212,4 @@ def timing_rule(game: FiniteGame) -> GridLaw:
 @lru_cache(maxsize=1)
 def game_payoff(game: FiniteGame) -> Payoff:
     """The payoff of a game, kept for the next call."""
-    return Payoff(timing_rule(game))
+    return Payoff(timing_law(game))

@@ -67,7 +67,7 @@ class Enclosing(ABC, Generic[Law, Proved]):
     """
 
     best: Found[Proved]
-    rule: Law
+    law: Law
     _side: int
     """Which of the estimate's bounds counts: 0 for the lower, and 1 for the upper."""
 
@@ -79,7 +79,7 @@ class Enclosing(ABC, Generic[Law, Proved]):
         self._is_proved = False
 
     def _begin(self, knots: Knots) -> None:
-        self.rule, self.estimate = self._law_on(knots), (0.0, 1.0)
+        self.law, self.estimate = self._law_on(knots), (0.0, 1.0)
         self._rounds: Rounds[Any] | None = None
         self._course: list[tuple[int, float]] = []
         self._tried_lp_work = 0.0
@@ -138,8 +138,8 @@ class Enclosing(ABC, Generic[Law, Proved]):
         return self._start()
 
     def _cold_start(self) -> Pair:
-        uniform = OrderWeights.of(np.ones(self.rule.inputs().blocks[0].shape))
-        return first_incumbent(self.rule.tree(), 1).stops, uniform
+        uniform = OrderWeights.of(np.ones(self.law.inputs().blocks[0].shape))
+        return first_incumbent(self.law.tree(), 1).stops, uniform
 
     def _start_from(self, pair: Pair) -> None:
         """Go on from strategies on these knots, which have been proved."""
@@ -150,8 +150,8 @@ class Enclosing(ABC, Generic[Law, Proved]):
         return self.pair()[1] if self._rounds is None else self._weights(self._rounds.method)
 
     def move_to(self, knots: Knots) -> None:
-        if knots != self.rule.knots:
-            pair, old = self.pair(), self.rule
+        if knots != self.law.knots:
+            pair, old = self.pair(), self.law
             self._begin(knots)
             # It waits for the first turn, in which the other game has its own building to do.
             self._start = cache(partial(self._carried, pair, old))
@@ -161,7 +161,7 @@ class Enclosing(ABC, Generic[Law, Proved]):
         if self.gap <= OPTIMAL_GAP or most_work <= self._tried_lp_work:
             return
         self._tried_lp_work = most_work
-        if (bracket := _solved_by_lp(self.rule, self._stop, most_work)) is not None:
+        if (bracket := _solved_by_lp(self.law, self._stop, most_work)) is not None:
             best = bracket.best
             pair = best.stops, OrderWeights.of(*bracket.payoff.inputs.split(best.weights))
             self._prove_pair(pair)

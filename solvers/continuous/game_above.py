@@ -70,7 +70,7 @@ class GameAbove(Enclosing[Above, OrderWeights]):
 
     @property
     def round_seconds(self) -> float:
-        return round_above(self.game, Size(self.rule.knots.cells, len(self.orders)))
+        return round_above(self.game, Size(self.law.knots.cells, len(self.orders)))
 
     def table(self, found: Found[OrderWeights]) -> Floats:
         """The adversary's whole table."""
@@ -80,8 +80,8 @@ class GameAbove(Enclosing[Above, OrderWeights]):
         """Prove an earlier adversary anew, and make it the start. It has the present knots."""
         table = OrderWeights.of(adversary.table)
         self._offer(table)
-        weights = OrderWeights(table.orders, table.table * self.rule.masses[:, None])
-        self._start_from((first_incumbent(self.rule.tree(), 1).stops, weights))
+        weights = OrderWeights(table.orders, table.table * self.law.masses[:, None])
+        self._start_from((first_incumbent(self.law.tree(), 1).stops, weights))
 
     def _law_on(self, knots: Knots) -> Above:
         self._built: tuple[Ints, Payoff] | None = None
@@ -90,16 +90,16 @@ class GameAbove(Enclosing[Above, OrderWeights]):
     def _payoff(self, orders: Ints) -> Payoff:
         if self._built is None or not np.array_equal(orders, self._built[0]):
             self._built = None
-            self._built = orders, Payoff(self.rule.on_orders(orders))
+            self._built = orders, Payoff(self.law.on_orders(orders))
         return self._built[1]
 
     def _carried(self, pair: Pair, old: Above) -> Pair:
-        (stops, weights), new = pair, self.rule
+        (stops, weights), new = pair, self.law
         stops = [
             own[like_places(old.knots, new.knots, new.n + 1 - a.length, a.slots, b.slots)]
             for own, a, b in zip(stops, old.tree().levels, new.tree().levels, strict=True)
         ]
-        timings = (rule.inputs().blocks[0].slots for rule in (old, new))
+        timings = (law.inputs().blocks[0].slots for law in (old, new))
         table = at_knots(weights.table / old.masses[:, None], old.knots, new.knots, *timings)
         table = table if table.any() else table + 1
         return stops, OrderWeights(weights.orders, table * new.masses[:, None])
@@ -128,7 +128,7 @@ class GameAbove(Enclosing[Above, OrderWeights]):
 
     def _rounded(self, weights: OrderWeights, error: float) -> OrderWeights:
         """The table of these weights, in short binary fractions, which are quick to verify."""
-        masses = self.rule.masses[:, None]
+        masses = self.law.masses[:, None]
         table = np.maximum(weights.table, 0) / (weights.table.sum() * masses)
         for bits in _BITS:
             unit = 2.0 ** (math.frexp(table.max())[1] - bits)
@@ -138,8 +138,8 @@ class GameAbove(Enclosing[Above, OrderWeights]):
 
     def _offer(self, table: OrderWeights) -> None:
         payoff = self._payoff(table.orders)
-        weights = (table.table / table.table.max() * self.rule.masses[:, None]).ravel()
+        weights = (table.table / table.table.max() * self.law.masses[:, None]).ravel()
         upper = most_against(payoff, weights) / math.fsum(weights[weights > 0])
         upper *= 1 + margin_of(payoff.roundings)
         if upper <= self.best.bound:  # Written so that a NaN is never kept.
-            self.best = Found(upper, self.rule.knots, table)
+            self.best = Found(upper, self.law.knots, table)

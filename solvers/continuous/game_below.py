@@ -49,7 +49,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
 
     @property
     def round_seconds(self) -> float:
-        return round_below(self.game, Size(self.rule.knots.cells, self._start_orders))
+        return round_below(self.game, Size(self.law.knots.cells, self._start_orders))
 
     def algorithm(self, found: Found[Sequence[Numbers]]) -> ShiftedStrategy:
         return ShiftedStrategy(self.game, found.knots, [np.array(each) for each in found.table])
@@ -59,7 +59,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         stops = [table.astype(float) for table in algorithm.stops]
         least = self._offer(stops)
         orders = np.flatnonzero(least < least.min() + _CLOSE_ORDER)
-        timings = self.rule.inputs().blocks[0].shape[0]
+        timings = self.law.inputs().blocks[0].shape[0]
         self._start_from((stops, OrderWeights(orders, np.ones((timings, len(orders))))))
 
     def _law_on(self, knots: Knots) -> Below:
@@ -68,15 +68,15 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
 
     @property
     def _payoff(self) -> BelowPayoff:
-        self._built = self._built or BelowPayoff(self.rule, self._maps)
+        self._built = self._built or BelowPayoff(self.law, self._maps)
         self._maps = self._built.maps
         return self._built
 
     def _carried(self, pair: Pair, old: Below) -> Pair:
-        (stops, weights), new = pair, self.rule
+        (stops, weights), new = pair, self.law
         levels = zip(stops, old.tree().levels, new.tree().levels, strict=True)
         stops = [at_knots(own, old.knots, new.knots, a.slots, b.slots) for own, a, b in levels]
-        timings = (rule.inputs().blocks[0].slots for rule in (old, new))
+        timings = (law.inputs().blocks[0].slots for law in (old, new))
         rows = like_places(old.knots, new.knots, new.marks, *timings)
         table = weights.table[rows] / np.bincount(rows)[rows, None]
         return stops, OrderWeights(weights.orders, table if table.any() else table + 1)
@@ -88,7 +88,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         payoff = self._payoff
         self._lanes = self._lanes or lanes_of([[each] for each in payoff.maps.ranks])
         adversary = partial(CircuitAdversary, payoff=payoff)
-        rate = partial(_rate, self.rule.knots.cells, self.game.reds[-1])
+        rate = partial(_rate, self.law.knots.cells, self.game.reds[-1])
         setting = Setting(
             payoff.tree, self._lanes, _SHIFT / payoff.inputs.size, adversary, rate, self._cores
         )
@@ -110,5 +110,5 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
             least, margin = self._payoff.least_wins(stops), margin_of(self._payoff.roundings)
         lower = float(least.min()) * (1 - margin)
         if lower >= self.best.bound:  # Written so that a NaN is never kept.
-            self.best = Found(lower, self.rule.knots, stops)
+            self.best = Found(lower, self.law.knots, stops)
         return least

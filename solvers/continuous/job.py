@@ -112,8 +112,8 @@ class ContinuousJob(Job[ContinuousGame]):
         game, theirs, own = self.game, below.weights(), above.weights()
         width = above.estimate[1] - below.estimate[0] - (below.to_come + above.to_come) / 2
         sizes = (
-            Size(below.rule.knots.cells, len(theirs.orders)),
-            Size(above.rule.knots.cells, len(useful_orders(own, theirs, max(self.gap, width / 3)))),
+            Size(below.law.knots.cells, len(theirs.orders)),
+            Size(above.law.knots.cells, len(useful_orders(own, theirs, max(self.gap, width / 3)))),
         )
         if gap_to_check is not None:
             refining.check_reach(game, sizes, width, gap_to_check)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...discretize import ContinuousGame, Distribution, FiniteGame, PureInput, Strategy
 from ...discretize.arrays import Numbers, common_denominator
-from ...discretize.finite.distribution import as_distribution
+from ...discretize.finite.distribution import as_distribution, as_finite_game
 from ...discretize.finite.plans import strategy_plan
 from ...discretize.finite.size import check_evaluable, check_tabulable
 from ...discretize.finite.strategy import completed_strategy
@@ -91,19 +91,11 @@ def _named(thing: object) -> str:
     return "one in continuous time" if is_continuous else f"a {type(thing).__name__}"
 
 
-def finite_game(source: FiniteGame | Solution) -> FiniteGame:
-    """The game itself, or a solution's; InputError unless it is a finite one."""
-    game = source.game if isinstance(source, Solution) else source
-    if not isinstance(game, FiniteGame):
-        raise InputError(f"this needs a finite game, not {_named(game)}")
-    return game
-
-
 def best_response(
     game: FiniteGame | Solution, distribution: AdversaryStrategy | Solution
 ) -> BestResponse:
     """The best algorithm against a distribution, by backward induction in exact arithmetic."""
-    game, distribution = finite_game(game), as_distribution(distribution)
+    game, distribution = as_finite_game(game, "a best response"), as_distribution(distribution)
     check_evaluable(game)
     payoff = game_payoff(game)
     weights, total = weight_vector(game, distribution)

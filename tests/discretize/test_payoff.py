@@ -10,7 +10,7 @@ from small_games import on_slots, random_rule, small_games
 
 from byzsec.discretize import FiniteGame
 from byzsec.discretize.finite.plans import rule_plan
-from byzsec.discretize.finite.ties import game_payoff, timing_rule
+from byzsec.discretize.finite.ties import game_payoff, timing_law
 from byzsec.discretize.payoff import Payoff
 from byzsec.discretize.tree import flatten
 
@@ -66,7 +66,7 @@ def test_a_rule_that_may_pass_the_last_element_wins_as_enumerated(game, seed):
 
 @given(small_games())
 def test_compact_maps_and_small_pieces_change_no_entry(game):
-    plain = Payoff(timing_rule(game))
+    plain = Payoff(timing_law(game))
     weights = np.arange(plain.inputs.size) / 7
     plan = plain.tree.split(np.arange(plain.tree.offsets[-1]) / 7)
     gains, wins = flatten(plain.gains(weights)), plain.wins(plan)
@@ -74,7 +74,7 @@ def test_compact_maps_and_small_pieces_change_no_entry(game):
         patch.setattr("byzsec.discretize.factors._MOST_DOUBLES", 0)
         patch.setattr("byzsec.discretize.payoff._ENTRIES_AT_ONCE", 0)
         patch.setattr("byzsec.discretize.payoff._LEAST_ROWS", 2)
-        compact = Payoff(timing_rule(game))
+        compact = Payoff(timing_law(game))
         assert (flatten(compact.gains(weights)) == gains).all()
         assert (compact.wins(plan) == wins).all()
         assert (compact.matrix() != plain.matrix()).nnz == 0

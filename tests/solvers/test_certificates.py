@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 
+import naive
 import pytest
 from false_claims import edit
 from hypothesis import given
@@ -121,6 +122,20 @@ def test_the_choice_does_not_depend_on_the_machine(monkeypatch):
         return [chosen_methods(Request(game)) for game in games]
 
     assert choices(10**6, 1) == choices(10**13, 64)
+
+
+@pytest.mark.parametrize(
+    ("n", "reds", "method"),
+    [
+        *[
+            (n, reds, "shifted-grid")
+            for n, reds in [(3, 1), (7, 1), (8, 2), (8, 3), (8, 6), (9, 4)]
+        ],
+        *[(n, reds, "few-reds") for n, reds in [(8, 1), (9, 2), (9, 3), (12, 3), (math.inf, 1)]],
+    ],
+)
+def test_auto_takes_the_method_that_the_benchmark_finds_narrowest(n, reds, method):
+    assert [each.name for each in chosen_methods(Request(ContinuousGame(n, reds)))] == [method]
 
 
 @pytest.mark.parametrize(("n", "target"), CLASSICAL)
@@ -244,3 +259,12 @@ def test_a_resumed_run_counts_the_earlier_seconds(tmp_path):
     solve(game := FiniteGame(3, 4), output=(path := tmp_path / "s.json"))
     edit(path, seconds=1000)
     assert solve(game, output=path, resume=True).seconds >= 1000
+
+
+def test_cutoffs_answer_as_the_table_of_their_game_does():
+    game = FiniteGame(5, 2, "random", reds=0)
+    cutoffs = solve(game).algorithm
+    assert naive.worst_case(game, cutoffs) == CLASSICAL[5, 2]
+    rows = dict(cutoffs.rows())
+    assert len(rows) == game.count_histories()
+    assert all(cutoffs.stop_probability(history) == stop for history, stop in rows.items())
