@@ -82,7 +82,7 @@ def checked(
     # A file with one false bound has no word to take for the other.
     lower = proved_anew(lower) if lower.is_checked else lower._trivial(0)
     upper = proved_anew(upper) if upper.is_checked else upper._trivial(1)
-    stated = interval_text(*(each.bound for each in saved.certificates))
+    stated = interval_text(saved.lower_certificate.bound, saved.upper_certificate.bound)
     message = (
         f"{source} states {stated}, which its strategies do not "
         f"prove; going on with the proved {interval_text(lower.bound, upper.bound)}"

@@ -78,7 +78,8 @@ def test_a_sweep_resumes_from_it(mixed, tmp_path):
 
 def test_an_adversary_of_another_length_bounds_only_what_it_proves(sources):
     def best_response(n, name):
-        solution = replace(sources["endless"], game=ContinuousGame(n, reds=1))
+        short = sources["shifted"].upper_certificate
+        solution = replace(sources["endless"], game=ContinuousGame(n, 1), upper_certificate=short)
         return compare(solution, sources[name], trials=5).algorithms["best-response"].against
 
     assert best_response(9, "endless") is None  # On a short stream one can win more.

@@ -85,7 +85,8 @@ def test_the_latex_of_a_continuous_comparison_encloses_its_json(byzsec):
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("solution-*")), ids=lambda path: path.name)
 def test_an_algorithm_prints_as_its_rules(path):
     solution = load_solution(path)
-    assert "take it" in str(solution.algorithm) in str(solution)
+    assert re.search("[Tt]ake (it|the first)", words := str(solution.algorithm))
+    assert (words in str(solution)) == (solution.rule is None)  # A short rule prints as its curves.
 
 
 def test_threshold_rules_print_with_their_guarantee():

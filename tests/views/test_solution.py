@@ -40,7 +40,8 @@ def test_an_unchecked_bound_is_as_saved(sample):
     claims = re.findall(r"^(?:Value|Status|Guarantee) .*|.*its loss.*", text, re.MULTILINE)
     assert claims
     assert [line for line in claims if not re.search("as saved", line)] == []
-    assert not re.search(r"proved|\(exact\)", text + solution.to_latex())
+    # A short rule's chances are exact, whatever they guarantee.
+    assert not re.search(r"proved|(?<!arrival )\(exact\)", text + solution.to_latex())
 
 
 def test_an_unchecked_short_rule_is_as_saved(tmp_path):
