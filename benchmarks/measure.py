@@ -13,6 +13,7 @@ import sys
 import time
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -68,7 +69,10 @@ JOBS: dict[str, Callable[..., Result]] = {
 }
 
 if __name__ == "__main__":
-    result = JOBS[sys.argv[1]](**json.loads(sys.argv[2]))
+    arguments = json.loads(sys.argv[2])
+    if "output" in arguments:  # Or the run would read an earlier one's file, and move it aside.
+        Path(arguments["output"]).unlink(missing_ok=True)
+    result = JOBS[sys.argv[1]](**arguments)
     # A job may have a worker. Adding the two peaks overstates, if anything.
     both = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
     peak = sum(resource.getrusage(who).ru_maxrss for who in both)
