@@ -1,6 +1,7 @@
 """Many games into one folder: a solution file for each, and summary.csv."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from functools import partial
@@ -18,12 +19,15 @@ from ..solvers.methods import MethodName, check_method, jobs_for
 from ..solvers.output_file import OutputFile
 from ..solvers.solve import unless_interrupted
 from ..solvers.supervisor import check_limits
-from ..support.errors import InputError, TooLargeError
+from ..support.errors import InputError, InputWarning, TooLargeError
 from ..support.files import FilePath
 from ..support.machine import available_cores, memory_limit
 from ..support.signals import ending_tidily
 from ..support.workers.tasks import Failure, run_tasks
 from .sweep_folder import CONTINUOUS, ENDLESS, Ledger, SummaryRow, Sweep, blank_row, stem
+
+_Solved = tuple[Solution, list[tuple[str, type[Warning]]]]
+"""With its run's warnings, which a worker has no way to show."""
 
 
 class _Task(NamedTuple):
@@ -188,13 +192,15 @@ def _is_finished(earlier: Solution, jobs: list[Job[Any]]) -> bool:
     )
 
 
-def _solve_one(task: _Task, **limits: Any) -> Solution:
-    solution: Solution = solve(**task._asdict(), **limits)
-    return unless_interrupted(solution)
+def _solve_one(task: _Task, **limits: Any) -> _Solved:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        solution: Solution = solve(**task._asdict(), **limits)
+    return unless_interrupted(solution), [(str(each.message), each.category) for each in caught]
 
 
 def _run(
-    work: Callable[[_Task], Solution],
+    work: Callable[[_Task], _Solved],
     tasks: list[tuple[SummaryRow, _Task]],
     ledger: Ledger,
     workers: int,
@@ -217,10 +223,13 @@ def _run(
                 if isinstance(result, Failure):
                     ledger.record_failure(row, result.error)
                 else:
+                    solution, messages = result
+                    for message, category in messages:
+                        warnings.warn(message, category, stacklevel=1)
                     if scheduler is not None:
-                        OutputFile(task.output).finish(result)
+                        OutputFile(task.output).finish(solution)
                     row["file"] = task.output.name
-                    ledger.record(row, result)
+                    ledger.record(row, solution)
                 ledger.write()
                 report(done)
     except KeyboardInterrupt:

@@ -206,7 +206,9 @@ def check_plot(plot: Path | None, bare: bool) -> None:
     check_picture_path(plot)
 
 
-def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution | Solution | None":
+def read_opponent(
+    path: Path | None, normalize: bool = False, check: bool = True
+) -> "Distribution | Solution | None":
     """What `--against` names: a distribution, or a solution that is binary or continuous."""
     from ..discretize.finite.distribution_file import NoDistributionError, read_distribution
 
@@ -222,14 +224,14 @@ def read_opponent(path: Path | None, normalize: bool = False) -> "Distribution |
                 raise
     from ..solvers import load_solution
 
-    return load_solution(path, check=False)  # Only its adversary is used.
+    return load_solution(path, check=check)
 
 
 def read_against(path: Path | None, normalize: bool = False) -> "AdversaryStrategy | None":
     """The adversary that `--against` names."""
     from ..game.interfaces import as_adversary
 
-    found = read_opponent(path, normalize)
+    found = read_opponent(path, normalize, check=False)  # Its bounds are not used.
     return None if found is None else as_adversary(found)
 
 

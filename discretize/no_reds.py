@@ -24,7 +24,7 @@ from .finite.size import MOST_TABULATED, is_tabulable
 from .finite.strategy import Strategy, UniformGrid
 from .history_rule import RuleFunction
 from .table_strategy import as_table
-from .terms import History, whole_number
+from .terms import History, history_text, whole_number
 
 
 @dataclass(frozen=True, init=False)
@@ -57,9 +57,11 @@ class CutoffStrategy(AlgorithmStrategy):
         return is_tabulable(game) if isinstance(game, FiniteGame) else game.n <= MOST_TABULATED
 
     def stop_probability(self, history: History) -> Number:
-        """The probability of taking the last element, for a history of slots and ranks so far."""
+        """The probability of taking the last element, for a history. Its slots do not matter."""
         if not 1 <= len(history) <= self.game.n:
             raise InputError(f"a history has 1 to {self.game.n} arrivals, not {len(history)}")
+        if not all(1 <= rank <= seen for seen, (_, rank) in enumerate(history, 1)):
+            raise InputError(f"the history {history_text(history)} has a rank that cannot occur")
         is_last = len(history) == self.game.n
         return int(is_last or history[-1][1] <= bisect_right(self.cutoffs, len(history)))
 

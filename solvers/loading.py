@@ -62,7 +62,7 @@ def _as_saved(document: Document) -> Solution:
 
 
 def _true_status(stated: Status, certificates: Certificates) -> Status:
-    return finished(certificates) if stated == "optimal" else stated
+    return finished(certificates) if stated in ("optimal", "gap_reached") else stated
 
 
 def checked(

@@ -1,6 +1,7 @@
 """Bounds that were not checked are called "as saved", and nothing proved is made of them."""
 
 import csv
+import json
 import shutil
 from pathlib import Path
 
@@ -139,3 +140,17 @@ def test_a_failure_does_not_take_the_mark_off_a_row(tmp_path):
     (row,) = sweep(tmp_path, 3, 4, method="shifted-grid", workers=0).rows
     assert (row["status"], row["lower"]) == ("failed", pytest.approx(33 / 116))
     assert "as saved" in row["message"]
+
+
+def test_a_workers_warning_comes_back_to_the_caller(tmp_path, capfd):
+    path = tmp_path / sweep(tmp_path, 3, 4, workers=0).rows[0]["file"]
+    edit(
+        path,
+        algorithm=[
+            row | {"stop": [0] * len(row["stop"])}
+            for row in json.loads(path.read_text())["algorithm"]
+        ],
+    )
+    with pytest.warns(UserWarning, match="do not prove") as caught:
+        sweep(tmp_path, 3, 4, workers=1)
+    assert (len(caught), capfd.readouterr().err) == (2, "")  # The sweep's own, and its worker's.

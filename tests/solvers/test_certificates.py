@@ -268,3 +268,18 @@ def test_cutoffs_answer_as_the_table_of_their_game_does():
     rows = dict(cutoffs.rows())
     assert len(rows) == game.count_histories()
     assert all(cutoffs.stop_probability(history) == stop for history, stop in rows.items())
+    with pytest.raises(InputError, match="cannot occur"):
+        cutoffs(((0, 1), (1, 0)))
+
+
+def test_an_optimal_file_with_edited_bounds_is_optimal_again(tmp_path):
+    solve(FiniteGame(3, 4), output=(path := tmp_path / "s.json"))
+    edit(path, **EDITED)
+    with pytest.warns(InputWarning, match="do not prove"):
+        assert load_solution(path).status == "optimal"
+
+
+def test_compare_checks_the_solution_that_it_is_set_against(byzsec, tmp_path):
+    solve(ContinuousGame(3), cells=1, output=(path := tmp_path / "s.json"))
+    found = byzsec("compare -n 3 --gap 0.05 --trials 5 --json --against", path).json
+    assert found["algorithms"]["best-response"]["kinds"]["against"] == "upper_bound"
