@@ -24,7 +24,7 @@ GAMES = {
     "endless-reds3": (math.inf, 3),
 }
 """Each file's n and reds."""
-SLOW = {"n50-reds2", "endless-reds2", "endless-reds3"}
+SLOW = {"n50-reds1", "n50-reds2", "endless-reds2", "endless-reds3"}
 IN_BOLD = {game: name for name, game in GAMES.items() if name != "n5-coarse"}
 
 
@@ -35,7 +35,7 @@ def path_of(name):
 @cache
 def claim(name, places=3):
     """The file's bounds, rounded outward."""
-    saved, unit = load_solution(path_of(name)), Decimal(10) ** -places
+    saved, unit = load_solution(path_of(name), check=False), Decimal(10) ** -places
     lower, upper = Decimal(saved.lower), Decimal(saved.upper)
     return lower.quantize(unit, ROUND_FLOOR), upper.quantize(unit, ROUND_CEILING)
 
@@ -74,7 +74,7 @@ def test_a_file_proves_its_claim(name):
 
 @pytest.mark.parametrize("name", GAMES)
 def test_a_file_is_of_the_game_that_it_is_named_for(name):
-    game = load_solution(path_of(name)).game
+    game = load_solution(path_of(name), check=False).game
     assert (game.n, game.reds[-1], game.target) == (*GAMES[name], 2)
     assert "continuous time" in str(game)
 

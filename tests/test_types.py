@@ -74,6 +74,7 @@ def python(*arguments, **options):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
+@pytest.mark.slow
 def test_a_users_script_is_checked_truly(tmp_path):
     pytest.importorskip("mypy")
     source, site, work = tmp_path / "source", tmp_path / "site", tmp_path / "work"

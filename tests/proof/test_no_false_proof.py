@@ -61,6 +61,7 @@ def test_decimals_are_rounded_outward_in_any_context(number, places, digits):
     assert len(below.partition(".")[2]) == places
 
 
+@pytest.mark.slow
 def test_nothing_printed_depends_on_the_callers_decimal_context(tmp_path, monkeypatch):
     solution, short = solve(FiniteGame(3)), with_short_rule(FiniteGame(3, 120), "nothing")
     false = edited(FINITE, tmp_path, lambda content: content.update(lower=0.29, value=0.29))

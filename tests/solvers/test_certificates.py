@@ -171,7 +171,11 @@ def forged(request, byzsec, tmp_path):
     sweep = f"sweep -n 3 {request.param} --workers 0 -o {tmp_path}"
     (row,) = byzsec(f"{sweep} --json").json["games"]
     edit(path := tmp_path / row["file"], **EDITED)
-    return [f"show {path}", f"compare {path}", sweep], row["lower"]
+    return [
+        f"show {path}",
+        f"compare {path}" + " --trials 50" * ("--continuous" in sweep),
+        sweep,
+    ], row["lower"]
 
 
 def test_edited_bounds_give_way_to_what_is_proved(forged, byzsec):

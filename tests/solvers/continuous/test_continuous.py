@@ -148,6 +148,7 @@ def test_one_red_needs_few_rounds_on_finer_cells():
     assert below.gap < 1e-3
 
 
+@pytest.mark.slow
 def test_slow_rounds_do_not_drive_the_cells_up(monkeypatch):
     """The width is about 0.45 / cells², so about 100 cells are enough."""
     rate = game_below._rate

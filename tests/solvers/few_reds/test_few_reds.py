@@ -170,6 +170,7 @@ def test_a_saved_claim_that_needs_halved_parts_is_proved(name):
     assert verify(path).valid
 
 
+@pytest.mark.slow
 def test_a_claim_that_cannot_be_proved_still_opens_and_plays(tmp_path):
     saved, path = load_solution(ENDLESS), tmp_path / "s.json"
     claiming(saved, 0.4623).save(path)
@@ -183,6 +184,7 @@ def test_a_claim_that_cannot_be_proved_still_opens_and_plays(tmp_path):
 
 
 @pytest.mark.parametrize("path", [ENDLESS, TWELVE])
+@pytest.mark.slow
 def test_a_claim_holds_on_a_processor_that_rounds_differently(path, monkeypatch):
     saved = load_solution(path)
     _, claim = next(job.proved_adversaries(saved.game, saved.adversary))

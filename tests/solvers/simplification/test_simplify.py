@@ -79,6 +79,7 @@ def test_more_memory_wins_more():
     assert 0.577 < nothing < ranks < time
 
 
+@pytest.mark.slow
 def test_three_elements_need_few_numbers(byzsec, tmp_path):
     source = solved(ContinuousGame(3))
     source.save(tmp_path / "s.json")
