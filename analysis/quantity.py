@@ -14,6 +14,7 @@ from ..support.numerals import (
     rounded_text,
 )
 from ..views.tables import Cell, rounded_down, rounded_up
+from ..views.view import UNCHECKED
 
 Certainty = Literal["exact", "lower_bound", "upper_bound", "estimate", "as_saved"]
 EXACT: Final = "exact"
@@ -93,7 +94,7 @@ class Quantity:
 
     def interval(self, places: int = 10, meaning: str = "proved bounds") -> str:
         """Where the truth lies, with what that rests on."""
-        basis = "as saved; `verify` checks a file" if self.kind == AS_SAVED else meaning
+        basis = UNCHECKED if self.kind == AS_SAVED else meaning
         return f"in {interval_text(self.low, self.high, places)} ({basis})"
 
     def cells(self) -> list[Cell]:

@@ -94,9 +94,11 @@ def checked(
 
 def _proved_bound(certificate: Certificate[Any], however_long: bool) -> Fraction | None:
     """None if it is checked already, or its proof would take too long."""
+    if certificate.is_checked:
+        return None
     row, bits = type_of(certificate.strategy), certificate.bound.denominator.bit_length()
     seconds = row.proof_seconds(certificate.strategy) * max(bits / _SHORT_BITS, 1)
-    if certificate.is_checked or (seconds > _QUICK_SECONDS and not however_long):
+    if seconds > _QUICK_SECONDS and not however_long:
         return None
     try:
         return row.prove(certificate.strategy, Terms(certificate.bound)).bound

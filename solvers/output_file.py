@@ -122,8 +122,10 @@ def _bounds(solution: Solution) -> tuple[Fraction, Fraction]:
 
 def _states(path: FilePath, held: Solution) -> bool:
     """It does not, if a false bound in it gave way when it was read."""
+    if held.exact is not None:
+        return True
     stated = Document(path).numbers
-    return held.exact is not None or (stated["lower"], stated["upper"]) == _bounds(held)
+    return (stated["lower"], stated["upper"]) == _bounds(held)
 
 
 def _stamp(path: FilePath) -> tuple[int, int, int] | None:

@@ -31,6 +31,12 @@ def hold(tmp_path_factory):
     return lambda function: holding(function, tmp_path_factory.mktemp("hold"))
 
 
+@pytest.fixture
+def too_long_to_check(monkeypatch):
+    """Every bound that is read from a file stays as saved."""
+    monkeypatch.setattr("byzsec.solvers.loading._QUICK_SECONDS", -1)
+
+
 @dataclass
 class Outcome:
     status: int

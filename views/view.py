@@ -18,6 +18,8 @@ from .tables import Table
 Shown = TypeVar("Shown")
 Lines = Iterable[str]
 
+UNCHECKED = "as saved; `verify` checks a file"
+
 
 class AlgorithmView(ABC, Generic[Shown]):
     """The words and pictures of one type of algorithm. `game` is the one that it is used in."""
@@ -84,7 +86,7 @@ class AdversaryView(ABC, Generic[Shown]):
 def standing(*certificates: Certificate[Any]) -> str:
     """What may be said of these bounds."""
     is_checked = all(each.is_checked for each in certificates)
-    return "proved" if is_checked else "as saved; `verify` checks a file"
+    return "proved" if is_checked else UNCHECKED
 
 
 def dumped(fields: dict[str, Any]) -> Lines:

@@ -11,7 +11,7 @@ from false_claims import as_saved, edit
 
 from byzsec.analysis import compare, evaluate, plot_comparison, plot_leaks, plot_values, sweep
 from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, PureInput
-from byzsec.solvers import load_solution, loading, solve, verify
+from byzsec.solvers import load_solution, solve, verify
 
 FALSE = {"lower": 0.9, "value": 0.905, "upper": 0.91}
 RELEASED = Path(__file__).parents[1] / "samples" / "sweep-release"
@@ -25,11 +25,6 @@ def on_grid():
 @pytest.fixture(scope="module")
 def in_time():
     return solve(ContinuousGame(3), method="shifted-grid", cells=2)
-
-
-@pytest.fixture
-def too_long_to_check(monkeypatch):
-    monkeypatch.setattr(loading, "_QUICK_SECONDS", -1)
 
 
 def texts(figure):

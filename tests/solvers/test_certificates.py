@@ -16,7 +16,7 @@ from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.files.strategy_types import type_of
 from byzsec.game import InputError
 from byzsec.game.certificates import keep_better
-from byzsec.solvers import load_solution, loading, solve, verify
+from byzsec.solvers import load_solution, solve, verify
 from byzsec.solvers.job import Request
 from byzsec.solvers.methods import chosen_methods
 from byzsec.support.errors import InputWarning
@@ -26,11 +26,6 @@ CLASSICAL = {(3, 2): Fraction(5, 6), (4, 2): Fraction(3, 4), (5, 2): Fraction(7,
 
 def bounds(solution):
     return solution.lower, solution.upper
-
-
-@pytest.fixture
-def nothing_is_quick(monkeypatch):
-    monkeypatch.setattr(loading, "_QUICK_SECONDS", -1)
 
 
 @pytest.fixture(scope="module")
@@ -187,7 +182,7 @@ def test_edited_bounds_give_way_to_what_is_proved(forged, byzsec):
         assert f"{lower:.12f}"[:6] in outcome.out
 
 
-def test_bounds_that_are_too_long_to_check_are_called_as_saved(forged, byzsec, nothing_is_quick):
+def test_bounds_that_are_too_long_to_check_are_called_as_saved(forged, byzsec, too_long_to_check):
     show, compare, sweep = forged[0]
     assert byzsec(f"{show} --json").json["checked"] is False
     for words in show, f"{sweep} --gap 0.02", f"{sweep} --gap 0.02 --format latex":
@@ -198,7 +193,7 @@ def test_bounds_that_are_too_long_to_check_are_called_as_saved(forged, byzsec, n
 
 @pytest.mark.filterwarnings("ignore:.*do not prove")
 @pytest.mark.parametrize("method", ["shifted-grid", "few-reds"])
-def test_a_run_proves_or_drops_what_its_start_only_says(method, small, tmp_path, nothing_is_quick):
+def test_a_run_proves_or_drops_what_its_start_only_says(method, small, tmp_path, too_long_to_check):
     """The false bound is under the true upper one, so nothing but a proof can refute it."""
     rough, path = solve(ContinuousGame(3), cells=1), tmp_path / "s.json"
     rough.save(path)
@@ -207,7 +202,7 @@ def test_a_run_proves_or_drops_what_its_start_only_says(method, small, tmp_path,
     assert (found.is_checked, verify(found).valid) == (True, True)
 
 
-def test_resuming_keeps_an_exact_value_that_is_too_long_to_check(tmp_path, nothing_is_quick):
+def test_resuming_keeps_an_exact_value_that_is_too_long_to_check(tmp_path, too_long_to_check):
     game, path = FiniteGame(3, 8), tmp_path / "s.json"
     solve(game, exact=True, output=path)
     resumed = solve(game, output=path, resume=True)
@@ -249,7 +244,7 @@ def test_a_bound_that_the_other_side_refutes_is_not_passed_on(tmp_path, monkeypa
     assert (loaded.lower, loaded.upper) == (0, pytest.approx(true.upper))
 
 
-def test_another_files_word_does_not_replace_a_good_file(tmp_path, nothing_is_quick):
+def test_another_files_word_does_not_replace_a_good_file(tmp_path, too_long_to_check):
     game, good, forged = ContinuousGame(3), tmp_path / "good.json", tmp_path / "forged.json"
     rough = solve(game, cells=1, output=good)
     rough.save(forged)
