@@ -42,11 +42,11 @@ def made_up(game: FiniteGame, stops: list[Numbers], weights: Numbers) -> Solutio
 def in_floats(game: FiniteGame) -> Solution:
     """As `large-game` leaves it: float32 stops, a tenth of them neither 0 nor 1."""
     random, stops = np.random.default_rng(0), list[Numbers]()
-    for level in history_tree(game).levels:
-        table = random.random(level.shape, np.float32)
+    for layer in history_tree(game).layers:
+        table = random.random(layer.shape, np.float32)
         for column, entries in enumerate(table.T):
             is_plain = random.random(len(entries), np.float32) > MIXED_SHARE
-            entries[is_plain] = level.length > 1 and column % level.length == 0
+            entries[is_plain] = layer.length > 1 and column % layer.length == 0
         stops.append(table)
     inputs = game.count_inputs()
     weights = random.uniform(1e-4, 1, inputs) * (random.random(inputs) < MIXED_SHARE)
@@ -58,10 +58,10 @@ def in_fractions(game: FiniteGame) -> Solution:
     """As an exact vertex is: the plan and the weights each have one long denominator."""
     random, scale, stops = Random(0), 10**EXACT_DIGITS + 1, []
     passing = np.full((1, 1), scale, object)
-    for level in history_tree(game).levels:
-        reach = level.from_parents(passing)
-        passing, table = reach.copy(), np.full(level.shape, Fraction(0))
-        table[:, :: level.length], passing[:, :: level.length] = Fraction(1), 0
+    for layer in history_tree(game).layers:
+        reach = layer.from_parents(passing)
+        passing, table = reach.copy(), np.full(layer.shape, Fraction(0))
+        table[:, :: layer.length], passing[:, :: layer.length] = Fraction(1), 0
         reached = np.flatnonzero(reach).tolist()
         for place in random.sample(reached, min(len(reached), EXACT_MIXED)):
             passing.flat[place] = random.randrange(reach.flat[place])

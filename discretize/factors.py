@@ -20,7 +20,7 @@ big, so `ranks` is 2. Nothing came before, so `past` is 1. The other green can u
 >>> from byzsec.discretize.finite.ties import LoseTies
 >>> law = LoseTies(FiniteGame(n=3, slots=4, reds=1))
 >>> red_in_slot_2 = Block(slots=np.array([[2]]), ranks=np.array([[0]]))
->>> maps = time_maps(law, law.tree().levels[0], [red_in_slot_2])
+>>> maps = time_maps(law, law.tree().layers[0], [red_in_slot_2])
 >>> maps.patterns == [[(RED,), (GREEN,)]]
 True
 >>> (maps.past @ maps.future).toarray().T  # [pattern, the first arrival's slot]
@@ -46,7 +46,7 @@ from scipy.sparse import csc_array, csr_array, vstack
 from ..support.threads import Threads
 from .arrays import Ints, arrangements, distinct, narrow, side_by_side, sparse, with_columns
 from .inputs import Block, InputTable
-from .tree import HistoryTree, Level, rank_columns
+from .tree import HistoryTree, Layer, rank_columns
 
 RED, GREEN = -1, -2
 Pattern = tuple[int, ...]
@@ -58,7 +58,7 @@ Maps = tuple[csr_array, list[csr_array]]
 _MOST_DOUBLES = 10**7
 _WORTH_THREADS = 20_000
 _MOST_THREADS = 2
-"""Each thread holds several arrays as long as the level."""
+"""Each thread holds several arrays as long as the layer."""
 
 
 class TimingLaw(ABC):
@@ -96,8 +96,8 @@ class TimingLaw(ABC):
     def inputs(self) -> InputTable: ...
 
     @abstractmethod
-    def maps(self, level: Level, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
-        """The weights of a level's timings under the timings of blocks that allow the pattern."""
+    def maps(self, layer: Layer, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
+        """The weights of a layer's timings under the timings of blocks that allow the pattern."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,15 +129,15 @@ class Factors:
         return [each.T for each in self.ranks]
 
 
-def time_maps(law: TimingLaw, level: Level, blocks: Sequence[Block]) -> TimeMaps:
-    """The maps of a level, with those of all patterns side by side."""
-    patterns = [patterns_of(level.length, block.reds, law.n) for block in blocks]
+def time_maps(law: TimingLaw, layer: Layer, blocks: Sequence[Block]) -> TimeMaps:
+    """The maps of a layer, with those of all patterns side by side."""
+    patterns = [patterns_of(layer.length, block.reds, law.n) for block in blocks]
     sizes = (len(block.slots) * len(own) for block, own in zip(blocks, patterns, strict=True))
     offsets = [0, *accumulate(sizes)]
 
     def of_pattern(pattern: Pattern) -> tuple[csr_array, csr_array]:
         places = [place for place, own in enumerate(patterns) if pattern in own]
-        past, futures = law.maps(level, pattern, [blocks[place] for place in places])
+        past, futures = law.maps(layer, pattern, [blocks[place] for place in places])
         rows = [
             np.arange(offsets[p] + patterns[p].index(pattern), offsets[p + 1], len(patterns[p]))
             for p in places
@@ -146,7 +146,7 @@ def time_maps(law: TimingLaw, level: Level, blocks: Sequence[Block]) -> TimeMaps
         return past, with_columns(future, np.concatenate(rows), offsets[-1])
 
     occurring = sorted(set().union(*patterns))
-    threads = Threads(_MOST_THREADS if len(level.slots) + offsets[-1] > _WORTH_THREADS else 1)
+    threads = Threads(_MOST_THREADS if len(layer.slots) + offsets[-1] > _WORTH_THREADS else 1)
     jobs = [partial(of_pattern, pattern) for pattern in occurring]
     pasts, futures = zip(*threads.run(jobs), strict=True)
     past, future = side_by_side(pasts), csr_array(vstack(futures, "csr"))

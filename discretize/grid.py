@@ -11,7 +11,7 @@ from ..game.interfaces import Game
 from .arrays import Bools, Floats, Numbers
 from .continuous.knots import Knots
 from .history_rule import SlotFinder
-from .tree import HistoryTree, Level
+from .tree import HistoryTree, Layer
 
 
 class Grid(ABC):
@@ -30,29 +30,29 @@ class Grid(ABC):
 
     @abstractmethod
     def count_timings(self, length: int) -> int:
-        """The rows of a level of the tree, without building it."""
+        """The rows of a layer of the tree, without building it."""
 
     @abstractmethod
     def slot_finder(self, random: Random) -> SlotFinder:
         """The slots of one stream."""
 
     @abstractmethod
-    def timing_weights(self, level: Level) -> Floats:
+    def timing_weights(self, layer: Layer) -> Floats:
         """What each timing weighs in a mean over all of its slots but the last."""
 
-    def live_timings(self, level: Level) -> Bools:
+    def live_timings(self, layer: Layer) -> Bools:
         """Which timings are not already lost."""
-        return np.ones(len(level.slots), bool)
+        return np.ones(len(layer.slots), bool)
 
     def decisions_that_matter(self, stops: Sequence[Numbers]) -> list[Bools]:
         """The histories that the algorithm can reach, and that are not already lost."""
         matter = []
         passing: Bools = np.ones((1, 1), bool)
-        for level, stop in zip(self.tree.levels, stops, strict=True):
-            matter.append(level.from_parents(passing))
-            if level.length < len(stops):
+        for layer, stop in zip(self.tree.layers, stops, strict=True):
+            matter.append(layer.from_parents(passing))
+            if layer.length < len(stops):
                 passing = matter[-1] & (stop != 1)
-            matter[-1] &= self.live_timings(level)[:, None]
+            matter[-1] &= self.live_timings(layer)[:, None]
         return matter
 
 

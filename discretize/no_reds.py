@@ -72,7 +72,7 @@ class CutoffStrategy(AlgorithmStrategy):
         return as_table(self, "a list of rows").rows()
 
     def _tabulated(self) -> AlgorithmStrategy:
-        """No time matters, so each level is one row, and continuous time needs only one cell."""
+        """No time matters, so each layer is one row, and continuous time needs only one cell."""
         if not self.is_tabulable:
             return self
         game, one = self.game, Knots.graded(1)

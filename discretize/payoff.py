@@ -47,10 +47,10 @@ class Payoff:
         self.tree = law.tree()
         self.inputs = law.inputs()
         self.factors: list[Factors] = []
-        for length, level in enumerate(self.tree.plan_levels, 1):
+        for length, layer in enumerate(self.tree.plan_layers, 1):
             if length < self.n or self.n == 1:
-                time = time_maps(law, level, self.inputs.blocks)
-            self.factors.append(self._with_ranks(time, length, level.length))
+                time = time_maps(law, layer, self.inputs.blocks)
+            self.factors.append(self._with_ranks(time, length, layer.length))
 
     @property
     def rank_maps(self) -> list[list[csr_array]]:
@@ -90,8 +90,8 @@ class Payoff:
                 continue
             factors = self.factors[piece.length - 1]
             if piece.window is not None:
-                level = self.tree.plan_levels[-1]
-                time = time_maps(self.law.within(piece.window), level, self.inputs.blocks)
+                layer = self.tree.plan_layers[-1]
+                time = time_maps(self.law.within(piece.window), layer, self.inputs.blocks)
                 factors = Factors(time, self._whole_ranks, factorial(self.n))
             wins = self._exact_wins(factors, piece.numerators)
             by_denominator[piece.denominator] = by_denominator.get(piece.denominator, 0) + wins
@@ -141,7 +141,7 @@ class Payoff:
         for factors in self.factors:
             maps = (factors.time.past, factors.time.future, *factors.ranks)
             deepest = max(deepest, sum(longest_line(each) + 1 for each in maps))
-        in_tree = sum(2 * longest_line(each.links) + each.length for each in self.tree.levels)
+        in_tree = sum(2 * longest_line(each.links) + each.length for each in self.tree.layers)
         return int(deepest + in_tree + 4 * self.n + 2 * self.law.roundings)
 
     @cached_property

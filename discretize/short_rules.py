@@ -16,7 +16,7 @@ Case(arrival=2, ranks=(2,), best_at=None)]
 With `time` and two knots, the second arrival's cases are 1, 2 after knot 0 and 3, 4 after knot 1:
 
 >>> from byzsec.discretize.tree import slot_tree
->>> curve_numbers(slot_tree((1, 1)).levels[1], "time", np.array([0, 1]))  # Slots 00, 01, 11.
+>>> curve_numbers(slot_tree((1, 1)).layers[1], "time", np.array([0, 1]))  # Slots 00, 01, 11.
 array([[1, 2],
        [1, 2],
        [3, 4]])
@@ -49,7 +49,7 @@ from .grid import Grid
 from .payoff import Payoff
 from .table_strategy import TableStrategy
 from .terms import rank_sequences
-from .tree import Level
+from .tree import Layer
 
 Memory = Literal["nothing", "ranks", "time"]
 MEMORIES: tuple[Memory, ...] = get_args(Memory)
@@ -78,10 +78,10 @@ def cases(n: int, remember: Memory, knots: int) -> list[Case]:
     ]
 
 
-def curve_numbers(level: Level, remember: Memory, knot_slots: Ints) -> Ints:
-    """The curve of each history of a level, as a table or one row for all. Slots round down."""
-    length = level.length
-    first, columns = len(cases(length, remember, len(knot_slots))), np.arange(level.shape[1])
+def curve_numbers(layer: Layer, remember: Memory, knot_slots: Ints) -> Ints:
+    """The curve of each history of a layer, as a table or one row for all. Slots round down."""
+    length = layer.length
+    first, columns = len(cases(length, remember, len(knot_slots))), np.arange(layer.shape[1])
     if remember == "ranks":
         return first + columns[None]
     if remember == "nothing" or length == 1:
@@ -89,7 +89,7 @@ def curve_numbers(level: Level, remember: Memory, knot_slots: Ints) -> Ints:
     # The best of the earlier arrivals is the last one that was the best so far.
     is_record = np.array(rank_sequences(length))[:, :-1] == 1
     best = length - 2 - is_record[:, ::-1].argmax(axis=1)
-    knots = np.searchsorted(knot_slots, level.slots, side="right") - 1
+    knots = np.searchsorted(knot_slots, layer.slots, side="right") - 1
     numbers: Ints = first + knots[:, best] * length + columns % length
     return numbers
 
@@ -272,8 +272,8 @@ class ShortRule:
         chances = axis.at_slots(times, table.reshape(len(self.curves), len(times)))
         knot_slots = axis.knot_slots(times)
         stops = [
-            chances[curve_numbers(level, self.remember, knot_slots), level.slots[:, -1:]]
-            for level in axis.grid(times).tree.levels
+            chances[curve_numbers(layer, self.remember, knot_slots), layer.slots[:, -1:]]
+            for layer in axis.grid(times).tree.layers
         ]
         return axis.strategy(times, stops)
 

@@ -1,4 +1,4 @@
-"""Tables of stop probabilities: one for each level of a tree of histories."""
+"""Tables of stop probabilities: one for each layer of a tree of histories."""
 
 from collections.abc import Sequence
 
@@ -18,8 +18,8 @@ def stops_of_plan(tree: HistoryTree, plan: Sequence[Numbers], snap: float = 0.0)
     """The stop probabilities of a plan. A float under `snap` becomes 0, one over 1 − `snap` 1."""
     stops = []
     passing: Numbers = np.ones((1, 1), np.int64)
-    for level, mass in zip(tree.levels, plan, strict=False):
-        reach = level.from_parents(passing)
+    for layer, mass in zip(tree.layers, plan, strict=False):
+        reach = layer.from_parents(passing)
         stop = mass / np.where(reach > 0, reach, 1)
         stop = stop if stop.dtype == object else snapped(stop, snap)
         stops.append(stop)

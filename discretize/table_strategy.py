@@ -56,9 +56,9 @@ class TableStrategy(AlgorithmStrategy):
 
     def rows(self) -> Iterator[tuple[History, Number]]:
         """Every history shorter than n, with its stop probability."""
-        for level, table in zip(self.tree.levels, self.stops, strict=True):
-            sequences = rank_sequences(level.length)
-            for slots, row in zip(level.slots.tolist(), table.tolist(), strict=True):
+        for layer, table in zip(self.tree.layers, self.stops, strict=True):
+            sequences = rank_sequences(layer.length)
+            for slots, row in zip(layer.slots.tolist(), table.tolist(), strict=True):
                 for ranks, stop in zip(sequences, row, strict=True):
                     yield tuple(zip(slots, ranks, strict=True)), stop
 

@@ -11,7 +11,7 @@ and the rank sequence (1, 2), which is column 1 of (1, 1), (1, 2):
 >>> tree = slot_tree(last_slots=(2, 3))
 >>> tree.locate(((0, 1), (2, 2)))
 (2, 1)
->>> int(tree.levels[1].parents[2]), 1 // 2
+>>> int(tree.layers[1].parents[2]), 1 // 2
 (0, 0)
 
 A *plan* is the sequence form of an algorithm: the probability of stopping exactly at each history.
@@ -37,7 +37,7 @@ _MOST_DOUBLES = 2**25
 
 
 @dataclass(frozen=True, eq=False)
-class Level:
+class Layer:
     """The timings of one length. Every timing of the length before has at least one child."""
 
     slots: Ints
@@ -87,13 +87,13 @@ class Level:
 
 
 @dataclass(frozen=True, eq=False)
-class GraphLevel(Level):
+class GraphLayer(Layer):
     """Timings with several weighted parents each. `parents` is empty, and a plan is a flow."""
 
     weighted_parents: csr_array
 
     @classmethod
-    def of(cls, slots: Ints, links: csr_array) -> "GraphLevel":
+    def of(cls, slots: Ints, links: csr_array) -> "GraphLayer":
         return cls(slots, np.zeros(0, np.int64), links)
 
     @cached_property
@@ -108,47 +108,47 @@ class GraphLevel(Level):
         return summed
 
 
-ROOT = Level(np.zeros((1, 0), np.int64), np.zeros(1, np.int64))
+ROOT = Layer(np.zeros((1, 0), np.int64), np.zeros(1, np.int64))
 
 
 class HistoryTree:
-    """The histories shorter than n. `levels[k - 1]` holds those of length k."""
+    """The histories shorter than n. `layers[k - 1]` holds those of length k."""
 
-    def __init__(self, levels: Sequence[Level]) -> None:
-        self.levels = tuple(levels)
-        self.plan_levels = (*levels, levels[-1] if levels else ROOT)
-        sizes = (rows * columns for rows, columns in (level.shape for level in self.plan_levels))
+    def __init__(self, layers: Sequence[Layer]) -> None:
+        self.layers = tuple(layers)
+        self.plan_layers = (*layers, layers[-1] if layers else ROOT)
+        sizes = (rows * columns for rows, columns in (layer.shape for layer in self.plan_layers))
         self.offsets = (0, *accumulate(sizes))
         self.size = self.offsets[-2]
 
     def split(self, flat: Numbers) -> list[Numbers]:
         """The tables, as views, of a vector over the histories or over a plan's entries."""
         return [
-            flat[start:stop].reshape(level.shape)
-            for level, start, stop in zip(
-                self.plan_levels, self.offsets, self.offsets[1:], strict=False
+            flat[start:stop].reshape(layer.shape)
+            for layer, start, stop in zip(
+                self.plan_layers, self.offsets, self.offsets[1:], strict=False
             )
             if stop <= len(flat)
         ]
 
     def locate(self, history: History) -> tuple[int, int] | None:
         """The row and column of a history, or None if the tree does not hold it."""
-        if not 1 <= len(history) <= len(self.levels):
+        if not 1 <= len(history) <= len(self.layers):
             return None
         row = column = earliest = 0
-        for level, (slot, rank) in zip(self.levels, history, strict=False):
-            if not (earliest <= slot <= level.slots[-1, -1] and 1 <= rank <= level.length):
+        for layer, (slot, rank) in zip(self.layers, history, strict=False):
+            if not (earliest <= slot <= layer.slots[-1, -1] and 1 <= rank <= layer.length):
                 return None
-            row = level.sibling_starts[row] + slot - earliest
-            column, earliest = column * level.length + rank - 1, slot
+            row = layer.sibling_starts[row] + slot - earliest
+            column, earliest = column * layer.length + rank - 1, slot
         return int(row), column
 
     def plan(self, stops: Sequence[Numbers]) -> list[Numbers]:
         """The plan of the algorithm with these stop probabilities."""
         plan: list[Numbers] = []
         passing: Numbers = np.ones((1, 1), np.int64)
-        for level, stop in zip(self.levels, stops, strict=True):
-            reach = level.from_parents(passing)
+        for layer, stop in zip(self.layers, stops, strict=True):
+            reach = layer.from_parents(passing)
             plan.append(reach * stop)
             passing = reach * (1 - stop)
         return [*plan, passing]
@@ -157,14 +157,14 @@ class HistoryTree:
     def flat_parents(self) -> Ints:
         """For each entry of a flattened plan, the place of its parent, or −1."""
         places = [np.full((1, 1), -1), *self.split(np.arange(self.size))]
-        parents = [level.from_parents(up) for level, up in zip(self.levels, places, strict=False)]
+        parents = [layer.from_parents(up) for layer, up in zip(self.layers, places, strict=False)]
         return flatten([*parents, places[-1]])
 
     def ancestors(self, entries: Ints) -> tuple[Ints, Ints]:
         """Every pair of a place in `entries` and a history strictly before that plan entry."""
         all_places, all_ancestors = [], []
         places = np.arange(len(entries))
-        for _ in self.plan_levels:
+        for _ in self.plan_layers:
             entries = self.flat_parents[entries]
             places, entries = places[entries >= 0], entries[entries >= 0]
             all_places.append(places)
@@ -187,10 +187,10 @@ def flatten(tables: Sequence[Numbers]) -> Numbers:
 @lru_cache(maxsize=2)
 def slot_tree(last_slots: tuple[int, ...]) -> HistoryTree:
     """The tree in which each arrival has any slot from the one before it up to its last."""
-    levels = [ROOT]
+    layers = [ROOT]
     for last in last_slots:
-        levels.append(Level(*extend_sorted(levels[-1].slots, last)))
-    return HistoryTree(levels[1:])
+        layers.append(Layer(*extend_sorted(layers[-1].slots, last)))
+    return HistoryTree(layers[1:])
 
 
 def rank_columns(overall_ranks: Ints) -> Ints:
@@ -202,9 +202,9 @@ def rank_columns(overall_ranks: Ints) -> Ints:
     return columns
 
 
-def history_at(level: Level, row: int, column: int) -> History:
-    """The history in one cell of a level's table."""
-    ranks = np.unravel_index(column, range(1, level.length + 1))
+def history_at(layer: Layer, row: int, column: int) -> History:
+    """The history in one cell of a layer's table."""
+    ranks = np.unravel_index(column, range(1, layer.length + 1))
     return tuple(
-        (int(slot), int(rank) + 1) for slot, rank in zip(level.slots[row], ranks, strict=True)
+        (int(slot), int(rank) + 1) for slot, rank in zip(layer.slots[row], ranks, strict=True)
     )

@@ -40,7 +40,7 @@ _FUTURES_PER_ROW = 8
 def prove_lower(layout: FiniteLayout, stops: Sequence[Array]) -> Proof:
     """What these tables of stop probabilities win on their worst input."""
     game, plan = layout.game, Plan(layout, stops)
-    lower, worst = _worst_input(game, _levels(game, plan.scale), plan)
+    lower, worst = _worst_input(game, _layers(game, plan.scale), plan)
     return Proof(lower, str(worst))
 
 
@@ -48,23 +48,23 @@ def prove_upper(layout: FiniteLayout, weights: dict[int, Array]) -> Proof:
     """What the best response wins against these tables of weights."""
     scale = denominator(weights.values())
     heaviest = max(table[table != 0].max(initial=0) for table in weights.values())
-    levels = _levels(layout.game, int(Fraction(*heaviest.as_integer_ratio()) * scale))
+    layers = _layers(layout.game, int(Fraction(*heaviest.as_integer_ratio()) * scale))
     whole = {reds: numerators(table, scale).T for reds, table in weights.items()}
-    upper, best_stop = _best_response(layout.game, levels, history_timings(layout), whole)
+    upper, best_stop = _best_response(layout.game, layers, history_timings(layout), whole)
     return Proof(upper, stopping_at(best_stop))
 
 
-def _levels(game: FiniteGame, largest: int) -> list["_Level"]:
+def _layers(game: FiniteGame, largest: int) -> list["_Layer"]:
     """TooLargeError unless they fit in memory, for a strategy in whole numbers up to `largest`."""
     rankings = Rankings(game.n, game.target)
-    levels = [_Level(game, rankings, length) for length in range(1, game.n)]
+    layers = [_Layer(game, rankings, length) for length in range(1, game.n)]
     bits = largest.bit_length() + (game.slots**game.n * unit(game)).bit_length()
-    junctions = max(level.chances.size * level.columns for level in levels)
+    junctions = max(layer.chances.size * layer.columns for layer in layers)
     check_memory(junctions * 3 // 2 + 4 * game.count_inputs(), bits)
-    return levels
+    return layers
 
 
-class _Level:
+class _Layer:
     """The payoff at the histories of one length."""
 
     def __init__(self, game: FiniteGame, rankings: Rankings, length: int) -> None:
@@ -158,10 +158,10 @@ class _Level:
         return above, best
 
 
-def _worst_input(game: FiniteGame, levels: list[_Level], plan: Plan) -> tuple[Fraction, PureInput]:
+def _worst_input(game: FiniteGame, layers: list[_Layer], plan: Plan) -> tuple[Fraction, PureInput]:
     wins = {reds: Wide.zeros(*FiniteLayout(game).weights_shape(reds)[::-1]) for reds in game.reds}
-    for level in levels:
-        level.wins(plan, wins)
+    for layer in layers:
+        layer.wins(plan, wins)
     worst = []
     for reds, table in wins.items():
         least, column, row = table.extreme(np.min)
@@ -173,7 +173,7 @@ def _worst_input(game: FiniteGame, levels: list[_Level], plan: Plan) -> tuple[Fr
 
 
 def _best_response(
-    game: FiniteGame, levels: list[_Level], tree: HistoryTimings, weights: dict[int, Wide]
+    game: FiniteGame, layers: list[_Layer], tree: HistoryTimings, weights: dict[int, Wide]
 ) -> tuple[Fraction, History]:
     """By backward induction, the most that any policy wins; and where stopping adds the most."""
     mass = 0
@@ -183,8 +183,8 @@ def _best_response(
         weights[reds] = (table * game.slots ** (reds - game.reds[0])).carried()
     passing = None
     best: tuple[int, History] = (0, ())
-    for level in reversed(levels):
-        passing, best_here = level.step_back(tree, weights, passing)
+    for layer in reversed(layers):
+        passing, best_here = layer.step_back(tree, weights, passing)
         best = max(best, best_here)
     assert passing is not None
     certain = game.slots ** (game.n - game.reds[0]) * unit(game)

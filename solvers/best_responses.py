@@ -1,4 +1,4 @@
-"""Both best responses, a piece of a level at a time, to need little room.
+"""Both best responses, a piece of a layer at a time, to need little room.
 
 Every term is non-negative, and nothing is subtracted but a stop probability from 1.
 """
@@ -18,13 +18,13 @@ def wins_of(payoff: Payoff, stops: Sequence[Numbers]) -> Floats:
     if not stops:
         return payoff.wins([np.ones((1, 1))]) / payoff.denominator
     wins, passing = np.zeros(payoff.inputs.size), np.ones((1, 1))
-    for level, factors, table in zip(payoff.tree.levels, payoff.factors, stops, strict=False):
-        is_last, past = level.length == len(stops), factors.time.past
+    for layer, factors, table in zip(payoff.tree.layers, payoff.factors, stops, strict=False):
+        is_last, past = layer.length == len(stops), factors.time.past
         keys = np.zeros((1 + is_last, past.shape[1], factors.width))
         passed = []
-        for rows, own_past, links in level.pieces(past, level.links):
+        for rows, own_past, links in layer.pieces(past, layer.links):
             reach, stop = (
-                np.repeat(links @ passing, level.length, axis=1),
+                np.repeat(links @ passing, layer.length, axis=1),
                 table[rows].astype(float),
             )
             keys[0] += own_past.T @ (reach * stop)
@@ -51,15 +51,15 @@ def backward_induction(
 
         worth(h) = max(stopping(h), passing(h)),    passing(h) = Σ worth(h's children).
 
-    With `record`, it also gives each level's table of `record(stopping, passing)`.
+    With `record`, it also gives each layer's table of `record(stopping, passing)`.
     """
-    if not payoff.tree.levels:
+    if not payoff.tree.layers:
         return payoff.gains(weights)[0].item(), []
     last_keys, below, tables = payoff.to_keys(payoff.factors[-1], weights), None, []
-    for level, factors in zip(payoff.tree.levels[::-1], payoff.factors[-2::-1], strict=True):
-        keys, length, recorded = payoff.to_keys(factors, weights), level.length, []
-        above = np.zeros((level.links.shape[1], factors.width // length), keys.dtype)
-        for rows, past, links in level.pieces(factors.time.past, level.links):
+    for layer, factors in zip(payoff.tree.layers[::-1], payoff.factors[-2::-1], strict=True):
+        keys, length, recorded = payoff.to_keys(factors, weights), layer.length, []
+        above = np.zeros((layer.links.shape[1], factors.width // length), keys.dtype)
+        for rows, past, links in layer.pieces(factors.time.past, layer.links):
             stopping = multiply(past, keys)
             passing = multiply(past, last_keys) if below is None else below[rows]
             if record is not None:

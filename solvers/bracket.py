@@ -51,10 +51,10 @@ def margin_of(roundings: int) -> float:
 
 def first_incumbent(tree: HistoryTree, inputs: int) -> Incumbent:
     """A random pick against the first input, which claims only that the value is a probability."""
-    n = len(tree.plan_levels)
+    n = len(tree.plan_layers)
     random_pick = [
-        np.broadcast_to(level.stop_type(1 / (n - level.length + 1)), level.shape)
-        for level in tree.levels
+        np.broadcast_to(layer.stop_type(1 / (n - layer.length + 1)), layer.shape)
+        for layer in tree.layers
     ]
     return Incumbent(random_pick, np.eye(1, inputs)[0], 0.0, 1.0)
 

@@ -56,22 +56,22 @@ def decision_diagram(strategy: TableStrategy | HasAlgorithm) -> "MultiDiGraph[st
     for rank in range(1, game.length + 1):
         when = _when(clock, rank, 0, strategy._grid.last_slot)
         graph.add_edge(_name(game.length, 0), TAKE, **when, probability=1.0)
-    levels, matter = tree.levels, strategy._grid.decisions_that_matter(strategy.stops)
-    following = np.zeros(levels[-1].shape if levels else 0, np.int64)
-    for level, stops, matters in reversed(list(zip(levels, strategy.stops, matter, strict=True))):
+    layers, matter = tree.layers, strategy._grid.decisions_that_matter(strategy.stops)
+    following = np.zeros(layers[-1].shape if layers else 0, np.int64)
+    for layer, stops, matters in reversed(list(zip(layers, strategy.stops, matter, strict=True))):
         # A choice is a stop probability together with the state that follows a pass.
         following = np.where(stops == 1, _OPEN, following)
         pairs = np.stack([stops.astype(float).round(12), following], axis=-1).reshape(-1, 2)
         choices, numbers = np.unique(pairs, axis=0, return_inverse=True)
-        numbers = np.where(matters, numbers.reshape(level.shape), _OPEN)
-        shape = level.parents[-1] + 1, level.shape[1] // level.length
-        tables = np.full((*shape, strategy._grid.last_slot + 1, level.length), _OPEN)
-        tables[level.parents, :, level.slots[:, -1]] = numbers.reshape(-1, shape[1], level.length)
+        numbers = np.where(matters, numbers.reshape(layer.shape), _OPEN)
+        shape = layer.parents[-1] + 1, layer.shape[1] // layer.length
+        tables = np.full((*shape, strategy._grid.last_slot + 1, layer.length), _OPEN)
+        tables[layer.parents, :, layer.slots[:, -1]] = numbers.reshape(-1, shape[1], layer.length)
         states, following = _merge(tables.reshape(shape[0] * shape[1], -1))
         following = following.reshape(shape)
         for number, state in enumerate(states):
-            _add_state(graph, level.length, number)
-            _add_edges(graph, clock, number, state.reshape(-1, level.length), choices)
+            _add_state(graph, layer.length, number)
+            _add_edges(graph, clock, number, state.reshape(-1, layer.length), choices)
     # networkx numbers the edges of each pair of nodes anew, and GraphML takes that for their id.
     unique: MultiDiGraph[str] = networkx.create_empty_copy(graph)
     for number, (source, target, data) in enumerate(graph.edges(data=True)):

@@ -182,13 +182,13 @@ class WinPolynomials:
         """The shares that win: a row for all n cells, and a column for each rank of the least big
         element with each order of all n."""
         streams, dtype = arrangements(self._n, self._n), np.min_scalar_type(self._denominator)
-        levels = cell_sequences(len(self._cells), self._n)
+        layers = cell_sequences(len(self._cells), self._n)
         wins = np.zeros((1, len(least_big), len(streams)), dtype)
         histories = np.zeros(len(streams), np.int64)
         for place, table in enumerate(stop_tables(rules, self._n, dtype)):
             ranks = streams[:, place]
             histories = histories * (place + 1) + (streams[:, :place] < ranks[:, None]).sum(axis=1)
-            wins, stops = wins[levels[place][1]], table.take(histories, axis=1)
+            wins, stops = wins[layers[place][1]], table.take(histories, axis=1)
             for number, rank in enumerate(least_big):
                 wins[:, number] += stops * (ranks < rank)
         return wins.reshape(len(wins), -1)

@@ -38,10 +38,10 @@ class RunOnCells(NamedTuple):
 
 def cell_sequences(cells: int, n: int) -> list[tuple[Ints, Ints]]:
     """For each length 1..n, the sequences of cells, and the row of each one's parent."""
-    levels = [(ROOT.slots, ROOT.parents)]
+    layers = [(ROOT.slots, ROOT.parents)]
     for _ in range(n):
-        levels.append(extend_sorted(levels[-1][0], cells - 1))
-    return levels[1:]
+        layers.append(extend_sorted(layers[-1][0], cells - 1))
+    return layers[1:]
 
 
 def stop_tables(rules: Sequence[RunOnCells], n: int, dtype: np.dtype[Any]) -> list[Numbers]:
@@ -52,26 +52,26 @@ def stop_tables(rules: Sequence[RunOnCells], n: int, dtype: np.dtype[Any]) -> li
     common = cell_sequences(len(rules[0].own_cells), n)
     tables = _empty_tables(common, dtype)
     for own_cells, group in alike.items():
-        levels = cell_sequences(own_cells[-1] + 1, n)
-        own_tables = _empty_tables(levels, dtype)
+        layers = cell_sequences(own_cells[-1] + 1, n)
+        own_tables = _empty_tables(layers, dtype)
         for each in group:
-            _add_stops(own_tables, levels, each)
+            _add_stops(own_tables, layers, each)
         for length, table in enumerate(tables):
-            rows = find_rows(levels[length][0], np.array(own_cells)[common[length][0]])
+            rows = find_rows(layers[length][0], np.array(own_cells)[common[length][0]])
             table += own_tables[length][rows]
     return tables
 
 
-def _empty_tables(levels: Sequence[tuple[Ints, Ints]], dtype: np.dtype[Any]) -> list[Numbers]:
-    return [np.zeros((len(rows), factorial(rows.shape[1])), dtype) for rows, _ in levels]
+def _empty_tables(layers: Sequence[tuple[Ints, Ints]], dtype: np.dtype[Any]) -> list[Numbers]:
+    return [np.zeros((len(rows), factorial(rows.shape[1])), dtype) for rows, _ in layers]
 
 
 def _add_stops(
-    tables: list[Numbers], levels: Sequence[tuple[Ints, Ints]], each: RunOnCells
+    tables: list[Numbers], layers: Sequence[tuple[Ints, Ints]], each: RunOnCells
 ) -> None:
     runs: list[_RuleState] = [(each.rule, (), 0)]
     states: Numbers = np.zeros((1, 1), np.int32)
-    for length, (table, (sequences, parents)) in enumerate(zip(tables, levels, strict=True), 1):
+    for length, (table, (sequences, parents)) in enumerate(zip(tables, layers, strict=True), 1):
         moves, runs = _step(runs, each.times, length, is_last=length == len(tables))
         states = moves[states[parents], sequences[:, -1:]].reshape(table.shape)
         table += (states == _TAKEN) * table.dtype.type(each.share)

@@ -77,11 +77,11 @@ class ConstructivePlan:
     def __iter__(self) -> Iterator[PlanPiece]:
         game, starts = self._game, self._starts
         cell_of = np.searchsorted(starts, np.arange(game.slots + 1), side="right") - 1
-        levels = history_tree(game).levels
-        for level, (sequences, _), table in zip(levels, self._cells, self._tables, strict=False):
-            rows = find_rows(sequences, cell_of[level.slots])
-            yield PlanPiece(level.length, table[rows], self._denominator)
-        earlier = cell_of[(ROOT, *levels)[-1].slots]
+        layers = history_tree(game).layers
+        for layer, (sequences, _), table in zip(layers, self._cells, self._tables, strict=False):
+            rows = find_rows(sequences, cell_of[layer.slots])
+            yield PlanPiece(layer.length, table[rows], self._denominator)
+        earlier = cell_of[(ROOT, *layers)[-1].slots]
         sequences, table = self._cells[-1][0], self._tables[-1]
         end = game.last_slot(game.n) + 1
         for cell, (start, stop) in enumerate(pairwise([*starts[starts < end].tolist(), end])):

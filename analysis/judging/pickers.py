@@ -94,9 +94,9 @@ class StrategyPicker(Picker):
             slots = slots_of(times, self._grid.slots or 1)
         picks, reach = np.zeros(times.shape), np.ones(len(times))
         row = column = before = np.zeros(len(times), np.int64)
-        for k, level in enumerate(self._strategy.tree.levels):
-            slot = np.minimum(slots[:, k], level.slots[-1, -1])
-            row, before = level.sibling_starts[row] + slot - before, slot
+        for k, layer in enumerate(self._strategy.tree.layers):
+            slot = np.minimum(slots[:, k], layer.slots[-1, -1])
+            row, before = layer.sibling_starts[row] + slot - before, slot
             column = column * (k + 1) + _ranks_so_far(ranks, slice(None), k) - 1
             picks[:, k] = reach * self._stops[k][row, column]
             reach = reach - picks[:, k]

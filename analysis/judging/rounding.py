@@ -35,12 +35,12 @@ def rounded(
     ):
         cells -= 1
     knots = knots_around(jumps, cells)
-    levels = slot_tree((knots.cells,) * (n - 1)).levels
-    if not levels:
+    layers = slot_tree((knots.cells,) * (n - 1)).layers
+    if not layers:
         return ShiftedStrategy(game, knots, [])
     orders = np.array([(*order, n) for order in permutations(range(1, n))])
     orders = orders[np.argsort(rank_columns(orders[:, :-1]))]
-    timings = np.array(knots.times, float)[levels[-1].slots]
+    timings = np.array(knots.times, float)[layers[-1].slots]
     # Arrivals at one knot are drawn apart, since a rule may treat a shared instant as special.
     times = np.column_stack([timings, np.ones(len(timings))]) * (1 - (n + 1) * INSTANT)
     times = (times + INSTANT * np.arange(1, n + 1)).repeat(len(orders), axis=0)
@@ -49,10 +49,10 @@ def rounded(
     chances = np.divide(picks, reach, out=np.ones_like(picks), where=reach > 1e-12)
     chances = chances.clip(0, 1).round(9).reshape(len(timings), len(orders), n)
     stops, rows = [], np.arange(len(timings))
-    for level in reversed(levels):
-        stops.append(np.zeros(level.shape))
-        stops[-1][rows] = chances[:, :: len(orders) // level.shape[1], level.length - 1]
-        rows = level.parents[rows]
+    for layer in reversed(layers):
+        stops.append(np.zeros(layer.shape))
+        stops[-1][rows] = chances[:, :: len(orders) // layer.shape[1], layer.length - 1]
+        rows = layer.parents[rows]
     return ShiftedStrategy(game, knots, stops[::-1])
 
 

@@ -3,7 +3,7 @@
 After k arrivals there are d = n − k + 1 marks: the cut and the arrivals to come (`ticks.py`,
 docs/mathematics/continuous.md). A timing is the k places, with d·M + 1 for END. A step picks a
 mark, with weight 1/d, and then one of its ticks, with the width of the cell, or END. The mark's
-ticks then go. So a timing has several parents, and the levels form a graph.
+ticks then go. So a timing has several parents, and the layers form a graph.
 
 A key is the places of the r reds seen, and the last place. Its weight F(k, r) on a row of the
 adversary's table sums over the steps that remain:
@@ -31,7 +31,7 @@ from scipy.sparse import csr_array, diags_array
 from ..arrays import Floats, Ints, expand_ranges, extend_sorted, find_rows, sorted_sequences, sparse
 from ..factors import GREEN, RED, Maps, Pattern
 from ..inputs import Block, InputTable, full_block
-from ..tree import ROOT, GraphLevel, HistoryTree, Level
+from ..tree import ROOT, GraphLayer, HistoryTree, Layer
 from .game import ContinuousGame
 from .knots import Knots
 from .ticks import TickLaw, tails, ticks_before
@@ -62,18 +62,18 @@ class Above(TickLaw):
         return self._trees[0]
 
     def _graph(self) -> HistoryTree:
-        levels = [ROOT]
+        layers = [ROOT]
         for seen in range(1, self.n):
             timings = ROOT.slots
             for position in range(1, seen + 1):
                 can_be_end = self.n - position < self.reds
                 timings = extend_sorted(timings, self._end(seen) - (not can_be_end))[0]
-            parents, places, weights = self._step(levels[-1].slots, seen - 1)
+            parents, places, weights = self._step(layers[-1].slots, seen - 1)
             kept = (places <= timings[-1]).all(axis=1)
             entries = find_rows(timings, places[kept]), parents[kept], weights[kept]
-            links = sparse([entries], (len(timings), len(levels[-1].slots)))
-            levels.append(GraphLevel.of(timings, links))
-        return HistoryTree(levels[1:])
+            links = sparse([entries], (len(timings), len(layers[-1].slots)))
+            layers.append(GraphLayer.of(timings, links))
+        return HistoryTree(layers[1:])
 
     @cached_property
     def masses(self) -> Floats:
@@ -81,16 +81,16 @@ class Above(TickLaw):
         masses: Floats = factorial(self.greens) * self._future(0, 0)[1].toarray().ravel()
         return masses
 
-    def maps(self, level: Level, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
+    def maps(self, layer: Layer, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
         is_red = np.array(pattern, np.int64) == RED
         with self._lock:
-            keys, future = self._future(level.length, pattern.count(RED))
+            keys, future = self._future(layer.length, pattern.count(RED))
             rankings = factorial(self.greens - pattern.count(GREEN)) / self.masses
-        rows = np.flatnonzero((level.slots[:, ~is_red] < self._end(level.length)).all(axis=1))
-        last = level.slots[:, -1] if pattern else [0]
-        shown = find_rows(keys, np.column_stack([level.slots[:, is_red], last])[rows])
+        rows = np.flatnonzero((layer.slots[:, ~is_red] < self._end(layer.length)).all(axis=1))
+        last = layer.slots[:, -1] if pattern else [0]
+        shown = find_rows(keys, np.column_stack([layer.slots[:, is_red], last])[rows])
         used, places = np.unique(shown, return_inverse=True)
-        past = sparse([(rows, places, np.ones(len(rows)))], (len(level.slots), len(used)))
+        past = sparse([(rows, places, np.ones(len(rows)))], (len(layer.slots), len(used)))
         return past, [csr_array(future[used] @ diags_array(rankings))]
 
     def _end(self, seen: int) -> int:

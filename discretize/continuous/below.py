@@ -16,7 +16,7 @@ With one cell, a lone green is in slot 0 if its mark is before the cut's, and el
 
 >>> from byzsec.discretize import ContinuousGame, Knots
 >>> law = Below(ContinuousGame(n=2), Knots([0, 1]))
->>> past, (future,) = law.maps(law.tree().levels[0], (GREEN,), law.inputs().blocks)
+>>> past, (future,) = law.maps(law.tree().layers[0], (GREEN,), law.inputs().blocks)
 >>> (past @ future).toarray().T * 6  # The first of two greens is before the cut 2 times in 3.
 array([[2., 1.]])
 """
@@ -31,7 +31,7 @@ from scipy.sparse import csr_array
 from ..arrays import Floats, Ints, Numbers, distinct_rows, expand_ranges, sparse
 from ..factors import GREEN, RED, Maps, Pattern
 from ..inputs import Block, InputTable, full_block
-from ..tree import HistoryTree, Level, slot_tree
+from ..tree import HistoryTree, Layer, slot_tree
 from .boxes import members, tightened
 from .game import ContinuousGame
 from .knots import Knots
@@ -62,11 +62,11 @@ class Below(TickLaw):
     def inputs(self) -> InputTable:
         return InputTable([full_block(self.n, self.reds, self._last_place)])
 
-    def maps(self, level: Level, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
-        past, boxes = self.boxes(level, pattern)
+    def maps(self, layer: Layer, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
+        past, boxes = self.boxes(layer, pattern)
         return past, [members(boxes, block.slots) for block in blocks]
 
-    def boxes(self, level: Level, pattern: Pattern) -> tuple[csr_array, Ints]:
+    def boxes(self, layer: Layer, pattern: Pattern) -> tuple[csr_array, Ints]:
         """The weights [timing, box], and the boxes."""
         states, weights = self._terms(pattern)
         is_red = pattern[-1:] == (RED,)
@@ -83,7 +83,7 @@ class Below(TickLaw):
         boxes[:, seen:, 0], boxes[:, seen:, 1] = now[:, None], self._last_place
         kept = np.flatnonzero(tightened(boxes) & (weights > 0))
         keys, places = distinct_rows(boxes[kept].reshape(len(kept), 2 * self.reds))
-        past = sparse([(states[kept, _ROW], places, weights[kept])], (len(level.slots), len(keys)))
+        past = sparse([(states[kept, _ROW], places, weights[kept])], (len(layer.slots), len(keys)))
         return past, keys.reshape(len(keys), self.reds, 2)
 
     @cached_property
@@ -99,12 +99,12 @@ class Below(TickLaw):
         if pattern in self._beginnings:
             return self._beginnings[pattern]
         states, weights = self._terms(pattern[:-1])
-        level, parents = self.tree().levels[len(pattern) - 1], states[:, _ROW]
-        old, rows = expand_ranges(level.sibling_starts[parents], level.sibling_starts[parents + 1])
+        layer, parents = self.tree().layers[len(pattern) - 1], states[:, _ROW]
+        old, rows = expand_ranges(layer.sibling_starts[parents], layer.sibling_starts[parents + 1])
         states = states[old]
         states[:, _ROW] = rows
         arrive = self._red if pattern[-1] == RED else self._green
-        states, weights = arrive(states, weights[old], level.slots[rows, -1])
+        states, weights = arrive(states, weights[old], layer.slots[rows, -1])
         if pattern[-1] == GREEN and pattern.count(GREEN) > 2:  # The earlier ones may swap marks.
             states, places = distinct_rows(states)
             weights = np.bincount(places, weights, len(states)).astype(float)

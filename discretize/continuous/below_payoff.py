@@ -11,7 +11,7 @@ itself, so a few can be worked on without the others.
 
 >>> from byzsec.discretize import ContinuousGame, Knots
 >>> payoff = BelowPayoff(Below(ContinuousGame(3), Knots.graded(2)))
->>> take_the_first = [np.ones(level.shape) for level in payoff.tree.levels]
+>>> take_the_first = [np.ones(layer.shape) for layer in payoff.tree.layers]
 >>> payoff.least_wins(take_the_first).round(9)  # The worst of three may come first.
 array([1., 1., 0.])
 """
@@ -37,7 +37,7 @@ class OrderMaps:
     """The rank maps of a game, which are the same on all knots.
 
     Attributes:
-        patterns: Those of each level.
+        patterns: Those of each layer.
         ranks: For each table of a plan, [order, pattern × column].
     """
 
@@ -63,20 +63,20 @@ class OrderMaps:
 
 
 class BelowPayoff:
-    """For n ≥ 2. A level's sources start at its offset, and run by timing and then by pattern."""
+    """For n ≥ 2. A layer's sources start at its offset, and run by timing and then by pattern."""
 
     def __init__(self, law: Below, maps: OrderMaps | None = None) -> None:
         self.law, self.maps = law, maps or OrderMaps(law)
         self.tree, self.inputs = law.tree(), law.inputs()
-        levels = list(zip(self.tree.levels, self.maps.patterns, strict=True))
-        self.offsets = [0, *accumulate(len(level.slots) * len(own) for level, own in levels)]
+        layers = list(zip(self.tree.layers, self.maps.patterns, strict=True))
+        self.offsets = [0, *accumulate(len(layer.slots) * len(own) for layer, own in layers)]
         pasts, boxes, rows = [], [], []
-        for (level, patterns), offset in zip(levels, self.offsets, strict=False):
+        for (layer, patterns), offset in zip(layers, self.offsets, strict=False):
             for place, pattern in enumerate(patterns):
-                past, own = law.boxes(level, pattern)
+                past, own = law.boxes(layer, pattern)
                 pasts.append(past)
                 boxes.append(own)
-                rows.append(offset + place + len(patterns) * np.arange(len(level.slots)))
+                rows.append(offset + place + len(patterns) * np.arange(len(layer.slots)))
         past = csr_array(block_diag(pasts, "csr"))[np.argsort(np.concatenate(rows), kind="stable")]
         self.circuit = circuit_of(past, np.concatenate(boxes), self.inputs.blocks[0].slots)
         self._longest_past = int(np.diff(past.indptr).max())

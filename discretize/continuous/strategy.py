@@ -14,7 +14,7 @@ from ..arrays import Floats, Numbers
 from ..grid import Grid
 from ..history_rule import SlotFinder
 from ..table_strategy import TableStrategy
-from ..tree import HistoryTree, Level, slot_tree
+from ..tree import HistoryTree, Layer, slot_tree
 from .game import ContinuousGame
 from .knots import Knots
 
@@ -40,9 +40,9 @@ class ShiftedGrid(Grid):
     def _slot(self, shift: float, time: float, position: int) -> int:
         return self.knots.slot(time, shift)
 
-    def timing_weights(self, level: Level) -> Floats:
+    def timing_weights(self, layer: Layer) -> Floats:
         widths = np.pad(self.knots.widths, 1)
-        lengths: Floats = (widths[1:] + widths[:-1])[level.slots[:, :-1]].prod(axis=1)
+        lengths: Floats = (widths[1:] + widths[:-1])[layer.slots[:, :-1]].prod(axis=1)
         return lengths
 
 

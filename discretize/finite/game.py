@@ -86,23 +86,23 @@ def allowing_no_reds(game: FiniteGame) -> FiniteGame:
 def policy_digits(game: FiniteGame) -> float:
     """The decimal logarithm of the number of policies."""
     below: Floats = np.zeros(1)
-    for level in reversed(history_tree(game).levels):
-        own = np.logaddexp(0, below) * live_timings(game, level)
-        below = np.add.reduceat(own * level.length, level.sibling_starts[:-1])
+    for layer in reversed(history_tree(game).layers):
+        own = np.logaddexp(0, below) * live_timings(game, layer)
+        below = np.add.reduceat(own * layer.length, layer.sibling_starts[:-1])
     return float(below[0]) * log10(np.e)
 
 
 def _counts(game: FiniteGame, cap: int | None = None) -> list[list[int]]:
     """For each length from 0, and each timing: the policies from one of its histories on."""
-    levels = history_tree(game).levels
-    passing = [1] * (len(levels[-1].slots) if levels else 1)
+    layers = history_tree(game).layers
+    passing = [1] * (len(layers[-1].slots) if layers else 1)
     counts: list[list[int]] = []
-    for level in reversed(levels):
-        live = live_timings(game, level).tolist()
+    for layer in reversed(layers):
+        live = live_timings(game, layer).tolist()
         counts.append([1 + count * alive for count, alive in zip(passing, live, strict=True)])
-        passing = [1] * (len(level.sibling_starts) - 1)
-        for parent, count in zip(level.parents.tolist(), counts[-1], strict=True):
-            product = passing[parent] * count**level.length
+        passing = [1] * (len(layer.sibling_starts) - 1)
+        for parent, count in zip(layer.parents.tolist(), counts[-1], strict=True):
+            product = passing[parent] * count**layer.length
             passing[parent] = product if cap is None else min(product, cap)
     return [passing, *reversed(counts)]
 
@@ -113,16 +113,16 @@ def _policy_table(game: FiniteGame, numbers: Ints) -> Bools:
     table = np.zeros((len(numbers), tree.size), bool)
 
     def spread(depth: int, row: int, column: int, policies: Ints, codes: Ints) -> None:
-        if depth == len(tree.levels) or not len(policies):
+        if depth == len(tree.layers) or not len(policies):
             return
-        level = tree.levels[depth]
-        for child in range(*level.sibling_starts[row : row + 2]):
+        layer = tree.layers[depth]
+        for child in range(*layer.sibling_starts[row : row + 2]):
             if (count := counts[depth + 1][child]) == 1:
                 continue
-            for ranks in range(column * level.length, (column + 1) * level.length):
+            for ranks in range(column * layer.length, (column + 1) * layer.length):
                 codes, digit = np.divmod(codes, count)
                 passes = digit > 0
-                table[policies[~passes], tree.offsets[depth] + child * level.shape[1] + ranks] = 1
+                table[policies[~passes], tree.offsets[depth] + child * layer.shape[1] + ranks] = 1
                 spread(depth + 1, child, ranks, policies[passes], digit[passes] - 1)
 
     spread(0, 0, 0, np.arange(len(numbers)), numbers)

@@ -36,10 +36,10 @@ def algorithm_plan(game: FiniteGame, algorithm: AlgorithmStrategy) -> Iterator[P
     if algorithm._online().reads_clock:
         return rule_plan(game, rule)
     stops = []
-    for level in history_tree(game).levels:  # One timing stands for all.
-        histories = (tuple((0.0, rank) for rank in each) for each in rank_sequences(level.length))
+    for layer in history_tree(game).layers:  # One timing stands for all.
+        histories = (tuple((0.0, rank) for rank in each) for each in rank_sequences(layer.length))
         row = [float(rule(history, game.n)) for history in histories]
-        stops.append(np.tile(row, (level.shape[0], 1)))
+        stops.append(np.tile(row, (layer.shape[0], 1)))
     return strategy_plan(Strategy(game, stops))
 
 
@@ -49,26 +49,26 @@ def strategy_plan(strategy: Strategy) -> Iterator[PlanPiece]:
         yield from _plan_on_grid(strategy)
         return
     passing = np.array([[Fraction(1)]])
-    for level, stop in zip(history_tree(strategy.game).levels, strategy.stops, strict=True):
-        stopping, passing = _divide(level.from_parents(passing), stop)
-        yield PlanPiece(level.length, *common_denominator(stopping))
+    for layer, stop in zip(history_tree(strategy.game).layers, strategy.stops, strict=True):
+        stopping, passing = _divide(layer.from_parents(passing), stop)
+        yield PlanPiece(layer.length, *common_denominator(stopping))
     yield PlanPiece(strategy.game.n, *common_denominator(passing))
 
 
 def _plan_on_grid(strategy: Strategy) -> Iterator[PlanPiece]:
     """Probabilities that are multiples of one unit, as single-float ones are, need no fractions."""
     passing: Numbers = np.ones((1, 1), np.int64)
-    for level, stop in zip(history_tree(strategy.game).levels, strategy.stops, strict=True):
-        reach = level.from_parents(passing).astype(np.int64 if level.length < 3 else object)
+    for layer, stop in zip(history_tree(strategy.game).layers, strategy.stops, strict=True):
+        reach = layer.from_parents(passing).astype(np.int64 if layer.length < 3 else object)
         units = (stop * STOP_GRID).astype(np.int64)
-        yield PlanPiece(level.length, reach * units, STOP_GRID**level.length)
+        yield PlanPiece(layer.length, reach * units, STOP_GRID**layer.length)
         passing = reach * (STOP_GRID - units)
     yield PlanPiece(strategy.game.n, passing, STOP_GRID ** (strategy.game.n - 1))
 
 
 def rule_plan(game: FiniteGame, function: RuleFunction) -> Iterator[PlanPiece]:
     """The exact plan of a rule. It is asked wherever it can get to, and sees slot s as s/N."""
-    rule, levels = CheckedRule(function), history_tree(game).levels
+    rule, layers = CheckedRule(function), history_tree(game).layers
     calls = game.count_histories() + game.count_timings(game.n) * factorial(game.n)
     if calls > MOST_RULE_CALLS:
         raise TooLargeError(
@@ -76,11 +76,11 @@ def rule_plan(game: FiniteGame, function: RuleFunction) -> Iterator[PlanPiece]:
             f"{MOST_RULE_CALLS:,}; use fewer slots"
         )
     passing = np.array([[Fraction(1)]])
-    for level in levels:
-        reach = level.from_parents(passing)
-        stopping, passing = _divide(reach, _ask(game, rule, level.slots, reach))
-        yield PlanPiece(level.length, *common_denominator(stopping))
-    earlier = (ROOT, *levels)[-1].slots
+    for layer in layers:
+        reach = layer.from_parents(passing)
+        stopping, passing = _divide(reach, _ask(game, rule, layer.slots, reach))
+        yield PlanPiece(layer.length, *common_denominator(stopping))
+    earlier = (ROOT, *layers)[-1].slots
     for slot in range(game.last_slot(game.n) + 1):
         rows = np.flatnonzero((earlier <= slot).all(axis=1))
         reach = np.repeat(passing[rows], game.n, axis=1)

@@ -12,7 +12,7 @@ from ..grid import Grid, slot_of
 from ..history_rule import RuleFunction, SlotFinder, TimedHistory
 from ..table_strategy import TableStrategy
 from ..terms import History
-from ..tree import HistoryTree, Level
+from ..tree import HistoryTree, Layer
 from .game import FiniteGame
 from .tables import history_tree, live_timings
 
@@ -37,11 +37,11 @@ class UniformGrid(Grid):
     def _slot(self, time: float, position: int) -> int:
         return min(slot_of(time, self._game.slots), self._game.last_slot(position))
 
-    def timing_weights(self, level: Level) -> Floats:
-        return np.asarray((np.diff(level.slots) >= self.collisions_lose).all(axis=1), float)
+    def timing_weights(self, layer: Layer) -> Floats:
+        return np.asarray((np.diff(layer.slots) >= self.collisions_lose).all(axis=1), float)
 
-    def live_timings(self, level: Level) -> Bools:
-        return live_timings(self._game, level)
+    def live_timings(self, layer: Layer) -> Bools:
+        return live_timings(self._game, layer)
 
 
 class Strategy(TableStrategy):

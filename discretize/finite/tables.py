@@ -15,7 +15,7 @@ from ...support.errors import InputError
 from ..arrays import Bools, Numbers
 from ..inputs import InputTable, full_block
 from ..terms import History, history_text
-from ..tree import HistoryTree, Level, slot_tree
+from ..tree import HistoryTree, Layer, slot_tree
 from .definition import Definition
 from .size import check_tabulable
 
@@ -34,18 +34,18 @@ def locate(game: Definition, history: History) -> tuple[int, int]:
     return cell
 
 
-def live_timings(game: Definition, level: Level) -> Bools:
+def live_timings(game: Definition, layer: Layer) -> Bools:
     """Which timings occur in some outcome that is not lost to a collision."""
     if game.ties != "lose":
-        return np.ones(len(level.slots), bool)
-    slots = level.slots
+        return np.ones(len(layer.slots), bool)
+    slots = layer.slots
     alone = slots < game.slots
     apart = slots[:, 1:] != slots[:, :-1]
     alone[:, 1:] &= apart
     alone[:, :-1] &= apart
     # Only an element alone in its slot can be green, and each green to come needs a free slot.
     greens_to_come = game.n - game.reds[-1] - alone.sum(axis=1)
-    room = np.clip(game.slots - 1 - slots[:, -1], 0, game.n - level.length)
+    room = np.clip(game.slots - 1 - slots[:, -1], 0, game.n - layer.length)
     live: Bools = greens_to_come <= room
     return live
 

@@ -13,8 +13,8 @@ With `random` ties, each closed slot with j reds and c greens divides the past b
 the future sums over how many greens still join the current slot. For a red and then a green, in
 the slots (0, 0) and (0, 1):
 
->>> level = Level(slots=np.array([[0, 0], [0, 1]]), parents=np.array([0, 0]))
->>> LoseTies(FiniteGame(n=3, slots=4)).past(level, (RED, GREEN))[0]
+>>> layer = Layer(slots=np.array([[0, 0], [0, 1]]), parents=np.array([0, 0]))
+>>> LoseTies(FiniteGame(n=3, slots=4)).past(layer, (RED, GREEN))[0]
 array([0, 1])
 """
 
@@ -33,7 +33,7 @@ from ..arrays import Bools, Ints, distinct, encode, expand_ranges, sparse
 from ..factors import GREEN, RED, Maps, Pattern, TimingLaw
 from ..inputs import Block, InputTable
 from ..payoff import Payoff
-from ..tree import HistoryTree, Level
+from ..tree import HistoryTree, Layer
 from .game import FiniteGame
 from .tables import history_tree, input_table
 
@@ -98,23 +98,23 @@ class GridLaw(TimingLaw):
         return narrowed
 
     @abstractmethod
-    def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
-        """The weight and the code of each timing of a level."""
+    def past(self, layer: Layer, pattern: Pattern) -> tuple[Ints, Ints]:
+        """The weight and the code of each timing of a layer."""
 
     @abstractmethod
     def future(self, moments: Moments) -> Ints:
         """The weight of all that follows each moment."""
 
-    def maps(self, level: Level, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
-        weight, code = self.past(level, pattern)
+    def maps(self, layer: Layer, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
+        weight, code = self.past(layer, pattern)
         if GREEN in pattern:
             last_green = max(place for place, colour in enumerate(pattern) if colour == GREEN)
-            weight = weight * (level.slots[:, last_green] < self.slots)
+            weight = weight * (layer.slots[:, last_green] < self.slots)
         rows = np.flatnonzero(weight)
-        red_slots = level.slots[:, np.array(pattern, np.int64) == RED]
-        current = level.slots[:, -1] if pattern else -1
+        red_slots = layer.slots[:, np.array(pattern, np.int64) == RED]
+        current = layer.slots[:, -1] if pattern else -1
         keys, places = distinct((self._key(red_slots, current) + code)[rows])
-        past = sparse([(rows, places, weight[rows])], (len(level.slots), len(keys)))
+        past = sparse([(rows, places, weight[rows])], (len(layer.slots), len(keys)))
         return past, [self._future_map(keys, pattern, block) for block in blocks]
 
     def _key(self, red_slots: Ints, current: Ints | int) -> Ints:
@@ -146,11 +146,11 @@ class LoseTies(GridLaw):
 
     needs_fewer_reds = True  # More greens mean more collisions.
 
-    def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
-        weight = np.ones(len(level.slots), np.int64)
-        for position in range(1, level.length):
+    def past(self, layer: Layer, pattern: Pattern) -> tuple[Ints, Ints]:
+        weight = np.ones(len(layer.slots), np.int64)
+        for position in range(1, layer.length):
             if GREEN in pattern[position - 1 : position + 1]:
-                weight *= level.slots[:, position - 1] != level.slots[:, position]
+                weight *= layer.slots[:, position - 1] != layer.slots[:, position]
         return weight, np.zeros_like(weight)
 
     def future(self, moments: Moments) -> Ints:
@@ -175,12 +175,12 @@ class RandomTies(GridLaw):
         self.past_scale = factorial(max(game.n - 2, 0))
         super().__init__(game, scale=self.past_scale * factorial(game.n), codes=game.n)
 
-    def past(self, level: Level, pattern: Pattern) -> tuple[Ints, Ints]:
-        weight = np.full(len(level.slots), self.past_scale)
+    def past(self, layer: Layer, pattern: Pattern) -> tuple[Ints, Ints]:
+        weight = np.full(len(layer.slots), self.past_scale)
         reds, greens = np.zeros_like(weight), np.zeros_like(weight)
         for position, colour in enumerate(pattern):
             if position:
-                same = level.slots[:, position] == level.slots[:, position - 1]
+                same = layer.slots[:, position] == layer.slots[:, position - 1]
                 weight //= np.where(same, 1, _FACTORIALS[reds + greens] // _FACTORIALS[reds])
                 reds, greens = reds * same, greens * same
             reds, greens = reds + (colour == RED), greens + (colour != RED)

@@ -97,7 +97,7 @@ class GameAbove(Enclosing[Above, OrderWeights]):
         (stops, weights), new = pair, self.law
         stops = [
             own[like_places(old.knots, new.knots, new.n + 1 - a.length, a.slots, b.slots)]
-            for own, a, b in zip(stops, old.tree().levels, new.tree().levels, strict=True)
+            for own, a, b in zip(stops, old.tree().layers, new.tree().layers, strict=True)
         ]
         timings = (law.inputs().blocks[0].slots for law in (old, new))
         table = at_knots(weights.table / old.masses[:, None], old.knots, new.knots, *timings)

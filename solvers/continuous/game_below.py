@@ -74,8 +74,8 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
 
     def _carried(self, pair: Pair, old: Below) -> Pair:
         (stops, weights), new = pair, self.law
-        levels = zip(stops, old.tree().levels, new.tree().levels, strict=True)
-        stops = [at_knots(own, old.knots, new.knots, a.slots, b.slots) for own, a, b in levels]
+        layers = zip(stops, old.tree().layers, new.tree().layers, strict=True)
+        stops = [at_knots(own, old.knots, new.knots, a.slots, b.slots) for own, a, b in layers]
         timings = (law.inputs().blocks[0].slots for law in (old, new))
         rows = like_places(old.knots, new.knots, new.marks, *timings)
         table = weights.table[rows] / np.bincount(rows)[rows, None]

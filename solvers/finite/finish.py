@@ -40,7 +40,7 @@ _MOST_TIDIED_HISTORIES = 2_000_000
 _CLEAR = 0.5
 """One choice is clearly better if it gains this share of both together more than the other."""
 _FAINT = 0.1, 0.01, 0.001
-"""The adversary's weight on a history, against the mean of its level."""
+"""The adversary's weight on a history, against the mean of its layer."""
 _SLIVER = 0.01
 
 
@@ -176,7 +176,7 @@ def tidy(bracket: Bracket, gap: float) -> None:
     """Replace the bracket's algorithm by a plainer one, which still closes it to `gap`.
 
     The primal-dual method's averages stay fractional where little depends on them. There the best
-    response to the adversary decides, a level at a time, and a change is kept only if the proved
+    response to the adversary decides, a layer at a time, and a change is kept only if the proved
     bound does not fall by more than a sliver of the gap.
     """
     payoff, best = bracket.payoff, bracket.best

@@ -82,10 +82,10 @@ def warm_start(game: FiniteGame, algorithm: Strategy, adversary: SolvedDistribut
     def rows(theirs: Ints, ours: Ints) -> Ints:
         return find_rows(theirs, ours * other.slots // game.slots)
 
-    levels = zip(history_tree(other).levels, history_tree(game).levels, strict=True)
+    layers = zip(history_tree(other).layers, history_tree(game).layers, strict=True)
     stops = [
         table.astype(ours.stop_type)[rows(theirs.slots, ours.slots)]
-        for (theirs, ours), table in zip(levels, algorithm.stops, strict=True)
+        for (theirs, ours), table in zip(layers, algorithm.stops, strict=True)
     ]
     weights = []
     their_inputs = input_table(other)

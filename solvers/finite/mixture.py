@@ -53,10 +53,10 @@ class Mixture:
         """The policy with `weights[number]`."""
         strategy = self.strategy(number)
         matter = strategy._grid.decisions_that_matter(strategy.stops)
-        tables = zip(history_tree(self.game).levels, strategy.stops, matter, strict=True)
+        tables = zip(history_tree(self.game).layers, strategy.stops, matter, strict=True)
         takes = (
-            history_at(level, row, column)
-            for level, stops, matters in tables
+            history_at(layer, row, column)
+            for layer, stops, matters in tables
             for row, column in np.argwhere(matters & (stops == 1))
         )
         return Policy(self.game.n, frozenset(takes))
@@ -89,8 +89,8 @@ def policy_mixture(strategy: AlgorithmStrategy | Solution) -> Mixture:
     game, payoff = strategy.game, game_payoff(strategy.game)
     tree = payoff.tree
     sums, passing = [], np.ones((1, 1), np.int64)
-    for level, stop in zip(tree.levels, strategy.stops, strict=True):
-        passing = level.from_parents(passing) * (
+    for layer, stop in zip(tree.layers, strategy.stops, strict=True):
+        passing = layer.from_parents(passing) * (
             1 - (stop if strategy.is_exact else stop.astype(float))
         )
         sums.append(1 - passing)
@@ -158,7 +158,7 @@ def _restored(payoff: Payoff, original: Floats, merged: Floats, groups: Ints) ->
         effects = matrix @ sparse([own, inherited], (len(parents), len(merged)))
         errors = (wanted - wins(merged[groups]))[tight]
         merged = np.clip(merged + room * _least_squares(effects, errors, ridge), 0, 1)
-        for _ in tree.levels:  # A sum that fell under its parent's joins it.
+        for _ in tree.layers:  # A sum that fell under its parent's joins it.
             fallen = below[merged[groups[below]] < merged[groups[parents[below]]]]
             groups[fallen] = groups[parents[fallen]]
         best = max(best, merged[groups], key=lambda sums: wins(sums).min())

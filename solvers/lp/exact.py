@@ -191,8 +191,8 @@ def certify(
     """None unless `x` is an algorithm, `duals` a multiple of a distribution, and both optimal."""
     payoff, tree = lp.payoff, lp.payoff.tree
     plan, reaches, passing = lp.plan(*x)[:-1], [], np.full((1, 1), x[1], object)
-    for level, stopping in zip(tree.levels, plan, strict=True):
-        reaches.append(level.from_parents(passing))
+    for layer, stopping in zip(tree.layers, plan, strict=True):
+        reaches.append(layer.from_parents(passing))
         passing = reaches[-1] - stopping
     plan.append(passing)
     weights = lp.weights(duals)

@@ -43,12 +43,12 @@ _SNAP = 1e-11
 class FlowLP:
     """The LP of a game with one block of inputs, of which it keeps the columns `orders`.
 
-    The variables come in groups: p at the root, which is 1; x and p of each upper level; and x(c).
+    The variables come in groups: p at the root, which is 1; x and p of each upper layer; and x(c).
     """
 
     def __init__(self, payoff: Payoff, orders: Ints) -> None:
         self._payoff, self._orders = payoff, orders
-        self._levels, self._lanes = payoff.tree.levels, lanes_of(payoff.rank_maps)
+        self._layers, self._lanes = payoff.tree.layers, lanes_of(payoff.rank_maps)
         self._timings = payoff.inputs.blocks[0].shape[0]
         self.inputs = self._timings * len(orders)
 
@@ -73,12 +73,12 @@ class FlowLP:
         return self._stops(inflows, flows), weights.ravel()
 
     def _network(self) -> tuple[list[csr_array], list[Floats]]:
-        """Each level's inflow as [own, parent], in shares; and the capacities, from the root's."""
+        """Each layer's inflow as [own, parent], in shares; and the capacities, from the root's."""
         inflows, capacities = [], [np.ones(1)]
-        for level, lanes in zip(self._levels, self._lanes, strict=True):
-            parents = _one_hot(lanes.columns // level.length, level.shape[1] // level.length)
-            inflow = kron(level.links, parents, "csr") @ diags_array(capacities[-1])
-            if level is self._levels[-1]:
+        for layer, lanes in zip(self._layers, self._lanes, strict=True):
+            parents = _one_hot(lanes.columns // layer.length, layer.shape[1] // layer.length)
+            inflow = kron(layer.links, parents, "csr") @ diags_array(capacities[-1])
+            if layer is self._layers[-1]:
                 examples, classes = self._classes
                 inflow = _one_hot(classes, len(examples)).T.tocsr() @ inflow
             capacity = inflow @ np.ones(inflow.shape[1])
@@ -89,18 +89,18 @@ class FlowLP:
     def _gains(self, capacities: list[Floats]) -> list[csr_array]:
         """[variable, input] for each group."""
         *upper, past = (factors.time.past for factors in self._payoff.factors[:-1])
-        last, opened = self._levels[-1], len(self._lanes[-1].columns)
+        last, opened = self._layers[-1], len(self._lanes[-1].columns)
         groups = []
         for depth, (own, lanes) in enumerate(zip(upper, self._lanes, strict=False)):
             passing = csr_array((len(capacities[depth]), self.inputs))
             groups += [passing, self._in_lanes(depth, own, range(len(lanes.columns)))]
-        # After the last level's open lanes comes one for each parent, which holds its base.
+        # After the last layer's open lanes comes one for each parent, which holds its base.
         parents = range(opened, len(self._lanes[-1].parent_columns))
         groups.append(self._in_lanes(len(upper), last.links.T @ past, parents))
         timings, lane = np.divmod(self._classes[0], max(opened, 1))
         used, places = np.unique(timings, return_inverse=True)
         groups.append(self._in_lanes(len(upper), past[used], range(opened))[places * opened + lane])
-        # x and p of a level have one capacity.
+        # x and p of a layer have one capacity.
         scales = (diags_array(capacities[(group + 1) // 2]) for group in range(len(groups)))
         return [csr_array(scale @ gains) for scale, gains in zip(scales, groups, strict=True)]
 
@@ -134,10 +134,10 @@ class FlowLP:
             reach = inflow @ passing
             stops.append(snapped(stopping / np.where(reach > 0, reach, 1), _SNAP))
         lanes = self._lanes[-1]
-        last = np.tile(lanes.fixed_stops.astype(float), (self._levels[-1].shape[0], 1))
+        last = np.tile(lanes.fixed_stops.astype(float), (self._layers[-1].shape[0], 1))
         last[:, lanes.columns] = stops.pop()[self._classes[1]].reshape(len(last), -1)
-        upper = zip(stops, self._levels, strict=False)
-        return [*(each.reshape(level.shape) for each, level in upper), last]
+        upper = zip(stops, self._layers, strict=False)
+        return [*(each.reshape(layer.shape) for each, layer in upper), last]
 
 
 def _conservation(inflows: list[csr_array]) -> csr_array:

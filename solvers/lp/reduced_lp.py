@@ -134,8 +134,8 @@ def _idle(tree: HistoryTree, can_win: Bools, last_is_tied: Bools) -> Bools:
     """The histories after which no decision, their own included, changes any payoff."""
     can_win_at = tree.split(can_win)
     idle, below = [last_is_tied], can_win_at[-1] | can_win_at[-2]
-    for level, own in zip(tree.levels[:0:-1], can_win_at[-3::-1], strict=True):
-        below = own | (level.to_parents(below.astype(np.int64)) > 0)
+    for layer, own in zip(tree.layers[:0:-1], can_win_at[-3::-1], strict=True):
+        below = own | (layer.to_parents(below.astype(np.int64)) > 0)
         idle.append(~below)
     return flatten(idle[::-1])
 
@@ -143,9 +143,9 @@ def _idle(tree: HistoryTree, can_win: Bools, last_is_tied: Bools) -> Bools:
 def _tie_break(payoff: Payoff) -> Floats:
     """Where it makes no difference, stop, and at late slots first: regions form, not speckle."""
     costs = []
-    for level in payoff.tree.levels:
-        lateness = (1 + level.slots / payoff.slots).prod(axis=1)
-        costs.append(np.repeat(-lateness / payoff.slots**level.length, level.shape[1]))
+    for layer in payoff.tree.layers:
+        lateness = (1 + layer.slots / payoff.slots).prod(axis=1)
+        costs.append(np.repeat(-lateness / payoff.slots**layer.length, layer.shape[1]))
     return flatten(costs) * float(payoff.slots ** len(costs))
 
 

@@ -1,6 +1,6 @@
 """The adversary's side of the method: its weights, and their update.
 
-It meets the algorithm's side in one *stack* for each level. How the weights get there, and how the
+It meets the algorithm's side in one *stack* for each layer. How the weights get there, and how the
 plan's worth comes back, depends on the payoff: see the subclasses of `AdversarySide`.
 
 Most orders of the reds' ranks get no weight in the end. An order that has none, and on which the

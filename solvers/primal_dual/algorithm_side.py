@@ -1,4 +1,4 @@
-"""The algorithm's side of the method: its tables, and the passes up and down the levels.
+"""The algorithm's side of the method: its tables, and the passes up and down the layers.
 
 Both passes meet the adversary's side in a *stack*, as in `factors.py`. Going up, the stack
 holds the weights by lane; coming down, what the plan is worth to each of its entries.
@@ -13,7 +13,7 @@ from scipy.sparse import csc_array, csr_array
 
 from ...discretize.arrays import Numbers
 from ...discretize.stops import STOP_GRID, snapped
-from ...discretize.tree import HistoryTree, Level
+from ...discretize.tree import HistoryTree, Layer
 from . import kernels
 from .lanes import Lanes
 from .workspace import Workspace
@@ -21,27 +21,27 @@ from .workspace import Workspace
 
 @dataclass(frozen=True, eq=False)
 class Meeting:
-    """One level's gains are past @ future @ stack, or past @ stack."""
+    """One layer's gains are past @ future @ stack, or past @ stack."""
 
     stack: Numbers
     past: csr_array
     future: csr_array | None
 
 
-class _LevelTables:
-    """One level's tables, each with a row for each timing and a column for each lane."""
+class _LayerTables:
+    """One layer's tables, each with a row for each timing and a column for each lane."""
 
     def __init__(
-        self, space: Workspace, level: Level, meeting: Meeting, lanes: Lanes, last: bool
+        self, space: Workspace, layer: Layer, meeting: Meeting, lanes: Lanes, last: bool
     ) -> None:
-        self.space, self.level, self.lanes = space, level, lanes
+        self.space, self.layer, self.lanes = space, layer, lanes
         self.shape = count, width = lanes.count, lanes.width
-        rows, vectors, past = len(level.slots), count // len(width), meeting.past
-        self.maps = space.matrix(past), space.matrix(level.links)
+        rows, vectors, past = len(layer.slots), count // len(width), meeting.past
+        self.maps = space.matrix(past), space.matrix(layer.links)
         self.stops, self.preconditioner, self.sums = (space.table(rows, count) for _ in range(3))
         self.passing = space.table(0 if last else rows, count)
 
-        work = (past.nnz + level.links.nnz + 4 * rows) * vectors
+        work = (past.nnz + layer.links.nnz + 4 * rows) * vectors
         # Threads that share out the lanes can scatter into one table; else each needs its own.
         by_lanes = vectors >= 4 * space.shares(work) or vectors % space.shares(work) == 0
         if by_lanes:
@@ -50,7 +50,7 @@ class _LevelTables:
         else:
             self.parts = [(*each, 0, count) for each in space.row_ranges(past.indptr, work)]
         copies, size = 1 if by_lanes else len(self.parts), past.shape[1] * count
-        self.parents = [space.table(level.links.shape[1] * count) for _ in range(copies)]
+        self.parents = [space.table(layer.links.shape[1] * count) for _ in range(copies)]
         self._parents = self.parents[0].reshape(-1, count)
         self.keys = [meeting.stack[:size] if meeting.future is None else space.table(size)]
         self.keys += [space.table(size) for _ in range(copies - 1)]
@@ -111,51 +111,51 @@ class AlgorithmSide:
         lanes: Sequence[Lanes],
         meetings: Sequence[Meeting],
     ) -> None:
-        self.levels = [
-            _LevelTables(space, level, meeting, own, own is lanes[-1])
-            for level, meeting, own in zip(tree.levels, meetings, lanes, strict=True)
+        self.layers = [
+            _LayerTables(space, layer, meeting, own, own is lanes[-1])
+            for layer, meeting, own in zip(tree.layers, meetings, lanes, strict=True)
         ]
         self._root = space.table(1, 1)
-        self._above = [self._root, *(own.passing for own in self.levels[:-1])]
+        self._above = [self._root, *(own.passing for own in self.layers[:-1])]
 
     def start(self, stops: Sequence[Numbers]) -> None:
-        for own, table in zip(self.levels, stops, strict=True):
+        for own, table in zip(self.layers, stops, strict=True):
             own.stops[:] = 1
-            for (rows,) in own.level.pieces():
+            for (rows,) in own.layer.pieces():
                 own.stops[rows, : len(own.lanes.columns)] = table[rows, own.lanes.columns]
 
     def backward_pass(self, mode: int, factor: float = 0.0) -> float:
         """From the last decision up, against the stack. Returns the start's worth."""
-        for own, worth in zip(self.levels[::-1], self._above[::-1], strict=True):
+        for own, worth in zip(self.layers[::-1], self._above[::-1], strict=True):
             own.backward_pass(mode, factor, worth)
         return float(self._root[0, 0])
 
     def forward_pass(self, sum_weight: float) -> None:
         """Put the plan on the stack and add it to the sum; with a weight of 0, stack the sum."""
         self._root[:] = 1
-        for own, passing in zip(self.levels, self._above, strict=True):
+        for own, passing in zip(self.layers, self._above, strict=True):
             own.forward_pass(sum_weight, passing)
 
     def restart_averages(self) -> None:
-        for own in self.levels:
+        for own in self.layers:
             own.sums.fill(0)
 
     def average(self, total: float, snap: float) -> list[Numbers]:
         """The stop probabilities of the sum of plans, whose weights add up to `total`."""
         tables, passing = [], np.full((1, 1), total)
-        for own in self.levels:
-            level, columns = own.level, own.lanes.columns
+        for own in self.layers:
+            layer, columns = own.layer, own.lanes.columns
             is_single = own.space.dtype == np.float32
-            table = np.empty(level.shape, level.stop_type if is_single else float)
+            table = np.empty(layer.shape, layer.stop_type if is_single else float)
             table[:] = own.lanes.fixed_stops
-            for rows, links in level.pieces(level.links):
-                reach = (links @ passing)[:, columns // level.length]
+            for rows, links in layer.pieces(layer.links):
+                reach = (links @ passing)[:, columns // layer.length]
                 stops = own.sums[rows, : len(columns)] / np.where(reach > 0, reach, 1)
                 stops = snapped(stops, snap)
                 table[rows, columns] = (
                     np.round(stops * STOP_GRID) / STOP_GRID if is_single else stops
                 )
             tables.append(table)
-            if own is not self.levels[-1]:
-                passing = level.from_parents(passing) * (1 - table)
+            if own is not self.layers[-1]:
+                passing = layer.from_parents(passing) * (1 - table)
         return tables

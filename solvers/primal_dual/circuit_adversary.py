@@ -25,8 +25,8 @@ _CHECK_GROWTH = 1.6
 """A full check costs several rounds, so one is made only when the moves have grown by this."""
 
 
-class _TiledLevel:
-    """One level's stack, and the same numbers in tiles, as the rank kernels want them."""
+class _TiledLayer:
+    """One layer's stack, and the same numbers in tiles, as the rank kernels want them."""
 
     def __init__(self, space: Workspace, timings: int, lanes: Lanes) -> None:
         self.space, self.timings, self.lanes = space, timings, lanes
@@ -70,26 +70,26 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
     ) -> None:
         self._space = space
         self._timings, self._every = payoff.inputs.blocks[0].shape
-        self._levels = [
-            _TiledLevel(space, len(level.slots), own)
-            for level, own in zip(payoff.tree.levels, lanes, strict=True)
+        self._layers = [
+            _TiledLayer(space, len(layer.slots), own)
+            for layer, own in zip(payoff.tree.layers, lanes, strict=True)
         ]
         self.meetings = [
-            Meeting(own.stack, eye_array(own.timings, format="csr"), None) for own in self._levels
+            Meeting(own.stack, eye_array(own.timings, format="csr"), None) for own in self._layers
         ]
         self._size = size = next((s for s in (4, 8) if len(weights.orders) <= s), TILE)
-        circuit, most = payoff.circuit, max(own.patterns for own in self._levels)
+        circuit, most = payoff.circuit, max(own.patterns for own in self._layers)
         self._nodes = space.table((circuit.nodes + TILE * most) * size)
         self._to_wins, self._to_gains = self._stages(circuit), self._stages(circuit.transposed())
         self._end = circuit.nodes * size
         self._sources, self._gains = (
             [
                 row_places((first + offset) * size, own.patterns * size)
-                for own, offset in zip(self._levels, payoff.offsets, strict=False)
+                for own, offset in zip(self._layers, payoff.offsets, strict=False)
             ]
             for first in (0, circuit.nodes - circuit.sources)
         )
-        self._all_maps = [own.in_groups(slice(None), size) for own in self._levels]
+        self._all_maps = [own.in_groups(slice(None), size) for own in self._layers]
         self._moves, self._checked_at, self._wanted = 0, -1, weights.orders
         self._activate(weights.orders)
         block = self.blocks[0]
@@ -118,7 +118,7 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
         tiles = -(-self._timings * self._size // TILE)
         self.blocks = [WeightTables(self._space, self._groups * tiles, 1)]
         self._maps, self._magnitudes = (
-            [own.in_groups(orders, self._size, signed) for own in self._levels]
+            [own.in_groups(orders, self._size, signed) for own in self._layers]
             for signed in (True, False)
         )
 
@@ -139,15 +139,15 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
 
     def put(self, table: Stacked) -> None:
         maps = self._magnitudes if table == "wins" else self._maps
-        for own in self._levels:
+        for own in self._layers:
             own.tiled.fill(0)
         for number, group in enumerate(self._by_group(getattr(self.blocks[0], table))):
             self._nodes[: self._timings * self._size] = group[: self._timings].ravel()
             for jobs in self._to_gains:
                 self._space.run(jobs)
-            for own, ranks, places in zip(self._levels, maps, self._gains, strict=True):
+            for own, ranks, places in zip(self._layers, maps, self._gains, strict=True):
                 own.add(ranks[number], places, self._nodes)
-        for own in self._levels:
+        for own in self._layers:
             own.write(*own.as_it_is, own.stack)
 
     def take_wins(self, baseline: float) -> None:
@@ -159,13 +159,13 @@ class CircuitAdversary(AdversarySide[OrderWeights]):
         wins[:, self._timings :] = wins[-1, :, (len(self.orders) - 1) % self._size + 1 :] = NO_INPUT
 
     def _read_plan(self) -> None:
-        for own in self._levels:
+        for own in self._layers:
             own.tiled.fill(0)
             own.add(*own.as_it_is, own.stack)
 
     def _wins(self, maps: list[list[Sparse]], group: int) -> Numbers:
         """[timing, order in the group], until the circuit runs again."""
-        for own, ranks, places in zip(self._levels, maps, self._sources, strict=True):
+        for own, ranks, places in zip(self._layers, maps, self._sources, strict=True):
             own.write(ranks[group], places, self._nodes)
         for jobs in self._to_wins:
             self._space.run(jobs)

@@ -30,7 +30,7 @@ Width = tuple[int, ...]
 
 @dataclass(frozen=True, eq=False)
 class Lanes:
-    """The lanes of one level."""
+    """The lanes of one layer."""
 
     columns: Ints
     """The rank sequences that are open. They have the first lanes."""
@@ -49,10 +49,10 @@ class Lanes:
 
 
 def lanes_of(rank_maps: Sequence[Sequence[csr_array]]) -> list[Lanes]:
-    """The lanes of each level, from the maps of each table of a plan and each block."""
+    """The lanes of each layer, from the maps of each table of a plan and each block."""
     *upper, stopping, passing = rank_maps
     last = _last_decision(stopping, passing, len(upper) + 1)
-    # Each width is compiled anew, so the small levels do without one of their own.
+    # Each width is compiled anew, so the small layers do without one of their own.
     least = min(last.count, 8)
     return [*(_all_open(maps, length, least) for length, maps in enumerate(upper, 1)), last]
 

@@ -77,10 +77,10 @@ class FloatRule:
         curves, slots = len(self.chances), len(self._shares)
         passing, passing_slopes = np.ones((1, 1)), csr_array((1, curves * slots))
         slopes = []
-        for level, places, stops in zip(
-            self.payoff.tree.levels, self._places, self._stops, strict=True
+        for layer, places, stops in zip(
+            self.payoff.tree.layers, self._places, self._stops, strict=True
         ):
-            parents = level.from_parents(np.arange(passing.size).reshape(passing.shape)).ravel()
+            parents = layer.from_parents(np.arange(passing.size).reshape(passing.shape)).ravel()
             reach, reach_slopes = passing.ravel()[parents], passing_slopes[parents]
             own = sparse([(np.arange(len(reach)), places.ravel(), reach)], reach_slopes.shape)
             slopes.append(own + diags_array(stops.ravel()) @ reach_slopes)
@@ -131,9 +131,9 @@ class FloatRule:
         """For each history, its place in the flattened table [curve, slot]."""
         knot_slots = self.axis.knot_slots(self.times)
         return [
-            curve_numbers(level, self.remember, knot_slots) * len(self._shares)
-            + level.slots[:, -1:]
-            for level in self.payoff.tree.levels
+            curve_numbers(layer, self.remember, knot_slots) * len(self._shares)
+            + layer.slots[:, -1:]
+            for layer in self.payoff.tree.layers
         ]
 
     @cached_property

@@ -126,7 +126,7 @@ def test_the_latex_compiles_and_fits_the_page(files, byzsec, tmp_path):
 
 def test_a_large_solution_is_read_without_an_object_for_each_history():
     game = FiniteGame(5, 48)
-    stops = [np.full(level.shape, 0.25, np.float32) for level in history_tree(game).levels]
+    stops = [np.full(layer.shape, 0.25, np.float32) for layer in history_tree(game).layers]
     weights = np.full(game.count_inputs(), 1 / game.count_inputs())
     lower = Certificate(Strategy(game, stops), Fraction(0), "none")
     upper = Certificate(SolvedDistribution(game, weights), Fraction(1), "none")

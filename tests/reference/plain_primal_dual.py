@@ -7,11 +7,11 @@ def algorithm_move(payoff, stops, preconditioner, weights, step):
     """New stop probabilities, from the last decision up. An infinite scale holds one still."""
     *gains, passing = (table / payoff.denominator for table in payoff.gains(weights))
     moved = []
-    for level, take, stop, scale in reversed(
-        list(zip(payoff.tree.levels, gains, stops, preconditioner, strict=True))
+    for layer, take, stop, scale in reversed(
+        list(zip(payoff.tree.layers, gains, stops, preconditioner, strict=True))
     ):
         moved.append(np.clip(stop + step * (take - passing) / scale, 0, 1))
-        passing = level.to_parents(moved[-1] * take + (1 - moved[-1]) * passing)
+        passing = layer.to_parents(moved[-1] * take + (1 - moved[-1]) * passing)
     return moved[::-1]
 
 
@@ -29,6 +29,6 @@ def adversary_move(weights, wins, shift, rate, baseline):
 
 def best_response(payoff, weights):
     *gains, passing = payoff.gains(weights)
-    for level, take in zip(payoff.tree.levels[::-1], gains[::-1], strict=True):
-        passing = level.to_parents(np.maximum(take, passing))
+    for layer, take in zip(payoff.tree.layers[::-1], gains[::-1], strict=True):
+        passing = layer.to_parents(np.maximum(take, passing))
     return passing.item() / payoff.denominator

@@ -1,6 +1,6 @@
 """A table over histories: its view, and its listing row by row, whole or after some start.
 
-Timings are in lexicographic order, so those with one start are a range of rows in each level. So
+Timings are in lexicographic order, so those with one start are a range of rows in each layer. So
 are the columns: below column c of length j lie the columns c·k!/j! up to (c + 1)·k!/j! of length k.
 
 >>> from byzsec.discretize import FiniteGame, Strategy
@@ -62,12 +62,12 @@ class TableView(AlgorithmView[TableStrategy]):
         return plot_strategy(self.strategy)
 
     def page_data(self) -> dict[str, Any]:
-        levels, grid = self.strategy.tree.levels, self.strategy._grid
+        layers, grid = self.strategy.tree.layers, self.strategy._grid
         return {
             "kind": "table",
             "stops": self.strategy.stops,
-            "siblingStarts": [level.sibling_starts for level in levels],
-            "lastSlots": [int(level.slots[-1, -1]) for level in levels],
+            "siblingStarts": [layer.sibling_starts for layer in layers],
+            "lastSlots": [int(layer.slots[-1, -1]) for layer in layers],
             "slots": grid.slots,
             "knots": grid.knots and list(map(float, grid.knots.times)),
         }
@@ -90,12 +90,12 @@ class Listing:
         return sum(len(rows) * len(columns) for _, rows, columns in self._blocks())
 
     def __iter__(self) -> Iterator[tuple[History, Number]]:
-        levels = self.strategy.tree.levels
+        layers = self.strategy.tree.layers
         for length, rows, columns in self._blocks():
             sequences = rank_sequences(length)
-            level, table = levels[length - 1], self.strategy.stops[length - 1]
+            layer, table = layers[length - 1], self.strategy.stops[length - 1]
             for row in rows:
-                slots = level.slots[row].tolist()
+                slots = layer.slots[row].tolist()
                 for column, stop in zip(columns, table[row, columns].tolist(), strict=True):
                     yield tuple(zip(slots, sequences[column], strict=True)), stop
 
@@ -140,15 +140,15 @@ class Listing:
             timings = product(*(slots for slots, _ in start))
             cells = (tree.locate(tuple((slot, 1) for slot in timing)) for timing in timings)
             spans = [(cell[0], cell[0] + 1) for cell in cells if cell is not None]
-        for level in tree.levels[max(len(start) - 1, 0) :]:
-            if level.length > len(start):
-                spans = [(level.sibling_starts[a], level.sibling_starts[b]) for a, b in spans]
+        for layer in tree.layers[max(len(start) - 1, 0) :]:
+            if layer.length > len(start):
+                spans = [(layer.sibling_starts[a], layer.sibling_starts[b]) for a, b in spans]
             columns = [
                 column
-                for column, ranks in enumerate(rank_sequences(level.length))
+                for column, ranks in enumerate(rank_sequences(layer.length))
                 if all(wanted in (None, r) for (_, wanted), r in zip(start, ranks, strict=False))
             ]
-            yield from ((level.length, range(*span), columns) for span in spans)
+            yield from ((layer.length, range(*span), columns) for span in spans)
 
 
 def _stop_text(stop: Number) -> str:

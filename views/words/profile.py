@@ -4,13 +4,13 @@ The summary in words and the picture are both made from this, so they agree. It 
 histories that matter: those that the algorithm reaches with a chance of `RARE` or more and, where
 a collision loses, that can still be won and repeat no slot.
 
-It goes through a level one last slot at a time. The child of the timing p in the slot s is the row
+It goes through a layer one last slot at a time. The child of the timing p in the slot s is the row
 
     sibling_starts[p] + s − the last slot of p.
 
 >>> from byzsec.discretize.tree import slot_tree
->>> level = slot_tree((2, 2)).levels[1]
->>> level.slots[level.sibling_starts[1] + 2 - 1]
+>>> layer = slot_tree((2, 2)).layers[1]
+>>> layer.slots[layer.sibling_starts[1] + 2 - 1]
 array([1, 2])
 """
 
@@ -23,7 +23,7 @@ import numpy as np
 from ...discretize.arrays import Bools, Floats, Ints, Numbers
 from ...discretize.grid import Grid, StopTable
 from ...discretize.terms import rank_sequences
-from ...discretize.tree import ROOT, Level
+from ...discretize.tree import ROOT, Layer
 from ...support.numerals import ordinal, rank_name
 
 RARE = 0.01
@@ -67,18 +67,18 @@ def profile(strategy: StopTable) -> list[Situation]:
     """The situations that the strategy can meet, by arrival and then by ranks."""
     situations: list[Situation] = []
     grid, before, passing = strategy._grid, ROOT, np.ones((1, 1))
-    for level, stops in zip(grid.tree.levels, strategy.stops, strict=True):
+    for layer, stops in zip(grid.tree.layers, strategy.stops, strict=True):
         weights = np.where(passing >= RARE, passing, 0) * grid.timing_weights(before)[:, None]
-        situations += _at_level(grid, before, level, stops, weights)
-        if level.length < len(strategy.stops):
-            before, passing = level, level.from_parents(passing) * (1 - stops.astype(float))
+        situations += _at_layer(grid, before, layer, stops, weights)
+        if layer.length < len(strategy.stops):
+            before, passing = layer, layer.from_parents(passing) * (1 - stops.astype(float))
     return [each for each in situations if each.reached.any()]
 
 
-def _at_level(
-    grid: Grid, before: Level, level: Level, stops: Numbers, weights: Floats
+def _at_layer(
+    grid: Grid, before: Layer, layer: Layer, stops: Numbers, weights: Floats
 ) -> Iterator[Situation]:
-    length, slots = level.length, grid.last_slot + 1
+    length, slots = layer.length, grid.last_slot + 1
     by_last = factorial(length) > _MOST_SEQUENCES
     cases = rank_sequences(length)[: length if by_last else None]
     reached, taken = np.zeros((2, len(cases), slots if length > 1 else 1, slots))
@@ -90,9 +90,9 @@ def _at_level(
     timings, sequences = timings[order], sequences[order]
     pair_weights, pair_slots = weights[timings, sequences], earlier[timings]
     by_pair = stops.reshape(len(stops), -1, length)
-    for slot in range(int(level.slots[-1, -1]) + 1):
-        rows = level.sibling_starts[:-1] + slot - earlier
-        pairs = np.flatnonzero(_counts(grid, level, rows, slot - earlier)[timings])
+    for slot in range(int(layer.slots[-1, -1]) + 1):
+        rows = layer.sibling_starts[:-1] + slot - earlier
+        pairs = np.flatnonzero(_counts(grid, layer, rows, slot - earlier)[timings])
         groups = sequences[pairs] * (not by_last)
         for group in range(len(cases) // length):
             own = pairs[slice(*np.searchsorted(groups, [group, group + 1]))]
@@ -107,10 +107,10 @@ def _at_level(
         yield Situation(situation_name(ranks, by_last), length, *tables)
 
 
-def _counts(grid: Grid, level: Level, rows: Ints, waits: Ints) -> Bools:
+def _counts(grid: Grid, layer: Layer, rows: Ints, waits: Ints) -> Bools:
     """Which parents have a child that counts in these rows, this many slots after their own."""
     if not grid.collisions_lose:
         return waits >= 0
-    counts = waits >= (level.length > 1)
-    counts[counts] = grid.live_timings(Level(level.slots[rows[counts]], rows[:0]))
+    counts = waits >= (layer.length > 1)
+    counts[counts] = grid.live_timings(Layer(layer.slots[rows[counts]], rows[:0]))
     return counts

@@ -113,12 +113,12 @@ def policy_rules(strategy: StopTable) -> list[str]:
     lines = []
     grid = strategy._grid
     matter = grid.decisions_that_matter(strategy.stops)
-    for level, stops, matters in zip(grid.tree.levels, strategy.stops, matter, strict=True):
-        for column, ranks in enumerate(rank_sequences(level.length)):
+    for layer, stops, matters in zip(grid.tree.layers, strategy.stops, matter, strict=True):
+        for column, ranks in enumerate(rank_sequences(layer.length)):
             rows = np.flatnonzero(matters[:, column])
             takes = stops[rows, column] == 1
             if takes.any():
-                lines.append(f"{situation_name(ranks)}: take it{_where(level.slots[rows], takes)}")
+                lines.append(f"{situation_name(ranks)}: take it{_where(layer.slots[rows], takes)}")
     return [*lines, f"{ordinal(strategy.game.length)} arrival: take it"]
 
 

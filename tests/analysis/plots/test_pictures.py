@@ -54,7 +54,7 @@ def test_walking_the_diagram_gives_the_strategy(game):
 
 def test_equal_subtrees_are_merged():
     game = FiniteGame(4, 6)
-    coin = Strategy(game, [np.full(level.shape, 0.5) for level in history_tree(game).levels])
+    coin = Strategy(game, [np.full(layer.shape, 0.5) for layer in history_tree(game).layers])
     assert set(decision_diagram(coin)) == {"1.1", "2.1", "3.1", "4.1", "take"}
 
 
@@ -126,9 +126,9 @@ def test_every_edge_of_the_graphml_has_an_id_of_its_own(byzsec, tmp_path):
 def test_a_panel_agrees_with_its_line_of_the_summary():
     """After a repeated slot this strategy passes, and neither may count that."""
     game = FiniteGame(4, 8)
-    levels = history_tree(game).levels
-    stops = [np.zeros(level.shape) for level in levels]
-    stops[2][:, 0] = (np.diff(levels[2].slots) > 0).all(axis=1)
+    layers = history_tree(game).layers
+    stops = [np.zeros(layer.shape) for layer in layers]
+    stops[2][:, 0] = (np.diff(layers[2].slots) > 0).all(axis=1)
     panels = {axes.get_title(): axes for axes in plot_algorithm(Strategy(game, stops)).axes}
     chances = panels["Third arrival, best so far,\nafter a rise"].images[0].get_array()
     assert set(chances.compressed()) == {1}
@@ -172,7 +172,7 @@ def test_reds_are_drawn_in_red(continuous):
 def test_a_large_diagram_fits_a_page_and_names_only_states_that_it_draws():
     game, random = FiniteGame(4, 16), np.random.default_rng(0)
     figure = plot_diagram(
-        Strategy(game, [random.random(level.shape) for level in history_tree(game).levels])
+        Strategy(game, [random.random(layer.shape) for layer in history_tree(game).layers])
     )
     text = "\n".join(each.get_text() for each in figure.axes[0].texts)
     assert set(re.findall(r"go to\s+(\d\S+)", text)) <= set(re.findall(r"STATE (\S+):", text))

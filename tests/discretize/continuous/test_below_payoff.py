@@ -53,7 +53,7 @@ def test_the_least_wins_are_those_of_plain_enumeration(game, cells):
         np.random.default_rng(cells),
     )
     payoff = BelowPayoff(Below(game, knots))
-    stops = [chance.random(level.shape) for level in payoff.tree.levels]
+    stops = [chance.random(layer.shape) for layer in payoff.tree.layers]
     least = {}
     for win, _, ranks in wins_below(ContinuousLayout(game, knots.times), stops):
         least[ranks] = min(least.get(ranks, 1), win)
@@ -65,6 +65,6 @@ def test_the_least_wins_are_those_of_plain_enumeration(game, cells):
 def test_both_orders_of_the_factors_agree(n, reds):
     law, chance = Below(ContinuousGame(n, reds), Knots.graded(2, 0.75)), np.random.default_rng(n)
     payoff = Payoff(law)
-    stops = [chance.random(level.shape) for level in payoff.tree.levels]
+    stops = [chance.random(layer.shape) for layer in payoff.tree.layers]
     (wins,) = payoff.inputs.split(wins_of(payoff, stops))
     assert BelowPayoff(law).least_wins(stops) == pytest.approx(wins.min(axis=0), rel=1e-12)

@@ -49,11 +49,11 @@ def test_histories_are_those_that_occur(game):
             live |= set() if collided and game.ties == "lose" else prefixes
     listed = list(game.histories())
     assert (set(listed), len(listed)) == (occur, game.count_histories())
-    levels = history_tree(game).levels
-    alive = [live_timings(game, level) for level in levels]
+    layers = history_tree(game).layers
+    alive = [live_timings(game, layer) for layer in layers]
     for history in listed:
         row, column = locate(game, history)
-        assert history_at(levels[len(history) - 1], row, column) == history
+        assert history_at(layers[len(history) - 1], row, column) == history
         assert alive[len(history) - 1][row] == (history in live)
 
 

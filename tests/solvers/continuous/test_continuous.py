@@ -79,7 +79,7 @@ def test_the_algorithm_never_wins_less_than_lower_in_real_time(options, data):
 def test_on_the_knots_the_game_below_is_the_real_game(n, reds):
     game, knots = ContinuousGame(n, reds), Knots.graded(2, 2)
     payoff, chance = Payoff(Below(game, knots)), np.random.default_rng(n)
-    strategy = ShiftedStrategy(game, knots, [chance.random(e.shape) for e in payoff.tree.levels])
+    strategy = ShiftedStrategy(game, knots, [chance.random(e.shape) for e in payoff.tree.layers])
     wins, marks = wins_of(payoff, strategy.stops), n - reds + 1
     inputs = [payoff.inputs.input_at(number).reds for number in range(payoff.inputs.size)]
     on_knots = [k for k, each in enumerate(inputs) if not any(p % marks for p, _ in each)]

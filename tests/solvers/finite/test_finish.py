@@ -157,7 +157,7 @@ def test_it_stops_at_any_look_and_starts_no_process(no_simplex, monkeypatch):
 def test_a_guide_changes_no_payoff_on_the_inputs_kept(game):
     payoff = game_payoff(game)
     inputs = payoff.needed_inputs()[::5]
-    guide = [np.ones(level.shape) for level in payoff.tree.levels]
+    guide = [np.ones(layer.shape) for layer in payoff.tree.layers]
     plain, guided = reduced_lp(payoff, inputs), reduced_lp(payoff, inputs, guide=guide)
     assert (plain.base == guided.base).all()
     assert (plain.gains != guided.gains).nnz == 0

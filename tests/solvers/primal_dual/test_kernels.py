@@ -28,8 +28,8 @@ SHIFT, RATE, BASELINE, STEP = 1e-3, 7.0, 0.4, 0.3
 
 def whole_tables(method, name, filling):
     tables = []
-    for own in method.algorithm.levels:
-        table = np.tile(np.array(filling(own.lanes), float), (own.level.shape[0], 1))
+    for own in method.algorithm.layers:
+        table = np.tile(np.array(filling(own.lanes), float), (own.layer.shape[0], 1))
         table[:, own.lanes.columns] = getattr(own, name)[:, : len(own.lanes.columns)]
         tables.append(table)
     return tables
@@ -60,7 +60,7 @@ def check_one_round(payoff, seed, dtype=np.float32, make=stacked):
     weights = chance.random(payoff.inputs.size) ** 3 * (chance.random(payoff.inputs.size) < 0.7)
     weights[0] += 0.1
     weights /= weights.sum()
-    start = [chance.random(level.shape) for level in payoff.tree.levels], weights
+    start = [chance.random(layer.shape) for layer in payoff.tree.layers], weights
     method, over_inputs = make(payoff, start, dtype)
     algorithm, adversary = method.algorithm, method.adversary
 
@@ -125,7 +125,7 @@ def test_orders_join_the_circuit_and_leave_it():
     """It starts without the order that gets most weight. The value was computed elsewhere."""
     below = BelowPayoff(Below(ContinuousGame(5), Knots.graded(1)))
     weights = OrderWeights(np.arange(40), np.ones((below.inputs.blocks[0].shape[0], 40)))
-    stops = [np.full(level.shape, 0.3) for level in below.tree.levels]
+    stops = [np.full(layer.shape, 0.3) for layer in below.tree.layers]
     method = PrimalDual(circuit_setting(below), (stops, weights))
     for rounds in range(1, 701):
         method.step()
@@ -140,7 +140,7 @@ def test_orders_join_the_circuit_and_leave_it():
 
 def test_inactive_orders_change_nothing_and_are_still_checked():
     payoff = game_payoff(FiniteGame(4, 8))
-    start = [np.full(level.shape, 0.3) for level in payoff.tree.levels], np.ones(payoff.inputs.size)
+    start = [np.full(layer.shape, 0.3) for layer in payoff.tree.layers], np.ones(payoff.inputs.size)
     method = PrimalDual(setting_of(payoff, 1.0), start)
     for rounds in range(1, 301):
         method.step()
@@ -156,7 +156,7 @@ def test_inactive_orders_change_nothing_and_are_still_checked():
 @given(small_games(), st.integers(0, 99), st.sampled_from([1, 7, 2**22]))
 def test_proofs_in_pieces_equal_those_on_whole_tables(game, seed, piece):
     payoff, chance = game_payoff(game), np.random.default_rng(seed)
-    stops = [chance.random(level.shape) for level in payoff.tree.levels]
+    stops = [chance.random(layer.shape) for layer in payoff.tree.layers]
     weights = chance.random(payoff.inputs.size)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(tree, "_PIECE", piece)

@@ -16,8 +16,8 @@ from byzsec.views.words.profile import RARE, profile, situation_name
 
 
 def scattered(game, seed=0):
-    random, levels = np.random.default_rng(seed), history_tree(game).levels
-    return Strategy(game, [random.choice([0, 0.3, 0.95, 1], level.shape) for level in levels])
+    random, layers = np.random.default_rng(seed), history_tree(game).layers
+    return Strategy(game, [random.choice([0, 0.3, 0.95, 1], layer.shape) for layer in layers])
 
 
 @pytest.mark.parametrize(
@@ -29,8 +29,8 @@ def test_the_profile_counts_just_the_histories_that_matter(game):
     strategy, found = scattered(game), defaultdict(list)
     live = {
         tuple(timing)
-        for level in history_tree(game).levels
-        for timing in level.slots[live_timings(game, level)].tolist()
+        for layer in history_tree(game).layers
+        for timing in layer.slots[live_timings(game, layer)].tolist()
     }
     for history, stop in strategy.rows():
         slots, ranks = zip(*history, strict=True)

@@ -80,7 +80,7 @@ def test_what_is_all_but_never_reached_is_left_out():
 
 
 def test_continuous_time_reads_in_times():
-    second = slot_tree((4, 4)).levels[1].slots[:, 1]
+    second = slot_tree((4, 4)).layers[1].slots[:, 1]
     stops = [np.array([[0.0], [0], [0.5], [1], [1]]), np.column_stack([second >= 0, second == 4])]
     strategy = ShiftedStrategy(ContinuousGame(3), Knots([0, 0.1, 0.3, 0.6, 1]), stops)
     assert summary(strategy)[:3] == [
@@ -97,7 +97,7 @@ def test_continuous_time_reads_in_times():
 )
 def test_a_few_odd_first_arrivals_do_not_hide_the_usual_chance(odd, words):
     game, knots = ContinuousGame(3), Knots.graded(60)
-    first, second = slot_tree((60, 60)).levels
+    first, second = slot_tree((60, 60)).layers
     stops = np.where(second.slots[:, :1] < odd, 0.1, 0.5) * np.ones(2)
     strategy = ShiftedStrategy(game, knots, [np.zeros(first.shape), stops])
     assert words in describe_rules(strategy).rows[1][0]
