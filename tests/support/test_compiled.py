@@ -1,32 +1,81 @@
+import ast
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
+from pathlib import Path
 
-import numba
 import pytest
 from processes import finished
 
 from byzsec.support import compiled
+from byzsec.support.errors import InputError
 
-SOURCES = {
-    "constants": "FACTOR = 2",
-    "helpers": """
-from byzsec.support.compiled import helper
-from .constants import FACTOR
+ROOT = Path(compiled.__file__).parents[1]
+DECORATORS = {"kernel", "lean_kernel", "vector_kernel", "helper", "intrinsic"}
+SOURCE = """
+from byzsec.support.compiled import helper, kernel
+FACTOR = 2
 
 @helper
 def times(x):
     return FACTOR * x
-""",
-    "kernels": """
-from byzsec.support.compiled import kernel
-from .helpers import times
 
 @kernel
 def odd(x):
     return times(x) + 1
-""",
-}
-known_numba = pytest.mark.skipif(not compiled.is_known_numba(), reason="this numba gets no cache")
+"""
+
+
+def borrowed_names(source):
+    """What compiled functions take from other modules of byzsec, directly or through a global."""
+    statements = ast.parse(source).body
+    borrowed, definitions, waiting = set(), {}, []
+    for node in statements:
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            if getattr(node, "level", 0) or "byzsec" in ast.unparse(node):
+                borrowed |= {(name.asname or name.name).partition(".")[0] for name in node.names}
+        elif isinstance(node, ast.FunctionDef | ast.ClassDef):
+            definitions[node.name] = node.body  # Annotations are not compiled.
+            if DECORATORS & names_in(node.decorator_list):
+                waiting.append(node.name)
+        elif isinstance(node, ast.Assign | ast.AnnAssign) and node.value:
+            targets = node.targets if isinstance(node, ast.Assign) else [node.target]
+            definitions |= {name: [node.value] for name in names_in(targets)}
+    reached = set()
+    while waiting:
+        reached.add(name := waiting.pop())
+        waiting += names_in(definitions.get(name, [])) - reached
+    return reached & borrowed
+
+
+def names_in(nodes):
+    return {part.id for node in nodes for part in ast.walk(node) if isinstance(part, ast.Name)}
+
+
+def test_no_kernel_takes_code_or_a_constant_from_another_file():
+    """numba would not notice a change there, and would go on with the old code."""
+    paths = [
+        path for folder in ROOT.glob("[a-z]*/__init__.py") for path in folder.parent.rglob("*.py")
+    ]
+    sources = {path: path.read_text(encoding="utf-8") for path in paths}
+    found = {
+        path: borrowed_names(text) for path, text in sources.items() if "compiled import" in text
+    }
+    assert ROOT / "solvers/primal_dual/kernels.py" in found
+    assert {path: names for path, names in found.items() if names} == {}
+    assert [path for path, text in sources.items() if "njit" in text] == [Path(compiled.__file__)]
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [
+        ("from .other import FACTOR", "FACTOR"),
+        ("from .other import ONE\nFACTOR = 2 * ONE", "ONE"),
+        ("import byzsec.other\nFACTOR = byzsec.other.TWO", "byzsec"),
+    ],
+)
+def test_a_borrowed_constant_is_found(line, name):
+    assert borrowed_names(SOURCE.replace("FACTOR = 2", line)) == {name}
 
 
 @pytest.fixture
@@ -35,91 +84,63 @@ def run_anew(tmp_path, monkeypatch):
     monkeypatch.setattr("numba.config.CACHE_DIR", "")
     monkeypatch.setattr(sys, "dont_write_bytecode", True)
     monkeypatch.syspath_prepend(tmp_path)
-    (tmp_path / "cached").mkdir()
-    for name, source in SOURCES.items():
-        (tmp_path / "cached" / f"{name}.py").write_text(source)
+    (tmp_path / "cached.py").write_text(SOURCE)
 
     def run():
-        odd = import_module("cached.kernels").odd
-        result = odd(20), bool(odd.stats.cache_hits)
-        for name in ("cached", *(f"cached.{name}" for name in SOURCES)):
-            del sys.modules[name]
-        return result
+        odd = import_module("cached").odd
+        try:
+            return odd(20), bool(odd.stats.cache_hits)
+        finally:
+            del sys.modules["cached"]
 
     return run
 
 
-def flip_a_byte(path):
-    content = bytearray(path.read_bytes())
-    content[len(content) // 4] ^= 1
-    path.write_bytes(content)
-
-
-def block(path):
-    """Root may write anywhere, but not to a folder in a file's place."""
-    path.unlink()
-    path.mkdir()
-
-
-@known_numba
-@pytest.mark.parametrize(
-    ("pattern", "damage", "heals"),
-    [
-        ("*.nbi", lambda path: path.write_bytes(b""), True),
-        ("*.nbc", lambda path: path.write_bytes(b"junk"), True),
-        ("*.nbc", flip_a_byte, True),
-        ("*.nbi", block, False),
-        ("*.nbc", block, False),
-    ],
-)
-def test_a_bad_cache_is_compiled_anew(pattern, damage, heals, tmp_path, run_anew):
+def test_a_kernel_is_kept_until_its_file_changes(run_anew, tmp_path):
     assert [run_anew(), run_anew()] == [(41, False), (41, True)]
-    damage(next(tmp_path.rglob(pattern)))
-    assert [run_anew(), run_anew()] == [(41, False), (41, heals)]
+    (tmp_path / "cached.py").write_text(SOURCE.replace("FACTOR = 2", "FACTOR = 30"))
+    assert [run_anew(), run_anew()] == [(601, False), (601, True)]
+    assert {path.suffix for path in (tmp_path / "__pycache__").iterdir()} == {".nbi", ".nbc"}
 
 
-@known_numba
-def test_all_that_goes_into_a_kernel_renews_it(run_anew, tmp_path, monkeypatch):
-    assert run_anew() == (41, False)
-    old_code = (code := next(tmp_path.rglob("*.nbc"))).read_bytes()
-    (tmp_path / "cached/constants.py").write_text("FACTOR = 3")
-    assert [run_anew(), run_anew()] == [(61, False), (61, True)]
-    code.write_bytes(old_code)  # As if the writer had died after renewing the index.
-    assert run_anew() == (61, False)
-    monkeypatch.setitem(compiled._OPTIONS, "fastmath", False)
-    assert run_anew() == (61, False)
+@pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 100)])
+def test_a_cache_that_is_cut_short_is_named(pattern, kept, tmp_path, run_anew):
+    run_anew()
+    path = next(tmp_path.rglob(pattern))
+    path.write_bytes(path.read_bytes()[:kept])
+    with pytest.raises(InputError, match=r"compiled code in .*__pycache__ .*delete that folder"):
+        run_anew()
 
 
-@known_numba
-def test_our_own_kernels_have_a_cache():
-    from byzsec.solvers.primal_dual.kernels import fold
+def test_a_kernel_runs_where_no_folder_can_be_written(run_anew, tmp_path, monkeypatch):
+    (tmp_path / "__pycache__").touch()  # Root may write anywhere, but not below a file.
+    for name in ("HOME", "XDG_CACHE_HOME"):
+        monkeypatch.setenv(name, str(tmp_path / "__pycache__"))
+    assert [run_anew(), run_anew()] == [(41, False), (41, False)]
 
-    assert fold.stats.cache_path
-    assert fold.targetoptions["_nrt"] is False
 
-
-@known_numba
-def test_a_lean_kernel_is_loaded_without_the_compiler():
-    script = """
-import sys, numpy as np
-from byzsec.solvers.lp.kernels import fastest_falls
-falls = np.ones(1)
-fastest_falls(np.ones(2), np.array([-3.0, 1]), np.zeros(2), np.zeros(1), falls)
-print(falls[0], "numba.np.linalg" in sys.modules)
+@pytest.mark.slow
+def test_two_processes_may_fill_the_cache_at_once(run_anew, tmp_path, monkeypatch):
+    """Each lingers before it renames a file, so that both would find the index empty."""
+    script = f"""
+import os, sys, time
+sys.path.insert(0, {str(tmp_path)!r})
+from cached import odd, times
+x = eval(sys.argv[1])
+times.compile((odd.typeof_pyval(x),))
+os.mkdir(sys.path[0] + "/ready" + sys.argv[1])
+while sum(name.startswith("ready") for name in os.listdir(sys.path[0])) < 2:
+    time.sleep(0.01)
+replace = os.replace
+os.replace = lambda *names: (time.sleep(0.5), replace(*names))
+print(odd(x))
 """
-    first, second = (finished([sys.executable, "-c", script]).stdout for _ in range(2))
-    assert (first.split()[0], second) == ("3.0", "3.0 False\n")
-
-
-@pytest.mark.parametrize("is_patched", [False, True])
-def test_another_numba_only_loses_the_cache(is_patched, run_anew, tmp_path, monkeypatch):
-    if is_patched:
-        monkeypatch.delattr("numba.core.caching.IndexDataCacheFile")
-        monkeypatch.delitem(sys.modules, "byzsec.support.compile_cache", raising=False)
-    else:
-        monkeypatch.setattr(numba, "__version__", "1.0.0")
-    assert run_anew() == (41, False)
-    assert not list(tmp_path.rglob("*.nbi"))
+    monkeypatch.delenv("NUMBA_CACHE_DIR", raising=False)
+    with ThreadPoolExecutor() as pool:
+        runs = pool.map(lambda x: finished([sys.executable, "-c", script, x]), ["20", "0.25"])
+    assert [run.stdout for run in runs] == ["41\n", "1.5\n"]
+    assert len(list(tmp_path.rglob("*.nbc"))) == 2
+    assert run_anew() == (41, True)
 
 
 def test_without_compiling_a_command_works_or_says_why_not(monkeypatch):
