@@ -3,6 +3,7 @@
 from .continuous.adversary import ShiftedAdversary
 from .continuous.game import ContinuousGame
 from .continuous.knots import Knots
+from .continuous.mixture import ShiftedMixture
 from .continuous.strategy import ShiftedStrategy
 from .few_reds.adversary import LabelledAdversary
 from .few_reds.rule import LabelledRule
@@ -29,6 +30,7 @@ __all__ = [
     "PureInput",
     "Red",
     "ShiftedAdversary",
+    "ShiftedMixture",
     "ShiftedStrategy",
     "ShortRule",
     "Strategy",

@@ -81,9 +81,9 @@ class TimingLaw(ABC):
     needs_fewer_reds: bool = False
     """Whether the adversary can gain from inputs with fewer than the most reds."""
 
-    def scale_of(self, block: Block) -> int:
+    def scale_of(self, block: Block) -> float:
         """A factor that all weights of a block have in common, and that `maps` leaves out."""
-        return 1
+        return 1 / block.level
 
     def within(self, window: range) -> Self:
         """The law that counts only the outcomes whose n-th element falls in these slots."""
@@ -193,11 +193,15 @@ def rank_map(
     seatings = [_seatings(pattern, block.reds, n, length) for pattern in patterns]
     owners = np.repeat(np.arange(len(patterns)), [len(each) for each in seatings])
     arrivals = ranks[:, np.concatenate(seatings)]
-    least_big = ranks[:, block.reds + law.target - 1] if only_big else np.full(orders, n)
+    greens_that_count = law.target + block.level - 1
+    least_big = ranks[:, block.reds + greens_that_count - 1] if only_big else np.full(orders, n)
     rows, seating = np.nonzero(arrivals[:, :, -1] <= least_big[:, None])
     columns = owners[seating] * factorial(shown) + rank_columns(arrivals[rows, seating, :shown])
-    counts = rows, columns, np.full(len(rows), law.scale_of(block))
-    return sparse([counts], (orders, len(patterns) * factorial(shown)))
+    counts = sparse(
+        [(rows, columns, np.ones(len(rows)))], (orders, len(patterns) * factorial(shown))
+    )
+    counts.data *= law.scale_of(block)
+    return counts
 
 
 def _seatings(pattern: Pattern, reds: int, n: int, length: int) -> Ints:

@@ -46,13 +46,14 @@ class Grid(ABC):
 
     def decisions_that_matter(self, stops: Sequence[Numbers]) -> list[Bools]:
         """The histories that the algorithm can reach, and that are not already lost."""
-        matter = []
-        passing: Bools = np.ones((1, 1), bool)
-        for layer, stop in zip(self.tree.layers, stops, strict=True):
-            matter.append(layer.from_parents(passing))
+        matter, tree = [], self.tree
+        # With one pick, only a sure stop ends a path, and a byte for each history is enough.
+        left: Numbers = np.full((1, 1), tree.picks, np.int8 if tree.picks == 1 else float)
+        for layer, stop in zip(tree.layers, stops, strict=True):
+            left = layer.from_parents(left)
+            matter.append((left > 0) & self.live_timings(layer)[:, None])
             if layer.length < len(stops):
-                passing = matter[-1] & (stop != 1)
-            matter[-1] &= self.live_timings(layer)[:, None]
+                left = left * (stop != 1) if tree.picks == 1 else tree.divide(left, stop)[1]
         return matter
 
 

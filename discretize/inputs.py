@@ -1,7 +1,7 @@
 """The pure inputs as arrays.
 
-The inputs with one number of reds fill a table, called a block: a row for each timing of the reds,
-a column for each sequence of their overall ranks. A vector over all inputs joins the blocks:
+The inputs with one number of reds and one level fill a table, called a block: a row for each timing
+of the reds, a column for each sequence of their overall ranks. A vector over all inputs joins them:
 
     number = the block's offset + row · columns + column.
 
@@ -24,10 +24,11 @@ from .terms import PureInput
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The pure inputs with one number of reds. Ranks count from 0 here."""
+    """The pure inputs with one number of reds and one level. Ranks count from 0 here."""
 
     slots: Ints
     ranks: Ints
+    level: int = 1
 
     @property
     def reds(self) -> int:
@@ -85,14 +86,15 @@ class InputTable:
         block = self.blocks[place]
         row, column = divmod(number - self.offsets[place], len(block.ranks))
         ranks = block.ranks[column] + 1
-        return PureInput(zip(block.slots[row].tolist(), ranks.tolist(), strict=True))
+        return PureInput(zip(block.slots[row].tolist(), ranks.tolist(), strict=True), block.level)
 
     def numbers_of(self, inputs: Sequence[PureInput]) -> Ints:
         """The numbers of pure inputs, all of which the table holds."""
         numbers = np.zeros(len(inputs), np.int64)
         counts = np.array([len(pure_input.reds) for pure_input in inputs])
+        levels = np.array([pure_input.level for pure_input in inputs])
         for block, offset in zip(self.blocks, self.offsets, strict=False):
-            places = np.flatnonzero(counts == block.reds)
+            places = np.flatnonzero((counts == block.reds) & (levels == block.level))
             reds = np.array([inputs[place].reds for place in places.tolist()], np.int64)
             reds = reds.reshape(len(places), block.reds, 2)
             rows = find_rows(block.slots, reds[:, :, 0])
@@ -101,6 +103,6 @@ class InputTable:
         return numbers
 
 
-def full_block(n: int, reds: int, last_slot: int) -> Block:
+def full_block(n: int, reds: int, last_slot: int, level: int = 1) -> Block:
     """Every way to give this many reds their slots and their ranks."""
-    return Block(sorted_sequences(reds, last_slot), arrangements(n, reds))
+    return Block(sorted_sequences(reds, last_slot), arrangements(n, reds), level)

@@ -76,7 +76,7 @@ class CutoffStrategy(AlgorithmStrategy):
         if not self.is_tabulable:
             return self
         game, one = self.game, Knots.graded(1)
-        grid = UniformGrid(game) if isinstance(game, FiniteGame) else ShiftedGrid(game.length, one)
+        grid = UniformGrid(game) if isinstance(game, FiniteGame) else ShiftedGrid(game, one)
         stops = []
         for length in range(1, game.length):
             taken = np.arange(factorial(length)) % length < bisect_right(self.cutoffs, length)

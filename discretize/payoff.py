@@ -37,7 +37,8 @@ class Payoff:
     """P(i, h): how many outcomes of input i show history h, end it big, and are not lost.
 
     Over `denominator` the entries are probabilities. In a finite game they are whole numbers, and
-    so exact as floats: floats in give floats out, and integers give exact integers.
+    so exact as floats: floats in give floats out, and integers give exact integers. With several
+    picks, each level has inputs of its own, with its own big elements, and is divided by itself.
     """
 
     def __init__(self, law: TimingLaw, only_big: bool = True) -> None:
@@ -59,8 +60,11 @@ class Payoff:
 
     def needed_inputs(self) -> Ints:
         """All inputs, but for those with fewer reds where each is a mixture of the others."""
-        first = 0 if self.law.needs_fewer_reds else self.inputs.offsets[-2]
-        return np.arange(first, self.inputs.size)
+        if self.law.needs_fewer_reds:
+            return np.arange(self.inputs.size)
+        blocks = zip(self.inputs.blocks, pairwise(self.inputs.offsets), strict=True)
+        last_of_level = {block.level: np.arange(*span) for block, span in blocks}
+        return np.concatenate(list(last_of_level.values()))
 
     def gains(self, weights: Numbers) -> list[Numbers]:
         """Σ_i weights(i) P(i, h), in the tables of a plan."""
@@ -142,6 +146,7 @@ class Payoff:
             maps = (factors.time.past, factors.time.future, *factors.ranks)
             deepest = max(deepest, sum(longest_line(each) + 1 for each in maps))
         in_tree = sum(2 * longest_line(each.links) + each.length for each in self.tree.layers)
+        in_tree += self.n * (self.tree.picks - 1)
         return int(deepest + in_tree + 4 * self.n + 2 * self.law.roundings)
 
     @cached_property
@@ -181,7 +186,8 @@ class Payoff:
 
     def _widened(self, numbers: Numbers, terms: int) -> Numbers:
         """Python integers where a result could overflow int64."""
-        if numbers.dtype == np.int64 and int(numbers.max()) * terms * self.denominator >= 2**62:
+        most = terms * self.denominator * self.tree.picks
+        if numbers.dtype == np.int64 and int(numbers.max()) * most >= 2**62:
             return numbers.astype(object)
         return numbers
 

@@ -180,7 +180,7 @@ class TimeAxis(KnotAxis):
         self._game = game
 
     def grid(self, times: Numbers) -> Grid:
-        return ShiftedGrid(self._game.length, Knots(times))
+        return ShiftedGrid(self._game, Knots(times))
 
     def knot_slots(self, times: Numbers) -> Ints:
         return np.arange(len(times))

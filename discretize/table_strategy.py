@@ -1,13 +1,13 @@
 """An algorithm as a table of stop probabilities over the histories of a grid, and its play."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from math import factorial
 from random import Random
 from typing import Any
 
-from ..game import InputError, Rule
+from ..game import Constraint, InputError, Rule, UniformMatroid
 from ..game.interfaces import AlgorithmStrategy, Game, part_of
 from ..game.online import MadeFor, OrdinalAlgorithm
 from ..support.numerals import Number
@@ -19,9 +19,9 @@ from .tree import HistoryTree
 
 
 class TableStrategy(AlgorithmStrategy):
-    """For each history, the probability of taking its last element if none was taken before.
+    """For each history, the probability of taking its last element if a pick is left.
 
-    The n-th element is always taken. A float stands for the exact binary fraction that it is.
+    For the n-th element that is 1. A float stands for the exact binary fraction that it is.
     """
 
     def __init__(self, game: Game, grid: Grid, stops: Sequence[Numbers]) -> None:
@@ -95,9 +95,32 @@ class OnlineStrategy(OrdinalAlgorithm):
     def _made_for(self) -> MadeFor:
         return self.strategy.game._made_for()
 
+    @property
+    def constraint(self) -> Constraint:
+        return UniformMatroid(self.strategy.game.picks)
+
     def draw(self, n: int, random: Random) -> Rule:
-        return HistoryRun(self._chance, random, self.strategy._grid.slot_finder(random))
+        slot, picks = self.strategy._grid.slot_finder(random), self.strategy.game.picks
+        chance = self._chance if picks == 1 else _SystematicSample(self._chance, picks, random)
+        return HistoryRun(chance, random, slot)
 
     def _chance(self, history: History) -> Number:
         strategy = self.strategy
         return strategy.stop_probability(history) if len(history) <= strategy.game.n else 0.0
+
+
+class _SystematicSample:
+    """Takes an arrival when the plan's running sum passes one uniform number, plus a whole one.
+
+    So the picks made are always within 1 of their mean, as `tree.py` assumes.
+    """
+
+    def __init__(self, stop: Callable[[History], Number], picks: int, random: Random) -> None:
+        self._stop, self._left = stop, Fraction(picks)
+        self._next = picks - Fraction(random.random())
+
+    def __call__(self, history: History) -> int:
+        self._left -= min(self._left, 1) * Fraction(self._stop(history))
+        takes = int(self._left < self._next)
+        self._next -= takes
+        return takes

@@ -46,13 +46,21 @@ class Red(NamedTuple):
     rank: int
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class PureInput:
-    """The reds in arrival order. Every other rank is green."""
+    """The reds in arrival order. Every other rank is green.
+
+    Attributes:
+        level: With several picks, the j that it aims at: each pick that is no worse than the
+            (j + target − 1)-th best green scores 1/j.
+    """
 
     reds: tuple[Red, ...]
+    level: int
 
-    def __init__(self, reds: Iterable[tuple[int, int]] = ()) -> None:
+    def __init__(self, reds: Iterable[tuple[int, int]] = (), level: int = 1) -> None:
+        if (level := whole_number(level, "a level")) < 1:
+            raise InputError(f"level {level} is out of range: levels start at 1")
         checked = tuple(
             Red(whole_number(slot, "a red's slot"), whole_number(rank, "a red's rank"))
             for slot, rank in reds
@@ -69,12 +77,16 @@ class PureInput:
         for earlier, later in pairwise(checked):
             if later.slot < earlier.slot:
                 raise InputError(f"slots are out of order: {later.slot} follows {earlier.slot}")
-        object.__setattr__(self, "reds", checked)
+        vars(self).update(reds=checked, level=level)
 
     def to_json(self) -> dict[str, Any]:
         """The input as a distribution file has it."""
-        return {"reds": [{"slot": slot, "rank": rank} for slot, rank in self.reds]}
+        reds = {"reds": [{"slot": slot, "rank": rank} for slot, rank in self.reds]}
+        return reds if self.level == 1 else {"level": self.level, **reds}
+
+    def __repr__(self) -> str:
+        return f"PureInput(reds={self.reds!r}{f', level={self.level}' * (self.level > 1)})"
 
     def __str__(self) -> str:
         reds = [f"the {rank_name(rank)} element is red in slot {slot}" for slot, rank in self.reds]
-        return ", then ".join(reds) or "no reds"
+        return (", then ".join(reds) or "no reds") + f", at level {self.level}" * (self.level > 1)

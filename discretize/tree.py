@@ -17,6 +17,15 @@ and the rank sequence (1, 2), which is column 1 of (1, 1), (1, 2):
 A *plan* is the sequence form of an algorithm: the probability of stopping exactly at each history.
 It has n tables. The n-th element is always taken, so the last table has the shape of the one before
 it, and holds the probability of passing that history.
+
+With K picks, a plan has the probability of taking the end of each history, and sums to at most K
+along each path. A stop probability is that of taking *if a pick is left*. The picks are drawn by
+systematic sampling, so if L of them are left on average, one is left with the probability
+min(L, 1). Here is one path, with two picks and the stop probabilities 3/4, 3/4 and 1/2:
+
+>>> tree = slot_tree((0, 0, 0), picks=2)
+>>> [float(table[0, 0]) for table in tree.plan([np.array([[s]]) for s in (0.75, 0.75, 0.5)])]
+[0.75, 0.75, 0.25, 0.25]
 """
 
 from collections.abc import Iterator, Sequence
@@ -114,8 +123,8 @@ ROOT = Layer(np.zeros((1, 0), np.int64), np.zeros(1, np.int64))
 class HistoryTree:
     """The histories shorter than n. `layers[k - 1]` holds those of length k."""
 
-    def __init__(self, layers: Sequence[Layer]) -> None:
-        self.layers = tuple(layers)
+    def __init__(self, layers: Sequence[Layer], picks: int = 1) -> None:
+        self.layers, self.picks = tuple(layers), picks
         self.plan_layers = (*layers, layers[-1] if layers else ROOT)
         sizes = (rows * columns for rows, columns in (layer.shape for layer in self.plan_layers))
         self.offsets = (0, *accumulate(sizes))
@@ -143,15 +152,24 @@ class HistoryTree:
             column, earliest = column * layer.length + rank - 1, slot
         return int(row), column
 
+    def reach(self, left: Numbers) -> Numbers:
+        """The probability that a pick is left, from the mean number that are."""
+        return left if self.picks == 1 else np.minimum(left, 1)
+
+    def divide(self, left: Numbers, stop: Numbers) -> tuple[Numbers, Numbers]:
+        """The probability of taking, and the mean number of picks that are left after that."""
+        reach = self.reach(left)
+        passing = reach * (1 - stop)
+        return reach * stop, passing if self.picks == 1 else passing + (left - reach)
+
     def plan(self, stops: Sequence[Numbers]) -> list[Numbers]:
         """The plan of the algorithm with these stop probabilities."""
         plan: list[Numbers] = []
-        passing: Numbers = np.ones((1, 1), np.int64)
+        left: Numbers = np.full((1, 1), self.picks)
         for layer, stop in zip(self.layers, stops, strict=True):
-            reach = layer.from_parents(passing)
-            plan.append(reach * stop)
-            passing = reach * (1 - stop)
-        return [*plan, passing]
+            taking, left = self.divide(layer.from_parents(left), stop)
+            plan.append(taking)
+        return [*plan, self.reach(left)]
 
     @cached_property
     def flat_parents(self) -> Ints:
@@ -172,7 +190,7 @@ class HistoryTree:
         return np.concatenate(all_places), np.concatenate(all_ancestors)
 
     def paths(self) -> csr_array:
-        """[path, plan entry]: a plan sums to 1 along each path from the root to the end."""
+        """[path, plan entry]: the entries along each path from the root to the end."""
         ends = np.arange(self.size, self.offsets[-1])
         own, earlier = (np.arange(len(ends)), ends), self.ancestors(ends)
         parts = [(paths, entries, np.ones(len(paths))) for paths, entries in (own, earlier)]
@@ -185,12 +203,12 @@ def flatten(tables: Sequence[Numbers]) -> Numbers:
 
 
 @lru_cache(maxsize=2)
-def slot_tree(last_slots: tuple[int, ...]) -> HistoryTree:
+def slot_tree(last_slots: tuple[int, ...], picks: int = 1) -> HistoryTree:
     """The tree in which each arrival has any slot from the one before it up to its last."""
     layers = [ROOT]
     for last in last_slots:
         layers.append(Layer(*extend_sorted(layers[-1].slots, last)))
-    return HistoryTree(layers[1:])
+    return HistoryTree(layers[1:], picks)
 
 
 def rank_columns(overall_ranks: Ints) -> Ints:

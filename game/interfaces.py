@@ -32,6 +32,7 @@ class Game(ABC):
     """A whole number, or `math.inf`."""
     reds: tuple[int, ...]
     target: int
+    picks: int = 1
 
     @property
     def is_endless(self) -> bool:
@@ -64,7 +65,21 @@ class Game(ABC):
 
     def _made_for(self) -> MadeFor:
         """What a strategy for it takes for granted."""
-        return MadeFor(None if self.is_endless else self.length, self.reds[-1], self.target)
+        n = None if self.is_endless else self.length
+        return MadeFor(n, self.reds[-1], self.target, picks=self.picks)
+
+    @property
+    def _levels(self) -> range:
+        """Level j counts the picks no worse than the (j + target − 1)-th best green, over j."""
+        return range(1, self.picks + 1)
+
+    def _most_reds(self, level: int) -> int:
+        """Those that leave the greens which a level needs."""
+        return int(min(self.reds[-1], self.n - level - self.target + 1))
+
+    def _check_one_pick(self, job: str) -> None:
+        if self.picks > 1:
+            raise InputError(f"{job} is only for one pick, and this game has {self.picks:,}")
 
 
 class AlgorithmStrategy(ABC):
@@ -182,7 +197,7 @@ class RealTimeAdversary(SolvedAdversary):
 
     def _made_for(self) -> MadeFor:
         n = None if self.n == math.inf else int(self.n)
-        return MadeFor(n, self.game.reds[-1], self.game.target)
+        return self.game._made_for()._replace(n=n)
 
     def _sampler(self, n: int | None = None, slots: int | None = None) -> "Sampler":
         if n is None and (n := self._made_for().n) is None:

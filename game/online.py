@@ -43,6 +43,7 @@ class MadeFor(NamedTuple):
     """With `slots`, the finite game in which its guarantee is proved."""
     red_counts: tuple[int, ...] | None = None
     """The only numbers of reds, where fewer may do more harm."""
+    picks: int = 1
 
 
 class Rule(ABC):

@@ -2,7 +2,8 @@
 
 Every term of a best response is non-negative. So a result that met at most k roundings, those of
 the payoff's own entries included, is off by a factor within 1 ± k·2⁻⁵². Each bound moves outward by
-that.
+that. With several picks, 1 is also subtracted from the mean number left, which costs the lower
+bound a fixed amount more.
 """
 
 import math
@@ -49,11 +50,25 @@ def margin_of(roundings: int) -> float:
     return (roundings + 8) * 2.0**-52
 
 
+def proved_least(wins: Floats, tree: HistoryTree, margin: float) -> float:
+    """A lower bound on the least of these computed wins.
+
+    A step of `HistoryTree.divide` adds at most 4K·2⁻⁵³ to the error in the picks left, and enlarges
+    no earlier error. So each of a stream's n chances of taking is off by at most n times that. The
+    rest of the allowance covers decisions that are later changed for seeming out of reach.
+    """
+    n, picks = len(tree.plan_layers), tree.picks
+    allowance = n * n * picks * 2.0**-49 if picks > 1 else 0.0
+    return max(float(wins.min()) * (1 - margin) - allowance, 0.0)
+
+
 def first_incumbent(tree: HistoryTree, inputs: int) -> Incumbent:
-    """A random pick against the first input, which claims only that the value is a probability."""
+    """Random picks against the first input, which claim only that the value is from 0 to 1."""
     n = len(tree.plan_layers)
     random_pick = [
-        np.broadcast_to(layer.stop_type(1 / (n - layer.length + 1)), layer.shape)
+        np.broadcast_to(
+            layer.stop_type(max(tree.picks / n, 1 / (n - layer.length + 1))), layer.shape
+        )
         for layer in tree.layers
     ]
     return Incumbent(random_pick, np.eye(1, inputs)[0], 0.0, 1.0)
@@ -91,7 +106,7 @@ class Bracket:
         """`offer` for stop probabilities, which are kept as they are."""
         payoff, best = self.payoff, self.best
         wins = wins_of(payoff, stops)
-        lower = float(wins.min()) * (1 - self.margin)
+        lower = proved_least(wins, payoff.tree, self.margin)
 
         weights = np.maximum(weights, 0) / np.maximum(weights, 0).sum()
         weights[weights < max(0.05 * gap / len(weights), _SMALLEST_WEIGHT)] = 0

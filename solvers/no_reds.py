@@ -94,7 +94,7 @@ def chance_of_no_collision(n: int, slots: int, exact: bool) -> tuple[Fraction, F
 def is_classical(game: Game) -> bool:
     """Whether this method takes the game."""
     is_known = isinstance(game, FiniteGame | ContinuousGame)
-    return is_known and game.reds == (0,) and game.n <= MOST_ELEMENTS
+    return is_known and game.reds == (0,) and game.n <= MOST_ELEMENTS and game.picks == 1
 
 
 class NoRedsJob(Job[FiniteGame | ContinuousGame]):

@@ -52,6 +52,7 @@ class ShiftedAdversary(RealTimeAdversary):
     game: ContinuousGame
 
     def __init__(self, game: ContinuousGame, knots: Knots, table: Numbers) -> None:
+        game._check_one_pick("one table of the reds' times")
         self.game, self.n, self.knots, self.table = game, game.n, knots, table
         reds = game.reds[-1]
         if table.shape != (comb(knots.cells + 1 + reds, reds), perm(game.length, reds)):

@@ -7,7 +7,7 @@ from typing import Any, Self, cast
 
 from ...game.interfaces import Game
 from ...support.errors import InputError, TooLargeError
-from ..finite.definition import MOST_ELEMENTS, Definition, reds_text
+from ..finite.definition import MOST_ELEMENTS, Definition, goal_text, reds_text
 from ..terms import whole_number
 
 
@@ -21,29 +21,36 @@ class ContinuousGame(Game):
         reds: The most reds that the adversary may use, by default n − target. Of several numbers
             only the largest matters, as a red can imitate a green. The attribute lists all from 0.
         target: An element is big if it is at least the `target`-th best green.
+        picks: How many elements the algorithm may take. With several, the value is the ratio to
+            V* that it can guarantee.
     """
 
     n: float
     reds: tuple[int, ...]
     target: int
+    picks: int
 
-    def __init__(self, n: float, reds: int | Iterable[int] | None = None, target: int = 2) -> None:
+    def __init__(
+        self, n: float, reds: int | Iterable[int] | None = None, target: int = 2, picks: int = 1
+    ) -> None:
         is_endless = isinstance(n, float) and n == math.inf
         if is_endless:
-            reds = _endless_reds(reds, target)
-        checked = Definition(
-            MOST_ELEMENTS if is_endless else cast(int, n), 1, "random", reds, target
-        )
-        counts = tuple(range(checked.reds[-1] + 1))
-        vars(self).update(n=n if is_endless else checked.n, reds=counts, target=checked.target)
+            reds = _endless_reds(reds, target, picks)
+        length = MOST_ELEMENTS if is_endless else cast(int, n)
+        checked = Definition(length, 1, "random", reds, target, picks)
+        n, counts = n if is_endless else checked.n, tuple(range(checked.reds[-1] + 1))
+        vars(self).update(n=n, reds=counts, target=checked.target, picks=checked.picks)
 
     @classmethod
     def _from_json(cls, fields: dict[str, Any]) -> Self | None:
         if fields.get("continuous") is not True:
             return None
-        return cls(
-            math.inf if fields["n"] is None else fields["n"], fields["reds"], fields["target"]
-        )
+        n = math.inf if fields["n"] is None else fields["n"]
+        return cls(n, fields["reds"], fields["target"], fields.get("picks", 1))
+
+    def _at_level(self, level: int) -> "ContinuousGame":
+        """The game of one pick whose big elements are those that count at this level."""
+        return ContinuousGame(self.n, self._most_reds(level), self.target + level - 1)
 
     def _lends_algorithm_to(self, other: Game) -> bool:
         fits = self.is_endless or other.n == self.n
@@ -53,19 +60,21 @@ class ContinuousGame(Game):
         return self._is_like(other) and other.n >= self.n and other.reds[-1] >= self.reds[-1]
 
     def _is_like(self, other: Game) -> bool:
-        return isinstance(other, ContinuousGame) and other.target == self.target
+        has_same_goal = (other.target, other.picks) == (self.target, self.picks)
+        return isinstance(other, ContinuousGame) and has_same_goal
 
     def to_json(self) -> dict[str, Any]:
         """The arguments that make this game, under the keys that a finite game has."""
         grid = {"n": None if self.is_endless else self.n, "slots": None, "ties": None}
-        return {**grid, "reds": list(self.reds), "target": self.target, "continuous": True}
+        goal = {"target": self.target, "picks": self.picks}
+        return {**grid, "reds": list(self.reds), **goal, "continuous": True}
 
     def __str__(self) -> str:
         length = "an endless stream" if self.is_endless else f"n = {self.n}"
-        return f"{length}, continuous time, {reds_text(self.reds)}, target {self.target}"
+        return f"{length}, continuous time, {reds_text(self.reds)}, {goal_text(self)}"
 
 
-def _endless_reds(reds: int | Iterable[int] | None, target: int) -> list[int]:
+def _endless_reds(reds: int | Iterable[int] | None, target: int, picks: int) -> list[int]:
     """The numbers of reds, if the longest finite game can check them in the endless one's place."""
     if reds is None:
         raise InputError("an endless stream needs a number of reds, such as 1")
@@ -73,4 +82,6 @@ def _endless_reds(reds: int | Iterable[int] | None, target: int) -> list[int]:
     counts = [whole_number(count, "a number of reds") for count in given]
     if max([0, *counts]) + whole_number(target, "the target") > MOST_ELEMENTS:
         raise TooLargeError(f"the reds and the target must add up to at most {MOST_ELEMENTS:,}")
+    if whole_number(picks, "the number of picks") + target > MOST_ELEMENTS:
+        raise TooLargeError(f"the picks and the target must add up to at most {MOST_ELEMENTS:,}")
     return counts

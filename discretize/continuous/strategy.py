@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...game.interfaces import Game
 from ...support.errors import InputError
 from ..arrays import Floats, Numbers
 from ..grid import Grid
@@ -24,12 +25,12 @@ class ShiftedGrid(Grid):
 
     knots: Knots
 
-    def __init__(self, n: int, knots: Knots) -> None:
-        self._n, self.knots, self.last_slot = n, knots, knots.cells
+    def __init__(self, game: Game, knots: Knots) -> None:
+        self._game, self.knots, self.last_slot = game, knots, knots.cells
 
     @property
     def tree(self) -> HistoryTree:
-        return slot_tree((self.last_slot,) * (self._n - 1))
+        return slot_tree((self.last_slot,) * (self._game.length - 1), self._game.picks)
 
     def count_timings(self, length: int) -> int:
         return comb(self.last_slot + length, length)
@@ -49,7 +50,7 @@ class ShiftedGrid(Grid):
 class ShiftedStrategy(TableStrategy):
     """Draw one uniform shift in secret; then answer each history of slots and ranks from a table.
 
-    The n-th element is always taken. A float stands for the exact binary fraction that it is.
+    The n-th element is taken if a pick is left. A float stands for the binary fraction that it is.
 
     Attributes:
         game: The game that it plays.
@@ -60,21 +61,21 @@ class ShiftedStrategy(TableStrategy):
     game: ContinuousGame
 
     def __init__(self, game: ContinuousGame, knots: Knots, stops: Sequence[Numbers]) -> None:
-        super().__init__(game, ShiftedGrid(game.length, knots), stops)
+        super().__init__(game, ShiftedGrid(game, knots), stops)
         self.knots = knots
 
     def pick_probability(self, arrivals: Sequence[tuple[float, int]]) -> float:
-        """The chance, over all shifts, of taking exactly the last of these (time, rank so far)."""
+        """The chance, over all shifts, of taking the last of these (time, rank so far)."""
         if not all(0 <= time <= 1 for time, _ in arrivals):
             raise InputError("a time must lie between 0 and 1")
         cuts = -self.knots.coordinate([time for time, _ in arrivals]) % 1
         total = 0.0
         for first, end in pairwise(np.unique(np.append(cuts, [0, 1])).tolist()):
             history = tuple((self.knots.slot(t, (first + end) / 2), rank) for t, rank in arrivals)
-            chance = (end - first) * self.stop_probability(history)
+            left = float(self.game.picks)
             for length in range(1, len(history)):
-                chance *= 1 - self.stop_probability(history[:length])
-            total += chance
+                left -= min(left, 1) * self.stop_probability(history[:length])
+            total += (end - first) * min(left, 1) * self.stop_probability(history)
         return total
 
     def _reported(self) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any, Self, get_args
 from ...game.interfaces import Game
 from ...game.online import MadeFor
 from ...support.errors import InputError, TooLargeError
+from ...support.numerals import counted
 from ..terms import History, PureInput, Ties, rank_sequences, whole_number
 
 MOST_ELEMENTS = 10_000_000
@@ -23,6 +24,7 @@ class Definition(Game):
     ties: Ties
     reds: tuple[int, ...]
     target: int
+    picks: int
 
     def __init__(
         self,
@@ -31,6 +33,7 @@ class Definition(Game):
         ties: Ties = "lose",
         reds: int | Iterable[int] | None = None,
         target: int = 2,
+        picks: int = 1,
     ) -> None:
         n, target = whole_number(n, "n"), whole_number(target, "the target")
         if n < 1:
@@ -48,7 +51,10 @@ class Definition(Game):
             raise InputError(f"the number of slots must be at least 1, not {slots}")
         if ties not in get_args(Ties):
             raise InputError(f"ties must be lose or random, not {ties!r:.40}")
-        values = (n, slots, ties, _red_counts(reds, n, target), target)
+        counts, picks = _red_counts(reds, n, target), _checked_picks(picks, n, target)
+        # The last level may need the greens that only fewer reds leave.
+        counts = counts if picks == 1 else tuple(range(counts[-1] + 1))
+        values = (n, slots, ties, counts, target, picks)
         for name, value in zip(self.__dataclass_fields__, values, strict=True):
             object.__setattr__(self, name, value)
 
@@ -56,9 +62,14 @@ class Definition(Game):
         """The latest slot of an arrival: N if it and all after it can be red, or else N − 1."""
         return self.slots if self.n - position < self.reds[-1] else self.slots - 1
 
+    def _blocks(self) -> list[tuple[int, int]]:
+        """Each number of reds with each level that it allows, by level and then by reds."""
+        pairs = ((reds, level) for level in self._levels for reds in self.reds)
+        return [(reds, level) for reds, level in pairs if reds <= self._most_reds(level)]
+
     def count_inputs(self) -> int:
-        """The number of pure inputs, before any reduction."""
-        return sum(inputs_with(self, reds) for reds in self.reds)
+        """The number of pure inputs, before any reduction. Each counts once for each level."""
+        return sum(inputs_with(self, reds) for reds, _ in self._blocks())
 
     def count_timings(self, length: int) -> int:
         """The number of slot sequences that the first `length` arrivals can have."""
@@ -73,14 +84,14 @@ class Definition(Game):
     def _made_for(self) -> MadeFor:
         # More greens collide more often, so with `lose` fewer reds are not covered.
         red_counts = self.reds if self.ties == "lose" else None
-        return MadeFor(self.n, self.reds[-1], self.target, self.slots, self.ties, red_counts)
+        return super()._made_for()._replace(slots=self.slots, ties=self.ties, red_counts=red_counts)
 
     def inputs(self) -> Iterator[PureInput]:
-        """Every pure input: by number of reds, then by slots, then by ranks."""
-        for reds in self.reds:
+        """Every pure input: by level, then by number of reds, then by slots, then by ranks."""
+        for reds, level in self._blocks():
             for slots in combinations_with_replacement(range(self.slots + 1 if reds else 0), reds):
                 for ranks in permutations(range(1, self.n + 1), reds):
-                    yield PureInput(zip(slots, ranks, strict=True))
+                    yield PureInput(zip(slots, ranks, strict=True), level)
 
     def histories(self) -> Iterator[History]:
         """Every history that `count_histories` counts: by length, then by slots, then by ranks."""
@@ -100,6 +111,13 @@ class Definition(Game):
         if len(pure_input.reds) not in self.reds:
             count, allowed = len(pure_input.reds), reds_text(self.reds)
             raise InputError(f"its number of reds is {count}, but the game has {allowed}")
+        if (level := pure_input.level) > self.picks:
+            raise InputError(
+                f"its level is {level}, but the game has {counted(self.picks, 'pick')}"
+            )
+        if len(pure_input.reds) > self._most_reds(level):
+            greens = level + self.target - 1
+            raise InputError(f"its level {level} needs {greens} greens, and its reds leave fewer")
 
     def to_json(self) -> dict[str, Any]:
         """The arguments that make this game."""
@@ -107,13 +125,19 @@ class Definition(Game):
 
     @classmethod
     def _from_json(cls, fields: dict[str, Any]) -> Self:
+        fields = {"picks": 1} | fields
         return cls(*(fields[key] for key in cls.__dataclass_fields__))
 
     def __str__(self) -> str:
         return (
             f"n = {self.n}, N = {self.slots}, ties {self.ties}, "
-            f"{reds_text(self.reds)}, target {self.target}"
+            f"{reds_text(self.reds)}, {goal_text(self)}"
         )
+
+
+def goal_text(game: Game) -> str:
+    """The target, and the picks if there are several."""
+    return f"target {game.target}" + f", {game.picks} picks" * (game.picks > 1)
 
 
 def reds_text(reds: tuple[int, ...]) -> str:
@@ -128,6 +152,17 @@ def reds_text(reds: tuple[int, ...]) -> str:
 def inputs_with(game: Definition, reds: int) -> int:
     """The number of pure inputs with this many reds."""
     return perm(game.n, reds) * comb(game.slots + reds, reds)
+
+
+def _checked_picks(picks: int, n: int, target: int) -> int:
+    if (picks := whole_number(picks, "the number of picks")) < 1:
+        raise InputError(f"the number of picks must be at least 1, not {picks}")
+    if picks > n - target + 1:
+        raise InputError(
+            f"too many picks: {picks}, where n = {n} with target {target} "
+            f"allows at most n - target + 1 = {n - target + 1}"
+        )
+    return picks
 
 
 def _red_counts(reds: int | Iterable[int] | None, n: int, target: int) -> tuple[int, ...]:

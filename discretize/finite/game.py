@@ -16,7 +16,7 @@ slot 2 is lost. So there are 2 · 2 · 1 policies:
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log10
 
 import numpy as np
@@ -61,16 +61,20 @@ class FiniteGame(Definition):
             uniformly random place in its slot.
         reds: The numbers of reds that the adversary may use, by default 0..n−target.
         target: An element is big if it is at least the `target`-th best green.
+        picks: How many elements the algorithm may take. With several, the value is the ratio to
+            V* that it can guarantee, and `reds` means at most so many.
     """
 
     def count_policies(self) -> int:
         """The number of deterministic policies that differ before they stop or have lost."""
+        self._check_one_pick("the normal form")
         if (digits := policy_digits(self)) > _MOST_DIGITS:
             raise TooLargeError(f"the number of policies has about {digits:,.0f} digits")
         return _counts(self)[0][0]
 
     def policies(self) -> Iterator[Policy]:
         """Every policy that `count_policies` counts, made as it is asked for."""
+        self._check_one_pick("the normal form")
         total, histories = _counts(self, _HUGE)[0][0], list(self.histories())
         step = max(1, _LISTED_AT_ONCE // (len(histories) + 1))
         for start in range(0, total, step):
@@ -80,7 +84,7 @@ class FiniteGame(Definition):
 
 def allowing_no_reds(game: FiniteGame) -> FiniteGame:
     """The game whose adversary may also play no reds. It has the same histories."""
-    return FiniteGame(game.n, game.slots, game.ties, {0, *game.reds}, game.target)
+    return replace(game, reds=tuple({0, *game.reds}))
 
 
 def policy_digits(game: FiniteGame) -> float:
@@ -141,12 +145,12 @@ def policy_plans(game: FiniteGame) -> csr_array:
 
 
 def game_counts(game: FiniteGame, with_policies: bool = True) -> dict[str, int | None]:
-    """The numbers of inputs, histories and policies; None for policies too many to count."""
+    """The numbers of inputs, histories and policies; None for policies that are not counted."""
     if with_policies and (game.n > _MOST_COUNTED or game.slots > _MOST_COUNTED**3):
         raise TooLargeError(f"counting stops at n = {_MOST_COUNTED} and {_MOST_COUNTED**3:,} slots")
     policies = None
     with suppress(TooLargeError):
-        policies = game.count_policies() if with_policies else None
+        policies = game.count_policies() if with_policies and game.picks == 1 else None
     return {
         "inputs": game.count_inputs(),
         "histories": game.count_histories(),

@@ -48,22 +48,25 @@ def strategy_plan(strategy: Strategy) -> Iterator[PlanPiece]:
     if all(stop.dtype != object and not (stop * STOP_GRID % 1).any() for stop in strategy.stops):
         yield from _plan_on_grid(strategy)
         return
-    passing = np.array([[Fraction(1)]])
-    for layer, stop in zip(history_tree(strategy.game).layers, strategy.stops, strict=True):
-        stopping, passing = _divide(layer.from_parents(passing), stop)
+    tree = strategy.tree
+    left = np.array([[Fraction(tree.picks)]])
+    for layer, stop in zip(tree.layers, strategy.stops, strict=True):
+        stopping, left = _divide(layer.from_parents(left), stop)
         yield PlanPiece(layer.length, *common_denominator(stopping))
-    yield PlanPiece(strategy.game.n, *common_denominator(passing))
+    yield PlanPiece(strategy.game.n, *common_denominator(tree.reach(left)))
 
 
 def _plan_on_grid(strategy: Strategy) -> Iterator[PlanPiece]:
     """Probabilities that are multiples of one unit, as single-float ones are, need no fractions."""
-    passing: Numbers = np.ones((1, 1), np.int64)
-    for layer, stop in zip(history_tree(strategy.game).layers, strategy.stops, strict=True):
-        reach = layer.from_parents(passing).astype(np.int64 if layer.length < 3 else object)
-        units = (stop * STOP_GRID).astype(np.int64)
-        yield PlanPiece(layer.length, reach * units, STOP_GRID**layer.length)
-        passing = reach * (STOP_GRID - units)
-    yield PlanPiece(strategy.game.n, passing, STOP_GRID ** (strategy.game.n - 1))
+    left: Numbers = np.full((1, 1), strategy.game.picks)
+    for layer, stop in zip(strategy.tree.layers, strategy.stops, strict=True):
+        left = layer.from_parents(left).astype(np.int64 if layer.length < 3 else object)
+        reach = np.minimum(left, STOP_GRID ** (layer.length - 1))
+        stopping = reach * (stop * STOP_GRID).astype(np.int64)
+        yield PlanPiece(layer.length, stopping, STOP_GRID**layer.length)
+        left = left * STOP_GRID - stopping
+    certain = STOP_GRID ** (strategy.game.n - 1)
+    yield PlanPiece(strategy.game.n, np.minimum(left, certain), certain)
 
 
 def rule_plan(game: FiniteGame, function: RuleFunction) -> Iterator[PlanPiece]:
@@ -109,13 +112,13 @@ def _ask(game: FiniteGame, rule: CheckedRule, timings: Numbers, reach: Numbers) 
 
 
 def _divide(reach: Numbers, stop: Numbers) -> tuple[Numbers, Numbers]:
-    """The probabilities of stopping and of going on."""
+    """The probability of taking, and the mean number of picks left after that (`tree.py`)."""
     (reaches, reach_places), (stops, stop_places) = (
         distinct_fractions(reach),
         distinct_fractions(stop),
     )
     pairs, places = np.unique(reach_places * len(stops) + stop_places, return_inverse=True)
     arriving = np.array(reaches)[pairs // len(stops)]
-    stopping = arriving * np.array(stops)[pairs % len(stops)]
+    stopping = np.minimum(arriving, 1) * np.array(stops)[pairs % len(stops)]
     places = places.reshape(reach.shape)
     return stopping[places], (arriving - stopping)[places]

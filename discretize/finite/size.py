@@ -1,7 +1,8 @@
 """The size of a game, worked out before anything is allocated, and the refusal of large ones."""
 
 from collections.abc import Callable
-from math import comb, factorial, lgamma, log, log10, perm
+from dataclasses import replace
+from math import comb, factorial, lcm, lgamma, log, log10, perm
 from operator import mul
 from typing import TypeVar
 
@@ -23,7 +24,7 @@ def memory_needed(game: Definition, exactly: bool = False) -> int:
     n, length = game.n, game.n - 1
     stack = sum(
         comb(game.slots + reds, reds) * (comb(length, reds) + comb(length, max(reds - 1, 0)))
-        for reds in game.reds
+        for reds, _ in game._blocks()
     )
     patterns = sum(comb(length, reds) for reds in range(game.reds[-1] + 1))
     links = game.count_timings(length) * patterns
@@ -31,7 +32,8 @@ def memory_needed(game: Definition, exactly: bool = False) -> int:
     most = game.reds[-1]
     links += comb(game.slots + most + 1, most + 1) * min(2**n, 3 * n) * (most > 0) // 2
     seatings = max(comb(n, reds) for reds in game.reds) * factorial(n)
-    tables = game.count_histories(), game.count_inputs(), stack * factorial(length), links
+    histories = game.count_histories() * (1 if game.picks == 1 else 1 + game.picks)
+    tables = histories, game.count_inputs(), stack * factorial(length), links
     each = (240, 200, 48, 150) if exactly else (26, 60, 16, 12)
     while_building = 0 if exactly else 50 * min(links, 4 * 10**7)
     return int(sum(map(mul, tables, each))) + while_building + 24 * n * seatings
@@ -42,7 +44,7 @@ def matrix_entries(game: Definition) -> int:
     histories = game.count_histories()
     return sum(
         inputs_with(game, reds) * min(outcomes_per_input(game, reds), 2 * histories)
-        for reds in game.reds
+        for reds, _ in game._blocks()
     )
 
 
@@ -57,6 +59,7 @@ def is_tabulable(game: Definition) -> bool:
     if game.n > MOST_TABULATED:
         return False
     orders = factorial(game.n) * factorial(max(game.n - 2, 0)) if game.ties == "random" else 1
+    orders *= game.picks * lcm(*game._levels)
     return orders * game.slots**game.n < 2**53 and fits_in_memory(memory_needed(game))
 
 
@@ -95,7 +98,7 @@ def _telling_grid(game: Sized, fits: Callable[[Sized], bool]) -> str:
     if near is not None and near.ties == "lose":
         greens = near.n - near.reds[0]
         if 2 * perm(near.slots, greens) < near.slots**greens:
-            other = _nearest(type(game)(game.n, game.slots, "random", game.reds, game.target), fits)
+            other = _nearest(replace(game, ties="random"), fits)
             near = other or near
     return _changes(game, near)
 
@@ -120,19 +123,19 @@ def nearest_that_fits(game: Sized, fits: Callable[[Sized], bool]) -> str:
 
 
 def _nearest(game: Sized, fits: Callable[[Sized], bool]) -> Sized | None:
-    for n in range(min(game.n, MOST_TABULATED), game.target - 1, -1):
+    for n in range(min(game.n, MOST_TABULATED), game.target + game.picks - 2, -1):
         kept = n == game.n or (not _has_any_reds(game) and game.reds[-1] <= n - game.target)
         reds = game.reds if kept else None
         good, bad = 0, min(game.slots, 2**53) + 1
         while bad - good > 1:
             slots = (good + bad) // 2
-            if fits(type(game)(n, slots, game.ties, reds, game.target)):
+            if fits(type(game)(n, slots, game.ties, reds, game.target, game.picks)):
                 good = slots
             else:
                 bad = slots
         # With fewer slots than greens, every outcome has a collision.
         if good >= (n - (reds[-1] if reds else n - game.target) if game.ties == "lose" else 1):
-            return type(game)(n, good, game.ties, reds, game.target)
+            return type(game)(n, good, game.ties, reds, game.target, game.picks)
     return None
 
 

@@ -45,9 +45,9 @@ class UniformGrid(Grid):
 
 
 class Strategy(TableStrategy):
-    """For each history, the probability of taking its last element if none was taken before.
+    """For each history, the probability of taking its last element if a pick is left.
 
-    The n-th element is always taken. (An algorithm that may pass it is given as a plan: see
+    For the n-th element that is 1. (An algorithm that may pass it is given as a plan: see
     `plans.py`.) A float stands for the exact binary fraction that it is. Call a strategy with a
     history of slots to look it up.
 
@@ -65,7 +65,9 @@ class Strategy(TableStrategy):
     def __call__(self, history: History) -> Number:
         return self.stop_probability(history)
 
-    def _as_rule(self) -> RuleFunction:
+    def _as_rule(self) -> RuleFunction | None:
+        if self.game.picks > 1:  # Its picks share one random number.
+            return None
         slot = self._grid.slot_finder(Random(0))
 
         def rule(history: TimedHistory, n: int) -> Number:

@@ -24,7 +24,7 @@ from .size import check_tabulable
 def history_tree(game: Definition) -> HistoryTree:
     """The tree of every history that can occur in `game`."""
     check_tabulable(game)
-    return slot_tree(tuple(game.last_slot(position) for position in range(1, game.n)))
+    return slot_tree(tuple(game.last_slot(position) for position in range(1, game.n)), game.picks)
 
 
 def locate(game: Definition, history: History) -> tuple[int, int]:
@@ -53,7 +53,7 @@ def live_timings(game: Definition, layer: Layer) -> Bools:
 @lru_cache(maxsize=2)
 def input_table(game: Definition) -> InputTable:
     """Every pure input of `game`."""
-    return InputTable([full_block(game.n, reds, game.slots) for reds in game.reds])
+    return InputTable([full_block(game.n, reds, game.slots, j) for reds, j in game._blocks()])
 
 
 def no_collision_chance(slots: int, greens: int, red_slots: int = 0) -> Fraction:

@@ -23,7 +23,7 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
-from math import comb, factorial
+from math import comb, factorial, lcm
 from typing import Self
 
 import numpy as np
@@ -79,7 +79,8 @@ class GridLaw(TimingLaw):
     def __init__(self, game: FiniteGame, scale: int = 1, codes: int = 1) -> None:
         self.game, self.codes = game, codes
         self.n, self.target, self.slots = game.n, game.target, game.slots
-        self.denominator = scale * game.slots ** (game.n - game.reds[0])
+        self._all_levels = lcm(*game._levels)
+        self.denominator = scale * game.slots ** (game.n - game.reds[0]) * self._all_levels
         self._window: range | None = None
 
     def tree(self) -> HistoryTree:
@@ -90,7 +91,7 @@ class GridLaw(TimingLaw):
 
     def scale_of(self, block: Block) -> int:
         """Fewer greens have fewer outcomes; this brings every block to one denominator."""
-        return int(self.slots ** (block.reds - self.game.reds[0]))
+        return int(self.slots ** (block.reds - self.game.reds[0])) * self._all_levels // block.level
 
     def within(self, window: range) -> Self:
         narrowed = copy(self)

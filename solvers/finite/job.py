@@ -41,7 +41,9 @@ class FiniteJob(Job[FiniteGame]):
     def start_from(self, earlier: Solution) -> tuple[bool, bool]:
         """Only its grid and its tie rule may differ."""
         game, other = self.game, earlier.game
-        if (other.n, other.reds, other.target) == (game.n, game.reds, game.target):
+        if all(
+            getattr(other, key) == getattr(game, key) for key in ("n", "reds", "target", "picks")
+        ):
             algorithm, adversary = earlier.algorithm._tabulated(), earlier.adversary
             if isinstance(algorithm, Strategy) and isinstance(adversary, SolvedDistribution):
                 self._earlier = algorithm, adversary

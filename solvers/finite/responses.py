@@ -15,6 +15,7 @@ from ...discretize.finite.strategy import completed_strategy
 from ...discretize.finite.tables import input_table
 from ...discretize.finite.ties import game_payoff
 from ...discretize.payoff import PlanPiece
+from ...discretize.stops import merged_stops
 from ...game.interfaces import AdversaryStrategy, AlgorithmStrategy, part_of
 from ...support.errors import InputError
 from ...support.numerals import fields_repr
@@ -101,7 +102,7 @@ def best_response(
     weights, total = weight_vector(game, distribution)
     value, takes = backward_induction(payoff, weights, np.greater)
     answers = np.array([Fraction(0), Fraction(1)])
-    stops = [answers[table.astype(int)] for table in takes]
+    stops = merged_stops(payoff.tree, [answers[table.astype(int)] for table in takes])
     return BestResponse(
         Fraction(int(value), total * payoff.denominator), completed_strategy(game, stops)
     )

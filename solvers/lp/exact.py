@@ -75,7 +75,7 @@ def certificate_of_basis(
 def _solve_basis(lp: MaxMinLP, basis: Basis, check_stop: Callable[[], None]) -> _ExactVertex:
     columns = epigraph_matrix(lp.gains, lp.paths).astype(np.int64)
     matrix = csr_array(columns.T)
-    bounds = np.append(lp.base, np.ones(lp.paths.shape[1])).astype(np.int64)
+    bounds = np.append(lp.base, np.full(lp.paths.shape[1], lp.payoff.tree.picks)).astype(np.int64)
     remaining = bounds - matrix @ basis.at_upper.astype(np.int64)
 
     # A tight path whose last variable is basic and on no other path just defines that variable.
@@ -190,11 +190,15 @@ def certify(
 ) -> Incumbent | None:
     """None unless `x` is an algorithm, `duals` a multiple of a distribution, and both optimal."""
     payoff, tree = lp.payoff, lp.payoff.tree
-    plan, reaches, passing = lp.plan(*x)[:-1], [], np.full((1, 1), x[1], object)
+    plan, reaches = lp.plan(*x)[:-1], []
+    left = np.full((1, 1), tree.picks * x[1], object)
     for layer, stopping in zip(tree.layers, plan, strict=True):
-        reaches.append(layer.from_parents(passing))
-        passing = reaches[-1] - stopping
-    plan.append(passing)
+        left = layer.from_parents(left)
+        reaches.append(np.minimum(left, np.full(1, x[1], object)))
+        left = left - stopping
+    plan.append(np.minimum(left, np.full(1, x[1], object)))
+    if any((own > reach).any() for own, reach in zip(plan, reaches, strict=False)):
+        return None
     weights = lp.weights(duals)
     total = int(weights.sum())
     if total <= 0 or any((numbers < 0).any() for numbers in (weights, *plan)):

@@ -46,7 +46,7 @@ def maximize_least(
 ) -> HighsResult:
     """Solve the LP by the dual simplex method. The first duals are the adversary's weights.
 
-    `certainty` is the payoff of a sure win. An input that is not `counted` has 0 in place of v.
+    `certainty` is the most that can be won. An input that is not `counted` has 0 in place of v.
     """
     of_x, of_constraints = np.ones(gains.shape[0]), np.ones(constraints.shape[1])
     cost = np.append(0 * of_x, -_OBJECTIVE_SCALE)
@@ -60,7 +60,7 @@ def maximize_least(
 
 @dataclass(frozen=True, eq=False)
 class MaxMinLP:
-    """Maximize v subject to v ≤ base + gainsᵀ x, pathsᵀ x ≤ 1 and 0 ≤ x ≤ 1.
+    """Maximize v subject to v ≤ base + gainsᵀ x, pathsᵀ x ≤ the picks and 0 ≤ x ≤ 1.
 
     The normal form and the sequence form share this shape. All entries are whole numbers, as
     payoffs are counts of outcomes.
@@ -105,8 +105,11 @@ class MaxMinLP:
 def solve_max_min(lp: MaxMinLP, stopped: Callable[[], bool] = bool) -> HighsResult:
     """An optimal vertex, without v, and the best by the tie-break if HiGHS finds that."""
     scale = lp.scale
-    certainty = lp.payoff.denominator * scale
-    found = maximize_least(lp.gains * scale, lp.base * scale, lp.paths, certainty, stopped)
+    picks = lp.payoff.tree.picks
+    most, limits = lp.payoff.denominator * scale * picks, (-np.inf, picks)
+    found = maximize_least(
+        lp.gains * scale, lp.base * scale, lp.paths, most, stopped, limits=limits
+    )
     if lp.tie_break is not None:
         try:
             found = found.with_tie_break(np.append(lp.tie_break, 0))

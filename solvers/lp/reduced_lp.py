@@ -8,6 +8,9 @@ plan is affine in x. The LP is
 
     maximize v  subject to  v ≤ base(i) + Σ_h gains(h, i) x(h)  for each input i that is kept,
                             Σ x ≤ 1 along each path,  x ≥ 0.
+
+With K picks a stop takes nothing from later ones. So every entry of the plan that can gain is a
+variable, the n-th element's too, with x ≤ 1 and Σ x ≤ K.
 """
 
 from collections.abc import Sequence
@@ -94,7 +97,9 @@ def reduced_lp(
     matrix = payoff.matrix(inputs).T.tocsr()
     free, stopping = np.zeros((2, matrix.shape[0]), bool)
     free[: tree.size] = stopping[tree.size :] = True
-    if fix_dominated and tree.size:
+    if tree.picks > 1:
+        free, stopping[:] = np.diff(matrix.indptr) > 0, False
+    elif fix_dominated and tree.size:
         free &= np.diff(matrix.indptr) > 0
         last = slice(tree.offsets[-3], tree.size)
         advantage = matrix[last] - matrix[tree.size :]
@@ -146,7 +151,8 @@ def _tie_break(payoff: Payoff) -> Floats:
     for layer in payoff.tree.layers:
         lateness = (1 + layer.slots / payoff.slots).prod(axis=1)
         costs.append(np.repeat(-lateness / payoff.slots**layer.length, layer.shape[1]))
-    return flatten(costs) * float(payoff.slots ** len(costs))
+    last = payoff.tree.offsets[-1] - payoff.tree.size
+    return np.pad(flatten(costs), (0, last)) * float(payoff.slots ** len(costs))
 
 
 def _longest_paths(before: csr_array) -> csr_array:
