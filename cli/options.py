@@ -126,6 +126,14 @@ Target = Annotated[
         help="Win with the k-th best green or better, for any k.  [default: 2]",
     ),
 ]
+Picks = Annotated[
+    int | None,
+    typer.Option(
+        "--picks",
+        help="How many elements the algorithm may take. With several, every value is a ratio to "
+        "V*, and --reds means at most so many.  [default: 1]",
+    ),
+]
 Continuous = Annotated[
     bool, typer.Option("--continuous", help="The game in continuous time, with no grid.")
 ]
@@ -241,7 +249,12 @@ def choice(text: str | None) -> Any:
 
 
 def make_game(
-    n: int, slots: int | None, ties: str | None, reds: str | None, target: int | None
+    n: int,
+    slots: int | None,
+    ties: str | None,
+    reds: str | None,
+    target: int | None,
+    picks: int | None = None,
 ) -> "FiniteGame":
     """The game that the options name."""
     from ..discretize import FiniteGame
@@ -252,6 +265,7 @@ def make_game(
         "lose" if ties is None else choice(ties),
         None if reds is None else parse_integers(reds, "--reds"),
         2 if target is None else target,
+        1 if picks is None else picks,
     )
 
 
@@ -262,6 +276,7 @@ def make_any_game(
     reds: str | None,
     target: int | None,
     continuous: bool,
+    picks: int | None = None,
 ) -> "Game":
     """The game that the options name, with or without `--continuous`, which `-n inf` implies."""
     from ..discretize.games import game_of
@@ -275,4 +290,5 @@ def make_any_game(
             raise InputError(f"{which} has no --slots and no --ties")
         fields = {"n": n, "continuous": True}
     counts = None if reds is None else parse_integers(reds, "--reds")
-    return game_of(fields | {"reds": counts, "target": 2 if target is None else target})
+    goal = {"target": 2 if target is None else target, "picks": 1 if picks is None else picks}
+    return game_of(fields | {"reds": counts} | goal)

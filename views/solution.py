@@ -124,6 +124,7 @@ def solve_command(request: Request) -> str:
     elif len(game.reds) <= game.n - game.target or game.n == game.target:
         words.append(f"--reds {','.join(map(str, game.reds))}")
     words += [f"--target {game.target}"] * (game.target != 2)
+    words += [f"--picks {game.picks}"] * (game.picks > 1)
     words.append(
         f"--slots {grid['slots']} --ties {grid['ties']}" if grid["slots"] else "--continuous"
     )

@@ -21,6 +21,7 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    picks: options.Picks = None,
     continuous: options.Continuous = False,
     against: options.Against = None,
     normalize: options.Normalize = False,
@@ -63,10 +64,10 @@ def run(
         slots = made_for.slots if slots is None and not continuous else slots
     source: Solution | Game
     if file is None and n is not None:
-        source = options.make_any_game(n, slots, ties, reds, target, continuous)
+        source = options.make_any_game(n, slots, ties, reds, target, continuous, picks)
     elif file is None:
         raise InputError("name a game, as in `byzsec compare -n 3`, or a solution file")
-    elif {n, slots, ties, reds, target, gap, time_limit} != {None}:
+    elif {n, slots, ties, reds, target, picks, gap, time_limit} != {None}:
         raise InputError(
             f"{file} already names and solves its game; give a file or a game, not both"
         )

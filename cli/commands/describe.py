@@ -22,6 +22,7 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    picks: options.Picks = None,
     listing: Annotated[
         str | None,
         typer.Option(
@@ -42,7 +43,7 @@ def run(
     from ...support.numerals import count_text
     from ...views.tables import Table
 
-    game = options.make_game(n, slots, ties, reds, target)
+    game = options.make_game(n, slots, ties, reds, target, picks)
     # Such a game can be solved, but its policies need a Python object for each history.
     has_too_many = is_tabulable(game) and not is_evaluable(game)
     if has_too_many and listing == "policies":

@@ -31,6 +31,7 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    picks: options.Picks = None,
     output: Annotated[
         Path | None,
         typer.Option(
@@ -63,7 +64,7 @@ def run(
     options.check_plot(plot, bare)
     rule = load_rule(name)
     is_implied = not continuous and (slots, ties) == (None, None) and not _suits_a_grid(rule)
-    game = _game(rule, n, continuous or is_implied, slots, ties, reds, target)
+    game = _game(rule, n, continuous or is_implied, slots, ties, reds, target, picks)
     if isinstance(game, FiniteGame):
         given = {"-o": output, "--plot": plot, "--time-limit": time_limit, "--trials": trials}
         for flag, value in (given | {"--seed": seed}).items():
@@ -117,6 +118,7 @@ def _game(
     ties: str | None,
     reds: str | None,
     target: int | None,
+    picks: int | None,
 ) -> "Game":
     """The game that the options name. What they leave out is a saved rule's own."""
     from ...algorithms import as_algorithm
@@ -131,7 +133,8 @@ def _game(
         reds = ",".join(str(count) for count in own.reds if count <= room) or str(room)
     if not continuous:
         slots, ties = made_for.slots if slots is None else slots, ties or made_for.ties
-    return options.make_any_game(n, slots, ties, reds, target, continuous)
+    picks = made_for.picks if picks is None else picks
+    return options.make_any_game(n, slots, ties, reds, target, continuous, picks)
 
 
 def _check_outputs(

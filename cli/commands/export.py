@@ -18,6 +18,7 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    picks: options.Picks = None,
     minimize: Annotated[
         bool,
         typer.Option(
@@ -29,7 +30,7 @@ def run(
     """Write the game for Gambit, OpenSpiel or an LP solver."""
     from ...discretize import export
 
-    export(options.make_game(n, slots, ties, reds, target), output, minimize=minimize)
+    export(options.make_game(n, slots, ties, reds, target, picks), output, minimize=minimize)
     size = output.stat().st_size
     if as_json:
         print_json({"file": str(output), "bytes": size})

@@ -17,6 +17,7 @@ def run(
     ties: options.Ties = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    picks: options.Picks = None,
     continuous: Annotated[
         bool, typer.Option("--continuous", help="Solve the game in continuous time, with no grid.")
     ] = False,
@@ -74,7 +75,7 @@ def run(
         raise InputError("continuous time has no --slots and no --ties; --cells sets its accuracy")
     if resume and output is None:
         raise InputError("--resume goes on from the output file, so it needs -o FILE")
-    game = options.make_any_game(n, slots, ties, reds, target, continuous)
+    game = options.make_any_game(n, slots, ties, reds, target, continuous, picks)
     try:
         with live_bounds() as progress:
             solution = solve(

@@ -42,6 +42,7 @@ def export(game: FiniteGame, path: FilePath, *, minimize: bool = False) -> None:
     OBJSENSE section, which GLPK and CBC do not read.
     """
     game = as_finite_game(game, "export")
+    game._check_one_pick("export")
     writers: dict[str, Callable[[FiniteGame], Iterator[str]]] = {
         ".efg": _extensive_form,
         ".nfg": _normal_form,
