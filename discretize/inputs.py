@@ -49,13 +49,9 @@ class OrderWeights:
 
     @classmethod
     def of(cls, whole: Floats) -> "OrderWeights":
-        orders = np.flatnonzero(whole.any(axis=0))
+        """It keeps the orders that have weight, or else the first."""
+        orders = np.flatnonzero(whole.any(axis=0)) if whole.any() else np.arange(1)
         return cls(orders, whole[:, orders].astype(float))
-
-    def shares(self) -> Floats:
-        """Each order's share of the weight."""
-        totals: Floats = self.table.sum(axis=0)
-        return totals / float(totals.sum())
 
     def on(self, orders: Ints) -> "OrderWeights":
         """The same weights on other orders, which may leave some out."""
@@ -63,6 +59,16 @@ class OrderWeights:
         _, now, before = np.intersect1d(orders, self.orders, return_indices=True)
         table[:, now] = self.table[:, before]
         return OrderWeights(orders, table)
+
+
+LevelWeights = list[OrderWeights]
+"""In continuous time each level has one block."""
+
+
+def order_shares(weights: LevelWeights) -> list[Floats]:
+    """Each order's share of the weight of all levels."""
+    totals = [each.table.sum(axis=0) for each in weights]
+    return [each / sum(float(own.sum()) for own in totals) for each in totals]
 
 
 class InputTable:

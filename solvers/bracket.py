@@ -63,7 +63,10 @@ def proved_least(wins: Floats, tree: HistoryTree, margin: float) -> float:
 
 
 def first_incumbent(tree: HistoryTree, inputs: int) -> Incumbent:
-    """Random picks against the first input, which claim only that the value is from 0 to 1."""
+    """Random picks against one input, which claim only that the value is from 0 to 1.
+
+    It is an input of the last level, since at the others the picks can score more than 1.
+    """
     n = len(tree.plan_layers)
     random_pick = [
         np.broadcast_to(
@@ -71,7 +74,9 @@ def first_incumbent(tree: HistoryTree, inputs: int) -> Incumbent:
         )
         for layer in tree.layers
     ]
-    return Incumbent(random_pick, np.eye(1, inputs)[0], 0.0, 1.0)
+    return Incumbent(
+        random_pick, np.eye(1, inputs, 0 if tree.picks == 1 else inputs - 1)[0], 0.0, 1.0
+    )
 
 
 class Bracket:
@@ -114,7 +119,8 @@ class Bracket:
         if gap > _COARSE_GAP:
             weights = np.round(weights * _WEIGHT_GRID) / _WEIGHT_GRID
         total = math.fsum(weights[weights > 0])
-        upper = min(most_against(payoff, weights) / total * (1 + self.margin), 1.0)
+        upper = most_against(payoff, weights) / total * (1 + self.margin)
+        upper = min(upper, float(payoff.tree.picks))
 
         # Written so that a NaN, which compares as false, is never kept.
         lower, kept_stops = (lower, stops) if lower >= best.lower else (best.lower, best.stops)

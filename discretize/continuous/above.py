@@ -11,16 +11,18 @@ adversary's table sums over the steps that remain:
     F(k, r) = green steps · F(k + 1, r) + red steps · F(k + 1, r + 1),
     F(k, m) = Σ over the cut of Π tails of the other marks / d!,   on the row of the reds' slots.
 
-The inputs are the table's entries, each scaled to mass 1. With one cell and one red, the slots 0
-and 1 each last half of the time, and END has the weight 1:
+The inputs are the table's entries, each scaled to mass 1. Each level has a table, with its own
+number m of reds; the marks do not depend on that. With one cell and one red, the slots 0 and 1 each
+last half of the time, and END has the weight 1:
 
 >>> from byzsec.discretize import ContinuousGame, Knots
->>> Above(ContinuousGame(n=3), Knots([0, 1])).masses.round(9)
+>>> Above(ContinuousGame(n=3), Knots([0, 1])).masses[0].round(9)
 array([0.5, 0.5, 1. ])
 """
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from functools import cached_property
 from math import factorial
 from threading import RLock
@@ -42,19 +44,21 @@ class Above(TickLaw):
 
     def __init__(self, game: ContinuousGame, knots: Knots) -> None:
         super().__init__(game, knots)
-        self._block = full_block(self.n, self.reds, knots.cells + 1)
+        end = knots.cells + 1
+        self._blocks = [full_block(self.n, game._most_reds(j), end, j) for j in game._levels]
+        self._timings = {block.reds: block.slots for block in self._blocks}
         self._trees: list[HistoryTree] = []
-        self._futures: dict[tuple[int, int], tuple[Ints, csr_array]] = {}
+        self._futures: dict[tuple[int, int, int], tuple[Ints, csr_array]] = {}
         self._lock = RLock()
 
-    def on_orders(self, orders: Ints) -> "Above":
-        """The game in which the adversary has only these orders. It shares what is built."""
-        fewer = copy(self)
-        fewer._block = Block(self._block.slots, self._block.ranks[orders])
+    def on_orders(self, orders: Sequence[Ints]) -> "Above":
+        """The game with only these orders at each level. It shares what is built."""
+        fewer, pairs = copy(self), zip(self._blocks, orders, strict=True)
+        fewer._blocks = [replace(block, ranks=block.ranks[own]) for block, own in pairs]
         return fewer
 
     def inputs(self) -> InputTable:
-        return InputTable([self._block])
+        return InputTable(self._blocks)
 
     def tree(self) -> HistoryTree:
         if not self._trees:
@@ -66,32 +70,38 @@ class Above(TickLaw):
         for seen in range(1, self.n):
             timings = ROOT.slots
             for position in range(1, seen + 1):
-                can_be_end = self.n - position < self.reds
+                can_be_end = self.n - position < self.game.reds[-1]
                 timings = extend_sorted(timings, self._end(seen) - (not can_be_end))[0]
             parents, places, weights = self._step(layers[-1].slots, seen - 1)
             kept = (places <= timings[-1]).all(axis=1)
             entries = find_rows(timings, places[kept]), parents[kept], weights[kept]
             links = sparse([entries], (len(timings), len(layers[-1].slots)))
             layers.append(GraphLayer.of(timings, links))
-        return HistoryTree(layers[1:])
+        return HistoryTree(layers[1:], self.game.picks)
 
     @cached_property
-    def masses(self) -> Floats:
-        """The mass of a 1 in each row of the adversary's table."""
-        masses: Floats = factorial(self.greens) * self._future(0, 0)[1].toarray().ravel()
-        return masses
+    def masses(self) -> list[Floats]:
+        """The mass of a 1 in each row of each level's table."""
+        return [
+            factorial(self.n - block.reds) * self._future(0, 0, block.reds)[1].toarray().ravel()
+            for block in self._blocks
+        ]
 
     def maps(self, layer: Layer, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
         is_red = np.array(pattern, np.int64) == RED
         with self._lock:
-            keys, future = self._future(layer.length, pattern.count(RED))
-            rankings = factorial(self.greens - pattern.count(GREEN)) / self.masses
+            futures = [self._future(layer.length, pattern.count(RED), each.reds) for each in blocks]
+            keys, masses = futures[0][0], self.masses
         rows = np.flatnonzero((layer.slots[:, ~is_red] < self._end(layer.length)).all(axis=1))
         last = layer.slots[:, -1] if pattern else [0]
         shown = find_rows(keys, np.column_stack([layer.slots[:, is_red], last])[rows])
         used, places = np.unique(shown, return_inverse=True)
         past = sparse([(rows, places, np.ones(len(rows)))], (len(layer.slots), len(used)))
-        return past, [csr_array(future[used] @ diags_array(rankings))]
+        scaled = []
+        for block, (_, future) in zip(blocks, futures, strict=True):
+            rankings = factorial(self.n - block.reds - pattern.count(GREEN))
+            scaled.append(csr_array(future[used] @ diags_array(rankings / masses[block.level - 1])))
+        return past, scaled
 
     def _end(self, seen: int) -> int:
         return (self.n - seen + 1) * self.slots + 1
@@ -107,31 +117,31 @@ class Above(TickLaw):
         weights = np.append(self.knots.widths, 1)[ticks // marks] / marks
         return rows, np.where(places == end, self._end(seen + 1), moved), weights
 
-    def _future(self, seen: int, reds: int) -> tuple[Ints, csr_array]:
-        """The keys after `seen` arrivals of which `reds` are red, and F(seen, reds)."""
-        if (seen, reds) not in self._futures:
+    def _future(self, seen: int, reds: int, total: int) -> tuple[Ints, csr_array]:
+        """The keys after `seen` arrivals with `reds` of the `total` reds, and F(seen, reds)."""
+        if (seen, reds, total) not in self._futures:
             if seen == reds:
                 keys = sorted_sequences(reds, self._end(seen))
                 keys = np.column_stack([keys, keys[:, -1] if reds else [0]])
             else:
                 keys = sorted_sequences(reds + 1, self._end(seen))
-            find = self._only_greens_remain if reds == self.reds else self._by_steps
-            self._futures[seen, reds] = keys, find(keys, seen)
-        return self._futures[seen, reds]
+            find = self._only_greens_remain if reds == total else self._by_steps
+            self._futures[seen, reds, total] = keys, find(keys, seen, total)
+        return self._futures[seen, reds, total]
 
-    def _by_steps(self, keys: Ints, seen: int) -> csr_array:
+    def _by_steps(self, keys: Ints, seen: int, total: int) -> csr_array:
         reds = keys.shape[1] - 1
         rows, places, weights = self._step(keys, seen)
-        future = csr_array((len(keys), len(self._block.slots)))
-        for is_red in (True, False)[: 1 + (seen - reds < self.greens)]:
-            later_keys, later = self._future(seen + 1, reds + is_red)
+        future = csr_array((len(keys), len(self._timings[total])))
+        for is_red in (True, False)[: 1 + (seen - reds < self.n - total)]:
+            later_keys, later = self._future(seen + 1, reds + is_red, total)
             kept = is_red | (places[:, -1] < self._end(seen + 1))
             shown = places[kept][:, [*range(reds), *[-1] * (1 + is_red)]]
             entries = rows[kept], find_rows(later_keys, shown), weights[kept]
             future = csr_array(future + sparse([entries], (len(keys), len(later_keys))) @ later)
         return future
 
-    def _only_greens_remain(self, keys: Ints, seen: int) -> csr_array:
+    def _only_greens_remain(self, keys: Ints, seen: int, total: int) -> csr_array:
         marks, parts = self.n - seen + 1, []
         tail = tails(self.knots.widths, marks)[:, keys[:, -1]]
         at_end = keys[:, :-1] == self._end(seen)
@@ -139,5 +149,5 @@ class Above(TickLaw):
             weights = np.delete(tail, cut, axis=0).prod(axis=0) / factorial(marks)
             slots = np.where(at_end, self.slots + 1, ticks_before(keys[:, :-1], cut, marks))
             rows = np.flatnonzero(weights)
-            parts.append((rows, find_rows(self._block.slots, slots[rows]), weights[rows]))
-        return sparse(parts, (len(keys), len(self._block.slots)))
+            parts.append((rows, find_rows(self._timings[total], slots[rows]), weights[rows]))
+        return sparse(parts, (len(keys), len(self._timings[total])))

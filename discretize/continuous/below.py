@@ -46,21 +46,30 @@ _Terms = tuple[Ints, Floats]
 
 
 class Below(TickLaw):
-    """The algorithm sees shifted slots; the adversary sees the marks, but not whose they are."""
+    """The algorithm sees shifted slots; the adversary sees the marks, but not whose they are.
 
-    def __init__(self, game: ContinuousGame, knots: Knots) -> None:
+    The marks depend on the greens, so each level is a law of its own, over one tree.
+    """
+
+    def __init__(self, game: ContinuousGame, knots: Knots, level: int = 1) -> None:
         super().__init__(game, knots)
+        self.level, self.reds = level, game._most_reds(level)
+        self.greens = self.n - self.reds
         self.marks = self.greens + 1
         self._last_place = self.marks * self.slots
         cuts = np.arange(self.marks)
         start = np.column_stack([0 * cuts, cuts, 2**self.marks - 1 - 2**cuts, 0 * cuts])
         self._beginnings: dict[Pattern, _Terms] = {(): (start, np.ones(self.marks))}
 
+    def at_levels(self) -> list["Below"]:
+        """The law of each level, of which this must be the first."""
+        return [self, *(Below(self.game, self.knots, level) for level in self.game._levels[1:])]
+
     def tree(self) -> HistoryTree:
-        return slot_tree((self.slots,) * (self.n - 1))
+        return slot_tree((self.slots,) * (self.n - 1), self.game.picks)
 
     def inputs(self) -> InputTable:
-        return InputTable([full_block(self.n, self.reds, self._last_place)])
+        return InputTable([full_block(self.n, self.reds, self._last_place, self.level)])
 
     def maps(self, layer: Layer, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
         past, boxes = self.boxes(layer, pattern)

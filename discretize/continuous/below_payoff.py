@@ -42,7 +42,7 @@ class OrderMaps:
     """
 
     def __init__(self, law: Below) -> None:
-        n, block = law.n, full_block(law.n, law.reds, 0)
+        n, block = law.n, full_block(law.n, law.reds, 0, law.level)
         self.patterns = [patterns_of(length, law.reds, n) for length in range(1, n)]
         self.ranks = [
             rank_map(law, block, self.patterns[shown - 1], length, shown, only_big=True)
@@ -86,7 +86,7 @@ class BelowPayoff:
         """A bound on the roundings that a term meets in `least_wins`."""
         in_ranks = max(longest_line(each) for each in self.maps.ranks) + 2
         in_times = self.law.roundings + self._longest_past + self.circuit.roundings
-        return 4 * self.law.n + in_ranks + in_times
+        return (3 + self.tree.picks) * self.law.n + in_ranks + in_times
 
     def least_wins(self, stops: Sequence[Numbers]) -> Floats:
         """For each order, the least win probability of these stop probabilities at any places."""

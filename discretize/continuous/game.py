@@ -50,6 +50,8 @@ class ContinuousGame(Game):
 
     def _at_level(self, level: int) -> "ContinuousGame":
         """The game of one pick whose big elements are those that count at this level."""
+        if self.picks == 1:
+            return self
         return ContinuousGame(self.n, self._most_reds(level), self.target + level - 1)
 
     def _lends_algorithm_to(self, other: Game) -> bool:

@@ -40,13 +40,13 @@ def tails(widths: Floats, marks: int) -> Floats:
 
 
 class TickLaw(TimingLaw):
-    """What the games below and above share. The adversary plays the most reds that it may."""
+    """What the games below and above share. At each level, the most reds are played."""
 
     def __init__(self, game: ContinuousGame, knots: Knots) -> None:
         self.game, self.knots = game, knots
         self.n, self.target, self.slots = game.length, game.target, knots.cells
-        self.reds, self.greens = game.reds[-1], self.n - game.reds[-1]
         # A weight, or a ratio of two, is built in at most n + 2 steps. Each sums over the ticks,
         # or over the cut, the marks used and the last of them.
         marks = self.n + 1
         self.roundings = 2 * (self.n + 2) * (marks * (knots.cells + 1) + marks**2 * 2**self.n)
+        self.roundings += 2 * (game.picks > 1)  # For dividing by the level.

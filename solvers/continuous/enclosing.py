@@ -1,7 +1,7 @@
 """One of the two games that enclose continuous time, as it moves to finer and finer knots.
 
-An LP solves it outright if that is quick, and else the primal-dual method narrows it. Only one of
-its two bounds says anything about continuous time, so only that one is proved.
+For one pick an LP solves it outright if that is quick. Else the primal-dual method narrows it. Only
+one of its two bounds says anything about continuous time, so only that one is proved.
 """
 
 import math
@@ -18,14 +18,15 @@ import numpy as np
 from ...discretize import ContinuousGame, Knots
 from ...discretize.arrays import Ints, Numbers
 from ...discretize.continuous.ticks import TickLaw
-from ...discretize.inputs import OrderWeights
+from ...discretize.inputs import Block, LevelWeights, OrderWeights
 from ...discretize.payoff import Payoff
 from ...support.highs import HighsFailure
 from ...support.machine import memory_limit
-from ..bracket import Bracket, cold_start, first_incumbent
+from ..bracket import Bracket, cold_start
 from ..lp.flow_lp import FlowLP
 from ..solution import OPTIMAL_GAP
 from ..supervisor import Control
+from .refining import Size
 
 if TYPE_CHECKING:
     from ..primal_dual.method import PrimalDual
@@ -33,8 +34,8 @@ if TYPE_CHECKING:
 
 Law = TypeVar("Law", bound=TickLaw)
 Proved = TypeVar("Proved")
-Pair = tuple[Sequence[Numbers], OrderWeights]
-"""Stop probabilities, and the adversary's weights."""
+Pair = tuple[Sequence[Numbers], LevelWeights]
+"""Stop probabilities by picks left, and the adversary's weights."""
 
 _ROUNDS_TO_JUDGE = 48
 """After a start from other knots, the bound first gets worse."""
@@ -75,7 +76,7 @@ class Enclosing(ABC, Generic[Law, Proved]):
         self.game, self._stop, self._cores = game, stop, cores
         self._begin(knots)
         self._start: Callable[[], Pair] = self._cold_start
-        self._start_orders = math.perm(game.length, game.reds[-1])
+        self._start_orders = Size.whole(game, knots.cells).orders
         self._is_proved = False
 
     def _begin(self, knots: Knots) -> None:
@@ -93,6 +94,10 @@ class Enclosing(ABC, Generic[Law, Proved]):
     def _law_on(self, knots: Knots) -> Law: ...
 
     @abstractmethod
+    def _blocks(self) -> Sequence[Block]:
+        """The inputs of each level."""
+
+    @abstractmethod
     def _carried(self, pair: Pair, old: Law) -> Pair:
         """Strategies on the knots of `old`, as a start on the present ones."""
 
@@ -100,7 +105,7 @@ class Enclosing(ABC, Generic[Law, Proved]):
     def _method(self, start: Pair) -> "PrimalDual[Any]": ...
 
     @abstractmethod
-    def _weights(self, method: "PrimalDual[Any]") -> OrderWeights:
+    def _weights(self, method: "PrimalDual[Any]") -> LevelWeights:
         """The method's average weights."""
 
     @abstractmethod
@@ -138,15 +143,25 @@ class Enclosing(ABC, Generic[Law, Proved]):
         return self._start()
 
     def _cold_start(self) -> Pair:
-        uniform = OrderWeights.of(np.ones(self.law.inputs().blocks[0].shape))
-        return first_incumbent(self.law.tree(), 1).stops, uniform
+        uniform = [OrderWeights.of(np.ones(block.shape)) for block in self._blocks()]
+        return self._random_picks(), uniform
+
+    def _random_picks(self) -> list[Numbers]:
+        tree, tables = self.law.tree(), []
+        for layer in tree.layers:
+            left = np.arange(1, 2 if layer is tree.layers[-1] else tree.picks + 1)
+            row = np.minimum(left / (self.game.n - layer.length + 1), 1).repeat(layer.shape[1])
+            tables.append(
+                np.broadcast_to(row.astype(layer.stop_type), (len(layer.slots), len(row)))
+            )
+        return tables
 
     def _start_from(self, pair: Pair) -> None:
         """Go on from strategies on these knots, which have been proved."""
-        self._start, self._start_orders = lambda: pair, len(pair[1].orders)
+        self._start, self._start_orders = lambda: pair, order_counts(pair[1])
         self._rounds, self._course, self._is_proved = None, [], True
 
-    def weights(self) -> OrderWeights:
+    def weights(self) -> LevelWeights:
         return self.pair()[1] if self._rounds is None else self._weights(self._rounds.method)
 
     def move_to(self, knots: Knots) -> None:
@@ -155,15 +170,15 @@ class Enclosing(ABC, Generic[Law, Proved]):
             self._begin(knots)
             # It waits for the first turn, in which the other game has its own building to do.
             self._start = cache(partial(self._carried, pair, old))
-            self._start_orders = len(pair[1].orders)
+            self._start_orders = order_counts(pair[1])
 
     def try_lp(self, most_work: float) -> None:
-        if self.gap <= OPTIMAL_GAP or most_work <= self._tried_lp_work:
+        if self.game.picks > 1 or self.gap <= OPTIMAL_GAP or most_work <= self._tried_lp_work:
             return
         self._tried_lp_work = most_work
         if (bracket := _solved_by_lp(self.law, self._stop, most_work)) is not None:
             best = bracket.best
-            pair = best.stops, OrderWeights.of(*bracket.payoff.inputs.split(best.weights))
+            pair = best.stops, [OrderWeights.of(*bracket.payoff.inputs.split(best.weights))]
             self._prove_pair(pair)
             if best.gap < self.gap:
                 self._start_from(pair)
@@ -195,6 +210,16 @@ class Enclosing(ABC, Generic[Law, Proved]):
             with self._rounds.proving():
                 self._prove(self._rounds.method)
         self._is_proved = True
+
+
+def order_counts(weights: LevelWeights) -> tuple[int, ...]:
+    return tuple(len(each.orders) for each in weights)
+
+
+def never_empty(weights: LevelWeights) -> LevelWeights:
+    """Even weights, if other knots have left none."""
+    is_empty = not any(each.table.any() for each in weights)
+    return [OrderWeights(each.orders, each.table + 1) for each in weights] if is_empty else weights
 
 
 def most_lp_work(gap: float, closely: bool) -> float:

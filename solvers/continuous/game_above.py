@@ -1,22 +1,25 @@
 """The game above, which gives the adversary and `upper`."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...discretize import ContinuousGame, Knots, ShiftedAdversary
+from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedMixture
 from ...discretize.arrays import Floats, Ints
 from ...discretize.continuous.above import Above
 from ...discretize.continuous.knots import at_knots, like_places
-from ...discretize.inputs import OrderWeights
+from ...discretize.continuous.mixture import level_tables, shifted_adversary
+from ...discretize.inputs import Block, LevelWeights, OrderWeights, order_shares
 from ...discretize.payoff import Payoff
+from ...discretize.tree import flatten
 from ..best_responses import most_against
-from ..bracket import first_incumbent, margin_of
+from ..bracket import margin_of
 from ..primal_dual.lanes import lanes_of
 from ..supervisor import Control
-from .enclosing import Enclosing, Found, Pair
+from .enclosing import Enclosing, Found, Pair, never_empty
 from .refining import Size, round_above
 
 if TYPE_CHECKING:
@@ -35,90 +38,105 @@ def _rate(rounds: int) -> float:
     return min(2 + rounds / 200, 8)
 
 
-def useful_orders(own: OrderWeights, below: OrderWeights | None, width: float) -> Ints:
+def useful_orders(own: LevelWeights, below: LevelWeights | None, width: float) -> list[Ints]:
     """The orders to keep on cells that are to leave this width, from the weights on coarser ones.
 
     Leaving out a small share of the weight raises the bound by about a hundredth of that share.
-    The game below checks all orders, so any that its adversary favours come back.
+    The game below checks all orders, so any that its adversary favours come back. Each level keeps
+    at least its heaviest.
     """
-    left_out = min(2 * width, _MOST_LEFT_OUT)
-    shares = own.shares()
-    rising = np.argsort(shares, kind="stable")
-    kept = own.orders[rising[np.cumsum(shares[rising]) > left_out]]
-    favoured = kept if below is None else below.orders[below.shares() > left_out / 2]
-    return np.union1d(kept, favoured)
+    left_out, shares = min(2 * width, _MOST_LEFT_OUT), order_shares(own)
+    rising = np.sort(np.concatenate(shares))
+    least = rising[np.cumsum(rising) > left_out][0]
+    kept = [
+        np.union1d(w.orders[s >= least], w.orders[[s.argmax()]])
+        for w, s in zip(own, shares, strict=True)
+    ]
+    if below is None:
+        return kept
+    favoured = (w.orders[s > left_out / 2] for w, s in zip(below, order_shares(below), strict=True))
+    return list(map(np.union1d, kept, favoured))
 
 
-class GameAbove(Enclosing[Above, OrderWeights]):
+class GameAbove(Enclosing[Above, LevelWeights]):
     """Any adversary gives a bound, so it may keep to a few orders of the reds' ranks.
 
     Against those, most of the last decisions are settled, and take no part in a round.
 
     Attributes:
-        orders: Those to keep to, from the next start of the rounds on.
+        orders: Those to keep to at each level, from the next start of the rounds on.
     """
 
     _side = 1
 
     def __init__(self, game: ContinuousGame, knots: Knots, stop: Control, cores: int) -> None:
-        self._every = np.arange(math.perm(game.length, game.reds[-1]))
+        self._every = list(map(np.arange, Size.whole(game, knots.cells).orders))
         self.orders = self._playing = self._every
         super().__init__(game, knots, stop, cores)
         one = Knots.graded(1)
-        first = np.eye(Above(game, one).inputs().blocks[0].shape[0], 1)
-        self.best = Found(1.0, one, OrderWeights(self._every[:1], first))
+        blocks = Above(game, one).inputs().blocks  # Only the last level is sure to hold all to 1.
+        firsts = (np.eye(len(each.slots), 1) * (each is blocks[-1]) for each in blocks)
+        self.best = Found(1.0, one, list(map(OrderWeights.of, firsts)))
 
     @property
     def round_seconds(self) -> float:
-        return round_above(self.game, Size(self.law.knots.cells, len(self.orders)))
+        return round_above(self.game, Size(self.law.knots.cells, tuple(map(len, self.orders))))
 
-    def table(self, found: Found[OrderWeights]) -> Floats:
-        """The adversary's whole table."""
-        return found.table.on(self._every).table
+    def adversary(self, found: Found[LevelWeights]) -> ShiftedAdversary | ShiftedMixture:
+        return shifted_adversary(self.game, found.knots, _joined(found.table, self._every))
 
-    def take_up(self, adversary: ShiftedAdversary) -> None:
+    def take_up(self, adversary: ShiftedAdversary | ShiftedMixture) -> None:
         """Prove an earlier adversary anew, and make it the start. It has the present knots."""
-        table = OrderWeights.of(adversary.table)
-        self._offer(table)
-        weights = OrderWeights(table.orders, table.table * self.law.masses[:, None])
-        self._start_from((first_incumbent(self.law.tree(), 1).stops, weights))
+        tables = list(
+            map(OrderWeights.of, level_tables(self.game, adversary.knots, adversary.table))
+        )
+        self._offer(tables)
+        self._start_from((self._random_picks(), self._weights_of(tables)))
+
+    def _weights_of(self, tables: LevelWeights, scale: float = 1.0) -> LevelWeights:
+        pairs = zip(tables, self.law.masses, strict=True)
+        return [OrderWeights(own.orders, own.table / scale * mass[:, None]) for own, mass in pairs]
 
     def _law_on(self, knots: Knots) -> Above:
-        self._built: tuple[Ints, Payoff] | None = None
+        self._built: tuple[list[list[int]], Payoff] | None = None
         return Above(self.game, knots)
 
-    def _payoff(self, orders: Ints) -> Payoff:
-        if self._built is None or not np.array_equal(orders, self._built[0]):
+    def _blocks(self) -> Sequence[Block]:
+        return self.law.inputs().blocks
+
+    def _payoff(self, orders: Sequence[Ints]) -> Payoff:
+        listed = [each.tolist() for each in orders]
+        if self._built is None or listed != self._built[0]:
             self._built = None
-            self._built = orders, Payoff(self.law.on_orders(orders))
+            self._built = listed, Payoff(self.law.on_orders(orders))
         return self._built[1]
 
     def _carried(self, pair: Pair, old: Above) -> Pair:
-        (stops, weights), new = pair, self.law
+        (stops, weights), new, tables = pair, self.law, []
         stops = [
             own[like_places(old.knots, new.knots, new.n + 1 - a.length, a.slots, b.slots)]
             for own, a, b in zip(stops, old.tree().layers, new.tree().layers, strict=True)
         ]
-        timings = (law.inputs().blocks[0].slots for law in (old, new))
-        table = at_knots(weights.table / old.masses[:, None], old.knots, new.knots, *timings)
-        table = table if table.any() else table + 1
-        return stops, OrderWeights(weights.orders, table * new.masses[:, None])
+        levels = zip(weights, old.masses, old.inputs().blocks, self._blocks(), strict=True)
+        for own, masses, a, b in levels:
+            table = at_knots(own.table / masses[:, None], old.knots, new.knots, a.slots, b.slots)
+            tables.append(OrderWeights(own.orders, table))
+        return stops, self._weights_of(never_empty(tables))
 
     def _method(self, start: Pair) -> "PrimalDual[Floats]":
         from ..primal_dual.adversary_side import StackedAdversary
         from ..primal_dual.method import PrimalDual, Setting
 
         self._playing = self.orders
-        payoff, weights = self._payoff(self.orders), start[1].on(self.orders).table
+        payoff = self._payoff(self.orders)
         adversary = partial(StackedAdversary, payoff=payoff)
-        lanes, shift = lanes_of(payoff.rank_maps), _SHIFT / payoff.inputs.size
+        lanes, shift = lanes_of(payoff.rank_maps, self.game.picks), _SHIFT / payoff.inputs.size
         setting = Setting(payoff.tree, lanes, shift, adversary, _rate, self._cores)
-        return PrimalDual(setting, (start[0], weights.ravel()))
+        return PrimalDual(setting, (start[0], _joined(start[1], self.orders)))
 
-    def _weights(self, method: "PrimalDual[Floats]") -> OrderWeights:
-        return OrderWeights(
-            self._playing, method.adversary.average().reshape(-1, len(self._playing))
-        )
+    def _weights(self, method: "PrimalDual[Floats]") -> LevelWeights:
+        inputs = self.law.on_orders(self._playing).inputs()
+        return list(map(OrderWeights, self._playing, inputs.split(method.adversary.average())))
 
     def _prove(self, method: "PrimalDual[Floats]") -> None:
         self._offer(self._rounded(self._weights(method), _ROUNDING_SHARE * self.to_come))
@@ -126,20 +144,35 @@ class GameAbove(Enclosing[Above, OrderWeights]):
     def _prove_pair(self, pair: Pair) -> None:
         self._offer(self._rounded(pair[1], 0.0))
 
-    def _rounded(self, weights: OrderWeights, error: float) -> OrderWeights:
-        """The table of these weights, in short binary fractions, which are quick to verify."""
-        masses = self.law.masses[:, None]
-        table = np.maximum(weights.table, 0) / (weights.table.sum() * masses)
+    def _rounded(self, weights: LevelWeights, error: float) -> LevelWeights:
+        """The tables of these weights, in short binary fractions, which are quick to verify."""
+        total, masses = (
+            sum(own.table.sum() for own in weights),
+            [m[:, None] for m in self.law.masses],
+        )
+        tables = [
+            np.maximum(w.table, 0) / (total * m) for w, m in zip(weights, masses, strict=True)
+        ]
         for bits in _BITS:
-            unit = 2.0 ** (math.frexp(table.max())[1] - bits)
-            if (abs((rounded := np.round(table / unit) * unit) - table) * masses).sum() <= error:
+            unit = 2.0 ** (math.frexp(max(map(np.max, tables)))[1] - bits)
+            rounded = [np.round(table / unit) * unit for table in tables]
+            moved = zip(rounded, tables, masses, strict=True)
+            if sum((abs(new - old) * mass).sum() for new, old, mass in moved) <= error:
                 break
-        return OrderWeights(weights.orders, rounded)
+        return [
+            OrderWeights(own.orders, table) for own, table in zip(weights, rounded, strict=True)
+        ]
 
-    def _offer(self, table: OrderWeights) -> None:
-        payoff = self._payoff(table.orders)
-        weights = (table.table / table.table.max() * self.law.masses[:, None]).ravel()
+    def _offer(self, tables: LevelWeights) -> None:
+        payoff = self._payoff([own.orders for own in tables])
+        scaled = self._weights_of(tables, max(own.table.max() for own in tables))
+        weights = flatten([own.table for own in scaled])
         upper = most_against(payoff, weights) / math.fsum(weights[weights > 0])
         upper *= 1 + margin_of(payoff.roundings)
         if upper <= self.best.bound:  # Written so that a NaN is never kept.
-            self.best = Found(upper, self.law.knots, table)
+            self.best = Found(upper, self.law.knots, tables)
+
+
+def _joined(weights: LevelWeights, orders: Sequence[Ints]) -> Floats:
+    """The tables on these orders, end to end."""
+    return flatten([own.on(each).table for own, each in zip(weights, orders, strict=True)])

@@ -11,11 +11,12 @@ from ...discretize.arrays import Floats, Numbers
 from ...discretize.continuous.below import Below
 from ...discretize.continuous.below_payoff import BelowPayoff, OrderMaps
 from ...discretize.continuous.knots import at_knots, like_places
-from ...discretize.inputs import OrderWeights
-from ..bracket import SNAP, first_incumbent, margin_of
+from ...discretize.inputs import Block, LevelWeights, OrderWeights
+from ...discretize.stops import by_picks_left, merged_stops
+from ..bracket import SNAP, first_incumbent, margin_of, proved_least
 from ..primal_dual.lanes import Lanes, lanes_of
 from ..supervisor import Control
-from .enclosing import Enclosing, Found, Pair
+from .enclosing import Enclosing, Found, Pair, never_empty
 from .refining import Size, round_below
 
 if TYPE_CHECKING:
@@ -44,7 +45,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         super().__init__(game, knots, stop, cores)
         one = Knots.graded(1)
         self.best = Found(0.0, one, first_incumbent(Below(game, one).tree(), 1).stops)
-        self._maps: OrderMaps | None = None
+        self._maps: list[OrderMaps] = []
         self._lanes: list[Lanes] = []
 
     @property
@@ -57,58 +58,68 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
     def take_up(self, algorithm: ShiftedStrategy) -> None:
         """Prove an earlier algorithm anew, and make it the start. It has the present knots."""
         stops = [table.astype(float) for table in algorithm.stops]
-        least = self._offer(stops)
-        orders = np.flatnonzero(least < least.min() + _CLOSE_ORDER)
-        timings = self.law.inputs().blocks[0].shape[0]
-        self._start_from((stops, OrderWeights(orders, np.ones((timings, len(orders))))))
+        by_order, weights = self._offer(stops), []
+        for least, block in zip(by_order, self._blocks(), strict=True):
+            is_close = least < min(map(np.min, by_order)) + _CLOSE_ORDER
+            orders = np.flatnonzero(is_close) if is_close.any() else least.argmin(keepdims=True)
+            weights.append(OrderWeights(orders, np.ones((len(block.slots), len(orders)))))
+        self._start_from((by_picks_left(self.law.tree(), stops), weights))
 
     def _law_on(self, knots: Knots) -> Below:
-        self._built: BelowPayoff | None = None
+        self._built: list[BelowPayoff] = []
         return Below(self.game, knots)
 
+    def _blocks(self) -> list[Block]:
+        return [law.inputs().blocks[0] for law in self.law.at_levels()]
+
     @property
-    def _payoff(self) -> BelowPayoff:
-        self._built = self._built or BelowPayoff(self.law, self._maps)
-        self._maps = self._built.maps
+    def _payoffs(self) -> list[BelowPayoff]:
+        if not self._built:
+            laws = self.law.at_levels()
+            self._maps = self._maps or list(map(OrderMaps, laws))
+            self._built = list(map(BelowPayoff, laws, self._maps))
         return self._built
 
     def _carried(self, pair: Pair, old: Below) -> Pair:
-        (stops, weights), new = pair, self.law
+        (stops, weights), new, carried = pair, self.law, []
         layers = zip(stops, old.tree().layers, new.tree().layers, strict=True)
         stops = [at_knots(own, old.knots, new.knots, a.slots, b.slots) for own, a, b in layers]
-        timings = (law.inputs().blocks[0].slots for law in (old, new))
-        rows = like_places(old.knots, new.knots, new.marks, *timings)
-        table = weights.table[rows] / np.bincount(rows)[rows, None]
-        return stops, OrderWeights(weights.orders, table if table.any() else table + 1)
+        for own, before, now in zip(weights, old.at_levels(), new.at_levels(), strict=True):
+            timings = (law.inputs().blocks[0].slots for law in (before, now))
+            rows = like_places(old.knots, new.knots, now.marks, *timings)
+            carried.append(
+                OrderWeights(own.orders, own.table[rows] / np.bincount(rows)[rows, None])
+            )
+        return stops, never_empty(carried)
 
-    def _method(self, start: Pair) -> "PrimalDual[OrderWeights]":
+    def _method(self, start: Pair) -> "PrimalDual[LevelWeights]":
         from ..primal_dual.circuit_adversary import CircuitAdversary
         from ..primal_dual.method import PrimalDual, Setting
 
-        payoff = self._payoff
-        self._lanes = self._lanes or lanes_of([[each] for each in payoff.maps.ranks])
-        adversary = partial(CircuitAdversary, payoff=payoff)
+        payoffs, tree = self._payoffs, self.law.tree()
+        by_table = list(zip(*(maps.ranks for maps in self._maps), strict=True))
+        self._lanes = self._lanes or lanes_of(by_table, tree.picks)
+        adversary = partial(CircuitAdversary, payoffs=payoffs)
         rate = partial(_rate, self.law.knots.cells, self.game.reds[-1])
-        setting = Setting(
-            payoff.tree, self._lanes, _SHIFT / payoff.inputs.size, adversary, rate, self._cores
-        )
-        return PrimalDual(setting, start)
+        shift = _SHIFT / sum(payoff.inputs.size for payoff in payoffs)
+        return PrimalDual(Setting(tree, self._lanes, shift, adversary, rate, self._cores), start)
 
-    def _weights(self, method: "PrimalDual[OrderWeights]") -> OrderWeights:
+    def _weights(self, method: "PrimalDual[LevelWeights]") -> LevelWeights:
         return method.adversary.average()
 
-    def _prove(self, method: "PrimalDual[OrderWeights]") -> None:
-        self._offer(method.average_stops(SNAP * self.to_come))
+    def _prove(self, method: "PrimalDual[LevelWeights]") -> None:
+        self._offer(method.strategy(SNAP * self.to_come))
 
     def _prove_pair(self, pair: Pair) -> None:
-        self._offer(pair[0])
+        self._offer(merged_stops(self.law.tree(), pair[0]))
 
-    def _offer(self, stops: Sequence[Numbers]) -> Floats:
-        """Returns the least win against each order."""
-        least, margin = np.ones(1), 0.0  # A lone element is taken, and is big.
+    def _offer(self, stops: Sequence[Numbers]) -> list[Floats]:
+        """Returns the least win against each order of each level."""
+        least, margin = [np.ones(1)], 0.0  # A lone element is taken, and is big.
         if stops:
-            least, margin = self._payoff.least_wins(stops), margin_of(self._payoff.roundings)
-        lower = float(least.min()) * (1 - margin)
+            least = [payoff.least_wins(stops) for payoff in self._payoffs]
+            margin = margin_of(max(payoff.roundings for payoff in self._payoffs))
+        lower = proved_least(np.concatenate(least), self.law.tree(), margin)
         if lower >= self.best.bound:  # Written so that a NaN is never kept.
             self.best = Found(lower, self.law.knots, stops)
         return least

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedStrategy
+from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedMixture, ShiftedStrategy
 from ...game.certificates import Certificates
 from ...support.machine import available_cores
 from ...support.threads import Threads
@@ -18,7 +18,7 @@ from ..job import Job, Request
 from ..solution import OPTIMAL_GAP, Solution
 from ..supervisor import Control
 from . import refining
-from .enclosing import Enclosing, most_lp_work
+from .enclosing import Enclosing, most_lp_work, order_counts
 from .game_above import GameAbove, useful_orders
 from .game_below import GameBelow
 from .refining import Cells, Size
@@ -63,7 +63,7 @@ class ContinuousJob(Job[ContinuousGame]):
         elif request.gap is None:
             self.gap = refining.default_gap(self.game)
         self._algorithm: ShiftedStrategy | None = None
-        self._adversary: ShiftedAdversary | None = None
+        self._adversary: ShiftedAdversary | ShiftedMixture | None = None
         self._games: tuple[GameBelow, GameAbove] | tuple[()] = ()
         self._threads, self._expected_width, self._deadline = Threads(2), 1.0, math.inf
 
@@ -71,7 +71,7 @@ class ContinuousJob(Job[ContinuousGame]):
         algorithm, adversary = earlier.algorithm, earlier.adversary
         if isinstance(algorithm, ShiftedStrategy) and algorithm.game == self.game:
             self._algorithm = algorithm
-        if isinstance(adversary, ShiftedAdversary) and adversary.game == self.game:
+        if isinstance(adversary, ShiftedAdversary | ShiftedMixture) and adversary.game == self.game:
             self._adversary = adversary
         return self._algorithm is not None, self._adversary is not None
 
@@ -111,9 +111,10 @@ class ContinuousJob(Job[ContinuousGame]):
         """The next cells, if there are any, and the orders of the game above on them."""
         game, theirs, own = self.game, below.weights(), above.weights()
         width = above.estimate[1] - below.estimate[0] - (below.to_come + above.to_come) / 2
+        kept = useful_orders(own, theirs, max(self.gap, width / 3))
         sizes = (
-            Size(below.law.knots.cells, len(theirs.orders)),
-            Size(above.law.knots.cells, len(useful_orders(own, theirs, max(self.gap, width / 3)))),
+            Size(below.law.knots.cells, order_counts(theirs)),
+            Size(above.law.knots.cells, tuple(map(len, kept))),
         )
         if gap_to_check is not None:
             refining.check_reach(game, sizes, width, gap_to_check)
@@ -197,7 +198,7 @@ class ContinuousJob(Job[ContinuousGame]):
             GameAbove(game, one, Control(), 1),
         )
         below, above = games[0].best, games[1].best
-        adversary = ShiftedAdversary(game, above.knots, games[1].table(above))
+        adversary = games[1].adversary(above)
         return self._certify((games[0].algorithm(below), below.bound), (adversary, above.bound))
 
     def has_had_its_turn(self, earlier: Solution) -> bool:

@@ -7,6 +7,7 @@ given cells comes from formulas that were fitted to measurements.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import comb, factorial, perm
+from typing import NamedTuple
 
 from ...discretize import ContinuousGame, Knots
 from ...discretize.finite.size import MOST_TABULATED
@@ -45,15 +46,21 @@ _AIM, _AIM_OF_LPS = 0.8, 0.93
 
 @dataclass(frozen=True)
 class Size:
-    """A game's cells, and the orders of the reds' ranks that its rounds work on."""
+    """A game's cells, and the orders of the reds' ranks that its rounds work on at each level."""
 
     cells: int
-    orders: int
+    orders: tuple[int, ...]
 
     @classmethod
     def whole(cls, game: ContinuousGame, cells: int) -> "Size":
-        is_tabulated = game.n <= MOST_TABULATED
-        return cls(cells, perm(game.length, game.reds[-1]) if is_tabulated else 1)
+        if game.n > MOST_TABULATED:
+            return cls(cells, ())
+        return cls(cells, tuple(perm(game.length, game._most_reds(j)) for j in game._levels))
+
+
+class _LevelSize(NamedTuple):
+    cells: int
+    orders: int
 
 
 Sizes = tuple[Size, Size]
@@ -73,7 +80,17 @@ def both_fit(game: ContinuousGame, below: Size, above: Size, most: int | None = 
 
 
 def memory_needed(game: ContinuousGame, below: Size, above: Size) -> int:
-    """The bytes of both games at their peaks."""
+    """The bytes of both games at their peaks. A level costs about as much as a game of its own."""
+    levels = zip(_by_level(game, below), _by_level(game, above), strict=True)
+    return sum(_bytes_of_level(own, low, high) for (own, low), (_, high) in levels)
+
+
+def _by_level(game: ContinuousGame, size: Size) -> Iterator[tuple[ContinuousGame, _LevelSize]]:
+    for level, orders in zip(game._levels, size.orders, strict=True):
+        yield game._at_level(level), _LevelSize(size.cells, orders)
+
+
+def _bytes_of_level(game: ContinuousGame, below: _LevelSize, above: _LevelSize) -> int:
     n, reds, last = game.length, game.reds[-1], game.length - 1
     marks, width, patterns = n - reds + 1, factorial(last), _patterns(game, last)
     needed = _places(game, below.cells) * (1500 * reds + 70 * below.orders)
@@ -90,6 +107,10 @@ def memory_needed(game: ContinuousGame, below: Size, above: Size) -> int:
 
 def round_below(game: ContinuousGame, size: Size) -> float:
     """The seconds that the kernels take for one round, on one core."""
+    return sum(_level_below(*each) for each in _by_level(game, size))
+
+
+def _level_below(game: ContinuousGame, size: _LevelSize) -> float:
     last, marks = game.length - 1, game.length - game.reds[-1] + 1
     timings = comb(size.cells + last, last)
     circuit = 350 * _places(game, size.cells) + 6 * marks**2 * timings * _patterns(game, last)
@@ -99,6 +120,10 @@ def round_below(game: ContinuousGame, size: Size) -> float:
 
 def round_above(game: ContinuousGame, size: Size) -> float:
     """The seconds that the kernels take for one round, on one core."""
+    return sum(_level_above(*each) for each in _by_level(game, size))
+
+
+def _level_above(game: ContinuousGame, size: _LevelSize) -> float:
     terms = 0.0
     for seen in range(1, game.length):
         entries = _states(game, size.cells, seen) * (_patterns(game, seen) + 9)
@@ -106,7 +131,7 @@ def round_above(game: ContinuousGame, size: Size) -> float:
     return 4.5e-9 * terms
 
 
-def _lanes(game: ContinuousGame, above: Size, seen: int) -> int:
+def _lanes(game: ContinuousGame, above: _LevelSize, seen: int) -> int:
     """Against few orders, few of the last decisions are open."""
     every, greens = factorial(seen), game.length - game.reds[-1]
     if seen < game.length - 1:
@@ -215,7 +240,7 @@ def _finer_and_finer(game: ContinuousGame, sizes: Sizes, is_default: bool) -> It
 
 def _suits_lps(game: ContinuousGame) -> bool:
     """Then both games are solved outright on any cells, and take about equally long."""
-    return game.n <= 3 and game.reds[-1] <= 1
+    return game.n <= 3 and game.reds[-1] <= 1 and game.picks == 1
 
 
 def _seconds(game: ContinuousGame, sizes: Sizes) -> float:

@@ -180,7 +180,7 @@ def tidy(bracket: Bracket, gap: float) -> None:
     bound does not fall by more than a sliver of the gap.
     """
     payoff, best = bracket.payoff, bracket.best
-    if best.exact is not None or payoff.tree.size > _MOST_TIDIED_HISTORIES:
+    if best.exact is not None or payoff.tree.size > _MOST_TIDIED_HISTORIES or payoff.tree.picks > 1:
         return
     least = max(best.lower - _SLIVER * best.gap, min(best.lower, best.upper - gap))
     worths = backward_induction(payoff, best.weights, lambda *both: np.dstack(both))[1]

@@ -11,8 +11,8 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from ...discretize.arrays import Numbers
-from ...discretize.stops import STOP_GRID, snapped
+from ...discretize.arrays import Ints, Numbers
+from ...discretize.stops import on_stop_grid, passed_on, snapped
 from ...discretize.tree import HistoryTree, Layer
 from . import kernels
 from .lanes import Lanes
@@ -29,19 +29,27 @@ class Meeting:
 
 
 class _LayerTables:
-    """One layer's tables, each with a row for each timing and a column for each lane."""
+    """One layer's tables: [timing, picks left × lane].
+
+    Attributes:
+        picks: How many numbers of picks left it tells apart. The last decision needs only one.
+    """
 
     def __init__(
-        self, space: Workspace, layer: Layer, meeting: Meeting, lanes: Lanes, last: bool
+        self, space: Workspace, tree: HistoryTree, layer: Layer, meeting: Meeting, lanes: Lanes
     ) -> None:
         self.space, self.layer, self.lanes = space, layer, lanes
+        is_last = layer is tree.layers[-1]
+        self.picks = picks = 1 if is_last else tree.picks
         self.shape = count, width = lanes.count, lanes.width
         rows, vectors, past = len(layer.slots), count // len(width), meeting.past
         self.maps = space.matrix(past), space.matrix(layer.links)
-        self.stops, self.preconditioner, self.sums = (space.table(rows, count) for _ in range(3))
-        self.passing = space.table(0 if last else rows, count)
+        self.stops, self.preconditioner, self.sums = (
+            space.table(rows, picks * count) for _ in range(3)
+        )
+        self.passing = space.table(0 if is_last else rows, picks * count)
 
-        work = (past.nnz + layer.links.nnz + 4 * rows) * vectors
+        work = (past.nnz + (layer.links.nnz + 4 * rows) * picks) * vectors
         # Threads that share out the lanes can scatter into one table; else each needs its own.
         by_lanes = vectors >= 4 * space.shares(work) or vectors % space.shares(work) == 0
         if by_lanes:
@@ -50,7 +58,7 @@ class _LayerTables:
         else:
             self.parts = [(*each, 0, count) for each in space.row_ranges(past.indptr, work)]
         copies, size = 1 if by_lanes else len(self.parts), past.shape[1] * count
-        self.parents = [space.table(layer.links.shape[1] * count) for _ in range(copies)]
+        self.parents = [space.table(layer.links.shape[1] * picks * count) for _ in range(copies)]
         self._parents = self.parents[0].reshape(-1, count)
         self.keys = [meeting.stack[:size] if meeting.future is None else space.table(size)]
         self.keys += [space.table(size) for _ in range(copies - 1)]
@@ -76,14 +84,23 @@ class _LayerTables:
         self.space.run(self._to_keys)
         tables = self.keys[0], self.passing.ravel(), self.preconditioner.ravel(), self.stops.ravel()
         self._scatter(kernels.backward_pass, self.parents, tables, mode, factor)
-        kernels.fold(self._parents, self.lanes.parent_columns, worth)
+        kernels.fold(self._parents, self.lanes.parent_columns, self._like_parents(worth))
 
     def forward_pass(self, sum_weight: float, passing: Numbers) -> None:
         """Go on from the parents' flow `passing`, and put the plan's worth on the stack."""
-        kernels.unfold(passing, self.lanes.parent_columns, self._parents)
+        kernels.unfold(self._like_parents(passing), self.lanes.parent_columns, self._parents)
         tables = self.parents[0], self.passing.ravel(), self.stops.ravel(), self.sums.ravel()
         self._scatter(kernels.forward_pass, self.keys, tables, sum_weight)
         self.space.run(self._to_stack)
+
+    def open_decisions(self) -> tuple[Ints, Ints]:
+        """Their columns in a table by picks left, and their lanes."""
+        left, own = np.arange(self.picks)[:, None], self.lanes.columns
+        columns, lanes = left * self.layer.shape[1] + own, left * self.lanes.count + range(len(own))
+        return columns.ravel(), lanes.ravel().astype(np.int64)
+
+    def _like_parents(self, table: Numbers) -> Numbers:
+        return table.reshape(len(self._parents), -1)
 
     def _scatter(
         self, kernel: Callable[..., None], copies: list[Numbers], tables: object, *more: float
@@ -91,7 +108,7 @@ class _LayerTables:
         """Run a kernel that adds to a table, and leave the total in its first copy."""
         for copy in copies:
             copy.fill(0)
-        arguments = self.maps, tables, *self.shape, *more
+        arguments = self.maps, tables, *self.shape, (0,) * self.picks, *more
         jobs = [
             partial(kernel, part, copies[number % len(copies)], *arguments)
             for number, part in enumerate(self.parts)
@@ -102,7 +119,10 @@ class _LayerTables:
 
 
 class AlgorithmSide:
-    """The stop probabilities, their preconditioner, and the weighted sum of the plans so far."""
+    """The stop probabilities, their preconditioner, and the weighted sum of the plans so far.
+
+    It takes and gives tables by picks left (`stops.py`).
+    """
 
     def __init__(
         self,
@@ -112,27 +132,28 @@ class AlgorithmSide:
         meetings: Sequence[Meeting],
     ) -> None:
         self.layers = [
-            _LayerTables(space, layer, meeting, own, own is lanes[-1])
+            _LayerTables(space, tree, layer, meeting, own)
             for layer, meeting, own in zip(tree.layers, meetings, lanes, strict=True)
         ]
-        self._root = space.table(1, 1)
+        self._root = space.table(1, tree.picks)
         self._above = [self._root, *(own.passing for own in self.layers[:-1])]
 
     def start(self, stops: Sequence[Numbers]) -> None:
         for own, table in zip(self.layers, stops, strict=True):
             own.stops[:] = 1
+            columns, lanes = own.open_decisions()
             for (rows,) in own.layer.pieces():
-                own.stops[rows, : len(own.lanes.columns)] = table[rows, own.lanes.columns]
+                own.stops[rows, lanes] = table[rows, columns]
 
     def backward_pass(self, mode: int, factor: float = 0.0) -> float:
         """From the last decision up, against the stack. Returns the start's worth."""
         for own, worth in zip(self.layers[::-1], self._above[::-1], strict=True):
             own.backward_pass(mode, factor, worth)
-        return float(self._root[0, 0])
+        return float(self._root[0, -1])
 
     def forward_pass(self, sum_weight: float) -> None:
         """Put the plan on the stack and add it to the sum; with a weight of 0, stack the sum."""
-        self._root[:] = 1
+        self._root[0, :-1], self._root[0, -1] = 0, 1
         for own, passing in zip(self.layers, self._above, strict=True):
             own.forward_pass(sum_weight, passing)
 
@@ -142,20 +163,20 @@ class AlgorithmSide:
 
     def average(self, total: float, snap: float) -> list[Numbers]:
         """The stop probabilities of the sum of plans, whose weights add up to `total`."""
-        tables, passing = [], np.full((1, 1), total)
+        picks = self._root.shape[1]
+        tables, passing = [], total * np.eye(1, picks, picks - 1)
         for own in self.layers:
-            layer, columns = own.layer, own.lanes.columns
+            layer, (columns, lanes) = own.layer, own.open_decisions()
             is_single = own.space.dtype == np.float32
-            table = np.empty(layer.shape, layer.stop_type if is_single else float)
-            table[:] = own.lanes.fixed_stops
+            shape = len(layer.slots), own.picks * layer.shape[1]
+            table = np.empty(shape, layer.stop_type if is_single else float)
+            table[:] = np.tile(own.lanes.fixed_stops, own.picks)
             for rows, links in layer.pieces(layer.links):
                 reach = (links @ passing)[:, columns // layer.length]
-                stops = own.sums[rows, : len(columns)] / np.where(reach > 0, reach, 1)
-                stops = snapped(stops, snap)
-                table[rows, columns] = (
-                    np.round(stops * STOP_GRID) / STOP_GRID if is_single else stops
-                )
+                stops = snapped(own.sums[rows, lanes] / np.where(reach > 0, reach, 1), snap)
+                table[rows, columns] = on_stop_grid(stops) if is_single else stops
             tables.append(table)
             if own is not self.layers[-1]:
-                passing = layer.from_parents(passing) * (1 - table)
+                flow = layer.from_parents(passing)
+                passing = passed_on(flow, flow * table, layer.shape[1])
         return tables

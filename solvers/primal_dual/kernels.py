@@ -255,6 +255,7 @@ def backward_pass(
     tables: tuple[Numbers, Numbers, Numbers, Numbers],
     lanes: int,
     width: Width,
+    picks: Width,
     mode: int,
     factor: float,
 ) -> None:
@@ -264,24 +265,30 @@ def backward_pass(
     preconditioner. PRECONDITION lets the preconditioner fade by `factor`, and raises it to the
     worth of both choices. RESPOND makes the better choice, and changes nothing: it is backward
     induction, but only for an estimate. At the last decision `passing` is empty.
+
+    All tables but `keys` have a row's lanes once for each of the `picks` that may be left.
     """
     (past, links), (keys, passing, preconditioner, stops) = maps, tables
     for row in range(np.uint64(part[0]), np.uint64(part[1])):
         for first in range(part[2], part[3], len(width)):
-            place = np.int64(row) * lanes + first
             take = _gather(past, row, keys, lanes, first, width)
-            leave = load(passing, place, width) if len(passing) else zeros(keys, width)
-            stop = load(stops, place, width)
-            if mode == MOVE:
-                stop += factor * (take - leave) / load(preconditioner, place, width)
-                stop = smaller(larger(stop, 0), 1)
-                store(stops, place, stop)
-            elif mode == PRECONDITION:
-                faded = factor * load(preconditioner, place, width)
-                store(preconditioner, place, larger(faded, take + leave + 1e-30))
-            else:
-                stop = where_positive(take - leave, 1)
-            _scatter(links, row, leave + stop * (take - leave), parents, lanes, first, width)
+            with_fewer, whole = zeros(keys, width), len(picks) * lanes
+            for left in range(len(picks)):
+                own = left * lanes + first
+                place = np.int64(row) * whole + own
+                leave = load(passing, place, width) if len(passing) else zeros(keys, width)
+                stop, advantage = load(stops, place, width), take + with_fewer - leave
+                if mode == MOVE:
+                    stop += factor * advantage / load(preconditioner, place, width)
+                    stop = smaller(larger(stop, 0), 1)
+                    store(stops, place, stop)
+                elif mode == PRECONDITION:
+                    faded = factor * load(preconditioner, place, width)
+                    store(preconditioner, place, larger(faded, take + leave + 1e-30))
+                else:
+                    stop = where_positive(advantage, 1)
+                _scatter(links, row, leave + stop * advantage, parents, whole, own, width)
+                with_fewer = leave
 
 
 @vector_kernel
@@ -292,6 +299,7 @@ def forward_pass(
     tables: tuple[Numbers, Numbers, Numbers, Numbers],
     lanes: int,
     width: Width,
+    picks: Width,
     sum_weight: float,
 ) -> None:
     """Turn stop probabilities into a plan, add it to the sum of plans, and scatter it to the keys.
@@ -301,15 +309,19 @@ def forward_pass(
     (past, links), (parents, passing, stops, sums) = maps, tables
     for row in range(np.uint64(part[0]), np.uint64(part[1])):
         for first in range(part[2], part[3], len(width)):
-            place = np.int64(row) * lanes + first
-            mass = load(sums, place, width)
-            if sum_weight:
-                reach = _gather(links, row, parents, lanes, first, width)
-                stopping = reach * load(stops, place, width)
-                if len(passing):
-                    store(passing, place, reach - stopping)
-                store(sums, place, mass + sum_weight * stopping)
-                mass = stopping
+            mass, with_more, whole = zeros(keys, width), zeros(keys, width), len(picks) * lanes
+            for spent in range(len(picks)):
+                own = whole - (spent + 1) * lanes + first
+                place = np.int64(row) * whole + own
+                stopping = so_far = load(sums, place, width)
+                if sum_weight:
+                    reach = _gather(links, row, parents, whole, own, width)
+                    stopping = reach * load(stops, place, width)
+                    if len(passing):
+                        store(passing, place, reach - stopping + with_more)
+                    store(sums, place, so_far + sum_weight * stopping)
+                mass += stopping
+                with_more = stopping
             _scatter(past, row, mass, keys, lanes, first, width)
 
 

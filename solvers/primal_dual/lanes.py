@@ -4,7 +4,8 @@ Above the last decision there is a lane for each rank sequence. At the last deci
 gain of stopping and B that of passing, a plan gains Σ reach · B + Σ stopping · (A − B). So only A −
 B is needed, and only where its sign depends on the input; elsewhere the answer is fixed. All that
 does not depend on the open decisions is summed over siblings, into one lane for each parent that
-always stops.
+always stops. Two or more picks take both last elements, so each such number adds a lane for each
+parent, with the sum of A + B.
 
 For n = 3, a second arrival that is best so far is big, so only the other rank sequence is open:
 
@@ -16,7 +17,7 @@ For n = 3, a second arrival that is best so far is big, so only the other rank s
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import factorial
 
 import numpy as np
@@ -37,7 +38,7 @@ class Lanes:
     fixed_stops: Bools
     """For each rank sequence, whether it is fixed to stop."""
     parent_columns: Numbers
-    """For each lane in use, its parent's rank sequence."""
+    """For each lane in use, its parent's lane. The parents' lanes run by the picks left."""
     ranks: list[csr_array]
     """For each block, [red ranks, pattern × lane]."""
     count: int
@@ -48,13 +49,16 @@ class Lanes:
         return (0,) * next(width for width in (32, 16, 8, 4) if self.count % width == 0)
 
 
-def lanes_of(rank_maps: Sequence[Sequence[csr_array]]) -> list[Lanes]:
+def lanes_of(rank_maps: Sequence[Sequence[csr_array]], picks: int = 1) -> list[Lanes]:
     """The lanes of each layer, from the maps of each table of a plan and each block."""
     *upper, stopping, passing = rank_maps
-    last = _last_decision(stopping, passing, len(upper) + 1)
+    last = _last_decision(stopping, passing, len(upper) + 1, picks)
     # Each width is compiled anew, so the small layers do without one of their own.
     least = min(last.count, 8)
-    return [*(_all_open(maps, length, least) for length, maps in enumerate(upper, 1)), last]
+    layers = [_all_open(maps, length, least) for length, maps in enumerate(upper, 1)]
+    left, parents = np.divmod(last.parent_columns, factorial(len(upper)))
+    parents += left * (layers[-1].count if layers else 1)
+    return [*layers, replace(last, parent_columns=parents)]
 
 
 def _padded(used: int) -> int:
@@ -70,7 +74,7 @@ def _all_open(maps: Sequence[csr_array], length: int, least: int) -> Lanes:
 
 
 def _last_decision(
-    stopping: Sequence[csr_array], passing: Sequence[csr_array], length: int
+    stopping: Sequence[csr_array], passing: Sequence[csr_array], length: int, picks: int
 ) -> Lanes:
     width = factorial(length)
     advantages = [csr_array(a - b) for a, b in zip(stopping, passing, strict=True)]
@@ -79,7 +83,7 @@ def _last_decision(
         can_gain[each.indices[each.data > 0] % width] = True
         can_lose[each.indices[each.data < 0] % width] = True
     is_open, stops = can_gain & can_lose, can_gain & ~can_lose
-    columns, parents = np.flatnonzero(is_open), np.arange(width // length)
+    columns, parents = np.flatnonzero(is_open), np.arange(picks * width // length)
     own_lane, parents_lane = np.cumsum(is_open) - 1, len(columns) + np.arange(width) // length
     targets = np.select([is_open, stops], [own_lane, parents_lane], -1)
     count = _padded(len(columns) + len(parents))
@@ -87,6 +91,10 @@ def _last_decision(
         csr_array(_moved(advantage, targets, count) + _moved(base, parents_lane, count))
         for advantage, base in zip(advantages, passing, strict=True)
     ]
+    for more in range(1, picks):
+        lane = parents_lane + more * width // length
+        both = (_moved(a + b, lane, count) for a, b in zip(stopping, passing, strict=True))
+        ranks = [csr_array(own + each) for own, each in zip(ranks, both, strict=True)]
     parent_columns = np.append(columns // length, parents).astype(np.uint32)
     return Lanes(columns, stops, parent_columns, ranks, count)
 

@@ -24,6 +24,7 @@ import numpy as np
 
 from ...discretize.arrays import Floats, Numbers
 from ...discretize.payoff import Payoff
+from ...discretize.stops import merged_stops, on_stop_grid
 from ...discretize.tree import HistoryTree
 from . import kernels
 from .adversary_side import AdversarySide, FirstWin, StackedAdversary, Weights
@@ -67,7 +68,7 @@ def setting_of(payoff: Payoff, gap: float, first_win: FirstWin | None = None) ->
     head_start = (25 / max(gap, 1e-6)) ** 0.5
     return Setting(
         payoff.tree,
-        lanes_of(payoff.rank_maps),
+        lanes_of(payoff.rank_maps, payoff.tree.picks),
         _SHIFT / payoff.inputs.size,
         partial(StackedAdversary, payoff=payoff, first_win=first_win),
         lambda rounds: min(_FIRST_RATE + _RATE_GROWTH * (rounds + head_start), _TOP_RATE),
@@ -75,7 +76,10 @@ def setting_of(payoff: Payoff, gap: float, first_win: FirstWin | None = None) ->
 
 
 class PrimalDual(Generic[Weights]):
-    """The iterates of both players, and their averages, which favour late rounds."""
+    """The iterates of both players, and their averages, which favour late rounds.
+
+    Its stop probabilities, the start's too, are by picks left (`stops.py`).
+    """
 
     def __init__(
         self,
@@ -139,3 +143,11 @@ class PrimalDual(Generic[Weights]):
 
     def average_stops(self, snap: float) -> list[Numbers]:
         return self.algorithm.average(self._total, snap)
+
+    def strategy(self, snap: float) -> list[Numbers]:
+        """The average algorithm on a tree, as one table for any number of picks left."""
+        tree, stops = self.setting.tree, self.average_stops(snap)
+        if tree.picks == 1:
+            return stops
+        stops = merged_stops(tree, stops, snap)
+        return list(map(on_stop_grid, stops)) if self.dtype == np.float32 else stops

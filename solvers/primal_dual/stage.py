@@ -12,6 +12,7 @@ from typing import Generic
 import numpy as np
 
 from ...discretize.arrays import Floats
+from ...discretize.stops import by_picks_left
 from ..bracket import SNAP, Bracket, Start
 from ..supervisor import Control
 from .adversary_side import Weights
@@ -92,6 +93,7 @@ class PrimalDualStage(Rounds[Floats]):
     """Rounds on the whole game of a bracket."""
 
     def __init__(self, bracket: Bracket, start: Start) -> None:
+        start = by_picks_left(bracket.payoff.tree, start[0]), start[1]
         super().__init__(PrimalDual(setting_of(bracket.payoff, bracket.gap), start), bracket.stop)
         self._bracket = bracket
 
@@ -104,7 +106,8 @@ class PrimalDualStage(Rounds[Floats]):
             bracket.estimate = self.estimate
             if self.gap <= wanted or self.is_proof_due():
                 with self.proving():
-                    wins = bracket.offer_stops(*self.method.average(SNAP * self.gap), self.gap)
+                    stops = self.method.strategy(SNAP * self.gap)
+                    wins = bracket.offer_stops(stops, self.method.adversary.average(), self.gap)
                 bracket.estimate = 0.0, 1.0
                 if bracket.gap <= gap:
                     return wins

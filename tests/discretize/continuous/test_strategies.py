@@ -44,7 +44,7 @@ def test_the_masses_from_ticks_equal_those_from_integration(n, reds):
     game, knots = ContinuousGame(n, reds), Knots.graded(3, 1.7)
     rule = Above(game, knots)
     adversary = ShiftedAdversary(game, knots, np.ones(rule.inputs().blocks[0].shape))
-    assert adversary.chances.sum(axis=1) == pytest.approx(rule.masses / rule.masses.sum())
+    assert adversary.chances.sum(axis=1) == pytest.approx(rule.masses[0] / rule.masses[0].sum())
 
 
 def test_drawn_times_follow_the_density():

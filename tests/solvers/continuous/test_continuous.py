@@ -172,13 +172,13 @@ def test_the_result_does_not_depend_on_the_threads(monkeypatch):
 def test_the_game_above_drops_light_orders_and_gains_those_favoured_below():
     own = OrderWeights(np.array([2, 5, 7, 9]), np.array([[0.9, 0.004, 0.09, 0.006]]))
     below = OrderWeights(np.array([1, 2, 3]), np.array([[0.001, 0.9, 0.099]]))
-    assert useful_orders(own, None, width=0.01).tolist() == [2, 7]
-    assert useful_orders(own, None, width=0.003).tolist() == [2, 7, 9]
-    assert useful_orders(own, below, width=0.01).tolist() == [2, 3, 7]
+    assert useful_orders([own], None, width=0.01)[0].tolist() == [2, 7]
+    assert useful_orders([own], None, width=0.003)[0].tolist() == [2, 7, 9]
+    assert useful_orders([own], [below], width=0.01)[0].tolist() == [2, 3, 7]
 
 
 def test_cells_grow_as_far_as_the_gap_or_the_time_calls_for():
-    game, sizes = ContinuousGame(5), (Size(8, 12), Size(8, 6))
+    game, sizes = ContinuousGame(5), (Size(8, (12,)), Size(8, (6,)))
 
     def last(gap, seconds):
         now, width = sizes, 6.4e-3

@@ -44,15 +44,17 @@ def stacked(payoff, start, dtype):
 
 def circuit_setting(below):
     lanes = lanes_of([[each] for each in below.maps.ranks])
-    return Setting(below.tree, lanes, SHIFT, partial(CircuitAdversary, payoff=below), lambda _: 30)
+    return Setting(
+        below.tree, lanes, SHIFT, partial(CircuitAdversary, payoffs=[below]), lambda _: 30
+    )
 
 
 def by_circuit(payoff, start, dtype):
     (table,) = payoff.inputs.split(start[1])
     weights = OrderWeights(np.arange(table.shape[1]), table)
-    method = PrimalDual(circuit_setting(BelowPayoff(payoff.law)), (start[0], weights), dtype)
-    side = method.adversary
-    return method, lambda name: side._plain(getattr(side.blocks[0], name)).ravel()
+    method = PrimalDual(circuit_setting(BelowPayoff(payoff.law)), (start[0], [weights]), dtype)
+    (side,) = method.adversary.levels
+    return method, lambda name: side._plain(getattr(side.tables, name)).ravel()
 
 
 def check_one_round(payoff, seed, dtype=np.float32, make=stacked):
@@ -126,14 +128,14 @@ def test_orders_join_the_circuit_and_leave_it():
     below = BelowPayoff(Below(ContinuousGame(5), Knots.graded(1)))
     weights = OrderWeights(np.arange(40), np.ones((below.inputs.blocks[0].shape[0], 40)))
     stops = [np.full(layer.shape, 0.3) for layer in below.tree.layers]
-    method = PrimalDual(circuit_setting(below), (stops, weights))
+    method = PrimalDual(circuit_setting(below), (stops, [weights]))
     for rounds in range(1, 701):
         method.step()
         if rounds % 20 == 0:
             lower, upper = method.estimate_bounds()
-    stops, weights = method.average(0.0)
-    assert len(method.adversary.orders) == 16
-    assert weights.orders[weights.shares().argmax()] == 59
+    stops, (weights,) = method.average(0.0)
+    assert len(method.adversary.levels[0].orders) == 16
+    assert weights.orders[weights.table.sum(axis=0).argmax()] == 59
     assert below.least_wins(stops).min() == pytest.approx(lower, abs=1e-5)
     assert lower <= 0.4863591288 <= upper <= lower + 2e-3
 
