@@ -19,7 +19,7 @@ from ..algorithms import Dynkin, SampleThreshold
 from ..algorithms.given import game_made_for
 from ..algorithms.ordinal.known_instance import KnownInstance
 from ..analysis.simulation.attacks import Attack
-from ..analysis.simulation.simulate import played_ties
+from ..analysis.simulation.simulate import aimed_at, played_ties
 from ..analysis.simulation.trials import Adversary
 from ..discretize import Distribution
 from ..discretize.finite.distribution import Against, as_distribution
@@ -151,7 +151,8 @@ class Setup:
         algorithm = chosen.told(known, slots, self.ties).algorithm()
         matchup = self._matchup(algorithm, sampler, self._law_in_words, slots)
         if self.reds is not None:
-            known.check(make_game(n, slots, self.ties, self.reds, matchup.target))
+            game = make_game(n, slots, self.ties, self.reds, matchup.target)
+            known.check(replace(game, picks=max(sampler._picks, chosen.made_for.picks)))
         return matchup
 
     def _matchup(
@@ -163,6 +164,8 @@ class Setup:
         target = (made_for.target or 2) if self.target is None else self.target
         if isinstance(adversary, Attack):
             adversary = adversary._aimed(target, made_for.most_reds)
+        elif isinstance(adversary, Sampler):
+            adversary = aimed_at(adversary, algorithm, target)
         if self.slots is None and made_for.ties:
             slots = made_for.slots
         return Matchup(algorithm, adversary, words, ties, slots if ties else None, target)

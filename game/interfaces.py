@@ -4,6 +4,7 @@ A member whose name starts with an underscore is for the whole package, and is p
 """
 
 import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
@@ -16,13 +17,17 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ..support.errors import InputError
+from ..support.numerals import counted
 from ..support.report import views_of
 from .constraints import Constraint
 from .instance import Instance
 from .online import Algorithm, MadeFor
+from .steps import step_values
 
 Reds = Sequence[tuple[float, int]]
 """The time and the overall rank of each red of one input, in order of arrival."""
+RankChances = list[tuple[list[int], Fraction]]
+"""Sequences of the reds' ranks, each with its exact probability."""
 
 
 class Game(ABC):
@@ -137,8 +142,12 @@ class AdversaryStrategy(ABC):
         """Raise InputError unless the adversary of that game may play all that it does."""
 
     @abstractmethod
-    def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
+    def _rank_chances(self) -> RankChances:
         """Each sequence of the reds' ranks that it uses, with its exact probability."""
+
+    def _level_chances(self) -> dict[int, RankChances]:
+        """The same, split by level. One that does not choose a level aims at the last."""
+        return {self._made_for().picks: self._rank_chances()}
 
     def _rounded_up(
         self, timings: NDArray[np.int64], slots: int
@@ -149,7 +158,14 @@ class AdversaryStrategy(ABC):
         sequences of ranks, and the chance of [timing, sequence]: a float that is 0 only if the
         chance is. An adversary that has a grid already, or no reds, is never asked.
         """
+        self._check_one_pick("rounding to a grid")
         raise InputError("this adversary cannot be rounded to a grid")
+
+    def _check_one_pick(self, job: str) -> None:
+        if (picks := self._made_for().picks) > 1:
+            raise InputError(
+                f"{job} is only for one pick, and this adversary has the levels of {picks:,}"
+            )
 
     def _as_given(self) -> str:
         """What a comparison calls it, where the user has given it."""
@@ -183,6 +199,10 @@ class RealTimeAdversary(SolvedAdversary):
     def draw(self, random: Generator) -> list[tuple[float, int]]:
         """The time and the overall rank of each red of one input, in arrival order."""
 
+    def _draw_input(self, random: Generator) -> tuple[Reds, int]:
+        """The reds of one input, and its level. One that does not choose aims at the last."""
+        return self.draw(random), self.game.picks
+
     @property
     def _shortest(self) -> float:
         """The fewest elements that it can play on."""
@@ -203,12 +223,15 @@ class RealTimeAdversary(SolvedAdversary):
         if n is None and (n := self._made_for().n) is None:
             raise InputError("this adversary is for an endless stream, so give it a length with -n")
         self._check_length(n)
-        return RealTimeSampler(self.draw, n, self.game.reds[-1])
+        return RealTimeSampler(self, n)
 
     def _check_in_continuous_time(self, game: Game) -> None:
         self._check_length(game.n)
         if (reds := self.game.reds[-1]) > game.reds[-1]:
             raise InputError(f"the adversary has too many reds ({reds}) to play in {game}")
+        if game.picks > 1 or self.game.picks > 1:
+            sampler = RealTimeSampler(self, int(min(game.n, sys.maxsize)))
+            sampler._aimed(game.target, game.picks)
 
     def _check_length(self, n: float) -> None:
         if n < self._shortest:
@@ -216,35 +239,70 @@ class RealTimeAdversary(SolvedAdversary):
 
 
 class Sampler(ABC):
-    """Instances of n elements from an adversary's strategy. `slots` is its grid, if it has one."""
+    """Instances of n elements from an adversary's strategy. `slots` is its grid, if it has one.
+
+    The element of rank k has the value n + 1 − k. Where there are several picks, the values are
+    instead the step of the input's level (`steps.py`).
+    """
 
     n: int
     most_reds: int
     slots: int | None = None
+    _picks: int = 1
+    """The fewest picks that give all its levels a meaning."""
+    _depth: int
+    """The most that the number of reds and the level of an input add up to."""
+    _step_target: int | None = None
+    """The green at which the levels start, if the values are steps."""
 
     @abstractmethod
-    def _reds(self, random: Generator) -> Reds: ...
+    def _input(self, random: Generator) -> tuple[Reds, int]:
+        """The reds of one input, and its level."""
+
+    def _reds(self, random: Generator) -> Reds:
+        return self._input(random)[0]
 
     def draw(self, random: Generator, constraint: Constraint | None = None) -> Instance:
-        """The instance of one input. The element of rank k has the value n + 1 − k."""
-        return self._instance(self._reds(random))
+        """The instance of one input."""
+        return self._instance(*self._input(random))
 
-    def _instance(self, reds: Reds) -> Instance:
+    def _aimed(self, target: int, picks: int) -> Self:
+        """It with steps for values, against so many picks. InputError if a level has no meaning."""
+        if picks < self._picks:
+            raise InputError(
+                f"this adversary has the levels of {self._picks:,} picks, so it cannot play "
+                f"against {counted(picks, 'pick')}"
+            )
+        if self._depth + target - 1 > self.n:
+            raise InputError(
+                f"with target {target}, this adversary's reds leave too few greens for its levels"
+            )
+        aimed = copy(self)
+        aimed._step_target = target
+        return aimed
+
+    def _instance(self, reds: Reds, level: int) -> Instance:
         red_ranks = np.array([rank for _, rank in reds], dtype=np.int64)
         ranks = np.concatenate([red_ranks, np.delete(np.arange(1, self.n + 1), red_ranks - 1)])
         times = np.full(self.n, np.nan)
         times[: len(reds)] = [time for time, _ in reds]
-        return Instance(self.n + 1 - ranks, times)
+        if self._step_target is None:
+            return Instance(self.n + 1 - ranks, times)
+        least_big = ranks[len(reds) + level + self._step_target - 2]
+        return Instance(step_values(ranks, least_big), times)
 
 
 class RealTimeSampler(Sampler):
-    """A sampler with no grid, from a function that draws the reds."""
+    """A sampler with no grid."""
 
-    def __init__(self, reds: Callable[[Generator], Reds], n: int, most_reds: int) -> None:
-        self._draw_reds, self.n, self.most_reds = reds, n, most_reds
+    def __init__(self, adversary: RealTimeAdversary, n: int) -> None:
+        game = adversary.game
+        self._adversary, self.n, self.most_reds = adversary, n, game.reds[-1]
+        self._picks, self._depth = game.picks, game._most_reds(game.picks) + game.picks
+        self._step_target = game.target if game.picks > 1 else None
 
-    def _reds(self, random: Generator) -> Reds:
-        return self._draw_reds(random)
+    def _input(self, random: Generator) -> tuple[Reds, int]:
+        return self._adversary._draw_input(random)
 
 
 class HasAlgorithm(Protocol):

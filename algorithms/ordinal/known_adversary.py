@@ -49,6 +49,7 @@ class KnownAdversary(Lottery):
         if intervals is not None:
             check_count(intervals, "the number of intervals", most=MOST_INTERVALS)
         self.adversary, self.intervals = as_adversary(adversary), intervals and int(intervals)
+        self.adversary._check_one_pick(self.name)
         if not self.adversary._has_real_times:
             raise InputError("this adversary is on a grid already; give it to KnownDistribution")
         self._told: dict[int, tuple[KnownDistribution, list[float]]] = {}

@@ -118,6 +118,7 @@ class KnownDistribution(Lottery):
         if intervals is not None:
             check_count(intervals, "the number of intervals", most=MOST_INTERVALS)
         self.distribution = as_distribution(distribution)
+        self.distribution._check_one_pick(self.name)
         _, slots = self.distribution.grid(slots=slots)
         if slots is not None:
             check_count(slots, "the number of slots")

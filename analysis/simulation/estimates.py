@@ -54,6 +54,7 @@ class Estimate(Interval):
         target: The green that a win must reach; V* leaves out those above it.
         ties: The rule of the finite game that was played, or None in continuous time ...
         slots: ... and its number of slots.
+        picks: Those of a saved strategy. With several, its guarantee is for the uncapped ratio.
     """
 
     trials: int
@@ -66,6 +67,7 @@ class Estimate(Interval):
     target: int = 2
     ties: Ties | None = None
     slots: int | None = None
+    picks: int = 1
 
     def rows(self) -> list[tuple[str, str]]:
         """Each figure with its name."""
@@ -76,6 +78,7 @@ class Estimate(Interval):
     def _setting(self, slots: str | None = None) -> str:
         """The game that was played, but for n and the reds. `slots` stands in for their number."""
         target = "" if self.target == 2 else f"target {self.target:,}, "
+        target += f"{self.picks:,} picks, " * (self.picks > 1)
         grid = f"N = {slots or self.slots}, ties {self.ties}"
         return target + ("in continuous time" if self.ties is None else grid)
 
@@ -89,11 +92,16 @@ class Estimate(Interval):
             notes.append("The upper end of value / V* allows for a rare trial that takes huge reds")
         if not self.interval_holds:
             notes.append("The upper end of value / V* is approximate: a rare trial may win more")
+        if self.picks > 1:
+            notes.append("The guarantee is for value / V*; the capped figure may lie below it")
         return notes
 
     def to_json(self) -> dict[str, Any]:
         """The object that `simulate --json` prints."""
-        return asdict(self)
+        fields = asdict(self)
+        if self.picks == 1:
+            del fields["picks"]
+        return fields
 
 
 def win_interval(wins: int, trials: int) -> Interval:

@@ -15,10 +15,11 @@ from ...algorithms.lottery import MOST_EXACT_SLOTS, check_grid
 from ...discretize import FiniteGame
 from ...discretize.finite.distribution import Against
 from ...discretize.terms import Ties, whole_number
-from ...game import Algorithm, Benchmark, InputError, Instance, TooLargeError, leave_one_out
+from ...game import Algorithm, Constraint, InputError, Instance, TooLargeError, leave_one_out
 from ...game.constraints import check_count
 from ...game.interfaces import AdversaryStrategy, HasAdversary, Sampler, part_of
 from ...game.matroids import SINGLE_ITEM
+from ...game.steps import HIGHEST_STEP
 from ...support.workers.tasks import Failure, run_tasks
 from .attacks import Attack
 from .estimates import Estimate, Measure, bounded_interval, unbounded_interval, win_interval
@@ -50,8 +51,9 @@ def simulate(
 ) -> Estimate:
     """Estimate a win rate, or the value won over V*. A seed gives one result on any workers.
 
-    A solution plays its own game, unless told otherwise: its target, its grid and ties, and
-    under a named attack its reds.
+    A solution plays its own game, unless told otherwise: its target, its picks, its grid and
+    ties, and under a named attack its reds. If it or the adversary is made for several picks, a
+    distribution's values are the steps of its levels, so that the estimate is of the game's ratio.
 
     Args:
         algorithm: What to run: an `Algorithm`, a solution, a strategy or a rule function.
@@ -60,7 +62,7 @@ def simulate(
         seed: By default a new one, which the result records.
         target: A win takes at least the `target`-th best green; by default 2, or a saved
             strategy's own. By value, V* leaves out the best `target` − 1 greens.
-        measure: "wins" (the default for an ordinal algorithm) or "value".
+        measure: "wins" (the default for an ordinal algorithm with one pick) or "value".
         ties: "lose" or "random" plays the finite game, with the reds' times put into slots ...
         slots: ... of this number: by default the strategy's own, those of `Against`, or n³.
         continuous: Play a finite game's strategy on real times. One for `random` ties has no
@@ -75,6 +77,8 @@ def simulate(
     n = adversary.n
     algorithm.check(n)
     reds = _checked_reds(algorithm, adversary, target)
+    if isinstance(adversary, Sampler):
+        adversary = aimed_at(adversary, algorithm, target)
     if trials is None:
         trials = default_trials(n, by_wins)
     check_count(trials, "the number of trials", most=MOST_TRIALS)
@@ -88,7 +92,9 @@ def simulate(
     benchmark, ceiling = None, math.inf
     if not by_wins and isinstance(adversary, Instance):
         benchmark = positive_benchmark(adversary, algorithm.constraint, 0, target)
-        ceiling = _ceiling(algorithm, adversary, benchmark)
+        ceiling = ratio_ceiling(algorithm.constraint, adversary, benchmark.lower)
+    elif isinstance(adversary, Sampler) and adversary._step_target is not None:
+        ceiling = min(n, algorithm.constraint._room(n)) * HIGHEST_STEP  # V* is at least 1.
     experiment = Experiment(algorithm, adversary, seed, target, by_wins, ties, grid, benchmark)
 
     size = max(1, _BATCH_ARRIVALS // (n + _OVERHEAD), -(-trials // _MOST_BATCHES))
@@ -106,7 +112,8 @@ def simulate(
             if progress is not None:
                 progress(done, trials)
     estimate = _estimate([batches[index] for index in sorted(batches)], seed, by_wins, ceiling)
-    return replace(estimate, reds=reds, target=target, ties=ties, slots=grid if ties else None)
+    picks, slots = game_made_for(algorithm).picks, grid if ties else None
+    return replace(estimate, reds=reds, target=target, ties=ties, slots=slots, picks=picks)
 
 
 def default_trials(n: int, by_wins: bool) -> int:
@@ -138,13 +145,20 @@ def _instance_source(
     return strategy._sampler(strategy._made_for().n or algorithm.own_n, slots)
 
 
-def _ceiling(algorithm: Algorithm, instance: Instance, benchmark: Benchmark) -> float:
+def aimed_at(sampler: Sampler, algorithm: Algorithm, target: int) -> Sampler:
+    """The sampler, with steps for values if either side is made for several picks."""
+    if sampler._step_target is None and game_made_for(algorithm).picks == 1:
+        return sampler
+    return sampler._aimed(target, algorithm.constraint._room(sampler.n))
+
+
+def ratio_ceiling(constraint: Constraint, instance: Instance, benchmark: float) -> float:
     """A ratio that no trial passes: that of the best set of any colours."""
     if not total(instance.values.tolist()) < 1e300 / instance.n:
         return math.inf
     all_green = Instance(instance.values, None, instance.sizes, instance.labels)
-    best = leave_one_out(all_green, algorithm.constraint, math.inf, target=1)
-    return best.upper / benchmark.lower
+    best = leave_one_out(all_green, constraint, math.inf, target=1)
+    return best.upper / benchmark
 
 
 def _estimate(batches: list[Batch], seed: int, by_wins: bool, ceiling: float) -> Estimate:
@@ -167,7 +181,8 @@ def scoring(algorithm: Algorithm, target: int | None, measure: Measure | None) -
     """The target, and whether a trial scores a win or loss rather than its value."""
     if measure not in (None, *get_args(Measure)):
         raise InputError(f"the measure must be wins or value, not {measure!r}")
-    by_value = measure == "value" or (measure is None and not algorithm.ordinal)
+    wins_or_loses = algorithm.ordinal and game_made_for(algorithm).picks == 1
+    by_value = measure == "value" or (measure is None and not wins_or_loses)
     if target is not None:
         check_count(target := whole_number(target, "the target"), "the target")
         if target != 2 and _is_told(algorithm):

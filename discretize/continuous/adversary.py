@@ -115,14 +115,21 @@ class ShiftedAdversary(RealTimeAdversary):
         return {"cells": {"adversary": self.knots.cells}}
 
     def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
+        masses = self._rank_masses()
+        total = sum(mass for _, mass in masses)
+        return [(ranks, mass / total) for ranks, mass in masses]
+
+    def _rank_masses(self) -> list[tuple[list[int], Fraction]]:
+        """Each sequence of the reds' ranks that it uses, with the exact mass of its column."""
         widths = [end - start for start, end in pairwise(self.knots.times)]
         is_used = self.table != 0
         rows, columns = np.flatnonzero(is_used.any(axis=1)), np.flatnonzero(is_used.any(axis=0))
         volumes = np.array([_volume(slots, widths) for slots in self.slots[rows].tolist()])
-        entries, _ = common_denominator(self.table[np.ix_(rows, columns)])
-        masses = common_denominator(volumes)[0].astype(object) @ entries.astype(object)
-        total, ranks = sum(masses), self.ranks[columns].tolist()
-        return [(each, Fraction(mass, total)) for each, mass in zip(ranks, masses, strict=True)]
+        entries, below = common_denominator(self.table[np.ix_(rows, columns)])
+        volumes, unit = common_denominator(volumes)
+        masses = volumes.astype(object) @ entries.astype(object)
+        pairs = zip(self.ranks[columns].tolist(), masses, strict=True)
+        return [(ranks, Fraction(mass, below * unit)) for ranks, mass in pairs]
 
     def _rounded_up(self, timings: Ints, slots: int) -> tuple[Ints, Floats]:
         volumes = _volumes_on_grid(self.knots, self.slots, timings, slots)

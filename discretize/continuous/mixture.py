@@ -8,7 +8,7 @@ table. With one cell, a flat table has the mass 2 for each rank of one red, and 
 {1: 6.0, 2: 1.0}
 """
 
-from fractions import Fraction
+from bisect import bisect_right
 from functools import cached_property
 from itertools import accumulate
 from math import comb, perm, prod
@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from ...game.interfaces import RealTimeAdversary
+from ...game.interfaces import RankChances, RealTimeAdversary
 from ...support.errors import InputError
 from ..arrays import Numbers
 from .adversary import ShiftedAdversary
@@ -55,13 +55,26 @@ class ShiftedMixture(RealTimeAdversary):
         return {level: mass / sum(masses.values()) for level, mass in masses.items()}
 
     def draw_level(self, random: Generator) -> int:
-        return int(random.choice(list(self.chances), p=list(self.chances.values())))
+        """The level of one input."""
+        running = list(accumulate(self.chances.values()))
+        return list(self.chances)[bisect_right(running[:-1], random.random())]
 
     def draw(self, random: Generator) -> list[tuple[float, int]]:
-        return self.parts[self.draw_level(random)].draw(random)
+        return self._draw_input(random)[0]
 
-    def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
-        raise InputError("this needs an adversary for one pick")
+    def _draw_input(self, random: Generator) -> tuple[list[tuple[float, int]], int]:
+        level = self.draw_level(random)
+        return self.parts[level].draw(random), level
+
+    def _rank_chances(self) -> RankChances:
+        return [each for chances in self._level_chances().values() for each in chances]
+
+    def _level_chances(self) -> dict[int, RankChances]:
+        masses = {level: part._rank_masses() for level, part in self.parts.items()}
+        total = sum(mass for own in masses.values() for _, mass in own)
+        return {
+            level: [(ranks, mass / total) for ranks, mass in own] for level, own in masses.items()
+        }
 
     def _reported(self) -> dict[str, Any]:
         return {"cells": {"adversary": self.knots.cells}}

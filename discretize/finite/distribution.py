@@ -10,7 +10,7 @@ from functools import cached_property
 from itertools import accumulate
 from math import isfinite
 from numbers import Rational, Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
@@ -22,6 +22,7 @@ from ...game.interfaces import (
     AdversaryStrategy,
     Game,
     HasAdversary,
+    RankChances,
     Reds,
     Sampler,
     SolvedAdversary,
@@ -122,16 +123,35 @@ class Distribution(AdversaryStrategy):
         return {**grid, "inputs": inputs}
 
     def _made_for(self) -> MadeFor:
-        return MadeFor(self.n, max(len(each.reds) for each in self.inputs), slots=self.slots)
+        reds = max(len(each.reds) for each in self.inputs)
+        return MadeFor(self.n, reds, slots=self.slots, picks=self._picks)
+
+    @property
+    def _picks(self) -> int:
+        """Its highest level."""
+        return max(each.level for each in self.inputs)
+
+    @property
+    def _step_target(self) -> int | None:
+        """The target of its levels until it meets an algorithm; None if it has no levels."""
+        return 2 if self._picks > 1 else None
 
     def _sampler(self, n: int | None = None, slots: int | None = None) -> "Against":
         return Against(self, n, slots)
 
     def _check_in_continuous_time(self, game: Game) -> None:
-        self.check(FiniteGame(game.length, self.slots, "random", range(game.reds[-1] + 1), 1))
+        self.check(
+            FiniteGame(game.length, self.slots, "random", game.reds, game.target, game.picks)
+        )
 
-    def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
+    def _rank_chances(self) -> RankChances:
         return [([red.rank for red in each.reds], weight) for each, weight in self]
+
+    def _level_chances(self) -> dict[int, RankChances]:
+        chances: dict[int, RankChances] = {}
+        for each, chance in zip(self.inputs, self._rank_chances(), strict=True):
+            chances.setdefault(each.level, []).append(chance)
+        return chances
 
     def _as_given(self) -> str:
         return f"the given distribution of {counted(len(self), 'input')}"
@@ -175,6 +195,10 @@ class SolvedDistribution(Distribution, SolvedAdversary):
         total = sum(used, Fraction())
         return tuple(weight / total for weight in used)
 
+    @property
+    def _step_target(self) -> int | None:
+        return self.game.target if self.game.picks > 1 else None
+
     def __len__(self) -> int:
         return int(np.count_nonzero(self.table))
 
@@ -184,6 +208,8 @@ class Against(Sampler):
 
     n and N are by default those that the distribution records, and N is otherwise n³. A red of
     slot s arrives at time s/N. The element of rank k has the value n + 1 − k and size 1.
+    With several picks, the elements that count at an input's level are worth 1, and the rest next
+    to nothing, in the same order.
     """
 
     slots: int
@@ -200,10 +226,12 @@ class Against(Sampler):
             raise InputError("this distribution does not record its n; give Against(it, n)")
         check_count(n, "n", most=MOST_SIMULATED)
         counts = {min(len(each.reds), n - 1) for each in distribution.inputs}
-        game = FiniteGame(n, slots, reds=counts, target=1)
+        game = FiniteGame(n, slots, reds=counts, target=1, picks=min(distribution._picks, n))
         distribution.check(game)
         self.distribution, self.n, self.slots = distribution, int(n), game.slots
         self.most_reds = max(len(each.reds) for each in distribution.inputs)
+        self._picks, self._step_target = game.picks, distribution._step_target
+        self._depth = max(len(each.reds) + each.level for each in distribution.inputs)
         self._running = [float(total) for total in accumulate(distribution.weights)]
         self._made: dict[int, Instance] = {}
 
@@ -212,16 +240,22 @@ class Against(Sampler):
         index = bisect_right(self._running, random.random())
         if index in self._made:
             return self._made[index]
-        instance = self._instance(self._timed(index))
+        instance = self._instance(*self._timed(index))
         if self.n * len(self.distribution) <= _MOST_CACHED:
             self._made[index] = instance
         return instance
 
-    def _reds(self, random: Generator) -> Reds:
+    def _aimed(self, target: int, picks: int) -> Self:
+        aimed = super()._aimed(target, picks)
+        aimed._made = {}
+        return aimed
+
+    def _input(self, random: Generator) -> tuple[Reds, int]:
         return self._timed(bisect_right(self._running, random.random()))
 
-    def _timed(self, index: int) -> Reds:
-        return [(red.slot / self.slots, red.rank) for red in self.distribution.inputs[index].reds]
+    def _timed(self, index: int) -> tuple[Reds, int]:
+        drawn = self.distribution.inputs[index]
+        return [(red.slot / self.slots, red.rank) for red in drawn.reds], drawn.level
 
 
 def as_finite_game(source: object, job: str) -> FiniteGame:

@@ -25,6 +25,7 @@ Outlook = tuple[int, int, int]
 
 def best_response_value(game: FiniteGame, distribution: Distribution) -> Fraction:
     """The most that any algorithm wins. TooLargeError if there are too many beliefs."""
+    game._check_one_pick("a best response without tables")
     if game.n > _MOST_ELEMENTS or game.slots > _MOST_STEPS // game.n:
         raise TooLargeError(f"the best response is out of reach for {game}")
     return _Induction(game, distribution).value()
