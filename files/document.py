@@ -12,7 +12,7 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-import orjson
+import msgspec
 
 from ..discretize.arrays import Numbers
 from ..discretize.games import game_of
@@ -139,14 +139,13 @@ def _json_value(path: FilePath) -> Any:
 
 def _as_written(path: FilePath) -> Any:
     """A file's value, several times faster, or None if `read_json` might read it differently."""
-    with suppress(OSError, orjson.JSONDecodeError, orjson.JSONEncodeError):
+    with suppress(OSError, msgspec.DecodeError, ValueError, RecursionError):
         data = Path(path).read_bytes()
-        value = orjson.loads(data)
-        again = orjson.dumps(value)
+        value = msgspec.json.decode(data)
+        again = msgspec.json.encode(value)
         no_key_twice = again.count(b":") == data.count(b":")
         tidy_keys = again.isascii() and again.islower() and not (b" " in again or b"\\" in again)
-        # orjson rounds an integer past 64 bits to a float, which it writes with an exponent.
-        if no_key_twice and tidy_keys and not re.search(rb"e[+\d]", again):
+        if no_key_twice and tidy_keys:
             return value
     return None
 

@@ -1,10 +1,12 @@
 """A labelled rule and a labelled adversary, as a file holds them."""
 
 import math
+from contextlib import suppress
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from msgspec import Meta, Struct
 
 from ..discretize.arrays import Ints
 from ..discretize.continuous.game import ContinuousGame
@@ -12,63 +14,78 @@ from ..discretize.few_reds.adversary import LabelledAdversary, check_reds
 from ..discretize.few_reds.rule import SCALE, LabelledRule
 from ..proof.few_reds import lower_size, upper_size
 from ..support.errors import InputError, TooLargeError
+from ..support.files import converted
 
 MOST_MEMORIES, MOST_ROWS = 256, 1200
 MOST_PARTS, MOST_COUNTED = (5000, 5000, 1000, 300), (400, 400, 150, 60)
 """By the number of reds: a rule's parts of time, all together, and the events that it counts."""
-_ADVERSARY_KEYS = "proved_n", "knots", "steps", "table"
+
+_Positive = Annotated[int, Meta(ge=1)]
+_Thousandths = Annotated[int, Meta(ge=0, lt=2**31)]
 
 
-def read_rule(stored: dict[str, Any], game: ContinuousGame) -> LabelledRule:
+class _Rule(Struct):
+    """It has `knots` and `parts`, or else `ticks`."""
+
+    labels: tuple[_Positive, ...]
+    stops: list[list[list[_Thousandths]]]
+    mean_labels: list[list[_Thousandths]]
+    knots: Annotated[tuple[float, ...], Meta(min_length=2)] = ()
+    parts: _Positive | None = None
+    ticks: Annotated[int, Meta(ge=0)] | None = None
+
+
+class _Adversary(Struct):
+    proved_n: int | None
+    knots: tuple[int, ...]
+    steps: tuple[int, ...]
+    table: tuple[tuple[int, ...], ...]
+
+
+def read_rule(fields: dict[str, Any], game: ContinuousGame) -> LabelledRule:
     """The inverse of `LabelledRule.to_json`."""
     reds, ranks = game.reds[-1], game.reds[-1] + game.target
     check_reds(reds, game.target)
-    labels: Any = stored.get("labels")
-    if not _is_list_of(labels, int) or len(labels) > ranks or min(labels, default=1) < 1:
-        raise InputError(
-            f'the algorithm\'s "labels" must list up to {ranks} positive whole numbers'
-        )
+    stored = converted(fields, _Rule, "algorithm")
+    labels, knots = stored.labels, stored.knots
+    if len(labels) > ranks:
+        raise InputError(f'the algorithm\'s "labels" must list up to {ranks} numbers')
     if (memories := math.prod(labels)) > MOST_MEMORIES:
         raise TooLargeError(f"the algorithm's labels may allow at most {MOST_MEMORIES} memories")
-    knots: tuple[float, ...] = ()
     parts, ticks = 1, 0
-    if "knots" in stored:
-        knots, parts = _read_clock(stored, reds)
+    if knots:
+        parts = _checked_parts(knots, stored.parts, reds)
     elif game.is_endless:
         raise InputError('on an endless stream the algorithm needs "knots"')
     else:
-        ticks = _read_ticks(stored, game.length, reds)
+        ticks = _checked_ticks(stored.ticks, game.length, reds)
     rows = len(knots) or game.length * (ticks + 1)
-    stops = _read_table(stored, "stops", (rows, ranks, memories))
-    means = _read_table(stored, "mean_labels", (rows, len(labels)))
+    stops = _shaped(stored.stops, "stops", (rows, ranks, memories))
+    means = _shaped(stored.mean_labels, "mean_labels", (rows, len(labels)))
     if (stops > SCALE).any():
         raise InputError(f'the algorithm\'s "stops" are thousandths, so none is above {SCALE}')
     if (means > SCALE * (np.array(labels, np.int64) - 1)).any():
         raise InputError(
             'one of the algorithm\'s "mean_labels" is above the last label of its rank'
         )
-    rule = LabelledRule(reds, game.target, tuple(labels), stops, means, knots, parts, ticks)
+    rule = LabelledRule(reds, game.target, labels, stops, means, knots, parts, ticks)
     lower_size.check_size(rule)
     return rule
 
 
-def _read_clock(stored: dict[str, Any], reds: int) -> tuple[tuple[float, ...], int]:
-    knots, parts = stored["knots"], stored.get("parts")
-    is_listed = _is_list_of(knots, int, float) and len(knots) > 1
-    if not (is_listed and all(a < b for a, b in pairwise([0, *knots])) and knots[-1] == 1):
-        raise InputError(
-            'the algorithm\'s "knots" must be two or more times that rise from above 0 to 1'
-        )
-    if type(parts) is not int or parts < 1:
-        raise InputError('the algorithm\'s "parts" must be a positive whole number')
+def _checked_parts(knots: tuple[float, ...], parts: int | None, reds: int) -> int:
+    if not all(a < b for a, b in pairwise([0, *knots])) or knots[-1] != 1:
+        raise InputError('the algorithm\'s "knots" must rise from above 0 to 1')
+    if parts is None:
+        raise InputError('with "knots" the algorithm needs "parts"')
     if (len(knots) - 1) * parts > (most := MOST_PARTS[reds]):
         raise TooLargeError(f"with its reds, the algorithm may have {most:,} parts in all")
-    return tuple(map(float, knots)), parts
+    return parts
 
 
-def _read_ticks(stored: dict[str, Any], n: int, reds: int) -> int:
-    if type(ticks := stored.get("ticks")) is not int or ticks < 0:
-        raise InputError('the algorithm needs "knots", or a whole number of "ticks" from 0 on')
+def _checked_ticks(ticks: int | None, n: int, reds: int) -> int:
+    if ticks is None:
+        raise InputError('the algorithm needs "knots" or "ticks"')
     if n + ticks > MOST_COUNTED[reds] or n * (ticks + 1) > MOST_ROWS:
         raise TooLargeError(
             f"the algorithm may count {MOST_COUNTED[reds]} arrivals and ticks together, and have "
@@ -77,46 +94,20 @@ def _read_ticks(stored: dict[str, Any], n: int, reds: int) -> int:
     return ticks
 
 
-def _read_table(stored: dict[str, Any], key: str, shape: tuple[int, ...]) -> Ints:
-    entries: list[Any] = [stored.get(key)]
-    for length in shape:
-        if not all(isinstance(entry, list) and len(entry) == length for entry in entries):
-            sizes = " by ".join(map(str, shape))
-            raise InputError(f'the algorithm\'s "{key}" must be a table of {sizes} numbers')
-        entries = [part for entry in entries for part in entry]
-    if not all(type(entry) is int and 0 <= entry < 2**31 for entry in entries):
-        raise InputError(f'the algorithm\'s "{key}" must be whole thousandths, and not negative')
-    return np.array(entries, np.int64).reshape(shape)
+def _shaped(entries: list[Any], key: str, shape: tuple[int, ...]) -> Ints:
+    with suppress(ValueError):  # Its rows differ in length.
+        if (table := np.array(entries, np.int64)).shape == shape:
+            return table
+    sizes = " by ".join(map(str, shape))
+    raise InputError(f'the algorithm\'s "{key}" must be a table of {sizes} numbers')
 
 
-def read_adversary(stored: dict[str, Any], game: ContinuousGame) -> LabelledAdversary:
+def read_adversary(fields: dict[str, Any], game: ContinuousGame) -> LabelledAdversary:
     """The inverse of `LabelledAdversary.to_json`."""
-    for key in _ADVERSARY_KEYS:
-        if key not in stored:
-            raise InputError(f'the adversary has no "{key}"')
-    proved_n, knots, steps, table = (stored[key] for key in _ADVERSARY_KEYS)
-    if proved_n is not None and type(proved_n) is not int:
-        raise InputError('the adversary\'s "proved_n" must be a whole number, or null if endless')
-    if not isinstance(table, list):
-        raise InputError('the adversary\'s "table" must be a list of rows')
+    stored = converted(fields, _Adversary, "adversary")
+    proved_n = math.inf if stored.proved_n is None else stored.proved_n
     adversary = LabelledAdversary(
-        game.n,
-        game.reds[-1],
-        game.target,
-        math.inf if proved_n is None else proved_n,
-        _whole_numbers(knots, 'the adversary\'s "knots"'),
-        _whole_numbers(steps, 'the adversary\'s "steps"'),
-        tuple(_whole_numbers(row, 'each row of the adversary\'s "table"') for row in table),
+        game.n, game.reds[-1], game.target, proved_n, stored.knots, stored.steps, stored.table
     )
     upper_size.check_size(adversary)
     return adversary
-
-
-def _whole_numbers(stored: Any, name: str) -> tuple[int, ...]:
-    if not _is_list_of(stored, int):
-        raise InputError(f"{name} must be a list of whole numbers")
-    return tuple(stored)
-
-
-def _is_list_of(stored: Any, *kinds: type) -> bool:
-    return isinstance(stored, list) and all(type(entry) in kinds for entry in stored)

@@ -9,15 +9,16 @@ from itertools import chain, combinations_with_replacement, compress, permutatio
 from math import factorial, inf, nan
 from typing import Any
 
+import msgspec
 import numpy as np
-import orjson
 
 from ..discretize.arrays import Numbers, arrangements
-from ..discretize.finite.distribution_file import parse_weighted_input
+from ..discretize.finite.distribution_file import StoredInput
 from ..discretize.finite.game import FiniteGame
 from ..discretize.terms import history_text
 from ..proof.layout import Array, Layout, timing_rows, timings
 from ..support.errors import InputError, TooLargeError
+from ..support.files import converted
 from ..support.numerals import fraction_text
 from .document import stored_number
 
@@ -28,14 +29,18 @@ END = "end"
 _PLAIN = np.array(["0", "1"], object)
 
 
+class _Row(msgspec.Struct, gc=False):
+    slots: Timing
+    stop: list[Any]
+
+
 def read_stops(layout: Layout, entries: list[Any], exact: bool) -> list[Array]:
     """A table for each length of history, with NaN for what is not a number."""
     rows, tables = _rows_by_slots(entries), []
     for length in range(1, layout.game.length):
         stops, columns = [], factorial(length)
         for slots in _timings(layout.last_slots(length), len(entries)):
-            row = rows.pop(slots, None)
-            if type(row) is not list or len(row) != columns:
+            if len(row := rows.pop(slots, [])) != columns:
                 history = history_text(tuple((slot, 1) for slot in slots))
                 raise InputError(f"the algorithm has no complete row for the history {history}")
             stops += row
@@ -54,13 +59,11 @@ def _timings(last_slots: list[int], rows: int) -> Iterator[Timing]:
     return (slots for slots in every if slots[early] <= last_slots[0])
 
 
-def _rows_by_slots(entries: list[Any]) -> dict[Timing, Any]:
-    try:
-        rows = {tuple(entry["slots"]): entry["stop"] for entry in entries}
-    except (KeyError, TypeError):
-        raise InputError('each row of the algorithm needs the lists "slots" and "stop"') from None
-    if len(rows) < len(entries):
-        ((slots, _),) = Counter(tuple(entry["slots"]) for entry in entries).most_common(1)
+def _rows_by_slots(entries: list[Any]) -> dict[Timing, list[Any]]:
+    listed = converted(entries, list[_Row], "the algorithm's rows", strict=False)
+    rows = {row.slots: row.stop for row in listed}
+    if len(rows) < len(listed):
+        ((slots, _),) = Counter(row.slots for row in listed).most_common(1)
         raise InputError(f"the algorithm has two rows for the slots {list(slots)}")
     return rows
 
@@ -87,16 +90,18 @@ def _numbers(values: list[Any], exact: bool) -> Array:
 
 def read_weights(layout: Layout, entries: list[Any], exact: bool) -> dict[int, Array]:
     """A table for each number of reds. An input that is given twice gets both weights."""
-    places = _places(layout, entries)
+    inputs = converted(entries, list[StoredInput], "adversary.inputs", strict=False)
+    places = _places(layout, inputs)
     if places is None:
-        entries = [_tidy_input(layout, entry, number) for number, entry in enumerate(entries, 1)]
-        places = _places(layout, entries)
+        for number, entry in enumerate(inputs, 1):
+            _tidy_input(layout, entry, number)
+        places = _places(layout, inputs)
         assert places is not None
     repeats = any(np.diff(np.sort(cells)).min(initial=1) == 0 for _, cells in places.values())
-    weights = _numbers([entry["weight"] for entry in entries], exact or repeats)
+    weights = _numbers([entry.weight for entry in inputs], exact or repeats)
     for place, weight in enumerate(weights.tolist()):
         if not 0 <= weight < inf:
-            _tidy_input(layout, entries[place], place + 1)
+            _tidy_input(layout, inputs[place], place + 1)
     tables = {}
     for reds, (chosen, cells) in places.items():
         table = np.full(layout.weights_shape(reds), Fraction() if weights.dtype == object else 0.0)
@@ -105,21 +110,20 @@ def read_weights(layout: Layout, entries: list[Any], exact: bool) -> dict[int, A
     return tables
 
 
-def _places(layout: Layout, entries: list[Any]) -> dict[int, tuple[Array, Array]] | None:
+def _places(layout: Layout, inputs: list[StoredInput]) -> dict[int, tuple[Array, Array]] | None:
     """For each number of reds, its entries and their cells; None unless all are plain and legal."""
     n, last, places = layout.game.length, layout.last_red_slot, {}
+    lists = [entry.reds for entry in inputs]
+    counts = np.array([*map(len, lists)], np.int64)
     try:
-        lists = [entry["reds"] for entry in entries if "weight" in entry]
-        counts = np.array([*map(len, lists)], np.int64)
-        if len(lists) < len(entries) or not set(map(type, lists)) <= {list}:
-            return None
         for count in layout.reds:
             chosen = counts == count
             reds = list(chain.from_iterable(compress(lists, chosen.tolist())))
-            slots, ranks = [red["slot"] for red in reds], [red["rank"] for red in reds]
+            slots: list[Any] = [red.slot for red in reds]
+            ranks: list[Any] = [red.rank for red in reds]
             if layout.knots:
                 slots = [last if slot == END else None if slot == last else slot for slot in slots]
-            if not set(map(type, chain(slots, ranks))) <= {int}:
+            if not set(map(type, slots)) <= {int}:
                 return None
             timing = np.array(slots, np.int64).reshape(chosen.sum(), count)
             if (np.diff(timing, prepend=0, append=last) < 0).any():
@@ -128,38 +132,33 @@ def _places(layout: Layout, entries: list[Any]) -> dict[int, tuple[Array, Array]
             columns = [column_of[each] for each in zip(*[iter(ranks)] * count, strict=True)]
             cells = timing_rows(timing, last) * len(column_of) + np.array(columns or 0)
             places[count] = chosen, cells
-    except (KeyError, TypeError, OverflowError):
+    except (KeyError, OverflowError):
         return None
     return places if np.isin(counts, layout.reds).all() else None
 
 
-def _tidy_input(layout: Layout, entry: Any, number: int) -> dict[str, Any]:
-    """An entry as byzsec writes it, or InputError that says what is wrong with it."""
+def _tidy_input(layout: Layout, entry: StoredInput, number: int) -> None:
+    """Spell an entry's reds as byzsec does, or raise InputError that says what is wrong with it."""
     try:
-        reds, weight = _read_input(layout, entry)
-        if stored_number(weight, "its weight") < 0:
+        _tidy_reds(layout, entry)
+        if stored_number(entry.weight, "its weight") < 0:
             raise InputError("its weight is negative")
     except InputError as error:
         raise type(error)(f"the adversary's input {number}: {error}") from None
-    return {"weight": weight, "reds": reds}
 
 
-def _read_input(layout: Layout, entry: Any) -> tuple[list[dict[str, Any]], Any]:
-    """An entry's reds and its weight. With END in the last slot, it is that of a finite game."""
-    game, last, ends = layout.game, layout.last_red_slot - bool(layout.knots), []
-    if layout.knots and isinstance(entry, dict) and isinstance(entry.get("reds"), list):
-        slots = (red.get("slot") if isinstance(red, dict) else None for red in entry["reds"])
-        ends = [isinstance(slot, str) and slot.strip().lower() == END for slot in slots]
-        if ends != sorted(ends):
-            raise InputError(f'only "{END}" can follow "{END}"')
-        pairs = zip(entry["reds"], ends, strict=True)
-        entry = entry | {"reds": [red | {"slot": last} if end else red for red, end in pairs]}
-    pure_input, weight = parse_weighted_input(entry)
+def _tidy_reds(layout: Layout, entry: StoredInput) -> None:
+    """With END in the last slot, the entry is an input of a finite game."""
+    game, last = layout.game, layout.last_red_slot - bool(layout.knots)
+    ends = [bool(layout.knots) and str(red.slot).strip().lower() == END for red in entry.reds]
+    if ends != sorted(ends):
+        raise InputError(f'only "{END}" can follow "{END}"')
+    for red in compress(entry.reds, ends):
+        red.slot = last
+    pure_input = entry.pure_input()
     FiniteGame(game.length, last, "random", layout.reds, game.target).check_input(pure_input)
-    reds = pure_input.to_json()["reds"]
-    for red in compress(reds, ends):
-        red["slot"] = END
-    return reds, weight
+    for red, (slot, rank), is_end in zip(entry.reds, pure_input.reds, ends, strict=True):
+        red.slot, red.rank = END if is_end else slot, rank
 
 
 # The lines are formatted directly, because a large solution must be saved a second after Ctrl-C.
@@ -196,6 +195,6 @@ def _texts(numbers: Numbers) -> Numbers:
         texts[mixed] = [f'"{fraction_text(Fraction(number))}"' for number in numbers[mixed]]
     elif mixed.any():
         # The shortest digits of a float32 would be read as another double.
-        listed = orjson.dumps(numbers[mixed].astype(float), option=orjson.OPT_SERIALIZE_NUMPY)
+        listed = msgspec.json.encode(numbers[mixed].astype(float).tolist())
         texts[mixed] = np.array(listed.decode()[1:-1].split(","), object)
     return texts

@@ -4,18 +4,51 @@ import json
 import os
 import re
 from fractions import Fraction
-from typing import Any
+from typing import Annotated, Any
 
-from ..discretize.terms import whole_number
+from msgspec import Meta, Struct
+
 from ..discretize.thresholds import StreamInput, ThresholdMixture, ThresholdRule, TimedRed
 from ..game.interfaces import Game
 from ..support.errors import InputError, blaming
-from ..support.files import FilePath, read_json, write_text
+from ..support.files import FilePath, converted, read_json, write_text
 from ..support.numerals import exact_json
 
 FORMAT = "byzsec-thresholds"
 VERSION = 1
-_LISTS = "rules", "worst_inputs"
+
+_Number = int | float | str
+
+
+class _Version(Struct):
+    version: Annotated[int, Meta(ge=1)]
+
+
+class _Mixture(Struct):
+    rules: list[Any]
+    worst_inputs: list[Any]
+
+
+class _ShortFile(_Mixture):
+    reds: _Number
+    target: _Number
+    lower: _Number
+
+
+class _Rule(Struct):
+    weight: Any
+    start: Any
+    times: tuple[Any, ...]
+
+
+class _Red(Struct, forbid_unknown_fields=True):
+    rank: int
+    time: Any
+    just_before: bool = False
+
+
+class _WorstInput(Struct):
+    reds: list[_Red]
 
 
 def is_marked(content: object) -> bool:
@@ -30,19 +63,17 @@ def as_solution(path: FilePath, content: dict[str, Any]) -> dict[str, Any]:
     else:  # A pipe is read only once. Its floats give back all decimals of up to 15 digits.
         content = json.loads(json.dumps(content), parse_float=_as_written)
     stored = {"worst_inputs": []} | content
-    version = stored.get("version")
-    if type(version) is not int or version < 1:
-        raise InputError(f"{path} has no valid format version: {version!r:.40}")
+    with blaming(f"{path} has no valid format version"):
+        version = converted(stored, _Version).version
     if version > VERSION:
         raise InputError(
             f"{path} needs a newer byzsec: its format version is {version}, not {VERSION}"
         )
-    for key in "reds", "target", "lower", *_LISTS:
-        if (part := stored.get(key)) is None or isinstance(part, list) != (key in _LISTS):
-            raise InputError(f'{path} is damaged: "{key}" is missing or of the wrong kind')
-    game = {"n": None, "reds": stored["reds"], "target": stored["target"], "continuous": True}
+    with blaming(f"{path} is damaged"):
+        claim = converted(stored, _ShortFile)
+    game = {"n": None, "reds": claim.reds, "target": claim.target, "continuous": True}
     return {
-        **{"value": 1, "lower": stored["lower"], "upper": 1, "exact": None},
+        **{"value": 1, "lower": claim.lower, "upper": 1, "exact": None},
         **{"status": "games_solved", "seconds": 0, "game": game},
         "certificates": {
             "algorithm": {"type": "thresholds", "method": "thresholds"},
@@ -58,26 +89,17 @@ def _as_written(decimal: str) -> int | str:
     return int(float(decimal)) if re.fullmatch(r"\d{1,9}\.0+", decimal) else decimal
 
 
-def read_mixture(stored: dict[str, Any], game: Game) -> ThresholdMixture:
+def read_mixture(fields: dict[str, Any], game: Game) -> ThresholdMixture:
     """The inverse of `ThresholdMixture.to_json`."""
-    if not all(isinstance(stored.get(key), list) for key in _LISTS):
-        raise InputError('threshold rules need the lists "rules" and "worst_inputs"')
-    rules, inputs = [], []
-    for number, entry in enumerate(stored["rules"], 1):
-        try:
-            with blaming(f"rule {number}"):
-                rules.append(ThresholdRule(entry["weight"], entry["start"], entry["times"]))
-        except (KeyError, TypeError):
-            raise InputError(f'rule {number} needs "weight", "start" and "times"') from None
-    for number, entry in enumerate(stored["worst_inputs"], 1):
-        try:
-            with blaming(f"worst input {number}"):
-                reds = (
-                    red | {"rank": whole_number(red["rank"], "a rank")} for red in entry["reds"]
-                )
-                inputs.append(StreamInput(tuple(TimedRed(**red) for red in reds)))
-        except (KeyError, TypeError):
-            raise InputError(f'worst input {number} needs "reds" with "rank" and "time"') from None
+    stored, rules, inputs = converted(fields, _Mixture, "algorithm"), [], []
+    for number, entry in enumerate(stored.rules, 1):
+        with blaming(f"rule {number}"):
+            rule = converted(entry, _Rule)
+            rules.append(ThresholdRule(rule.weight, rule.start, rule.times))
+    for number, entry in enumerate(stored.worst_inputs, 1):
+        with blaming(f"worst input {number}"):
+            reds = converted(entry, _WorstInput, strict=False).reds
+            inputs.append(StreamInput(tuple(TimedRed(r.rank, r.time, r.just_before) for r in reds)))
     return ThresholdMixture(game.reds[-1], game.target, tuple(rules), tuple(inputs))
 
 

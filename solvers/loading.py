@@ -11,6 +11,7 @@ from ..files.solution_file import Contents, read_contents
 from ..files.strategy_types import Terms, proved_anew, type_of
 from ..game.certificates import Certificate, Certificates
 from ..proof.claim import Verdict, judge
+from ..support.collector import collector_paused
 from ..support.errors import InputError, InputWarning, TooLargeError
 from ..support.files import FilePath
 from ..support.numerals import interval_text
@@ -30,14 +31,19 @@ def load_solution(path: FilePath, *, check: bool = True) -> Solution:
     Args:
         check: If False, both bounds stay as saved.
     """
+    saved = _read(path)
+    return checked(saved, path) if check else saved
+
+
+@collector_paused()  # Until the file's many small objects are gone again.
+def _read(path: FilePath) -> Solution:
     document = Document(path)
     try:
-        saved = _as_saved(document)
+        return _as_saved(document)
     except DamagedError:
         raise
     except InputError as error:
         raise type(error)(f"{path} cannot be used: {error}") from None
-    return checked(saved, path) if check else saved
 
 
 def _as_saved(document: Document) -> Solution:

@@ -11,12 +11,13 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import count
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from .errors import InputError
 from .signals import ending_tidily
 
 FilePath = str | os.PathLike[str]
+Shape = TypeVar("Shape")
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -86,6 +87,21 @@ def _tidy_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         keys = [key.strip().lower() for key, _ in pairs]
         raise InputError(f"the key {max(keys, key=keys.count)!r} stands twice in one object")
     return tidy
+
+
+def converted(value: object, shape: type[Shape], key: str = "", *, strict: bool = True) -> Shape:
+    """A JSON value as a `shape`, or InputError that names the place, which starts with `key`.
+
+    Unless `strict`, 3.0 and "3" are whole numbers too.
+    """
+    import msgspec
+
+    try:
+        return msgspec.convert(value, shape, strict=strict)
+    except msgspec.ValidationError as error:
+        cause, _, within = str(error).partition(" - at `$")
+        place = (key + within).strip(".`")
+        raise InputError(f"{place}: {cause}" if place else cause) from None
 
 
 def check_writable(path: FilePath) -> None:

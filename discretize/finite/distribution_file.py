@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 from os.path import isfile
-from typing import Any
+from typing import Annotated, Any
 from zipfile import is_zipfile
 
+from msgspec import Meta, Struct
+
 from ...support.errors import InputError, blaming
-from ...support.files import FilePath, read_json
+from ...support.files import FilePath, converted, read_json
 from ...support.numerals import parse_fraction
 from ..terms import PureInput
 from .distribution import Distribution, as_finite_game
@@ -15,6 +17,27 @@ from .game import FiniteGame
 
 class NoDistributionError(InputError):
     """The file holds a solution that only `load_solution` can read."""
+
+
+class StoredRed(Struct, gc=False):
+    """A red as a file has it. Whether its numbers are whole and in range is for the game to say."""
+
+    slot: int | float | str
+    rank: int | float
+
+
+class StoredInput(Struct, gc=False):
+    """One of the "inputs" of a distribution or of a solution, with its weight as it is written."""
+
+    weight: Any
+    reds: tuple[StoredRed, ...]
+
+    def pure_input(self) -> PureInput:
+        return PureInput((_number(red.slot), _number(red.rank)) for red in self.reds)
+
+
+class _Listing(Struct):
+    inputs: Annotated[list[Any], Meta(min_length=1)]
 
 
 def read_distribution(
@@ -40,13 +63,11 @@ def read_distribution(
             solution = read_json(path)  # Here a float stands for the binary fraction that it is.
             content, grid, normalize = solution["adversary"], solution.get("game"), True
     with blaming(str(path)):
-        entries = content.get("inputs") if isinstance(content, dict) else None
-        if not isinstance(entries, list) or not entries:
-            raise InputError('a distribution file needs a non-empty list under the key "inputs"')
         weighted = []
-        for number, entry in enumerate(entries, 1):
+        for number, entry in enumerate(converted(content, _Listing).inputs, 1):
             with blaming(f"input {number}"):
-                weighted.append(parse_weighted_input(entry))
+                stored = converted(entry, StoredInput, strict=False)
+                weighted.append((stored.pure_input(), stored.weight))
         sizes = grid if isinstance(grid, dict) else {}
         n, slots = _number(sizes.get("n")), _number(sizes.get("slots"))
         distribution = Distribution(weighted, n=n, slots=slots, normalize=normalize)
@@ -54,18 +75,6 @@ def read_distribution(
             listed = (pure_input for pure_input, _ in weighted)
             distribution._check(game, listed, lambda number, _: f"input {number}")
     return distribution
-
-
-def parse_weighted_input(entry: object) -> tuple[PureInput, Any]:
-    """The pure input of one entry of a file, and its weight as it stands there."""
-    if not isinstance(entry, dict) or "weight" not in entry:
-        raise InputError('it needs the keys "weight" and "reds"')
-    reds = entry.get("reds")
-    if not isinstance(reds, list):
-        raise InputError('it needs a list under the key "reds", empty if it has no reds')
-    if not all(isinstance(red, dict) and "slot" in red and "rank" in red for red in reds):
-        raise InputError('each red needs the keys "slot" and "rank"')
-    return PureInput((_number(red["slot"]), _number(red["rank"])) for red in reds), entry["weight"]
 
 
 def _number(value: Any) -> Any:

@@ -109,7 +109,7 @@ def test_a_picture_needs_no_backend(tmp_path, monkeypatch):
 
 
 def test_deep_nesting_crashes_no_reader(tmp_path, monkeypatch):
-    """Some releases of orjson overflow the stack in `loads`, and others a buffer in `dumps`."""
+    """A parser that is written in C may overflow the stack, or a buffer."""
     monkeypatch.setenv("PYTHONMALLOC", "debug")
     script = """
 from contextlib import suppress

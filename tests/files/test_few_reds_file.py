@@ -28,15 +28,15 @@ def test_it_reads_what_was_written(adversary):
         ({"proved_n": None}, "from 2 up to n"),
         ({"proved_n": 10}, "from 2 up to n"),
         ({"proved_n": 1}, "from 2 up to n"),
-        ({"proved_n": "9"}, "whole number"),
-        ({"knots": [0, 0.5, 1]}, "whole numbers"),
+        ({"proved_n": "9"}, "adversary.proved_n: Expected `int"),
+        ({"knots": [0, 0.5, 1]}, r"knots\[1\]: Expected `int`"),
         ({"knots": [0, 2, 2]}, "rise from 0"),
         ({"knots": [1, 2, 3]}, "rise from 0"),
         ({"knots": []}, "two knots"),
         ({"steps": [2]}, "for each cell"),
         ({"steps": [2, 0]}, "for each cell"),
-        ({"steps": [2, True]}, "whole numbers"),
-        ({"table": None}, "list of rows"),
+        ({"steps": [2, True]}, r"steps\[1\]: Expected `int`"),
+        ({"table": None}, "adversary.table: Expected `array`"),
         ({"table": [[1, 1, 1]]}, "2 rows of 3"),
         ({"table": [[1, 1, 1], [1, 1]]}, "2 rows of 3"),
         ({"table": [[1, 1, 1], [1, 1, -1]]}, "non-negative"),
@@ -49,7 +49,7 @@ def test_a_fault_is_named(change, words):
 
 
 def test_it_must_have_all_keys():
-    with pytest.raises(InputError, match='has no "proved_n"'):
+    with pytest.raises(InputError, match="missing required field `proved_n`"):
         read_adversary({"knots": [0, 1]}, ContinuousGame(9, 1, 1))
 
 

@@ -47,8 +47,8 @@ def entry(weight, *reds):
         ([entry(1, (0, 0))], "rank 0 is out of range"),
         ([entry(1, (0, 5))], "rank 5 is out of range"),
         ([entry(1, (0, 1), (0, 2), (0, 3))], "number of reds is 3"),
-        ([{"weight": 1}], '"reds"'),
-        ([], '"inputs"'),
+        ([{"weight": 1}], "input 1: Object missing required field `reds`"),
+        ([], "inputs: Expected `array` of length >= 1"),
     ],
 )
 def test_a_faulty_file_gets_one_line(inputs, cause, byzsec, tmp_path):
