@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from itertools import chain
 
 from .csv_columns import Wanted, tidy
 from .csv_header import find_header, spaced
@@ -147,19 +148,28 @@ class CsvTable:
 
 
 def _decoded_lines(stream: io.BufferedIOBase) -> Iterator[str]:
-    """Lines as soon as they have come whole, in the encoding that the first bytes show."""
-    data = stream.read(4)
-    # Bytes that are not UTF-8 stay distinct, as a label in an old code page must.
-    decoder = codecs.getincrementaldecoder(detect_encoding(data))("backslashreplace")
+    """A stream's lines, each as soon as it has come whole."""
     pending, ended_in_return = "", False
-    while data:
-        text = decoder.decode(data)
-        if text:
-            # A Windows line end may be split between two reads.
-            pending += text.removeprefix("\n") if ended_in_return else text
-            ended_in_return = text.endswith("\r")
-            *lines, pending = _LINE_END.split(pending)
-            yield from lines
-        data = stream.read1(1 << 16)
-    if pending := pending + decoder.decode(b"", final=True):
-        yield pending
+    for text in filter(None, _texts(iter(lambda: stream.read1(1 << 16), b""))):
+        # A Windows line end may be split between two reads.
+        pending += text.removeprefix("\n") if ended_in_return else text
+        ended_in_return = text.endswith("\r")
+        *lines, pending = _LINE_END.split(pending)
+        yield from lines
+    yield pending
+
+
+def _texts(blocks: Iterator[bytes]) -> Iterator[str]:
+    """The blocks as text. The first lines that are not ASCII show the encoding."""
+    held = b""
+    for block in blocks:
+        held += block
+        end = max(held.rfind(b"\n"), held.rfind(b"\r"), 0)
+        if (encoding := detect_encoding(held[:end])) != "ascii":
+            break
+        if end:
+            yield held[: end + 1].decode()
+            held = held[end + 1 :]
+    else:
+        encoding = detect_encoding(held)
+    yield from codecs.iterdecode(chain([held], blocks), encoding, "backslashreplace")

@@ -1,6 +1,5 @@
 """Reading text as people save it, and writing files whole or not at all."""
 
-import codecs
 import json
 import os
 import re
@@ -19,26 +18,21 @@ from .signals import ending_tidily
 FilePath = str | os.PathLike[str]
 Shape = TypeVar("Shape")
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_ENCODINGS = ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252")
 _ACCESS_LIST = "system.posix_acl_access"
 
 
-def detect_encoding(start: bytes) -> str:
-    """The encoding of a text from its first four bytes."""
-    for mark, encoding in _MARKS:
-        if start.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows itself by the zero byte beside its first letter.
-    if start[1:2] == b"\0":
-        return "utf-16-le"
-    if start[:1] == b"\0":
-        return "utf-16-be"
-    return "utf-8-sig"
+def detect_encoding(data: bytes) -> str:
+    """Which of the usual encodings the bytes are in.
+
+    Keys and numbers are ASCII in every code page, and cp1252 keeps the labels of any distinct.
+    """
+    if data.isascii() and b"\0" not in data:  # Most files are spared an import of 0.1 s.
+        return "ascii"
+    from chardet import detect
+
+    found = detect(data, include_encodings=_ENCODINGS, max_bytes=len(data))
+    return found["encoding"] or "utf-8"
 
 
 def read_text(path: FilePath) -> str:
@@ -47,12 +41,7 @@ def read_text(path: FilePath) -> str:
         data = Path(path).read_bytes()
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
-    encoding = detect_encoding(data[:4])
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        # Keys and numbers are ASCII in every code page, and Latin-1 keeps other labels distinct.
-        text = data.decode("latin-1")
+    text = data.decode(detect_encoding(data), "backslashreplace")
     if "\0" in text:
         raise InputError(f"{path} is not a text file, or it is cut short")
     return text
