@@ -50,6 +50,7 @@ def sweep(
     ties: Ties | Iterable[Ties] | None = None,
     reds: int | Iterable[int] | None = None,
     target: int = 2,
+    picks: int | Iterable[int] = 1,
     exact: bool = False,
     gap: float | None = None,
     time_limit: float | None = None,
@@ -60,9 +61,9 @@ def sweep(
     cells: int | Iterable[int] | None = None,
     method: MethodName = "auto",
 ) -> Sweep:
-    """Solve each combination of `n`, `slots` (by default n³) and `ties` (by default "lose").
+    """Solve each combination of `n`, `slots` (by default n³), `ties` ("lose") and `picks`.
 
-    With `continuous` it is each combination of `n` and `cells` (by default as `gap` needs). An n of
+    With `continuous`, `cells` (by default as `gap` needs) stands for `slots` and `ties`. An n of
     `math.inf`, the endless stream, implies `continuous` and needs `reds`. Its row has the n "inf".
 
     Finished games in the folder are skipped, and unfinished ones resumed. A game that is
@@ -75,6 +76,9 @@ def sweep(
     target = whole_number(target, "the target")
     sizes = [each if each == math.inf else whole_number(each, "n") for each in _listed(n)]
     counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
+    allowed = list(dict.fromkeys(_numbers(picks, "the number of picks")))
+    if min(allowed, default=1) < 1:
+        raise InputError(f"the number of picks must be at least 1, not {min(allowed)}")
     if math.inf in sizes:
         ContinuousGame(math.inf, counts, target)  # Without reds, the whole sweep is refused.
         continuous = True
@@ -86,7 +90,7 @@ def sweep(
     if cells is not None and not continuous:
         raise InputError("cells belong to continuous time; add --continuous")
     grids = _grids(sizes, cells if continuous else slots, ties, target, continuous)
-    asked = [blank_row(size, grid, rule, counts, target) for size, grid, rule in grids]
+    asked = [blank_row(*grid, counts, target, each) for grid, each in product(grids, allowed)]
     ledger = Ledger(Path(folder))
     tasks: list[tuple[SummaryRow, _Task]] = []
     memory, skipped = 1, 0

@@ -5,7 +5,7 @@ import io
 import math
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -25,19 +25,23 @@ CONTINUOUS = "continuous"
 """What a row has under `ties` in continuous time. `slots` then holds the cells, if they are set."""
 ENDLESS = "inf"
 """What a row has under `n` for an endless stream. It is text, as JSON has no such number."""
-GAME_COLUMNS = ("n", "slots", "ties", "reds", "target")
+GAME_COLUMNS = ("n", "slots", "ties", "reds", "target", "picks")
 _RESULT_COLUMNS = ("status", "value", "lower", "upper", "exact", "method", "seconds")
 COLUMNS = (*GAME_COLUMNS, *_RESULT_COLUMNS, "file", "message")
+_ONE_PICK_COLUMNS = tuple(column for column in COLUMNS if column != "picks")
+_RATIO = "With several picks the value is a ratio to V*."
 _SAVED = "its bounds are as saved, and not checked"
 
 SummaryRow = dict[str, Any]
 
 
 def blank_row(
-    n: int, slots: int | None, ties: str, reds: list[int] | None, target: int
+    n: int, slots: int | None, ties: str, reds: list[int] | None, target: int, picks: int = 1
 ) -> SummaryRow:
     """The row of a game that is not solved yet, and may be impossible."""
-    if ties == CONTINUOUS and reds:  # Only the most matter, so the game has one name.
+    if (
+        ties == CONTINUOUS or picks > 1
+    ) and reds:  # Only the most matter, so the game has one name.
         reds = None if reds[-1] == n - target else reds[-1:]
     is_any = reds is None or (n < 100 and reds == list(range(n - target + 1)))
     counts = "any" if is_any or reds is None else "+".join(map(str, reds))
@@ -45,9 +49,15 @@ def blank_row(
     if ties == CONTINUOUS:
         grid = CONTINUOUS if slots is None else f"cells{slots}-{CONTINUOUS}"
     length = ENDLESS if n == math.inf else n
-    file = f"n{length}-{grid}-reds-{counts}-target{target}.json"
+    goal = f"target{target}" + f"-picks{picks}" * (picks > 1)
+    file = f"n{length}-{grid}-reds-{counts}-{goal}.json"
     known = {"n": length, "slots": slots, "ties": ties, "reds": counts, "target": target}
-    return dict.fromkeys(COLUMNS) | known | {"file": file}
+    return dict.fromkeys(COLUMNS) | known | {"picks": picks, "file": file}
+
+
+def _columns(rows: Iterable[Mapping[str, Any]]) -> tuple[str, ...]:
+    """A table has the column `picks` only if one of its games has several."""
+    return COLUMNS if any(str(row["picks"]) != "1" for row in rows) else _ONE_PICK_COLUMNS
 
 
 def make_folder(folder: Path) -> None:
@@ -135,10 +145,11 @@ class Ledger:
             return [(math.inf if text == ENDLESS else len(text), text) for text in texts]
 
         text = io.StringIO()
-        writer = csv.DictWriter(text, COLUMNS, extrasaction="ignore")
-        writer.writeheader()
         with taking_turns(summary := self.folder / SUMMARY):
-            writer.writerows(sorted((_read_rows(summary) | self._unwritten).values(), key=size))
+            rows = sorted((_read_rows(summary) | self._unwritten).values(), key=size)
+            writer = csv.DictWriter(text, _columns(rows), extrasaction="ignore")
+            writer.writeheader()
+            writer.writerows(rows)
             write_text(summary, text.getvalue())
         self._unwritten.clear()
 
@@ -147,8 +158,8 @@ def _read_rows(summary: Path) -> dict[str, SummaryRow]:
     if summary.exists():
         with suppress(InputError, csv.Error):
             reader = csv.DictReader(io.StringIO(read_text(summary), newline=""))
-            if tuple(reader.fieldnames or ()) == COLUMNS:
-                return {stem(row): row for row in reader}
+            if tuple(reader.fieldnames or ()) in (COLUMNS, _ONE_PICK_COLUMNS):
+                return {stem(row): {"picks": 1} | row for row in reader}
         set_aside(summary)
     return {}
 
@@ -184,6 +195,7 @@ class Sweep(Tabular):
             for row in self.rows
         ]
         note = f"{self.skipped} were already finished. The summary is {self.folder / SUMMARY}."
+        note = f"{_RATIO}\n" * ("picks" in columns) + note
         return [Table(rows, (*columns, f"value ({self._standing})"), note=note)]
 
     @property
@@ -193,7 +205,7 @@ class Sweep(Tabular):
 
     def _game_columns(self) -> dict[str, str]:
         """The keys of a row that name its game and its status, by their headings."""
-        columns = {key: key for key in COLUMNS[:6]}
+        columns = {key: key for key in _columns(self.rows) if key in (*GAME_COLUMNS, "status")}
         if any(row["ties"] == CONTINUOUS for row in self.rows):
             columns = {"cells" if key == "slots" else key: key for key in columns if key != "ties"}
         return columns
@@ -205,9 +217,12 @@ class Sweep(Tabular):
             for row in self.rows
         ]
         title = "The value in continuous time" if "cells" in columns else "The value of each game"
-        return Table(rows, (*columns, "at least", "at most"), title, f"These are {self._standing}.")
+        note = f"These are {self._standing}." + f" {_RATIO}" * ("picks" in columns)
+        return Table(rows, (*columns, "at least", "at most"), title, note)
 
     def _sheet(self) -> Table:
+        columns = _columns(self.rows)
+
         def cells(row: Mapping[str, Any]) -> list[Cell]:
             numbers = {
                 "reds": int(row["reds"]) if row["reds"].isdecimal() else row["reds"],
@@ -215,9 +230,9 @@ class Sweep(Tabular):
                 "upper": rounded_up(row["upper"], 12),
                 "exact": row["exact"] and parse_fraction(row["exact"]),
             }
-            return [numbers.get(column, row[column]) for column in COLUMNS]
+            return [numbers.get(column, row[column]) for column in columns]
 
-        return Table(map(cells, self.rows), COLUMNS)
+        return Table(map(cells, self.rows), columns)
 
 
 def _interval(row: Mapping[str, Any]) -> str:

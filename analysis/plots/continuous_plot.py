@@ -63,7 +63,7 @@ def plot_continuous_values(
     """The value against n, with any reds and by their number, beside a random pick.
 
     Each bar is a solution's interval. Several for one game are intersected, and those that are as
-    saved give way to checked ones. Each target gets a panel.
+    saved give way to checked ones. Each target and number of picks gets a panel.
     """
     games: dict[Game, Solution] = {}
     for each in sorted(in_continuous_time(listed(results)), key=lambda each: not each.is_checked):
@@ -72,17 +72,19 @@ def plot_continuous_values(
             games[each.game] = replace(each, lower_certificate=lower, upper_certificate=upper)
     if not games:
         raise InputError("there is no solved game to draw")
-    targets = sorted({game.target for game in games}, reverse=True)
-    with drawing(7.6, 4.4 * len(targets)) as figure:
-        panels = figure.subplots(len(targets), squeeze=False)[:, 0]
-        for axes, target in zip(panels, targets, strict=True):
-            own = (each for each in games.values() if each.game.target == target)
-            _panel(axes, sorted(own, key=lambda each: each.game.n), target)
+    goals = sorted({(game.target, game.picks) for game in games}, key=lambda g: (-g[0], g[1]))
+    with drawing(7.6, 4.4 * len(goals)) as figure:
+        panels = figure.subplots(len(goals), squeeze=False)[:, 0]
+        for axes, goal in zip(panels, goals, strict=True):
+            own = (each for game, each in games.items() if (game.target, game.picks) == goal)
+            _panel(axes, sorted(own, key=lambda each: each.game.n), *goal)
+            if any(picks > 1 for _, picks in goals):
+                axes.set_title(f"{counted(goal[1], 'pick')}, target {goal[0]}")
         figure.suptitle("The value of the game in continuous time")
     return finished(figure, path, bare)
 
 
-def _panel(axes: "Axes", games: list[Solution], target: int) -> None:
+def _panel(axes: "Axes", games: list[Solution], target: int, picks: int) -> None:
     lengths = sorted({int(each.game.n) for each in games if each.game.n < math.inf})
     shortest, longest = (lengths[0], lengths[-1]) if lengths else (target, target)
     endless = math.ceil(longest * max(longest / shortest, 8) ** 0.2)  # Its place on the axis.
@@ -98,9 +100,10 @@ def _panel(axes: "Axes", games: list[Solution], target: int) -> None:
             axes, own, endless, reds_label(own[-1].game), color=colour, marker=marker, linewidth=1
         )
     sizes = np.array(lengths) if is_long else np.arange(first, last + 1)
-    label = f"a random pick: {target}/n"
-    axes.plot(sizes, target / sizes, "x--", color="0.45", linewidth=1, label=label)
-    has_ceiling = bool(free) and target > 1  # With target 1, the random pick is the value.
+    big = target + picks - 1  # Random picks do worst at the last level, with no reds.
+    label = f"{'a random pick' if picks == 1 else f'{picks} random picks'}: {big}/n"
+    axes.plot(sizes, big / sizes, "x--", color="0.45", linewidth=1, label=label)
+    has_ceiling = bool(free) and big > 1  # With one pick and target 1, a random pick is the best.
     if has_ceiling:
         # The value rises with neither n nor the reds, so each upper bound holds from its n on.
         least = min((each for each in games if each.game.n < math.inf), key=lambda each: each.upper)
@@ -115,9 +118,8 @@ def _panel(axes: "Axes", games: list[Solution], target: int) -> None:
         axes.set_xticks(range(first, last + 1, 1 + (last - first) // 15))
         axes.set_xlim(first - _MARGIN, last + _MARGIN)
     axes.set_ylim(0, None)
-    axes.set(
-        xlabel="number of elements n", ylabel=f"chance of at least the {rank_name(target)} green"
-    )
+    measure = f"chance of at least the {rank_name(target)} green" if picks == 1 else "ratio to V*"
+    axes.set(xlabel="number of elements n", ylabel=measure)
     axes.grid(axis="y", color="0.92")
     handles, labels = axes.get_legend_handles_labels()
     lines = 1 + has_ceiling  # Matplotlib lists plain lines before error bars.

@@ -1,5 +1,6 @@
 """Pictures of comparisons, trade-offs, values and simulations."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
@@ -110,17 +111,20 @@ def plot_values(
     if not finite and given:
         return plot_continuous_values(others, path, bare=bare)
     bands = in_continuous_time(others)
-    curves: dict[tuple[float, str], list[Any]] = defaultdict(list)
-    for solution in sorted(finite, key=lambda each: (each.game.n, each.game.slots)):
+    curves: dict[tuple[tuple[float, int], str], list[Any]] = defaultdict(list)
+    for solution in sorted(
+        finite, key=lambda each: (each.game.n, each.game.picks, each.game.slots)
+    ):
         game = solution.game
-        curves[game.n, str(game).replace(f" N = {game.slots},", "")].append(solution)
+        curves[(game.n, game.picks), str(game).replace(f" N = {game.slots},", "")].append(solution)
     if not curves:
         raise InputError("there is no solved game to draw")
-    sizes = sorted({n for n, _ in curves})
+    sizes = sorted({size for size, _ in curves})  # Each n and number of picks has its colour.
+    has_ratios = any(picks > 1 for _, picks in sizes)
     with drawing(8.6, 4.4) as figure:
         axes = figure.subplots()
-        for (n, label), curve in curves.items():
-            place, is_lose = sizes.index(n), curve[0].game.ties == "lose"
+        for (size, label), curve in curves.items():
+            place, is_lose = sizes.index(size), curve[0].game.ties == "lose"
             axes.errorbar(
                 [each.game.slots for each in curve],
                 [each.value for each in curve],
@@ -129,10 +133,11 @@ def plot_values(
                 marker=MARKERS[place % len(MARKERS)],
                 markerfacecolor=None if is_lose else "white",
                 linestyle="-" if is_lose else "--",
-                label=label.removesuffix(", target 2") + as_saved(all(s.is_checked for s in curve)),
+                label=re.sub(r", target 2\b", "", label)
+                + as_saved(all(s.is_checked for s in curve)),
             )
         for each in bands:
-            colour = dict(zip(sizes, cycle(COLOURS))).get(each.game.n, "0.5")
+            colour = dict(zip(sizes, cycle(COLOURS))).get((each.game.n, each.game.picks), "0.5")
             label = _band_label(each)
             axes.axhspan(each.lower, each.upper, color=colour, alpha=0.3, label=label)
         grids = sorted({each.game.slots for curve in curves.values() for each in curve})
@@ -140,7 +145,8 @@ def plot_values(
         axes.minorticks_off()
         ticks = grids[:: -(-len(grids) // 12)]
         axes.set_xticks(ticks, list(map(str, ticks)))
-        axes.set(xlabel="number of slots N", ylabel="value: the best guaranteed win probability")
+        measure = "ratio to V*" if has_ratios else "win probability"
+        axes.set(xlabel="number of slots N", ylabel=f"value: the best guaranteed {measure}")
         axes.set_ylim(bottom=0)
         figure.legend(loc="outside right center", fontsize=8)
         figure.suptitle("The value of the game as the grid is refined")
@@ -151,6 +157,7 @@ def _band_label(band: Solution) -> str:
     game = band.game
     which = f", {reds_label(game)}".removesuffix(f", {ANY_REDS}")
     which += "" if game.target == 2 else f", target {game.target}"
+    which += f", {game.picks} picks" * (game.picks > 1)
     bounds = interval_text(band.lower, band.upper, 4) + as_saved(band.is_checked)
     return f"n = {game.n}, continuous time{which}: {bounds}"
 

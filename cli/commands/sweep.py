@@ -29,6 +29,15 @@ def run(
     ] = None,
     reds: options.Reds = None,
     target: options.Target = None,
+    picks: Annotated[
+        str | None,
+        typer.Option(
+            "--picks",
+            metavar="1,2",
+            help="The numbers of elements that the algorithm may take. With several, the value is "
+            "a ratio to V*.  [default: 1]",
+        ),
+    ] = None,
     continuous: options.Continuous = False,
     cells: Annotated[
         str | None,
@@ -77,6 +86,7 @@ def run(
             ties=None if ties is None else [options.choice(t.strip()) for t in ties.split(",")],
             reds=counts,
             target=2 if target is None else target,
+            picks=1 if picks is None else options.parse_integers(picks, "--picks"),
             method=options.choice(method),
             exact=exact,
             gap=gap,
@@ -92,8 +102,9 @@ def run(
         games = {each.game for each in done.solutions if isinstance(each.game, FiniteGame)}
         brackets = []
         # Each band is that of target 2 with the most reds.
-        for size in sorted({g.n for g in games if g.target == 2 and g.reds[-1] == g.n - 2}):
-            game = ContinuousGame(size)
+        banded = {(g.n, g.picks) for g in games if g.target == 2 and g.reds[-1] == g.n - 2}
+        for size, count in sorted(banded):
+            game = ContinuousGame(size, picks=count)
             with live_bounds() as show, suppress(TooLargeError):
                 brackets.append(optimum(game, quick_gap(game), None, show))
         plot_values(done.solutions, brackets, plot, bare=bare)
