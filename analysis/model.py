@@ -34,13 +34,14 @@ _Opponent = PureInput | Distribution | Solution
 class GameModel:
     """cvxpy expressions over the algorithm's plan, and `solve`, which returns a Strategy.
 
-    The input with no reds can always be named, even if the game's adversary may not play it.
+    The input with no reds can always be named, even if the game's adversary may not play it. With
+    several picks, each win probability below is the expected score at an input's level: a ratio.
 
     Attributes:
         game: The game.
         wins: The win probability on each pure input, in the order of `game.inputs()`.
         robustness: The least of those.
-        consistency: The win probability with no reds.
+        consistency: The win probability with no reds, at the worst level.
     """
 
     def __init__(self, game: FiniteGame | Solution) -> None:
@@ -59,7 +60,8 @@ class GameModel:
         self._matrix = self._payoff.matrix() * (1 / self._payoff.denominator)
         self.wins: Any = self._matrix[int(0 not in game.reds) :] @ self._plan
         self.robustness: Any = cvxpy.min(self.wins)
-        self.consistency: Any = self.win_probability(PureInput())
+        no_reds = [self.win_probability(PureInput(level=level)) for level in game._levels]
+        self.consistency: Any = cvxpy.minimum(*no_reds) if game.picks > 1 else no_reds[0]
 
     def win_probability(self, against: _Opponent) -> Any:
         """The win probability on one input, or against a distribution."""
@@ -68,10 +70,12 @@ class GameModel:
     def pick_probabilities(self, against: _Opponent | None = None) -> Any:
         """For each position 1..n, the chance of the pick, given that no collision loses the game.
 
-        By default there are no reds.
+        By default there are no reds. The chances sum to the number of picks.
         """
         tree = self._payoff.tree
-        shown = self._every_outcome.gains(self._weights(against or PureInput()))
+        inputs = self._payoff.inputs  # The payoff divides by the level, and a chance does not.
+        levels = np.repeat([block.level for block in inputs.blocks], np.diff(inputs.offsets))
+        shown = self._every_outcome.gains(self._weights(against or PureInput()) * levels)
         if not (total := shown[0].sum()):
             raise InputError("every outcome of that input is lost to a collision")
         positions = np.repeat(np.arange(self.game.n), np.diff(tree.offsets))
@@ -80,7 +84,7 @@ class GameModel:
         return sparse([entries], (self.game.n, len(positions))) @ self._plan
 
     def stops_at(self, history: History) -> Any:
-        """The probability that the algorithm, shown a history shorter than n, stops at its end."""
+        """The probability that the algorithm, shown a history shorter than n, takes its end."""
         if not 0 < len(history) < self.game.n:
             raise InputError(f"a decision needs a history of 1 to {self.game.n - 1} arrivals")
         places = self._payoff.tree.split(np.arange(self._payoff.tree.size))[len(history) - 1]
@@ -98,7 +102,9 @@ class GameModel:
         if isinstance(objective, cvxpy.Expression):
             objective = cvxpy.Maximize(objective)
         tree = self._payoff.tree
-        problem = cvxpy.Problem(objective, [tree.paths() @ self._plan == 1, *constraints])
+        # The n-th element gets any pick that is left, so a plan must leave none over.
+        is_plan = [tree.paths() @ self._plan == tree.picks, *[self._plan <= 1] * (tree.picks > 1)]
+        problem = cvxpy.Problem(objective, [*is_plan, *constraints])
         status = _outcome(problem, _HIGHS if problem.is_lp() else {})
         if status is None and problem.is_lp():
             # At our tolerances the simplex method may fail to prove that there is no solution.

@@ -1,11 +1,14 @@
-"""The game in the file formats of other solvers. The algorithm is player 1; a win pays 1."""
+"""The game in the file formats of other solvers. The algorithm is player 1; a win pays 1.
+
+With several picks, an input at the level j pays 1/j for each pick that counts there.
+"""
 
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache, partial
 from itertools import permutations, product
-from math import prod
+from math import comb, prod
 from pathlib import Path
 
 import numpy as np
@@ -33,16 +36,17 @@ _WIDEST_RANGE = 2**26
 
 _Arrivals = list[tuple[int, int]]
 """The slot and the overall rank of each arrival."""
+_Taken = tuple[int, ...]
+"""The positions of the arrivals that were taken. The algorithm recalls them."""
 
 
 def export(game: FiniteGame, path: FilePath, *, minimize: bool = False) -> None:
     """Write the game as its name's ending says: .efg (tree), .nfg (matrix) or .mps (LP).
 
     The LP's optimum is the value. With `minimize` it is minus the value, and the file needs no
-    OBJSENSE section, which GLPK and CBC do not read.
+    OBJSENSE section, which GLPK and CBC do not read. An .nfg is only for one pick.
     """
     game = as_finite_game(game, "export")
-    game._check_one_pick("export")
     writers: dict[str, Callable[[FiniteGame], Iterator[str]]] = {
         ".efg": _extensive_form,
         ".nfg": _normal_form,
@@ -53,6 +57,8 @@ def export(game: FiniteGame, path: FilePath, *, minimize: bool = False) -> None:
         raise InputError(f"cannot export to {path}: the name must end in {', '.join(writers)}")
     if minimize and kind != ".mps":
         raise InputError(f"only an .mps file has an objective to minimize, and {path} is not one")
+    if kind == ".nfg":
+        game._check_one_pick("an .nfg file")
 
     def fits(other: FiniteGame) -> bool:
         return is_tabulable(other) and _file_size(other, kind) <= LARGEST_FILE[kind]
@@ -77,11 +83,13 @@ def _file_size(game: FiniteGame, kind: str) -> int:
     if kind == ".nfg":
         digits = policy_digits(game) if game.count_histories() < 100_000 else 40
         return int(10 ** min(digits, 40)) * (10 * game.count_inputs() + game.count_histories() // 4)
-    return 55 * game.n * sum(inputs_with(game, r) * outcomes_per_input(game, r) for r in game.reds)
+    outcomes = sum(inputs_with(game, r) * outcomes_per_input(game, r) for r, _ in game._blocks())
+    return 55 * comb(game.n, game.picks) * outcomes
 
 
 def _input_name(pure_input: PureInput) -> str:
-    return "_".join(["reds", *(f"{slot}.{rank}" for slot, rank in pure_input.reds)])
+    level = [f"level{pure_input.level}"] * (pure_input.level > 1)
+    return "_".join([*level, "reds", *(f"{slot}.{rank}" for slot, rank in pure_input.reds)])
 
 
 def _history_name(history: History) -> str:
@@ -102,7 +110,9 @@ def _extensive_form(game: FiniteGame) -> Iterator[str]:
     yield f'EFG 2 R "Byzantine secretary: {game}" {_PLAYERS}'
     yield '""'
     yield f'p "" 2 1 "input" {_quoted([_input_name(each) for each in inputs])} 0'
-    information_sets: dict[History, int] = {}
+    moves = list(_moves(game.n, game.picks))
+    decisions: dict[tuple[History, _Taken], str] = {}
+    endings = {Fraction(1): _WIN, Fraction(0): _LOSS}
     for number, pure_input in enumerate(inputs, 1):
         greens = sorted(set(range(1, game.n + 1)) - {red.rank for red in pure_input.reds})
         outcomes = list(_outcomes(game, pure_input, greens))
@@ -110,15 +120,43 @@ def _extensive_form(game: FiniteGame) -> Iterator[str]:
         branches = [f'"{k}" {chance}' for k, (chance, _) in enumerate(outcomes, 1)]
         branches += [f'"collision" {lost}'] * (lost > 0)
         yield f'c "" {number} "" {{ {" ".join(branches)} }} 0'
+        least_big = greens[game.target + pure_input.level - 2]
+        scores = (Fraction(count, pure_input.level) for count in range(game.picks + 1))
+        ends = [
+            endings.setdefault(x, f't "" {len(endings) + 1} "{x}" {{ {x} {-x} }}') for x in scores
+        ]
         for _, arrivals in outcomes:
-            history: History = ()
-            for position, (slot, rank) in enumerate(arrivals, 1):
-                history += ((slot, 1 + sum(other < rank for _, other in arrivals[:position])),)
-                if position < game.n:
-                    known = information_sets.setdefault(history, len(information_sets) + 1)
-                    yield f'p "" 1 {known} "{_history_name(history)}" {{ "take" "pass" }} 0'
-                yield _WIN if rank <= greens[game.target - 1] else _LOSS
+            history = tuple(
+                (slot, 1 + sum(other < rank for _, other in arrivals[:place]))
+                for place, (slot, rank) in enumerate(arrivals)
+            )
+            for position, taken in moves:
+                if position is None:
+                    yield ends[sum(arrivals[each - 1][1] <= least_big for each in taken)]
+                    continue
+                if (known := (history[:position], taken)) not in decisions:
+                    name = _history_name(known[0]) + "".join(f"_took{each}" for each in taken)
+                    decisions[known] = f'p "" 1 {len(decisions) + 1} "{name}" {{ "take" "pass" }} 0'
+                yield decisions[known]
         yield from [_LOSS] * (lost > 0)
+
+
+def _moves(
+    n: int, picks: int, position: int = 1, taken: _Taken = ()
+) -> Iterator[tuple[int | None, _Taken]]:
+    """The nodes below one outcome, in a file's order: each decision's position, or None at an end.
+
+    Passing gains nothing once the picks left are enough for all the rest, so those are taken.
+
+    >>> list(_moves(3, 2))
+    [(1, ()), (2, (1,)), (None, (1, 2)), (None, (1, 3)), (None, (2, 3))]
+    """
+    if (left := picks - len(taken)) in (0, n + 1 - position):
+        yield None, (*taken, *range(position, position + left))
+        return
+    yield position, taken
+    yield from _moves(n, picks, position + 1, (*taken, position))
+    yield from _moves(n, picks, position + 1, taken)
 
 
 def _outcomes(
@@ -166,7 +204,8 @@ def _linear_program(game: FiniteGame, minimize: bool) -> Iterator[str]:
     """The sequence form. An input's row is wins · x − denominator · v ≥ 0, over a power of two.
 
     With whole numbers in those rows, solvers' absolute tolerances let them stop short of the
-    optimum. A power of two keeps every entry exact.
+    optimum. A power of two keeps every entry exact. With K picks, no x is over 1, and those along
+    a path sum to at most K.
     """
     payoff = game_payoff(game)
     tree = payoff.tree
@@ -186,7 +225,7 @@ def _linear_program(game: FiniteGame, minimize: bool) -> Iterator[str]:
     yield "ROWS"
     yield " N  value"
     yield from (f" G  {name}" for name in inputs)
-    yield from (f" E  {path}" for path in rows[len(inputs) :])
+    yield from (f" {'E' if game.picks == 1 else 'L'}  {path}" for path in rows[len(inputs) :])
     yield from ("COLUMNS", f"    v  value  {-1 if minimize else 1}")
     yield from (f"    v  {name}  {decimal(-payoff.denominator * scale)}" for name in inputs)
     for entry, name in enumerate(names):
@@ -194,5 +233,8 @@ def _linear_program(game: FiniteGame, minimize: bool) -> Iterator[str]:
         for row, number in zip(by_entry.indices[part], by_entry.data[part].tolist(), strict=True):
             yield f"    {name}  {rows[row]}  {decimal(number)}"
     yield "RHS"
-    yield from (f"    rhs  {path}  1" for path in rows[len(inputs) :])
+    yield from (f"    rhs  {path}  {game.picks}" for path in rows[len(inputs) :])
+    if game.picks > 1:
+        yield "BOUNDS"
+        yield from (f" UP  bound  {name}  1" for name in names)
     yield "ENDATA"
