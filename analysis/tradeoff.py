@@ -91,6 +91,7 @@ def tradeoff(
         raise InputError(f"the number of points must be from 2 to {_MOST_POINTS}, not {points}")
     check_limits(gap, None)
     finite = as_finite_game(game, "a trade-off")
+    finite._check_one_pick("a trade-off")
     route = frontier_route(finite, gap)
     import_tools(route.method)
     found: list[TradeoffPoint] = []

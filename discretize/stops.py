@@ -73,15 +73,23 @@ def by_picks_left(tree: HistoryTree, stops: Sequence[Numbers]) -> list[Numbers]:
     tables, left = [], np.full((1, 1), float(tree.picks))
     for layer, stop in zip(tree.layers, stops, strict=True):
         before = layer.from_parents(left)
-        taking, left = tree.divide(before, stop)
-        parts = []
-        for fewer in range(1 if layer is tree.layers[-1] else tree.picks):
-            with_more = np.clip(before - fewer - 1, 0, 1)
-            with_these = np.clip(before - fewer, 0, 1) - with_more
-            share = (taking - with_more) / np.maximum(with_these, _NEGLIGIBLE)
-            parts.append(np.where(with_these > _NEGLIGIBLE, np.clip(share, 0, 1), stop))
-        tables.append(np.hstack(parts))
+        left = tree.divide(before, stop)[1]
+        counts = range(1, 2 if layer is tree.layers[-1] else tree.picks + 1)
+        tables.append(np.hstack([stop_with(count, before, stop) for count in counts]))
     return tables
+
+
+def chance_of_having(count: int, left: Numbers) -> Numbers:
+    """The probability that exactly `count` picks are left, from the mean number that are."""
+    chance = np.clip(left - count + 1, 0, 1) - np.clip(left - count, 0, 1)
+    return np.where(chance > _NEGLIGIBLE, chance, 0)
+
+
+def stop_with(count: int, left: Numbers, stop: Numbers) -> Numbers:
+    """The probability of taking with exactly `count` picks left; `stop` where that never is."""
+    having, with_more = chance_of_having(count, left), np.clip(left - count, 0, 1)
+    share = (np.minimum(left, 1) * stop - with_more) / np.where(having > 0, having, 1)
+    return np.where(having > 0, np.clip(share, 0, 1), stop)
 
 
 def on_stop_grid(stops: Numbers) -> Numbers:

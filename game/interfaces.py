@@ -82,6 +82,12 @@ class Game(ABC):
         """Those that leave the greens which a level needs."""
         return int(min(self.reds[-1], self.n - level - self.target + 1))
 
+    def _ratio_text(self) -> str:
+        """What the value is with several picks."""
+        top = "the top one" if self.target == 2 else f"the top {self.target - 1:,}"
+        greens = f"the {self.picks:,} best greens" + f" after {top}" * (self.target > 1)
+        return f"a ratio to V*, the sum of {greens}"
+
     def _check_one_pick(self, job: str) -> None:
         if self.picks > 1:
             raise InputError(f"{job} is only for one pick, and this game has {self.picks:,}")

@@ -41,6 +41,7 @@ def decision_diagram(strategy: TableStrategy | HasAlgorithm) -> "MultiDiGraph[st
     import networkx
 
     strategy = as_table(strategy, "a diagram")
+    strategy.game._check_one_pick("a diagram")
     game, tree, clock = strategy.game, strategy.tree, Clock.of(strategy)
     if tree.size > _MOST_HISTORIES:
         raise TooLargeError(

@@ -27,10 +27,12 @@ def mixture_lines(
         return f": {short_fraction(number)} (exact)" if is_exact else otherwise
 
     title = f"A mixture of {counted(count, 'policy', 'policies')} for {mixture.game}."
+    ratio = "a ratio to V* of " * (mixture.game.picks > 1)
     claim = (
-        f"It guarantees at least {decimal_below(mixture.guarantee, 12)}"
+        f"It guarantees {ratio}at least {decimal_below(mixture.guarantee, 12)}"
         f"{exactly(mixture.guarantee, ' (proved)')}. A policy passes wherever no rule says to take."
     )
+    claim += " The rules apply while it has a pick left." * (mixture.game.picks > 1)
     cut = f"These are the heaviest {len(shown):,} of {count:,}; --top sets how many."
     cut *= len(shown) < count
 

@@ -16,6 +16,7 @@ from .rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
 from .strategies import adversary_view, algorithm_view
 from .tables import Table
 from .view import Lines, dumped, standing
+from .words.levels import levels_json, levels_table
 
 _STATUSES: dict[Status, str] = {
     "optimal": "optimal",
@@ -34,6 +35,8 @@ def solution_lines(solution: Solution, form: str) -> Lines:
     if form != "json":
         return [str(solution)] if form == "text" else solution_sheet(solution).lines(form)
     own = algorithm_view(solution.algorithm, solution.game).report_json(solution.lower_certificate)
+    if (game := solution.game).picks > 1:
+        own["levels"] = levels_json(game, adversary_view(solution.adversary, game).levels())
     return dumped(
         own | ({"checked": solution.is_checked} if _report(solution) else solution.to_json())
     )
@@ -46,7 +49,8 @@ def solution_tables(solution: Solution) -> list[Table]:
     if (rule := solution.rule) is not None:
         return [Table([*_rule_facts(solution, rule), *more]), *rule_tables(rule)]
     facts = Table([*_facts(solution), *more], note=notice(solution))
-    return _report(solution) or [facts, algorithm.summary(), adversary.summary()]
+    levels = [levels_table(solution.game, adversary.levels())] if solution.game.picks > 1 else []
+    return _report(solution) or [facts, algorithm.summary(), *levels, adversary.summary()]
 
 
 def solution_sheet(solution: Solution) -> Table:
@@ -81,6 +85,7 @@ def _facts(solution: Solution) -> list[tuple[str, str]]:
     facts = [
         ("Game", str(game)),
         ("Value", f"in {value} ({claim})"),
+        *[("", f"It is {game._ratio_text()}.")] * (game.picks > 1),
         ("Status", f"{status}; {methods}, {solution.seconds:.2f} s"),
     ]
     for side, each in ("Lower", below), ("Upper", above):

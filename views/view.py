@@ -78,6 +78,10 @@ class AdversaryView(ABC, Generic[Shown]):
     @abstractmethod
     def plot(self) -> Figure: ...
 
+    def levels(self) -> dict[int, float]:
+        """The probability of each level that it aims at. By default it has only the last."""
+        return {self.game.picks: 1.0}
+
     def facts(self, lower: LowerCertificate) -> list[tuple[str, str]]:
         """More rows for the facts of a solution whose other side is `lower`."""
         return []

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from itertools import islice
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,6 +11,9 @@ from ...support.errors import InputError, TooLargeError
 from .. import options
 from ..output import print_json, print_lines, say
 from ..streams import reader_left
+
+if TYPE_CHECKING:
+    from ...discretize import FiniteGame
 
 _DEFAULT_LIMIT = 10_000
 _FEW_HISTORIES = 1_000_000
@@ -44,6 +47,8 @@ def run(
     from ...views.tables import Table
 
     game = options.make_game(n, slots, ties, reds, target, picks)
+    if listing == "policies":
+        game._check_one_pick("a list of policies")
     # Such a game can be solved, but its policies need a Python object for each history.
     has_too_many = is_tabulable(game) and not is_evaluable(game)
     if has_too_many and listing == "policies":
@@ -56,23 +61,23 @@ def run(
     kinds: dict[
         str, tuple[Callable[[], Iterator[Any]], Callable[[Any], str], Callable[[Any], Any]]
     ] = {
-        "inputs": (game.inputs, str, lambda each: each.to_json()),
+        "inputs": (game.inputs, game._input_text, game._input_json),
         "histories": (game.histories, history_text, list),
         "policies": (game.policies, str, lambda policy: {"takes": sorted(policy.takes)}),
     }
     if listing is None:
+        by_level = _inputs_by_level(game) if game.picks > 1 else []
         if as_json:
-            # JSON readers lose, or refuse, very long integers.
-            exact = {
-                key: c if c is None or c < 2**53 else format(Decimal(c), "f")
-                for key, c in counts.items()
-            }
-            print_json({"game": game.to_json(), **exact})
+            exact = {key: _for_json(count) for key, count in counts.items()}
+            levels = {"inputs_by_level": list(map(_for_json, by_level))} if by_level else {}
+            print_json({"game": game.to_json(), **exact, **levels})
         else:
+            uncounted = "counted only for one pick" if by_level else "too many to count"
             rows = [
-                (key.capitalize(), "too many to count" if c is None else count_text(c))
+                (key.capitalize(), uncounted if c is None else count_text(c))
                 for key, c in counts.items()
             ]
+            rows[1:1] = [(f"  at level {j}", count_text(c)) for j, c in enumerate(by_level, 1)]
             print(Table([("Game", str(game)), *rows]))
         return
     if listing not in kinds:
@@ -84,3 +89,17 @@ def run(
         print_lines(map(as_text, islice(members(), limit)))
     if not reader_left() and ((total := counts[listing]) is None or total > limit):
         say(f"Only the first {limit:,} are listed; --limit sets how many.")
+
+
+def _inputs_by_level(game: "FiniteGame") -> list[int]:
+    from ...discretize.finite.definition import inputs_with
+
+    counts = [0] * game.picks
+    for reds, level in game._blocks():
+        counts[level - 1] += inputs_with(game, reds)
+    return counts
+
+
+def _for_json(count: int | None) -> int | str | None:
+    """JSON readers lose, or refuse, very long integers."""
+    return count if count is None or count < 2**53 else format(Decimal(count), "f")

@@ -77,6 +77,8 @@ def run(
         options.check_plot(plot, bare)
     # The other listings print no bound of the file, so they need not wait for its check.
     saved = load_solution(file, check=view == "rules" or plot is not None)
+    if view == "diagram":  # Before its table is made, which may be too large.
+        saved.game._check_one_pick("a diagram")
     is_exact, remark = saved.exact is not None, ""
     if view == "rules":
         lines, remark = solution_lines(saved, form), notice(saved)

@@ -93,6 +93,14 @@ class Definition(Game):
                 for ranks in permutations(range(1, self.n + 1), reds):
                     yield PureInput(zip(slots, ranks, strict=True), level)
 
+    def _input_text(self, pure_input: PureInput) -> str:
+        """An input in words. Among several levels, the first is named too."""
+        return f"{pure_input}{', at level 1' * (pure_input.level == 1 < self.picks)}"
+
+    def _input_json(self, pure_input: PureInput) -> dict[str, Any]:
+        """The same for `PureInput.to_json`."""
+        return ({"level": 1} if self.picks > 1 else {}) | pure_input.to_json()
+
     def histories(self) -> Iterator[History]:
         """Every history that `count_histories` counts: by length, then by slots, then by ranks."""
         for length in range(1, self.n):

@@ -16,7 +16,7 @@ slot 2 is lost. So there are 2 · 2 · 1 policies:
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from math import log10
 
 import numpy as np
@@ -37,16 +37,22 @@ _HUGE = 2**62
 
 @dataclass(frozen=True)
 class Policy:
-    """Take the last element of these histories, or else the n-th. Call it to look one up."""
+    """Take the last element of these histories, and the n-th if one of the `picks` is left.
+
+    Call it to look a history up.
+    """
 
     n: int
     takes: frozenset[History]
+    picks: int = field(default=1, repr=False)
 
     def __call__(self, history: History) -> bool:
         return len(history) == self.n or history in self.takes
 
     def __str__(self) -> str:
         early = [f"at {history_text(history)}" for history in sorted(self.takes)]
+        if self.picks > 1:
+            return "take " + "; ".join([*early, "the last if a pick is left"])
         return "take " + "; ".join([*early, "else the last" if early else "the last"])
 
 

@@ -4,6 +4,9 @@ Draw one uniform U, and stop at the first history where the running sum of the p
 interval between two values of the running sums is then one policy. A vertex of the LP has no more
 such intervals than the game has pure inputs. A large game's solution is no vertex, so its closest
 running sums are merged, and then moved a little to win back what the merging lost.
+
+With K picks the sums run up to K, and an arrival is taken when they pass U plus a whole number. So
+the intervals lie between the sums' fractional parts. Merged ones are not moved.
 """
 
 from collections.abc import Iterator
@@ -30,7 +33,7 @@ _TIGHT = 2e-5
 _MOST_TIGHT_INPUTS = 6000
 _RIDGES = (1e-4, 1e-6, 1e-8, 1e-8, 1e-9)
 _COLUMNS_AT_ONCE = 4096
-_GRID = 2**53
+_GRID, _PICKS_GRID = 2**53, 2**48
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,14 +43,17 @@ class Mixture:
     Attributes:
         game: The game.
         weights: They sum to 1. There are at most as many as the game has pure inputs.
-        guarantee: The mixture's exact win probability on its worst input.
+        guarantee: The mixture's exact win probability, or its ratio to V*, on its worst input.
     """
 
     game: FiniteGame
     weights: tuple[Fraction, ...]
     guarantee: Fraction
     _stopped_by: Ints
-    """For each history, how many of the policies have stopped there or before."""
+    """For each history, the picks made there or before, summed over the policies.
+
+    The first policies are the first to make each pick.
+    """
 
     def policy(self, number: int) -> Policy:
         """The policy with `weights[number]`."""
@@ -59,12 +65,14 @@ class Mixture:
             for layer, stops, matters in tables
             for row, column in np.argwhere(matters & (stops == 1))
         )
-        return Policy(self.game.n, frozenset(takes))
+        return Policy(self.game.n, frozenset(takes), self.game.picks)
 
     def strategy(self, number: int) -> Strategy:
         """That policy as a table of zeros and ones, which prints as its rules."""
-        stops = self._stopped_by > range(len(self))[number]
-        return Strategy(self.game, history_tree(self.game).split(stops.astype(float)))
+        tree = history_tree(self.game)
+        made = -((range(len(self))[number] - self._stopped_by) // len(self))
+        stops = made > 0 if tree.picks == 1 else _plan(tree, made, 1)[: tree.size]
+        return Strategy(self.game, tree.split(stops.astype(float)))
 
     def __len__(self) -> int:
         return len(self.weights)
@@ -88,29 +96,44 @@ def policy_mixture(strategy: AlgorithmStrategy | Solution) -> Mixture:
     check_evaluable(strategy.game)
     game, payoff = strategy.game, game_payoff(strategy.game)
     tree = payoff.tree
-    sums, passing = [], np.ones((1, 1), np.int64)
-    for layer, stop in zip(tree.layers, strategy.stops, strict=True):
-        passing = layer.from_parents(passing) * (
-            1 - (stop if strategy.is_exact else stop.astype(float))
-        )
-        sums.append(1 - passing)
-    values, places = np.unique(np.append(flatten(sums), [0, 1]), return_inverse=True)
+    wholes, parts = _running_sums(strategy)
+    values, places = np.unique(np.append(parts, [0, 1]), return_inverse=True)
     places = places[: tree.size]
     if not strategy.is_exact or len(values) - 1 > payoff.inputs.size:
         values, places = _merged(payoff, values.astype(float), places)
     numerators, denominator = common_denominator(values)
-    plan = tree.split(_plan(tree, numerators[places], denominator))
+    sums = numerators[places]
+    if game.picks > 1:
+        sums = sums + wholes.astype(object) * denominator
+    plan = tree.split(_plan(tree, sums, denominator))
     pieces = (PlanPiece(length, table, denominator) for length, table in enumerate(plan, 1))
     weights = tuple(Fraction(int(step), denominator) for step in np.diff(numerators))
-    return Mixture(game, weights, Performance.of_plan(game, pieces).worst_case, places)
+    guarantee = Performance.of_plan(game, pieces).worst_case
+    return Mixture(game, weights, guarantee, places + wholes * len(weights))
+
+
+def _running_sums(strategy: Strategy) -> tuple[Ints, Numbers]:
+    """The plan's sum up to each history, as a whole number under K and a part from 0 to 1."""
+    tree, tables = strategy.tree, []
+    left: Numbers = np.full((1, 1), tree.picks)
+    for layer, stop in zip(tree.layers, strategy.stops, strict=True):
+        before = layer.from_parents(left)
+        left = tree.divide(before, stop if strategy.is_exact else stop.astype(float))[1]
+        if tree.picks > 1 and not strategy.is_exact:
+            # On this grid sums are exact, so no rounding makes one fall, or rise by more than 1.
+            left = np.clip(np.round(left * _PICKS_GRID) / _PICKS_GRID, before - 1, before)
+        tables.append(left)
+    sums = tree.picks - flatten(tables)
+    wholes = np.minimum(sums // 1, tree.picks - 1).astype(np.int64)
+    return wholes, sums - wholes
 
 
 def _plan(tree: HistoryTree, sums: Numbers, one: int) -> Numbers:
     """The flattened plan with these running sums."""
-    last = np.full(tree.offsets[-1] - tree.size, one, sums.dtype)
+    last = np.full(tree.offsets[-1] - tree.size, tree.picks * one, sums.dtype)
     padded = np.concatenate([sums, last, np.zeros(1, sums.dtype)])
     plan: Numbers = padded[:-1] - padded[tree.flat_parents]
-    return plan
+    return plan if tree.picks == 1 else np.minimum(plan, one)
 
 
 def _merged(payoff: Payoff, values: Floats, places: Ints) -> tuple[Floats, Ints]:
@@ -130,7 +153,7 @@ def _merged(payoff: Payoff, values: Floats, places: Ints) -> tuple[Floats, Ints]
     merged = np.bincount(group, values) / np.bincount(group)
     merged[[0, -1]] = 0, 1
     sums = merged[group[places]]
-    if too_many:
+    if too_many and payoff.tree.picks == 1:
         sums = _restored(payoff, values[places], merged, group[places])
     # On this grid the differences of the sums are exact.
     values, places = np.unique(np.round(np.append(sums, [0, 1]) * _GRID), return_inverse=True)

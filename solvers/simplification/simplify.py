@@ -47,6 +47,7 @@ def simplify(
     began = time.monotonic()
     if not isinstance(solution, Solution):
         raise InputError(f"a solution is needed, not a {type(solution).__name__}")
+    solution.game._check_one_pick("a short rule")
     if (game := solution.game).n > MOST_TABULATED:
         raise TooLargeError(
             f"a short rule is a table, and is searched for up to n = {MOST_TABULATED}: "

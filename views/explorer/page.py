@@ -60,6 +60,7 @@ def explore(solution: Solution, path: FilePath | None = None, *, title: str = ""
     """
     if not isinstance(solution, Solution):
         raise InputError(f"explore needs a solution, not a {type(solution).__name__}")
+    solution.game._check_one_pick("the page")
     view, about = algorithm_view(solution.algorithm, solution.game), str(solution.game)
     algorithm = view.page_data()
     if (size := sum(table.size for table in algorithm.get("stops", ()))) > MOST_NUMBERS:

@@ -1,6 +1,7 @@
 """A table of stop probabilities as a picture, with a panel for each situation."""
 
 from dataclasses import replace
+from itertools import groupby, zip_longest
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,7 @@ from ...discretize import Knots
 from ...discretize.arrays import Floats
 from ...discretize.table_strategy import TableStrategy
 from ...support.numerals import ordinal
-from ..words.profile import Situation, profile
+from ..words.profile import Situation, by_arrival, picks_name, profile
 from ..words.summary import RISE_AND_FALL, left_out
 from .figures import COLOURS, Figure, add_caption, drawing
 
@@ -29,22 +30,31 @@ def plot_strategy(strategy: TableStrategy) -> Figure:
     is_cut = (strategy._grid.slots or 0) >= _CUT_FROM * game.n
     if is_cut:
         situations[1:] = [_without_last_slots(each, strategy) for each in situations[1:]]
-    columns = max(1, min(len(situations), 3 if len(situations) <= 9 else 5))
-    rows = max(1, -(-len(situations) // columns))
+    situations, undrawn = _worth_drawing(situations) if game.picks > 1 else (situations, [])
+    bands = [list(band) for _, band in groupby(situations, lambda each: each.picks_left)]
+    widest = max(map(len, bands), default=1)
+    columns = min(widest, 3 if len(situations) <= 9 else 5)
+    # Each number of picks left starts a row.
+    panels = [each for band in bands for each in [*band, *[None] * (-len(band) % columns)]]
+    rows = max(1, len(panels) // columns)
     with drawing(max(3.0 * columns + 0.8, 7), 2.8 * rows + 1.0) as figure:
         grid = figure.subplots(rows, columns, squeeze=False)
         image = None
-        for axes, situation in zip(grid.flat, situations, strict=False):
+        for axes, situation in zip_longest(grid.flat, panels):
+            if situation is None:
+                axes.set_axis_off()
+                continue
             if situation.arrival == 1:
                 _draw_first(axes, situation, knots)
             else:
                 image = _draw_later(axes, situation, knots)
             title = situation.name.capitalize().replace(", after", ",\nafter")
+            if game.picks > 1:
+                title = f"{picks_name(situation.picks_left).capitalize()}\n{title}"
             axes.set(xlabel=f"its {'time' if knots else 'slot'}", title=title)
             axes.locator_params("x", nbins=5, integer=knots is None)
-        for axes in grid.flat[len(situations) :]:
-            axes.set_axis_off()
-        caption = [f"The {ordinal(game.length)} arrival is always taken."]
+        when = "always taken" if game.picks == 1 else "taken if a pick is left"
+        caption = [*undrawn, f"The {ordinal(game.length)} arrival is {when}."]
         if knots:
             caption.append("Chances are means over the secret shift.")
         if image is not None:
@@ -54,9 +64,21 @@ def plot_strategy(strategy: TableStrategy) -> Figure:
             caption.append(_LAST_SLOTS)
         if game.n > 3:
             caption += [RISE_AND_FALL, "What a panel does not name is averaged over.", _STREAKS]
-        figure.suptitle(f"When the algorithm stops ({game})")
+        figure.suptitle(f"When the algorithm {'stops' if game.picks == 1 else 'takes'} ({game})")
         add_caption(figure, " ".join(caption))
     return figure
+
+
+def _worth_drawing(situations: list[Situation]) -> tuple[list[Situation], list[str]]:
+    """All but the later arrivals that are always taken, and a sentence for each of those."""
+    drawn, undrawn = [], []
+    for group in by_arrival(situations):
+        if (arrival := group[0].arrival) > 1 and all(each.always_takes for each in group):
+            having = picks_name(group[0].picks_left).capitalize()
+            undrawn.append(f"{having} it always takes the {ordinal(arrival)} arrival.")
+        else:
+            drawn += group
+    return drawn, undrawn
 
 
 def _without_last_slots(situation: Situation, strategy: TableStrategy) -> Situation:

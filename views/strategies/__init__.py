@@ -7,6 +7,7 @@ from ...discretize import (
     LabelledAdversary,
     LabelledRule,
     ShiftedAdversary,
+    ShiftedMixture,
     ThresholdMixture,
 )
 from ...discretize.finite.distribution import SolvedDistribution
@@ -20,6 +21,7 @@ from .labelled_adversary import LabelledAdversaryView
 from .labelled_rule import LabelledRuleView
 from .real_times import AllGreenView
 from .shifted_adversary import ShiftedAdversaryView
+from .shifted_mixture import ShiftedMixtureView
 from .table import TableView
 from .thresholds import ThresholdView
 
@@ -32,6 +34,7 @@ ALGORITHM_VIEWS: dict[type, type[AlgorithmView[Any]]] = {
 ADVERSARY_VIEWS: dict[type, type[AdversaryView[Any]]] = {
     SolvedDistribution: InputsView,
     ShiftedAdversary: ShiftedAdversaryView,
+    ShiftedMixture: ShiftedMixtureView,
     LabelledAdversary: LabelledAdversaryView,
     AllGreen: AllGreenView,
 }

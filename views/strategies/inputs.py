@@ -1,8 +1,10 @@
 """A finite game's adversary in words, as a table and as a picture."""
 
 import json
+from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import cycle
 
 import numpy as np
 
@@ -14,10 +16,17 @@ from ...game.certificates import LowerCertificate
 from ...solvers.no_reds import chance_of_no_collision
 from ...support.errors import TooLargeError
 from ...support.numerals import counted, decimal_below, fraction_text, rounded_text
-from ..plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels, plot_no_reds
-from ..plots.figures import RED, Figure
+from ..plots.adversary_plot import (
+    LEAST_DENSITY,
+    RedCurve,
+    adversary_panels,
+    level_style,
+    plot_no_reds,
+)
+from ..plots.figures import MARKERS, RED, Figure, add_caption
 from ..tables import Table
 from ..view import AdversaryView, Lines, dumped
+from ..words.levels import levels_note
 from .real_times import no_reds
 
 _INPUTS_IN_SUMMARY, _MOST_INPUTS = 5, 1_000_000
@@ -40,7 +49,8 @@ class InputsView(AdversaryView[SolvedDistribution]):
         if self.game.reds == (0,):
             return no_reds(self.game)
         used, heaviest = len(self.strategy), self._heaviest(_INPUTS_IN_SUMMARY)
-        rows = [(f"{float(weight):.4f}", str(each)) for each, weight in heaviest]
+        text = self.strategy.game._input_text
+        rows = [(f"{float(weight):.4f}", text(each)) for each, weight in heaviest]
         if used > len(rows):
             rest = max(1 - sum(float(weight) for _, weight in heaviest), 0)
             rows.append((f"{rest:.4f}", f"the other {used - len(rows):,}, together"))
@@ -55,7 +65,7 @@ class InputsView(AdversaryView[SolvedDistribution]):
         if form not in ("text", "json"):
             return _sheet(game, weighted).lines(form)
         grid, write = {"n": game.n, "slots": game.slots}, fraction_text if is_exact else float
-        entries = [{"weight": write(weight), **each.to_json()} for each, weight in weighted]
+        entries = [{"weight": write(weight), **game._input_json(each)} for each, weight in weighted]
         if form == "json":
             return dumped(grid | {"inputs": entries})
         abouts = ({"about": float(f"{float(w):.6g}")} if is_exact else {} for _, w in weighted)
@@ -64,8 +74,19 @@ class InputsView(AdversaryView[SolvedDistribution]):
         return [f'{json.dumps(grid)[:-1]}, "inputs": [', lines, "]}"]
 
     def plot(self) -> Figure:
-        game = self.strategy.game
-        return plot_no_reds(game) if game.reds == (0,) else _plot(game, self._chances)
+        game, levels = self.strategy.game, self.levels()
+        if game.reds == (0,):
+            return plot_no_reds(game, levels)
+        return _plot(game, self._chances, levels)
+
+    def levels(self) -> dict[int, float]:
+        game, chances = self.strategy.game, defaultdict[int, float](float)
+        if game.picks == 1:
+            return super().levels()
+        inputs = input_table(game)
+        for block, table in zip(inputs.blocks, inputs.split(self._chances), strict=True):
+            chances[block.level] += float(table.sum())
+        return {level: chance for level, chance in chances.items() if chance}
 
     def facts(self, lower: LowerCertificate) -> list[tuple[str, str]]:
         """How much of the loss is collisions, if the tie rule punishes them."""
@@ -104,33 +125,44 @@ class InputsView(AdversaryView[SolvedDistribution]):
 
 def _sheet(game: FiniteGame, weighted: Weighted) -> Table:
     """A row for each input, with the slot and the rank of each red."""
-    most = game.reds[-1]
-    header = [f"{key} {red}" for red in range(1, most + 1) for key in ("slot", "rank")]
-    rows = (
-        [weight, len(each.reds), *sum(each.reds, ()), *[None] * 2 * (most - len(each.reds))]
+    most, has_levels = game.reds[-1], game.picks > 1
+    header = ["weight", *["level"] * has_levels, "reds"]
+    header += [f"{key} {red}" for red in range(1, most + 1) for key in ("slot", "rank")]
+    starts = (
+        [weight, *[each.level] * has_levels, len(each.reds), *sum(each.reds, ())]
         for each, weight in weighted
     )
+    rows = ([*start, *[None] * (len(header) - len(start))] for start in starts)
     note = "Reds are in order of arrival. A rank is among all elements, and 1 is the best."
-    return Table(rows, ["weight", "reds", *header], f"The adversary ({game})", note)
+    note += f" {levels_note(game)}" * has_levels
+    return Table(rows, header, f"The adversary ({game})", note)
 
 
-def _plot(game: FiniteGame, weights: Numbers) -> Figure:
-    """How many elements are red, and in which slots each comes."""
+def _plot(game: FiniteGame, weights: Numbers, levels: dict[int, float]) -> Figure:
+    """How many elements are red, and in which slots each comes at each level."""
     inputs = input_table(game)
     tables = inputs.split(np.asarray(weights, float))
-    placed = np.zeros((game.n, game.slots + 1))
+    placed, by_count = np.zeros((game.picks, game.n, game.slots + 1)), dict.fromkeys(game.reds, 0.0)
     for block, table in zip(inputs.blocks, tables, strict=True):
+        by_count[block.reds] += table.sum()
         for red in range(block.reds):
             by_element = table @ (block.ranks[:, [red]] == np.arange(game.n))
-            for rank, chances in enumerate(by_element.T):
-                placed[rank] += np.bincount(block.slots[:, red], chances, game.slots + 1)
+            for own, chances in zip(placed[block.level - 1], by_element.T, strict=True):
+                own += np.bincount(block.slots[:, red], chances, game.slots + 1)
+    dots = {"linestyle": "", "markersize": 3.5}
     curves = [
-        RedCurve(rank, used, chances[used], {"marker": "o", "linestyle": "", "markersize": 3.5})
-        for rank, chances in enumerate(placed, 1)
+        RedCurve(rank, used, chances[used], level_style(game, level) | dots | {"marker": marker})
+        for level, marker, of_level in zip(game._levels, cycle(MARKERS), placed)
+        for rank, chances in enumerate(of_level, 1)
         if (used := np.flatnonzero(chances * game.slots >= LEAST_DENSITY)).size
     ]
-    with adversary_panels(game, curves, game.slots) as (figure, bars):
-        counts = bars.bar(list(map(str, game.reds)), [t.sum() for t in tables], color=RED)
+    with adversary_panels(game, curves, game.slots, levels) as (figure, bars):
+        counts = bars.bar(list(map(str, by_count)), list(by_count.values()), color=RED)
         bars.bar_label(counts, fmt="%.2f")
         bars.set(title="How many reds", xlabel="number of reds", ylim=(0, 1.08))
+        if game.picks > 1:
+            add_caption(
+                figure,
+                f"A dot is the chance of that red and that level together. {levels_note(game)}",
+            )
     return figure

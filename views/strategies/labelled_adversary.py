@@ -9,7 +9,8 @@ from ...discretize.few_reds.adversary import LabelledAdversary, label_masses
 from ..plots.adversary_plot import LEAST_DENSITY, RedCurve, adversary_panels
 from ..plots.figures import LINES, RED, Figure, add_caption
 from ..tables import Table
-from .real_times import QUARTILE_NAMES, QUARTILES, UNSEEN, Choice, RealTimeView, RedTime
+from ..words.levels import UNSEEN
+from .real_times import QUARTILE_NAMES, QUARTILES, Choice, RealTimeView, RedTime
 
 _LEAST_DRAWN = 0.01
 _TIMES = np.linspace(0, 1, 241)

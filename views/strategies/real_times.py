@@ -6,6 +6,7 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
+from ...discretize import PureInput
 from ...discretize.arrays import Floats
 from ...discretize.no_reds import AllGreen
 from ...game.interfaces import Game, RealTimeAdversary
@@ -14,13 +15,13 @@ from ..plots.adversary_plot import plot_no_reds
 from ..plots.figures import Figure
 from ..tables import Table
 from ..view import AdversaryView, Lines, dumped
+from ..words.levels import UNSEEN, levels_note
 
 Adversary = TypeVar("Adversary", bound=RealTimeAdversary)
 
 QUARTILES = (0.25, 0.5, 0.75)
 QUARTILE_NAMES = "time 25%", "time 50%", "time 75%"
-UNSEEN = 5e-5
-"""A smaller chance would be printed as 0."""
+TIMES_NOTE = "Times are random: each is given by its median and its middle half. All is rounded."
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,18 @@ class RedTime:
 
 Choice = tuple[float, list[RedTime]]
 """One choice of the reds' ranks, after its probability."""
+
+
+def choice_rows(choices: list[Choice], link: str) -> list[tuple[str, str]]:
+    """A row for each red, with its choice's probability beside the first; then one for the rest."""
+    rows = [
+        ("", f"{link}{red}") if place else (f"{chance:.4f}", str(red))
+        for chance, reds in choices
+        for place, red in enumerate(reds or ["no reds"])
+    ]
+    if (rest := 1 - sum(chance for chance, _ in choices)) >= UNSEEN:
+        rows.append((f"{rest:.4f}", "all other choices, together"))
+    return rows
 
 
 class RealTimeView(AdversaryView[Adversary]):
@@ -69,17 +82,9 @@ class RealTimeView(AdversaryView[Adversary]):
     def words(self, most: int | None) -> Table:
         if not self.strategy.game.reds[-1]:
             return no_reds(self.game)
-        choices, link = self.choices(most), "then " if self.is_in_order else "and "
-        rows = [
-            ("", f"{link}{red}") if place else (f"{chance:.4f}", str(red))
-            for chance, reds in choices
-            for place, red in enumerate(reds)
-        ]
-        if (rest := 1 - sum(chance for chance, _ in choices)) >= UNSEEN:
-            rows.append((f"{rest:.4f}", "all other choices, together"))
+        rows = choice_rows(self.choices(most), "then " if self.is_in_order else "and ")
         order = "in order of arrival" if self.is_in_order else "from the best"
-        note = "Times are random: each is given by its median and its middle half. All is rounded."
-        note = f"{note}\n{self.remark()}".rstrip()
+        note = f"{TIMES_NOTE}\n{self.remark()}".rstrip()
         return Table(rows, title=f"The adversary's reds, {order}", note=note)
 
     def to_json(self, most: int | None) -> dict[str, Any]:
@@ -116,17 +121,23 @@ class AllGreenView(RealTimeView[AllGreen]):
 
     def to_json(self, most: int | None) -> dict[str, Any]:
         """It is a distribution file too."""
-        return super().to_json(most) | {"inputs": [{"weight": 1, "reds": []}]}
+        only = PureInput(level=self.game.picks)
+        return super().to_json(most) | {"inputs": [{"weight": 1, **only.to_json()}]}
 
     def sheet(self, choices: list[Choice]) -> Table:
-        return Table([(1, "no reds")], ("weight", "reds"), f"The adversary ({self.game})")
+        title, level = f"The adversary ({self.game})", self.game.picks
+        if level == 1:
+            return Table([(1, "no reds")], ("weight", "reds"), title)
+        header = "weight", "level", "reds"
+        return Table([(1, level, "no reds")], header, title, levels_note(self.game))
 
     def plot(self) -> Figure:
-        return plot_no_reds(self.game)
+        return plot_no_reds(self.game, self.levels())
 
 
 def no_reds(game: Game) -> Table:
     """The summary of an adversary that plays none."""
     if game.reds[-1]:
         return Table([("It plays no reds, though this game allows some.",)], title="The adversary")
-    return Table([("It has no reds, and so no choice.",)], title="The adversary")
+    choice = "no choice" if game.picks == 1 else "chooses only the level"
+    return Table([(f"It has no reds, and so {choice}.",)], title="The adversary")

@@ -13,19 +13,20 @@ import json
 import re
 from collections.abc import Iterator
 from fractions import Fraction
-from itertools import product
+from itertools import islice, product
 from textwrap import fill
 from typing import Any
 
 import numpy as np
 
+from ...discretize.stops import chance_of_having, stop_with
 from ...discretize.table_strategy import TableStrategy
 from ...discretize.terms import History, rank_sequences
 from ...support.errors import InputError, TooLargeError
 from ...support.numerals import Number, fraction_text, number_text, short_fraction
 from ..plots.figures import Figure
 from ..plots.strategy_plot import plot_strategy
-from ..tables import Table
+from ..tables import Cell, Table
 from ..view import AlgorithmView, Lines
 from ..words.clock import ROUNDING, Clock
 from ..words.summary import describe_rules
@@ -39,6 +40,7 @@ _ARRIVAL = re.compile(
 
 MOST_ROWS = 50_000_000
 _MEANING = "the probability of taking its last element, if none was taken before"
+_BY_PICKS = "the probability of taking its last element with so many picks left"
 
 Choices = tuple[list[int], int | None]
 """The slots that an arrival may have, and its rank so far if that is given."""
@@ -99,10 +101,42 @@ class Listing:
                 for column, stop in zip(columns, table[row, columns].tolist(), strict=True):
                     yield tuple(zip(slots, sequences[column], strict=True)), stop
 
+    def by_picks_left(self) -> Iterator[tuple[History, Number, dict[int, Number]]]:
+        """The same rows, each with the chance of taking for every number of picks it can have."""
+        tree, tables = self.strategy.tree, self.strategy.stops
+        kind: type[Number] = Fraction if self.strategy.is_exact else float
+        lefts = [np.full((1, 1), kind(tree.picks))]
+        for layer, table in zip(tree.layers[:-1], tables, strict=False):
+            lefts.append(tree.divide(layer.from_parents(lefts[-1]), table)[1])
+        rows = iter(self)
+        for length, span, columns in self._blocks():
+            parents, before = tree.layers[length - 1].parents, np.array(columns) // length
+            for row in span:
+                left, stops = (
+                    lefts[length - 1][parents[row], before],
+                    tables[length - 1][row, columns],
+                )
+                cases = [
+                    (count, chance_of_having(count, left), stop_with(count, left, stops))
+                    for count in range(tree.picks, max(tree.picks - length, 0), -1)
+                ]
+                for place, (history, stop) in enumerate(islice(rows, len(columns))):
+                    yield (
+                        history,
+                        stop,
+                        {k: kind(own[place]) for k, has, own in cases if has[place]},
+                    )
+
     def lines(self) -> Iterator[str]:
         """The rows as text."""
         if self._clock.times:
             yield fill(f"The times below are knots, to a few decimals. {ROUNDING}", 100)
+        if self.strategy.game.picks > 1:
+            yield f"history: {_BY_PICKS}, for each number that it can have there"
+            for history, _, stops in self.by_picks_left():
+                parts = (f"{_stop_text(stop)} with {count} left" for count, stop in stops.items())
+                yield f"{self._clock.history(history)}: {', '.join(parts) or 'no pick is left'}"
+            return
         yield f"history: {_MEANING}"
         for history, stop in self:
             yield f"{self._clock.history(history)}: {_stop_text(stop)}"
@@ -112,22 +146,31 @@ class Listing:
         times, is_exact, count = self._clock.times, self.strategy.is_exact, len(self)
         head = f'"knots": {json.dumps(times)}, "rounding": {json.dumps(ROUNDING)}, '
         yield f'{{{head * bool(times)}"rows": ['
-        for number, (history, stop) in enumerate(self, 1):
+        has_several = self.strategy.game.picks > 1
+        rows = self.by_picks_left() if has_several else ((*row, {}) for row in self)
+        for number, (history, stop, stops) in enumerate(rows, 1):
             row = {"history": self._in_times(history), "stop": float(stop)}
             exact = {"exact": fraction_text(Fraction(stop))} if is_exact else {}
-            yield json.dumps(row | exact) + "," * (number < count)
+            more = {"by_picks_left": {k: float(stops[k]) for k in stops}} if has_several else {}
+            yield json.dumps(row | exact | more) + "," * (number < count)
         yield "]}"
 
     def sheet(self) -> Table:
-        """The rows with two columns for each arrival."""
+        """The rows with two columns for each arrival, and a row for each number of picks left."""
         game, unit = self.strategy.game, self._clock.unit
         header = [f"{key} {arrival}" for arrival in range(1, game.length) for key in (unit, "rank")]
-        rows = (
-            [*sum(self._in_times(history), ()), *[None] * (len(header) - 2 * len(history)), stop]
-            for history, stop in self
-        )
-        note = f"For each history, stop is {_MEANING}. {ROUNDING * bool(self._clock.times)}"
-        return Table(rows, [*header, "stop"], f"The algorithm ({game})", note)
+
+        def cells(history: History, *last: Number) -> list[Cell]:
+            blanks = [None] * (len(header) - 2 * len(history))
+            return [*sum(self._in_times(history), ()), *blanks, *last]
+
+        rows, last, meaning = (cells(*row) for row in self), ["stop"], _MEANING
+        if game.picks > 1:
+            cases = self.by_picks_left()
+            rows = (cells(history, *each) for history, _, stops in cases for each in stops.items())
+            last, meaning = ["picks left", "stop"], _BY_PICKS
+        note = f"For each history, stop is {meaning}. {ROUNDING * bool(self._clock.times)}"
+        return Table(rows, [*header, *last], f"The algorithm ({game})", note)
 
     def _in_times(self, history: History) -> tuple[tuple[float, int], ...]:
         times = self._clock.times
@@ -170,8 +213,9 @@ def _parse(strategy: TableStrategy, text: str) -> list[Choices]:
         rank, rest = None if found[2] is None else int(found[2]), rest[found.end() :]
         start.append((_slots(strategy, clock, found[1]), rank))
         if len(start) >= strategy.game.n:
+            when = "always taken" if strategy.game.picks == 1 else "taken if a pick is left"
             raise InputError(
-                f"arrival {strategy.game.n} is always taken, so the table's histories are shorter"
+                f"arrival {strategy.game.n} is {when}, so the table's histories are shorter"
             )
         if rank is not None and not 1 <= rank <= len(start):
             raise InputError(f"arrival {len(start)} cannot have the rank so far {rank}")

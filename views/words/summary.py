@@ -11,49 +11,60 @@ from ...discretize.terms import rank_sequences
 from ...support.numerals import ordinal
 from ..tables import Table
 from .clock import Clock, runs_of
-from .profile import RARE, Situation, profile, situation_name
+from .profile import RARE, SURE, Situation, by_arrival, picks_name, profile, situation_name
 
 RISE_AND_FALL = "A rise: the second arrival beat the first; a fall: it did not."
 _DEPENDS = "depends on the earlier arrivals"
 _EXCEPTIONS = "except after a few first arrivals"
 _MOST_RUNS = 4
-_SURE = 0.005
 _FEW = 0.05
 
 
 def describe_rules(strategy: StopTable) -> Table:
     """What the strategy does at each arrival, by rank and by slot or time."""
-    clock = Clock.of(strategy)
-    lines = [f"{each.name}: {_summary(each, clock)}" for each in profile(strategy)]
-    lines.append(f"{ordinal(strategy.game.length)} arrival: take it")
+    clock, has_several = Clock.of(strategy), strategy.game.picks > 1
+    lines = []
+    for group in by_arrival(profile(strategy)):
+        own = [f"{each.name}: {_summary(each, clock)}" for each in group]
+        if has_several and all(each.always_takes for each in group):
+            own = [f"{ordinal(group[0].arrival)} arrival: take it"]
+        lines += [f"{picks_name(group[0].picks_left)}, " * has_several + line for line in own]
+    lines.append(_last_rule(strategy))
     rounded = "Times and chances" if clock.times else "Chances"
     notes = [f"Otherwise it passes. {rounded} are rounded.", left_out(strategy)]
     if any(", after a " in line for line in lines):
         notes.append(RISE_AND_FALL)
     advice = ""
     if clock.times or any(_DEPENDS in line for line in lines):
-        advice = "`show --as table` has it all; `simplify` finds a rule short enough to print."
+        shorter = "; `simplify` finds a rule short enough to print" * (not has_several)
+        advice = f"`show --as table` has it all{shorter}."
     rows = [(line,) for line in lines]
     return Table(rows, title="The algorithm", note="\n".join(notes), advice=advice)
+
+
+def _last_rule(strategy: StopTable) -> str:
+    game = strategy.game
+    return f"{ordinal(game.length)} arrival: take it{' if a pick is left' * (game.picks > 1)}"
 
 
 def left_out(strategy: StopTable) -> str:
     """Which histories neither the summary nor the picture counts."""
     collided = ", or that repeat a slot or are already lost" * strategy._grid.collisions_lose
-    return f"Left out: histories that it reaches with a chance under {RARE:.0%}{collided}."
+    having = ", with so many picks left," * (strategy.game.picks > 1)
+    return f"Left out: histories that it reaches{having} with a chance under {RARE:.0%}{collided}."
 
 
 def _summary(situation: Situation, clock: Clock) -> str:
     """The slots of sure taking and those of chance, in the order in which they begin."""
     used = np.flatnonzero(situation.reached.any(axis=0))
     # From here on a slot is known by its place in `used`, so a run may bridge those never met.
-    sure = runs_of(np.flatnonzero(situation.least[used] > 1 - _SURE).tolist())
+    sure = runs_of(np.flatnonzero(situation.least[used] > 1 - SURE).tolist())
     if clock.times:  # One knot alone is only an instant.
         sure = [run for run in sure if len(run) > 1 or len(used) == 1]
     if len(sure) > _MOST_RUNS:
         sure = [*sorted(sorted(sure[:-1], key=len)[1 - _MOST_RUNS :]), sure[-1]]
     taking = [place for run in sure for place in run]
-    mixed = np.setdiff1d(np.flatnonzero(situation.most[used] >= _SURE), taking)
+    mixed = np.setdiff1d(np.flatnonzero(situation.most[used] >= SURE), taking)
     phrases = {taking[0]: f"take it{_when(used, sure, clock)}"} if sure else {}
     if len(mixed):
         phrases[int(mixed[0])] = _by_chance(situation, used, mixed, taking, clock)
@@ -63,7 +74,7 @@ def _summary(situation: Situation, clock: Clock) -> str:
 def _by_chance(
     situation: Situation, used: Ints, mixed: Ints, taking: list[int], clock: Clock
 ) -> str:
-    depends = (situation.most - situation.least)[used[mixed]].max() > _SURE
+    depends = (situation.most - situation.least)[used[mixed]].max() > SURE
     if clock.times:  # A knot's chance fades out only at the knots on either side.
         mixed = np.unique(np.clip([mixed - 1, mixed, mixed + 1], 0, len(used) - 1))
     if len(runs_of(mixed.tolist())) >= _MOST_RUNS:
@@ -86,7 +97,7 @@ def _usual_chances(situation: Situation, slots: Ints) -> Floats | None:
     reached = situation.reached[:, slots]
     chances = situation.taken[:, slots] / np.where(reached > 0, reached, np.nan)
     usual: Floats = np.nanmedian(chances, axis=0)
-    return usual if reached[abs(chances - usual) > _SURE].sum() < _FEW * reached.sum() else None
+    return usual if reached[abs(chances - usual) > SURE].sum() < _FEW * reached.sum() else None
 
 
 def _when(used: Ints, runs: list[list[int]], clock: Clock) -> str:
@@ -119,7 +130,7 @@ def policy_rules(strategy: StopTable) -> list[str]:
             takes = stops[rows, column] == 1
             if takes.any():
                 lines.append(f"{situation_name(ranks)}: take it{_where(layer.slots[rows], takes)}")
-    return [*lines, f"{ordinal(strategy.game.length)} arrival: take it"]
+    return [*lines, _last_rule(strategy)]
 
 
 def _where(timings: Ints, takes: Floats) -> str:
