@@ -138,33 +138,18 @@ def taking_turns(path: Path) -> Iterator[None]:
 
     The lock ends with its process, and leaves no file in the user's folder.
     """
+    from filelock import FileLock
+
     name = path.with_name(f".{path.name}.lock")
     with ExitStack() as held:
         with suppress(OSError):
-            while not _lock(name, held):
-                held.close()
+            # Other users may share the folder, and a soft lock would outlive a killed holder.
+            held.enter_context(FileLock(name, mode=0o666, fallback_to_soft=False))
         try:
             yield
         finally:
-            with suppress(OSError):
+            with suppress(OSError):  # While it is held, so that a waiter makes a new one.
                 name.unlink()
-
-
-def _lock(name: Path, held: ExitStack) -> bool:
-    """Wait for the file's lock. False if its last holder has removed the file meanwhile."""
-    if sys.platform == "win32":
-        return True
-    import fcntl
-
-    try:
-        file = os.open(name, os.O_CREAT | os.O_NOFOLLOW | os.O_RDWR, 0o666)
-    except PermissionError:  # It is another user's. Only NFS needs it to be open for writing.
-        file = os.open(name, os.O_CREAT | os.O_NOFOLLOW | os.O_RDONLY, 0o666)
-    held.callback(os.close, file)
-    fcntl.flock(file, fcntl.LOCK_EX)
-    with suppress(FileNotFoundError):
-        return os.path.samestat(os.fstat(file), name.stat())
-    return False
 
 
 def _followed(path: FilePath) -> Path:

@@ -1,11 +1,13 @@
 import os
 import stat
+import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from processes import posix_only
+from processes import finished, posix_only
 
-from byzsec.support.files import replacing, write_text
+from byzsec.support.files import replacing, taking_turns, write_text
 
 pytestmark = posix_only
 
@@ -48,6 +50,38 @@ def test_a_new_file_follows_the_umask(tmp_path):
     (tmp_path / "plain").touch()
     write_text(tmp_path / "new", "")
     assert access(tmp_path / "new") == access(tmp_path / "plain")
+
+
+def test_a_link_stays_a_link(tmp_path):
+    (tmp_path / "link").symlink_to("file")
+    for text in "first", "second":
+        write_text(tmp_path / "link", text)
+        assert ((tmp_path / "link").is_symlink(), (tmp_path / "file").read_text()) == (True, text)
+
+
+@pytest.mark.slow
+def test_processes_that_take_turns_lose_no_update_and_leave_no_lock(tmp_path):
+    script = """
+import time
+from pathlib import Path
+from byzsec.support.files import taking_turns
+for _ in range(100):
+    with taking_turns(count := Path("count")):
+        before = int(count.read_text())
+        time.sleep(0.002)
+        count.write_text(str(before + 1))
+"""
+    (tmp_path / "count").write_text("0")
+    with ThreadPoolExecutor(3) as pool:
+        for _ in range(3):
+            pool.submit(finished, [sys.executable, "-c", script], cwd=tmp_path)
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"count": "300"}
+
+
+def test_an_interrupted_turn_leaves_no_lock(tmp_path):
+    with pytest.raises(KeyboardInterrupt), taking_turns(tmp_path / "file"):
+        raise KeyboardInterrupt
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
