@@ -15,7 +15,6 @@ from typing import Any, TypeVar, cast
 import numba
 
 from .collector import collector_paused
-from .errors import InputError
 from .files import taking_turns
 
 Function = TypeVar("Function", bound=Callable[..., object])
@@ -55,8 +54,8 @@ def _compile_in_turn(compile: Callable[[Any], Any], place: Path, signature: Any)
     with _compiling, taking_turns(place), collector_paused():
         try:
             return compile(signature)
-        except (OSError, EOFError, UnpicklingError) as error:
-            advice = "delete that folder, or name another in NUMBA_CACHE_DIR"
-            raise InputError(
-                f"cannot use the compiled code in {place.parent} ({error}); {advice}"
-            ) from None
+        except (OSError, EOFError, UnpicklingError):
+            # A file is cut short, or the disk is full and the index now points to old code.
+            for index in place.parent.glob(f"*.{place.name}-*.nbi"):
+                index.unlink()
+            return compile(signature)

@@ -1,4 +1,5 @@
 import ast
+import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
@@ -8,7 +9,6 @@ import pytest
 from processes import finished
 
 from byzsec.support import compiled
-from byzsec.support.errors import InputError
 
 ROOT = Path(compiled.__file__).parents[1]
 DECORATORS = {"kernel", "lean_kernel", "vector_kernel", "helper", "intrinsic"}
@@ -104,12 +104,25 @@ def test_a_kernel_is_kept_until_its_file_changes(run_anew, tmp_path):
 
 
 @pytest.mark.parametrize(("pattern", "kept"), [("*.nbi", 0), ("*.nbc", 100)])
-def test_a_cache_that_is_cut_short_is_named(pattern, kept, tmp_path, run_anew):
+def test_a_cache_that_is_cut_short_is_compiled_anew(pattern, kept, tmp_path, run_anew):
     run_anew()
     path = next(tmp_path.rglob(pattern))
     path.write_bytes(path.read_bytes()[:kept])
-    with pytest.raises(InputError, match=r"compiled code in .*__pycache__ .*delete that folder"):
-        run_anew()
+    assert [run_anew(), run_anew()] == [(41, False), (41, True)]
+
+
+def test_a_full_disk_neither_stops_a_kernel_nor_brings_back_old_code(
+    run_anew, tmp_path, monkeypatch
+):
+    def replace_only_the_index(old, new, replace=os.replace):
+        if str(new).endswith(".nbc"):
+            raise OSError(28, "No space left on device")
+        replace(old, new)
+
+    run_anew()
+    (tmp_path / "cached.py").write_text(SOURCE.replace("FACTOR = 2", "FACTOR = 30"))
+    monkeypatch.setattr(os, "replace", replace_only_the_index)
+    assert [run_anew(), run_anew()] == [(601, False), (601, False)]
 
 
 def test_a_kernel_runs_where_no_folder_can_be_written(run_anew, tmp_path, monkeypatch):
