@@ -8,6 +8,9 @@ mixed is. A second run on that face finds the vertex that stops where it makes n
 that stops form regions. That can double the time, so on large LPs only an exact solve does it.
 
 A run that ends with the primal-dual method has no finish, and only gets a `tidy` algorithm.
+
+The interior-point method and `tidy` need a stop to end its path. So with several picks the finish
+has only the simplex method.
 """
 
 from collections.abc import Iterator
@@ -75,7 +78,7 @@ class _Finish:
         if not routes.finish_fits(*size):
             return False
         lp = reduced_lp(payoff, self.inputs, guide=self.start.stops)
-        if not routes.suits_simplex(*size):
+        if payoff.tree.picks == 1 and not routes.suits_simplex(*size):
             late = self._follow_interior_points(lp)
             if late is None:
                 return True

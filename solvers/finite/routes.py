@@ -44,8 +44,10 @@ _DEFAULT_GAPS = (
     (500_000, 3_000_000, 1e-4),
 )
 """The most inputs and histories that reach each gap in a minute or two; larger games get 1e-3."""
+_GAPS_WITH_PICKS = (12_000, 60_000, 1e-5), (150_000, 1_000_000, 1e-4)
+"""The same with several picks, past the reach of their LP."""
 _QUICK_GAPS = (12_000, 120_000, 0.0), (30_000, 50_000, 0.0), (30_000, 400_000, 1e-5)
-"""The same for seconds; larger games get 1e-4, or their default."""
+"""Those that take seconds; larger games get 1e-4, or their default."""
 SLOW_TO_PROVE = 20_000_000
 """With this many histories, the bounds of a random pick are not worth the wait."""
 
@@ -66,6 +68,8 @@ _PIVOT_COST = 50
 """An entry costs the simplex method as much as this many pairs of inputs cost the other."""
 _MOST_SIMPLEX_WORK = 2e9
 """Past this, the simplex method takes many minutes."""
+_MOST_WORK_WITH_PICKS = 1e10
+"""With several picks only the simplex method can finish. This game is about (4, 21)."""
 _MOST_DENSE_INPUTS = 16_000
 """With this many, one interior-point step takes half a minute."""
 _MOST_TIDIED_INPUTS = 3000
@@ -113,7 +117,7 @@ def choose_route(
         warnings.warn(f"{reason}; going on for an interval", InputWarning, stacklevel=2)
         exact = False
     gap, finish_at = default_gap(game) if gap is None else gap, None
-    if exact or gap < _WORTH_FINISHING:
+    if (exact or gap < _WORTH_FINISHING) and _can_finish(game):
         finish_at = next(at for most, at in _FINISH_AT if game.count_histories() <= most)
     return Route(method, gap, _memory(game, method), exact, finish_at)
 
@@ -140,7 +144,11 @@ def frontier_route(game: FiniteGame, gap: float | None) -> Route:
 
 def default_gap(game: FiniteGame) -> float:
     """A gap that a game of this size reaches within minutes."""
-    for most_inputs, most_histories, gap in _DEFAULT_GAPS if game.n <= MOST_TABULATED else ():
+    if game.n > MOST_TABULATED:
+        return 1e-3
+    if game.picks > 1 and _can_finish(game):
+        return OPTIMAL_GAP
+    for most_inputs, most_histories, gap in _DEFAULT_GAPS if game.picks == 1 else _GAPS_WITH_PICKS:
         if game.count_inputs() <= most_inputs and game.count_histories() <= most_histories:
             return gap
     return 1e-3
@@ -166,6 +174,8 @@ def _memory(game: FiniteGame, method: str) -> int:
 
 
 def _check_size(game: FiniteGame, method: str) -> None:
+    if method == "normal-form":
+        game._check_one_pick("the normal form")
     holds = {"normal-form": _normal_form_fits, "sequence-form": whole_lp_fits}
     check_tabulable(game, holds.get(method, is_tabulable))
     if method == "normal-form" and not _normal_form_fits(game):
@@ -193,6 +203,10 @@ def whole_lp_fits(game: FiniteGame) -> bool:
 
 def _work(game: FiniteGame) -> int:
     return matrix_entries(game) * game.count_inputs()
+
+
+def _can_finish(game: FiniteGame) -> bool:
+    return game.picks == 1 or _work(game) <= _MOST_WORK_WITH_PICKS
 
 
 def suits_one_lp(game: FiniteGame) -> bool:
@@ -239,7 +253,7 @@ def why_not_exact(game: FiniteGame) -> str | None:
     if _is_exact_in_reach(game):
         return None
     need = ""
-    if is_tabulable(game):
+    if is_tabulable(game) and _can_finish(game):
         inputs = int(float(f"{_expected_lp(game)[0]:.2g}"))
         limit = f"the limit is {_MOST_DENSE_INPUTS:,}"
         cause = limit if inputs > _MOST_DENSE_INPUTS else "that would not fit in memory"
@@ -251,7 +265,7 @@ def why_not_exact(game: FiniteGame) -> str | None:
 
 
 def _is_exact_in_reach(game: FiniteGame) -> bool:
-    if not is_tabulable(game):
+    if not (is_tabulable(game) and _can_finish(game)):
         return False
     inputs, entries = _expected_lp(game)
     proof = int(_EXACT_BYTES * inputs * game.count_histories())
