@@ -6,6 +6,10 @@ secret cut and of the arrivals whose times are still random, but not on whose ea
 cell then holds d *ticks*; tick q lies in cell q // d and belongs to mark q % d. The *place* of a
 time is the number of ticks before it.
 
+With several picks, level j has a game below and a table of weights of its own, each with the most
+reds that leave j + target − 1 greens. The game above is one for all levels, as no algorithm is told
+the level.
+
 This module shares no code with the solver. It is written to be read; the tests hold the fast
 version, `continuous.py`, to it.
 """
@@ -18,8 +22,8 @@ from math import comb, factorial, inf, prod
 
 from ..support.errors import TooLargeError
 from ..support.numerals import rank_name
-from .claim import Proof
-from .layout import Array, Layout
+from .claim import Proof, at_level
+from .layout import Array, Block, Layout
 
 Ranks = tuple[int, ...]
 Places = tuple[float, ...]
@@ -31,28 +35,34 @@ _MOST_OUTCOMES = 10**8
 def prove_lower(layout: Layout, stops: Sequence[Array]) -> Proof:
     """What these tables of stop probabilities win on their worst input."""
     _check_size(layout)
-    lower, places, ranks = min(wins_below(layout, stops))
-    return Proof(lower, input_text(layout, places, ranks))
+    lower, level, places, ranks = min(
+        (win, level, places, ranks)
+        for _, level in layout.blocks
+        for win, places, ranks in wins_below(layout, stops, level)
+    )
+    return Proof(lower, input_text(layout, places, ranks, level))
 
 
-def prove_upper(layout: Layout, weights: dict[int, Array]) -> Proof:
-    """What the best response wins against this table of weights."""
+def prove_upper(layout: Layout, weights: dict[Block, Array]) -> Proof:
+    """What the best response wins against these tables of weights."""
     _check_size(layout)
-    return Proof(worth_above(layout, weights[layout.game.reds[-1]]))
+    return Proof(worth_above(layout, weights))
 
 
 def _check_size(layout: Layout) -> None:
-    n, reds, cells = layout.game.length, layout.game.reds[-1], len(layout.knots) - 1
-    places = comb((n - reds + 1) * cells + reds, reds)
-    if places * cells ** (n - reds) * factorial(n + 1) > _MOST_OUTCOMES:
+    n, cells = layout.game.length, len(layout.knots) - 1
+    times = (comb((n - m + 1) * cells + m, m) * cells ** (n - m) for m, _ in layout.blocks)
+    if sum(times) * factorial(n + 1) > _MOST_OUTCOMES:
         raise TooLargeError(
             f"the game ({layout.game}) has too many outcomes for the short verifier"
         )
 
 
-def wins_below(layout: Layout, stops: Sequence[Array]) -> Iterator[tuple[Fraction, Ranks, Ranks]]:
+def wins_below(
+    layout: Layout, stops: Sequence[Array], level: int = 1
+) -> Iterator[tuple[Fraction, Ranks, Ranks]]:
     """What the algorithm wins on each input of the game below, and its reds' places and ranks."""
-    n, reds, target = layout.game.length, layout.game.reds[-1], layout.game.target
+    n, reds, target = layout.game.length, layout.game._most_reds(level), layout.game.target
     widths = [end - start for start, end in pairwise(layout.knots)]
     d = n - reds + 1
     stop: dict[tuple[Ranks, Ranks], Fraction] = {}
@@ -63,10 +73,10 @@ def wins_below(layout: Layout, stops: Sequence[Array]) -> Iterator[tuple[Fractio
 
     @cache
     def won(slots: Ranks, ranking: Ranks, least_big: int) -> Fraction:
-        reach, total = Fraction(1), Fraction(0)
+        left, total = Fraction(layout.game.picks), Fraction(0)
         for k in range(1, n + 1):
-            taken = reach * (stop[slots[:k], _so_far(ranking[:k])] if k < n else 1)
-            reach, total = reach - taken, total + taken * (ranking[k - 1] <= least_big)
+            taken = min(left, 1) * (stop[slots[:k], _so_far(ranking[:k])] if k < n else 1)
+            left, total = left - taken, total + taken * (ranking[k - 1] <= least_big)
         return total
 
     for places in combinations_with_replacement(range(d * len(widths) + 1), reds):
@@ -80,17 +90,19 @@ def wins_below(layout: Layout, stops: Sequence[Array]) -> Iterator[tuple[Fractio
                     times, ranking = zip(*sorted(elements, key=lambda each: each[0]), strict=True)
                     slots = tuple(len(range(cut, time, d)) for time in times)
                     chance = prod(widths[cell] for cell in cells)
-                    total += chance * won(slots, ranking, greens[target - 1])
-            yield total / factorial(d), places, ranks
+                    total += chance * won(slots, ranking, greens[level + target - 2])
+            yield total / factorial(d) / level, places, ranks
 
 
-def worth_above(layout: Layout, weights: Array) -> Fraction:
+def worth_above(layout: Layout, weights: dict[Block, Array]) -> Fraction:
     """The worth of the start in the game above, over the adversary's mass."""
-    n, reds, target = layout.game.length, layout.game.reds[-1], layout.game.target
+    n, target = layout.game.length, layout.game.target
     widths = [end - start for start, end in pairwise(layout.knots)]
-    timings = combinations_with_replacement([*range(len(widths) + 1), END], reds)
-    inputs = product(timings, permutations(range(1, n + 1), reds))
-    weight = dict(zip(inputs, map(Fraction, weights.ravel().tolist()), strict=True))
+    weight: dict[tuple[int, Places, Ranks], Fraction] = {}
+    for (reds, level), table in weights.items():
+        timings = combinations_with_replacement([*range(len(widths) + 1), END], reds)
+        inputs = product([level], timings, permutations(range(1, n + 1), reds))
+        weight.update(zip(inputs, map(Fraction, table.ravel().tolist()), strict=True))
     rankings = {_so_far(ranking): ranking for ranking in permutations(range(1, n + 1))}
 
     def steps(places: Places, seen: Ranks) -> Iterator[tuple[Fraction, Places, Ranks]]:
@@ -105,34 +117,39 @@ def worth_above(layout: Layout, weights: Array) -> Fraction:
 
     @cache
     def density(places: Places, seen: Ranks, big: int | None) -> Fraction:
-        """Of a state, counting only where the arrival at the position `big`, if any, is big."""
+        """Of a state; times what the arrival at the position `big` scores, if one is given."""
         if len(places) < n:
             return sum((w * density(*state, big) for w, *state in steps(places, seen)), Fraction())
         ranking, total = rankings[seen], Fraction(0)
-        for red in combinations(range(n), reds):
-            green = [position for position in range(n) if position not in red]
-            least_big = sorted(ranking[position] for position in green)[target - 1]
-            if places[green[-1]] != END and (big is None or ranking[big] <= least_big):
-                total += weight[tuple(places[p] for p in red), tuple(ranking[p] for p in red)]
+        for reds, level in weights:
+            for red in combinations(range(n), reds):
+                green = [position for position in range(n) if position not in red]
+                least_big = sorted(ranking[position] for position in green)[level + target - 2]
+                if places[green[-1]] != END and (big is None or ranking[big] <= least_big):
+                    own = level, tuple(places[p] for p in red), tuple(ranking[p] for p in red)
+                    total += weight[own] / (1 if big is None else level)
         return total
 
     @cache
-    def worth(places: Places, seen: Ranks) -> Fraction:
-        stopping = density(places, seen, len(seen) - 1) if seen else Fraction(0)
-        if len(places) == n:
-            return stopping
-        return max(
-            stopping, sum((w * worth(*state) for w, *state in steps(places, seen)), Fraction())
-        )
+    def passing(places: Places, seen: Ranks, left: int) -> Fraction:
+        """What the later arrivals are worth with so many picks left."""
+        if len(places) == n or not left:
+            return Fraction(0)
+        return sum((w * worth(*state, left) for w, *state in steps(places, seen)), Fraction())
 
-    return worth((), ()) / density((), (), None)
+    @cache
+    def worth(places: Places, seen: Ranks, left: int) -> Fraction:
+        stopping = density(places, seen, len(seen) - 1) + passing(places, seen, left - 1)
+        return max(stopping, passing(places, seen, left))
+
+    return passing((), (), layout.game.picks) / density((), (), None)
 
 
 def _so_far(ranking: Ranks) -> Ranks:
     return tuple(sorted(ranking[: k + 1]).index(rank) + 1 for k, rank in enumerate(ranking))
 
 
-def input_text(layout: Layout, places: Sequence[int], ranks: Sequence[int]) -> str:
+def input_text(layout: Layout, places: Sequence[int], ranks: Sequence[int], level: int) -> str:
     """An input of the game below, in words."""
     knots, d = (*layout.knots, Fraction(1)), layout.game.length - len(places) + 1
     reds = []
@@ -140,4 +157,4 @@ def input_text(layout: Layout, places: Sequence[int], ranks: Sequence[int]) -> s
         cell, ticks = divmod(place, d)
         time = float(knots[cell] + (knots[cell + 1] - knots[cell]) * ticks / d)
         reds.append(f"the {rank_name(rank)} element is red at place {place}, near time {time:.4g}")
-    return ", then ".join(reds) or "no reds"
+    return at_level(layout.game, ", then ".join(reds) or "no reds", level)

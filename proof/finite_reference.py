@@ -4,7 +4,9 @@ An outcome of the game is a *colouring* (which arrivals are red), a *timing* (ea
 and a *ranking* (each arrival's overall rank). Its reds' slots and ranks are the one pure input that
 can produce it. Given that input, its probability depends on the colouring and the timing alone, and
 whether an arrival is big on the colouring and the ranking alone. So `_terms` lists, for each
-colouring, all timings and all rankings, and both best responses sum over their pairs.
+colouring, all timings and all rankings, and both best responses sum over their pairs. With several
+picks an input also has a level j, at which the (j + target − 1)-th best green is still big, and each
+big pick scores 1/j.
 
 This module uses no LP solver, and none of the solver's payoff or index code. It is written to be
 read; the tests hold the fast version, `finite.py`, to it.
@@ -15,7 +17,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import chain, combinations, combinations_with_replacement, permutations, product
 from math import comb, factorial, lcm
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,53 +27,57 @@ from ..discretize.finite.game import FiniteGame
 from ..discretize.terms import History, PureInput
 from ..support.errors import TooLargeError
 from ..support.machine import fits_in_memory
-from .claim import Proof, stopping_at
-from .layout import FiniteLayout
+from .claim import Proof, at_level, stopping_at
+from .layout import Block, FiniteLayout
 
 Ranks = tuple[int, ...]
 Vector = NDArray[Any]
 ByRanks = dict[Ranks, Vector]
 """For each sequence of ranks, a number for each timing of that many elements."""
+Aim = tuple[int, Ranks]
+"""An input's level, and its reds' ranks."""
+Key = TypeVar("Key")
 
 LAST = 0
-"""Stands for the n-th arrival, which is taken whatever its slot and rank."""
+"""Stands for the n-th arrival, which is taken if a pick is left, whatever its slot and rank."""
 
 
 def prove_lower(layout: FiniteLayout, stops: Sequence[Vector]) -> Proof:
     """What these tables of stop probabilities win on their worst input."""
     game, timings = layout.game, _Timings(layout.game)
     plan, scale = _integers(_plan(game, stops, timings))
-    wins: ByRanks = {
-        red_ranks: np.zeros(len(timings.slots[reds]), object)
-        for reds in game.reds
+    wins = {
+        (level, red_ranks): np.zeros(len(timings.slots[reds]), object)
+        for reds, level in layout.blocks
         for red_ranks in permutations(range(1, game.n + 1), reds)
     }
     for chances, seen, counts in _terms(game, timings):
         won = _times(chances, plan[seen])
-        for red_ranks, count in counts.items():
-            wins[red_ranks] += count * won
-    red_ranks = min(wins, key=lambda ranks: wins[ranks].min())
-    red_slots = timings.slots[len(red_ranks)][wins[red_ranks].argmin()]
-    lower = Fraction(wins[red_ranks].min(), game.slots**game.n * factorial(game.n) * scale)
-    return Proof(lower, str(PureInput(zip(red_slots, red_ranks, strict=True))))
+        for aim, count in counts.items():
+            wins[aim] += count * won
+    level, red_ranks = worst = min(wins, key=lambda aim: Fraction(wins[aim].min(), aim[0]))
+    red_slots = timings.slots[len(red_ranks)][wins[worst].argmin()]
+    lower = Fraction(wins[worst].min(), game.slots**game.n * factorial(game.n) * scale * level)
+    return Proof(lower, at_level(game, PureInput(zip(red_slots, red_ranks, strict=True)), level))
 
 
-def prove_upper(layout: FiniteLayout, tables: dict[int, Vector]) -> Proof:
+def prove_upper(layout: FiniteLayout, tables: dict[Block, Vector]) -> Proof:
     """What the best response wins against these tables of weights."""
     game, timings = layout.game, _Timings(layout.game)
-    weights, _ = _integers(_weights(game, tables))
+    weights = _weights(game, tables)
+    scores, scale = _integers({aim: weight / aim[0] for aim, weight in weights.items()})
     histories = [*chain.from_iterable(map(_rank_sequences, range(1, game.n)))]
     histories += [(*ranks, LAST) for ranks in _rank_sequences(game.n - 1)]
     gains = {
         seen: np.zeros(len(timings.slots[min(len(seen), game.n - 1)]), object) for seen in histories
     }
     for chances, seen, counts in _terms(game, timings):
-        weight = sum(count * weights[red_ranks] for red_ranks, count in counts.items())
+        weight = sum(count * scores[aim] for aim, count in counts.items())
         gains[seen] += _times(chances.T, np.asarray(weight))
     most, best_stop = _best_response(game, timings, gains)
     mass = sum(each.sum() for each in weights.values())
-    upper = Fraction(most, game.slots**game.n * factorial(game.n) * mass)
-    return Proof(upper, stopping_at(best_stop))
+    upper = Fraction(most, game.slots**game.n * factorial(game.n) * scale) / mass
+    return Proof(upper, stopping_at(game, best_stop))
 
 
 class _Timings:
@@ -98,8 +104,11 @@ def _rank_sequences(length: int) -> list[Ranks]:
 
 
 def _plan(game: FiniteGame, tables: Sequence[Vector], timings: _Timings) -> ByRanks:
-    """The probability that the algorithm, shown a history, stops exactly at its last arrival."""
-    plan, passing = {}, {_rank_sequences(0)[0]: np.ones(1, object)}
+    """The probability that the algorithm, shown a history, takes its last arrival.
+
+    With L picks left on average, one is left with the probability min(L, 1).
+    """
+    plan, left = {}, {_rank_sequences(0)[0]: np.full(1, game.picks, object)}
     for length, slots in enumerate(timings.slots[1:-1], 1):
         # An arrival in slot N is red, and so are all that follow it. Other timings have no row.
         occurs = (slots[:, : game.n - max(game.reds)] < game.slots).all(axis=1)
@@ -107,17 +116,18 @@ def _plan(game: FiniteGame, tables: Sequence[Vector], timings: _Timings) -> ByRa
         stops[occurs] = _exactly(tables[length - 1])
         parents = timings.rows(slots[:, :-1])
         for ranks, stop in zip(_rank_sequences(length), stops.T, strict=True):
-            plan[ranks] = passing[ranks[:-1]][parents] * stop
-            passing[ranks] = passing[ranks[:-1]][parents] * (1 - stop)
-    return plan | {(*ranks, LAST): passing[ranks] for ranks in _rank_sequences(game.n - 1)}
+            plan[ranks] = np.minimum(left[ranks[:-1]], 1)[parents] * stop
+            left[ranks] = left[ranks[:-1]][parents] - plan[ranks]
+    longest = _rank_sequences(game.n - 1)
+    return plan | {(*ranks, LAST): np.minimum(left[ranks], 1) for ranks in longest}
 
 
-def _weights(game: FiniteGame, tables: dict[int, Vector]) -> ByRanks:
+def _weights(game: FiniteGame, tables: dict[Block, Vector]) -> dict[Aim, Vector]:
     """The adversary's weight on every pure input of the game."""
-    weights: ByRanks = {}
-    for reds in game.reds:
-        red_ranks = permutations(range(1, game.n + 1), reds)
-        weights.update(zip(red_ranks, _exactly(tables[reds]).T, strict=True))
+    weights: dict[Aim, Vector] = {}
+    for (reds, level), table in tables.items():
+        aims = product([level], permutations(range(1, game.n + 1), reds))
+        weights.update(zip(aims, _exactly(table).T, strict=True))
     return weights
 
 
@@ -126,21 +136,21 @@ def _exactly(table: Vector) -> Vector:
     return np.array([[Fraction(number) for number in row] for row in table.tolist()])
 
 
-def _integers(table: ByRanks) -> tuple[ByRanks, int]:
+def _integers(table: dict[Key, Vector]) -> tuple[dict[Key, Vector], int]:
     """The table times its least common denominator, and that number."""
     scale = lcm(*{number.denominator for vector in table.values() for number in vector})
     whole = np.frompyfunc(lambda number: number.numerator * (scale // number.denominator), 1, 1)
-    return {ranks: whole(vector) for ranks, vector in table.items()}, scale
+    return {key: whole(vector) for key, vector in table.items()}, scale
 
 
-def _terms(game: FiniteGame, timings: _Timings) -> Iterator[tuple[Any, Ranks, Counter[Ranks]]]:
+def _terms(game: FiniteGame, timings: _Timings) -> Iterator[tuple[Any, Ranks, Counter[Aim]]]:
     """For each colouring and each arrival: (chances, ranks so far, counts).
 
     `chances[reds' timing, timing so far]` is the probability of one ranking's outcomes with those
-    timings, times Nⁿ n!. `counts[reds' ranks]` counts the rankings that show those ranks so far and
-    make the arrival big. So, summed over the colourings,
+    timings, times Nⁿ n!. `counts[level, reds' ranks]` counts the rankings that show those ranks so
+    far and make the arrival big. So, summed over the colourings,
 
-        P(input, history) = chances[input's slots, history's slots] · counts[input's ranks] / Nⁿ n!.
+        P(input, history) = chances[input's slots, history's slots] · counts[input's aim] / Nⁿ n!.
 
     Two greens on two slots avoid a collision only in the slots (0, 1). That has the chance 1/4, or
     2 in 2² 2!, for each of the two rankings, and in both the first arrival is big:
@@ -148,7 +158,7 @@ def _terms(game: FiniteGame, timings: _Timings) -> Iterator[tuple[Any, Ranks, Co
     >>> game = FiniteGame(n=2, slots=2)
     >>> chances, ranks_so_far, counts = next(_terms(game, _Timings(game)))
     >>> chances.toarray(), ranks_so_far, counts
-    (array([[2, 0, 0]]), (1,), Counter({(): 2}))
+    (array([[2, 0, 0]]), (1,), Counter({(1, ()): 2}))
     """
     n, slots = game.n, timings.slots[game.n]
     so_far = [timings.rows(slots[:, : min(length, n - 1)]) for length in range(n + 1)]
@@ -164,14 +174,20 @@ def _terms(game: FiniteGame, timings: _Timings) -> Iterator[tuple[Any, Ranks, Co
         for length in range(1, n + 1):
             chances = coo_array((chance, (red_rows, so_far[length]))).tocsr()
             chances.eliminate_zeros()
-            counts: dict[Ranks, Counter[Ranks]] = defaultdict(Counter)
+            counts: dict[Ranks, Counter[Aim]] = defaultdict(Counter)
             for ranking in permutations(range(1, n + 1)):
-                least_big = sorted(ranking[green] for green in greens)[game.target - 1]
-                if ranking[length - 1] <= least_big:
-                    seen = [sorted(ranking[: k + 1]).index(ranking[k]) + 1 for k in range(length)]
-                    seen[n - 1 :] = [LAST] * (length == n)
-                    counts[tuple(seen)][tuple(ranking[red] for red in reds)] += 1
+                bars = sorted(ranking[green] for green in greens)[game.target - 1 :]
+                for level, least_big in enumerate(bars[: game.picks], 1):
+                    if ranking[length - 1] <= least_big:
+                        aim = level, tuple(ranking[red] for red in reds)
+                        counts[_seen(ranking, length)][aim] += 1
             yield from ((chances.tocoo(), *entry) for entry in counts.items())
+
+
+def _seen(ranking: Ranks, length: int) -> Ranks:
+    """The ranks so far of the first arrivals."""
+    seen = [sorted(ranking[: k + 1]).index(ranking[k]) + 1 for k in range(length)]
+    return (*seen[:-1], LAST if length == len(ranking) else seen[-1])
 
 
 def _times(matrix: Any, vector: Vector) -> Vector:
@@ -183,16 +199,23 @@ def _times(matrix: Any, vector: Vector) -> Vector:
 
 
 def _best_response(game: FiniteGame, timings: _Timings, gains: ByRanks) -> tuple[int, History]:
-    """By backward induction, the most that any policy gains; and where stopping adds the most."""
-    passing = {ranks: gains[*ranks, LAST] for ranks in _rank_sequences(game.n - 1)}
+    """By backward induction, the most that any policy gains; and where its last pick adds most.
+
+    `passing[ranks][left]` is what the later arrivals are worth with so many picks left.
+    """
+    some_left = np.arange(game.picks + 1)[:, None] > 0
+    passing = {ranks: some_left * gains[*ranks, LAST] for ranks in _rank_sequences(game.n - 1)}
     best: tuple[int, History] = (0, ())
     for length in range(game.n - 1, 0, -1):
-        slots = timings.slots[length]
+        slots, shape = timings.slots[length], (game.picks + 1, len(timings.slots[length - 1]))
         parents = timings.rows(slots[:, :-1])
         for ranks in _rank_sequences(length):
-            above = passing.setdefault(ranks[:-1], np.zeros(len(timings.slots[length - 1]), object))
-            np.add.at(above, parents, np.maximum(gains[ranks], passing[ranks]))
-            advantage = gains[ranks] - passing[ranks]
-            history = tuple(zip(slots[advantage.argmax()].tolist(), ranks, strict=True))
-            best = max(best, (advantage.max(), history if advantage.max() else ()))
-    return passing[()][0], best[1]
+            above, later = passing.setdefault(ranks[:-1], np.zeros(shape, object)), passing[ranks]
+            for left in range(1, game.picks + 1):
+                worth = np.maximum(gains[ranks] + later[left - 1], later[left])
+                np.add.at(above[left], parents, worth)
+            advantage = gains[ranks] - later[1]
+            if advantage.max() > 0 and length >= game.picks:
+                history = tuple(zip(slots[advantage.argmax()].tolist(), ranks, strict=True))
+                best = max(best, (advantage.max(), history))
+    return passing[()][game.picks, 0], best[1]

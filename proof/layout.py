@@ -30,6 +30,8 @@ from ..game.interfaces import Game
 
 Array = NDArray[Any]
 Times = tuple[Fraction, ...]
+Block = tuple[int, int]
+"""A number of reds and a level. The inputs that have both fill one table."""
 
 MOST_DIGITS = 300_000
 """Of a numerator or a denominator. Reducing one longer fraction would take seconds."""
@@ -44,8 +46,8 @@ class Layout(ABC):
 
     @property
     @abstractmethod
-    def reds(self) -> tuple[int, ...]:
-        """The numbers of reds that have a table of weights."""
+    def blocks(self) -> list[Block]:
+        """Those that have a table of weights, by level and then by reds."""
 
     @property
     @abstractmethod
@@ -61,19 +63,19 @@ class Layout(ABC):
     def weights_shape(self, reds: int) -> tuple[int, int]:
         return count_timings(reds, self.last_red_slot), perm(self.game.length, reds)
 
-    def split(self, weights: Array) -> dict[int, Array]:
-        """The weights of all inputs, as a table for each number of reds."""
-        shapes = {reds: self.weights_shape(reds) for reds in self.reds}
+    def split(self, weights: Array) -> dict[Block, Array]:
+        """The weights of all inputs, as a table for each block."""
+        shapes = {(reds, level): self.weights_shape(reds) for reds, level in self.blocks}
         pieces = np.split(weights.reshape(-1), [*accumulate(map(prod, shapes.values()))][:-1])
-        return {r: piece.reshape(shapes[r]) for r, piece in zip(shapes, pieces, strict=True)}
+        return {b: piece.reshape(shapes[b]) for b, piece in zip(shapes, pieces, strict=True)}
 
 
 class FiniteLayout(Layout):
     game: FiniteGame
 
     @property
-    def reds(self) -> tuple[int, ...]:
-        return self.game.reds
+    def blocks(self) -> list[Block]:
+        return self.game._blocks()
 
     @property
     def last_red_slot(self) -> int:
@@ -88,8 +90,8 @@ class FiniteLayout(Layout):
 
 class ContinuousLayout(Layout):
     @property
-    def reds(self) -> tuple[int, ...]:
-        return self.game.reds[-1:]
+    def blocks(self) -> list[Block]:
+        return [(self.game._most_reds(level), level) for level in self.game._levels]
 
     @property
     def last_red_slot(self) -> int:

@@ -38,11 +38,11 @@ class Rankings:
             so_far = self._better(range(position), position)
             self._history_columns.append(self._history_columns[-1] * (position + 1) + so_far)
 
-    def counts(self, reds: Sequence[int], arrival: int, length: int) -> Any:
+    def counts(self, reds: Sequence[int], arrival: int, length: int, level: int = 1) -> Any:
         """[the reds' ranks, the first `length` ranks so far]: the rankings that show them and make
-        an arrival big. `reds` are positions from 0, and `arrival` counts from 1."""
+        an arrival big at this level. `reds` are positions from 0, and `arrival` counts from 1."""
         greens = [position for position in range(self.n) if position not in reds]
-        is_big = self._better(greens, arrival - 1) < self.target
+        is_big = self._better(greens, arrival - 1) < self.target + level - 1
         input_columns = np.zeros(len(is_big), np.int32)
         for before, red in enumerate(reds):
             among_the_rest = self._ranks[red] - self._better(reds[:before], red)
@@ -51,9 +51,9 @@ class Rankings:
         shape = perm(self.n, len(reds)), factorial(length)
         return coo_array((np.ones(len(cells[0]), np.int64), cells), shape).tocsr()
 
-    def wins(self, reds: Sequence[int]) -> list[Any]:
+    def wins(self, reds: Sequence[int], level: int) -> list[Any]:
         """`counts` for each arrival. The n-th is taken whatever its rank, which has no column."""
-        return [self.counts(reds, k, min(k, self.n - 1)) for k in range(1, self.n + 1)]
+        return [self.counts(reds, k, min(k, self.n - 1), level) for k in range(1, self.n + 1)]
 
     def _better(self, others: Sequence[int], position: int) -> Any:
         """In each ranking, how many of the others are better than this arrival."""

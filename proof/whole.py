@@ -65,7 +65,10 @@ def cell_widths(knots: Sequence[Fraction]) -> tuple[Array, int]:
 
 
 class Plan:
-    """The probability of reaching each history, and of stopping exactly there, times `scale`.
+    """The probability of taking the end of each history, times `scale`.
+
+    If L picks are left on average, an arrival is taken with min(L, 1) times its stop probability,
+    and L falls by as much. With one pick, L is the probability of getting so far.
 
     The longest histories are most of all, so with floats they are multiplied out only on request.
 
@@ -76,47 +79,62 @@ class Plan:
 
     def __init__(self, layout: Layout, stops: Sequence[Array]) -> None:
         self.slots, self.parents = history_timings(layout)
-        self._stops = stops
+        self._stops, self._picks = stops, layout.game.picks
         self._has_fractions = self._stops[0].dtype == object
         if self._has_fractions:
             # The stops are quotients of the plan's entries, and share no denominator. Those do.
-            self._passing_fractions = [np.full((1, 1), Fraction(1))]
+            self._left_fractions = [np.full((1, 1), Fraction(self._picks))]
             self._stopping_fractions = [np.full((1, 1), Fraction(0))]
             for length in range(1, len(stops) + 1):
                 self._add_fractions(length)
             self.scale = denominator(self._stopping_fractions)
         else:
             self._scales = [denominator([table]) for table in self._stops]
-            self._passing = [Wide([np.ones((1, 1), np.int64)])]
+            self._left = [Wide([np.full((1, 1), self._picks, np.int64)])]
+            self._reach = [self._one_left(self._left[0], 1)]
             for length, scale in enumerate(self._scales[:-1], 1):
-                reach = self._reach(length, slice(None))
-                stopping = reach * numerators(self._stops[length - 1], scale)
-                self._passing.append((reach * scale - stopping).carried())
+                left = self._from_parents(self._left, length, slice(None))
+                left = (left * scale - self._taking(length, slice(None))).carried()
+                self._left.append(left)
+                self._reach.append(self._one_left(left, prod(self._scales[:length])))
             self.scale = prod(self._scales)
 
     def stopping(self, length: int, rows: slice) -> Wide:
-        """[timing, ranks so far]: the probability of taking exactly that arrival."""
+        """[timing, ranks so far]: the probability of taking that arrival."""
         if self._has_fractions:
             return numerators(self._stopping_fractions[length][rows], self.scale)
-        stops = numerators(self._stops[length - 1][rows], self._scales[length - 1])
-        stopping = self._reach(length, rows) * stops
+        stopping = self._taking(length, rows)
         return stopping * prod(self._scales[length:]) if self._scales[length:] else stopping
 
-    def reaching(self, length: int, rows: slice) -> Wide:
-        """[timing, ranks before its last arrival]: the probability of passing all before that."""
+    def left(self, length: int, rows: slice) -> Wide:
+        """[timing, ranks before its last arrival]: the mean number of picks left for that one."""
         parents = self.parents[length][rows]
         span, parents = slice(parents[0], parents[-1] + 1), parents - parents[0]
         if self._has_fractions:
-            return numerators(self._passing_fractions[length - 1][span], self.scale)[parents]
-        return (self._passing[length - 1][span] * prod(self._scales[length - 1 :]))[parents]
+            return numerators(self._left_fractions[length - 1][span], self.scale)[parents]
+        return (self._left[length - 1][span] * prod(self._scales[length - 1 :]))[parents]
 
-    def _reach(self, length: int, rows: slice) -> Wide:
+    def taking_last(self, rows: slice, stopping: Wide) -> Wide:
+        """The probability of taking the n-th arrival, from that of taking the one before it."""
+        length = len(self._stops)
+        left = self.left(length, rows).arranged(lambda limb: limb.repeat(length, 1))
+        return self._one_left(left - stopping, self.scale)
+
+    def _one_left(self, left: Wide, scale: int) -> Wide:
+        return left if self._picks == 1 else left.at_most(scale).carried()
+
+    def _taking(self, length: int, rows: slice) -> Wide:
+        stops = numerators(self._stops[length - 1][rows], self._scales[length - 1])
+        return self._from_parents(self._reach, length, rows) * stops
+
+    def _from_parents(self, tables: list[Wide], length: int, rows: slice) -> Wide:
         parents = self.parents[length][rows]
-        return self._passing[length - 1].arranged(lambda limb: limb[parents].repeat(length, 1))
+        return tables[length - 1].arranged(lambda limb: limb[parents].repeat(length, 1))
 
     def _add_fractions(self, length: int) -> None:
-        stops = self._stops[length - 1]
-        reach = self._passing_fractions[-1][self.parents[length]].repeat(length, 1)
+        stops, left = self._stops[length - 1], self._left_fractions[-1]
+        reach = left if self._picks == 1 else np.minimum(left, Fraction(1))
+        reach = reach[self.parents[length]].repeat(length, 1)
         numbers, which = _distinct(stops)
         is_one, is_zero = (numbers == 1)[which], (numbers == 0)[which]
         mixed = ~(is_one | is_zero)
@@ -124,7 +142,17 @@ class Plan:
         stopping[mixed] *= reach[mixed]
         self._stopping_fractions.append(stopping)
         if length < len(self._stops):
-            self._passing_fractions.append(reach - stopping)
+            self._left_fractions.append(left[self.parents[length]].repeat(length, 1) - stopping)
+
+
+def worths(stopping: Wide, passing: Sequence[Wide], picks: int) -> list[Wide]:
+    """What a history is worth with 1, 2, ... picks left, from what passing it is worth with them.
+
+    A list ends where the picks suffice for every arrival, as more are worth no more.
+    """
+    taking = [stopping, *(stopping + later for later in passing[: picks - 1])]
+    decided = zip(taking, passing, strict=False)
+    return [*(go + (take - go).positive_part() for take, go in decided), *taking[len(passing) :]]
 
 
 class HistoryTimings(NamedTuple):

@@ -178,6 +178,12 @@ class Wide:
         is_kept = table.limbs[-1] >= 0
         return table.arranged(lambda limb: limb * is_kept)
 
+    def at_most(self, most: int) -> "Wide":
+        """Each entry or this integer, whichever is smaller."""
+        one = Wide.of_integers(np.array([[most]], object))
+        table = one.arranged(lambda limb: np.broadcast_to(limb, self.shape))
+        return table - (table - self).positive_part()
+
     def extreme(self, pick: Callable[[Array], Any]) -> tuple[int, int, int]:
         """With np.min or np.max: the least or greatest entry, and its first row and column."""
         table = self.carried()
