@@ -95,6 +95,11 @@ def read_header(path: FilePath) -> Any:
             return None
 
 
+def table_names(path: FilePath) -> set[str]:
+    with _opened(path) as archive:
+        return {name.rpartition("_")[0] for name in archive.namelist()}
+
+
 def read_tables(path: FilePath, shapes: Mapping[str, tuple[int, int]]) -> dict[str, Numbers]:
     """The tables, of floats or of Fractions. Their sizes are checked before any is read."""
     with _opened(path) as archive:

@@ -16,10 +16,10 @@ from ..discretize.arrays import Numbers, arrangements
 from ..discretize.finite.distribution_file import StoredInput
 from ..discretize.finite.game import FiniteGame
 from ..discretize.terms import history_text
-from ..proof.layout import Array, Layout, timing_rows, timings
+from ..proof.layout import Array, Block, Layout, timing_rows, timings
 from ..support.errors import InputError, TooLargeError
 from ..support.files import converted
-from ..support.numerals import fraction_text
+from ..support.numerals import counted, fraction_text
 from .document import stored_number
 
 Timing = tuple[int, ...]
@@ -88,8 +88,8 @@ def _numbers(values: list[Any], exact: bool) -> Array:
     return np.array([number(v) if type(v) in (str, int, float) else nan for v in values], object)
 
 
-def read_weights(layout: Layout, entries: list[Any], exact: bool) -> dict[int, Array]:
-    """A table for each number of reds. An input that is given twice gets both weights."""
+def read_weights(layout: Layout, entries: list[Any], exact: bool) -> dict[Block, Array]:
+    """A table for each block. An input that is given twice gets both weights."""
     inputs = converted(entries, list[StoredInput], "adversary.inputs", strict=False)
     places = _places(layout, inputs)
     if places is None:
@@ -103,21 +103,22 @@ def read_weights(layout: Layout, entries: list[Any], exact: bool) -> dict[int, A
         if not 0 <= weight < inf:
             _tidy_input(layout, inputs[place], place + 1)
     tables = {}
-    for reds, (chosen, cells) in places.items():
+    for (reds, level), (chosen, cells) in places.items():
         table = np.full(layout.weights_shape(reds), Fraction() if weights.dtype == object else 0.0)
         np.add.at(table.reshape(-1), cells, weights[chosen])
-        tables[reds] = table
+        tables[reds, level] = table
     return tables
 
 
-def _places(layout: Layout, inputs: list[StoredInput]) -> dict[int, tuple[Array, Array]] | None:
-    """For each number of reds, its entries and their cells; None unless all are plain and legal."""
+def _places(layout: Layout, inputs: list[StoredInput]) -> dict[Block, tuple[Array, Array]] | None:
+    """For each block, its entries and their cells; None unless all are plain and legal."""
     n, last, places = layout.game.length, layout.last_red_slot, {}
     lists = [entry.reds for entry in inputs]
     counts = np.array([*map(len, lists)], np.int64)
     try:
-        for count in layout.reds:
-            chosen = counts == count
+        levels = np.array([entry.level for entry in inputs], np.int64)
+        for count, level in layout.blocks:
+            chosen = (counts == count) & (levels == level)
             reds = list(chain.from_iterable(compress(lists, chosen.tolist())))
             slots: list[Any] = [red.slot for red in reds]
             ranks: list[Any] = [red.rank for red in reds]
@@ -131,10 +132,10 @@ def _places(layout: Layout, inputs: list[StoredInput]) -> dict[int, tuple[Array,
             column_of = {each: c for c, each in enumerate(permutations(range(1, n + 1), count))}
             columns = [column_of[each] for each in zip(*[iter(ranks)] * count, strict=True)]
             cells = timing_rows(timing, last) * len(column_of) + np.array(columns or 0)
-            places[count] = chosen, cells
+            places[count, level] = chosen, cells
     except (KeyError, OverflowError):
         return None
-    return places if np.isin(counts, layout.reds).all() else None
+    return places if sum(len(cells) for _, cells in places.values()) == len(inputs) else None
 
 
 def _tidy_input(layout: Layout, entry: StoredInput, number: int) -> None:
@@ -156,7 +157,12 @@ def _tidy_reds(layout: Layout, entry: StoredInput) -> None:
     for red in compress(entry.reds, ends):
         red.slot = last
     pure_input = entry.pure_input()
-    FiniteGame(game.length, last, "random", layout.reds, game.target).check_input(pure_input)
+    counts = [reds for reds, _ in layout.blocks]
+    FiniteGame(game.length, last, "random", counts, game.target, game.picks).check_input(pure_input)
+    level = pure_input.level
+    if (len(pure_input.reds), level) not in layout.blocks:
+        most = counted(game._most_reds(level), "red")
+        raise InputError(f"in continuous time, an input of level {level} must have exactly {most}")
     for red, (slot, rank), is_end in zip(entry.reds, pure_input.reds, ends, strict=True):
         red.slot, red.rank = END if is_end else slot, rank
 
@@ -169,8 +175,8 @@ def stop_lines(layout: Layout, tables: Sequence[Numbers]) -> Iterator[str]:
             yield f'  {{"slots": {slots}, "stop": [{", ".join(stops)}]}}'
 
 
-def weight_lines(layout: Layout, reds: int, weights: Numbers) -> Iterator[str]:
-    n, last = layout.game.length, layout.last_red_slot
+def weight_lines(layout: Layout, block: Block, weights: Numbers) -> Iterator[str]:
+    n, last, (reds, level) = layout.game.length, layout.last_red_slot, block
     rows, columns = np.nonzero(weights)
     slots, ranks = timings([last] * reds)[rows], arrangements(n, reds)[columns]
     rank_texts = np.array([str(rank + 1) for rank in range(n)], object)
@@ -180,7 +186,7 @@ def weight_lines(layout: Layout, reds: int, weights: Numbers) -> Iterator[str]:
     pieces: list[Iterable[str]] = [
         repeat('  {"weight": '),
         _texts(weights[rows, columns]),
-        repeat(', "reds": ['),
+        repeat(f', "level": {level}' * (level > 1) + ', "reds": ['),
     ]
     for red in range(reds):
         pieces += [repeat(', {"slot": ' if red else '{"slot": '), slot_texts[slots[:, red]]]

@@ -53,6 +53,8 @@ def _read_strategy(document: Document, player: str, game: Game) -> Any:
         game = document.game("certificates", player, "game")
     if not isinstance(game, row.games):
         raise InputError(f'an {player} of the type "{name}" cannot play its game ({game})')
+    if not row.has_picks:
+        game._check_one_pick(f'an {player} of the type "{name}"')
     return row.read(document, game)
 
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from dataclasses import replace
 from fractions import Fraction
 from math import comb, factorial, perm
-from types import ModuleType
+from types import ModuleType, UnionType
 from typing import Any, ClassVar, Generic, NamedTuple, TypeGuard, TypeVar
 
 from ..discretize import (
@@ -13,7 +13,6 @@ from ..discretize import (
     FiniteGame,
     LabelledAdversary,
     LabelledRule,
-    ShiftedAdversary,
     ShiftedStrategy,
     Strategy,
     ThresholdMixture,
@@ -63,13 +62,15 @@ class StrategyType(ABC, Generic[Stored]):
         holds: The class of its strategies.
         games: The classes of their games.
         has_reference: Whether it has a second verifier, which is short and slow.
+        has_picks: Whether its games may have several picks.
     """
 
     name: ClassVar[str]
     player: ClassVar[str]
-    holds: ClassVar[type]
+    holds: ClassVar[type | UnionType]
     games: ClassVar[tuple[type[Game], ...]] = (ContinuousGame,)
     has_reference: ClassVar[bool] = False
+    has_picks: ClassVar[bool] = False
 
     @abstractmethod
     def read(self, document: Document, game: Any) -> Stored:
@@ -88,7 +89,7 @@ class StrategyType(ABC, Generic[Stored]):
 
 
 class _StopsType(StrategyType[TableStrategy]):
-    player, has_reference = "algorithm", True
+    player, has_reference, has_picks = "algorithm", True, True
     write = staticmethod(tables.write_stops)
 
     def prove(self, strategy: TableStrategy, terms: Terms) -> Proof:
@@ -112,7 +113,7 @@ class _ShiftedTableType(_StopsType):
 
 
 class _WeightsType(StrategyType[tables.Weights]):
-    player, has_reference = "adversary", True
+    player, has_reference, has_picks = "adversary", True, True
     write = staticmethod(tables.write_weights)
 
     def prove(self, strategy: tables.Weights, terms: Terms) -> Proof:
@@ -134,7 +135,7 @@ class _InputsType(_WeightsType):
 
 
 class _ShiftedAdversaryType(_WeightsType):
-    name, holds = "shifted-adversary", ShiftedAdversary
+    name, holds = "shifted-adversary", tables.Shifted
     read = staticmethod(tables.read_shifted_adversary)
 
 
@@ -251,7 +252,7 @@ def proved_anew(certificate: Certificate[Strategy_co]) -> Certificate[Strategy_c
     row = type_of(certificate.strategy)
     bound = row.prove(certificate.strategy, Terms(certificate.bound, to_claim=True)).bound
     outward = float_below if row.player == "algorithm" else float_above
-    return replace(certificate, bound=Fraction(outward(bound)), is_checked=True)
+    return replace(certificate, bound=Fraction(outward(min(bound, Fraction(1)))), is_checked=True)
 
 
 def _verifier(layout: Layout, terms: Terms) -> ModuleType:
@@ -263,7 +264,7 @@ def _verifier(layout: Layout, terms: Terms) -> ModuleType:
 
 def _is_classical(game: Game) -> TypeGuard[FiniteGame]:
     """On a grid with no reds there is one input, and the game may be far too large for tables."""
-    return isinstance(game, FiniteGame) and game.reds == (0,)
+    return isinstance(game, FiniteGame) and game.reds == (0,) and game.picks == 1
 
 
 def _can_be_listed(game: FiniteGame) -> bool:
@@ -273,9 +274,12 @@ def _can_be_listed(game: FiniteGame) -> bool:
 def _seconds_for(layout: Layout) -> float:
     game, n = layout.game, layout.game.length
     if isinstance(game, FiniteGame):
-        rankings = n * factorial(n) * sum(comb(n, reds) for reds in game.reds)
-        return 1e-6 * (game.count_histories() + game.count_inputs()) + 5e-8 * rankings
-    cells, reds = len(layout.knots) - 1, game.reds[-1]
+        rankings = n * factorial(n) * sum(comb(n, reds) for reds, _ in layout.blocks)
+        return 1e-6 * (game.picks * game.count_histories() + game.count_inputs()) + 5e-8 * rankings
+    return sum(_seconds_for_level(n, reds, len(layout.knots) - 1) for reds, _ in layout.blocks)
+
+
+def _seconds_for_level(n: int, reds: int, cells: int) -> float:
     marks = n - reds + 1
     inputs = comb(marks * cells + reds, reds) * perm(n, reds) * marks
     return 3e-7 * inputs + 1e-7 * comb(2 * cells + n, n - 1) * comb(n, reds) * factorial(n - 1)

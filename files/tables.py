@@ -3,7 +3,7 @@
 A player's tables are all of floats, or all of Fractions.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable
 from fractions import Fraction
 from functools import cache
 from itertools import chain, pairwise
@@ -20,21 +20,23 @@ from ..discretize import (
     ShiftedStrategy,
     Strategy,
 )
+from ..discretize.continuous.mixture import ShiftedMixture, shifted_adversary
 from ..discretize.finite.distribution import SolvedDistribution
 from ..discretize.table_strategy import TableStrategy
 from ..discretize.terms import history_text, rank_sequences
 from ..discretize.tree import flatten
-from ..proof.layout import Array, ContinuousLayout, FiniteLayout, Layout, timings
+from ..proof.layout import Array, Block, ContinuousLayout, FiniteLayout, Layout, timings
 from ..support.collector import collector_paused
 from ..support.errors import InputError, TooLargeError
 from ..support.machine import fits_in_memory
 from ..support.numerals import count_text, fraction_text
-from .archive import read_tables
+from .archive import read_tables, table_names
 from .document import Document, Written, stored_number
 from .json_tables import read_stops, read_weights, stop_lines, weight_lines
 
 Tabulated = TypeVar("Tabulated", bound=TableStrategy)
-Weights = SolvedDistribution | ShiftedAdversary
+Shifted = ShiftedAdversary | ShiftedMixture
+Weights = SolvedDistribution | Shifted
 
 _MOST_ELEMENTS = 20
 """One row of a table for more elements would have over 10¹⁸ entries."""
@@ -55,14 +57,13 @@ def read_inputs(document: Document, game: FiniteGame) -> SolvedDistribution:
     return SolvedDistribution(game, _weights(document, FiniteLayout(game)))
 
 
-def read_shifted_adversary(document: Document, game: ContinuousGame) -> ShiftedAdversary:
+def read_shifted_adversary(document: Document, game: ContinuousGame) -> Shifted:
     layout = _shifted_layout(document, game, "adversary")
-    table = _weights(document, layout).reshape(layout.weights_shape(*layout.reds))
-    return ShiftedAdversary(game, Knots(layout.knots), table)
+    return shifted_adversary(game, Knots(layout.knots), _weights(document, layout))
 
 
 def layout_of(strategy: TableStrategy | Weights) -> Layout:
-    if isinstance(strategy, ShiftedStrategy | ShiftedAdversary):
+    if isinstance(strategy, ShiftedStrategy | Shifted):
         return ContinuousLayout(strategy.game, strategy.knots.times)
     return FiniteLayout(strategy.game)
 
@@ -77,9 +78,14 @@ def write_stops(strategy: TableStrategy) -> Written:
 def write_weights(strategy: Weights) -> Written:
     layout = layout_of(strategy)
     tables = layout.split(strategy.table)
-    lines = chain(*(weight_lines(layout, reds, table) for reds, table in tables.items()))
-    named = {f"weights{reds}": table for reds, table in tables.items()}
+    lines = chain(*(weight_lines(layout, block, table) for block, table in tables.items()))
+    named = {_weights_name(block): table for block, table in tables.items()}
     return Written(_knots(layout), named, lines, "inputs")
+
+
+def _weights_name(block: Block) -> str:
+    reds, level = block
+    return f"weights{reds}" + f"_level{level}" * (level > 1)
 
 
 def _knots(layout: Layout) -> dict[str, list[str]]:
@@ -107,7 +113,9 @@ def _with_rule(strategy: Tabulated, document: Document) -> Tabulated:
 def _stops(document: Document, layout: Layout, *keys: str) -> list[Array]:
     """The stop probabilities for each length of history, from 1 to n − 1."""
     if document.has_arrays:
-        stops = _arrays(document, "stops", range(1, layout.game.length), layout.stops_shape)
+        _check_length(layout.game.length)
+        shapes = {f"stops{k}": layout.stops_shape(k) for k in range(1, layout.game.length)}
+        stops = [*read_tables(document.path, shapes).values()]
     else:
         rows = document.part("algorithm", *keys, of_type=list)
         with collector_paused():
@@ -119,7 +127,10 @@ def _stops(document: Document, layout: Layout, *keys: str) -> list[Array]:
 def _weights(document: Document, layout: Layout) -> Array:
     """A weight for each input. Rounding could cost them their bound, so their sum is left."""
     if document.has_arrays:
-        tables = _arrays(document, "weights", layout.reds, layout.weights_shape)
+        _check_length(layout.game.reds[-1] + 1)
+        shapes = {_weights_name(block): layout.weights_shape(block[0]) for block in layout.blocks}
+        _check_levels(layout, table_names(document.path) - shapes.keys())
+        tables = [*read_tables(document.path, shapes).values()]
     else:
         entries = document.part("adversary", "inputs", of_type=list)
         _check_weights_fit(layout)
@@ -137,11 +148,14 @@ def _weights(document: Document, layout: Layout) -> Array:
     return weights
 
 
-def _arrays(
-    document: Document, name: str, counts: Sequence[int], shape: Callable[[int], tuple[int, int]]
-) -> list[Array]:
-    _check_length(max(counts, default=0) + 1)
-    return [*read_tables(document.path, {f"{name}{k}": shape(k) for k in counts}).values()]
+def _check_levels(layout: Layout, unread: Iterable[str]) -> None:
+    """An archive's table for a level is part of its adversary, and may not be passed over."""
+    for name in sorted(unread):
+        if name.startswith("weights") and "_level" in name:
+            raise InputError(
+                f"the adversary has the table {name:.40}, but its game ({layout.game}) has no "
+                "input with that level and that number of reds"
+            )
 
 
 def _check_length(n: int) -> None:
@@ -164,7 +178,7 @@ def _of_one_kind(tables: list[Array]) -> list[Array]:
 
 def _check_weights_fit(layout: Layout) -> None:
     """JSON lists only the inputs that are played, so a short file can name a huge table."""
-    entries = sum(prod(layout.weights_shape(reds)) for reds in layout.reds)
+    entries = sum(prod(layout.weights_shape(reds)) for reds, _ in layout.blocks)
     if not fits_in_memory(8 * entries):
         raise TooLargeError(f"its adversary's table of {count_text(entries)} entries is too large")
 

@@ -33,6 +33,7 @@ class _ShortFile(_Mixture):
     reds: _Number
     target: _Number
     lower: _Number
+    picks: _Number = 1
 
 
 class _Rule(Struct):
@@ -72,6 +73,7 @@ def as_solution(path: FilePath, content: dict[str, Any]) -> dict[str, Any]:
     with blaming(f"{path} is damaged"):
         claim = converted(stored, _ShortFile)
     game = {"n": None, "reds": claim.reds, "target": claim.target, "continuous": True}
+    game["picks"] = claim.picks  # No such file is for several, and one that says so is refused.
     return {
         **{"value": 1, "lower": claim.lower, "upper": 1, "exact": None},
         **{"status": "games_solved", "seconds": 0, "game": game},

@@ -100,7 +100,8 @@ def stopping_at(game: Game, history: History) -> str:
 
 def judge(game: Game, stated: dict[str, Fraction], below: Proof, above: Proof) -> Verdict:
     """Set a solution's stated numbers against what its two strategies prove."""
-    lower, upper, faults = below.bound, above.bound, []
+    # K picks can score over 1 at a low level, but never at level K, so 1 needs no adversary.
+    lower, upper, faults = below.bound, min(above.bound, Fraction(1)), []
     if not stated["lower"] <= stated["value"] <= stated["upper"]:
         low, value, high = (_shown(stated[key]) for key in ("lower", "value", "upper"))
         faults.append(f'"value" is {value}, outside "lower" and "upper", {low} and {high}')

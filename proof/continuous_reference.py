@@ -149,7 +149,7 @@ def _so_far(ranking: Ranks) -> Ranks:
     return tuple(sorted(ranking[: k + 1]).index(rank) + 1 for k, rank in enumerate(ranking))
 
 
-def input_text(layout: Layout, places: Sequence[int], ranks: Sequence[int], level: int) -> str:
+def input_text(layout: Layout, places: Sequence[int], ranks: Sequence[int], level: int = 1) -> str:
     """An input of the game below, in words."""
     knots, d = (*layout.knots, Fraction(1)), layout.game.length - len(places) + 1
     reds = []

@@ -5,8 +5,8 @@ and a *ranking* (each arrival's overall rank). Its reds' slots and ranks are the
 can produce it. Given that input, its probability depends on the colouring and the timing alone, and
 whether an arrival is big on the colouring and the ranking alone. So `_terms` lists, for each
 colouring, all timings and all rankings, and both best responses sum over their pairs. With several
-picks an input also has a level j, at which the (j + target − 1)-th best green is still big, and each
-big pick scores 1/j.
+picks an input also has a level j, at which the (j + target − 1)-th best green is still big, and
+each big pick scores 1/j.
 
 This module uses no LP solver, and none of the solver's payoff or index code. It is written to be
 read; the tests hold the fast version, `finite.py`, to it.

@@ -28,6 +28,9 @@ def rule_faults(layout: Layout, stops: Sequence[Array], fields: Mapping[str, Any
     has_parts = isinstance(rule, dict) and bool(rule.keys() & {"remember", "knots", "curves"})
     if rule is None or not (has_parts or "numbers" in fields):
         return  # Whatever else stands there claims nothing.
+    if layout.game.picks > 1:
+        yield f'"rule" is a short rule for one pick, and the game has {layout.game.picks}'
+        return
     try:
         knot_slots, curves = _read(rule, layout)
         history = _first_difference(layout, stops, rule["remember"], knot_slots, curves)

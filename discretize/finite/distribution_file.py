@@ -31,9 +31,10 @@ class StoredInput(Struct, gc=False):
 
     weight: Any
     reds: tuple[StoredRed, ...]
+    level: int = 1
 
     def pure_input(self) -> PureInput:
-        return PureInput((_number(red.slot), _number(red.rank)) for red in self.reds)
+        return PureInput(((_number(red.slot), _number(red.rank)) for red in self.reds), self.level)
 
 
 class _Listing(Struct):

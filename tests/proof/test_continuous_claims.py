@@ -22,7 +22,7 @@ def bounds(layout, stop, weights, reference):
     below = ContinuousLayout(layout.game, (0, 1))
     stops = [np.full(below.stops_shape(k), stop(k), object) for k in range(1, layout.game.n)]
     verifier = continuous_reference if reference else continuous
-    upper = verifier.prove_upper(layout, {layout.reds[0]: weights})
+    upper = verifier.prove_upper(layout, {layout.blocks[0]: weights})
     return verifier.prove_lower(below, stops).bound, upper.bound
 
 

@@ -4,7 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from byzsec.discretize import FiniteGame, Knots, ShiftedAdversary, ShiftedStrategy, Strategy
+from byzsec.discretize import FiniteGame, Knots, ShiftedStrategy, Strategy
+from byzsec.discretize.continuous.mixture import shifted_adversary
 from byzsec.discretize.finite.distribution import SolvedDistribution
 from byzsec.files.strategy_types import Terms, proved_anew, type_of
 from byzsec.proof.layout import ContinuousLayout, FiniteLayout
@@ -43,14 +44,14 @@ def random_strategies(game, seed, stops_kind="float64", weights_kind="float64", 
     plain = random.choice([0, 0, 0.1, 0.5])
     shapes = map(below.stops_shape, range(1, game.n))
     stops = [random_table(random, shape, stops_kind, plain) for shape in shapes]
-    tables = [random_table(random, above.weights_shape(r), weights_kind) for r in above.reds]
+    tables = [random_table(random, above.weights_shape(r), weights_kind) for r, _ in above.blocks]
     tables[0][0, 0] += 1
     weights = np.concatenate([table.ravel() for table in tables])
     total = weights.sum(dtype=object)
     weights = weights.astype(type(total)) / total
     if on_grid:
         return Strategy(game, stops), SolvedDistribution(game, weights)
-    adversary = ShiftedAdversary(game, Knots(above.knots), weights.reshape(tables[0].shape))
+    adversary = shifted_adversary(game, Knots(above.knots), weights)
     return ShiftedStrategy(game, Knots(below.knots), stops), adversary
 
 
