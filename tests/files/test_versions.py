@@ -44,6 +44,8 @@ def test_a_sample_verifies_and_loses_nothing_when_saved_again(path, tmp_path):
     assert verify(path).faults == ()
     load_solution(path, check=False).save(tmp_path / path.name)
     old, new = stored(path), stored(tmp_path / path.name)
+    for part in old, *old.get("certificates", {}).values():
+        part.get("game", {}).setdefault("picks", 1)
     if old["version"] == 4:
         assert new == old
     if old["game"].get("continuous"):

@@ -72,10 +72,9 @@ def test_the_samples_open_whole_and_prove_their_games_values(ending, tmp_path):
     assert (verdict.lower, verdict.upper) == pytest.approx((0.7610470233, 0.7669780364), abs=1e-9)
     load_solution(path).save(tmp_path / "s.json")
     again = json.loads((tmp_path / "s.json").read_text())
-    assert (
-        again.items()
-        >= (json.loads(path.with_suffix(".json").read_text()) | {"version": 4}).items()
-    )
+    old = json.loads(path.with_suffix(".json").read_text()) | {"version": 4}
+    old["game"]["picks"] = 1
+    assert again.items() >= old.items()
 
 
 @pytest.fixture(scope="module")
