@@ -53,11 +53,11 @@ def _tradeoff(n: int, slots: int) -> Result:
     return {"seconds": time.perf_counter() - began, "gaps": [point.gap for point in points]}
 
 
-def _continuous(n: float, reds: int | None = None, **options: Any) -> Result:
+def _continuous(n: float, reds: int | None = None, picks: int = 1, **options: Any) -> Result:
     from byzsec.discretize import ContinuousGame
     from byzsec.solvers import solve
 
-    return dict(solve(ContinuousGame(n, reds), **options).to_json())
+    return dict(solve(ContinuousGame(n, reds, picks=picks), **options).to_json())
 
 
 ENGINE_JOBS: dict[str, Callable[..., Result]] = {

@@ -41,7 +41,7 @@ def measure(
     return sorted(results, key=lambda result: result["seconds"])[runs // 2]
 
 
-def _solve(n: int, slots: int, loaded: bool = False, **options: Any) -> Result:
+def _solve(n: int, slots: int, picks: int = 1, loaded: bool = False, **options: Any) -> Result:
     """With `loaded`, another game is solved first, so that numba has read its kernels from disk."""
     from byzsec.discretize import FiniteGame
     from byzsec.solvers import solve
@@ -49,7 +49,7 @@ def _solve(n: int, slots: int, loaded: bool = False, **options: Any) -> Result:
     if loaded:
         solve(FiniteGame(n, 14), method="large-game")
     began = time.perf_counter()
-    solution = solve(FiniteGame(n, slots), **options)
+    solution = solve(FiniteGame(n, slots, picks=picks), **options)
     return {"with_imports": time.perf_counter() - began, **solution.to_json()}
 
 

@@ -17,11 +17,12 @@ from byzsec.support.files import write_text
 from byzsec.support.numerals import counted, interval_text
 
 if TYPE_CHECKING:
-    from . import few_reds, memory_price
+    from . import few_reds, memory_price, picks
     from .engine import LONG_WIDTHS, kept_solution
 else:
     import few_reds
     import memory_price
+    import picks
     from engine import LONG_WIDTHS, kept_solution
 
 DOCS = Path(__file__).parents[1] / "docs"
@@ -158,6 +159,8 @@ These need [long runs](benchmarks.md#continuous-time) of `solve --continuous`.
 With target 1. The first column is the classical problem. With n − 1 reds the value is 1/n.
 
 {values_for_the_best()}
+
+{picks.section(table, narrowest)}
 
 {memory_price.section(in_time, pictures)}
 

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     )
     from .measure import measure
     from .peers import game_solvers, ipx, peers
+    from .picks import picks
     from .ratios import cores, first_solve, speedup
     from .rows import Rows, check, cost, failures, gap, seconds
 else:
@@ -43,6 +44,7 @@ else:
     )
     from measure import measure
     from peers import game_solvers, ipx, peers
+    from picks import picks
     from ratios import cores, first_solve, speedup
     from rows import Rows, check, cost, failures, gap, seconds
 
@@ -180,7 +182,7 @@ SECTIONS: dict[str, Callable[[Path], Rows]] = {
     section.__name__: section
     for section in (
         *(peers, ipx, game_solvers, small, exact, large, five, growth, rounds),
-        *(tradeoff, continuous, continuous_long, process, speedup, cores, first_solve),
+        *(tradeoff, continuous, continuous_long, picks, process, speedup, cores, first_solve),
         *(auto, few_reds_widths, few_reds_defaults, few_reds_overlap, few_reds_attacks),
     )
 }
@@ -192,6 +194,7 @@ if __name__ == "__main__":
         measure("solve", n=n, slots=slots)
     for n, width in (4, 2e-3), (5, 0.02), (6, 0.03):
         measure("continuous", n=n, gap=width)
+        measure("continuous", n=n, gap=3 * width, picks=2)
     for name in sys.argv[1:] or SECTIONS:
         print(f"\n## {name}\n")
         with TemporaryDirectory() as scratch:
