@@ -23,7 +23,7 @@ class StoredRed(Struct, gc=False):
     """A red as a file has it. Whether its numbers are whole and in range is for the game to say."""
 
     slot: int | float | str
-    rank: int | float
+    rank: int | float | str
 
 
 class StoredInput(Struct, gc=False):

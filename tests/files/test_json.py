@@ -31,6 +31,7 @@ def file(tmp_path):
         ('"rank"', '"rank\\u00a0"'),
         ('"rank": 3', '"rank": 3.0'),
         ('"slot": 2', '"slot": "2"'),
+        ('"rank": 3', '"rank": " 3"'),
         ('{"weight": "20/29", "reds": []}', ", ".join(['{"weight": "10/29", "reds": []}'] * 2)),
         ('"algorithm": [', '"algorithm": [{"slots": [4], "stop": [7]}, '),
     ],

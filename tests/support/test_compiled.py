@@ -156,6 +156,7 @@ print(odd(x))
     assert run_anew() == (41, True)
 
 
+@pytest.mark.slow
 def test_without_compiling_a_command_works_or_says_why_not(monkeypatch):
     monkeypatch.setenv("NUMBA_DISABLE_JIT", "1")
     script = """
