@@ -23,7 +23,7 @@ from ..support.errors import InputError, InputWarning, TooLargeError
 from ..support.files import FilePath
 from ..support.machine import available_cores, memory_limit
 from ..support.signals import ending_tidily
-from ..support.workers.tasks import Failure, run_tasks
+from ..support.workers import Failure, run_tasks
 from .sweep_folder import CONTINUOUS, ENDLESS, Ledger, SummaryRow, Sweep, blank_row, stem
 
 _Solved = tuple[Solution, list[tuple[str, type[Warning]]]]

@@ -6,8 +6,8 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-_ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-_ECHO_SECONDS = 2.0
+ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+ECHO_SECONDS = 2.0
 """`timeout` and schedulers signal a process and then its group. The echo must not stop a save."""
 
 
@@ -23,14 +23,14 @@ def interrupting(*also: int) -> Iterator[list[int]]:
     def interrupt(number: int, frame: object) -> None:
         nonlocal quiet_until
         if time.monotonic() >= quiet_until:
-            quiet_until = time.monotonic() + _ECHO_SECONDS
+            quiet_until = time.monotonic() + ECHO_SECONDS
             received.append(number)
             raise KeyboardInterrupt
 
     earlier = {}
     try:
         if threading.current_thread() is threading.main_thread():
-            for number in (*_ENDINGS, *also):
+            for number in (*ENDINGS, *also):
                 if signal.getsignal(number) in (signal.SIG_DFL, signal.default_int_handler):
                     earlier[number] = signal.signal(number, interrupt)
         yield received

@@ -20,7 +20,7 @@ from ...game.constraints import check_count
 from ...game.interfaces import AdversaryStrategy, HasAdversary, Sampler, part_of
 from ...game.matroids import SINGLE_ITEM
 from ...game.steps import HIGHEST_STEP
-from ...support.workers.tasks import Failure, run_tasks
+from ...support.workers import Failure, run_tasks
 from .attacks import Attack
 from .estimates import Estimate, Measure, bounded_interval, unbounded_interval, win_interval
 from .trials import Adversary, Batch, Experiment, briefed, positive_benchmark, total

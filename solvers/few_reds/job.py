@@ -3,6 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from itertools import chain
@@ -20,8 +21,7 @@ from ...support.errors import InputWarning
 from ...support.machine import available_cores
 from ...support.numerals import float_above, float_below
 from ...support.threads import Threads, one_blas_thread
-from ...support.workers.elsewhere import elsewhere
-from ...support.workers.tasks import WorkerDiedError
+from ...support.workers import NoWorkerError, WorkerDiedError, elsewhere
 from ..job import Job, Request
 from ..solution import Solution
 from ..supervisor import Control, Stopped
@@ -116,13 +116,17 @@ class FewRedsJob(Job[ContinuousGame]):
 
         game, adversary, below, above = self.game, self._adversary, self._below, self._above
         below.results = proved_rules(game, self._rule, stop.deadline, check, self._claimed)
+        search, apart = partial(proved_adversaries, game, adversary), None
+        # As two threads, the searches would wait for the interpreter's lock, and be slower than
+        # one after the other.
+        if available_cores() > 1:
+            with suppress(NoWorkerError, WorkerDiedError):
+                apart = elsewhere(search, check)
         with one_blas_thread():
-            if available_cores() == 1:
-                above.results = proved_adversaries(game, adversary, check)
+            if apart is None:
+                above.results = search(check)
                 return take_turns(below, above)
-            # As two threads, the searches would wait for the interpreter's lock, and be slower
-            # than one after the other.
-            above.results = _unless_it_dies(partial(proved_adversaries, game, adversary), check)
+            above.results = _unless_it_dies(apart)
             Threads(2).run([partial(take_turns, below), partial(take_turns, above)])
 
     def bounds(self) -> tuple[float, float]:
@@ -163,12 +167,10 @@ def proved_adversaries(
         yield adversary, float_above(prove_upper(adversary, check, to_claim=True))
 
 
-def _unless_it_dies(
-    make: Callable[[], Iterator[Player]], check: Callable[[], None]
-) -> Iterator[Player]:
+def _unless_it_dies(results: Iterator[Player]) -> Iterator[Player]:
     """What has been proved so far must outlive the loss of a worker."""
     try:
-        yield from elsewhere(make, check)
+        yield from results
     except WorkerDiedError as error:
         warnings.warn(f"the search for an adversary has ended: {error}", InputWarning, stacklevel=1)
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import shutil
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -23,7 +24,7 @@ from byzsec.solvers.few_reds import adversary_search as above
 from byzsec.solvers.few_reds import job
 from byzsec.solvers.few_reds import rule_search as below
 from byzsec.support.errors import TooLargeError
-from byzsec.support.workers.tasks import WorkerDiedError
+from byzsec.support.workers import WorkerDiedError
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 ENDLESS, TWELVE = (
@@ -134,12 +135,25 @@ def test_an_error_on_one_side_ends_the_run(monkeypatch):
 def test_the_rule_outlives_the_other_sides_worker(short_search, monkeypatch):
     def dying(make, check):
         raise WorkerDiedError
+        yield
 
     monkeypatch.setattr(job, "available_cores", lambda: 2)
     monkeypatch.setattr(job, "elsewhere", dying)
     with pytest.warns(UserWarning, match="adversary has ended"):
         found = by_labels(ContinuousGame(12, 1))
     assert (found.lower > 0.5, found.upper) == (True, 1)
+
+
+@pytest.mark.parametrize("python", ["", None, "no-such-python", shutil.which("false")])
+@pytest.mark.filterwarnings("error::byzsec.support.errors.InputWarning")
+def test_both_sides_are_searched_where_no_worker_can_start(python, monkeypatch):
+    saved = load_solution(TWELVE)
+    monkeypatch.setattr(job, "proved_rules", lambda *_: iter([(saved.algorithm, saved.lower)]))
+    monkeypatch.setattr(above, "improving_adversaries", lambda *_: iter([saved.adversary]))
+    monkeypatch.setattr(job, "available_cores", lambda: 2)
+    monkeypatch.setattr("sys.executable", python)
+    found = by_labels(saved.game, gap=0)
+    assert (found.lower, found.upper) == pytest.approx((saved.lower, saved.upper), abs=1e-6)
 
 
 @pytest.mark.parametrize(

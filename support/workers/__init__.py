@@ -1,1 +1,0 @@
-"""Independent tasks on other processes: sending them there, and starting and ending those."""
