@@ -63,6 +63,8 @@ class Verdict:
         if self.lower is None or self.upper is None:
             return faults
         interval, named = interval_text(self.lower, self.upper, 12), f"\nThe game: {self.game}."
+        if self.game is not None and self.game.picks > 1:
+            named = f"\nIt is {self.game._ratio_text()}.{named}"
         if faults:
             return f"{faults}\nWhat its strategies do prove is that the value is in {interval}."
         if self.exact is not None:

@@ -110,7 +110,7 @@ def _extensive_form(game: FiniteGame) -> Iterator[str]:
     yield f'EFG 2 R "Byzantine secretary: {game}" {_PLAYERS}'
     yield '""'
     yield f'p "" 2 1 "input" {_quoted([_input_name(each) for each in inputs])} 0'
-    moves = list(_moves(game.n, game.picks))
+    moves, ranks_so_far = list(_moves(game.n, game.picks)), cache(_ranks_so_far)
     decisions: dict[tuple[History, _Taken], str] = {}
     endings = {Fraction(1): _WIN, Fraction(0): _LOSS}
     for number, pure_input in enumerate(inputs, 1):
@@ -126,19 +126,21 @@ def _extensive_form(game: FiniteGame) -> Iterator[str]:
             endings.setdefault(x, f't "" {len(endings) + 1} "{x}" {{ {x} {-x} }}') for x in scores
         ]
         for _, arrivals in outcomes:
-            history = tuple(
-                (slot, 1 + sum(other < rank for _, other in arrivals[:place]))
-                for place, (slot, rank) in enumerate(arrivals)
-            )
+            slots, ranks = zip(*arrivals, strict=True)
+            history = tuple(zip(slots, ranks_so_far(ranks), strict=True))
             for position, taken in moves:
                 if position is None:
-                    yield ends[sum(arrivals[each - 1][1] <= least_big for each in taken)]
+                    yield ends[sum(ranks[each - 1] <= least_big for each in taken)]
                     continue
                 if (known := (history[:position], taken)) not in decisions:
                     name = _history_name(known[0]) + "".join(f"_took{each}" for each in taken)
                     decisions[known] = f'p "" 1 {len(decisions) + 1} "{name}" {{ "take" "pass" }} 0'
                 yield decisions[known]
         yield from [_LOSS] * (lost > 0)
+
+
+def _ranks_so_far(ranks: tuple[int, ...]) -> list[int]:
+    return [1 + sum(other < rank for other in ranks[:place]) for place, rank in enumerate(ranks)]
 
 
 def _moves(

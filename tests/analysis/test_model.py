@@ -2,10 +2,11 @@ from fractions import Fraction
 from itertools import pairwise
 
 import naive
+import naive_picks
 import pytest
 
 from byzsec.analysis import GameModel, tradeoff
-from byzsec.discretize import FiniteGame, PureInput
+from byzsec.discretize import Distribution, FiniteGame, PureInput
 from byzsec.game import InputError, TooLargeError
 from byzsec.solvers import solve, worst_case
 
@@ -50,6 +51,25 @@ def test_constraints_on_histories_and_inputs_and_a_quadratic_objective():
     strategy = model.solve(objective, [model.stops_at(((1, 1),)) == 0.25])
     assert strategy(((1, 1),)) == pytest.approx(0.25, abs=1e-5)
     assert float(naive.win_probability(game, strategy, spike.reds)) == pytest.approx(0.6, abs=1e-4)
+
+
+def test_a_model_of_two_picks_has_the_value_and_counts_both_picks():
+    model = GameModel(game := FiniteGame(4, 2, "random", picks=2))
+    assert float(naive_picks.worst_case(game, model.solve())) == pytest.approx(0.8483515040)
+    no_reds = FiniteGame(4, 2, "random", 0, picks=2)
+    consistent = naive_picks.worst_case(no_reds, model.solve(model.consistency))
+    assert float(consistent) == pytest.approx(naive_picks.value(no_reds))
+    mixed = Distribution({PureInput([(0, 4)]): "1/2", PureInput(level=2): "1/2"})
+    wanted = [0.7, 0.6, 0.4, 0.3]
+    strategy = model.solve(constraints=[model.pick_probabilities(mixed) == wanted])
+    picks = [0.0] * 4
+    for chance, arrivals, _ in [*naive.outcomes(game, ((0, 4),)), *naive.outcomes(game, ())]:
+        left = 2
+        for position in range(4):
+            taking = min(left, 1) * strategy(naive.history_of(arrivals[: position + 1]))
+            picks[position] += chance * taking / 2
+            left -= taking
+    assert picks == pytest.approx(wanted)
 
 
 def test_impossible_constraints_and_large_games_are_named():

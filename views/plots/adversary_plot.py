@@ -42,8 +42,9 @@ def adversary_panels(
         grid = figure.add_gridspec(rows, 2, width_ratios=(1, 2.4))
         left = grid[:, 0]
         if levels and game.picks > 1:
-            top, left = left.subgridspec(2, 1)
-            _draw_levels(figure.add_subplot(top), game, levels)
+            halves = left.subgridspec(2, 1)
+            _draw_levels(figure.add_subplot(halves[0]), game, levels)
+            left = halves[1]
         bars, first = figure.add_subplot(left), figure.add_subplot(grid[0, 1])
         later = (figure.add_subplot(grid[k, 1], sharex=first, sharey=first) for k in range(1, rows))
         panels = [first, *later]

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import cycle
 
@@ -24,7 +24,7 @@ from ..plots.adversary_plot import (
     plot_no_reds,
 )
 from ..plots.figures import MARKERS, RED, Figure, add_caption
-from ..tables import Table
+from ..tables import Cell, Table
 from ..view import AdversaryView, Lines, dumped
 from ..words.levels import levels_note
 from .real_times import no_reds
@@ -105,9 +105,12 @@ class InputsView(AdversaryView[SolvedDistribution]):
         share = chance / max(1 - lower.bound, chance) if chance else Fraction()
         percent = decimal_below(100 * share, 1)
         loss = "its loss" if lower.is_checked else "its loss as saved"
+        cost = f"every algorithm loses them, and they are at least {percent}% of {loss}"
+        if game.picks > 1:  # Other outcomes may score over 1, so the loss is no sum of shares.
+            cost = "every algorithm scores 0 in them"
         return [
             ("Collisions", f"their chance against its adversary is {figure}"),
-            ("", f"every algorithm loses them, and they are at least {percent}% of {loss}"),
+            ("", cost),
             ("", "`solve --continuous` has no collisions"),
         ]
 
@@ -128,7 +131,7 @@ def _sheet(game: FiniteGame, weighted: Weighted) -> Table:
     most, has_levels = game.reds[-1], game.picks > 1
     header = ["weight", *["level"] * has_levels, "reds"]
     header += [f"{key} {red}" for red in range(1, most + 1) for key in ("slot", "rank")]
-    starts = (
+    starts: Iterator[list[Cell]] = (
         [weight, *[each.level] * has_levels, len(each.reds), *sum(each.reds, ())]
         for each, weight in weighted
     )

@@ -27,7 +27,7 @@ from ...discretize.grid import Grid, StopTable
 from ...discretize.stops import chance_of_having, stop_with
 from ...discretize.terms import rank_sequences
 from ...discretize.tree import ROOT, Layer
-from ...support.numerals import ordinal, rank_name
+from ...support.numerals import counted, ordinal, rank_name
 
 RARE = 0.01
 SURE = 0.005
@@ -41,20 +41,20 @@ class Situation:
     """One arrival with its ranks so far. Of the first arrival, the slot before is 0.
 
     Attributes:
+        picks_left: How many the algorithm has when the element arrives.
         reached: [slot before, slot]: the weight of the histories that count.
         taken: The part of that weight with which the algorithm stops.
         least: For each slot, the smallest stop probability of those histories.
         most: And the largest.
-        picks_left: How many the algorithm has when the element arrives.
     """
 
     name: str
     arrival: int
+    picks_left: int
     reached: Floats
     taken: Floats
     least: Floats
     most: Floats
-    picks_left: int
 
     @property
     def always_takes(self) -> bool:
@@ -76,7 +76,7 @@ def situation_name(ranks: tuple[int, ...], only_last: bool = False) -> str:
 
 def picks_name(count: int) -> str:
     """How many picks are left, in a game of several."""
-    return "with its last pick" if count == 1 else f"with {count} picks left"
+    return f"with {counted(count, 'pick')} left"
 
 
 def by_arrival(situations: list[Situation]) -> Iterator[list[Situation]]:
@@ -134,7 +134,7 @@ def _at_layer(
                 taken[case, :, slot] = np.bincount(previous, weight * chance, len(mass))
                 least[case, slot], most[case, slot] = chance.min(initial=1), chance.max(initial=0)
     for ranks, *tables in zip(cases, reached, taken, least, most, strict=True):
-        yield Situation(situation_name(ranks, by_last), length, *tables, count)
+        yield Situation(situation_name(ranks, by_last), length, count, *tables)
 
 
 def _counts(grid: Grid, layer: Layer, rows: Ints, waits: Ints) -> Bools:

@@ -9,12 +9,14 @@ from fractions import Fraction
 
 import highspy
 import naive
+import naive_picks
 import numpy as np
 import pytest
 from published import EXACT_VALUES
 from scipy.optimize import linprog
 
 from byzsec.discretize import FiniteGame, export
+from byzsec.solvers import policy_mixture, solve
 
 GAMES = [
     FiniteGame(2, 8),
@@ -22,26 +24,33 @@ GAMES = [
     FiniteGame(4, 2, "random"),
     FiniteGame(3, 4, "random", 1, 1),
 ]
+PICKS = {
+    FiniteGame(4, 2, "random", picks=2): 0.8483515040,
+    FiniteGame(4, 6, picks=2): 0.2340589569,
+    FiniteGame(4, 3, "random", 2, 1, 2): 0.5661428428,
+    FiniteGame(5, 2, "random", picks=3): 0.8876476897,
+}
+VALUES = EXACT_VALUES | PICKS
 
 
-@pytest.mark.parametrize("game", [*GAMES, FiniteGame(1, 1, "random", 0, 1)], ids=str)
+@pytest.mark.parametrize("game", [*GAMES, *PICKS, FiniteGame(1, 1, "random", 0, 1)], ids=str)
 def test_highs_finds_the_value_in_the_mps(game, tmp_path):
     export(game, tmp_path / "g.mps")
     solver = highspy.Highs()
     solver.silent()
     assert solver.readModel(str(tmp_path / "g.mps")) == highspy.HighsStatus.kOk
     solver.run()
-    assert solver.getObjectiveValue() == pytest.approx(float(EXACT_VALUES[game]), abs=1e-9)
+    assert solver.getObjectiveValue() == pytest.approx(float(VALUES[game]), abs=1e-9)
 
 
-@pytest.mark.parametrize("game", GAMES, ids=str)
+@pytest.mark.parametrize("game", [*GAMES, next(iter(PICKS))], ids=str)
 def test_openspiel_finds_the_value_in_the_efg(game, tmp_path):
     pyspiel, _ = pytest.importorskip("pyspiel"), pytest.importorskip("ecos")
     from open_spiel.python.algorithms.sequence_form_lp import solve_zero_sum_game
 
     export(game, tmp_path / "g.efg")
     value = solve_zero_sum_game(pyspiel.load_efg_game((tmp_path / "g.efg").read_text()))[0]
-    assert value == pytest.approx(float(EXACT_VALUES[game]), abs=1e-7)
+    assert value == pytest.approx(float(VALUES[game]), abs=1e-7)
 
 
 @pytest.mark.parametrize("game", [*GAMES, FiniteGame(3, 1)], ids=str)
@@ -62,6 +71,32 @@ def test_the_efg_tree_is_the_enumerated_game(game, tmp_path):
             expected[history if len(history) < game.n else (history[:-1], "last")] += chance
         assert {key: chance for key, chance in found.items() if chance} == expected
     assert next(nodes, None) is None
+
+
+def test_an_optimal_strategy_of_two_picks_gets_the_value_in_the_efg(tmp_path):
+    """Each policy of its mixture walks the tree, and knows only the names of its decisions."""
+    game = FiniteGame(4, 1, "random", picks=2)
+    export(game, tmp_path / "g.efg")
+    nodes = map(shlex.split, (tmp_path / "g.efg").read_text().splitlines()[3:])
+    mixture, numbers = list(policy_mixture(solve(game, exact=True))), {}
+
+    def scores(taken=()):
+        """What each policy gets in the next subtree."""
+        if (node := next(nodes))[0] == "t":
+            assert numbers.setdefault(("t", node[2]), node[5]) == node[5]
+            return np.full(len(mixture), Fraction(node[5]))
+        assert numbers.setdefault(("p", node[3]), (node[4], taken)) == (node[4], taken)
+        history = tuple((int(s), int(r)) for s, r in re.findall(r"(\d+)\.(\d+)", node[4]))
+        takes = [policy(history) for _, policy in mixture]
+        return np.where(takes, scores((*taken, len(history))), scores(taken))
+
+    found = [
+        sum(Fraction(chance) * scores() for chance in next(nodes)[6:-2:2])
+        @ [weight for weight, _ in mixture]
+        for _ in naive_picks.inputs(game)
+    ]
+    assert next(nodes, None) is None
+    assert float(min(found)) == pytest.approx(naive_picks.value(game))
 
 
 @pytest.mark.parametrize("game", [FiniteGame(3, 3), FiniteGame(3, 2, "random")], ids=str)
@@ -105,7 +140,7 @@ def test_highs_at_its_defaults_does_not_stop_short(tmp_path):
     assert solver.getObjectiveValue() == pytest.approx(0.4225257, abs=1e-7)
 
 
-@pytest.mark.parametrize("game", GAMES, ids=str)
+@pytest.mark.parametrize("game", [*GAMES, *PICKS], ids=str)
 @pytest.mark.parametrize(
     ("words", "pattern"),
     [
@@ -120,7 +155,7 @@ def test_glpk_and_cbc_find_minus_the_value(words, pattern, game, tmp_path):
     export(game, tmp_path / "g.mps", minimize=True)
     subprocess.run(words.split(), cwd=tmp_path, capture_output=True, check=True)
     found = re.search(pattern, (tmp_path / "found.txt").read_text())[1]
-    assert float(found) == pytest.approx(-float(EXACT_VALUES[game]), abs=1e-7)
+    assert float(found) == pytest.approx(-float(VALUES[game]), abs=1e-7)
 
 
 def test_the_entries_of_the_mps_are_exact(byzsec, tmp_path):
