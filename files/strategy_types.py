@@ -34,7 +34,6 @@ from .document import Document, Written
 
 Stored = TypeVar("Stored")
 
-_ONLY_INPUT = {"inputs": [{"weight": 1, "reds": []}]}
 _LONGEST_LISTED, _MOST_LISTED = 6, 10**6
 """The elements and the timings of a game that the short verifier on a grid goes through soon."""
 
@@ -119,7 +118,8 @@ class _WeightsType(StrategyType[tables.Weights]):
     def prove(self, strategy: tables.Weights, terms: Terms) -> Proof:
         layout, game = tables.layout_of(strategy), strategy.game
         if _is_classical(game) and not (terms.reference and _can_be_listed(game)):
-            return no_reds.prove_upper(game)
+            weights = map(Fraction, strategy.table.tolist())
+            return no_reds.prove_upper(game, dict(enumerate(weights, 1)))
         proof: Proof = _verifier(layout, terms).prove_upper(layout, layout.split(strategy.table))
         return proof
 
@@ -141,36 +141,46 @@ class _ShiftedAdversaryType(_WeightsType):
 
 class _CutoffsType(StrategyType[CutoffStrategy]):
     name, player, holds = "cutoffs", "algorithm", CutoffStrategy
-    games = FiniteGame, ContinuousGame
+    games, has_picks = (FiniteGame, ContinuousGame), True
 
     def read(self, document: Document, game: FiniteGame | ContinuousGame) -> CutoffStrategy:
-        cutoffs = document.part("algorithm", of_type=dict).get("cutoffs")
-        if game.reds != (0,) or game.is_endless:
-            raise InputError(f"cutoffs need a finite n and no reds, unlike their game ({game})")
+        fields = document.part("algorithm", of_type=dict)
+        cutoffs, steps = fields.get("cutoffs"), fields.get("steps")
+        if game.reds != (0,) or (game.is_endless and steps is None):
+            raise InputError(
+                f'cutoffs need no reds, and a finite n or "steps", unlike their game ({game})'
+            )
         if not isinstance(cutoffs, list):
             raise InputError('the algorithm needs a list of "cutoffs"')
-        return CutoffStrategy(game, cutoffs)
+        return CutoffStrategy(game, cutoffs, steps)
 
     def write(self, strategy: CutoffStrategy) -> Written:
         return Written(strategy._reported())
 
     def prove(self, strategy: CutoffStrategy, terms: Terms) -> Proof:
-        return no_reds.prove_lower(strategy.game, strategy.cutoffs)
+        if strategy.steps is None:
+            return no_reds.prove_lower(strategy.game, strategy.by_picks_left)
+        return no_reds.prove_on_the_clock(strategy.game, strategy.by_picks_left, strategy.steps)
 
     def proof_seconds(self, strategy: CutoffStrategy) -> float:
-        return _seconds_with_no_reds(strategy.game)
+        return _seconds_with_no_reds(strategy.game, strategy.steps)
 
 
 class _AllGreenType(StrategyType[AllGreen]):
     name, player, holds = "all-green", "adversary", AllGreen
+    has_picks = True
 
     def read(self, document: Document, game: ContinuousGame) -> AllGreen:
-        if document.part("adversary", of_type=dict).get("inputs") != _ONLY_INPUT["inputs"]:
-            raise InputError("the adversary must have one input, with the weight 1 and no reds")
-        return AllGreen(game.n, game.target)
+        adversary = AllGreen(game.n, game.target, game.picks)
+        if document.part("adversary", of_type=dict).get("inputs") != adversary._inputs():
+            level = f", at level {game.picks}" * (game.picks > 1)
+            raise InputError(
+                f"the adversary must have one input, with the weight 1 and no reds{level}"
+            )
+        return adversary
 
     def write(self, strategy: AllGreen) -> Written:
-        return Written(_ONLY_INPUT)
+        return Written({"inputs": strategy._inputs()})
 
     def prove(self, strategy: AllGreen, terms: Terms) -> Proof:
         return no_reds.prove_upper(strategy.game)
@@ -263,8 +273,8 @@ def _verifier(layout: Layout, terms: Terms) -> ModuleType:
 
 
 def _is_classical(game: Game) -> TypeGuard[FiniteGame]:
-    """On a grid with no reds there is one input, and the game may be far too large for tables."""
-    return isinstance(game, FiniteGame) and game.reds == (0,) and game.picks == 1
+    """On a grid with no reds a level has one input, and the game may be too large for tables."""
+    return isinstance(game, FiniteGame) and game.reds == (0,)
 
 
 def _can_be_listed(game: FiniteGame) -> bool:
@@ -285,5 +295,5 @@ def _seconds_for_level(n: int, reds: int, cells: int) -> float:
     return 3e-7 * inputs + 1e-7 * comb(2 * cells + n, n - 1) * comb(n, reds) * factorial(n - 1)
 
 
-def _seconds_with_no_reds(game: Game) -> float:
-    return 1e-6 * game.n * (5 + min(game.target, 100))
+def _seconds_with_no_reds(game: Game, steps: int | None = None) -> float:
+    return 1e-6 * (steps or game.n) * (2 + 3 * game.picks + min(game.target, 90 + 10 * game.picks))

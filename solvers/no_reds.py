@@ -5,20 +5,26 @@ beats it with the chance r/(i + 1), so
 
     L(i, r) = (r · L(i + 1, r + 1) + (i + 1 − r) · L(i + 1, r)) / (i + 1),
 
-and the least chance of losing from the i-th arrival on is the mean over r of min(L(i, r), that
-from the next on). Losses are used, and not wins, because they are tiny for a large target.
+and the least number of picks lost from the i-th arrival on is W(i, k), with k picks left: the mean
+over r of min(L(i, r) + W(i + 1, k − 1), W(i + 1, k)). A pick that is never made is lost. Losses are
+used, and not wins, because they are tiny for a large target. With K picks level K binds, so the big
+elements are the best K + target − 1.
 
 >>> cutoffs, lower, upper = best_cutoffs(4, 1)
 >>> cutoffs, str(lower), lower == upper
-([2], '11/24', True)
+([[2]], '11/24', True)
+>>> cutoffs, lower, upper = best_cutoffs(5, 1, picks=2)
+>>> cutoffs, str(lower)
+([[2, 4], [2, 3]], '37/60')
 """
 
 import math
 import warnings
+from bisect import bisect_right
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -29,16 +35,23 @@ from ..discretize.finite.tables import no_collision_chance
 from ..discretize.no_reds import AllGreen
 from ..game.certificates import Certificates
 from ..game.interfaces import Game, SolvedAdversary
-from ..support.errors import InputWarning
+from ..proof.no_reds import prove_on_the_clock
+from ..support.errors import InputWarning, TooLargeError
 from ..support.numerals import decimal_context, float_above, float_below
 from .job import Job, Request
+from .solution import Solution
 from .supervisor import Control
 
 MOST_ELEMENTS = 100_000
 MOST_EXACT = 1000
 """Up to this n, chances are counted in units of 1/n!, and no division leaves a remainder."""
-MOST_CUTOFFS = 100
-"""Past `MOST_EXACT`, a larger target gets the rule for this one, which loses less than 1e-13."""
+_ENOUGH_RANKS, _ENOUGH_PER_PICK = 100, 10
+"""Past `MOST_EXACT`, a large target gets the rule for so many ranks, and so many more for each
+further pick. That loses less than 1e-13."""
+_MOST_STATES, _MOST_CUTOFFS = 20_000_000, 1_000_000
+"""The most for n times the ranks, which takes up to a minute, and for the picks times the ranks."""
+_CLOCK_STATES = 2_000_000
+"""The steps of the clock times the ranks. A step costs more than an arrival does."""
 _ONE = 2**160
 _DIGITS = 30
 _MOST_EXACT_DIGITS = 100_000
@@ -46,36 +59,50 @@ _MOST_EXACT_DIGITS = 100_000
 
 
 class Classical(NamedTuple):
-    """A rule, what it wins at least, and what no rule wins more than."""
+    """Cutoffs for 1, 2, ... picks left, what they guarantee, and what no rule does better than."""
 
-    cutoffs: list[int]
+    cutoffs: list[list[int]]
     lower: Fraction
     upper: Fraction
 
 
-def best_cutoffs(n: int, target: int, check_stop: Callable[[], None] = lambda: None) -> Classical:
+def _ranks(n: float, target: int, picks: int) -> int:
+    """How many of the best elements the rule aims at."""
+    big = picks + target - 1
+    return big if n <= MOST_EXACT else min(big, _ENOUGH_RANKS + _ENOUGH_PER_PICK * (picks - 1))
+
+
+def best_cutoffs(
+    n: int, target: int, picks: int = 1, check_stop: Callable[[], None] = lambda: None
+) -> Classical:
     """The optimal rule where the order of arrival is uniform and nothing collides."""
-    is_exact = n <= MOST_EXACT
-    one, ranks = (math.factorial(n), target) if is_exact else (_ONE, min(target, MOST_CUTOFFS))
-    losses, cutoffs = [0] * ranks, [n] * ranks
-    taken, least, own = ranks, one, one
+    is_exact, ranks = n <= MOST_EXACT, _ranks(n, target, picks)
+    one = math.factorial(n) if is_exact else _ONE
+    losses, cutoffs = [0] * ranks, [[1] * ranks for _ in range(picks)]
+    # These are by picks left. The rule's own loss is kept apart, in case rounding makes it differ
+    # from the least.
+    least = [left * one for left in range(picks + 1)]
+    own, taken, falling = least.copy(), [ranks] * (picks + 1), range(picks, 0, -1)
     for count in range(n, 0, -1):
         check_stop()
-        better = [loss for loss in losses if loss <= least]
-        least = (sum(better) + (count - len(better)) * least) // count
-        # The rule's own loss is kept apart, in case rounding makes it differ from the least.
-        taken = min(taken, len(better))
-        own = (sum(losses[:taken]) + (count - taken) * own) // count
-        cutoffs[:taken] = [count] * taken
+        sums, most = [0, *accumulate(losses)], ranks
+        for left in falling:
+            worth = least[left] - least[left - 1]
+            better = bisect_right(losses, worth)
+            least[left] += (sums[better] - better * worth) // count
+            # Whatever the rounding, it takes no more at an earlier arrival, or with fewer picks.
+            if (most := min(most, better, before := taken[left])) < before:
+                cutoffs[left - 1][most:before], taken[left] = [count + 1] * (before - most), most
+            own[left] += (sums[most] - most * (own[left] - own[left - 1])) // count
         pairs = zip(range(1, count), pairwise([*losses, one]), strict=False)
         losses = [
             (rank * beaten + (count - rank) * kept) // count for rank, (kept, beaten) in pairs
         ]
     # A mean is off by no more than its terms, and by less than one unit for its own rounding.
-    # So all is off by less than 2n units. The rest is room for a verifier's rounding.
-    margin = 0 if is_exact else 3 * n
-    upper = min(1 - Fraction(least - margin, one), Fraction(1)) if ranks == target else Fraction(1)
-    return Classical(cutoffs, 1 - Fraction(own + margin, one), upper)
+    # So all is off by less than 2n units a pick. The rest is room for a verifier's rounding.
+    margin, whole = 0 if is_exact else 3 * n * picks, one * picks
+    lost = max(least[picks] - margin, 0) if ranks == picks + target - 1 else 0
+    return Classical(cutoffs, 1 - Fraction(own[picks] + margin, whole), 1 - Fraction(lost, whole))
 
 
 def chance_of_no_collision(n: int, slots: int, exact: bool) -> tuple[Fraction, Fraction]:
@@ -92,29 +119,58 @@ def chance_of_no_collision(n: int, slots: int, exact: bool) -> tuple[Fraction, F
 
 
 def is_classical(game: Game) -> bool:
-    """Whether this method takes the game."""
-    is_known = isinstance(game, FiniteGame | ContinuousGame)
-    return is_known and game.reds == (0,) and game.n <= MOST_ELEMENTS and game.picks == 1
+    """Whether this method takes the game. A longer stream with one pick is left to few-reds."""
+    if not (isinstance(game, FiniteGame | ContinuousGame) and game.reds == (0,)):
+        return False
+    return game.n <= MOST_ELEMENTS or (game.picks > 1 and isinstance(game, ContinuousGame))
+
+
+def longest(target: int, picks: int) -> float:
+    """The most elements that it takes in continuous time, unless the cutoffs are too many."""
+    most = max(_MOST_STATES // _ranks(math.inf, target, picks), MOST_EXACT)
+    return math.inf if most >= MOST_ELEMENTS and picks > 1 else min(most, MOST_ELEMENTS)
+
+
+def _check_size(game: Game, ranks: int) -> None:
+    if game.picks * ranks > _MOST_CUTOFFS:
+        limit = (
+            f"its rule would have {game.picks * ranks:,} cutoffs, and may have {_MOST_CUTOFFS:,}"
+        )
+    elif game.n > (most := longest(game.target, game.picks)):
+        limit = f"with no reds, so many picks and this target, n must be at most {most:,}"
+    else:
+        return
+    raise TooLargeError(f"the game ({game}) is too large: {limit}")
 
 
 class NoRedsJob(Job[FiniteGame | ContinuousGame]):
-    """It takes seconds at most, so it has no bounds before its end, and no use for a start."""
+    """It has no bounds before its end, and no use for a start.
+
+    Past `MOST_ELEMENTS` it solves a shorter stream, whose upper bound holds. Its cutoffs are then
+    played on the clock, with a step for each of that stream's arrivals.
+    """
 
     gap, memory = 0.0, 10**8
 
     def __init__(self, request: Request[FiniteGame | ContinuousGame]) -> None:
         super().__init__(request)
         game = self.game
-        self._adversary: SolvedAdversary = AllGreen(game.n, game.target)
-        self._slots = None
+        n, target, picks = game.n, game.target, game.picks
+        _check_size(game, ranks := _ranks(n, target, picks))
+        self._steps = self._slots = None
+        if n > MOST_ELEMENTS:
+            self._steps, self.gap = min(MOST_ELEMENTS, _CLOCK_STATES // ranks), request.gap or 0.0
+            n = self._steps if ranks == picks + target - 1 else n
+        self._adversary: SolvedAdversary = AllGreen(n, target, picks)
         if isinstance(game, FiniteGame):
-            self._adversary = SolvedDistribution(game, np.ones(1))
+            self._adversary = SolvedDistribution(game, np.eye(1, picks, picks - 1)[0])
             self._slots = game.slots if game.ties == "lose" else None
         if request.exact and (reason := self._why_not_exact()):
             warnings.warn(f"{reason}; going on for an interval", InputWarning, stacklevel=2)
             self.request = replace(request, exact=False)
         # A run that is cut short has Dynkin's rule, and claims nothing for it.
-        self._found = Classical([math.ceil(game.n / math.e)], Fraction(0), Fraction(1))
+        dynkin = [math.ceil((self._steps or n) / math.e)]
+        self._found = Classical([dynkin] * picks, Fraction(0), Fraction(1))
 
     def _why_not_exact(self) -> str | None:
         if self.game.n > MOST_EXACT:
@@ -127,9 +183,13 @@ class NoRedsJob(Job[FiniteGame | ContinuousGame]):
         """It needs none."""
 
     def work(self, stop: Control) -> None:
-        cutoffs, lower, upper = best_cutoffs(self.game.length, self.game.target, stop.check)
+        game, steps = self.game, self._steps
+        length = steps or game.length
+        cutoffs, lower, upper = best_cutoffs(length, game.target, game.picks, stop.check)
+        if steps is not None:
+            lower = prove_on_the_clock(game, cutoffs, steps, stop.check).bound
         if self._slots is not None:
-            low, high = chance_of_no_collision(self.game.length, self._slots, self.request.exact)
+            low, high = chance_of_no_collision(length, self._slots, self.request.exact)
             lower, upper = lower * low, upper * high
         if not self.request.exact:
             lower, upper = Fraction(float_below(lower)), Fraction(float_above(upper))
@@ -140,4 +200,11 @@ class NoRedsJob(Job[FiniteGame | ContinuousGame]):
 
     def certificates(self) -> Certificates:
         cutoffs, lower, upper = self._found
-        return self._certify((CutoffStrategy(self.game, cutoffs), lower), (self._adversary, upper))
+        game = self.game
+        if self._steps is not None:
+            game = ContinuousGame(math.inf, 0, game.target, game.picks)
+        algorithm = CutoffStrategy(game, cutoffs if game.picks > 1 else cutoffs[0], self._steps)
+        return self._certify((algorithm, lower), (self._adversary, upper))
+
+    def has_had_its_turn(self, earlier: Solution) -> bool:
+        return self._steps is not None and earlier.status == "games_solved"

@@ -34,7 +34,7 @@ def classical(n, target):
 
 
 def proved_bounds(game, cutoffs):
-    return verifier.prove_lower(game, cutoffs).bound, verifier.prove_upper(game).bound
+    return verifier.prove_lower(game, [cutoffs]).bound, verifier.prove_upper(game).bound
 
 
 def test_published_fractions():
@@ -94,7 +94,7 @@ def test_rounded_bounds_enclose_the_verifiers_and_those_the_value(n, data):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(no_reds, "MOST_EXACT", 0)
         patch.setattr(verifier, "_MOST_EXACT", 0)
-        cutoffs, lower, upper = no_reds.best_cutoffs(n, target)
+        (cutoffs,), lower, upper = no_reds.best_cutoffs(n, target)
         low, high = no_reds.chance_of_no_collision(n, slots, exact=False)
         proved = proved_bounds(game, cutoffs)
         plain = proved_bounds(ContinuousGame(n, 0, target), cutoffs)

@@ -1,29 +1,44 @@
 """A cutoff for each rank so far, in words, as a table and as a picture."""
 
+from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from ...discretize import CutoffStrategy
 from ...discretize.table_strategy import as_table
-from ...support.numerals import rank_name
-from ..plots.figures import COLOURS, Figure, add_caption, drawing
+from ...support.numerals import counted, rank_name
+from ..plots.figures import COLOURS, LINES, MARKERS, Figure, add_caption, drawing
 from ..tables import Table
 from ..view import AlgorithmView, Lines, dumped
 from .table import MOST_ROWS, TableView
 
-_MOST_LABELLED = 15
+_MOST_LABELLED, _MOST_IN_WORDS = 15, 100
 
 
 class CutoffView(AlgorithmView[CutoffStrategy]):
     def summary(self) -> Table:
-        cutoffs, note = self.strategy.cutoffs, ""
-        rows = [
-            (f"{rank_name(rank)} so far: take it from arrival {cutoff:,} on",)
-            for rank, cutoff in enumerate(cutoffs, 1)
-        ]
-        rows.append(("any other: pass, unless it is the last arrival",))
-        if (ranks := len(cutoffs)) < self.game.target:
-            note = f"It aims at the best {ranks:,} only; the interval covers what that costs."
-        return Table(rows, title="The algorithm, which ignores the time", note=note)
+        strategy, picks, notes = self.strategy, self.game.picks, []
+        rule, steps = strategy.by_picks_left, strategy.steps
+        shown: Sequence[int] = range(picks, 0, -1)
+        if picks > 2 and sum(map(len, rule)) > _MOST_IN_WORDS:
+            shown = picks, 1
+            notes.append("These are its first pick and its last; `show --as table` has them all.")
+        rows = []
+        for left in shown:
+            having = f"with {counted(left, 'pick')} left, " * (picks > 1)
+            for rank, cutoff in enumerate(rule[left - 1], 1):
+                start = f"arrival {cutoff:,}" if steps is None else f"time {cutoff / steps:.4f}"
+                rows.append((f"{having}{rank_name(rank)} so far: take it from {start} on",))
+        if (ranks := max(map(len, rule))) < picks + self.game.target - 1:
+            notes.append(
+                f"It aims at the best {ranks:,} only; the interval covers what that costs."
+            )
+        if steps is not None:
+            note = " ".join(["The times are rounded.", *notes])
+            return Table([*rows, ("any other: pass",)], title="The algorithm, for any n", note=note)
+        last = "it is the last arrival" if picks == 1 else "there is a pick for every arrival left"
+        rows.append((f"any other: pass, unless {last}",))
+        return Table(rows, title="The algorithm, which ignores the time", note=" ".join(notes))
 
     def listing(self, form: str, history: str | None) -> Lines:
         """Its table over histories or, if that is too long, its cutoffs."""
@@ -33,14 +48,54 @@ class CutoffView(AlgorithmView[CutoffStrategy]):
                 return TableView(table, self.game).listing(form, history)
         if form == "json":
             return dumped(self.strategy._reported())
-        title = f"The first arrival to take, by rank so far ({self.game})" * (form != "text")
-        return Table(enumerate(self.strategy.cutoffs, 1), ("rank", "cutoff"), title).lines(form)
+        steps, first = self.strategy.steps, int(self.game.picks == 1)
+        rows = (
+            (left, rank, cutoff if steps is None else Fraction(cutoff, steps))[first:]
+            for left, cutoffs in enumerate(self.strategy.by_picks_left, 1)
+            for rank, cutoff in enumerate(cutoffs, 1)
+        )
+        start, column = ("arrival", "cutoff") if steps is None else ("time", "time")
+        title = f"The first {start} to take, by rank so far ({self.game})" * (form != "text")
+        return Table(rows, ("picks left", "rank", column)[first:], title).lines(form)
 
     def plot(self) -> Figure:
-        return _plot_cutoffs(self.strategy)
+        return (_plot_cutoffs if self._is_classical else _plot_by_picks_left)(self.strategy)
 
     def page_data(self) -> dict[str, Any]:
+        if not self._is_classical:
+            return super().page_data()
         return {"kind": "cutoffs", "cutoffs": self.strategy.cutoffs}
+
+    @property
+    def _is_classical(self) -> bool:
+        return self.game.picks == 1 and self.strategy.steps is None
+
+
+def _plot_by_picks_left(strategy: CutoffStrategy) -> Figure:
+    """For each number of picks left, or a few that are evenly spread, a curve of the cutoffs."""
+    game, rule, steps = strategy.game, strategy.by_picks_left, strategy.steps
+    ranks, curves = max(1, *map(len, rule)), min(game.picks, len(COLOURS))
+    with drawing(7.2, min(3 + 0.2 * ranks, 5.5)) as figure:
+        axes = figure.subplots()
+        for curve in range(curves):
+            left = game.picks - curve * (game.picks - 1) // max(curves - 1, 1)
+            starts = [cutoff / (steps or 1) for cutoff in rule[left - 1]]
+            axes.plot(
+                starts,
+                range(1, len(starts) + 1),
+                color=COLOURS[curve],
+                linestyle=LINES[curve % len(LINES)],
+                marker=MARKERS[curve] if ranks <= _MOST_LABELLED else "",
+                label=f"{counted(left, 'pick')} left",
+            )
+        axes.locator_params("both" if steps is None else "y", integer=True, min_n_ticks=1)
+        axes.set(xlim=(0.5, game.n + 0.5) if steps is None else (0, 1), ylim=(ranks + 0.6, 0.4))
+        axes.set(xlabel="number of the arrival" if steps is None else "time", ylabel="rank so far")
+        axes.legend(loc="lower left")
+        figure.suptitle(f"Where the algorithm takes an arrival\n({game})")
+        others = ", unless there is a pick for every arrival left" * (steps is None)
+        add_caption(figure, f"It takes what is on a curve or to its right, and no other{others}.")
+    return figure
 
 
 def _plot_cutoffs(strategy: CutoffStrategy) -> Figure:
