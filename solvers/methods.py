@@ -35,6 +35,7 @@ class Method:
         quick_gap: A gap that takes seconds, for a task of which solving is only one step.
         is_exact: Whether it can find the value as a fraction.
         has_cells: Whether its cells can be set.
+        has_picks: Whether it solves games with several picks too.
     """
 
     name: str
@@ -45,9 +46,10 @@ class Method:
     quick_gap: Callable[[Any], float | None] = lambda game: None
     is_exact: bool = False
     has_cells: bool = False
+    has_picks: bool = False
 
 
-def _on_a_grid(name: str, slack: Callable[[FiniteGame], float]) -> Method:
+def _on_a_grid(name: str, slack: Callable[[FiniteGame], float], has_picks: bool = True) -> Method:
     return Method(
         name,
         "games on a grid",
@@ -56,6 +58,7 @@ def _on_a_grid(name: str, slack: Callable[[FiniteGame], float]) -> Method:
         FiniteJob,
         routes.quick_gap,
         is_exact=True,
+        has_picks=has_picks,
     )
 
 
@@ -67,10 +70,11 @@ METHODS = [
         lambda game: (0, 0),
         no_reds.NoRedsJob,
         is_exact=True,
+        has_picks=True,
     ),
     _on_a_grid("sequence-form", lambda game: 0 if routes.suits_one_lp(game) else 1),
     _on_a_grid("large-game", routes.default_gap),
-    _on_a_grid("normal-form", lambda game: 1),
+    _on_a_grid("normal-form", lambda game: 1, has_picks=False),
     Method(
         "shifted-grid",
         "games in continuous time",
@@ -79,6 +83,7 @@ METHODS = [
         shifted_grid.ContinuousJob,
         shifted_grid.quick_gap,
         has_cells=True,
+        has_picks=True,
     ),
     Method(
         "few-reds",
@@ -104,6 +109,10 @@ def chosen_methods(request: Request) -> list[Method]:
     if name == "few-reds" and no_reds.is_classical(game):
         name = "no-reds"  # There is no red to give a label.
     named = [method for method in METHODS if name in ("auto", method.name)]
+    if not (named := [method for method in named if method.has_picks or game.picks == 1]):
+        raise TooLargeError(
+            f"the method {name} is only for one pick, and this game has {game.picks:,}"
+        )
     if not (methods := [method for method in named if method.takes(game)]):
         cause = f"the method {name} takes only {named[0].scope}"
         raise InputError(f"{'no method fits' if name == 'auto' else cause}: this is {game}")
@@ -156,22 +165,37 @@ def _instead_of(request: Request, own: tuple[object, ...]) -> Iterator[object]:
         yield from (Suggestion(same), *own)
     elif not isinstance(game, FiniteGame | ContinuousGame):
         yield from own
-    elif _fits(real := Request(ContinuousGame(game.n, game.reds[-1], game.target))):
+    elif _fits(real := _in_real_time(game, game.n, game.reds[-1])):
         yield from (Suggestion(real, "would fit, and has no grid"), *own)
     else:
         yield from _easier_games(game)
 
 
-def _easier_games(game: Game) -> Iterator[Suggestion]:
+def _in_real_time(game: Game, n: float, reds: int) -> Request:
+    return Request(ContinuousGame(n, reds, game.target, game.picks))
+
+
+def _easier_games(game: Game) -> Iterator[object]:
     """Fewer reds, and fewer elements. In continuous time neither can lower the value."""
-    n, most, target = game.n, game.reds[-1], game.target
-    reds = max(min(most, few_reds.most_reds(target)), 0)
-    length = n if reds else min(n, no_reds.MOST_ELEMENTS)
-    if target <= length and _fits(fewer := Request(ContinuousGame(length, reds, target))):
+    n, most, target, picks = game.n, game.reds[-1], game.target, game.picks
+    reds = max(min(most, few_reds.most_reds(target)), 0) if picks == 1 else 0
+    if picks > 1 and most and n > (longest := shifted_grid.LONGEST_IN_MINUTES):
+        yield f"with reds, several picks need tables over histories, which suit n up to {longest}"
+    length = n if reds else min(n, no_reds.longest(target, picks))
+    if target + picks - 1 <= length and _fits(fewer := _in_real_time(game, length, reds)):
         yield Suggestion(fewer, "would fit, and bounds its value in continuous time from above")
-    for shorter in range(int(min(n, shifted_grid.LONGEST_IN_MINUTES)), target + reds, -1):
-        own = min(most, shorter - target)
-        if own > reds and _fits(request := Request(ContinuousGame(shorter, own, target))):
-            which = "any reds" if own == shorter - target else "so many reds"
-            yield Suggestion(request, f"would fit: it is the longest stream with {which} that does")
-            return
+    if shorter := _longest_that_fits(game, reds):
+        which = "any reds" if shorter.game.reds[-1] == shorter.game.n - target else "so many reds"
+        yield Suggestion(shorter, f"would fit: it is the longest stream with {which} that does")
+    if picks > 1 and _fits(single := Request(ContinuousGame(n, most, target))):
+        yield Suggestion(single, "would fit, but has one pick")
+
+
+def _longest_that_fits(game: Game, reds: int) -> Request | None:
+    """With as many of the game's reds as it has room for, if those are more than `reds`."""
+    longest, target = int(min(game.n, shifted_grid.LONGEST_IN_MINUTES)), game.target
+    for n in range(longest, target + game.picks - 2, -1):
+        own = min(game.reds[-1], n - target)
+        if own > reds and _fits(request := _in_real_time(game, n, own)):
+            return request
+    return None

@@ -38,8 +38,7 @@ def most_reds(target: int) -> int:
 
 
 def has_few_reds(game: Game) -> bool:
-    is_known = isinstance(game, ContinuousGame) and game.picks == 1
-    return is_known and game.reds[-1] <= most_reds(game.target)
+    return isinstance(game, ContinuousGame) and game.reds[-1] <= most_reds(game.target)
 
 
 def default_gap(game: ContinuousGame) -> float:
