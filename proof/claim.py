@@ -104,20 +104,21 @@ def judge(game: Game, stated: dict[str, Fraction], below: Proof, above: Proof) -
     """Set a solution's stated numbers against what its two strategies prove."""
     # K picks can score over 1 at a low level, but never at level K, so 1 needs no adversary.
     lower, upper, faults = below.bound, min(above.bound, Fraction(1)), []
+    win = "win" if game.picks == 1 else "score"
     if not stated["lower"] <= stated["value"] <= stated["upper"]:
         low, value, high = (_shown(stated[key]) for key in ("lower", "value", "upper"))
         faults.append(f'"value" is {value}, outside "lower" and "upper", {low} and {high}')
     for key in sorted(stated.keys() & {"lower", "exact"}):
         if lower < stated[key]:
             faults.append(
-                f'on the input "{below.witness}" the algorithm is proved to win '
+                f'on the input "{below.witness}" the algorithm is proved to {win} '
                 f'{_shown(lower)}, which is {_shown(stated[key] - lower, 3)} less than "{key}"'
             )
     hint = f"; it gains most by stopping at the {above.witness}" * bool(above.witness)
     for key in sorted(stated.keys() & {"upper", "exact"}):
         if upper > stated[key]:
             faults.append(
-                f"against the adversary the best response wins {_shown(upper)}, which is "
+                f"against the adversary the best response {win}s {_shown(upper)}, which is "
                 f'{_shown(upper - stated[key], 3)} more than "{key}"{hint}'
             )
     if stated.get("loss", upper - lower) < upper - lower:

@@ -3,6 +3,7 @@
 import csv
 import io
 import shutil
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,7 +14,7 @@ from byzsec.analysis import decision_diagram, explore, plot_values, sweep, trade
 from byzsec.cli.commands.show import VIEWS
 from byzsec.discretize import ContinuousGame, FiniteGame, export, read_distribution
 from byzsec.game import InputError
-from byzsec.solvers import load_solution, simplify, solve
+from byzsec.solvers import load_solution, simplify, solve, verify
 
 GRID = "-n 4 --slots 2 --ties random"
 GAME = FiniteGame(4, 2, "random", picks=2)
@@ -42,6 +43,14 @@ def test_the_value_is_called_a_ratio(kind, files, byzsec):
     assert "level 2: the elements down to the third-best green are worth about the same" in shown
     levels = byzsec("show --json", files / kind).json["levels"]
     assert sum(each["probability"] for each in levels) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("claim", [Fraction(1, 2), Fraction(9, 10)])
+def test_a_false_claim_is_no_chance_of_winning(claim, files):
+    true = load_solution(files / "grid")
+    lower, upper = (replace(each, bound=claim) for each in true.certificates)
+    verdict = str(verify(replace(true, lower_certificate=lower, upper_certificate=upper)))
+    assert (verdict.startswith("Not valid"), "score" in verdict, "win" in verdict) == (1, 1, 0)
 
 
 @pytest.mark.parametrize("view", VIEWS)

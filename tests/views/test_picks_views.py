@@ -96,12 +96,13 @@ def test_the_profile_and_the_rows_are_those_of_playing_by_hand(game, seed, kind)
     assert np.allclose(sheet, [(left, float(stop)) for each in wanted for left, (_, stop) in each])
 
 
-def test_rows_after_a_start_have_the_chances_of_the_whole_table():
-    view = algorithm_view(scattered(GAMES[0], 1, object))
+@pytest.mark.parametrize("seed", range(4))
+def test_rows_after_a_start_have_the_chances_of_the_whole_table(seed):
+    view = algorithm_view(scattered(GAMES[0], seed, object))
     whole, part = (list(view.listing("text", start))[1:] for start in (None, "1:1 1:2"))
     start = "(slot 1, rank 1) (slot 1, rank 2)"
     assert part == [line for line in whole if line.startswith(start)]
-    assert any("with 1 left" in line for line in part)
+    assert any(" left" in line for line in part)
 
 
 @pytest.mark.parametrize("seed", range(3))
