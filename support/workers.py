@@ -247,6 +247,8 @@ def _serve() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
     sys.stdout = sys.stderr
+    if sys.platform != "win32":  # A task's own child must not hide our death from the parent.
+        os.register_at_fork(after_in_child=replies.close)
     waiting: SimpleQueue[bytes] = SimpleQueue()
 
     def listen() -> None:

@@ -3,7 +3,6 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import suppress
 from functools import partial
 from importlib import import_module
 from itertools import chain
@@ -21,7 +20,6 @@ from ...support.errors import InputWarning
 from ...support.machine import available_cores
 from ...support.numerals import float_above, float_below
 from ...support.threads import Threads, one_blas_thread
-from ...support.workers import NoWorkerError, WorkerDiedError, elsewhere
 from ..job import Job, Request
 from ..solution import Solution
 from ..supervisor import Control, Stopped
@@ -115,17 +113,15 @@ class FewRedsJob(Job[ContinuousGame]):
 
         game, adversary, below, above = self.game, self._adversary, self._below, self._above
         below.results = proved_rules(game, self._rule, stop.deadline, check, self._claimed)
-        search, apart = partial(proved_adversaries, game, adversary), None
+        search = partial(proved_adversaries, game, adversary)
         # As two threads, the searches would wait for the interpreter's lock, and be slower than
         # one after the other.
-        if available_cores() > 1:
-            with suppress(NoWorkerError, WorkerDiedError):
-                apart = elsewhere(search, check)
+        apart = _on_a_worker(search, check) if available_cores() > 1 else None
         with one_blas_thread():
             if apart is None:
                 above.results = search(check)
                 return take_turns(below, above)
-            above.results = _unless_it_dies(apart)
+            above.results = apart
             Threads(2).run([partial(take_turns, below), partial(take_turns, above)])
 
     def bounds(self) -> tuple[float, float]:
@@ -166,12 +162,23 @@ def proved_adversaries(
         yield adversary, float_above(prove_upper(adversary, check, to_claim=True))
 
 
-def _unless_it_dies(results: Iterator[Player]) -> Iterator[Player]:
-    """What has been proved so far must outlive the loss of a worker."""
+def _on_a_worker(
+    search: Callable[[], Iterator[Player]], check: Callable[[], None]
+) -> Iterator[Player] | None:
+    """None if no worker can start. What has been proved so far outlives the loss of one."""
+    from ...support.workers import NoWorkerError, WorkerDiedError, elsewhere  # Few solves need it.
+
+    def until_it_dies(results: Iterator[Player]) -> Iterator[Player]:
+        try:
+            yield from results
+        except WorkerDiedError as error:
+            message = f"the search for an adversary has ended: {error}"
+            warnings.warn(message, InputWarning, stacklevel=1)
+
     try:
-        yield from results
-    except WorkerDiedError as error:
-        warnings.warn(f"the search for an adversary has ended: {error}", InputWarning, stacklevel=1)
+        return until_it_dies(elsewhere(search, check))
+    except (NoWorkerError, WorkerDiedError):
+        return None
 
 
 def _taking_nothing(reds: int, target: int) -> LabelledRule:

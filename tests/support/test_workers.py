@@ -267,3 +267,31 @@ def test_a_signal_saves_the_running_game_and_leaves_nothing_else(name, send, hol
     assert not child.is_running()
     assert sorted(each.suffix for each in tmp_path.iterdir()) == [".csv", ".json"]
     assert "interrupted" in (tmp_path / "summary.csv").read_text()
+
+
+@posix_only
+def test_a_tasks_own_child_does_not_hide_the_workers_death(tmp_path):
+    def task(mark):
+        if not os.fork():
+            while mark.exists():
+                time.sleep(0.02)
+        os._exit(3)
+
+    (mark := tmp_path / "mark").touch()
+    try:
+        assert "exit status 3" in str(dict(run_tasks(task, [mark], workers=1))[0].error)
+    finally:
+        mark.unlink()
+
+
+@posix_only
+def test_an_iterator_runs_elsewhere_from_inside_a_daemonic_pool():
+    script = """
+import multiprocessing, os
+from byzsec.support.workers import elsewhere
+def inside(_):
+    return [each != os.getpid() for each in elsewhere(lambda: iter([os.getpid()]), int)]
+with multiprocessing.get_context("fork").Pool(1) as pool:
+    print(pool.map(inside, [0]))
+"""
+    assert finished([sys.executable, "-c", script]).stdout == "[[True]]\n"

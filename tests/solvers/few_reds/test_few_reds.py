@@ -127,7 +127,9 @@ def test_a_false_claim_does_not_outlive_its_new_proof(short_search, monkeypatch,
 
 def test_an_error_on_one_side_ends_the_run(monkeypatch):
     monkeypatch.setattr(job, "available_cores", lambda: 2)
-    monkeypatch.setattr(job, "elsewhere", lambda make, check: (1 / 0 for _ in "x"))
+    monkeypatch.setattr(
+        "byzsec.support.workers.elsewhere", lambda make, check: (1 / 0 for _ in "x")
+    )
     with pytest.raises(ZeroDivisionError):
         by_labels(ContinuousGame(math.inf, 3), gap=0)
 
@@ -138,7 +140,7 @@ def test_the_rule_outlives_the_other_sides_worker(short_search, monkeypatch):
         yield
 
     monkeypatch.setattr(job, "available_cores", lambda: 2)
-    monkeypatch.setattr(job, "elsewhere", dying)
+    monkeypatch.setattr("byzsec.support.workers.elsewhere", dying)
     with pytest.warns(UserWarning, match="adversary has ended"):
         found = by_labels(ContinuousGame(12, 1))
     assert (found.lower > 0.5, found.upper) == (True, 1)
