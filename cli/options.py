@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..support.errors import InputError
+from .streams import print_in_utf8
 
 if TYPE_CHECKING:
     from ..discretize import Distribution, FiniteGame
@@ -187,6 +188,14 @@ Against = Annotated[
     Path | None,
     typer.Option("--against", metavar="FILE", help="A distribution, or a solution's adversary."),
 ]
+DecimalMark = Annotated[
+    str | None,
+    typer.Option(
+        metavar="point|comma",
+        help="What a number such as 1,234 means in the table.",
+        autocompletion=words("point", "comma"),
+    ),
+]
 Normalize = Annotated[
     bool, typer.Option("--normalize", help="Take the weights of --against as relative.")
 ]
@@ -202,6 +211,8 @@ def check_format(table_format: str | None, as_json: bool) -> str | None:
         raise InputError(f"--format must be {' or '.join(FORMATS)}, not {table_format!r:.40}")
     if as_json:
         raise InputError("give --format or --json, not both")
+    if table_format.lower() == "csv":
+        print_in_utf8()
     return table_format.lower()
 
 

@@ -25,13 +25,13 @@ from ..discretize import Distribution
 from ..discretize.finite.distribution import Against, as_distribution
 from ..discretize.terms import Ties
 from ..game import Algorithm, InputError
-from ..game.csv_files import INSTANCE_COLUMNS, instance_in
+from ..game.csv_files import instance_in, instance_table
 from ..game.interfaces import AdversaryStrategy, Sampler
 from ..game.matroids import SINGLE_ITEM
-from ..support.csv_table import CsvTable
 from ..support.numerals import counted, interval_text
 from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions
+from .flags import naming_flags
 from .options import choice, make_game, parse_integers, read_against
 
 _NEAR_ENOUGH = 0.01
@@ -66,6 +66,7 @@ class Setup:
 
     options: AlgorithmOptions
     instance: Path | None
+    decimal_mark: str | None
     attack: str | None
     against: Path | None
     normalize: bool
@@ -120,11 +121,12 @@ class Setup:
 
     def _on_instance(self, chosen: Choice, path: Path, known: Distribution | None) -> Matchup:
         slots = self._slots(chosen, known)
-        table = CsvTable.from_file(path, INSTANCE_COLUMNS)
+        table = instance_table(path)
         if known is not None:
             _, slots = known.grid(slots=slots)
         algorithm = chosen.told(known, slots, self.ties).algorithm(table.columns)
-        instance = instance_in(table, algorithm.constraint)
+        with naming_flags():
+            instance = instance_in(table, algorithm.constraint, choice(self.decimal_mark))
         if self.n not in (None, instance.n):
             raise InputError(f"{path} has {instance.n} elements, but n = {self.n}")
         self._check_reds(str(path), instance.n - len(instance.greens))
@@ -199,6 +201,8 @@ class Setup:
         sources = [each for each in (self.instance, self.attack) if each is not None]
         if len(sources) + (self.against is not None and not self.options.must_be_told) > 1:
             raise InputError("give only one of --instance, --attack and --against")
+        if self.decimal_mark is not None and self.instance is None:
+            raise InputError("--decimal-mark goes with --instance")
         if self.shape and self.attack is None:
             raise InputError(f"--{next(iter(self.shape)).replace('_', '-')} goes with --attack")
         ties = self.ties or (None if self.continuous else chosen.made_for.ties)

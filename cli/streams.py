@@ -98,6 +98,12 @@ def guarded_streams() -> Iterator[None]:
                 results.flush()
 
 
+def print_in_utf8() -> None:
+    """From now on results are a file's content, which owes nothing to the console's encoding."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="backslashreplace")
+
+
 def reader_left() -> bool:
     """Whether nobody reads the results any more, as after `| head`, so that a long list may end."""
     return getattr(getattr(sys.stdout, "buffer", None), "is_dead", False)

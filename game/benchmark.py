@@ -53,6 +53,7 @@ def leave_one_out(
         raise InputError(f"the tolerance must be at least 0, not {tolerance}")
     greens = instance.greens
     rest = greens[np.argsort(-instance._compared[greens], kind="stable")][target - 1 :]
+    rest = rest[instance.values[rest] >= 0]  # No best set holds a negative value.
     values = instance.values[rest]
     if not can_add_up(values):
         raise InputError("the values are too large to add up; divide them by a constant")
@@ -100,7 +101,8 @@ def pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float = 0
     The search also ends at a limit of work. The sizes may be in any unit.
     """
     useful = np.flatnonzero((values > 0) & (sizes <= knapsack.capacity))
-    order = useful[np.argsort(np.log(sizes[useful]) - np.log(values[useful]), kind="stable")]
+    with np.errstate(divide="ignore"):  # What takes no room comes first, and is certain.
+        order = useful[np.argsort(np.log(sizes[useful]) - np.log(values[useful]), kind="stable")]
     greedy = order[_fill(sizes[order], knapsack)]
     lower = decimal_sum(values[greedy].tolist())
     if len(greedy) == len(order):
@@ -115,7 +117,8 @@ def pack(values: Floats, sizes: Floats, knapsack: Knapsack, tolerance: float = 0
 
     # To go against the sign of an element's profit costs that much of the bound. So every set
     # that is as good as the greedy one agrees with it on the elements of large profit or loss.
-    is_undecided = (np.abs(profits) <= upper - lower) | (order == first_left_out)
+    is_undecided = (np.abs(profits) <= upper - lower) & (sizes[order] > 0)
+    is_undecided |= order == first_left_out
     undecided, certain = order[is_undecided], order[~is_undecided & (profits > 0)]
     room = Fraction(exact_sum([knapsack.capacity, *(-sizes[certain]).tolist()]))
     gains, gain_unit = _whole_numbers(values[undecided].tolist())

@@ -123,7 +123,7 @@ class _Room(Selection):
         left = _EXACT.subtract(self._left, Decimal(repr(float(size))))
         if left < 0:
             return False
-        self._left, self.full = left, not left
+        self._left = left  # It is never `full`, since a size may be 0.
         return True
 
 
@@ -153,17 +153,19 @@ def time_fault(time: float) -> str | None:
 
 
 def value_fault(value: float) -> str | None:
-    """Why this is no value, if it is none."""
-    if 0 <= value < math.inf:
-        return None
-    return f"the value {_shown(value)} is {'negative' if value < 0 else 'not finite'}"
+    """Why this is no value, if it is none. Any finite number can be compared."""
+    return None if -math.inf < value < math.inf else f"the value {_shown(value)} is not finite"
 
 
 def summand_fault(value: float) -> str | None:
-    """The same where values are added up, which takes floats."""
-    if 0 <= value < math.inf and math.isinf(value):
+    """The same where values are added up as floats, and are set in a ratio to the best sum."""
+    if fault := value_fault(value):
+        return fault
+    if value < 0:
+        return f"the value {_shown(value)} is negative, which only an ordinal algorithm allows"
+    if math.isinf(value):
         return f"the value {_shown(value)} is too large to add up; the most is about 1.8e308"
-    return value_fault(value)
+    return None
 
 
 def _shown(value: float) -> str:
@@ -173,4 +175,4 @@ def _shown(value: float) -> str:
 
 def size_fault(size: float) -> str | None:
     """Why this is no size, if it is none."""
-    return None if 0 < size <= 1 else f"a size must lie in (0, 1], not {size}"
+    return None if 0 <= size <= 1 else f"a size must lie in [0, 1], not {size}"

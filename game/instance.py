@@ -23,7 +23,7 @@ class Instance:
     """n elements. `times` holds each red's time, and None or NaN for a green.
 
     Reds with one time arrive in the order in which they are listed. `values` holds the nearest
-    floats; ordinal algorithms see the values as they were given.
+    floats; ordinal algorithms see the values as they were given, and allow negative ones.
     """
 
     def __init__(
@@ -101,7 +101,7 @@ def _exact_column(given: Any, nearest: Floats) -> NDArray[np.object_] | None:
     types = {given.dtype.type} if is_typed else set(map(type, given))
     if types <= {float, np.float64, np.float32}:
         return None
-    is_small = nearest.max(initial=0) < WHOLE_FLOATS
+    is_small = np.abs(nearest).max(initial=0) < WHOLE_FLOATS
     if is_small and all(each is float or issubclass(each, int | np.integer) for each in types):
         return None
     exact = nearest.astype(object)

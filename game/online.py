@@ -8,7 +8,7 @@ grants a wish only if the selection stays feasible.
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable
-from math import inf
+from math import inf, ulp
 from random import Random
 from typing import ClassVar, Literal, NamedTuple, Protocol, runtime_checkable
 
@@ -189,6 +189,8 @@ class Player:
         self.offered = 0
         self._time = 0.0
         self._ordinal = algorithm.ordinal
+        self._floor = -inf if self._ordinal else -ulp(0.0)
+        """Every value lies above this."""
         self._constraint = algorithm.constraint
         self._labelled = bool(self._constraint.label_columns)
         self._selection = self._constraint.empty()
@@ -209,8 +211,9 @@ class Player:
             if fault := summand_fault(value):
                 raise self._refusal(fault)
             value = float(value)
-        if not (self._time <= time <= 1 and 0 <= value < inf and 0 < size <= 1):
-            fault = time_fault(time) or value_fault(value) or size_fault(size)
+        if not (self._time <= time <= 1 and self._floor < value < inf and 0 <= size <= 1):
+            fault_of = value_fault if self._ordinal else summand_fault
+            fault = time_fault(time) or fault_of(value) or size_fault(size)
             raise self._refusal(fault or f"times must be in order, but {time} follows {self._time}")
         if self.offered == self.n:
             raise self._refusal(f"there are more arrivals than n = {self.n}")

@@ -21,6 +21,7 @@ from ..support.numerals import decimal_context, fraction_text
 
 WHOLE_FLOATS = 2**53
 """Every whole number up to here is a float."""
+_SURE_DIGITS = sys.float_info.dig
 _STRICT = decimal_context(1)  # The caller's own context may let faults pass.
 
 _Exact = int | Fraction | Decimal
@@ -108,9 +109,7 @@ def written_value(numeral: str | Fraction) -> float:
     nearest = nearest_float(numeral)
     if isinstance(numeral, Fraction):
         exact: Fraction | Decimal = numeral
-    elif (len(numeral) <= sys.float_info.dig and 1e-300 < nearest < inf) or numeral == repr(
-        nearest
-    ):
+    elif (len(numeral) <= _SURE_DIGITS and 1e-300 < abs(nearest) < inf) or numeral == repr(nearest):
         return nearest
     else:
         try:
@@ -120,7 +119,8 @@ def written_value(numeral: str | Fraction) -> float:
         if not exact.is_finite():
             return nearest
     # A long whole number must also stay equal to the int with its digits.
-    is_whole = nearest >= WHOLE_FLOATS and isinstance(numeral, str) and numeral.isdigit()
+    is_digits = isinstance(numeral, str) and numeral.lstrip("+-").isdigit()
+    is_whole = is_digits and abs(nearest) >= WHOLE_FLOATS
     return nearest if exact == _shortest(nearest) and not is_whole else ExactValue(exact, True)
 
 

@@ -5,9 +5,8 @@ from fractions import Fraction
 
 from ..game.constraints import Knapsack
 from ..game.matroids import UniformMatroid
+from ..game.tables.cells import looks_numeric, tidy
 from ..game.tables.result import PlayedTable
-from ..support.csv_columns import tidy
-from ..support.csv_numbers import looks_numeric
 from ..support.numerals import counted, decimal_below, number_text
 from ..support.report import printable
 from .tables import Table
@@ -26,17 +25,17 @@ def played_tables(played: PlayedTable) -> list[Table]:
     return [Table([[note] for note in notes])] * bool(notes) + figures_and_rows(played)
 
 
-def figures_and_rows(played: PlayedTable) -> list[Table]:
-    """The figures, and the first rows taken."""
+def figures_and_rows(played: PlayedTable, advice: str = "") -> list[Table]:
+    """The figures, and the first rows taken. The advice says how to see the others."""
     took = f"{len(played.selected):,} of {counted(played.arrivals, 'arrival')}"
     title = f"Took {took} (seed {played.seed}).{_ENDINGS[played.status]}"
     won = _text(played.value) + _share(played)
     figures = [("Value won", won), *_room(played), ("Best in hindsight", _hindsight(played))]
-    return [Table(figures, title=title), *_listing(played)]
+    return [Table(figures, title=title), *_listing(played, advice)]
 
 
 def _share(played: PlayedTable) -> str:
-    if not (0 < float(played.optimum) < math.inf and played.value):
+    if not (0 < float(played.optimum) < math.inf and played.value > 0):
         return ""
     won, best = (Fraction(repr(float(each))) for each in (played.value, played.optimum))
     share = decimal_below(100 * won / best, 1)
@@ -65,7 +64,7 @@ def _room(played: PlayedTable) -> list[tuple[str, str]]:
     return lines
 
 
-def _listing(played: PlayedTable) -> list[Table]:
+def _listing(played: PlayedTable, advice: str) -> list[Table]:
     if not played._taken:
         return []
     names, listed = played._heading.names, played._taken[:_MOST_LISTED]
@@ -80,7 +79,7 @@ def _listing(played: PlayedTable) -> list[Table]:
     places = sorted({*used, max(others, key=variety, default=min(used))})
     rows = [[str(row.number), *(_short(row.cells[k]) for k in places)] for row in listed]
     more = len(played._taken) - len(listed)
-    note = f"  and {more:,} more; --echo prints every row with its answer" if more else ""
+    note = f"  and {more:,} more{advice}" if more else ""
     return [Table(rows, ["Row", *(_short(names[k]) for k in places)], "Rows taken", note)]
 
 
@@ -91,6 +90,6 @@ def _short(cell: str) -> str:
 
 def _text(number: float) -> str:
     if type(number) is float and math.isinf(number):
-        return "more than 1.8e308"
+        return "more than 1.8e308" if number > 0 else "less than -1.8e308"
     text = number_text(number)
     return text if len(text) <= 60 else f"{text[:30]}...{text[-8:]}"

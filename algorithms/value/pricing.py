@@ -90,6 +90,8 @@ class PriceRun(Rule):
             size = 1.0
         if not value or self._spent + size > self._most:
             return False
+        if not size:  # It costs nothing, so it neither meets the price nor moves it.
+            return True
         density = log(value) if size == 1.0 else log(value) - log(size)
         if time < self._opening and not self._opens_to(time, density, size):
             return False

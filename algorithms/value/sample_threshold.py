@@ -38,6 +38,8 @@ class _SampleRun(Rule):
 
     def wants(self, arrival: Arrival) -> bool:
         size = arrival.size if self._by_size else 1.0
+        if not size:  # It costs nothing, and says nothing about the threshold.
+            return arrival.value > 0
         density = arrival.value / size
         if arrival.time < self._end:
             self._sample.append((density, size))

@@ -82,7 +82,7 @@ class Experiment:
         return Batch(least, most)
 
     def _goal(self, instance: Instance, constraint: Constraint) -> Benchmark:
-        if instance._exact is not None and not (self.by_wins and self.algorithm.ordinal):
+        if not (self.by_wins and self.algorithm.ordinal):
             instance._check_values(summand_fault)
         if self.by_wins:
             big = instance.green_value(self.target)

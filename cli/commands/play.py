@@ -10,10 +10,11 @@ import typer
 
 from ...support.errors import InputError
 from ..algorithm_options import AlgorithmOptions, with_algorithm_options
-from ..options import Against, Json, Normalize, Seed, Slots, words
+from ..flags import in_flags, naming_flags
+from ..options import Against, DecimalMark, Json, Normalize, Seed, Slots, words
 from ..options import choice as lower_case
 from ..output import INTERRUPTED, print_json, say
-from ..streams import reader_left
+from ..streams import print_in_utf8, reader_left
 
 if TYPE_CHECKING:
     from ...game import ArrivalTable
@@ -29,6 +30,7 @@ def _one_of(*choices: str, help: str) -> Any:
 
 
 @with_algorithm_options
+@naming_flags()
 def run(
     chosen: AlgorithmOptions,
     source: Annotated[
@@ -64,9 +66,15 @@ def run(
     date_order: Annotated[
         str | None, _one_of("dmy", "mdy", "ymd", help="What a date such as 01/02/2024 means.")
     ] = None,
-    decimal_mark: Annotated[
-        str | None, _one_of("point", "comma", help="What a number such as 1,234 means.")
+    date_format: Annotated[
+        str | None,
+        typer.Option(
+            metavar="PATTERN",
+            help="For dates that could be read as numbers, or in no other way: a pattern of "
+            "strptime, such as %d.%m. The word number says that they are numbers.",
+        ),
     ] = None,
+    decimal_mark: DecimalMark = None,
     row_order: Annotated[
         bool, typer.Option("--row-order", help="Ignore a column named time.")
     ] = False,
@@ -113,11 +121,12 @@ def run(
         first_time=first_time,
         last_time=last_time,
         date_order=lower_case(date_order),
+        date_format=date_format,
         decimal_mark=lower_case(decimal_mark),
         row_order=row_order,
         skip_missing=skip_missing,
     )
-    columns = table._head.columns
+    columns = table._columns
     make = partial(choice.algorithm, columns)
     algorithm = make()
     if n is None and chosen.must_be_told and choice.made_for.n is not None:
@@ -140,14 +149,15 @@ def run(
     sys.stdout.flush()
 
     for note in played.notes:
-        say(f"byzsec: {note}")
+        say(f"byzsec: {in_flags(note)}")
     note_likely_slips(algorithm, columns, answers.labels, "; --size-column names another")
     if as_json:
         print_json(played.to_json())
     else:
         from ...views.played import figures_and_rows
 
-        say("\n".join(map(str, figures_and_rows(played))))
+        tables = figures_and_rows(played, "; --echo prints every row with its answer")
+        say("\n".join(map(str, tables)))
     return INTERRUPTED if played.status == "interrupted" else 0
 
 
@@ -155,11 +165,12 @@ class _Answers:
     """Prints a line for each row, and keeps the labels seen."""
 
     def __init__(self, table: "ArrivalTable", echo: bool, quiet: bool) -> None:
-        self._head, self._is_live, self._quiet = table._head, table._is_live, quiet
-        delimiter = self._head.delimiter if len(self._head.header) > 1 else ","
-        self._echo = (
-            csv.writer(sys.stdout, delimiter=delimiter, lineterminator="\n") if echo else None
-        )
+        self._header, self._is_live, self._quiet = table._header, table._is_live, quiet
+        self._echo = None
+        if echo:
+            print_in_utf8()
+            delimiter = table._delimiter if len(self._header) > 1 else ","
+            self._echo = csv.writer(sys.stdout, delimiter=delimiter, lineterminator="\n")
         self.labels: set[Hashable] = set()
 
     def give(self, row: "TableRow", is_taken: bool) -> None:
@@ -167,11 +178,20 @@ class _Answers:
         answer = "take" if is_taken else "pass"
         if self._echo:
             if row.position == 1:
-                self._echo.writerow(["answer", *self._head.header])
-            self._echo.writerow([answer, *row.cells])
+                self._echo.writerow(["answer", *map(_as_text, self._header)])
+            self._echo.writerow([answer, *map(_as_text, row.cells)])
         elif not self._quiet:
             sys.stdout.write(f"{answer}\n")
         if self._is_live and not self._quiet:
             sys.stdout.flush()
             if reader_left():
                 raise BrokenPipeError
+
+
+def _as_text(cell: str) -> str:
+    """A cell that a spreadsheet would run as a formula gets a leading '. A number stays one."""
+    if not (text := cell.strip()).startswith(("=", "+", "-", "@")):
+        return cell
+    from ...game.tables.cells import is_missing, looks_numeric
+
+    return cell if looks_numeric(text) or is_missing(text) else f"'{cell}"

@@ -17,6 +17,7 @@ from ..algorithm_options import (
 from ..options import (
     Against,
     Bare,
+    DecimalMark,
     Json,
     Normalize,
     OptionalElements,
@@ -44,6 +45,7 @@ def run(
     instance: Annotated[
         Path | None, typer.Option(metavar="FILE.csv", help="Columns value, color and time.")
     ] = None,
+    decimal_mark: DecimalMark = None,
     attack: Annotated[
         str | None,
         typer.Option(
@@ -121,6 +123,7 @@ def run(
     setup = Setup(
         chosen,
         instance,
+        decimal_mark,
         attack,
         against,
         normalize,

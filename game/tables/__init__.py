@@ -1,1 +1,1 @@
-"""Playing an algorithm on a table as people have it: under their names, and in their units."""
+"""Reading a table as people have it, under their names and in their units, and playing it."""

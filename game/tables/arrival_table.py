@@ -3,22 +3,16 @@
 import io
 import math
 import os
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Any, BinaryIO, Literal, cast
 
-from ...support.csv_columns import Wanted
-from ...support.csv_table import CsvTable
-from ...support.dates import ORDERS
 from ...support.errors import InputError
 from ...support.files import FilePath, read_text
 from ..online import Algorithm
-
-_FLAGS = {
-    **{role: f"--{role}-column" for role in ("value", "size", "time", "part")},
-    **dict.fromkeys("uv", "--edge-columns"),
-    "decimal mark": "--decimal-mark",
-}
-_MARKS = {"point": ".", "comma": ","}
+from .dates import ORDERS
+from .header import Wanted, option_for
+from .reader import CsvTable
+from .times import NUMBER
 
 
 @dataclass
@@ -36,6 +30,8 @@ class ArrivalTable:
             clock needs both. For any other, a stream needs the last.
         largest_size: In place of the table's own. A stream needs it.
         date_order: Where the dates themselves leave it open.
+        date_format: A pattern of `strptime`, such as "%d.%m", for dates that could be read as
+            numbers or in no other way; or "number", for numbers that could be read as dates.
         decimal_mark: Where the numbers leave open what 1,234 means.
         row_order: Ignore a column named `time`, so that the rows get uniform times.
         skip_missing: Pass over the rows that lack a figure or a label, and do not refuse them.
@@ -52,10 +48,10 @@ class ArrivalTable:
     first_time: object = None
     last_time: object = None
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    date_format: str | None = None
     decimal_mark: Literal["point", "comma"] | None = None
     row_order: bool = False
     skip_missing: bool = False
-    _text: str | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
         self._check()
@@ -65,48 +61,50 @@ class ArrivalTable:
         named = {role: name for role, name in names.items() if name is not None}
         for role, name in named.items():
             if not (isinstance(name, str) and name.strip()):
-                raise InputError(f"{_FLAGS[role]} takes the name of a column, not {name!r}")
-        wanted = Wanted(("value",), named, _FLAGS, ("time",) if self.row_order else ())
+                raise InputError(f"{option_for(role)} takes the name of a column, not {name!r}")
+        self._wanted = Wanted(("value",), named, True, ("time",) if self.row_order else ())
+        self._text: str | None = None
+        self._unplayed: CsvTable | None = None
         if isinstance(self.source, str | os.PathLike):
-            self._text = read_text(self.source)
-            self._head = CsvTable.from_text(self._text, str(self.source), wanted)
+            self._text, self._name = read_text(self.source), str(self.source)
+            head = self._open()
         elif hasattr(self.source, "read1"):
             path = getattr(self.source, "name", None)
-            name = path if isinstance(path, str) and path != "<stdin>" else "standard input"
-            self._head = CsvTable.from_stream(cast(io.BufferedIOBase, self.source), name, wanted)
+            self._name = path if isinstance(path, str) and path != "<stdin>" else "standard input"
+            stream = cast(io.BufferedIOBase, self.source)
+            head = self._unplayed = CsvTable(stream, self._name, self._wanted)
         else:
             kind = type(self.source).__name__
             raise InputError(f"a table is a CSV file's path or a binary stream, not a {kind}")
-        self._is_spent = False
+        self._header, self._columns, self._delimiter = head.header, head.columns, head.delimiter
 
     def __getstate__(self) -> dict[str, Any]:
-        """The text stands in for the reader, which is at work on it."""
         if self._is_live:
-            raise InputError(f"{self._head.name} is a stream, so its table cannot be pickled")
-        return vars(self) | {"_head": self._head.wanted, "_is_spent": False}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state)
-        self._head = CsvTable.from_text(state["_text"], str(self.source), state["_head"])
+            raise InputError(f"{self._name} is a stream, so its table cannot be pickled")
+        return vars(self)
 
     def _check(self) -> None:
         if self.time_column is None:
-            for option in ("first_time", "last_time", "date_order"):
+            for option in ("first_time", "last_time", "date_order", "date_format"):
                 if getattr(self, option) is not None:
-                    raise InputError(f"--{option.replace('_', '-')} goes with --time-column")
+                    raise InputError(f"`{option}` goes with `time_column`")
         elif self.row_order:
-            raise InputError("give --time-column or --row-order, not both")
+            raise InputError("give `time_column` or `row_order`, not both")
         if self.largest_size is not None:
             if self.size_column is None:
-                raise InputError("--largest-size goes with --size-column")
+                raise InputError("`largest_size` goes with `size_column`")
             if not 0 < self.largest_size < math.inf:
-                raise InputError(f"--largest-size must be positive, not {self.largest_size}")
+                raise InputError(f"`largest_size` must be positive, not {self.largest_size}")
         if self.date_order not in (None, *ORDERS):
-            raise InputError(f"--date-order takes dmy, mdy or ymd, not {self.date_order!r}")
-        if self.decimal_mark not in (None, *_MARKS):
-            raise InputError(f"--decimal-mark takes point or comma, not {self.decimal_mark!r}")
+            raise InputError(f"`date_order` takes dmy, mdy or ymd, not {self.date_order!r}")
+        if (pattern := self.date_format) is not None:
+            if self.date_order is not None:
+                raise InputError("give `date_order` or `date_format`, not both")
+            if not (isinstance(pattern, str) and ("%" in pattern or pattern == NUMBER)):
+                choices = f"a pattern such as %d.%m.%Y, or the word {NUMBER}"
+                raise InputError(f"`date_format` takes {choices}, not {pattern!r}")
         if self.edge_columns is not None and len(self.edge_columns) != 2:
-            raise InputError("--edge-columns takes the names of two columns")
+            raise InputError("`edge_columns` takes the names of two columns")
 
     @property
     def _is_live(self) -> bool:
@@ -114,13 +112,11 @@ class ArrivalTable:
 
     def _open(self) -> CsvTable:
         """The table before its first row."""
-        table = self._head
-        if self._is_spent:
-            if self._text is None:
-                raise InputError(f"{table.name} is a stream, and has been played already")
-            table = CsvTable.from_text(self._text, table.name, table.wanted)
-        self._is_spent = True
-        table.notation.mark = _MARKS.get(self.decimal_mark or "")
+        if self._text is not None:
+            return CsvTable(self._text, self._name, self._wanted)
+        table, self._unplayed = self._unplayed, None
+        if table is None:
+            raise InputError(f"{self._name} is a stream, and has been played already")
         return table
 
     def _check_figures(self, algorithm: Algorithm, n: int | None) -> None:
@@ -129,18 +125,18 @@ class ArrivalTable:
         lacks_span = self.first_time is None or self.last_time is None
         if self.time_column is not None and algorithm.reads_clock and lacks_span:
             raise InputError(
-                "this algorithm reads the clock, so give both --first-time and --last-time: "
+                "this algorithm reads the clock, so give both `first_time` and `last_time`: "
                 "the span in which a row could have come, which the rows themselves do not show"
             )
         needs = {
-            "-n (the number of rows, to draw their times)": (
-                n is None and "time" not in self._head.columns
+            "`n` (the number of rows, to draw their times)": (
+                n is None and "time" not in self._columns
             ),
-            "--largest-size": self.size_column is not None and self.largest_size is None,
-            "--last-time": self.time_column is not None and self.last_time is None,
+            "`largest_size`": self.size_column is not None and self.largest_size is None,
+            "`last_time`": self.time_column is not None and self.last_time is None,
         }
         if self._is_live and (lacking := [flag for flag, lacks in needs.items() if lacks]):
             raise InputError(
-                f"{self._head.name} cannot be read ahead, so give {' and '.join(lacking)}, "
+                f"{self._name} cannot be read ahead, so give {' and '.join(lacking)}, "
                 "or play a file"
             )

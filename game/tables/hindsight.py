@@ -63,7 +63,8 @@ class _Greedy(Hindsight):
         return [each for each in ranked if not selection.full and selection.add(1.0, each[2])]
 
     def optimum(self, hurried: bool = False) -> Optimum:
-        basis = self._basis()
+        # A negative row is worth taking only as the best of all, where something must be taken.
+        basis = [each for place, each in enumerate(self._basis()) if each[0] >= 0 or not place]
         return Optimum(total([each[0] for each in basis]), sorted(each[1] for each in basis))
 
 
@@ -79,7 +80,7 @@ class _BestPacking(Hindsight):
     def optimum(self, hurried: bool = False) -> Optimum:
         positions, values, sizes = np.array(self._rows).reshape(-1, 3).T
         if not (can_pack(self._constraint) and can_add_up(values)):
-            return Optimum(printed_above(exact_sum(values.tolist())), None)
+            return Optimum(printed_above(exact_sum(values[values > 0].tolist())), None)
         chosen, best, upper = pack(values, sizes, self._constraint, math.inf if hurried else 0)
         if upper is not None:
             return Optimum(upper, None)

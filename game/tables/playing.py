@@ -81,7 +81,7 @@ def play_table(
     except KeyboardInterrupt:
         optimum, ending = run.hindsight.optimum(hurried=True), "interrupted"
     selected = [row.position for row, _ in taken]
-    if optimum.value <= value < math.inf:
+    if (selected or optimum.value == 0) and optimum.value <= value < math.inf:
         optimum = Optimum(value, selected)
     return PlayedTable(
         selected=selected,
@@ -103,7 +103,7 @@ def play_table(
 def _scaled_capacity(capacity: float | None, largest: float) -> float:
     if capacity is None:
         raise InputError(
-            "with --size-column the capacity is scaled too, so it must be given with --capacity "
+            "with `size_column` the capacity is scaled too, so it must be given with `capacity` "
             "to a class that takes `capacity`"
         )
     # An algorithm squares it and divides by it.
@@ -156,7 +156,7 @@ class _TableRun:
 
     def _offer(self, row: TableRow, value: float, time: float) -> bool:
         self._selection.size = row.size
-        size = max(row.size / self._largest, math.ulp(0.0))
+        size = row.size and max(row.size / self._largest, math.ulp(0.0))
         is_taken = self.player.offer(time, value, size, row.label)
         value = value if self._is_exact else float(value)
         self.hindsight.see(row.position, value, row.size, row.label)

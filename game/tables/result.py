@@ -4,10 +4,10 @@ import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from ...support.csv_table import CsvTable
 from ...support.report import Report, views_of
 from ..constraints import Constraint
 from ..values import WHOLE_FLOATS, ExactValue
+from .reader import CsvTable
 from .rows import TableRow
 
 Ending = Literal["done", "interrupted", "unread"]
@@ -79,7 +79,7 @@ def _json_number(number: float) -> float | None:
         return None
     if (
         isinstance(number, ExactValue)
-        and number > WHOLE_FLOATS
+        and abs(number) > WHOLE_FLOATS
         and number.exact == int(number.exact)
     ):
         return int(number.exact)

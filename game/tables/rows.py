@@ -6,15 +6,14 @@ from bisect import bisect
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
-from ...support.csv_columns import tidy
-from ...support.csv_numbers import is_missing
 from ...support.errors import InputError
 from ...support.numerals import counted, number_text
-from ..constraints import size_fault, summand_fault, value_fault
-from ..csv_files import label_columns_in, label_in, time_in
+from ..constraints import size_fault, summand_fault, time_fault, value_fault
 from ..online import Algorithm
 from ..values import written_value
 from .arrival_table import ArrivalTable
+from .cells import is_missing, looks_numeric, tidy
+from .notation import Notation
 from .times import Stamp, TimeColumn
 
 _TOTAL = re.compile(r"(grand )?(totals?|totaal|totale|sum|summe|gesamt)\b.{0,20}", re.I)
@@ -50,50 +49,50 @@ class RowReader:
 
     def __init__(self, source: ArrivalTable, algorithm: Algorithm) -> None:
         self.source, self.table = source, source._open()
-        self.times = TimeColumn(self.table, source.date_order)
+        self._notation = Notation(self.table, source.decimal_mark)
+        self.times = TimeColumn(self._notation, source.date_order, source.date_format)
         self._constraint = algorithm.constraint
         self._value_fault = value_fault if algorithm.ordinal else summand_fault
-        self._labels = label_columns_in(self.table, self._constraint)
+        self._labels = self._constraint.label_columns
+        self.table.require(self._labels)
         self._figures = [role for role in ("time", "value", "size") if role in self.table.columns]
         self._has_own_times = "time" in self.table.columns and source.time_column is None
         self._latest = self._sum = 0.0
-        self._missing, self._first_missing = 0, 0
+        self._above: list[str] = []
+        self._missing: list[int] = []
         self._totals: list[int] = []
         self._shifts = [(0, 0)]  # From which position on the rows' numbers are how much higher.
 
     def __iter__(self) -> Iterator[TableRow]:
-        table, skips = self.table, self.source.skip_missing
+        table = self.table
         for position, _ in enumerate(table, 1):
             if table.row - position != self._shifts[-1][1]:
                 self._shifts.append((position, table.row - position))
             place = position, table.row, _JOINT.join(table.cells)
-            if not self._has_own_times and position > 2 and self._is_total():
-                self._totals.append(table.row)
-                yield TableRow(*place)
-            elif skips and self._lacking():
-                self._missing, self._first_missing = (
-                    self._missing + 1,
-                    self._first_missing or table.row,
-                )
+            if self.source.skip_missing and self._lacking():
+                self._missing.append(table.row)
                 yield TableRow(*place)
             else:
                 yield self._row(*place)
 
     def _row(self, position: int, number: int, joined: str) -> TableRow:
-        table = self.table
+        table, has_stamps = self.table, self.source.time_column is not None
         try:
+            value = self._notation.number("value", self._value_fault, written_value)
+            # The sum is of the cells before they were rounded for display.
+            if math.isclose(value, self._sum, rel_tol=1e-3) and position > 2 and self._is_total():
+                return TableRow(position, number, joined)
             time = self._own_time() if self._has_own_times else 0.0
-            stamp = None if self.source.time_column is None else self.times.cell()
-            value = table.number("value", self._value_fault, written_value)
+            stamp = self.times.read(table.filled("time"), number) if has_stamps else None
             size = self._size() if "size" in table.columns else 1.0
-            label = label_in(table, self._labels, self._constraint)
+            label = table.label(self._labels, self._constraint) if self._labels else None
         except InputError:
             if column := self._lacking():
                 mark = f" ({text!r})" if (text := table.text(column)) else ""
-                cause = f"the {column} is missing{mark}; --skip-missing passes over such rows"
+                cause = f"the {column} is missing{mark}; `skip_missing=True` passes over such rows"
                 raise table.fault(column, cause) from None
             raise
-        self._sum += value
+        self._sum, self._above = self._sum + value, table.cells
         return TableRow(position, number, joined, value, size, label, time, stamp)
 
     def _lacking(self) -> str | None:
@@ -104,39 +103,51 @@ class RowReader:
 
     def _own_time(self) -> float:
         try:
-            self._latest = time_in(self.table, self._latest)
+            if (time := self._notation.number("time", time_fault)) < self._latest:
+                cause = f"times must be in order, but {time} follows {self._latest}"
+                raise self.table.fault("time", cause)
         except InputError as error:
-            raise InputError(
-                f"{error}; --time-column time takes dates or any unit, and --row-order ignores "
-                "the column"
-            ) from None
-        return self._latest
+            advice = "`time_column='time'` takes dates or any unit, and `row_order=True` ignores"
+            raise InputError(f"{error}; {advice} the column") from None
+        self._latest = time
+        return time
 
     def _size(self) -> float:
         if self.source.size_column is not None:
-            return self.table.number("size", self._named_size_fault)
+            return self._notation.number("size", self._named_size_fault)
         try:
-            return self.table.number("size", size_fault)
+            return self._notation.number("size", size_fault)
         except InputError as error:
-            raise InputError(f"{error}; --size-column size takes sizes in any unit") from None
+            raise InputError(f"{error}; `size_column='size'` takes sizes in any unit") from None
 
     def _named_size_fault(self, size: float) -> str | None:
-        if not 0 < size < math.inf:
-            return f"a size must be positive and finite, not {number_text(size)}"
+        if not 0 <= size < math.inf:
+            return f"a size must be finite and at least 0, not {number_text(size)}"
         if (largest := self.source.largest_size) is not None and size > largest:
-            return f"{number_text(size)} is more than --largest-size {number_text(float(largest))}"
+            return f"{number_text(size)} is more than `largest_size` {number_text(float(largest))}"
         return None
 
     def _is_total(self) -> bool:
-        """Whether the row is called a total, and its value is the sum of those above."""
-        if not any(_TOTAL.fullmatch(tidy(cell)) for cell in self.table.cells[:3]):
+        """Whether a row that holds the sum of those above is called a total, or has no name."""
+        table = self.table
+        if not any(_TOTAL.fullmatch(tidy(cell)) for cell in table.cells[:3]):
+            if not (self._sum and self._is_last_and_nameless()):
+                return False
+            if not self.source.skip_missing:
+                cause = "this row has no label, and holds the sum of those above"
+                raise table.fault("value", f"{cause}; `skip_missing=True` passes over a total")
+        self._totals.append(table.row)
+        return True
+
+    def _is_last_and_nameless(self) -> bool:
+        """A row's name is its first other cell with words in the row above, or else with digits."""
+        table, figures = self.table, {self.table.columns[role] for role in self._figures}
+        others = [k for k, cell in enumerate(self._above) if k not in figures and tidy(cell)]
+        name = min(others, key=lambda k: looks_numeric(tidy(self._above[k])), default=None)
+        if name is None or tidy(table.cells[name]):
             return False
-        try:
-            value = self.table.number("value", value_fault)
-        except InputError:
-            return False
-        # The sum is of the cells before they were rounded for display.
-        return math.isclose(value, self._sum, rel_tol=1e-3)
+        value = table.columns["value"]
+        return not any(tidy(cells[name]) and tidy(cells[value]) for cells in table.later_rows())
 
     def number_of(self, position: int) -> int:
         """The number of a row that has been read."""
@@ -144,11 +155,18 @@ class RowReader:
 
     def notes(self) -> Iterator[str]:
         """What has been assumed, or passed over."""
-        if text := self.table.notation.assumed:
-            whole = text.replace(".", "")
-            yield f"{text} is read as a decimal; if it means {whole}, give --decimal-mark comma"
+        notation = self._notation
+        for figure in notation.assumed.values() if notation.is_foreign else ():
+            text, whole = figure.digits, figure.digits.replace(".", "")
+            yield f"{text} is read as a decimal; if it means {whole}, give `decimal_mark='comma'`"
         for row in self._totals:
             yield f"row {row} is the total of the rows above it, so it is passed over"
-        if self._missing:
-            rows = counted(self._missing, "row")
-            yield f"passed over {rows} with a missing cell, from row {self._first_missing} on"
+        for rows, what in (
+            (self._missing, "with a missing cell"),
+            (
+                self.table.doubtful_comments,
+                "with a comment (a label with # and a blank needs quotes)",
+            ),
+        ):
+            if rows:
+                yield f"passed over {counted(len(rows), 'row')} {what}, from row {rows[0]} on"

@@ -1,23 +1,36 @@
 """When each row arrives, and what its size is divided by."""
 
+import math
 import re
 from collections.abc import Iterable, Iterator
-from decimal import Decimal
 from itertools import chain, repeat
+from random import Random
 
-from ...support.csv_columns import tidy
-from ...support.dates import read_date
 from ...support.errors import InputError
-from ...support.numerals import counted
+from ...support.numerals import counted, decimal_context
+from .cells import tidy
 from .rows import RowReader, TableRow
-from .times import Stamp, share, uniform_times
+from .times import Moment, Stamp
 
 _Timed = Iterator[tuple[TableRow, float]]
-_TIME_WORD = re.compile(r"(time|timestamp|date|year)\b", re.I)
+_DIGITS = decimal_context(60)
+_TIMELY = re.compile(r"(time|timestamp|date|year)\b|\d+[-/.]\w+[-/.]\d+|\d+:\d\d", re.I)
 _RANDOM_ORDER = (
     "so the rows keep their order and get sorted uniform times from the seed; "
     "the guarantees then need the honest rows to be in random order"
 )
+
+
+def uniform_times(n: int, seed: int) -> Iterator[float]:
+    """n independent uniform times, in order, each drawn only when it is needed.
+
+    The least of k uniform times leaves the share U^(1/k) of the rest, with U uniform.
+    """
+    random = Random(f"times {seed}")  # Apart from the algorithm's chance, which has the same seed.
+    log_rest = 0.0
+    for remaining in range(n, 0, -1):
+        log_rest += math.log(1 - random.random()) / remaining
+        yield -math.expm1(log_rest)
 
 
 class Timetable:
@@ -34,19 +47,19 @@ class Timetable:
     def __init__(self, reader: RowReader, must_count: bool) -> None:
         self._reader, self._source, self._table = reader, reader.source, reader.table
         self._rows: Iterable[TableRow] = reader
-        self._played: list[TableRow] = []
         self.count: int | None = None
-        if must_count or not self._source._is_live:
-            self._rows = list(reader)
-            self._played = [row for row in self._rows if row.value is not None]
-            self.count = len(self._played)
         self.largest = float(self._source.largest_size or 1)
-        if self._source.size_column is not None and self._source.largest_size is None:
-            self.largest = max((row.size for row in self._played), default=1.0)
-        ends = {"--first-time": self._source.first_time, "--last-time": self._source.last_time}
+        if must_count or not self._source._is_live:
+            self._table.reads_ahead = True
+            self._rows = list(reader)
+            sizes = [row.size for row in self._rows if row.value is not None]
+            self.count = len(sizes)
+            if self._source.size_column is not None and self._source.largest_size is None:
+                self.largest = max(sizes, default=0) or 1.0
+        ends = {"`first_time`": self._source.first_time, "`last_time`": self._source.last_time}
         self._first, self._last = (
-            None if end is None else reader.times.read(str(end).strip(), flag)
-            for flag, end in ends.items()
+            [] if end is None else [reader.times.read(str(end).strip(), option)]
+            for option, end in ends.items()
         )
         self.notes: list[str] = []
 
@@ -70,33 +83,21 @@ class Timetable:
             yield row, 0.0 if row.value is None else next(times)
 
     def _point_to_dates(self, row: TableRow) -> None:
-        cells = zip(map(tidy, self._table.header), row.cells, strict=False)
-        likely = (
-            name
-            for name, cell in cells
-            if _TIME_WORD.match(name) or (name and read_date(cell[:60]))
-        )
-        if name := next(likely, None):
-            self.notes.append(
-                f"to go by the times in the column {name!r}, give it to --time-column"
-            )
+        for name, cell in zip(map(tidy, self._table.header), row.cells, strict=False):
+            if name and (_TIMELY.match(name) or _TIMELY.match(cell)):
+                advice = f"to go by the times in the column {name!r}, give it to `time_column`"
+                self.notes.append(advice)
+                return
 
     def _sorted(self, n: int, seed: int) -> _Timed:
-        stamps = [row.stamp for row in self._played if row.stamp]
-        if not stamps:
+        rows = [row for row in self._rows if row.stamp]
+        if not rows:
             return zip(self._rows, repeat(0.0))
-        every = [*filter(None, [self._first]), *stamps, *filter(None, [self._last])]
-        all_moments = self._reader.times.moments(every)
-        moments = all_moments[self._first is not None :][: len(stamps)]
-        order = sorted(range(len(stamps)), key=moments.__getitem__)
-        early, late = ((stamps[k], moments[k]) for k in (order[0], order[-1]))
-        first = (self._first, all_moments[0]) if self._first else early
-        last = (self._last, all_moments[-1]) if self._last else late
-        self._check_follows(first, early)
-        self._check_precedes(late, last)
-        if first[1] == last[1]:
+        moments, first, last = self._span([row.stamp for row in rows if row.stamp])
+        if first == last:
+            self.notes.clear()
             return self._drawn(n, seed, f"all times in {self._table.title('time')!r} are equal")
-        self._note_span(first[0], last[0])
+        order = sorted(range(len(rows)), key=moments.__getitem__)
         if order != list(range(len(order))):
             self.notes.append(
                 "the rows are not in order of time, so they are played in that order; "
@@ -105,49 +106,53 @@ class Timetable:
         if 2 * (distinct := len(set(moments))) <= len(moments):
             self.notes.append(
                 f"the {len(moments):,} rows have only {counted(distinct, 'time')} among them, and "
-                "keep their order within each; without --time-column they get uniform times"
+                "keep their order within each; without `time_column` they get uniform times"
             )
         passed_over = ((row, 0.0) for row in self._rows if row.value is None)
-        timed = ((self._played[k], share(moments[k], first[1], last[1])) for k in order)
-        return chain(passed_over, timed)
+        return chain(passed_over, ((rows[k], _share(moments[k], first, last)) for k in order))
 
     def _live(self) -> _Timed:
-        times, end = self._reader.times, self._last
-        latest: tuple[Stamp, Decimal] | None = None
+        latest: tuple[Moment, str] | None = None
         for row in self._rows:
-            if row.stamp is None or end is None:
+            if (stamp := row.stamp) is None:
                 yield row, 0.0
                 continue
             if latest is None:
-                start = self._first or row.stamp
-                first, moment, last = times.moments([start, row.stamp, end])
-                latest = start, first
+                (moment,), first, last = self._span([stamp])
                 if last <= first:
-                    raise InputError(f"--last-time {end.text} must be later than {start.text}")
-                self._note_span(start, end)
+                    raise InputError(f"`last_time` must be later than {stamp.text}")
             else:
-                (moment,) = times.moments([row.stamp])
-            self._check_follows(latest, (row.stamp, moment))
-            latest = row.stamp, moment
-            self._check_precedes(latest, (end, last))
-            yield row, share(moment, first, last)
+                (moment,) = self._reader.times.moments([stamp])
+                if moment < latest[0]:
+                    cause = f"on a stream, times must be in order, but {stamp.text} follows"
+                    raise self._table.fault("time", f"{cause} {latest[1]}", stamp.place)
+                self._check_within(stamp, moment, first, last)
+            latest = moment, stamp.text
+            yield row, _share(moment, first, last)
 
-    def _check_follows(self, earlier: tuple[Stamp, Decimal], now: tuple[Stamp, Decimal]) -> None:
-        if now[1] < earlier[1]:
-            text, before = now[0].text, earlier[0].text
-            cause = f"on a stream, times must be in order, but {text} follows {before}"
-            if earlier[0] is self._first:
-                cause = f"{text} is before --first-time {before}"
-            raise self._reader.times.fault(now[0].place, cause)
-
-    def _check_precedes(self, now: tuple[Stamp, Decimal], last: tuple[Stamp, Decimal]) -> None:
-        if now[1] > last[1]:
-            cause = f"{now[0].text} is after --last-time {last[0].text}"
-            raise self._reader.times.fault(now[0].place, cause)
-
-    def _note_span(self, first: Stamp, last: Stamp) -> None:
+    def _span(self, stamps: list[Stamp]) -> tuple[list[Moment], Moment, Moment]:
+        """The moments of these rows, and the two that become 0 and 1."""
+        every = [*self._first, *stamps, *self._last]
+        moments = self._reader.times.moments(every)
+        rows = range(len(self._first), len(every) - len(self._last))
+        early, late = min(rows, key=moments.__getitem__), max(rows, key=moments.__getitem__)
+        first, last = 0 if self._first else early, -1 if self._last else late
+        for k in early, late:
+            self._check_within(every[k], moments[k], moments[first], moments[last])
         self.notes.append(
             f"the times in {self._table.title('time')!r} are scaled onto [0, 1], "
-            f"from {first.text} to {last.text}{self._reader.times.how_read()}; "
+            f"from {every[first].text} to {every[last].text}{self._reader.times.how_read()}; "
             "the guarantees need the honest rows to come at uniformly random times in that span"
         )
+        return moments[rows.start : rows.stop], moments[first], moments[last]
+
+    def _check_within(self, stamp: Stamp, moment: Moment, first: Moment, last: Moment) -> None:
+        if not first <= moment <= last:
+            side, (end,) = ("before", self._first) if moment < first else ("after", self._last)
+            cause = f"{stamp.text} is {side} {end.place} {end.text}"
+            raise self._table.fault("time", cause, stamp.place)
+
+
+def _share(moment: Moment, first: Moment, last: Moment) -> float:
+    """Where a moment lies in [0, 1]. Stamps of 19 digits lose nothing before the division."""
+    return float(_DIGITS.divide(_DIGITS.subtract(moment, first), _DIGITS.subtract(last, first)))

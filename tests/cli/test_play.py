@@ -12,6 +12,7 @@ import pytest
 from known_inputs import SEVEN
 
 from byzsec.cli.algorithm_options import ALGORITHMS
+from byzsec.cli.app import run
 
 ROWS = "time,value\n0.1,5\n0.3,4\n0.6,7\n0.9,8\n"
 OWN = """
@@ -122,8 +123,12 @@ def test_refusals(byzsec, rows, words, message):
         ("value,kg\n1,5", "--size-column lb", "no column named lb; give --size-column one of"),
         ("time,value\n5,1", "", "[0, 1], not 5.0; --time-column time"),
         ("time,value\n2024-01-01,1", "", "--time-column time"),
-        ("value,size\n1,5", "", "(0, 1], not 5.0; --size-column size"),
-        ("value,kg\n1,0", "--size-column kg", "row 2, column kg: a size must be positive"),
+        ("value,size\n1,5", "", "[0, 1], not 5.0; --size-column size"),
+        ("value,kg\n1,-2", "--size-column kg", "row 2, column kg: a size must be finite and"),
+        ("value\n-1", "", "row 2, column value: the value -1.0 is negative, which only an ordinal"),
+        ("value\n1", "--date-format %d", "--date-format goes with --time-column"),
+        ("value,t\n1,1", "--time-column t --date-format dd.mm", "--date-format takes a pattern"),
+        ("value\n70\n2.400", "", "give --decimal-mark comma for 2400, or --decimal-mark point"),
         ("value,kg\n1,5", "--size-column kg --largest-size 4", "5 is more than --largest-size 4"),
         ("value\n1", "--last-time 3", "goes with --time-column"),
         ("value\n1", "--echo --json", "not both"),
@@ -178,12 +183,14 @@ class Pipe(io.BytesIO):
 
 
 def test_a_pipe_is_asked_for_its_figures_and_reports_after_ctrl_c(byzsec, monkeypatch):
-    def run(words):
+    def piped(words):
         monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(Pipe(b"value,kg\n5,2\n7,4\n")))
         return byzsec(f"play knapsack - --capacity 40 --size-column kg --seed 1 {words}")
 
-    assert "give -n (the number of rows, to draw their times) and --largest-size" in run("").refusal
-    stopped = run("-n 9 --largest-size 4")
+    assert (
+        "give -n (the number of rows, to draw their times) and --largest-size" in piped("").refusal
+    )
+    stopped = piped("-n 9 --largest-size 4")
     assert (stopped.status, len(stopped.out.split())) == (130, 2)
     assert "interrupted" in stopped.err
     assert "Best in hindsight  12 (exact)" in stopped.err
@@ -196,3 +203,40 @@ def test_the_report_covers_the_rows_answered_before_the_reader_left(byzsec, monk
     assert (left.status, left.out) == (0, "pass\n")
     assert "Best in hindsight  5 (exact), in row 2" in left.err
     assert "ended after" not in left.err
+
+
+def test_echo_keeps_formulas_as_text_and_numbers_as_numbers(byzsec, rows):
+    rows.write_text("@who,value,note\n=A1,-4,+1+2\n -B2,-$2.50,-\nAl,+3,2024-05-06\n")
+    echoed = csv.reader(byzsec("play random rows.csv --echo").out.splitlines())
+    assert [row[1:] for row in echoed] == [
+        ["'@who", "value", "note"],
+        ["'=A1", "-4", "'+1+2"],
+        ["'-B2", "-$2.50", "-"],
+        ["Al", "+3", "2024-05-06"],
+    ]
+
+
+def test_csv_is_printed_in_utf8_on_any_console(rows, monkeypatch):
+    rows.write_text("city,value\nŌsaka 大阪,1\n", encoding="utf-8")
+    for words in "play dynkin rows.csv --echo", "tradeoff -n 2 --slots 2 --format csv":
+        monkeypatch.setattr(sys, "stdout", console := io.TextIOWrapper(io.BytesIO(), "utf-16"))
+        assert run(words.split()) == 0
+        assert console.buffer.getvalue().decode("utf-8-sig").split(",")[0].isidentifier()
+        assert ("Ōsaka 大阪".encode() in console.buffer.getvalue()) == ("--echo" in words)
+
+
+def test_dates_that_look_like_numbers_are_asked_about_and_then_played_in_order(byzsec, rows):
+    rows.write_text("Day,value\n28.01,1\n03.02,2\n")
+    words = "play dynkin rows.csv --time-column day"
+    assert "give --date-format %d.%m or --date-format number" in byzsec(words).refusal
+    assert "from 28.01 to 03.02" in byzsec(f"{words} --date-format %d.%m").err
+    assert "from 03.02 to 28.01" in byzsec(f"{words} --date-format number").err
+
+
+def test_an_instance_is_asked_for_its_decimal_mark(byzsec, rows):
+    rows.write_text("value\tcolor\n700\tgreen\n1.100\tgreen\n")
+    words = "simulate random --instance rows.csv --measure value --trials 50 --seed 1"
+    assert "give --decimal-mark comma for 1100" in byzsec(words).refusal
+    grouped = byzsec(f"{words} --decimal-mark comma").out
+    rows.write_text("value,color\n700,green\n1100,green\n")
+    assert byzsec(words).out == grouped

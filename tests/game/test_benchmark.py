@@ -112,10 +112,10 @@ def test_a_graph_gives_its_rank_and_its_edges():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (([1, -2],), "element 2: the value -2.0 is negative"),
+        (([1, -math.inf],), "element 2: the value -inf is not finite"),
         (([1, math.nan],), "element 2: the value nan is not finite"),
         (([1, 2], [1.5, None]), "element 1: a time"),
-        (([1, 2], None, [1, 0]), "element 2: a size"),
+        (([1, 2], None, [1, -0.1]), "element 2: a size"),
         (([1, 2], [0.5]), "as many"),
         (([],), "at least one"),
     ],

@@ -12,10 +12,10 @@ from byzsec.game import InputError, play
         ((0.1, 1), "in order"),
         ((1.5, 1), r"\[0, 1\]"),
         ((math.nan, 1), r"\[0, 1\]"),
-        ((0.6, -1), "negative"),
+        ((0.6, -math.inf), "not finite"),
         ((0.6, math.inf), "not finite"),
         ((0.6, None), "numbers"),
-        ((0.6, 1, 0), "size"),
+        ((0.6, 1, -0.1), "size"),
     ],
 )
 def test_a_refused_offer_changes_nothing(offer, message):

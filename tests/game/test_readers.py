@@ -57,7 +57,7 @@ def test_later_rows_settle_what_a_mark_means(saved):
         ("0.1,5\n0.2,6\n", "no column named value"),
         ("time,price\n0.1,5\n", "no column named value"),
         ("time,value,Value\n", "two columns named value"),
-        ("time,value\n0.1,5\n\n0.2,-1\n", "row 4, column value: the value -1.0 is negative"),
+        ("time,value\n0.1,5\n\n0.2,x\n", "row 4, column value: 'x' is not a number"),
         ("time,value\n0.1\n", "row 2, column value: the value is missing"),
         ("time,value\n0.1,NaN\n", "row 2, column value: the value is missing ('NaN')"),
         ("time,value\n0.1,inf\n", "not finite"),
@@ -68,7 +68,12 @@ def test_later_rows_settle_what_a_mark_means(saved):
         ("time,value,size\n0,1,1.5\n", "row 2, column size"),
         ("time,value\n0,1,5,5\n", "row 2 has more cells"),
         ('time,value\n0.5,"1,234"\n', "1,234 is ambiguous"),
-        ("time;value\n0;1.234\n0,5;2\n", "1.234 is ambiguous: write 1234 or 1,234"),
+        (
+            "time;value\n0;1.234\n0,5;2\n",
+            "1.234 is ambiguous; give `decimal_mark='comma'` for 1234",
+        ),
+        ('value,note\n1,a\n2,"b\n3,c\n', "row 3 has a quote that is not closed"),
+        ("time,value\n0.1,value\n", "row 2, column value"),
     ],
 )
 def test_faulty_arrivals_are_named(saved, content, message):

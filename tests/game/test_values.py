@@ -185,12 +185,11 @@ def test_the_benchmark_leaves_out_the_truly_best_green():
         leave_one_out(Instance([10**400] * 2))
 
 
-@pytest.mark.parametrize(
-    ("value", "cause"),
-    [(-(10**400), "negative"), (Decimal("-1e-400"), "negative"), (Decimal("NaN"), "not finite")],
-)
-def test_faulty_exact_values_are_named(value, cause):
-    with pytest.raises(InputError, match=f"element 2: .{{,50}} {cause}"):
-        Instance([STAMP + 1, value, 1])
-    with pytest.raises(InputError, match=f"arrival 1: .{{,50}} {cause}"):
-        play(named.Dynkin(), [(0, value)])
+def test_faulty_exact_values_are_named():
+    with pytest.raises(InputError, match=r"element 2: .{,50} not finite"):
+        Instance([STAMP + 1, Decimal("NaN"), 1])
+    with pytest.raises(InputError, match=r"arrival 1: .{,50} not finite"):
+        play(named.Dynkin(), [(0, Decimal("NaN"))])
+    for value in -(10**400), Decimal("-1e-400"):
+        with pytest.raises(InputError, match=r"arrival 1: .{,50} negative"):
+            play(named.SingleValue(), [(0, value)])

@@ -25,7 +25,7 @@ from byzsec.game import (
     play_table,
 )
 from byzsec.game.tables import hindsight
-from byzsec.game.tables.times import uniform_times
+from byzsec.game.tables.timetable import uniform_times
 
 
 @dataclass
@@ -209,8 +209,8 @@ def test_rows_are_played_by_time_and_answered_in_their_own_order(table):
     ("times", "options", "message"),
     [
         (("1/2/2024", "3/2/2024"), {}, "row 2, column When: the date 1/2/2024 is ambiguous"),
-        (("24-03-15", "24-03-16"), {}, "or ymd"),
-        (("23/12/30", "23/12/31", "24/01/01"), {}, "or ymd"),
+        (("24-03-15", "24-03-16"), {}, "or `date_order='ymd'`"),
+        (("23/12/30", "23/12/31", "24/01/01"), {}, "or `date_order='ymd'`"),
         (("1/13/2024", "13/1/2024"), {}, "row 3, column When: 13/1/2024 is no date in the order"),
         (("1-Jan-65", "1-Jan-75"), {}, "century"),
         (("2024-01-01 10:00", "2024-01-01 11:00Z"), {}, "with a time zone"),
@@ -218,10 +218,10 @@ def test_rows_are_played_by_time_and_answered_in_their_own_order(table):
         (("5", "2024-01-01"), {}, "is a date, but '5' is a number"),
         (("3/15", "3/16"), {}, "with its year"),
         (("1 s", "2 min"), {}, "another unit"),
-        ((1, 5), {"last_time": 4}, "5 is after --last-time 4"),
-        ((1, 5), {"first_time": 2}, "1 is before --first-time 2"),
-        ((1, 5), {"last_time": "soon"}, "--last-time: 'soon' is not"),
-        ((1, 5), {"live": True}, "give --last-time"),
+        ((1, 5), {"last_time": 4}, "5 is after `last_time` 4"),
+        ((1, 5), {"first_time": 2}, "1 is before `first_time` 2"),
+        ((1, 5), {"last_time": "soon"}, "`last_time`: 'soon' is not"),
+        ((1, 5), {"live": True}, "give `last_time`"),
         ((1, 5), {"live": True, "last_time": 1}, "must be later"),
         ((1, 5), {"live": True, "last_time": 4}, "5 is after"),
         ((1, 5, 3), {"live": True, "last_time": 9}, "row 4, column When: on a stream"),
@@ -256,12 +256,12 @@ def test_tables_as_people_save_them(table, content):
 @pytest.mark.parametrize(
     ("rows", "message"),
     [
-        ("a;1.234\nb;950", "1.234 is ambiguous; give --decimal-mark"),
+        ("a;1.234\nb;950", "1.234 is ambiguous; give `decimal_mark='comma'` for 1234"),
         ("a;$5\nb;€5", "row 3, column Price: '€5' is in another unit"),
         ("a;5\nb;5k", "another unit"),
         ("a;$5k", "not a number"),
         ("a;-$5", "negative"),
-        ("a;N/A", "missing ('N/A'); --skip-missing"),
+        ("a;N/A", "missing ('N/A'); `skip_missing=True`"),
     ],
 )
 def test_unclear_numbers_are_named(table, rows, message):

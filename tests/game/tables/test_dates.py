@@ -1,20 +1,19 @@
 from datetime import UTC, datetime, timedelta, timezone
-from decimal import Decimal
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from byzsec.support.dates import read_date
+from byzsec.game.tables.dates import SECOND, read_date
 
 FORMATS = [
-    ("%Y-%m-%dT%H:%M:%S%z", ""),
-    ("%Y%m%dT%H%M%S%z", ""),
-    ("%Y/%m/%d %H:%M:%S %z", ""),
-    ("%a, %d %b %Y %H:%M:%S %z", ""),
-    ("%A, %B %d, %Y at %I:%M:%S %p GMT%z", ""),
-    ("%a %b %d %H:%M:%S %z %Y", ""),
-    ("%d-%b-%y %H:%M:%S%z", ""),
+    ("%Y-%m-%dT%H:%M:%S%z", "ymd"),
+    ("%Y%m%dT%H%M%S%z", "ymd"),
+    ("%Y/%m/%d %H:%M:%S %z", "ymd"),
+    ("%a, %d %b %Y %H:%M:%S %z", "ymd"),
+    ("%A, %B %d, %Y at %I:%M:%S %p GMT%z", "ymd"),
+    ("%a %b %d %H:%M:%S %z %Y", "ymd"),
+    ("%d-%b-%y %H:%M:%S%z", "ymd"),
     ("%d.%m.%Y, %H:%M:%S%z", "dmy"),
     ("%m/%d/%y %I:%M:%S %p %z", "mdy"),
 ]
@@ -24,7 +23,7 @@ FORMATS = [
 def test_dates_are_read_as_the_standard_library_writes_them(seconds, quarters):
     moment = datetime.fromtimestamp(seconds, timezone(timedelta(minutes=15 * quarters)))
     for pattern, order in FORMATS:
-        assert read_date(moment.strftime(pattern)).seconds[order] == seconds, pattern
+        assert read_date(moment.strftime(pattern))[1][order] == seconds * SECOND, pattern
 
 
 @pytest.mark.parametrize(
@@ -38,16 +37,15 @@ def test_dates_are_read_as_the_standard_library_writes_them(seconds, quarters):
     ],
 )
 def test_months_weeks_and_times_of_day(text, start):
-    assert read_date(text).seconds == {"": datetime(*start, tzinfo=UTC).timestamp()}
+    assert set(read_date(text)[1].values()) == {datetime(*start, tzinfo=UTC).timestamp() * SECOND}
 
 
 def test_nanoseconds_are_kept():
-    seconds = read_date("2024-01-01 00:00:00.000000001").seconds[""]
-    assert seconds == Decimal("1704067200.000000001")
+    assert read_date("2024-01-01 00:00:00.000000001")[1]["ymd"] == 1704067200_000000001
 
 
 @pytest.mark.parametrize(
     "text", ["2023-02-29", "3/15", "Jan-24", "5 Foo 2024", "12:61", "13:00 pm", "1.234.567", "May"]
 )
 def test_what_is_no_date(text):
-    assert read_date(text) is None
+    assert not read_date(text)[1]

@@ -5,7 +5,6 @@ import pytest
 from table_rows import arrivals_in
 
 from byzsec.game import InputError, read_instance
-from byzsec.support.csv_table import CsvTable
 
 ROWS = [(0.1, 5.0), (0.5, 7.0)]
 
@@ -35,8 +34,7 @@ def test_whatever_numpy_saves_is_read(header, delimiter, tmp_path):
 def test_spaces_separate_cells_but_make_no_title_a_header(text, tmp_path):
     (tmp_path / "a.csv").write_text(text, newline="")
     assert read(tmp_path / "a.csv") == ROWS
-    table = CsvTable.from_stream(io.BytesIO(text.encode()), "input", ("time", "value"))
-    assert [table.text("value") for _ in table] == ["5", "7"]
+    assert read(io.BytesIO(text.encode())) == ROWS
 
 
 def test_a_green_may_end_its_row_early(tmp_path):

@@ -1,0 +1,134 @@
+"""Tables that look like something else: each is read rightly, or the message names the way out."""
+
+import io
+import re
+from datetime import date
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from byzsec.algorithms import Dynkin
+from byzsec.game import ArrivalTable, InputError, play_table
+from byzsec.game.tables.rows import RowReader
+
+
+@pytest.fixture(scope="module", params=["file", "pipe"])
+def table(request, tmp_path_factory):
+    path = tmp_path_factory.mktemp("tables") / "t.csv"
+
+    def save(text, encoding="utf-8", **options):
+        path.write_text(text, encoding, newline="")
+        source = path if request.param == "file" else io.BytesIO(path.read_bytes())
+        return ArrivalTable(source, **options)
+
+    return save
+
+
+def values(table):
+    return [row.value for row in RowReader(table, Dynkin()) if row.value is not None]
+
+
+@pytest.mark.parametrize("comment", ["# as of May 9, 2031", "#as of May 9, 2031", "# Di,70", "#x"])
+def test_a_comment_is_no_row_but_a_label_may_start_like_one(table, comment):
+    text = f'lot,value\n#17,4\n{comment}\n#Team Blue,6\n"# of lots",5\n# 18,1\n'
+    assert values(table(text)) == [4, 6, 5, 1]
+    played = play_table(Dynkin(), table(text), n=4)
+    assert "6 (exact), in row 4" in str(played)
+    assert ("1 row with a comment" in str(played)) == ("," in comment)
+
+
+def test_a_cell_of_several_lines_is_in_one_row(table):
+    text = '"long\nname",value\n"a\n# b\n\nc",1\n\nd,8\n'
+    assert "8 (exact), in row 4" in str(play_table(Dynkin(), table(text), n=2))
+    with pytest.raises(InputError, match="row 5, column value"):
+        values(table(text + '"e\nf",x\n'))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "who,value\nAl,4\nBo,3\n,7\n",
+        "id,value,note\n1,4,\n2,3,\n,7,\n",
+        "count,who,value\n1,Al,4\n5,Bo,3\n6,,7\n",
+    ],
+)
+def test_a_total_without_a_label_is_named_or_dropped(table, text):
+    with pytest.raises(InputError, match=r"row 4.*sum of those above; `skip_missing=True`"):
+        values(table(text))
+    assert values(table(text, skip_missing=True)) == [4, 3]
+
+
+@pytest.mark.parametrize(
+    "text", ["value\n4\n3\n7\n", "who,value,note\nAl,4,x\nBo,3,y\nCy,7,\n", "a,value\n,4\n,3\n,7\n"]
+)
+def test_a_row_may_happen_to_be_the_sum(table, text):
+    assert values(table(text)) == [4, 3, 7]
+
+
+def test_in_a_file_only_the_last_row_is_taken_for_a_total(tmp_path):
+    (tmp_path / "t.csv").write_text("who,value\nAl,4\nBo,3\n,7\nCy,1\n")
+    assert values(ArrivalTable(tmp_path / "t.csv")) == [4, 3, 7, 1]
+
+
+@pytest.mark.parametrize(
+    "text", ["value\n640\n2.300\n", "value\n2.300\n640\n", "value|a\n640|x\n2.300|y\n"]
+)
+def test_whole_numbers_beside_three_decimals_may_be_thousands(table, text):
+    with pytest.raises(InputError, match=r"2\.300 is ambiguous; give `decimal_mark='comma'`"):
+        values(table(text))
+    assert sorted(values(table(text, decimal_mark="comma"))) == [640, 2300]
+
+
+def test_commas_as_delimiters_or_another_decimal_settle_it(table):
+    assert values(table("a,value\nx,640\ny,2.300\n")) == [640, 2.3]
+    assert values(table("value\n0.5\n640\n2.300\n")) == [0.5, 640, 2.3]
+
+
+def test_a_stream_that_speaks_against_its_earlier_rows_is_stopped():
+    with pytest.raises(InputError, match=r"row 3.*2\.300 is ambiguous"):
+        values(ArrivalTable(io.BytesIO(b"value\n2.300\n4,5\n")))
+
+
+@given(st.integers(-(10**12), 10**12), st.sampled_from([",.", ".,", "\xa0,", "'."]))
+def test_money_is_read_as_a_spreadsheet_writes_it(table, cents, marks):
+    body = f"{abs(cents) // 100:,}.{abs(cents) % 100:02}".translate(str.maketrans(",.", marks))
+    forms = ["-{} €", "-€{}", "(€{})", "€ ({})", "({})"] if cents < 0 else ["{} €", "€{}", "{}"]
+    text = "a;value\n" + "".join(f"x;{form.format(body)}\n" for form in forms)
+    assert values(table(text, "cp1252")) == [cents / 100] * len(forms)
+
+
+@pytest.mark.parametrize(
+    ("pattern", "is_sure"),
+    [
+        *((each, True) for each in ("%Y%m", "%Y%m%d%H%M")),
+        *((each, False) for each in ("%d.%m", "%m.%d", "%Y.%m", "%m.%Y", "%y%m%d", "%d%m%Y")),
+    ],
+)
+def test_dates_in_digits_are_not_taken_for_numbers(table, pattern, is_sure):
+    days = [date(2024, 1, 1), date(2024, 2, 1), date(2024, 11, 1)]
+    cells = [day.strftime(pattern) for day in days]
+    text = "Day;value\n" + "".join(f"{cell};1\n" for cell in cells)
+
+    def times(**options):
+        rows = RowReader(table(text, time_column="day", **options), Dynkin())
+        first, middle, last = rows.times.moments([row.stamp for row in rows])
+        return float((middle - first) / (last - first))
+
+    if not is_sure:
+        with pytest.raises(InputError, match=re.escape(f"`date_format='{pattern}'`")):
+            times()
+    assert times(date_format=None if is_sure else pattern) == 31 / 305
+    first, middle, last = map(float, cells)
+    assert times(date_format="number", decimal_mark="point") == pytest.approx(
+        (middle - first) / (last - first)
+    )
+
+
+def test_a_pattern_reads_rare_spellings_and_the_span_may_be_in_iso(table):
+    text = "t,value\n2024 wk 02,1\n2024 wk 03,2\n"
+    options = {"time_column": "t", "first_time": date(2024, 1, 8), "last_time": "2024-01-15"}
+    assert play_table(Dynkin(), table(text, date_format="%Y wk %W", **options), n=2).arrivals == 2
+    for pattern in "%Y-%m", "%Y wk %Q", "%d%d":
+        with pytest.raises(InputError, match=r"row 2, column t: .* does not fit `date_format`"):
+            play_table(Dynkin(), table(text, date_format=pattern, **options), n=2)
