@@ -109,7 +109,7 @@ def test_only_what_ignores_the_clock_plays_without_the_span_of_the_times(name, t
     for ends in ({}, {"first_time": 0}, {"last_time": 100}):
         table = ArrivalTable(path, time_column="day", **ends)
         if chosen.reads_clock:
-            with pytest.raises(InputError, match="give both --first-time and --last-time"):
+            with pytest.raises(InputError, match="give both `first_time` and `last_time`"):
                 play_table(chosen, table)
         else:
             at_once = [(0.0, *rest) for _, *rest in stream(name, 0)]
