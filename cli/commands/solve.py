@@ -61,6 +61,9 @@ def run(
 
     With --reds 0, n may be up to 100,000. With --continuous and up to 3 reds it may be any
     number, or inf; that run ends within a minute unless --gap or --time-limit asks for more.
+
+    With --picks K the value is the best ratio to V* that K picks can guarantee. With reds, n is
+    then at most about 8.
     """
     began = time.monotonic()
     from ...solvers import solve

@@ -65,6 +65,8 @@ def test_each_view_tells_of_the_picks_or_refuses(kind, view, files, byzsec):
         else:
             assert (shown.status, shown.err) == (0, "")
             assert ("level" if view == "adversary" else "pick") in shown.out
+            if (view, form) == ("adversary", ""):
+                assert "level 2" in shown.out or '"level": 2' in shown.out
 
 
 @pytest.mark.parametrize("kind", ["continuous", "no-reds", "no-reds-continuous"])
@@ -171,7 +173,7 @@ def test_continuous_values_get_a_panel_for_each_number_of_picks(tmp_path):
     done = sweep(tmp_path, [4, 6], reds=0, picks=[1, 2], continuous=True, workers=0)
     one, two = plot_values(done).axes
     assert (one.get_title(), two.get_title()) == ("1 pick, target 2", "2 picks, target 2")
-    assert two.containers[0][0].get_ydata()[-1] == pytest.approx(0.775, abs=0.005)
+    assert two.containers[0][0].get_ydata()[-1] == pytest.approx(0.775)
     (random,) = (line for line in two.lines if "random picks" in line.get_label())
     assert random.get_ydata()[-1] == 0.5  # Two of six, of which three count, over the level 2.
 

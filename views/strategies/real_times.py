@@ -6,7 +6,6 @@ from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 
-from ...discretize import PureInput
 from ...discretize.arrays import Floats
 from ...discretize.no_reds import AllGreen
 from ...game.interfaces import Game, RealTimeAdversary
@@ -15,7 +14,7 @@ from ..plots.adversary_plot import plot_no_reds
 from ..plots.figures import Figure
 from ..tables import Table
 from ..view import AdversaryView, Lines, dumped
-from ..words.levels import UNSEEN, levels_note
+from ..words.levels import UNSEEN, levels_note, levels_table
 
 Adversary = TypeVar("Adversary", bound=RealTimeAdversary)
 
@@ -121,8 +120,12 @@ class AllGreenView(RealTimeView[AllGreen]):
 
     def to_json(self, most: int | None) -> dict[str, Any]:
         """It is a distribution file too."""
-        only = PureInput(level=self.game.picks)
-        return super().to_json(most) | {"inputs": [{"weight": 1, **only.to_json()}]}
+        return super().to_json(most) | {"inputs": self.strategy._inputs()}
+
+    def listing(self, form: str, top: int | None, is_exact: bool) -> Lines:
+        has_levels = form == "text" and self.game.picks > 1
+        levels = [str(levels_table(self.game, self.levels())), ""] if has_levels else []
+        return [*levels, *super().listing(form, top, is_exact)]
 
     def sheet(self, choices: list[Choice]) -> Table:
         title, level = f"The adversary ({self.game})", self.game.picks
