@@ -47,13 +47,16 @@ class Grid(ABC):
     def decisions_that_matter(self, stops: Sequence[Numbers]) -> list[Bools]:
         """The histories that the algorithm can reach, and that are not already lost."""
         matter, tree = [], self.tree
-        # With one pick, only a sure stop ends a path, and a byte for each history is enough.
-        left: Numbers = np.full((1, 1), tree.picks, np.int8 if tree.picks == 1 else float)
+        left: Numbers = np.full((1, 1), tree.picks, np.int8)
         for layer, stop in zip(tree.layers, stops, strict=True):
             left = layer.from_parents(left)
             matter.append((left > 0) & self.live_timings(layer)[:, None])
-            if layer.length < len(stops):
-                left = left * (stop != 1) if tree.picks == 1 else tree.divide(left, stop)[1]
+            if layer.length == len(stops):
+                break
+            if tree.picks == 1:  # Only a sure stop ends a path, so a byte for each is enough.
+                left = left * (stop != 1)
+            else:
+                left = tree.divide(left, stop if stop.dtype == object else stop.astype(float))[1]
         return matter
 
 

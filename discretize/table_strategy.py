@@ -120,7 +120,7 @@ class _SystematicSample:
         self._next = picks - Fraction(random.random())
 
     def __call__(self, history: History) -> int:
-        self._left -= min(self._left, 1) * Fraction(self._stop(history))
+        self._left -= min(self._left, Fraction(1)) * Fraction(self._stop(history))
         takes = int(self._left < self._next)
         self._next -= takes
         return takes

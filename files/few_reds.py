@@ -24,7 +24,7 @@ _Positive = Annotated[int, Meta(ge=1)]
 _Thousandths = Annotated[int, Meta(ge=0, lt=2**31)]
 
 
-class _Rule(Struct):
+class _StoredLabelledRule(Struct):
     """It has `knots` and `parts`, or else `ticks`."""
 
     labels: tuple[_Positive, ...]
@@ -35,7 +35,7 @@ class _Rule(Struct):
     ticks: Annotated[int, Meta(ge=0)] | None = None
 
 
-class _Adversary(Struct):
+class _StoredLabelledAdversary(Struct):
     proved_n: int | None
     knots: tuple[int, ...]
     steps: tuple[int, ...]
@@ -46,7 +46,7 @@ def read_rule(fields: dict[str, Any], game: ContinuousGame) -> LabelledRule:
     """The inverse of `LabelledRule.to_json`."""
     reds, ranks = game.reds[-1], game.reds[-1] + game.target
     check_reds(reds, game.target)
-    stored = converted(fields, _Rule, "algorithm")
+    stored = converted(fields, _StoredLabelledRule, "algorithm")
     labels, knots = stored.labels, stored.knots
     if len(labels) > ranks:
         raise InputError(f'the algorithm\'s "labels" must list up to {ranks} numbers')
@@ -104,7 +104,7 @@ def _shaped(entries: list[Any], key: str, shape: tuple[int, ...]) -> Ints:
 
 def read_adversary(fields: dict[str, Any], game: ContinuousGame) -> LabelledAdversary:
     """The inverse of `LabelledAdversary.to_json`."""
-    stored = converted(fields, _Adversary, "adversary")
+    stored = converted(fields, _StoredLabelledAdversary, "adversary")
     proved_n = math.inf if stored.proved_n is None else stored.proved_n
     adversary = LabelledAdversary(
         game.n, game.reds[-1], game.target, proved_n, stored.knots, stored.steps, stored.table

@@ -24,32 +24,32 @@ class _Version(Struct):
     version: Annotated[int, Meta(ge=1)]
 
 
-class _Mixture(Struct):
+class _StoredMixture(Struct):
     rules: list[Any]
     worst_inputs: list[Any]
 
 
-class _ShortFile(_Mixture):
+class _ShortFile(_StoredMixture):
     reds: _Number
     target: _Number
     lower: _Number
     picks: _Number = 1
 
 
-class _Rule(Struct):
+class _StoredThresholdRule(Struct):
     weight: Any
     start: Any
     times: tuple[Any, ...]
 
 
-class _Red(Struct, forbid_unknown_fields=True):
+class _StoredTimedRed(Struct, forbid_unknown_fields=True):
     rank: int
     time: Any
     just_before: bool = False
 
 
 class _WorstInput(Struct):
-    reds: list[_Red]
+    reds: list[_StoredTimedRed]
 
 
 def is_marked(content: object) -> bool:
@@ -93,10 +93,10 @@ def _as_written(decimal: str) -> int | str:
 
 def read_mixture(fields: dict[str, Any], game: Game) -> ThresholdMixture:
     """The inverse of `ThresholdMixture.to_json`."""
-    stored, rules, inputs = converted(fields, _Mixture, "algorithm"), [], []
+    stored, rules, inputs = converted(fields, _StoredMixture, "algorithm"), [], []
     for number, entry in enumerate(stored.rules, 1):
         with blaming(f"rule {number}"):
-            rule = converted(entry, _Rule)
+            rule = converted(entry, _StoredThresholdRule)
             rules.append(ThresholdRule(rule.weight, rule.start, rule.times))
     for number, entry in enumerate(stored.worst_inputs, 1):
         with blaming(f"worst input {number}"):

@@ -120,7 +120,7 @@ class Bracket:
             weights = np.round(weights * _WEIGHT_GRID) / _WEIGHT_GRID
         total = math.fsum(weights[weights > 0])
         upper = most_against(payoff, weights) / total * (1 + self.margin)
-        upper = min(upper, float(payoff.tree.picks))
+        upper = min(upper, float(payoff.tree.picks))  # No score is more, whatever the rounding.
 
         # Written so that a NaN, which compares as false, is never kept.
         lower, kept_stops = (lower, stops) if lower >= best.lower else (best.lower, best.stops)

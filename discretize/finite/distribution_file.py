@@ -37,7 +37,7 @@ class StoredInput(Struct, gc=False):
         return PureInput(((_number(red.slot), _number(red.rank)) for red in self.reds), self.level)
 
 
-class _Listing(Struct):
+class _StoredDistribution(Struct):
     inputs: Annotated[list[Any], Meta(min_length=1)]
 
 
@@ -65,7 +65,7 @@ def read_distribution(
             content, grid, normalize = solution["adversary"], solution.get("game"), True
     with blaming(str(path)):
         weighted = []
-        for number, entry in enumerate(converted(content, _Listing).inputs, 1):
+        for number, entry in enumerate(converted(content, _StoredDistribution).inputs, 1):
             with blaming(f"input {number}"):
                 stored = converted(entry, StoredInput, strict=False)
                 weighted.append((stored.pure_input(), stored.weight))

@@ -19,7 +19,7 @@ from ..best_responses import most_against
 from ..bracket import margin_of
 from ..primal_dual.lanes import lanes_of
 from ..supervisor import Control
-from .enclosing import Enclosing, Found, Pair, never_empty
+from .enclosing import Enclosing, Found, Pair, never_empty, order_counts
 from .refining import Size, round_above
 
 if TYPE_CHECKING:
@@ -46,12 +46,11 @@ def useful_orders(own: LevelWeights, below: LevelWeights | None, width: float) -
     at least its heaviest.
     """
     left_out, shares = min(2 * width, _MOST_LEFT_OUT), order_shares(own)
-    rising = np.sort(np.concatenate(shares))
-    least = rising[np.cumsum(rising) > left_out][0]
-    kept = [
-        np.union1d(w.orders[s >= least], w.orders[[s.argmax()]])
-        for w, s in zip(own, shares, strict=True)
-    ]
+    joined = np.concatenate(shares)
+    rising, is_kept = np.argsort(joined, kind="stable"), np.zeros(len(joined), bool)
+    is_kept[rising] = np.cumsum(joined[rising]) > left_out
+    by_level = zip(own, shares, np.split(is_kept, np.cumsum(order_counts(own))[:-1]), strict=True)
+    kept = [w.orders[used] if used.any() else w.orders[[s.argmax()]] for w, s, used in by_level]
     if below is None:
         return kept
     favoured = (w.orders[s > left_out / 2] for w, s in zip(below, order_shares(below), strict=True))
@@ -146,10 +145,8 @@ class GameAbove(Enclosing[Above, LevelWeights]):
 
     def _rounded(self, weights: LevelWeights, error: float) -> LevelWeights:
         """The tables of these weights, in short binary fractions, which are quick to verify."""
-        total, masses = (
-            sum(own.table.sum() for own in weights),
-            [m[:, None] for m in self.law.masses],
-        )
+        total = sum(own.table.sum() for own in weights)
+        masses = [each[:, None] for each in self.law.masses]
         tables = [
             np.maximum(w.table, 0) / (total * m) for w, m in zip(weights, masses, strict=True)
         ]

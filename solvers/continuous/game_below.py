@@ -61,7 +61,7 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         by_order, weights = self._offer(stops), []
         for least, block in zip(by_order, self._blocks(), strict=True):
             is_close = least < min(map(np.min, by_order)) + _CLOSE_ORDER
-            orders = np.flatnonzero(is_close) if is_close.any() else least.argmin(keepdims=True)
+            orders = np.flatnonzero(is_close) if is_close.any() else np.argsort(least)[:1]
             weights.append(OrderWeights(orders, np.ones((len(block.slots), len(orders)))))
         self._start_from((by_picks_left(self.law.tree(), stops), weights))
 

@@ -98,7 +98,8 @@ def reduced_lp(
     free, stopping = np.zeros((2, matrix.shape[0]), bool)
     free[: tree.size] = stopping[tree.size :] = True
     if tree.picks > 1:
-        free, stopping[:] = np.diff(matrix.indptr) > 0, False
+        free = np.diff(matrix.indptr) > 0
+        stopping[:] = False
     elif fix_dominated and tree.size:
         free &= np.diff(matrix.indptr) > 0
         last = slice(tree.offsets[-3], tree.size)
@@ -152,7 +153,7 @@ def _tie_break(payoff: Payoff) -> Floats:
         lateness = (1 + layer.slots / payoff.slots).prod(axis=1)
         costs.append(np.repeat(-lateness / payoff.slots**layer.length, layer.shape[1]))
     last = payoff.tree.offsets[-1] - payoff.tree.size
-    return np.pad(flatten(costs), (0, last)) * float(payoff.slots ** len(costs))
+    return np.pad(flatten(costs) * float(payoff.slots ** len(costs)), (0, last))
 
 
 def _longest_paths(before: csr_array) -> csr_array:

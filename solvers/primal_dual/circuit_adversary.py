@@ -121,11 +121,8 @@ class _LevelCircuit:
         weights: OrderWeights,
     ) -> None:
         block, circuit = payoff.inputs.blocks[0], payoff.circuit
-        self._space, self._layers, (self._timings, self._every) = (
-            layers[0].space,
-            layers,
-            block.shape,
-        )
+        self._space, self._layers = layers[0].space, layers
+        self._timings, self._every = block.shape
         self._ranks = [(own.ranks[block.level - 1], own.count) for own in lanes]
         self._size = size = next((s for s in (4, 8) if len(weights.orders) <= s), TILE)
         patterns = list(map(len, payoff.maps.patterns))

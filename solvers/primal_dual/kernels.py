@@ -266,7 +266,8 @@ def backward_pass(
     worth of both choices. RESPOND makes the better choice, and changes nothing: it is backward
     induction, but only for an estimate. At the last decision `passing` is empty.
 
-    All tables but `keys` have a row's lanes once for each of the `picks` that may be left.
+    All tables but `keys` have a row's lanes once for each number of picks left. Their count is the
+    length of `picks`, and so is known when compiling.
     """
     (past, links), (keys, passing, preconditioner, stops) = maps, tables
     for row in range(np.uint64(part[0]), np.uint64(part[1])):

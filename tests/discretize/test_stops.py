@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from byzsec.algorithms import OnlineStrategy
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedStrategy, Strategy
+from byzsec.discretize.finite.strategy import completed_strategy
 from byzsec.discretize.stops import by_picks_left, merged_stops, stops_of_plan
 from byzsec.discretize.terms import rank_sequences
 from byzsec.discretize.tree import flatten, slot_tree
@@ -53,6 +54,20 @@ def test_both_forms_take_each_arrival_equally_often(picks, seed):
         chances = [table[cell] for table, cell in zip(plan, path, strict=False)]
         assert chances == taken_by_picks_left(tree, tables, path)
         assert chances[:-1] == pytest.approx(taken_by_picks_left(tree, again, path)[:-1])
+
+
+@pytest.mark.parametrize(
+    "stops",
+    [
+        np.array([0.25 - 2**-26, 0.75, 1, 1], np.float32),
+        np.array([Fraction(1, 2), Fraction(1, 2) - Fraction(1, 10**20), Fraction(1), Fraction(1)]),
+    ],
+    ids=["single floats", "fractions"],
+)
+def test_a_decision_that_is_seldom_reached_is_kept(stops):
+    game = FiniteGame(5, 1, "random", 0, picks=2)
+    tables = [np.full((1, size), stop) for size, stop in zip((1, 2, 6, 24), stops, strict=True)]
+    assert (completed_strategy(game, tables).stops[-1] == 1).all()
 
 
 def random_strategy(game, seed):
