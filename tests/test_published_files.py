@@ -118,3 +118,14 @@ def test_the_main_result_is_that_of_the_files():
         f"the limit. Against one red it stays above {one_red} for every n."
     ) in prose(README)
     assert f"and in the limit {limit}." in prose(RESULTS)
+
+
+def test_the_readme_repeats_the_results_for_several_picks():
+    def rows(page, title):
+        table = re.search(rf"^\| n \| {title}.*\n.*\n((\|.*\n)+)", page.read_text("utf-8"), re.M)
+        return [[cell.strip() for cell in line.split("|")[1:-1]] for line in table[1].splitlines()]
+
+    results = {n: {"none": cells[:3], "any": cells[3:]} for n, *cells in rows(RESULTS, "No reds")}
+    repeated = rows(README, "Reds")
+    assert len(repeated) > 3
+    assert [cells for _, _, *cells in repeated] == [results[n][reds] for n, reds, *_ in repeated]
