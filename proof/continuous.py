@@ -118,7 +118,8 @@ class _LowerProof:
         So each operation adds an error of at most K·2⁻⁵², and a result's is at most their number's.
         """
         floats = plan.over(self.plan.scale)
-        weights = (chances / self.all_chances).astype(float)[to_boxes.data]
+        certain = self.all_chances if chances.dtype == object else float(self.all_chances)
+        weights = (chances / certain).astype(float)[to_boxes.data]
         to_boxes = csr_array((weights, to_boxes.indices, to_boxes.indptr), to_boxes.shape)
         to_runs = to_runs.astype(float)
         parts = blocks(self.orders, _COLUMNS_AT_ONCE)
@@ -136,7 +137,9 @@ class _LowerProof:
     def _boxes(self) -> tuple[Any, Array, Array, Array]:
         """[box, colouring and timing], whose entries point to chances; those; and the corners."""
         first_rows = {reds: place * self.timings for place, reds in enumerate(self.counts)}
-        widths = self.widths.astype(np.int64) if self.all_chances < 2**62 else self.widths
+        # A chance has a term for each order of the greens' marks, and at most one tail in each.
+        most = factorial(self.greens) * self.widths.max() ** (self.greens - 1) * self.widths.sum()
+        widths = self.widths.astype(np.int64) if most < 2**62 else self.widths
         parts = []
         for found in outcomes(self.n, self.reds, widths):
             columns = first_rows[found.positions] + found.rows

@@ -93,6 +93,12 @@ def test_floats_rule_out_no_order_that_they_cannot_tell_from_the_worst():
         assert_alike([ShiftedStrategy(game, algorithm.knots, stops)], witnesses=1)
 
 
+@pytest.mark.parametrize("bits", [19, 20, 21, 22])
+def test_chances_on_either_side_of_a_words_limit(bits):
+    knots = (Fraction(0), Fraction(1, 2) + Fraction(1, 2**bits), Fraction(1))
+    assert_alike(random_strategies(ContinuousGame(3, 0), 1, knots=(knots, knots))[:1])
+
+
 def test_an_adversary_on_a_few_orders():
     _, adversary = on_equal_cells(ContinuousGame(4), 2)
     adversary.table[:, [0, 1, 3, 4, 5, 6, 7, 9]] = 0

@@ -11,22 +11,26 @@ from itertools import (
 from math import factorial, prod
 
 import naive
+import naive_picks
 import numpy as np
 
 
-def win_probability(strategy, reds):
-    """Against reds given as (time, rank). Between two jumps it is a polynomial in the shift."""
+def win_probability(strategy, reds, level=1):
+    """Against reds given as (time, rank). Between two jumps it is a polynomial in the shift.
+
+    With several picks it is the mean number that are big at the level, over the level.
+    """
     game, knots = strategy.game, [float(time) for time in strategy.knots.times]
     z = np.interp([time for time, _ in reds], knots, range(len(knots)))
     nodes, weights = np.polynomial.legendre.leggauss(game.n // 2 + 1)
     return sum(
-        (b - a) * weight / 2 * _under_shift(strategy, reds, z, a + (b - a) * (node + 1) / 2)
+        (b - a) * weight / 2 * _under_shift(strategy, reds, level, z, a + (b - a) * (node + 1) / 2)
         for a, b in pairwise(np.unique([0, 1, *(-z % 1)]))
         for node, weight in zip(nodes, weights, strict=True)
     )
 
 
-def _under_shift(strategy, reds, z, shift):
+def _under_shift(strategy, reds, level, z, shift):
     """The slots' edges and the reds cut time into pieces; greens in one piece take any order."""
     game, knots = strategy.game, [float(time) for time in strategy.knots.times]
     edges = np.unique([0, len(knots) - 1, *z, *(np.arange(1, len(knots)) - shift)])
@@ -40,17 +44,26 @@ def _under_shift(strategy, reds, z, shift):
             placed = [*zip(z, (rank for _, rank in reds), strict=True)]
             placed += zip(middles[list(pieces)], ranks, strict=True)
             arrivals = [(int(at + shift), rank) for at, rank in sorted(placed, key=lambda e: e[0])]
-            history, reach = naive.history_of(arrivals), chance
+            history, left = naive.history_of(arrivals), game.picks
             for length, (_, rank) in enumerate(arrivals, 1):
-                stop = float(strategy.stop_probability(history[:length]))
-                total += reach * stop * (rank <= greens[game.target - 1])
-                reach *= 1 - stop
-    return total
+                taking = min(left, 1) * float(strategy.stop_probability(history[:length]))
+                total += chance * taking * (rank <= greens[level + game.target - 2])
+                left -= taking
+    return total / level
 
 
 def best_response(adversary, steps):
     """The most that an algorithm wins which sees times on a fine grid, by the midpoint rule."""
-    game, count = adversary.game, adversary.game.reds[-1]
+    parts = getattr(adversary, "parts", {1: adversary})
+    gains, mass = defaultdict(float), 0.0
+    for level, part in parts.items():
+        mass += _add_gains(gains, part, adversary.game, level, steps)
+    return float(naive_picks.best_stopping(gains, adversary.game.picks)) / mass
+
+
+def _add_gains(gains, adversary, game, level, steps):
+    """What each history scores against one level's table. The result is the table's mass."""
+    count = adversary.ranks.shape[1]
     edges = 1 - (1 - np.arange(steps + 1) / steps) ** 2
     times, lengths = np.append((edges[1:] + edges[:-1]) / 2, 1), np.append(np.diff(edges), 1)
     columns = {tuple(ranks): column for column, ranks in enumerate(adversary.ranks.tolist())}
@@ -58,7 +71,7 @@ def best_response(adversary, steps):
         cells: adversary.density(times[list(cells)])
         for cells in combinations_with_replacement(range(steps + 1), count)
     }
-    gains, mass = defaultdict(float), 0.0
+    mass = 0.0
     for cells in combinations_with_replacement(range(steps + 1), game.n):
         shared = Counter(cell for cell in cells if cell < steps).values()
         volume = prod(lengths[list(cells)]) / prod(map(factorial, shared))
@@ -71,7 +84,7 @@ def best_response(adversary, steps):
             if weight and cells[greens[-1]] < steps:
                 mass += weight
                 history = naive.history_of(list(zip(cells, ranking, strict=True)))
-                least_big = sorted(ranking[place] for place in greens)[game.target - 1]
+                least_big = sorted(ranking[place] for place in greens)[level + game.target - 2]
                 for length, rank in enumerate(ranking, 1):
-                    gains[history[:length]] += weight * (rank <= least_big)
-    return float(naive.best_stopping(gains)) / mass
+                    gains[history[:length]] += weight * (rank <= least_big) / level
+    return mass
