@@ -13,7 +13,8 @@ from byzsec.game import InputError
 from byzsec.solvers import solve
 from byzsec.views.explorer import page
 
-SAMPLES = sorted((Path(__file__).parents[1] / "samples").glob("*.*"))
+FOLDER = Path(__file__).parents[1] / "samples"
+SAMPLES = sorted({*FOLDER.glob("*.*")} - {*FOLDER.glob("*-picks*")})  # The page is for one pick.
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
