@@ -1,16 +1,17 @@
 """A user's own rule: its guarantee, its worst inputs, and its distance from the optimum."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 
 import numpy as np
 
 from ..algorithms.given import Playable, as_algorithm, as_rule
-from ..discretize import ContinuousGame
+from ..discretize import ContinuousGame, FiniteGame
 from ..discretize.finite.distribution import as_finite_game
-from ..discretize.finite.plans import rule_plan
+from ..discretize.finite.plans import algorithm_plan, rule_plan
 from ..discretize.finite.tables import input_table
-from ..game.interfaces import Game, part_of
+from ..discretize.payoff import PlanPiece
+from ..game.interfaces import AlgorithmStrategy, Game, part_of
 from ..solvers import Progress, Solution
 from ..solvers.finite.responses import Performance
 from ..support.errors import InputError
@@ -39,6 +40,9 @@ def evaluate(
     returns a bool, or the probability of taking the history's last element. It is asked about the
     n-th arrival too, and must neither toss coins nor keep state.
 
+    With several picks, which need a grid, that is the probability of taking it if a pick is left,
+    whatever was taken before. Each answer gets a coin of its own, and each figure is a ratio to V*.
+
     Args:
         rule: Such a function, or a solution. In continuous time also an `Algorithm` or its class.
         game: The game, or a solution of it, which saves solving it again.
@@ -61,13 +65,7 @@ def evaluate(
     if (time_limit, trials) != (None, None):
         raise InputError("time_limit and trials are for the search in continuous time")
     finite = as_finite_game(game, "evaluate")
-    if (function := as_rule(rule)) is None:
-        raise InputError(
-            "on a grid, evaluate needs a function or the strategy of a finite game, and this one "
-            "is for continuous time; use --continuous, or a ContinuousGame"
-        )
-    as_algorithm(rule).check(finite.n)
-    performance = Performance.of_plan(finite, rule_plan(finite, function))
+    performance = Performance.of_plan(finite, _plan(rule, finite))
     wins, inputs = performance.numerators, input_table(finite)
     worst = tuple(
         (inputs.input_at(number), Quantity.exact(Fraction(wins[number], performance.denominator)))
@@ -76,3 +74,24 @@ def evaluate(
     basis = f"The guarantee is met exactly on {counted(int((wins == wins.min()).sum()), 'input')}."
     solution = solution or optimum(finite, quick_gap(finite, PRINTED_GAP), None, progress)
     return Evaluation(finite, worst, solution, float_below(performance.worst_case), _basis=basis)
+
+
+def _plan(rule: Playable, game: FiniteGame) -> Iterator[PlanPiece]:
+    algorithm, strategy = as_algorithm(rule), part_of(rule, "algorithm")
+    if isinstance(strategy, AlgorithmStrategy):
+        if (picks := strategy.game.picks) != game.picks:
+            raise InputError(
+                f"this strategy is for {counted(picks, 'pick')}, and the game has {game.picks:,}"
+            )
+        if picks > 1:
+            algorithm.check(game.n)
+            return algorithm_plan(game, strategy)
+    if (function := as_rule(rule)) is None:
+        needed = "on a grid, evaluate needs a function or the strategy of a finite game"
+        if game.picks > 1:
+            raise InputError(f"{needed}; `attack` searches for an Algorithm's worst instance")
+        raise InputError(
+            f"{needed}, and this one is for continuous time; use --continuous, or a ContinuousGame"
+        )
+    algorithm.check(game.n)
+    return rule_plan(game, function)

@@ -56,6 +56,7 @@ def evaluate_continuous(
     search_progress: Reporter,
 ) -> Evaluation:
     """As `evaluate` documents it. `solution` is the game's, if the caller has one."""
+    check_one_pick(game)
     algorithm, seed = as_algorithm(rule), checked_seed(seed)
     _check(algorithm, game, time_limit, trials)
     picker, notes = _picker(rule), []
@@ -92,6 +93,15 @@ def evaluate_continuous(
         _basis=_basis(game, finding, seed, proof.knots),
         _finding=finding,
     )
+
+
+def check_one_pick(game: ContinuousGame) -> None:
+    """Refuse several picks, whose levels the search does not know."""
+    if game.picks > 1:
+        raise InputError(
+            f"in continuous time evaluate is only for one pick, and this game has {game.picks:,}; "
+            "judge a rule on a grid, or give a saved solution to `verify` or `attack`"
+        )
 
 
 def check_provable(rule: Playable, game: ContinuousGame) -> None:

@@ -16,6 +16,7 @@ from ..support.numerals import decimal_below, fraction_text, interval_text, roun
 from ..support.report import Report
 from ..views.tables import Table
 from .judging.finding import Finding
+from .levels import input_text, levels_text
 from .optimum import bounds_of
 from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
 
@@ -23,6 +24,8 @@ from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quant
 @dataclass(frozen=True, eq=False, repr=False)
 class Evaluation(Report):
     """How well a rule does. On a grid every input is tried; a search may miss the worst.
+
+    With several picks, what it wins is its ratio to V*, and each input has its `level`.
 
     Attributes:
         game: The game.
@@ -88,6 +91,7 @@ class Evaluation(Report):
 
     def save(self, path: FilePath) -> None:
         """Write the algorithm that `lower` is proved for, as a solution that `verify` accepts."""
+        self.game._check_one_pick("saving a rounded rule")
         if self.proved is None:
             raise InputError(
                 f"there is no proved rule to save to {path}; it takes a function or a table, in "
@@ -133,8 +137,10 @@ class Evaluation(Report):
         if self._finding is None:
             facts.append(("Guarantee", f"{rounded_text(worst.value, 10)}, computed exactly"))
             facts += self._beside_optimum(10, "proved bounds")
-            rows = [(wins.text(), str(each)) for each, wins in self.worst_inputs]
-            return [Table(facts), Table(rows, ("wins", "input"), "Its worst inputs", note)]
+            rows = [(wins.text(), input_text(self.game, each)) for each, wins in self.worst_inputs]
+            header = "wins" if self.game.picks == 1 else "ratio", "input"
+            note = "\n".join([note, *levels_text(self.game)])
+            return [Table(facts), Table(rows, header, "Its worst inputs", note)]
         interval = interval_text(worst.low, worst.high, 4)
         facts.append(("Worst found", f"{float(worst):.4f}, 95% interval {interval} (an estimate)"))
         facts.append(("Worst input", self._finding.reds.text(self._finding.sides)))

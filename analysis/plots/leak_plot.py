@@ -43,6 +43,8 @@ def plot_leaks(
 
     This plays the rule again, on about a quarter as many streams as the search took.
     """
+    if isinstance(evaluation, Evaluation):
+        evaluation.game._check_one_pick("the picture of leaks")
     if not isinstance(evaluation, Evaluation) or (finding := evaluation._finding) is None:
         raise InputError("this picture needs the result of `evaluate` in continuous time")
     check_picture_path(path)

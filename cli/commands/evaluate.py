@@ -54,7 +54,8 @@ def run(
     The rule gets n and a tuple of (time, rank so far) pairs. It returns a bool or the probability
     of taking the last element, and is asked about the n-th element too. On a grid the result is
     exact. With --continuous it is the worst that a search finds, and a copy of the rule that rounds
-    each time to one of a few gets a proved guarantee.
+    each time to one of a few gets a proved guarantee. With --picks, which needs a grid, the answer
+    holds if a pick is left, whatever was taken before.
     """
     from ...analysis.evaluate import evaluate
     from ...analysis.plots.leak_plot import plot_leaks
@@ -69,6 +70,7 @@ def run(
         given = {"-o": output, "--plot": plot, "--time-limit": time_limit, "--trials": trials}
         for flag, value in (given | {"--seed": seed}).items():
             if value is not None:
+                game._check_one_pick(flag)
                 raise InputError(f"{flag} goes with --continuous; on a grid the result is exact")
     elif isinstance(game, ContinuousGame):
         _check_outputs(rule, game, output, plot)
@@ -95,7 +97,7 @@ def run(
     elif isinstance(game, FiniteGame) and callable(rule):
         say(
             f"byzsec: this is the game on {game.slots:,} slots, where the rule sees slot s as the "
-            f"time s/{game.slots}; for real times add --continuous"
+            f"time s/{game.slots}" + "; for real times add --continuous" * (game.picks == 1)
         )
 
 
@@ -141,10 +143,11 @@ def _check_outputs(
     rule: "Playable", game: "ContinuousGame", output: Path | None, plot: Path | None
 ) -> None:
     """Refuse, before the search, what could not be written after it."""
-    from ...analysis.evaluate_continuous import check_provable
+    from ...analysis.evaluate_continuous import check_one_pick, check_provable
     from ...analysis.plots.leak_plot import NO_REDS
     from ...support.files import check_writable
 
+    check_one_pick(game)
     if plot is not None and not game.reds[-1]:
         raise InputError(NO_REDS)
     if output is not None:

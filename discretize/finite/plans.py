@@ -13,10 +13,12 @@ import numpy as np
 from ...game.interfaces import AlgorithmStrategy
 from ...support.errors import InputError, TooLargeError
 from ...support.numerals import count_text
-from ..arrays import Numbers, common_denominator, distinct_fractions
+from ..arrays import Bools, Ints, Numbers, common_denominator, distinct_fractions, find_rows
+from ..grid import slot_of
 from ..history_rule import CheckedRule, RuleFunction
 from ..payoff import PlanPiece
-from ..stops import STOP_GRID
+from ..stops import STOP_GRID, passed_on
+from ..table_strategy import as_table
 from ..terms import rank_sequences
 from ..tree import ROOT
 from .game import FiniteGame
@@ -28,7 +30,9 @@ _ASKED_AT_ONCE = 20_000
 
 
 def algorithm_plan(game: FiniteGame, algorithm: AlgorithmStrategy) -> Iterator[PlanPiece]:
-    """The exact plan of the algorithm in a solution of this game."""
+    """The exact plan of the algorithm in a solution of this game, or with several picks of any."""
+    if game.picks > 1:
+        return strategy_plan(_moved_to(game, algorithm))
     if isinstance(algorithm, Strategy):
         return strategy_plan(algorithm)
     if (rule := algorithm._as_rule()) is None:
@@ -41,6 +45,26 @@ def algorithm_plan(game: FiniteGame, algorithm: AlgorithmStrategy) -> Iterator[P
         row = [float(rule(history, game.n)) for history in histories]
         stops.append(np.tile(row, (layer.shape[0], 1)))
     return strategy_plan(Strategy(game, stops))
+
+
+def _moved_to(game: FiniteGame, algorithm: AlgorithmStrategy) -> Strategy:
+    """It on this grid, where it sees slot s as s/N. No rule will do, as its picks share a coin."""
+    table = as_table(algorithm, "an exact figure for several picks")
+    own, layers = table.game, history_tree(game).layers
+    if own == game:
+        return Strategy(game, table.stops)
+    if not algorithm._online().reads_clock:
+        rows = [np.zeros(layer.shape[0], np.int64) for layer in layers]
+    elif isinstance(own, FiniteGame):
+        seen = np.array([slot_of(slot / game.slots, own.slots) for slot in range(game.slots + 1)])
+        last = np.array([own.last_slot(position) for position in range(1, game.n)])
+        rows = [
+            find_rows(theirs.slots, np.minimum(seen[layer.slots], last[: layer.length]))
+            for layer, theirs in zip(layers, table.tree.layers, strict=True)
+        ]
+    else:
+        raise InputError("this strategy is for continuous time, and has no exact figures on a grid")
+    return Strategy(game, [stop[each] for stop, each in zip(table.stops, rows, strict=True)])
 
 
 def strategy_plan(strategy: Strategy) -> Iterator[PlanPiece]:
@@ -70,7 +94,10 @@ def _plan_on_grid(strategy: Strategy) -> Iterator[PlanPiece]:
 
 
 def rule_plan(game: FiniteGame, function: RuleFunction) -> Iterator[PlanPiece]:
-    """The exact plan of a rule. It is asked wherever it can get to, and sees slot s as s/N."""
+    """The exact plan of a rule. It is asked wherever it can get to, and sees slot s as s/N.
+
+    Its coins are independent, so with several picks the mean number left is not enough to go on.
+    """
     rule, layers = CheckedRule(function), history_tree(game).layers
     calls = game.count_histories() + game.count_timings(game.n) * factorial(game.n)
     if calls > MOST_RULE_CALLS:
@@ -78,28 +105,38 @@ def rule_plan(game: FiniteGame, function: RuleFunction) -> Iterator[PlanPiece]:
             f"the rule would be asked at {count_text(calls)} histories, and the limit is "
             f"{MOST_RULE_CALLS:,}; use fewer slots"
         )
-    passing = np.array([[Fraction(1)]])
+    # Few laws serve many histories. A row of `laws` has the chances that 1, 2, ... picks are left.
+    laws = np.array([[Fraction(left == game.picks) for left in game._levels]])
+    has_pick, places = np.ones(1, bool), np.zeros((1, 1), np.int64)
+
+    def answered(timings: Ints, before: Ints) -> tuple[Numbers, Numbers, Ints]:
+        """The laws that arrive, the parts of them that take, and each history's row in both."""
+        stops, own = distinct_fractions(_ask(game, rule, timings, has_pick[before]))
+        pairs, after = np.unique(before * len(stops) + own, return_inverse=True)
+        arriving = laws[pairs // len(stops)]
+        taking = arriving * np.array(stops)[pairs % len(stops), None]
+        return arriving, taking, after.reshape(before.shape)
+
     for layer in layers:
-        reach = layer.from_parents(passing)
-        stopping, passing = _divide(reach, _ask(game, rule, layer.slots, reach))
-        yield PlanPiece(layer.length, *common_denominator(stopping))
+        arriving, taking, places = answered(layer.slots, layer.from_parents(places))
+        numerators, denominator = common_denominator(taking.sum(axis=1))
+        yield PlanPiece(layer.length, numerators[places], denominator)
+        laws = passed_on(arriving, taking, 1)
+        has_pick = laws.astype(bool).any(axis=1)
     earlier = (ROOT, *layers)[-1].slots
     for slot in range(game.last_slot(game.n) + 1):
         rows = np.flatnonzero((earlier <= slot).all(axis=1))
-        reach = np.repeat(passing[rows], game.n, axis=1)
         timings = np.column_stack([earlier[rows], np.full(len(rows), slot)])
-        stopping, _ = _divide(reach, _ask(game, rule, timings, reach))
-        numerators, denominator = common_denominator(stopping)
+        _, taking, last = answered(timings, np.repeat(places[rows], game.n, axis=1))
+        numerators, denominator = common_denominator(taking.sum(axis=1))
         table = np.zeros((len(earlier), factorial(game.n)), numerators.dtype)
-        table[rows] = numerators
+        table[rows] = numerators[last]
         yield PlanPiece(game.n, table, denominator, range(slot, slot + 1))
 
 
-def _ask(game: FiniteGame, rule: CheckedRule, timings: Numbers, reach: Numbers) -> Numbers:
-    stops = np.zeros(reach.shape, object)
+def _ask(game: FiniteGame, rule: CheckedRule, timings: Numbers, reached: Bools) -> Numbers:
+    stops = np.zeros(reached.shape, object)
     sequences = rank_sequences(timings.shape[1])
-    values, places = distinct_fractions(reach)
-    reached = np.array([value > 0 for value in values])[places]
     times, (rows, columns) = (timings / game.slots).tolist(), np.nonzero(reached)
     for start in range(0, len(rows), _ASKED_AT_ONCE):
         part = rows[start : start + _ASKED_AT_ONCE], columns[start : start + _ASKED_AT_ONCE]

@@ -25,7 +25,7 @@ from ..solution import Solution
 
 @dataclass(frozen=True, eq=False)
 class Performance:
-    """An algorithm's exact win probability on each pure input."""
+    """An algorithm's exact win probability on each pure input, or with several picks its ratio."""
 
     game: FiniteGame
     numerators: Numbers
@@ -65,14 +65,20 @@ class BestResponse:
 
 
 def worst_case(strategy: AlgorithmStrategy | Solution) -> Fraction:
-    """The exact win probability of a strategy, or a solution's, on its worst pure input."""
+    """The exact win probability of a strategy, or a solution's, on its worst pure input.
+
+    With several picks it is the ratio to V*, at the worst level.
+    """
     return Performance.of_strategy(finite_strategy(strategy)).worst_case
 
 
 def win_probability(
     strategy: AlgorithmStrategy | Solution, distribution: AdversaryStrategy | Solution
 ) -> Fraction:
-    """The exact win probability against a distribution. A solution stands for either strategy."""
+    """The exact win probability against a distribution. A solution stands for either strategy.
+
+    With several picks it is the mean ratio to V*, at each input's own level.
+    """
     return Performance.of_strategy(finite_strategy(strategy)).against(as_distribution(distribution))
 
 
