@@ -1,6 +1,6 @@
 """The optimal algorithm beside the constructive ones."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
@@ -11,6 +11,7 @@ from ..discretize import Distribution, FiniteGame
 from ..discretize.finite.distribution import as_distribution
 from ..discretize.finite.plans import algorithm_plan
 from ..discretize.finite.size import check_evaluable, is_evaluable, is_tabulable
+from ..discretize.payoff import PlanPiece
 from ..game.constraints import check_count
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary, as_game
 from ..solvers import Progress, Solution, best_response
@@ -19,10 +20,10 @@ from ..solvers.finite.responses import Performance
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError
 from ..support.numerals import decimal_above, interval_text
-from .comparison import BEST_RESPONSE, NAMES, OPTIMAL, Comparison, Score, Scores, is_optimal
+from .comparison import BEST_RESPONSE, OPTIMAL, Comparison, Score, Scores, is_optimal, names_for
 from .optimum import PRINTED_GAP, bounds_of, optimum, quick_gap
 from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
-from .simulated_scores import played_game, simulated_scores
+from .simulated_scores import MOST_SEARCHED, many_item_scores, played_game, simulated_scores
 from .simulation.simulate import MOST_TRIALS, checked_seed, default_trials
 
 _MOST_HISTORIES, _MOST_INPUTS = 1_500_000, 500_000
@@ -47,6 +48,10 @@ def compare(
     On a grid every figure is exact. In continuous time some are proved bounds or estimates, and so
     they are on a grid with no reds that is too large for tables.
 
+    With several picks each figure is a ratio to V*, and the others are K random picks and the
+    algorithms for K items. Those look at values, so on a grid too their worst case is searched for
+    and estimated, and it bounds their guarantee only from above.
+
     Args:
         source: A solution, or a game to solve first.
         against: The distribution, or a solution for its adversary, which `known-distribution` is
@@ -54,20 +59,23 @@ def compare(
             the figures against it.
         intervals: The L of §4.1; by default ⌈log₂ n⌉.
         gap, time_limit, progress: As for `solve`, where a game has to be solved.
-        trials, seed: As for `simulate`, where figures are estimated.
+        trials, seed: As for `simulate`, where figures are estimated. A search takes four times the
+            trials.
         trial_progress: Called with the trials done and their total.
     """
     game = as_game(source)
     check_limits(gap, time_limit)
     if intervals is not None:
+        game._check_one_pick("known-distribution, which the intervals are for,")
         check_count(intervals, "the number of intervals", most=MOST_INTERVALS)
     if against is not None:
         check_against(game, against)
     solution = source if isinstance(source, Solution) else None
     is_solved = solution is not None
     grid = _exact_game(game, is_solved, against is not None)
-    if grid is None:
-        trials = default_trials(played_game(game).length, True) if trials is None else trials
+    if grid is None or game.picks > 1:
+        if trials is None:
+            trials = default_trials(played_game(game).length, by_wins=game.picks == 1)
         check_count(trials, "the number of trials", most=MOST_TRIALS)
         trials, seed = int(trials), checked_seed(seed)
     elif (trials, seed) != (None, None):
@@ -84,19 +92,27 @@ def compare(
                 raise
     opponent = solution if against is None else against
     assert opponent is not None
-    if grid is not None:
+    if grid is not None and game.picks == 1:
         scores = _exact_scores(grid, solution, as_distribution(opponent), intervals)
+    elif grid is not None:
+        assert trials is not None
+        assert seed is not None
+        scores = many_item_scores(grid, as_distribution(opponent), trials, seed, trial_progress)
+        if solution is None:
+            scores.notes.insert(0, "the game is too large to solve here, so there is no optimum")
+        else:
+            scores.algorithms.update(_optimal_scores(grid, solution, as_distribution(opponent)))
     else:
         assert trials is not None
         assert seed is not None
         scores = simulated_scores(game, solution, opponent, intervals, trials, seed, trial_progress)
-    algorithms = {name: scores.algorithms.get(name, Score()) for name in NAMES}
+    algorithms = {name: scores.algorithms.get(name, Score()) for name in names_for(game)}
     value, notes = None, scores.notes
     if solution is not None:
         value = _value(solution, algorithms, opponent is solution)
-        algorithms = _with_ratios(algorithms, value)
+        algorithms = _with_ratios(algorithms, value, are_ordinal=game.picks == 1)
         notes = [*_solution_notes(solution, algorithms[OPTIMAL], value), *notes]
-    if game.target != 2:
+    if game.target != 2 and game.picks == 1:
         notes.append("known-distribution is defined for target 2 only")
     return Comparison(
         game,
@@ -115,11 +131,14 @@ def _exact_game(game: Game, is_solved: bool, has_opponent: bool) -> FiniteGame |
     """The game, if it gets exact figures; None if it gets estimates. TooLargeError if neither."""
     if not isinstance(game, FiniteGame):
         return None
+    if game.picks > 1:  # Only the searches do without tables, and only for so long.
+        has_opponent &= game.reds != (0,) and game.n <= MOST_SEARCHED
     if is_evaluable(game) or (has_opponent and not (is_solved and game.reds == (0,))):
         return game
     if game.reds == (0,):
         return None
-    if is_solved or is_tabulable(game):  # Or else `solve` refuses it, and names one that fits.
+    # Or else `solve` refuses it, and names one that fits.
+    if is_solved or is_tabulable(game) or (game.picks > 1 and game.n > MOST_SEARCHED):
         try:
             check_evaluable(game)
         except TooLargeError as error:
@@ -150,16 +169,20 @@ def _value(solution: Solution, scores: dict[str, Score], is_own_adversary: bool)
     return Quantity.between(max([bounds.low, *proved]), bounds.high)
 
 
-def _with_ratios(scores: dict[str, Score], value: Quantity) -> dict[str, Score]:
-    """An optimal algorithm's worst case stands for the value, which keeps a grid's ratios exact."""
+def _with_ratios(scores: dict[str, Score], value: Quantity, are_ordinal: bool) -> dict[str, Score]:
+    """An optimal algorithm's worst case stands for the value, which keeps a grid's ratios exact.
+
+    Only where the estimated algorithms `are_ordinal` are their ratios sure to be at most 1.
+    """
     own, is_best, one = scores[OPTIMAL].worst_case, is_optimal(scores[OPTIMAL], value), Fraction(1)
     best = own if is_best and own and own.kind == EXACT else value
 
     def ratio(worst: Quantity | None) -> Quantity | None:
         if worst is None or not best.low:
             return None
-        low = worst.low / best.high
-        high = min(worst.high / best.low, max(low, one))
+        low, high = worst.low / best.high, worst.high / best.low
+        if are_ordinal or worst.kind != ESTIMATE:
+            high = min(high, max(low, one))
         if not best.is_proved:
             return Quantity(high, AS_SAVED, low, high)
         if worst is own:
@@ -208,14 +231,10 @@ def _exact_scores(
         scores.notes.insert(0, _UNSOLVED)
         return scores
 
-    def score(performance: Performance) -> Score:
-        worst, wins = performance.worst_case, performance.against(against)
-        return Score(Quantity.exact(worst), Quantity.exact(wins), performance.worst_input)
-
     try:
         algorithms, branches = (
             {
-                name: score(Performance.of_plan(game, plan))
+                name: _plan_score(game, plan, against)
                 for name, plan in plans(game, against, intervals).items()
             }
             for plans in (constructive_plans, branch_plans)
@@ -224,11 +243,22 @@ def _exact_scores(
     except TooLargeError as error:
         scores = _against_only(game, against, intervals)
         scores.notes.insert(0, str(error))
-    own = Performance.of_plan(game, algorithm_plan(game, solution.algorithm))
-    best = best_response(game, against).value
-    scores.algorithms[OPTIMAL] = score(own)
-    scores.algorithms[BEST_RESPONSE] = Score(against=Quantity.exact(best))
+    scores.algorithms.update(_optimal_scores(game, solution, against))
     return scores
+
+
+def _optimal_scores(
+    game: FiniteGame, solution: Solution, against: Distribution
+) -> dict[str, Score]:
+    own = _plan_score(game, algorithm_plan(game, solution.algorithm), against)
+    best = best_response(game, against).value
+    return {OPTIMAL: own, BEST_RESPONSE: Score(against=Quantity.exact(best))}
+
+
+def _plan_score(game: FiniteGame, plan: Iterable[PlanPiece], against: Distribution) -> Score:
+    performance = Performance.of_plan(game, plan)
+    worst, wins = performance.worst_case, performance.against(against)
+    return Score(Quantity.exact(worst), Quantity.exact(wins), performance.worst_input)
 
 
 def _against_only(game: FiniteGame, against: Distribution, intervals: int | None) -> Scores:

@@ -11,6 +11,8 @@ from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text
 from ..support.report import Tabular
 from ..views.tables import Cell, Table, rounded_down, rounded_up
+from .levels import input_text, levels_text
+from .many_items import ValuedInput, algorithms_for
 from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, Quantity
 
 OPTIMAL, BEST_RESPONSE = "optimal", "best-response"
@@ -33,13 +35,21 @@ _OPTIMAL_WIDTH = 1e-3
 _KEYS, _BRANCH_KEYS = ("worst_case", "against", "ratio"), ("worst_case", "against", "share")
 
 
+def names_for(game: Game) -> tuple[str, ...]:
+    """The algorithms that a comparison lists, in order."""
+    if game.picks == 1:
+        return NAMES
+    return OPTIMAL, BEST_RESPONSE, *algorithms_for(game.picks), "random"
+
+
 @dataclass(frozen=True)
 class Score:
     """One algorithm's figures; None where one is undefined or out of reach.
 
     Attributes:
         worst_case: What it guarantees. In continuous time that is a proved interval, and a
-            constructive algorithm wins its upper end on `worst_input`.
+            constructive algorithm wins its upper end on `worst_input`. With several picks, an
+            estimate is of the worst that a search has found, so the guarantee may be lower.
         against: What it wins against the distribution.
         ratio: Its worst case over the optimal one.
         share: For a branch, its part of what `known-distribution` wins against the distribution.
@@ -47,7 +57,7 @@ class Score:
 
     worst_case: Quantity | None = None
     against: Quantity | None = None
-    worst_input: PureInput | StreamInput | None = None
+    worst_input: PureInput | StreamInput | ValuedInput | None = None
     ratio: Quantity | None = None
     share: Quantity | None = None
 
@@ -143,14 +153,16 @@ class Comparison(Tabular):
         facts.append(("Against", self._opponent()))
         header = ("algorithm", "worst case", "against", "ratio to optimum")
         scores = [(name, *_texts(each, _KEYS)) for name, each in self._labelled().items()]
-        tables = [Table(facts), Table(scores, header, "Win probability", self._legend())]
+        title = "Win probability" if self.game.picks == 1 else "Value taken / V*"
+        tables = [Table(facts), Table(scores, header, title, self._legend())]
         losses = [
-            (name, str(score.worst_input))
+            (name, input_text(self.game, score.worst_input))
             for name, score in self.algorithms.items()
             if score.worst_input is not None and name != OPTIMAL
         ]
         if losses:
-            tables.append(Table(losses, title="A worst input of each"))
+            title = "A worst input of each" + ", or the worst found" * (self.game.picks > 1)
+            tables.append(Table(losses, title=title, note="\n".join(levels_text(self.game))))
         if self.branches:
             rows = [
                 (_BRANCHES[n], *_texts(each, _BRANCH_KEYS)) for n, each in self.branches.items()
@@ -169,7 +181,9 @@ class Comparison(Tabular):
 
     def _paper_sheet(self) -> Table:
         """One number in each cell, so an interval takes two columns."""
-        title = f"Win probabilities for {self.game}; against {self._opponent()}"
+        has_one_pick = self.game.picks == 1
+        figures = "Win probabilities" if has_one_pick else "Ratios to V*"
+        title = f"{figures} for {self.game}; against {self._opponent()}"
         if self._is_exact:
             header = ["algorithm", "worst case", "against", "ratio to optimum"]
             return Table(self._sheet().rows, header, title, self._legend())
@@ -179,14 +193,19 @@ class Comparison(Tabular):
         rows: list[list[Cell]] = []
         for name, score in self._labelled().items():
             most = rounded_up(score.ratio.high if score.ratio else None, 3)
-            rows.append([name, *_paper_cells(score.worst_case), *_paper_cells(score.against), most])
+            worst = _paper_cells(score.worst_case, "95%" if has_one_pick else "found, 95%")
+            rows.append([name, *worst, *_paper_cells(score.against), most])
         basis = "by proof" + ", or as saved" * is_saved
         if self.trials:
             trials = counted(self.trials, "trial")
             basis += f", or with 95% confidence from {trials} (seed {self.seed})"
+        worst_case = "The worst case" + " or the worst found" * (not has_one_pick)
+        score_name, last = (
+            ("win probability", "ratio") if has_one_pick else ("ratio", "last column")
+        )
         legend = (
-            "The worst case, and the win probability against that adversary, each lie between low "
-            f"and high: {basis}. The ratio divides the worst case by the optimal one."
+            f"{worst_case}, and the {score_name} against that adversary, each lie between low "
+            f"and high: {basis}. The {last} divides the worst case by the optimal one."
         )
         return Table(rows, header, title, self._with_notes(legend))
 
@@ -199,9 +218,12 @@ class Comparison(Tabular):
         legend = "A plain figure is exact, and rounded for print; >= and <= mark proved bounds."
         if self.value is not None and not self.value.is_proved:
             legend += "\nA figure marked as saved is not proved, whatever its form."
-        if self.trials is not None:
+        if self.trials is not None and self.game.picks == 1:
             legend += (
                 "\nA worst case in [ ] is proved to lie there; its worst input gives the upper end."
+            )
+        if self.trials is not None:
+            legend += (
                 f"\n~ marks an estimate with its 95% interval ({counted(self.trials, 'trial')} for "
                 f"each algorithm, seed {self.seed})."
             )
@@ -211,10 +233,10 @@ class Comparison(Tabular):
         return "\n".join([legend, *(f"Note: {note}." for note in self.notes)])
 
 
-def _paper_cells(figure: Quantity | None) -> list[Cell]:
+def _paper_cells(figure: Quantity | None, estimated: str = "95%") -> list[Cell]:
     if figure is None:
         return [None] * 3
-    kind = {ESTIMATE: "95%", AS_SAVED: "as saved"}.get(figure.kind, "proved")
+    kind = {ESTIMATE: estimated, AS_SAVED: "as saved"}.get(figure.kind, "proved")
     return [rounded_down(figure.low, 4), rounded_up(figure.high, 4), kind]
 
 

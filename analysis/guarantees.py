@@ -9,10 +9,16 @@ from ..algorithms import Dynkin, RandomElement, TwoCheckpoints
 from ..algorithms.exact.worst_case import worst_case
 from ..algorithms.lottery import Branch
 from ..algorithms.ordinal.dynkin import optimal_passes
+from ..discretize.finite.distribution import as_distribution
+from ..discretize.finite.tables import no_collision_chance
 from ..discretize.thresholds import StreamInput, TimedRed
 from ..game import TooLargeError
-from ..game.interfaces import Game
+from ..game.interfaces import AdversaryStrategy, Game
+from ..solvers.no_reds import chance_of_no_collision
 from .quantity import Quantity
+
+_MOST_EXACT = 100
+"""The largest n whose chance of a collision is worked out as a fraction."""
 
 
 class Guarantee(NamedTuple):
@@ -70,3 +76,31 @@ def _evident(game: Game) -> dict[str, Guarantee]:
         first = 1 if optimal_passes(game.length) else game.length
         found[Dynkin.name] = guarantee(Fraction(), fewest, [first])
     return found
+
+
+def random_picks_against(game: Game, opponent: AdversaryStrategy) -> Quantity:
+    """What a uniformly random set of K arrivals scores. It has each element with the chance K/n.
+
+    The number of big elements is the rank of the least of them.
+    """
+
+    def score(ranks: Sequence[int], level: int) -> Fraction:
+        least_big = level + game.target - 1
+        for rank in sorted(ranks):
+            least_big += rank <= least_big
+        return Fraction(game.picks * least_big, game.length * level)
+
+    made_for, n = game._made_for(), game.length
+    slots = made_for.slots if made_for.ties == "lose" else None
+    if slots and game.reds[-1]:
+        scores: dict[tuple[int, int], Fraction] = defaultdict(Fraction)
+        for each, weight in as_distribution(opponent):
+            held = len({red.slot for red in each.reds} - {slots})
+            ranks = [red.rank for red in each.reds]
+            scores[n - len(ranks), held] += weight * score(ranks, each.level)
+        parts = (no_collision_chance(slots, *key) * each for key, each in scores.items())
+        return Quantity.exact(sum(parts, Fraction()))
+    laws = opponent._level_chances().items()
+    mean = sum((p * score(ranks, level) for level, law in laws for ranks, p in law), Fraction())
+    low, high = chance_of_no_collision(n, slots, n <= _MOST_EXACT) if slots else (1, 1)
+    return Quantity.between(mean * low, mean * high)

@@ -1,12 +1,14 @@
 """The algorithms' scores where no table holds them: proved figures, and otherwise simulated ones.
 
-That is in continuous time, and on a large grid with no reds.
+That is in continuous time, and on a large grid with no reds. The algorithms for several items
+look at values, so no table ever holds them.
 """
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 
 import numpy as np
 
@@ -14,27 +16,30 @@ from ..algorithms import ArgueOrdinal, Dynkin, RandomElement, TwoCheckpoints, as
 from ..algorithms.lottery import MOST_EXACT_SLOTS, Branch, Lottery
 from ..algorithms.ordinal.known_adversary import told_about, told_slots
 from ..algorithms.ordinal.known_distribution import default_intervals
-from ..discretize import ContinuousGame
+from ..discretize import ContinuousGame, Distribution, PureInput
 from ..discretize.terms import Ties
-from ..game import Algorithm, TooLargeError
-from ..game.interfaces import AdversaryStrategy, Game, as_adversary
+from ..game import Algorithm, TooLargeError, leave_one_out
+from ..game.interfaces import AdversaryStrategy, Game, Sampler, as_adversary
 from ..solvers import Solution
-from ..solvers.no_reds import chance_of_no_collision
 from .comparison import BEST_RESPONSE, OPTIMAL, Score, Scores
-from .guarantees import Guarantee, Guarantees
+from .guarantees import Guarantee, Guarantees, random_picks_against
+from .many_items import SEARCH_TRIALS, ValuedInput, algorithms_for, most_ratio, worst_instance
 from .optimum import bounds_of
 from .quantity import UPPER_BOUND, Quantity
-from .simulation.estimates import win_interval
+from .simulation.estimates import Estimate, win_interval
 from .simulation.simulate import simulate
 
-_MOST_EXACT = 100
-"""The largest n whose chance of a collision is worked out as a fraction."""
 _LONG_STREAM = 1000
+MOST_SEARCHED = 20_000
+"""The longest stream on which the algorithms for K items are played."""
 
 
 def played_game(game: Game) -> Game:
     """The game itself, or a long stream in place of the endless one."""
-    return ContinuousGame(_LONG_STREAM, game.reds, game.target) if game.is_endless else game
+    if not game.is_endless:
+        return game
+    n = _LONG_STREAM if game.picks == 1 else max(_LONG_STREAM, 2 * (game.picks + game.target))
+    return ContinuousGame(n, game.reds, game.target, game.picks)
 
 
 def simulated_scores(
@@ -54,21 +59,34 @@ def simulated_scores(
             f"the bounds are for the endless stream, and all other figures for n = {played.n:,}"
         )
     source = opponent if isinstance(opponent, Solution) else None
-    scorer.add_best_response(source if game.reds[-1] else solution or source, game.n)
+    has_one_input = not game.reds[-1] and game.picks == 1
+    scorer.add_best_response(solution or source if has_one_input else source, game.n)
     if solution is None:
         scorer.notes.append("the game is too large to solve here, so there is no optimum")
     else:
-        scorer.add_optimal(solution, is_own_adversary=opponent is solution or not game.reds[-1])
+        scorer.add_optimal(solution, is_own_adversary=opponent is solution or has_one_input)
     scorer.add_random_pick()
-    if (scorer.slots or 0) > MOST_EXACT_SLOTS:
-        scorer.notes.append(
-            f"the others are simulated on at most {MOST_EXACT_SLOTS:,} slots; use --slots"
-        )
-    else:
+    if game.picks > 1:
+        scorer.add_many_items()
+    elif scorer.can_simulate():
         scorer.add_constructive()
         if game.target == 2:
             scorer.add_known_distribution(intervals or default_intervals(played.length))
     return Scores(scorer.scores, scorer.branches, [*scorer.notes, *scorer.guarantees.notes()])
+
+
+def many_item_scores(
+    game: Game,
+    opponent: AdversaryStrategy,
+    trials: int,
+    seed: int,
+    progress: Callable[[int, int], None] | None,
+) -> Scores:
+    """Those of K random picks and of the algorithms for K items, which a grid's tables lack."""
+    scorer = _Scorer(game, opponent, trials, seed, progress)
+    scorer.add_random_pick()
+    scorer.add_many_items()
+    return Scores(scorer.scores, {}, scorer.notes)
 
 
 class _Scorer:
@@ -85,9 +103,11 @@ class _Scorer:
         self._game, self._opponent, self._trials, self._seed = game, opponent, trials, seed
         self.slots, self._ties = _grid_of(game)
         simulated = 4 if game.target == 2 else 3  # The fourth is known-distribution.
+        if game.picks > 1:
+            simulated = len(algorithms_for(game.picks)) * (2 + SEARCH_TRIALS)
         self._progress, self._done, self._total = progress, 0, simulated * trials
-        self._ceiling = Fraction(1)
-        """What no algorithm can pass against this opponent."""
+        self._ceiling = Fraction(game.picks)
+        """What no ordinal algorithm can pass against this opponent."""
         self.scores: dict[str, Score] = {}
         self.branches: dict[str, Score] = {}
         self.notes: list[str] = []
@@ -95,14 +115,15 @@ class _Scorer:
 
     def add_best_response(self, source: Solution | None, n: float) -> None:
         """On n elements. `source` is the solution that the opponent comes from, if there is one."""
-        own = self._game.target, _grid_of(self._game)
+        own = self._game.target, self._game.picks, _grid_of(self._game)
         if (
             source is None
-            or (source.game.target, _grid_of(source.game)) != own
+            or (source.game.target, source.game.picks, _grid_of(source.game)) != own
             or source.adversary.game.n > n
         ):
+            goal = "this target" + " and these picks" * (self._game.picks > 1)
             self.notes.append(
-                "only a continuous solution with this target, and no longer a stream, bounds the "
+                f"only a continuous solution with {goal}, and no longer a stream, bounds the "
                 "best response to its adversary"
             )
             return
@@ -125,16 +146,56 @@ class _Scorer:
         self.scores[OPTIMAL] = Score(bounds, against and against.within(least, self._ceiling))
 
     def add_random_pick(self) -> None:
-        """It wins the mean number of big elements, over n. That is the rank of the least big."""
-        game, law = self._game, self._opponent._rank_chances()
-        everyone = set(range(1, game.length + 1))
-        big = (chance * sorted(everyone - set(ranks))[game.target - 1] for ranks, chance in law)
-        low = high = sum(big, Fraction()) / game.length
-        if self.slots is not None and self._ties == "lose":
-            apart = chance_of_no_collision(game.length, self.slots, game.length <= _MOST_EXACT)
-            low, high = low * apart[0], high * apart[1]
-        wins = Quantity.between(low, high)
-        self.scores[RandomElement.name] = self._score(self._proved(RandomElement.name, []), wins)
+        game, name = self._game, RandomElement.name
+        wins = random_picks_against(game, self._opponent)
+        if game.picks == 1:
+            self.scores[name] = self._score(self._proved(name, []), wins)
+            return
+        # It has the fewest big elements for its level, and the most greens to collide.
+        worst = PureInput((), game.picks)
+        self.scores[name] = Score(random_picks_against(game, Distribution({worst: 1})), wins, worst)
+
+    def can_simulate(self) -> bool:
+        """Whether the grid allows it. If not, a note says so."""
+        if is_too_fine := (self.slots or 0) > MOST_EXACT_SLOTS:
+            self.notes.append(
+                f"the others are simulated on at most {MOST_EXACT_SLOTS:,} slots; use --slots"
+            )
+        return not is_too_fine
+
+    def add_many_items(self) -> None:
+        """They see the values, so nothing that is proved of the game bounds their estimates."""
+        game, trials = self._game, self._trials
+        if game.n > MOST_SEARCHED:
+            self.notes.append(
+                f"the algorithms that look at values are played up to n = {MOST_SEARCHED:,}; "
+                "`byzsec attack` takes longer streams"
+            )
+            return
+        if not self.can_simulate():
+            return
+
+        def report(share: float) -> None:
+            self._report(int(share * SEARCH_TRIALS * trials))
+
+        for name, algorithm in algorithms_for(game.picks).items():
+            against = self._simulated(algorithm)
+            found = worst_instance(algorithm, game, self._sampler, trials, self._seed, report)
+            self._done += (1 + SEARCH_TRIALS) * trials
+            self._report(0)
+            best = leave_one_out(found.instance, algorithm.constraint, target=game.target)
+            worst = ValuedInput(found.instance, best.lower)
+            self.scores[name] = Score(_ratio_estimate(found.estimate), against, worst)
+        self.notes += [
+            "an estimated worst case is the worst that a search has found, measured on fresh "
+            "trials; it bounds the guarantee only from above",
+            f"the search keeps to instances whose best {game.picks:,} elements are worth at most "
+            f"{most_ratio(game, trials):,} V*",
+            "the game is for ordinal algorithms; those with estimates look at values, so they may "
+            "pass the optimum and the best response",
+            "uniform-matroid is our own price rule, and --printed the paper's; knapsack is the "
+            "same on items of size 1",
+        ]
 
     def add_constructive(self) -> None:
         for algorithm in ArgueOrdinal(), TwoCheckpoints(), Dynkin():
@@ -207,20 +268,39 @@ class _Scorer:
         return Score(proved.figure, against, proved.input, share=share)
 
     def _simulated(self, algorithm: Algorithm) -> Quantity | None:
+        if self._game.picks > 1:
+            return _ratio_estimate(self._played(algorithm, self._trials, self._seed))
         return _win_estimate(self._wins(algorithm, self._trials, self._seed), self._trials)
 
     def _wins(self, algorithm: Algorithm, trials: int, seed: int) -> int:
-        def report(done: int, total: int) -> None:
-            if self._progress is not None:
-                self._progress(self._done + done, self._total)
+        return round(self._played(algorithm, trials, seed).mean * trials)
 
-        game = self._game
-        adversary = self._opponent._sampler(game.length, self.slots)
+    def _played(self, algorithm: Algorithm, trials: int, seed: int) -> Estimate:
         found = simulate(
-            algorithm, adversary, trials, seed, target=game.target, ties=self._ties, progress=report
+            algorithm,
+            self._sampler,
+            trials,
+            seed,
+            target=self._game.target,
+            ties=self._ties,
+            progress=lambda done, total: self._report(done),
         )
         self._done += trials
-        return round(found.mean * trials)
+        return found
+
+    @cached_property
+    def _sampler(self) -> Sampler:
+        game = self._game
+        sampler = self._opponent._sampler(game.length, self.slots)
+        return sampler if game.picks == 1 else sampler._aimed(game.target, game.picks)
+
+    def _report(self, done: int) -> None:
+        if self._progress is not None:
+            self._progress(self._done + done, self._total)
+
+
+def _ratio_estimate(found: Estimate) -> Quantity:
+    return Quantity.estimate(found.mean, found.low, found.high)
 
 
 def _grid_of(game: Game) -> tuple[int | None, Ties | None]:

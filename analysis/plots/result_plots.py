@@ -12,7 +12,7 @@ from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
 from ...support.report import printable
-from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
+from ...views.plots.figures import COLOURS, MARKERS, Figure, add_caption, drawing, finished
 from ..comparison import Comparison
 from ..quantity import AS_SAVED, ESTIMATE
 from ..simulation.estimates import Estimate
@@ -28,6 +28,10 @@ from .continuous_plot import (
 )
 
 _LABEL: dict[str, Any] = {"va": "center", "fontsize": 8}
+_WORST_FOUND = (
+    "A worst case with an interval is the worst that a search has found, so it bounds the "
+    "guarantee only from above. Those algorithms look at values, and the optimal one does not."
+)
 
 
 def plot_comparison(
@@ -39,7 +43,9 @@ def plot_comparison(
         raise InputError(f"plot_comparison draws what `compare` returns, not a {kind}")
     scores = {name: s for name, s in comparison._labelled().items() if s.against is not None}
     whom = "the solution's adversary" if comparison.against is None else "the given distribution"
-    series = (("on its worst input", "", "worst_case"), (f"against {whom}", "///", "against"))
+    has_one_pick = comparison.game.picks == 1
+    worst = "on its worst input" + ", or the worst found" * (not has_one_pick)
+    series = ((worst, "", "worst_case"), (f"against {whom}", "///", "against"))
     longest = 0.0
     with drawing(7.2, 4.4) as figure:
         axes = figure.subplots()
@@ -61,10 +67,14 @@ def plot_comparison(
         axes.set_yticks(range(len(scores)), list(scores))
         axes.invert_yaxis()
         kinds = "; ≥ and ≤ are proved, [ ] is a 95% interval" * (comparison.trials is not None)
-        axes.set(xlim=(0, longest or 1), xlabel=f"win probability{kinds}")
-        axes.set_xticks([tick for tick in axes.get_xticks() if tick <= min(longest or 1, 1.001)])
+        score_name = "win probability" if has_one_pick else "value taken / V*"
+        axes.set(xlim=(0, longest or 1), xlabel=score_name + kinds)
+        last_tick = min(longest or 1, comparison.game.picks + 0.001)
+        axes.set_xticks([tick for tick in axes.get_xticks() if tick <= last_tick])
         figure.legend(loc="outside lower center", ncols=2)
         figure.suptitle(f"The algorithms compared ({comparison.game})")
+        if not has_one_pick:
+            add_caption(figure, _WORST_FOUND)
     return finished(figure, path, bare)
 
 

@@ -1,7 +1,7 @@
 """`attack`: the worst instance that a search can find, and a fair figure for it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from random import Random
 from typing import Any
@@ -25,13 +25,14 @@ from ..simulation.simulate import (
 )
 from ..simulation.waves import check_groups
 from .judge import Budget, Judge, check_seconds
-from .sketch import Arena
+from .sketch import Arena, Sketch
 from .stages import Search
 
 MOST_ATTACKED = 1_000_000
 DEFAULT_SECONDS = 60.0
 _SEARCH_SHARE, _FRESH_SHARE = 0.83, 0.12
 _LEAST_FRESH, _MOST_FRESH = 10, 100_000
+_STEPS = 5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +43,7 @@ class WorstInstance(Report):
         instance: The worst that was found.
         estimate: From trials that had no part in choosing it. `simulate` repeats them, given the
             instance and the estimate's trials and seed.
-        origin: The named attack that it came from, or random waves.
+        origin: The named attack or the step that it came from, or random waves.
         candidates: How many instances were tried.
         interrupted: Whether Ctrl-C ended the search early.
     """
@@ -96,6 +97,8 @@ def attack(
     """Search for the instance with the least win rate, or the least ratio capped at 1.
 
     The algorithm is only run, never looked into. Ctrl-C ends the search with the worst so far.
+    A saved strategy for several picks is held to the uncapped ratio, which its guarantee is about.
+    It sees no values, so the search is over orders, times and levels, with steps for values.
 
     Args:
         algorithm: Anything that `simulate` takes.
@@ -141,33 +144,56 @@ def attack(
         time_limit = DEFAULT_SECONDS if search_trials is None else math.inf
 
     budget = Budget(_SEARCH_SHARE * time_limit, search_trials or math.inf, progress)
-    by_order = by_wins and algorithm.ordinal
-    arena = Arena(algorithm.constraint, n, most_reds, target, groups and int(groups), by_order)
+    picks = made_for.picks
+    by_order = algorithm.ordinal and (by_wins or picks > 1)
+    groups = groups and int(groups)
+    arena = Arena(algorithm.constraint, n, most_reds, target, groups, by_order, picks)
     if red_counts and most_reds not in red_counts:  # A higher target has left no room for them.
         red_counts = None
     slots = played_grid(algorithm, n, None, ties, None)
-    judge = Judge(algorithm, target, by_wins, budget, ties, slots, red_counts)
-    search = Search(judge, arena, Random(seed))
+    most_ratio = None if picks == 1 else picks + 1.0  # No step is worth that much.
+    judge = Judge(algorithm, target, by_wins, budget, ties, slots, red_counts, most_ratio)
+    steps = green_steps(arena, picks) if picks > 1 else []
+    return worst_found(judge, arena, steps, seed, trials, _FRESH_SHARE * time_limit)
+
+
+def green_steps(arena: Arena, picks: int) -> list[Sketch]:
+    """The inputs with no reds, at a few levels from the last to the first."""
+    last = min(picks, arena.n - arena.target + 1)
+    levels = sorted({round(last ** (each / _STEPS)) for each in range(_STEPS + 1)}, reverse=True)
+    return [Sketch.of_step(arena, (), level) for level in levels]
+
+
+def worst_found(
+    judge: Judge,
+    arena: Arena,
+    steps: Sequence[Sketch],
+    seed: int,
+    trials: int | None,
+    seconds: float = math.inf,
+) -> WorstInstance:
+    """Search, and then estimate afresh: from these trials, or from those that the seconds allow."""
+    search = Search(judge, arena, Random(seed), steps)
     interrupted = False
     try:
         search.run()
     except KeyboardInterrupt:
         if not search.leaders:
             raise
-        interrupted = True
+        interrupted, seconds = True, 1.0
     worst = search.leaders[0]
     if trials is None:
-        seconds = 1.0 if interrupted else _FRESH_SHARE * time_limit
         affordable = seconds / (1 if seconds == math.inf else worst.tally.replay.seconds_a_trial())
-        trials = int(max(_LEAST_FRESH, min(_MOST_FRESH, affordable, budget.trials / 4)))
-    measure = "wins" if by_wins else "value"
+        trials = int(max(_LEAST_FRESH, min(_MOST_FRESH, affordable, judge.budget.trials / 4)))
     estimate = simulate(
-        algorithm,
+        judge.algorithm,
         worst.instance,
         trials,
         seed,
-        target=target,
-        measure=measure,
-        continuous=continuous,
+        target=judge.target,
+        measure="wins" if judge.by_wins else "value",
+        ties=judge.ties,
+        slots=judge.slots if judge.ties else None,
+        continuous=judge.ties is None,
     )
     return WorstInstance(worst.instance, estimate, worst.origin, search.tried, interrupted)

@@ -24,6 +24,8 @@ def edited(sketch: Sketch, donors: Sequence[Sketch], random: Random) -> Sketch:
             new = _spliced(changed, random.choice(donors), random)
         elif sketch.arena.labelled and random.random() < 0.04:
             new = replace(changed, groups=guesses.groups(random, sketch.arena))
+        elif sketch.arena.levels > 1 and random.random() < 0.1:
+            new = replace(changed, level=guesses.step(random, sketch.arena))
         else:
             weights = _weights(sketch)
             (edit,) = random.choices(list(weights), list(weights.values()))

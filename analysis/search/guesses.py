@@ -4,6 +4,7 @@ Distances are drawn on a log scale, from what the sketch already holds: an algor
 tie, a factor of two or the whole range of floats, and on an instant or half of the time.
 """
 
+from dataclasses import replace
 from random import Random
 
 from ..simulation.waves import HIGHEST, LOWEST, Wave
@@ -89,6 +90,13 @@ def groups(random: Random, arena: Arena) -> int:
     return round(log_uniform(random, 2, max(2, arena.n)))
 
 
+def step(random: Random, arena: Arena) -> int:
+    """Which of the game's levels to aim at. The last is the worst where there are no reds."""
+    if arena.levels == 1:
+        return 1
+    return random.choice((arena.levels, random.randint(1, arena.levels)))
+
+
 def wave(random: Random, sketch: Sketch, many: int) -> Wave:
     """Greens, or reds in a burst or over a span of time; level, rising or falling."""
     first = level(random, sketch)
@@ -114,4 +122,5 @@ def sketch(random: Random, arena: Arena) -> Sketch:
     rest = wave(random, drawn, max(0, arena.n - sum(each.count for each in waves)))
     below = -abs(rest.first), -abs(rest.last)
     start = rest.start if rest.count <= arena.most_reds and random.random() < 0.7 else None
-    return drawn.with_waves([*waves, Wave(rest.count, *below, start, rest.end, size=rest.size)])
+    waves.append(Wave(rest.count, *below, start, rest.end, size=rest.size))
+    return replace(drawn.with_waves(waves), level=step(random, arena))

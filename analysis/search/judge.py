@@ -11,6 +11,7 @@ import numpy as np
 from ...discretize.terms import Ties
 from ...game import Algorithm, Benchmark, InputError, Instance
 from ...game.instance import Floats, Indices
+from ..simulation.simulate import ratio_ceiling
 from ..simulation.trials import Experiment, briefed, positive_benchmark
 from .replay import Replay
 
@@ -129,6 +130,11 @@ class Judge:
     slots: int = 1
     red_counts: tuple[int, ...] | None = None
     """The only numbers of reds allowed, if not all up to the most."""
+    most_ratio: float | None = None
+    """With this the ratio is not capped at 1, and no feasible set may be worth more times V*.
+
+    Or else a search would settle on a huge red that is taken too seldom to show in its trials.
+    """
 
     def tally(self, instance: Instance, seed: int) -> Tally | None:
         """A tally with no trials yet; None if V* is 0 or too large, or the reds not allowed."""
@@ -138,6 +144,8 @@ class Judge:
             goal = 0.0
         # `simulate` refuses a ratio that nears the end of the floats.
         has_score = self.by_wins or float(instance.values.sum()) / 1e280 < goal
+        if has_score and self.most_ratio is not None:
+            has_score = ratio_ceiling(self.algorithm.constraint, instance, goal) <= self.most_ratio
         reds = instance.n - len(instance.greens)
         if not has_score or (self.red_counts and reds not in self.red_counts):
             self.budget.spend(1)
@@ -145,7 +153,7 @@ class Judge:
         algorithm = briefed(self.algorithm, instance)
         game = self.target, self.by_wins, self.ties, self.slots
         experiment = Experiment(algorithm, instance, 0, *game, Benchmark(goal, goal))
-        return Tally(Replay(experiment, instance, goal), seed, self.budget)
+        return Tally(Replay(experiment, instance, goal, self.most_ratio or 1.0), seed, self.budget)
 
     def _goal(self, instance: Instance) -> float:
         if self.by_wins:

@@ -37,8 +37,10 @@ class Replay:
     With ties it plays the finite game, and draws each trial whole.
     """
 
-    def __init__(self, experiment: Experiment, instance: Instance, goal: float) -> None:
-        self._experiment, self.instance, self._goal = experiment, instance, goal
+    def __init__(
+        self, experiment: Experiment, instance: Instance, goal: float, cap: float = 1.0
+    ) -> None:
+        self._experiment, self.instance, self._goal, self._cap = experiment, instance, goal, cap
         self._constraint = experiment.algorithm.constraint
         greens = instance.greens[np.argsort(-instance.values[instance.greens], kind="stable")]
         few = _BEST if len(greens) > _ALL_UP_TO else _ALL_UP_TO
@@ -61,7 +63,7 @@ class Replay:
         return min(64, max(2, 4_000_000 // len(self._lesser) ** 2))
 
     def scores(self, seed: int, numbers: Iterable[int]) -> Floats:
-        """For each of these trials 0 or 1, or the value won over V*, capped at 1."""
+        """For each of these trials 0 or 1, or the value won over V*, up to the cap."""
         scores = []
         for number in numbers:
             stream = self._stream(seed, number)
@@ -70,7 +72,7 @@ class Replay:
             if self._experiment.by_wins:
                 scores.append(float(bool(taken) and taken[0] >= self._goal))
             else:
-                scores.append(min(1.0, total(taken) / self._goal))
+                scores.append(min(self._cap, total(taken) / self._goal))
         return np.array(scores)
 
     def best_times(self, seed: int, number: int) -> list[float]:

@@ -8,6 +8,8 @@ from hashlib import blake2b
 import numpy as np
 
 from ...game import Constraint, Instance
+from ...game.interfaces import Reds
+from ...game.steps import as_step, step_values
 from ..simulation.waves import HIGHEST, LOWEST, Wave, build, ranked
 
 _ALL_SINGLE = 8
@@ -25,6 +27,11 @@ class Arena:
     groups: int | None
     ordinal: bool = False
     """Whether only the order of the values matters."""
+    levels: int = 1
+    """If there are several, each order gets the step of one of them for its values.
+
+    That loses nothing against an ordinal algorithm: all values with one order are sums of steps.
+    """
 
     @property
     def labelled(self) -> bool:
@@ -33,12 +40,16 @@ class Arena:
     def likeness(self, instance: Instance) -> bytes:
         """A digest that two instances share only if the algorithm cannot tell them apart."""
         values = instance.values
-        if self.ordinal:
+        if self.ordinal and self.levels == 1:
             values = np.searchsorted(np.sort(values), values).astype(float)
         order = np.lexsort((np.where(np.isnan(instance.times), values, 0), instance.times))
         columns = np.array([values, instance.times, instance.sizes])[:, order]
         labels = instance.labels and [instance.labels[index] for index in order.tolist()]
         return blake2b(columns.tobytes() + repr(labels).encode()).digest()
+
+    def at_level(self, instance: Instance, level: int) -> Instance:
+        """The instance as it is played."""
+        return instance if self.levels == 1 else as_step(instance, level + self.target - 1)
 
     def room(self, groups: int) -> int:
         """K, with this many parts or vertices."""
@@ -54,6 +65,20 @@ class Sketch:
     groups: int
     cues: tuple[float, ...] = ()
     """Times at which a red may well do harm. They only guide the edits."""
+    level: int = 1
+    """Which step its values become, if the arena has several."""
+
+    @classmethod
+    def of_step(cls, arena: Arena, reds: Reds, level: int) -> "Sketch":
+        """An input of the game with several picks, with the values that its level stands for."""
+        ranks, red_ranks = np.arange(1, arena.n + 1), [rank for _, rank in reds]
+        greens = np.setdiff1d(ranks, red_ranks)
+        least_big = greens[level + arena.target - 2]
+        logs = [0.0, *np.log(step_values(ranks, least_big)).tolist()]
+        cuts = np.flatnonzero((np.diff(greens) > 1) | (greens[:-1] == least_big)) + 1
+        waves = [Wave(len(run), logs[run[0]], logs[run[-1]]) for run in np.split(greens, cuts)]
+        waves += [Wave(1, logs[rank], logs[rank], time) for time, rank in reds]
+        return cls(arena, (), arena.groups or 2, level=level).with_waves(waves)
 
     @cached_property
     def room(self) -> int:
@@ -74,7 +99,8 @@ class Sketch:
 
     def instance(self) -> Instance:
         within = self.arena.constraint
-        return build(self.waves, within._ground_set(self.arena.n, self.groups), within._has_sizes)
+        built = build(self.waves, within._ground_set(self.arena.n, self.groups), within._has_sizes)
+        return self.arena.at_level(built, self.level)
 
     def with_waves(self, waves: Iterable[Wave]) -> "Sketch":
         """These waves in place of its own, brought within the limits on n, reds and floats."""

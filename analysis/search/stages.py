@@ -2,7 +2,7 @@
 
 import math
 from bisect import insort
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 from random import Random
@@ -58,7 +58,11 @@ def _bar(leaders: list[Candidate]) -> float:
 class Search:
     """One search. `leaders` holds the worst instances so far, the very worst first."""
 
-    def __init__(self, judge: Judge, arena: Arena, random: Random) -> None:
+    def __init__(
+        self, judge: Judge, arena: Arena, random: Random, steps: Sequence[Sketch] = ()
+    ) -> None:
+        """`steps` are inputs of a game with several picks, which are tried first."""
+        self._steps = steps
         self._judge, self._budget, self._arena, self._random = judge, judge.budget, arena, random
         self.leaders: list[Candidate] = []
         self.tried = 0
@@ -119,7 +123,10 @@ class Search:
         return replace(candidate, tally=Tally(candidate.tally.replay, seed, self._budget))
 
     def _starts(self) -> Iterator[tuple[Sketch | Instance, str]]:
-        """The named attacks, and then random waves, each with its origin."""
+        """The steps, the named attacks, and then random waves, each with its origin."""
+        for step in self._steps:
+            if not self.leaders or self._within(_NAMED_END):
+                yield step, f"a step of level {step.level}"
         for name in reversed(ATTACK_NAMES):
             if (not self.leaders or self._within(_NAMED_END)) and (named := self._named(name)):
                 yield named, f"the attack {name}"
@@ -148,9 +155,10 @@ class Search:
         if named.is_fixed:
             empty = Sketch(arena, (), arena.groups or default_groups(arena.n))
             waves = replace(named, reds=arena.most_reds)._waves(empty.room)
-            return empty.with_waves(waves)
+            return replace(empty.with_waves(waves), level=arena.levels)
         instance = named.draw(np.random.default_rng(self._new_seed()), arena.constraint)
-        return instance if arena.n - len(instance.greens) <= arena.most_reds else None
+        fits = arena.n - len(instance.greens) <= arena.most_reds
+        return arena.at_level(instance, arena.levels) if fits else None
 
     def _rank(self) -> None:
         """Order the leaders by trials that had no part in making them."""

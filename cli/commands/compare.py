@@ -9,7 +9,7 @@ import typer
 
 from ...support.errors import InputError, blaming
 from .. import options
-from ..output import live_bounds, printing_after, progress_bar
+from ..output import live_bounds, printing_after, progress_bar, say
 
 
 def run(
@@ -32,7 +32,10 @@ def run(
     time_limit: options.TimeLimit = None,
     trials: Annotated[
         int | None,
-        typer.Option(help="In continuous time: the trials for each algorithm.  [default: 10,000]"),
+        typer.Option(
+            help="In continuous time or with --picks: the trials for each estimate.  "
+            "[default: 10,000]"
+        ),
     ] = None,
     seed: options.Seed = None,
     plot: options.Plot = None,
@@ -45,6 +48,9 @@ def run(
     They meet the optimal adversary, unless --against names another. A file that records its n and
     slots supplies those that you leave out. On a grid every figure is exact. In continuous time
     each is marked as exact, a proved bound, or an estimate with its interval.
+
+    With --picks K the others are K random picks and the algorithms for K items. The worst case of
+    those is searched for and estimated, so it bounds their guarantee only from above.
     """
     from ...analysis import compare, plot_comparison
     from ...analysis.compare import check_against
@@ -95,3 +101,5 @@ def run(
     with printing_after(comparison, as_json, table_format):
         if plot is not None:
             plot_comparison(comparison, plot, bare=bare)
+    if table_format == "csv" and comparison.game.picks > 1:  # It has no room for the notes.
+        say("byzsec: an estimated worst case was searched for, so the guarantee may be lower")

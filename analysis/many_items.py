@@ -1,0 +1,111 @@
+"""The algorithms that take K items, in a game with K picks, and their worst instances found.
+
+They look at values, so the game's levels do not cover them, and only a search can judge them.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..algorithms import (
+    GeneralMatroidSecretary,
+    PartitionMatroidSecretary,
+    SampleThreshold,
+    UniformMatroidSecretary,
+)
+from ..game import Algorithm, Constraint, Instance, PartitionMatroid, UniformMatroid
+from ..game.interfaces import Game, Sampler
+from ..support.numerals import counted
+from .search.attack import WorstInstance, green_steps, worst_found
+from .search.judge import Budget, Judge
+from .search.sketch import Arena, Sketch
+
+SEARCH_TRIALS = 4
+"""For each fresh trial."""
+_DRAWN_STEPS = 12
+_TRIALS_FOR_EACH_RATIO = 400
+"""A trial that is never seen may be worth the most. This keeps its part of an interval to 0.01."""
+_SHOWN = 6
+
+
+class _OnePart(PartitionMatroidSecretary):
+    """All elements are in one part, so they need no labels."""
+
+    @property
+    def constraint(self) -> Constraint:
+        return UniformMatroid(self.matroid.capacity(None))
+
+
+def algorithms_for(picks: int) -> dict[str, Algorithm]:
+    """Each under the name that the other commands know it by. `knapsack` would repeat the first."""
+    room, printed = UniformMatroid(picks), UniformMatroidSecretary(picks, printed=True)
+    others = _OnePart(PartitionMatroid({}, picks)), GeneralMatroidSecretary(room)
+    return {
+        UniformMatroidSecretary.name: UniformMatroidSecretary(picks),
+        f"{printed.name} --printed": printed,
+        **{each.name: each for each in (*others, SampleThreshold(room))},
+    }
+
+
+def most_ratio(game: Game, trials: int) -> int:
+    """How many times V* the best K elements of a searched instance may be worth together."""
+    return max(trials // _TRIALS_FOR_EACH_RATIO, 2 * game.picks)
+
+
+def worst_instance(
+    algorithm: Algorithm,
+    game: Game,
+    opponent: Sampler,
+    trials: int,
+    seed: int,
+    progress: Callable[[float], None],
+) -> WorstInstance:
+    """The least uncapped ratio that a search finds in this game. It starts from the opponent."""
+    arena = Arena(algorithm.constraint, game.length, game.reds[-1], game.target, None)
+    random, made_for = np.random.default_rng([seed, 2]), game._made_for()
+    drawn = [Sketch.of_step(arena, *opponent._input(random)) for _ in range(_DRAWN_STEPS)]
+    steps = list(dict.fromkeys([*green_steps(arena, game.picks), *drawn]))
+    budget, grid = Budget(math.inf, SEARCH_TRIALS * trials, progress), made_for.slots or 1
+    most = most_ratio(game, trials)
+    judge = Judge(algorithm, game.target, False, budget, made_for.ties, grid, most_ratio=most)
+    found = worst_found(judge, arena, steps, seed, trials)
+    if found.interrupted:  # It is one step of a longer job.
+        raise KeyboardInterrupt
+    return found
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ValuedInput:
+    """A worst input that has values. It prints as its best few elements, in units of V*.
+
+    Attributes:
+        instance: It, as `simulate` takes it.
+        benchmark: Its V*.
+    """
+
+    instance: Instance
+    benchmark: float
+
+    def to_json(self) -> dict[str, Any]:
+        """Each element's value and time, which is null for a green."""
+        times = [None if math.isnan(time) else time for time in self.instance.times.tolist()]
+        return {"values": self.instance.values.tolist(), "times": times}
+
+    def __str__(self) -> str:
+        values, times = self.instance.values / self.benchmark, self.instance.times
+        order = np.argsort(-self.instance.values, kind="stable")
+        shown, rest = np.split(order, [_SHOWN + (len(order) == _SHOWN + 1)])
+        parts = [
+            f"{values[each]:.3g}" + f" (red at {times[each]:.3g})" * (not math.isnan(times[each]))
+            for each in shown
+        ]
+        if len(rest):
+            reds = int(np.count_nonzero(~np.isnan(times[rest])))
+            parts.append(f"and {len(rest):,} more" + f" with {counted(reds, 'red')}" * bool(reds))
+        return "values over V*: " + ", ".join(parts)
+
+    def __repr__(self) -> str:
+        return f"<ValuedInput of {counted(self.instance.n, 'element')}>"
