@@ -28,6 +28,8 @@ from .simulation.simulate import MOST_TRIALS, checked_seed, default_trials
 
 _MOST_HISTORIES, _MOST_INPUTS = 1_500_000, 500_000
 """With a distribution of the user's, a larger grid is not solved unasked."""
+_SEARCHED_TRIALS, _SOLVING_SECONDS = 4000, 15.0
+"""The defaults for several picks, where five searches need their time too."""
 _UNSOLVED = "the game is too large to solve here, so there is no optimum and no worst case"
 
 
@@ -58,7 +60,8 @@ def compare(
             told; by default the optimal adversary. With one, a game too large to solve still gets
             the figures against it.
         intervals: The L of §4.1; by default ⌈log₂ n⌉.
-        gap, time_limit, progress: As for `solve`, where a game has to be solved.
+        gap, time_limit, progress: As for `solve`, where a game has to be solved. With several
+            picks and neither limit, solving gets 15 seconds.
         trials, seed: As for `simulate`, where figures are estimated. A search takes four times the
             trials.
         trial_progress: Called with the trials done and their total.
@@ -74,8 +77,7 @@ def compare(
     is_solved = solution is not None
     grid = _exact_game(game, is_solved, against is not None)
     if grid is None or game.picks > 1:
-        if trials is None:
-            trials = default_trials(played_game(game).length, by_wins=game.picks == 1)
+        trials = _default_trials(played_game(game)) if trials is None else trials
         check_count(trials, "the number of trials", most=MOST_TRIALS)
         trials, seed = int(trials), checked_seed(seed)
     elif (trials, seed) != (None, None):
@@ -85,6 +87,8 @@ def compare(
         solution = None
     elif solution is None:
         wanted = quick_gap(game, PRINTED_GAP if grid is None else 0) if gap is None else gap
+        if game.picks > 1 and (gap, time_limit) == (None, None):
+            time_limit = _SOLVING_SECONDS
         try:
             solution = optimum(game, wanted, time_limit, progress)
         except TooLargeError:
@@ -125,6 +129,12 @@ def compare(
         trials,
         seed,
     )
+
+
+def _default_trials(game: Game) -> int:
+    if game.picks == 1:
+        return default_trials(game.length, by_wins=True)
+    return min(_SEARCHED_TRIALS, default_trials(game.length, by_wins=False))
 
 
 def _exact_game(game: Game, is_solved: bool, has_opponent: bool) -> FiniteGame | None:

@@ -26,8 +26,8 @@ from .search.sketch import Arena, Sketch
 SEARCH_TRIALS = 4
 """For each fresh trial."""
 _DRAWN_STEPS = 12
-_TRIALS_FOR_EACH_RATIO = 400
-"""A trial that is never seen may be worth the most. This keeps its part of an interval to 0.01."""
+_TRIALS_FOR_EACH_RATIO = 200
+"""A trial that is never seen may be worth the most. This keeps its part of an interval to 0.02."""
 _SHOWN = 6
 
 

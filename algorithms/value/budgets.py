@@ -98,6 +98,13 @@ class CascadingBudgets:
                 following[min(level, self._lowest)] += amount
         self._open(dict(following))
 
+    def idle(self, intervals: int) -> None:
+        """Right after `cascade`, do it so many times more. All is left over, so all moves down."""
+        following: dict[int, float] = defaultdict(float)
+        for level in reversed(self._funded):  # In the order in which they reach the lowest.
+            following[min(level + intervals, self._lowest)] += self.budgets[level]
+        self._open(dict(following))
+
 
 class _DensityLevels:
     """§3.1 on the times from `start` to 1, for a benchmark within a factor n² of `estimate`."""
@@ -116,11 +123,8 @@ class _DensityLevels:
         self._dedicated_left: dict[int, float] = {}
 
     def wants(self, time: float, value: float, size: float) -> bool:
-        while time > self._end:
-            self._cascading.cascade()
-            self._interval += 1
-            is_last = self._interval >= self._intervals
-            self._end = 1.0 if is_last else self._start + self._interval * self._width
+        if time > self._end:
+            self._move_to(time)
         if size <= self._tiny_size:
             return True
         if value <= self._tiny_value:
@@ -129,6 +133,19 @@ class _DensityLevels:
         if not 0 <= level <= self._lowest:
             level = 0 if level < 0 else self._lowest
         return self._cascading.charge(level, size) or self._charge_dedicated(level, size)
+
+    def _move_to(self, time: float) -> None:
+        """A short stream has hundreds of empty intervals between two arrivals."""
+        self._cascading.cascade()
+        self._interval += 1
+        if time > self._end_of(self._interval):
+            empty = bisect_left(range(self._interval, self._intervals), time, key=self._end_of)
+            self._cascading.idle(empty)
+            self._interval += empty
+        self._end = self._end_of(self._interval)
+
+    def _end_of(self, interval: int) -> float:
+        return 1.0 if interval >= self._intervals else self._start + interval * self._width
 
     def _charge_dedicated(self, level: int, size: float) -> bool:
         """Pay from the level's own budget for the whole run, if it has anything left."""

@@ -12,7 +12,7 @@ from ...support.errors import InputError
 from ...support.files import FilePath
 from ...support.numerals import interval_text
 from ...support.report import printable
-from ...views.plots.figures import COLOURS, MARKERS, Figure, add_caption, drawing, finished
+from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
 from ..comparison import Comparison
 from ..quantity import AS_SAVED, ESTIMATE
 from ..simulation.estimates import Estimate
@@ -28,10 +28,7 @@ from .continuous_plot import (
 )
 
 _LABEL: dict[str, Any] = {"va": "center", "fontsize": 8}
-_WORST_FOUND = (
-    "A worst case with an interval is the worst that a search has found, so it bounds the "
-    "guarantee only from above. Those algorithms look at values, and the optimal one does not."
-)
+_WORST_FOUND = "A worst case with an interval was searched for, so the guarantee may be lower."
 
 
 def plot_comparison(
@@ -71,10 +68,9 @@ def plot_comparison(
         axes.set(xlim=(0, longest or 1), xlabel=score_name + kinds)
         last_tick = min(longest or 1, comparison.game.picks + 0.001)
         axes.set_xticks([tick for tick in axes.get_xticks() if tick <= last_tick])
-        figure.legend(loc="outside lower center", ncols=2)
+        caveat = None if has_one_pick else _WORST_FOUND
+        figure.legend(loc="outside lower center", ncols=2, title=caveat, title_fontsize=8)
         figure.suptitle(f"The algorithms compared ({comparison.game})")
-        if not has_one_pick:
-            add_caption(figure, _WORST_FOUND)
     return finished(figure, path, bare)
 
 

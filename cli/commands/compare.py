@@ -34,7 +34,7 @@ def run(
         int | None,
         typer.Option(
             help="In continuous time or with --picks: the trials for each estimate.  "
-            "[default: 10,000]"
+            "[default: up to 10,000, or 4,000 with --picks]"
         ),
     ] = None,
     seed: options.Seed = None,
