@@ -75,7 +75,7 @@ def wins_below(
     def won(slots: Ranks, ranking: Ranks, least_big: int) -> Fraction:
         left, total = Fraction(layout.game.picks), Fraction(0)
         for k in range(1, n + 1):
-            taken = min(left, 1) * (stop[slots[:k], _so_far(ranking[:k])] if k < n else 1)
+            taken = min(left, Fraction(1)) * (stop[slots[:k], _so_far(ranking[:k])] if k < n else 1)
             left, total = left - taken, total + taken * (ranking[k - 1] <= least_big)
         return total
 

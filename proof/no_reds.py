@@ -89,12 +89,13 @@ def prove_on_the_clock(
 def prove_upper(game: Game, weights: Mapping[int, Fraction] | None = None) -> Proof:
     """At most what any rule wins against these weights of the levels, by default the last alone.
 
-    Past the reach of the induction that is only 1, which no game's value is above.
+    Past the reach of the induction that is only the score of all picks: 1 at the last level.
     """
-    upper, big = Fraction(1), game.picks + game.target - 1
+    weights, big = weights or {game.picks: Fraction(1)}, game.picks + game.target - 1
+    upper = Fraction(game.picks, min(level for level, weight in weights.items() if weight))
     if game.n <= _MOST_ELEMENTS and _counted_as_big(game, ()) == big:
         _check_size(game.length, big)
-        upper = min(upper, _best_response(game, weights or {game.picks: Fraction(1)}))
+        upper = min(upper, _best_response(game, weights))
     return Proof(upper * _all_apart(game, ROUND_CEILING))
 
 

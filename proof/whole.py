@@ -133,7 +133,7 @@ class Plan:
 
     def _add_fractions(self, length: int) -> None:
         stops, left = self._stops[length - 1], self._left_fractions[-1]
-        reach = left if self._picks == 1 else np.minimum(left, Fraction(1))
+        reach = left if self._picks == 1 else np.minimum(left, np.array(Fraction(1)))
         reach = reach[self.parents[length]].repeat(length, 1)
         numbers, which = _distinct(stops)
         is_one, is_zero = (numbers == 1)[which], (numbers == 0)[which]

@@ -122,7 +122,7 @@ def rule_plan(game: FiniteGame, function: RuleFunction) -> Iterator[PlanPiece]:
         numerators, denominator = common_denominator(taking.sum(axis=1))
         yield PlanPiece(layer.length, numerators[places], denominator)
         laws = passed_on(arriving, taking, 1)
-        has_pick = laws.astype(bool).any(axis=1)
+        has_pick = np.count_nonzero(laws, axis=1) > 0
     earlier = (ROOT, *layers)[-1].slots
     for slot in range(game.last_slot(game.n) + 1):
         rows = np.flatnonzero((earlier <= slot).all(axis=1))

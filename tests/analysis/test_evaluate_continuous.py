@@ -224,7 +224,7 @@ def test_a_saved_rules_proof_is_checked_and_shown_wherever_it_holds(byzsec):
 
 def test_a_solution_whose_rule_suits_every_length_is_judged_in_its_own_game():
     nine = load_solution(SAMPLES / "solution-v4-borrowed.json")
-    assert _game(nine, None, True, None, None, None, None) == nine.game
+    assert _game(nine, None, True, None, None, None, None, None) == nine.game
 
 
 def test_a_proof_holds_for_fewer_reds_and_a_larger_target():

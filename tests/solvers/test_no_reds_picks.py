@@ -113,7 +113,7 @@ def test_the_value_and_the_bound_of_any_mixture_of_levels_are_those_of_enumerati
     assert solve(game, exact=True).exact == best_response(game, {game.picks: Fraction(1)})
     levels = st.integers(1, game.picks)
     weights = data.draw(st.dictionaries(levels, st.integers(1, 9).map(Fraction), min_size=1))
-    assert verifier.prove_upper(game, weights).bound == min(best_response(game, weights), 1)
+    assert verifier.prove_upper(game, weights).bound == best_response(game, weights)
 
 
 @given(rules())
