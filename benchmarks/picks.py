@@ -88,6 +88,7 @@ The best [ratio to V*](../mathematics/model.md#several-picks) with K picks, in c
 **The second pick,** for n = 4 on 16 slots with `random` ties. The algorithm is free with its first pick: it takes the first
 arrival with the chance {first[0]:.2f} in slot 0, and surely from slot {np.argmax(first == 1)} on. It keeps the second for an arrival that is sure to be among the
 best three, or for the end. With no reds, that pick goes to a second arrival that beats the first with the chance {second[0]:.2f}, to a third
-that is not the worst so far with {third[:2].sum():.2f}, and to the last with {1 - second.sum() - third.sum():.2f}. All else has {second[1] + third[2]:.2f}.
+that is not the worst so far with {third[:2].sum():.2f}, and to the last with {1 - second.sum() - third.sum():.2f}. All else has {second[1] + third[2]:.2f}: chiefly a late third arrival that is the worst so far, taken in case the last is a
+worthless red that waited.
 
 The adversary puts {float(at_two):.0%} of its weight on level 2, though that level leaves it one red fewer."""

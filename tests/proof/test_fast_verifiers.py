@@ -30,14 +30,6 @@ def on_equal_cells(game, cells):
     return random_strategies(game, 1, knots=(knots, knots))
 
 
-@pytest.fixture
-def tiny_blocks(monkeypatch):
-    for module in (blocks, whole):
-        monkeypatch.setattr(module, "WORDS_IN_A_LIMB", 20)
-    monkeypatch.setattr(continuous, "_COLUMNS_AT_ONCE", 5)
-    monkeypatch.setattr(continuous, "_LEAST_STATES", 3)
-
-
 @settings(max_examples=50)
 @given(small_games(sizes=(2, 3, 3, 4, 4)), st.integers(0, 999), kinds, kinds)
 def test_on_a_grid(game, seed, stops_kind, weights_kind):

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 from random_solutions import KINDS, prove, random_knots, random_strategies
 
 from byzsec.discretize import ContinuousGame, FiniteGame, ShiftedStrategy
-from byzsec.proof import blocks, continuous, whole
 
 kinds = st.sampled_from(KINDS)
 
@@ -22,14 +21,6 @@ def goals(draw, sizes):
     target = draw(st.integers(1, n - 1))
     reds = n - target - draw(st.integers(0, n - target))
     return n, reds, target, draw(st.integers(2, n - target + 1))
-
-
-@pytest.fixture
-def tiny_blocks(monkeypatch):
-    for module in (blocks, whole):
-        monkeypatch.setattr(module, "WORDS_IN_A_LIMB", 20)
-    monkeypatch.setattr(continuous, "_COLUMNS_AT_ONCE", 5)
-    monkeypatch.setattr(continuous, "_LEAST_STATES", 3)
 
 
 def both_tiers(strategies):
