@@ -11,8 +11,9 @@ guess their order. What is left repeats from row to row, so its slow reading is 
 
 import re
 from contextlib import suppress
-from datetime import UTC, datetime, timedelta, timezone
+from datetime import UTC, date, datetime, timedelta, timezone
 from functools import lru_cache
+from operator import itemgetter
 
 ORDERS = {"dmy": "day, month, year", "mdy": "month, day, year", "ymd": "year, month, day"}
 SECOND = 10**9
@@ -20,6 +21,8 @@ MONTH = re.compile("jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.I)
 HALF_OF_DAY = re.compile(r"[\d\s][ap]\.?m\b", re.I)
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_DAY_0, _A_DAY = _EPOCH.toordinal(), 86_400 * SECOND
+_PARTS = {order: itemgetter(*map(order.index, "ymd")) for order in ORDERS}
 _NO_DATE = datetime(4, 1, 1)
 _CLOCK = re.compile(r"(?<![\d:+])(\d{1,4}):([0-5]\d)(?::([0-5]\d|60)(?:[.,](\d+))?)?(?![\d:.])")
 _DAY = re.compile(r"(?<![\d:+])(\d{1,4})[-/., ]+(\d\d?)[-/., ]+(\d{1,4})(?![\d:])\.?")
@@ -46,6 +49,7 @@ def read_date(text: str) -> tuple[str, dict[str, int]]:
     return kind, {order: start + past + rest for order, start in days.items()}
 
 
+@lru_cache(maxsize=1 << 14)
 def read_by_pattern(text: str, pattern: str) -> datetime | None:
     """By `strptime`. With no year it is a leap year, and a week starts on its first day."""
     if not re.search("%[YyGcx]", pattern):
@@ -67,11 +71,11 @@ def nanoseconds(moment: datetime) -> int:
 def _days(*numbers: str) -> dict[str, int]:
     days = {}
     for order in ["ymd"] if len(numbers[0]) == 4 else ORDERS:
-        year, month, day = (numbers[order.index(part)] for part in "ymd")
+        year, month, day = _PARTS[order](numbers)
         if len(year) in (2, 4):
             with suppress(ValueError):
                 full_year = int(year) if len(year) == 4 else _in_full(int(year))
-                days[order] = nanoseconds(datetime(full_year, int(month), int(day), tzinfo=UTC))
+                days[order] = (date(full_year, int(month), int(day)).toordinal() - _DAY_0) * _A_DAY
     return dict.fromkeys(ORDERS, days["ymd"]) if days and len(numbers[0]) == 4 else days
 
 

@@ -99,8 +99,10 @@ class Notation:
             return mark == self._stated
         if mark in own or not (column == "value" or column in self._named):
             return True  # The model's times and sizes are at most 1.
-        if not self._has_seen_all:
-            self._look_ahead(own, mark)
+        # In the model's own terms, the times are witness enough.
+        witness = own if self.is_foreign else self._marks.get("time", own)
+        if mark not in witness and not self._has_seen_all:
+            self._look_ahead(witness, mark)
         shown = own - {""} or set().union(*self._marks.values()) - {""}
         if mark in shown:
             return True
@@ -114,12 +116,12 @@ class Notation:
         self.assumed.setdefault(column, figure)
         return True
 
-    def _look_ahead(self, own: set[str], mark: str) -> None:
+    def _look_ahead(self, witness: set[str], mark: str) -> None:
         for cells in chain([self.table.cells] if self.table.cells else [], self.table.later_rows()):
             for role, place in self.places.items():
                 if (other := figure_in(tidy(cells[place]))) and not other.is_doubtful:
                     self._marks[role].add(other.mark)
-            if mark in own:
+            if mark in witness:
                 return
         self._has_seen_all = self.table.reads_ahead
 

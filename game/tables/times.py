@@ -8,6 +8,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -71,9 +72,8 @@ class TimeColumn:
                 zone = " with a time zone" * bool(moment.tzinfo)
                 return f"a date{zone}", {self._format: nanoseconds(moment)}
             kind, moments = read_date(text) if is_option else ("", {})
-            return kind, {self._format: min(moments.values())} if len(
-                set(moments.values())
-            ) == 1 else {}
+            agreed = set(moments.values())
+            return kind, {self._format: agreed.pop()} if len(agreed) == 1 else {}
         figure = figure_in(text)
         if not figure or (figure.unit and (MONTH.match(figure.unit) or HALF_OF_DAY.search(text))):
             kind, moments = read_date(text)
@@ -81,15 +81,8 @@ class TimeColumn:
                 return kind, {} if self._format else moments
         meanings: dict[str, Moment] = {}
         for way in self._ways:
-            moment = read_by_pattern(text, way) if "%" in way else None
-            # A spreadsheet drops the zero of 05.01.
-            spellings = (text, f"0{text}") if way.startswith("%d") else (text,)
-            if (
-                moment
-                and 1800 <= moment.year < 2100
-                and (is_option or f"{moment:{way}}" in spellings)
-            ):
-                meanings[way] = nanoseconds(moment)
+            if way[0] == "%" and (date := _as_date(text, way, is_option)) is not None:
+                meanings[way] = date
         with suppress(ArithmeticError):
             # An option may leave out the column's unit.
             is_bare = is_option and re.fullmatch(r"[\d.eE+-]*", text)
@@ -130,6 +123,16 @@ class TimeColumn:
         if self._format or others or way == NUMBER:
             return ""
         return f" (read as {ORDERS.get(way) or f'{way}; or give `date_format` {NUMBER}'})"
+
+
+@lru_cache(maxsize=1 << 14)
+def _as_date(number: str, pattern: str, is_option: bool) -> int | None:
+    """A cell must have all the pattern's digits, but a spreadsheet drops the zero of 05.01."""
+    moment = read_by_pattern(number, pattern)
+    if moment is None or not 1800 <= moment.year < 2100:
+        return None
+    spellings = (number, f"0{number}") if pattern.startswith("%d") else (number,)
+    return nanoseconds(moment) if is_option or moment.strftime(pattern) in spellings else None
 
 
 def _may_start_with_year(stamps: Sequence[Stamp], rivals: dict[str, list[Moment]]) -> bool:
