@@ -31,11 +31,12 @@ _ASKED_AT_ONCE = 20_000
 
 def algorithm_plan(game: FiniteGame, algorithm: AlgorithmStrategy) -> Iterator[PlanPiece]:
     """The exact plan of the algorithm in a solution of this game, or with several picks of any."""
-    if game.picks > 1:
+    rule = algorithm._as_rule()
+    if game.picks > 1 and (rule is None or not algorithm._online().reads_clock):
         return strategy_plan(_moved_to(game, algorithm))
     if isinstance(algorithm, Strategy):
         return strategy_plan(algorithm)
-    if (rule := algorithm._as_rule()) is None:
+    if rule is None:
         raise InputError(f"this algorithm has no exact figures in the game ({game})")
     if algorithm._online().reads_clock:
         return rule_plan(game, rule)

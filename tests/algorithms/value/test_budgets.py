@@ -91,6 +91,17 @@ def test_the_rule_is_a_direct_reading_of_section_3(seed, estimate):
     assert [rule.wants(arrival) for arrival in stream] == expected
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_skipping_empty_intervals_changes_no_answer(seed):
+    chance = np.random.default_rng(seed)
+    parameters = Parameters(0.15, 0.3, 1.0, 14, 0.02, 200, 0.0, 2, 1, 0)
+    rows = zip(np.sort(chance.random(40)) ** 3, chance.lognormal(-1, 1.5, 40), strict=True)
+    stream = [Arrival(time, value, 0.5) for time, value in rows]
+    rule = KnapsackRun(parameters, 40, 150, Random(seed), estimate=3.0)
+    expected = naive_knapsack.picks(stream, parameters, 150, Random(seed), 3.0)
+    assert [rule.wants(arrival) for arrival in stream] == expected
+
+
 def test_part_1_takes_a_random_element():
     # All come before the first checkpoint, where nothing else takes any.
     stream = [(0.01, 1)] * 4
