@@ -14,9 +14,9 @@ from ..discretize.finite.size import check_evaluable, is_evaluable, is_tabulable
 from ..discretize.payoff import PlanPiece
 from ..game.constraints import check_count
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary, as_game
-from ..solvers import Progress, Solution, best_response
+from ..solvers import Progress, Solution
 from ..solvers.finite.belief_response import best_response_value
-from ..solvers.finite.responses import Performance
+from ..solvers.finite.responses import Performance, exact_most_against
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError
 from ..support.numerals import decimal_above, interval_text
@@ -28,8 +28,8 @@ from .simulation.simulate import MOST_TRIALS, checked_seed, default_trials
 
 _MOST_HISTORIES, _MOST_INPUTS = 1_500_000, 500_000
 """With a distribution of the user's, a larger grid is not solved unasked."""
-_SEARCHED_TRIALS, _SOLVING_SECONDS = 4000, 15.0
-"""The defaults for several picks, where five searches need their time too."""
+_SEARCHED_TRIALS = 4000
+"""The default for several picks, where five searches need their time too."""
 _UNSOLVED = "the game is too large to solve here, so there is no optimum and no worst case"
 
 
@@ -60,8 +60,7 @@ def compare(
             told; by default the optimal adversary. With one, a game too large to solve still gets
             the figures against it.
         intervals: The L of §4.1; by default ⌈log₂ n⌉.
-        gap, time_limit, progress: As for `solve`, where a game has to be solved. With several
-            picks and neither limit, solving gets 15 seconds.
+        gap, time_limit, progress: As for `solve`, where a game has to be solved.
         trials, seed: As for `simulate`, where figures are estimated. A search takes four times the
             trials.
         trial_progress: Called with the trials done and their total.
@@ -87,8 +86,6 @@ def compare(
         solution = None
     elif solution is None:
         wanted = quick_gap(game, PRINTED_GAP if grid is None else 0) if gap is None else gap
-        if game.picks > 1 and (gap, time_limit) == (None, None):
-            time_limit = _SOLVING_SECONDS
         try:
             solution = optimum(game, wanted, time_limit, progress)
         except TooLargeError:
@@ -261,7 +258,7 @@ def _optimal_scores(
     game: FiniteGame, solution: Solution, against: Distribution
 ) -> dict[str, Score]:
     own = _plan_score(game, algorithm_plan(game, solution.algorithm), against)
-    best = best_response(game, against).value
+    best = exact_most_against(game, against)
     return {OPTIMAL: own, BEST_RESPONSE: Score(against=Quantity.exact(best))}
 
 

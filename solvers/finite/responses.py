@@ -114,6 +114,14 @@ def best_response(
     )
 
 
+def exact_most_against(game: FiniteGame, distribution: Distribution) -> Fraction:
+    """The value of `best_response` alone. With several picks, its table takes far longer."""
+    check_evaluable(game)
+    payoff = game_payoff(game)
+    weights, total = weight_vector(game, distribution)
+    return Fraction(int(backward_induction(payoff, weights)[0]), total * payoff.denominator)
+
+
 def weight_vector(game: FiniteGame, distribution: Distribution) -> tuple[Numbers, int]:
     """A distribution as an integer for each input of the game, and their sum."""
     distribution.check(game)

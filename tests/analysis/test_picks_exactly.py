@@ -15,7 +15,7 @@ from byzsec.analysis.guarantees import random_picks_against
 from byzsec.discretize import Distribution, FiniteGame, PureInput
 from byzsec.discretize.finite.plans import rule_plan
 from byzsec.solvers import best_response, solve, win_probability, worst_case
-from byzsec.solvers.finite.responses import Performance
+from byzsec.solvers.finite.responses import Performance, exact_most_against
 
 GAMES = [
     FiniteGame(3, 3, "lose", picks=2),
@@ -86,7 +86,7 @@ def test_a_saved_strategy_keeps_its_shared_coin_on_any_grid():
 def test_a_best_response_reads_the_levels(game):
     weights, law = mixed_inputs(game, 1)
     best = best_response(game, law)
-    assert best.value == naive_picks.best_response(game, weights)
+    assert best.value == exact_most_against(game, law) == naive_picks.best_response(game, weights)
     assert win_probability(best.algorithm, law) == best.value
 
 
