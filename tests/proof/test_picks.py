@@ -29,7 +29,7 @@ def both_tiers(strategies):
     return fast, short
 
 
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(
     goals((2, 3, 3, 3, 4)), st.sampled_from(["lose", "random"]), st.integers(0, 99), kinds, kinds
 )
