@@ -31,7 +31,7 @@ from ..game.matroids import SINGLE_ITEM
 from ..support.numerals import counted, interval_text
 from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions
-from .flags import naming_flags
+from .flags import as_flag
 from .options import choice, make_game, parse_integers, read_against
 
 _NEAR_ENOUGH = 0.01
@@ -121,12 +121,11 @@ class Setup:
 
     def _on_instance(self, chosen: Choice, path: Path, known: Distribution | None) -> Matchup:
         slots = self._slots(chosen, known)
-        table = instance_table(path)
+        table = instance_table(path, as_flag)
         if known is not None:
             _, slots = known.grid(slots=slots)
         algorithm = chosen.told(known, slots, self.ties).algorithm(table.columns)
-        with naming_flags():
-            instance = instance_in(table, algorithm.constraint, choice(self.decimal_mark))
+        instance = instance_in(table, algorithm.constraint, choice(self.decimal_mark))
         if self.n not in (None, instance.n):
             raise InputError(f"{path} has {instance.n} elements, but n = {self.n}")
         self._check_reds(str(path), instance.n - len(instance.greens))

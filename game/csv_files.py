@@ -11,7 +11,7 @@ from ..support.files import FilePath, read_text, write_text
 from .constraints import Constraint, size_fault, time_fault, value_fault
 from .instance import Instance
 from .tables.cells import is_missing
-from .tables.header import Wanted
+from .tables.header import Spelling, Wanted, as_argument
 from .tables.notation import Notation
 from .tables.reader import CsvTable
 from .values import numerals, written_value
@@ -30,9 +30,9 @@ def read_instance(
     return instance_in(instance_table(path), constraint, decimal_mark)
 
 
-def instance_table(path: FilePath) -> CsvTable:
+def instance_table(path: FilePath, option: Spelling = as_argument) -> CsvTable:
     """The file before its first row."""
-    return CsvTable(read_text(path), str(path), Wanted(("value", "color")))
+    return CsvTable(read_text(path), str(path), Wanted(("value", "color"), option=option))
 
 
 def instance_in(

@@ -10,7 +10,7 @@ import typer
 
 from ...support.errors import InputError
 from ..algorithm_options import AlgorithmOptions, with_algorithm_options
-from ..flags import in_flags, naming_flags
+from ..flags import as_flag
 from ..options import Against, DecimalMark, Json, Normalize, Seed, Slots, words
 from ..options import choice as lower_case
 from ..output import INTERRUPTED, print_json, say
@@ -30,7 +30,6 @@ def _one_of(*choices: str, help: str) -> Any:
 
 
 @with_algorithm_options
-@naming_flags()
 def run(
     chosen: AlgorithmOptions,
     source: Annotated[
@@ -125,6 +124,7 @@ def run(
         decimal_mark=lower_case(decimal_mark),
         row_order=row_order,
         skip_missing=skip_missing,
+        _option=as_flag,
     )
     columns = table._columns
     make = partial(choice.algorithm, columns)
@@ -149,7 +149,7 @@ def run(
     sys.stdout.flush()
 
     for note in played.notes:
-        say(f"byzsec: {in_flags(note)}")
+        say(f"byzsec: {note}")
     note_likely_slips(algorithm, columns, answers.labels, "; --size-column names another")
     if as_json:
         print_json(played.to_json())

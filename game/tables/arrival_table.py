@@ -3,14 +3,14 @@
 import io
 import math
 import os
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, BinaryIO, Literal, cast
 
 from ...support.errors import InputError
 from ...support.files import FilePath, read_text
 from ..online import Algorithm
 from .dates import ORDERS
-from .header import Wanted, option_for
+from .header import Spelling, Wanted, as_argument
 from .reader import CsvTable
 from .times import NUMBER
 
@@ -52,6 +52,7 @@ class ArrivalTable:
     decimal_mark: Literal["point", "comma"] | None = None
     row_order: bool = False
     skip_missing: bool = False
+    _option: Spelling = field(default=as_argument, repr=False)
 
     def __post_init__(self) -> None:
         self._check()
@@ -59,10 +60,12 @@ class ArrivalTable:
         names = {"value": self.value_column, "size": self.size_column, "time": self.time_column}
         names |= {"part": self.part_column, "u": u, "v": v}
         named = {role: name for role, name in names.items() if name is not None}
+        ignored = ("time",) if self.row_order else ()
+        self._wanted = Wanted(("value",), named, True, ignored, self._option)
         for role, name in named.items():
             if not (isinstance(name, str) and name.strip()):
-                raise InputError(f"{option_for(role)} takes the name of a column, not {name!r}")
-        self._wanted = Wanted(("value",), named, True, ("time",) if self.row_order else ())
+                option = self._wanted.option_for(role)
+                raise InputError(f"{option} takes the name of a column, not {name!r}")
         self._text: str | None = None
         self._unplayed: CsvTable | None = None
         if isinstance(self.source, str | os.PathLike):
@@ -84,27 +87,32 @@ class ArrivalTable:
         return vars(self)
 
     def _check(self) -> None:
+        option = self._option
         if self.time_column is None:
-            for option in ("first_time", "last_time", "date_order", "date_format"):
-                if getattr(self, option) is not None:
-                    raise InputError(f"`{option}` goes with `time_column`")
+            for name in ("first_time", "last_time", "date_order", "date_format"):
+                if getattr(self, name) is not None:
+                    raise InputError(f"{option(name)} goes with {option('time_column')}")
         elif self.row_order:
-            raise InputError("give `time_column` or `row_order`, not both")
+            raise InputError(f"give {option('time_column')} or {option('row_order')}, not both")
         if self.largest_size is not None:
             if self.size_column is None:
-                raise InputError("`largest_size` goes with `size_column`")
+                raise InputError(f"{option('largest_size')} goes with {option('size_column')}")
             if not 0 < self.largest_size < math.inf:
-                raise InputError(f"`largest_size` must be positive, not {self.largest_size}")
+                cause = f"must be positive, not {self.largest_size}"
+                raise InputError(f"{option('largest_size')} {cause}")
         if self.date_order not in (None, *ORDERS):
-            raise InputError(f"`date_order` takes dmy, mdy or ymd, not {self.date_order!r}")
+            choices = f"dmy, mdy or ymd, not {self.date_order!r}"
+            raise InputError(f"{option('date_order')} takes {choices}")
         if (pattern := self.date_format) is not None:
             if self.date_order is not None:
-                raise InputError("give `date_order` or `date_format`, not both")
+                raise InputError(
+                    f"give {option('date_order')} or {option('date_format')}, not both"
+                )
             if not (isinstance(pattern, str) and ("%" in pattern or pattern == NUMBER)):
                 choices = f"a pattern such as %d.%m.%Y, or the word {NUMBER}"
-                raise InputError(f"`date_format` takes {choices}, not {pattern!r}")
+                raise InputError(f"{option('date_format')} takes {choices}, not {pattern!r}")
         if self.edge_columns is not None and len(self.edge_columns) != 2:
-            raise InputError("`edge_columns` takes the names of two columns")
+            raise InputError(f"{option('edge_columns')} takes the names of two columns")
 
     @property
     def _is_live(self) -> bool:
@@ -121,19 +129,21 @@ class ArrivalTable:
 
     def _check_figures(self, algorithm: Algorithm, n: int | None) -> None:
         """Ask for whatever the rows cannot show, or only the later rows of a stream."""
+        option = self._option
         # The rows' own span would put one of them at 0 and one at 1, which no guarantee covers.
         lacks_span = self.first_time is None or self.last_time is None
         if self.time_column is not None and algorithm.reads_clock and lacks_span:
             raise InputError(
-                "this algorithm reads the clock, so give both `first_time` and `last_time`: "
-                "the span in which a row could have come, which the rows themselves do not show"
+                f"this algorithm reads the clock, so give both {option('first_time')} and "
+                f"{option('last_time')}: the span in which a row could have come, which the rows "
+                "themselves do not show"
             )
         needs = {
-            "`n` (the number of rows, to draw their times)": (
+            f"{option('n')} (the number of rows, to draw their times)": (
                 n is None and "time" not in self._columns
             ),
-            "`largest_size`": self.size_column is not None and self.largest_size is None,
-            "`last_time`": self.time_column is not None and self.last_time is None,
+            option("largest_size"): self.size_column is not None and self.largest_size is None,
+            option("last_time"): self.time_column is not None and self.last_time is None,
         }
         if self._is_live and (lacking := [flag for flag, lacks in needs.items() if lacks]):
             raise InputError(

@@ -10,7 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain, islice
 from textwrap import shorten
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from ...support.errors import InputError
 from .cells import is_missing, looks_numeric, tidy
@@ -24,9 +24,15 @@ _NUMBERS_ONLY = re.compile(r"[\d.,\s]*\d[,;\t][\d.,;\s]*\d\s*")
 _OPEN_QUOTE = re.compile(r'(^|[,;\t|])"[^"]*$')
 
 
-def option_for(role: str) -> str:
-    """The argument that names a role's column, as a message spells it."""
-    return "`edge_columns`" if role in ("u", "v") else f"`{role}_column`"
+class Spelling(Protocol):
+    """How a message names an option, perhaps with a value, to whoever can give it."""
+
+    def __call__(self, name: str, value: str | bool | None = None) -> str: ...
+
+
+def as_argument(name: str, value: str | bool | None = None) -> str:
+    """An option as a Python program gives it."""
+    return f"`{name}`" if value is None else f"`{name}={value!r}`"
 
 
 @dataclass(frozen=True)
@@ -38,12 +44,18 @@ class Wanted:
         named: The user's names for some roles. These are required too.
         can_be_named: Whether the user has the options to give such names.
         ignored: Roles that no column is to have.
+        option: Spells the options in every message about the table.
     """
 
     required: Sequence[str]
     named: Mapping[str, str] = field(default_factory=dict)
     can_be_named: bool = False
     ignored: Sequence[str] = ()
+    option: Spelling = as_argument
+
+    def option_for(self, role: str) -> str:
+        """The option that names a role's column."""
+        return self.option("edge_columns" if role in ("u", "v") else f"{role}_column")
 
     def places(self, cells: Sequence[str]) -> dict[str, list[int]]:
         """The cells that answer to each role. A column that the user names loses its usual role."""
@@ -68,7 +80,7 @@ class Wanted:
                 cause = f"{table} has two columns named {self.named.get(role, role)}"
                 names = dict.fromkeys(repr(tidy(cells[place])) for place in places)
                 if len(names) > 1 and self.can_be_named and role != "color":
-                    cause += f"; give {' or '.join(names)} exactly to {option_for(role)}"
+                    cause += f"; give {' or '.join(names)} exactly to {self.option_for(role)}"
                 raise InputError(cause)
         return {role: places[0] for role, places in found.items()}
 
@@ -78,7 +90,7 @@ class Wanted:
         names = [name[:60] for name in map(tidy, cells) if name]
         if names and self.can_be_named:
             listed = shorten(", ".join(map(repr, names)), 1000, placeholder=" and more")
-            return InputError(f"{lack}; give {option_for(role)} one of its columns: {listed}")
+            return InputError(f"{lack}; give {self.option_for(role)} one of its columns: {listed}")
         roles = dict.fromkeys((*self.required, *self.named, role))
         example = "name," * (len(roles) == 1) + ",".join(self.named.get(k, k) for k in roles)
         return InputError(f"{lack}: it needs a header row such as {example}")

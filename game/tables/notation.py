@@ -26,7 +26,8 @@ class Notation:
 
     def __init__(self, table: CsvTable, decimal_mark: str | None) -> None:
         if decimal_mark not in (None, *_MARKS):
-            raise InputError(f"`decimal_mark` takes point or comma, not {decimal_mark!r}")
+            option = table.option("decimal_mark")
+            raise InputError(f"{option} takes point or comma, not {decimal_mark!r}")
         self.table, self._named = table, table.wanted.named
         self.places = {c: k for c, k in table.columns.items() if c in ("time", "value", "size")}
         self.is_foreign = table.wanted.can_be_named and bool(
@@ -76,7 +77,7 @@ class Notation:
                 # A stream may now speak against what has been answered.
                 earlier = self.assumed.pop(column, None)
                 if earlier and not self._is_decimal(column, earlier):
-                    raise _ambiguous(earlier)
+                    raise self._ambiguous(earlier)
         except ValueError as error:
             raise self.table.fault(column, str(error), place) from None
         return digits
@@ -112,7 +113,7 @@ class Notation:
         # 950 beside 1.200 is how half the world writes thousands, though never between commas.
         may_be_grouped = "" in own and mark == "." and delimiter != ","
         if shown or not is_usual or may_be_grouped or CURRENCY.fullmatch(figure.unit):
-            raise _ambiguous(figure)
+            raise self._ambiguous(figure)
         self.assumed.setdefault(column, figure)
         return True
 
@@ -125,9 +126,8 @@ class Notation:
                 return
         self._has_seen_all = self.table.reads_ahead
 
-
-def _ambiguous(figure: Figure) -> InputError:
-    text, whole = figure.digits.replace(".", figure.mark), figure.digits.replace(".", "")
-    own, other = _MARKS if figure.mark == "." else reversed(_MARKS)
-    advice = f"give `decimal_mark='{other}'` for {whole}, or `decimal_mark='{own}'`"
-    return InputError(f"{text} is ambiguous; {advice}")
+    def _ambiguous(self, figure: Figure) -> InputError:
+        text, whole = figure.digits.replace(".", figure.mark), figure.digits.replace(".", "")
+        options = [self.table.option("decimal_mark", mark) for mark in _MARKS]
+        own, other = options if figure.mark == "." else reversed(options)
+        return InputError(f"{text} is ambiguous; give {other} for {whole}, or {own}")

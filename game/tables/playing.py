@@ -12,6 +12,7 @@ from ..constraints import Knapsack, Selection, check_count, decimal_sum
 from ..interfaces import AlgorithmStrategy
 from ..online import Algorithm, Player, ReadyToPlay, algorithm_of
 from .arrival_table import ArrivalTable
+from .header import Spelling
 from .hindsight import Optimum, hindsight_for, total
 from .result import Ending, Heading, PlayedTable
 from .rows import RowReader, TableRow
@@ -64,7 +65,7 @@ def play_table(
         title, largest = reader.table.title("size"), number_text(timetable.largest)
         notes.append(f"the sizes in {title!r} are divided by the largest, {largest}")
         if isinstance(given.constraint, Knapsack) and timetable.largest != 1:
-            scaled = make(capacity=_scaled_capacity(capacity, timetable.largest))
+            scaled = make(capacity=_scaled_capacity(capacity, timetable.largest, table._option))
             seen = cast(Knapsack, scaled.constraint).capacity
             notes[0] += f", and so is the capacity, which the algorithm sees as {seen:.6g}"
     seed = secrets.randbits(32) if seed is None else seed
@@ -100,11 +101,11 @@ def play_table(
     )
 
 
-def _scaled_capacity(capacity: float | None, largest: float) -> float:
+def _scaled_capacity(capacity: float | None, largest: float, option: Spelling) -> float:
     if capacity is None:
         raise InputError(
-            "with `size_column` the capacity is scaled too, so it must be given with `capacity` "
-            "to a class that takes `capacity`"
+            f"with {option('size_column')} the capacity is scaled too, so it must be given with "
+            f"{option('capacity')} to a class that takes a capacity"
         )
     # An algorithm squares it and divides by it.
     if not 1e-150 < (scaled := capacity / largest) < 1e150:

@@ -33,6 +33,7 @@ class CsvTable:
         self.name, self.wanted, self.reads_ahead = name, wanted, isinstance(source, str)
         lines = io.StringIO(source, newline="") if isinstance(source, str) else _lines_of(source)
         header, rest = find_header(lines, name, wanted)
+        self.option = wanted.option
         self.row, self.delimiter, self.header = header.row, header.delimiter, header.cells
         self.cells: list[str] = []
         self.columns = wanted.columns(self.header, name)

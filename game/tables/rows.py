@@ -49,6 +49,7 @@ class RowReader:
 
     def __init__(self, source: ArrivalTable, algorithm: Algorithm) -> None:
         self.source, self.table = source, source._open()
+        self._option = self.table.option
         self._notation = Notation(self.table, source.decimal_mark)
         self.times = TimeColumn(self._notation, source.date_order, source.date_format)
         self._constraint = algorithm.constraint
@@ -89,8 +90,8 @@ class RowReader:
         except InputError:
             if column := self._lacking():
                 mark = f" ({text!r})" if (text := table.text(column)) else ""
-                cause = f"the {column} is missing{mark}; `skip_missing=True` passes over such rows"
-                raise table.fault(column, cause) from None
+                advice = f"{self._option('skip_missing', True)} passes over such rows"
+                raise table.fault(column, f"the {column} is missing{mark}; {advice}") from None
             raise
         self._sum, self._above = self._sum + value, table.cells
         return TableRow(position, number, joined, value, size, label, time, stamp)
@@ -107,8 +108,9 @@ class RowReader:
                 cause = f"times must be in order, but {time} follows {self._latest}"
                 raise self.table.fault("time", cause)
         except InputError as error:
-            advice = "`time_column='time'` takes dates or any unit, and `row_order=True` ignores"
-            raise InputError(f"{error}; {advice} the column") from None
+            own, none = self._option("time_column", "time"), self._option("row_order", True)
+            advice = f"{own} takes dates or any unit, and {none} ignores the column"
+            raise InputError(f"{error}; {advice}") from None
         self._latest = time
         return time
 
@@ -118,13 +120,15 @@ class RowReader:
         try:
             return self._notation.number("size", size_fault)
         except InputError as error:
-            raise InputError(f"{error}; `size_column='size'` takes sizes in any unit") from None
+            option = self._option("size_column", "size")
+            raise InputError(f"{error}; {option} takes sizes in any unit") from None
 
     def _named_size_fault(self, size: float) -> str | None:
         if not 0 <= size < math.inf:
             return f"a size must be finite and at least 0, not {number_text(size)}"
         if (largest := self.source.largest_size) is not None and size > largest:
-            return f"{number_text(size)} is more than `largest_size` {number_text(float(largest))}"
+            option = self._option("largest_size")
+            return f"{number_text(size)} is more than {option} {number_text(float(largest))}"
         return None
 
     def _is_total(self) -> bool:
@@ -135,7 +139,8 @@ class RowReader:
                 return False
             if not self.source.skip_missing:
                 cause = "this row has no label, and holds the sum of those above"
-                raise table.fault("value", f"{cause}; `skip_missing=True` passes over a total")
+                advice = f"{self._option('skip_missing', True)} passes over a total"
+                raise table.fault("value", f"{cause}; {advice}")
         self._totals.append(table.row)
         return True
 
@@ -158,7 +163,8 @@ class RowReader:
         notation = self._notation
         for figure in notation.assumed.values() if notation.is_foreign else ():
             text, whole = figure.digits, figure.digits.replace(".", "")
-            yield f"{text} is read as a decimal; if it means {whole}, give `decimal_mark='comma'`"
+            option = self._option("decimal_mark", "comma")
+            yield f"{text} is read as a decimal; if it means {whole}, give {option}"
         for row in self._totals:
             yield f"row {row} is the total of the rows above it, so it is passed over"
         for rows, what in (

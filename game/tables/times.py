@@ -40,6 +40,7 @@ class TimeColumn:
 
     def __init__(self, notation: Notation, date_order: str | None, date_format: str | None) -> None:
         self._notation, self._format = notation, date_format
+        self._option = notation.table.option
         orders = [date_order] if date_order else ORDERS
         every = [*orders, *_SURE_DATES, *_POSSIBLE_DATES, NUMBER]
         self._ways = [date_format] if date_format else every
@@ -52,9 +53,10 @@ class TimeColumn:
         stamp = Stamp(text, place, *self._meanings(text, place))
         first = self._first = self._first or stamp
         if not stamp.meanings:
+            option = self._option("date_format")
             cause = "is not a number, a time of day or a valid date with its year"
-            cause += ", such as 2024-03-31; `date_format` reads other spellings"
-            cause = f"does not fit `date_format` {self._format}" if self._format else cause
+            cause += f", such as 2024-03-31; {option} reads other spellings"
+            cause = f"does not fit {option} {self._format}" if self._format else cause
             raise self._fault(place, f"{text[:40]!r} {cause}")
         if stamp.kind != first.kind:
             cause = f"{text!r} is {stamp.kind}, but {first.text!r} is {first.kind}"
@@ -105,9 +107,9 @@ class TimeColumn:
         if any(rivals[way] != moments for way in self._ways):
             stamp = next(s for s in stamps if len({s.meanings[way] for way in self._ways}) > 1)
             choices = " or ".join(
-                f"`date_order='{way}'` ({ORDERS[way]})"
+                f"{self._option('date_order', way)} ({ORDERS[way]})"
                 if way in ORDERS
-                else f"`date_format='{way}'`"
+                else self._option("date_format", way)
                 for way in self._ways
             )
             raise self._fault(stamp.place, f"the date {stamp.text} is ambiguous; give {choices}")
@@ -122,7 +124,8 @@ class TimeColumn:
         way, *others = self._ways
         if self._format or others or way == NUMBER:
             return ""
-        return f" (read as {ORDERS.get(way) or f'{way}; or give `date_format` {NUMBER}'})"
+        pattern = f"{way}; or give {self._option('date_format', NUMBER)}"
+        return f" (read as {ORDERS.get(way, pattern)})"
 
 
 @lru_cache(maxsize=1 << 14)

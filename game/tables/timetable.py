@@ -46,6 +46,7 @@ class Timetable:
 
     def __init__(self, reader: RowReader, must_count: bool) -> None:
         self._reader, self._source, self._table = reader, reader.source, reader.table
+        self._option = reader.table.option
         self._rows: Iterable[TableRow] = reader
         self.count: int | None = None
         self.largest = float(self._source.largest_size or 1)
@@ -56,10 +57,10 @@ class Timetable:
             self.count = len(sizes)
             if self._source.size_column is not None and self._source.largest_size is None:
                 self.largest = max(sizes, default=0) or 1.0
-        ends = {"`first_time`": self._source.first_time, "`last_time`": self._source.last_time}
+        ends = {"first_time": self._source.first_time, "last_time": self._source.last_time}
         self._first, self._last = (
-            [] if end is None else [reader.times.read(str(end).strip(), option)]
-            for option, end in ends.items()
+            [] if end is None else [reader.times.read(str(end).strip(), self._option(name))]
+            for name, end in ends.items()
         )
         self.notes: list[str] = []
 
@@ -85,8 +86,8 @@ class Timetable:
     def _point_to_dates(self, row: TableRow) -> None:
         for name, cell in zip(map(tidy, self._table.header), row.cells, strict=False):
             if name and (_TIMELY.match(name) or _TIMELY.match(cell)):
-                advice = f"to go by the times in the column {name!r}, give it to `time_column`"
-                self.notes.append(advice)
+                option = self._option("time_column")
+                self.notes.append(f"to go by the times in the column {name!r}, give it to {option}")
                 return
 
     def _sorted(self, n: int, seed: int) -> _Timed:
@@ -106,7 +107,8 @@ class Timetable:
         if 2 * (distinct := len(set(moments))) <= len(moments):
             self.notes.append(
                 f"the {len(moments):,} rows have only {counted(distinct, 'time')} among them, and "
-                "keep their order within each; without `time_column` they get uniform times"
+                f"keep their order within each; without {self._option('time_column')} they get "
+                "uniform times"
             )
         passed_over = ((row, 0.0) for row in self._rows if row.value is None)
         return chain(passed_over, ((rows[k], _share(moments[k], first, last)) for k in order))
@@ -120,7 +122,7 @@ class Timetable:
             if latest is None:
                 (moment,), first, last = self._span([stamp])
                 if last <= first:
-                    raise InputError(f"`last_time` must be later than {stamp.text}")
+                    raise InputError(f"{self._option('last_time')} must be later than {stamp.text}")
             else:
                 (moment,) = self._reader.times.moments([stamp])
                 if moment < latest[0]:

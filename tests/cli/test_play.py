@@ -240,3 +240,9 @@ def test_an_instance_is_asked_for_its_decimal_mark(byzsec, rows):
     grouped = byzsec(f"{words} --decimal-mark comma").out
     rows.write_text("value,color\n700,green\n1100,green\n")
     assert byzsec(words).out == grouped
+
+
+def test_a_message_quotes_the_users_own_text_as_it_is(byzsec, rows):
+    rows.write_text("`unit_price`,`n`\n1,2\n")
+    refusal = byzsec("play dynkin rows.csv").refusal
+    assert "give --value-column one of its columns: '`unit_price`', '`n`'" in refusal
