@@ -148,7 +148,7 @@ def _profits(values: Floats, sizes: Floats, capacity: float, price: float) -> tu
 
     Only the elements of a set add to the error of its bound, so that error is relative.
     """
-    profits = values - price * sizes
+    profits = values - np.where(sizes > 0, price, 0) * sizes  # The price may be infinite.
     underflow = 4 * math.ulp(0.0) * (1 + price) * len(values)
     bound = price * capacity + profits[profits > 0].sum()
     return profits, float(bound * (1 + _ROUNDING) + underflow)

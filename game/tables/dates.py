@@ -26,12 +26,22 @@ _PARTS = {order: itemgetter(*map(order.index, "ymd")) for order in ORDERS}
 _NO_DATE = datetime(4, 1, 1)
 _CLOCK = re.compile(r"(?<![\d:+])(\d{1,4}):([0-5]\d)(?::([0-5]\d|60)(?:[.,](\d+))?)?(?![\d:.])")
 _DAY = re.compile(r"(?<![\d:+])(\d{1,4})[-/., ]+(\d\d?)[-/., ]+(\d{1,4})(?![\d:])\.?")
-_QUARTER = re.compile(r"(\d{4})?[- ]?Q([1-4])(?(1)|[-/ ]?(\d{4}))", re.I)
+_BASIC = re.compile(r"(\d{4})(\d\d)(\d\d)[T ](\d\d)(\d\d)(\d\d)?", re.I)
+_QUARTER = re.compile(r"(\d{4})?[- ]?Q([1-4])(?(1)|[-/ ]?(\d{4}))")
+# What dateutil refuses or misreads, and what it is shown instead. To it, GMT+1 is behind GMT.
+_RESPELT = {
+    r"(GMT|UTC)(?=[+-])": "",
+    r"^(TUE|THU)[RS]+\b": r"\1",
+    r"^(\d{4})M(\d\d?)$": r"\1-\2",
+    r",(?=\d{4})": ", ",
+}
 
 
 def read_date(text: str) -> tuple[str, dict[str, int]]:
     """What kind of moment it is, and which one by each of the ORDERS that is possible."""
     hours = past = 0
+    if basic := _BASIC.match(text):
+        text = "{}-{}-{} {}:{}:{}".format(*basic.groups("00")) + text[basic.end() :]
     if clock := _CLOCK.search(text):
         text, hours = f"{text[: clock.start()]}0:00{text[clock.end() :]}", int(clock[1])
         if hours >= 12 and HALF_OF_DAY.search(text):
@@ -84,13 +94,16 @@ def _read_words(text: str) -> tuple[str, int]:
     """The kind is empty if the text is no time of day, and no date with its year."""
     from dateutil.parser import parse
 
+    text = " ".join(text.upper().split())
+    for pattern, plain in _RESPELT.items():
+        text = re.sub(pattern, plain, text)
     if quarter := _QUARTER.fullmatch(text):
         text = f"{quarter[1] or quarter[3]}-{3 * int(quarter[2]) - 2}"
-    # To dateutil, GMT+1 is an hour behind GMT.
-    text = re.sub(r"(?i)(gmt|utc)(?=[+-])", "", " ".join(text.split()))
+    if re.search(r"(?<!\d)\d{4}(-\d\d){2}\D+\d\d?-", text):  # 10-30 would be 10:00 with a zone.
+        return "", 0
     try:
-        if re.fullmatch(r"\d{4}-?W\d\d(-?\d)?", text, re.I):
-            return "a date", nanoseconds(datetime.fromisoformat(text.upper()))
+        if re.fullmatch(r"\d{4}-?W\d\d(-?\d)?", text):
+            return "a date", nanoseconds(datetime.fromisoformat(text))
         moment = parse(text, default=_NO_DATE, tzinfos=_zone)
     except (ValueError, ArithmeticError):
         return "", 0

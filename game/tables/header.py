@@ -113,6 +113,7 @@ class Header(NamedTuple):
     """A row that names the wanted columns. A plain one is no comment, and has a true delimiter."""
 
     row: int
+    text: str
     delimiter: str
     cells: list[str]
     places: dict[str, list[int]]
@@ -163,7 +164,7 @@ def _as_header(row: int, text: str, bare: str, wanted: Wanted) -> Header | None:
     # A lone column is given the tab, so that a comma is part of a number.
     others = [*_cuts(bare).items(), ("\t", split(bare, "\t")), (" ", split(bare, " "))]
     found = [
-        Header(row, delimiter, cells, wanted.places(cells), is_plain)
+        Header(row, text, delimiter, cells, wanted.places(cells), is_plain)
         for delimiter, cells, is_plain in readings + [(*each, False) for each in others]
         if not wanted.absent(cells)
     ]

@@ -82,7 +82,7 @@ def play_table(
     except KeyboardInterrupt:
         optimum, ending = run.hindsight.optimum(hurried=True), "interrupted"
     selected = [row.position for row, _ in taken]
-    if (selected or optimum.value == 0) and optimum.value <= value < math.inf:
+    if (selected or not optimum.positions) and optimum.value <= value < math.inf:
         optimum = Optimum(value, selected)
     return PlayedTable(
         selected=selected,

@@ -14,8 +14,6 @@ from .cells import is_missing, looks_numeric, tidy
 from .header import Wanted, find_header, spaced, split
 
 _LINE_END = re.compile(r"(?<=\n)|(?<=\r)(?!\n)")
-# A # and a blank, or a # and a sentence; but neither `#1001,5` nor `# 7,5`.
-_PROSE = re.compile(r"#+ +(?!\d+ *[,;\t|])|#\S+ \S+ .*, ")
 
 
 class CsvTable:
@@ -35,6 +33,7 @@ class CsvTable:
         header, rest = find_header(lines, name, wanted)
         self.option = wanted.option
         self.row, self.delimiter, self.header = header.row, header.delimiter, header.cells
+        self._is_spaced = ", " in header.text
         self.cells: list[str] = []
         self.columns = wanted.columns(self.header, name)
         self.doubtful_comments: list[int] = []
@@ -55,35 +54,54 @@ class CsvTable:
 
     def _split(self, lines: Iterator[str]) -> Iterator[tuple[int, list[str], str]]:
         """Each row of data: its number, its cells, and its fault, which waits for its turn."""
-        dialect = csv.reader([], delimiter=self.delimiter, skipinitialspace=True).dialect
         width = max(place for place, name in enumerate(self.header, 1) if name.strip())
-        past_the_end = iter(_unclosed_quote, None)
-        for row, line in enumerate(lines, self.row + 1):
-            if line.lstrip(" ").startswith(("#", "```")) and self._is_comment(row, line.strip()):
-                continue
-            try:  # A cell in quotes takes further lines, which are no rows.
-                cells = next(csv.reader(chain((line,), lines, past_the_end), dialect))
-            except csv.Error:
-                yield row, [], "has a quote that is not closed, or a cell that is far too long"
-                return
-            if len(cells) > width and tidy("".join(cells[width:])):
-                advice = "name every column, and quote a cell with the delimiter in it"
-                advice += "; decimal commas go with semicolons" * (self.delimiter == ",")
-                yield row, cells, f"has more cells than the header; {advice}"
-            elif cells != self.header and tidy("".join(cells)):
-                yield row, cells + [""] * (width - len(cells)), ""
+        row, is_within = self.row, False
+
+        def without_comments() -> Iterator[str]:
+            """A cell in quotes takes further lines, which are neither rows nor comments."""
+            nonlocal row, is_within
+            for line in lines:
+                if not is_within:
+                    row += 1
+                    if line.lstrip(" ").startswith(("#", "```")) and self._is_comment(row, line):
+                        continue
+                is_within = True
+                yield line
+            if is_within:
+                raise csv.Error
+
+        rows = csv.reader(without_comments(), delimiter=self.delimiter, skipinitialspace=True)
+        try:
+            for cells in rows:
+                is_within = False
+                if len(cells) > width and tidy("".join(cells[width:])):
+                    advice = "name every column, and quote a cell with the delimiter in it"
+                    advice += "; decimal commas go with semicolons" * (self.delimiter == ",")
+                    yield row, cells, f"has more cells than the header; {advice}"
+                elif cells != self.header and any(map(tidy, cells)):
+                    yield row, cells + [""] * (width - len(cells)), ""
+        except csv.Error:
+            yield row, [], "has a quote that is not closed, or a cell that is far too long"
 
     def _is_comment(self, row: int, line: str) -> bool:
         """A label may start with #, and so does a spreadsheet's #N/A."""
+        line = line.strip()
         cells, place = split(line, self.delimiter), self.columns["value"]
         if len(cells) < 2:
             return not is_missing(line)
-        if 0 in map(self.columns.get, ("time", "value", "size")):
-            return cells[0].split()[0] == "#"
-        is_prose = bool(_PROSE.match(line))
-        if is_prose and place < len(cells) <= len(self.header) and looks_numeric(cells[place]):
+        first, *words = cells[0].split() or [""]
+        starts_with_figure = 0 in map(self.columns.get, ("time", "value", "size"))
+        if first.strip("#"):
+            # Prose has a blank after its comma, and so have the rows of a table that is typed so.
+            has_comma = line.startswith(f"{cells[0]}, ") and (len(words) > 1 or not self._is_spaced)
+            is_comment = has_comma and not (is_missing(first) or first[1:2].isdigit())
+        else:
+            # `# 7,5` has a label. With blanks as delimiters, the words are in the next cells.
+            is_label = self.delimiter != " " and (not words or "".join(words).isdigit())
+            is_comment = not is_label or (starts_with_figure and first == "#")
+        if is_comment and not starts_with_figure and looks_numeric("".join(cells[place:][:1])):
             self.doubtful_comments.append(row)
-        return is_prose
+        return is_comment
 
     def title(self, column: str) -> str:
         """What the user calls a column."""
@@ -120,10 +138,6 @@ class CsvTable:
         except InputError as error:
             raise self.fault(columns[0], str(error)) from None
         return label
-
-
-def _unclosed_quote() -> str:
-    raise csv.Error
 
 
 def _lines_of(stream: io.BufferedIOBase) -> Iterator[str]:

@@ -16,7 +16,9 @@ from .cells import is_missing, looks_numeric, tidy
 from .notation import Notation
 from .times import Stamp, TimeColumn
 
-_TOTAL = re.compile(r"(grand )?(totals?|totaal|totale|sum|summe|gesamt)\b.{0,20}", re.I)
+_TOTAL = re.compile(
+    r"(grand |sub-?)?(totals?|totaal|totale|sum|summe|gesamt)\b.{0,20}|.{1,40} total", re.I
+)
 _JOINT = "\x1f"
 
 
@@ -58,7 +60,8 @@ class RowReader:
         self.table.require(self._labels)
         self._figures = [role for role in ("time", "value", "size") if role in self.table.columns]
         self._has_own_times = "time" in self.table.columns and source.time_column is None
-        self._latest = self._sum = 0.0
+        self._latest = self._sum = self._part = 0.0
+        """The last time; and the sums of all rows so far, and of those since the last total."""
         self._above: list[str] = []
         self._missing: list[int] = []
         self._totals: list[int] = []
@@ -80,8 +83,11 @@ class RowReader:
         table, has_stamps = self.table, self.source.time_column is not None
         try:
             value = self._notation.number("value", self._value_fault, written_value)
-            # The sum is of the cells before they were rounded for display.
-            if math.isclose(value, self._sum, rel_tol=1e-3) and position > 2 and self._is_total():
+            # A sum is of the cells before they were rounded, and losses may cancel it.
+            near = 1e-3 * abs(value) or 1e-6
+            is_sum = abs(value - self._sum) <= near or abs(value - self._part) <= near
+            if is_sum and self._above and self._is_total(position):
+                self._part = 0.0
                 return TableRow(position, number, joined)
             time = self._own_time() if self._has_own_times else 0.0
             stamp = self.times.read(table.filled("time"), number) if has_stamps else None
@@ -93,7 +99,9 @@ class RowReader:
                 advice = f"{self._option('skip_missing', True)} passes over such rows"
                 raise table.fault(column, f"the {column} is missing{mark}; {advice}") from None
             raise
-        self._sum, self._above = self._sum + value, table.cells
+        self._sum += value
+        self._part += value
+        self._above = table.cells
         return TableRow(position, number, joined, value, size, label, time, stamp)
 
     def _lacking(self) -> str | None:
@@ -131,11 +139,11 @@ class RowReader:
             return f"{number_text(size)} is more than {option} {number_text(float(largest))}"
         return None
 
-    def _is_total(self) -> bool:
+    def _is_total(self, position: int) -> bool:
         """Whether a row that holds the sum of those above is called a total, or has no name."""
         table = self.table
         if not any(_TOTAL.fullmatch(tidy(cell)) for cell in table.cells[:3]):
-            if not (self._sum and self._is_last_and_nameless()):
+            if not (position > 2 and self._sum and self._is_last_and_nameless()):
                 return False
             if not self.source.skip_missing:
                 cause = "this row has no label, and holds the sum of those above"
@@ -165,9 +173,10 @@ class RowReader:
             text, whole = figure.digits, figure.digits.replace(".", "")
             option = self._option("decimal_mark", "comma")
             yield f"{text} is read as a decimal; if it means {whole}, give {option}"
-        for row in self._totals:
-            yield f"row {row} is the total of the rows above it, so it is passed over"
+        if len(self._totals) == 1:
+            yield f"row {self._totals[0]} is the total of the rows above it, so it is passed over"
         for rows, what in (
+            (self._totals if len(self._totals) > 1 else [], "with the total of the rows above"),
             (self._missing, "with a missing cell"),
             (
                 self.table.doubtful_comments,

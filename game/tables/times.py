@@ -23,6 +23,7 @@ Moment = int | Decimal
 # Numbers that are dates if the whole column is spelt so, and numbers that only may be.
 _SURE_DATES = ("%Y%m", "%Y%m%d", "%Y%m%d%H%M", "%Y%m%d%H%M%S")
 _POSSIBLE_DATES = ("%d.%m", "%m.%d", "%Y.%m", "%m.%Y", "%y%m%d", "%d%m%Y", "%m%d%Y")
+_ONE_DECIMAL = re.compile(r"\d+\.\d")
 _HALF_A_CENTURY = 50 * 366 * 86_400 * SECOND
 
 
@@ -45,6 +46,7 @@ class TimeColumn:
         every = [*orders, *_SURE_DATES, *_POSSIBLE_DATES, NUMBER]
         self._ways = [date_format] if date_format else every
         self._first: Stamp | None = None
+        self._has_zeros = False
         if date_format not in (None, NUMBER):
             del notation.places["time"]  # 05.01 shows no decimal mark.
 
@@ -62,7 +64,10 @@ class TimeColumn:
             cause = f"{text!r} is {stamp.kind}, but {first.text!r} is {first.kind}"
             raise self._fault(place, f"{cause}; write all times in one way")
         if not (ways := [way for way in self._ways if way in stamp.meanings]):
-            order = ORDERS.get(self._ways[0], self._ways[0])
+            way = self._ways[0]
+            order = (
+                ORDERS.get(way) or f"{way}; for numbers, give {self._option('date_format', NUMBER)}"
+            )
             raise self._fault(place, f"{text} is no date in the order of this column: {order}")
         self._ways = ways
         return stamp
@@ -98,8 +103,12 @@ class TimeColumn:
 
     def moments(self, stamps: Sequence[Stamp]) -> list[Moment]:
         """What the stamps mean, if all the ways that are left agree on it."""
+        if self._format and self._format.endswith(".%m"):
+            self._check_months(stamps)
         if self._ways[0] in _SURE_DATES:
             del self._ways[1:]  # As a number, 20240331 would be 70 short of the next day.
+        if NUMBER in self._ways[1:] and all(_ONE_DECIMAL.fullmatch(each.text) for each in stamps):
+            self._ways = [NUMBER]  # Not every date would have lost a last zero.
         rivals = {way: [stamp.meanings[way] for stamp in stamps] for way in self._ways}
         moments = rivals[self._ways[0]]
         if rivals.get("ymd", moments) != moments and not _may_start_with_year(stamps, rivals):
@@ -119,6 +128,14 @@ class TimeColumn:
                     raise self._fault(place, f"the century of {text} is unclear; write it in full")
         return moments
 
+    def _check_months(self, stamps: Sequence[Stamp]) -> None:
+        """Saved as a number, October loses its zero. Beside a month such as .03 that shows."""
+        self._has_zeros |= any(each.text[-3:-1] == ".0" for each in stamps)
+        for text, place, *_ in stamps if self._has_zeros else ():
+            if text.endswith(".1"):
+                cause = f"{text} may be in January or October; write its month with two digits"
+                raise self._fault(place, cause)
+
     def how_read(self) -> str:
         """Whatever was inferred about the stamps, to follow a sentence."""
         way, *others = self._ways
@@ -130,12 +147,15 @@ class TimeColumn:
 
 @lru_cache(maxsize=1 << 14)
 def _as_date(number: str, pattern: str, is_option: bool) -> int | None:
-    """A cell must have all the pattern's digits, but a spreadsheet drops the zero of 05.01."""
-    moment = read_by_pattern(number, pattern)
-    if moment is None or not 1800 <= moment.year < 2100:
-        return None
-    spellings = (number, f"0{number}") if pattern.startswith("%d") else (number,)
-    return nanoseconds(moment) if is_option or moment.strftime(pattern) in spellings else None
+    """A cell must have all the pattern's digits, but for the zeros that a number loses or gains."""
+    number = number if "." in pattern else number.removesuffix(".0")
+    starts = ("", "0") if pattern.startswith(("%d", "%m%d")) else ("",)
+    ends = ("", "0") if pattern.endswith(".%m") else ("",)
+    for text in (f"{start}{number}{end}" for start in starts for end in ends):
+        moment = read_by_pattern(text, pattern)
+        if moment and 1800 <= moment.year < 2100 and (is_option or f"{moment:{pattern}}" == text):
+            return nanoseconds(moment)
+    return None
 
 
 def _may_start_with_year(stamps: Sequence[Stamp], rivals: dict[str, list[Moment]]) -> bool:

@@ -46,6 +46,14 @@ def test_wins_are_simulated_on_negative_values_but_no_ratio_is():
 def test_the_best_row_may_be_a_loss_even_if_nothing_is_taken():
     played = play_table(named.Dynkin(), ArrivalTable(io.BytesIO(b"value\n-2\n-5\n-3\n")), n=3)
     assert (played.selected, played.optimum, played.best) == ([], -2, [1])
+    played = play_table(named.Dynkin(), ArrivalTable(io.BytesIO(b"value\n0\n-5\n-3\n")), n=3)
+    assert (played.selected, played.optimum, played.best) == ([], 0, [1])
+
+
+def test_what_is_free_counts_where_the_price_of_room_is_past_all_floats():
+    instance = Instance([3e100, 2e100, 1e100], None, [1e-250, 1e-250, 0])
+    best = leave_one_out(instance, Knapsack(1.5e-250), target=1)
+    assert best.lower == best.upper == 4e100
 
 
 @given(

@@ -30,6 +30,10 @@ def test_dates_are_read_as_the_standard_library_writes_them(seconds, quarters):
     ("text", "start"),
     [
         *((text, (2024, 4, 1)) for text in ("2024-04", "4/2024", "Apr 2024", "2024Q2", "2024-W14")),
+        *((text, (2024, 4, 1)) for text in ("2024M04", "2024m4", "Apr 1,2024")),
+        ("Thurs 11 Apr 2024 10:00 utc", (2024, 4, 11, 10)),
+        ("Apr 11,2024", (2024, 4, 11)),
+        ("20240411T103000.0Z", (2024, 4, 11, 10, 30)),
         ("1st of April 2024", (2024, 4, 1)),
         ("Sept. 5, 2024 12 am", (2024, 9, 5)),
         ("12:30 PM", (1970, 1, 1, 12, 30)),
@@ -38,6 +42,10 @@ def test_dates_are_read_as_the_standard_library_writes_them(seconds, quarters):
 )
 def test_months_weeks_and_times_of_day(text, start):
     assert set(read_date(text)[1].values()) == {datetime(*start, tzinfo=UTC).timestamp() * SECOND}
+
+
+def test_a_clock_with_hyphens_is_not_taken_for_a_zone():
+    assert not read_date("2024-04-11 10-30-00")[1]
 
 
 def test_nanoseconds_are_kept():

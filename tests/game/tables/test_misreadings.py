@@ -38,6 +38,24 @@ def test_a_comment_is_no_row_but_a_label_may_start_like_one(table, comment):
     assert ("1 row with a comment" in str(played)) == ("," in comment)
 
 
+@pytest.mark.parametrize("comment", ["#seen, 2031", "#seen in May, 2031", "#\tseen,2031", "## a,1"])
+@pytest.mark.parametrize("text", ["a,value\nx,4\n{}\ny,6\n", "value,a\n4,x\n{}\n6,y\n"])
+def test_a_comment_may_be_short_and_stand_in_any_table(table, text, comment):
+    assert values(table(text.format(comment))) == [4, 6]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a;value\n#9 Mill Lane, York;4\n#new and good, too;6\n",
+        "a, value\n#1 top seed, 4\n#Team Blue, 6\n",
+        'a,value,b\n#best of all,4,"big, red"\n#17, 6,x\n',
+    ],
+)
+def test_a_label_with_a_hash_may_have_words_and_commas(table, text):
+    assert values(table(text)) == [4, 6]
+
+
 def test_a_cell_of_several_lines_is_in_one_row(table):
     text = '"long\nname",value\n"a\n# b\n\nc",1\n\nd,8\n'
     assert "8 (exact), in row 4" in str(play_table(Dynkin(), table(text), n=2))
@@ -64,6 +82,19 @@ def test_a_total_without_a_label_is_named_or_dropped(table, text):
 )
 def test_a_row_may_happen_to_be_the_sum(table, text):
     assert values(table(text)) == [4, 3, 7]
+
+
+@pytest.mark.parametrize(
+    ("rows", "data"),
+    [
+        ("Al,4 Bo,3 Subtotal,7 Cy,1 Di,5 Subtotal,6 Total,13", [4, 3, 1, 5]),
+        ("East,4 East_Total,4 West,1 West,2 West_Total,3 Grand_Total,7", [4, 1, 2]),
+        ("Al,0.1 Bo,0.2 Cy,-0.3 Total,0", [0.1, 0.2, -0.3]),
+        ("Al,4 Bo,3 Lump_sum,7 Total,9", [4, 3, 7, 9]),
+    ],
+)
+def test_a_named_total_may_be_of_a_group_or_of_losses(table, rows, data):
+    assert values(table("who,value\n" + rows.replace(" ", "\n").replace("_", " "))) == data
 
 
 def test_in_a_file_only_the_last_row_is_taken_for_a_total(tmp_path):
@@ -123,6 +154,30 @@ def test_dates_in_digits_are_not_taken_for_numbers(table, pattern, is_sure):
     assert times(date_format="number", decimal_mark="point") == pytest.approx(
         (middle - first) / (last - first)
     )
+
+
+def test_dates_that_were_saved_as_numbers(table):
+    def times(cells, **options):
+        text = "t;value\n" + "".join(f"{cell};1\n" for cell in cells.split())
+        rows = RowReader(table(text, time_column="t", **options), Dynkin())
+        return rows.times.moments([row.stamp for row in rows])
+
+    assert times("202212.0 202301.0") == times("2022-12 2023-01")
+    assert times("3152024 12012024", date_format="%m%d%Y") == times("2024-03-15 2024-12-01")
+    assert list(map(str, times("1.1 2.1"))) == ["1.1", "2.1"]
+    for cells, pattern in ("2022.09 2022.1", "%Y.%m"), ("7.09 3.1", "%d.%m"):
+        with pytest.raises(InputError, match=f"ambiguous; give `date_format='{pattern}'`"):
+            times(cells)
+        with pytest.raises(InputError, match=r"row 3.*January or October"):
+            times(cells, date_format=pattern)
+    with pytest.raises(InputError, match="ambiguous; give `date_format='%m%d%Y'`"):
+        times("3152024 12012024")
+
+
+def test_a_stream_of_numbers_that_began_like_dates_names_the_way_out():
+    stream = io.BytesIO(b"t,value\n200011,1\n200013,2\n")
+    with pytest.raises(InputError, match=r"row 3.*give `date_format='number'`"):
+        play_table(Dynkin(), ArrivalTable(stream, time_column="t", last_time=200112), n=2)
 
 
 def test_a_pattern_reads_rare_spellings_and_the_span_may_be_in_iso(table):
