@@ -11,7 +11,7 @@ from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text
 from ..support.report import Tabular
 from ..views.tables import Cell, Table, rounded_down, rounded_up
-from .levels import input_text, levels_text
+from ..views.words.levels import levels_note
 from .many_items import ValuedInput, algorithms_for
 from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, Quantity
 
@@ -156,13 +156,14 @@ class Comparison(Tabular):
         title = "Win probability" if self.game.picks == 1 else "Value taken / V*"
         tables = [Table(facts), Table(scores, header, title, self._legend())]
         losses = [
-            (name, input_text(self.game, score.worst_input))
+            (name, str(score.worst_input))
             for name, score in self.algorithms.items()
             if score.worst_input is not None and name != OPTIMAL
         ]
         if losses:
             title = "A worst input of each" + ", or the worst found" * (self.game.picks > 1)
-            tables.append(Table(losses, title=title, note="\n".join(levels_text(self.game))))
+            note = levels_note(self.game) * (self.game.picks > 1)
+            tables.append(Table(losses, title=title, note=note))
         if self.branches:
             rows = [
                 (_BRANCHES[n], *_texts(each, _BRANCH_KEYS)) for n, each in self.branches.items()

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
-from ..discretize import PureInput
+from ..discretize import FiniteGame, PureInput
 from ..discretize.thresholds import StreamInput
 from ..game import Instance
 from ..game.interfaces import Game
@@ -15,8 +15,8 @@ from ..support.files import FilePath
 from ..support.numerals import decimal_below, fraction_text, interval_text, rounded_text
 from ..support.report import Report
 from ..views.tables import Table
+from ..views.words.levels import levels_note
 from .judging.finding import Finding
-from .levels import input_text, levels_text
 from .optimum import bounds_of
 from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
 
@@ -107,6 +107,8 @@ class Evaluation(Report):
                 return None
             return dict(zip(("lower", "upper"), figure.ends().values(), strict=True))
 
+        level = {"level": 1} if self.game.picks > 1 else {}  # An input leaves out the first.
+        inputs = [(level | each.to_json(), float(wins)) for each, wins in self.worst_inputs]
         worst, optimum, distance = self.worst_case, self.optimum, self.distance
         kinds = {
             "worst_case": worst.kind,
@@ -118,8 +120,8 @@ class Evaluation(Report):
             "worst_case": float(worst),
             **worst.ends(),
             "exact": fraction_text(worst.value) if worst.kind == EXACT else None,
-            "worst_input": self.worst_input.to_json(),
-            "worst_inputs": [{**each.to_json(), "wins": float(w)} for each, w in self.worst_inputs],
+            "worst_input": inputs[0][0],
+            "worst_inputs": [{**each, "wins": wins} for each, wins in inputs],
             "lower": self.lower,
             "rounded": self.is_rounded,
             "optimum": ends(optimum),
@@ -137,9 +139,10 @@ class Evaluation(Report):
         if self._finding is None:
             facts.append(("Guarantee", f"{rounded_text(worst.value, 10)}, computed exactly"))
             facts += self._beside_optimum(10, "proved bounds")
-            rows = [(wins.text(), input_text(self.game, each)) for each, wins in self.worst_inputs]
-            header = "wins" if self.game.picks == 1 else "ratio", "input"
-            note = "\n".join([note, *levels_text(self.game)])
+            game, inputs = cast(FiniteGame, self.game), self.worst_inputs
+            rows = [(wins.text(), game._input_text(cast(PureInput, each))) for each, wins in inputs]
+            header = "wins" if game.picks == 1 else "ratio", "input"
+            note += f"\n{levels_note(game)}" * (game.picks > 1)
             return [Table(facts), Table(rows, header, "Its worst inputs", note)]
         interval = interval_text(worst.low, worst.high, 4)
         facts.append(("Worst found", f"{float(worst):.4f}, 95% interval {interval} (an estimate)"))

@@ -17,7 +17,8 @@ from ..algorithms import (
     UniformMatroidSecretary,
 )
 from ..game import Algorithm, Constraint, Instance, PartitionMatroid, UniformMatroid
-from ..game.interfaces import Game, Sampler
+from ..game.interfaces import Game
+from ..game.samplers import Sampler
 from ..support.numerals import counted
 from .search.attack import WorstInstance, green_steps, worst_found
 from .search.judge import Budget, Judge

@@ -73,9 +73,7 @@ class GameModel:
         By default there are no reds. The chances sum to the number of picks.
         """
         tree = self._payoff.tree
-        inputs = self._payoff.inputs  # The payoff divides by the level, and a chance does not.
-        levels = np.repeat([block.level for block in inputs.blocks], np.diff(inputs.offsets))
-        shown = self._every_outcome.gains(self._weights(against or PureInput()) * levels)
+        shown = self._every_outcome.gains(self._weights(against or PureInput()))
         if not (total := shown[0].sum()):
             raise InputError("every outcome of that input is lost to a collision")
         positions = np.repeat(np.arange(self.game.n), np.diff(tree.offsets))

@@ -19,7 +19,8 @@ from ..algorithms.ordinal.known_distribution import default_intervals
 from ..discretize import ContinuousGame, Distribution, PureInput
 from ..discretize.terms import Ties
 from ..game import Algorithm, TooLargeError, leave_one_out
-from ..game.interfaces import AdversaryStrategy, Game, Sampler, as_adversary
+from ..game.interfaces import AdversaryStrategy, Game, as_adversary
+from ..game.samplers import Sampler
 from ..solvers import Solution
 from .comparison import BEST_RESPONSE, OPTIMAL, Score, Scores
 from .guarantees import Guarantee, Guarantees, random_picks_against

@@ -26,8 +26,9 @@ from ..discretize.finite.distribution import Against, as_distribution
 from ..discretize.terms import Ties
 from ..game import Algorithm, InputError
 from ..game.csv_files import instance_in, instance_table
-from ..game.interfaces import AdversaryStrategy, Sampler
+from ..game.interfaces import AdversaryStrategy
 from ..game.matroids import SINGLE_ITEM
+from ..game.samplers import Sampler
 from ..support.numerals import counted, interval_text
 from .algorithm_choice import Choice, note_likely_slips
 from .algorithm_options import AlgorithmOptions

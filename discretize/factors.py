@@ -81,9 +81,9 @@ class TimingLaw(ABC):
     needs_fewer_reds: bool = False
     """Whether the adversary can gain from inputs with fewer than the most reds."""
 
-    def scale_of(self, block: Block) -> float:
+    def scale_of(self, block: Block) -> int:
         """A factor that all weights of a block have in common, and that `maps` leaves out."""
-        return 1 / block.level
+        return 1
 
     def within(self, window: range) -> Self:
         """The law that counts only the outcomes whose n-th element falls in these slots."""
@@ -200,7 +200,8 @@ def rank_map(
     counts = sparse(
         [(rows, columns, np.ones(len(rows)))], (orders, len(patterns) * factorial(shown))
     )
-    counts.data *= law.scale_of(block)
+    # A big element scores 1 over the level. The quotient is whole wherever the weights are.
+    counts.data *= law.scale_of(block) / (block.level if only_big else 1)
     return counts
 
 

@@ -42,7 +42,7 @@ class Payoff:
     """
 
     def __init__(self, law: TimingLaw, only_big: bool = True) -> None:
-        """Without `only_big`, every outcome that shows the history and is not lost counts."""
+        """Without `only_big`, each outcome that shows it and is not lost is 1, at any level."""
         self.law, self.only_big = law, only_big
         self.n, self.slots, self.denominator = law.n, law.slots, law.denominator
         self.tree = law.tree()

@@ -87,6 +87,9 @@ class PureInput:
     def __repr__(self) -> str:
         return f"PureInput(reds={self.reds!r}{f', level={self.level}' * (self.level > 1)})"
 
-    def __str__(self) -> str:
+    def _reds_text(self) -> str:
         reds = [f"the {rank_name(rank)} element is red in slot {slot}" for slot, rank in self.reds]
-        return (", then ".join(reds) or "no reds") + f", at level {self.level}" * (self.level > 1)
+        return ", then ".join(reds) or "no reds"
+
+    def __str__(self) -> str:
+        return self._reds_text() + f", at level {self.level}" * (self.level > 1)

@@ -173,10 +173,8 @@ class _AllGreenType(StrategyType[AllGreen]):
     def read(self, document: Document, game: ContinuousGame) -> AllGreen:
         adversary = AllGreen(game.n, game.target, game.picks)
         if document.part("adversary", of_type=dict).get("inputs") != adversary._inputs():
-            level = f", at level {game.picks}" * (game.picks > 1)
-            raise InputError(
-                f"the adversary must have one input, with the weight 1 and no reds{level}"
-            )
+            only = game._with_level("no reds", game.picks)
+            raise InputError(f"the adversary must have one input, with the weight 1 and {only}")
         return adversary
 
     def write(self, strategy: AllGreen) -> Written:

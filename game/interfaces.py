@@ -6,7 +6,7 @@ A member whose name starts with an underscore is for the whole package, and is p
 import math
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from copy import copy
 from fractions import Fraction
 from types import MappingProxyType
@@ -17,15 +17,10 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from ..support.errors import InputError
-from ..support.numerals import counted
 from ..support.report import views_of
-from .constraints import Constraint
-from .instance import Instance
 from .online import Algorithm, MadeFor
-from .steps import step_values
+from .samplers import RealTimeSampler, Reds, Sampler
 
-Reds = Sequence[tuple[float, int]]
-"""The time and the overall rank of each red of one input, in order of arrival."""
 RankChances = list[tuple[list[int], Fraction]]
 """Sequences of the reds' ranks, each with its exact probability."""
 
@@ -88,6 +83,10 @@ class Game(ABC):
         greens = f"the {self.picks:,} best greens" + f" after {top}" * (self.target > 1)
         return f"a ratio to V*, the sum of {greens}"
 
+    def _with_level(self, reds: object, level: int) -> str:
+        """An input in words: its reds, and its level if there are several."""
+        return f"{reds}, at level {level}" if self.picks > 1 else str(reds)
+
     def _check_one_pick(self, job: str) -> None:
         if self.picks > 1:
             raise InputError(f"{job} is only for one pick, and this game has {self.picks:,}")
@@ -140,7 +139,7 @@ class AdversaryStrategy(ABC):
     def _made_for(self) -> MadeFor: ...
 
     @abstractmethod
-    def _sampler(self, n: int | None = None, slots: int | None = None) -> "Sampler":
+    def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
         """It, ready to be drawn from: on this many elements and slots, if it can adapt to them."""
 
     @abstractmethod
@@ -225,90 +224,25 @@ class RealTimeAdversary(SolvedAdversary):
         n = None if self.n == math.inf else int(self.n)
         return self.game._made_for()._replace(n=n)
 
-    def _sampler(self, n: int | None = None, slots: int | None = None) -> "Sampler":
+    def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
         if n is None and (n := self._made_for().n) is None:
             raise InputError("this adversary is for an endless stream, so give it a length with -n")
         self._check_length(n)
-        return RealTimeSampler(self, n)
+        game = self.game
+        depth = game._most_reds(game.picks) + game.picks
+        steps = game.target if game.picks > 1 else None
+        return RealTimeSampler(self._draw_input, n, game.reds[-1], depth, game.picks, steps)
 
     def _check_in_continuous_time(self, game: Game) -> None:
         self._check_length(game.n)
         if (reds := self.game.reds[-1]) > game.reds[-1]:
             raise InputError(f"the adversary has too many reds ({reds}) to play in {game}")
         if game.picks > 1 or self.game.picks > 1:
-            sampler = RealTimeSampler(self, int(min(game.n, sys.maxsize)))
-            sampler._aimed(game.target, game.picks)
+            self._sampler(int(min(game.n, sys.maxsize)))._aimed(game.target, game.picks)
 
     def _check_length(self, n: float) -> None:
         if n < self._shortest:
             raise InputError(f"this adversary needs at least {self._shortest} elements, not {n}")
-
-
-class Sampler(ABC):
-    """Instances of n elements from an adversary's strategy. `slots` is its grid, if it has one.
-
-    The element of rank k has the value n + 1 − k. Where there are several picks, the values are
-    instead the step of the input's level (`steps.py`).
-    """
-
-    n: int
-    most_reds: int
-    slots: int | None = None
-    _picks: int = 1
-    """The fewest picks that give all its levels a meaning."""
-    _depth: int
-    """The most that the number of reds and the level of an input add up to."""
-    _step_target: int | None = None
-    """The green at which the levels start, if the values are steps."""
-
-    @abstractmethod
-    def _input(self, random: Generator) -> tuple[Reds, int]:
-        """The reds of one input, and its level."""
-
-    def _reds(self, random: Generator) -> Reds:
-        return self._input(random)[0]
-
-    def draw(self, random: Generator, constraint: Constraint | None = None) -> Instance:
-        """The instance of one input."""
-        return self._instance(*self._input(random))
-
-    def _aimed(self, target: int, picks: int) -> Self:
-        """It with steps for values, against so many picks. InputError if a level has no meaning."""
-        if picks < self._picks:
-            raise InputError(
-                f"this adversary has the levels of {self._picks:,} picks, so it cannot play "
-                f"against {counted(picks, 'pick')}"
-            )
-        if self._depth + target - 1 > self.n:
-            raise InputError(
-                f"with target {target}, this adversary's reds leave too few greens for its levels"
-            )
-        aimed = copy(self)
-        aimed._step_target = target
-        return aimed
-
-    def _instance(self, reds: Reds, level: int) -> Instance:
-        red_ranks = np.array([rank for _, rank in reds], dtype=np.int64)
-        ranks = np.concatenate([red_ranks, np.delete(np.arange(1, self.n + 1), red_ranks - 1)])
-        times = np.full(self.n, np.nan)
-        times[: len(reds)] = [time for time, _ in reds]
-        if self._step_target is None:
-            return Instance(self.n + 1 - ranks, times)
-        least_big = ranks[len(reds) + level + self._step_target - 2]
-        return Instance(step_values(ranks, least_big), times)
-
-
-class RealTimeSampler(Sampler):
-    """A sampler with no grid."""
-
-    def __init__(self, adversary: RealTimeAdversary, n: int) -> None:
-        game = adversary.game
-        self._adversary, self.n, self.most_reds = adversary, n, game.reds[-1]
-        self._picks, self._depth = game.picks, game._most_reds(game.picks) + game.picks
-        self._step_target = game.target if game.picks > 1 else None
-
-    def _input(self, random: Generator) -> tuple[Reds, int]:
-        return self._adversary._draw_input(random)
 
 
 class HasAlgorithm(Protocol):

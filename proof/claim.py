@@ -89,11 +89,6 @@ class Proof:
     faults: tuple[str, ...] = ()
 
 
-def at_level(game: Game, reds: object, level: int) -> str:
-    """The witness of a lower bound: the worst input's reds, and its level if there are several."""
-    return f"{reds}, at level {level}" if game.picks > 1 else str(reds)
-
-
 def stopping_at(game: Game, history: History) -> str:
     """The witness of an upper bound. The empty history stands for the last arrival."""
     place = f"history {history_text(history)}" if history else "last arrival"

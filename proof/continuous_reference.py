@@ -22,7 +22,7 @@ from math import comb, factorial, inf, prod
 
 from ..support.errors import TooLargeError
 from ..support.numerals import rank_name
-from .claim import Proof, at_level
+from .claim import Proof
 from .layout import Array, Block, Layout
 
 Ranks = tuple[int, ...]
@@ -157,4 +157,4 @@ def input_text(layout: Layout, places: Sequence[int], ranks: Sequence[int], leve
         cell, ticks = divmod(place, d)
         time = float(knots[cell] + (knots[cell + 1] - knots[cell]) * ticks / d)
         reds.append(f"the {rank_name(rank)} element is red at place {place}, near time {time:.4g}")
-    return at_level(layout.game, ", then ".join(reds) or "no reds", level)
+    return layout.game._with_level(", then ".join(reds) or "no reds", level)

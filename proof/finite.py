@@ -31,7 +31,7 @@ from ..discretize.finite.game import FiniteGame
 from ..discretize.terms import History, PureInput, rank_sequences
 from .blocks import blocks, check_memory, each_block, matrix_of, rows_at_once, transposed_product
 from .chances import Chances, Colouring, unit
-from .claim import Proof, at_level, stopping_at
+from .claim import Proof, stopping_at
 from .layout import Array, Block, FiniteLayout, timings
 from .rankings import Rankings
 from .whole import HistoryTimings, Plan, denominator, history_timings, numerators, worths
@@ -205,7 +205,7 @@ def _worst_input(layout: FiniteLayout, layers: list[_Layer], plan: Plan) -> Proo
     lower, level, reds, column, row = min(worst)
     ranks = next(islice(permutations(range(1, game.n + 1), reds), column, None))
     slots = timings([game.slots] * reds)[row].tolist()
-    return Proof(lower, at_level(game, PureInput(zip(slots, ranks, strict=True)), level))
+    return Proof(lower, game._with_level(PureInput(zip(slots, ranks, strict=True)), level))
 
 
 def _best_response(

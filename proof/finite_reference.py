@@ -27,7 +27,7 @@ from ..discretize.finite.game import FiniteGame
 from ..discretize.terms import History, PureInput
 from ..support.errors import TooLargeError
 from ..support.machine import fits_in_memory
-from .claim import Proof, at_level, stopping_at
+from .claim import Proof, stopping_at
 from .layout import Block, FiniteLayout
 
 Ranks = tuple[int, ...]
@@ -58,7 +58,7 @@ def prove_lower(layout: FiniteLayout, stops: Sequence[Vector]) -> Proof:
     level, red_ranks = worst = min(wins, key=lambda aim: Fraction(wins[aim].min(), aim[0]))
     red_slots = timings.slots[len(red_ranks)][wins[worst].argmin()]
     lower = Fraction(wins[worst].min(), game.slots**game.n * factorial(game.n) * scale * level)
-    return Proof(lower, at_level(game, PureInput(zip(red_slots, red_ranks, strict=True)), level))
+    return Proof(lower, game._with_level(PureInput(zip(red_slots, red_ranks, strict=True)), level))
 
 
 def prove_upper(layout: FiniteLayout, tables: dict[Block, Vector]) -> Proof:

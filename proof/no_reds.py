@@ -24,7 +24,7 @@ from ..discretize.finite.game import FiniteGame
 from ..game.interfaces import Game
 from ..support.errors import TooLargeError
 from ..support.numerals import decimal_context
-from .claim import Proof, at_level
+from .claim import Proof
 
 _MOST_ELEMENTS, _MOST_STATES = 100_000, 20_000_000
 _MOST_EXACT, _MOST_EXACT_BITS = 1000, 400_000
@@ -151,7 +151,7 @@ def _check_size(n: int, big: int) -> None:
 def _worst_input(game: Game, big: int) -> str:
     is_fewer = big < game.picks + game.target - 1
     fewer = f", with only the best {big:,} counted as big" * is_fewer
-    return at_level(game, "no reds", game.picks) + fewer
+    return game._with_level("no reds", game.picks) + fewer
 
 
 def _all_apart(game: Game, rounding: str) -> Fraction:

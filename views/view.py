@@ -10,7 +10,8 @@ from textwrap import fill
 from typing import Any, Generic, TypeVar
 
 from ..game.certificates import Certificate, LowerCertificate
-from ..game.interfaces import Game, Reds
+from ..game.interfaces import Game
+from ..game.samplers import Reds
 from ..support.errors import InputError
 from .plots.figures import Figure
 from .tables import Table

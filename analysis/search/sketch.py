@@ -8,7 +8,7 @@ from hashlib import blake2b
 import numpy as np
 
 from ...game import Constraint, Instance
-from ...game.interfaces import Reds
+from ...game.samplers import Reds
 from ...game.steps import as_step, step_values
 from ..simulation.waves import HIGHEST, LOWEST, Wave, build, ranked
 

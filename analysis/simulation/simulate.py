@@ -17,8 +17,9 @@ from ...discretize.finite.distribution import Against
 from ...discretize.terms import Ties, whole_number
 from ...game import Algorithm, Constraint, InputError, Instance, TooLargeError, leave_one_out
 from ...game.constraints import check_count
-from ...game.interfaces import AdversaryStrategy, HasAdversary, Sampler, part_of
+from ...game.interfaces import AdversaryStrategy, HasAdversary, part_of
 from ...game.matroids import SINGLE_ITEM
+from ...game.samplers import Sampler
 from ...game.steps import HIGHEST_STEP
 from ...support.workers import Failure, run_tasks
 from .attacks import Attack

@@ -14,7 +14,7 @@ from ...discretize.terms import Ties
 from ...game import Algorithm, Arrival, Benchmark, Constraint, InputError, Instance, leave_one_out
 from ...game.constraints import summand_fault
 from ...game.instance import Floats, Indices
-from ...game.interfaces import Sampler
+from ...game.samplers import Sampler
 from ...support.numerals import ordinal
 from .attacks import Attack
 from .waves import ranked

@@ -95,7 +95,7 @@ class Definition(Game):
 
     def _input_text(self, pure_input: PureInput) -> str:
         """An input in words. Among several levels, the first is named too."""
-        return f"{pure_input}{', at level 1' * (pure_input.level == 1 < self.picks)}"
+        return self._with_level(pure_input._reds_text(), pure_input.level)
 
     def _input_json(self, pure_input: PureInput) -> dict[str, Any]:
         """The same for `PureInput.to_json`."""

@@ -23,13 +23,12 @@ from ...game.interfaces import (
     Game,
     HasAdversary,
     RankChances,
-    Reds,
-    Sampler,
     SolvedAdversary,
     as_adversary,
     part_of,
 )
 from ...game.online import MadeFor
+from ...game.samplers import Reds, Sampler
 from ...support.errors import InputError, InputWarning, blaming
 from ...support.numerals import Number, counted, fraction_text, parse_fraction
 from ..arrays import Numbers

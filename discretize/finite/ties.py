@@ -91,7 +91,7 @@ class GridLaw(TimingLaw):
 
     def scale_of(self, block: Block) -> int:
         """Fewer greens have fewer outcomes; this brings every block to one denominator."""
-        return int(self.slots ** (block.reds - self.game.reds[0])) * self._all_levels // block.level
+        return int(self.slots ** (block.reds - self.game.reds[0])) * self._all_levels
 
     def within(self, window: range) -> Self:
         narrowed = copy(self)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...discretize.arrays import Numbers
-from ...game.interfaces import Reds
+from ...game.samplers import Reds
 from ...solvers import Solution
 from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath, write_text

@@ -7,7 +7,7 @@ from ...discretize import ThresholdMixture
 from ...discretize.thresholds import StreamInput
 from ...files.thresholds import with_claim
 from ...game.certificates import LowerCertificate
-from ...game.interfaces import Reds
+from ...game.samplers import Reds
 from ...support.errors import InputError
 from ...support.numerals import counted, exact_text, rank_name
 from ..tables import Table
