@@ -23,14 +23,20 @@ from ..support.numerals import decimal_above, interval_text
 from .comparison import BEST_RESPONSE, OPTIMAL, Comparison, Score, Scores, is_optimal, names_for
 from .optimum import PRINTED_GAP, bounds_of, optimum, quick_gap
 from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
-from .simulated_scores import MOST_SEARCHED, many_item_scores, played_game, simulated_scores
+from .simulated_scores import (
+    MOST_SEARCHED,
+    NO_OPTIMUM,
+    Runs,
+    many_item_scores,
+    played_game,
+    simulated_scores,
+)
 from .simulation.simulate import MOST_TRIALS, checked_seed, default_trials
 
 _MOST_HISTORIES, _MOST_INPUTS = 1_500_000, 500_000
 """With a distribution of the user's, a larger grid is not solved unasked."""
 _SEARCHED_TRIALS = 4000
 """The default for several picks, where five searches need their time too."""
-_UNSOLVED = "the game is too large to solve here, so there is no optimum and no worst case"
 
 
 def compare(
@@ -75,12 +81,10 @@ def compare(
     solution = source if isinstance(source, Solution) else None
     is_solved = solution is not None
     grid = _exact_game(game, is_solved, against is not None)
-    if grid is None or game.picks > 1:
-        trials = _default_trials(played_game(game)) if trials is None else trials
-        check_count(trials, "the number of trials", most=MOST_TRIALS)
-        trials, seed = int(trials), checked_seed(seed)
-    elif (trials, seed) != (None, None):
+    is_exact = grid is not None and game.picks == 1
+    if is_exact and (trials, seed) != (None, None):
         raise InputError("trials and a seed go with continuous time; on a grid all is exact")
+    runs = Runs(_checked_trials(played_game(game), trials), checked_seed(seed), trial_progress)
 
     if grid is not None and against is not None and not _is_worth_tables(grid, is_solved):
         solution = None
@@ -93,20 +97,12 @@ def compare(
                 raise
     opponent = solution if against is None else against
     assert opponent is not None
-    if grid is not None and game.picks == 1:
+    if grid is None:
+        scores = simulated_scores(game, solution, opponent, intervals, runs)
+    elif is_exact:
         scores = _exact_scores(grid, solution, as_distribution(opponent), intervals)
-    elif grid is not None:
-        assert trials is not None
-        assert seed is not None
-        scores = many_item_scores(grid, as_distribution(opponent), trials, seed, trial_progress)
-        if solution is None:
-            scores.notes.insert(0, "the game is too large to solve here, so there is no optimum")
-        else:
-            scores.algorithms.update(_optimal_scores(grid, solution, as_distribution(opponent)))
     else:
-        assert trials is not None
-        assert seed is not None
-        scores = simulated_scores(game, solution, opponent, intervals, trials, seed, trial_progress)
+        scores = _scores_of_picks(grid, solution, as_distribution(opponent), runs)
     algorithms = {name: scores.algorithms.get(name, Score()) for name in names_for(game)}
     value, notes = None, scores.notes
     if solution is not None:
@@ -123,12 +119,15 @@ def compare(
         value,
         None if against is None else as_adversary(against),
         tuple(notes),
-        trials,
-        seed,
+        None if is_exact else runs.trials,
+        None if is_exact else runs.seed,
     )
 
 
-def _default_trials(game: Game) -> int:
+def _checked_trials(game: Game, trials: int | None) -> int:
+    if trials is not None:
+        check_count(trials, "the number of trials", most=MOST_TRIALS)
+        return int(trials)
     if game.picks == 1:
         return default_trials(game.length, by_wins=True)
     return min(_SEARCHED_TRIALS, default_trials(game.length, by_wins=False))
@@ -235,7 +234,7 @@ def _exact_scores(
             if not scores.algorithms:
                 raise TooLargeError(scores.notes[0]) from None
             scores.notes.append(str(error))
-        scores.notes.insert(0, _UNSOLVED)
+        scores.notes.insert(0, f"{NO_OPTIMUM} and no worst case")
         return scores
 
     try:
@@ -251,6 +250,18 @@ def _exact_scores(
         scores = _against_only(game, against, intervals)
         scores.notes.insert(0, str(error))
     scores.algorithms.update(_optimal_scores(game, solution, against))
+    return scores
+
+
+def _scores_of_picks(
+    game: FiniteGame, solution: Solution | None, against: Distribution, runs: Runs
+) -> Scores:
+    """Exact figures for the ordinal algorithms, and estimates for those that look at values."""
+    scores = many_item_scores(game, against, runs)
+    if solution is None:
+        scores.notes.insert(0, NO_OPTIMUM)
+    else:
+        scores.algorithms.update(_optimal_scores(game, solution, against))
     return scores
 
 

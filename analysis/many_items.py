@@ -29,7 +29,7 @@ SEARCH_TRIALS = 4
 _DRAWN_STEPS = 12
 _TRIALS_FOR_EACH_RATIO = 200
 """A trial that is never seen may be worth the most. This keeps its part of an interval to 0.02."""
-_SHOWN = 6
+_SHOWN, _TINY = 6, 1e-9
 
 
 class _OnePart(PartitionMatroidSecretary):
@@ -99,10 +99,7 @@ class ValuedInput:
         values, times = self.instance.values / self.benchmark, self.instance.times
         order = np.argsort(-self.instance.values, kind="stable")
         shown, rest = np.split(order, [_SHOWN + (len(order) == _SHOWN + 1)])
-        parts = [
-            f"{values[each]:.3g}" + f" (red at {times[each]:.3g})" * (not math.isnan(times[each]))
-            for each in shown
-        ]
+        parts = [_element_text(values[each], times[each]) for each in shown]
         if len(rest):
             reds = int(np.count_nonzero(~np.isnan(times[rest])))
             parts.append(f"and {len(rest):,} more" + f" with {counted(reds, 'red')}" * bool(reds))
@@ -110,3 +107,8 @@ class ValuedInput:
 
     def __repr__(self) -> str:
         return f"<ValuedInput of {counted(self.instance.n, 'element')}>"
+
+
+def _element_text(value: float, time: float) -> str:
+    worth = f"{value:.3g}" if value >= _TINY else "tiny"
+    return worth if math.isnan(time) else f"{worth} (red at {time:.3g})"

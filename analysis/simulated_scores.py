@@ -9,6 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -33,6 +34,15 @@ from .simulation.simulate import simulate
 _LONG_STREAM = 1000
 MOST_SEARCHED = 20_000
 """The longest stream on which the algorithms for K items are played."""
+NO_OPTIMUM = "the game is too large to solve here, so there is no optimum"
+
+
+class Runs(NamedTuple):
+    """How each figure is estimated. `progress` is told the trials done, and their total."""
+
+    trials: int
+    seed: int
+    progress: Callable[[int, int], None] | None
 
 
 def played_game(game: Game) -> Game:
@@ -48,13 +58,11 @@ def simulated_scores(
     solution: Solution | None,
     opponent: AdversaryStrategy | Solution,
     intervals: int | None,
-    trials: int,
-    seed: int,
-    progress: Callable[[int, int], None] | None,
+    runs: Runs,
 ) -> Scores:
     """Each algorithm that has no exact figure plays `trials` streams against the opponent."""
     played = played_game(game)
-    scorer = _Scorer(played, as_adversary(opponent), trials, seed, progress)
+    scorer = _Scorer(played, as_adversary(opponent), runs)
     if game.is_endless:
         scorer.notes.append(
             f"the bounds are for the endless stream, and all other figures for n = {played.n:,}"
@@ -63,7 +71,7 @@ def simulated_scores(
     has_one_input = not game.reds[-1] and game.picks == 1
     scorer.add_best_response(solution or source if has_one_input else source, game.n)
     if solution is None:
-        scorer.notes.append("the game is too large to solve here, so there is no optimum")
+        scorer.notes.append(NO_OPTIMUM)
     else:
         scorer.add_optimal(solution, is_own_adversary=opponent is solution or has_one_input)
     scorer.add_random_pick()
@@ -76,15 +84,9 @@ def simulated_scores(
     return Scores(scorer.scores, scorer.branches, [*scorer.notes, *scorer.guarantees.notes()])
 
 
-def many_item_scores(
-    game: Game,
-    opponent: AdversaryStrategy,
-    trials: int,
-    seed: int,
-    progress: Callable[[int, int], None] | None,
-) -> Scores:
+def many_item_scores(game: Game, opponent: AdversaryStrategy, runs: Runs) -> Scores:
     """Those of K random picks and of the algorithms for K items, which a grid's tables lack."""
-    scorer = _Scorer(game, opponent, trials, seed, progress)
+    scorer = _Scorer(game, opponent, runs)
     scorer.add_random_pick()
     scorer.add_many_items()
     return Scores(scorer.scores, {}, scorer.notes)
@@ -93,20 +95,14 @@ def many_item_scores(
 class _Scorer:
     """The scores so far, against one opponent."""
 
-    def __init__(
-        self,
-        game: Game,
-        opponent: AdversaryStrategy,
-        trials: int,
-        seed: int,
-        progress: Callable[[int, int], None] | None,
-    ) -> None:
-        self._game, self._opponent, self._trials, self._seed = game, opponent, trials, seed
+    def __init__(self, game: Game, opponent: AdversaryStrategy, runs: Runs) -> None:
+        self._game, self._opponent = game, opponent
+        self._trials, self._seed, self._progress = runs
         self.slots, self._ties = _grid_of(game)
         simulated = 4 if game.target == 2 else 3  # The fourth is known-distribution.
         if game.picks > 1:
             simulated = len(algorithms_for(game.picks)) * (2 + SEARCH_TRIALS)
-        self._progress, self._done, self._total = progress, 0, simulated * trials
+        self._done, self._total = 0, simulated * runs.trials
         self._ceiling = Fraction(game.picks)
         """What no ordinal algorithm can pass against this opponent."""
         self.scores: dict[str, Score] = {}
@@ -188,12 +184,10 @@ class _Scorer:
             worst = ValuedInput(found.instance, best.lower)
             self.scores[name] = Score(_ratio_estimate(found.estimate), against, worst)
         self.notes += [
-            "an estimated worst case is the worst that a search has found, measured on fresh "
-            "trials; it bounds the guarantee only from above",
-            f"the search keeps to instances whose best {game.picks:,} elements are worth at most "
+            "an estimated worst case is the worst that a search has found, so the guarantee may be "
+            f"lower; it tries instances whose best {game.picks:,} elements are worth at most "
             f"{most_ratio(game, trials):,} V*",
-            "the game is for ordinal algorithms; those with estimates look at values, so they may "
-            "pass the optimum and the best response",
+            "optimal means among ordinal algorithms, so one that looks at values may do better",
             "uniform-matroid is our own price rule, and --printed the paper's; knapsack is the "
             "same on items of size 1",
         ]

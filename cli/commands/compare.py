@@ -45,9 +45,9 @@ def run(
 ) -> None:
     """Set the optimal algorithm beside the constructive ones.
 
-    They meet the optimal adversary, unless --against names another. A file that records its n and
-    slots supplies those that you leave out. On a grid every figure is exact. In continuous time
-    each is marked as exact, a proved bound, or an estimate with its interval.
+    They meet the optimal adversary, unless --against names another. A file that records its n,
+    slots and picks supplies those that you leave out. On a grid every figure is exact. In
+    continuous time each is marked as exact, a proved bound, or an estimate with its interval.
 
     With --picks K the others are K random picks and the algorithms for K items. The worst case of
     those is searched for and estimated, so it bounds their guarantee only from above.
@@ -68,6 +68,7 @@ def run(
             n = opponent.game.n if isinstance(opponent, Solution) else made_for.n
         continuous |= adversary._has_real_times and (slots, ties) == (None, None)
         slots = made_for.slots if slots is None and not continuous else slots
+        picks = made_for.picks if picks is None else picks
     source: Solution | Game
     if file is None and n is not None:
         source = options.make_any_game(n, slots, ties, reds, target, continuous, picks)
