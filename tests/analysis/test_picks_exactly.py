@@ -1,6 +1,7 @@
 """Exact figures for several picks, held to plain enumerations."""
 
 from fractions import Fraction
+from functools import cache
 from itertools import combinations, product
 from random import Random
 
@@ -10,9 +11,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from byzsec.analysis import evaluate
+from byzsec.analysis import compare, evaluate
 from byzsec.analysis.guarantees import random_picks_against
-from byzsec.discretize import Distribution, FiniteGame, PureInput
+from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, PureInput
 from byzsec.discretize.finite.plans import rule_plan
 from byzsec.solvers import best_response, solve, win_probability, worst_case
 from byzsec.solvers.finite.responses import Performance, exact_most_against
@@ -107,3 +108,57 @@ def test_random_picks_score_what_every_set_of_places_does(game):
     assert random_picks_against(game, law).value == mean
     last = Distribution({PureInput((), game.picks): 1})
     assert random_picks_against(game, last).value == min(ratios)
+
+
+def test_a_rule_is_not_asked_once_its_picks_are_gone():
+    def rule(history, n):
+        assert len(history) <= 2
+        return True
+
+    assert evaluate(rule, FiniteGame(4, 2, "random", 0, picks=2)).worst_case.value == Fraction(3, 4)
+
+
+@pytest.mark.parametrize("game", GAMES, ids=str)
+def test_a_saved_solution_is_judged_as_it_plays(game, byzsec, tmp_path):
+    solution = solve(game, output=tmp_path / "saved.json")
+    found = byzsec("evaluate --json", tmp_path / "saved.json").json
+    assert Fraction(found["exact"]) == naive_picks.worst_case(game, solution.algorithm)
+    assert found["worst_case"] == pytest.approx(solution.upper, abs=1e-8)
+    assert all(each["level"] in game._levels for each in found["worst_inputs"])
+
+
+def test_saved_cutoffs_are_judged(byzsec, tmp_path):
+    byzsec("solve -n 4 --reds 0 --picks 2 --slots 3 --ties random -o", path := tmp_path / "c.json")
+    assert byzsec("evaluate --json", path).json["exact"] == "41/48"
+
+
+@pytest.mark.parametrize("n", [4, float("inf")])
+def test_cutoffs_of_continuous_time_are_judged_among_reds(n):
+    cutoffs, game = solve(ContinuousGame(n, 0, picks=2)).algorithm, GAMES[2]
+    player = cutoffs._online()
+
+    @cache
+    def taking(history):
+        values = []
+        for _, rank in history:
+            values = [value + (value >= rank) for value in values] + [rank]
+        run = player.start(game.n, 0)
+        times = (slot / game.slots for slot, _ in history)
+        return [run.offer(time, 9 - value) for time, value in zip(times, values, strict=True)][-1]
+
+    ratios = sorted(
+        sum(score * taking(history) for history, score in naive_picks.scores(game, *each).items())
+        for each in naive_picks.inputs(game)
+    )
+    assert [each.value for _, each in evaluate(cutoffs, game).worst_inputs] == ratios[:5]
+
+
+@pytest.mark.parametrize("game", GAMES[::2], ids=str)
+def test_a_comparison_has_the_ordinal_figures_exactly(game):
+    weights, law = mixed_inputs(game, 3)
+    found = compare(game, law, trials=5, seed=0)
+    own, best, blind = (found.algorithms[name] for name in ("optimal", "best-response", "random"))
+    assert own.worst_case.value == naive_picks.worst_case(game, found.solution.algorithm)
+    assert best.against.value == naive_picks.best_response(game, weights)
+    assert blind.against == random_picks_against(game, law)
+    assert blind.worst_input == PureInput((), game.picks)

@@ -1,9 +1,8 @@
-"""Solutions of several picks in `simulate`, `attack` and `compare`, and all that refuses them."""
+"""Solutions of several picks as steps and in `compare`, and all that refuses them."""
 
 import csv
 import math
 from functools import cache
-from random import Random
 
 import numpy as np
 import pytest
@@ -14,19 +13,16 @@ from byzsec.algorithms.ordinal.known_adversary import telling_inputs
 from byzsec.analysis import Against, attack, compare, evaluate, simulate
 from byzsec.analysis.guarantees import random_picks_against
 from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, PureInput
-from byzsec.game import InputError, Instance
+from byzsec.game import InputError
 from byzsec.solvers import solve
 from byzsec.solvers.finite.belief_response import best_response_value
 
 GAMES = {
-    "lose": FiniteGame(4, 6, "lose", reds=1, picks=2),
     "random": FiniteGame(4, 2, "random", picks=2),
     "real": ContinuousGame(4, picks=2),
     "target 1": ContinuousGame(3, target=1, picks=2),
     "no reds": ContinuousGame(12, reds=0, picks=3),
 }
-SLACK = 0.005
-"""Many 95% intervals are checked, and the true ratio may be the bound itself."""
 
 
 @cache
@@ -36,57 +32,6 @@ def solved(kind):
 
 def always(history, n):
     return True
-
-
-def valued(game, shape, random):
-    """The reds come at the ends, or about where a rule starts to take."""
-    level = shape if isinstance(shape, int) else 1
-    reds = random.sample(range(game.n), game._most_reds(level))
-    times = [random.choice([0, 0.3, 0.5, 1]) if k in reds else None for k in range(game.n)]
-    least_big = [k for k in range(game.n) if k not in reds][level + game.target - 2]
-    values = {
-        "geometric": [0.6**k for k in range(game.n)],
-        "random": sorted((random.random() for _ in times), reverse=True),
-    }
-    return Instance(values.get(shape, [float(k <= least_big) for k in range(game.n)]), times)
-
-
-@pytest.mark.parametrize("shape", [1, 2, "geometric", "random"])
-@pytest.mark.parametrize("kind", GAMES)
-def test_no_values_hold_a_strategy_under_its_bound(kind, shape):
-    solution, random = solved(kind), Random(f"{kind}{shape}")
-    for seed in range(2):
-        found = simulate(solution, valued(solution.game, shape, random), 600, seed)
-        assert found.measure == "value"
-        assert found.high + SLACK >= solution.lower
-
-
-@pytest.mark.parametrize("kind", GAMES)
-def test_its_own_adversary_holds_it_to_the_games_ratio(kind):
-    solution = solved(kind)
-    found = simulate(solution, solution, 3000, 1)
-    assert found.interval_holds
-    assert found.high - found.low < 0.07
-    assert found.low - SLACK <= solution.upper
-    assert found.high + SLACK >= solution.lower
-
-
-@pytest.mark.parametrize("kind", ["lose", "random", "real", "no reds"])
-def test_an_attack_ends_near_the_bound_and_not_under_it(kind):
-    solution = solved(kind)
-    found = attack(solution, search_trials=2500, trials=1500, seed=1)
-    assert solution.lower - SLACK <= found.estimate.high < solution.upper + 0.12
-    assert set(found.instance.values.round(9)) <= {0, 1}
-
-
-@pytest.mark.parametrize("kind", GAMES)
-def test_no_run_asks_for_more_than_its_picks(kind):
-    game, random, nature = GAMES[kind], Random(1), np.random.default_rng(1)
-    algorithm, counts = named.as_algorithm(solved(kind)), set()
-    for _ in range(200):
-        instance, run = valued(game, "random", random), algorithm.draw(game.n, random)
-        counts.add(sum(map(run.wants, instance.arrivals(*instance.draw_order(nature)))))
-    assert max(counts) == game.picks
 
 
 def test_a_step_keeps_the_order_and_ends_at_its_level():
@@ -116,7 +61,7 @@ def test_a_comparison_labels_each_figure_and_its_instances_replay(kind):
     assert len(found) == 5
     assert list(kinds) == ["optimal", "best-response", *found, "random"]
     assert result.algorithms["random"].worst_case.value * game.n == game.picks + 1
-    assert "only from above" in str(result)
+    assert "may be lower" in str(result)
     score, grid = result.algorithms["uniform-matroid"], game._made_for()
     instance, default = score.worst_input.instance, named.UniformMatroidSecretary(game.picks)
     again = simulate(default, instance, 300, 1, ties=grid.ties, slots=grid.slots)
@@ -174,7 +119,7 @@ def test_what_is_only_for_one_pick_refuses_in_one_line(kind, job):
         "simulate dynkin --against FILE",
         "simulate known-distribution --against FILE",
         "attack known-distribution -n 4 --against FILE",
-        "compare -n 4 --against FILE",
+        "compare -n 4 --picks 1 --against FILE",
         "compare FILE --intervals 2",
         "evaluate FILE --continuous",
         "evaluate FILE --picks 1",

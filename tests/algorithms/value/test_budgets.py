@@ -91,17 +91,6 @@ def test_the_rule_is_a_direct_reading_of_section_3(seed, estimate):
     assert [rule.wants(arrival) for arrival in stream] == expected
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_skipping_empty_intervals_changes_no_answer(seed):
-    chance = np.random.default_rng(seed)
-    parameters = Parameters(0.15, 0.3, 1.0, 14, 0.02, 200, 0.0, 2, 1, 0)
-    rows = zip(np.sort(chance.random(40)) ** 3, chance.lognormal(-1, 1.5, 40), strict=True)
-    stream = [Arrival(time, value, 0.5) for time, value in rows]
-    rule = KnapsackRun(parameters, 40, 150, Random(seed), estimate=3.0)
-    expected = naive_knapsack.picks(stream, parameters, 150, Random(seed), 3.0)
-    assert [rule.wants(arrival) for arrival in stream] == expected
-
-
 def test_part_1_takes_a_random_element():
     # All come before the first checkpoint, where nothing else takes any.
     stream = [(0.01, 1)] * 4
@@ -164,3 +153,29 @@ def test_a_slot_holds_one_element_and_the_last_may_fit_exactly():
     stream = [Arrival(0.1, 8), Arrival(0.5, 7), Arrival(0.6, 7), Arrival(0.7, 3)]
     rule = KnapsackRun(no_budgets, 10**9, 2, Random(0))
     assert [rule.wants(arrival) for arrival in stream] == [False, True, False, True]
+
+
+@given(st.dictionaries(st.integers(0, 7), st.floats(0.01, 9), min_size=1), st.integers(0, 12))
+def test_idling_is_as_many_cascades(funds, intervals):
+    stepped, skipped = CascadingBudgets(funds, 8), CascadingBudgets(funds, 8)
+    for _ in range(intervals):
+        stepped.cascade()
+    skipped.idle(intervals)
+    assert skipped.budgets == pytest.approx(stepped.budgets)
+
+
+@pytest.mark.parametrize("estimate", [None, 3.0])
+def test_empty_intervals_are_skipped_as_if_each_were_passed(estimate):
+    # Only the cascade pays, and most of the intervals are empty. Some times are their ends.
+    parameters = Parameters(0.125, 0.1, 1.0, 48, 0.0, 64, 0.0, 0, 0, 0.0)
+    answers = Counter()
+    for seed in range(150):
+        chance = np.random.default_rng(seed)
+        times = chance.random(12) if seed % 2 else chance.integers(0, 65, 12) / 64
+        rows = zip(np.sort([0, *times]), chance.lognormal(-1, 1, 13), strict=True)
+        stream = [Arrival(time, value, 0.3) for time, value in rows]
+        rule = KnapsackRun(parameters, 13, 40, Random(seed), estimate=estimate)
+        expected = naive_knapsack.picks(stream, parameters, 40, Random(seed), estimate)
+        assert [rule.wants(arrival) for arrival in stream] == expected
+        answers.update(expected)
+    assert min(answers[True], answers[False]) > 300
