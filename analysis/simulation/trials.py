@@ -144,6 +144,7 @@ def positive_benchmark(
     """V*, which a ratio needs to be positive."""
     benchmark = leave_one_out(instance, constraint, tolerance, target)
     if not benchmark.lower:
+        instance._check_values(summand_fault)  # A negative value is the likelier cause.
         green = "green" if target == 1 else f"{ordinal(target)} green"
         raise InputError(
             f"V* is 0, so there is no ratio: it needs a {green} of positive value that fits"

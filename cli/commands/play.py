@@ -170,8 +170,12 @@ class _Answers:
         if echo:
             print_in_utf8()
             delimiter = table._delimiter if len(self._header) > 1 else ","
-            self._echo = csv.writer(sys.stdout, delimiter=delimiter, lineterminator="\n")
+            self._echo = csv.writer(self, delimiter=delimiter)
         self.labels: set[Hashable] = set()
+
+    def write(self, line: str) -> None:
+        """For the echo, whose writer quotes a lone CR only if it may end its lines in CR LF."""
+        sys.stdout.write(f"{line[:-2]}\n")
 
     def give(self, row: "TableRow", is_taken: bool) -> None:
         self.labels.add(row.label)

@@ -83,10 +83,9 @@ class RowReader:
         table, has_stamps = self.table, self.source.time_column is not None
         try:
             value = self._notation.number("value", self._value_fault, written_value)
-            # A sum is of the cells before they were rounded, and losses may cancel it.
-            near = 1e-3 * abs(value) or 1e-6
-            is_sum = abs(value - self._sum) <= near or abs(value - self._part) <= near
-            if is_sum and self._above and self._is_total(position):
+            near = 0.1 * abs(value) or 1e-6
+            is_near = abs(value - self._sum) <= near or abs(value - self._part) <= near
+            if is_near and self._above and self._is_total(float(value), position):
                 self._part = 0.0
                 return TableRow(position, number, joined)
             time = self._own_time() if self._has_own_times else 0.0
@@ -139,16 +138,22 @@ class RowReader:
             return f"{number_text(size)} is more than {option} {number_text(float(largest))}"
         return None
 
-    def _is_total(self, position: int) -> bool:
+    def _is_total(self, value: float, position: int) -> bool:
         """Whether a row that holds the sum of those above is called a total, or has no name."""
         table = self.table
-        if not any(_TOTAL.fullmatch(tidy(cell)) for cell in table.cells[:3]):
-            if not (position > 2 and self._sum and self._is_last_and_nameless()):
+        # A sum is of the cells before they were rounded, each by half a unit of its last place.
+        gap = min(abs(value - self._sum), abs(value - self._part))
+        is_sum = gap <= 1e-3 * abs(value)
+        if any(_TOTAL.fullmatch(tidy(cell)) for cell in table.cells[:3]):
+            decimals = len(f"{value:.12f}".partition(".")[2].rstrip("0"))
+            if not is_sum and gap > position / 2 * 10**-decimals:
                 return False
-            if not self.source.skip_missing:
-                cause = "this row has no label, and holds the sum of those above"
-                advice = f"{self._option('skip_missing', True)} passes over a total"
-                raise table.fault("value", f"{cause}; {advice}")
+        elif not (is_sum and position > 2 and self._sum and self._is_last_and_nameless()):
+            return False
+        elif not self.source.skip_missing:
+            cause = "this row has no label, and holds the sum of those above"
+            advice = f"{self._option('skip_missing', True)} passes over a total"
+            raise table.fault("value", f"{cause}; {advice}")
         self._totals.append(table.row)
         return True
 
@@ -180,7 +185,7 @@ class RowReader:
             (self._missing, "with a missing cell"),
             (
                 self.table.doubtful_comments,
-                "with a comment (a label with # and a blank needs quotes)",
+                "with a comment (a label that looks like one needs quotes)",
             ),
         ):
             if rows:

@@ -216,6 +216,11 @@ def test_echo_keeps_formulas_as_text_and_numbers_as_numbers(byzsec, rows):
     ]
 
 
+def test_echo_keeps_a_cell_of_several_lines_in_one_cell(byzsec, rows):
+    rows.write_bytes(b'who,value\n"a\r=A1",4\n')
+    assert byzsec("play random rows.csv --echo").out == 'answer,who,value\ntake,"a\r=A1",4\n'
+
+
 def test_csv_is_printed_in_utf8_on_any_console(rows, monkeypatch):
     rows.write_text("city,value\nŌsaka 大阪,1\n", encoding="utf-8")
     for words in "play dynkin rows.csv --echo", "tradeoff -n 2 --slots 2 --format csv":

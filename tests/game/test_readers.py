@@ -2,10 +2,13 @@ import io
 import re
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from table_rows import arrivals_in
 
 from byzsec.algorithms import PartitionMatroidSecretary
 from byzsec.game import Arrival, GraphicMatroid, InputError, read_instance
+from byzsec.support.files import detect_encoding
 
 CLEAN = "time,value,part\n0.25,1234.5,é\n0.5,2.125,b\n"
 ARRIVALS = [Arrival(0.25, 1234.5, 1, "é"), Arrival(0.5, 2.125, 1, "b")]
@@ -42,6 +45,22 @@ def saved(tmp_path):
 def test_files_and_streams_as_people_save_them(saved, content):
     for source in saved(content), Trickle(content):
         assert arrivals_in(source, PartitionMatroidSecretary()) == ARRIVALS
+
+
+@given(
+    st.text(st.characters(min_codepoint=0xA0, exclude_categories=["Cs"]), min_size=1, max_size=3),
+    st.sampled_from(["a,value\n{},1", '{{"a": "{}"}}', "# {}\nrule = 1\n"]),
+)
+def test_a_short_file_in_utf8_is_never_taken_for_a_code_page(word, form):
+    assert detect_encoding(form.format(word).encode()) == "utf-8"
+
+
+@pytest.mark.parametrize("label", ["ñ", "Ibáñez", "€", "£3", "CAFÉ", "d’Arc", "3 °C"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_a_label_that_comes_late_and_last_keeps_its_letters(saved, label, encoding):
+    content = ("value,part\n" + "1,a\n" * 50 + f"2,{label}").encode(encoding)
+    for source in saved(content), Trickle(content):
+        assert arrivals_in(source, PartitionMatroidSecretary())[-1].label == label
 
 
 def test_later_rows_settle_what_a_mark_means(saved):

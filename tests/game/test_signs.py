@@ -41,6 +41,8 @@ def test_wins_are_simulated_on_negative_values_but_no_ratio_is():
     for options in {"measure": "value"}, {"algorithm": named.SingleValue()}:
         with pytest.raises(InputError, match=r"element 2: the value -1\.0 is negative"):
             estimate(2, **options)
+        with pytest.raises(InputError, match="is negative"):
+            estimate(20, **options)
 
 
 def test_the_best_row_may_be_a_loss_even_if_nothing_is_taken():

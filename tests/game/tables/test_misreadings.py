@@ -90,10 +90,12 @@ def test_a_row_may_happen_to_be_the_sum(table, text):
         ("Al,4 Bo,3 Subtotal,7 Cy,1 Di,5 Subtotal,6 Total,13", [4, 3, 1, 5]),
         ("East,4 East_Total,4 West,1 West,2 West_Total,3 Grand_Total,7", [4, 1, 2]),
         ("Al,0.1 Bo,0.2 Cy,-0.3 Total,0", [0.1, 0.2, -0.3]),
+        ("Al,33 Bo,33 Cy,33 Total,100", [33, 33, 33]),
+        ("Al,40.5 Bo,50.5 Total,91.5", [40.5, 50.5, 91.5]),
         ("Al,4 Bo,3 Lump_sum,7 Total,9", [4, 3, 7, 9]),
     ],
 )
-def test_a_named_total_may_be_of_a_group_or_of_losses(table, rows, data):
+def test_a_named_total_may_be_of_a_group_of_losses_or_of_rounded_cells(table, rows, data):
     assert values(table("who,value\n" + rows.replace(" ", "\n").replace("_", " "))) == data
 
 
