@@ -66,6 +66,8 @@ def read_by_pattern(text: str, pattern: str) -> datetime | None:
         text, pattern = f"{text} 2000", f"{pattern} %Y"
     if re.search("%[UVW]", pattern) and not re.search("%[aAuw]", pattern):
         text, pattern = f"{text} {int('%U' not in pattern)}", f"{pattern} %w"
+    if re.search("%[aAuw]", pattern) and not re.search("%[djUVWcx]", pattern):
+        text, pattern = f"{text} 1", f"{pattern} %W"  # With no week, the weekday would be ignored.
     with suppress(ValueError, re.error):
         return datetime.strptime(text, pattern)
     return None

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from byzsec.game.tables.dates import SECOND, read_date
+from byzsec.game.tables.dates import SECOND, read_by_pattern, read_date
 
 FORMATS = [
     ("%Y-%m-%dT%H:%M:%S%z", "ymd"),
@@ -46,6 +46,11 @@ def test_months_weeks_and_times_of_day(text, start):
 
 def test_a_clock_with_hyphens_is_not_taken_for_a_zone():
     assert not read_date("2024-04-11 10-30-00")[1]
+
+
+def test_weekdays_without_a_date_lie_in_one_week():
+    first, last = (read_by_pattern(text, "%a %H:%M") for text in ("Mon 10:00", "Sun 09:00"))
+    assert last - first == timedelta(days=6, hours=-1)
 
 
 def test_nanoseconds_are_kept():
