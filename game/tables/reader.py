@@ -33,7 +33,7 @@ class CsvTable:
         header, rest = find_header(lines, name, wanted)
         self.option = wanted.option
         self.row, self.delimiter, self.header = header.row, header.delimiter, header.cells
-        self._is_spaced = ", " in header.text
+        self._is_spaced, self._is_quoted = ", " in header.text, header.text.startswith('"')
         self.cells: list[str] = []
         self.columns = wanted.columns(self.header, name)
         self.doubtful_comments: list[int] = []
@@ -55,7 +55,7 @@ class CsvTable:
     def _split(self, lines: Iterator[str]) -> Iterator[tuple[int, list[str], str]]:
         """Each row of data: its number, its cells, and its fault, which waits for its turn."""
         width = max(place for place, name in enumerate(self.header, 1) if name.strip())
-        row, is_within = self.row, False
+        row, first_row, is_within = self.row, self.row + 1, False
 
         def without_comments() -> Iterator[str]:
             """A cell in quotes takes further lines, which are neither rows nor comments."""
@@ -74,7 +74,11 @@ class CsvTable:
         try:
             for cells in rows:
                 is_within = False
-                if len(cells) > width and tidy("".join(cells[width:])):
+                # With an empty last column, all cells would else be read one column to the right.
+                if row == first_row and self._is_quoted and cells[: -len(self.header)] == ["1"]:
+                    advice = "if the first is a row name of R, write it with row.names=FALSE"
+                    yield row, cells, f"has more cells than the header; {advice}"
+                elif len(cells) > width and tidy("".join(cells[width:])):
                     advice = "name every column, and quote a cell with the delimiter in it"
                     advice += "; decimal commas go with semicolons" * (self.delimiter == ",")
                     yield row, cells, f"has more cells than the header; {advice}"

@@ -56,6 +56,13 @@ def test_a_label_with_a_hash_may_have_words_and_commas(table, text):
     assert values(table(text)) == [4, 6]
 
 
+@pytest.mark.parametrize("gap", [" ", ",", "\t"])
+def test_row_names_of_r_do_not_shift_the_columns(table, gap):
+    text = '"size" "value" "note"\n"1" 0.5 7 ""\n"2" 0.25 9 ""\n'.replace(" ", gap)
+    with pytest.raises(InputError, match=r"row 2 .* row\.names=FALSE"):
+        values(table(text))
+
+
 def test_a_cell_of_several_lines_is_in_one_row(table):
     text = '"long\nname",value\n"a\n# b\n\nc",1\n\nd,8\n'
     assert "8 (exact), in row 4" in str(play_table(Dynkin(), table(text), n=2))
