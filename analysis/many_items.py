@@ -4,8 +4,9 @@ They look at values, so the game's levels do not cover them, and only a search c
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -23,12 +24,16 @@ from ..support.numerals import counted
 from .search.attack import WorstInstance, green_steps, worst_found
 from .search.judge import Budget, Judge
 from .search.sketch import Arena, Sketch
+from .simulation.waves import Wave
 
 SEARCH_TRIALS = 4
 """For each fresh trial."""
 _DRAWN_STEPS = 12
 _TRIALS_FOR_EACH_RATIO = 200
 """A trial that is never seen may be worth the most. This keeps its part of an interval to 0.02."""
+_BURST_TIMES = [tenth / 10 + 1e-9 for tenth in range(6)]
+_BURST_WORTHS, _FILLER = (-5.0, -2.5), -30.0
+"""Logarithms of values, where a big green has 0."""
 _SHOWN, _TINY = 6, 1e-9
 
 
@@ -68,7 +73,7 @@ def worst_instance(
     arena = Arena(algorithm.constraint, game.length, game.reds[-1], game.target, None)
     random, made_for = np.random.default_rng([seed, 2]), game._made_for()
     drawn = [Sketch.of_step(arena, *opponent._input(random)) for _ in range(_DRAWN_STEPS)]
-    steps = list(dict.fromkeys([*green_steps(arena, game.picks), *drawn]))
+    steps = list(dict.fromkeys([*green_steps(arena, game.picks), *drawn, *_bursts(arena, game)]))
     budget, grid = Budget(math.inf, SEARCH_TRIALS * trials, progress), made_for.slots or 1
     most = most_ratio(game, trials)
     judge = Judge(algorithm, game.target, False, budget, made_for.ties, grid, most_ratio=most)
@@ -76,6 +81,23 @@ def worst_instance(
     if found.interrupted:  # It is one step of a longer job.
         raise KeyboardInterrupt
     return found
+
+
+def _bursts(arena: Arena, game: Game) -> Iterator[Sketch]:
+    """Reds that use up the picks just after a sample may have ended. One may be in that sample.
+
+    Edits seldom get there in a short search, as one red in the right place does no harm alone.
+    """
+    for level in (1, game.picks):
+        reds, greens = game._most_reds(level), level + game.target - 1
+        rest = Wave(game.length - reds - greens, _FILLER, _FILLER - 1)
+        for sampled, time, worth in product(range(min(reds, 2)), _BURST_TIMES, _BURST_WORTHS):
+            waves = [
+                Wave(greens, 0.0, -1e-6),
+                Wave(sampled, 2 * worth, 2 * worth, 0.0, 0.0),
+                Wave(reds - sampled, worth, worth + 0.1, time, time + 1e-9),
+            ]
+            yield Sketch(arena, (), 2).with_waves([*waves, rest])
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,6 +12,7 @@ from byzsec import analysis
 from byzsec.algorithms.ordinal.known_adversary import telling_inputs
 from byzsec.analysis import Against, attack, compare, evaluate, simulate
 from byzsec.analysis.guarantees import random_picks_against
+from byzsec.analysis.many_items import worst_instance
 from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, PureInput
 from byzsec.game import InputError
 from byzsec.solvers import solve
@@ -80,6 +81,16 @@ def test_compare_writes_each_format(byzsec, tmp_path):
     assert "may be lower" in sheet.err
     assert "may be lower" in (tmp_path / "two.svg").read_text()
     assert "Ratios to V" in byzsec(command, "--format", "latex").out
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [0, 3])
+def test_a_short_search_finds_the_burst_after_the_printed_rules_sample(seed):
+    # `attack` gets to 0.113 in 20 seconds.
+    game, printed = ContinuousGame(6, picks=2), named.UniformMatroidSecretary(2, printed=True)
+    opponent = Against(Distribution({PureInput(level=2): 1}), 6)
+    found = worst_instance(printed, game, opponent, 4000, seed, lambda share: None)
+    assert found.estimate.mean < 0.135
 
 
 ONE_PICK = {
