@@ -33,6 +33,7 @@ _TRIALS_FOR_EACH_RATIO = 200
 """A trial that is never seen may be worth the most. This keeps its part of an interval to 0.02."""
 _BURST_TIMES = [tenth / 10 + 1e-9 for tenth in range(6)]
 _BURST_WORTHS, _FILLER = (-5.0, -2.5), -30.0
+_TAILS = (-1.5, -6.0), (-3.0, -12.0), (-2.5, -2.5), (_FILLER, _FILLER)
 """Logarithms of values, where a big green has 0."""
 _SHOWN, _TINY = 6, 1e-9
 
@@ -73,7 +74,8 @@ def worst_instance(
     arena = Arena(algorithm.constraint, game.length, game.reds[-1], game.target, None)
     random, made_for = np.random.default_rng([seed, 2]), game._made_for()
     drawn = [Sketch.of_step(arena, *opponent._input(random)) for _ in range(_DRAWN_STEPS)]
-    steps = list(dict.fromkeys([*green_steps(arena, game.picks), *drawn, *_bursts(arena, game)]))
+    steps = list(dict.fromkeys([*green_steps(arena, game.picks), *drawn]))
+    steps += [*_tails(arena, game), *_bursts(arena, game)]
     budget, grid = Budget(math.inf, SEARCH_TRIALS * trials, progress), made_for.slots or 1
     most = most_ratio(game, trials)
     judge = Judge(algorithm, game.target, False, budget, made_for.ties, grid, most_ratio=most)
@@ -81,6 +83,14 @@ def worst_instance(
     if found.interrupted:  # It is one step of a longer job.
         raise KeyboardInterrupt
     return found
+
+
+def _tails(arena: Arena, game: Game) -> Iterator[Sketch]:
+    """The last level with no reds, over lesser greens that are worth enough to tempt."""
+    big = game.picks + game.target - 1
+    for first, last in _TAILS:
+        waves = [Wave(big, 0.0, -0.01), Wave(game.length - big, first, last)]
+        yield Sketch(arena, (), 2).with_waves(waves)
 
 
 def _bursts(arena: Arena, game: Game) -> Iterator[Sketch]:
