@@ -55,6 +55,7 @@ NOTEBOOK = Path(__file__).parents[1] / "examples" / "price_of_memory.ipynb"
 QUICK = {"SIZES": (3, 4), "GAP": 0.1, "KNOTS": 2, "TRIALS": 100}
 
 
+@pytest.mark.slow
 def test_the_notebook_goes_from_solve_to_the_figure():
     cells = json.loads(NOTEBOOK.read_text())["cells"]
     settings, *sources = ("".join(c["source"]) for c in cells if c["cell_type"] == "code")

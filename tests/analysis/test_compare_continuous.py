@@ -153,6 +153,7 @@ def test_the_evident_worst_cases_are_what_the_rules_give(n, reds, target):
         assert naive_real_times.win(algorithm.name, n, stated, target) == figure.value
 
 
+@pytest.mark.slow
 def test_threshold_rules_are_compared_and_their_adversary_is_not_called_hard():
     rules = load_solution(SAMPLES / "thresholds-v1.json")
     found = compare(rules, trials=5, seed=1)

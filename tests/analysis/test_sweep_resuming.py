@@ -95,6 +95,7 @@ def test_a_sweep_does_not_put_back_a_row_that_another_has_improved(tmp_path):
     assert [bool(row["exact"]) for row in csv.DictReader(summary(tmp_path))] == [True, False]
 
 
+@pytest.mark.slow
 @posix_only
 @pytest.mark.parametrize("workers", [0, 1])
 def test_sigterm_keeps_the_running_game(workers, hold, tmp_path):

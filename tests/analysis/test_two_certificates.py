@@ -47,6 +47,7 @@ def mixed(request, sources):
     return replace(sources[below], game=game, lower_certificate=lower, upper_certificate=upper)
 
 
+@pytest.mark.slow
 def test_compare_takes_each_bound_from_its_side(mixed):
     found = compare(mixed, trials=60, seed=1)
     scores = found.algorithms

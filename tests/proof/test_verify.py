@@ -100,6 +100,7 @@ def corrupt(document, draw):
         game[key] = draw(st.sampled_from(options[key]))
 
 
+@pytest.mark.slow
 @settings(max_examples=250)
 @given(small_games(sizes=(2, 3, 3, 3)), st.booleans(), st.data())
 def test_a_corrupted_file_is_rejected_exactly_when_its_claim_is_false(game, exact, data):

@@ -86,6 +86,7 @@ def test_a_file_cannot_claim_a_bound_for_a_game_where_it_does_not_hold(game, sma
     assert "proves nothing of" in str(verify(path))
 
 
+@pytest.mark.slow
 @given(st.lists(st.tuples(st.fractions(0, 1), st.fractions(0, 1)), min_size=1, max_size=4))
 def test_a_files_word_never_crosses_a_proved_bound(small, claims):
     lower, upper = proved = small[1].certificates

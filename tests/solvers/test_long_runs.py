@@ -100,6 +100,7 @@ def test_a_start_for_another_n_is_refused():
         solve(GAME, start=solve(FiniteGame(3, 4)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_a_signalled_command_leaves_a_valid_file(sent, status, hold, tmp_path):
     path = tmp_path / "s.json"

@@ -24,10 +24,13 @@ from byzsec.solvers import Certificate, Solution, load_solution, solve
 SAMPLES = Path(__file__).parents[1] / "samples"
 NAMES = os.environ.get("BYZSEC_BROWSER") or "chromium", "chromium-browser", "google-chrome"
 BROWSER = next(filter(None, map(shutil.which, NAMES)), None)
-pytestmark = pytest.mark.skipif(
-    BROWSER is None and "BYZSEC_BROWSER" not in os.environ,
-    reason="the page is not tested: install Chromium, or name it in BYZSEC_BROWSER",
-)
+pytestmark = [
+    pytest.mark.slow,
+    pytest.mark.skipif(
+        BROWSER is None and "BYZSEC_BROWSER" not in os.environ,
+        reason="the page is not tested: install Chromium, or name it in BYZSEC_BROWSER",
+    ),
+]
 
 SEEDED = """{
   let state = 1;

@@ -34,6 +34,7 @@ def test_the_classical_rule_is_proved_from_below():
     assert 0 < 0.25 * math.log(4) - proved < 1e-5
 
 
+@pytest.mark.slow
 @given(st.data())
 def test_no_input_wins_less_than_the_guarantee(data):
     mixture = data.draw(mixtures(most_reds=2))

@@ -72,6 +72,7 @@ def test_it_encloses_what_other_methods_prove(short_search, tmp_path, game, low,
     assert claims == pytest.approx((found.lower, found.upper), abs=1e-12)
 
 
+@pytest.mark.slow
 def test_with_two_cores_the_adversary_comes_from_a_worker(monkeypatch):
     saved = load_solution(TWELVE)
     monkeypatch.setattr(job, "available_cores", lambda: 2)
@@ -103,6 +104,7 @@ def test_a_start_is_proved_anew_and_kept(short_search):
     assert again.upper <= saved.upper + 1e-9
 
 
+@pytest.mark.slow
 def test_a_start_keeps_a_claim_that_needs_halved_parts(short_search):
     saved = load_solution(ENDLESS)
     assert by_labels(saved.game, start=saved, gap=saved.loss + 1e-9).lower >= saved.lower
@@ -210,6 +212,7 @@ def test_a_claim_holds_on_a_processor_that_rounds_differently(path, monkeypatch)
     assert upper.prove_upper(saved.adversary) <= min(claim, saved.upper, evaluated.bound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rank", [1, 2, 3, 4, 9])
 def test_no_red_at_a_real_time_beats_the_guarantee(rank):
     saved = load_solution(ENDLESS)
@@ -271,6 +274,7 @@ def test_a_corrupted_file_is_rejected(byzsec, tmp_path, keys, change, status, sa
     assert said in done.out + done.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("path", "clock"), [(ENDLESS, "time"), (TWELVE, "arrival,ticks")])
 def test_it_is_shown(byzsec, tmp_path, path, clock):
     assert (
@@ -287,6 +291,7 @@ def test_it_is_shown(byzsec, tmp_path, path, clock):
         assert flags.split()[-2] in byzsec(f"show {flags}", path).refusal
 
 
+@pytest.mark.slow
 def test_the_other_commands_take_it_or_say_why_not(byzsec, tmp_path):
     (tmp_path / "a.csv").write_text("time,value\n0.05,5\n0.1,4\n0.6,6\n0.7,9\n")
     assert byzsec("play --json --seed 1", ENDLESS, tmp_path / "a.csv").json["selected"] == [3]

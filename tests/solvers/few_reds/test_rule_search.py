@@ -54,6 +54,7 @@ def test_the_gradient_is_the_slope(reds, elements, is_timed):
         assert slope == pytest.approx(abs(gradient).sum(), rel=0.03, abs=2e-4)
 
 
+@pytest.mark.slow
 def test_the_search_sees_the_worst_case_that_enumeration_finds():
     rule = naive.random_rule(3, 2, 2, (3, 2), n=4, ticks=2)
     steps, memory = CountedSteps(2, 4, 2), LabelMemory((3, 2), 4)
