@@ -14,6 +14,7 @@ from .cells import is_missing, looks_numeric, tidy
 from .header import Wanted, find_header, spaced, split
 
 _LINE_END = re.compile(r"(?<=\n)|(?<=\r)(?!\n)")
+_AFTER_QUOTES = re.compile(r' *"[^"]*"[ ,;|]+[^\s,;|]')
 
 
 class CsvTable:
@@ -55,11 +56,11 @@ class CsvTable:
     def _split(self, lines: Iterator[str]) -> Iterator[tuple[int, list[str], str]]:
         """Each row of data: its number, its cells, and its fault, which waits for its turn."""
         width = max(place for place, name in enumerate(self.header, 1) if name.strip())
-        row, first_row, is_within = self.row, self.row + 1, False
+        row, first_row, is_within, line = self.row, self.row + 1, False, ""
 
         def without_comments() -> Iterator[str]:
             """A cell in quotes takes further lines, which are neither rows nor comments."""
-            nonlocal row, is_within
+            nonlocal row, is_within, line
             for line in lines:
                 if not is_within:
                     row += 1
@@ -75,7 +76,10 @@ class CsvTable:
             for cells in rows:
                 is_within = False
                 # With an empty last column, all cells would else be read one column to the right.
-                if row == first_row and self._is_quoted and cells[: -len(self.header)] == ["1"]:
+                is_shifted = row == first_row and cells[: -len(self.header)] == ["1"]
+                # A lone column has no delimiter, so csv would join `"3",7` into the number 3,7.
+                is_joined = len(self.header) == 1 and _AFTER_QUOTES.match(line)
+                if (is_shifted and self._is_quoted) or is_joined:
                     advice = "if the first is a row name of R, write it with row.names=FALSE"
                     yield row, cells, f"has more cells than the header; {advice}"
                 elif len(cells) > width and tidy("".join(cells[width:])):

@@ -63,6 +63,18 @@ def test_row_names_of_r_do_not_shift_the_columns(table, gap):
         values(table(text))
 
 
+@pytest.mark.parametrize("gap", [" ", ",", "\t"])
+@pytest.mark.parametrize("first", [1, 4])
+def test_row_names_of_r_are_not_joined_to_a_lone_column(table, gap, first):
+    with pytest.raises(InputError, match="row 2 has more cells than the header"):
+        values(table(f'"value"\n"{first}"{gap}500\n"7"{gap}25\n'))
+
+
+def test_a_lone_column_may_have_quotes_and_decimal_commas(table):
+    assert values(table('"value"\n"1,5" \n2,25\n"3"\n')) == [1.5, 2.25, 3]
+    assert values(table('"value",""\n"4",""\n"3",""\n')) == [4, 3]
+
+
 def test_a_cell_of_several_lines_is_in_one_row(table):
     text = '"long\nname",value\n"a\n# b\n\nc",1\n\nd,8\n'
     assert "8 (exact), in row 4" in str(play_table(Dynkin(), table(text), n=2))
