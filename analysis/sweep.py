@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..discretize import ContinuousGame
+from ..discretize.finite.definition import checked_picks
 from ..discretize.games import game_of
 from ..discretize.terms import Ties, whole_number
 from ..game.interfaces import Game
@@ -77,8 +78,7 @@ def sweep(
     sizes = [each if each == math.inf else whole_number(each, "n") for each in _listed(n)]
     counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
     allowed = list(dict.fromkeys(_numbers(picks, "the number of picks")))
-    if min(allowed, default=1) < 1:
-        raise InputError(f"the number of picks must be at least 1, not {min(allowed)}")
+    checked_picks(min(allowed, default=1))
     if math.inf in sizes:
         ContinuousGame(math.inf, counts, target)  # Without reds, the whole sweep is refused.
         continuous = True

@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from ..support.errors import InputError
+from .flags import as_flag
 from .output import say
 
 _MATROIDS = ("uniform", "partition", "graphic")
@@ -145,7 +146,7 @@ class AlgorithmOptions:
         allowed = ALGORITHMS[self.name].options if self.name in ALGORITHMS else ()
         for option in self.given:
             if option not in allowed and not (self.is_own and option == "capacity"):
-                raise InputError(f"--{option.replace('_', '-')} is not an option of {self.name}")
+                raise InputError(f"{as_flag(option)} is not an option of {self.name}")
         if self.matroid is not None and self.matroid.lower() not in _MATROIDS:
             raise InputError(f"--matroid takes uniform, partition or graphic, not {self.matroid!r}")
         if self.unknown_n not in (None, "guess", "estimate"):

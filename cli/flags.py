@@ -1,4 +1,4 @@
-"""How a command's messages spell the options of a table.
+"""How a command's messages spell an option.
 
 >>> as_flag("decimal_mark", "comma"), as_flag("n"), as_flag("skip_missing", True)
 ('--decimal-mark comma', '-n', '--skip-missing')

@@ -204,7 +204,7 @@ class Setup:
         if self.decimal_mark is not None and self.instance is None:
             raise InputError("--decimal-mark goes with --instance")
         if self.shape and self.attack is None:
-            raise InputError(f"--{next(iter(self.shape)).replace('_', '-')} goes with --attack")
+            raise InputError(f"{as_flag(next(iter(self.shape)))} goes with --attack")
         ties = self.ties or (None if self.continuous else chosen.made_for.ties)
         if self.slots is not None and sources and not (ties or self.options.must_be_told):
             raise InputError("--slots needs --ties or --against: continuous time has no grid")
@@ -220,8 +220,8 @@ class Setup:
             is_set = not (attack.uses_many_reds or attack.is_fixed) and attack.red_count in allowed
             attack = replace(attack, reds=attack.red_count if is_set else max(allowed))
         if attack.is_fixed and (unused := [key for key in self.shape if key != "groups"]):
-            flag = unused[0].replace("_", "-")
-            raise InputError(f"the attack {name} sets its own values and sizes, so not --{flag}")
+            flag = as_flag(unused[0])
+            raise InputError(f"the attack {name} sets its own values and sizes, so not {flag}")
         if "spike" in self.shape and attack.name != "early-spike":
             raise InputError("--spike goes with the attack early-spike")
         return attack

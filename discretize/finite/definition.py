@@ -51,7 +51,7 @@ class Definition(Game):
             raise InputError(f"the number of slots must be at least 1, not {slots}")
         if ties not in get_args(Ties):
             raise InputError(f"ties must be lose or random, not {ties!r:.40}")
-        counts, picks = _red_counts(reds, n, target), _checked_picks(picks, n, target)
+        counts, picks = _red_counts(reds, n, target), _picks_within(picks, n, target)
         # The last level may need the greens that only fewer reds leave.
         counts = counts if picks == 1 else tuple(range(counts[-1] + 1))
         values = (n, slots, ties, counts, target, picks)
@@ -162,10 +162,15 @@ def inputs_with(game: Definition, reds: int) -> int:
     return perm(game.n, reds) * comb(game.slots + reds, reds)
 
 
-def _checked_picks(picks: int, n: int, target: int) -> int:
+def checked_picks(picks: int) -> int:
+    """A number of picks that some game allows."""
     if (picks := whole_number(picks, "the number of picks")) < 1:
         raise InputError(f"the number of picks must be at least 1, not {picks}")
-    if picks > n - target + 1:
+    return picks
+
+
+def _picks_within(picks: int, n: int, target: int) -> int:
+    if (picks := checked_picks(picks)) > n - target + 1:
         raise InputError(
             f"too many picks: {picks}, where n = {n} with target {target} "
             f"allows at most n - target + 1 = {n - target + 1}"

@@ -15,6 +15,8 @@ from typing import NamedTuple, Protocol
 from ...support.errors import InputError
 from .cells import is_missing, looks_numeric, tidy
 
+FIGURES = "time", "value", "size"
+"""The roles whose columns hold numbers."""
 _USUAL = {name: name for name in ("time", "value", "color", "size", "part", "u", "v")}
 _USUAL["colour"] = "color"
 _DELIMITERS = ",;\t|"

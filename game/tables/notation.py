@@ -9,6 +9,7 @@ from unicodedata import normalize
 from ...support.errors import InputError
 from ...support.numerals import parse_fraction
 from .cells import CURRENCY, Figure, figure_in, tidy
+from .header import FIGURES
 from .reader import CsvTable
 
 _INFINITE = re.compile("[+-]?inf(inity)?", re.I)
@@ -29,7 +30,7 @@ class Notation:
             option = table.option("decimal_mark")
             raise InputError(f"{option} takes point or comma, not {decimal_mark!r}")
         self.table, self._named = table, table.wanted.named
-        self.places = {c: k for c, k in table.columns.items() if c in ("time", "value", "size")}
+        self.places = {c: k for c, k in table.columns.items() if c in FIGURES}
         self.is_foreign = table.wanted.can_be_named and bool(
             self._named or "time" not in self.places
         )

@@ -11,7 +11,7 @@ from ...support.errors import InputError
 from ...support.files import detect_encoding
 from ..constraints import Constraint
 from .cells import is_missing, looks_numeric, tidy
-from .header import Wanted, find_header, spaced, split
+from .header import FIGURES, Wanted, find_header, spaced, split
 
 _LINE_END = re.compile(r"(?<=\n)|(?<=\r)(?!\n)")
 _AFTER_QUOTES = re.compile(r' *"[^"]*"[ ,;|]+[^\s,;|]')
@@ -98,7 +98,7 @@ class CsvTable:
         if len(cells) < 2:
             return not is_missing(line)
         first, *words = cells[0].split() or [""]
-        starts_with_figure = 0 in map(self.columns.get, ("time", "value", "size"))
+        starts_with_figure = 0 in map(self.columns.get, FIGURES)
         if first.strip("#"):
             # Prose has a blank after its comma, and so have the rows of a table that is typed so.
             has_comma = line.startswith(f"{cells[0]}, ") and (len(words) > 1 or not self._is_spaced)

@@ -7,6 +7,7 @@ from typing import Any, Literal
 from ...support.report import Report, views_of
 from ..constraints import Constraint
 from ..values import WHOLE_FLOATS, ExactValue
+from .header import FIGURES
 from .reader import CsvTable
 from .rows import TableRow
 
@@ -68,7 +69,7 @@ class Heading:
 
     @classmethod
     def of(cls, table: CsvTable, constraint: Constraint) -> "Heading":
-        roles = ("time", "value", "size", *constraint.label_columns)
+        roles = (*FIGURES, *constraint.label_columns)
         used = {table.columns[role] for role in roles if role in table.columns}
         return cls(table.header, used, "size" in table.columns, constraint)
 

@@ -13,6 +13,7 @@ from ..online import Algorithm
 from ..values import written_value
 from .arrival_table import ArrivalTable
 from .cells import is_missing, looks_numeric, tidy
+from .header import FIGURES
 from .notation import Notation
 from .times import Stamp, TimeColumn
 
@@ -58,7 +59,7 @@ class RowReader:
         self._value_fault = value_fault if algorithm.ordinal else summand_fault
         self._labels = self._constraint.label_columns
         self.table.require(self._labels)
-        self._figures = [role for role in ("time", "value", "size") if role in self.table.columns]
+        self._figures = [role for role in FIGURES if role in self.table.columns]
         self._has_own_times = "time" in self.table.columns and source.time_column is None
         self._latest = self._sum = self._part = 0.0
         """The last time; and the sums of all rows so far, and of those since the last total."""

@@ -10,6 +10,7 @@ from ...support.numerals import counted, rank_name
 from ..plots.figures import COLOURS, LINES, MARKERS, Figure, add_caption, drawing
 from ..tables import Table
 from ..view import AlgorithmView, Lines, dumped
+from ..words.profile import picks_name
 from .table import MOST_ROWS, TableView
 
 _MOST_LABELLED, _MOST_IN_WORDS = 15, 100
@@ -25,7 +26,7 @@ class CutoffView(AlgorithmView[CutoffStrategy]):
             notes.append("These are its first pick and its last; `show --as table` has them all.")
         rows = []
         for left in shown:
-            having = f"with {counted(left, 'pick')} left, " * (picks > 1)
+            having = f"{picks_name(left)}, " * (picks > 1)
             for rank, cutoff in enumerate(rule[left - 1], 1):
                 start = f"arrival {cutoff:,}" if steps is None else f"time {cutoff / steps:.4f}"
                 rows.append((f"{having}{rank_name(rank)} so far: take it from {start} on",))
