@@ -167,7 +167,7 @@ class Chain:
 
     def __init__(self, effects: Effects, listing: RankListing) -> None:
         rule = effects.rule
-        self._runs, self._ranks = runs_of(listing, rule.target), rule.reds + rule.target
+        self._runs, self._ranks = runs_of(listing, rule.target), rule.stops.shape[1]
         self._remembered = len(rule.labels)
         self._is_whole = all(red in listing for red in range(rule.reds))
         counts = product(*(range(run.size + 1 if run.red is None else 1) for run in self._runs))

@@ -12,6 +12,7 @@ halving the parts at most doubles that.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from heapq import heappop, heappush
 from itertools import count
@@ -53,6 +54,13 @@ def prove_lower(
                     enough = min(enough, _rounded(bounds[each]))
     worst = min(bounds, key=bounds.__getitem__)
     return _rounded(bounds[worst]), _words(worst, rule.reds)
+
+
+def prove_consistency(
+    rule: LabelledRule, check: Callable[[], None] = lambda: None, to_claim: bool = False
+) -> Fraction:
+    """At most what the rule wins with no reds, on any stream that it is made for."""
+    return prove_lower(replace(rule, reds=0), check, to_claim)[0]
 
 
 def _covering_listings(rule: LabelledRule, timings: Timings) -> list[tuple[float, RankListing]]:
