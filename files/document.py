@@ -104,9 +104,10 @@ class Document:
 
     @cached_property
     def numbers(self) -> dict[str, Fraction]:
-        """Its "lower", "value" and "upper", and its "exact" and "loss" if it has them."""
+        """Its "lower", "value" and "upper", and what it has of the numbers that it may add."""
         stated = {key: self.part(key, optional=True) for key in ("lower", "value", "upper")}
-        more = {"exact": self.part("exact", optional=True), "loss": self.fields.get("loss")}
+        more = {"exact": self.part("exact", optional=True)}
+        more |= {key: self.fields.get(key) for key in ("loss", "consistency")}
         stated |= {key: number for key, number in more.items() if number is not None}
         return {key: stored_number(number, f'"{key}"') for key, number in stated.items()}
 

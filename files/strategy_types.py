@@ -1,6 +1,7 @@
 """The table of strategy types: how each is read, written and verified."""
 
 from abc import ABC, abstractmethod
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from math import comb, factorial, perm
@@ -20,14 +21,14 @@ from ..discretize import (
 from ..discretize.finite.distribution import SolvedDistribution
 from ..discretize.no_reds import AllGreen
 from ..discretize.table_strategy import TableStrategy
-from ..game.certificates import Certificate, Strategy_co
+from ..game.certificates import Certificate, LowerCertificate, Strategy_co
 from ..game.interfaces import Game
-from ..proof import continuous, continuous_reference, finite, finite_reference, no_reds
+from ..proof import consistency, continuous, continuous_reference, finite, finite_reference, no_reds
 from ..proof.claim import Proof
 from ..proof.few_reds import lower, lower_size, upper, upper_size
 from ..proof.layout import Layout
 from ..proof.short_rule import rule_faults
-from ..support.errors import InputError
+from ..support.errors import InputError, TooLargeError
 from ..support.numerals import float_above, float_below
 from . import few_reds, tables, thresholds
 from .document import Document, Written
@@ -86,6 +87,13 @@ class StrategyType(ABC, Generic[Stored]):
     def proof_seconds(self, strategy: Stored) -> float:
         """Roughly how long `prove` takes. It is worked out, and not timed."""
 
+    def prove_consistency(self, strategy: Stored, to_claim: bool) -> Fraction | None:
+        """At most what an algorithm of one pick wins with no reds. It must be quick.
+
+        None leaves that to its guarantee.
+        """
+        return None
+
 
 class _StopsType(StrategyType[TableStrategy]):
     player, has_reference, has_picks = "algorithm", True, True
@@ -99,6 +107,9 @@ class _StopsType(StrategyType[TableStrategy]):
 
     def proof_seconds(self, strategy: TableStrategy) -> float:
         return _seconds_for(tables.layout_of(strategy))
+
+    def prove_consistency(self, strategy: TableStrategy, to_claim: bool) -> Fraction:
+        return consistency.prove_consistency(tables.layout_of(strategy), strategy.stops, to_claim)
 
 
 class _TableType(_StopsType):
@@ -202,6 +213,9 @@ class _LabelledRuleType(StrategyType[LabelledRule]):
     def proof_seconds(self, strategy: LabelledRule) -> float:
         return 5e-9 * lower_size.least_work(strategy)
 
+    def prove_consistency(self, strategy: LabelledRule, to_claim: bool) -> Fraction | None:
+        return lower.prove_consistency(strategy, to_claim=to_claim) if strategy.reds else None
+
 
 class _LabelledAdversaryType(StrategyType[LabelledAdversary]):
     name, player, holds = "labelled-adversary", "adversary", LabelledAdversary
@@ -237,6 +251,11 @@ class _ThresholdsType(StrategyType[ThresholdMixture]):
     def proof_seconds(self, strategy: ThresholdMixture) -> float:
         return float(3e-4 * len(strategy.rules) * (4 * strategy.target) ** min(strategy.reds, 9))
 
+    def prove_consistency(self, strategy: ThresholdMixture, to_claim: bool) -> Fraction:
+        from ..proof.thresholds.orders import win_with_no_reds
+
+        return win_with_no_reds(strategy)
+
 
 STRATEGY_TYPES: list[StrategyType[Any]] = [
     _TableType(),
@@ -261,6 +280,21 @@ def proved_anew(certificate: Certificate[Strategy_co]) -> Certificate[Strategy_c
     bound = row.prove(certificate.strategy, Terms(certificate.bound, to_claim=True)).bound
     outward = float_below if row.player == "algorithm" else float_above
     return replace(certificate, bound=Fraction(outward(min(bound, Fraction(1)))), is_checked=True)
+
+
+def with_no_reds(guarantee: LowerCertificate, to_claim: bool = True) -> LowerCertificate:
+    """An algorithm of one pick with what it wins with no reds, in place of its guarantee.
+
+    That rests on a file's word only if the guarantee does, and the type has no proof of its own.
+    """
+    strategy, own = guarantee.strategy, None
+    if 0 not in strategy.game.reds:
+        guarantee = guarantee._trivial(0)
+    with suppress(TooLargeError):
+        own = type_of(strategy).prove_consistency(strategy, to_claim)
+    if own is None or (guarantee.is_checked and guarantee.bound >= own):
+        return guarantee
+    return replace(guarantee, bound=own, is_checked=True)
 
 
 def _verifier(layout: Layout, terms: Terms) -> ModuleType:

@@ -95,8 +95,17 @@ def stopping_at(game: Game, history: History) -> str:
     return f"{place}, with its last pick" if game.picks > 1 else place
 
 
-def judge(game: Game, stated: dict[str, Fraction], below: Proof, above: Proof) -> Verdict:
-    """Set a solution's stated numbers against what its two strategies prove."""
+def judge(
+    game: Game,
+    stated: dict[str, Fraction],
+    below: Proof,
+    above: Proof,
+    consistency: Fraction = Fraction(0),
+) -> Verdict:
+    """Set a solution's stated numbers against what its two strategies prove.
+
+    `consistency` is what the algorithm is proved to win with no reds.
+    """
     # K picks can score over 1 at a low level, but never at level K, so 1 needs no adversary.
     lower, upper, faults = below.bound, min(above.bound, Fraction(1)), []
     win = "win" if game.picks == 1 else "score"
@@ -119,6 +128,11 @@ def judge(game: Game, stated: dict[str, Fraction], below: Proof, above: Proof) -
     if stated.get("loss", upper - lower) < upper - lower:
         loss, proved = _shown(stated["loss"]), _shown(upper - lower)
         faults.append(f'"loss" is {loss}, but the two strategies leave {proved}')
+    if (short := stated.get("consistency", 0) - consistency) > 0:
+        faults.append(
+            f"with no reds the algorithm is proved to {win} {_shown(consistency)}, which is "
+            f'{_shown(short, 3)} less than "consistency"'
+        )
     return Verdict(lower, upper, (*faults, *below.faults, *above.faults), game=game)
 
 

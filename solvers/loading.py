@@ -8,7 +8,7 @@ from typing import Any, cast, get_args
 from ..files.archive import DamagedError
 from ..files.document import PLAYERS, Document, stored_number
 from ..files.solution_file import Contents, read_contents
-from ..files.strategy_types import Terms, proved_anew, type_of
+from ..files.strategy_types import Terms, proved_anew, type_of, with_no_reds
 from ..game.certificates import Certificate, Certificates
 from ..proof.claim import Verdict, judge
 from ..support.collector import collector_paused
@@ -143,4 +143,9 @@ def _verdict(contents: Contents, stated: dict[str, Fraction], reference: bool) -
         warnings.warn(f"{message}, so there is no second opinion", InputWarning, stacklevel=1)
     sides = zip(rows, strategies, ("lower", "upper"), strict=True)
     below, above = (row.prove(each, Terms(stated[key], reference)) for row, each, key in sides)
-    return judge(game, stated, below, above)
+    consistency = Fraction(0)
+    if "consistency" in stated:
+        game._check_one_pick('"consistency"')
+        guarantee = Certificate(contents.algorithm, below.bound, "verify")
+        consistency = with_no_reds(guarantee, to_claim=False).bound
+    return judge(game, stated, below, above, consistency)

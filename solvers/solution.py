@@ -9,6 +9,7 @@ from typing_extensions import TypeVar
 
 from ..discretize.short_rules import ShortRule, rule_of
 from ..files.solution_file import write_solution
+from ..files.strategy_types import with_no_reds
 from ..game.certificates import (
     Certificate,
     Certificates,
@@ -72,6 +73,18 @@ class Solution(Tabular, Generic[Game_co]):
         return float_above(self.upper_certificate.bound)
 
     @property
+    def consistency(self) -> float | None:
+        """A lower bound on what `algorithm` wins with no reds. None with several picks.
+
+        It is worked out from the algorithm, whatever a file states.
+        """
+        return float_below(self._with_no_reds.bound) if self.game.picks == 1 else None
+
+    @cached_property
+    def _with_no_reds(self) -> LowerCertificate:
+        return with_no_reds(self.lower_certificate)
+
+    @property
     def is_checked(self) -> bool:
         """Whether both bounds are proved. If not, they are as a file has them: see `verify`."""
         return all(each.is_checked for each in self.certificates)
@@ -113,6 +126,7 @@ class Solution(Tabular, Generic[Game_co]):
             "lower": self.lower,
             "upper": self.upper,
             "exact": None if self.exact is None else fraction_text(self.exact),
+            **({} if self.consistency is None else {"consistency": self.consistency}),
             "checked": self.is_checked,
             "status": self.status,
             "method": self.method,

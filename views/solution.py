@@ -37,9 +37,8 @@ def solution_lines(solution: Solution, form: str) -> Lines:
     own = algorithm_view(solution.algorithm, solution.game).report_json(solution.lower_certificate)
     if (game := solution.game).picks > 1:
         own["levels"] = levels_json(game, adversary_view(solution.adversary, game).levels())
-    return dumped(
-        own | ({"checked": solution.is_checked} if _report(solution) else solution.to_json())
-    )
+    few = {"consistency": solution.consistency, "checked": solution.is_checked}
+    return dumped(own | (few if _report(solution) else solution.to_json()))
 
 
 def solution_tables(solution: Solution) -> list[Table]:
@@ -65,7 +64,19 @@ def _report(solution: Solution) -> list[Table]:
     """The algorithm's own report, if it has one and there is no upper bound to speak of."""
     algorithm = algorithm_view(solution.algorithm, solution.game)
     is_alone = solution.upper == 1 and solution.game == solution.algorithm.game
-    return algorithm.report(solution.lower_certificate) if is_alone else []
+    tables = algorithm.report(solution.lower_certificate) if is_alone else []
+    claim = [replace(each, rows=[*each.rows, *_with_no_reds(solution)]) for each in tables[:1]]
+    return claim + tables[1:]
+
+
+def _with_no_reds(solution: Solution) -> list[tuple[str, str]]:
+    """No row where the guarantee already says it."""
+    wins = solution.consistency
+    if wins is None or solution.algorithm.game.reds == (0,):
+        return []
+    is_alone = solution._with_no_reds.is_checked and not solution.lower_certificate.is_checked
+    word = "checked just now" if is_alone else standing(solution._with_no_reds)
+    return [("", f"With no reds the algorithm wins at least {decimal_below(wins, 6)} ({word}).")]
 
 
 def _facts(solution: Solution) -> list[tuple[str, str]]:
@@ -86,6 +97,7 @@ def _facts(solution: Solution) -> list[tuple[str, str]]:
         ("Game", str(game)),
         ("Value", f"in {value} ({claim})"),
         *[("", f"It is {game._ratio_text()}.")] * (game.picks > 1),
+        *_with_no_reds(solution),
         ("Status", f"{status}; {methods}, {solution.seconds:.2f} s"),
     ]
     for side, each in ("Lower", below), ("Upper", above):
@@ -109,6 +121,7 @@ def _rule_facts(solution: Solution, rule: ShortRule) -> list[tuple[str, str]]:
         ("Rule", f"{MEMORY_TEXTS[rule.remember]}; {found}, so a better one may exist"),
         ("Numbers", f"{rule.numbers:,}, with the {knots}; a constant row counts once"),
         ("Guarantee", f"at least {lower} ({word}, for exactly this rule)"),
+        *_with_no_reds(solution),
         ("Loss", loss if solution.is_checked else f"{loss} ({standing(*solution.certificates)})"),
     ]
 

@@ -73,6 +73,12 @@ def least_win(mixture: ThresholdMixture) -> tuple[Fraction, StreamInput]:
                 enter(each, _COARSEST, lower)
 
 
+def win_with_no_reds(mixture: ThresholdMixture) -> Fraction:
+    """A bound for all streams of greens alone."""
+    _check_size(mixture)
+    return Timings(mixture, reds=0).least_wins((GREEN,) * mixture.target, _STEPS[0]).lower
+
+
 def first_orders(reds: int, target: int, order: Order = ()) -> Iterator[Order]:
     """Every order of the big elements: they end with the green that is the target.
 

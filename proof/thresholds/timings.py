@@ -42,10 +42,11 @@ class Timings:
 
     A rule compares a red's time with its own times alone. So it has one *view* of many timings, in
     which each time is rounded down to one of its own, and lines are made only once for a view.
+    There may be fewer `reds` than the mixture is made for.
     """
 
-    def __init__(self, mixture: ThresholdMixture) -> None:
-        self.reds, self.target = mixture.reds, mixture.target
+    def __init__(self, mixture: ThresholdMixture, reds: int | None = None) -> None:
+        self.reds, self.target = mixture.reds if reds is None else reds, mixture.target
         edges, self.grid = cell_edges(mixture)
         timings = [
             timing
@@ -60,7 +61,7 @@ class Timings:
             [(t[-1], edges[edges.index(t[-1]) + 1]) if t else (0, 0) for t in timings]
         )
 
-        ranks, views = self.reds + self.target, []
+        ranks, views = mixture.reds + self.target, []
         rows: list[list[int]] = []  # For each view: reds come, weight, start, times, reds' times.
         for rule in mixture.rules:
             own = [int(time * self.grid) for time in (rule.start, *rule.times)]

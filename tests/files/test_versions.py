@@ -47,7 +47,8 @@ def test_a_sample_verifies_and_loses_nothing_when_saved_again(path, tmp_path):
     for part in old, *old.get("certificates", {}).values():
         part.get("game", {}).setdefault("picks", 1)
     if old["version"] == 4:
-        assert new == old
+        assert new | {"consistency": 0} == old | {"consistency": 0}
+    assert ("consistency" in new) == (new["game"]["picks"] == 1)
     if old["game"].get("continuous"):
         old["game"]["reds"] = list(range(max(old["game"]["reds"]) + 1))
     if old.pop("kind", None) == "no-reds":
