@@ -134,6 +134,17 @@ class LabelledAdversary(RealTimeAdversary):
         weights = np.array(self.table, float).reshape((-1,) + (len(self.knots),) * self.reds)
         return np.asarray(weights / weights.sum())
 
+    @cached_property
+    def floor(self) -> Fraction:
+        """The largest chance of no reds that the table contains.
+
+        A stream with no reds is one whose worst allowed ranks are red at uniform times. So for each
+        λ up to this, its bound holds for λ · consistency + (1 − λ) · robustness.
+        """
+        uniform = uniform_weights(self.knots, self.reds)
+        least = min(map(Fraction, self.table[-1], uniform))
+        return least * sum(uniform) / sum(map(sum, self.table))
+
     def draw(self, random: Generator) -> list[tuple[float, int]]:
         entry = np.searchsorted(self._running_chances, random.random(), side="right")
         row, *labels = np.unravel_index(entry, self.chances.shape)
@@ -188,6 +199,13 @@ class LabelledAdversary(RealTimeAdversary):
 def label_masses(knots: Floats) -> Floats:
     """The integral of each knot's hat function."""
     return np.convolve(np.diff(knots), [0.5, 0.5])
+
+
+def uniform_weights(knots: tuple[int, ...], reds: int) -> list[int]:
+    """A row of the table that gives its reds independent, uniform times."""
+    spans = [later - earlier for earlier, later in zip((0, *knots), knots[1:], strict=False)]
+    spans.append(knots[-1] - knots[-2])
+    return [math.prod(each) for each in product(spans, repeat=reds)]
 
 
 def like_greens(n: float, reds: int, target: int) -> LabelledAdversary:

@@ -10,6 +10,7 @@ import math
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial, reduce
 
 import numpy as np
@@ -21,6 +22,7 @@ from ...discretize.few_reds.adversary import (
     check_reds,
     label_masses,
     like_greens,
+    uniform_weights,
 )
 from ...support.errors import InputError
 from ...support.threads import one_blas_thread
@@ -41,6 +43,8 @@ _SEARCH_STEPS_PER_CELL = (0, 3, 5, 9)
 _ROUNDS = (8, 0.25), (3, 0.3), (1, 0.45)
 """A stage's rounds: the softness, as a multiple of its last, and the share of its calls."""
 _TOTAL_WEIGHT = 10**9
+_SAME_FLOOR = 0.01
+"""A search can leave about so much more of no reds in a table than it was asked for."""
 
 _DESCENT_MEMORY = 20
 
@@ -64,7 +68,8 @@ class SearchStage:
             return 0, 1
         first, last = 1.1 / self.cells, 1 - 1.35 / self.cells
         inner = first + (last - first) * np.linspace(0, 1, self.cells - 1) ** 1.2
-        return 0, *(round(10_000 * time) for time in inner.tolist()), 10_000
+        end = 10_000 if self.reds < 3 else 1000  # A floor needs weights up to about end^reds.
+        return 0, *(round(end * time) for time in inner.tolist()), end
 
     @property
     def times(self) -> Floats:
@@ -156,54 +161,93 @@ def improving_adversaries(
     target: int,
     check: Callable[[], None],
     start: LabelledAdversary | None = None,
+    floor: float | Fraction = 0,
 ) -> Iterator[LabelledAdversary]:
     """Adversaries on finer and finer grids, each costing about twice the last to find and to prove.
 
     The first comes at once: its reds act as greens. Each later one starts from the one before. As a
     rule its bound is lower, but only its proof can tell. With `start`, the search goes on from that
-    adversary's table, at the stage that follows it. `check` is called often, and may raise.
+    adversary's table, at the stage that follows it. Each plays no reds with at least the chance
+    `floor`, whatever the start's is. `check` is called often, and may raise.
     """
     if start is not None and (start.reds, start.target) != (reds, target):
         raise InputError("the adversary to start from is for other reds or another target")
+    if not 0 <= floor <= 1:
+        raise InputError("the chance of no reds must be from 0 to 1")
     check_reds(reds, target)
     greens = like_greens(n, reds, target)
-    yield greens
+    yield replace(greens, table=_weights(greens.chances, greens.knots, floor)) if floor else greens
     stages, last = search_stages(n, reds, target), start or greens
-    for stage in _remaining(stages, n, start) if start else stages:
+    for stage in _remaining(stages, n, floor, start) if start else stages:
         check()
         with one_blas_thread():
-            table = _improved(_carried_over(last, stage), stage, check) if reds else np.ones(1)
-        weights = np.rint(table.reshape(len(table), -1) * _TOTAL_WEIGHT).astype(int).tolist()
-        rows = tuple(map(tuple, weights))
+            table = _carried_over(last, stage, float(floor))
+            if reds and floor < 1:
+                table = _improved(table, stage, float(floor), check)
+        rows = _weights(table, stage.knots, floor)
         last = LabelledAdversary(n, reds, target, stage.proved_n, stage.knots, stage.steps, rows)
         yield last
 
 
-def _remaining(stages: list[SearchStage], n: float, start: LabelledAdversary) -> list[SearchStage]:
-    """For another n, the start's own stage is done again. So is the finest, if no other is left."""
+def _remaining(
+    stages: list[SearchStage], n: float, floor: float | Fraction, start: LabelledAdversary
+) -> list[SearchStage]:
+    """For another n or floor, the start's own stage is done again.
+
+    So is the finest, if no other is left.
+    """
     grids = [(stage.knots, stage.steps) for stage in stages]
     if (start.knots, start.steps) in grids:
         done = grids.index((start.knots, start.steps)) + 1
     else:
         done = sum(stage.cells <= len(start.steps) for stage in stages)
-    return stages[min(max(done - (start.n != n), 0), len(stages) - 1) :]
+    is_other = start.n != n or (floor > 0 and not floor <= start.floor <= floor + _SAME_FLOOR)
+    return stages[min(max(done - is_other, 0), len(stages) - 1) :]
 
 
-def _carried_over(adversary: LabelledAdversary, stage: SearchStage) -> Floats:
-    """About the same law of the reds, as a table of chances on the stage's knots."""
-    old, new = adversary.knot_times, stage.times
+def _weights(
+    table: Floats, knots: tuple[int, ...], floor: float | Fraction
+) -> tuple[tuple[int, ...], ...]:
+    """No reds with the chance `floor`, and otherwise the table. Rounding favours the floor."""
+    uniform = uniform_weights(knots, table.ndim - 1)
+    unit = math.ceil(_TOTAL_WEIGHT / sum(uniform))
+    share = Fraction(floor) * unit
+    no_reds = [-(-each * share.numerator // share.denominator) for each in uniform]
+    left = unit * sum(uniform) - sum(no_reds) if floor else _TOTAL_WEIGHT
+    weights = (table.reshape(len(table), -1) * (left / table.sum())).astype(np.int64)
+    weights[-1] += no_reds
+    return tuple(map(tuple, weights.tolist()))
+
+
+def _uniform(knots: Floats, reds: int) -> Floats:
+    return np.asarray(reduce(np.multiply.outer, [label_masses(knots)] * reds, np.ones(())))
+
+
+def _carried_over(adversary: LabelledAdversary, stage: SearchStage, floor: float) -> Floats:
+    """About the same law of the reds above the floor, as chances on the stage's knots."""
+    old, new, reds = adversary.knot_times, stage.times, adversary.reds
+    if not reds:
+        return np.ones(1)
+    table = adversary.chances.copy()
+    table[-1] = np.maximum(table[-1] - floor * _uniform(old, reds), 0)
     hats = np.array([np.interp(new, old, unit) for unit in np.eye(len(old))]).T
-    table = along_labels(hats * label_masses(new)[:, None] / label_masses(old), adversary.chances)
+    table = along_labels(hats * label_masses(new)[:, None] / label_masses(old), table)
     # The descent cannot raise a chance that is exactly 0.
-    green = reduce(np.multiply.outer, [label_masses(new)] * adversary.reds)
-    return np.asarray(table + stage.softness * green / len(table))
+    even = stage.softness * _uniform(new, reds) / len(table)
+    return np.asarray(table / max(table.sum(), 1e-9) + even)
 
 
-def _improved(table: Floats, stage: SearchStage, check: Callable[[], None]) -> Floats:
+def _improved(table: Floats, stage: SearchStage, floor: float, check: Callable[[], None]) -> Floats:
     reds, target = stage.reds, stage.best - stage.reds
     estimate = WinEstimate(stage.search_n, reds, target, stage.times, stage.search_steps, check)
+    no_reds = np.zeros_like(table)
+    no_reds[-1] = floor / (1 - floor) * _uniform(stage.times, reds)
+
+    def win(table: Floats, softness: float) -> tuple[float, Floats]:
+        return estimate(table + no_reds, softness)
+
     for multiple, share in _ROUNDS:
-        function = partial(estimate, softness=multiple * stage.softness)
+        function = partial(win, softness=multiple * stage.softness)
         table = descend(function, table, round(share * stage.calls))
     return table
 
@@ -213,15 +257,15 @@ def descend(
 ) -> Floats:
     """A table of chances with a lower value, from at most so many calls of the function.
 
-    The function gives its value and its gradient, and must scale with the table. This is L-BFGS on
-    the chances' square roots, which need no constraint, and put a rare entry and a common one on
-    about the same scale.
+    The function gives its value and its gradient. This is L-BFGS on the chances' square roots,
+    which need no constraint, and put a rare entry and a common one on about the same scale.
     """
 
     def at(roots: Floats) -> tuple[float, Floats]:
         total = roots @ roots
-        value, gradient = function((roots**2 / total).reshape(table.shape))
-        return value, 2 * roots * (gradient.ravel() - value) / total
+        chances = roots**2 / total
+        value, gradient = function(chances.reshape(table.shape))
+        return value, 2 * roots * (gradient.ravel() - gradient.ravel() @ chances) / total
 
     roots = np.sqrt(table.ravel() / table.sum())
     value, gradient = at(roots)

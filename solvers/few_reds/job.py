@@ -3,6 +3,7 @@
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from fractions import Fraction
 from functools import partial
 from importlib import import_module
 from itertools import chain
@@ -153,12 +154,19 @@ def proved_rules(
 
 
 def proved_adversaries(
-    game: Game, start: LabelledAdversary | None, check: Callable[[], None] = lambda: None
+    game: Game,
+    start: LabelledAdversary | None,
+    check: Callable[[], None] = lambda: None,
+    floor: float | Fraction = 0,
 ) -> Iterator[tuple[LabelledAdversary, float]]:
+    """The start, and then the search's adversaries, with proved bounds.
+
+    Each plays no reds with at least the chance `floor`, so a start that does not is left out.
+    """
     from .adversary_search import improving_adversaries
 
-    found = improving_adversaries(game.n, game.reds[-1], game.target, check, start)
-    for adversary in chain([start] if start else [], found):
+    found = improving_adversaries(game.n, game.reds[-1], game.target, check, start, floor)
+    for adversary in chain([start] if start and start.floor >= floor else [], found):
         yield adversary, float_above(prove_upper(adversary, check, to_claim=True))
 
 

@@ -45,6 +45,23 @@ def test_the_orders_of_arrival_have_their_exact_chances(adversary):
     assert {tuple(ranks): chance for ranks, chance in adversary._rank_chances()} == expected
 
 
+@settings(max_examples=15)
+@given(small_adversaries(most_best=4))
+def test_its_floor_of_uniform_times_lies_under_its_law(adversary):
+    adversary = replace(adversary, table=tuple(tuple(w + 2 for w in r) for r in adversary.table))
+    lengths, law = np.diff(steps_and_weights(adversary)[0]), step_law(adversary)
+    for steps in product(range(len(lengths)), repeat=adversary.reds):
+        assert law[adversary.ranks[-1], steps] >= adversary.floor * math.prod(lengths[[*steps]]) > 0
+
+
+def test_its_floor_is_the_largest_share_of_no_reds():
+    """The labels' masses are 1/8, 1/2 and 3/8, and the middle one has the least to spare."""
+    adversary = LabelledAdversary(9, 1, 1, 9, (0, 1, 4), (2, 2), ((9, 0, 0), (2, 4, 5)))
+    assert adversary.floor == Fraction(2, 5)
+    assert replace(adversary, table=((0, 0, 0), (1, 4, 3))).floor == 1
+    assert replace(adversary, table=((1, 4, 3), (0, 4, 3))).floor == 0
+
+
 def test_it_draws_from_its_law():
     table = (5, 0, 1, 0, 0, 3, 0, 0, 0), (0,) * 9, (0, 2, 0, 0, 4, 0, 6, 0, 3)
     adversary = LabelledAdversary(8, 2, 1, 8, (0, 1, 4), (2, 3), table)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from fractions import Fraction
 from itertools import islice
 
 import numpy as np
@@ -94,6 +95,29 @@ def test_it_is_repeatable_and_goes_on_from_a_start():
     assert (other.n, other.proved_n, other.knots) == (20, 12, fine.knots)
     with pytest.raises(InputError, match="other reds"):
         next(improving_adversaries(6, 2, 1, go_on, fine))
+
+
+@pytest.mark.slow
+def test_with_a_floor_it_nears_the_bounds_of_an_independent_program():
+    *_, start = islice(improving_adversaries(math.inf, 1, 2, go_on, floor=0.7), 5)
+    for floor, bound in (0.3, 0.4920), (0.9, 0.5552), (1, 0.5741):
+        _, found = islice(improving_adversaries(math.inf, 1, 2, go_on, start, floor), 2)
+        assert bound - 0.004 < prove_upper(found) < bound + 0.001
+
+
+@pytest.mark.usefixtures("small_stages")
+@pytest.mark.parametrize("floor", [1e-12, 0.1, Fraction(1, 3), 1 - 1e-12, 1])
+@pytest.mark.parametrize("reds", [0, 1, 3])
+def test_every_adversary_has_the_floor_that_was_asked_for(reds, floor):
+    found = list(improving_adversaries(math.inf, reds, 1, go_on, floor=floor))
+    assert len(found) == 3
+    assert all(each.floor >= floor for each in found)
+
+
+@pytest.mark.parametrize("floor", [-0.1, 1.1, math.nan])
+def test_a_floor_is_a_chance(floor):
+    with pytest.raises(InputError, match="from 0 to 1"):
+        next(improving_adversaries(9, 1, 2, go_on, floor=floor))
 
 
 def test_it_can_be_stopped_within_a_stage():
