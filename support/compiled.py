@@ -1,8 +1,8 @@
 """Compiled loops. They release the interpreter's lock, so `threads.py` can run them together.
 
 numba keeps a kernel on disk until the kernel's own file changes. So all that a kernel calls, and
-each constant that it reads, must be defined in that file. After changing the options here, delete
-the `*.nbi` files.
+each constant that it reads, must be defined in that file or in `vectors.py`. After changing the
+options here, delete the `*.nbi` files.
 """
 
 from collections.abc import Callable

@@ -24,9 +24,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize.arrays import Bools, Ints, Numbers, sparse
-
-Width = tuple[int, ...]
-"""A tuple as long as a vector, since a tuple's length is known when compiling."""
+from ...support.vectors import Width
 
 
 @dataclass(frozen=True, eq=False)

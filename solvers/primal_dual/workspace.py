@@ -4,20 +4,19 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import pairwise
-from math import prod
 
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
 from ...discretize.arrays import Numbers, Sparse, by_rows
 from ...support.threads import Result, Threads
+from ...support.vectors import aligned_zeros
 
 _WINDOW = 0.03
 """The seconds over which rounds are averaged: several time slices."""
 _WINDOWS_BETWEEN_TRIALS = 4, 32
 """At first, and at most. The number doubles each time that the other way loses."""
 
-_CACHE_LINE = 64
 _SMALLEST_SHARE = 50_000
 """Handing a job to another thread takes as long as a third of this many vector operations."""
 _MOST_SHARES = 8
@@ -77,10 +76,7 @@ class Workspace:
         self.run = self.sharing.run
 
     def table(self, *shape: int) -> Numbers:
-        """Zeros that start at a cache line, so that no vector lies across two."""
-        size = prod(shape) * np.dtype(self.dtype).itemsize
-        room = np.zeros(size + _CACHE_LINE, np.uint8)
-        return room[-room.ctypes.data % _CACHE_LINE :][:size].view(self.dtype).reshape(shape)
+        return aligned_zeros(shape, self.dtype)
 
     def matrix(self, matrix: csr_array | csc_array) -> Sparse:
         return by_rows(matrix, self.dtype)

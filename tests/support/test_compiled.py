@@ -1,6 +1,7 @@
 import ast
 import os
 import sys
+import zlib
 from concurrent.futures import ThreadPoolExecutor
 from importlib import import_module
 from pathlib import Path
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 from processes import finished
 
+from byzsec.solvers.primal_dual import kernels
 from byzsec.support import compiled
 
 ROOT = Path(compiled.__file__).parents[1]
@@ -32,7 +34,8 @@ def borrowed_names(source):
     borrowed, definitions, waiting = set(), {}, []
     for node in statements:
         if isinstance(node, ast.Import | ast.ImportFrom):
-            if getattr(node, "level", 0) or "byzsec" in ast.unparse(node):
+            is_ours = getattr(node, "level", 0) or "byzsec" in ast.unparse(node)
+            if is_ours and "support.vectors" not in ast.unparse(node):
                 borrowed |= {(name.asname or name.name).partition(".")[0] for name in node.names}
         elif isinstance(node, ast.FunctionDef | ast.ClassDef):
             definitions[node.name] = node.body  # Annotations are not compiled.
@@ -94,6 +97,11 @@ def run_anew(tmp_path, monkeypatch):
             del sys.modules["cached"]
 
     return run
+
+
+def test_a_kernel_on_vectors_is_kept_under_the_checksum_of_their_file():
+    checksum = zlib.crc32((ROOT / "support/vectors.py").read_bytes())
+    assert kernels.multiply.py_func.__qualname__ == f"multiply_{checksum:x}"
 
 
 def test_a_kernel_is_kept_until_its_file_changes(run_anew, tmp_path):
