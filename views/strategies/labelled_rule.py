@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...discretize.arrays import Floats
 from ...discretize.few_reds.rule import SCALE, LabelledRule, memories_after
 from ...support.errors import InputError
 from ...support.numerals import counted, rank_name
@@ -15,9 +16,11 @@ from ..plots.figures import COLOURS, Figure, add_caption, drawing
 from ..tables import Cell, Table, rounded_down
 from ..view import AlgorithmView, Lines, dumped
 from ..words.profile import RARE
-from ..words.usual_chances import UsualChances, usual_chances
+from ..words.usual_chances import chances_by_best, usual_chances
 
-_SURE = 0.03
+_LEVELS = 0.1, 0.5, 0.9
+_ALIKE = 0.15
+"""Two curves of chances that never differ by more are summed up as one."""
 _USUAL = (
     "A line is the mean, and a band the range, over what the rule may remember in a stream of "
     f"greens in which it has taken nothing yet. A range leaves out cases under {RARE:.0%}."
@@ -26,23 +29,33 @@ _USUAL = (
 
 class LabelledRuleView(AlgorithmView[LabelledRule]):
     def summary(self) -> Table:
-        """For each rank so far, from when the rule may take it, and from when it does."""
-        rule, usual = self.strategy, usual_chances(self.strategy)
-        rows = [
-            (f"{rank_name(rank + 1)} so far: {_phrase(rule, rank, usual)}",)
-            for rank in range(rule.reds + rule.target)
-        ]
-        title = "The algorithm, for any n" if rule.knots else "The algorithm"
-        note = (
-            f"Otherwise it passes. All this is rounded, and leaves out chances under {_SURE:.0%}."
+        """For each rank so far, when the chance of taking it reaches each of a few levels."""
+        rule, usual = self.strategy, usual_chances(self.strategy).mean
+        start = int(np.argmax(usual[:, 0] >= _LEVELS[0]))
+        early, late = chances_by_best(rule, start)
+        # Right after the start hardly any best arrival is late.
+        differs = abs(early - late)[start + 2 : -1].max(axis=0, initial=0) > _ALIKE
+        rows = []
+        for rank, depends in enumerate(differs):
+            cases = {", after an early best": early, ", after a late best": late}
+            for case, chances in (cases if depends and rank else {"": usual}).items():
+                rows.append((f"{rank_name(rank + 1)} so far{case}: {_rise(rule, rank, chances)}",))
+        note = ["These are the chances of taking an arrival. Any other rank is passed."]
+        if len(rows) > len(differs):
+            note.append(
+                f"The best so far is early if it came before {_unit(rule)} {_moment(rule, start)}."
+            )
+        used = [f"when the best {len(rule.labels)} so far came"] * (rule.memories > 1)
+        if used := used + ["the time"] * bool(rule.ticks):
+            text = " and ".join(used).replace("best 1 ", "best ")
+            note.append(f"The rule goes by {text}, and the figures are its means among greens.")
+        return Table(
+            rows,
+            title=f"The algorithm{', for any n' * bool(rule.knots)} (a summary)",
+            note=fill(" ".join(note), 100),
+            advice="The guarantee is not for this summary. `simplify` finds a short rule with its "
+            "own proof,\nand `show --as table` has this one whole.",
         )
-        if rule.memories > 1:
-            remembered = "the best" + f" {len(rule.labels)}" * (len(rule.labels) > 1)
-            note += f"\nIt remembers roughly when {remembered} so far came."
-        if rule.ticks:
-            moments = counted(rule.ticks, "secret random moment")
-            note += f"\nIt tells the time by counting off {moments}."
-        return Table(rows, title=title, note=note, advice="`show --as table` has it all.")
 
     def listing(self, form: str, history: str | None) -> Lines:
         if history is not None:
@@ -82,28 +95,31 @@ class LabelledRuleView(AlgorithmView[LabelledRule]):
         }
 
 
-def _phrase(rule: LabelledRule, rank: int, usual: UsualChances) -> str:
-    def when(row: int) -> str:
-        return f"time {rule.knots[row]:.2f}" if rule.knots else f"arrival {row + 1:,}"
+def _rise(rule: LabelledRule, rank: int, chances: Floats) -> str:
+    """Where the chances of one rank first reach each level. Of levels in one place, the last."""
+    curve, places = chances[:, rank], {}
+    # No earlier arrival has this rank, and the last one is taken anyway.
+    rows = np.arange(len(curve)) if rule.knots else np.arange(rank, len(curve) - 1)
+    for level in _LEVELS:
+        for row in rows[curve[rows] >= level][:1]:
+            is_between = bool(rule.knots) and row > 0
+            back = (curve[row] - level) / (curve[row] - curve[row - 1]) if is_between else 0
+            places[_moment(rule, row - back)] = level
+    if not places:
+        return f"the chance stays under {_LEVELS[0]:.0%}"
+    words = ", ".join(f"{level:.0%} at {place}" for place, level in places.items())
+    return "the chance reaches " + words.replace(" at ", f" at {_unit(rule)} ", 1)
 
-    mean = usual.mean[:, rank].copy()
-    mean[: 0 if rule.knots else rank] = 0  # No arrival can have this rank yet.
-    if not (mean >= _SURE).any():
-        return "pass"
-    first = int(np.argmax(mean >= _SURE))
-    sure = int(np.flatnonzero(mean <= 1 - _SURE).max(initial=-1)) + 1
-    phrases = []
-    if first < sure:
-        low, high = (f"{extreme(mean[first:sure]):.2f}" for extreme in (min, max))
-        depends = (usual.most - usual.least)[first:sure, rank].max() > _SURE
-        chance = low if low == high else f"{low} to {high}"
-        how = f"take it with a chance of {chance}"
-        if depends:
-            how = f"it depends on the earlier arrivals (mean chance {chance})"
-        phrases.append(f"from {when(first)}, {how}")
-    if sure < len(mean):
-        phrases.append(f"from {when(sure)}, take it")
-    return "; ".join(phrases)
+
+def _unit(rule: LabelledRule) -> str:
+    return "time" if rule.knots else "arrival"
+
+
+def _moment(rule: LabelledRule, row: float) -> str:
+    """The time of a knot or of a place between two, or the number of an arrival."""
+    if rule.knots:
+        return f"{np.interp(row, range(len(rule.knots)), rule.knots):.2f}"
+    return f"{row + 1:,}"
 
 
 def _instructions(rule: LabelledRule) -> str:
@@ -162,7 +178,7 @@ def _plot_chances(rule: LabelledRule, game: str) -> Figure:
             axes.plot(clock[rows], mean, color=COLOURS[0])
             axes.set(ylim=(-0.05, 1.05), yticks=(0, 0.5, 1), ylabel="chance of\ntaking it")
             axes.text(0.01, 0.85, f"{rank_name(rank + 1)} so far", transform=axes.transAxes)
-        panels[-1].set(xlabel="time" if rule.knots else "arrival", xlim=(0, clock[-1]))
+        panels[-1].set(xlabel=_unit(rule), xlim=(0, clock[-1]))
         panels[-1].locator_params("x", integer=not rule.knots)
         figure.suptitle(f"The algorithm\n({game})")
         if rule.memories > 1 or rule.ticks:

@@ -278,7 +278,7 @@ def test_a_corrupted_file_is_rejected(byzsec, tmp_path, keys, change, status, sa
 @pytest.mark.parametrize(("path", "clock"), [(ENDLESS, "time"), (TWELVE, "arrival,ticks")])
 def test_it_is_shown(byzsec, tmp_path, path, clock):
     assert (
-        f"best so far: from {clock.split(',')[0]} "
+        f"best so far: the chance reaches 10% at {clock.split(',')[0]} "
         in byzsec("show --plot", tmp_path / "p.svg", path).out
     )
     assert "second-best so far" in (tmp_path / "p.svg").read_text()
