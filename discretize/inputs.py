@@ -38,6 +38,11 @@ class Block:
     def shape(self) -> tuple[int, int]:
         return len(self.slots), len(self.ranks)
 
+    @property
+    def worst_orders(self) -> Ints:
+        """The columns in which the reds are the worst elements. At uniform times they are green."""
+        return np.flatnonzero((self.ranks > self.ranks.max() - self.reds).all(axis=1))
+
 
 @dataclass(frozen=True, eq=False)
 class OrderWeights:

@@ -201,6 +201,10 @@ class AllGreen(RealTimeAdversary):
         self.game, self.n = ContinuousGame(n, 0, target, picks), n
 
     @property
+    def floor(self) -> Fraction:
+        return Fraction(1)
+
+    @property
     def _shortest(self) -> int:
         return self.game.picks + self.game.target - 1
 

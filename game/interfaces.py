@@ -182,6 +182,14 @@ class SolvedAdversary(AdversaryStrategy):
 
     game: Game
 
+    @property
+    def floor(self) -> Fraction:
+        """A chance λ with which it plays no reds, or what looks just like that.
+
+        So its bound holds for λ · consistency + (1 − λ) · robustness, for every algorithm.
+        """
+        return Fraction(0)
+
     def _lent_to(self, game: Game) -> Self:
         """It, as it plays in a game that its own lends it to."""
         return self

@@ -77,6 +77,14 @@ class ShiftedAdversary(RealTimeAdversary):
         masses = self._masses()
         return masses / float(masses.sum())
 
+    @cached_property
+    def floor(self) -> Fraction:
+        """A constant table gives its reds uniform times, and over all their orders has its mass."""
+        is_worst = (self.ranks > self.game.n - self.game.reds[-1]).all(axis=1)
+        least = self.table[(self.slots <= self.knots.cells).all(axis=1)][:, is_worst].min()
+        total = sum(mass for _, mass in self._rank_masses())
+        return Fraction(*least.as_integer_ratio()) / total
+
     def _masses(self) -> Floats:
         """The mass of each entry, as in the formula above."""
         nodes, weights = np.polynomial.legendre.leggauss(self.slots.shape[1] // 2 + 1)

@@ -28,7 +28,16 @@ from math import perm
 import numpy as np
 from scipy.sparse import csr_array
 
-from ..arrays import Floats, Ints, Numbers, distinct_rows, expand_ranges, sparse
+from ..arrays import (
+    Floats,
+    Ints,
+    Numbers,
+    distinct_rows,
+    expand_ranges,
+    find_rows,
+    sorted_sequences,
+    sparse,
+)
 from ..factors import GREEN, RED, Maps, Pattern
 from ..inputs import Block, InputTable, full_block
 from ..tree import HistoryTree, Layer, slot_tree
@@ -70,6 +79,25 @@ class Below(TickLaw):
 
     def inputs(self) -> InputTable:
         return InputTable([full_block(self.n, self.reds, self._last_place, self.level)])
+
+    def uniform_places(self) -> Floats:
+        """For each row of the reds' places, its chance if they come at uniform times.
+
+        The marks cut every cell into the same d + 1 gaps, and the mean of a product of their
+        lengths is in proportion to the factorials of its powers. With one cell, a lone red is as
+        likely to come in any gap:
+
+        >>> Below(ContinuousGame(n=3), Knots([0, 1])).uniform_places()
+        array([0.25, 0.25, 0.25, 0.25])
+        """
+        pieces = sorted_sequences(self.reds, (self.marks + 1) * self.slots - 1)
+        cells, gaps = np.divmod(pieces, self.marks + 1)
+        chances = self.knots.widths[cells].prod(axis=1)
+        for red in range(1, self.reds):
+            gap, piece = ((each[:, :red] == each[:, [red]]).sum(axis=1) for each in (gaps, pieces))
+            chances *= (gap + 1) / (piece + 1)
+        rows = find_rows(self.inputs().blocks[0].slots, pieces - cells)
+        return np.asarray(np.bincount(rows, chances) / chances.sum())
 
     def maps(self, layer: Layer, pattern: Pattern, blocks: Sequence[Block]) -> Maps:
         past, boxes = self.boxes(layer, pattern)

@@ -52,11 +52,15 @@ _BYTES_PER_WORK = 100
 
 @dataclass(frozen=True, eq=False)
 class Found(Generic[Proved]):
-    """One player's strategy, and the bound that it proves in continuous time."""
+    """One player's strategy, and the bound that it proves in continuous time.
+
+    Where no reds have a share, an algorithm's `bound` is for the mixture, and `guarantee` is less.
+    """
 
     bound: float
     knots: Knots
     table: Proved
+    guarantee: float = 0.0
 
 
 class Enclosing(ABC, Generic[Law, Proved]):
@@ -65,6 +69,7 @@ class Enclosing(ABC, Generic[Law, Proved]):
     Attributes:
         best: The best that is proved on any knots so far.
         estimate: Both bounds of the game on its present knots. Only an LP's are proved.
+        share: The chance with which the adversary must play no reds. It is less than 1.
     """
 
     best: Found[Proved]
@@ -72,8 +77,10 @@ class Enclosing(ABC, Generic[Law, Proved]):
     _side: int
     """Which of the estimate's bounds counts: 0 for the lower, and 1 for the upper."""
 
-    def __init__(self, game: ContinuousGame, knots: Knots, stop: Control, cores: int) -> None:
-        self.game, self._stop, self._cores = game, stop, cores
+    def __init__(
+        self, game: ContinuousGame, knots: Knots, stop: Control, cores: int, share: float = 0.0
+    ) -> None:
+        self.game, self._stop, self._cores, self.share = game, stop, cores, share
         self._begin(knots)
         self._start: Callable[[], Pair] = self._cold_start
         self._start_orders = Size.whole(game, knots.cells).orders
@@ -173,7 +180,8 @@ class Enclosing(ABC, Generic[Law, Proved]):
             self._start_orders = order_counts(pair[1])
 
     def try_lp(self, most_work: float) -> None:
-        if self.game.picks > 1 or self.gap <= OPTIMAL_GAP or most_work <= self._tried_lp_work:
+        has_no_lp = self.game.picks > 1 or self.share > 0
+        if has_no_lp or self.gap <= OPTIMAL_GAP or most_work <= self._tried_lp_work:
             return
         self._tried_lp_work = most_work
         if (bracket := _solved_by_lp(self.law, self._stop, most_work)) is not None:

@@ -68,10 +68,12 @@ class GameAbove(Enclosing[Above, LevelWeights]):
 
     _side = 1
 
-    def __init__(self, game: ContinuousGame, knots: Knots, stop: Control, cores: int) -> None:
+    def __init__(
+        self, game: ContinuousGame, knots: Knots, stop: Control, cores: int, share: float = 0.0
+    ) -> None:
         self._every = list(map(np.arange, Size.whole(game, knots.cells).orders))
         self.orders = self._playing = self._every
-        super().__init__(game, knots, stop, cores)
+        super().__init__(game, knots, stop, cores, share)
         one = Knots.graded(1)
         blocks = Above(game, one).inputs().blocks  # Only the last level is sure to hold all to 1.
         firsts = (np.eye(len(each.slots), 1) * (each is blocks[-1]) for each in blocks)
@@ -126,12 +128,30 @@ class GameAbove(Enclosing[Above, LevelWeights]):
         from ..primal_dual.adversary_side import StackedAdversary
         from ..primal_dual.method import PrimalDual, Setting
 
-        self._playing = self.orders
-        payoff = self._payoff(self.orders)
+        self._playing = [self._with_no_reds(self.orders[0])] if self.share else self.orders
+        payoff = self._payoff(self._playing)
         adversary = partial(StackedAdversary, payoff=payoff)
         lanes, shift = lanes_of(payoff.rank_maps, self.game.picks), _SHIFT / payoff.inputs.size
         setting = Setting(payoff.tree, lanes, shift, adversary, _rate, self._cores)
-        return PrimalDual(setting, (start[0], _joined(start[1], self.orders)))
+        if self.share:
+            no_reds = _joined(self._weights_of([self._no_reds()]), self._playing)
+            setting = setting.with_floor(no_reds, self.share)
+        return PrimalDual(setting, (start[0], _joined(start[1], self._playing)))
+
+    def _with_no_reds(self, orders: Ints) -> Ints:
+        return np.union1d(orders, self._blocks()[0].worst_orders)
+
+    def _no_reds(self) -> OrderWeights:
+        """The table that gives the worst elements uniform times. Its mass is 1."""
+        block = self._blocks()[0]
+        is_before_end = block.slots[:, -1:] <= self.law.knots.cells
+        return OrderWeights(block.worst_orders, is_before_end * np.ones(len(block.worst_orders)))
+
+    def _floored(self, free: OrderWeights) -> OrderWeights:
+        """These weights, mixed with those of no reds."""
+        orders, (floor,) = self._with_no_reds(free.orders), self._weights_of([self._no_reds()])
+        rest = (1 - self.share) / free.table.sum() * free.on(orders).table
+        return OrderWeights(orders, rest + self.share * floor.on(orders).table)
 
     def _weights(self, method: "PrimalDual[Floats]") -> LevelWeights:
         inputs = self.law.on_orders(self._playing).inputs()
@@ -145,6 +165,7 @@ class GameAbove(Enclosing[Above, LevelWeights]):
 
     def _rounded(self, weights: LevelWeights, error: float) -> LevelWeights:
         """The tables of these weights, in short binary fractions, which are quick to verify."""
+        weights = [self._floored(*weights)] if self.share else weights
         total = sum(own.table.sum() for own in weights)
         masses = [each[:, None] for each in self.law.masses]
         tables = [

@@ -13,6 +13,8 @@ from ...discretize.continuous.below_payoff import BelowPayoff, OrderMaps
 from ...discretize.continuous.knots import at_knots, like_places
 from ...discretize.inputs import Block, LevelWeights, OrderWeights
 from ...discretize.stops import by_picks_left, merged_stops
+from ...proof.consistency import prove_consistency
+from ...proof.layout import ContinuousLayout
 from ..bracket import SNAP, first_incumbent, margin_of, proved_least
 from ..primal_dual.lanes import Lanes, lanes_of
 from ..supervisor import Control
@@ -41,8 +43,10 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
 
     _side = 0
 
-    def __init__(self, game: ContinuousGame, knots: Knots, stop: Control, cores: int) -> None:
-        super().__init__(game, knots, stop, cores)
+    def __init__(
+        self, game: ContinuousGame, knots: Knots, stop: Control, cores: int, share: float = 0.0
+    ) -> None:
+        super().__init__(game, knots, stop, cores, share)
         one = Knots.graded(1)
         self.best = Found(0.0, one, first_incumbent(Below(game, one).tree(), 1).stops)
         self._maps: list[OrderMaps] = []
@@ -102,7 +106,14 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         adversary = partial(CircuitAdversary, payoffs=payoffs)
         rate = partial(_rate, self.law.knots.cells, self.game.reds[-1])
         shift = _SHIFT / sum(payoff.inputs.size for payoff in payoffs)
-        return PrimalDual(Setting(tree, self._lanes, shift, adversary, rate, self._cores), start)
+        setting = Setting(tree, self._lanes, shift, adversary, rate, self._cores)
+        if self.share:
+            orders = self._blocks()[0].worst_orders
+            no_reds = OrderWeights(
+                orders, self.law.uniform_places()[:, None].repeat(len(orders), 1)
+            )
+            setting = setting.with_floor([no_reds], self.share)
+        return PrimalDual(setting, start)
 
     def _weights(self, method: "PrimalDual[LevelWeights]") -> LevelWeights:
         return method.adversary.average()
@@ -119,7 +130,10 @@ class GameBelow(Enclosing[Below, Sequence[Numbers]]):
         if stops:
             least = [payoff.least_wins(stops) for payoff in self._payoffs]
             margin = margin_of(max(payoff.roundings for payoff in self._payoffs))
-        lower = proved_least(np.concatenate(least), self.law.tree(), margin)
+        lower = guarantee = proved_least(np.concatenate(least), self.law.tree(), margin)
+        if self.share:
+            wins = prove_consistency(ContinuousLayout(self.game, self.law.knots.times), stops)
+            lower += self.share * (float(wins) - guarantee)
         if lower >= self.best.bound:  # Written so that a NaN is never kept.
-            self.best = Found(lower, self.law.knots, stops)
+            self.best = Found(lower, self.law.knots, stops, guarantee)
         return least

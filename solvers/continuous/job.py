@@ -52,8 +52,11 @@ def quick_gap(game: ContinuousGame) -> float | None:
 
 
 class ContinuousJob(Job[ContinuousGame]):
-    def __init__(self, request: Request[ContinuousGame]) -> None:
+    """With a `share`, its bounds are on share · consistency + (1 − share) · robustness."""
+
+    def __init__(self, request: Request[ContinuousGame], share: float = 0.0) -> None:
         super().__init__(request)
+        self._share = share
         cells = 1 if request.cells is None else request.cells
         self._first = refining.fixed_cells(self.game, cells)
         self._is_refining = request.cells is None
@@ -99,8 +102,9 @@ class ContinuousJob(Job[ContinuousGame]):
         algorithm, adversary, first = self._algorithm, self._adversary, self._first
         # Fixed cells do not balance the work, so there the games take all cores in turn.
         cores = max(available_cores() // 2, 1) if self._is_refining else available_cores()
-        below = GameBelow(self.game, algorithm.knots if algorithm else first.below, stop, cores)
-        above = GameAbove(self.game, adversary.knots if adversary else first.above, stop, cores)
+        terms = stop, cores, self._share
+        below = GameBelow(self.game, algorithm.knots if algorithm else first.below, *terms)
+        above = GameAbove(self.game, adversary.knots if adversary else first.above, *terms)
         if algorithm is not None:
             below.take_up(algorithm)
         if adversary is not None:
@@ -199,7 +203,7 @@ class ContinuousJob(Job[ContinuousGame]):
         )
         below, above = games[0].best, games[1].best
         adversary = games[1].adversary(above)
-        return self._certify((games[0].algorithm(below), below.bound), (adversary, above.bound))
+        return self._certify((games[0].algorithm(below), below.guarantee), (adversary, above.bound))
 
     def has_had_its_turn(self, earlier: Solution) -> bool:
         """With a gap of the user's, it may try finer cells than a default run has."""

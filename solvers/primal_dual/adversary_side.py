@@ -85,6 +85,9 @@ class AdversarySide(ABC, Generic[Weights]):
     def put_sum(self) -> float:
         """Stack the sum of the weights so far, and return its total."""
         self.put("sums")
+        return self.total()
+
+    def total(self) -> float:
         return sum(float(block.sums.sum(dtype=float)) for block in self.blocks)
 
     def move(

@@ -16,7 +16,7 @@ averages are only candidates, whose bounds are proved by best responses.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic
 
@@ -29,6 +29,7 @@ from ...discretize.tree import HistoryTree
 from . import kernels
 from .adversary_side import AdversarySide, FirstWin, StackedAdversary, Weights
 from .algorithm_side import AlgorithmSide
+from .floor import FlooredAdversary
 from .lanes import Lanes, lanes_of
 from .workspace import Workspace
 
@@ -60,6 +61,11 @@ class Setting(Generic[Weights]):
     adversary: Callable[[Workspace, Sequence[Lanes], Weights], AdversarySide[Weights]]
     rate: Callable[[int], float]
     cores: int | None = None
+
+    def with_floor(self, floor: Weights, share: float) -> "Setting[Weights]":
+        """The game in which the adversary must play these weights with this chance."""
+        side = partial(FlooredAdversary, side=self.adversary, floor=floor, share=share)
+        return replace(self, adversary=side)
 
 
 def setting_of(payoff: Payoff, gap: float, first_win: FirstWin | None = None) -> Setting[Floats]:
