@@ -66,7 +66,7 @@ def parse_length(text: str) -> float:
 def parse_elements(text: str) -> int:
     """A number of elements, for a command that has no meaning for an endless stream."""
     if not isinstance(length := parse_length(text), int):
-        raise typer.BadParameter("only solve, compare and sweep take an endless stream.")
+        raise typer.BadParameter("only solve, compare, sweep and tradeoff take an endless stream.")
     return length
 
 

@@ -107,7 +107,7 @@ class Document:
         """Its "lower", "value" and "upper", and what it has of the numbers that it may add."""
         stated = {key: self.part(key, optional=True) for key in ("lower", "value", "upper")}
         more = {"exact": self.part("exact", optional=True)}
-        more |= {key: self.fields.get(key) for key in ("loss", "consistency")}
+        more |= {key: self.fields.get(key) for key in ("loss", "consistency", "frontier_gap")}
         stated |= {key: number for key, number in more.items() if number is not None}
         return {key: stored_number(number, f'"{key}"') for key, number in stated.items()}
 

@@ -1,12 +1,13 @@
 """What two strategies prove, and the verdict on the numbers that their file states."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
 from ..discretize.terms import History, history_text
 from ..game.interfaces import Game
 from ..support.numerals import (
+    decimal_above,
     decimal_context,
     fields_repr,
     float_above,
@@ -26,12 +27,14 @@ class Verdict:
         upper: What the best response really wins against the file's adversary, or None.
         faults: One line for each part of the claim that is false.
         game: The game that the bounds hold for; None where there are none.
+        frontier_gap: For a point of a trade-off, what is proved of its stated gap; else None.
     """
 
     lower: Fraction | None
     upper: Fraction | None
     faults: tuple[str, ...]
     game: Game | None = field(default=None, kw_only=True, compare=False)
+    frontier_gap: Fraction | None = field(default=None, kw_only=True, repr=False)
 
     __repr__ = fields_repr
 
@@ -65,6 +68,9 @@ class Verdict:
         interval, named = interval_text(self.lower, self.upper, 12), f"\nThe game: {self.game}."
         if self.game is not None and self.game.picks > 1:
             named = f"\nIt is {self.game._ratio_text()}.{named}"
+        if self.frontier_gap is not None:
+            gap = decimal_above(self.frontier_gap, 9)
+            named = f"\nNo algorithm beats both its stated figures by more than {gap}.{named}"
         if faults:
             return f"{faults}\nWhat its strategies do prove is that the value is in {interval}."
         if self.exact is not None:
@@ -134,6 +140,26 @@ def judge(
             f'{_shown(short, 3)} less than "consistency"'
         )
     return Verdict(lower, upper, (*faults, *below.faults, *above.faults), game=game)
+
+
+def frontier_gap(
+    upper: Fraction, floor: Fraction, robustness: Fraction, consistency: Fraction
+) -> Fraction:
+    """No algorithm beats both figures by more, if an adversary with this floor proves `upper`."""
+    return max(upper - floor * consistency - (1 - floor) * robustness, Fraction(0))
+
+
+def judge_gap(verdict: Verdict, stated: dict[str, Fraction], floor: Fraction) -> Verdict:
+    """The verdict on a point of a trade-off, whose gap is measured from its stated figures."""
+    assert verdict.upper is not None
+    figures = stated["lower"], stated.get("consistency", stated["lower"])
+    if (gap := frontier_gap(verdict.upper, floor, *figures)) <= stated["frontier_gap"]:
+        return replace(verdict, frontier_gap=gap)
+    fault = (
+        f'"frontier_gap" is {_shown(stated["frontier_gap"])}, but the adversary, who plays no reds '
+        f"with the chance {_shown(floor, 6)}, leaves {_shown(gap)}"
+    )
+    return replace(verdict, faults=(*verdict.faults, fault))
 
 
 def _shown(number: Fraction, digits: int = 12) -> str:

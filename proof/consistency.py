@@ -125,7 +125,7 @@ def _slot_lengths(layout: Layout) -> tuple[Array, Array]:
     game = layout.game
     if isinstance(game, FiniteGame):
         return np.ones(1), np.append(np.full(game.slots, 1 / game.slots), 0)[None]
-    widths = [0, *(end - start for start, end in pairwise(layout.knots)), 0]
+    widths = [Fraction(), *(end - start for start, end in pairwise(layout.knots)), Fraction()]
     shifts = (Fraction(step, game.length) for step in range(game.length + 1))
     lengths = [[u * before + (1 - u) * own for before, own in pairwise(widths)] for u in shifts]
     return np.array(_newton_cotes(game.length), float), np.array(lengths, float)

@@ -10,7 +10,7 @@ from ..files.document import PLAYERS, Document, stored_number
 from ..files.solution_file import Contents, read_contents
 from ..files.strategy_types import Terms, proved_anew, type_of, with_no_reds
 from ..game.certificates import Certificate, Certificates
-from ..proof.claim import Verdict, judge
+from ..proof.claim import Verdict, judge, judge_gap
 from ..support.collector import collector_paused
 from ..support.errors import InputError, InputWarning, TooLargeError
 from ..support.files import FilePath
@@ -148,4 +148,8 @@ def _verdict(contents: Contents, stated: dict[str, Fraction], reference: bool) -
         game._check_one_pick('"consistency"')
         guarantee = Certificate(contents.algorithm, below.bound, "verify")
         consistency = with_no_reds(guarantee, to_claim=False).bound
-    return judge(game, stated, below, above, consistency)
+    verdict = judge(game, stated, below, above, consistency)
+    if "frontier_gap" not in stated:
+        return verdict
+    game._check_one_pick('"frontier_gap"')
+    return judge_gap(verdict, stated, contents.adversary.floor)

@@ -113,6 +113,8 @@ def _outdoes(new: Solution, old: Solution) -> bool:
     )
     is_as_exact = old.exact is None or new.exact is not None
     is_as_short = new.algorithm._numbers <= old.algorithm._numbers
+    if is_as_good and old._is_on_a_frontier:
+        is_as_good = (new.consistency or 0) >= (old.consistency or 0)
     return new.game == old.game and is_as_good and is_as_sure and is_as_exact and is_as_short
 
 

@@ -18,6 +18,7 @@ from ..game.certificates import (
     check_holding,
 )
 from ..game.interfaces import AlgorithmStrategy, Game, SolvedAdversary
+from ..proof.claim import frontier_gap
 from ..support.files import FilePath
 from ..support.numerals import float_above, float_below, fraction_text
 from ..support.report import Tabular, views_of
@@ -27,6 +28,8 @@ AnyGame = TypeVar("AnyGame", bound=Game)
 Status = Literal["optimal", "gap_reached", "games_solved", "time_limit", "interrupted"]
 
 OPTIMAL_GAP = 1e-9
+TRADEOFF = "tradeoff"
+"""The method of a point of a trade-off."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -85,6 +88,17 @@ class Solution(Tabular, Generic[Game_co]):
         return with_no_reds(self.lower_certificate)
 
     @property
+    def frontier_gap(self) -> float:
+        """No algorithm beats both `lower` and `consistency` by more. It needs one pick."""
+        self.game._check_one_pick("a gap to the frontier")
+        figures = Fraction(self.lower), Fraction(self.consistency or 0)
+        return float_above(frontier_gap(Fraction(self.upper), self.adversary.floor, *figures))
+
+    @property
+    def _is_on_a_frontier(self) -> bool:
+        return self.method == TRADEOFF and self.game.picks == 1
+
+    @property
     def is_checked(self) -> bool:
         """Whether both bounds are proved. If not, they are as a file has them: see `verify`."""
         return all(each.is_checked for each in self.certificates)
@@ -127,6 +141,7 @@ class Solution(Tabular, Generic[Game_co]):
             "upper": self.upper,
             "exact": None if self.exact is None else fraction_text(self.exact),
             **({} if self.consistency is None else {"consistency": self.consistency}),
+            **({"frontier_gap": self.frontier_gap} if self._is_on_a_frontier else {}),
             "checked": self.is_checked,
             "status": self.status,
             "method": self.method,

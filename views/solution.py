@@ -98,6 +98,7 @@ def _facts(solution: Solution) -> list[tuple[str, str]]:
         ("Value", f"in {value} ({claim})"),
         *[("", f"It is {game._ratio_text()}.")] * (game.picks > 1),
         *_with_no_reds(solution),
+        *(_frontier_facts(solution) if solution._is_on_a_frontier else []),
         ("Status", f"{status}; {methods}, {solution.seconds:.2f} s"),
     ]
     for side, each in ("Lower", below), ("Upper", above):
@@ -106,6 +107,15 @@ def _facts(solution: Solution) -> list[tuple[str, str]]:
     if cells:
         facts.append(("Cells", ", ".join(f"{count} for the {who}" for who, count in cells.items())))
     return facts
+
+
+def _frontier_facts(solution: Solution) -> list[tuple[str, str]]:
+    gap, word = decimal_above(solution.frontier_gap, 6), standing(*solution.certificates)
+    floor = decimal_below(solution.adversary.floor, 4)
+    return [
+        ("", f"No algorithm beats both that and its guarantee by more than {gap} ({word}),"),
+        ("", f"since the adversary plays no reds with a chance of at least {floor}."),
+    ]
 
 
 def _rule_facts(solution: Solution, rule: ShortRule) -> list[tuple[str, str]]:

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
 from typing import Any
 
+import numpy as np
+
 from ...discretize import FiniteGame
 from ...solvers import Solution
 from ...support.errors import InputError
@@ -77,7 +79,7 @@ def plot_comparison(
 def plot_tradeoff(
     frontier: Tradeoff, path: FilePath | None = None, *, bare: bool = False
 ) -> Figure:
-    """Consistency against robustness."""
+    """Consistency against robustness. In continuous time it shades what no algorithm reaches."""
     if not isinstance(frontier, Tradeoff):
         kind = type(frontier).__name__
         raise InputError(f"plot_tradeoff draws what `tradeoff` returns, not a {kind}")
@@ -91,11 +93,27 @@ def plot_tradeoff(
             label = f"{name}\n({xs[end]:.3f}, {ys[end]:.3f})"
             axes.annotate(label, (xs[end], ys[end]), offset, textcoords="offset points", ha=side)
         axes.margins(0.08, 0.2)
+        if not isinstance(frontier.game, FiniteGame):
+            _shade_out_of_reach(axes, frontier)
         axes.grid(color="0.92")
         axes.set_xlabel("robustness: win probability on the worst input")
         axes.set_ylabel("consistency: win probability with no reds")
         figure.suptitle(f"The price of robustness ({frontier.game})")
     return finished(figure, path, bare)
+
+
+def _shade_out_of_reach(axes: Any, frontier: Tradeoff) -> None:
+    """Each point's adversary rules out all beyond a line."""
+    (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
+    axes.set(xlim=(left, right), ylim=(bottom, top))
+    xs = np.linspace(left, right, 2000)
+    most = np.full(len(xs), top)
+    for solution in filter(None, (point.solution for point in frontier.points)):
+        floor = max(float(solution.adversary.floor), 1e-9)
+        most = np.clip((solution.upper - (1 - floor) * xs) / floor, bottom, most)
+    shade = axes.fill_between(xs, most, top, color="0.88", linewidth=0)
+    names = ["algorithms, with proved figures", "proved out of reach"]
+    axes.legend([axes.lines[0], shade], names, loc="lower left")
 
 
 def plot_values(

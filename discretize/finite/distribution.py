@@ -195,6 +195,11 @@ class SolvedDistribution(Distribution, SolvedAdversary):
         return tuple(weight / total for weight in used)
 
     @property
+    def floor(self) -> Fraction:
+        """The input with no reds, if the game has it, is the first."""
+        return self.weights[0] if 0 in self.game.reds and self.table[0] else Fraction(0)
+
+    @property
     def _step_target(self) -> int | None:
         return self.game.target if self.game.picks > 1 else None
 
