@@ -23,7 +23,6 @@ from ..support.errors import TooLargeError
 from ..support.report import views_of
 from .continuous import job as shifted_grid
 from .few_reds import job as few_reds
-from .few_reds.classical import classical_rule
 from .job import Job, Request
 from .solution import TRADEOFF, Solution, Status
 from .solve import solve, unless_interrupted
@@ -61,17 +60,10 @@ def _as_table(game: ContinuousGame, cutoffs: CutoffStrategy) -> LowerCertificate
 
 
 def _way(game: ContinuousGame) -> _Way | None:
-    has_tables = game.n <= shifted_grid.LONGEST_IN_MINUTES
-    if few_reds.has_few_reds(game) and not (
-        has_tables and shifted_grid.slack(game) <= few_reds.slack(game)
-    ):
-        return _Way("few-reds", few_reds.FewRedsJob, classical_rule)
-    quick_gap = max(shifted_grid.quick_gap(game) or shifted_grid.slack(game)[0] * 2, _QUICK_GAP)
-    return (
-        _Way("shifted-grid", shifted_grid.ContinuousJob, _as_table, quick_gap)
-        if has_tables
-        else None
-    )
+    if game.n > shifted_grid.LONGEST_IN_MINUTES:
+        return None
+    quick_gap = shifted_grid.quick_gap(game) or sum(shifted_grid.slack(game))
+    return _Way("shifted-grid", shifted_grid.ContinuousJob, _as_table, max(quick_gap, _QUICK_GAP))
 
 
 def what_would_fit(game: ContinuousGame) -> list[str]:
