@@ -6,7 +6,7 @@ from inspect import isabstract, signature
 from random import Random
 
 from ..discretize.history_rule import CheckedRule, HistoryRun, RuleFunction
-from ..game import Algorithm, InputError, Rule
+from ..game import Algorithm, Constraint, InputError, Rule, UniformMatroid
 from ..game.interfaces import AlgorithmStrategy, HasAlgorithm, part_of
 from ..game.online import MadeFor, OrdinalAlgorithm
 
@@ -19,6 +19,11 @@ class OnlineFunction(OrdinalAlgorithm):
 
     name = "rule"
     rule: CheckedRule
+    picks: int = 1
+
+    @property
+    def constraint(self) -> Constraint:
+        return UniformMatroid(self.picks)
 
     def draw(self, n: int, random: Random) -> Rule:
         return HistoryRun(partial(self.rule.chance, n), random)

@@ -6,7 +6,7 @@ from ..views.explorer.page import Page, explore
 from ..views.plots.diagram_plot import plot_diagram
 from ..views.solution import plot_adversary, plot_algorithm
 from .compare import compare
-from .comparison import Comparison, Score
+from .comparison import Comparison, Lesson, Score
 from .evaluate import evaluate
 from .evaluation import Evaluation
 from .model import GameModel
@@ -29,6 +29,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "GameModel",
+    "Lesson",
     "Page",
     "Quantity",
     "Score",

@@ -1,36 +1,27 @@
 """The optimal algorithm beside the constructive ones."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
-from ..algorithms.exact.against import branch_probabilities_against, win_probabilities_against
-from ..algorithms.exact.tabulate import branch_plans, constructive_plans
 from ..algorithms.ordinal.known_distribution import MOST_INTERVALS
-from ..discretize import Distribution, FiniteGame
+from ..discretize import FiniteGame
 from ..discretize.finite.distribution import as_distribution
-from ..discretize.finite.plans import algorithm_plan
 from ..discretize.finite.size import check_evaluable, is_evaluable, is_tabulable
-from ..discretize.payoff import PlanPiece
 from ..game.constraints import check_count
 from ..game.interfaces import AdversaryStrategy, Game, as_adversary, as_game
 from ..solvers import Progress, Solution
-from ..solvers.finite.belief_response import best_response_value
-from ..solvers.finite.responses import Performance, exact_most_against
 from ..solvers.supervisor import check_limits
 from ..support.errors import InputError, TooLargeError
 from ..support.numerals import decimal_above, interval_text
-from .comparison import BEST_RESPONSE, OPTIMAL, Comparison, Score, Scores, is_optimal, names_for
+from .comparison import BEST_RESPONSE, NO_OPTIMUM, OPTIMAL, Comparison, Score, is_optimal, names_for
+from .many_items import MOST_SEARCHED
 from .optimum import PRINTED_GAP, bounds_of, optimum, quick_gap
 from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quantity
-from .simulated_scores import (
-    MOST_SEARCHED,
-    NO_OPTIMUM,
-    Runs,
-    many_item_scores,
-    played_game,
-    simulated_scores,
-)
+from .scoring.exact import exact_scores, optimal_scores
+from .scoring.referee import Referee, played_game
+from .scoring.rules import Rules, add_rules, check_rules, named_rules
+from .scoring.simulated import many_item_scores, simulated_scores
 from .simulation.simulate import MOST_TRIALS, checked_seed, default_trials
 
 _MOST_HISTORIES, _MOST_INPUTS = 1_500_000, 500_000
@@ -43,6 +34,7 @@ def compare(
     source: Solution | Game,
     against: AdversaryStrategy | Solution | None = None,
     *,
+    rules: Rules = (),
     intervals: int | None = None,
     gap: float | None = None,
     time_limit: float | None = None,
@@ -65,10 +57,12 @@ def compare(
         against: The distribution, or a solution for its adversary, which `known-distribution` is
             told; by default the optimal adversary. With one, a game too large to solve still gets
             the figures against it.
-        intervals: The L of §4.1; by default ⌈log₂ n⌉.
+        rules: Your own, as further rows: a list, or a dictionary by name, of all that `evaluate`
+            takes. Where no table gives a rule's worst case, it is the worst that a search finds.
+        intervals: The L of §4.1; by default ⌈log₂ n⌉. A further row has the L that does best.
         gap, time_limit, progress: As for `solve`, where a game has to be solved.
         trials, seed: As for `simulate`, where figures are estimated. A search takes four times the
-            trials.
+            trials, or twenty for a function on a short stream.
         trial_progress: Called with the trials done and their total.
     """
     game = as_game(source)
@@ -82,11 +76,14 @@ def compare(
     is_solved = solution is not None
     grid = _exact_game(game, is_solved, against is not None)
     is_exact = grid is not None and game.picks == 1
-    if is_exact and (trials, seed) != (None, None):
+    has_tables = grid is not None and (against is None or _is_worth_tables(grid, is_solved))
+    named, played = named_rules(rules), played_game(game)
+    if is_exact and (has_tables or not named) and (trials, seed) != (None, None):
         raise InputError("trials and a seed go with continuous time; on a grid all is exact")
-    runs = Runs(_checked_trials(played_game(game), trials), checked_seed(seed), trial_progress)
+    trials, seed = _checked_trials(played, trials), checked_seed(seed)
+    check_rules(named, played, has_tables)
 
-    if grid is not None and against is not None and not _is_worth_tables(grid, is_solved):
+    if grid is not None and not has_tables:
         solution = None
     elif solution is None:
         wanted = quick_gap(game, PRINTED_GAP if grid is None else 0) if gap is None else gap
@@ -97,17 +94,24 @@ def compare(
                 raise
     opponent = solution if against is None else against
     assert opponent is not None
+    referee = Referee(played, as_adversary(opponent), trials, seed, trial_progress)
     if grid is None:
-        scores = simulated_scores(game, solution, opponent, intervals, runs)
+        scores = simulated_scores(game, solution, opponent, intervals, referee)
     elif is_exact:
-        scores = _exact_scores(grid, solution, as_distribution(opponent), intervals)
+        scores = exact_scores(grid, solution, as_distribution(opponent), intervals)
     else:
-        scores = _scores_of_picks(grid, solution, as_distribution(opponent), runs)
-    algorithms = {name: scores.algorithms.get(name, Score()) for name in names_for(game)}
+        scores = many_item_scores(referee)
+        if solution is None:
+            scores.notes.insert(0, NO_OPTIMUM)
+        else:
+            scores.algorithms.update(optimal_scores(grid, solution, as_distribution(opponent)))
+    add_rules(scores, named, referee, solution, has_tables and solution is not None)
+    is_exact &= not referee.done
+    algorithms = {name: scores.algorithms.get(name, Score()) for name in [*names_for(game), *named]}
     value, notes = None, scores.notes
     if solution is not None:
         value = _value(solution, algorithms, opponent is solution)
-        algorithms = _with_ratios(algorithms, value, are_ordinal=game.picks == 1)
+        algorithms = _with_ratios(algorithms, value, names_for(game) if game.picks == 1 else ())
         notes = [*_solution_notes(solution, algorithms[OPTIMAL], value), *notes]
     if game.target != 2 and game.picks == 1:
         notes.append("known-distribution is defined for target 2 only")
@@ -119,8 +123,9 @@ def compare(
         value,
         None if against is None else as_adversary(against),
         tuple(notes),
-        None if is_exact else runs.trials,
-        None if is_exact else runs.seed,
+        None if is_exact else trials,
+        None if is_exact else seed,
+        scores.lessons,
     )
 
 
@@ -175,19 +180,21 @@ def _value(solution: Solution, scores: dict[str, Score], is_own_adversary: bool)
     return Quantity.between(max([bounds.low, *proved]), bounds.high)
 
 
-def _with_ratios(scores: dict[str, Score], value: Quantity, are_ordinal: bool) -> dict[str, Score]:
+def _with_ratios(
+    scores: dict[str, Score], value: Quantity, capped: Collection[str]
+) -> dict[str, Score]:
     """An optimal algorithm's worst case stands for the value, which keeps a grid's ratios exact.
 
-    Only where the estimated algorithms `are_ordinal` are their ratios sure to be at most 1.
+    Of the estimated ratios, only those of the `capped` names are sure to be at most 1.
     """
     own, is_best, one = scores[OPTIMAL].worst_case, is_optimal(scores[OPTIMAL], value), Fraction(1)
     best = own if is_best and own and own.kind == EXACT else value
 
-    def ratio(worst: Quantity | None) -> Quantity | None:
+    def ratio(name: str, worst: Quantity | None) -> Quantity | None:
         if worst is None or not best.low:
             return None
         low, high = worst.low / best.high, worst.high / best.low
-        if are_ordinal or worst.kind != ESTIMATE:
+        if name in capped or worst.kind != ESTIMATE:
             high = min(high, max(low, one))
         if not best.is_proved:
             return Quantity(high, AS_SAVED, low, high)
@@ -197,7 +204,9 @@ def _with_ratios(scores: dict[str, Score], value: Quantity, are_ordinal: bool) -
             return Quantity(min(worst.value / best.value, high), ESTIMATE, low, high)
         return Quantity.between(low, high, UPPER_BOUND)
 
-    return {name: replace(score, ratio=ratio(score.worst_case)) for name, score in scores.items()}
+    return {
+        name: replace(score, ratio=ratio(name, score.worst_case)) for name, score in scores.items()
+    }
 
 
 def _solution_notes(solution: Solution, own: Score, value: Quantity) -> Iterator[str]:
@@ -219,86 +228,3 @@ def check_against(game: Game, against: AdversaryStrategy | Solution) -> None:
         as_distribution(against).check(game)
     else:
         as_adversary(against)._check_in_continuous_time(game)
-
-
-def _exact_scores(
-    game: FiniteGame, solution: Solution | None, against: Distribution, intervals: int | None
-) -> Scores:
-    """With no solution the game is too large for tables, so there are no worst cases."""
-    if solution is None:
-        scores = _against_only(game, against, intervals)
-        try:
-            best = best_response_value(game, against)
-            scores.algorithms[BEST_RESPONSE] = Score(against=Quantity.exact(best))
-        except TooLargeError as error:
-            if not scores.algorithms:
-                raise TooLargeError(scores.notes[0]) from None
-            scores.notes.append(str(error))
-        scores.notes.insert(0, f"{NO_OPTIMUM} and no worst case")
-        return scores
-
-    try:
-        algorithms, branches = (
-            {
-                name: _plan_score(game, plan, against)
-                for name, plan in plans(game, against, intervals).items()
-            }
-            for plans in (constructive_plans, branch_plans)
-        )
-        scores = Scores(algorithms, _with_shares(branches), [])
-    except TooLargeError as error:
-        scores = _against_only(game, against, intervals)
-        scores.notes.insert(0, str(error))
-    scores.algorithms.update(_optimal_scores(game, solution, against))
-    return scores
-
-
-def _scores_of_picks(
-    game: FiniteGame, solution: Solution | None, against: Distribution, runs: Runs
-) -> Scores:
-    """Exact figures for the ordinal algorithms, and estimates for those that look at values."""
-    scores = many_item_scores(game, against, runs)
-    if solution is None:
-        scores.notes.insert(0, NO_OPTIMUM)
-    else:
-        scores.algorithms.update(_optimal_scores(game, solution, against))
-    return scores
-
-
-def _optimal_scores(
-    game: FiniteGame, solution: Solution, against: Distribution
-) -> dict[str, Score]:
-    own = _plan_score(game, algorithm_plan(game, solution.algorithm), against)
-    best = exact_most_against(game, against)
-    return {OPTIMAL: own, BEST_RESPONSE: Score(against=Quantity.exact(best))}
-
-
-def _plan_score(game: FiniteGame, plan: Iterable[PlanPiece], against: Distribution) -> Score:
-    performance = Performance.of_plan(game, plan)
-    worst, wins = performance.worst_case, performance.against(against)
-    return Score(Quantity.exact(worst), Quantity.exact(wins), performance.worst_input)
-
-
-def _against_only(game: FiniteGame, against: Distribution, intervals: int | None) -> Scores:
-    """The constructive algorithms' figures against the distribution alone, if within reach."""
-    try:
-        algorithms, branches = (
-            {
-                name: Score(against=Quantity.exact(wins))
-                for name, wins in find(game, against, intervals).items()
-            }
-            for find in (win_probabilities_against, branch_probabilities_against)
-        )
-    except TooLargeError as error:
-        return Scores({}, {}, [str(error)])
-    return Scores(algorithms, _with_shares(branches), [])
-
-
-def _with_shares(branches: Mapping[str, Score]) -> dict[str, Score]:
-    """The whole algorithm wins the mean of what its branches win."""
-    wins = {name: score.against.value for name, score in branches.items() if score.against}
-    total = sum(wins.values())
-    return {
-        name: replace(score, share=Quantity.exact(wins[name] / total) if total else None)
-        for name, score in branches.items()
-    }

@@ -65,7 +65,7 @@ def evaluate(
     if (time_limit, trials) != (None, None):
         raise InputError("time_limit and trials are for the search in continuous time")
     finite = as_finite_game(game, "evaluate")
-    performance = Performance.of_plan(finite, _plan(rule, finite))
+    performance = Performance.of_plan(finite, exact_plan(rule, finite))
     wins, inputs = performance.numerators, input_table(finite)
     worst = tuple(
         (inputs.input_at(number), Quantity.exact(Fraction(wins[number], performance.denominator)))
@@ -76,7 +76,8 @@ def evaluate(
     return Evaluation(finite, worst, solution, float_below(performance.worst_case), _basis=basis)
 
 
-def _plan(rule: Playable, game: FiniteGame) -> Iterator[PlanPiece]:
+def exact_plan(rule: Playable, game: FiniteGame) -> Iterator[PlanPiece]:
+    """The plan of a function or a saved strategy on this grid. All else is refused."""
     algorithm, strategy = as_algorithm(rule), part_of(rule, "algorithm")
     if isinstance(strategy, AlgorithmStrategy):
         if (picks := strategy.game.picks) != game.picks:
@@ -87,7 +88,7 @@ def _plan(rule: Playable, game: FiniteGame) -> Iterator[PlanPiece]:
             algorithm.check(game.n)
             return algorithm_plan(game, strategy)
     if (function := as_rule(rule)) is None:
-        needed = "on a grid, evaluate needs a function or the strategy of a finite game"
+        needed = "on a grid, a rule must be a function or the strategy of a finite game"
         if game.picks > 1:
             raise InputError(f"{needed}; `attack` searches for an Algorithm's worst instance")
         raise InputError(

@@ -59,7 +59,7 @@ def evaluate_continuous(
     check_one_pick(game)
     algorithm, seed = as_algorithm(rule), checked_seed(seed)
     _check(algorithm, game, time_limit, trials)
-    picker, notes = _picker(rule), []
+    picker, notes = picker_of(rule), []
     search = Searches(algorithm, picker, game, time_limit, trials, seed, search_progress)
     finding = search.run()  # Before the solving, so that a faulty rule is refused at once.
     if solution is None:
@@ -110,7 +110,7 @@ def check_provable(rule: Playable, game: ContinuousGame) -> None:
         return
     if game.n > MOST_ROUNDED:
         raise TooLargeError(f"-o saves the rounded rule, which needs n of at most {MOST_ROUNDED}")
-    if _picker(rule) is None:
+    if picker_of(rule) is None:
         raise InputError(
             "-o saves the rounded rule, and only a function of the history can be rounded; "
             "`attack --measure wins -o FILE` saves an algorithm's worst instance"
@@ -133,7 +133,7 @@ def _check(
         check_count(trials, "the number of trials", most=MOST_STREAMS)
 
 
-def _picker(rule: Playable) -> Picker | None:
+def picker_of(rule: Playable) -> Picker | None:
     """The algorithm's probabilities, if it has any to show."""
     if isinstance(algorithm := as_algorithm(rule), OnlineStrategy):
         return StrategyPicker(algorithm.strategy)

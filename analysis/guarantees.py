@@ -1,5 +1,6 @@
 """What the constructive algorithms guarantee in continuous time, as far as that can be proved."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -76,6 +77,28 @@ def _evident(game: Game) -> dict[str, Guarantee]:
         first = 1 if optimal_passes(game.length) else game.length
         found[Dynkin.name] = guarantee(Fraction(), fewest, [first])
     return found
+
+
+def is_given_away(game: Game, opponent: AdversaryStrategy) -> bool:
+    """Whether some algorithm always wins in continuous time, though it looks only at the reds.
+
+    Against a list of inputs it knows them by their times, as a green has no chance of coming at
+    one of those. So it sees each red's slot and rank among the reds so far. It wins surely if,
+    in each input, some red is big in all the inputs that look the same up to that red.
+    """
+    if opponent._has_real_times or game.picks > 1:
+        return False
+    views: dict[tuple[int, int, int], int] = {}
+    paths, doubtful = [], set()
+    for each in as_distribution(opponent).inputs:
+        ranks, seen, path = sorted(red.rank for red in each.reds), list[int](), [-1]
+        for slot, rank in each.reds:
+            seen.insert(place := bisect_left(seen, rank), rank)
+            path.append(views.setdefault((path[-1], slot, place), len(views)))
+            if rank - bisect_left(ranks, rank) > game.target:
+                doubtful.add(path[-1])
+        paths.append(path[1:])
+    return not any(map(doubtful.issuperset, paths))
 
 
 def random_picks_against(game: Game, opponent: AdversaryStrategy) -> Quantity:

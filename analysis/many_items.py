@@ -26,6 +26,8 @@ from .search.judge import Budget, Judge
 from .search.sketch import Arena, Sketch
 from .simulation.waves import Wave
 
+MOST_SEARCHED = 20_000
+"""The longest stream on which a comparison searches for a worst instance."""
 SEARCH_TRIALS = 4
 """For each fresh trial."""
 _DRAWN_STEPS = 12

@@ -1,8 +1,12 @@
 """FILE.py:NAME: a user's own algorithm, whose faults and prints stay apart from ours."""
 
+import os
 import sys
+from collections.abc import Callable, Sequence
 from inspect import signature
+from pathlib import Path
 from random import Random
+from types import ModuleType
 from typing import Any, cast
 
 from ..algorithms import as_algorithm
@@ -13,10 +17,31 @@ from ..game.online import MadeFor
 from ..support.user_code import blame, guarded, run_file
 
 
-def load_rule(name: str) -> Playable:
-    """What `evaluate` is to judge: a function as it stands, an algorithm, or a saved file."""
+def load_rules(names: Sequence[str]) -> dict[str, Playable]:
+    """Each under its NAME, or a saved one under its file's. Each FILE.py runs once."""
+    from ..analysis.scoring.rules import check_names
+
+    check_names(labels := [_parts(name)[1] or name for name in names])
+    modules: dict[Path, ModuleType] = {}
+
+    def run(file: str) -> ModuleType:
+        if (path := Path(os.path.realpath(file))) not in modules:
+            modules[path] = run_file(file, joins=bool(modules))
+        return modules[path]
+
+    return {label: load_rule(name, run) for label, name in zip(labels, names, strict=True)}
+
+
+def _parts(name: str) -> tuple[str, str]:
+    """FILE.py and NAME, or the whole and nothing."""
     file, colon, attribute = name.rpartition(":")
-    if not colon or not attribute.isidentifier():
+    return (file, attribute) if colon and attribute.isidentifier() else (name, "")
+
+
+def load_rule(name: str, run: Callable[[str], ModuleType] = run_file) -> Playable:
+    """What is to be judged: a function as it stands, an algorithm, or a saved file."""
+    file, attribute = _parts(name)
+    if not attribute:
         if not name.lower().endswith((".json", ".npz")):
             raise InputError(
                 f"name the rule as FILE.py:FUNCTION, or give a saved file, not {name!r}; "
@@ -24,8 +49,8 @@ def load_rule(name: str) -> Playable:
             )
         from ..solvers import load_solution
 
-        return load_solution(name, check=False)  # `evaluate` proves it.
-    found = getattr(run_file(file), attribute, None)
+        return load_solution(name, check=False)  # Its bounds are not believed.
+    found = getattr(run(file), attribute, None)
     if isinstance(found, type) or (isinstance(found, Algorithm) and not callable(found)):
         with guarded(file):
             return _Own(as_algorithm(found), file)

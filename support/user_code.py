@@ -31,6 +31,9 @@ class Folder:
     imported: set[str] = field(default_factory=set)
     """The names that the file's code imports by any way, now or later."""
 
+    joined: "Folder | None" = None
+    """That of an earlier file, which is in use for as long as this one."""
+
     current: ClassVar["Folder | None"] = None
 
     def modules(self) -> dict[str, ModuleType]:
@@ -40,6 +43,8 @@ class Folder:
     def unload(self) -> dict[str, ModuleType]:
         """Make it unknown to imports, and return the modules that were loaded."""
         _take_off_path(self.path)
+        if self.joined:
+            self.joined.unload()
         return {name: sys.modules.pop(name) for name in self.modules()}
 
     def owns(self, module: object) -> bool:
@@ -51,13 +56,17 @@ class Folder:
         return [f for f in (place.with_suffix(".py"), *place.rglob("*.py")) if f.is_file()]
 
 
-def run_file(file: str) -> ModuleType:
-    """The module that running the file makes. It may import its neighbours."""
-    text, own = read_text(file), Path(file).resolve()
-    if Folder.current:
-        Folder.current.unload()
+def run_file(file: str, joins: bool = False) -> ModuleType:
+    """The module that running the file makes. It may import its neighbours.
+
+    If it `joins` the files that ran before, their code can still import theirs.
+    """
+    text, own, earlier = read_text(file), Path(file).resolve(), Folder.current
+    if earlier and not joins:
+        earlier.unload()
     with guarded(file):
         folder = Folder.current = _folder_of(own, text)
+        folder.joined = earlier if joins else None
         sys.path.append(folder.path)
         module = sys.modules[SCRIPT] = ModuleType(SCRIPT)
         module.__file__ = file
@@ -79,13 +88,20 @@ def _folder_of(file: Path, text: str) -> Folder:
     while waiting:
         if (name := waiting.pop()) in hidden and _origin(name, path) != _origin(name):
             raise InputError(
-                f"`import {name}` would get the library of that name, and not "
+                f"`import {name}` would get {_holder(name)} of that name, and not "
                 f"{_origin(name, path)}; rename yours"
             )
         if name in free - folder.imported:
             folder.imported.add(name)
             waiting += [each for part in folder.files(name) for each in _imports(part.read_bytes())]
     return folder
+
+
+def _holder(name: str) -> str:
+    folder = Folder.current
+    while folder and not (folder.owns(name) and folder.path in sys.path):
+        folder = folder.joined
+    return f"the module in {folder.path}" if folder else "the library"
 
 
 def _origin(name: str, folder: str | None = None) -> str | None:

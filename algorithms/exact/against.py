@@ -48,6 +48,15 @@ def branch_probabilities_against(
     return _evaluate(game, distribution, separate_branches(game, distribution, intervals))
 
 
+def win_probability_against(
+    game: FiniteGame, distribution: Distribution, algorithm: Lottery, allowance: float
+) -> Fraction:
+    """What one algorithm wins, if that takes at most this share of the limit on work."""
+    _check_size(game)
+    branches = {algorithm.name: algorithm.branches(game.n)}
+    return _evaluate(game, distribution, branches, allowance)[algorithm.name]
+
+
 def constructive_branches(
     game: FiniteGame, distribution: Distribution | None, intervals: int | None
 ) -> dict[str, list[Branch]]:
@@ -83,13 +92,16 @@ def _check_size(game: FiniteGame) -> None:
 
 
 def _evaluate(
-    game: FiniteGame, distribution: Distribution, algorithms: Mapping[str, Sequence[Branch]]
+    game: FiniteGame,
+    distribution: Distribution,
+    algorithms: Mapping[str, Sequence[Branch]],
+    allowance: float = 1,
 ) -> dict[str, Fraction]:
     rules = {name: weighted_runs(branches) for name, branches in algorithms.items()}
     work = 0
     for pure_input in distribution.inputs:
         work += sum(_work(game, pure_input, rule) for each in rules.values() for _, rule in each)
-        if work > _MOST_WORK:
+        if work > allowance * _MOST_WORK:
             raise TooLargeError(
                 f"exact figures for {game} would take too long against this distribution, which "
                 "has too many greens or too many inputs; use `byzsec simulate`"

@@ -14,7 +14,7 @@ from typing import Self
 import numpy as np
 
 from ...discretize import Distribution, PureInput
-from ...discretize.arrays import sorted_sequences
+from ...discretize.arrays import Floats, Ints, sorted_sequences
 from ...discretize.finite.distribution import as_distribution
 from ...discretize.terms import Ties
 from ...game import Arrival, InputError, TooLargeError
@@ -69,6 +69,14 @@ class KnownAdversary(Lottery):
 
         return list(map(rounding, told.branches(n)))
 
+    def hard_share(self, n: int) -> Fraction:
+        """The weight of the hard inputs, which is summed in floats."""
+        intervals = self.intervals or default_intervals(n)
+        return min(Fraction(_hard_chances(self.adversary, intervals, 0)[2].sum()), Fraction(1))
+
+    def _can_learn(self, n: int) -> bool:
+        return self._on_grid(n)[0]._can_learn(n)
+
     def _on_grid(self, n: int) -> tuple[KnownDistribution, list[float]]:
         if (found := self._told.get(n)) is None:
             intervals = self.intervals or default_intervals(n)
@@ -83,7 +91,7 @@ class KnownAdversary(Lottery):
 
 def told_about(
     adversary: AdversaryStrategy, slots: int | None, ties: Ties | None, intervals: int | None
-) -> Lottery:
+) -> KnownDistribution | KnownAdversary:
     """`known-distribution` for any adversary. One that has a grid is told as it stands."""
     if not adversary._has_real_times:
         return KnownDistribution(as_distribution(adversary), slots, ties, intervals)
@@ -97,23 +105,13 @@ def telling_inputs(adversary: AdversaryStrategy, n: int, intervals: int) -> Dist
 
     No other input sways the algorithm (`posterior.py`), and there may be millions of them.
     """
-    reds, slots = adversary._made_for().most_reds or 0, told_slots(intervals)
+    reds = adversary._made_for().most_reds or 0
     nothing = Distribution({PureInput(): 1})
     if not intervals <= reds <= n - 2 or n < intervals + 4:
         return nothing
-    timings = sorted_sequences(reds, slots - 1) + 1
-    # inside[timing, red, i] says whether that red is in I_i.
-    inside = np.searchsorted(checkpoints(intervals), timings / slots)[:, :, None]
-    inside = inside == np.arange(intervals + 1)
-    needed = np.array([max(4 - (n - reds), 0)] + [1] * intervals)
-    is_possible = (inside.sum(axis=1) >= needed).all(axis=1)
-    timings, inside = timings[is_possible], inside[is_possible]
-    orders, chances = adversary._rounded_up(timings, slots)
-    is_big = orders - (orders[:, None, :] < orders[:, :, None]).sum(axis=2) <= 2
-    # I_0 needs two elements below g2, and every other interval a red above it.
-    counts_in = is_big[:, :, None] == (np.arange(intervals + 1) > 0)
-    for row, own in zip(chances, inside, strict=True):
-        row *= ((counts_in & own).sum(axis=1) >= needed).all(axis=1) & (orders.max(axis=1) <= n)
+    # I_0 needs two elements below g2, and the greens may supply some.
+    timings, orders, chances = _hard_chances(adversary, intervals, max(4 - (n - reds), 0))
+    chances *= orders.max(axis=1) <= n
     rows, columns = np.nonzero(chances)
     if len(rows) > _MOST_TOLD:
         raise TooLargeError(
@@ -123,6 +121,29 @@ def telling_inputs(adversary: AdversaryStrategy, n: int, intervals: int) -> Dist
     inputs = map(PureInput, map(zip, timings[rows].tolist(), orders[columns].tolist()))
     weighted = zip(inputs, map(Fraction, chances[rows, columns].tolist()), strict=True)
     return Distribution(weighted, normalize=True) if len(rows) else nothing
+
+
+def _hard_chances(
+    adversary: AdversaryStrategy, intervals: int, small: int
+) -> tuple[Ints, Ints, Floats]:
+    """Rounded timings, sequences of ranks, and the chance of each pair if it is hard and has at
+    least `small` reds below g2 in I_0."""
+    reds, slots = adversary._made_for().most_reds or 0, told_slots(intervals)
+    if reds < intervals:
+        return np.zeros((0, reds), np.int64), np.zeros((0, reds), np.int64), np.zeros((0, 0))
+    timings = sorted_sequences(reds, slots - 1) + 1
+    # inside[timing, red, i] says whether that red is in I_i.
+    inside = np.searchsorted(checkpoints(intervals), timings / slots)[:, :, None]
+    inside = inside == np.arange(intervals + 1)
+    needed = np.array([small] + [1] * intervals)
+    is_possible = (inside.sum(axis=1) >= needed).all(axis=1)
+    timings, inside = timings[is_possible], inside[is_possible]
+    orders, chances = adversary._rounded_up(timings, slots)
+    is_big = orders - (orders[:, None, :] < orders[:, :, None]).sum(axis=2) <= 2
+    counts_in = is_big[:, :, None] == (np.arange(intervals + 1) > 0)
+    for row, own in zip(chances, inside, strict=True):
+        row *= ((counts_in & own).sum(axis=1) >= needed).all(axis=1)
+    return timings, orders, chances
 
 
 class _RoundingRun(DeterministicRun):

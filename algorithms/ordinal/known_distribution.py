@@ -69,21 +69,20 @@ class _CandidateRun(DeterministicRun):
 
     def pass_checkpoint(self) -> None:
         """Make the next candidate set: the top part if it may hold g2, or else the bottom part."""
-        support = None
+        cut, in_top = len(self.candidates) // 2 + 1, None
+        top = self.candidates[cut:] if self._passed else []
         # The top part of two candidates is empty, so there is nothing to ask.
         if self._watching and len(self.candidates) > 2:
             self._ranked += self._values[len(self._ranked) :]
             self._ranked.sort()
-            support = self._posterior.support(self._passed, self._times, self._values, self._ranked)
+            seen = self._times, self._values, self._ranked
+            in_top = self._posterior.supports(top, self._passed, *seen)
         if self._passed:
-            cut = len(self.candidates) // 2 + 1
-            top = self.candidates[cut:]
-            in_top = top and support and any(top[0] <= value <= top[-1] for value in support)
             self.candidates = top if in_top else self.candidates[:cut]
         else:
             self.candidates.sort()
         self._passed += 1
-        if support is None or len(self.candidates) <= 2:
+        if in_top is None or len(self.candidates) <= 2:
             self._stop_watching()
 
     def _stop_watching(self) -> None:
@@ -141,6 +140,14 @@ class KnownDistribution(Lottery):
             Branch.uniform("centre", count + 1, lambda i: _CandidateRun(posterior, i)),
             Branch("candidate", lambda u: _CandidateRun(posterior, last, u), range(1, n + 1)),
         ]
+
+    def hard_share(self, n: int) -> Fraction:
+        """The weight of the hard inputs: those with a big red in each of the L intervals."""
+        return self._posterior(n).hard_share
+
+    def _can_learn(self, n: int) -> bool:
+        """Whether it can ever play otherwise than if it were told that there are no reds."""
+        return self._posterior(n).matters
 
     def posterior(
         self, arrivals: Iterable[tuple[float, float]], n: int, i: int

@@ -8,11 +8,13 @@ p^i is positive, which needs none of these large numbers.
 
 from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from itertools import chain, combinations, groupby, pairwise, product
 from math import comb, factorial, perm, prod
+from operator import lt
 
 from ...discretize import Distribution, PureInput
 from ...discretize.grid import slot_of
@@ -37,7 +39,7 @@ class _Hypothesis:
         self.fits = self.greens >= 2 and all(rank <= n for rank in ranks)
         self.greens_above = {rank: rank - 1 - place for place, rank in enumerate(ranks)}
         self.bursts = [
-            (time, [red.rank for red in reds])
+            (time, tuple(red.rank for red in reds))
             for time, reds in groupby(pure_input.reds, lambda red: red.slot / slots)
         ]
 
@@ -103,6 +105,7 @@ class Posterior:
         self._slots, self._ties = slots, ties
         hypotheses = (_Hypothesis(*weighted, n, slots) for weighted in distribution)
         self._hard = [hypothesis for hypothesis in hypotheses if hypothesis.is_hard(ends)]
+        self.hard_share = sum((hypothesis.weight for hypothesis in self._hard), Fraction())
         telling = [hypothesis for hypothesis in self._hard if hypothesis.can_fill_top(ends[0])]
         self.matters = bool(telling)
         """False if the bottom part is kept whatever is seen, as it is for n < L + 4."""
@@ -123,14 +126,23 @@ class Posterior:
         )
         return suspects, frozenset(values), self._ties == "lose" and len(set(times))
 
-    def support(
-        self, i: int, times: Sequence[float], values: Sequence[float], ranked: Sequence[float]
-    ) -> set[float] | None:
-        """Values with p^i > 0, among them all that can be in a top part."""
-        explanations = self._explanations(self._plausible(i, times), i, times, values, ranked)
-        gaps = chain.from_iterable(each.gaps for each in explanations)
-        places = {place for gap in gaps for place, _, _ in gap.second_best()}
-        return {ranked[-1 - place] for place in places} if explanations else None
+    def supports(
+        self,
+        part: Sequence[float],
+        i: int,
+        times: Sequence[float],
+        values: Sequence[float],
+        ranked: Sequence[float],
+    ) -> bool | None:
+        """Whether p^i > 0 anywhere in a top part, given from worst to best. One witness will do."""
+        answer = None
+        for explanation in self._explanations(self._plausible(i, times), i, times, values, ranked):
+            if not part:
+                return False
+            places = (place for gap in explanation.gaps for place, _, _ in gap.second_best())
+            if answer := any(part[0] <= ranked[-1 - place] <= part[-1] for place in places):
+                break
+        return answer
 
     def probabilities(
         self, i: int, times: Sequence[float], values: Sequence[float], ranked: Sequence[float]
@@ -186,36 +198,46 @@ class Posterior:
         times: Sequence[float],
         values: Sequence[float],
         ranked: Sequence[float],
-    ) -> list[_Explanation]:
+    ) -> Iterable[_Explanation]:
         end = self.checkpoints[i]
-        found = [
+
+        @cache
+        def fits(time: float, ranks: tuple[int, ...]) -> list[tuple[int, ...]]:
+            """The places, from 0, that these reds may have. None is past its overall rank."""
+            arrived = values[bisect_left(times, time) : bisect_right(times, time)]
+            if len(arrived) > len(ranks) and self._ties != "random":
+                return []
+            _check_count(comb(len(arrived), len(ranks)))
+            places = [len(ranked) - bisect_right(ranked, value) for value in arrived]
+            return [each for each in combinations(places, len(ranks)) if all(map(lt, each, ranks))]
+
+        explanations = (
             explanation
             for hypothesis in hypotheses
-            for explanation in self._explain(hypothesis, end, times, values, ranked)
-        ]
-        if self._ties is None and found:
-            # A green has no chance of arriving just when some other input has a red.
-            fewest = min(each.seen_greens for each in found)
-            return [each for each in found if each.seen_greens == fewest]
-        return found
+            for explanation in self._explain(hypothesis, end, times, fits)
+        )
+        if self._ties is not None:
+            return explanations
+        # A green has no chance of arriving just when some other input has a red.
+        found = list(explanations)
+        fewest = min((each.seen_greens for each in found), default=0)
+        return [each for each in found if each.seen_greens == fewest]
 
     def _explain(
         self,
         hypothesis: _Hypothesis,
         end: float,
         times: Sequence[float],
-        values: Sequence[float],
-        ranked: Sequence[float],
+        fits: Callable[[float, tuple[int, ...]], list[tuple[int, ...]]],
     ) -> Iterator[_Explanation]:
-        bursts: list[tuple[Sequence[float], int]] = []
+        bursts = []
         red_ranks: list[int] = []
         for time, ranks in hypothesis.bursts:
             if time > end:
                 break
-            arrived = values[bisect_left(times, time) : bisect_right(times, time)]
-            if len(arrived) < len(ranks) or (len(arrived) > len(ranks) and self._ties != "random"):
+            if not (choices := fits(time, ranks)):
                 return
-            bursts.append((arrived, len(ranks)))
+            bursts.append(choices)
             red_ranks += ranks
         seen_greens = len(times) - len(red_ranks)
         last_seen = slot_of(end, self._slots)
@@ -226,20 +248,21 @@ class Posterior:
                 return
         elif self._ties == "random" and unseen and not free:
             return
-        if prod(comb(len(arrived), reds) for arrived, reds in bursts) > _MOST_EXPLANATIONS:
-            raise TooLargeError("too many greens share slots with reds to follow; use more slots")
-        for chosen in product(*(combinations(*burst) for burst in bursts)):
+        _check_count(prod(map(len, bursts)))
+        for chosen in product(*bursts):
             reds = sorted(zip(red_ranks, chain.from_iterable(chosen), strict=True))
-            posts = [
-                (hypothesis.greens_above[rank], len(ranked) - bisect_right(ranked, value))
-                for rank, value in reds
-            ]
+            posts = [(hypothesis.greens_above[rank], place) for rank, place in reds]
             gaps = []
             for (above, upper), (below, lower) in pairwise(
-                [(0, -1), *posts, (hypothesis.greens, len(ranked))]
+                [(0, -1), *posts, (hypothesis.greens, len(times))]
             ):
                 if not 0 <= lower - upper - 1 <= below - above:
                     break
                 gaps.append(_Gap(above, below - above, range(upper + 1, lower)))
             else:
                 yield _Explanation(hypothesis, gaps, seen_greens, free)
+
+
+def _check_count(explanations: int) -> None:
+    if explanations > _MOST_EXPLANATIONS:
+        raise TooLargeError("too many greens share slots with reds to follow; use more slots")

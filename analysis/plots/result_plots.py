@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import cycle
+from textwrap import fill
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from ...support.files import FilePath
 from ...support.numerals import interval_text
 from ...support.report import printable
 from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
-from ..comparison import Comparison
+from ..comparison import Comparison, is_reserved
 from ..quantity import AS_SAVED, ESTIMATE
 from ..simulation.estimates import Estimate
 from ..sweep_folder import Sweep
@@ -30,7 +31,7 @@ from .continuous_plot import (
 )
 
 _LABEL: dict[str, Any] = {"va": "center", "fontsize": 8}
-_WORST_FOUND = "A worst case with an interval was searched for, so the guarantee may be lower."
+_NAME_LETTERS = 28
 
 
 def plot_comparison(
@@ -43,10 +44,10 @@ def plot_comparison(
     scores = {name: s for name, s in comparison._labelled().items() if s.against is not None}
     whom = "the solution's adversary" if comparison.against is None else "the given distribution"
     has_one_pick = comparison.game.picks == 1
-    worst = "on its worst input" + ", or the worst found" * (not has_one_pick)
+    worst = "on its worst input" + ", or the worst found" * comparison._has_searches
     series = ((worst, "", "worst_case"), (f"against {whom}", "///", "against"))
     longest = 0.0
-    with drawing(7.2, 4.4) as figure:
+    with drawing(7.2, max(4.4, 1.1 + 0.48 * len(scores))) as figure:
         axes = figure.subplots()
         for number, (label, hatch, key) in enumerate(series):
             figures = enumerate(getattr(score, key) for score in scores.values())
@@ -63,14 +64,16 @@ def plot_comparison(
                 text = text.replace(">=", "≥").replace("<=", "≤")
                 axes.annotate(text, (end, place), (3, 0), textcoords="offset points", **_LABEL)
                 longest = max(longest, end * {ESTIMATE: 1.3, AS_SAVED: 1.5}.get(each.kind, 1.12))
-        axes.set_yticks(range(len(scores)), list(scores))
+        axes.set_yticks(range(len(scores)), [fill(name, _NAME_LETTERS) for name in scores])
+        for name, tick in zip(scores, axes.get_yticklabels(), strict=True):
+            tick.set_fontweight("normal" if is_reserved(name) else "bold")
         axes.invert_yaxis()
         kinds = "; ≥ and ≤ are proved, [ ] is a 95% interval" * (comparison.trials is not None)
         score_name = "win probability" if has_one_pick else "value taken / V*"
         axes.set(xlim=(0, longest or 1), xlabel=score_name + kinds)
         last_tick = min(longest or 1, comparison.game.picks + 0.001)
         axes.set_xticks([tick for tick in axes.get_xticks() if tick <= last_tick])
-        caveat = None if has_one_pick else _WORST_FOUND
+        caveat = "\n".join(f"Note: {each}." for each in comparison._caveats()) or None
         figure.legend(loc="outside lower center", ncols=2, title=caveat, title_fontsize=8)
         figure.suptitle(f"The algorithms compared ({comparison.game})")
     return finished(figure, path, bare)

@@ -1,6 +1,7 @@
 """`byzsec compare`."""
 
-from contextlib import ExitStack
+import sys
+from contextlib import ExitStack, redirect_stdout
 from functools import cache
 from pathlib import Path
 from typing import Annotated
@@ -25,6 +26,14 @@ def run(
     continuous: options.Continuous = False,
     against: options.Against = None,
     normalize: options.Normalize = False,
+    rules: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--rule",
+            metavar="FILE.py:NAME",
+            help="A rule of your own, or a saved one, as a further row. It may be repeated.",
+        ),
+    ] = None,
     intervals: Annotated[
         int | None, typer.Option(help="The L of known-distribution.  [default: log2 n, rounded up]")
     ] = None,
@@ -43,11 +52,14 @@ def run(
     table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
-    """Set the optimal algorithm beside the constructive ones.
+    """Set the optimal algorithm beside the constructive ones, and your own.
 
     They meet the optimal adversary, unless --against names another. A file that records its n,
     slots and picks supplies those that you leave out. On a grid every figure is exact. In
     continuous time each is marked as exact, a proved bound, or an estimate with its interval.
+
+    known-distribution is told that adversary, but learns only from its hard inputs, so the result
+    says how many there are. A second row has the number of intervals that does best.
 
     With --picks K the others are K random picks and the algorithms for K items. The worst case of
     those is searched for and estimated, so it bounds their guarantee only from above.
@@ -57,6 +69,7 @@ def run(
     from ...discretize import ContinuousGame
     from ...game.interfaces import Game, as_adversary, as_game
     from ...solvers import Solution, load_solution
+    from ..own_algorithm import load_rules
 
     table_format = options.check_format(table_format, as_json)
     options.check_plot(plot, bare)
@@ -85,12 +98,15 @@ def run(
     if opponent is not None:
         with blaming(against):
             check_against(as_game(source), opponent)
-    with live_bounds() as progress, ExitStack() as stack:
+    own = load_rules(rules or [])
+    # Whatever a rule prints must not mix with the result.
+    with redirect_stdout(sys.stderr), live_bounds() as progress, ExitStack() as stack:
         # The bar opens with the first trials, when the line of bounds has done its work.
         bar = cache(lambda: stack.enter_context(progress_bar("Trials")))
         comparison = compare(
             source,
             opponent,
+            rules=own,
             intervals=intervals,
             gap=gap,
             time_limit=time_limit,
@@ -102,5 +118,5 @@ def run(
     with printing_after(comparison, as_json, table_format):
         if plot is not None:
             plot_comparison(comparison, plot, bare=bare)
-    if table_format == "csv" and comparison.game.picks > 1:  # It has no room for the notes.
-        say("byzsec: an estimated worst case was searched for, so the guarantee may be lower")
+    for caveat in comparison._caveats() if table_format == "csv" else ():
+        say(f"byzsec: {caveat}")

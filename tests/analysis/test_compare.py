@@ -57,10 +57,13 @@ def test_known_figures_against_a_file(words, distribution, against, byzsec, tmp_
 
 def test_each_algorithm_wins_its_worst_case_on_its_worst_input():
     solution = solve(FiniteGame(4, 5, "random"))
-    for name, score in compare(solution).algorithms.items():
+    found = compare(solution)
+    for name, score in found.algorithms.items():
         if score.worst_input is not None:
-            alone = compare(solution, Distribution({score.worst_input: 1}))
-            assert alone.algorithms[name].against == score.worst_case
+            told = found.lessons.get(name)
+            against = Distribution({score.worst_input: 1})
+            alone = compare(solution, against, intervals=told and told.intervals)
+            assert alone.algorithms[name.removesuffix("-tuned")].against == score.worst_case
 
 
 def test_branches_add_up_and_ratios_are_to_the_optimum():

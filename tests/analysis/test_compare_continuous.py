@@ -58,14 +58,14 @@ def test_each_figure_says_its_kind(byzsec):
         "best-response": "upper_bound",
         "random": "exact",
         **dict.fromkeys(["known-distribution", "argue-ordinal", "two-checkpoints"], "estimate"),
-        "dynkin": "estimate",
+        **dict.fromkeys(["known-distribution-tuned", "dynkin"], "estimate"),
     }
     assert scores["random"]["fractions"]["worst_case"] == "2/3"
     assert Fraction(scores["random"]["ratio"]) >= Fraction(2, 3) / Fraction(solution.lower)
     interval = scores["dynkin"]["intervals"]["against"]
     assert interval["low"] < scores["dynkin"]["against"] < interval["high"]
     assert sum(each["share"] for each in found["branches"].values()) == pytest.approx(1)
-    assert any("discretized copy" in note for note in found["notes"])
+    assert found["hard_share"] == 0
     assert found == byzsec("compare --trials 300 --seed 1 --json", FILE).json
 
 
@@ -135,7 +135,9 @@ def test_each_worst_case_has_an_interval_and_an_input(byzsec):
                 >= ends["high"] - 1e-15
             )
         reds = [(Fraction(red["time"]), red["rank"]) for red in score["worst_input"]["reds"]]
-        assert float(naive_real_times.win(name, 3, reds)) == pytest.approx(ends["high"], abs=1e-15)
+        count = found["lessons"].get(name, {}).get("intervals")
+        win = naive_real_times.win(name.removesuffix("-tuned"), 3, reds, count=count)
+        assert float(win) == pytest.approx(ends["high"], abs=1e-15)
     assert scores["argue-ordinal"]["kinds"]["worst_case"] == "lower_bound"
     assert "[0.197916, 0.197917]" in byzsec("compare --trials 5", FILE).out
 
@@ -181,7 +183,7 @@ def test_csv_is_one_table_with_bounds_rounded_outward(byzsec):
     solution = load_solution(FILE)
     text = byzsec("compare --trials 20 --format csv", FILE).out
     rows = {row["algorithm"]: row for row in csv.DictReader(io.StringIO(text))}
-    assert len(rows) == 7
+    assert len(rows) == 8
     assert 0 <= Fraction(solution.lower) - Fraction(rows["solution"]["worst_case"]) < 1e-10
     assert 0 <= Fraction(rows["best-response"]["against"]) - Fraction(solution.upper) < 1e-10
     finite = compare(solve(FiniteGame(3, 8))).to_csv().splitlines()

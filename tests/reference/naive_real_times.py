@@ -35,9 +35,10 @@ def with_whole(branches):
     return {**branches, "known-distribution": rules.evenly(*branches.values())}
 
 
-def win(name, n, reds, target=2):
+def win(name, n, reds, target=2, count=None):
     """On the reds (time, rank). The posterior must not matter, as it does not to n = 6."""
-    game, count, half = SimpleNamespace(n=n, slots=1), max(1, ceil(log2(n))), Fraction(1, 2)
+    game, half = SimpleNamespace(n=n, slots=1), Fraction(1, 2)
+    count = count or max(1, ceil(log2(n)))
 
     def baselines(outcome):
         return {

@@ -87,6 +87,24 @@ def test_it_is_told_just_the_inputs_that_can_sway_it(adversary, n, intervals):
     assert len(told) == len(whole)
 
 
+@pytest.mark.parametrize(
+    ("adversary", "n", "intervals"),
+    [(shifted(4, 2), 4, 1), (shifted(5, 3), 5, 2), (labelled(6, 3), 6, 2), (shifted(4, 2), 4, 3)],
+    ids=repr,
+)
+def test_the_hard_share_is_that_of_the_draws(adversary, n, intervals):
+    def is_hard(reds):
+        g2 = sorted(set(range(1, n + 1)) - {rank for _, rank in reds})[1]
+        holding = {math.ceil((time - 1 / 4) * 2 * intervals) for time, rank in reds if rank < g2}
+        return holding >= set(range(1, intervals + 1))
+
+    random, draws = np.random.default_rng(3), 1500
+    hard = sum(is_hard(adversary.draw(random)) for _ in range(draws))
+    expected = draws * KnownAdversary(adversary, intervals).hard_share(n)
+    assert abs(hard - expected) <= 4 * math.sqrt(expected)
+    assert (hard > 20) == (intervals < 3)
+
+
 def test_a_copy_plays_alike_and_a_wrong_adversary_is_refused():
     algorithm = KnownAdversary(labelled(9, 1), intervals=1)
     stream = [(0.1, 1), (0.2, 5), (0.25, 3), (0.5, 9), (0.8, 4), (0.9, 6)]

@@ -5,52 +5,30 @@ look at values, so no table ever holds them.
 """
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from ..algorithms import ArgueOrdinal, Dynkin, RandomElement, TwoCheckpoints, as_algorithm
-from ..algorithms.lottery import MOST_EXACT_SLOTS, Branch, Lottery
-from ..algorithms.ordinal.known_adversary import told_about, told_slots
-from ..algorithms.ordinal.known_distribution import default_intervals
-from ..discretize import ContinuousGame, Distribution, PureInput
-from ..discretize.terms import Ties
-from ..game import Algorithm, TooLargeError, leave_one_out
-from ..game.interfaces import AdversaryStrategy, Game, as_adversary
-from ..game.samplers import Sampler
-from ..solvers import Solution
-from .comparison import BEST_RESPONSE, OPTIMAL, Score, Scores
-from .guarantees import Guarantee, Guarantees, random_picks_against
-from .many_items import SEARCH_TRIALS, ValuedInput, algorithms_for, most_ratio, worst_instance
-from .optimum import bounds_of
-from .quantity import UPPER_BOUND, Quantity
-from .simulation.estimates import Estimate, win_interval
-from .simulation.simulate import simulate
+from ...algorithms import ArgueOrdinal, Dynkin, RandomElement, TwoCheckpoints, as_algorithm
+from ...algorithms.lottery import MOST_EXACT_SLOTS, Branch, Lottery
+from ...algorithms.ordinal.known_adversary import told_about, told_slots
+from ...algorithms.ordinal.known_distribution import default_intervals
+from ...discretize import Distribution, PureInput
+from ...discretize.terms import Ties
+from ...game import TooLargeError
+from ...game.interfaces import AdversaryStrategy, Game
+from ...solvers import Solution
+from ..comparison import BEST_RESPONSE, KNOWN, NO_OPTIMUM, OPTIMAL, Score, Scores
+from ..guarantees import Guarantee, Guarantees, is_given_away, random_picks_against
+from ..many_items import MOST_SEARCHED, SEARCH_TRIALS, algorithms_for, most_ratio
+from ..optimum import bounds_of
+from ..quantity import UPPER_BOUND, Quantity
+from .referee import Referee, win_estimate
+from .tuning import add_tuning
 
-_LONG_STREAM = 1000
-MOST_SEARCHED = 20_000
-"""The longest stream on which the algorithms for K items are played."""
-NO_OPTIMUM = "the game is too large to solve here, so there is no optimum"
-
-
-class Runs(NamedTuple):
-    """How each figure is estimated. `progress` is told the trials done, and their total."""
-
-    trials: int
-    seed: int
-    progress: Callable[[int, int], None] | None
-
-
-def played_game(game: Game) -> Game:
-    """The game itself, or a long stream in place of the endless one."""
-    if not game.is_endless:
-        return game
-    n = _LONG_STREAM if game.picks == 1 else max(_LONG_STREAM, 2 * (game.picks + game.target))
-    return ContinuousGame(n, game.reds, game.target, game.picks)
+_MOST_SHARING = 5
+"""In the choice of L each number gets its share of the trials, or at least one over this."""
 
 
 def simulated_scores(
@@ -58,11 +36,10 @@ def simulated_scores(
     solution: Solution | None,
     opponent: AdversaryStrategy | Solution,
     intervals: int | None,
-    runs: Runs,
+    referee: Referee,
 ) -> Scores:
-    """Each algorithm that has no exact figure plays `trials` streams against the opponent."""
-    played = played_game(game)
-    scorer = _Scorer(played, as_adversary(opponent), runs)
+    """Each algorithm that has no exact figure plays the referee's trials against the opponent."""
+    played, scorer = referee.game, _Scorer(referee)
     if game.is_endless:
         scorer.notes.append(
             f"the bounds are for the endless stream, and all other figures for n = {played.n:,}"
@@ -81,37 +58,40 @@ def simulated_scores(
         scorer.add_constructive()
         if game.target == 2:
             scorer.add_known_distribution(intervals or default_intervals(played.length))
-    return Scores(scorer.scores, scorer.branches, [*scorer.notes, *scorer.guarantees.notes()])
+    scorer.notes += scorer.guarantees.notes()
+    return scorer.found
 
 
-def many_item_scores(game: Game, opponent: AdversaryStrategy, runs: Runs) -> Scores:
+def many_item_scores(referee: Referee) -> Scores:
     """Those of K random picks and of the algorithms for K items, which a grid's tables lack."""
-    scorer = _Scorer(game, opponent, runs)
+    scorer = _Scorer(referee)
     scorer.add_random_pick()
     scorer.add_many_items()
-    return Scores(scorer.scores, {}, scorer.notes)
+    return scorer.found
 
 
 class _Scorer:
     """The scores so far, against one opponent."""
 
-    def __init__(self, game: Game, opponent: AdversaryStrategy, runs: Runs) -> None:
-        self._game, self._opponent = game, opponent
-        self._trials, self._seed, self._progress = runs
-        self.slots, self._ties = _grid_of(game)
+    def __init__(self, referee: Referee) -> None:
+        self._referee, self._trials = referee, referee.trials
+        self._game, self._opponent = referee.game, referee.opponent
+        self.slots, self._ties = _grid_of(game := referee.game)
         simulated = 4 if game.target == 2 else 3  # The fourth is known-distribution.
         if game.picks > 1:
             simulated = len(algorithms_for(game.picks)) * (2 + SEARCH_TRIALS)
-        self._done, self._total = 0, simulated * runs.trials
+        referee.expected += simulated * referee.trials
         self._ceiling = Fraction(game.picks)
         """What no ordinal algorithm can pass against this opponent."""
-        self.scores: dict[str, Score] = {}
-        self.branches: dict[str, Score] = {}
-        self.notes: list[str] = []
+        self.found = Scores()
+        self.scores, self.notes = self.found.algorithms, self.found.notes
         self.guarantees = Guarantees(game)
 
     def add_best_response(self, source: Solution | None, n: float) -> None:
         """On n elements. `source` is the solution that the opponent comes from, if there is one."""
+        if self.slots is None and is_given_away(self._game, self._opponent):
+            self.scores[BEST_RESPONSE] = Score(against=Quantity.exact(Fraction(1)))
+            return
         own = self._game.target, self._game.picks, _grid_of(self._game)
         if (
             source is None
@@ -137,8 +117,8 @@ class _Scorer:
         against: Quantity | None = bounds
         is_narrow = solution.loss <= 2 / math.sqrt(self._trials)  # As a 95% interval is, about.
         if not (is_own_adversary and is_narrow and bounds.is_proved):
-            self._total += self._trials
-            against = self._simulated(as_algorithm(solution))
+            self._referee.expected += self._trials
+            against = self._referee.estimate(as_algorithm(solution))
         least = bounds.low if bounds.is_proved else 0
         self.scores[OPTIMAL] = Score(bounds, against and against.within(least, self._ceiling))
 
@@ -172,17 +152,10 @@ class _Scorer:
         if not self.can_simulate():
             return
 
-        def report(share: float) -> None:
-            self._report(int(share * SEARCH_TRIALS * trials))
-
         for name, algorithm in algorithms_for(game.picks).items():
-            against = self._simulated(algorithm)
-            found = worst_instance(algorithm, game, self._sampler, trials, self._seed, report)
-            self._done += (1 + SEARCH_TRIALS) * trials
-            self._report(0)
-            best = leave_one_out(found.instance, algorithm.constraint, target=game.target)
-            worst = ValuedInput(found.instance, best.lower)
-            self.scores[name] = Score(_ratio_estimate(found.estimate), against, worst)
+            against = self._referee.estimate(algorithm)
+            worst, instance = self._referee.worst_of_picks(algorithm)
+            self.scores[name] = Score(worst, against, instance)
         self.notes += [
             "an estimated worst case is the worst that a search has found, so the guarantee may be "
             f"lower; it tries instances whose best {game.picks:,} elements are worth at most "
@@ -194,12 +167,8 @@ class _Scorer:
 
     def add_constructive(self) -> None:
         for algorithm in ArgueOrdinal(), TwoCheckpoints(), Dynkin():
-            proved = self._proved(algorithm.name, algorithm.branches(self._game.length))
-            if proved and not self._game.reds[-1]:
-                self._total -= self._trials
-                self.scores[algorithm.name] = self._score(proved, proved.figure)
-            else:
-                self.scores[algorithm.name] = self._score(proved, self._simulated(algorithm))
+            self._referee.expected -= self._trials
+            self.scores[algorithm.name] = self.score(algorithm.name, algorithm)
 
     def add_known_distribution(self, intervals: int) -> None:
         whole = told_about(self._opponent, self.slots, self._ties, intervals)
@@ -207,17 +176,12 @@ class _Scorer:
             branches = whole.branches(self._game.length)
         except TooLargeError as error:
             self.notes.append(str(error))
-            self._total -= self._trials
+            self._referee.expected -= self._trials
             return
-        if self._opponent._has_real_times and self._game.reds[-1]:
-            self.notes.append(
-                f"{whole.name} is told a discretized copy of the adversary, with each time "
-                f"rounded up to one of {told_slots(intervals)} slots"
-            )
         proved = self._proved(whole.name, branches)
         alone = [proved and self._proved(each.name, [each]) for each in branches]
         if proved and not self._game.reds[-1]:
-            self._total -= self._trials
+            self._referee.expected -= self._trials
             against: Quantity | None = proved.figure
             total = len(branches) * proved.figure.value
             parts = [
@@ -228,7 +192,35 @@ class _Scorer:
             against, parts = self._dealt(branches)
         self.scores[whole.name] = self._score(proved, against)
         for branch, own, (wins, share) in zip(branches, alone, parts, strict=True):
-            self.branches[branch.name] = self._score(own, wins, share)
+            self.found.branches[branch.name] = self._score(own, wins, share)
+        add_tuning(self.found, self, self._game, self._opponent, intervals)
+        learning = sorted(
+            {each.intervals for each in self.found.lessons.values() if each.can_learn}
+        )
+        if self._opponent._has_real_times and learning:
+            slots = " or ".join(dict.fromkeys(str(told_slots(each)) for each in learning))
+            self.notes.append(
+                f"{KNOWN} is told a discretized copy of the adversary, with each time rounded up "
+                f"to one of {slots} slots"
+            )
+
+    def audition(self, algorithm: Lottery, rivals: int) -> Fraction:
+        """On streams of its own, so that the figure of the one chosen does not flatter."""
+        algorithm.branches(self._game.length)  # It may be too large to tell.
+        trials = -(-self._trials // min(rivals, _MOST_SHARING))
+        self._referee.expected += trials
+        return Fraction(self._referee.wins(algorithm, trials, self._referee.seed + 1), trials)
+
+    def against(self, algorithm: Lottery) -> Quantity:
+        self._referee.expected += self._trials
+        return self._referee.estimate(algorithm).within(0, self._ceiling)
+
+    def score(self, name: str, algorithm: Lottery) -> Score:
+        proved = self._proved(name, algorithm.branches(self._game.length))
+        is_settled = proved and not self._game.reds[-1]
+        return self._score(
+            proved, proved.figure if proved and is_settled else self.against(algorithm)
+        )
 
     def _dealt(
         self, branches: list[Branch]
@@ -237,11 +229,11 @@ class _Scorer:
 
         The trials are dealt to the branches as the algorithm deals them, so all is binomial.
         """
-        nature = np.random.default_rng([self._seed, 1])
+        nature = np.random.default_rng([self._referee.seed, 1])
         counts = nature.multinomial(self._trials, [1 / len(branches)] * len(branches)).tolist()
         seeds = nature.integers(2**62, size=len(branches)).tolist()
         wins = [
-            count and self._wins(_Alone(branch), count, seed)
+            count and self._referee.wins(_Alone(branch), count, seed)
             for branch, count, seed in zip(branches, counts, seeds, strict=True)
         ]
         return _win_estimate(sum(wins), self._trials), [
@@ -262,41 +254,6 @@ class _Scorer:
             return Score(worst, against, share=share)
         return Score(proved.figure, against, proved.input, share=share)
 
-    def _simulated(self, algorithm: Algorithm) -> Quantity | None:
-        if self._game.picks > 1:
-            return _ratio_estimate(self._played(algorithm, self._trials, self._seed))
-        return _win_estimate(self._wins(algorithm, self._trials, self._seed), self._trials)
-
-    def _wins(self, algorithm: Algorithm, trials: int, seed: int) -> int:
-        return round(self._played(algorithm, trials, seed).mean * trials)
-
-    def _played(self, algorithm: Algorithm, trials: int, seed: int) -> Estimate:
-        found = simulate(
-            algorithm,
-            self._sampler,
-            trials,
-            seed,
-            target=self._game.target,
-            ties=self._ties,
-            progress=lambda done, total: self._report(done),
-        )
-        self._done += trials
-        return found
-
-    @cached_property
-    def _sampler(self) -> Sampler:
-        game = self._game
-        sampler = self._opponent._sampler(game.length, self.slots)
-        return sampler if game.picks == 1 else sampler._aimed(game.target, game.picks)
-
-    def _report(self, done: int) -> None:
-        if self._progress is not None:
-            self._progress(self._done + done, self._total)
-
-
-def _ratio_estimate(found: Estimate) -> Quantity:
-    return Quantity.estimate(found.mean, found.low, found.high)
-
 
 def _grid_of(game: Game) -> tuple[int | None, Ties | None]:
     made_for = game._made_for()
@@ -304,10 +261,7 @@ def _grid_of(game: Game) -> tuple[int | None, Ties | None]:
 
 
 def _win_estimate(wins: int, trials: int) -> Quantity | None:
-    if not trials:
-        return None
-    interval = win_interval(wins, trials)
-    return Quantity.estimate(Fraction(wins, trials), interval.low, interval.high)
+    return win_estimate(wins, trials) if trials else None
 
 
 @dataclass(frozen=True)

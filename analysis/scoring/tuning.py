@@ -1,0 +1,81 @@
+"""What `known-distribution` learns from its distribution, and its best number of intervals."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from fractions import Fraction
+from functools import cache
+from typing import Protocol
+
+from ...algorithms import KnownAdversary, KnownDistribution
+from ...algorithms.lottery import Lottery
+from ...algorithms.ordinal.known_adversary import told_about
+from ...algorithms.ordinal.known_distribution import default_intervals
+from ...discretize import Distribution, PureInput
+from ...game import TooLargeError
+from ...game.interfaces import AdversaryStrategy, Game
+from ..comparison import KNOWN, TUNED, Lesson, Score, Scores
+from ..quantity import Quantity
+
+_NO_REDS = Distribution({PureInput(): 1})
+
+
+class Tester(Protocol):
+    """One way of scoring. Each method may raise TooLargeError."""
+
+    def audition(self, algorithm: Lottery, rivals: int) -> Fraction:
+        """Its wins against the opponent, for the work that one of so many rivals may take."""
+
+    def against(self, algorithm: Lottery) -> Quantity:
+        """The same as a figure to print, which had no part in a choice."""
+
+    def score(self, name: str, algorithm: Lottery) -> Score: ...
+
+
+def intervals_to_try(n: int, own: int) -> list[int]:
+    """The algorithm's own first, as it wins a tie. Past 4⌈log n⌉, more change little."""
+    paper = default_intervals(n)
+    return list(dict.fromkeys([own, *range(1, paper + 1), 2 * paper, 4 * paper]))
+
+
+def add_tuning(
+    scores: Scores, tester: Tester, game: Game, opponent: AdversaryStrategy, own: int
+) -> None:
+    """Add the row of the best L, and the lessons of both rows. That of the L `own` is there."""
+    n, made_for = game.length, game._made_for()
+
+    def told(what: AdversaryStrategy, count: int) -> KnownDistribution | KnownAdversary:
+        return told_about(what, made_for.slots, made_for.ties, count)
+
+    @cache
+    def algorithm(count: int) -> KnownDistribution | KnownAdversary:
+        return told(opponent, count)
+
+    @cache
+    def lesson(count: int) -> Lesson:
+        can_learn, untold = algorithm(count)._can_learn(n), None
+        if can_learn:
+            with suppress(TooLargeError):
+                untold = tester.against(told(_NO_REDS, count))
+        return Lesson(count, algorithm(count).hard_share(n), can_learn, untold)
+
+    scores.lessons[KNOWN] = lesson(own)
+    counts, wins = intervals_to_try(n, own), {}
+    for count in counts:
+        with suppress(TooLargeError):
+            wins[count] = tester.audition(algorithm(count), len(counts))
+    if own not in wins or len(wins) == 1:
+        scores.notes.append(f"trying other numbers of intervals for {KNOWN} would take too long")
+        return
+    best, plain = max(wins, key=wins.__getitem__), scores.algorithms[KNOWN]
+    tuned = plain if best == own else tester.score(f"{KNOWN} with L = {best}", algorithm(best))
+    if tuned.against and plain.against and tuned.against.high < plain.against.low:
+        best, tuned = own, plain  # The few trials of the choice have misled it.
+    scores.algorithms[TUNED], scores.lessons[TUNED] = tuned, lesson(best)
+    scores.notes.append(
+        f"of L = {_listed(sorted(wins))} intervals, {best} did best against this adversary; "
+        f"the paper has {default_intervals(n)}"
+    )
+
+
+def _listed(counts: Sequence[int]) -> str:
+    return f"{', '.join(map(str, counts[:-1]))} and {counts[-1]}"
