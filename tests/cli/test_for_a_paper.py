@@ -12,6 +12,7 @@ from byzsec.solvers import load_solution, solve
 SAMPLES = Path(__file__).parents[1] / "samples"
 EXACT, FEW_REDS = SAMPLES / "solution-v1-exact.json", SAMPLES / "solution-v3-few-reds.npz"
 IN_TIME = SAMPLES / "solution-v2-continuous.json"
+LABELS = r"95\\%$|, L = \d+$|element is red"
 
 
 def texts_of(svg):
@@ -63,7 +64,7 @@ def test_a_latex_cell_holds_one_number(words, byzsec, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     body = byzsec(f"{words} --format latex").out.split("\\hline\n")[2]
     cells = [cell for row in body.splitlines() for cell in row.removesuffix(" \\\\").split(" & ")]
-    numbers = [cell for cell in cells if re.search(r"\d", cell) and cell != "95\\%"]
+    numbers = [cell for cell in cells if re.search(r"\d", cell) and not re.search(LABELS, cell)]
     assert numbers
     assert [cell for cell in numbers if not re.fullmatch(r"[\d.]+(e-\d+)?", cell)] == []
 
