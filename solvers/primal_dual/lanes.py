@@ -19,12 +19,15 @@ For n = 3, a second arrival that is best so far is big, so only the other rank s
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import factorial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from ...discretize.arrays import Bools, Ints, Numbers, sparse
-from ...support.vectors import Width
+
+if TYPE_CHECKING:
+    from ...support.vectors import Width  # It loads numba.
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +46,7 @@ class Lanes:
     """The lanes, with those that only fill up a vector."""
 
     @property
-    def width(self) -> Width:
+    def width(self) -> "Width":
         return (0,) * next(width for width in (32, 16, 8, 4) if self.count % width == 0)
 
 
