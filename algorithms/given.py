@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from functools import partial
 from inspect import isabstract, signature
 from random import Random
+from typing import cast
 
 from ..discretize.history_rule import CheckedRule, HistoryRun, RuleFunction
 from ..game import Algorithm, Constraint, InputError, Rule, UniformMatroid
 from ..game.interfaces import AlgorithmStrategy, HasAlgorithm, part_of
-from ..game.online import MadeFor, OrdinalAlgorithm
+from ..game.online import MadeFor, OrdinalAlgorithm, ReadyToPlay, algorithm_of
 
 Playable = Algorithm | type[Algorithm] | AlgorithmStrategy | HasAlgorithm | RuleFunction
 
@@ -35,7 +36,7 @@ def as_algorithm(given: Playable) -> Algorithm:
     if isinstance(found, Algorithm):
         return found
     if isinstance(found, AlgorithmStrategy):
-        return found._online()
+        return algorithm_of(cast(ReadyToPlay, given))
     if isinstance(found, type) and issubclass(found, Algorithm):
         if isabstract(found):
             raise InputError(f"the class {found.__name__} needs a method draw(n, random)")
@@ -62,7 +63,8 @@ def as_rule(given: Playable) -> RuleFunction | None:
 
 def game_made_for(algorithm: Algorithm) -> MadeFor:
     """What a saved strategy says of its game, through any wrapper."""
-    return unwrapped(algorithm)._made_for()
+    made_for = (inner := unwrapped(algorithm))._made_for()
+    return made_for._replace(target=inner._lent_target or made_for.target)
 
 
 def unwrapped(algorithm: Algorithm) -> Algorithm:

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -64,19 +63,15 @@ def evaluate_continuous(
     finding = search.run()  # Before the solving, so that a faulty rule is refused at once.
     if solution is None:
         seconds = _SMALL_SECONDS if game.n <= SMALL else _LARGE_SECONDS
-        with suppress(TooLargeError):
-            solution = optimum(game, quick_gap(game), seconds, progress)
-    if solution is None:
-        notes.append("the game is too large to solve, so there is no optimum")
-    else:
-        finding = search.until_under(solution, finding)
-        if finding.wins.low > solution.upper and solution.upper_certificate.is_checked:
-            notes.append(
-                "the search has failed: some input holds every algorithm to "
-                f"{decimal_above(solution.upper, 4)}, and it found none; it needs more trials"
-            )
-        if solution.status == "time_limit":
-            notes.append("the optimum met its time limit; `solve` can narrow its bounds")
+        solution = optimum(game, quick_gap(game), seconds, progress)
+    finding = search.until_under(solution, finding)
+    if finding.wins.low > solution.upper and solution.upper_certificate.is_checked:
+        notes.append(
+            "the search has failed: some input holds every algorithm to "
+            f"{decimal_above(solution.upper, 4)}, and it found none; it needs more trials"
+        )
+    if solution.status == "time_limit":
+        notes.append("the optimum met its time limit; `solve` can narrow its bounds")
     if game.n > SMALL and game.reds[-1]:
         notes.append(f"beyond n = {SMALL} the search is coarser, and likelier to miss the worst")
     proof = _proof(rule, game, solution, None if picker is None else finding)

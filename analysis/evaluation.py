@@ -31,7 +31,7 @@ class Evaluation(Report):
         game: The game.
         worst_inputs: The inputs on which it wins least, each with what it wins there: five on a
             grid, exactly, and in continuous time one, estimated on fresh samples.
-        solution: The optimum that it is measured against; None if the game is too large to solve.
+        solution: The optimum that it is measured against.
         lower: A proved guarantee, or None. If `is_rounded`, it is that of the rule rounded to
             knots, and else the rule's own.
         proved: The solution that `save` writes, whose algorithm has that guarantee, or None.
@@ -41,7 +41,7 @@ class Evaluation(Report):
 
     game: Game
     worst_inputs: tuple[tuple[PureInput | StreamInput, Quantity], ...]
-    solution: Solution | None
+    solution: Solution
     lower: float | None
     is_rounded: bool = False
     proved: Solution | None = None
@@ -67,10 +67,8 @@ class Evaluation(Report):
         return None if self._finding is None else self._finding.instance
 
     @property
-    def optimum(self) -> Quantity | None:
+    def optimum(self) -> Quantity:
         """Bounds on the game's value, which are proved if those of `solution` are."""
-        if self.solution is None:
-            return None
         if not (bounds := bounds_of(self.solution)).is_proved:
             return bounds
         return Quantity.between(max(bounds.low, Fraction(self.lower or 0)), bounds.high)
@@ -79,7 +77,7 @@ class Evaluation(Report):
     def distance(self) -> Quantity | None:
         """The optimum minus `worst_case`. None also where that is clearly under 0."""
         best, own = self.optimum, self.worst_case
-        if best is None or own.low > best.high:
+        if own.low > best.high:
             return None
         low, high = max(best.low - own.high, Fraction()), best.high - own.low
         if not best.is_proved:
@@ -113,7 +111,7 @@ class Evaluation(Report):
         kinds = {
             "worst_case": worst.kind,
             "lower": None if self.lower is None else LOWER_BOUND,
-            "optimum": None if optimum is None or optimum.is_proved else optimum.kind,
+            "optimum": None if optimum.is_proved else optimum.kind,
             "distance": distance and distance.kind,
         }
         return {
@@ -155,8 +153,7 @@ class Evaluation(Report):
         return [Table(facts), Table([], note=note)]
 
     def _beside_optimum(self, places: int, meaning: str) -> list[tuple[str, str]]:
-        if (best := self.optimum) is None:
-            return []
+        best = self.optimum
         cause = "the search has failed" if best.is_proved else "this is over the bounds as saved"
         gap = self.distance
         distance = f"unknown, as {cause}" if gap is None else gap.interval(places, meaning)

@@ -59,7 +59,9 @@ class Choice:
         saved = load_solution(options.name, check=False)
         algorithm = algorithms.as_algorithm(saved)
         # Its algorithm may suit every length, though its game has one.
-        made_for = algorithm._made_for()._replace(n=saved.game._made_for().n)
+        made_for = algorithm._made_for()._replace(
+            n=saved.game._made_for().n, target=saved.game.target
+        )
         return cls(options, algorithm, made_for, saved)
 
     def told(self, law: AdversaryStrategy | None, slots: int | None, ties: Ties | None) -> "Choice":

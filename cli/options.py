@@ -149,7 +149,8 @@ Method = Annotated[
         "--method",
         help="auto takes each side from the best method for the game. Or no-reds; on a grid "
         "normal-form (tiny games), sequence-form (one LP) or large-game (a first-order method); in "
-        "continuous time shifted-grid (any reds) or few-reds (any n, with up to 3 reds).",
+        "continuous time shifted-grid (small n), few-reds (any n), thresholds (a few reds and a "
+        "large target) or closed-form (any game, at once).",
     ),
 ]
 Exact = Annotated[bool, typer.Option("--exact", help="Also find the value as a fraction.")]

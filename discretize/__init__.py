@@ -1,5 +1,6 @@
 """The games, finite and continuous: their grids, histories, inputs, policies and strategies."""
 
+from .closed_form import CandidateRule, Staircase
 from .continuous.adversary import ShiftedAdversary
 from .continuous.game import ContinuousGame
 from .continuous.knots import Knots
@@ -18,6 +19,7 @@ from .terms import History, PureInput, Red
 from .thresholds import ThresholdMixture, ThresholdRule
 
 __all__ = [
+    "CandidateRule",
     "ContinuousGame",
     "CutoffStrategy",
     "Distribution",
@@ -33,6 +35,7 @@ __all__ = [
     "ShiftedMixture",
     "ShiftedStrategy",
     "ShortRule",
+    "Staircase",
     "Strategy",
     "ThresholdMixture",
     "ThresholdRule",

@@ -42,9 +42,9 @@ class ThresholdRule:
         if not isinstance(self.times, list | tuple) or not self.times:
             raise InputError('"times" must list a time for rank 1, and may go on to further ranks')
         vars(self).update(
-            weight=_unit_fraction(self.weight, "the weight"),
-            start=_unit_fraction(self.start, "the start"),
-            times=tuple(_unit_fraction(time, "a time") for time in self.times),
+            weight=unit_fraction(self.weight, "the weight"),
+            start=unit_fraction(self.start, "the start"),
+            times=tuple(unit_fraction(time, "a time") for time in self.times),
         )
         if any(later < earlier for earlier, later in pairwise(self.times)):
             raise InputError("the times must not fall from one rank to the next")
@@ -75,7 +75,7 @@ class TimedRed:
 
     def __post_init__(self) -> None:
         check_count(self.rank, "a red's rank")
-        vars(self).update(time=_unit_fraction(self.time, "a red's time"))
+        vars(self).update(time=unit_fraction(self.time, "a red's time"))
         if not isinstance(self.just_before, bool) or (self.just_before and not self.time):
             raise InputError('"just_before" must be true or false, and false at time 0')
 
@@ -131,7 +131,7 @@ class StreamInput:
         return ", then ".join(phrases) or "no reds"
 
 
-def _unit_fraction(given: object, name: str) -> Fraction:
+def unit_fraction(given: object, name: str) -> Fraction:
     """A number in [0, 1], exactly as it was written."""
     try:
         number = given if isinstance(given, Fraction) else parse_fraction(str(given))

@@ -83,7 +83,7 @@ def write_solution(
         entries[player] |= {} if game == facts["game"] else {"game": game}
         players[player] = row.write(certificate.strategy)
     # A second copy of a fact could be edited, and no verifier would read it.
-    derived = {"checked", "methods", "proved_at", *players["algorithm"].fields}
+    derived = {"checked", "methods", "proved_at", "proved_in", *players["algorithm"].fields}
     head = {"format": FORMAT, "version": VERSION}
     head |= {key: fact for key, fact in facts.items() if key not in derived}
     head |= {**lower.strategy._stated_rule, "certificates": entries}

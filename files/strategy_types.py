@@ -8,27 +8,41 @@ from math import comb, factorial, perm
 from types import ModuleType, UnionType
 from typing import Any, ClassVar, Generic, NamedTuple, TypeGuard, TypeVar
 
+from msgspec import Struct
+
 from ..discretize import (
+    CandidateRule,
     ContinuousGame,
     CutoffStrategy,
     FiniteGame,
     LabelledAdversary,
     LabelledRule,
     ShiftedStrategy,
+    Staircase,
     Strategy,
     ThresholdMixture,
 )
 from ..discretize.finite.distribution import SolvedDistribution
 from ..discretize.no_reds import AllGreen
 from ..discretize.table_strategy import TableStrategy
+from ..discretize.thresholds import unit_fraction
 from ..game.certificates import Certificate, LowerCertificate, Strategy_co
 from ..game.interfaces import Game
-from ..proof import consistency, continuous, continuous_reference, finite, finite_reference, no_reds
+from ..proof import (
+    closed_form,
+    consistency,
+    continuous,
+    continuous_reference,
+    finite,
+    finite_reference,
+    no_reds,
+)
 from ..proof.claim import Proof
 from ..proof.few_reds import lower, lower_size, upper, upper_size
 from ..proof.layout import Layout
 from ..proof.short_rule import rule_faults
 from ..support.errors import InputError, TooLargeError
+from ..support.files import converted
 from ..support.numerals import float_above, float_below
 from . import few_reds, tables, thresholds
 from .document import Document, Written
@@ -192,6 +206,8 @@ class _AllGreenType(StrategyType[AllGreen]):
         return Written({"inputs": strategy._inputs()})
 
     def prove(self, strategy: AllGreen, terms: Terms) -> Proof:
+        if terms.claimed == 1 and self.proof_seconds(strategy) > 1:  # It may be past any limit.
+            return Proof(Fraction(1))
         return no_reds.prove_upper(strategy.game)
 
     def proof_seconds(self, strategy: AllGreen) -> float:
@@ -257,6 +273,50 @@ class _ThresholdsType(StrategyType[ThresholdMixture]):
         return win_with_no_reds(strategy)
 
 
+class _StoredCandidates(Struct):
+    start: float
+    ranks: tuple[int, int]
+    among: int
+
+
+class _CandidatesType(StrategyType[CandidateRule]):
+    name, player, holds, has_picks = "candidates", "algorithm", CandidateRule, True
+
+    def read(self, document: Document, game: ContinuousGame) -> CandidateRule:
+        own = converted(document.part("algorithm"), _StoredCandidates, "algorithm")
+        return CandidateRule(game, unit_fraction(own.start, "the start"), own.ranks, own.among)
+
+    def write(self, strategy: CandidateRule) -> Written:
+        return Written(strategy._reported())
+
+    def prove(self, strategy: CandidateRule, terms: Terms) -> Proof:
+        return closed_form.prove_lower(strategy, strategy.game.reds[-1])
+
+    def proof_seconds(self, strategy: CandidateRule) -> float:
+        return 0.0
+
+    def prove_consistency(self, strategy: CandidateRule, to_claim: bool) -> Fraction:
+        return closed_form.prove_consistency(strategy)
+
+
+class _StaircaseType(StrategyType[Staircase]):
+    name, player, holds, has_picks = "staircase", "adversary", Staircase, True
+
+    def read(self, document: Document, game: ContinuousGame) -> Staircase:
+        if game.target > 1 or game.n != game.reds[-1] + 1:
+            raise InputError(f"a staircase needs target 1 and one green, unlike its game ({game})")
+        return Staircase(game.reds[-1], game.picks)
+
+    def write(self, strategy: Staircase) -> Written:
+        return Written({})
+
+    def prove(self, strategy: Staircase, terms: Terms) -> Proof:
+        return closed_form.prove_upper(strategy)
+
+    def proof_seconds(self, strategy: Staircase) -> float:
+        return 0.0
+
+
 STRATEGY_TYPES: list[StrategyType[Any]] = [
     _TableType(),
     _InputsType(),
@@ -267,6 +327,8 @@ STRATEGY_TYPES: list[StrategyType[Any]] = [
     _LabelledRuleType(),
     _LabelledAdversaryType(),
     _ThresholdsType(),
+    _CandidatesType(),
+    _StaircaseType(),
 ]
 
 

@@ -17,8 +17,9 @@ class Certificate(Generic[Strategy_co]):
     """An algorithm that guarantees `bound`, or an adversary that holds every algorithm to it.
 
     It is proved in the strategy's own `game`. In continuous time an algorithm's bound also holds
-    for fewer reds, and for every n if it is made for the endless stream. An adversary's also holds
-    for more reds and for longer streams.
+    for fewer reds, a larger target, and every n if it is made for the endless stream. An
+    adversary's also holds for more reds, a smaller target and longer streams; and if it is made for
+    one pick, for K picks with a target that is K − 1 smaller.
 
     Attributes:
         method: What found the strategy.

@@ -207,6 +207,8 @@ class RealTimeAdversary(SolvedAdversary):
     """
 
     n: float
+    _goal: Mapping[str, Any] = MappingProxyType({})
+    """The target and the picks of a game that it is lent to."""
 
     @abstractmethod
     def draw(self, random: Generator) -> list[tuple[float, int]]:
@@ -214,7 +216,7 @@ class RealTimeAdversary(SolvedAdversary):
 
     def _draw_input(self, random: Generator) -> tuple[Reds, int]:
         """The reds of one input, and its level. One that does not choose aims at the last."""
-        return self.draw(random), self.game.picks
+        return self.draw(random), self._made_for().picks
 
     @property
     def _shortest(self) -> float:
@@ -222,30 +224,31 @@ class RealTimeAdversary(SolvedAdversary):
         return self.game.n
 
     def _lent_to(self, game: Game) -> Self:
-        if self.n == game.n:
+        own = self._made_for()
+        if (self.n, own.target, own.picks) == (game.n, game.target, game.picks):
             return self
         lent = copy(self)
-        vars(lent)["n"] = game.n
+        vars(lent).update(n=game.n, _goal={"target": game.target, "picks": game.picks})
         return lent
 
     def _made_for(self) -> MadeFor:
         n = None if self.n == math.inf else int(self.n)
-        return self.game._made_for()._replace(n=n)
+        return self.game._made_for()._replace(n=n, **self._goal)
 
     def _sampler(self, n: int | None = None, slots: int | None = None) -> Sampler:
         if n is None and (n := self._made_for().n) is None:
             raise InputError("this adversary is for an endless stream, so give it a length with -n")
         self._check_length(n)
-        game = self.game
-        depth = game._most_reds(game.picks) + game.picks
-        steps = game.target if game.picks > 1 else None
-        return RealTimeSampler(self._draw_input, n, game.reds[-1], depth, game.picks, steps)
+        game, played = self.game, self._made_for()
+        depth = game._most_reds(game.picks) + played.picks
+        steps = played.target if played.picks > 1 else None
+        return RealTimeSampler(self._draw_input, n, game.reds[-1], depth, played.picks, steps)
 
     def _check_in_continuous_time(self, game: Game) -> None:
         self._check_length(game.n)
         if (reds := self.game.reds[-1]) > game.reds[-1]:
             raise InputError(f"the adversary has too many reds ({reds}) to play in {game}")
-        if game.picks > 1 or self.game.picks > 1:
+        if game.picks > 1 or self._made_for().picks > 1:
             self._sampler(int(min(game.n, sys.maxsize)))._aimed(game.target, game.picks)
 
     def _check_length(self, n: float) -> None:

@@ -8,6 +8,7 @@ grants a wish only if the selection stays feasible.
 from abc import ABC, abstractmethod
 from bisect import bisect_left
 from collections.abc import Hashable, Iterable
+from copy import copy
 from math import inf, ulp
 from random import Random
 from typing import ClassVar, Literal, NamedTuple, Protocol, runtime_checkable
@@ -84,6 +85,8 @@ class Algorithm(ABC):
     """A randomized online algorithm. A subclass gives `name` and `draw`."""
 
     name: ClassVar[str] = "the algorithm"
+    _lent_target: int | None = None
+    """The target of a solution that has borrowed it from a game with a smaller one."""
 
     @property
     def constraint(self) -> Constraint:
@@ -160,7 +163,13 @@ def algorithm_of(given: object) -> Algorithm:
     if not isinstance(given, type):
         strategy = getattr(given, "algorithm", given)
         if isinstance(strategy, _HasOnline):
-            return strategy._online()
+            online, target = (
+                strategy._online(),
+                getattr(getattr(given, "game", None), "target", None),
+            )
+            if target not in (None, online._made_for().target):
+                vars(online := copy(online))["_lent_target"] = target
+            return online
     kind = "class" if isinstance(given, type) else type(given).__name__
     raise InputError(
         f"this needs an Algorithm, a solution or a strategy, not a {kind}; "

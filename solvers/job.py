@@ -40,8 +40,10 @@ class Job(ABC, Generic[AnyGame]):
     gap: float
     memory: int
     numbers = 0
-    default_seconds: ClassVar[float] = math.inf
+    default_seconds = math.inf
     """The time limit of a run that is given neither that nor a gap."""
+    is_helping: ClassVar[bool] = False
+    """If so, it is not at work on narrowing the run's own game, and cannot aim at a gap."""
 
     def __init__(self, request: Request[AnyGame]) -> None:
         self.request, self.game = request, request.game
@@ -60,6 +62,13 @@ class Job(ABC, Generic[AnyGame]):
     @abstractmethod
     def bounds(self) -> tuple[float, float]:
         """The best that are proved so far."""
+
+    def has_bounds(self) -> bool:
+        return self.bounds() != (0, 1)
+
+    def ends_by_itself(self) -> bool:
+        """Whether its own bounds tell its work to end."""
+        return self.is_reached(*self.bounds())
 
     def estimated_bounds(self) -> tuple[float, float]:
         """What the work since the last proof is expected to prove."""

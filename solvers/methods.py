@@ -1,6 +1,8 @@
 """The table of methods, and the choice among them, which depends on the request alone."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, Literal
 
@@ -10,17 +12,30 @@ from ..game.interfaces import Game
 from ..support.errors import InputError, TooLargeError
 from ..support.report import views_of
 from . import no_reds
+from .closed_form import ClosedFormJob
 from .continuous import job as shifted_grid
 from .few_reds import job as few_reds
 from .finite import routes
 from .finite.job import FiniteJob
 from .job import Job, Request
+from .neighbours import SECONDS, Helping, expected_bound
+from .thresholds import job as thresholds
 
 MethodName = Literal[
-    "auto", "no-reds", "sequence-form", "large-game", "normal-form", "shifted-grid", "few-reds"
+    "auto",
+    "no-reds",
+    "sequence-form",
+    "large-game",
+    "normal-form",
+    "shifted-grid",
+    "few-reds",
+    "thresholds",
+    "closed-form",
 ]
 
 _WORTH_SUGGESTING = 0.15
+_NEEDS_NO_HELP, _WORTH_A_NEIGHBOUR = 0.005, 0.015
+"""A method with less slack in all is left alone. A neighbour must promise so much more than it."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +47,7 @@ class Method:
         slack: About how far under the value its algorithm ends in a default run, and how far over
             it its adversary does. `auto` takes each side from the first method with the least.
         job: Its work on a request, which knows its cost. TooLargeError if that does not fit.
+        nearest: For a game in continuous time, others that it may take in its place.
         quick_gap: A gap that takes seconds, for a task of which solving is only one step.
         is_exact: Whether it can find the value as a fraction.
         has_cells: Whether its cells can be set.
@@ -47,6 +63,7 @@ class Method:
     is_exact: bool = False
     has_cells: bool = False
     has_picks: bool = False
+    nearest: Callable[[Game], Iterable[Game]] = lambda game: ()
 
 
 def _on_a_grid(name: str, slack: Callable[[FiniteGame], float], has_picks: bool = True) -> Method:
@@ -62,6 +79,16 @@ def _on_a_grid(name: str, slack: Callable[[FiniteGame], float], has_picks: bool 
     )
 
 
+def _nearest_with_few_reds(game: Game) -> Iterator[Game]:
+    """Fewer reds for an adversary, which needs one pick; and a smaller target for an algorithm."""
+    reds, big = game.reds[-1], game.picks + game.target - 1
+    if reds and (most := min(few_reds.most_reds(big), game.n - big)) > 0:
+        yield ContinuousGame(game.n, int(min(reds, most)), big)
+    targets = range(min(game.target, MOST_BEST), 0, -1) if game.picks == 1 else ()
+    if target := next((each for each in targets if few_reds.most_reds(each) >= reds), None):
+        yield ContinuousGame(game.n, reds, target)
+
+
 METHODS = [
     Method(
         "no-reds",
@@ -71,6 +98,7 @@ METHODS = [
         no_reds.NoRedsJob,
         is_exact=True,
         has_picks=True,
+        nearest=no_reds.nearest,
     ),
     _on_a_grid("sequence-form", lambda game: 0 if routes.suits_one_lp(game) else 1),
     _on_a_grid("large-game", routes.default_gap),
@@ -84,6 +112,7 @@ METHODS = [
         shifted_grid.quick_gap,
         has_cells=True,
         has_picks=True,
+        nearest=shifted_grid.nearest,
     ),
     Method(
         "few-reds",
@@ -92,6 +121,23 @@ METHODS = [
         few_reds.has_few_reds,
         few_reds.slack,
         few_reds.FewRedsJob,
+        nearest=_nearest_with_few_reds,
+    ),
+    Method(
+        "thresholds",
+        "the endless stream, where threshold rules are within reach and few-reds is not",
+        lambda game: game in thresholds.nearest(game) and not few_reds.has_few_reds(game),
+        thresholds.slack,
+        thresholds.ThresholdJob,
+        nearest=thresholds.nearest,
+    ),
+    Method(
+        "closed-form",
+        "games in continuous time",
+        lambda game: isinstance(game, ContinuousGame),
+        lambda game: (1, 1),
+        ClosedFormJob,
+        has_picks=True,
     ),
 ]
 
@@ -128,6 +174,9 @@ def chosen_methods(request: Request) -> list[Method]:
 
 def jobs_for(request: Request) -> list[Job[Any]]:
     """The jobs of the chosen methods. A refusal for their size says what would fit."""
+    is_open = (request.method, request.cells, request.exact) == ("auto", None, False)
+    if is_open and isinstance(request.game, ContinuousGame):
+        return _with_neighbours(request)
     try:
         return _jobs(request)
     except TooLargeError as refusal:
@@ -136,6 +185,59 @@ def jobs_for(request: Request) -> list[Job[Any]]:
 
 def _jobs(request: Request) -> list[Job[Any]]:
     return [each.job(replace(request, method=each.name)) for each in chosen_methods(request)]
+
+
+def _slack(request: Request) -> tuple[float, float]:
+    methods = chosen_methods(request)
+    return methods[0].slack(request.game)[0], methods[-1].slack(request.game)[1]
+
+
+def _with_neighbours(request: Request[Any]) -> list[Job[Any]]:
+    """The closed forms; what promises more on either side; and the game's own methods, if any."""
+    game, own, (below, above) = request.game, [], _slack(request)
+    if max(below, above) < 1:
+        with suppress(TooLargeError):
+            own = _jobs(request)
+    if own and below + above < _NEEDS_NO_HELP:
+        return own
+    gap = max((job.gap for job in own), default=request.gap or 0.0)
+    # With no method of its own, a game has no better use for the time that the user gives it.
+    asked = replace(request, gap=0.0 if request.is_timed and not own else None)
+    closed = ClosedFormJob(replace(asked, method="closed-form"))
+    lower, upper = closed.bounds()
+    best_lower, best_upper = lower, upper
+    if own:
+        best_lower = max(lower, expected_bound(game, 0, below) + _WORTH_A_NEIGHBOUR)
+        best_upper = min(upper, expected_bound(game, 1, above) - _WORTH_A_NEIGHBOUR)
+    # Where the game's own method should soon do better, a wide gap is left for that to reach.
+    is_exact = closed.is_reached(lower, upper)
+    sides = is_exact or lower == best_lower, is_exact or upper == best_upper
+    jobs = [Helping(closed, sides, gap, math.inf)]
+    for side, to_beat in (1, best_upper), (0, best_lower):
+        jobs += [
+            Helping(job, (not side, bool(side)), gap, SECONDS)
+            for job in _neighbours(asked, side, to_beat)
+        ]
+    return [*jobs, *own]
+
+
+def _neighbours(request: Request, side: int, to_beat: float) -> Iterator[Job[Any]]:
+    """The one that promises the best lower bound (side 0) or upper bound, if it beats this one.
+
+    An exact method is quick, so it goes first even if another promises more.
+    """
+    game, sign, offers = request.game, 2 * side - 1, []
+    for method in METHODS:
+        for near in filter(method.takes, method.nearest(game)):
+            lends = (near._lends_algorithm_to, near._lends_adversary_to)[side]
+            cost = sign * expected_bound(near, side, slack := method.slack(near)[side])
+            if lends(game) and slack < 1 and cost < sign * to_beat:
+                with suppress(TooLargeError):
+                    job = method.job(replace(request, game=near, method=method.name))
+                    offers.append((cost, method.is_exact, job))
+    offers.sort(key=lambda each: each[0])
+    yield from (job for _, is_quick, job in offers[1:] if is_quick)
+    yield from (job for _, _, job in offers[:1])
 
 
 @dataclass(frozen=True)
@@ -151,51 +253,20 @@ class Suggestion:
 
 def _fits(request: Request) -> bool:
     try:
-        below, above = (chosen_methods(request)[side].slack(request.game)[side] for side in (0, -1))
-        return below + above < _WORTH_SUGGESTING and bool(_jobs(request))
+        return sum(_slack(request)) < _WORTH_SUGGESTING and bool(_jobs(request))
     except InputError:
         return False
 
 
 def _instead_of(request: Request, own: tuple[object, ...]) -> Iterator[object]:
-    """The same question first. The method's `own` advice is kept where that can be answered."""
+    """The same question by another method or in continuous time; then the method's `own` advice."""
     game = request.game
     others = [Request(game), *(Request(game, method.name) for method in METHODS)]
-    if same := next((each for each in others if each != request and _fits(each)), None):
-        yield from (Suggestion(same), *own)
-    elif not isinstance(game, FiniteGame | ContinuousGame):
-        yield from own
-    elif _fits(real := _in_real_time(game, game.n, game.reds[-1])):
-        yield from (Suggestion(real, "would fit, and has no grid"), *own)
-    else:
-        yield from _easier_games(game)
-
-
-def _in_real_time(game: Game, n: float, reds: int) -> Request:
-    return Request(ContinuousGame(n, reds, game.target, game.picks))
-
-
-def _easier_games(game: Game) -> Iterator[object]:
-    """Fewer reds, and fewer elements. In continuous time neither can lower the value."""
-    n, most, target, picks = game.n, game.reds[-1], game.target, game.picks
-    reds = max(min(most, few_reds.most_reds(target)), 0) if picks == 1 else 0
-    if picks > 1 and most and n > (longest := shifted_grid.LONGEST_IN_MINUTES):
-        yield f"with reds, several picks need tables over histories, which suit n up to {longest}"
-    length = n if reds else min(n, no_reds.longest(target, picks))
-    if target + picks - 1 <= length and _fits(fewer := _in_real_time(game, length, reds)):
-        yield Suggestion(fewer, "would fit, and bounds its value in continuous time from above")
-    if shorter := _longest_that_fits(game, reds):
-        which = "any reds" if shorter.game.reds[-1] == shorter.game.n - target else "so many reds"
-        yield Suggestion(shorter, f"would fit: it is the longest stream with {which} that does")
-    if picks > 1 and _fits(single := Request(ContinuousGame(n, most, target))):
-        yield Suggestion(single, "would fit, but has one pick")
-
-
-def _longest_that_fits(game: Game, reds: int) -> Request | None:
-    """With as many of the game's reds as it has room for, if those are more than `reds`."""
-    longest, target = int(min(game.n, shifted_grid.LONGEST_IN_MINUTES)), game.target
-    for n in range(longest, target + game.picks - 2, -1):
-        own = min(game.reds[-1], n - target)
-        if own > reds and _fits(request := _in_real_time(game, n, own)):
-            return request
-    return None
+    if isinstance(game, ContinuousGame):
+        yield Suggestion(Request(game))
+    elif same := next((each for each in others if each != request and _fits(each)), None):
+        yield Suggestion(same)
+    elif isinstance(game, FiniteGame):
+        real = ContinuousGame(game.n, game.reds[-1], game.target, game.picks)
+        yield Suggestion(Request(real), "would fit, and has no grid")
+    yield from own

@@ -30,6 +30,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..discretize import ContinuousGame, CutoffStrategy, FiniteGame
+from ..discretize.few_reds.adversary import MOST_BEST
 from ..discretize.finite.distribution import SolvedDistribution
 from ..discretize.finite.tables import no_collision_chance
 from ..discretize.no_reds import AllGreen
@@ -39,6 +40,7 @@ from ..proof.no_reds import prove_on_the_clock
 from ..support.errors import InputWarning, TooLargeError
 from ..support.numerals import decimal_context, float_above, float_below
 from .job import Job, Request
+from .neighbours import for_an_adversary
 from .solution import Solution
 from .supervisor import Control
 
@@ -52,6 +54,7 @@ _MOST_STATES, _MOST_CUTOFFS = 20_000_000, 1_000_000
 """The most for n times the ranks, which takes up to a minute, and for the picks times the ranks."""
 _CLOCK_STATES = 2_000_000
 """The steps of the clock times the ranks. A step costs more than an arrival does."""
+_QUICK_STATES, _QUICK_LENGTH = 1_000_000, 20_000
 _ONE = 2**160
 _DIGITS = 30
 _MOST_EXACT_DIGITS = 100_000
@@ -119,16 +122,26 @@ def chance_of_no_collision(n: int, slots: int, exact: bool) -> tuple[Fraction, F
 
 
 def is_classical(game: Game) -> bool:
-    """Whether this method takes the game. A longer stream with one pick is left to few-reds."""
+    """Whether this method takes the game. A longer stream is left to few-reds, if that does."""
     if not (isinstance(game, FiniteGame | ContinuousGame) and game.reds == (0,)):
         return False
-    return game.n <= MOST_ELEMENTS or (game.picks > 1 and isinstance(game, ContinuousGame))
+    is_past_few_reds = game.picks > 1 or game.target > MOST_BEST
+    return game.n <= MOST_ELEMENTS or (is_past_few_reds and isinstance(game, ContinuousGame))
 
 
-def longest(target: int, picks: int) -> float:
+def _longest(target: int, picks: int) -> float:
     """The most elements that it takes in continuous time, unless the cutoffs are too many."""
     most = max(_MOST_STATES // _ranks(math.inf, target, picks), MOST_EXACT)
-    return math.inf if most >= MOST_ELEMENTS and picks > 1 else min(most, MOST_ELEMENTS)
+    return math.inf if most >= MOST_ELEMENTS else most
+
+
+def nearest(game: Game) -> list[ContinuousGame]:
+    """A stream that takes about a second; and with no reds, a target that any length allows."""
+    big, most = game.picks + game.target - 1, _MOST_STATES // MOST_ELEMENTS
+    games = for_an_adversary(game, max(min(_QUICK_STATES // big, _QUICK_LENGTH), 2 * big), 0)
+    if game.reds == (0,) and game.picks <= most < big:
+        games.append(ContinuousGame(game.n, 0, most + 1 - game.picks, game.picks))
+    return games
 
 
 def _check_size(game: Game, ranks: int) -> None:
@@ -136,7 +149,7 @@ def _check_size(game: Game, ranks: int) -> None:
         limit = (
             f"its rule would have {game.picks * ranks:,} cutoffs, and may have {_MOST_CUTOFFS:,}"
         )
-    elif game.n > (most := longest(game.target, game.picks)):
+    elif game.n > (most := _longest(game.target, game.picks)):
         limit = f"with no reds, so many picks and this target, n must be at most {most:,}"
     else:
         return

@@ -149,6 +149,7 @@ class Solution(Tabular, Generic[Game_co]):
             "seconds": self.seconds,
             "game": self.game.to_json(),
             "proved_at": {side: each.strategy.game.to_json()["n"] for side, each in sides.items()},
+            "proved_in": {side: each.strategy.game.to_json() for side, each in sides.items()},
         }
         for strategy in self.algorithm, self.adversary:
             for key, part in strategy._reported().items():

@@ -3,6 +3,7 @@
 import math
 import os
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -11,15 +12,15 @@ from typing import Any, Generic, cast
 from ..files.solution_file import check_format
 from ..game.certificates import Certificates, checked_bounds, holding_in, keep_better
 from ..game.interfaces import as_game
-from ..support.errors import InputError
+from ..support.errors import InputError, InputWarning
 from ..support.files import FilePath, check_writable
-from ..support.numerals import float_above, float_below
+from ..support.numerals import decimal_above, float_above, float_below
 from ..support.signals import ending_tidily
 from .job import Job, Request
 from .loading import checked, load_solution
 from .methods import MethodName, jobs_for
 from .output_file import OutputFile
-from .solution import AnyGame, Solution, Status, finished
+from .solution import OPTIMAL_GAP, AnyGame, Solution, Status, finished
 from .supervisor import Ending, Run, check_limits
 
 _CHECKPOINT_SECONDS = 3.0
@@ -60,12 +61,14 @@ def solve(
         game: The game, or a solution of it.
         method: "auto" takes each side from the method that is best for this game. The others are
             "no-reds"; on a grid "sequence-form", "large-game" and "normal-form"; and in continuous
-            time "shifted-grid" and "few-reds".
+            time "shifted-grid", "few-reds", "thresholds" and "closed-form". In continuous time
+            "auto" also takes bounds from easier games, so it refuses none for its size.
         exact: Also find the value as a fraction. Where that is out of reach, a warning says so
             at once, and `exact` is None.
         gap: End when upper − lower is at most this. The default is 1e-9, and more for very large
             games and in continuous time, as the manual's page of limits lists.
-        time_limit: End after this many seconds. Given neither, a few-reds run has 50.
+        time_limit: End after this many seconds. Given neither, a few-reds run has 50. So has a run
+            that only borrows its bounds, whatever the gap.
         start: A solution or its file, from any method. Each of its bounds that holds in this game
             is kept until a better one is found, and the search goes on from its strategies where
             it can, also from those of another grid.
@@ -83,7 +86,9 @@ def solve(
     began = time.monotonic()
     game = cast(AnyGame, as_game(game))
     jobs = jobs_for(Request(game, method, exact, gap, cells, is_timed=bool(time_limit)))
-    unasked = min(job.default_seconds for job in jobs) if gap is None else math.inf
+    can_narrow = not all(job.is_helping for job in jobs)
+    has_aim = gap is not None and can_narrow
+    unasked = math.inf if has_aim else min(job.default_seconds for job in jobs)
     if output is not None:
         check_writable(output)
         check_format(output, max(job.numbers for job in jobs))
@@ -102,6 +107,13 @@ def solve(
     solution = solving.until(began + (time_limit or unasked))
     if file is not None:
         file.finish(solution)
+    is_short = gap is not None and solution.loss > max(gap, OPTIMAL_GAP)
+    if is_short and not can_narrow and solution.status != "interrupted":
+        message = (
+            f"a gap of {gap:g} was not reached: no method solves this game itself ({game}), and "
+            f"the bounds that it gets from others are {decimal_above(solution.loss, 4)} apart"
+        )
+        warnings.warn(message, InputWarning, stacklevel=3)
     return solution
 
 
@@ -171,7 +183,7 @@ class _Solving(Generic[AnyGame]):
 
     def _best(self, status: Status | None) -> Solution[AnyGame]:
         offers = self._lent()
-        offers += [job.certificates() for job in self._jobs if job.bounds() != (0, 1)]
+        offers += [job.certificates() for job in self._jobs if job.has_bounds()]
         if not all(holding_in(self._game, offers)):
             offers.append(self._jobs[0].certificates())
         best = keep_better(self._game, *offers)
@@ -194,7 +206,7 @@ class _Solving(Generic[AnyGame]):
                 self._saved_gap = upper - lower
             pause = max(_CHECKPOINT_SECONDS, (time.monotonic() - now) / _CHECKPOINT_SHARE)
             self._next_checkpoint = now + pause
-        return self._has_enough() and not any(job.is_reached(*job.bounds()) for job in self._jobs)
+        return self._has_enough() and not any(job.ends_by_itself() for job in self._jobs)
 
 
 def unless_interrupted(solution: Solution[AnyGame]) -> Solution[AnyGame]:

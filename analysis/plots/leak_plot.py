@@ -71,11 +71,11 @@ def plot_leaks(
         for axes in grid.flat[len(panels) :]:
             axes.remove()
         for red, axes in enumerate(grid.flat[: len(panels)]):
-            if (best := evaluation.optimum) is not None:
-                band = axes.axhspan(
-                    float(best.low), float(best.high), color="0.8", linewidth=1.2, zorder=0
-                )
-                handles["the optimum" + as_saved(best.is_proved)] = band
+            best = evaluation.optimum
+            band = axes.axhspan(
+                float(best.low), float(best.high), color="0.8", linewidth=1.2, zorder=0
+            )
+            handles["the optimum" + as_saved(best.is_proved)] = band
             if worst.times:
                 point = worst.times[red], float(evaluation.worst_case)
                 (handles["worst found"],) = axes.plot(

@@ -59,11 +59,11 @@ def run(
     1e-5, 1e-4 or 1e-3 (as for -n 5). In continuous time it is 1e-6 for -n 3, 2e-4 for -n 4, and
     more for larger n.
 
-    With --reds 0, n may be up to 100,000. With --continuous and up to 3 reds it may be any
-    number, or inf; that run ends within a minute unless --gap or --time-limit asks for more.
+    With --reds 0, n may be up to 100,000. With --continuous it may be any number, or inf; that run
+    ends within a minute unless --gap or --time-limit asks for more. Past n = 8 the interval is
+    narrow only with a few reds. Otherwise its ends come from simple rules and from easier games.
 
-    With --picks K the value is the best ratio to V* that K picks can guarantee. With reds, n is
-    then at most about 8.
+    With --picks K the value is the best ratio to V* that K picks can guarantee.
     """
     began = time.monotonic()
     from ...solvers import solve
@@ -100,7 +100,7 @@ def run(
     if solution.status == "gap_reached" and (gap, cells) == (None, None):
         default = max(job.gap for job in jobs_for(Request(game, options.choice(method))))
         say(f"The default gap for a game of this size is {default:g}; --gap sets another.")
-    if solution.status == "time_limit" and time_limit is None:
+    if solution.status == "time_limit" and (time_limit, gap) == (None, None):
         say("Unasked, this method stops within a minute; --gap or --time-limit takes it further.")
     if exact and solution.exact is None:
         say("The exact value was out of reach; the proved interval stands in its place.")

@@ -10,6 +10,8 @@ from ...support.errors import InputError, TooLargeError
 from ..finite.definition import MOST_ELEMENTS, Definition, goal_text, reds_text
 from ..terms import whole_number
 
+_MOST_LISTED = 100
+
 
 @dataclass(frozen=True, init=False)
 class ContinuousGame(Game):
@@ -55,21 +57,25 @@ class ContinuousGame(Game):
         return ContinuousGame(self.n, self._most_reds(level), self.target + level - 1)
 
     def _lends_algorithm_to(self, other: Game) -> bool:
-        fits = self.is_endless or other.n == self.n
-        return self._is_like(other) and fits and other.reds[-1] <= self.reds[-1]
+        fits = isinstance(other, ContinuousGame) and (self.is_endless or other.n == self.n)
+        is_easier = other.reds[-1] <= self.reds[-1] and other.target >= self.target
+        return fits and is_easier and other.picks == self.picks
 
     def _lends_adversary_to(self, other: Game) -> bool:
-        return self._is_like(other) and other.n >= self.n and other.reds[-1] >= self.reds[-1]
-
-    def _is_like(self, other: Game) -> bool:
-        has_same_goal = (other.target, other.picks) == (self.target, self.picks)
-        return isinstance(other, ContinuousGame) and has_same_goal
+        """One of K picks, drawn at random, is a single pick that aims at the last level."""
+        fits = isinstance(other, ContinuousGame) and self.picks in (1, other.picks)
+        has_fewer_big = other.target + other.picks <= self.target + self.picks
+        return fits and has_fewer_big and other.n >= self.n and other.reds[-1] >= self.reds[-1]
 
     def to_json(self) -> dict[str, Any]:
-        """The arguments that make this game, under the keys that a finite game has."""
+        """The arguments that make this game, under the keys that a finite game has.
+
+        Past 100 reds it lists only their largest number.
+        """
+        reds = self.reds if self.reds[-1] <= _MOST_LISTED else self.reds[-1:]
         grid = {"n": None if self.is_endless else self.n, "slots": None, "ties": None}
         goal = {"target": self.target, "picks": self.picks}
-        return {**grid, "reds": list(self.reds), **goal, "continuous": True}
+        return {**grid, "reds": list(reds), **goal, "continuous": True}
 
     def __str__(self) -> str:
         length = "an endless stream" if self.is_endless else f"n = {self.n}"

@@ -12,7 +12,7 @@ inputs at every moment, and its least bound is proved wherever the loop stops. W
 refined, and how, decides only how good the bound is.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from heapq import heappop, heappush
 from math import comb
@@ -45,7 +45,9 @@ class _Entry(NamedTuple):
     order: Order
 
 
-def least_win(mixture: ThresholdMixture) -> tuple[Fraction, StreamInput]:
+def least_win(
+    mixture: ThresholdMixture, check_stop: Callable[[], None] = lambda: None
+) -> tuple[Fraction, StreamInput]:
     """A bound for all inputs, and an input from the entry that sets it."""
     _check_size(mixture)
     timings = Timings(mixture)
@@ -54,6 +56,7 @@ def least_win(mixture: ThresholdMixture) -> tuple[Fraction, StreamInput]:
 
     def enter(order: Order, level: int, known: Fraction) -> None:
         nonlocal work, bounds
+        check_stop()
         found = timings.least_wins(order, _STEPS[level])
         work, bounds = work + timings.work(order, found.steps), bounds + 1
         heappush(queue, _Entry(max(known, found.lower), level, order))

@@ -12,9 +12,11 @@ from typing import Any
 
 from ...discretize import ContinuousGame, Knots, ShiftedAdversary, ShiftedMixture, ShiftedStrategy
 from ...game.certificates import Certificates
+from ...game.interfaces import Game
 from ...support.machine import available_cores
 from ...support.threads import Threads
 from ..job import Job, Request
+from ..neighbours import for_an_adversary
 from ..solution import OPTIMAL_GAP, Solution
 from ..supervisor import Control
 from . import refining
@@ -43,8 +45,15 @@ _WORTH_A_THREAD = 3e-4
 def slack(game: ContinuousGame) -> tuple[float, float]:
     """About how far from the value a default run leaves each side."""
     if game.n > LONGEST_IN_MINUTES:  # A minute buys one or two cells, if any.
-        return 0.1, 0.1
+        return (0.005 + 0.025 * game.reds[-1] if refining.has_time_for_a_cell(game) else 1,) * 2
     return (refining.default_gap(game) / 2,) * 2
+
+
+def nearest(game: Game) -> list[ContinuousGame]:
+    """The longest streams that it solves well, within the memory of a default run."""
+    lengths = LONGEST_IN_MINUTES - 1, LONGEST_IN_MINUTES
+    games = (each for n in lengths for each in for_an_adversary(game, n, math.inf))
+    return [each for each in games if refining.memory_on(each, 1) <= refining.DEFAULT_MEMORY]
 
 
 def quick_gap(game: ContinuousGame) -> float | None:

@@ -169,6 +169,13 @@ def default_gap(game: ContinuousGame) -> float:
     return _GAPS_WITH_FEW_REDS.get((game.n, game.reds[-1]), with_any_reds)
 
 
+def has_time_for_a_cell(game: ContinuousGame) -> bool:
+    """Whether a default run is long enough for the coarsest games."""
+    if game.n > MOST_TABULATED:
+        return False
+    return _seconds(game, (Size.whole(game, 1),) * 2) <= _DEFAULT_SECONDS
+
+
 def fixed_cells(game: ContinuousGame, cells: int) -> Cells:
     """This many cells for both games. TooLargeError if they do not fit."""
     if (cells := whole_number(cells, "the number of cells")) < 1:

@@ -49,6 +49,10 @@ def slack(game: ContinuousGame) -> tuple[float, float]:
     return (default_gap(game) / 2,) * 2
 
 
+def _is_like(one: Game, other: Game) -> bool:
+    return (one.reds, one.target) == (other.reds, other.target)
+
+
 class _Contender(Generic[Player]):
     """One player's best strategy, and its bound. A greater `sign` times the bound is better."""
 
@@ -84,10 +88,10 @@ class FewRedsJob(Job[ContinuousGame]):
     def start_from(self, earlier: Solution) -> tuple[bool, bool]:
         """A strategy for another length will do, if its bound holds here."""
         game, rule, adversary = self.game, earlier.algorithm, earlier.adversary
-        if isinstance(rule, LabelledRule) and rule.game.reds == game.reds:
+        if isinstance(rule, LabelledRule) and _is_like(rule.game, game):
             self._rule = rule if rule.game._lends_algorithm_to(game) else None
             self._claimed = earlier.lower
-        if isinstance(adversary, LabelledAdversary) and adversary.game.reds == game.reds:
+        if isinstance(adversary, LabelledAdversary) and _is_like(adversary.game, game):
             self._adversary = adversary if adversary.game._lends_adversary_to(game) else None
         return self._rule is not None, self._adversary is not None
 

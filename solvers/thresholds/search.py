@@ -34,7 +34,11 @@ _PARTS = 10_000
 
 
 def best_mixture(
-    reds: int, target: int, grid: int, report: Callable[[str], None]
+    reds: int,
+    target: int,
+    grid: int,
+    report: Callable[[str], None],
+    check_stop: Callable[[], None] = lambda: None,
 ) -> tuple[ThresholdMixture, Fraction]:
     """The mixture, with the adversary's inputs from the heaviest down, and its proved guarantee."""
     search = _DoubleOracle(reds, target, grid)
@@ -42,7 +46,7 @@ def best_mixture(
         search.settle(report)
         report(f"proving a mixture of {counted(len(search.game.rules.mixture), 'rule')}")
         mixture = search.mixture(_PARTS)
-        guarantee, tightest = least_win(mixture)
+        guarantee, tightest = least_win(mixture, check_stop)
         # The proof covers all ranks, and may find a weak spot where the search has not looked.
         if not search.add_inputs([tightest]):
             break

@@ -34,7 +34,7 @@ def solve_thresholds(
         grid: The rules' times are multiples of 1/grid. A finer one wins more, with more rules.
         progress: Called with a few words on each stage of the work.
     """
-    grid = _checked_grid(reds, target, grid)
+    grid = checked_grid(reds, target, grid)
     from .search import best_mixture  # It loads the compiler and the LP solver.
 
     began = time.monotonic()
@@ -46,7 +46,7 @@ def solve_thresholds(
     return Solution(mixture.game, lower, upper, "games_solved", time.monotonic() - began)
 
 
-def _checked_grid(reds: int, target: int, grid: int | None) -> int:
+def checked_grid(reds: int, target: int, grid: int | None) -> int:
     check_count(reds, "the number of reds", least=0)
     check_count(target, "the target")
     if reds not in GRIDS:

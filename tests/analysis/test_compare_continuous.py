@@ -168,13 +168,15 @@ def test_a_long_stream_with_one_red_is_solved_by_few_reds(byzsec):
     assert set(found["solution"]["methods"].values()) == {"few-reds"}
 
 
-def test_a_game_too_large_to_solve_is_still_simulated_against_a_file(byzsec, tmp_path):
+def test_a_game_that_no_method_solves_is_simulated_against_a_file(byzsec, tmp_path):
     (tmp_path / "d.json").write_text(json.dumps({"inputs": [{"weight": 1, "reds": []}]}))
-    words = "compare -n 20 --continuous --trials 30 --json"
+    words = "compare -n 20 --continuous --gap 0.6 --trials 30 --json"
     found = byzsec(words, "--against", tmp_path / "d.json").json
     scores = found["algorithms"]
-    assert (scores["optimal"]["against"], scores["random"]["against"]) == (None, 0.1)
-    assert "too large" in byzsec(words).refusal
+    assert (scores["optimal"]["worst_case"], scores["random"]["against"]) == (
+        pytest.approx(0.1),
+        0.1,
+    )
     assert (scores["argue-ordinal"]["worst_case"], scores["dynkin"]["worst_case"]) == (None, 0)
     assert "argue-ordinal or known-distribution, as the proof stops" in found["notes"][-2]
 

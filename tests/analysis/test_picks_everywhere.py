@@ -126,7 +126,7 @@ compare --against grid.json --ties random
 compare --against real.json --gap 0.2
 compare -n 4 --slots 2 --ties random --picks 2 --target 1 --reds 1 --time-limit 60
 compare -n 30 --reds 0 --picks 2
-compare -n 12 --continuous --reds 2 --against real.json
+compare -n 12 --continuous --reds 2 --against real.json --gap 0.6
 simulate grid.json --baseline --measure value
 simulate grid.json --continuous --target 1
 simulate grid.json --instance four.csv --ties lose --slots 9

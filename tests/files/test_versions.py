@@ -86,7 +86,7 @@ def test_a_borrowed_side_keeps_its_game(ending):
         ("borrowed", {"reds": [0]}, "adversary"),
         ("borrowed", {"reds": [0, 1, 2]}, "algorithm"),
         ("borrowed", {"target": 1}, "algorithm"),
-        ("borrowed", {"target": 3}, "algorithm"),
+        ("borrowed", {"target": 3}, "adversary"),
         ("borrowed", {"slots": 9, "ties": "random", "continuous": False}, "algorithm"),
         ("two-methods", {"n": 5}, "algorithm"),
         ("two-methods", {"n": None}, "algorithm"),

@@ -62,13 +62,13 @@ def test_a_start_lends_what_holds_and_nothing_else(small, tmp_path, byzsec, monk
     monkeypatch.setattr("byzsec.solvers.supervisor.Run.supervise", lambda *_: "time_limit")
     for game in ContinuousGame(4), ContinuousGame(30, 2), ContinuousGame(math.inf, 1):
         found = solve(game, start=three, output=path.with_stem(str(game.n)))
-        assert bounds(found) == (0, three.upper)
+        assert (found.upper, found.lower < 0.3) == (three.upper, True)
         assert f"borrowed from {three.game}" in str(found)
         verdict = verify(path.with_stem(str(game.n)))
         assert (verdict.valid, verdict.game) == (True, game)
     estimate = byzsec("simulate dynkin --trials 9 --json --against", tmp_path / "30.json").json
     assert estimate["trials"] == 9
-    for game in ContinuousGame(3, 1, target=1), ContinuousGame(2), FiniteGame(3):
+    for game in ContinuousGame(4, 0, target=3), ContinuousGame(2), FiniteGame(3):
         with pytest.raises(InputError, match="another game"):
             solve(game, start=three)
 

@@ -27,12 +27,10 @@ def no_work(monkeypatch):
     [
         ("-n 20 --reds 1", ["-n 20 --reds 1 --continuous"]),
         ("-n 9 --reds 0,1 --target 1", ["-n 9 --reds 1 --target 1 --continuous"]),
-        ("-n 20", ["-n 20 --reds 3 --continuous", "-n 8 --continuous"]),
-        ("-n inf --reds 4", ["-n inf --reds 3 --continuous", "-n 8 --reds 4 --continuous"]),
-        (
-            "-n 20 --target 6",
-            ["-n 20 --reds 0 --target 6 --continuous", "-n 8 --target 6 --continuous"],
-        ),
+        ("-n 20", ["-n 20 --continuous"]),
+        ("-n 20 --target 6", ["-n 20 --target 6 --continuous"]),
+        ("-n 20 --reds 1 --picks 2", ["-n 20 --reds 1 --picks 2 --continuous"]),
+        ("-n inf --reds 9 --method shifted-grid", ["-n inf --reds 9 --continuous"]),
         ("-n 6", ["-n 6 --continuous"]),
         ("-n 200000 --reds 0", ["-n 200000 --reds 0 --continuous"]),
         (
@@ -43,37 +41,18 @@ def no_work(monkeypatch):
             "-n 50 --reds 0 --slots 9 --method large-game",
             ["-n 50 --reds 0 --slots 9 --ties lose"],
         ),
-        ("-n 200001 --target 200000", []),
+        ("-n 200001 --target 200000", ["-n 200001 --target 200000 --continuous"]),
         ("-n 6 --picks 2", ["-n 6 --picks 2 --continuous"]),
         ("-n 200000 --reds 0 --picks 2", ["-n 200000 --reds 0 --picks 2 --continuous"]),
         ("-n 3 --slots 2 --picks 2 --method normal-form", ["-n 3 --picks 2 --slots 2 --ties lose"]),
         ("-n 5 --picks 2 --continuous --method few-reds", ["-n 5 --picks 2 --continuous"]),
-        ("-n 20 --picks 15", ["-n 20 --reds 0 --picks 15 --continuous"]),
-        (
-            "-n inf --reds 0 --picks 500",
-            ["-n 39920 --reds 0 --picks 500 --continuous", "-n inf --reds 0 --continuous"],
-        ),
+        ("-n 20 --picks 15", ["-n 20 --picks 15 --continuous"]),
     ],
 )
 def test_the_commands_in_a_refusal(byzsec, words, advice):
     assert re.findall("`solve ([^`]*)`", byzsec(f"solve {words}").refusal) == advice
     for each in advice:
         assert byzsec(f"solve {each}").status == 130
-
-
-@pytest.mark.parametrize("words", ["-n inf", "-n 20", "-n 20 --continuous --method few-reds"])
-def test_reds_and_several_picks_past_the_tables_get_the_limit(byzsec, words):
-    refusal, n = byzsec(f"solve {words} --reds 1 --picks 2").refusal, words.split()[1]
-    assert "with reds, several picks need tables over histories, which suit n up to 8" in refusal
-    advice = re.findall("`solve ([^`]*)` ([^;\n]*)", refusal)
-    assert [command for command, _ in advice] == [
-        f"-n {n} --reds 0 --picks 2 --continuous",
-        "-n 8 --reds 1 --picks 2 --continuous",
-        f"-n {n} --reds 1 --continuous",
-    ]
-    assert advice[-1][1] == "would fit, but has one pick"
-    for command, _ in advice:
-        assert byzsec(f"solve {command}").status == 130
 
 
 @pytest.mark.parametrize(("game", "ties"), [("-n 4 --slots 9999", "lose"), ("-n 6", "random")])
@@ -91,8 +70,8 @@ def test_no_grid_is_suggested_that_is_mostly_collisions(byzsec, game, ties):
         ("solve -n inf", "needs a number of reds"),
         ("sweep -n 3,inf -o unused", "needs a number of reds"),
         ("compare -n inf --reds 1 --slots 4", "no --slots"),
-        ("describe -n inf", "only solve, compare and sweep"),
-        ("simulate dynkin -n ∞", "only solve, compare and sweep"),
+        ("describe -n inf", "only solve, compare, sweep and tradeoff"),
+        ("simulate dynkin -n ∞", "only solve, compare, sweep and tradeoff"),
     ],
 )
 def test_an_endless_stream_is_refused_where_it_has_no_meaning(byzsec, words, cause):

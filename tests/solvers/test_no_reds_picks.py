@@ -234,7 +234,7 @@ def test_a_run_that_is_cut_short_claims_nothing(n):
 )
 def test_a_game_past_the_limit_is_refused(n, picks, limit):
     with pytest.raises(TooLargeError, match=limit):
-        solve(ContinuousGame(n, 0, picks=picks))
+        solve(ContinuousGame(n, 0, picks=picks), method="no-reds")
 
 
 def test_the_cutoffs_of_several_picks_are_not_passed_off_as_those_of_one():

@@ -8,6 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import naive
+import naive_candidates
 import naive_labelled_rule
 import numpy as np
 import pytest
@@ -144,6 +145,8 @@ KINDS = {
         lambda: labelled(4, (3, 2, 2), knots=(0.03125, 0.5, 1.0), parts=2),
         naive_labelled_rule.timed_picks,
     ),
+    "first candidate": (lambda: solve(ContinuousGame(40, 5, 7)), naive_candidates.picks),
+    "among many": (lambda: solve(ContinuousGame(60, 9, 1)), naive_candidates.picks),
     "thresholds": (lambda: load_solution(SAMPLES / "thresholds-v1.json"), threshold_picks),
 }
 

@@ -74,6 +74,19 @@ function thresholdPicks({ rules }, stream) {
   return picks;
 }
 
+/** From its start it counts the arrivals within a drawn rank, and takes one of the first `among`. */
+function candidatePicks({ start, ranks: [first, last], among }, stream) {
+  const picks = noPicks(stream),
+    soFar = ranksSoFar(stream.ranks, last);
+  for (let rank = first; rank <= last; rank++) {
+    let left = among;
+    addPicks(picks, 1 / (last - first + 1), (at) =>
+      stream.times[at] >= start && soFar[at] <= rank ? 1 / left-- : 0,
+    );
+  }
+  return picks;
+}
+
 /** Dynkin's rule: pass about n/e arrivals, and then take the first best so far. */
 function classicalPicks(stream) {
   let passes = stream.ranks.length - 1;
@@ -86,6 +99,7 @@ const KINDS = {
   table: tablePicks,
   cutoffs: cutoffPicks,
   thresholds: thresholdPicks,
+  candidates: candidatePicks,
   counting: countingPicks,
   timed: timedPicks,
 };

@@ -3,11 +3,13 @@
 from typing import Any
 
 from ...discretize import (
+    CandidateRule,
     CutoffStrategy,
     LabelledAdversary,
     LabelledRule,
     ShiftedAdversary,
     ShiftedMixture,
+    Staircase,
     ThresholdMixture,
 )
 from ...discretize.finite.distribution import SolvedDistribution
@@ -15,6 +17,7 @@ from ...discretize.no_reds import AllGreen
 from ...discretize.table_strategy import TableStrategy
 from ...game.interfaces import AlgorithmStrategy, Game, SolvedAdversary
 from ..view import AdversaryView, AlgorithmView
+from .closed_form import CandidateView, StaircaseView
 from .cutoffs import CutoffView
 from .inputs import InputsView
 from .labelled_adversary import LabelledAdversaryView
@@ -30,6 +33,7 @@ ALGORITHM_VIEWS: dict[type, type[AlgorithmView[Any]]] = {
     CutoffStrategy: CutoffView,
     LabelledRule: LabelledRuleView,
     ThresholdMixture: ThresholdView,
+    CandidateRule: CandidateView,
 }
 ADVERSARY_VIEWS: dict[type, type[AdversaryView[Any]]] = {
     SolvedDistribution: InputsView,
@@ -37,6 +41,7 @@ ADVERSARY_VIEWS: dict[type, type[AdversaryView[Any]]] = {
     ShiftedMixture: ShiftedMixtureView,
     LabelledAdversary: LabelledAdversaryView,
     AllGreen: AllGreenView,
+    Staircase: StaircaseView,
 }
 
 

@@ -120,7 +120,8 @@ class AllGreenView(RealTimeView[AllGreen]):
 
     def to_json(self, most: int | None) -> dict[str, Any]:
         """It is a distribution file too."""
-        return super().to_json(most) | {"inputs": self.strategy._inputs()}
+        played = AllGreen(self.game.n, self.game.target, self.game.picks)
+        return super().to_json(most) | {"inputs": played._inputs()}
 
     def listing(self, form: str, top: int | None, is_exact: bool) -> Lines:
         has_levels = form == "text" and self.game.picks > 1

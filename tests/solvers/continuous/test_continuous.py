@@ -247,7 +247,7 @@ def test_the_value_falls_with_n_and_with_the_reds():
         ("-n 4 --continuous --method shifted-grid --gap 1e-9", "out of reach"),
         ("-n 6 --continuous --cells 99", "would fit"),
         ("-n 3 --continuous --cells 99999999999999999999", "would fit"),
-        ("-n 1000 --continuous", "would fit"),
+        ("-n 1000 --continuous --method shifted-grid", "would fit"),
     ],
 )
 def test_refusals(words, cause, byzsec):

@@ -312,11 +312,11 @@ def test_it_is_swept(short_search, byzsec, tmp_path):
     ("flags", "said"),
     [
         ("-n inf --reds 1 --exact", "interval"),
-        ("-n inf --reds 4", "--reds 3"),
+        ("-n inf --reds 9 --method few-reds", "takes only"),
         ("-n inf --reds 1 --method shifted-grid", "no grid of cells"),
         ("-n 20 --reds 1 --method few-reds", "only continuous time"),
         ("-n 20 --reds 1 --continuous --method few-reds --cells 3", "shifted-grid"),
-        (f"-n 13 --reds 2 --target 1 --continuous --start {TWELVE}", "another game"),
+        (f"-n 13 --reds 2 --target 3 --continuous --start {TWELVE}", "another game"),
     ],
 )
 def test_refusals(byzsec, flags, said):
