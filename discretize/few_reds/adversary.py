@@ -3,8 +3,9 @@
 Knots cut time into cells, and each cell is cut into equal steps. There is a label for each knot.
 Its weight φ in a step is the knot's hat function at the step's middle, so the weights add up to 1.
 The adversary draws the reds' ranks and labels from a table, and then each red's time with a
-density in proportion to its label's weight. With one cell of two steps, label 0 has the weights
-3/4 and 1/4, and label 1 the reverse. So a red of label 0 comes first with the chance 3/4:
+density in proportion to its label's weight. In some rows the small reds then swap their times, so
+that they *rise*. With one cell of two steps, label 0 has the weights 3/4 and 1/4, and label 1 the
+reverse. So a red of label 0 comes first with the chance 3/4:
 
 >>> adversary = LabelledAdversary(9, 2, 1, 9, (0, 1), (2,), ((0, 1, 0, 0), (0,) * 4, (0,) * 4))
 >>> [(ranks, str(chance)) for ranks, chance in adversary._rank_chances()]
@@ -13,11 +14,12 @@ density in proportion to its label's weight. With one cell of two steps, label 0
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, pairwise, product
-from typing import Any
+from itertools import combinations, pairwise, permutations, product
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -28,7 +30,7 @@ from ..arrays import Floats, Ints
 from ..continuous.game import ContinuousGame
 from .arrivals import arrival_orders, rounded_chances
 
-MOST_REDS = 3
+MOST_REDS = 4
 MOST_BEST = 6
 MOST_CELLS = 256
 MOST_STEPS = 100_000
@@ -48,6 +50,40 @@ def check_reds(reds: int, target: int) -> None:
         )
 
 
+class Row(NamedTuple):
+    """A row of the table: the reds' overall ranks, from 1, and how many of the worst of them rise.
+
+    Reds that *rise* swap their times, so that they come from the worst to the best.
+    """
+
+    ranks: tuple[int, ...]
+    rising: int = 0
+
+    def in_order(self, order: Sequence[int]) -> list[int]:
+        """The ranks as they arrive, if the reds' times were drawn in this order."""
+        plain, worst_first = len(self.ranks) - self.rising, reversed(self.ranks)
+        return [self.ranks[red] if red < plain else next(worst_first) for red in order]
+
+    def in_any_order(self, weights: Floats) -> Floats:
+        """An array with an axis for each red's label, summed over the rising reds' orders."""
+        plain = range(len(self.ranks) - self.rising)
+        orders = permutations(range(len(plain), len(self.ranks)))
+        return np.asarray(sum(weights.transpose(*plain, *order) for order in orders))
+
+
+def table_rows(reds: int, target: int) -> list[Row]:
+    """Every choice of ranks. Then again each with two small reds or more, and now those rise."""
+    best = reds + target
+    plain = [Row(ranks) for ranks in combinations(range(1, best + 1), reds)]
+    small = [best - max(set(range(1, best + 1)) - set(row.ranks)) for row in plain]
+    return plain + [Row(row.ranks, k) for row, k in zip(plain, small, strict=True) if k > 1]
+
+
+def no_reds_row(reds: int, target: int) -> Row:
+    """At uniform times, these reds change nothing."""
+    return Row(tuple(range(target + 1, target + reds + 1)))
+
+
 @dataclass(frozen=True, repr=False)
 class LabelledAdversary(RealTimeAdversary):
     """Its reds are among the best K, and each has a label that says about when it comes.
@@ -59,8 +95,9 @@ class LabelledAdversary(RealTimeAdversary):
         proved_n: The length that its bound is proved at. The bound holds for any longer stream.
         knots: Whole numbers that rise from 0. Each stands for its share of the last.
         steps: The number of steps in each cell.
-        table: Whole weights, with a row for each of `ranks`. The columns are the reds' labels in
-            lexicographic order, with the best red's first.
+        table: Whole weights, with a row for each of `table_rows`, or only for those in which no
+            reds rise. The columns are the reds' labels in lexicographic order, with the best red's
+            first.
     """
 
     n: float
@@ -74,7 +111,7 @@ class LabelledAdversary(RealTimeAdversary):
     def __post_init__(self) -> None:
         self._check_game()
         self._check_grid()
-        rows, columns = len(self.ranks), len(self.knots) ** self.reds
+        rows, columns = len(self.rows), len(self.knots) ** self.reds
         if len(self.table) != rows or any(len(row) != columns for row in self.table):
             raise InputError(f"the adversary's table must have {rows} rows of {columns} weights")
         if min(map(min, self.table)) < 0 or not any(map(any, self.table)):
@@ -119,10 +156,11 @@ class LabelledAdversary(RealTimeAdversary):
     def _shortest(self) -> int:
         return self.best
 
-    @property
-    def ranks(self) -> list[tuple[int, ...]]:
-        """The reds' overall ranks in each row of the table. 1 is the best."""
-        return list(combinations(range(1, self.best + 1), self.reds))
+    @cached_property
+    def rows(self) -> list[Row]:
+        """What each row of the table stands for."""
+        rows, plain = table_rows(self.reds, self.target), math.comb(self.best, self.reds)
+        return rows if len(self.table) > plain else rows[:plain]
 
     @property
     def knot_times(self) -> Floats:
@@ -142,14 +180,16 @@ class LabelledAdversary(RealTimeAdversary):
         λ up to this, its bound holds for λ · consistency + (1 − λ) · robustness.
         """
         uniform = uniform_weights(self.knots, self.reds)
-        least = min(map(Fraction, self.table[-1], uniform))
+        weights = self.table[self.rows.index(no_reds_row(self.reds, self.target))]
+        least = min(map(Fraction, weights, uniform))
         return least * sum(uniform) / sum(map(sum, self.table))
 
     def draw(self, random: Generator) -> list[tuple[float, int]]:
         entry = np.searchsorted(self._running_chances, random.random(), side="right")
         row, *labels = np.unravel_index(entry, self.chances.shape)
         times = [self._draw_time(int(label), random) for label in labels]
-        return sorted(zip(times, self.ranks[row], strict=True))
+        order = sorted(range(self.reds), key=times.__getitem__)
+        return list(zip(sorted(times), self.rows[row].in_order(order), strict=True))
 
     def to_json(self) -> dict[str, Any]:
         """All but n, the reds and the target, which belong to the game."""
@@ -163,17 +203,19 @@ class LabelledAdversary(RealTimeAdversary):
     def _rank_chances(self) -> list[tuple[list[int], Fraction]]:
         masses: dict[tuple[int, ...], Fraction] = defaultdict(Fraction)
         columns = product(range(len(self.knots)), repeat=self.reds)
-        choices = self.ranks
         for labels, weights in zip(columns, zip(*self.table, strict=True), strict=True):
-            used = [pair for pair in zip(choices, weights, strict=True) if pair[1]]
+            used = [pair for pair in zip(self.rows, weights, strict=True) if pair[1]]
             orders = arrival_orders(self.knots, self.steps, labels) if used else {}
-            for (ranks, weight), (order, chance) in product(used, orders.items()):
-                masses[tuple(ranks[red] for red in order)] += weight * chance
+            for (row, weight), (order, chance) in product(used, orders.items()):
+                masses[tuple(row.in_order(order))] += weight * chance
         total = sum(map(sum, self.table))
         return [(list(ranks), mass / total) for ranks, mass in sorted(masses.items())]
 
     def _rounded_up(self, timings: Ints, slots: int) -> tuple[Ints, Floats]:
-        return rounded_chances(self.knots, self.steps, self.ranks, self.chances, timings, slots)
+        chances = rounded_chances(self.knots, self.steps, self.chances, timings, slots)
+        ways = [row.in_order(each) for each in permutations(range(self.reds)) for row in self.rows]
+        orders, which = np.unique(np.array(ways, np.int64), axis=0, return_inverse=True)
+        return orders, chances @ np.eye(len(orders))[which.ravel()]
 
     @cached_property
     def _running_chances(self) -> Floats:

@@ -71,25 +71,23 @@ def _in_order(steps: int, rising: tuple[bool, ...]) -> Fraction:
 def rounded_chances(
     knots: Sequence[int],
     steps: Sequence[int],
-    ranks: Sequence[Sequence[int]],
     chances: Floats,
     timings: Ints,
     slots: int,
-) -> tuple[Ints, Floats]:
-    """The reds' ranks in each order of arrival, and the chance of [timing, order].
+) -> Floats:
+    """The chance of [timing, the reds' order of arrival and the row], in lexicographic order.
 
-    `chances` has an axis for `ranks`, and then one for each red's label, with the best red's first.
+    `chances` has an axis for the rows, and then one for each red's label.
     """
 
     @cache
     def in_order(slot: int, reds: int) -> Floats:
         return _in_slot(_masses(knots, steps, slot, slots), reds)
 
-    orders, blocks = [], []
+    blocks = []
     for order in permutations(range(timings.shape[1])):
-        orders += [[each[red] for red in order] for each in ranks]
         by_arrival = np.ascontiguousarray(chances.transpose(*(red + 1 for red in order), 0))
-        block = np.empty((len(timings), len(ranks)))
+        block = np.empty((len(timings), len(chances)))
         for row, timing in enumerate(timings.tolist()):
             left = by_arrival
             for slot, together in groupby(timing):
@@ -97,7 +95,7 @@ def rounded_chances(
                 left = factor @ left.reshape(len(factor), -1)
             block[row] = left
         blocks.append(block)
-    return np.array(orders, np.int64), np.hstack(blocks)
+    return np.hstack(blocks)
 
 
 def _masses(knots: Sequence[int], steps: Sequence[int], slot: int, slots: int) -> Floats:

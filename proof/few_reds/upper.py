@@ -7,7 +7,8 @@ of greens. With P the new places among the best K so far, and primes for the ste
     worth(k, old labels) = Σ_k′ Σ_P P(k and P | k′) · max(worth′(k′), the gain of each place in P),
 
 where each term of the maximum is a mean over the new labels. The old labels fill the other places.
-The K-th label never matters, since any arrival worth taking pushes it out.
+The K-th label never matters, since any arrival worth taking pushes it out. If reds rise, a state
+also says which of two neighbours came first, and the sum is also over the order of the new ones.
 
 All floats are non-negative, and none is ever subtracted. `_with_rounding` covers their errors.
 """
@@ -15,7 +16,8 @@ All floats are non-negative, and none is ever subtracted. `_with_rounding` cover
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import combinations
+from functools import cache, reduce
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -39,12 +41,12 @@ def prove_upper(
     n, best = adversary.proved_n, adversary.best
     gains = Gains(adversary, _masses_after(adversary.knots, 0, Fraction(0)))
     counts = counts_at(n, best, Fraction(1))
-    worth, left_out = np.zeros((1,) * best + (len(counts.numbers),)), 0.0
+    worth, left_out = np.zeros((1,) * 2 * best + (len(counts.numbers),)), 0.0
     with one_blas_thread(), np.errstate(under="ignore"):
         for start, end, labels in _steps_from_last(adversary):
             check()
             left_out += counts.left_out
-            worth = worth[(slice(labels.cell + 2),) * best]
+            worth = worth[..., *(slice(labels.cell + 2),) * best, :]
             choices = _best_choices(
                 worth, gains.of_new_arrivals(counts.come, labels), labels, counts
             )
@@ -99,13 +101,41 @@ def _best_choices(
             *rest, last = new
             means[new] = {j: labels.mean(each, last) for j, each in fewer[tuple(rest)].items()}
             means[new][last] = labels.mean(fewer[new[1:]][last], new[0]) if rest else gains[last]
-            most, *others = means[new].values()
-            for other in others:
-                most = np.maximum(most, other)
-            old = [length for place, length in enumerate(most.shape[:-1]) if place not in new]
-            total = total + counts.only_past(last, most.reshape(*old, *(1,) * size, -1))
+            chosen = _in_any_order([_after_old(each, new) for each in means[new].values()], new)
+            old = [place for place in range(best) if place not in new]
+            shape = [
+                [chosen.shape[first + place] for place in old] + [1] * size for first in (0, best)
+            ]
+            total = total + counts.only_past(last, chosen.reshape(*shape[0], *shape[1], -1))
         sums.append(total)
     return sums
+
+
+def _after_old(states: Floats, new: Places) -> Floats:
+    """The part of the array in which each new element came after its old neighbours."""
+    part = [slice(None)] * (states.ndim // 2)
+    for place in range(1, len(part)):
+        if (place in new) != (place - 1 in new):
+            part[place] = slice(1) if place in new else slice(-1, None)
+    return states[*part]
+
+
+def _in_any_order(options: list[Floats], new: Places) -> Floats:
+    """The largest option, as a mean over the order in which the new elements came."""
+    most: Floats = reduce(np.maximum, options)
+    pairs = tuple(place for place in new if most.shape[place] > 1)
+    if not pairs:
+        return most
+    return np.asarray((most * _order_law(pairs, most.ndim)).sum(axis=pairs, keepdims=True))
+
+
+@cache
+def _order_law(places: Places, axes: int) -> Floats:
+    """In a uniform order, the law of which of these places came before the one above."""
+    found = np.zeros([2 if axis in places else 1 for axis in range(axes)])
+    for times in permutations(range(axes // 2)):
+        found[*(int(axis in places and times[axis] < times[axis - 1]) for axis in range(axes))] += 1
+    return np.asarray(found / found.sum())
 
 
 def _moved(states: Floats, move: Floats) -> Floats:
@@ -126,7 +156,7 @@ def _with_rounding(computed: float, adversary: LabelledAdversary, to_claim: bool
     is at most the computed one over (1 − 2⁻⁵³)^N ≥ 1 − N·2⁻⁵³.
 
     An underflow errs by less than 2⁻¹⁰²², even if it is flushed to zero. It is later multiplied
-    by chances, by numbers of terms and by at most one likelihood, which is at most 2⁹³ since no
+    by chances, by numbers of terms and by at most one likelihood, which is at most 2¹²⁹ since no
     label's mass is under 2⁻³¹. The size limits keep all of that far below 2⁻¹⁰⁰ in total.
     """
     n = 0 if adversary.proved_n == math.inf else int(adversary.proved_n)

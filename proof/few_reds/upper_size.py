@@ -2,7 +2,7 @@
 
 import math
 
-from ...discretize.few_reds.adversary import LabelledAdversary
+from ...discretize.few_reds.adversary import LabelledAdversary, Row
 from ...support.errors import TooLargeError
 
 MOST_STATES = 40_000_000
@@ -11,16 +11,12 @@ MOST_WORK = 3 * 10**11
 
 def work_of(adversary: LabelledAdversary) -> int:
     """Roughly, in operations."""
-    counts, states = _sizes(adversary)
-    fixed = counts**2 + len(adversary.table[0])
-    per_state = 1 + counts // 20  # Each is moved from every count to every other, by BLAS.
-    cells = zip(adversary.steps, states, strict=True)
-    return sum(steps * (fixed + per_state * each) for steps, each in cells)
+    return _sizes_of(adversary)[1]
 
 
 def check_size(adversary: LabelledAdversary) -> None:
     """Raise TooLargeError if its proof would hold too many states at once, or take too long."""
-    most, work = _sizes(adversary)[1][-1], work_of(adversary)
+    most, work = _sizes_of(adversary)
     if most > MOST_STATES or work > MOST_WORK:
         raise TooLargeError(
             f"the adversary is too large to prove: it needs {most:,} states in a step and "
@@ -28,9 +24,18 @@ def check_size(adversary: LabelledAdversary) -> None:
         )
 
 
-def _sizes(adversary: LabelledAdversary) -> tuple[int, list[int]]:
-    """The counts of arrivals that are followed, and the states in a step of each cell."""
-    n, best = adversary.proved_n, adversary.best
+def sizes(n: float, best: int, rows: list[Row], steps: tuple[int, ...]) -> tuple[int, int]:
+    """The most states in a step, and the work, of a proof at this length."""
+    reds = len(rows[0].ranks)
     counts = 1 if n == math.inf else min(int(n) + 1, 7 * math.isqrt(int(n)) + best)
-    axes = best - 1 if adversary.reds else 0
-    return counts, [counts * (cell + 2) ** axes for cell in range(len(adversary.steps))]
+    orders = 2 ** (best - 2) if any(row.rising for row in rows) else 1
+    axes = best - 1 if reds else 0
+    states = [counts * orders * (cell + 2) ** axes for cell in range(len(steps))]
+    fixed = counts**2 + (len(steps) + 1) ** reds
+    per_state = 1 + counts // 20  # Each is moved from every count to every other, by BLAS.
+    cells = zip(steps, states, strict=True)
+    return states[-1], sum(count * (fixed + per_state * each) for count, each in cells)
+
+
+def _sizes_of(adversary: LabelledAdversary) -> tuple[int, int]:
+    return sizes(adversary.proved_n, adversary.best, adversary.rows, adversary.steps)

@@ -12,17 +12,22 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import reduce
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 from scipy.special import comb
 from scipy.stats import binom
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.adversary import label_masses
-from .adversary_kernels import Leans, StateLayout, decide, spread, ways
+from ...discretize.few_reds.adversary import Row, label_masses
+from .adversary_kernels import Leans, Singles, StateLayout, decide, spread
 
-_RARE = 1e-4
+_Table = TypeVar("_Table", Floats, Singles)
+
+_RARE = 1e-3
 """Counts in a tail of this chance are treated as the nearest count that is kept."""
+_CLOCK_SHIFT = 0.25
+"""Early on, contenders come fast. So steps are even in the logarithm of this plus the time."""
 
 
 class Stream(ABC):
@@ -58,7 +63,7 @@ class EndlessStream(Stream):
         return np.full((1, self.best), 1 / self.best)
 
     def moves(self, start: float, end: float, moment: float) -> tuple[Floats, Floats]:
-        quiet = np.full((1, 1), (start / end) ** self.best)
+        quiet = _less_quiet(np.full((1, 1), (start / end) ** self.best))
         return quiet, 1 - quiet
 
 
@@ -76,7 +81,7 @@ class FiniteStream(Stream):
         return np.asarray(exists / np.maximum(exists.sum(axis=1, keepdims=True), 1))
 
     def moves(self, start: float, end: float, moment: float) -> tuple[Floats, Floats]:
-        quiet, counts = self._quiet(start, end), np.arange(self.n + 1)
+        quiet, counts = _less_quiet(self._quiet(start, end)), np.arange(self.n + 1)
         rates = (self.n - counts) * np.minimum(1, self.best / (counts + 1))
         broken = np.roll(self._quiet(start, moment) * rates, 1, axis=1)
         broken /= np.maximum(broken.sum(axis=1, keepdims=True), 1e-300)
@@ -105,132 +110,126 @@ class FiniteStream(Stream):
         return np.add.reduceat(chances, np.append(0, self._counts(time)[1:]), axis=1)
 
 
+def _less_quiet(chances: Floats) -> Floats:
+    """A step decides on one contender at most. Of x expected in each, that would lose 11x³/24."""
+    expected = -np.log(chances.sum(axis=1, keepdims=True) + 1e-300)
+    return np.asarray(chances * np.exp(-11 / 24 * expected**3))
+
+
+def clock(times: Floats) -> Floats:
+    """What the steps are even in, from 0 to 1."""
+    return np.asarray(np.log1p(times / _CLOCK_SHIFT) / math.log1p(1 / _CLOCK_SHIFT))
+
+
 @dataclass(frozen=True)
 class _Moment:
     """A step's middle. `whole` and `half` are the moves to its end, from its start and middle."""
 
-    labels: int
-    layout: StateLayout
-    late: float
-    extension: Floats
-    mixes: list[Floats]
-    shares: Floats
-    whole: tuple[Floats, Floats]
-    half: tuple[Floats, Floats]
+    cell: int
+    late: np.float32
+    extension: Singles
+    come: Singles
+    shares: Singles
+    whole: list[Singles]
+    half: list[Singles]
     leans: Leans
 
 
 class WinEstimate:
-    """For one grid. A table has an axis for the reds' ranks, and one for each red's label."""
+    """For one grid. A table has an axis for the `rows`, and one for each red's label."""
 
     def __init__(
         self,
         n: float,
-        reds: int,
-        target: int,
+        rows: list[Row],
+        best: int,
         knots: Floats,
         steps: Ints,
         check: Callable[[], None],
     ) -> None:
-        self._reds, self._best, self._check = reds, reds + target, check
-        stream = EndlessStream(self._best) if n == math.inf else FiniteStream(self._best, int(n))
-        masses = label_masses(knots)
-        self._green = reduce(np.multiply.outer, [masses] * reds)
-        layouts = [StateLayout(reds, self._best, cell + 2) for cell in range(len(steps))]
+        self._rows, self._best, self._check = rows, best, check
+        stream = EndlessStream(best) if n == math.inf else FiniteStream(best, int(n))
+        self._green = reduce(np.multiply.outer, [label_masses(knots)] * len(rows[0].ranks))
         cells = np.repeat(np.arange(len(steps)), steps).tolist()
-        # Even in the root of time: early on, contenders come fast.
-        times = (
-            np.interp(np.arange(len(cells) + 1), np.append(0, np.cumsum(steps)), knots**0.5) ** 2
-        )
+        ticks = np.interp(np.arange(len(cells) + 1), np.append(0, np.cumsum(steps)), clock(knots))
+        times = np.minimum(_CLOCK_SHIFT * ((1 + 1 / _CLOCK_SHIFT) ** ticks - 1), 1)
         middles = (times[1:] + times[:-1]) / 2
+        self._layouts: list[StateLayout] = []
         self._moments = []
         for step, (cell, (start, end)) in enumerate(zip(cells, pairwise(times), strict=True)):
             check()
-            middle, labels = middles[step], cell + 2
+            if cell == len(self._layouts):
+                self._layouts.append(StateLayout(rows, best, cell + 2))
+            middle, following = middles[step], middles[min(step + 1, len(cells) - 1)]
             late = (middle - knots[cell]) / (knots[cell + 1] - knots[cell])
             come = stream.come(middle)
             moment = _Moment(
-                labels,
-                layouts[cell],
-                late,
-                _extension(knots, cell, late),
-                [np.tensordot(come, ways(reds, target, old), 1) for old in range(reds + 1)],
-                stream.shares(middle),
-                stream.moves(start, end, middle),
-                stream.moves(middle, end, middles[min(step + 1, len(cells) - 1)]),
-                np.empty((len(come), self._best, labels ** (self._best - 1)), np.float32),
+                cell,
+                np.float32(late),
+                _single(_extension(knots, cell, late)),
+                _single(come.T[1:]),
+                _single(stream.shares(middle).T),
+                [_single(move) for move in stream.moves(start, end, middle)],
+                [_single(move) for move in stream.moves(middle, end, following)],
+                np.empty((best, len(self._layouts[cell].states), len(come)), np.int16),
             )
             self._moments.append(moment)
+        self._kept = [later.find(earlier.states) for earlier, later in pairwise(self._layouts)]
+        self._first = _single(self._layouts[0].at_first())
 
     def __call__(self, table: Floats, softness: float) -> tuple[float, Floats]:
-        value = self._backward(table / self._green, softness)
-        return value, self._forward(softness) / self._green
+        likelihoods = _single(self._in_any_order(table) / self._green)
+        value = self._backward(likelihoods, np.float32(softness))
+        return value, self._in_any_order(self._forward(np.float32(softness))) / self._green
 
-    def _backward(self, likelihoods: Floats, softness: float) -> float:
+    def _in_any_order(self, table: Floats) -> Floats:
+        return np.stack(
+            [row.in_any_order(part) for row, part in zip(self._rows, table, strict=True)]
+        )
+
+    def _backward(self, likelihoods: Singles, softness: np.float32) -> float:
         last = self._moments[-1]
-        labels = last.labels
-        worth, decided = (np.zeros((m.shape[1], labels ** (self._best - 1))) for m in last.half)
-        for moment in reversed(self._moments):
+        cell, states = last.cell, len(self._layouts[-1].states)
+        worth, decided = (np.zeros((states, move.shape[1]), np.float32) for move in last.half)
+        for at in reversed(self._moments):
             self._check()
-            if moment.labels != labels:
-                worth, decided = (self._resized(x, labels, labels - 1) for x in (worth, decided))
-                labels -= 1
-            at = moment.layout
-            passing = _moved(moment.half[0], worth) + _moved(moment.half[1], decided)
-            gains = self._gains(moment, likelihoods)
-            fixed = at.plain, at.varying, at.pushed, moment.late, moment.shares, softness
-            decided = decide(gains, passing, *fixed, moment.leans)
-            worth = _moved(moment.whole[0], worth) + _moved(moment.whole[1], decided)
-        return float(worth[0, 0])
+            if at.cell < cell:
+                cell = at.cell
+                worth, decided = worth[self._kept[cell]], decided[self._kept[cell]]
+            layout = self._layouts[cell]
+            passing = _moved(worth, at.half[0].T) + _moved(decided, at.half[1].T)
+            gains = layout.gains @ along_labels(at.extension, likelihoods).ravel()
+            fixed = layout.tree, at.late, at.come, at.shares, softness, at.leans
+            decided = decide(gains.reshape(-1, self._best), passing, *fixed)
+            worth = _moved(worth, at.whole[0].T) + _moved(decided, at.whole[1].T)
+        return float(self._first @ worth[:, 0].astype(float))
 
-    def _forward(self, softness: float) -> Floats:
+    def _forward(self, softness: np.float32) -> Floats:
         """The derivative of `_backward`, by the chain rule."""
-        labels, gradient = 2, np.zeros(())
-        by_worth = np.eye(1, labels ** (self._best - 1))
-        by_decided = np.zeros((len(self._moments[0].shares), by_worth.shape[1]))
-        for moment in self._moments:
+        cell, gradient = 0, np.zeros(())
+        by_worth = self._first[:, None]
+        by_decided = np.zeros((len(by_worth), self._moments[0].come.shape[1]), np.float32)
+        for at in self._moments:
             self._check()
-            if moment.labels != labels:
-                pair = by_worth, by_decided
-                by_worth, by_decided = (self._resized(x, labels, labels + 1) for x in pair)
-                labels += 1
-            at = moment.layout
-            by_decided += _moved(moment.whole[1].T, by_worth)
-            by_gains = np.zeros((len(moment.shares), self._best, at.size))
-            fixed = at.plain, at.varying, at.pushed, moment.late, moment.shares, softness
-            by_passing = spread(by_decided, *fixed, moment.leans, by_gains)
-            gradient = gradient + self._by_table(moment, by_gains)
-            by_worth = _moved(moment.whole[0].T, by_worth) + _moved(moment.half[0].T, by_passing)
-            by_decided = _moved(moment.half[1].T, by_passing)
+            layout = self._layouts[at.cell]
+            if at.cell > cell:
+                pair, cell = (by_worth, by_decided), at.cell
+                by_worth, by_decided = (
+                    np.zeros((len(layout.states), x.shape[1]), x.dtype) for x in pair
+                )
+                by_worth[self._kept[cell - 1]], by_decided[self._kept[cell - 1]] = pair
+            by_decided += _moved(by_worth, at.whole[1])
+            by_gains = np.zeros(layout.gains.shape[0], np.float32)
+            fixed = layout.tree, at.late, at.come, at.shares, softness, at.leans
+            by_passing = spread(by_decided, *fixed, by_gains.reshape(-1, self._best))
+            extended = (layout.by_gains @ by_gains).reshape(-1, *(cell + 4,) * self._green.ndim)
+            gradient = gradient + along_labels(at.extension.T, extended)
+            by_worth = _moved(by_worth, at.whole[0]) + _moved(by_passing, at.half[0])
+            by_decided = _moved(by_passing, at.half[1])
         return gradient
 
-    def _gains(self, moment: _Moment, likelihoods: Floats) -> Floats:
-        extended = along_labels(moment.extension, likelihoods).ravel()
-        parts = [
-            (mix.reshape(-1, len(entries)) @ extended[entries]).reshape(*mix.shape[:2], -1)
-            for mix, entries in zip(moment.mixes, moment.layout.sources, strict=True)
-        ]
-        return np.concatenate(parts, axis=2)
 
-    def _by_table(self, moment: _Moment, by_gains: Floats) -> Floats:
-        sources, start = moment.layout.sources, 0
-        extended = np.zeros((len(sources[-1]),) + (moment.labels + 2,) * self._reds)
-        for mix, entries in zip(moment.mixes, sources, strict=True):
-            end = start + mix.shape[2] * entries.shape[1]
-            part = by_gains[:, :, start:end].reshape(-1, entries.shape[1])
-            extended.ravel()[entries] = mix.reshape(-1, len(entries)).T @ part
-            start = end
-        return along_labels(moment.extension.T, extended)
-
-    def _resized(self, states: Floats, labels: int, wanted: int) -> Floats:
-        axes = self._best - 1
-        shared = (slice(None),) + (slice(min(labels, wanted)),) * axes
-        resized = np.zeros((len(states),) + (wanted,) * axes)
-        resized[shared] = states.reshape((-1,) + (labels,) * axes)[shared]
-        return resized.reshape(len(states), -1)
-
-
-def along_labels(matrix: Floats, table: Floats) -> Floats:
+def along_labels(matrix: _Table, table: _Table) -> _Table:
     """The matrix, applied to each axis but the first."""
     choices, reds = len(table), table.ndim - 1
     wanted, given = matrix.shape
@@ -251,5 +250,10 @@ def _extension(knots: Floats, cell: int, late: float) -> Floats:
     return rows
 
 
-def _moved(chances: Floats, states: Floats) -> Floats:
-    return chances * states if chances.size == 1 else chances @ states
+def _single(numbers: Floats) -> Singles:
+    """Tiny ones become 0, since arithmetic that underflows is slow."""
+    return np.ascontiguousarray(np.where(numbers > 1e-10, numbers, 0), np.float32)
+
+
+def _moved(states: Singles, chances: Singles) -> Singles:
+    return states * chances if chances.size == 1 else states @ chances

@@ -1,8 +1,8 @@
-"""The decisions at one moment, for every count and all labels, and their derivatives.
+"""The decisions at one moment, for every state and count, and their derivatives.
 
-A state is a row, which stands for the labels of the best K − 2 so far, and a last label. The gain
-of a rank is a sum of small tables. `plain[row]` says where the row's entry lies in each table that
-ignores the last label, and `varying[row]` where its entries start in each of the others.
+A state has a *digit* for each of the best K − 1 so far: twice its label, plus 1 if it came before
+the one just above it. The states' beginnings make a tree. If a of the best K overall have come, a
+new arrival's gain depends on the first a − 1 digits alone, so a gain is a sum along a path of it.
 
 The larger of a gain G and a worth C is rounded off where |G − C| < b, with b = μ(G + C):
 
@@ -11,198 +11,212 @@ The larger of a gain G and a worth C is rounded off where |G − C| < b, with b 
 That is convex, and scales with G and C. The *lean* x, cut off at −1 and 1, gives both derivatives.
 """
 
-from functools import cache
-from itertools import combinations, product
+import math
+from collections.abc import Iterator
+from itertools import combinations, permutations, product
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import coo_array
 
 from ...discretize.arrays import Floats, Ints
+from ...discretize.few_reds.adversary import Row
 from ...support.compiled import kernel
 
-Places = NDArray[np.uint32]
-Leans = NDArray[np.float32]
+Singles = NDArray[np.float32]
+Leans = NDArray[np.int16]
+Tree = tuple[Ints, Ints, Ints]
+"""For each *stem*, the first K − 2 digits of a state: its path, its first state, and `pushed`."""
 
-_OLD, _NEW, _UNSEEN = "old", "new", "unseen"
+_FULL_LEAN = 2**14
+_NEW, _UNSEEN = -2, -1
 
 
 @kernel
 def decide(
-    gains: Floats,
-    passing: Floats,
-    plain: Places,
-    varying: Places,
-    pushed: Places,
-    late: float,
-    shares: Floats,
-    softness: float,
+    gains: Singles,
+    passing: Singles,
+    tree: Tree,
+    late: np.float32,
+    come: Singles,
+    shares: Singles,
+    softness: np.float32,
     leans: Leans,
-) -> Floats:
-    """[count, state]: the worth of an arrival among the best K so far, before it is decided on.
+) -> Singles:
+    """[state, count]: the worth of an arrival among the best K so far, before it is decided on.
 
-    `passing[count, pushed[rank, row, side]]` is the worth of passing it, if it gets the earlier or
-    the later label; `late` is the chance of the later one. `shares[count, rank]` is the chance of
-    each rank. The leans are written to `leans[count, rank, state]`.
+    `gains` is [node, rank], and `come` is [a − 1, count]. `passing[pushed[stem, rank, side]]` is
+    the worth of passing it, if it gets the earlier or the later label; `late` is the chance of the
+    later one. `shares[rank, count]` is the chance of each rank. The leans are written to `leans`.
     """
-    counts, ranks, _ = gains.shape
-    labels = np.uint64(passing.shape[1] // len(plain))
+    paths, firsts, pushed = tree
+    ranks, counts = shares.shape
+    one, half, leaves = np.float32(1), np.float32(0.5), len(gains) - len(passing)
     worths = np.zeros_like(passing)
-    gain, kept = np.empty(labels), np.empty(labels)
-    for count in range(counts):
-        after, worth = passing[count], worths[count]
+    common, kept = np.empty(counts, np.float32), np.empty(counts, np.float32)
+    for stem in range(len(paths)):
         for rank in range(ranks):
-            tables, lean, share = gains[count, rank], leans[count, rank], shares[count, rank]
-            for row in range(len(plain)):
-                first = np.uint64(row) * labels
-                common = 0.0
-                for table in range(plain.shape[1]):
-                    common += tables[plain[row, table]]
-                if rank < ranks - 1:
-                    worth_of_passing = (1 - late) * after[pushed[rank, row, 0]]
-                    worth_of_passing += late * after[pushed[rank, row, 1]]
-                    for last in range(labels):
-                        gain[last], kept[last] = common, worth_of_passing
-                else:
-                    for last in range(labels):
-                        gain[last], kept[last] = common, after[first + last]
-                for table in range(varying.shape[1]):
-                    start = varying[row, table]
-                    for last in range(labels):
-                        gain[last] += tables[start + last]
-                for last in range(labels):
-                    both, lead = gain[last] + kept[last], gain[last] - kept[last]
-                    band = softness * both + 1e-30
-                    x = min(1.0, max(-1.0, lead / band))
-                    lean[first + last] = x
-                    worth[first + last] += share * (both + x * lead + band * (1 - x * x) / 2) / 2
+            for count in range(counts):
+                common[count] = 0
+            for depth in range(rank, ranks - 1):
+                part = gains[paths[stem, depth], rank]
+                for count in range(counts):
+                    common[count] += part * come[depth, count]
+            if rank < ranks - 1:
+                earlier, later = pushed[stem, rank, 0], pushed[stem, rank, 1]
+                for count in range(counts):
+                    kept[count] = (one - late) * passing[earlier, count]
+                    kept[count] += late * passing[later, count]
+            for state in range(firsts[stem], firsts[stem + 1]):
+                part = gains[leaves + state, rank]
+                for count in range(counts):
+                    gain = common[count] + part * come[ranks - 1, count]
+                    worth = kept[count] if rank < ranks - 1 else passing[state, count]
+                    both, lead = gain + worth, gain - worth
+                    band = softness * both + np.float32(1e-20)
+                    x = min(one, max(-one, lead / band))
+                    leans[rank, state, count] = np.int32(x * np.float32(_FULL_LEAN))
+                    larger = half * (both + x * lead + half * band * (one - x * x))
+                    worths[state, count] += shares[rank, count] * larger
     return worths
 
 
 @kernel
 def spread(
-    reached: Floats,
-    plain: Places,
-    varying: Places,
-    pushed: Places,
-    late: float,
-    shares: Floats,
-    softness: float,
+    reached: Singles,
+    tree: Tree,
+    late: np.float32,
+    come: Singles,
+    shares: Singles,
+    softness: np.float32,
     leans: Leans,
-    by_gains: Floats,
-) -> Floats:
+    by_gains: Singles,
+) -> Singles:
     """Carry a derivative by the result of `decide` back to `passing`, and add to `by_gains`."""
-    counts, ranks, _ = by_gains.shape
-    labels = np.uint64(reached.shape[1] // len(plain))
+    paths, firsts, pushed = tree
+    ranks, counts = shares.shape
+    one, half, leaves = np.float32(1), np.float32(0.5), len(by_gains) - len(reached)
     by_passing = np.zeros_like(reached)
-    taken, passed = np.empty(labels), np.empty(labels)
-    for count in range(counts):
-        after, reach = by_passing[count], reached[count]
+    taken, passed = np.empty(counts, np.float32), np.empty(counts, np.float32)
+    for stem in range(len(paths)):
         for rank in range(ranks):
-            tables, lean, share = by_gains[count, rank], leans[count, rank], shares[count, rank]
-            for row in range(len(plain)):
-                first = np.uint64(row) * labels
-                all_taken = all_passed = 0.0
-                for last in range(labels):
-                    x, half = lean[first + last], reach[first + last] * share / 2
-                    even = 1 + softness * (1 - x * x) / 2
-                    taken[last], passed[last] = half * (even + x), half * (even - x)
-                    all_taken += half * (even + x)
-                    all_passed += half * (even - x)
-                if rank < ranks - 1:
-                    after[pushed[rank, row, 0]] += (1 - late) * all_passed
-                    after[pushed[rank, row, 1]] += late * all_passed
-                else:
-                    for last in range(labels):
-                        after[first + last] += passed[last]
-                if all_taken > 0:
-                    for table in range(plain.shape[1]):
-                        tables[plain[row, table]] += all_taken
-                    for table in range(varying.shape[1]):
-                        start = varying[row, table]
-                        for last in range(labels):
-                            tables[start + last] += taken[last]
+            for count in range(counts):
+                taken[count] = passed[count] = 0
+            for state in range(firsts[stem], firsts[stem + 1]):
+                part = np.float32(0)
+                for count in range(counts):
+                    x = np.float32(leans[rank, state, count]) * np.float32(1 / _FULL_LEAN)
+                    weight = half * reached[state, count] * shares[rank, count]
+                    even = one + half * softness * (one - x * x)
+                    taken[count] += weight * (even + x)
+                    part += weight * (even + x) * come[ranks - 1, count]
+                    if rank < ranks - 1:
+                        passed[count] += weight * (even - x)
+                    else:
+                        by_passing[state, count] += weight * (even - x)
+                by_gains[leaves + state, rank] = part
+            for depth in range(rank, ranks - 1):
+                part = np.float32(0)
+                for count in range(counts):
+                    part += taken[count] * come[depth, count]
+                by_gains[paths[stem, depth], rank] += part
+            if rank < ranks - 1:
+                for side in range(2):
+                    state, weight = pushed[stem, rank, side], late if side else one - late
+                    for count in range(counts):
+                        by_passing[state, count] += weight * passed[count]
     return by_passing
 
 
 class StateLayout:
-    """The kernels' index arrays, while the first `labels` labels are in use.
+    """The states and their gains, while the first `labels` labels are in use.
 
     The *extended* table is Y with two more places on each red's axis: Y's mean over the label of a
-    red that comes just now, and over that of a red still to come. A *source* is a choice of the
-    reds' ranks and of a role for each red: old, new or unseen. It is a slice of the extended table,
-    with an axis for each old red: `sources[r]` is [source, the labels of its r old reds]. The gain
-    of a rank is a sum of tables, one for each set of places among the old best K − 1 so far, and
-    each of those is a sum of sources. With one red and target 1, those with no old red are:
+    red that comes just now, and over that of a red still to come. Labels two apart leave only one
+    order, so three labels in two places make 16 states, and not 18:
 
-    >>> _sources(1, 2, 0)
-    [((0,), ('new',)), ((0,), ('unseen',)), ((1,), ('new',)), ((1,), ('unseen',))]
+    >>> len(StateLayout([Row((2, 3), rising=2)], best=3, labels=3).states)
+    16
+
+    Attributes:
+        states: [state, place]: the digits, in lexicographic order.
+        gains: The matrix that takes the extended table to [node, rank].
     """
 
-    def __init__(self, reds: int, best: int, labels: int) -> None:
-        rows = np.indices((labels,) * (best - 2)).reshape(best - 2, labels ** (best - 2))
-        states = np.vstack([rows, np.zeros(rows.shape[1], np.int64)])
-        plain: list[Ints] = []
-        varying: list[Ints] = []
-        self.size = 0
-        for old in range(reds + 1):
-            for places in combinations(range(best - 1), old):
-                starts = self.size + _flat(states[list(places)], labels)
-                (varying if best - 2 in places else plain).append(starts)
-                self.size += labels**old
-        self.plain, self.varying = _by_row(plain), _by_row(varying)
-        pushed = [
-            _by_row(
-                [_flat(np.insert(rows, rank, labels - back, axis=0), labels) for back in (2, 1)]
-            )
-            for rank in range(best - 1)
-        ]
-        self.pushed = np.stack(pushed)
-        self.sources = [_source_entries(reds, best, old, labels) for old in range(reds + 1)]
+    def __init__(self, rows: list[Row], best: int, labels: int) -> None:
+        self._has_order = has_order = any(row.rising for row in rows)
+        levels = [np.zeros((1, 0), np.int64)]
+        for _ in range(best - 1):
+            levels.append(_longer(levels[-1], labels, has_order))
+        stems, self.states = levels[-2:]
+        self._base = 2 * labels
+        starts = np.cumsum([0, *map(len, levels)])
+        paths = [starts[k] + self._find(stems[:, :k], levels[k]) for k in range(best - 1)]
+        firsts = np.searchsorted(self._find(self.states[:, :-1], stems), np.arange(len(stems) + 1))
+        pushed = np.empty((len(stems), best - 1, 2), np.int64)
+        for rank, side in product(range(best - 1), range(2)):
+            after = np.insert(stems, rank, 2 * (labels - 2 + side), axis=1)
+            after[:, rank + 1 : rank + 2] |= has_order
+            pushed[:, rank, side] = self.find(after)
+        self.tree: Tree = np.stack(paths, axis=1), firsts, pushed
+        shape = (len(rows),) + (labels + 2,) * len(rows[0].ranks)
+        terms = []
+        for number, row in enumerate(rows):
+            for size, rank, places, ordered, weight in _ways(row, best):
+                level = levels[size - 1]
+                nodes = np.flatnonzero((level[:, size - 1 - ordered :] & 1).all(axis=1))
+                entries = np.full(len(nodes), number)
+                for place in places:
+                    label = level[nodes, place] >> 1 if place >= 0 else labels + 2 + place
+                    entries = entries * (labels + 2) + label
+                weights = np.full(len(nodes), weight, np.float32)
+                terms.append((weights, (starts[size - 1] + nodes) * best + rank, entries))
+        weights, *at = map(np.concatenate, zip(*terms, strict=True))
+        sizes = starts[-1] * best, math.prod(shape)
+        self.gains = coo_array((weights, tuple(each.astype(np.int32) for each in at)), sizes)
+        self.by_gains = self.gains.T
+
+    def at_first(self) -> Floats:
+        """The law of the state at the start, when all labels are 0 and the order is uniform."""
+        times = np.array(list(permutations(range(self.states.shape[1]))))
+        found = self.find((np.diff(times, prepend=-1) < 0) * int(self._has_order))
+        return np.bincount(found, minlength=len(self.states)) / len(times)
+
+    def find(self, states: Ints) -> Ints:
+        return self._find(states, self.states)
+
+    def _find(self, some: Ints, among: Ints) -> Ints:
+        powers = self._base ** np.arange(some.shape[1])[::-1]
+        return np.searchsorted(among @ powers, some @ powers)
 
 
-@cache
-def ways(reds: int, target: int, old: int) -> Floats:
-    """[a, rank, places, source]: in how many ways a of the best have come, such that the new
-    arrival of that rank is big, and the source's old reds are in those places."""
-    best = reds + target
-    sources, sets = _sources(reds, best, old), list(combinations(range(best - 1), old))
-    found = np.zeros((best + 1, best, len(sets), len(sources)))
-    for ranks, size in product(combinations(range(best), reds), range(1, best + 1)):
-        last_big = max(set(range(best)) - set(ranks))
-        for come, rank in product(combinations(range(best), size), range(size)):
-            earlier = come[:rank] + come[rank + 1 :]
-            places = tuple(earlier.index(red) for red in ranks if red in earlier)
-            if come[rank] <= last_big and len(places) == old:
-                roles = [_OLD if r in earlier else _NEW if r in come else _UNSEEN for r in ranks]
-                found[size, rank, sets.index(places), sources.index((ranks, tuple(roles)))] += 1
-    return found
+def _longer(level: Ints, labels: int, has_order: bool) -> Ints:
+    """Each with every digit that can follow it."""
+    label, is_earlier = np.divmod(np.arange(2 * labels), 2)
+    is_possible = np.broadcast_to(is_earlier == 0, (len(level), 2 * labels))
+    if has_order and level.size:
+        later_by = label - level[:, -1:] // 2
+        is_possible = np.where(is_earlier, later_by <= 1, later_by >= -1)
+    shorter, digits = np.nonzero(is_possible)
+    return np.column_stack([level[shorter], digits])
 
 
-def _sources(reds: int, best: int, old: int) -> list[tuple[tuple[int, ...], tuple[str, ...]]]:
-    return [
-        (ranks, roles)
-        for ranks in combinations(range(best), reds)
-        for roles in product((_OLD, _NEW, _UNSEEN), repeat=reds)
-        if roles.count(_OLD) == old and roles.count(_NEW) <= 1
-    ]
+def _ways(row: Row, best: int) -> Iterator[tuple[int, int, list[int], int, float]]:
+    """Each set of the best K that can have come, with a big one of them as the new arrival.
 
-
-def _source_entries(reds: int, best: int, old: int, labels: int) -> Ints:
-    choices = list(combinations(range(best), reds))
-    shape = (len(choices),) + (labels + 2,) * reds
-    entries = np.arange(np.prod(shape)).reshape(shape)
-    part: dict[str, slice | int] = {_OLD: slice(labels), _NEW: labels, _UNSEEN: labels + 1}
-    return np.stack(
-        [
-            entries[choices.index(ranks)][tuple(part[role] for role in roles)].ravel()
-            for ranks, roles in _sources(reds, best, old)
-        ]
-    )
-
-
-def _flat(digits: Ints, base: int) -> Ints:
-    return base ** np.arange(len(digits))[::-1] @ digits
-
-
-def _by_row(columns: list[Ints]) -> Places:
-    return np.stack(columns, axis=1).astype(np.uint32)
+    It gives their number, the new one's rank so far, each red's place among the others, how many
+    of the last places must have come before the one above, and the chance that the rest rise.
+    """
+    overall = range(1, best + 1)
+    last_big, rising = max(set(overall) - set(row.ranks)), overall[best - row.rising :]
+    for size in overall:
+        for come, rank in product(combinations(overall, size), range(size)):
+            seen = [red for red in rising if red in come]
+            if come[rank] <= last_big and seen == list(rising[len(rising) - len(seen) :]):
+                old = come[:rank] + come[rank + 1 :]
+                places = [
+                    old.index(red) if red in old else _NEW if red in come else _UNSEEN
+                    for red in row.ranks
+                ]
+                weight = 1 / math.factorial(len(rising) - len(seen))
+                yield size, rank, places, max(len(seen) - 1, 0), weight

@@ -19,26 +19,29 @@ from ...discretize.arrays import Floats, Ints
 from ...discretize.few_reds.adversary import (
     MOST_PROVED_N,
     LabelledAdversary,
+    Row,
     check_reds,
     label_masses,
     like_greens,
+    no_reds_row,
+    table_rows,
     uniform_weights,
 )
+from ...proof.few_reds import upper_size
 from ...support.errors import InputError
 from ...support.threads import one_blas_thread
-from .adversary_estimate import WinEstimate, along_labels
+from .adversary_estimate import WinEstimate, along_labels, clock
 
-_BUDGETS = [2**stage / 8 for stage in range(11)]
-_CELLS = (*range(3, 24), *range(24, 60, 2), *range(60, 121, 10))
+_BUDGETS = [2**stage / 8 for stage in range(12)]
+_CELLS = (*range(2, 24), *range(24, 60, 2), *range(60, 121, 10))
 _FEWEST_STEPS, _MOST_STEPS = 40, 40_000
 _SHORT, _LONGEST_SEARCH = 15, 300
 """A short stream needs an adversary of its own, and a long one does well with the endless one's."""
 _LEAST_PROGRESS = 0.9
 """A stage is left out unless it should leave at most this share of the last one's excess."""
 
-# For each number of reds. Reds that come close together need more steps to tell them apart.
-_BLUR = (0, 0.35, 0.7, 0.9)
-_SEARCH_STEPS_PER_CELL = (0, 3, 5, 9)
+_BLUR = (0, 0.35, 0.55, 0.65, 0.8)
+"""For each number of reds: what the labels cost, times about the square of the number of cells."""
 
 _ROUNDS = (8, 0.25), (3, 0.3), (1, 0.45)
 """A stage's rounds: the softness, as a multiple of its last, and the share of its calls."""
@@ -76,16 +79,29 @@ class SearchStage:
         return np.asarray(np.array(self.knots) / self.knots[-1])
 
     @property
+    def rows(self) -> list[Row]:
+        """Those that are searched. Past two reds, it keeps to those that get nearly all the weight.
+
+        In them the big reds are the best elements of all, and the small ones rise. The row of no
+        reds is there too.
+        """
+        rows = table_rows(self.reds, self.best - self.reds)
+        if self.reds < 3:
+            return rows
+        last = {row.ranks: row for row in rows}
+        best = tuple(range(1, self.best + 1))
+        kept = [best[:big] + best[self.best - self.reds + big :] for big in range(self.reds + 1)]
+        return [*(last[ranks] for ranks in kept), Row(kept[0])]
+
+    @property
     def steps(self) -> tuple[int, ...]:
-        """For the proof, all of about one length."""
-        return tuple(np.ceil(np.diff(self.times) * self.proof_steps).astype(int).tolist())
+        """For the proof, which should lose about 1/`proof_steps` by them."""
+        return tuple(np.ceil(self._step_shares * self.proof_steps).astype(int).tolist())
 
     @property
     def search_steps(self) -> Ints:
-        per_cell = _SEARCH_STEPS_PER_CELL[self.reds]
-        in_all = 80 if _SHORT < self.search_n < math.inf else min(80, 10 * self.cells)
-        by_time = np.ceil(np.diff(self.times**0.5) * in_all)
-        return np.maximum(per_cell, by_time).astype(np.int64)
+        in_all = max(30, min(80, 7 * self.cells))
+        return np.maximum(3, np.ceil(np.diff(clock(self.times)) * in_all)).astype(np.int64)
 
     @property
     def softness(self) -> float:
@@ -98,28 +114,49 @@ class SearchStage:
         n = self.proved_n
         by_length = (0.08 + 0.06 * self.reds) / math.sqrt(n) + 0.8 / n
         misfit = 0 if self.search_n == n else 0.25 * self.reds / n
-        return self._blur + 0.7 / self.proof_steps + by_length + misfit
+        return self._blur + 1 / self.proof_steps + by_length + misfit
 
     @property
     def search_cost(self) -> float:
-        counts, steps = self._counts(self.search_n, 2.9), self.search_steps
-        per_step = 8e-5 + counts * self._states * (12e-9 * self.best + 2e-10 * counts)
+        counts, steps = self._counts(self.search_n, 2.4), self.search_steps
+        states = self._states(1 + 2.7 / np.arange(2.0, self.cells + 2))
+        per_step = 2e-4 + self.best * states * (35e-9 + 3e-9 * counts + 5e-11 * counts**2)
         return float(self.calls * steps @ per_step) if self.reds else 0
 
     @property
     def proof_step_cost(self) -> float:
+        return float(self._step_shares @ self._step_costs)
+
+    @property
+    def is_provable(self) -> bool:
+        states, work = upper_size.sizes(self.proved_n, self.best, self.rows, self.steps)
+        return states <= upper_size.MOST_STATES and work <= upper_size.MOST_WORK
+
+    @property
+    def _step_shares(self) -> Floats:
+        """A step loses about the square of its length, times a rate which is small early on.
+
+        These shares of the steps lose least for their cost.
+        """
+        widths = np.diff(self.times)
+        rates = np.minimum(1.3, 6 * (self.times[1:] - widths / 2 + 5 / self.proved_n + 0.02) ** 2)
+        per_time = np.sqrt(rates / self._step_costs)
+        return np.asarray(widths * per_time * (widths @ (rates / per_time)))
+
+    @property
+    def _step_costs(self) -> Floats:
         counts = self._counts(self.proved_n, 4.8)
-        states = float(np.diff(self.times) @ self._states) if self.reds else 1
-        fixed = 7e-6 * 2**self.best * (2 + 1.5 * self.reds) + 3e-4 * (counts > 1)
-        return float(fixed + 4e-8 * counts**2 + 1e-8 * self.best * counts * states)
+        fixed = 1.2e-5 * 2**self.best * (2 + 1.5 * self.reds) + 3e-4 * (counts > 1)
+        return fixed + 4e-8 * counts**2 + 6e-9 * self.best * counts * self._states(2.0)
 
     @property
     def _blur(self) -> float:
         return _BLUR[self.reds] / (self.cells**2 + 10)
 
-    @property
-    def _states(self) -> Floats:
-        return np.arange(2.0, self.cells + 2) ** (self.best - 1)
+    def _states(self, orders: Floats | float) -> Floats:
+        """In each cell, if two neighbours can have come in so many orders on average."""
+        labels = np.arange(2.0, self.cells + 2) ** ((self.best - 1) * (self.reds > 0))
+        return np.asarray(labels * orders ** ((self.best - 2) * (self.reds > 1)))
 
     def _counts(self, n: float, deviations: float) -> float:
         return 1 if n == math.inf else min(n + 1, deviations * math.sqrt(n) + self.best)
@@ -131,8 +168,9 @@ def search_stages(n: float, reds: int, target: int) -> list[SearchStage]:
     longest = n if n == math.inf else min(n, MOST_PROVED_N)
     least = SearchStage(reds, reds + target, 10**9, 0, longest, longest, 10**9).excess
     for number, budget in enumerate(_BUDGETS):
-        fitting = _fitting(n, reds, reds + target, 40 + 30 * number, budget)
-        stage = min(fitting, key=lambda each: each.excess, default=None)
+        fitting = _fitting(n, reds, reds + target, 40 + (30 if reds < 2 else 8) * number, budget)
+        ranked = sorted(fitting, key=lambda each: each.excess)
+        stage = next((each for each in ranked if each.is_provable), None)
         if stage and (
             not stages or stage.excess - least < _LEAST_PROGRESS * (stages[-1].excess - least)
         ):
@@ -176,7 +214,8 @@ def improving_adversaries(
         raise InputError("the chance of no reds must be from 0 to 1")
     check_reds(reds, target)
     greens = like_greens(n, reds, target)
-    yield replace(greens, table=_weights(greens.chances, greens.knots, floor)) if floor else greens
+    rows = _weights(greens.chances, greens.rows, greens.knots, target, floor)
+    yield replace(greens, table=rows) if floor else greens
     stages, last = search_stages(n, reds, target), start or greens
     for stage in _remaining(stages, n, floor, start) if start else stages:
         check()
@@ -184,7 +223,7 @@ def improving_adversaries(
             table = _carried_over(last, stage, float(floor))
             if reds and floor < 1:
                 table = _improved(table, stage, float(floor), check)
-        rows = _weights(table, stage.knots, floor)
+        rows = _weights(table, stage.rows, stage.knots, target, floor)
         last = LabelledAdversary(n, reds, target, stage.proved_n, stage.knots, stage.steps, rows)
         yield last
 
@@ -206,17 +245,20 @@ def _remaining(
 
 
 def _weights(
-    table: Floats, knots: tuple[int, ...], floor: float | Fraction
+    table: Floats, rows: list[Row], knots: tuple[int, ...], target: int, floor: float | Fraction
 ) -> tuple[tuple[int, ...], ...]:
     """No reds with the chance `floor`, and otherwise the table. Rounding favours the floor."""
-    uniform = uniform_weights(knots, table.ndim - 1)
+    reds = table.ndim - 1
+    uniform = uniform_weights(knots, reds)
     unit = math.ceil(_TOTAL_WEIGHT / sum(uniform))
     share = Fraction(floor) * unit
     no_reds = [-(-each * share.numerator // share.denominator) for each in uniform]
     left = unit * sum(uniform) - sum(no_reds) if floor else _TOTAL_WEIGHT
     weights = (table.reshape(len(table), -1) * (left / table.sum())).astype(np.int64)
-    weights[-1] += no_reds
-    return tuple(map(tuple, weights.tolist()))
+    weights[rows.index(no_reds_row(reds, target))] += no_reds
+    found = dict(zip(rows, map(tuple, weights.tolist()), strict=True))
+    listed = table_rows(reds, target) if any(row.rising for row in rows) else rows
+    return tuple(found.get(row, (0,) * len(uniform)) for row in listed)
 
 
 def _uniform(knots: Floats, reds: int) -> Floats:
@@ -228,8 +270,10 @@ def _carried_over(adversary: LabelledAdversary, stage: SearchStage, floor: float
     old, new, reds = adversary.knot_times, stage.times, adversary.reds
     if not reds:
         return np.ones(1)
-    table = adversary.chances.copy()
-    table[-1] = np.maximum(table[-1] - floor * _uniform(old, reds), 0)
+    by_row = dict(zip(adversary.rows, adversary.chances, strict=True))
+    no_reds = no_reds_row(reds, adversary.target)
+    by_row[no_reds] = np.maximum(by_row[no_reds] - floor * _uniform(old, reds), 0)
+    table = np.stack([by_row.get(row, by_row[Row(row.ranks)]) for row in stage.rows])
     hats = np.array([np.interp(new, old, unit) for unit in np.eye(len(old))]).T
     table = along_labels(hats * label_masses(new)[:, None] / label_masses(old), table)
     # The descent cannot raise a chance that is exactly 0.
@@ -238,10 +282,10 @@ def _carried_over(adversary: LabelledAdversary, stage: SearchStage, floor: float
 
 
 def _improved(table: Floats, stage: SearchStage, floor: float, check: Callable[[], None]) -> Floats:
-    reds, target = stage.reds, stage.best - stage.reds
-    estimate = WinEstimate(stage.search_n, reds, target, stage.times, stage.search_steps, check)
-    no_reds = np.zeros_like(table)
-    no_reds[-1] = floor / (1 - floor) * _uniform(stage.times, reds)
+    reds, rows, times = stage.reds, stage.rows, stage.times
+    estimate = WinEstimate(stage.search_n, rows, stage.best, times, stage.search_steps, check)
+    no_reds, at = np.zeros_like(table), rows.index(no_reds_row(reds, stage.best - reds))
+    no_reds[at] = floor / (1 - floor) * _uniform(times, reds)
 
     def win(table: Floats, softness: float) -> tuple[float, Floats]:
         return estimate(table + no_reds, softness)

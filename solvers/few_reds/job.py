@@ -33,7 +33,7 @@ _FINITE_GAPS, _ENDLESS_GAPS = (0.001, 0.015, 0.055, 0.125), (0.0005, 0.004, 0.03
 
 def most_reds(target: int) -> int:
     """It is negative if the target alone is too large."""
-    return min(MOST_REDS, MOST_BEST - target)
+    return min(3, MOST_REDS, MOST_BEST - target)
 
 
 def has_few_reds(game: Game) -> bool:

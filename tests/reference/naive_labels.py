@@ -1,12 +1,13 @@
 """The upper bound of a labelled adversary, straight from its definition, in fractions.
 
-Unlike the proof it keeps all K labels and every count, and its worths are given the count.
+Unlike the proof it keeps all K labels and every count, and its worths are given the count. If reds
+rise, it keeps the whole order of arrival of the best K so far, and sorts each draw of the times.
 """
 
 import math
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, pairwise, product
+from itertools import combinations, pairwise, permutations, product
 from math import comb, prod
 
 from hypothesis import strategies as st
@@ -26,6 +27,15 @@ def steps_and_weights(adversary):
     return times, weights
 
 
+def choices(reds, best):
+    """For each row of a full table: the reds' ranks from 0, and the ranks of those that rise."""
+    plain = list(combinations(range(best), reds))
+    small = {ranks: [r for r in ranks if set(range(r, best)) <= set(ranks)] for ranks in plain}
+    return [(ranks, []) for ranks in plain] + [
+        (ranks, small[ranks]) for ranks in plain if len(small[ranks]) > 1
+    ]
+
+
 def naive_upper(adversary):
     n, reds, best = adversary.proved_n, adversary.reds, adversary.reds + adversary.target
     times, weights = steps_and_weights(adversary)
@@ -36,30 +46,39 @@ def naive_upper(adversary):
     def mass(label, first):
         return sum(lengths[step] * weights[step][label] for step in range(first, len(lengths)))
 
+    draws = []  # The reds' ranks, those that rise, the label that each rank ends up with, a chance.
+    for (ranks, rising), row in zip(choices(reds, best), adversary.table, strict=False):
+        for given, weight in zip(product(labels, repeat=reds), row, strict=True):
+            for drawn_for in permutations(rising) if weight else ():
+                label = dict(zip(ranks, given, strict=True))
+                label |= {rank: label[other] for rank, other in zip(rising, drawn_for, strict=True)}
+                draws.append((ranks, rising, label, Fraction(weight, total)))
+    has_order = any(rising for _, rising, _, _ in draws)
+
     @cache
-    def gain(step, count, held, place):
+    def gain(step, count, held, turns, place):
         time, found = times[step], 0
         for size in range(place + 1, len(held) + 1):
             if n == math.inf:
                 chance = time**size * (1 - time) ** (best - size)
             else:
                 chance = Fraction(comb(n - best, count - size), comb(n, count))
-            for come, (ranks, row) in product(
-                combinations(range(best), size),
-                zip(combinations(range(best), reds), adversary.table, strict=True),
+            for come, (ranks, rising, label, weight) in product(
+                combinations(range(best), size), draws
             ):
                 greens = [rank for rank in range(best) if rank not in ranks]
                 if not chance or come[place] > greens[adversary.target - 1]:
                     continue
-                for given, weight in zip(product(labels, repeat=reds), row, strict=True):
-                    found += (chance * Fraction(weight, total)) * prod(
+                when = [turns[come.index(rank)] if rank in come else best for rank in rising]
+                if when == sorted(when, reverse=True):
+                    found += (chance * weight / math.factorial(when.count(best))) * prod(
                         (
                             held[come.index(rank)] == c
                             if rank in come
                             else mass(c, step) / (1 - time)
                         )
                         / mass(c, 0)
-                        for rank, c in zip(ranks, given, strict=True)
+                        for rank, c in label.items()
                     )
         return found
 
@@ -79,29 +98,32 @@ def naive_upper(adversary):
                 yield count + m, tuple(r for r in ranks if r < best), chance / comb(count + m, m)
 
     @cache
-    def choose(step, count, held, new):
+    def choose(step, count, held, turns, new, order):
+        turns = list(turns)
+        for place, turn in zip(new, order, strict=True):
+            turns.insert(place, best + turn)
+        turns = tuple(sorted(turns[:best]).index(turn) * has_order for turn in turns[:best])
         options = [0] * (len(new) + 1)
         for drawn in product([c for c in labels if weights[step][c]], repeat=len(new)):
             after = list(held)
             for place, label in zip(new, drawn, strict=True):
                 after.insert(place, label)
-            state = step + 1, count, tuple(after[:best])
+            state = step + 1, count, tuple(after[:best]), turns
             chance = prod(weights[step][label] for label in drawn)
             outcomes = [worth(*state), *(gain(*state, place) for place in new)]
             options = [a + chance * b for a, b in zip(options, outcomes, strict=True)]
         return max(options)
 
     @cache
-    def worth(step, count, held):
-        if step == len(lengths):
-            return 0
-        return sum(
-            chance * choose(step, later, held, new)
-            for later, new, chance in arrivals(step, count)
-            if chance
-        )
+    def worth(step, count, held, turns):
+        found = 0
+        for later, new, chance in arrivals(step, count) if step < len(lengths) else ():
+            orders = list(permutations(range(len(new)))) if has_order else [(0,) * len(new)]
+            for order in orders if chance else ():
+                found += chance * choose(step, later, held, turns, new, order) / len(orders)
+        return found
 
-    return worth(0, 0, ())
+    return worth(0, 0, (), ())
 
 
 @st.composite
@@ -114,7 +136,7 @@ def small_adversaries(draw, most_best=3):
     random = draw(st.randoms(use_true_random=True))
     rows = [
         [random.choice([0, 0, 1, 9]) for _ in range(len(knots) ** reds)]
-        for _ in range(comb(best, reds))
+        for _ in range(draw(st.sampled_from([len(choices(reds, best)), comb(best, reds)])))
     ]
     rows[-1][-1] += 1
     return LabelledAdversary(n, reds, best - reds, n, knots, steps, tuple(map(tuple, rows)))

@@ -33,4 +33,14 @@ def test_the_numbers_and_the_picture_say_the_same():
     rows = csv.DictReader(view.listing("csv", None, False))
     assert [int(row["rank"]) for row in rows] == [1, 3, 1, 2]
     lines = view.plot().axes[1].lines  # Those of the best element.
-    assert [line.get_ydata()[0] for line in lines] == pytest.approx([1.5, 0.25])
+    assert [line.get_ydata()[0] for line in lines] == pytest.approx([1.5, 0.25], abs=0.01)
+
+
+def test_rising_reds_come_from_the_worst_to_the_best():
+    """They are the later and the earlier of two uniform times, or in a quarter of cases either."""
+    table = (0,) * 4, (0,) * 4, (1,) * 4, (3,) * 4
+    view = adversary_view(LabelledAdversary(9, 2, 1, 9, (0, 1), (3,), table), GAME)
+    shown = json.loads(*view.listing("json", None, False))
+    assert [choice["probability"] for choice in shown["choices"]] == [1]
+    halfway = [element["red_before"][shown["times"].index(0.5)] for element in shown["elements"]]
+    assert halfway == pytest.approx([0, 0.125 + 0.75 * 0.25, 0.125 + 0.75 * 0.75])

@@ -1,6 +1,7 @@
 """A labelled adversary in words, as a table and as a picture."""
 
-from collections.abc import Iterator
+from collections import defaultdict
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from .real_times import QUARTILE_NAMES, QUARTILES, Choice, RealTimeView, RedTime
 
 _LEAST_DRAWN = 0.01
 _TIMES = np.linspace(0, 1, 241)
+_FINE_TIMES = np.linspace(0, 1, 961)
 _CHOICES_IN_SUMMARY = 3
 
 
@@ -28,20 +30,18 @@ class LabelledAdversaryView(RealTimeView[LabelledAdversary]):
         return "The reds' times depend on each other, and their order can vary." * has_several
 
     def choices(self, most: int | None) -> list[Choice]:
-        def red_time(rank: int, density: Floats) -> RedTime:
-            times, arrived = self._arrived(density)
-            return RedTime(rank, 0, tuple(np.interp(QUARTILES, arrived, times).tolist()))
+        def red_time(rank: int, arrived: Floats) -> RedTime:
+            return RedTime(rank, 0, tuple(np.interp(QUARTILES, arrived, _FINE_TIMES).tolist()))
 
         return [
-            (chance, [red_time(*red) for red in reds.items()])
-            for chance, reds in self._densities(most)
+            (chance, [red_time(*red) for red in reds.items()]) for chance, reds in self._laws[:most]
         ]
 
     def by_rank(self) -> tuple[Floats, Floats, Floats]:
         before = np.zeros((self.strategy.best, len(_TIMES)))
-        for chance, reds in self._densities(None):
-            for rank, density in reds.items():
-                before[rank - 1] += chance * np.interp(_TIMES, *self._arrived(density))
+        for chance, reds in self._laws:
+            for rank, arrived in reds.items():
+                before[rank - 1] += chance * np.interp(_TIMES, _FINE_TIMES, arrived)
         return _TIMES, before, np.zeros(len(before))
 
     def sheet(self, choices: list[Choice]) -> Table:
@@ -56,16 +56,15 @@ class LabelledAdversaryView(RealTimeView[LabelledAdversary]):
 
     def plot(self) -> Figure:
         """Which elements are red together, and the density of each one's time."""
-        choices = [each for each in self._densities(len(LINES)) if each[0] >= _LEAST_DRAWN]
+        choices = [each for each in self._laws[: len(LINES)] if each[0] >= _LEAST_DRAWN]
         names = [", ".join(map(str, reds)) or "none" for _, reds in choices]
-        knots, curves = self.strategy.knot_times, []
-        times = np.union1d(_TIMES, knots)
+        curves = []
         for (chance, reds), name, line in zip(choices, names, LINES, strict=False):
             style = {"linestyle": line, "label": f"reds {name}"} if len(reds) > 1 else {}
-            for rank, at_knots in reds.items():
-                density = chance * np.interp(times, knots, at_knots)
+            for rank, arrived in reds.items():
+                density = chance * np.gradient(np.interp(_TIMES, _FINE_TIMES, arrived), _TIMES)
                 shown = np.where(density >= LEAST_DENSITY, density, np.nan)
-                curves.append(RedCurve(rank, times, shown, style))
+                curves.append(RedCurve(rank, _TIMES, shown, style))
         with adversary_panels(self.game, curves) as (figure, bars):
             drawn = bars.bar(names, [chance for chance, _ in choices], color=RED)
             bars.bar_label(drawn, fmt="%.2f", fontsize=8)
@@ -77,25 +76,47 @@ class LabelledAdversaryView(RealTimeView[LabelledAdversary]):
             )
         return figure
 
-    def _densities(self, most: int | None) -> Iterator[tuple[float, dict[int, Floats]]]:
-        """The likeliest choices: each one's chance, and by rank each red's density at the knots.
+    @cached_property
+    def _laws(self) -> list[tuple[float, dict[int, Floats]]]:
+        """From the likeliest choice of ranks: its chance, and given it, by rank, the chance that
+        each red has come by each of the fine times."""
+        adversary, by_label = self.strategy, self._by_label()
+        totals: dict[tuple[int, ...], float] = defaultdict(float)
+        arrived: dict[tuple[int, ...], Floats] = defaultdict(lambda: np.zeros(()))
+        for (ranks, rising), chances in zip(adversary.rows, adversary.chances, strict=True):
+            plain = len(ranks) - rising
+            groups = [[red] for red in range(plain)] + [list(range(plain, len(ranks)))]
+            laws = [
+                _at_least(np.einsum(chances, range(len(ranks)), group), by_label)
+                for group in groups
+            ]
+            totals[ranks] += float(chances.sum())
+            arrived[ranks] = arrived[ranks] + np.vstack(laws)
+        return [
+            (totals[ranks], dict(zip(ranks, arrived[ranks] / totals[ranks], strict=True)))
+            for ranks in sorted(totals, key=lambda each: -totals[each])
+            if totals[ranks] >= UNSEEN
+        ]
 
-        In a step the density is the value at the step's middle of the line between two knots.
-        """
-        chances, masses = self.strategy.chances, label_masses(self.strategy.knot_times)
-        totals = chances.reshape(len(chances), -1).sum(axis=1)
-        for row in np.argsort(-totals, kind="stable")[:most]:
-            if (total := float(totals[row])) < UNSEEN:
-                return
-            reds = {}
-            for red, rank in enumerate(self.strategy.ranks[row]):
-                by_label = np.moveaxis(chances[row], red, 0).reshape(len(masses), -1).sum(axis=1)
-                reds[rank] = by_label / masses / total
-            yield total, reds
-
-    def _arrived(self, density: Floats) -> tuple[Floats, Floats]:
-        """The ends of the steps, and the chance that a time of this density has come by each."""
+    def _by_label(self) -> Floats:
+        """[fine time, label]: the chance that a red with that label has come."""
         knots, steps = self.strategy.knot_times, np.cumsum([0, *self.strategy.steps])
         ends = np.interp(np.arange(steps[-1] + 1), steps, knots)
-        chances = np.interp((ends[1:] + ends[:-1]) / 2, knots, density) * np.diff(ends)
-        return ends, np.append(0, np.cumsum(chances))
+        laws = []
+        for hat in np.diag(1 / label_masses(knots)):
+            chances = np.interp((ends[1:] + ends[:-1]) / 2, knots, hat) * np.diff(ends)
+            laws.append(np.interp(_FINE_TIMES, ends, np.append(0, np.cumsum(chances))))
+        return np.stack(laws, axis=1)
+
+
+def _at_least(chances: Floats, by_label: Floats) -> Floats:
+    """[k, time]: the chance that all but k of these reds, or more, have come.
+
+    `chances` has an axis for each one's label.
+    """
+    to_come = np.broadcast_to(chances, (1, len(by_label), *chances.shape))
+    for _ in range(chances.ndim):
+        has, has_not = (np.einsum("kt...l,tl->kt...", to_come, x) for x in (by_label, 1 - by_label))
+        none = np.zeros_like(has[:1])
+        to_come = np.concatenate([has, none]) + np.concatenate([none, has_not])
+    return np.cumsum(to_come[:-1], axis=0)

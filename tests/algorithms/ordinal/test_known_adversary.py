@@ -13,7 +13,7 @@ from byzsec.algorithms.ordinal.posterior import Posterior
 from byzsec.discretize import ContinuousGame, Distribution, Knots, PureInput
 from byzsec.discretize.arrays import sorted_sequences
 from byzsec.discretize.continuous.adversary import ShiftedAdversary
-from byzsec.discretize.few_reds.adversary import LabelledAdversary
+from byzsec.discretize.few_reds.adversary import LabelledAdversary, table_rows
 from byzsec.game import InputError, play
 
 
@@ -28,7 +28,7 @@ def shifted(n, reds):
 
 
 def labelled(n, reds):
-    table = sparse((math.comb(reds + 2, 2), 3**reds)).tolist()
+    table = sparse((len(table_rows(reds, 2)), 3**reds)).tolist()
     return LabelledAdversary(n, reds, 2, n, (0, 2, 7), (2, 3), tuple(map(tuple, table)))
 
 
@@ -42,7 +42,9 @@ def rounded(adversary, slots):
     }
 
 
-@pytest.mark.parametrize("adversary", [shifted(5, 3), labelled(5, 3), labelled(9, 1)], ids=repr)
+@pytest.mark.parametrize(
+    "adversary", [shifted(5, 3), labelled(5, 3), labelled(6, 4), labelled(9, 1)], ids=repr
+)
 def test_the_rounded_law_has_the_exact_law_of_the_ranks(adversary):
     found = Counter()
     for pure_input, chance in rounded(adversary, 3).items():

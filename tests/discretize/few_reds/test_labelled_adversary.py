@@ -9,7 +9,7 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from naive_labels import product_adversary, small_adversaries, steps_and_weights
+from naive_labels import choices, product_adversary, small_adversaries, steps_and_weights
 from scipy.stats import chisquare
 
 from byzsec.discretize import ContinuousGame
@@ -18,18 +18,21 @@ from byzsec.game import InputError
 
 
 def step_law(adversary):
-    """The chance of each choice of the reds' ranks, with a step for each."""
+    """The chance of the reds' ranks, a step for each, and the number that do not rise."""
     times, weights = steps_and_weights(adversary)
     masses = np.array(weights) * np.diff(times)[:, None]
     given_label, law = masses / masses.sum(axis=0), Counter()
     total = sum(map(sum, adversary.table))
-    for ranks, row in zip(adversary.ranks, adversary.table, strict=True):
+    rows = choices(adversary.reds, adversary.best)
+    for (ranks, rising), row in zip(rows, adversary.table, strict=False):
+        plain = adversary.reds - len(rising)
         columns = product(range(len(adversary.knots)), repeat=adversary.reds)
         for labels, weight in zip(columns, row, strict=True):
-            choices = [np.flatnonzero(given_label[:, label]).tolist() for label in labels]
-            for steps in product(*choices) if weight else ():
+            options = [np.flatnonzero(given_label[:, label]).tolist() for label in labels]
+            for steps in product(*options) if weight else ():
                 chance = math.prod(given_label[at] for at in zip(steps, labels, strict=True))
-                law[ranks, steps] += Fraction(weight, total) * chance
+                risen = *steps[:plain], *sorted(steps[plain:], reverse=True)
+                law[tuple(r + 1 for r in ranks), risen, plain] += Fraction(weight, total) * chance
     return law
 
 
@@ -37,9 +40,11 @@ def step_law(adversary):
 @given(small_adversaries(most_best=4))
 def test_the_orders_of_arrival_have_their_exact_chances(adversary):
     expected = Counter()
-    for (ranks, steps), chance in step_law(adversary).items():
+    for (ranks, steps, plain), chance in step_law(adversary).items():
         orders = permutations(range(adversary.reds))
         orders = [order for order in orders if [steps[red] for red in order] == sorted(steps)]
+        rising = list(reversed(range(plain, adversary.reds)))
+        orders = [order for order in orders if [red for red in order if red >= plain] == rising]
         for order in orders:
             expected[tuple(ranks[red] for red in order)] += chance / len(orders)
     assert {tuple(ranks): chance for ranks, chance in adversary._rank_chances()} == expected
@@ -51,7 +56,10 @@ def test_its_floor_of_uniform_times_lies_under_its_law(adversary):
     adversary = replace(adversary, table=tuple(tuple(w + 2 for w in r) for r in adversary.table))
     lengths, law = np.diff(steps_and_weights(adversary)[0]), step_law(adversary)
     for steps in product(range(len(lengths)), repeat=adversary.reds):
-        assert law[adversary.ranks[-1], steps] >= adversary.floor * math.prod(lengths[[*steps]]) > 0
+        ranks = tuple(range(adversary.target + 1, adversary.best + 1))
+        assert (
+            law[ranks, steps, adversary.reds] >= adversary.floor * math.prod(lengths[[*steps]]) > 0
+        )
 
 
 def test_its_floor_is_the_largest_share_of_no_reds():
@@ -64,8 +72,11 @@ def test_its_floor_is_the_largest_share_of_no_reds():
 
 def test_it_draws_from_its_law():
     table = (5, 0, 1, 0, 0, 3, 0, 0, 0), (0,) * 9, (0, 2, 0, 0, 4, 0, 6, 0, 3)
+    table = *table, (0, 0, 7, 0, 1, 2, 0, 0, 0)
     adversary = LabelledAdversary(8, 2, 1, 8, (0, 1, 4), (2, 3), table)
-    ends, law = np.array(steps_and_weights(adversary)[0], float), step_law(adversary)
+    ends, law = np.array(steps_and_weights(adversary)[0], float), Counter()
+    for (ranks, steps, _), chance in step_law(adversary).items():
+        law[ranks, steps] += chance
     random, seen = np.random.default_rng(1), Counter()
     for _ in range(4000):
         reds = adversary.draw(random)

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
-from naive_labels import naive_upper, product_adversary, small_adversaries
+from naive_labels import choices, naive_upper, product_adversary, small_adversaries
 
 from byzsec.discretize.few_reds.adversary import LabelledAdversary
 from byzsec.proof.few_reds import upper_counts
@@ -39,6 +39,26 @@ def test_it_is_the_exact_worth_rounded_up(adversary):
 def test_it_is_the_exact_worth_with_three_reds(n):
     table = tuple(tuple((3 * row + column) ** 2 % 7 for column in range(8)) for row in range(4))
     adversary = LabelledAdversary(n, 3, 1, n, (0, 1), (2,), table)
+    assert 0 < prove_upper(adversary) - naive_upper(adversary) < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("n", "reds", "target"),
+    [
+        (math.inf, 2, 1),
+        (4, 2, 1),
+        *(
+            pytest.param(*sizes, marks=pytest.mark.slow)
+            for sizes in [(math.inf, 2, 2), (5, 3, 1), (math.inf, 3, 1)]
+        ),
+    ],
+)
+def test_it_is_the_exact_worth_when_reds_rise(n, reds, target):
+    rows = len(choices(reds, reds + target))
+    table = [[(3 * row + column) ** 2 % 7 for column in range(2**reds)] for row in range(rows)]
+    if reds + target > 3:  # Fractions are slow.
+        table = [[weight * (row > rows - 3) for weight in table[row]] for row in range(rows)]
+    adversary = LabelledAdversary(n, reds, target, n, (0, 1), (2,), tuple(map(tuple, table)))
     assert 0 < prove_upper(adversary) - naive_upper(adversary) < 1e-10
 
 

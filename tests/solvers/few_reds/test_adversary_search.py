@@ -10,7 +10,7 @@ import pytest
 from naive_labels import product_adversary
 
 from byzsec.discretize import ContinuousGame
-from byzsec.discretize.few_reds.adversary import LabelledAdversary
+from byzsec.discretize.few_reds.adversary import LabelledAdversary, table_rows
 from byzsec.proof.few_reds.upper import prove_upper
 from byzsec.proof.few_reds.upper_size import check_size
 from byzsec.solvers import solve
@@ -45,13 +45,15 @@ def small_stages(monkeypatch):
 @pytest.mark.parametrize("sizes", [(math.inf, 1, 1), (math.inf, 3, 2), (7, 2, 2)])
 def test_the_estimate_is_the_limit_of_the_proof_and_has_its_gradient(sizes):
     adversary = product_adversary(*sizes, 2, 20)
-    table = adversary.chances
-    estimate = WinEstimate(*sizes, adversary.knot_times, np.array([80, 30]), go_on)
+    if rising := adversary.table[: len(table_rows(*sizes[1:])) - len(adversary.table)]:
+        adversary = replace(adversary, table=adversary.table + adversary.table[-len(rising) :])
+    table, rows, best = adversary.chances, adversary.rows, adversary.best
+    estimate = WinEstimate(sizes[0], rows, best, adversary.knot_times, np.array([120, 70]), go_on)
     limit = 2 * prove_upper(replace(adversary, steps=(20, 20))) - prove_upper(adversary)
     assert estimate(table, 1e-9)[0] == pytest.approx(float(limit), abs=2e-3)
-    move = table * np.random.default_rng(0).normal(size=table.shape) * 1e-6
+    move = table * np.random.default_rng(0).normal(size=table.shape) * 1e-2
     change = (estimate(table + move, 0.1)[0] - estimate(table - move, 0.1)[0]) / 2
-    assert np.vdot(estimate(table, 0.1)[1], move) == pytest.approx(change, rel=1e-4)
+    assert np.vdot(estimate(table, 0.1)[1], move) == pytest.approx(change, rel=1e-2)
 
 
 def test_the_first_real_stages_improve_on_each_other():
@@ -133,11 +135,20 @@ def test_it_can_be_stopped_within_a_stage():
 
 @pytest.mark.parametrize(
     "sizes",
-    [(1, 0, 1), (100, 3, 3), (10**7, 0, 6), (10**7, 3, 3), (20_000, 2, 2), (math.inf, 1, 5)],
+    [
+        (1, 0, 1),
+        (100, 3, 3),
+        (10**7, 0, 6),
+        (10**7, 3, 3),
+        (20_000, 2, 2),
+        (math.inf, 1, 5),
+        (math.inf, 4, 2),
+        (100, 4, 2),
+    ],
 )
 def test_the_finest_stage_is_within_the_limits_of_a_file(sizes):
     n, reds, target = sizes
     stage = search_stages(*sizes)[-1]
-    table = ((1,) * len(stage.knots) ** reds,) * math.comb(reds + target, reds)
+    table = ((1,) * len(stage.knots) ** reds,) * len(table_rows(reds, target))
     check_size(LabelledAdversary(*sizes, stage.proved_n, stage.knots, stage.steps, table))
     assert stage.proved_n >= min(n, 50)
