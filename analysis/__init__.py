@@ -16,6 +16,7 @@ from .plots.result_plots import plot_comparison, plot_simulations, plot_tradeoff
 from .quantity import Quantity
 from .search.attack import WorstInstance, attack
 from .simulation.attacks import Attack
+from .simulation.curves import Simulations
 from .simulation.estimates import Estimate
 from .simulation.simulate import simulate
 from .sweep import sweep
@@ -33,6 +34,7 @@ __all__ = [
     "Page",
     "Quantity",
     "Score",
+    "Simulations",
     "Sweep",
     "Tradeoff",
     "TradeoffPoint",

@@ -11,10 +11,10 @@ from ..game.interfaces import AdversaryStrategy, Game
 from ..solvers import Solution
 from ..support.numerals import counted, fields_repr, fraction_text, interval_text
 from ..support.report import Tabular
-from ..views.tables import Cell, Table, rounded_down, rounded_up
+from ..views.tables import Cell, Table, rounded_up
 from ..views.words.levels import levels_note
 from .many_items import ValuedInput, algorithms_for
-from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, Quantity
+from .quantity import ESTIMATE, EXACT, LOWER_BOUND, Quantity
 
 OPTIMAL, BEST_RESPONSE, _NOT_OPTIMAL = "optimal", "best-response", "solution"
 KNOWN, TUNED = "known-distribution", "known-distribution-tuned"
@@ -325,10 +325,7 @@ class Comparison(Tabular):
 
 
 def _paper_cells(figure: Quantity | None, estimated: str = "95%") -> list[Cell]:
-    if figure is None:
-        return [None] * 3
-    kind = {ESTIMATE: estimated, AS_SAVED: "as saved"}.get(figure.kind, "proved")
-    return [rounded_down(figure.low, 4), rounded_up(figure.high, 4), kind]
+    return [None] * 3 if figure is None else figure.paper_cells(estimated)
 
 
 def _is_enclosed(score: Score) -> bool:

@@ -3,8 +3,6 @@
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-import numpy as np
-
 from ..algorithms.given import Playable, as_algorithm, as_rule
 from ..discretize import ContinuousGame, FiniteGame
 from ..discretize.finite.distribution import as_finite_game
@@ -18,10 +16,9 @@ from ..support.errors import InputError
 from ..support.numerals import counted, float_below
 from .evaluate_continuous import evaluate_continuous
 from .evaluation import Evaluation
+from .judging.leaks import leaks_on_grid
 from .optimum import PRINTED_GAP, optimum, quick_gap
 from .quantity import Quantity
-
-_LISTED_INPUTS = 5
 
 
 def evaluate(
@@ -34,7 +31,7 @@ def evaluate(
     seed: int = 0,
     search_progress: Callable[[float], None] | None = None,
 ) -> Evaluation:
-    """Find a rule's worst case: exactly on a grid, and by a search in continuous time.
+    """Find a rule's worst case and other leaks: exactly on a grid, and else by a search.
 
     `rule(history, n)` sees (time, rank so far) pairs, and on a grid the time of slot s is s/N. It
     returns a bool, or the probability of taking the history's last element. It is asked about the
@@ -47,10 +44,10 @@ def evaluate(
         rule: Such a function, or a solution. In continuous time also an `Algorithm` or its class.
         game: The game, or a solution of it, which saves solving it again.
         progress: Called with the bounds so far while the game is solved.
-        time_limit: In continuous time, as are all below: seconds for the search and its estimate.
-            By default 14 up to n = 4, and else 28; a search that has clearly failed gets more.
-        trials: About how many streams to play; too few for a search are raised. With these alone,
-            a seed gives one result anywhere.
+        time_limit: In continuous time, as are all below: seconds for the search and its estimates.
+            By default 18 up to n = 4, and else 35; a search that has clearly failed gets more.
+        trials: About how many streams to play for the worst input, and a quarter more for the other
+            leaks; too few are raised. With these alone, a seed gives one result anywhere.
         seed: The seed of the search and of the estimate.
         search_progress: Called with the share of the search that is done.
 
@@ -69,11 +66,13 @@ def evaluate(
     wins, inputs = performance.numerators, input_table(finite)
     worst = tuple(
         (inputs.input_at(number), Quantity.exact(Fraction(wins[number], performance.denominator)))
-        for number in np.argsort(wins, kind="stable")[:_LISTED_INPUTS].tolist()
+        for number in leaks_on_grid(performance)
     )
     basis = f"The guarantee is met exactly on {counted(int((wins == wins.min()).sum()), 'input')}."
     solution = solution or optimum(finite, quick_gap(finite, PRINTED_GAP), None, progress)
-    return Evaluation(finite, worst, solution, float_below(performance.worst_case), _basis=basis)
+    lower = float_below(performance.worst_case)
+    words = tuple(finite._input_text(each) for each, _ in worst)
+    return Evaluation(finite, worst, solution, lower, _basis=basis, _words=words)
 
 
 def exact_plan(rule: Playable, game: FiniteGame) -> Iterator[PlanPiece]:

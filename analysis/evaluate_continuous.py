@@ -2,15 +2,18 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
+
+import numpy as np
 
 from ..algorithms import OnlineStrategy, as_algorithm
 from ..algorithms.given import Playable, as_rule
 from ..discretize import ContinuousGame, ShiftedStrategy
 from ..discretize.no_reds import AllGreen
 from ..files.strategy_types import proved_anew
-from ..game import Algorithm
+from ..game import Algorithm, Instance
 from ..game.certificates import Certificate, LowerCertificate, keep_better
 from ..game.constraints import check_count
 from ..game.interfaces import AlgorithmStrategy, part_of
@@ -21,7 +24,8 @@ from ..support.errors import InputError, TooLargeError
 from ..support.numerals import counted, decimal_above
 from .evaluation import Evaluation
 from .judging.finding import MOST_STREAMS, SMALL, Finding, Reporter, Searches
-from .judging.integration import Integrator
+from .judging.integration import Integrator, TimedReds
+from .judging.leaks import SHARE, leaks_in_time
 from .judging.pickers import FunctionPicker, Picker, StrategyPicker
 from .judging.rounding import MOST_ROUNDED, rounded
 from .optimum import optimum, quick_gap
@@ -29,7 +33,7 @@ from .search.judge import Budget, check_seconds
 from .simulation.simulate import checked_seed
 
 MOST_ELEMENTS, MOST_REDS = 1000, 6
-_NOTABLE = 0.02
+_NOTABLE, _MET = 0.02, 0.002
 _SMALL_SECONDS, _LARGE_SECONDS = 10.0, 18.0
 """The time limit of the optimum, up to n = `SMALL` and beyond it."""
 
@@ -59,26 +63,37 @@ def evaluate_continuous(
     algorithm, seed = as_algorithm(rule), checked_seed(seed)
     _check(algorithm, game, time_limit, trials)
     picker, notes = picker_of(rule), []
-    search = Searches(algorithm, picker, game, time_limit, trials, seed, search_progress)
+    for_worst = time_limit and time_limit / (1 + SHARE)
+    search = Searches(algorithm, picker, game, for_worst, trials, seed, search_progress)
     finding = search.run()  # Before the solving, so that a faulty rule is refused at once.
     if solution is None:
         seconds = _SMALL_SECONDS if game.n <= SMALL else _LARGE_SECONDS
         solution = optimum(game, quick_gap(game), seconds, progress)
+        if solution.status == "time_limit" and solution.loss > _NOTABLE:
+            notes.append("the optimum met its time limit; give a file from a longer `solve`")
     finding = search.until_under(solution, finding)
+    is_counted = time_limit is None and trials is not None  # Then no clock may sway the result.
+    leaks = leaks_in_time(finding, game, math.inf if is_counted else SHARE * search.spent, seed)
+    if leaks and leaks[0][1].high < finding.wins.low:  # The search had missed this one.
+        (reds, wins), leaks[0] = leaks[0], (finding.reds, finding.wins)
+        finding = replace(finding, reds=reds, wins=wins, instance=_moved(finding, reds, game))
+        leaks.sort(key=lambda each: each[1].value)
     if finding.wins.low > solution.upper and solution.upper_certificate.is_checked:
         notes.append(
             "the search has failed: some input holds every algorithm to "
             f"{decimal_above(solution.upper, 4)}, and it found none; it needs more trials"
         )
-    if solution.status == "time_limit":
-        notes.append("the optimum met its time limit; `solve` can narrow its bounds")
-    if game.n > SMALL and game.reds[-1]:
-        notes.append(f"beyond n = {SMALL} the search is coarser, and likelier to miss the worst")
     proof = _proof(rule, game, solution, None if picker is None else finding)
-    wins = finding.wins.within(0 if proof.knots else proof.lower or 0)
+    least = 0 if proof.knots else proof.lower or 0
+    leaks.insert(0, (finding.reds, finding.wins))
+    # Where a proof meets the worst found, a longer search has little to find.
+    may_have_missed = game.reds[-1] > 0 and finding.wins.low > (proof.lower or 0) + _MET
+    if may_have_missed and finding.shortfalls:
+        how = " and ".join(finding.shortfalls)
+        notes.append(f"the search was rough: it {how}; --time-limit or --trials gives it more")
     return Evaluation(
         game,
-        ((finding.reds.as_input(), wins),),
+        tuple((reds.as_input(), wins.within(least)) for reds, wins in leaks),
         solution,
         proof.lower,
         bool(proof.knots),
@@ -86,8 +101,16 @@ def evaluate_continuous(
         (*finding.notes, *notes, *proof.notes),
         seed,
         _basis=_basis(game, finding, seed, proof.knots),
+        _words=tuple(reds.text(finding.sides) for reds, _ in leaks),
         _finding=finding,
     )
+
+
+def _moved(finding: Finding, reds: TimedReds, game: ContinuousGame) -> Instance:
+    """An instance with these reds, and the values of the finding's."""
+    by_rank = reds.as_input().instance(game.length)
+    values = np.sort(finding.instance.values)[by_rank.values.astype(np.int64) - 1]
+    return Instance(values, by_rank.times)
 
 
 def check_one_pick(game: ContinuousGame) -> None:
@@ -223,16 +246,13 @@ def _rounded(finding: Finding, game: ContinuousGame, optimum: Solution | None) -
 
 
 def _basis(game: ContinuousGame, finding: Finding, seed: int, knots: int) -> str:
-    text = (
-        "The worst found is the rule's own win probability on the worst of "
-        f"{counted(finding.inputs, 'input')} tried,\nfrom fresh samples (seed {seed})."
-    )
-    if game.reds[-1]:
-        text += " A worse input may exist."
+    lines = [f"The estimates are from fresh samples (seed {seed})."]
+    if game.reds[-1] and finding.wins.value:
+        tried = counted(finding.inputs, "input")
+        lines[0] += f" The search tried {tried}; a worse one may exist."
     if knots:
-        text += (
-            "\nThe rounded rule is another algorithm: it moves each time to one of "
-            f"{counted(knots, 'knot')}, and takes the last\nelement if it has none. The proof is "
-            "about that algorithm alone."
+        lines.append(
+            f"The rounded rule is another algorithm: it sees only {counted(knots, 'time')}, and "
+            "never passes the last element."
         )
-    return text
+    return "\n".join(lines)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, cast
+from typing import Any
 
-from ..discretize import FiniteGame, PureInput
+from ..discretize import PureInput
 from ..discretize.thresholds import StreamInput
 from ..game import Instance
 from ..game.interfaces import Game
@@ -13,8 +13,8 @@ from ..solvers.output_file import OutputFile
 from ..support.errors import InputError
 from ..support.files import FilePath
 from ..support.numerals import decimal_below, fraction_text, interval_text, rounded_text
-from ..support.report import Report
-from ..views.tables import Table
+from ..support.report import Tabular
+from ..views.tables import Cell, Table
 from ..views.words.levels import levels_note
 from .judging.finding import Finding
 from .optimum import bounds_of
@@ -22,15 +22,16 @@ from .quantity import AS_SAVED, ESTIMATE, EXACT, LOWER_BOUND, UPPER_BOUND, Quant
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Evaluation(Report):
+class Evaluation(Tabular):
     """How well a rule does. On a grid every input is tried; a search may miss the worst.
 
     With several picks, what it wins is its ratio to V*, and each input has its `level`.
 
     Attributes:
         game: The game.
-        worst_inputs: The inputs on which it wins least, each with what it wins there: five on a
-            grid, exactly, and in continuous time one, estimated on fresh samples.
+        worst_inputs: Up to four leaks of different kinds, the worst first, each with what it wins
+            there: exactly on a grid, and in continuous time estimated on fresh samples. No two
+            have a red of the same rank within 0.2 of the same time.
         solution: The optimum that it is measured against.
         lower: A proved guarantee, or None. If `is_rounded`, it is that of the rule rounded to
             knots, and else the rule's own.
@@ -49,6 +50,8 @@ class Evaluation(Report):
     seed: int | None = None
     _basis: str = field(kw_only=True)
     """What the figures rest on, in words."""
+    _words: tuple[str, ...] = field(kw_only=True)
+    """Each of `worst_inputs` in words."""
     _finding: Finding | None = field(default=None, kw_only=True)
 
     @property
@@ -106,7 +109,7 @@ class Evaluation(Report):
             return dict(zip(("lower", "upper"), figure.ends().values(), strict=True))
 
         level = {"level": 1} if self.game.picks > 1 else {}  # An input leaves out the first.
-        inputs = [(level | each.to_json(), float(wins)) for each, wins in self.worst_inputs]
+        inputs = [(level | each.to_json(), wins) for each, wins in self.worst_inputs]
         worst, optimum, distance = self.worst_case, self.optimum, self.distance
         kinds = {
             "worst_case": worst.kind,
@@ -119,7 +122,7 @@ class Evaluation(Report):
             **worst.ends(),
             "exact": fraction_text(worst.value) if worst.kind == EXACT else None,
             "worst_input": inputs[0][0],
-            "worst_inputs": [{**each, "wins": wins} for each, wins in inputs],
+            "worst_inputs": [{**each, "wins": float(wins), **wins.ends()} for each, wins in inputs],
             "lower": self.lower,
             "rounded": self.is_rounded,
             "optimum": ends(optimum),
@@ -132,25 +135,66 @@ class Evaluation(Report):
         }
 
     def _tables(self) -> list[Table]:
-        note = "\n".join([self._basis, *(f"Note: {note}." for note in self.notes)])
         worst, facts = self.worst_case, [("Game", str(self.game))]
         if self._finding is None:
             facts.append(("Guarantee", f"{rounded_text(worst.value, 10)}, computed exactly"))
             facts += self._beside_optimum(10, "proved bounds")
-            game, inputs = cast(FiniteGame, self.game), self.worst_inputs
-            rows = [(wins.text(), game._input_text(cast(PureInput, each))) for each, wins in inputs]
-            header = "wins" if game.picks == 1 else "ratio", "input"
-            note += f"\n{levels_note(game)}" * (game.picks > 1)
-            return [Table(facts), Table(rows, header, "Its worst inputs", note)]
-        interval = interval_text(worst.low, worst.high, 4)
-        facts.append(("Worst found", f"{float(worst):.4f}, 95% interval {interval} (an estimate)"))
-        facts.append(("Worst input", self._finding.reds.text(self._finding.sides)))
-        facts += self._beside_optimum(4, "the optimum minus the worst found")
-        if self.lower is not None:
-            name = "Rounded rule" if self.is_rounded else "Guarantee"
-            least = decimal_below(self.lower, 4)
-            facts.append((name, f"wins at least {least} on every input (proved)"))
-        return [Table(facts), Table([], note=note)]
+        else:
+            interval = interval_text(worst.low, worst.high, 4)
+            estimate = f"{float(worst):.4f}, 95% interval {interval} (an estimate)"
+            facts += [("Worst found", estimate), ("Worst input", self._words[0])]
+            facts += self._beside_optimum(4, "the optimum minus the worst found")
+            if self.lower is not None:
+                name = "Rounded rule" if self.is_rounded else "Guarantee"
+                least = decimal_below(self.lower, 4)
+                facts.append((name, f"wins at least {least} on every input (proved)"))
+        if self._finding is not None and len(self._words) == 1:
+            return [Table(facts), Table([], note=self._note())]
+        rows = [(wins.text(), words) for words, wins in self._leaks()]
+        header = "wins" if self.game.picks == 1 else "ratio", "input"
+        return [
+            Table(facts),
+            Table(rows, header, "Its worst inputs, one of each kind", self._note()),
+        ]
+
+    def _sheet(self) -> Table:
+        rows = [[name, *figure.cells(), words] for name, figure, words in self._figures()]
+        return Table(rows, ("figure", "value", "kind", "low", "high", "input"))
+
+    def _paper_sheet(self) -> Table:
+        rows: list[list[Cell]] = [
+            [name, *figure.paper_cells(), words] for name, figure, words in self._figures()
+        ]
+        measure = "Win probability" if self.game.picks == 1 else "Ratio to V*"
+        header = "figure", "low", "high", "basis", "input"
+        return Table(rows, header, f"{measure} of the rule for {self.game}", self._note())
+
+    def _figures(self) -> list[tuple[str, Quantity, str | None]]:
+        """Each with its name, and its input if it has one."""
+        (words, worst), *others = self._leaks()
+        first = "worst case" if self._finding is None else "worst found"
+        lower = None
+        if self._finding is not None and self.lower is not None:
+            lower = Quantity.between(Fraction(self.lower), Fraction(1))
+        rest = {
+            "rounded rule's guarantee" if self.is_rounded else "guarantee": lower,
+            "optimum": self.optimum,
+            "distance": self.distance,
+        }
+        return [
+            (first, worst, words),
+            *(("other leak", wins, text) for text, wins in others),
+            *((name, figure, None) for name, figure in rest.items() if figure is not None),
+        ]
+
+    def _leaks(self) -> list[tuple[str, Quantity]]:
+        return [
+            (text, wins) for text, (_, wins) in zip(self._words, self.worst_inputs, strict=True)
+        ]
+
+    def _note(self) -> str:
+        lines = [self._basis, *(f"Note: {note}." for note in self.notes)]
+        return "\n".join(lines + ([levels_note(self.game)] if self.game.picks > 1 else []))
 
     def _beside_optimum(self, places: int, meaning: str) -> list[tuple[str, str]]:
         best = self.optimum

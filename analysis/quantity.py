@@ -102,3 +102,8 @@ class Quantity:
         low, high = rounded_down(self.low), rounded_up(self.high)
         number = {LOWER_BOUND: low, UPPER_BOUND: high}.get(self.kind, self.value)
         return [number, self.kind, low, high]
+
+    def paper_cells(self, estimated: str = "95%") -> list[Cell]:
+        """The two ends and what they rest on, for a paper."""
+        basis = {ESTIMATE: estimated, AS_SAVED: "as saved"}.get(self.kind, "proved")
+        return [rounded_down(self.low, 4), rounded_up(self.high, 4), basis]

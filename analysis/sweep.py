@@ -50,7 +50,7 @@ def sweep(
     *,
     ties: Ties | Iterable[Ties] | None = None,
     reds: int | Iterable[int] | None = None,
-    target: int = 2,
+    target: int | Iterable[int] = 2,
     picks: int | Iterable[int] = 1,
     exact: bool = False,
     gap: float | None = None,
@@ -62,7 +62,7 @@ def sweep(
     cells: int | Iterable[int] | None = None,
     method: MethodName = "auto",
 ) -> Sweep:
-    """Solve each combination of `n`, `slots` (by default n³), `ties` ("lose") and `picks`.
+    """Solve each combination of `n`, `slots` (n³ if None), `ties` ("lose"), `target` and `picks`.
 
     With `continuous`, `cells` (by default as `gap` needs) stands for `slots` and `ties`. An n of
     `math.inf`, the endless stream, implies `continuous` and needs `reds`. Its row has the n "inf".
@@ -74,13 +74,14 @@ def sweep(
     """
     check_limits(gap, time_limit)
     check_method(method)
-    target = whole_number(target, "the target")
+    targets = list(dict.fromkeys(_numbers(target, "the target")))
+    least_target = min(targets, default=2)
     sizes = [each if each == math.inf else whole_number(each, "n") for each in _listed(n)]
     counts = None if reds is None else sorted(set(_numbers(reds, "a number of reds")))
     allowed = list(dict.fromkeys(_numbers(picks, "the number of picks")))
     checked_picks(min(allowed, default=1))
     if math.inf in sizes:
-        ContinuousGame(math.inf, counts, target)  # Without reds, the whole sweep is refused.
+        ContinuousGame(math.inf, counts, least_target)  # Without reds, the whole sweep is refused.
         continuous = True
     if continuous and (slots is not None or ties is not None or (exact and counts != [0])):
         raise InputError(
@@ -89,8 +90,8 @@ def sweep(
         )
     if cells is not None and not continuous:
         raise InputError("cells belong to continuous time; add --continuous")
-    grids = _grids(sizes, cells if continuous else slots, ties, target, continuous)
-    asked = [blank_row(*grid, counts, target, each) for grid, each in product(grids, allowed)]
+    grids = _grids(sizes, cells if continuous else slots, ties, least_target, continuous)
+    asked = [blank_row(*grid, counts, *goal) for grid, *goal in product(grids, targets, allowed)]
     ledger = Ledger(Path(folder))
     tasks: list[tuple[SummaryRow, _Task]] = []
     memory, skipped = 1, 0

@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -224,6 +224,21 @@ def check_plot(plot: Path | None, bare: bool) -> None:
     if bare and plot is None:
         raise InputError("--bare goes with --plot")
     check_picture_path(plot)
+
+
+def read_solved_game(path: Path, others: Sequence[object], continuous: bool) -> "Solution":
+    """A solution that stands for a game, so that the `others`, which name one, must be left out."""
+    from ..discretize import ContinuousGame
+    from ..solvers import load_solution
+
+    if any(each is not None for each in others):
+        raise InputError(
+            f"{path} already names and solves its game; give a file or a game, not both"
+        )
+    solution = load_solution(path)
+    if continuous and not isinstance(solution.game, ContinuousGame):
+        raise InputError(f"{path} solves a finite game ({solution.game}); drop --continuous")
+    return solution
 
 
 def read_opponent(

@@ -13,6 +13,7 @@ from ...solvers import Solution
 from ..quantity import Quantity
 from ..search.attack import attack
 from ..search.judge import Budget
+from ..search.schedule import reds_in_order
 from .integration import Integrator, TimedReds
 from .jumps import fixed_sides
 from .pickers import Picker, PlayingPicker
@@ -48,6 +49,8 @@ class Finding:
     sides: tuple[tuple[float, float], ...] = ()
     """Those of any jump that was seen."""
     notes: tuple[str, ...] = ()
+    shortfalls: tuple[str, ...] = ()
+    """How it fell short of a thorough search."""
 
 
 @dataclass
@@ -61,7 +64,7 @@ class Searches:
     trials: int | None
     seed: int
     progress: Reporter
-    _spent = 0.0
+    spent = 0.0
 
     def run(self, number: int = 0, suspects: Sequence[TimedReds] = ()) -> Finding:
         """One search. Each number has a seed of its own, and more streams than the last."""
@@ -70,7 +73,7 @@ class Searches:
         trials, seconds = self.trials and max(self.trials, least) * growth, inf
         most = min(_STREAMS.get(game.length, _LARGE_STREAMS) * growth, MOST_STREAMS)
         if self.time_limit is not None:
-            seconds, most = self.time_limit - self._spent, MOST_STREAMS
+            seconds, most = self.time_limit - self.spent, MOST_STREAMS
         elif trials is None:
             seconds = _SMALL_SECONDS if game.n <= SMALL else _LARGE_SECONDS
         if self.picker is None:
@@ -80,7 +83,7 @@ class Searches:
             affordable = 1.3 * seconds / max(_rehearse(self.picker, game), 1e-9)
             streams = int(max(min(affordable, trials or most), _LEAST_PLANNED))
             found = searched(self.picker, game, streams, seconds, seed, self.progress, suspects)
-        self._spent += time.monotonic() - began
+        self.spent += time.monotonic() - began
         return found
 
     def until_under(self, optimum: Solution, finding: Finding) -> Finding:
@@ -90,7 +93,7 @@ class Searches:
         try inputs that it draws.
         """
         for number in range(1, _SEARCHES):
-            if finding.wins.low <= optimum.upper or self._spent >= (self.time_limit or inf):
+            if finding.wins.low <= optimum.upper or self.spent >= (self.time_limit or inf):
                 break
             sampler = optimum.adversary._sampler(self.game.length)
             random = np.random.default_rng([self.seed, number])
@@ -120,7 +123,7 @@ class Searches:
         estimate, instance = worst.estimate, worst.instance
         wins = Quantity.estimate(estimate.mean, estimate.low, estimate.high)
         picker = PlayingPicker(algorithm, np.sort(instance.values)[::-1].tolist())
-        notes = ["the algorithm was only run, and searched as `attack` does, by wins"]
+        notes = []
         if not algorithm.ordinal or len(np.unique(instance.values)) < game.n:
             notes.append("the values may matter too; `attack --measure wins -o FILE` saves them")
         reds, streams = _reds_of(instance), 8 * estimate.trials
@@ -164,21 +167,19 @@ def searched(
     # Where the clock has ended the search, the rule is slower than was planned for.
     pace = min(budget.trials / (SEARCH_SHARE * streams), 1) if budget.used >= SEARCH_SHARE else 1
     wins = integrator.estimate(reds, int((1 - SEARCH_SHARE) * streams * pace), for_estimate)
-    notes = []
+    shortfalls = []
+    if budget.trials < _THOROUGH_STREAMS:
+        shortfalls.append(f"played only {budget.trials:,} streams")
     if not search.tries_every_order:
-        notes.append("the search tried only some ranks for the reds, as there are too many")
-    if reds.times and budget.trials < _THOROUGH_STREAMS:
-        notes.append(
-            f"the search was rough, with only {budget.trials:,} streams; "
-            "--time-limit or --trials gives it more"
-        )
+        shortfalls.append("tried only some ranks for the reds")
     instance = reds.as_input().instance(game.length)
     fixed, sides = tuple(fixed_sides(search.jumps)), tuple({jump.sides for jump in search.jumps})
     inputs = max(len(search.tried), 1)
-    return Finding(reds, wins, instance, inputs, budget.trials, picker, fixed, sides, tuple(notes))
+    return Finding(
+        reds, wins, instance, inputs, budget.trials, picker, fixed, sides, (), tuple(shortfalls)
+    )
 
 
 def _reds_of(instance: Instance) -> TimedReds:
-    ranks = np.argsort(np.argsort(-instance._compared, kind="stable")) + 1
-    reds = np.flatnonzero(~np.isnan(instance.times))
-    return TimedReds.of(zip(instance.times[reds].tolist(), ranks[reds].tolist(), strict=True))
+    reds, ranks = reds_in_order(instance)
+    return TimedReds(tuple(instance.times[reds].tolist()), tuple(ranks.tolist()))

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...discretize import FiniteGame
+from ...game.interfaces import Game
 from ...solvers import Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
@@ -138,16 +139,15 @@ def plot_values(
     if not finite and given:
         return plot_continuous_values(others, path, bare=bare)
     bands = in_continuous_time(others)
-    curves: dict[tuple[tuple[float, int], str], list[Any]] = defaultdict(list)
-    for solution in sorted(
-        finite, key=lambda each: (each.game.n, each.game.picks, each.game.slots)
-    ):
+    curves: dict[tuple[tuple[float, int, int], str], list[Any]] = defaultdict(list)
+    for solution in sorted(finite, key=lambda each: (_family(each.game), each.game.slots)):
         game = solution.game
-        curves[(game.n, game.picks), str(game).replace(f" N = {game.slots},", "")].append(solution)
+        curves[_family(game), str(game).replace(f" N = {game.slots},", "")].append(solution)
     if not curves:
         raise InputError("there is no solved game to draw")
-    sizes = sorted({size for size, _ in curves})  # Each n and number of picks has its colour.
-    has_ratios = any(picks > 1 for _, picks in sizes)
+    sizes = sorted({size for size, _ in curves})
+    has_ratios = any(picks > 1 for *_, picks in sizes)
+    has_targets = len({target for _, target, _ in sizes}) > 1
     with drawing(8.6, 4.4) as figure:
         axes = figure.subplots()
         for (size, label), curve in curves.items():
@@ -160,11 +160,11 @@ def plot_values(
                 marker=MARKERS[place % len(MARKERS)],
                 markerfacecolor=None if is_lose else "white",
                 linestyle="-" if is_lose else "--",
-                label=re.sub(r", target 2\b", "", label)
+                label=(label if has_targets else re.sub(r", target 2\b", "", label))
                 + as_saved(all(s.is_checked for s in curve)),
             )
         for each in bands:
-            colour = dict(zip(sizes, cycle(COLOURS))).get((each.game.n, each.game.picks), "0.5")
+            colour = dict(zip(sizes, cycle(COLOURS))).get(_family(each.game), "0.5")
             label = _band_label(each)
             axes.axhspan(each.lower, each.upper, color=colour, alpha=0.3, label=label)
         grids = sorted({each.game.slots for curve in curves.values() for each in curve})
@@ -178,6 +178,11 @@ def plot_values(
         figure.legend(loc="outside right center", fontsize=8)
         figure.suptitle("The value of the game as the grid is refined")
     return finished(figure, path, bare)
+
+
+def _family(game: Game) -> tuple[float, int, int]:
+    """What the games of one colour share."""
+    return game.n, game.target, game.picks
 
 
 def _band_label(band: Solution) -> str:
@@ -220,6 +225,8 @@ def plot_simulations(
             axes.set_xscale("log")
             axes.minorticks_off()
             axes.xaxis.set_major_formatter("{x:,.10g}")  # The default writes TeX.
+        if all(tick % 1 == 0 for tick in ticks) and axes.get_xscale() == "linear":
+            axes.locator_params(axis="x", integer=True)
         if len(ticks) <= 8:
             axes.set_xticks(ticks, [f"{x:,.10g}" for x in ticks])
         if measures == {"value"}:

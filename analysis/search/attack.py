@@ -25,6 +25,7 @@ from ..simulation.simulate import (
 )
 from ..simulation.waves import check_groups
 from .judge import Budget, Judge, check_seconds
+from .schedule import reds_in_order, schedule
 from .sketch import Arena, Sketch
 from .stages import Search
 
@@ -53,6 +54,8 @@ class WorstInstance(Report):
     origin: str
     candidates: int
     interrupted: bool = False
+    _has_values: bool = True
+    """Whether more than the order of the values matters."""
 
     @property
     def reds(self) -> int:
@@ -66,7 +69,9 @@ class WorstInstance(Report):
     def to_json(self) -> dict[str, Any]:
         """What `byzsec attack --json` prints."""
         found = {key: getattr(self, key) for key in ("origin", "candidates", "interrupted")}
-        return {**self.estimate.to_json(), "n": self.instance.n, **found}
+        reds, ranks = reds_in_order(self.instance)
+        timed = {"red_times": self.instance.times[reds].tolist(), "red_ranks": ranks.tolist()}
+        return {**self.estimate.to_json(), "n": self.instance.n, **found, **timed}
 
     def _tables(self) -> list[Table]:
         estimate = self.estimate
@@ -76,7 +81,10 @@ class WorstInstance(Report):
             f"from {self.origin}\nEstimated from {counted(estimate.trials, 'fresh trial')}, "
             f"seed {estimate.seed}, {estimate._setting()}"
         )
-        return [Table(estimate.rows(), title=title, note="\n".join(estimate.notes()))]
+        tables = [Table(estimate.rows(), title=title, note="\n".join(estimate.notes()))]
+        if self.reds:
+            tables.append(schedule(self.instance, estimate.slots, self._has_values))
+        return tables
 
 
 def attack(
@@ -196,4 +204,7 @@ def worst_found(
         slots=judge.slots if judge.ties else None,
         continuous=judge.ties is None,
     )
-    return WorstInstance(worst.instance, estimate, worst.origin, search.tried, interrupted)
+    has_values = not (arena.ordinal and judge.by_wins)
+    return WorstInstance(
+        worst.instance, estimate, worst.origin, search.tried, interrupted, has_values
+    )

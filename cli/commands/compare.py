@@ -66,9 +66,8 @@ def run(
     """
     from ...analysis import compare, plot_comparison
     from ...analysis.compare import check_against
-    from ...discretize import ContinuousGame
     from ...game.interfaces import Game, as_adversary, as_game
-    from ...solvers import Solution, load_solution
+    from ...solvers import Solution
     from ..own_algorithm import load_rules
 
     table_format = options.check_format(table_format, as_json)
@@ -87,14 +86,9 @@ def run(
         source = options.make_any_game(n, slots, ties, reds, target, continuous, picks)
     elif file is None:
         raise InputError("name a game, as in `byzsec compare -n 3`, or a solution file")
-    elif {n, slots, ties, reds, target, picks, gap, time_limit} != {None}:
-        raise InputError(
-            f"{file} already names and solves its game; give a file or a game, not both"
-        )
     else:
-        source = load_solution(file)
-        if continuous and not isinstance(source.game, ContinuousGame):
-            raise InputError(f"{file} solves a finite game ({source.game}); drop --continuous")
+        others = n, slots, ties, reds, target, picks, gap, time_limit
+        source = options.read_solved_game(file, others, continuous)
     if opponent is not None:
         with blaming(against):
             check_against(as_game(source), opponent)

@@ -25,6 +25,12 @@ def run(
             help="A function of (history, n), an Algorithm, or a saved rule.",
         ),
     ],
+    file: Annotated[
+        Path | None,
+        typer.Argument(
+            metavar="[SOLUTION]", help="A saved solution, in place of -n. It saves solving again."
+        ),
+    ] = None,
     n: options.OptionalElements = None,
     continuous: options.Continuous = False,
     slots: options.Slots = None,
@@ -41,15 +47,16 @@ def run(
     plot: options.Plot = None,
     bare: options.Bare = False,
     time_limit: Annotated[
-        float | None, typer.Option(help="Seconds for the search.  [default: 14; from n = 5 on, 28]")
+        float | None, typer.Option(help="Seconds for the search.  [default: 18; from n = 5 on, 35]")
     ] = None,
     trials: Annotated[
         int | None, typer.Option(help="Limit the search by streams, so that a seed repeats it.")
     ] = None,
     seed: options.Seed = None,
+    table_format: options.Format = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find the worst case and the worst inputs of your own rule.
+    """Find the worst case of your own rule, and its leaks of different kinds.
 
     The rule gets n and a tuple of (time, rank so far) pairs. It returns a bool or the probability
     of taking the last element, and is asked about the n-th element too. On a grid the result is
@@ -57,18 +64,23 @@ def run(
     each time to one of a few gets a proved guarantee. With --picks, which needs a grid, the answer
     holds if a pick is left, whatever was taken before.
     """
+    from ...algorithms.given import OnlineFunction, as_algorithm
     from ...analysis.evaluate import evaluate
     from ...analysis.plots.leak_plot import plot_leaks
     from ...discretize import ContinuousGame, FiniteGame
     from ..own_algorithm import load_rule
 
+    table_format = options.check_format(table_format, as_json)
     options.check_plot(plot, bare)
+    named = n, slots, ties, reds, target, picks
+    solution = None if file is None else options.read_solved_game(file, named, continuous)
     rule = load_rule(name)
-    is_implied = not continuous and (slots, ties) == (None, None) and not _suits_a_grid(rule)
-    game = _game(rule, n, continuous or is_implied, slots, ties, reds, target, picks)
+    is_open = not (solution or continuous) and (slots, ties) == (None, None)
+    is_implied = is_open and not _suits_a_grid(rule)
+    game = solution.game if solution else _game(rule, n, continuous or is_implied, *named[1:])
     if isinstance(game, FiniteGame):
-        given = {"-o": output, "--plot": plot, "--time-limit": time_limit, "--trials": trials}
-        for flag, value in (given | {"--seed": seed}).items():
+        asked = {"-o": output, "--plot": plot, "--time-limit": time_limit, "--trials": trials}
+        for flag, value in (asked | {"--seed": seed}).items():
             if value is not None:
                 game._check_one_pick(flag)
                 raise InputError(f"{flag} goes with --continuous; on a grid the result is exact")
@@ -79,14 +91,14 @@ def run(
     with redirect_stdout(sys.stderr), live_bounds() as progress:
         evaluation = evaluate(
             rule,
-            game,
+            solution or game,
             progress=progress,
             time_limit=time_limit,
             trials=trials,
             seed=seed or 0,
             search_progress=lambda done: say_in_place(f"searching for the worst input: {done:.0%}"),
         )
-    with printing_after(evaluation, as_json), redirect_stdout(sys.stderr):
+    with printing_after(evaluation, as_json, table_format), redirect_stdout(sys.stderr):
         if output is not None:
             evaluation.save(output)
             say(f"Saved the proved rule to {output}.")
@@ -94,7 +106,9 @@ def run(
             plot_leaks(evaluation, plot, bare=bare)
     if is_implied:
         say(f"byzsec: {name} has no table on slots, so it was judged with --continuous")
-    elif isinstance(game, FiniteGame) and callable(rule):
+    elif (
+        is_open and isinstance(game, FiniteGame) and isinstance(as_algorithm(rule), OnlineFunction)
+    ):
         say(
             f"byzsec: this is the game on {game.slots:,} slots, where the rule sees slot s as the "
             f"time s/{game.slots}" + "; for real times add --continuous" * (game.picks == 1)

@@ -18,6 +18,7 @@ from ..options import (
     Against,
     Bare,
     DecimalMark,
+    Format,
     Json,
     Normalize,
     OptionalElements,
@@ -25,18 +26,24 @@ from ..options import (
     Scheduler,
     Seed,
     Slots,
+    check_format,
     check_plot,
     choice,
     parse_integers,
     parse_numbers,
 )
-from ..output import print_json, progress_bar, say
+from ..output import print_result, progress_bar, say
 
 if TYPE_CHECKING:
     from ...analysis.simulation.estimates import Estimate
     from ..simulation_setup import Matchup, Setup
 
-_AXES = {"n": "number of elements n", "capacity": "capacity K", "red-share": "share of reds"}
+_AXES = {
+    "n": "number of elements n",
+    "capacity": "capacity K",
+    "reds": "number of reds",
+    "red-share": "share of reds",
+}
 
 
 @with_algorithm_options
@@ -95,7 +102,7 @@ def run(
     ] = False,
     vary: Annotated[
         str | None,
-        typer.Option(metavar="n=10,100", help="Repeat for each n, capacity or red-share listed."),
+        typer.Option(metavar="n=10,100", help="Repeat for each n, capacity, reds or red-share."),
     ] = None,
     plot: Plot = None,
     bare: Bare = False,
@@ -103,6 +110,7 @@ def run(
         int | None, typer.Option(help="Local processes; 0 starts none.  [default: one to a core]")
     ] = None,
     scheduler: Scheduler = None,
+    table_format: Format = None,
     as_json: Json = False,
 ) -> None:
     """Estimate what an algorithm wins under attack, with a 95% interval.
@@ -112,10 +120,12 @@ def run(
     with its own reds and target, unless told otherwise.
     """
     from ...analysis.plots.result_plots import plot_simulations
+    from ...analysis.simulation.curves import Simulations
     from ...analysis.simulation.simulate import simulate
     from ..algorithm_choice import note_measure, note_more_reds
     from ..simulation_setup import Setup
 
+    table_format = check_format(table_format, as_json)
     check_plot(plot, bare)
     given = {"red_share": red_share, "log_mean": log_mean, "log_sigma": log_sigma}
     shape = {**given, "sizes": _size_range(sizes), "spike": spike, "groups": groups}
@@ -168,10 +178,10 @@ def run(
     results = [result for _, result in curves[chosen.label]]
     note_more_reds(chosen, first.algorithm, max(each.reds for each in results))
     heading = _heading(setup, first, results, axis if vary else None)
-    if as_json:
-        print_json(_as_json(curves, axis if vary else None))
-    else:
-        print(_as_text(curves, heading, axis if vary else None))
+    found = Simulations(curves, axis if vary else None, heading)
+    print_result(found, as_json, table_format)
+    for note in found._notes() if table_format == "csv" else ():  # It has no room for them.
+        say(f"byzsec: {note}")
     if plot is not None:  # Last, so that a failure to draw does not cost the figures.
         plot_simulations(curves, _AXES[axis], plot, heading, bare=bare)
 
@@ -193,11 +203,15 @@ def _points(setup: "Setup", vary: str | None) -> tuple[str, list[tuple[float, "M
     axis, _, listed = vary.lower().partition("=")
     axis = {"k": "capacity"}.get(axis, axis)
     if axis not in _AXES:
-        raise InputError("--vary takes n=10,100 or capacity=10,100 or red-share=0.01,0.1")
+        raise InputError("--vary takes n=10,100, capacity=10,100, reds=0..3 or red-share=0.01,0.1")
+    if axis == "reds" and setup.attack is None:
+        raise InputError("--vary reds goes with --attack; any other adversary has its own reds")
     points: list[tuple[float, Matchup]] = []
-    for x in parse_integers(listed, "--vary") if axis == "n" else parse_numbers(listed, "--vary"):
+    for x in (parse_integers if axis in ("n", "reds") else parse_numbers)(listed, "--vary"):
         if axis == "n":
             changed = replace(setup, n=int(x))
+        elif axis == "reds":
+            changed = replace(setup, reds=str(x))
         elif axis == "capacity":
             changed = replace(setup, options=replace(setup.options, capacity=x))
         else:
@@ -219,33 +233,3 @@ def _heading(
     if len({each.slots for each in results}) == 1:
         return ", ".join([*parts, results[0]._setting()])
     return ", ".join([*parts, results[0]._setting("n^3")])
-
-
-def _as_json(curves: dict[str, list[tuple[float, "Estimate"]]], axis: str | None) -> dict[str, Any]:
-    """The last point's keys, with all points if something is varied, and the baseline's within."""
-    objects = []
-    for curve in curves.values():
-        listed = [{axis: x, **estimate.to_json()} for x, estimate in curve] if axis else None
-        objects.append({**curve[-1][1].to_json(), **({"points": listed} if listed else {})})
-    return {**objects[0], "baseline": objects[1]} if objects[1:] else objects[0]
-
-
-def _as_text(
-    curves: dict[str, list[tuple[float, "Estimate"]]], heading: str, axis: str | None
-) -> str:
-    from ...support.numerals import counted
-    from ...support.report import printable
-
-    lines = [heading]
-    notes: dict[str, None] = {}
-    for title, curve in curves.items():
-        for x, result in curve:
-            place = f", {axis} = {x:,.10g}" if axis else ""
-            if any(other.reds != result.reds for _, other in curve):
-                place += f", {counted(result.reds, 'red')}"
-            lines.append(
-                f"{title}{place} (estimated from {result.trials:,} trials, seed {result.seed})"
-            )
-            lines += [f"  {name:<12} {figure}" for name, figure in result.rows()]
-            notes |= dict.fromkeys(result.notes())
-    return "\n".join(map(printable, [*lines, *notes]))

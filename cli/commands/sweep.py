@@ -28,7 +28,12 @@ def run(
         str | None, typer.Option("--ties", help="lose, random or lose,random.  [default: lose]")
     ] = None,
     reds: options.Reds = None,
-    target: options.Target = None,
+    target: Annotated[
+        str | None,
+        typer.Option(
+            "--target", metavar="1,2", help="Win with the k-th best green or better.  [default: 2]"
+        ),
+    ] = None,
     picks: Annotated[
         str | None,
         typer.Option(
@@ -85,7 +90,7 @@ def run(
             grids,
             ties=None if ties is None else [options.choice(t.strip()) for t in ties.split(",")],
             reds=counts,
-            target=2 if target is None else target,
+            target=2 if target is None else options.parse_integers(target, "--target"),
             picks=1 if picks is None else options.parse_integers(picks, "--picks"),
             method=options.choice(method),
             exact=exact,
@@ -101,10 +106,10 @@ def run(
     if plot is not None:
         games = {each.game for each in done.solutions if isinstance(each.game, FiniteGame)}
         brackets = []
-        # Each band is that of target 2 with the most reds.
-        banded = {(g.n, g.picks) for g in games if g.target == 2 and g.reds[-1] == g.n - 2}
-        for size, count in sorted(banded):
-            game = ContinuousGame(size, picks=count)
+        # Each band is that of the most reds.
+        banded = {(g.n, g.target, g.picks) for g in games if g.reds[-1] == g.n - g.target}
+        for size, goal, count in sorted(banded):
+            game = ContinuousGame(size, target=goal, picks=count)
             with live_bounds() as show, suppress(TooLargeError):
                 brackets.append(optimum(game, quick_gap(game), None, show))
         plot_values(done.solutions, brackets, plot, bare=bare)

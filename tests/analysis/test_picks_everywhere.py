@@ -83,7 +83,7 @@ REFUSALS = {
 # Results, and what takes a list of games or figures. The tests of `sweep` have those.
 TAKE_NO_SOLUTION = {
     *("Comparison", "Estimate", "Evaluation", "Page", "Quantity", "Score", "WorstInstance"),
-    *("Tradeoff", "TradeoffPoint", "plot_tradeoff", "plot_simulations", "Lesson"),
+    *("Tradeoff", "TradeoffPoint", "plot_tradeoff", "plot_simulations", "Lesson", "Simulations"),
     *("Sweep", "sweep", "plot_values", "plot_continuous_values"),
 }
 

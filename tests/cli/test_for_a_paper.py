@@ -55,6 +55,8 @@ def test_bare_drops_the_title_and_the_caption_alone(
         f"show {SAMPLES / 'thresholds-v1.json'}",
         f"compare {EXACT}",
         f"compare {IN_TIME} --trials 20",
+        f"evaluate {EXACT} {EXACT}",
+        "simulate dynkin --attack decoys -n 9 --vary reds=0,2 --trials 9 --workers 0",
         "tradeoff -n 3 --slots 4 --points 2",
         "sweep -n 3 --slots 4 --reds 1 --workers 0 -o out",
     ],
