@@ -146,11 +146,14 @@ def test_cutoffs_of_continuous_time_are_judged_among_reds(n):
         times = (slot / game.slots for slot, _ in history)
         return [run.offer(time, 9 - value) for time, value in zip(times, values, strict=True)][-1]
 
-    ratios = sorted(
-        sum(score * taking(history) for history, score in naive_picks.scores(game, *each).items())
-        for each in naive_picks.inputs(game)
-    )
-    assert [each.value for _, each in evaluate(cutoffs, game).worst_inputs] == ratios[:5]
+    def ratio(*each):
+        return sum(s * taking(history) for history, s in naive_picks.scores(game, *each).items())
+
+    found = evaluate(cutoffs, game)
+    assert found.worst_case.value == min(ratio(*each) for each in naive_picks.inputs(game))
+    assert len(found.worst_inputs) > 1
+    for each, wins in found.worst_inputs:
+        assert wins.value == ratio(each.reds, each.level)
 
 
 @pytest.mark.parametrize("game", GAMES[::2], ids=str)
