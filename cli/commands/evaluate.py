@@ -104,6 +104,8 @@ def run(
             say(f"Saved the proved rule to {output}.")
         if plot is not None:
             plot_leaks(evaluation, plot, bare=bare)
+    for note in evaluation.notes if table_format == "csv" else ():  # It has no room for them.
+        say(f"byzsec: {note}")
     if is_implied:
         say(f"byzsec: {name} has no table on slots, so it was judged with --continuous")
     elif (

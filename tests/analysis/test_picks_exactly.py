@@ -153,7 +153,7 @@ def test_cutoffs_of_continuous_time_are_judged_among_reds(n):
     assert found.worst_case.value == min(ratio(*each) for each in naive_picks.inputs(game))
     assert len(found.worst_inputs) > 1
     for each, wins in found.worst_inputs:
-        assert wins.value == ratio(each.reds, each.level)
+        assert wins.value == ratio(each.level, each.reds)
 
 
 @pytest.mark.parametrize("game", GAMES[::2], ids=str)
