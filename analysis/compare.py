@@ -219,6 +219,8 @@ def _solution_notes(solution: Solution, own: Score, value: Quantity) -> Iterator
     if value.is_proved and own.worst_case and not is_optimal(own, value):
         loss = decimal_above(value.high - own.worst_case.low, 3)
         cause = ", as its run was cut short" * (solution.status in ("time_limit", "interrupted"))
+        if solution.method == "closed-form":
+            cause = ", as it is only a simple rule"
         yield f"the solution's algorithm may be up to {loss} short of optimal{cause}"
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from ..support.errors import InputError
+from ..support.errors import InputError, TooLargeError
 from ..support.report import views_of
 from .online import Algorithm, MadeFor
 from .samplers import RealTimeSampler, Reds, Sampler
@@ -164,7 +164,7 @@ class AdversaryStrategy(ABC):
         chance is. An adversary that has a grid already, or no reds, is never asked.
         """
         self._check_one_pick("rounding to a grid")
-        raise InputError("this adversary cannot be rounded to a grid")
+        raise TooLargeError("this adversary cannot be rounded to a grid")
 
     def _check_one_pick(self, job: str) -> None:
         if (picks := self._made_for().picks) > 1:

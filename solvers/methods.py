@@ -82,8 +82,8 @@ def _on_a_grid(name: str, slack: Callable[[FiniteGame], float], has_picks: bool 
 def _nearest_with_few_reds(game: Game) -> Iterator[Game]:
     """Fewer reds for an adversary, which needs one pick; and a smaller target for an algorithm."""
     reds, big = game.reds[-1], game.picks + game.target - 1
-    if reds and (most := min(few_reds.most_reds(big), game.n - big)) > 0:
-        yield ContinuousGame(game.n, int(min(reds, most)), big)
+    most = int(min(reds, few_reds.most_reds(big), game.n - big))
+    yield from (ContinuousGame(game.n, fewer, big) for fewer in range(1, most + 1))
     targets = range(min(game.target, MOST_BEST), 0, -1) if game.picks == 1 else ()
     if target := next((each for each in targets if few_reds.most_reds(each) >= reds), None):
         yield ContinuousGame(game.n, reds, target)

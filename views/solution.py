@@ -84,7 +84,8 @@ def _facts(solution: Solution) -> list[tuple[str, str]]:
     methods = below.method
     if above.method != below.method:
         methods += f" for the algorithm and {above.method} for the adversary"
-    value = interval_text(below.bound, above.bound, 6 if solution.loss > _WIDE else 12)
+    is_rough = solution.loss > _WIDE and not 0 < solution.lower < _WIDE
+    value = interval_text(below.bound, above.bound, 6 if is_rough else 12)
     status, claim = _STATUSES[solution.status], "proved bounds"
     cells = solution.to_json().get("cells", {})
     if solution.status == "games_solved" and len(cells) == 2:

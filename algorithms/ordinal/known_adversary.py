@@ -9,6 +9,7 @@ from bisect import bisect_left
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from math import comb
 from typing import Self
 
 import numpy as np
@@ -131,6 +132,8 @@ def _hard_chances(
     reds, slots = adversary._made_for().most_reds or 0, told_slots(intervals)
     if reds < intervals:
         return np.zeros((0, reds), np.int64), np.zeros((0, reds), np.int64), np.zeros((0, 0))
+    if comb(slots + reds - 1, reds) > _MOST_TOLD:
+        raise TooLargeError(f"{KnownDistribution.name} cannot be told the times of {reds:,} reds")
     timings = sorted_sequences(reds, slots - 1) + 1
     # inside[timing, red, i] says whether that red is in I_i.
     inside = np.searchsorted(checkpoints(intervals), timings / slots)[:, :, None]
@@ -141,8 +144,9 @@ def _hard_chances(
     orders, chances = adversary._rounded_up(timings, slots)
     is_big = orders - (orders[:, None, :] < orders[:, :, None]).sum(axis=2) <= 2
     counts_in = is_big[:, :, None] == (np.arange(intervals + 1) > 0)
-    for row, own in zip(chances, inside, strict=True):
-        row *= ((counts_in & own).sum(axis=1) >= needed).all(axis=1)
+    patterns, which = np.unique(inside, axis=0, return_inverse=True)
+    for index, own in enumerate(patterns):
+        chances[which.ravel() == index] *= ((counts_in & own).sum(axis=1) >= needed).all(axis=1)
     return timings, orders, chances
 
 

@@ -6,6 +6,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from ...discretize import ContinuousGame
+from ...discretize.finite.definition import MOST_ELEMENTS
 from ...game import Algorithm, leave_one_out
 from ...game.interfaces import AdversaryStrategy, Game
 from ...game.samplers import Sampler
@@ -21,7 +22,7 @@ def played_game(game: Game) -> Game:
     """The game itself, or a long stream in place of the endless one."""
     if not game.is_endless:
         return game
-    n = _LONG_STREAM if game.picks == 1 else max(_LONG_STREAM, 2 * (game.picks + game.target))
+    n = min(max(_LONG_STREAM, 2 * (game.reds[-1] + game.picks + game.target)), MOST_ELEMENTS)
     return ContinuousGame(n, game.reds, game.target, game.picks)
 
 

@@ -97,10 +97,14 @@ def run(
         print_result(error.solution, as_json)
         raise
     print_result(solution, as_json)
-    if solution.status == "gap_reached" and (gap, cells) == (None, None):
-        default = max(job.gap for job in jobs_for(Request(game, options.choice(method))))
+    is_default = (gap, cells) == (None, None) and solution.status not in ("optimal", "interrupted")
+    jobs = jobs_for(Request(game, options.choice(method))) if is_default else []
+    if jobs and all(job.is_helping for job in jobs):
+        say("No method solves this game itself, so simple rules and easier games bound it.")
+    elif jobs and solution.status == "gap_reached":
+        default = max(job.gap for job in jobs)
         say(f"The default gap for a game of this size is {default:g}; --gap sets another.")
-    if solution.status == "time_limit" and (time_limit, gap) == (None, None):
+    elif jobs and solution.status == "time_limit" and time_limit is None:
         say("Unasked, this method stops within a minute; --gap or --time-limit takes it further.")
     if exact and solution.exact is None:
         say("The exact value was out of reach; the proved interval stands in its place.")

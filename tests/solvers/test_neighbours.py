@@ -48,7 +48,7 @@ def test_every_game_has_jobs_and_only_bounds_that_hold_can_end_its_run(game):
     [
         ((12,), ("shifted-grid", (8, 6))),
         ((50, 5), ("shifted-grid", (7, 5))),
-        ((ENDLESS, 40), ("few-reds", (ENDLESS, most_reds(2)))),
+        ((ENDLESS, 40, 4), ("few-reds", (ENDLESS, most_reds(4), 4))),
         ((ENDLESS, 40, 2, 2), ("few-reds", (ENDLESS, most_reds(3), 3))),
         ((ENDLESS, 2, 12), ("thresholds", (ENDLESS, 2, 10))),
         ((50, 40, 7), ("no-reds", (50, 0, 7))),
@@ -134,6 +134,7 @@ def test_each_side_says_where_it_comes_from(byzsec):
     below, above = ContinuousGame(ENDLESS, 5, 7), ContinuousGame(500, 0, 7)
     assert found["proved_in"] == {"lower": below.to_json(), "upper": above.to_json()}
     assert found["upper"] == solve(above).upper
+    assert byzsec(words).err.startswith("No method solves this game itself")
     assert "closed-form for the algorithm and no-reds for the adversary" in text
     assert f"Lower   borrowed from {below}\nUpper   borrowed from {above}\n" in text
 
@@ -202,6 +203,18 @@ def test_it_is_compared_and_swept(byzsec, tmp_path):
         done = byzsec(words, tmp_path).json
         assert [row["status"] for row in done["games"]] == ["games_solved"] * 3
         assert done["skipped"] == skipped
+
+
+def test_an_endless_stream_is_played_long_enough_for_its_reds(byzsec):
+    found = byzsec("compare -n inf --reds 1200 --target 1 --trials 2 --json").json
+    assert any("n = 2,404" in note for note in found["notes"])
+
+
+@pytest.mark.parametrize("reds", [5, 40])
+def test_known_distribution_is_not_told_a_staircase(reds, byzsec, tmp_path):
+    solve(ContinuousGame(60, reds, 1), method="closed-form", output=tmp_path / "s.json")
+    words = "simulate known-distribution --intervals 2 --trials 2 --workers 0 --against"
+    assert "cannot be" in byzsec(words, tmp_path / "s.json").refusal
 
 
 def test_a_long_stream_with_any_reds_has_a_short_file(tmp_path):

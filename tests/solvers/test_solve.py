@@ -104,7 +104,7 @@ def test_every_history_has_a_stop_probability():
         (
             FiniteGame(9),
             "auto",
-            r"histories and .* pure inputs.*; .* `solve -n 9 --continuous` would fit",
+            r"histories and .* pure inputs.*; `solve -n 9 --continuous` would fit",
         ),
         (FiniteGame(10**6), "auto", r"more than 1e\d+ histories"),
         (FiniteGame(6), "auto", r"GB may be used; .*; \d+ slots and random ties would fit"),
