@@ -3,6 +3,7 @@ import json
 from dataclasses import dataclass
 
 import pytest
+from browser import context, opened  # noqa: F401
 from hypothesis import HealthCheck, settings
 from processes import holding
 

@@ -50,6 +50,10 @@ class AlgorithmView(ABC, Generic[Shown]):
         """Inputs that it is known to do badly on, for when no adversary is."""
         return []
 
+    def worst_input(self) -> Reds | None:
+        """The input on which it wins least, if all can be gone through."""
+        return None
+
     def listing(self, form: str, history: str | None) -> Lines:
         """It whole, or only after this start of a history."""
         raise InputError("this type of algorithm has no table")

@@ -23,7 +23,7 @@ def test_every_released_file_becomes_one_page(sample, byzsec, tmp_path):
     html = (tmp_path / "p.html").read_text(encoding="utf-8")
     assert sample.name in html
     assert str(sample.parent) not in html
-    assert "http" not in re.sub(r'"packed": "[^"]*"|http-equiv', "", html)
+    assert "http" not in re.sub(r'"packed": "[^"]*"|http-equiv|<a href="[^"]*"', "", html)
 
 
 def test_its_inputs_are_drawn_from_the_adversary():

@@ -1,86 +1,31 @@
-"""The page of `explore`, opened from disk in headless Chromium."""
+"""The chances on the page of `explore`, against plain versions in Python."""
 
-import os
-import re
-import shutil
+import json
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from itertools import combinations_with_replacement, pairwise, permutations, product
+from math import factorial, prod
 from pathlib import Path
 
 import naive
 import naive_candidates
 import naive_labelled_rule
+import naive_thresholds
 import numpy as np
 import pytest
 import real_time
+from browser import DESK, MARKS, PHONE, cells, drag, judged
 from random_solutions import random_solution
 
 from byzsec.algorithms import Dynkin, as_algorithm
-from byzsec.analysis import explore
 from byzsec.discretize import ContinuousGame, FiniteGame
+from byzsec.discretize.thresholds import StreamInput, ThresholdMixture, ThresholdRule, TimedRed
 from byzsec.game import play
-from byzsec.game.certificates import keep_better
 from byzsec.solvers import Certificate, Solution, load_solution, solve
 
 SAMPLES = Path(__file__).parents[1] / "samples"
-NAMES = os.environ.get("BYZSEC_BROWSER") or "chromium", "chromium-browser", "google-chrome"
-BROWSER = next(filter(None, map(shutil.which, NAMES)), None)
-pytestmark = [
-    pytest.mark.slow,
-    pytest.mark.skipif(
-        BROWSER is None and "BYZSEC_BROWSER" not in os.environ,
-        reason="the page is not tested: install Chromium, or name it in BYZSEC_BROWSER",
-    ),
-]
-
-SEEDED = """{
-  let state = 1;
-  Math.random = () => {
-    let bits = Math.imul((state = (state + 0x9e3779b9) | 0) ^ (state >>> 16), 0x21f0aaad);
-    bits = Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
-    return ((bits ^ (bits >>> 15)) >>> 0) / 2 ** 32;
-  };
-}"""
-PHONE, DESK = {"width": 340, "height": 700}, {"width": 1100, "height": 800}
-
-
-@pytest.fixture(scope="module")
-def context():
-    """It lasts for this module only, as its event loop would be in other tests' way."""
-    assert BROWSER, f"BYZSEC_BROWSER names {NAMES[0]}, which is not installed"
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=BROWSER)
-        context = browser.new_context(has_touch=True, offline=True)
-        context.add_init_script(SEEDED)
-        context.set_default_timeout(20_000)
-        yield context
-        browser.close()
-
-
-@pytest.fixture
-def opened(context, tmp_path):
-    """Opens a result or a file. The console must stay clean, and nothing else be loaded."""
-    page, noise, loaded = context.new_page(), [], []
-    page.on("console", lambda message: noise.append(message.text))
-    page.on("pageerror", lambda error: noise.append(str(error)))
-    page.on("request", lambda request: loaded.append(request.url))
-
-    def open_page(source, size=DESK, wait=True):
-        path = source if isinstance(source, Path) else tmp_path / "page.html"
-        if path is not source:
-            explore(source, path)
-        page.set_viewport_size(size)
-        page.goto(path.as_uri())
-        if wait:
-            page.wait_for_selector("main")
-            # No test needs the first estimate, and how far it has drawn depends on the clock.
-            page.evaluate(f"() => {{ running.forEach(clearTimeout); {SEEDED} }}")
-        return page
-
-    yield open_page
-    page.close()
-    assert noise == []
-    assert all(url.startswith(tmp_path.as_uri()) for url in loaded)
+pytestmark = MARKS
 
 
 def so_far(ranks):
@@ -168,7 +113,7 @@ def test_its_chances_are_pythons(kind, opened):
     found = page.evaluate(
         """async (streams) => {
           const {algorithm} = await ready;
-          return streams.map((each) => [[...picksOf(algorithm, each)], [...classicalPicks(each)]]);
+          return streams.map((each) => [algorithm, CLASSICAL].map((a) => [...picksOf(a, each)]));
         }""",
         streams,
     )
@@ -178,7 +123,8 @@ def test_its_chances_are_pythons(kind, opened):
     quick = page.evaluate(
         """async (stream) => {
           const {algorithm} = await ready, mean = noPicks(stream);
-          for (const _ of range(5000)) addLaw(mean, picksOf(algorithm, stream, true), 1 / 5000);
+          for (const _ of range(1e4))
+            addLaw(mean, picksOf(algorithm, stream, Math.random), 1 / 1e4);
           return [...mean];
         }""",
         streams[0],
@@ -190,31 +136,6 @@ def test_its_chances_are_pythons(kind, opened):
     assert cells(page, "play")[0][1].endswith(" of 3")
 
 
-def cells(page, section):
-    return [line.split("\t") for line in page.inner_text(f"#{section} tbody").splitlines()]
-
-
-def drag(page, mark, time, row, touch=False):
-    mark.scroll_into_view_if_needed()
-    field, own = mark.locator("..").bounding_box(), mark.bounding_box()
-    rows = mark.locator("..").locator(".row").count()
-    start = {"x": own["x"] + own["width"] / 2, "y": own["y"] + own["height"] / 2}
-    x, y = field["x"] + time * field["width"], field["y"] + (row - 0.4) / rows * field["height"]
-    if touch:
-        session = page.context.new_cdp_session(page)
-        way = np.linspace([*start.values()], [x, y], 5)[1:].tolist()
-        moves = [("Move", [{"x": x, "y": y}]) for x, y in way]
-        for event, points in ("Start", [start]), *moves, ("End", []):
-            session.send(
-                "Input.dispatchTouchEvent", {"type": f"touch{event}", "touchPoints": points}
-            )
-        return
-    page.mouse.move(**start)
-    page.mouse.down()
-    page.mouse.move(x, y, steps=3)
-    page.mouse.up()
-
-
 @pytest.mark.parametrize("size", [DESK, PHONE], ids=["mouse", "touch"])
 def test_dragging_and_keys_change_the_stream_and_its_chances(size, opened):
     page = opened(solution := in_time(), size)
@@ -224,141 +145,178 @@ def test_dragging_and_keys_change_the_stream_and_its_chances(size, opened):
     for key in "ArrowUp", "ArrowLeft", "Shift+ArrowRight":
         page.keyboard.press(key)
     table = cells(page, "watch")
-    assert [row[0] for row in table] == ["1: B", "2: C", "3: D", "4: A"]
+    assert [row[0] for row in table] == ["1: B", "2: C ★", "3: D ★", "4: A"]
     assert table[3][1:3] == ["0.891", "3rd"]
     picks = shifted_picks(solution.algorithm, [float(row[1]) for row in table], [4, 1, 2, 3])
     assert [float(row[4]) for row in table] == pytest.approx(picks, abs=6e-4)
     assert float(table[1][3]) == pytest.approx(picks[1] / (1 - picks[0]), abs=6e-4)
+    assert page.inner_text("#win") == f"Chance of a win: {picks[1] + picks[2]:.3f} (exact)."
     assert page.evaluate("document.documentElement.scrollWidth") == size["width"]
 
 
-def estimate(page):
-    """The ends of the algorithm's interval, once all trials are done."""
-    page.wait_for_selector("#attack[aria-busy=false]")
-    return [float(end) for end in re.findall(r"[\d.]+", cells(page, "attack")[0][2])]
+def exact_chances(page, inputs):
+    """The algorithm's and the classical rule's, on each list of (time, rank)."""
+    return page.evaluate(
+        """async (inputs) => {
+          const {game, algorithm} = await ready;
+          return inputs.map((reds) => [algorithm, CLASSICAL].map((each) => {
+            const work = exactChance(game, exactPlan(game, each, reds), reds);
+            for (;;) { const {done, value} = work.next(); if (done) return value; }
+          }));
+        }""",
+        [[list(red) for red in reds] for reds in inputs],
+    )
 
 
-def assert_estimates(page, chance):
-    low, high = estimate(page)
-    assert high - low < 0.03
-    assert abs((low + high) / 2 - chance) < high - low
+def classical(history):
+    """For 3 or 4 elements."""
+    return len(history) > 1 and history[-1][1] == 1
+
+
+@pytest.mark.parametrize(
+    "game",
+    [
+        FiniteGame(3, 5),
+        FiniteGame(4, 4),
+        FiniteGame(4, 2, "random"),
+        FiniteGame(4, 2, "random", target=1),
+        FiniteGame(4, 3, "random", reds=(0,)),
+    ],
+    ids=str,
+)
+def test_on_a_grid_every_input_gets_its_exact_chance(game, opened):
+    solution = random_solution(game, 1) if game.reds[-1] else solve(game)
+    inputs = list(naive.pure_inputs(game))
+    timed = [[(slot / game.slots, rank) for slot, rank in reds] for reds in inputs]
+    page = opened(solution)
+    rules = solution.algorithm._tabulated().stop_probability, classical
+    chances = [[naive.win_probability(game, rule, reds) for rule in rules] for reds in inputs]
+    assert exact_chances(page, timed) == pytest.approx(np.array(chances, float), abs=1e-12)
+    page.click("#worst")
+    least = min(own for own, _ in chances)
+    assert judged(page)[0] == ["Algorithm", f"{float(least):.4f}", "exact"]
+
+
+REAL_INPUTS = [
+    [],
+    [(0.0, 1)],
+    [(1.0, 3)],
+    [(0.2, 4)],
+    [(0.31, 2), (0.9, 4)],
+    [(0.5, 4), (0.5, 1)],
+    [(0.1, 3), (0.475, 1)],  # Both are halfway through their cells.
+    [(1.0, 2), (1.0, 1)],
+]
+
+
+def test_in_continuous_time_the_chance_is_that_of_an_integral(opened):
+    found = exact_chances(opened(solution := in_time()), REAL_INPUTS)
+    expected = [real_time.win_probability(solution.algorithm, reds) for reds in REAL_INPUTS]
+    assert [own for own, _ in found] == pytest.approx(expected, abs=1e-12)
+
+
+def by_pieces(picks, n, breaks, reds):
+    """The chance of a win, with each green put into each piece of time, and in every order."""
+    greens = sorted(set(range(1, n + 1)) - {rank for _, rank in reds})
+    pieces, total = list(pairwise(sorted({0, 1, *breaks, *(time for time, _ in reds)}))), 0
+    for own, order in product(product(pieces, repeat=len(greens)), permutations(greens)):
+        middles = {rank: (a + b) / 2 for rank, (a, b) in zip(greens, own, strict=True)}
+        arrivals = sorted([*reds, *((middles[rank], rank) for rank in order)], key=lambda e: e[0])
+        times, ranks = zip(*arrivals, strict=True)
+        wins = picks(times, ranks)[np.array(ranks) <= greens[1]].sum()
+        total += wins * prod(b - a for a, b in own) / factorial(len(greens))
+    return total
+
+
+def test_threshold_rules_on_a_short_stream_get_exact_chances_and_like_estimates(opened):
+    solution = load_solution(SAMPLES / "thresholds-v1.json", check=False)
+    rules = ThresholdRule(0.25, 0.1, (0.3, 0.6)), ThresholdRule(0.75, 0, (0.4, 0.6, 0.9))
+    mixture = ThresholdMixture(1, 2, rules)
+    below = Certificate(mixture, Fraction(0), "none")
+    page = opened(replace(solution, lower_certificate=below), address="#n=3")
+    inputs = [[(0.05, 1)], [(0.4, 2)], [(0.7, 3)], [(1.0, 1)]]
+    players = partial(threshold_picks, mixture), partial(played_picks, Dynkin())
+    breaks = 0.1, 0.3, 0.4, 0.6, 0.9
+    expected = [[by_pieces(picks, 3, breaks, reds) for picks in players] for reds in inputs]
+    assert exact_chances(page, inputs) == pytest.approx(np.array(expected), abs=1e-12)
+
+    page = opened(
+        replace(solution, lower_certificate=below), wait=False, address="#n=40&reds=0.5_2"
+    )
+    _, shown, ends = judged(page)[0]
+    low, high = json.loads(ends)
+    chance = naive_thresholds.mixture_wins(mixture, StreamInput((TimedRed(2, Fraction(1, 2)),)))
+    assert low < float(shown) < high < low + 0.1
+    assert abs(float(shown) - chance) < high - low
+    assert "95% interval is an estimate from" in page.inner_text("#trials")
 
 
 @pytest.mark.parametrize("ties", ["lose", "random"])
-def test_the_estimate_is_that_of_the_finite_game(ties, opened):
+def test_dragged_reds_are_judged_as_in_the_finite_game(ties, opened):
     page = opened(solution := solve(FiniteGame(4, 2 if ties == "random" else 6, ties)))
     page.click("#add-red")
     reds = page.locator("#attack button.mark")
     drag(page, reds.nth(1), 0.05, 4)
     drag(page, reds.nth(0), 0.15, 3)
-    chance = naive.win_probability(solution.game, solution.algorithm, [(0, 4), (0, 3)])
-    assert_estimates(page, float(chance))
-    assert cells(page, "attack")[1][1] == f"≥ {int(solution.lower * 10**4) / 10**4:.4f}"
+    chance = float(naive.win_probability(solution.game, solution.algorithm, [(0, 4), (0, 3)]))
+    own, guarantee, _ = judged(page)
+    assert own == ["Algorithm", f"{chance:.4f}", "exact"]
+    assert guarantee[1] == f"≥ {int(solution.lower * 10**4) / 10**4:.4f}"
+    drawn = page.evaluate(
+        """ready.then(({game, algorithm}) => sum(range(2e4).map(() => {
+          const stream = drawStream(game, [[0.05, 4], [0.15, 3]], Math.random);
+          return winChance(stream, picksOf(algorithm, stream)) / 2e4;
+        })))"""
+    )
+    assert drawn == pytest.approx(chance, abs=0.012)
 
 
-def test_the_estimate_is_that_of_continuous_time(opened):
+def test_noise_never_contradicts_the_proof_but_a_false_bound_shows(opened):
+    solution = load_solution(SAMPLES / "thresholds-v1.json")
+    page = opened(solution)
+    found = page.evaluate("range(200).map((more) => estimateWithin(400 + more, 1000, [0.48, 1]))")
+    assert all(0.48 <= each["ends"][0] <= each["chance"] < each["ends"][1] for each in found)
+    assert [each["chance"] for each in found[80:]] == [wins / 1000 for wins in range(480, 600)]
+    page.click("#worst")  # There the true chance is the guarantee, nearly.
+    (_, shown, ends), (_, guarantee, _), _ = judged(page)
+    assert guarantee == f"≥ {ends[1:7]}"
+    assert float(ends[1:7]) <= float(shown)
+    assert "cut off at what is proved" in page.inner_text("#trials")
+    for is_checked, words in (True, "a fault in byzsec"), (False, "only as saved"):
+        false = replace(solution.lower_certificate, bound=Fraction(9, 10), is_checked=is_checked)
+        page = opened(replace(solution, lower_certificate=false), wait=False)
+        page.wait_for_selector(f"#verdict:has-text('{words}')")
+
+
+def test_the_worst_input_is_at_the_bound_and_the_same_each_time(opened):
+    solution, addresses = load_solution(SAMPLES / "solution-v4-short-rule.json"), set()
+    for seed in 1, 2:
+        page = opened(solution)
+        page.evaluate(f"() => {{ Math.random = seeded({seed}); }}")
+        page.click("#worst")
+        assert -1e-4 < float(judged(page)[0][1]) - solution.lower < 1e-3
+        assert "This is the worst input" in page.inner_text("#worst-note")
+        addresses.add(page.evaluate("location.hash"))
+    assert len(addresses) == 1
+
+
+def test_a_search_by_sampling_draws_no_lots_of_its_own_and_ends_near_the_bound(opened):
+    page = opened(solution := load_solution(SAMPLES / "solution-v3-few-reds-endless.json"))
+    reds = page.evaluate(
+        """ready.then(({game, algorithm}) => {
+          Math.random = performance.now = null;
+          const search = searchWorst({...game, n: 10}, algorithm, () => {});
+          for (;;) { const {done, value} = search.next(); if (done) return value; }
+        })"""
+    )
+    chance, error = naive_labelled_rule.simulated(solution.algorithm, reds, 30, 20_000, seed=1)
+    assert -4 * error < chance - solution.lower < 0.02 + 4 * error
+
+
+def test_the_search_in_continuous_time_beats_a_grid_of_inputs(opened):
     page = opened(solution := in_time())
-    page.locator("#attack button.mark").focus()
-    for key in "End", "ArrowDown", "ArrowDown":
-        page.keyboard.press(key)
-    assert_estimates(page, real_time.win_probability(solution.algorithm, [(1.0, 3)]))
-    assert page.inner_text("#verdict") == "The interval is above the guarantee."
-
-
-def test_a_red_too_many_voids_the_guarantee(opened):
-    page = opened(solve(ContinuousGame(12, 0)))
-    page.click("#add-red")
-    page.wait_for_selector("#verdict:has-text('only if the number of reds is 0')")
-    assert "no reds" in page.inner_text("#opponent")
-    assert cells(page, "attack")[1][1] == "none"
-
-
-def test_rounds_are_played_by_keyboard_and_scored_by_the_colours(opened):
-    page, won = opened(solve(FiniteGame(3, 8, "random")), PHONE), []
-    names = "you|both", "algorithm|both"
-    page.focus("#pass")
-    for number in range(12):
-        assert page.locator("#play .mark.red, #play .mark.green").count() == 0
-        left = page.locator("#play .mark").evaluate("(mark) => parseFloat(mark.style.left)")
-        assert left % 12.5 == 0  # It shows the slot, and no more of the time.
-        for key in *["Enter"] * (number % 3), "Shift+Tab", "Enter":
-            page.keyboard.press(key)
-        marks = page.locator("#play .mark").evaluate_all(
-            "(marks) => marks.map((mark) => [mark.textContent, mark.dataset.note])"
-        )
-        second_green = [at for at, (colour, _) in enumerate(marks) if colour == "G"][1]
-        assert ["★" in note for _, note in marks] == [at <= second_green for at in range(3)]
-        won.append(
-            [any(re.search(n, note) for _, note in marks[: second_green + 1]) for n in names]
-        )
-        assert f"You {'won' if won[-1][0] else 'lost'}, with arrival {number % 3 + 1}" in (
-            page.inner_text("#prompt")
-        )
-        page.keyboard.press("Enter")
-    assert [row[1] for row in cells(page, "play")] == [f"{w} of 12" for w in np.sum(won, axis=0)]
-    assert 0 < sum(mine for mine, _ in won) < 12
-
-
-def test_a_big_pick_far_down_a_long_stream_has_its_star(opened):
-    page = opened(solve(ContinuousGame(40, 0, 39)))
-    assert "★ down to the 39th" in page.inner_text("#attack .board")
-    for _ in range(9):
-        page.dispatch_event("#take", "click")
-        if is_far := re.match(r"You won[^.]*big \(\d\d", page.inner_text("#prompt")):
-            break
-        page.dispatch_event("#again", "click")
-    assert is_far
-    assert page.get_attribute("#play .chosen", "data-note").startswith("★")
-
-
-def test_a_rule_for_every_length_plays_the_length_that_is_typed(opened):
-    page = opened(load_solution(SAMPLES / "solution-v3-few-reds-endless.json"))
-    for typed, n in ("57", "57"), ("1e9", "1,000"), ("", "1,000"), ("-2", "3"):
-        page.fill("#length", typed)
-        page.keyboard.press("Enter")
-        assert f"Arrival 1 of {n} " in page.inner_text("#prompt")
-
-
-@pytest.mark.parametrize("unchecked", [(), ("lower",), ("upper",), ("lower", "upper")], ids=str)
-def test_only_a_checked_bound_is_called_proved(unchecked, opened):
-    solution = load_solution(SAMPLES / "solution-v1-exact.json")
-    sides = dict(zip(("lower", "upper"), solution.certificates, strict=True))
-    changes = {f"{side}_certificate": replace(sides[side], is_checked=False) for side in unchecked}
-    page = opened(replace(solution, **changes))
-    lower, upper = ("as saved" if side in unchecked else "proved" for side in sides)
-    page.click("#remove-red")  # It starts an estimate, and so fills the table.
-    page.wait_for_selector(f"#attack tbody tr:has-text('≥ 0.2844'):has-text('{lower}')")
-    assert f"at least 0.2844 ({lower})" in page.inner_text("#claim")
-    assert re.findall(r"\((.*?)\)", page.inner_text("#ceiling")) == [lower, upper]
-    assert ("verify" in page.inner_text("#about")) == bool(unchecked)
-
-
-@pytest.mark.parametrize("name", ["solution-v3-few-reds-endless-two.npz", "thresholds-v1.json"])
-def test_a_rule_for_every_length_meets_an_adversary_from_a_short_stream(name, opened):
-    below = load_solution(SAMPLES / name, check=False)
-    above = load_solution(SAMPLES / "solution-v2-continuous.json")
-    sides = keep_better(below.game, (below.lower_certificate, above.upper_certificate))
-    page = opened(Solution(below.game, *sides, "gap_reached", 1.0))
-    assert "nobody wins more than 0.7670 (proved)." in page.inner_text("#ceiling")
-    for _ in range(3):
-        page.dispatch_event("#take", "click")
-        assert page.locator("#play .mark.red").count() == 1
-        page.dispatch_event("#again", "click")
-
-
-def test_a_file_name_with_markup_stays_text(opened, byzsec, tmp_path):
-    name = "<img src=x onerror=console.log(1)>&amp;<!--<script>$title\"'.json"
-    shutil.copy(SAMPLES / "solution-v1-exact.json", tmp_path / name)
-    assert byzsec("show", tmp_path / name, "--plot", tmp_path / "p.HTML").status == 0
-    page = opened(tmp_path / "p.HTML")
-    assert name in page.title()
-    assert name in page.inner_text("#about")
-    assert page.locator("img").count() == 0
-
-
-def test_a_notebook_shows_the_same_page(opened, tmp_path):
-    cell = explore(in_time())._repr_html_()
-    (tmp_path / "cells.html").write_text(f"<meta charset=utf-8>{cell}{cell}", encoding="utf-8")
-    frame = opened(tmp_path / "cells.html", wait=False).frame_locator("iframe >> nth=1")
-    frame.locator("#take").dispatch_event("click")
-    assert "with arrival 1" in frame.locator("#prompt").inner_text()
+    page.click("#worst")
+    least = float(judged(page)[0][1])
+    times = combinations_with_replacement(np.linspace(0, 1, 6).tolist(), 2)
+    grid = [zip(*each, strict=True) for each in product(times, permutations(range(1, 5), 2))]
+    assert solution.lower - 1e-4 < least < min(own for own, _ in exact_chances(page, grid)) + 1e-4

@@ -1,5 +1,5 @@
 // Each algorithm maps its data and a stream to the chance that it takes each arrival, over all of
-// its coins. With `quick` it may draw some of those coins, so that the result is right on average.
+// its coins. Given `random`, it may draw some of those coins, so that the result is right on average.
 
 /** From each arrival's chance if it is reached, add `weight` times its chance of being the pick. */
 function addPicks(picks, weight, stopAt) {
@@ -20,23 +20,28 @@ function cellOf(knots, time) {
   return [cell, (time - knots[cell]) / (knots[cell + 1] - knots[cell] || 1)];
 }
 
-/** A table over histories, laid out as in discretize/tree.py. */
-function tablePicks({ stops, siblingStarts, lastSlots, slots, knots }, stream) {
-  const picks = noPicks(stream),
+const NO_HISTORY = { row: 0, column: 0, columns: 1, slot: 0 };
+
+/** Where a history is in a table of discretize/tree.py after one more arrival, and its `stop`. */
+function nextHistory({ stops, siblingStarts, lastSlots }, history, at, anySlot, soFar) {
+  const slot = Math.min(anySlot, lastSlots[at]),
+    row = siblingStarts[at][history.row] + slot - history.slot,
+    column = history.column * (at + 1) + soFar - 1,
+    columns = history.columns * (at + 1);
+  return { row, column, columns, slot, stop: stops[at][row * columns + column] };
+}
+
+/** A table over histories. It takes the last arrival if all else fails. */
+function tablePicks(table, stream) {
+  const { stops, slots, knots } = table,
+    picks = noPicks(stream),
     soFar = ranksSoFar(stream.ranks, picks.length);
   const follow = (weight, slotAt) => {
-    let row = 0,
-      column = 0,
-      columns = 1,
-      earliest = 0;
+    let history = NO_HISTORY;
     addPicks(picks, weight, (at) => {
       if (at === stops.length) return 1;
-      const slot = Math.min(slotAt(at), lastSlots[at]);
-      row = siblingStarts[at][row] + slot - earliest;
-      column = column * (at + 1) + soFar[at] - 1;
-      columns *= at + 1;
-      earliest = slot;
-      return stops[at][row * columns + column];
+      history = nextHistory(table, history, at, slotAt(at), soFar[at]);
+      return history.stop;
     });
   };
   if (!knots) {
@@ -88,9 +93,9 @@ function candidatePicks({ start, ranks: [first, last], among }, stream) {
 }
 
 /** Dynkin's rule: pass about n/e arrivals, and then take the first best so far. */
-function classicalPicks(stream) {
+function classicalPicks(_, stream) {
   let passes = stream.ranks.length - 1;
-  for (let tail = 0; passes && tail + 1 / passes <= 1;) tail += 1 / passes--;
+  for (let tail = 0; passes && tail + 1 / passes <= 1; ) tail += 1 / passes--;
   const soFar = ranksSoFar(stream.ranks, 1);
   return addPicks(noPicks(stream), 1, (at) => +(at >= passes && soFar[at] === 1));
 }
@@ -102,7 +107,17 @@ const KINDS = {
   candidates: candidatePicks,
   counting: countingPicks,
   timed: timedPicks,
+  classical: classicalPicks,
 };
 
-const picksOf = (algorithm, stream, quick = false) =>
-  KINDS[algorithm.kind](algorithm, stream, quick);
+const CLASSICAL = { kind: "classical" };
+const picksOf = (algorithm, stream, random) => KINDS[algorithm.kind](algorithm, stream, random);
+
+/** If an algorithm sees of a time only which of a few `breaks` it is past: those. */
+const BREAKS = {
+  classical: () => [],
+  cutoffs: () => [],
+  thresholds: ({ rules }) => rules.flatMap(({ start, times }) => [start, ...times]),
+  candidates: ({ start }) => [start],
+};
+const breaksOf = (algorithm) => BREAKS[algorithm.kind]?.(algorithm);

@@ -3,8 +3,19 @@
 const MOST_ROWS = 10;
 const MOST_TICKS = 400;
 const byId = (id) => document.getElementById(id);
-const figure = (chance) => clamp(chance, 0, 1).toFixed(3);
+const figure = (chance, places = 3) => clamp(chance, 0, 1).toFixed(places);
 const count = (number) => number.toLocaleString("en");
+const counted = (number, noun) =>
+  `${number ? count(number) : "no"} ${noun}${number === 1 ? "" : "s"}`;
+const sentences = (...parts) => parts.filter(Boolean).join(" ");
+const rowsOf = (game) => Math.min(game.n, MOST_ROWS);
+
+/** How many reds the game's adversary may use, in words. */
+function allowedReds({ reds }) {
+  const most = counted(reds.at(-1), "red");
+  if (reds.length === reds.at(-1) + 1) return reds.length > 1 ? `at most ${most}` : most;
+  return reds.length > 1 ? `${reds.slice(0, -1).join(", ")} or ${most}` : `exactly ${most}`;
+}
 
 function add(parent, tag, className = "", text = "") {
   return parent.appendChild(
@@ -18,9 +29,11 @@ function rankName(rank) {
   return rank === 1 ? "best" : count(rank) + end;
 }
 
-function intervalText(wins, trials) {
-  const [low, high] = interval(wins, trials);
-  return `[${figure(Math.floor(low * 1000) / 1000)}, ${figure(Math.ceil(high * 1000) / 1000)}]`;
+function intervalText([low, high], places = 3) {
+  // An end that is a printed bound already must not move by its rounding as a float.
+  const unit = 10 ** places,
+    ends = [Math.floor(low * unit + 1e-9), Math.ceil(high * unit - 1e-9)];
+  return `[${ends.map((end) => figure(end / unit, places)).join(", ")}]`;
 }
 
 function fillTable(section, rows) {
@@ -38,7 +51,7 @@ const running = new Map();
 function inSlices(owner, work) {
   clearTimeout(running.get(owner));
   owner.ariaBusy = "true";
-  for (const end = performance.now() + 12; !work.next().done;) {
+  for (const end = performance.now() + 12; !work.next().done; ) {
     if (performance.now() > end) return running.set(owner, setTimeout(inSlices, 0, owner, work));
   }
   owner.ariaBusy = "false";
@@ -47,16 +60,13 @@ function inSlices(owner, work) {
 /** A mark has a `time` and a `row`, from 1. On a long stream the last row stands for all the rest. */
 class Board {
   constructor(section, game) {
+    this.legend = section.querySelector(".legend");
     this.slots = game.slots;
     this.unit = game.slots ? "slot" : "time";
-    this.rows = Math.min(game.n, MOST_ROWS);
+    this.rows = rowsOf(game);
     this.hasRest = game.n > MOST_ROWS;
     section.querySelector(".board").replaceChildren();
-    this.field = add(
-      section.querySelector(".board"),
-      "div",
-      this.rows > 6 ? "field tall" : "field",
-    );
+    this.field = add(section.querySelector(".board"), "div", "field");
     this.field.style.setProperty("--rows", this.rows);
     this.field.innerHTML = `<svg viewBox="0 0 1 ${this.rows}" preserveAspectRatio="none"
       aria-hidden="true"><path class="others"/></svg>`;
@@ -78,6 +88,8 @@ class Board {
 
   isRest = (row) => this.hasRest && row >= this.rows;
   top = (row) => `${(100 * (row - 0.4)) / this.rows}%`;
+  /** The latest time at which a green can come. */
+  lastGreen = () => (this.slots ? (this.slots - 1) / this.slots : 1);
   snapped = (time) => (this.slots ? slotOf(time, this.slots) / this.slots : time);
 
   when(time) {
@@ -86,8 +98,19 @@ class Board {
     return time < text && text - time < 1e-15 ? `just before ${text}` : text;
   }
 
+  /** Say under the board what its last row and its last slot are. */
+  explain(rest) {
+    this.legend.textContent = sentences(
+      this.hasRest && `“The rest” are ${rest}.`,
+      this.slots &&
+        `Greens come in the slots 0 to ${count(this.slots - 1)}. The last slot, ` +
+          `${count(this.slots)}, is the very end of time, where only a red can come.`,
+    );
+  }
+
   place(mark, note = "") {
-    Object.assign(mark.node.style, { left: `${100 * mark.time}%`, top: this.top(mark.row) });
+    mark.node.style.setProperty("--time", `${100 * mark.time}%`);
+    mark.node.style.top = this.top(mark.row);
     mark.node.dataset.note = note;
   }
 
@@ -104,7 +127,7 @@ class Board {
     const node = (mark.node = add(this.field, "button", `mark ${className}`, mark.name));
     const moveTo = (time, row) => {
       mark.time = clamp(time, 0, 1);
-      for (row = clamp(row, 1, rows); mark.row !== row;) {
+      for (row = clamp(row, 1, rows); mark.row !== row; ) {
         const next = mark.row + Math.sign(row - mark.row);
         const other = marks.find((each) => each.row === next);
         if (other) other.row = mark.row;

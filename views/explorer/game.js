@@ -3,14 +3,25 @@
 const range = (count) => Array.from({ length: count }, (_, index) => index);
 const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 const clamp = (number, least, most) => Math.min(Math.max(number, least), most);
-const anyOf = (list) => list[Math.floor(Math.random() * list.length)];
+const anyOf = (list, random) => list[Math.floor(random() * list.length)];
+const newSeed = () => 1 + Math.floor(Math.random() * 1e9);
+
+/** Like Math.random, but the same for the same seed. It is SplitMix32. */
+function seeded(state) {
+  return () => {
+    state = (state + 0x9e3779b9) | 0;
+    let bits = Math.imul(state ^ (state >>> 16), 0x21f0aaad);
+    bits = Math.imul(bits ^ (bits >>> 15), 0x735a2d97);
+    return ((bits ^ (bits >>> 15)) >>> 0) / 2 ** 32;
+  };
+}
 
 /** What may be said of the "lower" or the "upper" bound. */
 const standing = (game, side) => (game.checked[side] ? "proved" : "as saved");
 
 /** An index by its chance, or −1 with the chance that is left. */
-function drawIndex(chances) {
-  let lot = Math.random();
+function drawIndex(chances, random) {
+  let lot = random();
   return chances.findIndex((chance) => (lot -= chance) < 0);
 }
 
@@ -38,41 +49,58 @@ function lastBig(target, redRanks) {
   return redRanks.toSorted((a, b) => a - b).reduce((last, rank) => last + (rank <= last), target);
 }
 
+/** Whether a green shares its slot, in a game where that loses. */
+function hasCollision({ slots, collisionsLose }, times, ranks, redRanks) {
+  const collides = (time, at) =>
+    at > 0 &&
+    slotOf(time, slots) === slotOf(times[at - 1], slots) &&
+    !(redRanks.includes(ranks[at]) && redRanks.includes(ranks[at - 1]));
+  return collisionsLose && times.some(collides);
+}
+
+/** A stream of these arrivals, with what decides who wins on it. */
+function coloured(game, times, ranks, redRanks) {
+  const isLost = hasCollision(game, times, ranks, redRanks);
+  return { times, ranks, redRanks, isLost, lastBig: lastBig(game.target, redRanks) };
+}
+
 /** The stream with these reds, each a [time, rank] in order of arrival, and greens drawn anew. */
-function drawStream({ n, target, slots, collisionsLose }, reds) {
+function drawStream(game, reds, random) {
+  const { n, slots } = game;
   const redRanks = reds.map(([, rank]) => rank);
   let redTimes = reds.map(([time]) => time);
   if (slots) {
     // On a grid, greens are shuffled in among the reds of their slot, whose order stays.
-    const within = (time) => Math.min((slotOf(time, slots) + Math.random()) / slots, 1);
+    const within = (time) => Math.min((slotOf(time, slots) + random()) / slots, 1);
     redTimes = redTimes.map(within).sort((a, b) => a - b);
   }
   const greens = [];
   for (let rank = 1; rank <= n; rank++) {
     if (redRanks.includes(rank)) continue;
-    const place = Math.floor(Math.random() * (greens.length + 1));
+    const place = Math.floor(random() * (greens.length + 1));
     greens.push(greens[place]);
     greens[place] = rank;
   }
-  const greenTimes = Float64Array.from(greens, Math.random).sort();
+  // Sorted uniform times are the running sums of exponential gaps, over the sum of one gap more.
+  let end = 0;
+  const addGap = () => (end -= Math.log(1 - random()));
+  const sums = greens.map(addGap);
+  addGap();
+  const greenTimes = sums.map((each) => each / end);
   const times = [],
     ranks = [];
-  for (let red = 0, green = 0; red + green < n;) {
+  for (let red = 0, green = 0; red + green < n; ) {
     const isRed = red < reds.length && !(greenTimes[green] < redTimes[red]);
     times.push(isRed ? redTimes[red] : greenTimes[green]);
     ranks.push(isRed ? redRanks[red++] : greens[green++]);
   }
-  const collides = (time, at) =>
-    at > 0 &&
-    slotOf(time, slots) === slotOf(times[at - 1], slots) &&
-    !(redRanks.includes(ranks[at]) && redRanks.includes(ranks[at - 1]));
-  const isLost = collisionsLose && times.some(collides);
-  return { times, ranks, redRanks, isLost, lastBig: lastBig(target, redRanks) };
+  return coloured(game, times, ranks, redRanks);
 }
 
 /** The chance of a win, from the chance of taking each arrival. */
 function winChance(stream, picks) {
-  return stream.isLost ? 0 : sum(picks.filter((_, at) => stream.ranks[at] <= stream.lastBig));
+  const addBig = (total, rank, at) => (rank <= stream.lastBig ? total + picks[at] : total);
+  return stream.isLost ? 0 : stream.ranks.reduce(addBig, 0);
 }
 
 /** Wilson's 95% interval. It is on the safe side for trials that score between 0 and 1. */

@@ -55,7 +55,8 @@ function binomial(trials, chance) {
 }
 
 /** The rule that counts arrivals and secret ticks. It has a law for each number of ticks so far. */
-function countingPicks(rule, stream, quick) {
+function countingPicks(rule, stream, random) {
+  if (random) return drawnPicks(rule, stream, random);
   const picks = noPicks(stream);
   let laws = new Map([[0, firstLaw(rule)]]),
     before = 0;
@@ -64,9 +65,7 @@ function countingPicks(rule, stream, quick) {
     const share = before < 1 ? (stream.times[at] - before) / (1 - before) : 0,
       ticked = new Map();
     for (const [ticks, law] of laws) {
-      const chances = binomial(rule.ticks - ticks, share);
-      const steps = quick ? [[Math.max(drawIndex(chances), 0), 1]] : chances.entries();
-      for (const [more, chance] of steps) {
+      for (const [more, chance] of binomial(rule.ticks - ticks, share).entries()) {
         const total = ticked.get(ticks + more) ?? new Float64Array(law.length);
         ticked.set(ticks + more, addLaw(total, law, chance));
       }
@@ -93,13 +92,7 @@ function clockAt({ knots, parts }, time) {
 }
 
 /** Each rank that no element holds yet gets an imagined green at the rate 1/t. */
-function imagineGreens(rule, law, free, start, end, quick) {
-  if (quick) {
-    for (let now = start; (now /= (1 - Math.random()) ** (1 / free.length)) < end;) {
-      law = remember(rule, law, clockAt(rule, now), anyOf(free));
-    }
-    return law;
-  }
+function imagineGreens(rule, law, free, start, end) {
   const cuts = [start, ...rule.partEnds.filter((time) => start < time && time < end), end];
   for (const part of range(cuts.length - 1)) {
     // Within a part the rates are constant in log t, so sum over the Poisson number of greens.
@@ -117,14 +110,15 @@ function imagineGreens(rule, law, free, start, end, quick) {
 }
 
 /** The rule for every length, which goes by the time. */
-function timedPicks(rule, stream, quick) {
+function timedPicks(rule, stream, random) {
+  if (random) return drawnPicks(rule, stream, random);
   const picks = noPicks(stream);
   let law = firstLaw(rule);
   ranksSoFar(stream.ranks, rule.depth).forEach((soFar, at) => {
     const time = stream.times[at],
       start = Math.max(stream.times[at - 1] ?? 0, rule.knots[0]);
     if (at < rule.after.length && start < time) {
-      law = imagineGreens(rule, law, range(rule.after.length).slice(at), start, time, quick);
+      law = imagineGreens(rule, law, range(rule.after.length).slice(at), start, time);
     }
     if (soFar > rule.depth || time < rule.knots[0]) return;
     const clock = clockAt(rule, time);
@@ -132,4 +126,38 @@ function timedPicks(rule, stream, quick) {
     law = remember(rule, law, clock, soFar - 1);
   });
   return picks;
+}
+
+/** Either rule with its ticks, labels and imagined greens drawn. So it follows just one memory. */
+function drawnPicks(rule, stream, random) {
+  const { after, depth, knots, memories } = rule,
+    soFar = ranksSoFar(stream.ranks, depth),
+    ticks = range(rule.ticks).map(() => random());
+  const clockOf = (time, at) =>
+    knots.length
+      ? clockAt(rule, time)
+      : [[at * (ticks.length + 1) + ticks.filter((tick) => tick <= time).length, 1]];
+  let memory = 0;
+  const label = (clock, rank) => {
+    const [row] = clock.at(random() < clock[0][1] ? 0 : -1),
+      mean = rule.meanLabels[row * after.length + rank];
+    memory = after[rank][Math.floor(mean) + (random() < mean % 1)][memory];
+  };
+  return addPicks(noPicks(stream), 1, (at) => {
+    const time = stream.times[at],
+      free = after.length - at,
+      rank = soFar[at] - 1;
+    if (knots.length && free > 0) {
+      let now = Math.max(stream.times[at - 1] ?? 0, knots[0]);
+      while ((now /= (1 - random()) ** (1 / free)) < time) {
+        label(clockAt(rule, now), at + Math.floor(random() * free));
+      }
+    }
+    if (rank >= depth || time < (knots[0] ?? 0)) return 0;
+    const clock = clockOf(time, at);
+    const stopIn = (row) => rule.stops[0][(row * depth + rank) * memories + memory];
+    const stop = sum(clock.map(([row, chance]) => chance * stopIn(row)));
+    if (rank < after.length) label(clock, rank);
+    return stop;
+  });
 }

@@ -14,17 +14,22 @@ import numpy as np
 from ...discretize.arrays import Numbers
 from ...game.samplers import Reds
 from ...solvers import Solution
+from ...solvers.solution import OPTIMAL_GAP
 from ...support.errors import InputError, TooLargeError
 from ...support.files import FilePath, write_text
-from ...support.numerals import decimal_above, decimal_below, rank_name
+from ...support.numerals import decimal_above, decimal_below
 from ...support.report import printable
 from ..strategies import algorithm_view
+from ..view import AlgorithmView
+from .words import page_words
 
 MOST_NUMBERS = 8_000_000
 LONGEST_CHOSEN = 1000
 """The longest stream that a reader may choose, if the algorithm suits every length."""
 _USUAL_LENGTH, _DRAWN_INPUTS = 20, 2000
-_SCRIPTS = "game", "algorithms", "labelled", "board", "watch", "attack", "play", "start"
+_MOST_NODES = 6
+"""Enough for the ten greens of the longest table."""
+_SCRIPTS = "game algorithms labelled exact board worst address watch attack play start"
 
 
 @dataclass(frozen=True, repr=False)
@@ -44,7 +49,7 @@ class Page:
     def _repr_html_(self) -> str:
         # A frame keeps its styles and scripts apart from the notebook's.
         return (
-            '<iframe title="byzsec explorer" sandbox="allow-scripts" '
+            '<iframe title="byzsec explorer" sandbox="allow-scripts allow-popups" '
             f'style="width: 100%; height: 46rem; border: 0" srcdoc="{escape(self.html)}"></iframe>'
         )
 
@@ -68,17 +73,17 @@ def explore(solution: Solution, path: FilePath | None = None, *, title: str = ""
             f"the algorithm has {size:,} numbers, and a page holds {MOST_NUMBERS:,}; solve the "
             "game with fewer --slots or --cells, or draw this one to a .png"
         )
-    game = _game(solution, view.hard_inputs())
+    game = _game(solution, view)
     data = json.dumps({"algorithm": algorithm, "game": game}, default=_packed)
     page = Page(
         Template(_source("page.html")).substitute(
             title=escape(printable(title or about)),
             about=escape(about),
             file=escape(printable(f" From {title}." * bool(title))),
-            big=f"the {rank_name(solution.game.target)} green",
+            **page_words(solution),
             style=_source("page.css"),
             data=data.replace("<", "\\u003c"),
-            script="\n".join(_source(f"{name}.js") for name in _SCRIPTS),
+            script="\n".join(_source(f"{name}.js") for name in _SCRIPTS.split()),
         )
     )
     if path is not None:
@@ -86,14 +91,18 @@ def explore(solution: Solution, path: FilePath | None = None, *, title: str = ""
     return page
 
 
-def _game(solution: Solution, hard_inputs: list[Reds]) -> dict[str, Any]:
-    """A round draws one of the "inputs" uniformly."""
-    game, grid = solution.game, solution.game.to_json()
+def _game(solution: Solution, view: AlgorithmView[Any]) -> dict[str, Any]:
+    """A round draws one of the "inputs" uniformly. The page searches for a "worst" that is None."""
+    game, grid, hard_inputs = solution.game, solution.game.to_json(), view.hard_inputs()
     has_adversary = solution.upper < 1 or not hard_inputs
     inputs = _drawn_inputs(solution) if has_adversary else hard_inputs
     is_fixed = solution.algorithm._online().own_n is not None
     shortest = max([game.reds[-1] + game.target, *(rank for reds in inputs for _, rank in reds)])
     n = game.n if is_fixed or game.n <= LONGEST_CHOSEN else max(_USUAL_LENGTH, shortest)
+    # With no reds there is one input, so a value that is known is the algorithm's chance on it.
+    is_settled = (
+        game.reds == (0,) and is_fixed and solution.is_checked and solution.loss <= OPTIMAL_GAP
+    )
     return {
         "n": n,
         "lengths": None if is_fixed else [shortest, max(LONGEST_CHOSEN, n)],
@@ -104,12 +113,24 @@ def _game(solution: Solution, hard_inputs: list[Reds]) -> dict[str, Any]:
         "lower": decimal_below(solution.lower_certificate.bound, 4),
         "upper": decimal_above(solution.upper, 4) if has_adversary else None,
         "upperFrom": solution.adversary.game.to_json()["n"],
+        "consistency": decimal_below(solution.consistency or 0, 4),
+        "onlyChance": solution.value if is_settled else None,
         "checked": {
+            "consistency": solution._with_no_reds.is_checked,
             "lower": solution.lower_certificate.is_checked,
             "upper": solution.upper_certificate.is_checked,
         },
         "inputs": inputs,
+        "hardInputs": hard_inputs,
+        "worst": [] if game.reds == (0,) else view.worst_input(),
+        "gauss": [_gauss(count) for count in range(1, _MOST_NODES + 1)],
     }
+
+
+def _gauss(count: int) -> list[list[float]]:
+    """The nodes of Gauss's rule on [0, 1], each with its weight."""
+    nodes, weights = np.polynomial.legendre.leggauss(count)
+    return [[(node + 1) / 2, weight / 2] for node, weight in zip(nodes, weights, strict=True)]
 
 
 def _drawn_inputs(solution: Solution) -> list[Reds]:

@@ -1,9 +1,11 @@
-// Read the data that page.py has put in the page, and start the three parts.
+// Read the data that page.py has put in the page, and start the three parts on the reader's case.
 
 async function unpacked(value) {
   if (value === null || typeof value !== "object") return value;
   if (value.packed === undefined) {
-    for (const key of Object.keys(value)) value[key] = await unpacked(value[key]);
+    for (const key of Object.keys(value)) {
+      if (typeof value[key] === "object") value[key] = await unpacked(value[key]);
+    }
     return value;
   }
   const text = atob(value.packed),
@@ -15,29 +17,57 @@ async function unpacked(value) {
   );
 }
 
-const ready = unpacked(JSON.parse(byId("data").textContent)).then(({ game, algorithm }) => {
-  const start = () =>
-    [startWatching, startPlaying, startAttacking].forEach((part) => part(game, algorithm));
-  byId("claim").textContent =
-    "Whatever this game's adversary does, the chance of a win is at least " +
-    `${game.lower} (${standing(game, "lower")}).`;
-  byId("unchecked").hidden = game.checked.lower && game.checked.upper;
-  if (game.slots) {
-    byId("grid").textContent =
-      `Here time is cut into ${count(game.slots)} slots, and it sees only the slot.` +
-      (game.collisionsLose ? " If a green shares its slot, the game is lost." : "");
+function startPage(game, algorithm) {
+  const first = firstCase(game),
+    length = byId("length");
+  let now;
+  const save = () => writeAddress(first, now);
+
+  function startParts() {
+    length.value = game.n = now.n[0][0];
+    refuseLength("");
+    for (const part of [startWatching, startPlaying, startAttacking])
+      part(game, algorithm, now, save);
   }
+
+  function refuseLength(why) {
+    byId("length-refused").textContent = why;
+    length.ariaInvalid = Boolean(why);
+  }
+
+  function openAddress() {
+    const [read, refused] = readAddress(game);
+    first.round = [[newSeed(), 0, 0]];
+    now = { ...first, ...read };
+    byId("trouble").textContent =
+      `The address has ${refused.map((key) => `“${key}”`).join(" and ")} in a form that does not ` +
+      "fit this page, so that part starts afresh.";
+    byId("trouble").hidden = !refused.length;
+    startParts();
+  }
+
   if (game.lengths) {
     const [min, max] = game.lengths;
-    const length = Object.assign(byId("length"), { min, max, value: game.n });
-    length.onchange = () => {
-      length.value = game.n = clamp(Math.round(length.valueAsNumber) || game.n, min, max);
-      start();
+    Object.assign(length, { min, max }).onchange = () => {
+      if (!length.checkValidity()) {
+        const allowed = `a whole number from ${count(min)} to ${count(max)}`;
+        return refuseLength(`The length must be ${allowed}, so it stays ${count(game.n)}.`);
+      }
+      if (length.valueAsNumber === game.n) return refuseLength("");
+      Object.assign(now, { n: [[length.valueAsNumber]], round: [[newSeed(), 0, 0]] });
+      startParts();
     };
     byId("length-line").hidden = false;
   }
-  start();
-  byId("trouble").hidden = true;
+  // Browsers limit how often an address may change, so a drag is saved only when it ends.
+  for (const type of ["click", "pointerup", "keyup", "change"]) addEventListener(type, save);
+  addEventListener("hashchange", openAddress);
+  byId("kept").hidden = !HAS_ADDRESS;
+  openAddress();
   document.querySelector("main").hidden = false;
+}
+
+const ready = unpacked(JSON.parse(byId("data").textContent)).then(({ game, algorithm }) => {
+  startPage(game, algorithm);
   return { game, algorithm };
 });

@@ -22,6 +22,8 @@ import numpy as np
 from ...discretize.stops import chance_of_having, stop_with
 from ...discretize.table_strategy import TableStrategy
 from ...discretize.terms import History, rank_sequences
+from ...game.samplers import Reds
+from ...solvers.finite.responses import Performance, finite_strategy
 from ...support.errors import InputError, TooLargeError
 from ...support.numerals import Number, fraction_text, number_text, short_fraction
 from ..plots.figures import Figure
@@ -62,6 +64,12 @@ class TableView(AlgorithmView[TableStrategy]):
 
     def plot(self) -> Figure:
         return plot_strategy(self.strategy)
+
+    def worst_input(self) -> Reds | None:
+        if (slots := self.strategy._grid.slots) is None:
+            return None
+        worst = Performance.of_strategy(finite_strategy(self.strategy)).worst_input
+        return [(slot / slots, rank) for slot, rank in worst.reds]
 
     def page_data(self) -> dict[str, Any]:
         layers, grid = self.strategy.tree.layers, self.strategy._grid
