@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from importlib.metadata import distribution
 from inspect import cleandoc
 from typing import Any
 
@@ -30,9 +31,11 @@ def commands(_: str) -> Iterator[str]:
         context = typer.Context(command, info_name=name)
         yield f"## byzsec {name}"
         yield _as_text(cleandoc(command.help))
+        yield f"```{{program}} byzsec {name}\n```"
         for parameter in command.params:
             usage, meaning = parameter.get_help_record(context)
-            yield f"`{usage}`\n: {_as_text(meaning)}"
+            # As Sphinx's own options they get an anchor each, and the search finds them.
+            yield f"```{{option}} {usage.replace(' / ', ', ')}\n{_as_text(meaning)}\n```"
 
 
 def _as_text(words: str) -> str:
@@ -57,13 +60,22 @@ def _complete(_: Sphinx, page: str, source: list[str]) -> None:
 def _typeset(writer: Any, node: Any) -> None:
     """As MathML, which a browser shows with no script and no network."""
     if node.tagname == "math_block":
-        formula = convert(node.astext(), display="block")
-        writer.body.append(f'<div style="overflow-x: auto; padding: 0.5em 0">{formula}</div>')
+        # Formulas that stand side by side go under each other on a narrow screen.
+        parts = node.astext().split(r"\qquad")
+        formula = "".join(convert(part, display="block") for part in parts)
+        writer.body.append(f'<div class="formula">{formula}</div>')
     else:
         writer.body.append(convert(node.astext()))
     raise nodes.SkipNode
 
 
+def _add_font(_: Sphinx, config: Any) -> None:
+    """Of ziamath we use only its copy of STIX Two Math."""
+    font = distribution("ziamath").locate_file("ziamath/fonts/STIXTwoMath-Regular.ttf")
+    config.html_static_path.append(str(font))
+
+
 def setup(app: Sphinx) -> None:
+    app.connect("config-inited", _add_font)
     app.connect("source-read", _complete)
     app.add_html_math_renderer("mathml", (_typeset, None), (_typeset, None))

@@ -11,6 +11,7 @@ html_theme = "furo"
 html_show_copyright = html_show_sphinx = html_copy_source = False
 html_show_search_summary = False  # A page that is opened from disk cannot fetch the others.
 html_math_renderer = "mathml"
+html_static_path, html_css_files = ["static"], ["site.css"]
 smartquotes = False  # It would turn the two hyphens of an option into a dash.
 
 myst_enable_extensions = ["deflist", "dollarmath"]
