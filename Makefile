@@ -5,11 +5,12 @@ JOBS ?= 2
 # `make test MARKS=` runs the slow tests too.
 MARKS ?= not slow
 BIN := $(VENV)/bin
+NODE_BIN := .ci/node_modules/.bin
 PACKAGES := support game discretize proof files solvers algorithms views analysis cli
 # The libraries are compiled as they are first imported, which must not happen anew in every test.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test docs lowest lint types results mutate benchmark-tools
+.PHONY: demo test docs lowest lint lint-scripts types results mutate benchmark-tools
 
 demo: $(VENV)/.product
 	$(BIN)/byzsec solve -n 3
@@ -37,6 +38,12 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/lint-imports --no-cache --no-logo
 
+# The page's JavaScript and the shell scripts. It needs npm and ShellCheck, which .ci/run installs.
+lint-scripts: $(NODE_BIN)
+	$(NODE_BIN)/eslint --config .ci/eslint.config.mjs --max-warnings 0 views/explorer
+	$(NODE_BIN)/prettier --print-width 100 --log-level warn --check views/explorer/*.js .ci/*.mjs
+	shellcheck .ci/run benchmarks/*.sh
+
 # The repository's root is the package, so mypy must see it under the package's name.
 types: $(VENV)/.dev
 	folder=$$(mktemp -d) && ln -s "$(CURDIR)" "$$folder/byzsec" && cd "$$folder" && \
@@ -57,6 +64,10 @@ benchmark-tools: $(VENV)/.product
 	-$(BIN)/pip install -q --pre --only-binary :all: pygambit
 	$(PYTHON) -m venv .venv-ortools
 	.venv-ortools/bin/pip install -q ortools
+
+$(NODE_BIN): .ci/package.json
+	npm install --prefix .ci --no-package-lock --ignore-scripts --no-audit --no-fund --loglevel error
+	touch $@
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
