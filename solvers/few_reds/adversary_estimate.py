@@ -3,7 +3,8 @@
 It is no bound. The proof lets the algorithm see a whole step, which costs about one over their
 number. Here contenders come one at a time, and those of a step are all decided on at its middle.
 The worth of passing there is foreseen from the decisions of the next step. The error is then of
-second order, so a few steps to a cell are enough, and the estimate stays convex in the table.
+second order, so a few steps to a cell are enough, and the estimate stays convex in the table. With
+too few, the search finds tables for which it is too low. States are in single precision.
 """
 
 import math
@@ -26,8 +27,7 @@ _Table = TypeVar("_Table", Floats, Singles)
 
 _RARE = 1e-3
 """Counts in a tail of this chance are treated as the nearest count that is kept."""
-_CLOCK_SHIFT = 0.25
-"""Early on, contenders come fast. So steps are even in the logarithm of this plus the time."""
+_CLOCK_SHIFT = 0.1
 
 
 class Stream(ABC):
@@ -111,14 +111,17 @@ class FiniteStream(Stream):
 
 
 def _less_quiet(chances: Floats) -> Floats:
-    """A step decides on one contender at most. Of x expected in each, that would lose 11x³/24."""
+    """A step decides on one contender at most, which would lose 11x³/24 of the x expected in it.
+
+    Most of that is made up for. All of it would make long quiet spells too rare.
+    """
     expected = -np.log(chances.sum(axis=1, keepdims=True) + 1e-300)
-    return np.asarray(chances * np.exp(-11 / 24 * expected**3))
+    return np.asarray(chances * np.exp(-(expected**3) / 3))
 
 
-def clock(times: Floats) -> Floats:
-    """What the steps are even in, from 0 to 1."""
-    return np.asarray(np.log1p(times / _CLOCK_SHIFT) / math.log1p(1 / _CLOCK_SHIFT))
+def clock(knots: Floats) -> Floats:
+    """What the steps are even in: about the logarithm, as contenders come fast early on."""
+    return np.asarray(np.log1p(knots / _CLOCK_SHIFT))
 
 
 @dataclass(frozen=True)
@@ -152,7 +155,7 @@ class WinEstimate:
         self._green = reduce(np.multiply.outer, [label_masses(knots)] * len(rows[0].ranks))
         cells = np.repeat(np.arange(len(steps)), steps).tolist()
         ticks = np.interp(np.arange(len(cells) + 1), np.append(0, np.cumsum(steps)), clock(knots))
-        times = np.minimum(_CLOCK_SHIFT * ((1 + 1 / _CLOCK_SHIFT) ** ticks - 1), 1)
+        times = np.minimum(_CLOCK_SHIFT * np.expm1(ticks), 1)
         middles = (times[1:] + times[:-1]) / 2
         self._layouts: list[StateLayout] = []
         self._moments = []

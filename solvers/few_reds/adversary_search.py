@@ -40,10 +40,11 @@ _SHORT, _LONGEST_SEARCH = 15, 300
 _LEAST_PROGRESS = 0.9
 """A stage is left out unless it should leave at most this share of the last one's excess."""
 
-_BLUR = (0, 0.35, 0.55, 0.65, 0.8)
-"""For each number of reds: what the labels cost, times about the square of the number of cells."""
+# For each number of reds. More of them can come close together, and need more steps to tell apart.
+_BLUR = (0, 0.35, 0.5, 0.55, 0.7)
+_SEARCH_STEPS_PER_CELL = (0, 3, 4, 7, 9)
 
-_ROUNDS = (8, 0.25), (3, 0.3), (1, 0.45)
+_ROUNDS = (6, 0.25), (2.5, 0.3), (1, 0.45)
 """A stage's rounds: the softness, as a multiple of its last, and the share of its calls."""
 _TOTAL_WEIGHT = 10**9
 _SAME_FLOOR = 0.01
@@ -69,8 +70,12 @@ class SearchStage:
         """Little changes near either end of time, and most in its first third."""
         if self.cells == 1:
             return 0, 1
-        first, last = 1.1 / self.cells, 1 - 1.35 / self.cells
-        inner = first + (last - first) * np.linspace(0, 1, self.cells - 1) ** 1.2
+        cells, reds = self.cells, self.reds
+        first, last, power = 1.1 / cells, 1 - 1.35 / cells, 1.2
+        if reds > 1:  # On a long stream, the best reds come at an even rate until about then.
+            first = 0.13 - 0.015 * reds + (0.3 * reds / cells + 3 / self.search_n) / cells
+            first, power = min(first, 0.75 * last), 1.3
+        inner = first + (last - first) * np.linspace(0, 1, cells - 1) ** power
         end = 10_000 if self.reds < 3 else 1000  # A floor needs weights up to about end^reds.
         return 0, *(round(end * time) for time in inner.tolist()), end
 
@@ -100,13 +105,13 @@ class SearchStage:
 
     @property
     def search_steps(self) -> Ints:
-        in_all = max(30, min(80, 7 * self.cells))
-        return np.maximum(3, np.ceil(np.diff(clock(self.times)) * in_all)).astype(np.int64)
+        by_time = np.ceil(np.diff(clock(self.times)) * (self.reds + 1) * min(8, 1.5 * self.cells))
+        return np.maximum(_SEARCH_STEPS_PER_CELL[self.reds], by_time).astype(np.int64)
 
     @property
     def softness(self) -> float:
         """The last rounding of the maximum, which should cost less than the labels do."""
-        return min(0.03, max(5e-4, 2 * self._blur))
+        return min(0.015, max(5e-4, 2 * self._blur))
 
     @property
     def excess(self) -> float:
@@ -120,7 +125,8 @@ class SearchStage:
     def search_cost(self) -> float:
         counts, steps = self._counts(self.search_n, 2.4), self.search_steps
         states = self._states(1 + 2.7 / np.arange(2.0, self.cells + 2))
-        per_step = 2e-4 + self.best * states * (35e-9 + 3e-9 * counts + 5e-11 * counts**2)
+        per_count = 2e-9 * counts + 5e-11 * counts**2
+        per_step = 4e-5 * self.best + states * (2e-10 * self.best**4 + self.best * per_count)
         return float(self.calls * steps @ per_step) if self.reds else 0
 
     @property
@@ -168,7 +174,9 @@ def search_stages(n: float, reds: int, target: int) -> list[SearchStage]:
     longest = n if n == math.inf else min(n, MOST_PROVED_N)
     least = SearchStage(reds, reds + target, 10**9, 0, longest, longest, 10**9).excess
     for number, budget in enumerate(_BUDGETS):
-        fitting = _fitting(n, reds, reds + target, 40 + (30 if reds < 2 else 8) * number, budget)
+        fitting = _fitting(
+            n, reds, reds + target, 40 + 30 * number if reds < 2 else 20 + 6 * number, budget
+        )
         ranked = sorted(fitting, key=lambda each: each.excess)
         stage = next((each for each in ranked if each.is_provable), None)
         if stage and (

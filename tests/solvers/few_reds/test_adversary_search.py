@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
-from itertools import islice
+from itertools import islice, product
 
 import numpy as np
 import pytest
@@ -57,7 +57,7 @@ def test_the_estimate_is_the_limit_of_the_proof_and_has_its_gradient(sizes):
 
 
 def test_the_first_real_stages_improve_on_each_other():
-    bounds = [prove_upper(each) for each in islice(improving_adversaries(math.inf, 1, 2, go_on), 3)]
+    bounds = [prove_upper(each) for each in islice(improving_adversaries(math.inf, 1, 2, go_on), 4)]
     assert bounds == sorted(bounds, reverse=True)
     assert 0.444 < bounds[-1] < 0.5
 
@@ -120,6 +120,12 @@ def test_every_adversary_has_the_floor_that_was_asked_for(reds, floor):
 def test_a_floor_is_a_chance(floor):
     with pytest.raises(InputError, match="from 0 to 1"):
         next(improving_adversaries(9, 1, 2, go_on, floor=floor))
+
+
+@pytest.mark.parametrize("reds", range(5))
+def test_the_knots_of_every_grid_rise(reds):
+    for n, cells in product((reds + 1, 20, math.inf), range(2, 61)):
+        assert min(np.diff(SearchStage(reds, reds + 1, cells, 1, n, n, 50).knots)) > 0
 
 
 def test_it_can_be_stopped_within_a_stage():
