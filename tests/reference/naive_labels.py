@@ -5,6 +5,7 @@ rise, it keeps the whole order of arrival of the best K so far, and sorts each d
 """
 
 import math
+from collections import defaultdict
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, pairwise, permutations, product
@@ -124,6 +125,40 @@ def naive_upper(adversary):
         return found
 
     return worth(0, 0, (), ())
+
+
+def best_response(n, reds, target, weights, steps):
+    """The most that an algorithm wins which sees a whole step, with no labels and no states.
+
+    Row i of a full table has the weight `weights[i]`, and all times are uniform before they are
+    sorted. It goes through every order of arrival, and every history.
+    """
+    best, streams = reds + target, []
+    for order in permutations(range(n)):
+        wins = [0] * n
+        for (ranks, rising), weight in zip(choices(reds, best), weights, strict=True):
+            if [rank for rank in order if rank in rising] == rising[::-1]:
+                last_big = [rank for rank in range(n) if rank not in ranks][target - 1]
+                chance = Fraction(weight * math.factorial(len(rising)), sum(weights))
+                wins = [old + chance * (r <= last_big) for old, r in zip(wins, order, strict=True)]
+        so_far = tuple(sum(other < rank for other in order[:i]) for i, rank in enumerate(order))
+        streams.append((so_far, wins))
+
+    def worth(streams, come, left):
+        found = 0
+        for end in range(come, n + 1) if left > 1 else [n]:
+            by_history = defaultdict(list)
+            for so_far, wins in streams:
+                by_history[so_far[:end]].append((so_far, wins))
+            chance = comb(n - come, end - come) * Fraction(
+                (left - 1) ** (n - end), left ** (n - come)
+            )
+            for alike in by_history.values():
+                taking = [sum(wins[i] for _, wins in alike) for i in range(come, end)]
+                found += chance * max([worth(alike, end, left - 1) if left > 1 else 0, *taking])
+        return found
+
+    return worth(streams, 0, steps) / math.factorial(n)
 
 
 @st.composite

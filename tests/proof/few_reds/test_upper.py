@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 from hypothesis import given, settings
-from naive_labels import choices, naive_upper, product_adversary, small_adversaries
+from naive_labels import best_response, choices, naive_upper, product_adversary, small_adversaries
 
 from byzsec.discretize.few_reds.adversary import LabelledAdversary
 from byzsec.proof.few_reds import upper_counts
@@ -44,14 +44,7 @@ def test_it_is_the_exact_worth_with_three_reds(n):
 
 @pytest.mark.parametrize(
     ("n", "reds", "target"),
-    [
-        (math.inf, 2, 1),
-        (4, 2, 1),
-        *(
-            pytest.param(*sizes, marks=pytest.mark.slow)
-            for sizes in [(math.inf, 2, 2), (5, 3, 1), (math.inf, 3, 1)]
-        ),
-    ],
+    [(math.inf, 2, 1), (4, 2, 1), pytest.param(4, 3, 1, marks=pytest.mark.slow)],
 )
 def test_it_is_the_exact_worth_when_reds_rise(n, reds, target):
     rows = len(choices(reds, reds + target))
@@ -60,6 +53,19 @@ def test_it_is_the_exact_worth_when_reds_rise(n, reds, target):
         table = [[weight * (row > rows - 3) for weight in table[row]] for row in range(rows)]
     adversary = LabelledAdversary(n, reds, target, n, (0, 1), (2,), tuple(map(tuple, table)))
     assert 0 < prove_upper(adversary) - naive_upper(adversary) < 1e-10
+
+
+@pytest.mark.parametrize(
+    ("n", "reds", "target", "steps"),
+    [(5, 2, 2, 4), (5, 3, 1, 4), (5, 4, 1, 4), pytest.param(6, 4, 2, 3, marks=pytest.mark.slow)],
+)
+def test_if_labels_tell_nothing_it_is_the_best_response_over_all_histories(n, reds, target, steps):
+    weights = [
+        1 + row % 3 + 9 * len(each[1]) for row, each in enumerate(choices(reds, reds + target))
+    ]
+    table = tuple((weight,) * 2**reds for weight in weights)
+    bound = prove_upper(LabelledAdversary(n, reds, target, n, (0, 1), (steps,), table))
+    assert 0 < bound - best_response(n, reds, target, weights, steps) < 1e-10
 
 
 def test_counts_that_are_left_out_count_as_wins(monkeypatch):

@@ -16,11 +16,8 @@ from byzsec.proof.few_reds.upper_size import check_size
 from byzsec.solvers import solve
 from byzsec.solvers.few_reds import adversary_search
 from byzsec.solvers.few_reds.adversary_estimate import WinEstimate
-from byzsec.solvers.few_reds.adversary_search import (
-    SearchStage,
-    improving_adversaries,
-    search_stages,
-)
+from byzsec.solvers.few_reds.adversary_search import improving_adversaries
+from byzsec.solvers.few_reds.adversary_stages import SearchStage, search_stages
 from byzsec.support.errors import InputError
 
 
