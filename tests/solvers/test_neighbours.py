@@ -6,6 +6,7 @@ from fractions import Fraction
 from itertools import product
 from pathlib import Path
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -111,6 +112,7 @@ def test_an_adversary_of_one_pick_plays_at_the_last_level(small, tmp_path):
     found = load_solution(tmp_path / "s.json")
     assert (found.upper, verify(found).valid) == (single.upper, True)
     assert list(found.adversary._level_chances()) == [2]
+    assert found.adversary._sampler()._input(np.random.default_rng(1))[1] == 2
     score = simulate(found, found, 2000, seed=1)
     assert found.lower <= score.high < found.upper
     assert (score.target, score.picks) == (2, 2)
