@@ -15,7 +15,12 @@ from .supervisor import Control
 
 @dataclass(frozen=True)
 class Request(Generic[Game_co]):
-    """As `solve` documents them. `is_timed` says that a time limit will end the run."""
+    """As `solve` documents them.
+
+    Attributes:
+        is_timed: Whether a time limit will end the run.
+        sides: Whether the lower bound is wanted, and the upper one. A job may spare the other.
+    """
 
     game: Game_co
     method: str = "auto"
@@ -23,6 +28,7 @@ class Request(Generic[Game_co]):
     gap: float | None = None
     cells: int | None = None
     is_timed: bool = False
+    sides: tuple[bool, bool] = (True, True)
 
 
 class Job(ABC, Generic[AnyGame]):

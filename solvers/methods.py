@@ -18,7 +18,7 @@ from .few_reds import job as few_reds
 from .finite import routes
 from .finite.job import FiniteJob
 from .job import Job, Request
-from .neighbours import SECONDS, Helping, expected_bound
+from .neighbours import Helping, expected_bound
 from .thresholds import job as thresholds
 
 MethodName = Literal[
@@ -212,13 +212,9 @@ def _with_neighbours(request: Request[Any]) -> list[Job[Any]]:
     # Where the game's own method should soon do better, a wide gap is left for that to reach.
     is_exact = closed.is_reached(lower, upper)
     sides = is_exact or lower == best_lower, is_exact or upper == best_upper
-    jobs = [Helping(closed, sides, gap, math.inf)]
-    for side, to_beat in (1, best_upper), (0, best_lower):
-        jobs += [
-            Helping(job, (not side, bool(side)), gap, SECONDS)
-            for job in _neighbours(asked, side, to_beat)
-        ]
-    return [*jobs, *own]
+    closed.request = replace(closed.request, sides=sides)
+    others = *_neighbours(asked, 1, best_upper), *_neighbours(asked, 0, best_lower)
+    return [Helping(closed, gap, math.inf), *(Helping(job, gap) for job in others), *own]
 
 
 def _neighbours(request: Request, side: int, to_beat: float) -> Iterator[Job[Any]]:
@@ -227,6 +223,7 @@ def _neighbours(request: Request, side: int, to_beat: float) -> Iterator[Job[Any
     An exact method is quick, so it goes first even if another promises more.
     """
     game, sign, offers = request.game, 2 * side - 1, []
+    request = replace(request, sides=(side == 0, side == 1))
     for method in METHODS:
         for near in filter(method.takes, method.nearest(game)):
             lends = (near._lends_algorithm_to, near._lends_adversary_to)[side]

@@ -38,17 +38,15 @@ def for_an_adversary(game: Game, longest: float, most_reds: float) -> list[Conti
 class Helping(Job[Any]):
     """Another job, which may be for another game, as one of a run that aims at `gap`.
 
-    Args:
-        sides: Whether its lower bound, and its upper one, may end the run. Both must hold in the
-            run's game. Its certificates are offered all the same.
-        seconds: The time limit that it sets for a run which is given none.
+    Only the `sides` of its request may end the run, and they must hold in the run's game. Its
+    certificates are offered all the same. `seconds` limits a run that is given no time limit.
     """
 
     is_helping = True
 
-    def __init__(self, job: Job[Any], sides: tuple[bool, bool], gap: float, seconds: float) -> None:
+    def __init__(self, job: Job[Any], gap: float, seconds: float = SECONDS) -> None:
         super().__init__(job.request)
-        self._job, self._sides = job, sides
+        self._job, self._sides = job, job.request.sides
         self.gap, self.default_seconds = gap, seconds
         self.memory, self.numbers = job.memory, job.numbers
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
 from importlib import import_module
-from itertools import chain
+from itertools import chain, compress
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -121,11 +121,12 @@ class FewRedsJob(Job[ContinuousGame]):
         search = partial(proved_adversaries, game, adversary)
         # As two threads, the searches would wait for the interpreter's lock, and be slower than
         # one after the other.
-        apart = _on_a_worker(search, check) if available_cores() > 1 else None
+        has_both = all(wanted := self.request.sides)
+        apart = _on_a_worker(search, check) if has_both and available_cores() > 1 else None
         with one_blas_thread():
             if apart is None:
                 above.results = search(check)
-                return take_turns(below, above)
+                return take_turns(*compress((below, above), wanted))
             above.results = apart
             Threads(2).run([partial(take_turns, below), partial(take_turns, above)])
 

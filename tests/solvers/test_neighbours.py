@@ -39,7 +39,7 @@ def test_every_game_has_jobs_and_only_bounds_that_hold_can_end_its_run(game):
     jobs = jobs_for(Request(game))
     assert jobs[0].game == game
     for job in jobs:
-        below, above = job._sides if job.is_helping else (True, True)
+        below, above = job.request.sides
         assert not below or job.game._lends_algorithm_to(game)
         assert not above or job.game._lends_adversary_to(game)
 
@@ -163,6 +163,17 @@ def test_a_gap_does_not_lift_the_time_limit_of_neighbours(monkeypatch):
 def test_a_wide_gap_ends_the_work_on_a_neighbour():
     found = solve(ContinuousGame(ENDLESS, 40), gap=0.6)
     assert (found.status, found.upper_certificate.method) == ("gap_reached", "no-reds")
+
+
+@pytest.mark.slow
+def test_a_smaller_target_lends_its_rule_and_no_adversary_is_sought_for_it(monkeypatch):
+    def sought(*arguments):
+        raise AssertionError("an adversary was sought")
+        yield
+
+    monkeypatch.setattr("byzsec.solvers.few_reds.job.proved_adversaries", sought)
+    found = solve(ContinuousGame(12, 1, 6), gap=0.15)
+    assert (found.method, found.algorithm.game.target, verify(found).valid) == ("few-reds", 5, True)
 
 
 @pytest.mark.slow
