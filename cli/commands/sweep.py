@@ -1,12 +1,10 @@
 """`byzsec sweep`."""
 
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from ...support.errors import TooLargeError
 from .. import options
 from ..output import live_bounds, print_result, progress_bar
 
@@ -110,6 +108,6 @@ def run(
         banded = {(g.n, g.target, g.picks) for g in games if g.reds[-1] == g.n - g.target}
         for size, goal, count in sorted(banded):
             game = ContinuousGame(size, target=goal, picks=count)
-            with live_bounds() as show, suppress(TooLargeError):
+            with live_bounds() as show:
                 brackets.append(optimum(game, quick_gap(game), None, show))
         plot_values(done.solutions, brackets, plot, bare=bare)

@@ -46,15 +46,24 @@ def test_two_spellings_are_one_game(byzsec, tmp_path):
     assert byzsec(words, tmp_path).json["skipped"] == 1
 
 
-def test_a_borrowed_bound_never_contradicts_the_games_own(small):
+@pytest.fixture(scope="module")
+def goals():
+    """The same for several targets and picks."""
+    pairs = [(1, 1), (2, 1), (3, 1), (1, 2), (2, 2)]
+    games = [ContinuousGame(n, 1, *goal) for n in (3, 4) for goal in pairs if n > goal[0]]
+    return [solve(game, method="shifted-grid", cells=2) for game in games]
+
+
+@pytest.mark.parametrize(("solutions", "pairs"), [("small", 9 + 14), ("goals", 15 + 26)])
+def test_a_borrowed_bound_never_contradicts_the_games_own(solutions, pairs, request):
     borrowed = 0
-    for own, other in product(small, repeat=2):
+    for own, other in product(request.getfixturevalue(solutions), repeat=2):
         lends_below = other.game._lends_algorithm_to(own.game)
         lends_above = other.game._lends_adversary_to(own.game)
         assert not lends_below or other.lower <= own.upper
         assert not lends_above or other.upper >= own.lower
         borrowed += lends_below + lends_above
-    assert borrowed == 9 + 14
+    assert borrowed == pairs
 
 
 def test_a_start_lends_what_holds_and_nothing_else(small, tmp_path, byzsec, monkeypatch):

@@ -82,32 +82,14 @@ def test_a_run_that_is_cut_short_has_the_closed_forms(monkeypatch):
     assert found.lower > 0.14
 
 
-@pytest.fixture(scope="module")
-def small():
-    goals = [(1, 1), (2, 1), (3, 1), (1, 2), (2, 2)]
-    games = [ContinuousGame(n, 1, *goal) for n in (3, 4) for goal in goals if n > goal[0]]
-    return [solve(game, method="shifted-grid", cells=2) for game in games]
-
-
-def test_no_bound_of_another_target_or_of_one_pick_contradicts_a_games_own(small):
-    borrowed = 0
-    for own, other in product(small, repeat=2):
-        lends_below = other.game._lends_algorithm_to(own.game)
-        lends_above = other.game._lends_adversary_to(own.game)
-        assert not lends_below or other.lower <= own.upper
-        assert not lends_above or other.upper >= own.lower
-        borrowed += lends_below + lends_above
-    assert borrowed == 15 + 26
-
-
 def lent(game, *others):
     own = solve(game, method="closed-form")
     offers = (each.certificates for each in (own, *others))
     return Solution(game, *keep_better(game, *offers), "games_solved", 0.0)
 
 
-def test_an_adversary_of_one_pick_plays_at_the_last_level(small, tmp_path):
-    single = next(each for each in small if each.game == ContinuousGame(4, 1, 3))
+def test_an_adversary_of_one_pick_plays_at_the_last_level(tmp_path):
+    single = solve(ContinuousGame(4, 1, 3), cells=2)
     lent(ContinuousGame(6, 1, 2, 2), single).save(tmp_path / "s.json")
     found = load_solution(tmp_path / "s.json")
     assert (found.upper, verify(found).valid) == (single.upper, True)
