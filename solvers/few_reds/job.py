@@ -126,7 +126,8 @@ class FewRedsJob(Job[ContinuousGame]):
         with one_blas_thread():
             if apart is None:
                 above.results = search(check)
-                return take_turns(*compress((below, above), wanted))
+                sides: list[_Contender[Any]] = [below, above]
+                return take_turns(*compress(sides, wanted))
             above.results = apart
             Threads(2).run([partial(take_turns, below), partial(take_turns, above)])
 
