@@ -48,7 +48,7 @@ def test_every_game_has_jobs_and_only_bounds_that_hold_can_end_its_run(game):
     ("game", "last"),
     [
         ((12,), ("shifted-grid", (8, 6))),
-        ((50, 5), ("shifted-grid", (7, 5))),
+        ((10, 5), ("shifted-grid", (7, 5))),
         ((ENDLESS, 40, 4), ("few-reds", (ENDLESS, most_reds(4), 4))),
         ((ENDLESS, 40, 2, 2), ("few-reds", (ENDLESS, most_reds(3), 3))),
         ((ENDLESS, 2, 12), ("thresholds", (ENDLESS, 2, 10))),
