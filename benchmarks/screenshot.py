@@ -19,7 +19,8 @@ if __name__ == "__main__":
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
         page = browser.new_page(viewport={"width": 1060, "height": 900}, device_scale_factor=1.5)
         page.goto(path.as_uri())
-        page.click("#add-red")
+        page.click("#worst")
+        page.click("[aria-label='A is red']")
         page.locator("#watch button.mark", has_text="B").click()
         for _ in range(3):
             page.keyboard.press("ArrowUp")

@@ -14,7 +14,8 @@ from byzsec.solvers import solve
 from byzsec.views.explorer import page
 
 FOLDER = Path(__file__).parents[1] / "samples"
-SAMPLES = sorted({*FOLDER.glob("*.*")} - {*FOLDER.glob("*-picks*")})  # The page is for one pick.
+WITH_PICKS = {*FOLDER.glob("*-picks*"), FOLDER / "solution-v4-closed-form.json"}
+SAMPLES = sorted({*FOLDER.glob("*.*")} - WITH_PICKS)  # The page is for one pick.
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)

@@ -19,7 +19,7 @@ from browser import DESK, MARKS, PHONE, cells, drag, judged
 from random_solutions import random_solution
 
 from byzsec.algorithms import Dynkin, as_algorithm
-from byzsec.discretize import ContinuousGame, FiniteGame
+from byzsec.discretize import CandidateRule, ContinuousGame, FiniteGame
 from byzsec.discretize.thresholds import StreamInput, ThresholdMixture, ThresholdRule, TimedRed
 from byzsec.game import play
 from byzsec.solvers import Certificate, Solution, load_solution, solve
@@ -249,6 +249,19 @@ def test_threshold_rules_on_a_short_stream_get_exact_chances_and_like_estimates(
     assert low < float(shown) < high < low + 0.1
     assert abs(float(shown) - chance) < high - low
     assert "95% interval is an estimate from" in page.inner_text("#trials")
+
+
+def test_a_candidate_rule_on_a_short_stream_gets_exact_chances(opened):
+    rule = CandidateRule(ContinuousGame(4), Fraction(3, 10), (1, 2), 2)
+    page = opened(replace(in_time(), lower_certificate=Certificate(rule, Fraction(0), "none")))
+    inputs = REAL_INPUTS[2:]
+
+    def picks(times, ranks):
+        return np.array(naive_candidates.picks(rule, times, ranks), float)
+
+    expected = [by_pieces(picks, 4, [0.3], reds) for reds in inputs]
+    assert [own for own, _ in exact_chances(page, inputs)] == pytest.approx(expected, abs=1e-12)
+    assert "among the best j so far" in page.text_content("details")
 
 
 @pytest.mark.parametrize("ties", ["lose", "random"])

@@ -48,7 +48,7 @@ def test_the_top_gives_the_value_the_loss_and_the_paper(opened, grid, endless):
         assert "1911.07352" in page.get_attribute("#about a", "href")
     assert f"cut down to {short.rule.numbers} numbers" in claim
     page.click("summary")
-    assert "The chance of taking an arrival" in page.inner_text("details")
+    assert "by a fresh coin" in page.inner_text("details")
 
 
 def win(page):

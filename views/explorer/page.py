@@ -80,7 +80,7 @@ def explore(solution: Solution, path: FilePath | None = None, *, title: str = ""
             title=escape(printable(title or about)),
             about=escape(about),
             file=escape(printable(f" From {title}." * bool(title))),
-            **page_words(solution),
+            **page_words(solution, has_tables="stops" in algorithm),
             style=_source("page.css"),
             data=data.replace("<", "\\u003c"),
             script="\n".join(_source(f"{name}.js") for name in _SCRIPTS.split()),

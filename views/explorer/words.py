@@ -9,7 +9,7 @@ from ...game.interfaces import Game
 from ...solvers import Solution
 from ...solvers.solution import OPTIMAL_GAP
 from ...support.numerals import counted, decimal_above, decimal_below, fraction_text, rank_name
-from ..rule_text import MEMORY_TEXTS, rule_tables
+from ..rule_text import MEMORY_TEXTS, rule_sheet
 from ..strategies import algorithm_view
 
 _LONGEST_FRACTION = 24
@@ -37,18 +37,18 @@ _WITHOUT_REDS = {
 }
 
 
-def page_words(solution: Solution) -> dict[str, str]:
-    """What goes into the gaps of page.html."""
-    game, rule = solution.game, _short_rule(solution)
+def page_words(solution: Solution, has_tables: bool) -> dict[str, str]:
+    """What goes into the gaps of page.html. An algorithm without tables is given in full."""
+    game, is_short = solution.game, _is_short(solution)
     is_optimal = solution.loss <= OPTIMAL_GAP and solution.is_checked
     kind = "An optimal algorithm" if is_optimal else "An algorithm"
     return (_WITH_REDS if game.reds[-1] else _WITHOUT_REDS) | {
-        "kind": "A simplified rule" if rule else kind,
+        "kind": "A simplified rule" if is_short else kind,
         "big": f"the {rank_name(game.target)} green",
         "grid": _grid(game),
         "value": _value(solution),
         "nearness": _nearness(solution),
-        "rule": rule and f"<details><summary>The whole rule</summary><div>{rule}</div></details>",
+        "rule": _whole_rule(solution) if is_short or not has_tables else "",
     }
 
 
@@ -89,7 +89,7 @@ def _nearness(solution: Solution) -> str:
     if solution.rule is not None:
         memory = escape(MEMORY_TEXTS[solution.rule.remember])
         subject = f"This rule is cut down to {solution.rule.numbers:,} numbers, and {memory}. It"
-    elif _short_rule(solution):
+    elif _is_short(solution):
         subject = f"This rule is kept to {numbers:,} numbers. It"
     always = ", whatever the adversary does" * bool(solution.game.reds[-1])
     text = f"{subject} wins at least {decimal_below(below.bound, 4)} ({_standing(below)}){always}. "
@@ -97,7 +97,7 @@ def _nearness(solution: Solution) -> str:
     if solution.exact is not None:
         text += f"It is optimal: none guarantees more ({word})."
     elif solution.loss <= OPTIMAL_GAP:
-        text += f"It is optimal: none guarantees over 10⁻⁹ more ({word})."
+        text += f"It is optimal, to within 10⁻⁹ ({word})."
     elif solution.upper == 1:
         text += "How near the best that is, this file cannot say; <code>byzsec solve</code> can."
     else:
@@ -110,11 +110,13 @@ def _nearness(solution: Solution) -> str:
     return text
 
 
-def _short_rule(solution: Solution) -> str:
-    """The whole algorithm, if it is made to fit a page. A file's word for that is not enough."""
+def _is_short(solution: Solution) -> bool:
+    """Whether the algorithm is made to fit a page. A file's word for that is not enough."""
     algorithm = solution.algorithm
-    if solution.rule is not None:
-        return "".join(table._repr_html_() for table in rule_tables(solution.rule))
-    if algorithm._numbers == inf or algorithm._stated_rule:
-        return ""
-    return algorithm_view(algorithm, solution.game).summary()._repr_html_()
+    return solution.rule is not None or (algorithm._numbers < inf and not algorithm._stated_rule)
+
+
+def _whole_rule(solution: Solution) -> str:
+    view = algorithm_view(solution.algorithm, solution.game)
+    table = view.summary() if solution.rule is None else rule_sheet(solution.rule, "")
+    return f"<details><summary>The whole rule</summary><div>{table._repr_html_()}</div></details>"

@@ -5,7 +5,7 @@
 /** How many inputs each round judges. It passes the worst on, and later rounds judge more closely. */
 const FIELDS = [400, 160, 80, 40, 24, 12, 4];
 const ARRIVALS_A_ROUND = 1_500_000;
-const MOST_EXACT_WORK = 150_000;
+const MOST_EXACT_WORK = 200_000;
 const LONGEST_SEARCHED = 30;
 
 const withRanks = (game, input) =>
@@ -40,21 +40,25 @@ function* searchWorst(whole, algorithm, report) {
     rows = range(last + 1).filter((row) => row && (row <= reds + game.target + 1 || row === last));
   if (!reds) return [];
   const drawn = () => {
-    const left = [...rows],
-      anyRow = () => left.splice(Math.floor(random() * left.length), 1)[0];
-    const times = range(reds).map(() => clamp(+(1.2 * random() - 0.1).toFixed(3), 0, 1));
+    // Small reds, and reds in a burst, do much harm and would be rare in uniform draws.
+    const left = rows.slice(random() < 0.5 ? 0 : Math.min(game.target, rows.length - reds)),
+      anyRow = () => left.splice(Math.floor(random() * left.length), 1)[0],
+      anyTime = () => clamp(+(1.2 * random() - 0.1).toFixed(3), 0, 1);
+    const times = random() < 0.2 ? Array(reds).fill(anyTime()) : range(reds).map(anyTime);
     return times.sort((a, b) => a - b).map((time) => [time, anyRow()]);
   };
-  const fits = (input) => game.reds.includes(input.length) && input.every(([, row]) => row < last);
-  // The solver's own search has gone deeper than this one can.
-  const known = game.hardInputs.find(fits);
-  if (known) return known;
-  let field = game.inputs
-    .filter((input) => input.length && fits(input))
-    .slice(0, FIELDS[0] / 4)
-    .map((input) => input.map(([time, row]) => [+time.toFixed(3), row]));
-  while (field.length < FIELDS[0]) field.push(drawn());
   const isExact = exactPlan(game, algorithm, withRanks(game, drawn()))?.work <= MOST_EXACT_WORK;
+  const fits = (input) =>
+    game.reds.includes(input.length) && input.every(([, rank]) => rank < last || rank === n);
+  const known = game.hardInputs.filter(fits),
+    toRows = (input) => input.map(([time, rank]) => [time, Math.min(rank, last)]);
+  // The solver's own search has gone deeper than sampling can.
+  if (known.length && !isExact) return toRows(known[0]);
+  const rounded = (input) => input.map(([time, rank]) => [+time.toFixed(3), rank]);
+  let field = [...known, ...game.inputs.filter((input) => input.length && fits(input)).map(rounded)]
+    .slice(0, FIELDS[0] / 4)
+    .map(toRows);
+  while (field.length < FIELDS[0]) field.push(drawn());
 
   function* chanceOn(input, round) {
     const ranked = withRanks(game, input),
