@@ -46,7 +46,7 @@ def prove_upper(
         for start, end, labels in _steps_from_last(adversary):
             check()
             left_out += counts.left_out
-            worth = worth[..., *(slice(labels.cell + 2),) * best, :]
+            worth = worth[(slice(None),) * best + (slice(labels.cell + 2),) * best]
             choices = _best_choices(
                 worth, gains.of_new_arrivals(counts.come, labels), labels, counts
             )

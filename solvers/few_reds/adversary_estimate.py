@@ -28,6 +28,7 @@ _Table = TypeVar("_Table", Floats, Singles)
 _RARE = 1e-3
 """Counts in a tail of this chance are treated as the nearest count that is kept."""
 _CLOCK_SHIFT = 0.1
+"""Well before this time the steps are even, and well after it they grow with the time."""
 
 
 class Stream(ABC):

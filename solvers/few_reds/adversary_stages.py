@@ -130,7 +130,7 @@ class SearchStage:
     def _step_costs(self) -> Floats:
         counts = self._counts(self.proved_n, 4.8)
         fixed = 1.2e-5 * 2**self.best * (2 + 1.5 * self.reds) + 3e-4 * (counts > 1)
-        return fixed + 4e-8 * counts**2 + 6e-9 * self.best * counts * self._states(2.0)
+        return np.asarray(fixed + 4e-8 * counts**2 + 6e-9 * self.best * counts * self._states(2.0))
 
     @property
     def _blur(self) -> float:
