@@ -1,6 +1,6 @@
 """Computes docs/reference/results.md and its pictures anew: `make results`.
 
-It takes about ten minutes, and three quarters of an hour more unless build/ holds the continuous
+It takes about a quarter of an hour, and three quarters of an hour more unless build/ holds the continuous
 solutions of an earlier run.
 """
 
@@ -17,10 +17,11 @@ from byzsec.support.files import write_text
 from byzsec.support.numerals import counted, interval_text
 
 if TYPE_CHECKING:
-    from . import few_reds, memory_price, picks
+    from . import few_reds, hard_inputs_table, memory_price, picks
     from .engine import LONG_WIDTHS, kept_solution
 else:
     import few_reds
+    import hard_inputs_table
     import memory_price
     import picks
     from engine import LONG_WIDTHS, kept_solution
@@ -141,7 +142,7 @@ def page() -> str:
     return f"""# Results
 
 `make results` computes this page. Every interval is proved, and rounded outward. Other figures are exact
-for the strategies found, and rounded. Unless a table says otherwise, the adversary may use any number of
+for the strategies found, and rounded, unless they are called estimates. Unless a table says otherwise, the adversary may use any number of
 reds and the target is 2.
 
 ## The value in continuous time
@@ -180,13 +181,16 @@ With `lose` ties, from `solve --exact`.
 
 ## The optimum beside the constructive algorithms
 
-Each cell is the worst case / the win probability against the solution's adversary.
+Each cell is the worst case / the win probability against the solution's adversary. `known-distribution`
+learns nothing from these adversaries. Its tuned row has the number of intervals that does best against each.
 
 {comparisons()}
 
 At these sizes a random pick guarantees more than any other constructive algorithm. That does not count
 against their analyses, which are for large n: they spend the start of the stream watching and never fall
 back on the last element, while with n ≤ 4 at least half of all elements are big.
+
+{hard_inputs_table.section(table)}
 
 ## What the optimal algorithm does
 

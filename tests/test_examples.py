@@ -9,6 +9,7 @@ import pytest
 ROOT = Path(__file__).parents[1]
 EXPECTED = {
     "equal_chances.py": "Unconstrained, it guarantees 0.680133",
+    "hard_inputs.py": "100% of the distribution is hard; told no reds instead",
     "mend_a_leak.py": "Worst found   0.73",
     "optimal_algorithm.py": "0.680132727303",
     "own_rule.py": "Its worst inputs",

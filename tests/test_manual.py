@@ -112,7 +112,7 @@ def test_the_readmes_table_is_taken_from_the_results():
 def test_the_tutorials_figures_are_those_of_a_quadrature():
     page, rules = ROOT / "docs/tutorial.md", {}
     exec(dict(blocks(page))["python"], rules)
-    shown = re.findall(r"idea.py:(\w+) -n 3.*?Worst found +([\d.]+)", text_of(page), re.DOTALL)
+    shown = re.findall(r"evaluate idea.py:(\w+) .*?Worst found +([\d.]+)", text_of(page), re.DOTALL)
     assert len(shown) == 2
     for name, figure in shown:
         case = timed_rules.Case(rules[name], (1 / math.e,))

@@ -95,7 +95,7 @@ def leaks_in_time(
     others = [*found[1:], *[TimedReds((), ())] * bool(finding.reds.times)]
     each_gets = max(int(0.4 * streams) // MOST_LEAKS, _LEAST_ESTIMATED // game.length)
     leaks = [(each, integrator.estimate(each, each_gets, random)) for each in others]
-    most = min([_SURE, *(wins.high for reds, wins in leaks if not reds.times)])
+    most = min([_SURE, *(float(wins.high) for reds, wins in leaks if not reds.times)])
     leaks = [(reds, wins) for reds, wins in leaks if wins.low <= most and wins.value < _SURE]
     return sorted(leaks, key=lambda each: each[1].value)[: MOST_LEAKS - 1]
 

@@ -78,4 +78,8 @@ def add_tuning(
 
 
 def _listed(counts: Sequence[int]) -> str:
-    return f"{', '.join(map(str, counts[:-1]))} and {counts[-1]}"
+    run = sum(count == place for place, count in enumerate(counts, 1))
+    words = list(map(str, counts))
+    if 3 < run < len(counts):
+        words[:run] = [f"1 to {run}"]
+    return f"{', '.join(words[:-1])} and {words[-1]}"

@@ -15,7 +15,7 @@ from ..output import live_bounds, printing_after, progress_bar, say
 
 def run(
     file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="A saved solution, in place of -n.")
+        Path | None, typer.Argument(metavar="FILE", help="A saved solution, in place of -n.")
     ] = None,
     n: options.OptionalLength = None,
     slots: options.Slots = None,

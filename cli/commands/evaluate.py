@@ -28,7 +28,7 @@ def run(
     file: Annotated[
         Path | None,
         typer.Argument(
-            metavar="[SOLUTION]", help="A saved solution, in place of -n. It saves solving again."
+            metavar="SOLUTION", help="A saved solution, in place of -n. It saves solving again."
         ),
     ] = None,
     n: options.OptionalElements = None,

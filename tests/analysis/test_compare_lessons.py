@@ -24,6 +24,11 @@ EASY = PureInput([(0, 6), (0, 7), (20, 5), (31, 2), (40, 1)])
 MIXED = Distribution({HARD: "1/3", EASY: "2/3"})
 
 
+@pytest.fixture(scope="module")
+def solved():
+    return solve(ContinuousGame(12), time_limit=0.1)
+
+
 @pytest.mark.parametrize("form", ["", "--format csv", "--format latex", "--json"])
 def test_every_format_says_that_it_learned_nothing(form, byzsec):
     found = byzsec(f"compare {EXACT} {form}")
@@ -66,13 +71,13 @@ def test_the_tuned_row_is_the_best_of_the_numbers_that_it_names(game):
     assert f"known-distribution, L = {best} " in str(found)
 
 
-def test_estimates_choose_a_clearly_better_number_and_count_their_trials():
+def test_estimates_choose_a_clearly_better_number_and_count_their_trials(solved):
     """After the last checkpoint only the best element comes, and just before it junk."""
     junk = [(slot, 16 - slot) for slot in range(4, 13)]
     told = Distribution({PureInput([*junk, (13, 1)]): 1}, slots=16)
     reports = []
     found = compare(
-        ContinuousGame(12), told, trials=400, seed=1, trial_progress=lambda *a: reports.append(a)
+        solved, told, trials=400, seed=1, trial_progress=lambda *a: reports.append(a)
     )
     assert found.algorithms[TUNED].against.low > found.algorithms[KNOWN].against.high
     assert found.algorithms[TUNED].against.kind == "estimate"
@@ -117,8 +122,8 @@ def test_a_distribution_is_given_away_just_if_some_policy_on_the_reds_always_win
     assert is_given_away(ContinuousGame(5), given) == expected
 
 
-def test_the_best_response_to_reds_that_give_themselves_away_is_exact():
+def test_the_best_response_to_reds_that_give_themselves_away_is_exact(solved):
     told = Distribution({PureInput([(0, 12), (2, 1)]): 1}, slots=4)
-    found = compare(ContinuousGame(12), told, trials=5, seed=1)
+    found = compare(solved, told, trials=5, seed=1)
     assert found.algorithms["best-response"].against == Quantity.exact(Fraction(1))
     assert KnownDistribution(told, intervals=1).hard_share(12) == 1
