@@ -121,7 +121,7 @@ def section(table: Callable[[Sequence[str], Iterable[Sequence[object]]], str]) -
     return f"""## The paper's algorithm on hard inputs
 
 The posterior of §4.1 uses only *hard* inputs, which have a big red in each of L = ⌈log n⌉ intervals. The optimal adversaries
-have hardly any. So these distributions have no others. They come from [hard_inputs.py](../../examples/hard_inputs.py), which hides the
+have hardly any, and the distributions here have no others. They come from [hard_inputs.py](../../examples/hard_inputs.py), which hides the
 two best greens at one of several depths in a pile of early reds, and may put a small red as a bait after each checkpoint.
 
 For each n, a local search of that family looked for three distributions on which the posterior changes the result: a *fair* one, where it
@@ -133,10 +133,11 @@ Each figure is a win probability in continuous time. Those of the best response 
 estimates from {TRIALS:,} fresh trials, within {decimal_above(reach, 3)} with 95% confidence.
 
 - **The idea works, and more so as n grows.** On the fair distributions the posterior adds {listed("fair", gain)}, and the algorithm beats both
-  `argue-ordinal` and a random pick. At n = 16 the first quarter of time seldom holds more than ten elements, so only one of the three branches can use it.
-- **It needs the right distribution.** Wrong depths are soon refuted by what it sees, and it then plays as if it were told nothing.
+  `argue-ordinal` and a random pick. At n = 16 the baits leave at most ten elements for the first quarter of time, and then only one of the three
+  branches uses the posterior.
+- **It needs the right distribution.** Told the same recipe with another range of depths, it mostly sees what refutes that, and then plays as if it were told no reds.
 - **The truth can also hurt.** With no baits a low threshold is safe. The posterior raises it, which costs {listed("misleading", lambda wins: -gain(wins))}.
-- **The paper's bound is in sight.** On the harsh distributions it wins {listed("harsh", lambda wins: float(wins[KNOWN]))}, which is far less than a random pick, but
+- **Its worst figures agree with the paper's bound.** On the harsh distributions it wins {listed("harsh", lambda wins: float(wins[KNOWN]))}, which is far less than a random pick, but
   over 1/log² n. The baits are aimed at the paper's checkpoints, so another L escapes many of them.
 - **It is far from the best use of what it is told.** The best response always wins: in so short a list of inputs, the times and the order of the
   reds show which one is big.

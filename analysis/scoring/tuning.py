@@ -41,6 +41,15 @@ def add_tuning(
     scores: Scores, tester: Tester, game: Game, opponent: AdversaryStrategy, own: int
 ) -> None:
     """Add the row of the best L, and the lessons of both rows. That of the L `own` is there."""
+    try:
+        _add_tuning(scores, tester, game, opponent, own)
+    except TooLargeError as error:
+        scores.notes.append(f"{KNOWN} is not tuned, as {error}")
+
+
+def _add_tuning(
+    scores: Scores, tester: Tester, game: Game, opponent: AdversaryStrategy, own: int
+) -> None:
     n, made_for = game.length, game._made_for()
 
     def told(what: AdversaryStrategy, count: int) -> KnownDistribution | KnownAdversary:
@@ -64,8 +73,7 @@ def add_tuning(
         with suppress(TooLargeError):
             wins[count] = tester.audition(algorithm(count), len(counts))
     if own not in wins or len(wins) == 1:
-        scores.notes.append(f"trying other numbers of intervals for {KNOWN} would take too long")
-        return
+        raise TooLargeError("other numbers of intervals would take too long")
     best, plain = max(wins, key=wins.__getitem__), scores.algorithms[KNOWN]
     tuned = plain if best == own else tester.score(f"{KNOWN} with L = {best}", algorithm(best))
     if tuned.against and plain.against and tuned.against.high < plain.against.low:

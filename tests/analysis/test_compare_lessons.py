@@ -13,6 +13,7 @@ from byzsec.algorithms.exact.against import win_probabilities_against
 from byzsec.analysis import Against, Quantity, compare, simulate
 from byzsec.analysis.guarantees import is_given_away
 from byzsec.discretize import ContinuousGame, Distribution, FiniteGame, PureInput
+from byzsec.game import TooLargeError
 from byzsec.solvers import solve
 
 EXACT = Path(__file__).parents[1] / "samples" / "solution-v1-exact.json"
@@ -76,9 +77,7 @@ def test_estimates_choose_a_clearly_better_number_and_count_their_trials(solved)
     junk = [(slot, 16 - slot) for slot in range(4, 13)]
     told = Distribution({PureInput([*junk, (13, 1)]): 1}, slots=16)
     reports = []
-    found = compare(
-        solved, told, trials=400, seed=1, trial_progress=lambda *a: reports.append(a)
-    )
+    found = compare(solved, told, trials=400, seed=1, trial_progress=lambda *a: reports.append(a))
     assert found.algorithms[TUNED].against.low > found.algorithms[KNOWN].against.high
     assert found.algorithms[TUNED].against.kind == "estimate"
     assert reports[-1][0] == reports[-1][1]
@@ -127,3 +126,15 @@ def test_the_best_response_to_reds_that_give_themselves_away_is_exact(solved):
     found = compare(solved, told, trials=5, seed=1)
     assert found.algorithms["best-response"].against == Quantity.exact(Fraction(1))
     assert KnownDistribution(told, intervals=1).hard_share(12) == 1
+
+
+def test_where_tuning_would_take_too_long_the_rest_stands(monkeypatch):
+    def refuse(*_):
+        raise TooLargeError("no")
+
+    monkeypatch.setattr("byzsec.analysis.scoring.exact.win_probability_against", refuse)
+    found = compare(FiniteGame(7, 40, "random"), MIXED)
+    assert found.algorithms[TUNED].against is None
+    assert found.algorithms[KNOWN].against.kind == "exact"
+    assert "known-distribution is not tuned" in str(found)
+    assert "known-distribution, L" not in str(found)
