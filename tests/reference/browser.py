@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -46,17 +47,22 @@ def context():
 @pytest.fixture
 def opened(context, tmp_path):
     """Opens a result or a file. The console must stay clean, and nothing else be loaded."""
-    page, noise, loaded = context.new_page(), [], []
-    page.on("console", lambda message: noise.append(message.text))
-    page.on("pageerror", lambda error: noise.append(str(error)))
-    page.on("request", lambda request: loaded.append(request.url))
+    # A new tab for each test would take longer than most of the tests.
+    page = context.pages[0] if context.pages else context.new_page()
+    noise, loaded, visits = [], [], count()
+    listeners = {
+        "console": lambda message: noise.append(message.text),
+        "pageerror": lambda error: noise.append(str(error)),
+        "request": lambda request: loaded.append(request.url),
+    }
+    for event, listener in listeners.items():
+        page.on(event, listener)
 
     def open_page(source, size=DESK, wait=True, address=""):
-        path = source if isinstance(source, Path) else tmp_path / "page.html"
+        path = source if isinstance(source, Path) else tmp_path / f"{next(visits)}.html"
         if path is not source:
             explore(source, path)
         page.set_viewport_size(size)
-        page.goto("about:blank")
         page.goto(path.as_uri() + address)
         if wait:
             page.wait_for_selector("main")
@@ -64,7 +70,9 @@ def opened(context, tmp_path):
         return page
 
     yield open_page
-    page.close()
+    page.evaluate("() => { if (typeof running === 'object') running.forEach(clearTimeout); }")
+    for event, listener in listeners.items():
+        page.remove_listener(event, listener)
     assert noise == []
     assert all(url.startswith(tmp_path.as_uri()) for url in loaded)
 

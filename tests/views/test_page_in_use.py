@@ -89,6 +89,7 @@ def test_a_double_click_does_what_one_click_does(size, opened, grid):
     page.focus("#take")
     for _ in range(2):
         page.keyboard.down("Enter")
+    page.keyboard.up("Enter")
     assert "with arrival 1" in page.inner_text("#prompt")
 
 
