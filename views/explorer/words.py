@@ -1,6 +1,5 @@
 """The sentences of the page that depend on the solution, as HTML."""
 
-from html import escape
 from math import inf
 from typing import Any
 
@@ -9,7 +8,7 @@ from ...game.interfaces import Game
 from ...solvers import Solution
 from ...solvers.solution import OPTIMAL_GAP
 from ...support.numerals import counted, decimal_above, decimal_below, fraction_text, rank_name
-from ..rule_text import MEMORY_TEXTS, rule_sheet
+from ..solution import solution_sheet
 from ..strategies import algorithm_view
 
 _LONGEST_FRACTION = 24
@@ -87,8 +86,9 @@ def _nearness(solution: Solution) -> str:
     below, numbers = solution.lower_certificate, solution.algorithm._numbers
     subject = "This algorithm"
     if solution.rule is not None:
-        memory = escape(MEMORY_TEXTS[solution.rule.remember])
-        subject = f"This rule is cut down to {solution.rule.numbers:,} numbers, and {memory}. It"
+        subject = (
+            f"This rule is cut down to {solution.rule.numbers:,} numbers, to be easy to use. It"
+        )
     elif _is_short(solution):
         subject = f"This rule is kept to {numbers:,} numbers. It"
     always = ", whatever the adversary does" * bool(solution.game.reds[-1])
@@ -118,5 +118,5 @@ def _is_short(solution: Solution) -> bool:
 
 def _whole_rule(solution: Solution) -> str:
     view = algorithm_view(solution.algorithm, solution.game)
-    table = view.summary() if solution.rule is None else rule_sheet(solution.rule, "")
+    table = view.summary() if solution.rule is None else solution_sheet(solution)
     return f"<details><summary>The whole rule</summary><div>{table._repr_html_()}</div></details>"
