@@ -28,8 +28,15 @@ function startWatching(game, algorithm, now) {
   const hasFewestGreens = () => all.filter(({ isRed }) => !isRed).length <= game.target;
   let chosen;
 
-  function* drawCurve() {
-    const steps = game.n > 1000 ? 40 : Math.min(game.slots ?? CURVE_STEPS, CURVE_STEPS);
+  /** A rule with a large memory takes seconds for the whole curve, so it gets rough ones first. */
+  function* drawCurves() {
+    const finest = game.n > 1000 ? 40 : Math.min(game.slots ?? CURVE_STEPS, CURVE_STEPS);
+    for (const steps of algorithm.memories > 100 ? [12, 50, finest] : [finest]) {
+      yield* drawCurve(steps);
+    }
+  }
+
+  function* drawCurve(steps) {
     let path = "",
       isOpen = false;
     for (const step of range(steps)) {
@@ -106,7 +113,7 @@ function startWatching(game, algorithm, now) {
         "A dash: it has surely stopped before.",
       none >= 0.0005 && "“None”: it takes nothing, and loses.",
     );
-    inSlices(section, drawCurve());
+    inSlices(section, drawCurves());
   }
 
   function recolour(mark) {
