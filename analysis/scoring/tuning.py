@@ -14,7 +14,7 @@ from ...discretize import Distribution, PureInput
 from ...game import TooLargeError
 from ...game.interfaces import AdversaryStrategy, Game
 from ..comparison import KNOWN, TUNED, Lesson, Score, Scores
-from ..quantity import Quantity
+from ..quantity import EXACT, Quantity
 
 _NO_REDS = Distribution({PureInput(): 1})
 
@@ -68,13 +68,14 @@ def _add_tuning(
         return Lesson(count, algorithm(count).hard_share(n), can_learn, untold)
 
     scores.lessons[KNOWN] = lesson(own)
-    counts, wins = intervals_to_try(n, own), {}
-    for count in counts:
+    counts, plain = intervals_to_try(n, own), scores.algorithms[KNOWN]
+    wins = {own: plain.against.value} if plain.against and plain.against.kind == EXACT else {}
+    for count in counts[len(wins) :]:
         with suppress(TooLargeError):
             wins[count] = tester.audition(algorithm(count), len(counts))
     if own not in wins or len(wins) == 1:
         raise TooLargeError("other numbers of intervals would take too long")
-    best, plain = max(wins, key=wins.__getitem__), scores.algorithms[KNOWN]
+    best = max(wins, key=wins.__getitem__)
     tuned = plain if best == own else tester.score(f"{KNOWN} with L = {best}", algorithm(best))
     if tuned.against and plain.against and tuned.against.high < plain.against.low:
         best, tuned = own, plain  # The few trials of the choice have misled it.
