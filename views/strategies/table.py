@@ -19,11 +19,13 @@ from typing import Any
 
 import numpy as np
 
+from ...discretize.finite.game import FiniteGame
+from ...discretize.finite.size import is_tabulable
+from ...discretize.finite.ties import game_payoff
 from ...discretize.stops import chance_of_having, stop_with
 from ...discretize.table_strategy import TableStrategy
 from ...discretize.terms import History, rank_sequences
 from ...game.samplers import Reds
-from ...solvers.finite.responses import Performance, finite_strategy
 from ...support.errors import InputError, TooLargeError
 from ...support.numerals import Number, fraction_text, number_text, short_fraction
 from ..plots.figures import Figure
@@ -66,10 +68,14 @@ class TableView(AlgorithmView[TableStrategy]):
         return plot_strategy(self.strategy)
 
     def worst_input(self) -> Reds | None:
-        if (slots := self.strategy._grid.slots) is None:
+        """In floats, since exact figures for a large table take half a minute."""
+        game = self.strategy.game
+        if not isinstance(game, FiniteGame) or not is_tabulable(game):
             return None
-        worst = Performance.of_strategy(finite_strategy(self.strategy)).worst_input
-        return [(slot / slots, rank) for slot, rank in worst.reds]
+        payoff = game_payoff(game)
+        wins = payoff.wins(payoff.tree.plan([stop.astype(float) for stop in self.strategy.stops]))
+        worst = payoff.inputs.input_at(int(wins.argmin()))
+        return [(slot / game.slots, rank) for slot, rank in worst.reds]
 
     def page_data(self) -> dict[str, Any]:
         layers, grid = self.strategy.tree.layers, self.strategy._grid
