@@ -8,6 +8,7 @@ from .continuous.mixture import ShiftedMixture
 from .continuous.strategy import ShiftedStrategy
 from .few_reds.adversary import LabelledAdversary
 from .few_reds.rule import LabelledRule
+from .few_reds.short_rule import RankRule
 from .finite.distribution import Distribution
 from .finite.distribution_file import read_distribution
 from .finite.export import export
@@ -30,6 +31,7 @@ __all__ = [
     "LabelledRule",
     "Policy",
     "PureInput",
+    "RankRule",
     "Red",
     "ShiftedAdversary",
     "ShiftedMixture",

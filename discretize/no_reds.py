@@ -129,6 +129,13 @@ class CutoffStrategy(AlgorithmStrategy):
         cutoffs = list(map(list, self.by_picks_left) if self.game.picks > 1 else self.cutoffs)
         return {"cutoffs": cutoffs} | ({} if self.steps is None else {"steps": self.steps})
 
+    to_json = _reported
+
+    @property
+    def numbers(self) -> int:
+        """How many numbers define it."""
+        return sum(map(len, self.by_picks_left)) + (self.steps is not None)
+
     def _as_rule(self) -> RuleFunction:
         if self.game.picks > 1 or self.steps is not None:
             return lambda history, n: self._takes_last(history)

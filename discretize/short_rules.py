@@ -24,6 +24,7 @@ array([[1, 2],
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -41,14 +42,18 @@ from .continuous.below import Below
 from .continuous.game import ContinuousGame
 from .continuous.knots import Knots
 from .continuous.strategy import ShiftedGrid, ShiftedStrategy
+from .few_reds.rule import LabelledRule
+from .few_reds.short_rule import RankRule
 from .finite.game import FiniteGame
 from .finite.size import is_evaluable
 from .finite.strategy import Strategy, UniformGrid
 from .finite.ties import game_payoff
 from .grid import Grid
+from .no_reds import CutoffStrategy
 from .payoff import Payoff
 from .table_strategy import TableStrategy
 from .terms import rank_sequences
+from .thresholds import ThresholdMixture
 from .tree import Layer
 
 Memory = Literal["nothing", "ranks", "time"]
@@ -297,22 +302,37 @@ class ShortRule:
         return {"remember": self.remember, "knots": list(map(number, self.knots)), "curves": curves}
 
 
-def rule_of(strategy: AlgorithmStrategy) -> ShortRule | None:
-    """The rule that a strategy states, if it is exactly its table; else None."""
+AnyRule = ShortRule | RankRule | CutoffStrategy | ThresholdMixture
+
+
+def rule_of(strategy: AlgorithmStrategy) -> AnyRule | None:
+    """The rule that a strategy states, if it is exactly that rule; else None."""
     content = strategy._stated_rule.get("rule")
-    if not (isinstance(content, dict) and isinstance(strategy, TableStrategy)):
+    if not isinstance(content, dict) or strategy.game.picks > 1:
         return None
-    try:
-        knots = tuple(map(short_decimal, content["knots"]))
-        curves = tuple(tuple(map(short_decimal, each["chances"])) for each in content["curves"])
-        rule = ShortRule(strategy.game, content["remember"], knots, curves)
-        for stated, own in zip(content["curves"], rule.to_json()["curves"], strict=True):
-            best_at = float(stated["best_at"]) if "best_at" in stated else None
-            case = stated["arrival"], stated["ranks"], best_at
-            if case != (own["arrival"], own["ranks"], own.get("best_at")):
-                return None
-    except (InputError, LookupError, TypeError, ValueError, ArithmeticError):
-        return None
+    with suppress(InputError, LookupError, TypeError, ValueError, ArithmeticError):
+        if isinstance(strategy, TableStrategy):
+            return _rule_of_table(strategy, content)
+        if isinstance(strategy, LabelledRule):
+            rule = RankRule.from_json(strategy.game, content)
+            return rule if rule.strategy().to_json() == strategy.to_json() else None
+        if (
+            isinstance(strategy, CutoffStrategy | ThresholdMixture)
+            and content == strategy.to_json()
+        ):
+            return strategy
+    return None
+
+
+def _rule_of_table(strategy: TableStrategy, content: dict[str, Any]) -> ShortRule | None:
+    knots = tuple(map(short_decimal, content["knots"]))
+    curves = tuple(tuple(map(short_decimal, each["chances"])) for each in content["curves"])
+    rule = ShortRule(strategy.game, content["remember"], knots, curves)
+    for stated, own in zip(content["curves"], rule.to_json()["curves"], strict=True):
+        best_at = float(stated["best_at"]) if "best_at" in stated else None
+        case = stated["arrival"], stated["ranks"], best_at
+        if case != (own["arrival"], own["ranks"], own.get("best_at")):
+            return None
     if rule._axis.grid(rule._times).knots != strategy._grid.knots or not rule._axis.is_evaluable():
         return None
     tables = zip(rule.strategy().stops, strategy.stops, strict=True)

@@ -175,8 +175,11 @@ class ThresholdMixture(AlgorithmStrategy):
         return ContinuousGame(inf, self.reds, self.target)
 
     @property
-    def _numbers(self) -> int:
+    def numbers(self) -> int:
+        """How many numbers define it: each rule's weight, start and times."""
         return sum(2 + len(rule.times) for rule in self.rules)
+
+    _numbers = numbers
 
     def to_json(self) -> dict[str, Any]:
         """All but the reds and the target, which belong to the game."""

@@ -24,6 +24,7 @@ from ..discretize import (
 )
 from ..discretize.finite.distribution import SolvedDistribution
 from ..discretize.no_reds import AllGreen
+from ..discretize.short_rules import rule_of
 from ..discretize.table_strategy import TableStrategy
 from ..discretize.thresholds import unit_fraction
 from ..game.certificates import Certificate, LowerCertificate, Strategy_co
@@ -101,6 +102,14 @@ class StrategyType(ABC, Generic[Stored]):
     def proof_seconds(self, strategy: Stored) -> float:
         """Roughly how long `prove` takes. It is worked out, and not timed."""
 
+    def rule_faults(self, strategy: Any) -> list[str]:
+        """What is false of the short rule that an algorithm is said to be."""
+        stated, rule = strategy._stated_rule, rule_of(strategy)
+        if rule is None:
+            return ['"rule" is not the algorithm that is proved'] * bool(stated)
+        fault = f'"numbers" is {stated.get("numbers")!r:.20}, but the rule has {rule.numbers}'
+        return [fault] * (stated.get("numbers", rule.numbers) != rule.numbers)
+
     def prove_consistency(self, strategy: Stored, to_claim: bool) -> Fraction | None:
         """At most what an algorithm of one pick wins with no reds. It must be quick.
 
@@ -116,8 +125,10 @@ class _StopsType(StrategyType[TableStrategy]):
     def prove(self, strategy: TableStrategy, terms: Terms) -> Proof:
         layout = tables.layout_of(strategy)
         proof: Proof = _verifier(layout, terms).prove_lower(layout, strategy.stops)
-        faults = rule_faults(layout, strategy.stops, strategy._stated_rule)
-        return replace(proof, faults=tuple(faults))
+        return proof
+
+    def rule_faults(self, strategy: TableStrategy) -> list[str]:
+        return list(rule_faults(tables.layout_of(strategy), strategy.stops, strategy._stated_rule))
 
     def proof_seconds(self, strategy: TableStrategy) -> float:
         return _seconds_for(tables.layout_of(strategy))
@@ -177,7 +188,7 @@ class _CutoffsType(StrategyType[CutoffStrategy]):
             )
         if not isinstance(cutoffs, list):
             raise InputError('the algorithm needs a list of "cutoffs"')
-        return CutoffStrategy(game, cutoffs, steps)
+        return tables.with_rule(CutoffStrategy(game, cutoffs, steps), document)
 
     def write(self, strategy: CutoffStrategy) -> Written:
         return Written(strategy._reported())
@@ -218,7 +229,8 @@ class _LabelledRuleType(StrategyType[LabelledRule]):
     name, player, holds = "labelled-rule", "algorithm", LabelledRule
 
     def read(self, document: Document, game: ContinuousGame) -> LabelledRule:
-        return few_reds.read_rule(document.part("algorithm", of_type=dict), game)
+        rule = few_reds.read_rule(document.part("algorithm", of_type=dict), game)
+        return tables.with_rule(rule, document)
 
     def write(self, strategy: LabelledRule) -> Written:
         return Written(strategy.to_json())
@@ -253,7 +265,8 @@ class _ThresholdsType(StrategyType[ThresholdMixture]):
     name, player, holds = "thresholds", "algorithm", ThresholdMixture
 
     def read(self, document: Document, game: ContinuousGame) -> ThresholdMixture:
-        return thresholds.read_mixture(document.part("algorithm", of_type=dict), game)
+        mixture = thresholds.read_mixture(document.part("algorithm", of_type=dict), game)
+        return tables.with_rule(mixture, document)
 
     def write(self, strategy: ThresholdMixture) -> Written:
         return Written(strategy.to_json())

@@ -25,6 +25,7 @@ from ..discretize.finite.distribution import SolvedDistribution
 from ..discretize.table_strategy import TableStrategy
 from ..discretize.terms import history_text, rank_sequences
 from ..discretize.tree import flatten
+from ..game.interfaces import AlgorithmStrategy
 from ..proof.layout import Array, Block, ContinuousLayout, FiniteLayout, Layout, timings
 from ..support.collector import collector_paused
 from ..support.errors import InputError, TooLargeError
@@ -34,7 +35,7 @@ from .archive import read_tables, table_names
 from .document import Document, Written, stored_number
 from .json_tables import read_stops, read_weights, stop_lines, weight_lines
 
-Tabulated = TypeVar("Tabulated", bound=TableStrategy)
+Stating = TypeVar("Stating", bound=AlgorithmStrategy)
 Shifted = ShiftedAdversary | ShiftedMixture
 Weights = SolvedDistribution | Shifted
 
@@ -44,13 +45,13 @@ _BYTES_PER_FRACTION = 150
 
 
 def read_strategy(document: Document, game: FiniteGame) -> Strategy:
-    return _with_rule(Strategy(game, _stops(document, FiniteLayout(game))), document)
+    return with_rule(Strategy(game, _stops(document, FiniteLayout(game))), document)
 
 
 def read_shifted_strategy(document: Document, game: ContinuousGame) -> ShiftedStrategy:
     layout = _shifted_layout(document, game, "algorithm")
     stops = _stops(document, layout, "rows")
-    return _with_rule(ShiftedStrategy(game, Knots(layout.knots), stops), document)
+    return with_rule(ShiftedStrategy(game, Knots(layout.knots), stops), document)
 
 
 def read_inputs(document: Document, game: FiniteGame) -> SolvedDistribution:
@@ -104,9 +105,10 @@ def _shifted_layout(document: Document, game: ContinuousGame, player: str) -> Co
     return ContinuousLayout(game, knots)
 
 
-def _with_rule(strategy: Tabulated, document: Document) -> Tabulated:
-    fields = document.fields
-    strategy._stated_rule = {key: fields[key] for key in ("rule", "numbers") if key in fields}
+def with_rule(strategy: Stating, document: Document) -> Stating:
+    """The strategy, with the short rule that its file says it is."""
+    stated = {key: document.fields[key] for key in ("rule", "numbers") if key in document.fields}
+    vars(strategy).update(_stated_rule=stated)
     return strategy
 
 

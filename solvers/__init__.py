@@ -5,7 +5,7 @@ from ..proof.claim import Verdict
 from .finite.mixture import Mixture, policy_mixture
 from .finite.responses import BestResponse, best_response, win_probability, worst_case
 from .loading import load_solution, verify
-from .simplification.simplify import simplify
+from .simplify import simplify
 from .solution import Solution
 from .solve import Progress, solve
 from .thresholds.solve import solve_thresholds

@@ -143,6 +143,7 @@ def _verdict(contents: Contents, stated: dict[str, Fraction], reference: bool) -
         warnings.warn(f"{message}, so there is no second opinion", InputWarning, stacklevel=1)
     sides = zip(rows, strategies, ("lower", "upper"), strict=True)
     below, above = (row.prove(each, Terms(stated[key], reference)) for row, each, key in sides)
+    below = replace(below, faults=tuple(rows[0].rule_faults(contents.algorithm)))
     consistency = Fraction(0)
     if "consistency" in stated:
         game._check_one_pick('"consistency"')

@@ -7,7 +7,7 @@ from typing import Any, Generic, Literal
 
 from typing_extensions import TypeVar
 
-from ..discretize.short_rules import ShortRule, rule_of
+from ..discretize.short_rules import AnyRule, rule_of
 from ..files.solution_file import write_solution
 from ..files.strategy_types import with_no_reds
 from ..game.certificates import (
@@ -125,8 +125,11 @@ class Solution(Tabular, Generic[Game_co]):
         return self.lower_certificate.method
 
     @cached_property
-    def rule(self) -> ShortRule | None:
-        """The short rule from `simplify`, if `algorithm` is exactly the table of one."""
+    def rule(self) -> AnyRule | None:
+        """The short rule from `simplify`, if `algorithm` is exactly that rule.
+
+        It is a `ShortRule`, `RankRule`, `CutoffStrategy` or `ThresholdMixture`, and has `numbers`.
+        """
         return rule_of(self.algorithm)
 
     def to_json(self) -> dict[str, Any]:

@@ -3,16 +3,17 @@
 from dataclasses import replace
 
 from ..discretize import ShortRule
+from ..discretize.short_rules import AnyRule
 from ..game.interfaces import AlgorithmStrategy, SolvedAdversary
 from ..solvers import Solution
 from ..solvers.job import Request
 from ..solvers.solution import Status
 from ..support.errors import InputError
 from ..support.files import FilePath
-from ..support.numerals import counted, decimal_above, decimal_below, interval_text, short_fraction
+from ..support.numerals import decimal_above, decimal_below, interval_text, short_fraction
 from .plots.figures import Figure, finished
 from .plots.rule_plot import plot_rule
-from .rule_text import MEMORY_TEXTS, rule_sheet, rule_tables
+from .rule_text import printout
 from .strategies import adversary_view, algorithm_view
 from .tables import Table
 from .view import Lines, dumped, standing
@@ -46,7 +47,7 @@ def solution_tables(solution: Solution) -> list[Table]:
     adversary = adversary_view(solution.adversary, solution.game)
     more = adversary.facts(solution.lower_certificate)
     if (rule := solution.rule) is not None:
-        return [Table([*_rule_facts(solution, rule), *more]), *rule_tables(rule)]
+        return [Table([*_rule_facts(solution, rule), *more]), *printout(rule).tables]
     facts = Table([*_facts(solution), *more], note=notice(solution))
     levels = [levels_table(solution.game, adversary.levels())] if solution.game.picks > 1 else []
     return _report(solution) or [facts, algorithm.summary(), *levels, adversary.summary()]
@@ -55,7 +56,8 @@ def solution_tables(solution: Solution) -> list[Table]:
 def solution_sheet(solution: Solution) -> Table:
     if (rule := solution.rule) is not None:
         lower, word = decimal_below(solution.lower, 6), standing(solution.lower_certificate)
-        return rule_sheet(rule, f"It wins with probability at least {lower} ({word}).")
+        sheet, claim = printout(rule).sheet, f"It wins with probability at least {lower} ({word})."
+        return replace(sheet, note=f"{sheet.note} {claim}".lstrip())
     sheet = algorithm_view(solution.algorithm, solution.game).sheet()
     return replace(sheet, note=f"{sheet.note} {notice(solution)}".rstrip())
 
@@ -64,6 +66,7 @@ def _report(solution: Solution) -> list[Table]:
     """The algorithm's own report, if it has one and there is no upper bound to speak of."""
     algorithm = algorithm_view(solution.algorithm, solution.game)
     is_alone = solution.upper == 1 and solution.game == solution.algorithm.game
+    is_alone &= solution.rule is None
     tables = algorithm.report(solution.lower_certificate) if is_alone else []
     claim = [replace(each, rows=[*each.rows, *_with_no_reds(solution)]) for each in tables[:1]]
     return claim + tables[1:]
@@ -119,18 +122,22 @@ def _frontier_facts(solution: Solution) -> list[tuple[str, str]]:
     ]
 
 
-def _rule_facts(solution: Solution, rule: ShortRule) -> list[tuple[str, str]]:
+def _rule_facts(solution: Solution, rule: AnyRule) -> list[tuple[str, str]]:
     lower, upper = decimal_below(solution.lower, 6), decimal_above(solution.upper, 6)
-    knots = counted(len(rule.knots) - 2, "inner knot")
-    found = "the best found" + " before the time limit" * (solution.status == "time_limit")
+    limit = " before the time limit" * (solution.status == "time_limit")
     is_out_of_work = solution.algorithm._stated_rule["rule"].get("out_of_work") is True
-    found += " within the limit of work" * is_out_of_work
+    limit += " within the limit of work" * is_out_of_work
+    found = f"; the best found{limit}, so a better one may exist"
+    is_optimal = rule is solution.algorithm and solution.status == "optimal"
+    kind, numbers, *_ = printout(rule)
+    scope = "It is the endless stream's rule, which suits every n and makes no use of it."
     word = standing(solution.lower_certificate)
     loss = f"at most {decimal_above(solution.loss, 6)}, as none guarantees over {upper}"
     return [
         ("Game", str(solution.game)),
-        ("Rule", f"{MEMORY_TEXTS[rule.remember]}; {found}, so a better one may exist"),
-        ("Numbers", f"{rule.numbers:,}, with the {knots}; a constant row counts once"),
+        ("Rule", kind + found * (not is_optimal)),
+        *[("", scope)] * (rule.game.is_endless and not solution.game.is_endless),
+        ("Numbers", f"{rule.numbers:,}, {numbers}"),
         ("Guarantee", f"at least {lower} ({word}, for exactly this rule)"),
         *_with_no_reds(solution),
         ("Loss", loss if solution.is_checked else f"{loss} ({standing(*solution.certificates)})"),
@@ -175,7 +182,7 @@ def plot_algorithm(
         return finished(algorithm_view(strategy).plot(), path, bare)
     if not isinstance(strategy, Solution):
         raise InputError("plot_algorithm needs a solution, or a strategy such as its `algorithm`")
-    if strategy.rule is not None:
+    if isinstance(strategy.rule, ShortRule):
         return finished(plot_rule(strategy.rule, strategy.lower_certificate), path, bare)
     return finished(algorithm_view(strategy.algorithm, strategy.game).plot(), path, bare)
 

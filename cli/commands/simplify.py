@@ -12,20 +12,21 @@ from ..output import printing_after, say, say_in_place
 def run(
     file: options.SolutionFile,
     remember: Annotated[
-        str,
+        str | None,
         typer.Option(
             "--remember",
             metavar="nothing|ranks|time",
             help="What the rule may use of the earlier arrivals beside their count: nothing, their "
-            "ranks so far, or the time of the best of them.",
+            "ranks so far, or the time of the best of them."
+            "  [default: time for one to three reds past n = 6, and else nothing]",
             autocompletion=options.words("nothing", "ranks", "time"),
         ),
-    ] = "nothing",
+    ] = None,
     knots: Annotated[
         int | None,
         typer.Option(
             "--knots",
-            help="The number of times, up to 25, at which the rule lists its chances."
+            help="The number of times or arrivals, up to 25, at which the rule lists its chances."
             "  [default: what fits a page]",
         ),
     ] = None,

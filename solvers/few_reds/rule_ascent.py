@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from ...discretize.arrays import Floats, Ints
 from .rule_chain import Chain, Moves, RankListing, first_listings
@@ -169,6 +170,13 @@ class Cooling(NamedTuple):
             yield share
 
 
+class Tied(NamedTuple):
+    """The stops, flattened, are `shares @ chances`. Only the chances move, and the labels stay."""
+
+    shares: csr_array
+    chances: Floats
+
+
 class Ascent:
     """It changes `stops` and `means` in place. No listing gets more greens than `depth`."""
 
@@ -189,17 +197,21 @@ class Ascent:
         """Listings that cover all inputs, each with its least win when it was last looked at."""
         self._clip()
 
-    def run(self, cooling: Cooling, is_warm: bool, check: Callable[[], None]) -> None:
+    def run(
+        self, cooling: Cooling, is_warm: bool, check: Callable[[], None], tied: Tied | None = None
+    ) -> None:
         """A cold start is so poor that at first every listing would seem worth continuing."""
         first, last = cooling.first_temperature, cooling.last_temperature
-        movers = _Adam(self.stops, 1.0), _Adam(self.means, _LABEL_PACE * self._tops)
+        movers = [_Adam(self.stops, 1.0), _Adam(self.means, _LABEL_PACE * self._tops)]
+        if tied is not None:
+            movers = [_TiedAdam(self.stops, tied)]
         for done, share in enumerate(cooling.progress()):
             tables = self._tables(done)
             if done % _ROUNDS_PER_SURVEY == 0:
                 self._survey(tables, check, is_refining=is_warm or share > 1 / 4)
             self._pull(tables, first * (last / first) ** share, check)
             pace = _PACE * min(1, (done + 1) / 10) * (0.02 + 0.98 * (1 - share) ** 2)
-            for mover, gradient in zip(movers, tables.gradient(), strict=True):
+            for mover, gradient in zip(movers, tables.gradient(), strict=False):
                 mover.step(gradient, pace)
             self._clip()
             self._least = {listing: least - _DRIFT * pace for listing, least in self._least.items()}
@@ -265,3 +277,14 @@ class _Adam:
         self._mean += max(0.1, 1 / self._steps) * (gradient - self._mean)
         self._square += max(0.01, 1 / self._steps) * (gradient**2 - self._square)
         self._values += pace * self._scale * self._mean / (np.sqrt(self._square) + 1e-9)
+
+
+class _TiedAdam(_Adam):
+    def __init__(self, stops: Floats, tied: Tied) -> None:
+        super().__init__(tied.chances, 1.0)
+        self._stops, self._shares = stops, tied.shares
+
+    def step(self, gradient: Floats, pace: float) -> None:
+        super().step(self._shares.T @ gradient.ravel(), pace)
+        np.clip(self._values, 0, 1, out=self._values)
+        self._stops[:] = (self._shares @ self._values).reshape(self._stops.shape)

@@ -15,7 +15,7 @@ import numpy as np
 from ...discretize.arrays import Floats
 from ...discretize.few_reds.rule import SCALE, LabelledRule
 from ...files.few_reds import MOST_COUNTED, MOST_ROWS
-from .rule_ascent import Ascent, Cooling
+from .rule_ascent import Ascent, Cooling, Tied
 from .rule_tables import CountedSteps, LabelMemory, Steps, TimedSteps
 
 # By the number of reds.
@@ -132,6 +132,20 @@ def climb(
     stops, means = (np.rint(SCALE * table).astype(np.int64) for table in tables)
     clock = tuple(knots.tolist()), size.parts, size.ticks
     return LabelledRule(reds, target, size.labels, stops, means, *clock)
+
+
+def climb_tied(frame: LabelledRule, tied: Tied, rounds: int, seconds: float) -> None:
+    """Improve the tied chances in place, on the frame's clock and with its labels."""
+    reds, target = frame.reds, frame.target
+    steps: Steps = (
+        TimedSteps(reds, np.array(frame.knots), frame.parts)
+        if frame.n is None
+        else CountedSteps(reds, frame.n, frame.ticks)
+    )
+    tables = (tied.shares @ tied.chances).reshape(frame.stops.shape), frame.mean_labels / SCALE
+    memory = LabelMemory(frame.labels, reds + target)
+    ascent = Ascent(steps, target, memory, *tables, target + _DEPTH[reds])
+    ascent.run(Cooling(rounds, _COLD, _LAST_TEMPERATURE, seconds), False, lambda: None, tied)
 
 
 def first_tables(

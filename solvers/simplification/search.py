@@ -54,15 +54,18 @@ _ROUNDS, _FINE_ROUNDS = 7, 2  # Of rounding the chances; each costs more on a fi
 _ROUNDING_SHARE = 0.25  # Of the limit, so that a rule that is cut short is still well rounded.
 
 
+def check_knots(knots: int | None) -> None:
+    if knots is not None and not 2 <= whole_number(knots, "the number of knots") <= _MOST_KNOTS:
+        raise InputError(f"the number of knots must be from 2 to {_MOST_KNOTS}, not {knots}")
+
+
 def search_size(game: Game, remember: Memory, knots: int | None) -> tuple[int, Game]:
     """The cells of each curve, and the game to search first; an error if they are too large."""
     if knots is None:
         page = _PAGE_CELLS[remember][min(max(game.length, 3), 5) - 3]
         cells = _cells_within(game, remember, page, _QUICK) or 1
-    elif 2 <= whole_number(knots, "the number of knots") <= _MOST_KNOTS:
-        cells = int(knots) - 1
     else:
-        raise InputError(f"the number of knots must be from 2 to {_MOST_KNOTS}, not {knots}")
+        cells = int(knots) - 1
     coarse_game = game
     if isinstance(game, FiniteGame):
         if not _is_small(game):

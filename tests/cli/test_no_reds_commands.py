@@ -67,7 +67,7 @@ def test_it_is_shown(byzsec):
         ("show --as mixture", "too large"),
         ("show --as table --history 1", "--history needs a table"),
         ("show --as diagram", "--as diagram needs a table"),
-        ("simplify -o short.json", "up to n = 10"),
+        ("simplify --knots 3 -o short.json", "has no knots"),
         ("solve -n 21 --reds 0 --target 3 --start", "another game"),
         (f"solve {GAME} --method few-reds --cells 2 --start", "cells belong to continuous time"),
     ],

@@ -18,7 +18,7 @@ from byzsec.discretize.finite import size
 from byzsec.discretize.finite.distribution import SolvedDistribution
 from byzsec.discretize.finite.tables import history_tree
 from byzsec.solvers import Certificate, Solution, load_solution, solve
-from byzsec.solvers.simplification.simplify import simplify
+from byzsec.solvers.simplify import simplify
 from byzsec.views.strategies.table import Listing
 
 THRESHOLDS = Path(__file__).parents[1] / "samples" / "thresholds-v1.json"

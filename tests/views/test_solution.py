@@ -12,7 +12,7 @@ from byzsec.analysis import explore, plot_adversary, plot_algorithm
 from byzsec.discretize import ContinuousGame, FiniteGame
 from byzsec.game.certificates import keep_better
 from byzsec.solvers import Solution, load_solution, solve
-from byzsec.solvers.simplification.simplify import simplify
+from byzsec.solvers.simplify import simplify
 
 SAMPLES = Path(__file__).parents[1] / "samples"
 THRESHOLDS = SAMPLES / "thresholds-v1.json"

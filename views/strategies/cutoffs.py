@@ -35,7 +35,7 @@ class CutoffView(AlgorithmView[CutoffStrategy]):
                 f"It aims at the best {ranks:,} only; the interval covers what that costs."
             )
         if steps is not None:
-            note = " ".join(["The times are rounded.", *notes])
+            note = " ".join(["The times are rounded."] * bool(10**4 % steps) + notes)
             return Table([*rows, ("any other: pass",)], title="The algorithm, for any n", note=note)
         last = "it is the last arrival" if picks == 1 else "there is a pick for every arrival left"
         rows.append((f"any other: pass, unless {last}",))

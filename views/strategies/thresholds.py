@@ -10,6 +10,7 @@ from ...game.certificates import LowerCertificate
 from ...game.samplers import Reds
 from ...support.errors import InputError
 from ...support.numerals import counted, exact_text, rank_name
+from ..plots.figures import COLOURS, LINES, Figure, drawing
 from ..tables import Table
 from ..view import AlgorithmView, Lines, dumped, standing
 
@@ -35,6 +36,25 @@ class ThresholdView(AlgorithmView[ThresholdMixture]):
         if form == "json":
             return dumped(self.strategy.to_json())
         return (self.summary() if form == "text" else self.sheet()).lines(form)
+
+    def plot(self) -> Figure:
+        """For each rank so far, the chance that the drawn row takes it at each time."""
+        rules = self.strategy.rules
+        times = sorted({Fraction(0), Fraction(1)}.union(*(rule.times for rule in rules)))
+        with drawing(height=4.0) as figure:
+            axes = figure.subplots()
+            for rank in range(max(len(rule.times) for rule in rules)):
+                own = [rule for rule in rules if rank < len(rule.times)]
+                shares = [float(sum(r.weight for r in own if r.times[rank] <= t)) for t in times]
+                colour, line = (styles[rank % len(styles)] for styles in (COLOURS, LINES))
+                label = f"{rank_name(rank + 1)} since the start"
+                axes.step(
+                    [*map(float, times)], shares, where="post", c=colour, ls=line, label=label
+                )
+            axes.set(xlabel="time", ylabel="chance of a row that takes it", xlim=(0, 1))
+            axes.legend(fontsize=7)
+            figure.suptitle(f"Threshold rules\n({self.game})")
+        return figure
 
     def page_data(self) -> dict[str, Any]:
         rules = [

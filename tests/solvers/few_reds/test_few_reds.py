@@ -299,7 +299,7 @@ def test_the_other_commands_take_it_or_say_why_not(byzsec, tmp_path):
     assert byzsec("attack -n 6 --search-trials 300 --trials 300 --json", ENDLESS).json["reds"] <= 1
     scores = byzsec("compare --trials 50 --seed 1 --json", TWELVE).json["algorithms"]
     assert scores["optimal"]["worst_case"] == load_solution(TWELVE).lower
-    assert "table" in byzsec("simplify", TWELVE).refusal
+    assert '"ranks"' in byzsec("simplify --remember ranks", TWELVE).refusal
 
 
 def test_it_is_swept(short_search, byzsec, tmp_path):

@@ -20,11 +20,10 @@ from byzsec.discretize.tree import slot_tree
 from byzsec.game.interfaces import Game
 from byzsec.solvers import Solution, load_solution, solve, verify
 from byzsec.solvers.simplification import search, work
-from byzsec.solvers.simplification import simplify as simplifying
 from byzsec.solvers.simplification.float_rule import FloatRule
-from byzsec.solvers.simplification.simplify import simplify
 from byzsec.solvers.simplification.trust_region import improve
 from byzsec.solvers.simplification.work import StepLimit
+from byzsec.solvers.simplify import proved_guarantee, simplify
 from byzsec.support.errors import InputError, TooLargeError
 
 
@@ -226,8 +225,8 @@ def test_a_huge_grid_and_a_false_bound_are_refused(monkeypatch):
 
 
 def test_a_long_stream_and_an_unknown_game_are_refused():
-    with pytest.raises(TooLargeError, match="up to n = 10"):
-        simplify(solve(ContinuousGame(11, 0)))
+    with pytest.raises(TooLargeError, match="past n = 10"):
+        simplify(solve(ContinuousGame(11, 0)), knots=2)
     with pytest.raises(InputError, match="has no short rules"):
         simplify(Mock(Solution, game=Mock(Game, n=3, length=3, reds=(0,))))
 
@@ -257,4 +256,4 @@ def test_the_rule_in_the_docs_guarantees_what_they_say():
     stops = [printed.chance([(printed.knots[s], r) for s, r in each]) for each, _ in histories]
     strategy = ShiftedStrategy(game, Knots(printed.knots), tree.split(np.array(stops)))
     stated = float(re.search(r"at least ([\d.]+) \(proved", page)[1])
-    assert 0.585 < stated <= simplifying.proved_guarantee(strategy) < stated + 1e-6
+    assert 0.585 < stated <= proved_guarantee(strategy) < stated + 1e-6
