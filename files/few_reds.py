@@ -16,8 +16,8 @@ from ..proof.few_reds import lower_size, upper_size
 from ..support.errors import InputError, TooLargeError
 from ..support.files import converted
 
-MOST_MEMORIES, MOST_ROWS = 256, 1200
-MOST_PARTS, MOST_COUNTED = (5000, 5000, 1000, 300), (400, 400, 150, 60)
+MOST_MEMORIES, MOST_ROWS = 1024, 1200
+MOST_PARTS, MOST_COUNTED = (5000, 5000, 1000, 300, 100), (400, 400, 150, 120, 30)
 """By the number of reds: a rule's parts of time, all together, and the events that it counts."""
 
 _Positive = Annotated[int, Meta(ge=1)]
@@ -53,7 +53,7 @@ def read_rule(fields: dict[str, Any], game: ContinuousGame) -> LabelledRule:
     if len(labels) > ranks:
         raise InputError(f'the algorithm\'s "labels" must list up to {ranks} numbers')
     if (memories := math.prod(labels)) > MOST_MEMORIES:
-        raise TooLargeError(f"the algorithm's labels may allow at most {MOST_MEMORIES} memories")
+        raise TooLargeError(f"the algorithm's labels may allow at most {MOST_MEMORIES:,} memories")
     parts, ticks = 1, 0
     if knots:
         parts = _checked_parts(knots, stored.parts, reds)

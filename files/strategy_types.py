@@ -239,7 +239,7 @@ class _LabelledRuleType(StrategyType[LabelledRule]):
         return Proof(*lower.prove_lower(strategy, to_claim=terms.to_claim, claimed=terms.claimed))
 
     def proof_seconds(self, strategy: LabelledRule) -> float:
-        return 5e-9 * lower_size.least_work(strategy)
+        return 10 * lower_size.least_seconds(strategy)
 
     def prove_consistency(self, strategy: LabelledRule, to_claim: bool) -> Fraction | None:
         return lower.prove_consistency(strategy, to_claim=to_claim) if strategy.reds else None

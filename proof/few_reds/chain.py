@@ -1,241 +1,187 @@
-"""A rule's run against reds of given ranks, as a Markov chain (docs/mathematics/few-reds.md).
+"""A rule's run against several listings, as one Markov chain (docs/mathematics/few-reds.md).
 
-A *listing* names the best elements in order: None for a green, or a red's place in the reds' order
-of arrival. It includes all big elements. Reds that it leaves out are somewhere below it.
+A *node* is a listing of the elements so far. A *state* is a memory, or else the rank so far of the
+element that the rule has taken. A vector has an entry for each number of ticks so far, each node
+and each state: the chance of that state, given the ticks and the node.
 
-Listed greens that no red, and not the end of the big ones, separates form a *run*. A state says how
-many ticks, and how many greens of each run, have come. It also gives the rule's memory, or says
-that it has won. A vector over the states holds the chance of that memory, given any one set of
-ticks and greens with those counts.
+Up to one of the reds, the *middle* one, the chain runs forward, and all listings share its nodes.
+From the end back to that red, each listing and each choice of the later reds has nodes of its own.
 
-Where a red is left out, the labels below the listed elements are unknown. The chain then takes a
-big element with the least chance that any such labels give, and a small one with the greatest.
+At a blurred node the labels below the listed elements are unknown. The chain then takes an arrival
+with the least chance that any such labels give, passes it with the least, and loses the rest.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from itertools import product
+from itertools import groupby, product
 from math import prod
-from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.rule import SCALE, LabelledRule
+from .listings import BAR, GREEN, RED, count_big, earlier_listings, places_of, without
 
-RankListing = tuple[int | None, ...]
-_UNSEEN, _BIG, _SMALL, _UNLISTED = range(4)
+TAKE, PASS, PASS_UNLISTED = range(3)
+"""An unlisted arrival is never taken. Its rank so far may be worse than the given one."""
+NONE = -1
+_ALL = 2**31
 
-
-class Offer(NamedTuple):
-    """An arrival as the rule meets it. Its rank so far is from 0; if unlisted, it may be worse."""
-
-    kind: int
-    rank: int = 0
-    known_labels: int = 0
-    ticks: int = 0
-
-
-class Effect(NamedTuple):
-    """What an offer does to the memory: moves, and their chances in each row."""
-
-    sources: Ints
-    targets: Ints
-    chances: Floats
+Nodes = dict[tuple[int, str], int]
+"""The number of each node, by its choice, or NONE if it is shared, and its listing so far."""
+Offer = tuple[int, ...]
+"""An arrival as the rule meets it: its rank so far, from 0; the first columns of its chances of
+being taken and passed; the distance between memories that differ in a known label; and the first
+column, the number and the stride of its labels."""
 
 
-class Effects:
-    """A rule's answers. Each row of `mixings[ticks]` mixes the rule's rows, by whole weights."""
+class Answers:
+    """The layout of a rule's chances. A row has those of the labels, and then a block for each
+    number of known labels, by answer, rank so far and memory.
 
-    def __init__(self, rule: LabelledRule, mixings: list[csr_array]) -> None:
-        self.rule, self._mixings = rule, mixings
-        flat, shape = rule.stops.reshape(len(rule.stops), -1), (-1, *rule.stops.shape[1:])
-        self._stops = [(mixing @ flat).reshape(shape) for mixing in mixings]
-        self._memories = list(product(*map(range, rule.labels)))
-        self._numbers = {memory: number for number, memory in enumerate(self._memories)}
-        self.won = len(self._memories)
-        self.of = cache(self._effect)
-
-    def _effect(self, offer: Offer) -> Effect:
-        moves = [(self.won, self.won, np.ones(len(self._stops[0]))), *self._moves(offer)]
-        sources, targets, chances = zip(*moves, strict=True)
-        return Effect(np.array(sources), np.array(targets), np.stack(chances, axis=1))
-
-    def _moves(self, offer: Offer) -> Iterator[tuple[int, int, Floats]]:
-        kind, rank, known, ticks = offer
-        mixing, labels = self._mixings[ticks], self.rule.labels
-        whole = SCALE * mixing.sum(axis=1)
-        alike = prod(labels[known:])  # They differ in unknown labels; the first stands for all.
-        for memory in range(0, self.won, alike):
-            if kind == _UNSEEN:
-                yield memory, memory, np.ones(len(whole))
-                continue
-            ranks = slice(rank, None if kind == _UNLISTED else rank + 1)
-            possible = self._stops[ticks][:, ranks, memory : memory + alike]
-            stop = possible.min(axis=(1, 2)) if kind == _BIG else possible.max(axis=(1, 2))
-            if kind == _BIG:
-                yield memory, self.won, stop / whole
-            passing = (whole - stop) / whole
-            if kind == _UNLISTED or rank >= len(labels):
-                yield memory, memory, passing
-                continue
-            for label in range(labels[rank]):
-                distance = abs(self.rule.mean_labels[:, rank] - label * SCALE)
-                drawn = mixing @ np.maximum(SCALE - distance, 0) / whole
-                yield memory, self._after(memory, rank, label), passing * drawn
-
-    def _after(self, memory: int, rank: int, label: int) -> int:
-        old, labels = self._memories[memory], self.rule.labels
-        moved = (old[j - 1] * labels[j] // labels[j - 1] for j in range(rank + 1, len(labels)))
-        return self._numbers[(*old[:rank], label, *moved)]
-
-
-class Piece(NamedTuple):
-    """One way for an arrival to come, between two counts of greens.
-
-    It stands for the greens whose ranks among the greens so far, from 0, are in `greens`. Ticks
-    count as greens here, and come first in that order.
+    Attributes:
+        after: By rank and memory, the memory once an arrival has been passed with the label 0.
     """
 
-    source: int
-    target: int
-    offer: Offer
-    greens: range
+    def __init__(self, labels: tuple[int, ...], ranks: int) -> None:
+        self.labels, self.ranks, self.memories = labels, ranks, prod(labels)
+        self.states = self.memories + ranks
+        sizes = [3 * ranks * prod(labels[:known]) for known in range(len(labels) + 1)]
+        self.blocks: list[int] = np.cumsum([sum(labels), *sizes]).tolist()
+        self.after = np.zeros((ranks, self.memories), np.int64)
+        old = np.indices(labels).reshape(len(labels), self.memories)
+        for rank, (j, count) in product(range(len(labels)), enumerate(labels)):
+            label = old[j] * (j < rank) + old[j - 1] * count // labels[j - 1] * (j > rank)
+            self.after[rank] += label * prod(labels[j + 1 :])
 
+    def extremes(self, stops: Floats) -> list[tuple[Floats, Floats]]:
+        """For each number of known labels, the least and the most that the others allow."""
+        found = [(stops, stops)]
+        for count in reversed(self.labels):
+            least, most = (np.stack([x[..., i::count] for i in range(count)]) for x in found[0])
+            found.insert(0, (least.min(axis=0), most.max(axis=0)))
+        return found
 
-class Transition:
-    """The matrix of one arrival, with a row for each state before it."""
+    def chances(self, stops: Floats, labels: Floats, whole: int = 1) -> Floats:
+        """The table, from the stops and the labels' chances in each row, in parts of `whole`."""
+        columns = [labels]
+        for least, most in self.extremes(stops):
+            onward = np.maximum.accumulate(most[:, ::-1], axis=1)[:, ::-1]
+            columns += [x.reshape(len(stops), -1) for x in (least, whole - most, whole - onward)]
+        return np.hstack(columns) / whole
 
-    def __init__(self, effects: Effects, pieces: list[Piece], states: int) -> None:
-        offers = list(dict.fromkeys(piece.offer for piece in pieces))
-        self._effects = [effects.of(offer) for offer in offers]
-        sizes = [len(effect.sources) for effect in self._effects]
-        starts = dict(zip(offers, np.cumsum([0, *sizes]).tolist(), strict=False))
-        moves = []
-        for number, piece in enumerate(pieces):
-            sources, targets, _ = effects.of(piece.offer)
-            rows, columns = (count * (effects.won + 1) for count in piece[:2])
-            places = starts[piece.offer] + np.arange(len(sources))
-            moves.append([rows + sources, columns + targets, places, np.full_like(places, number)])
-        table = np.hstack(moves)
-        rows, columns, self._places, self._pieces = table[:, np.argsort(table[0], kind="stable")]
-        self._columns = columns.astype(np.int32)
-        self._starts = np.searchsorted(rows, np.arange(states + 1)).astype(np.int32)
-        self._greens = np.array([(piece.greens.start, piece.greens.stop) for piece in pieces])
-        self._shape = states, states
-
-    def matrix(self, row: int, greens: int = 1) -> csr_array:
-        """For a green, the arrival is equally likely to be each of `greens` that are there now."""
-        first, end = np.minimum(self._greens, greens).T
-        chances = np.concatenate([effect.chances[row] for effect in self._effects])
-        entries = chances[self._places] * ((end - first) / greens)[self._pieces]
-        matrix = csr_array((entries, self._columns, self._starts), self._shape, copy=True)
-        matrix.eliminate_zeros()
-        return matrix
-
-
-class Run(NamedTuple):
-    """A red, or greens that are neighbours in a listing."""
-
-    red: int | None
-    size: int
-    is_big: bool
-
-
-def runs_of(listing: RankListing, target: int) -> list[Run]:
-    """
-    >>> [run.size for run in runs_of((None, None, None, 0, None), target=2)]
-    [2, 1, 1, 1]
-    """
-    runs: list[Run] = []
-    for place, red in enumerate(listing):
-        is_big = listing[:place].count(None) < target
-        joins = red is None and bool(runs) and runs[-1].red is None and runs[-1].is_big == is_big
-        runs.append(Run(red, 1 + (runs.pop().size if joins else 0), is_big))
-    return runs
-
-
-def count_states(listing: RankListing, rule: LabelledRule) -> int:
-    runs = runs_of(listing, rule.target)
-    counts = prod(run.size + 1 for run in runs if run.red is None)
-    return (rule.ticks + 1) * counts * (rule.memories + 1)
+    def offer(self, rank: int, earlier: str, is_listed: bool = True) -> Offer:
+        """An arrival that finds the node `earlier`."""
+        labels = self.labels
+        known = min(earlier.index(BAR), len(labels)) if BAR in earlier else len(labels)
+        size, alike = prod(labels[:known]), prod(labels[known:])
+        take, passing, unlisted = (
+            self.blocks[known] + (answer * self.ranks + rank) * size
+            for answer in (TAKE, PASS, PASS_UNLISTED)
+        )
+        if rank >= self.ranks:
+            return self.ranks, NONE, NONE, alike, 0, 0, 0
+        if not is_listed:
+            return rank, NONE, unlisted, alike, 0, 0, 0
+        if rank >= len(labels):
+            return rank, take, passing, alike, 0, 0, 0
+        return (
+            rank,
+            take,
+            passing,
+            alike,
+            sum(labels[:rank]),
+            labels[rank],
+            prod(labels[rank + 1 :]),
+        )
 
 
 class Chain:
-    """`greens[r]` is the arrival of a green after r reds, and `reds[r]` that of the next red."""
+    """The arrivals between its nodes, as tables of *pieces*.
 
-    def __init__(self, effects: Effects, listing: RankListing) -> None:
-        rule = effects.rule
-        self._runs, self._ranks = runs_of(listing, rule.target), rule.stops.shape[1]
-        self._remembered = len(rule.labels)
-        self._is_whole = all(red in listing for red in range(rule.reds))
-        counts = product(*(range(run.size + 1 if run.red is None else 1) for run in self._runs))
-        self._counts = {count: number for number, count in enumerate(counts)}
-        states = count_states(listing, rule)
-        self.tracked = max(listing.count(None), self._ranks)
-        """The arrival of a green with this many better ones before it changes no state."""
-        self.start, self.end = np.zeros((states, 1)), np.zeros((states, 1))
-        self.start[:: effects.won + 1] = self.end[-1] = 1
-        self.greens, self.reds = [], []
-        for reds in range(rule.reds + 1):
-            pieces = self._for_all_ticks(list(self._green_pieces(reds)), rule.ticks, is_green=True)
-            self.greens.append(Transition(effects, list(pieces), states))
-        for red in range(rule.reds):
-            pieces = self._for_all_ticks(list(self._red_pieces(red)), rule.ticks, is_green=False)
-            self.reds.append(Transition(effects, list(pieces), states))
+    A piece is a row: the nodes before and after; the range of greens that it stands for, by their
+    ranks among the greens so far; and an offer.
 
-    def _for_all_ticks(self, pieces: list[Piece], most: int, is_green: bool) -> Iterator[Piece]:
-        """A tick comes as a green does, and changes only the number of ticks so far."""
-        counts, unseen = len(self._counts), Offer(_UNSEEN, 0, self._remembered)
-        for ticks in range(most + 1):
-            first, ahead = ticks * counts, ticks * is_green
-            for source, target, offer, greens in pieces:
-                shifted = range(ahead + greens.start, ahead + greens.stop)
-                yield Piece(first + source, first + target, offer._replace(ticks=ticks), shifted)
-            for count in range(first, first + counts) if ahead else ():
-                yield Piece(count - counts, count, unseen, range(ticks))
+    Attributes:
+        middle: The number of reds before the middle one, which is the last or the one before.
+        sizes: By the number of reds so far, the number of nodes.
+        greens: By the number of reds so far, the arrival of a green.
+        reds: For each red before the middle one, a table for each of its places among the reds so
+            far, in order of rank. Any other has one table.
+        joints: The nodes that the middle red comes from. For each, the shared node that is like it,
+            and the number of its *choice*: of a listing, and of the reds from the middle one on.
+        end: The worth of each of the last nodes and each state, once all has come.
+        tracked: The arrival of a green with this many better ones before it changes nothing.
+    """
 
-    def _present(self, count: tuple[int, ...], reds: int) -> list[int]:
-        """The run of each listed element that has come, from the best on."""
-        return [
-            number
-            for number, run in enumerate(self._runs)
-            for _ in range(count[number] if run.red is None else run.red < reds)
-        ]
+    def __init__(
+        self, listings: Sequence[str], target: int, answers: Answers, later_reds: int = 0
+    ) -> None:
+        self.listings, self.answers, reds = listings, answers, listings[0].count(RED)
+        self.middle, self.choices = reds - 1 - later_reds, len(listings)
+        self.tracked = max(answers.ranks, *(each.count(GREEN) for each in listings))
+        self._green_arrivals, self._red_arrival = cache(self._by_green), cache(self._by_red)
+        nodes = _numbered(
+            (i, node) for i, each in enumerate(listings) for node in earlier_listings([each])
+        )
+        self.end = np.zeros((len(nodes), answers.states))
+        for i, listing in enumerate(listings):
+            self.end[nodes[i, listing], answers.memories :][: count_big(listing, target)] = 1
+        self.sizes, self.greens = [len(nodes)], [self._green_pieces(nodes)]
+        self.reds: list[list[Ints]] = []
+        for red in reversed(range(reds)):
+            is_shared, later = red < self.middle, nodes
+            ways = [
+                ((NONE if is_shared else owner * (red + 1) + axis, old), new, axis, offer)
+                for (owner, node), new in later.items()
+                for axis in range(red + 1)
+                for old, offer in [self._red_arrival(node, axis)]
+            ]
+            nodes = _numbered(way[0] for way in ways)
+            pieces = _table((nodes[old], new, 0, 1, *offer) for old, new, _, offer in ways)
+            axes = red + 1 if is_shared else 1
+            self.reds.insert(0, [pieces[axis::axes].copy() for axis in range(axes)])
+            self.choices *= 1 if is_shared else red + 1
+            if red == self.middle:
+                own, nodes = nodes, _numbered((NONE, node) for _, node in nodes)
+                self.joints = _table((nodes[NONE, node], choice) for choice, node in own)
+            self.sizes.insert(0, len(nodes))
+            self.greens.insert(0, self._green_pieces(nodes))
 
-    def _offer(self, kind: int, rank: int, listed_before: int) -> Offer:
-        known = self._remembered if self._is_whole else min(listed_before, self._remembered)
-        return Offer(kind, rank, known) if rank < self._ranks else Offer(_UNSEEN, 0, known)
+    def _green_pieces(self, nodes: Nodes) -> Ints:
+        return _table(
+            (nodes[owner, old], new, *rest)
+            for (owner, node), new in nodes.items()
+            for old, *rest in self._green_arrivals(node)
+        )
 
-    def _listed_offer(self, present: list[int], rank: int) -> Offer:
-        kind = _BIG if self._runs[present[rank]].is_big else _SMALL
-        return self._offer(kind, rank, len(present) - 1)
-
-    def _green_pieces(self, reds: int) -> Iterator[Piece]:
+    def _by_green(self, node: str) -> list[tuple[str, *Offer]]:
         """Ask, of the greens that are there, which came last."""
-        for count, number in self._counts.items():
-            present, green = self._present(count, reds), 0
-            for rank, run in enumerate(present):
-                if self._runs[run].red is None:
-                    before = self._counts[(*count[:run], count[run] - 1, *count[run + 1 :])]
-                    offer = self._listed_offer(present, rank)
-                    yield Piece(before, number, offer, range(green, green + 1))
-                    green += 1
-            kind, listed = _SMALL if self._is_whole else _UNLISTED, len(present)
-            for rank in range(listed, self._ranks):
-                yield Piece(
-                    number, number, self._offer(kind, rank, listed), range(green, green + 1)
-                )
-                green += 1
-            yield Piece(number, number, self._offer(kind, self._ranks, listed), range(green, 2**31))
+        listed, bar, _ = node.partition(BAR)
+        ranks = self.answers.ranks
+        ways = []
+        for rank in places_of(listed.ljust(ranks, GREEN) + GREEN, GREEN):
+            earlier = without(node, rank) if rank < len(listed) else node
+            is_listed = rank < len(listed) or not bar
+            ways.append((earlier, self.answers.offer(rank, earlier, is_listed)))
+        pieces: list[tuple[str, *Offer]] = []
+        first = 0
+        for (earlier, offer), alike in groupby(ways):
+            end = first + len(list(alike))
+            pieces.append((earlier, first, end if end < len(ways) else _ALL, *offer))
+            first = end
+        return pieces
 
-    def _red_pieces(self, red: int) -> Iterator[Piece]:
-        for count, number in self._counts.items():
-            present = self._present(count, red + 1)
-            reds = [self._runs[run].red for run in present]
-            if red in reds:
-                offer = self._listed_offer(present, reds.index(red))
-            else:
-                offer = self._offer(_UNLISTED, len(present), len(present))
-            yield Piece(number, number, offer, range(1))
+    def _by_red(self, node: str, axis: int) -> tuple[str, Offer]:
+        place, listed = places_of(node, RED)[axis], len(node.partition(BAR)[0])
+        earlier = without(node, place)
+        return earlier, self.answers.offer(min(place, listed), earlier, place < listed)
+
+
+def _numbered(nodes: Iterable[tuple[int, str]]) -> Nodes:
+    """Those of one listing so far are neighbours, which keeps their masses in the cache."""
+    in_order = sorted(set(nodes), key=lambda node: node[::-1])
+    return {node: number for number, node in enumerate(in_order)}
+
+
+def _table(rows: Iterator[tuple[int, ...]]) -> Ints:
+    return np.array(list(rows), np.int64, ndmin=2)

@@ -1,32 +1,35 @@
 """What a labelled rule wins on every input: a search of the ranks (docs/mathematics/few-reds.md).
 
-The listings in hand always cover all inputs, so the least of their bounds is a guarantee. The one
-with the least bound is replaced by its continuations, for as long as that can help. A listing that
-falls short of a file's claim is proved again with each part halved, which lowers the toll.
+The listings in hand always cover all inputs, so the least of their bounds is a guarantee. Blurred
+ones that fall short of the least whole one are continued. Then those that the toll makes fall short
+are proved again on shorter spans.
 
 All arithmetic in the chain is on floats that are not negative, with sums and products alone. So a
 result that met k roundings is off by a factor of at most (1 + 2⁻⁵³)^k, and underflow adds next to
-nothing. A part takes at most 12 products with a matrix whose rows and columns have under 10,000
-entries, and a file has at most 5,000 parts or arrivals. With the last sums, k < 8·10⁸, and
-halving the parts at most doubles that.
+nothing. In one arrival an entry is a sum of fewer than 16 terms for each state, each with a few
+factors. The join and the Bernstein coefficients add fewer than 2·10⁸ roundings.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
-from heapq import heappop, heappush
-from itertools import count
 from math import floor, inf
 
 from ...discretize.few_reds.rule import LabelledRule
 from ...support.threads import one_blas_thread
-from .chain import Chain, RankListing
-from .lower_size import MOST_WORK, continuations, fits, shortest_listings, unlisted, work_of
-from .timings import CountedPlaces, TimedPlaces, Timings
+from .chain import Chain
+from .listings import BAR, GREEN, continued, listing_text
+from .lower_size import MOST_SECONDS, chains_for, count_arrivals, seconds_for, shortest_listings
+from .timings import Spans, timings_of
 
-_ROUNDING, _ROUNDING_TO_CLAIM = Fraction(9, 10**8), Fraction(1, 10**7)
 _DIGITS = 10**7
+_ROOM_TO_CLAIM = Fraction(1, 10**8)
 _CLOSE_ENOUGH = 1e-4
+_MOST_GREENS, _SCOUTED = 60, 3
+_TOLL_FALLS_BY, _LEAST_TOLL = 3, 1e-6
+_PATIENCE_FOR_CLAIMS = 5
+_SECONDS_PER_TOLL = 6000
+"""Unless a claim needs them, shorter spans must be worth their time: 6 s for a toll of 0.001."""
 
 
 def prove_lower(
@@ -40,20 +43,22 @@ def prove_lower(
     A bound `to_claim` is a little weaker, as in `prove_upper`. A bound that is `claimed` only says
     how hard to try.
     """
-    timings = (TimedPlaces if rule.knots else CountedPlaces)(rule, check)
-    rounding = _ROUNDING_TO_CLAIM if to_claim else _ROUNDING
-    with one_blas_thread():
-        cover = _covering_listings(rule, timings)
-        bounds = {each: Fraction(least) - timings.toll - rounding for least, each in cover}
-        if timings.toll and _rounded(min(bounds.values())) < claimed:
-            halved, enough = TimedPlaces(rule, check, spans=2), claimed
-            for each, bound in bounds.items():
-                if _rounded(bound) < enough:
-                    least = Fraction(halved.least(Chain(halved.effects, each), inf))
-                    bounds[each] = max(bound, least - halved.toll - 2 * rounding)
-                    enough = min(enough, _rounded(bounds[each]))
-    worst = min(bounds, key=bounds.__getitem__)
-    return _rounded(bounds[worst]), _words(worst, rule.reds)
+    *_, last = lower_bounds(rule, check, to_claim, claimed)
+    return last
+
+
+def lower_bounds(
+    rule: LabelledRule, check: Callable[[], None], to_claim: bool, claimed: Fraction | float
+) -> Iterator[tuple[Fraction, str]]:
+    """Better and better ones, as the spans get shorter."""
+    room = _ROOM_TO_CLAIM * to_claim
+    cover = _Cover(rule, _first_listings(rule, check), check)
+    cover.deepen(claimed, MOST_SECONDS)
+    while True:
+        worst = min(cover.bounds, key=cover.bounds.__getitem__)
+        yield (bound := _rounded(cover.bounds[worst] - room)), listing_text(worst)
+        if 0 < claimed <= bound or not cover.refine(claimed):
+            return
 
 
 def prove_consistency(
@@ -63,39 +68,99 @@ def prove_consistency(
     return prove_lower(replace(rule, reds=0), check, to_claim)[0]
 
 
-def _covering_listings(rule: LabelledRule, timings: Timings) -> list[tuple[float, RankListing]]:
-    """Listings that cover all inputs, each with its bound before the toll, from the least on."""
-    queue: list[tuple[float, int, RankListing]] = []
-    order, least_whole, work = count(), inf, 0.0
+def _first_listings(rule: LabelledRule, check: Callable[[], None]) -> list[str]:
+    """A rule with fewer parts shows quickly which listings will be needed."""
+    listings = shortest_listings(rule, timings_of(rule))
+    if rule.reds < 2 or rule.parts < _SCOUTED:
+        return listings
+    scout = _Cover(replace(rule, parts=rule.parts // _SCOUTED), listings, check)
+    scout.deepen(0, MOST_SECONDS / _SCOUTED**rule.reds)
+    return list(scout.bounds)
 
-    def add(listing: RankListing, known: float) -> None:
-        nonlocal least_whole, work
-        bound = max(known, timings.least(Chain(timings.effects, listing), least_whole))
-        if not unlisted(listing, rule.reds):
-            least_whole = min(least_whole, bound)
-        work += work_of(listing, rule)
-        heappush(queue, (bound, next(order), listing))
 
-    for listing in shortest_listings(rule):
-        add(listing, 0.0)
-    while True:
-        bound, _, listing = queue[0]
-        longer = continuations(listing, rule)
-        can_go_on = work < MOST_WORK and all(fits(each, rule) for each in longer)
-        if bound >= least_whole - _CLOSE_ENOUGH or not can_go_on:
-            return [(least, each) for least, _, each in sorted(queue)]
-        heappop(queue)
-        for each in longer:
-            add(each, bound)
+class _Cover:
+    """Listings that cover all inputs.
+
+    Attributes:
+        bounds: What is proved of each.
+    """
+
+    def __init__(self, rule: LabelledRule, listings: list[str], check: Callable[[], None]) -> None:
+        self._rule, self._check, self._timings = rule, check, timings_of(rule)
+        self._seconds, self._least_whole = 0.0, inf
+        self._untolled: dict[str, float] = {}
+        self.bounds = dict.fromkeys(listings, Fraction(0))
+        self._prove(list(chains_for(list(self.bounds), self._timings)))
+
+    def deepen(self, claimed: Fraction | float, most_seconds: float) -> None:
+        """Continue the blurred listings that matter, or as many of the worst as time allows."""
+        while True:
+            goal = max(self._least_whole - _CLOSE_ENOUGH, min(self._least_whole, claimed + 2e-7))
+            patience = _PATIENCE_FOR_CLAIMS if 0 < claimed <= self._least_whole else 1
+            short = [each for each in self._under(goal) if BAR in each]
+            while short := [each for each in short if each.count(GREEN) < _MOST_GREENS]:
+                longer = {new: old for old in short for new in self._continued(old)}
+                if chains := self._affordable(list(longer), most_seconds * patience):
+                    break
+                short = short[: len(short) // 2]
+            else:
+                return
+            self.bounds |= {new: self.bounds[old] for new, old in longer.items()}
+            for old in short:
+                del self.bounds[old], self._untolled[old]
+            self._prove(chains)
+
+    def refine(self, claimed: Fraction | float) -> bool:
+        """Prove again on shorter spans. False if that is not worth it."""
+        toll, least = float(self._timings.toll), min(self._untolled.values())
+        is_in_reach = 0 < claimed <= least + toll
+        if toll < (_LEAST_TOLL if is_in_reach else _CLOSE_ENOUGH):
+            return False
+        self._timings = Spans(self._rule, toll / _TOLL_FALLS_BY)
+        goal = least - self._timings.toll
+        short = [each for each, bound in self.bounds.items() if bound < goal]
+        worth = min(self._seconds + _SECONDS_PER_TOLL * toll, MOST_SECONDS)
+        self._prove(
+            chains := self._affordable(
+                short, _PATIENCE_FOR_CLAIMS * MOST_SECONDS if is_in_reach else worth
+            )
+        )
+        return bool(chains)
+
+    def _under(self, goal: Fraction | float) -> list[str]:
+        """From the worst on."""
+        worst_first = sorted(self._untolled, key=self._untolled.__getitem__)
+        return [each for each in worst_first if self._untolled[each] < goal]
+
+    def _continued(self, listing: str) -> list[str]:
+        greens = listing.count(GREEN)
+        return continued(listing, greens + 1 + greens // 5, self._timings.most_greens)
+
+    def _affordable(self, listings: list[str], most_seconds: float) -> list[Chain]:
+        """Their chains, or none if the whole proof would then take longer than that."""
+        self._check()
+        chains = list(chains_for(listings, self._timings))
+        seconds = sum(seconds_for(chain, self._timings) for chain in chains)
+        return chains if self._seconds + seconds <= most_seconds else []
+
+    def _prove(self, chains: list[Chain]) -> None:
+        from .wins import Wins  # It loads the compiler.
+
+        timings = self._timings
+        for chain in chains:
+            with one_blas_thread():
+                blocks = Wins(chain, timings, timings.chances, self._check).blocks()
+                found = timings.least(chain, blocks, self._least_whole, self._check)
+            arrivals = count_arrivals(timings, chain.tracked) + self._rule.reds
+            rounding = Fraction(16 * chain.answers.states * arrivals + 2 * 10**8, 2**52)
+            for listing, least in zip(chain.listings, found, strict=True):
+                bound = Fraction(least) * (1 - rounding) - timings.toll
+                self.bounds[listing] = max(self.bounds[listing], bound)
+                self._untolled[listing] = least
+                if BAR not in listing:
+                    self._least_whole = min(self._least_whole, least)
+            self._seconds += seconds_for(chain, timings)
 
 
 def _rounded(bound: Fraction) -> Fraction:
     return Fraction(max(floor(bound * _DIGITS), 0), _DIGITS)
-
-
-def _words(listing: RankListing, reds: int) -> str:
-    ranks = (
-        f"rank {listing.index(red) + 1}" if red in listing else f"a rank past {len(listing)}"
-        for red in range(reds)
-    )
-    return ", then ".join(f"a red of {rank}" for rank in ranks) or "no reds"

@@ -15,7 +15,7 @@ from ...discretize import ContinuousGame, LabelledAdversary, LabelledRule
 from ...discretize.few_reds.adversary import MOST_BEST, MOST_REDS, like_greens
 from ...game.certificates import Certificates
 from ...game.interfaces import Game
-from ...proof.few_reds.lower import prove_lower
+from ...proof.few_reds.lower import lower_bounds
 from ...proof.few_reds.upper import prove_upper
 from ...support.errors import InputWarning
 from ...support.machine import available_cores
@@ -27,13 +27,13 @@ from ..supervisor import Control, Stopped
 
 Player = TypeVar("Player")
 
-_FINITE_GAPS, _ENDLESS_GAPS = (0.001, 0.015, 0.055, 0.125), (0.0005, 0.004, 0.036, 0.09)
+_FINITE_GAPS, _ENDLESS_GAPS = (0.001, 0.015, 0.045, 0.1, 0.2), (0.0005, 0.004, 0.025, 0.08, 0.2)
 """By the number of reds: about the width that half a minute buys on two cores, with target 2."""
 
 
 def most_reds(target: int) -> int:
     """It is negative if the target alone is too large."""
-    return min(3, MOST_REDS, MOST_BEST - target)
+    return min(MOST_REDS, MOST_BEST - target)
 
 
 def has_few_reds(game: Game) -> bool:
@@ -149,14 +149,19 @@ def proved_rules(
     deadline: float,
     check: Callable[[], None],
     claimed: float = 0,
+    share: float = 0,
 ) -> Iterator[tuple[LabelledRule, float]]:
-    """The start, for which `claimed` is stated, and then the search's rules, with proved bounds."""
+    """The start, for which `claimed` is stated, and then the search's rules, with proved bounds.
+
+    A rule comes again if its bound gets better. The search counts the win with no reds with
+    `share`, and the worst case with the rest.
+    """
     from .rule_search import improving_rules  # It loads the compiler.
 
-    found = improving_rules(game.n, game.reds[-1], game.target, check, start, deadline)
+    found = improving_rules(game.n, game.reds[-1], game.target, check, start, deadline, share)
     for rule in chain([start] if start else [], found):
-        bound, _ = prove_lower(rule, check, to_claim=True, claimed=claimed if rule is start else 0)
-        yield rule, float_below(bound)
+        for bound, _ in lower_bounds(rule, check, True, claimed if rule is start else 0):
+            yield rule, float_below(bound)
 
 
 def proved_adversaries(

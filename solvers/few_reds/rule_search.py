@@ -15,32 +15,39 @@ import numpy as np
 from ...discretize.arrays import Floats
 from ...discretize.few_reds.rule import SCALE, LabelledRule
 from ...files.few_reds import MOST_COUNTED, MOST_ROWS
-from .rule_ascent import Ascent, Cooling, Tied
-from .rule_tables import CountedSteps, LabelMemory, Steps, TimedSteps
+from ...proof.few_reds.chain import Answers
+from .rule_ascent import Ascent, Cooling, Tied, deep_listings, hiding_listings, whole_listings
+from .rule_steps import CountedSteps, Steps, TimedSteps
 
-# By the number of reds.
-_FIRST_KNOT = 0.25, 0.15, 0.14, 0.12
-"""A little before the best rules begin to take anything."""
-_DEPTH = 0, 10, 5, 3
-"""The most greens in a listing, beyond the target."""
+_FIRST_KNOT = 0.25, 0.15, 0.15, 0.15, 0.15
+"""By the number of reds: a little before the best rules begin to take anything."""
+_KNOT_POWER = 0.35
+"""The knots are even in this power of the time."""
+_SMALL_GREENS = 0, 3, 2, 1, 1
+"""By the number of reds: the most greens in a whole listing of the search, beyond the target."""
 
-_COLD, _WARM, _LAST_TEMPERATURE = 0.01, 0.004, 0.0007
+_COLD, _WARM, _LAST_TEMPERATURE = 0.01, 0.004, 0.0005
 _SEARCH_SHARE = 0.55
 """Of the time that is left. The rest is for the proof."""
 
-_FIRST_CUTOFF, _LAST_LABEL = 0.25, 0.7
-"""The guess takes the best so far from the first of these times, and gives its last label from
-the second."""
+_FIRST_CUTOFF, _LAST_LABEL, _LATER_BY_RANK = 0.25, 0.42, 0.11
+"""The guess takes the best so far from the first of these times, and gives it its last label from
+the second. Each further rank gets its last label so much later."""
 
 
 class RuleSize(NamedTuple):
-    """As in `LabelledRule`, but `knots` is their number: 0 for a rule that counts."""
+    """As in `LabelledRule`, but `knots` is their number: 0 for a rule that counts.
+
+    With a `depth`, the search tunes it to a proof whose listings end so many greens below the last
+    big one. That costs some of the guarantee, and saves most of the proof.
+    """
 
     labels: tuple[int, ...]
     rounds: int
     knots: int = 0
     parts: int = 1
     ticks: int = 0
+    depth: int = 0
 
     @property
     def states(self) -> int:
@@ -48,36 +55,47 @@ class RuleSize(NamedTuple):
 
 
 _TIMED = (
-    [((), 300, 41, 1), ((), 600, 161, 2)],
+    [((), 300, 41, 1, 0), ((), 600, 161, 2, 0)],
     [
-        ((), 200, 17, 12),
-        ((4, 2), 400, 25, 12),
-        ((6, 4), 600, 33, 18),
-        ((8, 4), 1200, 41, 30),
-        ((10, 6, 2), 1500, 49, 40),
+        ((), 150, 16, 12, 0),
+        ((4, 2), 300, 24, 12, 0),
+        ((6, 4), 400, 32, 18, 0),
+        ((10, 6), 800, 40, 30, 0),
+        ((12, 8, 3), 1200, 48, 40, 0),
     ],
-    [((), 150, 13, 7), ((3, 2), 300, 21, 12), ((4, 3, 2), 400, 21, 14), ((5, 4, 3), 700, 23, 23)],
-    [((), 120, 11, 7), ((2, 2), 200, 15, 9), ((3, 2, 2), 300, 17, 11), ((4, 3, 2), 500, 17, 18)],
+    [((), 100, 8, 10, 0), ((4, 3, 2), 200, 16, 10, 0), ((6, 5, 3), 250, 16, 14, 0)],
+    [((), 80, 8, 6, 3), ((2, 2), 120, 8, 9, 4), ((3, 2, 2), 150, 8, 12, 6)],
+    [((2, 2), 100, 6, 7, 3)],
 )
-"""Labels, rounds, knots and parts."""
-_COUNTING: tuple[list[tuple[tuple[int, ...], int, int]], ...] = (
+"""Labels, rounds, knots, parts and depth."""
+_COUNTING: tuple[list[tuple[tuple[int, ...], int, int, int]], ...] = (
     [],
-    [((), 200, 0), ((4, 2), 300, 4), ((4, 2), 400, 16), ((6, 4), 500, 24), ((8, 4, 2), 800, 36)],
-    [((), 150, 0), ((3, 2), 300, 2), ((3, 2), 400, 10), ((4, 3, 2), 400, 12), ((5, 4, 3), 500, 14)],
-    [((), 120, 0), ((2, 2), 200, 1), ((2, 2), 250, 4), ((3, 2, 2), 300, 6), ((4, 3, 2), 400, 7)],
+    [
+        ((), 150, 0, 0),
+        ((4, 2), 200, 4, 0),
+        ((4, 2), 300, 16, 0),
+        ((6, 4), 400, 24, 0),
+        ((8, 4, 2), 800, 36, 0),
+    ],
+    [((), 100, 0, 0), ((3, 2), 100, 4, 0), ((4, 3, 2), 150, 12, 0)],
+    [((), 80, 0, 0), ((2, 2), 120, 1, 0), ((3, 2, 2), 150, 3, 0)],
+    [((), 60, 0, 0), ((2, 2), 100, 1, 0)],
 )
-"""Labels, rounds, and the ticks for n = 10."""
-_LONGEST_COUNTED = 0, 300, 100, 60
+"""Labels, rounds, the ticks for n = 10, and depth."""
+_LONGEST_COUNTED = 0, 300, 100, 60, 16
 """A longer stream gets the rule for every length, as counting would cost more than it gains."""
 
 
 def rule_sizes(n: float, reds: int, target: int) -> list[RuleSize]:
     ranks = reds + target
     if n > _LONGEST_COUNTED[reds]:
-        return [RuleSize(labels[:ranks], *rest) for labels, *rest in _TIMED[reds]]
+        return [
+            RuleSize(labels[:ranks], rounds, knots, parts, depth=depth)
+            for labels, rounds, knots, parts, depth in _TIMED[reds]
+        ]
     return [
-        RuleSize(labels[:ranks], rounds, ticks=_affordable_ticks(int(n), reds, ticks))
-        for labels, rounds, ticks in _COUNTING[reds]
+        RuleSize(labels[:ranks], rounds, ticks=_affordable_ticks(int(n), reds, ticks), depth=depth)
+        for labels, rounds, ticks, depth in _COUNTING[reds]
     ]
 
 
@@ -98,13 +116,17 @@ def improving_rules(
     check: Callable[[], None],
     start: LabelledRule | None = None,
     deadline: float = inf,
+    share: float = 0,
 ) -> Iterator[LabelledRule]:
-    """After `start`, only the stages that are at least as large follow."""
+    """After `start`, only the stages that are at least as large follow.
+
+    The win with no reds counts with `share`, and the worst case with the rest.
+    """
     rule, least = start, start.memories * (start.ticks + 1) if start else 0
     for size in rule_sizes(n, reds, target):
         if size.states >= least:
             seconds = _SEARCH_SHARE * max(deadline - time.monotonic(), 1e-3)
-            rule = climb(size, n, reds, target, rule, check, seconds)
+            rule = climb(size, n, reds, target, rule, check, seconds, share)
             yield rule
 
 
@@ -116,19 +138,20 @@ def climb(
     start: LabelledRule | None,
     check: Callable[[], None],
     seconds: float = inf,
+    share: float = 0,
 ) -> LabelledRule:
     """A rule of this size. With knots it is for every length."""
-    first, memory = _FIRST_KNOT[reds], LabelMemory(size.labels, reds + target)
-    knots = np.round(first ** np.linspace(1, 0, size.knots), 4)
+    first, answers = _FIRST_KNOT[reds], Answers(size.labels, reds + target)
+    knots = np.round(np.linspace(first**_KNOT_POWER, 1, size.knots) ** (1 / _KNOT_POWER), 4)
     steps: Steps = (
         TimedSteps(reds, knots, size.parts)
         if size.knots
         else CountedSteps(reds, int(n), size.ticks)
     )
-    tables = first_tables(steps, memory, first, start)
+    tables = first_tables(steps, answers, first, start)
     cooling = Cooling(size.rounds, _WARM if start else _COLD, _LAST_TEMPERATURE, seconds)
-    ascent = Ascent(steps, target, memory, *tables, target + _DEPTH[reds])
-    ascent.run(cooling, start is not None, check)
+    ascent = Ascent(steps, target, answers, *tables, share)
+    ascent.run(*_listings(steps, target, size.depth), cooling, check)
     stops, means = (np.rint(SCALE * table).astype(np.int64) for table in tables)
     clock = tuple(knots.tolist()), size.parts, size.ticks
     return LabelledRule(reds, target, size.labels, stops, means, *clock)
@@ -143,26 +166,37 @@ def climb_tied(frame: LabelledRule, tied: Tied, rounds: int, seconds: float) -> 
         else CountedSteps(reds, frame.n, frame.ticks)
     )
     tables = (tied.shares @ tied.chances).reshape(frame.stops.shape), frame.mean_labels / SCALE
-    memory = LabelMemory(frame.labels, reds + target)
-    ascent = Ascent(steps, target, memory, *tables, target + _DEPTH[reds])
-    ascent.run(Cooling(rounds, _COLD, _LAST_TEMPERATURE, seconds), False, lambda: None, tied)
+    listings = _listings(steps, target, rule_sizes(frame.game.n, reds, target)[0].depth)
+    ascent = Ascent(steps, target, Answers(frame.labels, reds + target), *tables, share=0)
+    ascent.run(*listings, Cooling(rounds, _COLD, _LAST_TEMPERATURE, seconds), lambda: None, tied)
+
+
+def _listings(steps: Steps, target: int, depth: int) -> tuple[list[str], list[str]]:
+    """The whole ones that the ascent aims at, and the blurred ones."""
+    reds, most = steps.reds, steps.most_greens
+    whole = whole_listings(reds, target + _SMALL_GREENS[reds], most)
+    whole += hiding_listings(reds, most) if steps.ticks else []
+    return whole, deep_listings(reds, target, target + depth, most) if depth else []
 
 
 def first_tables(
-    steps: Steps, memory: LabelMemory, first_label: float, earlier: LabelledRule | None
+    steps: Steps, answers: Answers, first_label: float, earlier: LabelledRule | None
 ) -> tuple[Floats, Floats]:
     """The first stops and mean labels: a guess, or what an earlier rule of any size does."""
     times = steps.times
-    cutoffs = 1 - (1 - _FIRST_CUTOFF) / np.arange(1, memory.ranks + 1)
-    stops = np.clip(3 * (times[:, None] - cutoffs), 0, 1)[:, :, None].repeat(memory.size, axis=2)
-    shares = np.clip(np.log(times / first_label) / np.log(_LAST_LABEL / first_label), 0, 1)
-    means = shares[:, None] * (np.array(memory.labels, float) - 1)
+    cutoffs = 1 - (1 - _FIRST_CUTOFF) / np.arange(1, answers.ranks + 1)
+    stops = np.clip(3 * (times[:, None] - cutoffs), 0, 1)[:, :, None].repeat(
+        answers.memories, axis=2
+    )
+    last_labels = _LAST_LABEL + _LATER_BY_RANK * np.arange(len(answers.labels))
+    shares = np.log(times[:, None] / first_label) / np.log(last_labels / first_label)
+    means = np.clip(shares, 0, 1) * (np.array(answers.labels, float) - 1)
     if earlier is None:
         return stops, means
     mixing = _row_shares(steps, earlier) / SCALE
     # A newly remembered rank changes nothing.
     alike: Floats = np.ones((1, 1))
-    for rank, (new, old) in enumerate(zip_longest(memory.labels, earlier.labels, fillvalue=1)):
+    for rank, (new, old) in enumerate(zip_longest(answers.labels, earlier.labels, fillvalue=1)):
         alike = np.asarray(np.kron(alike, _stretching(old, new)), float)
         if min(new, old) > 1:
             means[:, rank] = mixing @ earlier.mean_labels[:, rank] * (new - 1) / (old - 1)

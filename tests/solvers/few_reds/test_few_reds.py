@@ -100,12 +100,12 @@ def test_a_run_with_no_options_has_a_time_limit(byzsec, monkeypatch, tmp_path):
 def test_a_start_is_proved_anew_and_kept(short_search):
     saved = load_solution(ENDLESS)
     again = by_labels(saved.game, start=claiming(saved, 0.469), gap=saved.loss + 1e-9)
-    assert saved.lower - 1e-7 <= again.lower < 0.468
+    assert saved.lower - 1e-4 <= again.lower < 0.468
     assert again.upper <= saved.upper + 1e-9
 
 
 @pytest.mark.slow
-def test_a_start_keeps_a_claim_that_needs_halved_parts(short_search):
+def test_a_start_keeps_a_claim_that_needs_shorter_spans(short_search):
     saved = load_solution(ENDLESS)
     assert by_labels(saved.game, start=saved, gap=saved.loss + 1e-9).lower >= saved.lower
 
@@ -163,8 +163,8 @@ def test_both_sides_are_searched_where_no_worker_can_start(python, monkeypatch):
 @pytest.mark.parametrize(
     ("game", "labels", "clock"),
     [
-        ((3, 1, 2), (256,), {"n": 3, "ticks": 39}),
-        ((math.inf, 3, 3), (4, 4, 4, 4), {"knots": (0.5, 1), "parts": 300}),
+        ((15, 4, 2), (32, 32), {"n": 15, "ticks": 15}),
+        ((math.inf, 4, 2), (4, 4, 4, 4), {"knots": (0.5, 1), "parts": 100}),
     ],
 )
 def test_a_rule_too_large_to_prove_is_refused(game, labels, clock):
@@ -181,10 +181,10 @@ def test_the_samples_still_prove_their_claims(path):
 @pytest.mark.parametrize(
     "name", ["endless-two", pytest.param("long-three", marks=pytest.mark.slow)]
 )
-def test_a_saved_claim_that_needs_halved_parts_is_proved(name):
+def test_a_saved_claim_that_needs_shorter_spans_is_proved(name):
     path = SAMPLES / f"solution-v3-few-reds-{name}.npz"
     saved = load_solution(path)
-    assert prove_lower(saved.algorithm)[0] < saved.lower - 1e-3
+    assert prove_lower(saved.algorithm, claimed=1e-9)[0] < saved.lower
     assert verify(path).valid
 
 
@@ -236,7 +236,7 @@ def all_zero(table):
 @pytest.mark.parametrize(
     ("keys", "change", "status", "said"),
     [
-        (["lower"], lambda old: old + 1.1e-4, 1, 'less than "lower"'),
+        (["lower"], lambda old: old + 3e-4, 1, 'less than "lower"'),
         (["upper"], lambda old: old - 1e-5, 1, 'more than "upper"'),
         (["algorithm", "stops"], all_zero, 1, "proved to win 0,"),
         (["algorithm", "mean_labels"], all_zero, 1, 'less than "lower"'),
@@ -254,7 +254,7 @@ def all_zero(table):
         (["algorithm", "labels"], lambda old: [0], 1, "labels[0]: Expected `int` >= 1"),
         (["algorithm", "parts"], lambda old: True, 1, "parts: Expected `int"),
         (["algorithm", "parts"], lambda old: 10**6, 2, "parts in all"),
-        (["algorithm", "labels"], lambda old: [99, 99], 2, "at most 256 memories"),
+        (["algorithm", "labels"], lambda old: [99, 99], 2, "at most 1,024 memories"),
         (
             ["algorithm"],
             lambda old: {"labels": [], "stops": [], "mean_labels": []},

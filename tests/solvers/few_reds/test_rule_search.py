@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from itertools import islice
 
 import naive_labelled_rule as naive
@@ -7,9 +8,10 @@ import pytest
 
 from byzsec.discretize import ContinuousGame
 from byzsec.files import few_reds as stored
-from byzsec.proof.few_reds.lower import prove_lower
-from byzsec.solvers.few_reds.rule_ascent import Cooling, Wins
-from byzsec.solvers.few_reds.rule_chain import GREEN, Chain, RankListing, first_listings
+from byzsec.proof.few_reds.chain import Answers, Chain
+from byzsec.proof.few_reds.lower import prove_consistency, prove_lower
+from byzsec.solvers.few_reds.rule_ascent import Cooling, whole_listings
+from byzsec.solvers.few_reds.rule_gradient import SlopedWins
 from byzsec.solvers.few_reds.rule_search import (
     RuleSize,
     climb,
@@ -17,57 +19,80 @@ from byzsec.solvers.few_reds.rule_search import (
     improving_rules,
     rule_sizes,
 )
-from byzsec.solvers.few_reds.rule_tables import ChainTables, CountedSteps, LabelMemory, TimedSteps
+from byzsec.solvers.few_reds.rule_steps import CountedSteps, TimedSteps
+from byzsec.solvers.few_reds.rule_tables import Chances, filled
 
-G = GREEN
-LISTINGS = [(0, (G,)), (1, (G, 0)), (2, (1, G, G)), (3, (2, G, 0, G, 1)), (3, (G, 1))]
+LISTINGS = [[""], ["gr", "g|r"], ["rg|r", "rgr"], ["rgrgr", "gr|rr"]]
 
 
 def carry_on():
     pass
 
 
-@pytest.mark.parametrize(("reds", "elements"), LISTINGS)
+def evaluated(chain, steps, stops, means):
+    chances = Chances(chain.answers, stops, means, steps.mixings[0])
+    wins = SlopedWins(chain, steps, chances.table, chances.slopes, carry_on)
+    blocks = dict(wins.blocks())
+    return steps.at_times(blocks, len(chain.listings)), chances, wins, blocks
+
+
+@pytest.mark.parametrize("listings", LISTINGS)
 @pytest.mark.parametrize("is_timed", [False, True])
-def test_the_gradient_is_the_slope(reds, elements, is_timed):
-    random = np.random.default_rng(1)
-    steps = TimedSteps(reds, np.geomspace(0.4, 1, 9), 4) if is_timed else CountedSteps(reds, 6, 2)
-    memory = LabelMemory((3, 2)[: reds + 1], reds + 1)
-    chain = Chain(RankListing(reds, elements), 1, memory, steps)
+def test_the_gradient_is_the_slope(listings, is_timed):
+    """Both kinds have more places than lanes. Only the timed steps' gradient is approximate."""
+    random, reds = np.random.default_rng(1), listings[0].count("r")
+    steps = TimedSteps(reds, np.geomspace(0.4, 1, 9), 4) if is_timed else CountedSteps(reds, 18, 2)
+    answers = Answers((3, 2)[: reds + 1], reds + 1)
+    chain = Chain(listings, 1, answers)
     point = [
-        random.uniform(0.1, 0.6, (len(steps.times), reds + 1, memory.size)),
-        random.uniform(0.1, 0.9, (len(steps.times), len(memory.labels))),
+        random.uniform(0.1, 0.6, (len(steps.times), reds + 1, answers.memories)),
+        random.uniform(0.1, 0.9, (len(steps.times), len(answers.labels))),
     ]
-    tables = ChainTables(memory, *point, steps)
-    wins = Wins(chain, tables)
-    weights = random.dirichlet(np.ones(wins.at_times.size)).astype(np.float32)
-    weights = weights.reshape(wins.at_times.shape)
-    wins.pull(weights)
-    for which, gradient in enumerate(tables.gradient()):
+    at_times, chances, wins, blocks = evaluated(chain, steps, *point)
+    weights = random.dirichlet(np.ones(at_times.size)).reshape(at_times.shape)
+    wins.pull(dict(zip(blocks, steps.at_places(weights, blocks), strict=True)))
+    for which, gradient in enumerate(chances.gradient()):
         ends = []
         for sign in 1, -1:
             moved = list(point)
-            moved[which] = point[which] + sign * 1e-3 * np.sign(gradient)
-            at_times = Wins(chain, ChainTables(memory, *moved, steps)).at_times
-            ends.append(float((at_times * weights).sum(dtype=float)))
-        slope = (ends[0] - ends[1]) / 2e-3
-        assert slope == pytest.approx(abs(gradient).sum(), rel=0.03, abs=2e-4)
+            moved[which] = point[which] + sign * 1e-7 * np.sign(gradient)
+            ends.append((evaluated(chain, steps, *moved)[0] * weights).sum())
+        slope = (ends[0] - ends[1]) / 2e-7
+        assert slope == pytest.approx(abs(gradient).sum(), rel=0.03 if is_timed else 1e-3)
 
 
 @pytest.mark.slow
 def test_the_search_sees_the_worst_case_that_enumeration_finds():
     rule = naive.random_rule(3, 2, 2, (3, 2), n=4, ticks=2)
-    steps, memory = CountedSteps(2, 4, 2), LabelMemory((3, 2), 4)
-    tables = ChainTables(memory, rule.stops / 1000, rule.mean_labels / 1000, steps)
-    listings, least = first_listings(2, 2), 1.0
-    for listing in listings:
-        if listing.unlisted:
-            listings += listing.longer(2)
-        else:
-            least = min(least, Wins(Chain(listing, 2, memory, steps), tables).at_times.min())
-    assert least == pytest.approx(naive.worst_on_grid(rule, 25), abs=1e-3)
+    chain = Chain(whole_listings(2, 2, 2), 2, Answers((3, 2), 4))
+    at_times, *_ = evaluated(
+        chain, CountedSteps(2, 4, 2), rule.stops / 1000, rule.mean_labels / 1000
+    )
+    assert at_times.min() == pytest.approx(naive.worst_on_grid(rule, 25), abs=1e-3)
 
 
+@pytest.mark.parametrize("clock", [{"n": 5, "ticks": 2}, {"knots": (0.2, 0.3, 0.5, 0.7, 1.0)}])
+def test_filling_the_memories_that_cannot_occur_changes_no_pick(clock):
+    rule = naive.random_rule(1, 1, 2, (4, 3), **clock)
+    rule.mean_labels[:] = (
+        rule.mean_labels * rule.row_times[:, None] ** 2 * (rule.row_times[:, None] > 0.35)
+    )
+    same = replace(rule, stops=filled(rule.stops, rule.mean_labels / 1000, rule.labels, rule.ticks))
+    picks = naive.timed_picks if rule.knots else naive.counted_picks
+    assert (same.stops != rule.stops).mean() > 0.2
+    for ranks in (5, 4, 3, 2, 1), (2, 4, 1, 5, 3):
+        stream = (0.25, 0.4, 0.45, 0.6, 0.9), ranks
+        assert picks(same, *stream) == pytest.approx(picks(rule, *stream), abs=1e-12)
+
+
+def test_a_share_for_no_reds_buys_consistency_with_robustness():
+    size = RuleSize((), 100, knots=16, parts=8)
+    robust, mixed = (climb(size, math.inf, 1, 2, None, carry_on, share=each) for each in (0, 0.8))
+    assert prove_consistency(robust) + 0.02 < prove_consistency(mixed) < 0.5736
+    assert prove_lower(mixed)[0] < prove_lower(robust)[0] - 0.02
+
+
+@pytest.mark.slow
 def test_memory_beats_every_threshold_mixture():
     """Those tend to about 0.451 against one red."""
     plain, remembering = islice(improving_rules(math.inf, 1, 2, carry_on), 2)
@@ -86,7 +111,7 @@ def test_ticks_come_close_to_the_value_for_three():
 
 def test_a_start_is_carried_over_to_more_labels():
     rule = naive.random_rule(1, 1, 2, (2,), n=6)
-    stops, means = first_tables(CountedSteps(1, 6), LabelMemory((3, 2), 3), 0.15, rule)
+    stops, means = first_tables(CountedSteps(1, 6), Answers((3, 2), 3), 0.15, rule)
     low, high = rule.stops[..., 0], rule.stops[..., 1]
     expected = np.stack([low, (low + high) / 2, high], axis=-1).repeat(2, axis=-1)
     assert 1000 * stops == pytest.approx(expected)
@@ -104,8 +129,8 @@ def test_a_stage_that_is_short_of_time_cools_faster(monkeypatch):
     assert list(Cooling(1000, 0.01, 0.001, seconds=4).progress()) == [0.25, 0.5, 0.75]
 
 
-@pytest.mark.parametrize("reds", range(4))
-@pytest.mark.parametrize("n", [6, 40, 60, 100, 300, math.inf])
+@pytest.mark.parametrize("reds", range(5))
+@pytest.mark.parametrize("n", [6, 16, 40, 100, 300, math.inf])
 def test_every_stage_fits_a_file(n, reds):
     for size in rule_sizes(n, reds, 6 - reds):
         knots = np.linspace(0.1, 1, size.knots).tolist()
