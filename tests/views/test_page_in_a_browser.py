@@ -264,6 +264,13 @@ def test_a_candidate_rule_on_a_short_stream_gets_exact_chances(opened):
     assert "among the best j so far" in page.text_content("details")
 
 
+def test_a_rule_that_only_counts_gets_exact_chances(opened):
+    page, inputs = opened(solution := labelled(4, (3, 2), ticks=0)), REAL_INPUTS[1:4]
+    picks = partial(naive_labelled_rule.counted_picks, solution.algorithm)
+    expected = [by_pieces(picks, 4, [], reds) for reds in inputs]
+    assert [own for own, _ in exact_chances(page, inputs)] == pytest.approx(expected, abs=1e-12)
+
+
 @pytest.mark.parametrize("ties", ["lose", "random"])
 def test_dragged_reds_are_judged_as_in_the_finite_game(ties, opened):
     page = opened(solution := solve(FiniteGame(4, 2 if ties == "random" else 6, ties)))

@@ -117,6 +117,7 @@ const picksOf = (algorithm, stream, random) => KINDS[algorithm.kind](algorithm, 
 const BREAKS = {
   classical: () => [],
   cutoffs: () => [],
+  counting: ({ ticks }) => (ticks ? null : []),
   thresholds: ({ rules }) => rules.flatMap(({ start, times }) => [start, ...times]),
   candidates: ({ start }) => [start],
 };

@@ -53,8 +53,13 @@ function startAttacking(game, algorithm, now, save) {
     if (isAtOdds) return "These streams contradict a proved bound. That is a fault in byzsec.";
     if (!isCovered()) return `No guarantee: it is only for ${allowedReds(game)}.`;
     const [low, high] = ends ?? [chance, chance].map((end) => +figure(end, 4));
-    if (high < game.lower)
-      return `Under the guarantee, which is ${game.checked.lower ? "proved. That is a fault in byzsec" : "only as saved"}.`;
+    if (high < game.lower) {
+      if (game.checked.lower) return "Under a proved guarantee. That is a fault in byzsec.";
+      return sentences(
+        "Under the guarantee, which is only as saved.",
+        ends && "Sampling alone puts an interval just under it up to one time in 40.",
+      );
+    }
     if (ends)
       return low > game.lower
         ? "Above the guarantee."
