@@ -53,6 +53,15 @@ def _tradeoff(n: int, slots: int) -> Result:
     return {"seconds": time.perf_counter() - began, "gaps": [point.gap for point in points]}
 
 
+def _frontier(n: float, reds: int, to: str, **options: Any) -> Result:
+    from byzsec.analysis import tradeoff
+    from byzsec.discretize import ContinuousGame
+
+    began = time.perf_counter()
+    frontier = tradeoff(ContinuousGame(n, reds), **options).save(to)
+    return {"seconds": time.perf_counter() - began, **frontier.to_json()}
+
+
 def _continuous(n: float, reds: int | None = None, picks: int = 1, **options: Any) -> Result:
     from byzsec.discretize import ContinuousGame
     from byzsec.solvers import solve
@@ -64,5 +73,6 @@ ENGINE_JOBS: dict[str, Callable[..., Result]] = {
     "round": _round,
     "memory-limit": _memory_limit,
     "tradeoff": _tradeoff,
+    "frontier": _frontier,
     "continuous": _continuous,
 }

@@ -17,10 +17,11 @@ from byzsec.support.files import write_text
 from byzsec.support.numerals import counted, interval_text
 
 if TYPE_CHECKING:
-    from . import few_reds, hard_inputs_table, memory_price, picks
+    from . import few_reds, frontiers, hard_inputs_table, memory_price, picks
     from .engine import LONG_WIDTHS, kept_solution
 else:
     import few_reds
+    import frontiers
     import hard_inputs_table
     import memory_price
     import picks
@@ -121,8 +122,6 @@ def weight_where(
 def page() -> str:
     three, four = solved(FiniteGame(3)), solved(FiniteGame(4))
     brackets = [narrowest(n) for n in GRIDS]
-    frontier = analysis.tradeoff(three.game)
-    carefree, robust = frontier.points[0], frontier.points[-1]
     optimal = cast(Strategy, three.algorithm)
     first = [float(optimal(((slot, 1),))) for slot in range(three.game.slots)]
 
@@ -137,7 +136,6 @@ def page() -> str:
     analysis.plot_algorithm(solve(ContinuousGame(3)).algorithm, pictures / "continuous-3.png")
     games = [FiniteGame(n, s, t) for n in GRIDS for t in ("lose", "random") for s in GRIDS[n]]
     analysis.plot_values(map(solved, games), brackets, pictures / "values.png")
-    analysis.plot_tradeoff(frontier, pictures / "tradeoff-3.png")
 
     return f"""# Results
 
@@ -222,12 +220,7 @@ red back until late, to punish an algorithm that waits.
 For n = 4 it plays two reds with probability {weight_where(four, reds=2)}, and they are mostly the worst elements. The best
 element is red with probability {weight_where(four, {1})}, and then comes early: the spike that defeats the classical rule.
 
-## The price of robustness
-
-![Consistency against robustness for n = 3](../pictures/tradeoff-3.png)
-
-On (3, 27), the best algorithm for no reds wins {rounded(carefree.consistency)} without them and guarantees {rounded(carefree.robustness)}. The most
-robust one wins {rounded(robust.consistency)} without them and guarantees {rounded(robust.robustness)}.
+{frontiers.section(table, pictures)}
 """
 
 

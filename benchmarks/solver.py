@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         few_reds_overlap,
         few_reds_widths,
     )
+    from .frontiers import frontiers
     from .measure import measure
     from .peers import game_solvers, ipx, peers
     from .picks import picks
@@ -42,6 +43,7 @@ else:
         few_reds_overlap,
         few_reds_widths,
     )
+    from frontiers import frontiers
     from measure import measure
     from peers import game_solvers, ipx, peers
     from picks import picks
@@ -182,7 +184,8 @@ SECTIONS: dict[str, Callable[[Path], Rows]] = {
     section.__name__: section
     for section in (
         *(peers, ipx, game_solvers, small, exact, large, five, growth, rounds),
-        *(tradeoff, continuous, continuous_long, picks, process, speedup, cores, first_solve),
+        *(tradeoff, frontiers, continuous, continuous_long, picks),
+        *(process, speedup, cores, first_solve),
         *(auto, few_reds_widths, few_reds_defaults, few_reds_overlap, few_reds_attacks),
     )
 }

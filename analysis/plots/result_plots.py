@@ -14,7 +14,7 @@ from ...game.interfaces import Game
 from ...solvers import Solution
 from ...support.errors import InputError
 from ...support.files import FilePath
-from ...support.numerals import interval_text
+from ...support.numerals import decimal_below, interval_text
 from ...support.report import printable
 from ...views.plots.figures import COLOURS, MARKERS, Figure, drawing, finished
 from ..comparison import Comparison, is_reserved
@@ -92,9 +92,9 @@ def plot_tradeoff(
     with drawing() as figure:
         axes = figure.subplots()
         axes.plot(xs, ys, color=COLOURS[0], marker=MARKERS[0])
-        ends = [(0, "best with no reds", (8, 8), "left"), (-1, "most robust", (-8, -20), "right")]
+        ends = [(0, "best with no reds", (8, 8), "left"), (-1, "most robust", (-10, -24), "right")]
         for end, name, offset, side in ends:
-            label = f"{name}\n({xs[end]:.3f}, {ys[end]:.3f})"
+            label = f"{name}\n({decimal_below(xs[end], 4)}, {decimal_below(ys[end], 4)})"
             axes.annotate(label, (xs[end], ys[end]), offset, textcoords="offset points", ha=side)
         axes.margins(0.08, 0.2)
         if not isinstance(frontier.game, FiniteGame):
@@ -102,7 +102,7 @@ def plot_tradeoff(
         axes.grid(color="0.92")
         axes.set_xlabel("robustness: win probability on the worst input")
         axes.set_ylabel("consistency: win probability with no reds")
-        figure.suptitle(f"The price of robustness ({frontier.game})")
+        figure.suptitle(f"The price of robustness\n({frontier.game})")
     return finished(figure, path, bare)
 
 
