@@ -23,6 +23,7 @@ from ..support.errors import TooLargeError
 from ..support.report import views_of
 from .continuous import job as shifted_grid
 from .few_reds import job as few_reds
+from .few_reds.classical import classical_rule
 from .job import Job, Request
 from .solution import TRADEOFF, Solution, Status
 from .solve import solve, unless_interrupted
@@ -33,16 +34,22 @@ _LONGEST_WITH_NO_REDS = 20_000
 """A longer stream borrows this one's bound, which is under 0.0002 too high."""
 _QUICK_GAP = 1e-4
 """No LP serves a share, and without one a narrower gap takes many rounds."""
-_LEAST_SECONDS = 0.5
+_SECONDS_BY_LENGTH: dict[float, float] = {6: 3, 7: 5, 8: 20}
+_SECONDS_BY_REDS = 0, 2, 4, 8, 16
+_AIM = 0.99
+"""The share of the gap that a run aims at. Rounding an adversary may lower its floor a little."""
+_FAR = 0.03
+"""The robust end is run again if it misses its gap by more, as when its time went on compiling."""
 _SAME = 1e-9
 
 
 class _Way(NamedTuple):
-    """A method, as a trade-off needs it."""
+    """A method, as a trade-off needs it. In under `least_seconds` it finds no useful point."""
 
     name: str
     job: Callable[[Request[ContinuousGame], float], Job[Any]]
     classical: Callable[[ContinuousGame, CutoffStrategy], LowerCertificate]
+    least_seconds: float
     quick_gap: float | None = None
 
 
@@ -60,10 +67,18 @@ def _as_table(game: ContinuousGame, cutoffs: CutoffStrategy) -> LowerCertificate
 
 
 def _way(game: ContinuousGame) -> _Way | None:
-    if game.n > shifted_grid.LONGEST_IN_MINUTES:
+    has_tables = game.n <= shifted_grid.LONGEST_IN_MINUTES
+    slack = sum(shifted_grid.slack(game)) if has_tables else math.inf
+    if few_reds.has_few_reds(game) and sum(few_reds.slack(game)) < slack:
+        return _Way(
+            "few-reds", few_reds.FewRedsJob, classical_rule, _SECONDS_BY_REDS[game.reds[-1]]
+        )
+    if not has_tables:
         return None
-    quick_gap = shifted_grid.quick_gap(game) or sum(shifted_grid.slack(game))
-    return _Way("shifted-grid", shifted_grid.ContinuousJob, _as_table, max(quick_gap, _QUICK_GAP))
+    seconds, gap = _SECONDS_BY_LENGTH.get(game.n, 0.5), shifted_grid.quick_gap(game) or slack
+    return _Way(
+        "shifted-grid", shifted_grid.ContinuousJob, _as_table, seconds, max(gap, _QUICK_GAP)
+    )
 
 
 def what_would_fit(game: ContinuousGame) -> list[str]:
@@ -118,8 +133,9 @@ def _figures(solution: Solution[Any]) -> tuple[float, float]:
 
 class _Tracing:
     def __init__(self, way: _Way, request: Request[ContinuousGame], deadline: float) -> None:
-        self._way, self._request, self._deadline = way, request, deadline
+        self._way, self._deadline = way, deadline
         self._game, self._gap = request.game, way.job(request, 0.0).gap
+        self._request = replace(request, gap=request.gap and _AIM * request.gap)
         self._shares: list[float] = []
         self._found = [self._classical()]
 
@@ -139,11 +155,11 @@ class _Tracing:
                 progress(have := len(self._best()))
                 if have >= count or (share := self._next_share()) is None:
                     break
-                left = self._deadline - time.monotonic()
-                if left < _LEAST_SECONDS and self._shares:
+                left, least = self._deadline - time.monotonic(), self._way.least_seconds
+                if left < least / 2 and self._shares:
                     ending = "time_limit"
                     break
-                seconds = max(left / (count - have), min(_LEAST_SECONDS, left))
+                seconds = min(max(left / (count - have), least), left)
                 ending = self._add(share, seconds) or ending
         except KeyboardInterrupt:
             ending = "interrupted"
@@ -153,10 +169,12 @@ class _Tracing:
 
     def _next_share(self) -> float | None:
         """For the neighbours that span the largest box, of those that have not had their turn."""
-        if len(best := self._best()) == 1:
-            return 0.0 if self._shares.count(0.0) < 2 else None
+        last = self._found[-1]
+        was_cut_short = last.status == "time_limit" and last.loss > 2 * self._gap + _FAR
+        if not self._shares or (self._shares == [0] and was_cut_short):
+            return 0.0
         boxes = []
-        for (r, c), (next_r, next_c) in pairwise(map(_figures, best)):
+        for (r, c), (next_r, next_c) in pairwise(map(_figures, self._best())):
             gained, lost = next_r - r, c - next_c
             boxes.append((gained * lost, gained / (gained + lost)))
         shares = (share for _, share in sorted(boxes, reverse=True))
