@@ -4,7 +4,7 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 from importlib import import_module
 from itertools import chain, compress
 from typing import Any, Generic, TypeVar
@@ -15,7 +15,7 @@ from ...discretize import ContinuousGame, LabelledAdversary, LabelledRule
 from ...discretize.few_reds.adversary import MOST_BEST, MOST_REDS, like_greens
 from ...game.certificates import Certificates
 from ...game.interfaces import Game
-from ...proof.few_reds.lower import lower_bounds
+from ...proof.few_reds.lower import lower_bounds, prove_consistency
 from ...proof.few_reds.upper import prove_upper
 from ...support.errors import InputWarning
 from ...support.machine import available_cores
@@ -72,10 +72,13 @@ class _Contender(Generic[Player]):
 
 
 class FewRedsJob(Job[ContinuousGame]):
+    """With a `share`, its bounds are on share · consistency + (1 − share) · robustness."""
+
     default_seconds = 50.0
 
-    def __init__(self, request: Request[ContinuousGame]) -> None:
+    def __init__(self, request: Request[ContinuousGame], share: float = 0.0) -> None:
         super().__init__(request)
+        self._share, self._guarantees = share, dict[LabelledRule, float]()
         self.gap = default_gap(self.game) if request.gap is None else request.gap
         self.memory = 10**9 * (2 if request.gap is None else 6)
         self._rule: LabelledRule | None = None
@@ -117,8 +120,9 @@ class FewRedsJob(Job[ContinuousGame]):
                 raise
 
         game, adversary, below, above = self.game, self._adversary, self._below, self._above
-        below.results = proved_rules(game, self._rule, stop.deadline, check, self._claimed)
-        search = partial(proved_adversaries, game, adversary)
+        rules = proved_rules(game, self._rule, stop.deadline, check, self._claimed, self._share)
+        below.results = self._scored(rules, check)
+        search = partial(proved_adversaries, game, adversary, floor=self._share)
         # As two threads, the searches would wait for the interpreter's lock, and be slower than
         # one after the other.
         has_both = all(wanted := self.request.sides)
@@ -131,11 +135,22 @@ class FewRedsJob(Job[ContinuousGame]):
             above.results = apart
             Threads(2).run([partial(take_turns, below), partial(take_turns, above)])
 
+    def _scored(
+        self, rules: Iterator[tuple[LabelledRule, float]], check: Callable[[], None]
+    ) -> Iterator[tuple[LabelledRule, float]]:
+        """Each rule with its bound on the mixture, in place of its guarantee."""
+        consistency = cache(partial(prove_consistency, check=check, to_claim=True))
+        for rule, guarantee in rules:
+            self._guarantees[rule] = max(guarantee, self._guarantees.get(rule, 0.0))
+            wins = float(consistency(rule)) if self._share else guarantee
+            yield rule, guarantee + self._share * (wins - guarantee)
+
     def bounds(self) -> tuple[float, float]:
         return self._below.best[1], self._above.best[1]
 
     def certificates(self) -> Certificates:
-        return self._certify(self._below.best, self._above.best)
+        rule = self._below.best[0]
+        return self._certify((rule, self._guarantees.get(rule, 0.0)), self._above.best)
 
     def has_had_its_turn(self, earlier: Solution) -> bool:
         is_default = self.request.gap is None and not self.request.is_timed

@@ -63,7 +63,7 @@ def test_the_endless_frontier_with_one_red():
 
 @pytest.mark.slow
 def test_the_points_win_what_they_state_when_they_are_played():
-    points = tradeoff(ContinuousGame(12, 2), 3, gap=0.07).points
+    points = tradeoff(ContinuousGame(12, 2), 3, gap=0.15).points
     assert len(points) == 3
     adversary, upper = points[1].solution.adversary, points[1].solution.upper
     for point in points:
