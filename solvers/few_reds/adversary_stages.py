@@ -82,7 +82,11 @@ class SearchStage:
 
     @property
     def search_steps(self) -> Ints:
-        by_time = np.ceil(np.diff(clock(self.times)) * (self.reds + 1) * min(8, 1.5 * self.cells))
+        """With one red the first cells of a fine grid are narrow, and need more."""
+        rate = (self.reds + 1) * min(8, 1.5 * self.cells)
+        if self.reds == 1:
+            rate += 2 * max(0, self.cells - 24)
+        by_time = np.ceil(np.diff(clock(self.times)) * rate)
         return np.maximum(_SEARCH_STEPS_PER_CELL[self.reds], by_time).astype(np.int64)
 
     @property

@@ -67,6 +67,7 @@ class LabelledAdversaryView(RealTimeView[LabelledAdversary]):
                 curves.append(RedCurve(rank, _TIMES, shown, style))
         with adversary_panels(self.game, curves) as (figure, bars):
             drawn = bars.bar(names, [chance for chance, _ in choices], color=RED)
+            bars.tick_params("x", labelrotation=90 * (self.strategy.reds > 2))
             bars.bar_label(drawn, fmt="%.2f", fontsize=8)
             bars.set(title="Which are red", xlabel="the reds' ranks (1 is the best)", ylim=(0, 1.1))
             add_caption(
