@@ -46,8 +46,6 @@ def read_rule(fields: dict[str, Any], game: ContinuousGame) -> LabelledRule:
     """The inverse of `LabelledRule.to_json`."""
     reds, ranks = game.reds[-1], game.reds[-1] + game.target
     check_reds(reds, game.target)
-    if reds >= len(MOST_PARTS):
-        raise TooLargeError(f"a labelled rule takes at most {len(MOST_PARTS) - 1} reds")
     stored = converted(fields, _StoredLabelledRule, "algorithm")
     labels, knots = stored.labels, stored.knots
     if len(labels) > ranks:
