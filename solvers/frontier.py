@@ -35,7 +35,9 @@ _LONGEST_WITH_NO_REDS = 20_000
 _QUICK_GAP = 1e-4
 """No LP serves a share, and without one a narrower gap takes many rounds."""
 _SECONDS_BY_LENGTH: dict[float, float] = {6: 3, 7: 5, 8: 20}
-_SECONDS_BY_REDS = 0, 2, 4, 8, 16
+_SECONDS_BY_REDS = 0, 3, 6, 12, 25
+_END_WEIGHT = 3
+"""The robust end gets the time of so many points. No later adversary can narrow its gap much."""
 _AIM = 0.99
 """The share of the gap that a run aims at. Rounding an adversary may lower its floor a little."""
 _FAR = 0.03
@@ -159,7 +161,8 @@ class _Tracing:
                 if left < least / 2 and self._shares:
                     ending = "time_limit"
                     break
-                seconds = min(max(left / (count - have), least), left)
+                weight = 1 if share else _END_WEIGHT
+                seconds = min(max(left * weight / (count - have + weight - 1), least), left)
                 ending = self._add(share, seconds) or ending
         except KeyboardInterrupt:
             ending = "interrupted"
@@ -169,12 +172,12 @@ class _Tracing:
 
     def _next_share(self) -> float | None:
         """For the neighbours that span the largest box, of those that have not had their turn."""
-        last = self._found[-1]
-        was_cut_short = last.status == "time_limit" and last.loss > 2 * self._gap + _FAR
-        if not self._shares or (self._shares == [0] and was_cut_short):
+        best, last = self._best(), self._found[-1]
+        is_far = len(best) == 1 or last.loss > 2 * self._gap + _FAR
+        if not self._shares or (self._shares == [0] and is_far and last.status == "time_limit"):
             return 0.0
         boxes = []
-        for (r, c), (next_r, next_c) in pairwise(map(_figures, self._best())):
+        for (r, c), (next_r, next_c) in pairwise(map(_figures, best)):
             gained, lost = next_r - r, c - next_c
             boxes.append((gained * lost, gained / (gained + lost)))
         shares = (share for _, share in sorted(boxes, reverse=True))
