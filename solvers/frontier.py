@@ -184,8 +184,11 @@ class _Tracing:
         return next((share for share in shares if share not in self._shares), None)
 
     def _add(self, share: float, seconds: float) -> Ending | None:
-        began, job = time.monotonic(), self._way.job(self._request, share)
         self._shares.append(share)
+        if self._shares == [0, 0]:  # Its other methods may find a quicker bound.
+            self._found.append(found := solve(self._game, gap=self._gap, time_limit=seconds))
+            return found.status if found.status in ("time_limit", "interrupted") else None
+        began, job = time.monotonic(), self._way.job(self._request, share)
         job.import_libraries()
         ending = Run(job.work).supervise(began + seconds, lambda: None)
         status = ending or ("gap_reached" if job.is_reached(*job.bounds()) else "games_solved")
