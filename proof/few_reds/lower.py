@@ -13,10 +13,11 @@ factors. The join and the Bernstein coefficients add fewer than 2·10⁸ roundin
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from math import floor, inf
 
 from ...discretize.few_reds.rule import LabelledRule
-from ...support.threads import one_blas_thread
+from ...support.threads import Threads, one_blas_thread
 from .chain import Chain
 from .listings import BAR, GREEN, continued, listing_text
 from .lower_size import MOST_SECONDS, chains_for, count_arrivals, seconds_for, shortest_listings
@@ -25,9 +26,10 @@ from .timings import Spans, timings_of
 _DIGITS = 10**7
 _ROOM_TO_CLAIM = Fraction(1, 10**8)
 _CLOSE_ENOUGH = 1e-4
-_MOST_GREENS, _SCOUTED = 60, 3
+_MOST_GREENS, _SCOUTING_SHARE = 60, 0.05
 _TOLL_FALLS_BY, _LEAST_TOLL = 3, 1e-6
 _PATIENCE_FOR_CLAIMS = 5
+_MOST_THREADS, _WORTH_THREADS = 4, 1.0
 _SECONDS_PER_TOLL = 6000
 """Unless a claim needs them, shorter spans must be worth their time: 6 s for a toll of 0.001."""
 
@@ -69,12 +71,12 @@ def prove_consistency(
 
 
 def _first_listings(rule: LabelledRule, check: Callable[[], None]) -> list[str]:
-    """A rule with fewer parts shows quickly which listings will be needed."""
+    """The rule with one part between knots shows quickly which listings will be needed."""
     listings = shortest_listings(rule, timings_of(rule))
-    if rule.reds < 2 or rule.parts < _SCOUTED:
+    if rule.reds < 2 or rule.parts == 1:
         return listings
-    scout = _Cover(replace(rule, parts=rule.parts // _SCOUTED), listings, check)
-    scout.deepen(0, MOST_SECONDS / _SCOUTED**rule.reds)
+    scout = _Cover(replace(rule, parts=1), listings, check)
+    scout.deepen(0, _SCOUTING_SHARE * MOST_SECONDS)
     return list(scout.bounds)
 
 
@@ -146,20 +148,26 @@ class _Cover:
     def _prove(self, chains: list[Chain]) -> None:
         from .wins import Wins  # It loads the compiler.
 
-        timings = self._timings
-        for chain in chains:
-            with one_blas_thread():
-                blocks = Wins(chain, timings, timings.chances, self._check).blocks()
-                found = timings.least(chain, blocks, self._least_whole, self._check)
+        timings, chances, enough = self._timings, self._timings.chances, self._least_whole
+
+        def least_of(chain: Chain) -> list[float]:
+            blocks = Wins(chain, timings, chances, self._check).blocks()
+            return timings.least(chain, blocks, enough, self._check)
+
+        seconds = [seconds_for(chain, timings) for chain in chains]
+        with one_blas_thread():
+            threads = Threads(_MOST_THREADS if sum(seconds) > _WORTH_THREADS else 1)
+            found = threads.run([partial(least_of, chain) for chain in chains])
+        self._seconds += sum(seconds)
+        for chain, bounds in zip(chains, found, strict=True):
             arrivals = count_arrivals(timings, chain.tracked) + self._rule.reds
             rounding = Fraction(16 * chain.answers.states * arrivals + 2 * 10**8, 2**52)
-            for listing, least in zip(chain.listings, found, strict=True):
+            for listing, least in zip(chain.listings, bounds, strict=True):
                 bound = Fraction(least) * (1 - rounding) - timings.toll
                 self.bounds[listing] = max(self.bounds[listing], bound)
                 self._untolled[listing] = least
                 if BAR not in listing:
                     self._least_whole = min(self._least_whole, least)
-            self._seconds += seconds_for(chain, timings)
 
 
 def _rounded(bound: Fraction) -> Fraction:

@@ -24,6 +24,7 @@ MOST_TERMS = 40
 _DROPPED_SHARE, _LEAST_DROPPED = 0.01, 1e-8
 """About how much of the chance the series may drop over all spans: a share of the toll, or this."""
 _MOST_COEFFICIENTS, _MOST_HALVINGS = 4_000_000, 6
+_FAR_SHORT = 0.002
 
 
 class Timings(Places):
@@ -165,18 +166,23 @@ class Counts(CountedPlaces, Timings):
         cubes = self.mixed(self.cube(blocks, len(least)), self._raising())
         lowest = cubes.min(axis=tuple(range(reds)))
         for (order, choice), bound in sorted(np.ndenumerate(lowest), key=lambda pair: pair[1]):
-            if bound < enough:
+            listing = choice // reds
+            is_whole = BAR not in chain.listings[listing]
+            if bound < min(enough, least[listing]):
                 check()
-                bound = self._subdivided(cubes[..., order, choice], enough)
-            least[choice // reds] = min(least[choice // reds], float(bound))
-            if BAR not in chain.listings[choice // reds]:
-                enough = min(enough, bound)
+                bound = self._subdivided(cubes[..., order, choice], enough, is_whole)
+            least[listing] = min(least[listing], float(bound))
+            enough = min(enough, bound) if is_whole else enough
         return least
 
-    def _subdivided(self, cube: Floats, enough: float) -> float:
+    def _subdivided(self, cube: Floats, enough: float, is_whole: bool) -> float:
+        """A box's corners are wins at real times. A blurred listing that falls short at one will be
+        continued, and needs no sharper bound."""
         boxes, bound, reds = [cube], 1.0, self.reds
         for _ in range(_MOST_HALVINGS):
             corners = min(box[(slice(None, None, self.count - 1),) * reds].min() for box in boxes)
+            if corners < enough - _FAR_SHORT and not is_whole:
+                break
             enough = min(enough, corners)
             bound = min([bound, *(box.min() for box in boxes if box.min() >= enough)])
             boxes = [box for box in boxes if box.min() < enough]

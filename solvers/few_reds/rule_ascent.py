@@ -69,6 +69,8 @@ def deep_listings(reds: int, target: int, depth: int, most_greens: float) -> lis
     for unlisted in range(1, reds + 1):
         greens = int(min(max(depth - _SHALLOWER * (unlisted - 1), target + 2), most_greens))
         for top in whole_listings(reds - unlisted, min(target + 1, greens - 1), math.inf):
+            if top.lstrip(RED).find(RED) in range(target):
+                continue  # A red between the big greens is little use to the adversary.
             blurred = top + GREEN * (greens - top.count(GREEN)) + BAR + RED * unlisted
             listings += continued(blurred, greens, most_greens)
     return listings

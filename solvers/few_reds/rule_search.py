@@ -21,7 +21,7 @@ from .rule_steps import CountedSteps, Steps, TimedSteps
 
 _FIRST_KNOT = 0.25, 0.15, 0.15, 0.15, 0.15
 """By the number of reds: a little before the best rules begin to take anything."""
-_KNOT_POWER = 0.35
+_KNOT_POWER = 0.3
 """The knots are even in this power of the time."""
 _SMALL_GREENS = 0, 3, 2, 1, 1
 """By the number of reds: the most greens in a whole listing of the search, beyond the target."""
@@ -63,9 +63,14 @@ _TIMED = (
         ((10, 6), 800, 40, 30, 0),
         ((12, 8, 3), 1200, 48, 40, 0),
     ],
-    [((), 100, 8, 10, 0), ((4, 3, 2), 200, 16, 10, 0), ((6, 5, 3), 250, 16, 14, 0)],
-    [((), 80, 8, 6, 3), ((2, 2), 120, 8, 9, 4), ((3, 2, 2), 150, 8, 12, 6)],
-    [((2, 2), 100, 6, 7, 3)],
+    [
+        ((), 100, 8, 10, 0),
+        ((4, 3, 2), 250, 16, 8, 0),
+        ((6, 5, 3), 300, 16, 10, 0),
+        ((10, 8, 4), 500, 24, 9, 0),
+    ],
+    [((), 60, 8, 6, 3), ((3, 2, 2), 120, 8, 8, 4), ((5, 4, 3, 2), 400, 12, 6, 0)],
+    [((3, 2, 2), 150, 6, 8, 4)],
 )
 """Labels, rounds, knots, parts and depth."""
 _COUNTING: tuple[list[tuple[tuple[int, ...], int, int, int]], ...] = (
@@ -77,12 +82,18 @@ _COUNTING: tuple[list[tuple[tuple[int, ...], int, int, int]], ...] = (
         ((6, 4), 400, 24, 0),
         ((8, 4, 2), 800, 36, 0),
     ],
-    [((), 100, 0, 0), ((3, 2), 100, 4, 0), ((4, 3, 2), 150, 12, 0)],
-    [((), 80, 0, 0), ((2, 2), 120, 1, 0), ((3, 2, 2), 150, 3, 0)],
-    [((), 60, 0, 0), ((2, 2), 100, 1, 0)],
+    [
+        ((), 100, 0, 0),
+        ((3, 2), 100, 4, 0),
+        ((4, 3, 2), 150, 16, 0),
+        ((6, 5, 3), 200, 24, 0),
+        ((8, 6, 4), 300, 36, 0),
+    ],
+    [((), 60, 0, 0), ((3, 2, 2), 120, 0, 0), ((4, 3, 2), 120, 6, 0), ((5, 4, 3), 200, 12, 0)],
+    [((), 50, 0, 0), ((2, 2), 80, 1, 0), ((3, 2, 2), 120, 3, 0)],
 )
 """Labels, rounds, the ticks for n = 10, and depth."""
-_LONGEST_COUNTED = 0, 300, 100, 60, 16
+_LONGEST_COUNTED = 0, 300, 120, 100, 14
 """A longer stream gets the rule for every length, as counting would cost more than it gains."""
 
 

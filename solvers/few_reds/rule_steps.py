@@ -16,6 +16,9 @@ from ...proof.few_reds.places import CountedPlaces, Moment, Path, Places
 
 Blocks = dict[Path, Floats]
 
+_GREENS_PER_RED = 5
+"""With more, a rule loses next to nothing by passing as many arrivals as there are reds."""
+
 
 class Steps(Places):
     """The places of one stream.
@@ -124,6 +127,9 @@ class CountedSteps(CountedPlaces, Steps):
 
     def pin(self, stops: Floats, means: Floats) -> None:
         stops[-1 - self.ticks :] = 1
+        if self.most_greens > _GREENS_PER_RED * self.reds:
+            # All reds may come first, and then no listing of the greens would tell their ranks.
+            stops[: self.reds * (self.ticks + 1)] = 0
 
     def during(
         self, place: int, tracked: int, masses: Sequence[Floats], worths: Sequence[Floats]

@@ -163,7 +163,7 @@ def test_both_sides_are_searched_where_no_worker_can_start(python, monkeypatch):
 @pytest.mark.parametrize(
     ("game", "labels", "clock"),
     [
-        ((15, 4, 2), (32, 32), {"n": 15, "ticks": 15}),
+        ((math.inf, 1, 2), (32, 32), {"knots": (0.5, 1), "parts": 5000}),
         ((math.inf, 4, 2), (4, 4, 4, 4), {"knots": (0.5, 1), "parts": 100}),
     ],
 )
