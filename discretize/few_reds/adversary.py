@@ -50,7 +50,7 @@ def check_reds(reds: int, target: int) -> None:
         )
 
 
-class Row(NamedTuple):
+class RedRanks(NamedTuple):
     """A row of the table: the reds' overall ranks, from 1, and how many of the worst of them rise.
 
     Reds that *rise* swap their times, so that they come from the worst to the best.
@@ -71,17 +71,17 @@ class Row(NamedTuple):
         return np.asarray(sum(weights.transpose(*plain, *order) for order in orders))
 
 
-def table_rows(reds: int, target: int) -> list[Row]:
+def table_rows(reds: int, target: int) -> list[RedRanks]:
     """Every choice of ranks. Then again each with two small reds or more, and now those rise."""
     best = reds + target
-    plain = [Row(ranks) for ranks in combinations(range(1, best + 1), reds)]
+    plain = [RedRanks(ranks) for ranks in combinations(range(1, best + 1), reds)]
     small = [best - max(set(range(1, best + 1)) - set(row.ranks)) for row in plain]
-    return plain + [Row(row.ranks, k) for row, k in zip(plain, small, strict=True) if k > 1]
+    return plain + [RedRanks(row.ranks, k) for row, k in zip(plain, small, strict=True) if k > 1]
 
 
-def no_reds_row(reds: int, target: int) -> Row:
+def no_reds_row(reds: int, target: int) -> RedRanks:
     """At uniform times, these reds change nothing."""
-    return Row(tuple(range(target + 1, target + reds + 1)))
+    return RedRanks(tuple(range(target + 1, target + reds + 1)))
 
 
 @dataclass(frozen=True, repr=False)
@@ -157,7 +157,7 @@ class LabelledAdversary(RealTimeAdversary):
         return self.best
 
     @cached_property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[RedRanks]:
         """What each row of the table stands for."""
         rows, plain = table_rows(self.reds, self.target), math.comb(self.best, self.reds)
         return rows if len(self.table) > plain else rows[:plain]

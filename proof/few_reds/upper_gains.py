@@ -27,7 +27,7 @@ from itertools import combinations, product
 import numpy as np
 
 from ...discretize.arrays import Floats
-from ...discretize.few_reds.adversary import LabelledAdversary, Row
+from ...discretize.few_reds.adversary import LabelledAdversary, RedRanks
 
 Places = tuple[int, ...]
 _Term = tuple[int, Places, int]
@@ -109,7 +109,7 @@ class Gains:
         return reduce(np.add, [self._sum(half, first + 1) for half in halves if half])
 
 
-def _ways(best: int, rows: list[Row], seen: int) -> tuple[list[_Term], Floats]:
+def _ways(best: int, rows: list[RedRanks], seen: int) -> tuple[list[_Term], Floats]:
     """The terms with `seen` reds, and [term, which reds have come and S, |A|]: the number of sets A
     with a big element in the term's place, times the chance that the reds still to come rise."""
     reds, overall = len(rows[0].ranks), range(1, best + 1)

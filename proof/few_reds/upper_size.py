@@ -2,7 +2,7 @@
 
 import math
 
-from ...discretize.few_reds.adversary import LabelledAdversary, Row
+from ...discretize.few_reds.adversary import LabelledAdversary, RedRanks
 from ...support.errors import TooLargeError
 
 MOST_STATES = 40_000_000
@@ -24,7 +24,7 @@ def check_size(adversary: LabelledAdversary) -> None:
         )
 
 
-def sizes(n: float, best: int, rows: list[Row], steps: tuple[int, ...]) -> tuple[int, int]:
+def sizes(n: float, best: int, rows: list[RedRanks], steps: tuple[int, ...]) -> tuple[int, int]:
     """The most states in a step, and the work, of a proof at this length."""
     reds = len(rows[0].ranks)
     counts = 1 if n == math.inf else min(int(n) + 1, 7 * math.isqrt(int(n)) + best)

@@ -20,7 +20,7 @@ from scipy.special import comb
 from scipy.stats import binom
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.adversary import Row, label_masses
+from ...discretize.few_reds.adversary import RedRanks, label_masses
 from .adversary_kernels import Leans, Singles, StateLayout, decide, spread
 
 _Table = TypeVar("_Table", Floats, Singles)
@@ -145,7 +145,7 @@ class WinEstimate:
     def __init__(
         self,
         n: float,
-        rows: list[Row],
+        rows: list[RedRanks],
         best: int,
         knots: Floats,
         steps: Ints,

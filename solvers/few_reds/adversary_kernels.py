@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.adversary import Row
+from ...discretize.few_reds.adversary import RedRanks
 from ...support.compiled import kernel
 
 Singles = NDArray[np.float32]
@@ -135,7 +135,7 @@ class StateLayout:
     red that comes just now, and over that of a red still to come. Labels two apart leave only one
     order, so three labels in two places make 16 states, and not 18:
 
-    >>> len(StateLayout([Row((2, 3), rising=2)], best=3, labels=3).states)
+    >>> len(StateLayout([RedRanks((2, 3), rising=2)], best=3, labels=3).states)
     16
 
     Attributes:
@@ -143,7 +143,7 @@ class StateLayout:
         gains: The matrix that takes the extended table to [node, rank].
     """
 
-    def __init__(self, rows: list[Row], best: int, labels: int) -> None:
+    def __init__(self, rows: list[RedRanks], best: int, labels: int) -> None:
         self._has_order = has_order = any(row.rising for row in rows)
         levels = [np.zeros((1, 0), np.int64)]
         for _ in range(best - 1):
@@ -201,7 +201,7 @@ def _longer(level: Ints, labels: int, has_order: bool) -> Ints:
     return np.column_stack([level[shorter], digits])
 
 
-def _ways(row: Row, best: int) -> Iterator[tuple[int, int, list[int], int, float]]:
+def _ways(row: RedRanks, best: int) -> Iterator[tuple[int, int, list[int], int, float]]:
     """Each set of the best K that can have come, with a big one of them as the new arrival.
 
     It gives their number, the new one's rank so far, each red's place among the others, how many

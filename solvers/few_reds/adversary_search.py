@@ -12,7 +12,7 @@ import numpy as np
 from ...discretize.arrays import Floats
 from ...discretize.few_reds.adversary import (
     LabelledAdversary,
-    Row,
+    RedRanks,
     check_reds,
     label_masses,
     like_greens,
@@ -86,7 +86,11 @@ def _remaining(
 
 
 def _weights(
-    table: Floats, rows: list[Row], knots: tuple[int, ...], target: int, floor: float | Fraction
+    table: Floats,
+    rows: list[RedRanks],
+    knots: tuple[int, ...],
+    target: int,
+    floor: float | Fraction,
 ) -> tuple[tuple[int, ...], ...]:
     """No reds with the chance `floor`, and otherwise the table. Rounding favours the floor."""
     reds = table.ndim - 1
@@ -114,7 +118,7 @@ def _carried_over(adversary: LabelledAdversary, stage: SearchStage, floor: float
     by_row = dict(zip(adversary.rows, adversary.chances, strict=True))
     no_reds = no_reds_row(reds, adversary.target)
     by_row[no_reds] = np.maximum(by_row[no_reds] - floor * _uniform(old, reds), 0)
-    table = np.stack([by_row.get(row, by_row[Row(row.ranks)]) for row in stage.rows])
+    table = np.stack([by_row.get(row, by_row[RedRanks(row.ranks)]) for row in stage.rows])
     hats = np.array([np.interp(new, old, unit) for unit in np.eye(len(old))]).T
     table = along_labels(hats * label_masses(new)[:, None] / label_masses(old), table)
     # The descent cannot raise a chance that is exactly 0.

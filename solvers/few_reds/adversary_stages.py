@@ -13,7 +13,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...discretize.arrays import Floats, Ints
-from ...discretize.few_reds.adversary import MOST_PROVED_N, Row, table_rows
+from ...discretize.few_reds.adversary import MOST_PROVED_N, RedRanks, table_rows
 from ...proof.few_reds import upper_size
 from .adversary_estimate import clock
 
@@ -61,7 +61,7 @@ class SearchStage:
         return np.asarray(np.array(self.knots) / self.knots[-1])
 
     @property
-    def rows(self) -> list[Row]:
+    def rows(self) -> list[RedRanks]:
         """Those that are searched. Past two reds, only the few that get nearly all the weight.
 
         In them the big reds are the best elements of all, and the small ones rise. The row of no
@@ -73,7 +73,7 @@ class SearchStage:
         last = {row.ranks: row for row in rows}
         best = tuple(range(1, self.best + 1))
         kept = [best[:big] + best[self.best - self.reds + big :] for big in range(self.reds + 1)]
-        return [*(last[ranks] for ranks in kept), Row(kept[0])]
+        return [*(last[ranks] for ranks in kept), RedRanks(kept[0])]
 
     @property
     def steps(self) -> tuple[int, ...]:
