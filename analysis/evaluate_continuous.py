@@ -25,7 +25,7 @@ from ..support.numerals import counted, decimal_above
 from .evaluation import Evaluation
 from .judging.finding import MOST_STREAMS, SMALL, Finding, Reporter, Searches
 from .judging.integration import Integrator, TimedReds
-from .judging.leaks import SHARE, leaks_in_time
+from .judging.leaks import SHARE, estimated_anew, leaks_in_time
 from .judging.pickers import FunctionPicker, Picker, StrategyPicker
 from .judging.rounding import MOST_ROUNDED, rounded
 from .optimum import optimum, quick_gap
@@ -74,9 +74,12 @@ def evaluate_continuous(
     finding = search.until_under(solution, finding)
     is_counted = time_limit is None and trials is not None  # Then no clock may sway the result.
     leaks = leaks_in_time(finding, game, math.inf if is_counted else SHARE * search.spent, seed)
-    if leaks and leaks[0][1].high < finding.wins.low:  # The search had missed this one.
-        (reds, wins), leaks[0] = leaks[0], (finding.reds, finding.wins)
-        finding = replace(finding, reds=reds, wins=wins, instance=_moved(finding, reds, game))
+    if leaks and leaks[0][1].high < finding.wins.low:  # The search may have missed this one.
+        reds = leaks[0][0]
+        leaks[0] = reds, (wins := estimated_anew(finding, reds, game, seed))
+        if wins.value < finding.wins.value:
+            leaks[0] = finding.reds, finding.wins
+            finding = replace(finding, reds=reds, wins=wins, instance=_moved(finding, reds, game))
         leaks.sort(key=lambda each: each[1].value)
     if finding.wins.low > solution.upper and solution.upper_certificate.is_checked:
         notes.append(

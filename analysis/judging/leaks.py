@@ -28,7 +28,9 @@ _NEAR = 0.2
 _SURE = 0.999
 """An input that is won this often is no leak."""
 _ORDERS, _STARTS, _LEAST_POINTS, _LEAST_ESTIMATED = 24, 6, 16, 1000
-_STEPS = 0.12, 0.12, 0.06, 0.03, 0.01
+_STEPS = 0.12, 0.06, 0.03, 0.01
+_MOST_MOVES, _USUAL_MOVES = 10, 7
+"""With the longest step, which is enough to cross all of time; and in a whole descent."""
 
 
 def leaks_on_grid(performance: Performance) -> list[int]:
@@ -69,8 +71,7 @@ def leaks_in_time(
     if not game.reds[-1]:
         return []
     streams, random = int(SHARE * finding.streams), np.random.default_rng([seed, 7])
-    integrator = Integrator(finding.picker, game, Budget(seconds, np.inf, None))
-    integrator.cuts = [after for _, after in finding.jumps]
+    integrator = _integrator(finding, game, seconds)
     inputs = Inputs(game, game.reds[-1], random)
     inputs.landmarks += [side for sides in finding.jumps for side in sides]
 
@@ -78,6 +79,17 @@ def leaks_in_time(
         points = max(int(share * streams / len(rivals)), _LEAST_POINTS)
         wins = integrator.wins(rivals, points, int(random.integers(2**62))).round(10)
         return [rivals[place] for place in np.argsort(wins, kind="stable")]
+
+    def descended(reds: TimedReds) -> TimedReds:
+        """It ends early on the slope of a leak that is known."""
+        for step in _STEPS:
+            for _ in range(_MOST_MOVES if step == _STEPS[0] else 1):
+                rivals = [reds, *_moves(inputs, reds, step)]
+                if (reds := ranked(rivals, 0.3 / _STARTS / _USUAL_MOVES)[0]) == rivals[0]:
+                    break
+                if any(_are_alike(reds, each) for each in found):
+                    return reds
+        return reds
 
     room = max(streams // (4 * _LEAST_POINTS), 12)
     orders = inputs.orders(min(_ORDERS, room // 4))
@@ -87,9 +99,7 @@ def leaks_in_time(
     for _ in range(_STARTS):
         if not left or len(found) == MOST_LEAKS or integrator.budget.used > 0.6:
             break
-        start = end = left[0]
-        for step in _STEPS:
-            end = ranked([end, *_moves(inputs, end, step)], 0.3 / _STARTS / len(_STEPS))[0]
+        start, end = left[0], descended(left[0])
         found += [] if any(_are_alike(end, each) for each in found) else [end]
         left = [each for each in left if not (_are_alike(each, start) or _are_alike(each, end))]
     others = [*found[1:], *[TimedReds((), ())] * bool(finding.reds.times)]
@@ -98,6 +108,19 @@ def leaks_in_time(
     most = min([_SURE, *(float(wins.high) for reds, wins in leaks if not reds.times)])
     leaks = [(reds, wins) for reds, wins in leaks if wins.low <= most and wins.value < _SURE]
     return sorted(leaks, key=lambda each: each[1].value)[: MOST_LEAKS - 1]
+
+
+def estimated_anew(finding: Finding, reds: TimedReds, game: Game, seed: int) -> Quantity:
+    """On samples of its own, for a leak that its first estimate has singled out."""
+    streams = max(int(0.4 * SHARE * finding.streams), _LEAST_ESTIMATED // game.length)
+    random = np.random.default_rng([seed, 8])
+    return _integrator(finding, game, np.inf).estimate(reds, streams, random)
+
+
+def _integrator(finding: Finding, game: Game, seconds: float) -> Integrator:
+    integrator = Integrator(finding.picker, game, Budget(seconds, np.inf, None))
+    integrator.cuts = [after for _, after in finding.jumps]
+    return integrator
 
 
 def _moves(inputs: Inputs, reds: TimedReds, step: float) -> Iterator[TimedReds]:

@@ -71,6 +71,29 @@ def test_and_so_it_does_in_continuous_time(optimum):
         assert each["low"] <= truth <= each["high"]
 
 
+def test_the_slope_down_to_a_leak_is_no_leak_of_its_own(optimum):
+    def rule(history, n):
+        time, rank = history[-1]
+        return 1 if len(history) == n else time * (rank == 1)
+
+    case, found = timed_rules.Case(rule), evaluate(rule, optimum, trials=3000)
+    for each in found.to_json()["worst_inputs"]:
+        reds = [(red["time"], red["rank"]) for red in each["reds"]]
+        for (time, rank), way in product(reds, (-0.1, 0.1)):
+            moved = [(min(max(time + way, 0), 1), rank)]
+            here, there = (timed_rules.win_probability(case, 3, one) for one in (reds, moved))
+            assert here < there + 0.002
+
+
+def test_a_leak_that_only_chance_has_put_lowest_is_not_the_worst_found(optimum, monkeypatch):
+    flattered = [(TimedReds((1.0,), (3,)), Quantity.estimate(0.3, 0.29, 0.31))]
+    monkeypatch.setattr(evaluate_continuous, "leaks_in_time", lambda *_: flattered)
+    found = evaluate(timed_rules.classic, optimum, trials=8000)
+    assert [float(wins) for _, wins in found.worst_inputs] == pytest.approx(
+        [0.465, 0.632], abs=0.02
+    )
+
+
 def test_a_leak_that_is_worse_than_the_worst_found_takes_its_place(optimum, monkeypatch):
     searched, late = finding.searched, TimedReds((1.0,), (3,))
 
