@@ -83,6 +83,7 @@ def test_a_double_click_does_what_one_click_does(size, opened, grid):
     for rounds in 1, 2:
         page.dblclick("#take")
         assert "with arrival 1" in page.inner_text("#prompt")
+        assert page.evaluate("String(getSelection())") == ""
         page.dblclick("#again")
         assert page.inner_text("#prompt").startswith("Arrival 1 of 3")
         assert cells(page, "play")[0][1].endswith(f" of {rounds}")
