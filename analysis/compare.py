@@ -59,7 +59,7 @@ def compare(
             the figures against it.
         rules: Your own, as further rows: a list, or a dictionary by name, of all that `evaluate`
             takes. Where no table gives a rule's worst case, it is the worst that a search finds.
-        intervals: The L of §4.1; by default ⌈log₂ n⌉. A further row has the L that does best.
+        intervals: The L of §4.1; by default ⌈log₂ n⌉. A further row has the best of several.
         gap, time_limit, progress: As for `solve`, where a game has to be solved.
         trials, seed: As for `simulate`, where figures are estimated. A search takes four times the
             trials, or twenty for a function on a short stream.

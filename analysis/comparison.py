@@ -140,7 +140,7 @@ class Comparison(Tabular):
         game: The game.
         algorithms: The score of each algorithm, by name. The solution's has the key "optimal". In
             tables and pictures it is "solution" unless it is proved to be within 0.001 of that.
-            "known-distribution-tuned" has the best number of intervals. A user's rules come last.
+            "known-distribution-tuned" has the best L of those tried. A user's rules come last.
         branches: The score of each branch of §4.1, as if it were the whole algorithm.
         solution: The game's solution, or None if it was not solved.
         value: The game's value, as far as the solution and these algorithms bound it, or None.

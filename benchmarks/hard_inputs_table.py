@@ -34,7 +34,7 @@ COLUMNS = {
     KNOWN: "§4.1",
     "wrong": "Told wrong depths",
     "untold": "Told no reds",
-    TUNED: "With its best L",
+    TUNED: "With L tuned",
     "argue-ordinal": "`argue-ordinal`",
     "random": "A random pick",
 }
@@ -130,7 +130,8 @@ gains most; a *misleading* one, where it loses most; and a *harsh* one, where th
 {table(("Distribution", "n", *COLUMNS.values()), scores)}
 
 Each figure is a win probability in continuous time. Those of the best response and of the random pick are exact. The others are
-estimates from {TRIALS:,} fresh trials, within {decimal_above(reach, 3)} with 95% confidence.
+estimates from {TRIALS:,} fresh trials, within {decimal_above(reach, 3)} with 95% confidence. The tuned L is the best of 1 to ⌈log n⌉ and of twice and four
+times that, and a larger one may win more.
 
 - **The idea works, and more so as n grows.** On the fair distributions the posterior adds {listed("fair", gain)}, and the algorithm beats both
   `argue-ordinal` and a random pick. At n = 16 the baits leave at most ten elements for the first quarter of time, and then only one of the three
@@ -139,8 +140,8 @@ estimates from {TRIALS:,} fresh trials, within {decimal_above(reach, 3)} with 95
 - **The truth can also hurt.** With no baits a low threshold is safe. The posterior raises it, which costs {listed("misleading", lambda wins: -gain(wins))}.
 - **Its worst figures agree with the paper's bound.** On the harsh distributions it wins {listed("harsh", lambda wins: float(wins[KNOWN]))}, which is far less than a random pick, but
   over 1/log² n. The baits are aimed at the paper's checkpoints, so another L escapes many of them.
-- **It is far from the best use of what it is told.** The best response always wins: in so short a list of inputs, the times and the order of the
-  reds show which one is big.
+- **It is far from the best use of what it is told.** The best response always wins, as the best element comes first in each of these inputs. Any
+  short list of inputs hides little from it: only a red comes at one of the listed times, so it knows every colour.
 
 These are the recipes that were found:
 

@@ -180,7 +180,7 @@ With `lose` ties, from `solve --exact`.
 ## The optimum beside the constructive algorithms
 
 Each cell is the worst case / the win probability against the solution's adversary. `known-distribution`
-learns nothing from these adversaries. Its tuned row has the number of intervals that does best against each.
+learns nothing from these adversaries. Its tuned row has the best of 1, 2, 4 and 8 intervals against each.
 
 {comparisons()}
 

@@ -32,7 +32,7 @@ class Tester(Protocol):
 
 
 def intervals_to_try(n: int, own: int) -> list[int]:
-    """The algorithm's own first, as it wins a tie. Past 4⌈log n⌉, more change little."""
+    """The algorithm's own first, as it wins a tie. Many would take long to score exactly."""
     paper = default_intervals(n)
     return list(dict.fromkeys([own, *range(1, paper + 1), 2 * paper, 4 * paper]))
 
@@ -81,8 +81,9 @@ def _add_tuning(
         best, tuned = own, plain  # The few trials of the choice have misled it.
     scores.algorithms[TUNED], scores.lessons[TUNED] = tuned, lesson(best)
     scores.notes.append(
-        f"of L = {_listed(sorted(wins))} intervals, {best} did best against this adversary; "
-        f"the paper has {default_intervals(n)}"
+        f"of L = {_listed(sorted(wins))} intervals, {best} did best against this adversary"
+        + ", and more may do better still" * (best == max(wins))
+        + f"; the paper has {default_intervals(n)}"
     )
 
 

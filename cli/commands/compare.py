@@ -59,7 +59,7 @@ def run(
     continuous time each is marked as exact, a proved bound, or an estimate with its interval.
 
     known-distribution is told that adversary, but learns only from its hard inputs, so the result
-    says how many there are. A second row has the number of intervals that does best.
+    says how many there are. A second row has the best of several numbers of intervals.
 
     With --picks K the others are K random picks and the algorithms for K items. The worst case of
     those is searched for and estimated, so it bounds their guarantee only from above.

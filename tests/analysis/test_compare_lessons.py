@@ -70,6 +70,7 @@ def test_the_tuned_row_is_the_best_of_the_numbers_that_it_names(game):
     assert found.algorithms[TUNED].against.value == wins[best] == max(wins.values()) > wins[2]
     assert f"of L = 1, 2, 4 and 8 intervals, {best} did best" in str(found)
     assert f"known-distribution, L = {best} " in str(found)
+    assert ("more may do better still" in str(found)) == (best == 8)
 
 
 def test_estimates_choose_a_clearly_better_number_and_count_their_trials(solved):
