@@ -50,8 +50,16 @@ class CandidateRule(AlgorithmStrategy):
         """Whether every arrival is a candidate, and is as likely to be taken as any other."""
         return not self.start and self.ranks[0] >= self.game.n == self.among
 
-    def _reported(self) -> dict[str, Any]:
+    @property
+    def numbers(self) -> int:
+        """How many numbers define it: the start, the two ranks, and `among`."""
+        return 4
+
+    def to_json(self) -> dict[str, Any]:
+        """The rule as a solution file has it."""
         return {"start": exact_json(self.start), "ranks": list(self.ranks), "among": self.among}
+
+    _reported = to_json
 
     def _online(self) -> "OnlineCandidates":
         return OnlineCandidates(self)

@@ -38,6 +38,7 @@ import numpy as np
 from ..game.interfaces import AlgorithmStrategy, Game
 from ..support.errors import InputError
 from .arrays import Ints, Numbers
+from .closed_form import CandidateRule
 from .continuous.below import Below
 from .continuous.game import ContinuousGame
 from .continuous.knots import Knots
@@ -302,7 +303,9 @@ class ShortRule:
         return {"remember": self.remember, "knots": list(map(number, self.knots)), "curves": curves}
 
 
-AnyRule = ShortRule | RankRule | CutoffStrategy | ThresholdMixture
+OwnRule = CutoffStrategy | ThresholdMixture | CandidateRule
+"""A strategy that is short as it stands."""
+AnyRule = ShortRule | RankRule | OwnRule
 
 
 def rule_of(strategy: AlgorithmStrategy) -> AnyRule | None:
@@ -316,10 +319,7 @@ def rule_of(strategy: AlgorithmStrategy) -> AnyRule | None:
         if isinstance(strategy, LabelledRule):
             rule = RankRule.from_json(strategy.game, content)
             return rule if rule.strategy().to_json() == strategy.to_json() else None
-        if (
-            isinstance(strategy, CutoffStrategy | ThresholdMixture)
-            and content == strategy.to_json()
-        ):
+        if isinstance(strategy, OwnRule) and content == strategy.to_json():
             return strategy
     return None
 

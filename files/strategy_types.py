@@ -297,7 +297,8 @@ class _CandidatesType(StrategyType[CandidateRule]):
 
     def read(self, document: Document, game: ContinuousGame) -> CandidateRule:
         own = converted(document.part("algorithm"), _StoredCandidates, "algorithm")
-        return CandidateRule(game, unit_fraction(own.start, "the start"), own.ranks, own.among)
+        rule = CandidateRule(game, unit_fraction(own.start, "the start"), own.ranks, own.among)
+        return tables.with_rule(rule, document)
 
     def write(self, strategy: CandidateRule) -> Written:
         return Written(strategy._reported())

@@ -25,6 +25,7 @@ from ..support.threads import one_blas_thread
 from . import no_reds
 from .best_responses import wins_of
 from .bracket import margin_of
+from .closed_form import best_rule
 from .few_reds.job import has_few_reds
 from .simplification.search import check_knots, search, search_size
 from .solution import AnyGame, Solution, finished
@@ -68,10 +69,12 @@ def simplify(
     the game; the adversary and `upper` are those of `solution`, and are verified first. Past n = 6,
     a game with a few reds gets a `RankRule`, and one with none gets its cutoffs, unless `remember`
     is given and a table over the arrivals fits. With four reds or a large target, a game that is
-    too long for a table gets threshold rules.
+    too long for a table gets threshold rules. In continuous time, a `CandidateRule` takes the place
+    of any of these that proves less, and serves the games that have none.
 
     Args:
-        solution: Of a finite game, or in continuous time. Past n = 10 it must have few reds.
+        solution: Of a game in continuous time, or of a finite game. Past n = 10 that must have no
+            reds.
         remember: "nothing": the chance of taking depends on the arrival's number, time and rank so
             far. "ranks": on the earlier ranks so far too. "time": on when the best so far came. The
             default is "time" for a `RankRule`, and else "nothing".
@@ -90,7 +93,8 @@ def simplify(
     find = _search_for(solution.game, remember, knots)
     upper = _checked(solution.upper_certificate)
     with one_blas_thread():
-        rule, algorithm, was_cut, guarantee = find(time_limit, progress or (lambda _: None))
+        found = find(time_limit, progress or (lambda _: None))
+    rule, algorithm, was_cut, guarantee = _or_closed_form(solution.game, found)
     lower = Certificate(algorithm, Fraction(guarantee), "simplify")
     stated = rule.to_json() | ({"out_of_work": True} if was_cut and time_limit is None else {})
     vars(algorithm).update(_stated_rule={"rule": stated, "numbers": rule.numbers})
@@ -115,8 +119,11 @@ def _search_for(game: Game, remember: Memory | None, knots: int | None) -> Searc
         reds, 0
     ):
         other, is_preferred = partial(_threshold_rules, game, knots), False
+    elif isinstance(game, ContinuousGame):
+        other = (lambda seconds, progress: _candidates(game)) if knots is None else None
+        is_preferred, obstacle = False, "this game's short rule is a candidate rule, with no knots"
     else:
-        obstacle = "a short rule needs no reds, or reds and a target that `thresholds` takes"
+        obstacle = "a short rule on a grid needs no reds"
     if game.n <= _LONGEST_QUICK_TABLE or (reds and remember == "ranks"):
         other = None
     if other is not None and is_preferred:
@@ -191,6 +198,19 @@ def _cutoffs(game: Game) -> _Simplified:
     rule = CutoffStrategy(own_game, cutoffs, steps)
     proved = proved_anew(Certificate(rule, Fraction(0), "simplify"))
     return _Simplified(rule, rule, False, float(proved.bound))
+
+
+def _candidates(game: ContinuousGame) -> _Simplified:
+    rule, bound = best_rule(game)
+    return _Simplified(rule, rule, False, float_below(bound))
+
+
+def _or_closed_form(game: Game, found: _Simplified) -> _Simplified:
+    """A search may end under even a random pick, above all on a short stream with many reds."""
+    if not isinstance(game, ContinuousGame) or not game.reds[-1]:
+        return found
+    closed = _candidates(game)._replace(was_cut=found.was_cut)
+    return closed if closed.guarantee > found.guarantee else found
 
 
 def _checked(upper: UpperCertificate) -> UpperCertificate:

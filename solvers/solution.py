@@ -128,7 +128,8 @@ class Solution(Tabular, Generic[Game_co]):
     def rule(self) -> AnyRule | None:
         """The short rule from `simplify`, if `algorithm` is exactly that rule.
 
-        It is a `ShortRule`, `RankRule`, `CutoffStrategy` or `ThresholdMixture`, and has `numbers`.
+        It is a `ShortRule`, `RankRule`, `CutoffStrategy`, `ThresholdMixture` or `CandidateRule`,
+        and has `numbers`.
         """
         return rule_of(self.algorithm)
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from textwrap import wrap
 from typing import Any, NamedTuple
 
-from ..discretize import CutoffStrategy, RankRule, ThresholdMixture
+from ..discretize import CandidateRule, CutoffStrategy, RankRule, ThresholdMixture
 from ..discretize.short_rules import AnyRule, Memory, ShortRule, short_decimal
 from ..support.numerals import counted, ordinal
 from .strategies import algorithm_view
@@ -166,9 +166,16 @@ def _of_thresholds(rule: ThresholdMixture) -> Printout:
     return Printout(kind, "each row's chance, start and times", [view.summary()], view.sheet())
 
 
+def _of_candidates(rule: CandidateRule) -> Printout:
+    view, kind = algorithm_view(rule), "picks at random" + " among candidates" * bool(rule.start)
+    numbers = "its start, its range of ranks, and the arrivals that it picks among"
+    return Printout(kind, numbers, [view.summary()], view.sheet())
+
+
 _PRINTOUTS: dict[type, Callable[[Any], Printout]] = {
     ShortRule: _of_table_rule,
     RankRule: _of_rank_rule,
     CutoffStrategy: _of_cutoffs,
     ThresholdMixture: _of_thresholds,
+    CandidateRule: _of_candidates,
 }

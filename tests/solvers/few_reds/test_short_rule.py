@@ -240,6 +240,24 @@ def test_past_the_labelled_rules_it_is_threshold_rules(byzsec, tmp_path, reds, t
     assert "endless stream's rule" in str(short)
 
 
+def test_it_never_proves_less_than_a_random_pick():
+    short = simplify(unsolved(3, 2, 1), knots=2)
+    assert (short.rule.is_random_pick, short.lower) == (True, 1 / 3)
+
+
+@pytest.mark.parametrize("game", [(20, 7, 2), (40, 4, 3)], ids=str)
+def test_past_the_threshold_rules_it_is_a_candidate_rule(game, byzsec, tmp_path):
+    simplify(unsolved(*game)).save(path := tmp_path / "rule.json")
+    found = byzsec("show --json", path).json
+    assert found["lower"] == solve(ContinuousGame(*game), method="closed-form").lower
+    assert (found["numbers"], verify(path).valid) == (4, True)
+    assert "exactly this rule" in byzsec("show", path).out
+    content = json.loads(path.read_text())
+    content["rule"]["among"] += 1
+    path.write_text(json.dumps(content))
+    assert '"rule" is not' in str(verify(path))
+
+
 def test_a_time_limit_ends_the_search_with_a_proved_rule():
     short = simplify(unsolved(7, 1), time_limit=1e-4)
     assert (short.status, verify(short).valid) == ("time_limit", True)
@@ -260,8 +278,7 @@ def test_a_false_upper_bound_is_refused():
         ((11, 1), {"remember": "ranks"}, 'not "ranks"'),
         ((11, 0), {"knots": 3}, "has no knots"),
         ((math.inf, 1), {"knots": 26}, "from 2 to 25"),
-        ((20, 7), {}, "`thresholds` takes"),
-        ((math.inf, 4, 3), {}, "`thresholds` takes"),
+        ((20, 7), {"knots": 3}, "with no knots"),
         ((math.inf, 4), {"knots": 12}, "3 to 11 knots"),
     ],
 )
