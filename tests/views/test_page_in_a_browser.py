@@ -333,6 +333,12 @@ def test_a_search_by_sampling_draws_no_lots_of_its_own_and_ends_near_the_bound(o
     assert -4 * error < chance - solution.lower < 0.02 + 4 * error
 
 
+def test_the_search_does_not_fill_the_big_rows_of_a_long_board_with_reds(opened):
+    page = opened(solution := solve(ContinuousGame(40), method="closed-form"))
+    page.click("#worst")
+    assert float(judged(page)[0][1]) == pytest.approx(solution.lower, abs=0.01)
+
+
 def test_the_search_in_continuous_time_beats_a_grid_of_inputs(opened):
     page = opened(solution := in_time())
     page.click("#worst")

@@ -36,10 +36,13 @@ function* searchWorst(whole, algorithm, report) {
     last = rowsOf(game),
     random = seeded(1),
     breaks = breaksOf(algorithm) ?? [];
-  const reds = game.reds.findLast((each) => each <= last),
-    rows = range(last + 1).filter((row) => row && (row <= reds + game.target + 1 || row === last));
-  if (!reds) return [];
-  const drawn = () => {
+  const most = game.reds.findLast((each) => each <= last),
+    rows = range(last + 1).filter((row) => row && (row <= most + game.target + 1 || row === last));
+  if (!most) return [];
+  // Where the board has too few small rows, the last reds must be big, and fewer may do more harm.
+  const fewest = clamp(last - game.target, 1, most),
+    counts = game.reds.filter((each) => fewest <= each && each <= most);
+  const drawn = (reds) => {
     // Small reds, and reds in a burst, do much harm and would be rare in uniform draws.
     const left = rows.slice(random() < 0.5 ? 0 : Math.min(game.target, rows.length - reds)),
       anyRow = () => left.splice(Math.floor(random() * left.length), 1)[0],
@@ -47,7 +50,8 @@ function* searchWorst(whole, algorithm, report) {
     const times = random() < 0.2 ? Array(reds).fill(anyTime()) : range(reds).map(anyTime);
     return times.sort((a, b) => a - b).map((time) => [time, anyRow()]);
   };
-  const isExact = exactPlan(game, algorithm, withRanks(game, drawn()))?.work <= MOST_EXACT_WORK;
+  const isExact =
+    exactPlan(game, algorithm, withRanks(game, drawn(counts[0])))?.work <= MOST_EXACT_WORK;
   const fits = (input) =>
     game.reds.includes(input.length) && input.every(([, rank]) => rank < last || rank === n);
   const known = game.hardInputs.filter(fits),
@@ -58,7 +62,7 @@ function* searchWorst(whole, algorithm, report) {
   let field = [...known, ...game.inputs.filter((input) => input.length && fits(input)).map(rounded)]
     .slice(0, FIELDS[0] / 4)
     .map(toRows);
-  while (field.length < FIELDS[0]) field.push(drawn());
+  while (field.length < FIELDS[0]) field.push(drawn(counts[field.length % counts.length]));
 
   function* chanceOn(input, round) {
     const ranked = withRanks(game, input),
