@@ -32,6 +32,7 @@ _LEAST_PIECE = 1e-13
 _ARRIVALS_AT_ONCE, _LEAST_AT_ONCE = 60_000, 1000
 _REPLICATES = 24
 _NEAR = 1e-9
+_MOST_NAMED = 6
 
 _Streams = tuple[Floats, Ints, Floats, Floats, Ints]
 """Times, ranks and secrets; what a pick of each arrival adds to a sum; and to which sum."""
@@ -81,6 +82,9 @@ class TimedReds(NamedTuple):
             if red and time - self.times[red - 1] < _NEAR:
                 when = "at the same instant" if time == self.times[red - 1] else "an instant later"
             reds.append(f"the {rank_name(rank)} element is red {when}")
+        if len(reds) > _MOST_NAMED:
+            more = len(reds) - _MOST_NAMED + 1
+            reds[-more:] = [f"{more:,} more reds, which --json lists"]
         return ", then ".join(reds) or "no reds"
 
 

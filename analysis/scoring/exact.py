@@ -76,6 +76,7 @@ class _ExactTester:
     game: FiniteGame
     opponent: Distribution
     has_tables: bool
+    is_exact = True
 
     def __post_init__(self) -> None:
         self._known: dict[Lottery, Score] = {}

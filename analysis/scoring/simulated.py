@@ -73,6 +73,8 @@ def many_item_scores(referee: Referee) -> Scores:
 class _Scorer:
     """The scores so far, against one opponent."""
 
+    is_exact = False
+
     def __init__(self, referee: Referee) -> None:
         self._referee, self._trials = referee, referee.trials
         self._game, self._opponent = referee.game, referee.opponent

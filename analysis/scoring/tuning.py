@@ -22,6 +22,9 @@ _NO_REDS = Distribution({PureInput(): 1})
 class Tester(Protocol):
     """One way of scoring. Each method may raise TooLargeError."""
 
+    is_exact: bool
+    """Whether its auditions are."""
+
     def audition(self, algorithm: Lottery, rivals: int) -> Fraction:
         """Its wins against the opponent, for the work that one of so many rivals may take."""
 
@@ -82,6 +85,7 @@ def _add_tuning(
     scores.algorithms[TUNED], scores.lessons[TUNED] = tuned, lesson(best)
     scores.notes.append(
         f"of L = {_listed(sorted(wins))} intervals, {best} did best against this adversary"
+        + " in a few separate trials" * (not tester.is_exact)
         + ", and more may do better still" * (best == max(wins))
         + f"; the paper has {default_intervals(n)}"
     )

@@ -71,6 +71,7 @@ def test_the_tuned_row_is_the_best_of_the_numbers_that_it_names(game):
     assert f"of L = 1, 2, 4 and 8 intervals, {best} did best" in str(found)
     assert f"known-distribution, L = {best} " in str(found)
     assert ("more may do better still" in str(found)) == (best == 8)
+    assert "separate trials" not in str(found)
 
 
 def test_estimates_choose_a_clearly_better_number_and_count_their_trials(solved):
@@ -81,6 +82,7 @@ def test_estimates_choose_a_clearly_better_number_and_count_their_trials(solved)
     found = compare(solved, told, trials=400, seed=1, trial_progress=lambda *a: reports.append(a))
     assert found.algorithms[TUNED].against.low > found.algorithms[KNOWN].against.high
     assert found.algorithms[TUNED].against.kind == "estimate"
+    assert "did best against this adversary in a few separate trials" in str(found)
     assert reports[-1][0] == reports[-1][1]
     assert all(done <= total for done, total in reports)
 

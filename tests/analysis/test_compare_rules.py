@@ -171,3 +171,12 @@ def test_a_fault_names_its_rule(byzsec):
 def test_python_refuses_rules_without_names_of_their_own(rules):
     with pytest.raises(InputError, match="rule"):
         compare(FiniteGame(3, 4), rules=rules)
+
+
+def test_a_worst_input_of_many_reds_is_cut_short_in_the_table():
+    solution = solve(ContinuousGame(40), method="closed-form")
+    found = compare(solution, rules=[timed_rules.classic], trials=20, seed=1)
+    reds = found.to_json()["algorithms"]["classic"]["worst_input"]["reds"]
+    (line,) = (each for each in str(found).splitlines() if "red at time" in each)
+    assert line.count(" is red ") == 5
+    assert line.endswith(f", then {len(reds) - 5} more reds, which --json lists")
