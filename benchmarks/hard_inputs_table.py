@@ -93,7 +93,9 @@ def row(n: int, aim: str) -> Row:
     figures = {name: score.against for name, score in comparison.algorithms.items()}
     figures["wrong"] = Quantity.estimate(misled.mean, misled.low, misled.high)
     figures["untold"] = comparison.lessons[KNOWN].untold
-    shown = {key: figure for key in COLUMNS if (figure := figures[key]) is not None}
+    figures["tuned, untold"] = comparison.lessons[TUNED].untold
+    keys = *COLUMNS, "tuned, untold"
+    shown = {key: figure for key in keys if (figure := figures[key]) is not None}
     assert comparison.hard_share == 1
     assert shown["best-response"].kind == shown["random"].kind == "exact"
     return Row(n, aim, recipe, comparison.lessons[TUNED].intervals, shown)
@@ -111,6 +113,9 @@ def section(table: Callable[[Sequence[str], Iterable[Sequence[object]]], str]) -
 
     def gain(wins: dict[str, Quantity]) -> float:
         return float(wins[KNOWN].value - wins["untold"].value)
+
+    def tuned_gain(wins: dict[str, Quantity]) -> float:
+        return float(wins[TUNED].value - wins["tuned, untold"].value)
 
     figures = [figure for each in rows for figure in each.wins.values()]
     reach = max(max(each.high - each.value, each.value - each.low) for each in figures)
@@ -136,6 +141,8 @@ times that, and a larger one may win more.
 - **The idea works, and more so as n grows.** On the fair distributions the posterior adds {listed("fair", gain)}, and the algorithm beats both
   `argue-ordinal` and a random pick. At n = 16 the baits leave at most ten elements for the first quarter of time, and then only one of the three
   branches uses the posterior.
+- **That gain depends on L.** The recipes were chosen for the paper's. With the tuned L the posterior adds only {listed("fair", tuned_gain)},
+  as the algorithm then wins {listed("fair", lambda wins: float(wins["tuned, untold"]))} even when it is told no reds.
 - **It needs the right distribution.** Told the same recipe with another range of depths, it mostly sees what refutes that, and then plays as if it were told no reds.
 - **The truth can also hurt.** With no baits a low threshold is safe. The posterior raises it, which costs {listed("misleading", lambda wins: -gain(wins))}.
 - **Its worst figures agree with the paper's bound.** On the harsh distributions it wins {listed("harsh", lambda wins: float(wins[KNOWN]))}, which is far less than a random pick, but
