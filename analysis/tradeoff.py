@@ -4,8 +4,9 @@ import math
 import re
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -32,9 +33,9 @@ from ..solvers.solution import TRADEOFF, Status
 from ..solvers.supervisor import Control, Run, check_limits
 from ..support.errors import InputError, InputWarning, TooLargeError
 from ..support.files import FilePath, check_writable, set_aside
-from ..support.numerals import counted, decimal_above, decimal_below, fields_repr, float_above
+from ..support.numerals import counted, decimal_above, fields_repr, float_above
 from ..support.report import Tabular
-from ..views.tables import Table, rounded_up
+from ..views.tables import Table, rounded_point, rounded_up
 from .sweep_folder import make_folder
 
 _MOST_POINTS = 1000
@@ -92,7 +93,7 @@ class Tradeoff(Tabular):
             | ({} if p.file is None else {"file": str(p.file)})
             for p in self.points
         ]
-        return {"points": points, "game": self.game.to_json()}
+        return {"points": points, "status": self.status, "game": self.game.to_json()}
 
     def save(self, folder: FilePath) -> "Tradeoff":
         """Write each point's solution, as point-1.json and so on. The result names the files.
@@ -118,21 +119,22 @@ class Tradeoff(Tabular):
         table = replace(self._sheet(), rows=rows, header=(*header, "file")[: len(rows[0])])
         return [replace(table, advice="--continuous gives them for real times." * self._collides)]
 
-    def _row(self, point: TradeoffPoint) -> list[str]:
+    def _row(self, point: TradeoffPoint) -> Sequence[str | Decimal]:
         figures = point.robustness, point.consistency
         if isinstance(self.game, FiniteGame):
             return [*(f"{float(each):.9f}" for each in figures), decimal_above(point.gap, 9)]
-        # The gap makes up for rounding the figures down.
-        return [*(decimal_below(each, 6) for each in figures), decimal_above(point.gap + 1e-6, 6)]
+        return rounded_point(*figures, point.gap)
 
     @property
     def _collides(self) -> bool:
         return isinstance(self.game, FiniteGame) and self.game.ties == "lose"
 
     def _sheet(self) -> Table:
-        rows = [(p.robustness, p.consistency, rounded_up(p.gap, 9)) for p in self.points]
+        is_exact = isinstance(self.game, FiniteGame)
+        exact = [(p.robustness, p.consistency, rounded_up(p.gap, 9)) for p in self.points]
+        rows = exact if is_exact else list(map(self._row, self.points))
         header = ("robustness", "consistency", "gap")
-        notes = [_EXACT if isinstance(self.game, FiniteGame) else _BOUNDS, _GAP]
+        notes = [_EXACT if is_exact else _BOUNDS, _GAP]
         note = "\n".join(notes + [_COLLISIONS] * self._collides)
         return Table(rows, header, f"The frontier for {self.game}", note)
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 
 from byzsec.analysis import Tradeoff, TradeoffPoint, plot_tradeoff, tradeoff
 from byzsec.discretize import ContinuousGame, FiniteGame
-from byzsec.support.numerals import decimal_above, decimal_below
+from byzsec.support.numerals import decimal_below
+from byzsec.views.tables import rounded_point
 
 if TYPE_CHECKING:
     from .measure import measure
@@ -69,7 +70,7 @@ def section(
         (
             name,
             *(_pair(_giving_up(frontier, price)) for price in prices),
-            decimal_above(max(point.gap for point in frontier.points), 4),
+            max(rounded_point(p.robustness, p.consistency, p.gap, 4)[2] for p in frontier.points),
         )
         for name, frontier in zip(TARGETS, found, strict=True)
     ]

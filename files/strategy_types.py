@@ -236,6 +236,8 @@ class _LabelledRuleType(StrategyType[LabelledRule]):
         return Written(strategy.to_json())
 
     def prove(self, strategy: LabelledRule, terms: Terms) -> Proof:
+        if terms.claimed == 0 and not terms.to_claim and self.proof_seconds(strategy) > 1:
+            return Proof(Fraction(0))  # That claim needs no proof.
         return Proof(*lower.prove_lower(strategy, to_claim=terms.to_claim, claimed=terms.claimed))
 
     def proof_seconds(self, strategy: LabelledRule) -> float:

@@ -50,11 +50,13 @@ class Verdict:
 
     def to_json(self) -> dict[str, Any]:
         """What `byzsec verify --json` prints."""
+        gap = self.frontier_gap
         return {
             "valid": self.valid,
             "lower": None if self.lower is None else float_below(self.lower),
             "upper": None if self.upper is None else float_above(self.upper),
             "exact": None if self.exact is None else fraction_text(self.exact),
+            **({} if gap is None else {"frontier_gap": float_above(gap)}),
             "faults": list(self.faults),
         } | ({} if self.game is None else {"game": self.game.to_json()})
 

@@ -39,7 +39,7 @@ _SECONDS_BY_REDS = 0, 3, 6, 12, 25
 _END_WEIGHT = 3
 """The robust end gets the time of so many points. No later adversary can narrow its gap much."""
 _AIM = 0.99
-"""The share of the gap that a run aims at. Rounding an adversary may lower its floor a little."""
+"""The part of the gap that a run with a share aims at. Rounding may lower the floor a little."""
 _FAR = 0.03
 """The robust end is run again if it misses its gap by more, as when its time went on compiling."""
 _SAME = 1e-9
@@ -137,7 +137,7 @@ class _Tracing:
     def __init__(self, way: _Way, request: Request[ContinuousGame], deadline: float) -> None:
         self._way, self._deadline = way, deadline
         self._game, self._gap = request.game, way.job(request, 0.0).gap
-        self._request = replace(request, gap=request.gap and _AIM * request.gap)
+        self._request = request
         self._shares: list[float] = []
         self._found = [self._classical()]
 
@@ -188,7 +188,10 @@ class _Tracing:
         if self._shares == [0, 0]:  # Its other methods may find a quicker bound.
             self._found.append(found := solve(self._game, gap=self._gap, time_limit=seconds))
             return found.status if found.status in ("time_limit", "interrupted") else None
-        began, job = time.monotonic(), self._way.job(self._request, share)
+        request = self._request
+        if share and request.gap:
+            request = replace(request, gap=_AIM * request.gap)
+        began, job = time.monotonic(), self._way.job(request, share)
         job.import_libraries()
         ending = Run(job.work).supervise(began + seconds, lambda: None)
         status = ending or ("gap_reached" if job.is_reached(*job.bounds()) else "games_solved")

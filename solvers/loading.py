@@ -123,7 +123,11 @@ def verify(source: Solution | FilePath, *, reference: bool = False) -> Verdict:
     if isinstance(source, Solution):
         contents = Contents(source.game, source.algorithm, source.adversary)
         lower, upper = (each.bound for each in source.certificates)
-        return _verdict(contents, {"lower": lower, "value": lower, "upper": upper}, reference)
+        stated = {"lower": lower, "value": lower, "upper": upper}
+        if source._is_on_a_frontier:
+            stated["consistency"] = Fraction(source.consistency or 0)
+            stated["frontier_gap"] = Fraction(source.frontier_gap)
+        return _verdict(contents, stated, reference)
     document = Document(source)
     try:
         return _verdict(read_contents(document), document.numbers, reference)

@@ -15,7 +15,7 @@ from .plots.figures import Figure, finished
 from .plots.rule_plot import plot_rule
 from .rule_text import printout
 from .strategies import adversary_view, algorithm_view
-from .tables import Table
+from .tables import Table, rounded_point
 from .view import Lines, dumped, standing
 from .words.levels import levels_json, levels_table
 
@@ -114,8 +114,8 @@ def _facts(solution: Solution) -> list[tuple[str, str]]:
 
 
 def _frontier_facts(solution: Solution) -> list[tuple[str, str]]:
-    gap, word = decimal_above(solution.frontier_gap, 6), standing(*solution.certificates)
-    floor = decimal_below(solution.adversary.floor, 4)
+    *_, gap = rounded_point(solution.lower, solution.consistency or 0, solution.frontier_gap)
+    floor, word = decimal_below(solution.adversary.floor, 4), standing(*solution.certificates)
     return [
         ("", f"No algorithm beats both that and its guarantee by more than {gap} ({word}),"),
         ("", f"since the adversary plays no reds with a chance of at least {floor}."),

@@ -79,6 +79,15 @@ def rounded_up(bound: Number | None, places: int = 10) -> Decimal | None:
     return None if bound is None else Decimal(decimal_above(bound, places))
 
 
+def rounded_point(
+    robustness: Number, consistency: Number, gap: Number, places: int = 6
+) -> tuple[Decimal, ...]:
+    """The cells of a point of a trade-off. Its gap makes up for rounding both figures down."""
+    figures = (decimal_below(each, places) for each in (robustness, consistency))
+    wider = decimal_above(Fraction(gap) + Fraction(1, 10**places), places)
+    return tuple(map(Decimal, (*figures, wider)))
+
+
 def _csv_line(row: Sequence[Cell]) -> str:
     line = io.StringIO()
     csv.writer(line).writerow(map(_csv_cell, row))

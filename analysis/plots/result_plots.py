@@ -107,7 +107,7 @@ def plot_tradeoff(
 
 
 def _shade_out_of_reach(axes: Any, frontier: Tradeoff) -> None:
-    """Each point's adversary rules out all beyond a line."""
+    """Each point's adversary rules out all beyond a line, and all robustness over its bound."""
     (left, right), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     axes.set(xlim=(left, right), ylim=(bottom, top))
     xs = np.linspace(left, right, 2000)
@@ -115,6 +115,7 @@ def _shade_out_of_reach(axes: Any, frontier: Tradeoff) -> None:
     for solution in filter(None, (point.solution for point in frontier.points)):
         floor = max(float(solution.adversary.floor), 1e-9)
         most = np.clip((solution.upper - (1 - floor) * xs) / floor, bottom, most)
+        most[xs > solution.upper] = bottom
     shade = axes.fill_between(xs, most, top, color="0.88", linewidth=0)
     names = ["algorithms, with proved figures", "proved out of reach"]
     axes.legend([axes.lines[0], shade], names, loc="lower left")

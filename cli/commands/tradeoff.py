@@ -68,6 +68,8 @@ def run(
         print_result(frontier, as_json, table_format)
     if frontier.status == "time_limit" and time_limit is None:
         say("Unasked, this stops within a minute; --gap or --time-limit takes it further.")
+    elif frontier.status == "time_limit":
+        say("Time ran out; a longer --time-limit gives narrower gaps, and any missing points.")
     if output is not None and not as_json:
         say(f"Saved to {output}.")
     return INTERRUPTED if frontier.status == "interrupted" else 0

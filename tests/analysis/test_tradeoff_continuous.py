@@ -1,6 +1,7 @@
 """The frontier on the shifted grid, against integration over real times and against the grid."""
 
 import json
+import re
 from fractions import Fraction
 from itertools import pairwise, permutations
 from pathlib import Path
@@ -12,7 +13,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from random_solutions import random_strategies
 
-from byzsec.analysis import tradeoff
+from byzsec.analysis import plot_tradeoff, tradeoff
 from byzsec.discretize import ContinuousGame, FiniteGame, Knots, ShiftedAdversary
 from byzsec.discretize.continuous.below import Below
 from byzsec.files.tables import layout_of
@@ -38,13 +39,12 @@ def is_beaten(point, robustness, consistency):
 
 
 def test_the_ends_meet_the_classical_value_and_the_games(three, four):
-    for frontier, gap, classical, value in (
-        (three, 2e-3, 5 / 6, 0.763056),
-        (four, 0.03, 0.75, 0.616),
-    ):
+    for frontier, gap, classical in (three, 2e-3, 5 / 6), (four, 0.03, 0.75):
         first, *_, last = points = frontier.points
         assert 0 <= classical - first.consistency <= first.gap < 1e-9
-        assert last.robustness <= value <= last.solution.upper <= last.robustness + gap
+        whole = solve(frontier.game, gap=gap / 2)
+        assert whole.lower - gap <= last.robustness <= whole.upper
+        assert whole.lower <= last.solution.upper <= last.robustness + gap
         assert all(a.robustness < b.robustness for a, b in pairwise(points))
         assert all(a.consistency > b.consistency for a, b in pairwise(points))
         assert max(point.gap for point in points) <= gap + 1e-6
@@ -130,6 +130,32 @@ def test_saved_points_verify_and_play(game, byzsec, tmp_path):
         assert len(byzsec("play --json", point["file"], tmp_path / "a.csv").json["selected"]) == 1
 
 
+def test_printed_figures_are_true_as_they_stand(three):
+    """The figures are rounded down, so the gap must grow."""
+    texts = str(three), *("\n".join(three._sheet().lines(form)) for form in ("latex", "csv"))
+    for number, point in enumerate(three.points):
+        rows = [re.findall(r"\d\.\d+", text)[3 * number :][:3] for text in texts]
+        lower, _, *rest = re.findall(r"\d\.\d+", str(point.solution))[:4]
+        for row in *rows, (lower, *rest):
+            robustness, consistency, gap = map(Fraction, row)
+            lost = point.robustness - robustness, point.consistency - consistency
+            assert min(lost) >= 0
+            assert gap >= Fraction(point.gap) + max(lost)
+
+
+def test_the_picture_shades_all_that_is_more_robust_than_the_value(three):
+    (shade,) = plot_tradeoff(three).axes[0].collections
+    assert shade.get_paths()[0].contains_point((0.767, 0.752))
+    assert not shade.get_paths()[0].contains_point((0.762, 0.752))
+
+
+def test_a_verdict_has_the_gap_with_or_without_a_file(three, tmp_path):
+    point = three.points[2]
+    point.solution.save(path := tmp_path / "p.json")
+    for source in path, point.solution:
+        assert verify(source).to_json()["frontier_gap"] == pytest.approx(point.gap, abs=1e-9)
+
+
 def test_a_false_gap_is_found(three, tmp_path):
     three.points[2].solution.save(path := tmp_path / "p.json")
     true = json.loads(path.read_text())
@@ -138,6 +164,9 @@ def test_a_false_gap_is_found(three, tmp_path):
         (fault,) = verify(path).faults
         assert fault.startswith('"frontier_gap" is')
     assert load_solution(path).frontier_gap > true["frontier_gap"]
+    del true["consistency"]
+    path.write_text(json.dumps(true))
+    assert not verify(path).valid
 
 
 def test_saving_loses_no_earlier_point(three, four, tmp_path):
@@ -160,10 +189,13 @@ def test_ctrl_c_keeps_the_points_so_far():
     assert all(verify(point.solution).valid for point in found.points)
 
 
-def test_the_shortest_time_limit_still_gives_true_ends():
-    first, *_, last = tradeoff(ContinuousGame(5), time_limit=1e-3).points
-    assert first.consistency == pytest.approx(0.7, abs=1e-9)
-    assert last.robustness <= 0.519 <= last.solution.upper
+def test_the_shortest_time_limit_still_gives_true_ends_and_says_so(byzsec):
+    run = byzsec("tradeoff -n 5 --continuous --time-limit 1e-9 --json")
+    first, *_, last = run.json["points"]
+    assert first["consistency"] == pytest.approx(0.7, abs=1e-9)
+    assert last["robustness"] <= 0.519 <= max(last["robustness"], last["consistency"]) + last["gap"]
+    assert run.json["status"] == "time_limit"
+    assert "--time-limit" in run.err
 
 
 def test_with_no_reds_both_ends_are_the_value():
@@ -189,6 +221,7 @@ def test_a_grid_says_that_collisions_count(byzsec):
         ("-n 3 --continuous --slots 4", "no --slots"),
         ("-n 3 --time-limit 5", "only in continuous time"),
         ("-n 3 --continuous --time-limit 0", "positive"),
+        ("-n 3 --continuous --gap 1e-12", "a width of 1e-12 is out of reach"),
         ("-n 3 --reds 1 -o folder", "0 is among"),
         ("-n 3 --continuous -o taken", "as a folder"),
     ],

@@ -1,6 +1,7 @@
 """The frontier for a few reds, against simulations and against bounds from other code."""
 
 import math
+from pathlib import Path
 
 import naive_labelled_rule
 import naive_thresholds
@@ -10,9 +11,10 @@ from byzsec.analysis import simulate, tradeoff
 from byzsec.discretize import ContinuousGame
 from byzsec.discretize.thresholds import StreamInput, TimedRed
 from byzsec.game import Instance
-from byzsec.solvers import Solution, solve, verify
+from byzsec.solvers import Solution, load_solution, solve, verify
 from byzsec.solvers.few_reds.classical import classical_rule
 
+CERTIFICATES = Path(__file__).parents[2] / "certificates"
 ENDLESS_BOUNDS = {0: 0.4713, 0.3: 0.4920, 0.7: 0.5296, 0.9: 0.5552, 1: 0.5741}
 """By the share of no reds, with one red. The true optima are at most about 0.005 lower."""
 
@@ -43,12 +45,22 @@ def test_the_classical_rule_goes_by_the_clock_on_a_long_one():
     assert two.lower == naive_thresholds.mixture_wins(two.algorithm, first) == 0
 
 
+def test_no_long_proof_is_spent_on_a_guarantee_of_nothing(monkeypatch):
+    """It would run outside the time limit."""
+    monkeypatch.delattr("byzsec.proof.few_reds.lower.prove_lower")
+    found = classical(ContinuousGame(100, 3), 100)
+    assert found.lower == 0
+    assert verify(found).valid
+
+
 @pytest.mark.slow
 def test_the_endless_frontier_with_one_red():
     points = tradeoff(ContinuousGame(math.inf, 1), 4, gap=0.02).points
     assert len(points) == 4
     assert points[0].consistency <= 0.573567 <= points[0].consistency + points[0].gap
-    assert points[-1].robustness <= 0.467 <= points[-1].solution.upper
+    whole = load_solution(CERTIFICATES / "endless-reds1.npz", check=False)
+    assert whole.lower - 0.02 <= points[-1].robustness <= whole.upper
+    assert whole.lower <= points[-1].solution.upper
     assert all(point.gap <= 0.02 and verify(point.solution).valid for point in points)
     for share, bound in ENDLESS_BOUNDS.items():
         best = max(share * p.consistency + (1 - share) * p.robustness for p in points)
