@@ -151,11 +151,11 @@ class Chain:
         return _table(
             (nodes[owner, old], new, *rest)
             for (owner, node), new in nodes.items()
-            for old, *rest in self._green_arrivals(node)
+            for old, rest in self._green_arrivals(node)
         )
 
-    def _by_green(self, node: str) -> list[tuple[str, *Offer]]:
-        """Ask, of the greens that are there, which came last."""
+    def _by_green(self, node: str) -> list[tuple[str, tuple[int, ...]]]:
+        """Ask which green came last. Each answer is the node before, and the rest of a piece."""
         listed, bar, _ = node.partition(BAR)
         ranks = self.answers.ranks
         ways = []
@@ -163,11 +163,10 @@ class Chain:
             earlier = without(node, rank) if rank < len(listed) else node
             is_listed = rank < len(listed) or not bar
             ways.append((earlier, self.answers.offer(rank, earlier, is_listed)))
-        pieces: list[tuple[str, *Offer]] = []
-        first = 0
+        pieces, first = [], 0
         for (earlier, offer), alike in groupby(ways):
             end = first + len(list(alike))
-            pieces.append((earlier, first, end if end < len(ways) else _ALL, *offer))
+            pieces.append((earlier, (first, end if end < len(ways) else _ALL, *offer)))
             first = end
         return pieces
 

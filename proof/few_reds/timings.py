@@ -15,6 +15,7 @@ import numpy as np
 
 from ...discretize.arrays import Floats
 from ...discretize.few_reds.rule import SCALE, LabelledRule
+from ...support.errors import TooLargeError
 from ...support.numerals import decimal_context
 from .chain import Answers, Chain
 from .listings import BAR
@@ -25,6 +26,8 @@ _DROPPED_SHARE, _LEAST_DROPPED = 0.01, 1e-8
 """About how much of the chance the series may drop over all spans: a share of the toll, or this."""
 _MOST_COEFFICIENTS, _MOST_HALVINGS = 4_000_000, 6
 _FAR_SHORT = 0.002
+_EARLIEST_KNOT = 1e-9
+"""The toll grows as its inverse square, and must fit a float."""
 
 
 class Timings(Places):
@@ -72,6 +75,8 @@ class Spans(Timings):
     """
 
     def __init__(self, rule: LabelledRule, most_toll: float = math.inf) -> None:
+        if rule.knots[0] < _EARLIEST_KNOT:
+            raise TooLargeError(f"the algorithm's first knot must be at least {_EARLIEST_KNOT:.9f}")
         self.rule, self.answers = rule, Answers(rule.labels, rule.stops.shape[1])
         self._rows, self._ratios = [0], [Fraction(1)]
         for knot, (early, late) in enumerate(pairwise(map(Fraction, rule.knots))):

@@ -56,7 +56,12 @@ class SlopedWins(Wins):
                 self._arrive(FORWARD, *arrival, mass)
 
     def _pull_below(self, path: Path, masses: Sequence[Floats]) -> Floats:
-        """Returns the worths at the path's end."""
+        """Add the slopes from the path's last red up to the middle one. Returns the worths just
+        after that last red.
+
+        The first red's places are lanes. So the paths of one red run before the empty path, and
+        leave their worths for it in `_by_unmixed`.
+        """
         stage, start = len(path), path[-1][1] if path else 0
         worth = self._zeros(masses[0].shape[1], masses[0].shape[-1])
         for place in reversed(range(start, self.places.count)):

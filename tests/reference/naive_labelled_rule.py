@@ -1,10 +1,12 @@
 """A labelled rule's wins, from its description alone: no chain, listing or Bernstein form."""
 
 from collections import defaultdict
-from itertools import combinations_with_replacement, pairwise, permutations, product
+from functools import cache, partial
+from itertools import combinations_with_replacement, compress, pairwise, permutations, product
 from math import factorial, prod
 
 import numpy as np
+from scipy.integrate import solve_ivp
 from scipy.linalg import expm
 
 from byzsec.discretize import LabelledRule
@@ -116,41 +118,95 @@ def counted_picks(rule, times, ranks):
     return np.diff(up_to)[np.array(ranks) - 1]
 
 
+def ends_of_parts(rule):
+    numbers = np.arange((len(rule.knots) - 1) * rule.parts + 1) / rule.parts
+    return np.interp(numbers, np.arange(len(rule.knots)), rule.knots)
+
+
+def stretches(rule, start, end):
+    """The time between these two, cut where parts meet."""
+    ends = ends_of_parts(rule)
+    return pairwise([start, *ends[(start < ends) & (ends < end)], end])
+
+
+def timed_answer(rule, time, rank):
+    """By memory, the chance of taking an arrival, and the law of the memory if it is passed."""
+    labels, ends = rule.labels, ends_of_parts(rule)
+    memories = list(product(*map(range, labels)))
+    if time < ends[0] or rank >= rule.stops.shape[1]:
+        return np.zeros(len(memories)), np.eye(len(memories))
+    part = min(np.searchsorted(ends, time, "right"), len(ends) - 1) - 1
+    first, later = divmod((part + 0.5) / rule.parts, 1)
+    rows = (int(first), 1 - later), (int(first) + 1, later)
+    stops = sum(chance * rule.stops[row, rank] / 1000 for row, chance in rows)
+    if rank >= len(labels):
+        return stops, np.eye(len(memories))
+    passing = np.zeros((len(memories), len(memories)))
+    for (row, chance), old, label in product(rows, memories, range(labels[rank])):
+        lower = [old[j] * labels[j + 1] // labels[j] for j in range(rank, len(labels) - 1)]
+        share = max(1 - abs(rule.mean_labels[row, rank] / 1000 - label), 0)
+        passing[memories.index(old), memories.index((*old[:rank], label, *lower))] += chance * share
+    return stops, passing
+
+
 def timed_picks(rule, times, ranks):
     """A timed rule's, with its imagined greens as a matrix exponential."""
-    labels, knots = rule.labels, rule.knots
-    memories = list(product(*map(range, labels)))
-    ends = np.interp(
-        np.arange((len(knots) - 1) * rule.parts + 1) / rule.parts,
-        *zip(*enumerate(knots), strict=True),
-    )
-
-    def rows(time):
-        part = min(np.searchsorted(ends, time, "right"), len(ends) - 1) - 1
-        row, later = divmod((part + 0.5) / rule.parts, 1)
-        return (int(row), 1 - later), (int(row) + 1, later)
-
-    def passing(time, rank):
-        matrix = np.zeros((len(memories), len(memories)))
-        for (row, chance), old, label in product(rows(time), memories, range(labels[rank])):
-            lower = [old[j] * labels[j + 1] // labels[j] for j in range(rank, len(labels) - 1)]
-            share = max(1 - abs(rule.mean_labels[row, rank] / 1000 - label), 0)
-            new = (*old[:rank], label, *lower)
-            matrix[memories.index(old), memories.index(new)] += chance * share
-        return matrix
-
-    law, picks, same = np.eye(len(memories))[0], np.zeros(len(times)), np.eye(len(memories))
+    same, picks = np.eye(rule.memories), np.zeros(len(times))
+    law = same[0]
     for seen, time in enumerate(times):
-        if time < knots[0]:
+        if time < rule.knots[0]:
             continue
-        start = max([knots[0], *times[:seen]])
-        for a, b in pairwise([start, *ends[(start < ends) & (ends < time)], time]):
-            rates = sum(
-                (passing((a + b) / 2, j) - same for j in range(seen, len(labels))), 0 * same
-            )
+        for a, b in stretches(rule, max([rule.knots[0], *times[:seen]]), time):
+            free = range(seen, len(rule.labels))
+            rates = sum((timed_answer(rule, (a + b) / 2, j)[1] - same for j in free), 0 * same)
             law = law @ expm(rates * np.log(b / a))
-        if (rank := sum(other < ranks[seen] for other in ranks[:seen])) < rule.stops.shape[1]:
-            stops = sum(chance * rule.stops[row, rank] / 1000 for row, chance in rows(time))
-            picks[seen], law = law @ stops, law * (1 - stops)
-            law = law @ passing(time, rank) if rank < len(labels) else law
+        rank = sum(other < ranks[seen] for other in ranks[:seen])
+        stops, passing = timed_answer(rule, time, rank)
+        picks[seen], law = law @ stops, law * (1 - stops) @ passing
     return picks
+
+
+def endless_wins(rule, reds):
+    """A timed rule on the endless stream, against reds as (time, overall rank) in order of arrival.
+
+    It goes forward in time. The greens down to the last red or big one are followed by name, and
+    each rank so far below them gets an arrival at the rate 1/t. The law is by the set of those
+    greens that have come, and leaves out the factor 1 − t for each of the others.
+    """
+    red_ranks, same = [rank for _, rank in reds], np.eye(rule.memories)
+    big = least_big(rule.stops.shape[1], red_ranks, rule.target)
+    greens = set(range(1, max([big, *red_ranks]) + 1)) - set(red_ranks)
+    sets = [set(compress(greens, has)) for has in product((0, 1), repeat=len(greens))]
+    missing = np.array([len(greens - each) for each in sets])
+    answer = cache(partial(timed_answer, rule))
+
+    def offered(law, time, element, come, place):
+        rank = sum(other < element for other in [*come, *sets[place]])
+        stops, passing = answer(time, rank)
+        return (element <= big) * law @ stops, law * (1 - stops) @ passing
+
+    def slope(t, flat, middle, come):
+        law, change, won = flat[:-1].reshape(len(sets), -1), np.zeros((len(sets), len(same))), 0
+        for place, each in enumerate(sets):
+            for green in greens - each:
+                wins, passed = offered(law[place], middle, green, come, place)
+                won += wins * (1 - t) ** (missing[place] - 1)
+                change[sets.index(each | {green})] += passed
+            for rank in range(len(each) + len(come), rule.stops.shape[1]):
+                stops, passing = answer(middle, rank)
+                change[place] += (law[place] * (1 - stops) @ passing - law[place]) / t
+        return np.append(change, won)
+
+    now = rule.knots[0]
+    flat = np.append(np.outer(now ** (len(greens) - missing), same[0]), 0)
+    for turn, (time, red) in enumerate([*reds, (1, None)]):
+        come = red_ranks[:turn]
+        for a, b in stretches(rule, now, now := max(now, time)):
+            known = (a + b) / 2, come
+            flat = solve_ivp(slope, (a, b), flat, "DOP853", args=known, rtol=1e-9, atol=1e-11).y[
+                :, -1
+            ]
+        for place, law in enumerate(flat[:-1].reshape(len(sets), -1) if red else ()):
+            wins, law[:] = offered(law, time, red, come, place)
+            flat[-1] += wins * (1 - time) ** missing[place]
+    return flat[-1]

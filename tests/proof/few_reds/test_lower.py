@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, combinations_with_replacement, permutations, product
 
@@ -94,28 +95,53 @@ def test_a_counting_rule_wins_with_no_reds_what_enumeration_finds():
     assert np.mean(wins) - 2e-7 < prove_consistency(rule) <= np.mean(wins)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("listing", "places", "reds"),
     [
-        ("ggr", [(6, 0)], [(0.65, 3)]),
+        ("ggggr", [(4, 0)], [(0.5 - 1e-9, 5)]),
+        ("ggr", [(6, 0)], [(0.65 - 1e-9, 3)]),
         ("rggr", [(0, 0), (7, 1)], [(0.1, 1), (0.65 + 1e-9, 4)]),
         ("grggr", [(9, 1), (5, 0)], [(0.5 + 1e-9, 5), (0.8 + 1e-9, 2)]),
-        ("rggrr", [(4, 1), (11, 2), (2, 0)], [(0.375, 5), (0.5, 1), (0.9 + 1e-9, 4)]),
-        (
+        ("rggrr", [(4, 1), (11, 2), (2, 0)], [(0.375 - 1e-9, 5), (0.5 - 1e-9, 1), (0.9 + 1e-9, 4)]),
+        pytest.param(
             "rrggrr",
             [(2, 1), (0, 0), (11, 3), (6, 2)],
-            [(0.1, 2), (0.375, 1), (0.65, 6), (0.9 + 1e-9, 5)],
+            [(0.1, 2), (0.375 - 1e-9, 1), (0.65 - 1e-9, 6), (0.9 + 1e-9, 5)],
+            marks=pytest.mark.slow,
         ),
     ],
 )
-def test_a_timed_rule_wins_at_a_place_what_a_simulation_finds(listing, places, reds):
+def test_a_timed_rule_wins_at_a_place_what_integration_finds(listing, places, reds):
     rule = naive.random_rule(1, len(reds), 2, (3, 2), knots=KNOTS, parts=2)
     timings = Spans(rule)
-    timings._dropped /= 10**4
+    timings._dropped /= 10**8
     wins = wins_at_places(timings, listing, timings.later_reds)[tuple(places)]
-    mean, error = naive.simulated(rule, reds, n=45, trials=30_000, seed=1)
-    assert abs(wins - mean) < 4 * error
+    assert wins == pytest.approx(naive.endless_wins(rule, reds), abs=1e-7)
+
+
+@pytest.mark.parametrize("listings", [["gr", "r"], ["rr", "grr", "rgr"], ["rrr", "grgrr"]])
+def test_each_listing_gets_the_least_of_its_own_wins(listings):
+    rule = naive.random_rule(1, listings[0].count("r"), 1, (2,), knots=(0.5, 0.8, 1.0))
+    timings = Spans(rule)
+    chain = Chain(listings, 1, timings.answers, timings.later_reds)
+    blocks = list(Wins(chain, timings, timings.chances, carry_on).blocks())
+    alone = [min(wins_at_places(timings, each).values()) for each in listings]
+    assert timings.least(chain, blocks, 1, carry_on) == pytest.approx(alone, abs=1e-3)
+    for _, block in blocks[0], blocks[-1]:
+        for corner in 0, -1:
+            block.flat[corner], old = -1, block.flat[corner]
+            assert timings.least(chain, blocks, 1, carry_on)[corner] == -1
+            block.flat[corner] = old
+
+
+@pytest.mark.parametrize("enough", [0.2, 0.3, 0.37, 1])
+def test_a_bound_that_is_enough_is_still_true(enough):
+    """These are the coefficients of (1 − t)⁴ + t⁴ + 1/4 − t/8 on five places."""
+    coefficients = np.array([1, 0, 0, 0, 1]) + 1 / 4 - np.arange(5) / 32
+    t = np.linspace(0, 1, 1001)
+    least = ((1 - t) ** 4 + t**4 + 1 / 4 - t / 8).min()
+    timings = timings_of(naive.random_rule(1, 1, 1, (), n=5))
+    assert min(enough, least - 1e-3) <= timings._subdivided(coefficients, enough, True) <= least
 
 
 @pytest.mark.parametrize("listing", ["rgrgr", "gr|rr"])
@@ -153,6 +179,15 @@ def test_a_listing_bounds_all_that_continue_it(seed, clock):
         assert wins(blurred).mean() > 0.1 * least.mean()
 
 
+def test_an_arrival_that_an_unknown_label_may_take_is_not_counted_as_passed():
+    """A best so far that comes second is taken if the old one has the label 1, as all do."""
+    stops, means = np.zeros((5, 2, 2), int), np.full((5, 1), 1000)
+    stops[1, 0, 1] = stops[2:, 0] = 1000
+    timings = timings_of(LabelledRule(1, 1, (2,), stops, means))
+    blurred, whole = (wins_at_places(timings, each) for each in ("ggg|r", "gggr"))
+    assert all(blurred[place] <= whole[place] + 1e-12 for place in whole)
+
+
 def test_the_toll_covers_a_red_between_the_ends_of_a_part():
     stops, means = np.array([[[0, 1000], [1000, 0]]] * 2), np.full((2, 1), 1000)
     rule = LabelledRule(1, 1, (2,), stops, means, knots=(0.8, 1.0))
@@ -168,6 +203,21 @@ def test_the_toll_counts_only_the_ranks_that_a_part_takes_or_remembers():
     assert Spans(rule).toll == 2 * max(early, late) / 4
     stops[2, 2, 1] = 0
     assert Spans(rule).toll == 2 * early / 4
+    stops[0, 1, 0] = 1
+    assert Spans(rule).toll == 2 * Fraction(2 * 3, 2**2) / 4
+    stops[:] = 0
+    remembering = replace(rule, labels=(2, 1, 1), mean_labels=np.zeros((3, 3), int))
+    assert Spans(remembering).toll == 2 * Fraction(3 * 4, 2**2) / 4
+
+
+def test_the_toll_is_that_of_a_parts_first_span():
+    rule = naive.random_rule(1, 1, 1, (), knots=(0.5, 1.0))
+    assert in_spans(rule, 4).toll == Spans(rule).toll / 4**2
+
+
+def test_rounding_is_taken_off_even_a_sure_win():
+    rule = LabelledRule(0, 1, (), np.full((1, 1, 1), 1000), np.zeros((1, 0), int))
+    assert 1 - 2e-7 < prove_lower(rule)[0] < 1
 
 
 @pytest.mark.parametrize(("reds", "target"), [(1, 1), (1, 2), (2, 2), (3, 2)])

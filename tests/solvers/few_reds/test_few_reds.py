@@ -250,6 +250,7 @@ def all_zero(table):
         (["algorithm", "stops", 3], lambda old: old[1:], 1, "must be a table of"),
         (["algorithm", "mean_labels", 3, 1], lambda old: 1001, 1, "above the last label"),
         (["algorithm", "knots", 0], lambda old: 0, 1, "rise from above 0"),
+        (["algorithm", "knots", 0], lambda old: 1e-200, 2, "first knot must be at least"),
         (["algorithm", "knots", -1], lambda old: 0.999, 1, "rise from above 0"),
         (["algorithm", "labels"], lambda old: [0], 1, "labels[0]: Expected `int` >= 1"),
         (["algorithm", "parts"], lambda old: True, 1, "parts: Expected `int"),
