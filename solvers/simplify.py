@@ -49,7 +49,7 @@ class _Simplified(NamedTuple):
     rule: AnyRule
     algorithm: AlgorithmStrategy
     was_cut: bool
-    guarantee: float
+    guarantee: Fraction | float
 
 
 Search = Callable[[float | None, Progress], _Simplified]
@@ -96,7 +96,8 @@ def simplify(
         found = find(time_limit, progress or (lambda _: None))
     rule, algorithm, was_cut, guarantee = _or_closed_form(solution.game, found)
     lower = Certificate(algorithm, Fraction(guarantee), "simplify")
-    stated = rule.to_json() | ({"out_of_work": True} if was_cut and time_limit is None else {})
+    is_out_of_work = was_cut and time_limit is None and rule is found.rule
+    stated = rule.to_json() | ({"out_of_work": True} if is_out_of_work else {})
     vars(algorithm).update(_stated_rule={"rule": stated, "numbers": rule.numbers})
     status = finished((lower, upper))
     if status != "optimal" and was_cut and time_limit is not None:
@@ -121,7 +122,8 @@ def _search_for(game: Game, remember: Memory | None, knots: int | None) -> Searc
         other, is_preferred = partial(_threshold_rules, game, knots), False
     elif isinstance(game, ContinuousGame):
         other = (lambda seconds, progress: _candidates(game)) if knots is None else None
-        is_preferred, obstacle = False, "this game's short rule is a candidate rule, with no knots"
+        is_preferred = False
+        obstacle = "this game gets a candidate rule, with no knots and no memory of ranks"
     else:
         obstacle = "a short rule on a grid needs no reds"
     if game.n <= _LONGEST_QUICK_TABLE or (reds and remember == "ranks"):
@@ -187,7 +189,7 @@ def _threshold_rules(
             progress(float(found[-1][1]))
     mixture, bound = max(found, key=lambda each: each[1])
     rule = replace(mixture, worst_inputs=())
-    return _Simplified(rule, rule, len(found) < len(grids), float_below(bound))
+    return _Simplified(rule, rule, len(found) < len(grids), bound)
 
 
 def _cutoffs(game: Game) -> _Simplified:
@@ -202,7 +204,7 @@ def _cutoffs(game: Game) -> _Simplified:
 
 def _candidates(game: ContinuousGame) -> _Simplified:
     rule, bound = best_rule(game)
-    return _Simplified(rule, rule, False, float_below(bound))
+    return _Simplified(rule, rule, False, bound)
 
 
 def _or_closed_form(game: Game, found: _Simplified) -> _Simplified:

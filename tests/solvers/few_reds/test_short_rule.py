@@ -2,6 +2,7 @@
 
 import json
 import math
+import sys
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
@@ -27,6 +28,7 @@ from byzsec.solvers import (
     solve_thresholds,
     verify,
 )
+from byzsec.solvers.simplification.search import search
 from byzsec.support.errors import InputError, TooLargeError
 from byzsec.views.rule_text import printout
 
@@ -243,6 +245,15 @@ def test_past_the_labelled_rules_it_is_threshold_rules(byzsec, tmp_path, reds, t
 def test_it_never_proves_less_than_a_random_pick():
     short = simplify(unsolved(3, 2, 1), knots=2)
     assert (short.rule.is_random_pick, short.lower) == (True, 1 / 3)
+
+
+def test_a_candidate_rule_does_not_say_that_a_search_ran_out_of_work(monkeypatch):
+    monkeypatch.setattr(
+        sys.modules[simplify.__module__], "search", lambda *given: (search(*given)[0], True)
+    )
+    short = simplify(unsolved(3, 2, 1), knots=2)
+    assert short.rule is short.algorithm
+    assert verify(short).valid
 
 
 @pytest.mark.parametrize("game", [(20, 7, 2), (40, 4, 3)], ids=str)
