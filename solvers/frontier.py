@@ -36,6 +36,7 @@ _QUICK_GAP = 1e-4
 """No LP serves a share, and without one a narrower gap takes many rounds."""
 _SECONDS_BY_LENGTH: dict[float, float] = {6: 3, 7: 5, 8: 20}
 _SECONDS_BY_REDS = 0, 3, 6, 12, 25
+_SECONDS_IF_SLOW = 120
 _END_WEIGHT = 3
 """The robust end gets the time of so many points. No later adversary can narrow its gap much."""
 _AIM = 0.99
@@ -46,13 +47,17 @@ _SAME = 1e-9
 
 
 class _Way(NamedTuple):
-    """A method, as a trade-off needs it. In under `least_seconds` it finds no useful point."""
+    """A method, as a trade-off needs it. In under `least_seconds` it finds no useful point.
+
+    If it `is_slow`, the robust end is left to `solve`, whose other methods have a rule sooner.
+    """
 
     name: str
     job: Callable[[Request[ContinuousGame], float], Job[Any]]
     classical: Callable[[ContinuousGame, CutoffStrategy], LowerCertificate]
     least_seconds: float
     quick_gap: float | None = None
+    is_slow: bool = False
 
 
 class Traced(NamedTuple):
@@ -72,9 +77,9 @@ def _way(game: ContinuousGame) -> _Way | None:
     has_tables = game.n <= shifted_grid.LONGEST_IN_MINUTES
     slack = sum(shifted_grid.slack(game)) if has_tables else math.inf
     if few_reds.has_few_reds(game) and sum(few_reds.slack(game)) < slack:
-        return _Way(
-            "few-reds", few_reds.FewRedsJob, classical_rule, _SECONDS_BY_REDS[game.reds[-1]]
-        )
+        is_slow = few_reds.slack(game)[0] > few_reds.default_gap(game)
+        least = _SECONDS_IF_SLOW if is_slow else _SECONDS_BY_REDS[game.reds[-1]]
+        return _Way("few-reds", few_reds.FewRedsJob, classical_rule, least, is_slow=is_slow)
     if not has_tables:
         return None
     seconds, gap = _SECONDS_BY_LENGTH.get(game.n, 0.5), shifted_grid.quick_gap(game) or slack
@@ -185,7 +190,8 @@ class _Tracing:
 
     def _add(self, share: float, seconds: float) -> Ending | None:
         self._shares.append(share)
-        if self._shares == [0, 0]:  # Its other methods may find a quicker bound.
+        # The other methods of `solve` may find a quicker bound.
+        if self._shares == [0, 0] or (self._way.is_slow and not share):
             self._found.append(found := solve(self._game, gap=self._gap, time_limit=seconds))
             return found.status if found.status in ("time_limit", "interrupted") else None
         request = self._request

@@ -48,6 +48,8 @@ class Job(ABC, Generic[AnyGame]):
     numbers = 0
     default_seconds = math.inf
     """The time limit of a run that is given neither that nor a gap."""
+    weight = 1
+    """Its share of the time that is left, where each later job has the weight 1."""
     is_helping: ClassVar[bool] = False
     """If so, it is not at work on narrowing the run's own game, and cannot aim at a gap."""
 

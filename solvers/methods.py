@@ -47,7 +47,7 @@ class Method:
         slack: About how far under the value its algorithm ends in a default run, and how far over
             it its adversary does. `auto` takes each side from the first method with the least.
         job: Its work on a request, which knows its cost. TooLargeError if that does not fit.
-        nearest: For a game in continuous time, others that it may take in its place.
+        nearest: For a game in continuous time, others that it may work on in its place.
         quick_gap: A gap that takes seconds, for a task of which solving is only one step.
         is_exact: Whether it can find the value as a fraction.
         has_cells: Whether its cells can be set.
@@ -213,7 +213,11 @@ def _with_neighbours(request: Request[Any]) -> list[Job[Any]]:
     is_exact = closed.is_reached(lower, upper)
     sides = is_exact or lower == best_lower, is_exact or upper == best_upper
     closed.request = replace(closed.request, sides=sides)
-    others = *_neighbours(asked, 1, best_upper), *_neighbours(asked, 0, best_lower)
+    rules = list(_neighbours(asked, 0, best_lower))
+    if rules and request.gap is None and not request.is_timed:  # Only a longer run can beat them.
+        for job in own:
+            job.request = replace(job.request, sides=(False, True))
+    others = *_neighbours(asked, 1, best_upper), *rules
     return [Helping(closed, gap, math.inf), *(Helping(job, gap) for job in others), *own]
 
 
@@ -225,7 +229,7 @@ def _neighbours(request: Request, side: int, to_beat: float) -> Iterator[Job[Any
     game, sign, offers = request.game, 2 * side - 1, []
     request = replace(request, sides=(side == 0, side == 1))
     for method in METHODS:
-        for near in filter(method.takes, method.nearest(game)):
+        for near in method.nearest(game):
             lends = (near._lends_algorithm_to, near._lends_adversary_to)[side]
             cost = sign * expected_bound(near, side, slack := method.slack(near)[side])
             if lends(game) and slack < 1 and cost < sign * to_beat:

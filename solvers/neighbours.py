@@ -48,7 +48,7 @@ class Helping(Job[Any]):
         super().__init__(job.request)
         self._job, self._sides = job, job.request.sides
         self.gap, self.default_seconds = gap, seconds
-        self.memory, self.numbers = job.memory, job.numbers
+        self.memory, self.numbers, self.weight = job.memory, job.numbers, job.weight
 
     def start_from(self, earlier: Solution) -> tuple[bool, bool]:
         below, above = self._job.start_from(earlier)

@@ -145,8 +145,8 @@ class _Solving(Generic[AnyGame]):
         ending: Ending | None = None
         for done, job in enumerate(self._jobs):
             if ending != "interrupted" and not self._has_enough():
-                now = time.monotonic()
-                share = now + (deadline - now) / (len(self._jobs) - done)
+                now, later = time.monotonic(), len(self._jobs) - done - 1
+                share = now + (deadline - now) * job.weight / (job.weight + later)
                 own = Run(job.work).supervise(share, lambda: self._on_tick(deadline))
                 ending = own or ending
         solution = self._best(ending)

@@ -46,7 +46,9 @@ def default_gap(game: ContinuousGame) -> float:
 
 def slack(game: ContinuousGame) -> tuple[float, float]:
     """About how far from the value a default run leaves each side."""
-    return (default_gap(game) / 2,) * 2
+    half = default_gap(game) / 2
+    has_no_rule_yet = game.reds[-1] == 4 and game.n > 14  # The rule for every n takes minutes.
+    return 0.25 if has_no_rule_yet else half, half
 
 
 def _is_like(one: Game, other: Game) -> bool:

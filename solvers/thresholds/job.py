@@ -30,6 +30,7 @@ def slack(game: Game) -> tuple[float, float]:
 
 class ThresholdJob(Job[ContinuousGame]):
     memory = 10**9
+    weight = 3  # It has nothing to show until its search ends, and then leaves the rest.
 
     def __init__(self, request: Request[ContinuousGame]) -> None:
         super().__init__(request)

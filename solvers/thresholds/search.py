@@ -28,7 +28,9 @@ _WORTHWHILE = 2e-5
 _NEW_RULES = 40
 _SHORTLIST = 3_000
 _NEW_INPUTS_OF_AN_ORDER = 6
-_STEPS = 80
+_STEPS = 80, 80, 80, 80, 10
+"""By the number of reds: the least steps of time on which inputs are sought. Four reds have so many
+orders and timings that finer steps would take minutes, and the proof looks between them anyway."""
 _PARTS = 10_000
 """Weights and the guarantee are whole multiples of 1/_PARTS."""
 
@@ -111,7 +113,7 @@ class _DoubleOracle:
 
     def _try_orders(self, orders: Iterable[Order]) -> bool:
         timings = Timings(self.mixture(_PARTS**2))
-        found = (timings.least_wins(order, _STEPS) for order in orders)
+        found = (timings.least_wins(order, _STEPS[self.reds]) for order in orders)
         return self.add_inputs(
             [each for wins in found for each in wins.worst_inputs(_NEW_INPUTS_OF_AN_ORDER)]
         )

@@ -53,6 +53,16 @@ def test_no_long_proof_is_spent_on_a_guarantee_of_nothing(monkeypatch):
     assert verify(found).valid
 
 
+def test_with_four_reds_the_robust_end_is_left_to_solve(monkeypatch):
+    def solved(game, **options):
+        return solve(game, method="closed-form" if game.reds[-1] else "no-reds")
+
+    monkeypatch.setattr("byzsec.solvers.frontier.solve", solved)
+    monkeypatch.setattr("byzsec.solvers.frontier.Run", None)
+    game = ContinuousGame(500, 4)
+    assert tradeoff(game, 2).points[-1].robustness == solved(game).lower
+
+
 @pytest.mark.slow
 def test_the_endless_frontier_with_one_red():
     points = tradeoff(ContinuousGame(math.inf, 1), 4, gap=0.02).points

@@ -52,6 +52,7 @@ def test_every_game_has_jobs_and_only_bounds_that_hold_can_end_its_run(game):
         ((ENDLESS, 40, 4), ("few-reds", (ENDLESS, most_reds(4), 4))),
         ((ENDLESS, 40, 2, 2), ("few-reds", (ENDLESS, most_reds(3), 3))),
         ((ENDLESS, 2, 12), ("thresholds", (ENDLESS, 2, 10))),
+        ((50, 4, 3), ("thresholds", (ENDLESS, 4, 2))),
         ((50, 40, 7), ("no-reds", (50, 0, 7))),
         ((ENDLESS, 40, 1), ("closed-form", (ENDLESS, 40, 1))),
         ((ENDLESS, 0, 50), ("no-reds", (ENDLESS, 0, 50))),
@@ -62,6 +63,24 @@ def test_every_game_has_jobs_and_only_bounds_that_hold_can_end_its_run(game):
 def test_the_neighbour_that_is_worked_on(game, last):
     job = jobs_for(Request(ContinuousGame(*game)))[-1]
     assert (job.request.method, job.game) == (last[0], ContinuousGame(*last[1]))
+
+
+@pytest.mark.parametrize("game", [(ENDLESS, 4), (100, 4), (ENDLESS, 4, 1)], ids=str)
+@pytest.mark.parametrize("asked", [{}, {"gap": 0.1}, {"is_timed": True}], ids=str)
+def test_four_reds_get_threshold_rules_before_a_long_run_seeks_a_better_one(game, asked):
+    *_, rules, own = jobs_for(Request(ContinuousGame(*game), **asked))
+    assert (rules.request.method, own.request.method) == ("thresholds", "few-reds")
+    assert own.request.sides == (bool(asked), True)
+
+
+def test_threshold_rules_may_take_most_of_the_time(monkeypatch):
+    deadlines = []
+    monkeypatch.setattr("byzsec.solvers.supervisor.time.monotonic", lambda: 0.0)
+    monkeypatch.setattr(
+        "byzsec.solvers.supervisor.Run.supervise", lambda _, end, tick: deadlines.append(end)
+    )
+    solve(ContinuousGame(ENDLESS, 4), time_limit=100)
+    assert deadlines[-2:] == [75, 100]
 
 
 def test_a_method_that_does_not_fit_gives_way(monkeypatch):

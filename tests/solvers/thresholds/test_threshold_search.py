@@ -68,3 +68,9 @@ def test_the_class_holds_every_rule_once():
 def test_what_is_out_of_reach_or_wrong_is_refused(arguments, error, words):
     with pytest.raises(error, match=words):
         solve_thresholds(*arguments)
+
+
+@pytest.mark.slow
+def test_four_reds_lose_nothing_by_the_coarse_steps_of_their_search():
+    """The figure is that of a search on eight times as many."""
+    assert solve_thresholds(4, 1).lower_certificate.bound == Fraction("0.0588")
