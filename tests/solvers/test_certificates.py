@@ -132,11 +132,9 @@ def test_the_choice_does_not_depend_on_the_machine(monkeypatch):
 @pytest.mark.parametrize(
     ("n", "reds", "method"),
     [
-        *[
-            (n, reds, "shifted-grid")
-            for n, reds in [(3, 1), (7, 1), (8, 2), (8, 3), (8, 6), (9, 4)]
-        ],
+        *[(n, reds, "shifted-grid") for n, reds in [(3, 1), (7, 1), (8, 2), (8, 3), (8, 6)]],
         *[(n, reds, "few-reds") for n, reds in [(8, 1), (9, 2), (9, 3), (12, 3), (math.inf, 1)]],
+        (9, 4, "few-reds"),  # The shifted grid has no time for a cell.
     ],
 )
 def test_auto_takes_the_method_that_the_benchmark_finds_narrowest(n, reds, method):
