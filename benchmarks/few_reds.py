@@ -31,11 +31,16 @@ else:
 WIDTHS: dict[tuple[int, float], float] = {
     **{(1, n): 0.04 for n in (10, 20, 50, 100)},
     (1, math.inf): 0.015,
-    **{(2, n): 0.1 for n in (10, 20)},
-    (2, math.inf): 0.06,
-    (3, math.inf): 0.12,
 }
-"""By reds and n."""
+LONG_WIDTHS: dict[tuple[int, float], float] = {
+    **{(2, n): 0.03 for n in (20, 100)},
+    **{(3, n): 0.07 for n in (20, 100)},
+    (2, math.inf): 0.012,
+    (3, math.inf): 0.04,
+    (4, math.inf): 0.13,
+}
+"""Both are by reds and n. The table of values has the results of the long ones."""
+_LONG_SECONDS = 720
 TABLE_WIDTHS = {3: 1e-5, 4: 3e-4, 5: 1.5e-3, 6: 6e-3}
 """The lengths in the table of values that go to the shifted grid, with their gaps."""
 TIME_LIMITS = dict.fromkeys((7, 10, 20, 50, 100, 1000, math.inf), 45)
@@ -50,12 +55,20 @@ def length_text(n: float) -> str:
 
 
 def few_reds_widths(scratch: Path) -> Rows:
+    return _widths(WIDTHS, lambda n, reds: scratch / "s.json")
+
+
+def few_reds_long(_: Path) -> Rows:
+    return _widths(LONG_WIDTHS, _kept_file)
+
+
+def _widths(widths: dict[tuple[int, float], float], file: Callable[[float, int], Path]) -> Rows:
     yield "Reds", "n", "`--gap`", "Width", "Time", "Memory", "`verify`", "Checked"
-    for (reds, n), width in WIDTHS.items():
-        path = str(scratch / "s.json")
-        found = measure("continuous", n=n, reds=reds, method="few-reds", gap=width, output=path)
+    for (reds, n), width in widths.items():
+        path, aims = str(file(n, reds)), {"gap": width, "time_limit": _LONG_SECONDS}
+        found = measure("continuous", n=n, reds=reds, method="few-reds", output=path, **aims)
         checked = measure("verify", path=path)
-        is_cheap = found["seconds"] < 600 and found["megabytes"] < 8000
+        is_cheap = found["seconds"] < 900 and found["megabytes"] < 16_000
         is_quick = checked["valid"] and checked["seconds"] <= found["seconds"]
         holds = check(gap(found) <= width and is_cheap and is_quick, "width, cost, verify")
         yield (
@@ -71,9 +84,9 @@ def few_reds_widths(scratch: Path) -> Rows:
 
 def few_reds_defaults(_: Path) -> Rows:
     yield "Reds", "n", "Width", "Time", "Memory", "Checked"
-    for reds in 1, 2, 3:
+    for reds in 1, 2, 3, 4:
         for n in 12, 100, math.inf:
-            found = measure("continuous", n=n, reds=reds, method="few-reds")
+            found = measure("continuous", n=n, reds=reds)
             holds = check(found["seconds"] < 58, "a minute")
             yield reds, length_text(n), f"{gap(found):.4f}", *cost(found), holds
 
@@ -162,12 +175,16 @@ def certificate(n: float, reds: int) -> Path:
     return CERTIFICATES / f"{'endless' if n == math.inf else f'n{n}'}-reds{reds}.npz"
 
 
+def _kept_file(n: float, reds: int) -> Path:
+    KEPT.mkdir(exist_ok=True)
+    return KEPT / f"values-{n}-{reds}.npz"
+
+
 def kept(n: float, reds: int) -> Solution:
     """The entry of the table of values. A certificate, or an earlier run's file, is used again."""
     if certificate(n, reds).exists():
         return load_solution(certificate(n, reds))
-    KEPT.mkdir(exist_ok=True)
-    game, path = ContinuousGame(n, reds), KEPT / f"values-{n}-{reds}.npz"
+    game, path = ContinuousGame(n, reds), _kept_file(n, reds)
     if path.exists():
         return load_solution(path)
     if reds and n in TABLE_WIDTHS:

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
         auto,
         few_reds_attacks,
         few_reds_defaults,
+        few_reds_long,
         few_reds_overlap,
         few_reds_widths,
     )
@@ -40,6 +41,7 @@ else:
         auto,
         few_reds_attacks,
         few_reds_defaults,
+        few_reds_long,
         few_reds_overlap,
         few_reds_widths,
     )
@@ -186,7 +188,14 @@ SECTIONS: dict[str, Callable[[Path], Rows]] = {
         *(peers, ipx, game_solvers, small, exact, large, five, growth, rounds),
         *(tradeoff, frontiers, continuous, continuous_long, picks),
         *(process, speedup, cores, first_solve),
-        *(auto, few_reds_widths, few_reds_defaults, few_reds_overlap, few_reds_attacks),
+        *(
+            auto,
+            few_reds_widths,
+            few_reds_long,
+            few_reds_defaults,
+            few_reds_overlap,
+            few_reds_attacks,
+        ),
     )
 }
 

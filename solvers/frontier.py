@@ -77,7 +77,7 @@ def _way(game: ContinuousGame) -> _Way | None:
     has_tables = game.n <= shifted_grid.LONGEST_IN_MINUTES
     slack = sum(shifted_grid.slack(game)) if has_tables else math.inf
     if few_reds.has_few_reds(game) and sum(few_reds.slack(game)) < slack:
-        is_slow = few_reds.slack(game)[0] > few_reds.default_gap(game)
+        is_slow = few_reds.is_rule_slow(game)
         least = _SECONDS_IF_SLOW if is_slow else _SECONDS_BY_REDS[game.reds[-1]]
         return _Way("few-reds", few_reds.FewRedsJob, classical_rule, least, is_slow=is_slow)
     if not has_tables:

@@ -50,16 +50,23 @@ def prove_lower(
 
 
 def lower_bounds(
-    rule: LabelledRule, check: Callable[[], None], to_claim: bool, claimed: Fraction | float
+    rule: LabelledRule,
+    check: Callable[[], None],
+    to_claim: bool,
+    claimed: Fraction | float,
+    is_patient: bool = False,
 ) -> Iterator[tuple[Fraction, str]]:
-    """Better and better ones, as the spans get shorter."""
+    """Better and better ones, as the spans get shorter.
+
+    One that `is_patient` has nothing better to do, and goes on for up to `MOST_SECONDS`.
+    """
     room = _ROOM_TO_CLAIM * to_claim
     cover = _Cover(rule, _first_listings(rule, check), check)
     cover.deepen(claimed, MOST_SECONDS)
     while True:
         worst = min(cover.bounds, key=cover.bounds.__getitem__)
         yield (bound := _rounded(cover.bounds[worst] - room)), listing_text(worst)
-        if 0 < claimed <= bound or not cover.refine(claimed):
+        if 0 < claimed <= bound or not cover.refine(claimed, is_patient):
             return
 
 
@@ -72,26 +79,28 @@ def prove_consistency(
 
 def _first_listings(rule: LabelledRule, check: Callable[[], None]) -> list[str]:
     """The rule with one part between knots shows quickly which listings will be needed."""
-    listings = shortest_listings(rule, timings_of(rule))
+    listings = shortest_listings(rule, timings := timings_of(rule))
     if rule.reds < 2 or rule.parts == 1:
         return listings
     scout = _Cover(replace(rule, parts=1), listings, check)
     scout.deepen(0, _SCOUTING_SHARE * MOST_SECONDS)
-    return list(scout.bounds)
+    chains = chains_for(needed := list(scout.bounds), timings)
+    is_affordable = sum(seconds_for(chain, timings) for chain in chains) <= MOST_SECONDS
+    return needed if is_affordable else listings
 
 
 class _Cover:
     """Listings that cover all inputs.
 
     Attributes:
-        bounds: What is proved of each.
+        bounds: What is proved of each. The toll may make that negative.
     """
 
     def __init__(self, rule: LabelledRule, listings: list[str], check: Callable[[], None]) -> None:
         self._rule, self._check, self._timings = rule, check, timings_of(rule)
         self._seconds, self._least_whole = 0.0, inf
         self._untolled: dict[str, float] = {}
-        self.bounds = dict.fromkeys(listings, Fraction(0))
+        self.bounds = dict.fromkeys(listings, -self._timings.toll)
         self._prove(list(chains_for(list(self.bounds), self._timings)))
 
     def deepen(self, claimed: Fraction | float, most_seconds: float) -> None:
@@ -112,7 +121,7 @@ class _Cover:
                 del self.bounds[old], self._untolled[old]
             self._prove(chains)
 
-    def refine(self, claimed: Fraction | float) -> bool:
+    def refine(self, claimed: Fraction | float, is_patient: bool) -> bool:
         """Prove again on shorter spans. False if that is not worth it."""
         toll, least = float(self._timings.toll), min(self._untolled.values())
         is_in_reach = 0 < claimed <= least + toll
@@ -121,12 +130,10 @@ class _Cover:
         self._timings = Spans(self._rule, toll / _TOLL_FALLS_BY)
         goal = least - self._timings.toll
         short = [each for each, bound in self.bounds.items() if bound < goal]
-        worth = min(self._seconds + _SECONDS_PER_TOLL * toll, MOST_SECONDS)
-        self._prove(
-            chains := self._affordable(
-                short, _PATIENCE_FOR_CLAIMS * MOST_SECONDS if is_in_reach else worth
-            )
-        )
+        worth = min(self._seconds + _SECONDS_PER_TOLL * min(toll, least), MOST_SECONDS)
+        allowed = MOST_SECONDS if is_patient else worth
+        allowed = _PATIENCE_FOR_CLAIMS * MOST_SECONDS if is_in_reach else allowed
+        self._prove(chains := self._affordable(short, allowed))
         return bool(chains)
 
     def _under(self, goal: Fraction | float) -> list[str]:

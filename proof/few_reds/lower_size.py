@@ -52,7 +52,9 @@ def count_arrivals(places: Places, tracked: int) -> int:
 
 
 def seconds_for(chain: Chain, timings: Timings) -> float:
-    """Roughly, on one core."""
+    """Roughly, on one core. It is infinite if the chain cannot be split to fit the memory."""
+    if _numbers(chain, timings) > 8 * _MOST_NUMBERS * len(chain.listings):
+        return math.inf
     count, reds, later = timings.count, len(chain.reds), timings.later_reds
     states = chain.answers.states * (timings.ticks + 1)
     arrivals = count_arrivals(timings, chain.tracked) / count
@@ -79,11 +81,8 @@ def seconds_for(chain: Chain, timings: Timings) -> float:
 def least_seconds(rule: LabelledRule) -> float:
     """Those of the shortest listings, which every proof goes through."""
     timings = timings_of(rule)
-    chain = Chain(
-        shortest_listings(rule, timings), rule.target, timings.answers, timings.later_reds
-    )
-    fits = _numbers(chain, timings) <= 8 * _MOST_NUMBERS * len(chain.listings)
-    return seconds_for(chain, timings) if fits else math.inf
+    listings = shortest_listings(rule, timings)
+    return seconds_for(Chain(listings, rule.target, timings.answers, timings.later_reds), timings)
 
 
 def check_size(rule: LabelledRule) -> None:

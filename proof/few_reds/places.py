@@ -68,10 +68,12 @@ class CountedPlaces(Places):
             part = part[:, place]
         return np.moveaxis(part[:, path[-1][1] :, order], 0, -1)
 
-    def cube(self, blocks: Iterable[tuple[Path, Floats]], listings: int) -> Floats:
+    def cube(
+        self, blocks: Iterable[tuple[Path, Floats]], listings: int, dtype: type = float
+    ) -> Floats:
         """The wins in such an array. Entries whose places are out of order mean nothing."""
         orders = math.factorial(self.reds - 1)
-        cube = np.zeros((*[self.count] * self.reds, orders, listings * self.reds))
+        cube = np.zeros((*[self.count] * self.reds, orders, listings * self.reds), dtype)
         for path, block in blocks:
             part = self.part_of(cube, path)
             part[:] = block[..., 0, : part.shape[-1]]

@@ -24,11 +24,14 @@ from ...support.threads import Threads, one_blas_thread
 from ..job import Job, Request
 from ..solution import Solution
 from ..supervisor import Control, Stopped
+from .rule_stages import rule_sizes
 
 Player = TypeVar("Player")
 
-_FINITE_GAPS, _ENDLESS_GAPS = (0.001, 0.015, 0.045, 0.1, 0.2), (0.0005, 0.004, 0.025, 0.08, 0.2)
+_FINITE_GAPS, _ENDLESS_GAPS = (0.001, 0.015, 0.045, 0.1, 0.2), (0.0005, 0.004, 0.025, 0.08, 0.18)
 """By the number of reds: about the width that half a minute buys on two cores, with target 2."""
+_HEAD_START = 15.0
+"""On one core, the adversary has so many seconds before a slow rule takes all the rest."""
 
 
 def most_reds(target: int) -> int:
@@ -44,11 +47,15 @@ def default_gap(game: ContinuousGame) -> float:
     return (_ENDLESS_GAPS if game.is_endless else _FINITE_GAPS)[game.reds[-1]]
 
 
+def is_rule_slow(game: ContinuousGame) -> bool:
+    """Whether the first rule takes minutes, as that for four reds and every length does."""
+    return game.reds[-1] == 4 and rule_sizes(game.n, 4, game.target)[0].knots > 0
+
+
 def slack(game: ContinuousGame) -> tuple[float, float]:
     """About how far from the value a default run leaves each side."""
     half = default_gap(game) / 2
-    has_no_rule_yet = game.reds[-1] == 4 and game.n > 14  # The rule for every n takes minutes.
-    return 0.25 if has_no_rule_yet else half, half
+    return 0.25 if is_rule_slow(game) else half, half
 
 
 def _is_like(one: Game, other: Game) -> bool:
@@ -132,6 +139,7 @@ class FewRedsJob(Job[ContinuousGame]):
         with one_blas_thread():
             if apart is None:
                 above.results = search(check)
+                below.seconds = _HEAD_START * is_rule_slow(game)
                 sides: list[_Contender[Any]] = [below, above]
                 return take_turns(*compress(sides, wanted))
             above.results = apart
@@ -175,9 +183,11 @@ def proved_rules(
     """
     from .rule_search import improving_rules  # It loads the compiler.
 
+    last = rule_sizes(game.n, game.reds[-1], game.target)[-1]
     found = improving_rules(game.n, game.reds[-1], game.target, check, start, deadline, share)
     for rule in chain([start] if start else [], found):
-        for bound, _ in lower_bounds(rule, check, True, claimed if rule is start else 0):
+        is_last = rule is not start and rule.labels == last.labels and rule.ticks == last.ticks
+        for bound, _ in lower_bounds(rule, check, True, claimed if rule is start else 0, is_last):
             yield rule, float_below(bound)
 
 

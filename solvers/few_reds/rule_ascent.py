@@ -25,22 +25,26 @@ _BLURRED_FROM = 0.4
 """Blurred listings cost most, and only trim the rule, so they join at this share of the work."""
 _SHALLOWER = 2
 """Each further unlisted red leaves more slack, and gets so many greens fewer."""
-_HIDDEN_BELOW = 14
+_HIDDEN_BELOW = 10, 13, 18
 _IGNORED = 0.003
 """The share of the weight, in the lightest blocks, whose gradient is not worked out."""
-_FAINTEST = -25.0
+_FAINTEST = -20.0
 """The least logarithm of a weight. It keeps clear of subnormal floats, which are slow."""
-_PACE, _LABEL_PACE = 0.15, 0.04
+_PACE, _GENTLE_PACE, _LABEL_PACE = 0.15, 0.05, 0.04
 _FORGETTING = 0.1
 
 
 class Cooling(NamedTuple):
-    """The pace and the temperature fall as the rounds pass, or the time if that passes faster."""
+    """The pace and the temperature fall as the rounds pass, or the time if that passes faster.
+
+    If it `is_gentle`, the rule is nearly right, and must not be shaken in the few rounds it has.
+    """
 
     rounds: int
     first_temperature: float
     last_temperature: float
     seconds: float = math.inf
+    is_gentle: bool = False
 
     def progress(self) -> Iterator[float]:
         """For each round, the share of the work that is done."""
@@ -58,9 +62,14 @@ def whole_listings(reds: int, greens: int, most_greens: float) -> list[str]:
 
 
 def hiding_listings(reds: int, most_greens: float) -> list[str]:
-    """The best few are red, and the other reds so small that they only mislead a rule's count."""
-    greens = GREEN * int(min(_HIDDEN_BELOW, most_greens))
-    return [RED * best + greens + RED * (reds - best) for best in range(reds)]
+    """The best few are red, and the other reds so small that they only mislead a rule's count.
+
+    A rule learns to tell any one depth from the others, so reds that are all small have several.
+    """
+    greens = [GREEN * int(min(depth, most_greens)) for depth in _HIDDEN_BELOW]
+    some = [RED * best + greens[1] + RED * (reds - best) for best in range(1, reds)]
+    apart = greens[1] + RED + greens[2].removeprefix(greens[1]) + RED * (reds - 1)
+    return [*some, *(each + RED * reds for each in greens), apart]
 
 
 def deep_listings(reds: int, target: int, depth: int, most_greens: float) -> list[str]:
@@ -112,13 +121,14 @@ class Ascent:
         tied: Tied | None = None,
     ) -> None:
         first, last = cooling.first_temperature, cooling.last_temperature
+        fastest, ramp = (_GENTLE_PACE, 2) if cooling.is_gentle else (_PACE, 10)
         movers = [_Adam(self.stops, 1.0), _Adam(self.means, _LABEL_PACE * self._tops)]
         if tied is not None:
             movers = [_TiedAdam(self.stops, tied)]
         steps, calm_steps, is_blurred = self._steps, self._steps.with_no_reds(), False
         chain, calm = self._chain(whole), self._chain([first_listing(0)])
         for done, progress in enumerate(cooling.progress()):
-            if deep and progress >= _BLURRED_FROM and not is_blurred:
+            if deep and (cooling.is_gentle or progress >= _BLURRED_FROM) and not is_blurred:
                 chain, is_blurred = self._chain([*whole, *deep]), True
                 self._fill()
             mixing = steps.mixings[done % len(steps.mixings)]
@@ -131,7 +141,7 @@ class Ascent:
                 if weight:
                     wins = SlopedWins(own, places, chances.table, chances.slopes, check)
                     _pull(wins, temperature, weight)
-            pace = _PACE * min(1, (done + 1) / 10) * (0.02 + 0.98 * (1 - progress) ** 2)
+            pace = fastest * min(1, (done + 1) / ramp) * (0.02 + 0.98 * (1 - progress) ** 2)
             for mover, gradient in zip(movers, chances.gradient(), strict=False):
                 mover.step(gradient, pace)
             self._clip()

@@ -1,29 +1,24 @@
-"""Better and better rules: each stage has more memory or finer times, and starts from the last.
-
-Each stage costs about five times as much as the last. The sizes were chosen by measurement, for
-target 2, and their tables are by the number of reds.
-"""
+"""Better and better rules: each stage has more memory or finer times, and starts from the last."""
 
 import time
 from collections.abc import Callable, Iterator
 from itertools import zip_longest
-from math import inf, prod
-from typing import NamedTuple
+from math import inf
 
 import numpy as np
 
 from ...discretize.arrays import Floats
 from ...discretize.few_reds.rule import SCALE, LabelledRule
-from ...files.few_reds import MOST_COUNTED, MOST_ROWS
 from ...proof.few_reds.chain import Answers
 from .rule_ascent import Ascent, Cooling, Tied, deep_listings, hiding_listings, whole_listings
+from .rule_stages import RuleSize, rule_sizes
 from .rule_steps import CountedSteps, Steps, TimedSteps
 
 _FIRST_KNOT = 0.25, 0.15, 0.15, 0.15, 0.15
 """By the number of reds: a little before the best rules begin to take anything."""
 _KNOT_POWER = 0.3
 """The knots are even in this power of the time."""
-_SMALL_GREENS = 0, 3, 2, 1, 1
+_SMALL_GREENS = 0, 3, 2, 2, 1
 """By the number of reds: the most greens in a whole listing of the search, beyond the target."""
 
 _COLD, _WARM, _LAST_TEMPERATURE = 0.01, 0.004, 0.0005
@@ -33,91 +28,6 @@ _SEARCH_SHARE = 0.55
 _FIRST_CUTOFF, _LAST_LABEL, _LATER_BY_RANK = 0.25, 0.42, 0.11
 """The guess takes the best so far from the first of these times, and gives it its last label from
 the second. Each further rank gets its last label so much later."""
-
-
-class RuleSize(NamedTuple):
-    """As in `LabelledRule`, but `knots` is their number: 0 for a rule that counts.
-
-    With a `depth`, the search tunes it to a proof whose listings end so many greens below the last
-    big one. That costs some of the guarantee, and saves most of the proof.
-    """
-
-    labels: tuple[int, ...]
-    rounds: int
-    knots: int = 0
-    parts: int = 1
-    ticks: int = 0
-    depth: int = 0
-
-    @property
-    def states(self) -> int:
-        return prod(self.labels) * (self.ticks + 1)
-
-
-_TIMED = (
-    [((), 300, 41, 1, 0), ((), 600, 161, 2, 0)],
-    [
-        ((), 150, 16, 12, 0),
-        ((4, 2), 300, 24, 12, 0),
-        ((6, 4), 400, 32, 18, 0),
-        ((10, 6), 800, 40, 30, 0),
-        ((12, 8, 3), 1200, 48, 40, 0),
-    ],
-    [
-        ((), 100, 8, 10, 0),
-        ((4, 3, 2), 250, 16, 8, 0),
-        ((6, 5, 3), 300, 16, 10, 0),
-        ((10, 8, 4), 500, 24, 9, 0),
-    ],
-    [((), 60, 8, 6, 3), ((3, 2, 2), 120, 8, 8, 4), ((5, 4, 3, 2), 400, 12, 6, 0)],
-    [((3, 2, 2), 150, 6, 8, 4)],
-)
-"""Labels, rounds, knots, parts and depth."""
-_COUNTING: tuple[list[tuple[tuple[int, ...], int, int, int]], ...] = (
-    [],
-    [
-        ((), 150, 0, 0),
-        ((4, 2), 200, 4, 0),
-        ((4, 2), 300, 16, 0),
-        ((6, 4), 400, 24, 0),
-        ((8, 4, 2), 800, 36, 0),
-    ],
-    [
-        ((), 100, 0, 0),
-        ((3, 2), 100, 4, 0),
-        ((4, 3, 2), 150, 16, 0),
-        ((6, 5, 3), 200, 24, 0),
-        ((8, 6, 4), 300, 36, 0),
-    ],
-    [((), 60, 0, 0), ((3, 2, 2), 120, 0, 0), ((4, 3, 2), 120, 6, 0), ((5, 4, 3), 200, 12, 0)],
-    [((), 50, 0, 0), ((2, 2), 80, 1, 0), ((3, 2, 2), 120, 3, 0)],
-)
-"""Labels, rounds, the ticks for n = 10, and depth."""
-_LONGEST_COUNTED = 0, 300, 120, 100, 14
-"""A longer stream gets the rule for every length, as counting would cost more than it gains."""
-
-
-def rule_sizes(n: float, reds: int, target: int) -> list[RuleSize]:
-    ranks = reds + target
-    if n > _LONGEST_COUNTED[reds]:
-        return [
-            RuleSize(labels[:ranks], rounds, knots, parts, depth=depth)
-            for labels, rounds, knots, parts, depth in _TIMED[reds]
-        ]
-    return [
-        RuleSize(labels[:ranks], rounds, ticks=_affordable_ticks(int(n), reds, ticks), depth=depth)
-        for labels, rounds, ticks, depth in _COUNTING[reds]
-    ]
-
-
-def _affordable_ticks(n: int, reds: int, at_ten: int) -> int:
-    """The most that cost no more than those for n = 10 do, and that a file may have."""
-
-    def cost(n: int, ticks: int) -> float:
-        return float((ticks + 1) * (n + ticks) ** (1 if reds == 1 else 1.6))
-
-    most = min(MOST_COUNTED[reds] - n, MOST_ROWS // n - 1)
-    return sum(cost(n, ticks) <= cost(10, at_ten) for ticks in range(1, most + 1))
 
 
 def improving_rules(
@@ -133,7 +43,8 @@ def improving_rules(
 
     The win with no reds counts with `share`, and the worst case with the rest.
     """
-    rule, least = start, start.memories * (start.ticks + 1) if start else 0
+    least = start.memories * (start.ticks + 1) if start else 0
+    rule = start
     for size in rule_sizes(n, reds, target):
         if size.states >= least:
             seconds = _SEARCH_SHARE * max(deadline - time.monotonic(), 1e-3)
@@ -152,6 +63,10 @@ def climb(
     share: float = 0,
 ) -> LabelledRule:
     """A rule of this size. With knots it is for every length."""
+    if size.draft:
+        began = time.monotonic()
+        start = climb(size.draft, inf, reds, target, start, check, seconds / 2, share)
+        seconds = max(seconds - (time.monotonic() - began), 1e-3)
     first, answers = _FIRST_KNOT[reds], Answers(size.labels, reds + target)
     knots = np.round(np.linspace(first**_KNOT_POWER, 1, size.knots) ** (1 / _KNOT_POWER), 4)
     steps: Steps = (
@@ -160,7 +75,8 @@ def climb(
         else CountedSteps(reds, int(n), size.ticks)
     )
     tables = first_tables(steps, answers, first, start)
-    cooling = Cooling(size.rounds, _WARM if start else _COLD, _LAST_TEMPERATURE, seconds)
+    heat = _WARM if start else _COLD
+    cooling = Cooling(size.rounds, heat, _LAST_TEMPERATURE, seconds, size.draft is not None)
     ascent = Ascent(steps, target, answers, *tables, share)
     ascent.run(*_listings(steps, target, size.depth), cooling, check)
     stops, means = (np.rint(SCALE * table).astype(np.int64) for table in tables)
@@ -186,7 +102,7 @@ def _listings(steps: Steps, target: int, depth: int) -> tuple[list[str], list[st
     """The whole ones that the ascent aims at, and the blurred ones."""
     reds, most = steps.reds, steps.most_greens
     whole = whole_listings(reds, target + _SMALL_GREENS[reds], most)
-    whole += hiding_listings(reds, most) if steps.ticks else []
+    whole += hiding_listings(reds, most) if most < inf and not depth else []
     return whole, deep_listings(reds, target, target + depth, most) if depth else []
 
 

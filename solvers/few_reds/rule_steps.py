@@ -120,7 +120,7 @@ class CountedSteps(CountedPlaces, Steps):
         times = np.sin(np.linspace(0, math.pi / 2, samples))[:, None] ** 2
         trials, counts = np.array(self.trials())[:, None, None], np.arange(self.count)
         law = comb(trials, counts) * times**counts * (1 - times) ** np.maximum(trials - counts, 0)
-        self._binomial = np.where(law > 1e-12, law, 0)
+        self._binomial = np.where(law > 1e-7, law, 0).astype(np.float32)  # It halves the work.
 
     def with_no_reds(self) -> Steps:
         return CountedSteps(0, int(self.most_greens) + self.reds, self.ticks)
@@ -139,7 +139,7 @@ class CountedSteps(CountedPlaces, Steps):
     def at_times(self, blocks: Blocks, listings: int) -> Floats:
         if not self.reds:
             return super().at_times(blocks, listings)
-        cube = self.mixed(self.cube(blocks.items(), listings), self._binomial)
+        cube = self.mixed(self.cube(blocks.items(), listings, np.float32), self._binomial)
         return cube.reshape(-1, listings, self.reds)
 
     def at_places(self, weights: Floats, blocks: Blocks) -> Iterable[Floats]:
