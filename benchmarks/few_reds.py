@@ -15,6 +15,7 @@ from byzsec.discretize import ContinuousGame
 from byzsec.game import InputError, Instance
 from byzsec.game.certificates import keep_better
 from byzsec.solvers import Solution, load_solution, solve, solve_thresholds
+from byzsec.solvers.few_reds.job import is_rule_slow
 from byzsec.solvers.job import Request
 from byzsec.solvers.methods import jobs_for
 from byzsec.support.numerals import counted, decimal_above, interval_text
@@ -189,6 +190,11 @@ def kept(n: float, reds: int) -> Solution:
         return load_solution(path)
     if reds and n in TABLE_WIDTHS:
         return solve(game, method="shifted-grid", gap=TABLE_WIDTHS[int(n)], output=path)
+    if (reds, n) in LONG_WIDTHS:
+        aims = LONG_WIDTHS[reds, n], _LONG_SECONDS
+        return solve(game, method="few-reds", gap=aims[0], time_limit=aims[1], output=path)
+    if is_rule_slow(game):  # So short a run would prove no more than its neighbours do.
+        return solve(game, method="closed-form")
     return solve(game, method="few-reds", gap=0, time_limit=TIME_LIMITS.get(n), output=path)
 
 
@@ -201,8 +207,8 @@ def section(
     table: Callable[[Sequence[str], Iterable[Sequence[object]]], str], pictures: Path
 ) -> str:
     lengths = [*TABLE_WIDTHS, *TIME_LIMITS]
-    solved = {(n, reds): kept(n, reds) for n in lengths for reds in range(4) if reds <= n - 2}
-    sevens = (ContinuousGame(7, reds) for reds in (2, 3))
+    solved = {(n, reds): kept(n, reds) for n in lengths for reds in range(5) if reds <= n - 2}
+    sevens = (ContinuousGame(7, reds) for reds in (2, 3, 4))
     pool = [*solved.values(), *(solve(each, method="shifted-grid", gap=0.025) for each in sevens)]
     found = {game: _tightened(each, pool) for game, each in solved.items()}
     analysis.plot_continuous_values(found.values(), pictures / "few-reds-values.png")
@@ -213,20 +219,20 @@ def section(
         each = found.get((n, reds))
         return "" if each is None else interval_text(each.lower, each.upper, 3 if reds else 4)
 
-    rows = [(length_text(n), *(cell(n, reds) for reds in range(4))) for n in lengths]
-    most = {n: decimal_above(found[n, 3].upper, 3) for n in TIME_LIMITS}
+    rows = [(length_text(n), *(cell(n, reds) for reds in range(5))) for n in lengths]
+    most = {n: decimal_above(found[n, 4].upper, 3) for n in TIME_LIMITS}
     return f"""## Values by number of reds
 
 In continuous time, with at most this many reds. The shifted grid solves the games with reds and n ≤ 6, and
 helps at n = 7. All others come from the few-reds method. Each bold entry is that of a file in the repository's `certificates/`,
-which `benchmarks/certificates.sh` makes. For the rest the method had {TIME_LIMITS[10]} s each on two cores, and an entry takes a bound
-from a neighbour wherever that is better.
+which `benchmarks/certificates.sh` makes. Seven are from [long runs](benchmarks.md#a-few-reds). For the rest the method had {TIME_LIMITS[10]} s each on two cores,
+or none with four reds past n = 10. An entry takes a bound from a neighbour wherever that is better.
 
-{table(("n", *(counted(reds, "red") for reds in range(4))), rows)}
+{table(("n", *(counted(reds, "red") for reds in range(5))), rows)}
 
-![The value against n, for up to three reds](../pictures/few-reds-values.png)
+![The value against n, for up to four reds](../pictures/few-reds-values.png)
 
 **What this gives for the paper's problem.** More reds and [more elements](../mathematics/model.md#two-facts) can only lower the value, so each
-upper bound holds with any number of reds for all larger n. For long streams, three reds give more than
+upper bound holds with any number of reds for all larger n. For long streams, a few reds give more than
 the bound for n = 8 above: from n = 1,000 on no ordinal algorithm guarantees more than {most[1000]}, and in the limit
 {most[math.inf]}. The lower bounds do not carry over, as they hold only against so few reds."""

@@ -74,9 +74,9 @@ def _report(solution: Solution) -> list[Table]:
 
 def _with_no_reds(solution: Solution) -> list[tuple[str, str]]:
     """No row where the guarantee already says it."""
-    wins = solution.consistency
-    if wins is None or solution.algorithm.game.reds == (0,):
+    if solution.game.picks > 1 or solution.algorithm.game.reds == (0,):
         return []
+    wins = solution._with_no_reds.bound
     is_alone = solution._with_no_reds.is_checked and not solution.lower_certificate.is_checked
     word = "checked just now" if is_alone else standing(solution._with_no_reds)
     return [("", f"With no reds the algorithm wins at least {decimal_below(wins, 6)} ({word}).")]

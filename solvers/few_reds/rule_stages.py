@@ -44,7 +44,7 @@ _TIMED = (
         ((), 100, 8, 10, 0),
         ((4, 3, 2), 250, 16, 8, 0),
         ((6, 5, 3), 300, 16, 10, 0),
-        ((10, 8, 4), 500, 24, 9, 0),
+        ((10, 8, 4), 450, 24, 9, 18),
     ],
     [((3, 2, 2), 100, 8, 8, 4), ((4, 3, 2), 150, 8, 6, 8), ((6, 4, 3), 250, 8, 8, 11)],
     [((3, 2, 2), 150, 6, 8, 4)],
@@ -70,9 +70,9 @@ _COUNTING: tuple[list[tuple[tuple[int, ...], int, int]], ...] = (
     [((), 50, 0), ((2, 2), 80, 1), ((3, 2, 2), 120, 3)],
 )
 """Labels, rounds, and the ticks for n = 10."""
-_LONGEST_COUNTED = 0, 300, 120, 100, 14
+_LONGEST_COUNTED = 0, 300, 120, 60, 14
 """A longer stream gets the rule for every length, as counting would cost more than it gains."""
-_LONGEST_UNDRAFTED, _LONGEST_QUICKLY_DRAFTED, _ROUNDS_AFTER_A_DRAFT = 25, 60, 15
+_LONGEST_UNDRAFTED, _ROUNDS_AFTER_A_DRAFT = 25, 15
 """With three reds. A round that counts costs about n³, and one that goes by the time much less."""
 
 
@@ -85,11 +85,10 @@ def rule_sizes(n: float, reds: int, target: int) -> list[RuleSize]:
     if n > _LONGEST_COUNTED[reds]:
         return timed
     if reds == 3 and n > _LONGEST_UNDRAFTED:
-        quick, thorough = (
+        return timed[:1] + [
             RuleSize(draft.labels, _ROUNDS_AFTER_A_DRAFT, depth=draft.depth, draft=draft)
             for draft in timed[1:]
-        )
-        return [timed[0], quick if n <= _LONGEST_QUICKLY_DRAFTED else timed[1], thorough]
+        ]
     return [
         RuleSize(labels[:ranks], rounds, ticks=_affordable_ticks(int(n), reds, ticks))
         for labels, rounds, ticks in _COUNTING[reds]

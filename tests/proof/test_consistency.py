@@ -92,3 +92,9 @@ def test_with_no_reds_it_is_the_value_and_several_picks_have_none():
 def test_an_old_file_gets_it(path):
     saved = load_solution(path, check=False)
     assert saved.lower - 1e-6 <= saved.consistency <= 1
+
+
+def test_an_exact_figure_is_not_printed_under_the_guarantee():
+    shown = str(solve(ContinuousGame(40), method="closed-form"))
+    assert "in [0.050000, " in shown
+    assert "wins at least 0.050000 " in shown

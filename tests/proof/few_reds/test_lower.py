@@ -272,6 +272,24 @@ def test_a_claim_is_met_on_shorter_spans_but_is_never_taken_on_trust(reds):
     assert within_reach <= prove_lower(rule, claimed=0.9)[0] < out_of_reach
 
 
+def test_a_claim_is_met_even_if_the_first_toll_is_many_times_as_large():
+    rule = naive.random_rule(2, 2, 1, (), knots=(0.3, 1.0), parts=1)
+    claim = prove_lower(rule)[0] / 2
+    assert 0 < 20 * claim < Spans(rule).toll
+    assert prove_lower(rule, claimed=claim)[0] >= claim
+
+
+def test_only_a_patient_proof_takes_spans_that_are_not_worth_their_time(monkeypatch):
+    rule = naive.random_rule(2, 1, 1, (), knots=(0.5, 1.0), parts=10)
+    monkeypatch.setattr(lower, "_SECONDS_PER_TOLL", 0)
+    hasty, patient = (
+        [bound for bound, _ in lower.lower_bounds(rule, carry_on, False, 0, is_patient)]
+        for is_patient in (False, True)
+    )
+    assert hasty == patient[:1]
+    assert patient[-1] > hasty[0] + Spans(rule).toll / 2
+
+
 def test_the_toll_is_taken_off():
     stops, means = np.full((2, 2, 1), 500), np.zeros((2, 0), int)
     rule = LabelledRule(1, 1, (), stops, means, knots=(0.5, 1.0), parts=8)

@@ -12,13 +12,8 @@ from byzsec.proof.few_reds.chain import Answers, Chain
 from byzsec.proof.few_reds.lower import prove_consistency, prove_lower
 from byzsec.solvers.few_reds.rule_ascent import Cooling, whole_listings
 from byzsec.solvers.few_reds.rule_gradient import SlopedWins
-from byzsec.solvers.few_reds.rule_search import (
-    RuleSize,
-    climb,
-    first_tables,
-    improving_rules,
-    rule_sizes,
-)
+from byzsec.solvers.few_reds.rule_search import climb, first_tables, improving_rules
+from byzsec.solvers.few_reds.rule_stages import RuleSize, rule_sizes
 from byzsec.solvers.few_reds.rule_steps import CountedSteps, TimedSteps
 from byzsec.solvers.few_reds.rule_tables import Chances, filled
 
@@ -107,6 +102,20 @@ def test_ticks_come_close_to_the_value_for_three():
     )
     assert 0.745 < prove_lower(blind)[0] <= 0.75
     assert 0.76 < prove_lower(ticking)[0] < 0.76306
+
+
+def test_a_rule_that_counts_is_not_left_open_to_reds_that_are_all_small():
+    """Aimed only at reds near the top, it wins 0.16 against the three worst."""
+    assert prove_lower(climb(RuleSize((), 30), 20, 3, 2, None, carry_on))[0] > 0.25
+
+
+def test_a_few_rounds_get_further_from_a_draft():
+    alone = RuleSize((2,), 3)
+    drafted = alone._replace(draft=RuleSize((2,), 100, 8, 8))
+    cold, warm = (
+        prove_lower(climb(size, 40, 1, 2, None, carry_on))[0] for size in (alone, drafted)
+    )
+    assert warm > max(cold + 0.02, 0.45)
 
 
 def test_a_start_is_carried_over_to_more_labels():
