@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import combinations_with_replacement, permutations
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -66,7 +66,8 @@ def few_reds_long(_: Path) -> Rows:
 def _widths(widths: dict[tuple[int, float], float], file: Callable[[float, int], Path]) -> Rows:
     yield "Reds", "n", "`--gap`", "Width", "Time", "Memory", "`verify`", "Checked"
     for (reds, n), width in widths.items():
-        path, aims = str(file(n, reds)), {"gap": width, "time_limit": _LONG_SECONDS}
+        path = str(file(n, reds))
+        aims: dict[str, Any] = {"gap": width, "time_limit": _LONG_SECONDS}
         found = measure("continuous", n=n, reds=reds, method="few-reds", output=path, **aims)
         checked = measure("verify", path=path)
         is_cheap = found["seconds"] < 900 and found["megabytes"] < 16_000

@@ -13,7 +13,8 @@ from .timings import Timings, timings_of
 
 MOST_SECONDS = 400.0
 """A proof that would take longer ends with the bound that it has, unless a claim is in reach."""
-_MOST_CHANCES, _MOST_NUMBERS = 5e7, 5e7
+_MOST_CHANCES, _MOST_TOGETHER, _MOST_ALONE = 5e7, 5e7, 4e8
+"""Floats: of the rule, of listings that share a chain, and of one listing."""
 _PER_STATE, _PER_LANE, _PER_JOINT, _PER_CALL, _PER_KEPT = 1.3e-9, 2.2e-9, 1e-9, 1e-5, 8e-9
 
 
@@ -27,7 +28,7 @@ def chains_for(listings: Sequence[str], timings: Timings) -> Iterator[Chain]:
 
     def split(alike: list[str]) -> Iterator[Chain]:
         chain = Chain(alike, timings.rule.target, timings.answers, timings.later_reds)
-        if len(alike) == 1 or _numbers(chain, timings) <= _MOST_NUMBERS:
+        if len(alike) == 1 or _numbers(chain, timings) <= _MOST_TOGETHER:
             yield chain
         else:
             yield from split(alike[: len(alike) // 2])
@@ -53,7 +54,7 @@ def count_arrivals(places: Places, tracked: int) -> int:
 
 def seconds_for(chain: Chain, timings: Timings) -> float:
     """Roughly, on one core. It is infinite if the chain cannot be split to fit the memory."""
-    if _numbers(chain, timings) > 8 * _MOST_NUMBERS * len(chain.listings):
+    if _numbers(chain, timings) > _MOST_ALONE * len(chain.listings):
         return math.inf
     count, reds, later = timings.count, len(chain.reds), timings.later_reds
     states = chain.answers.states * (timings.ticks + 1)

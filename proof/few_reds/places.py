@@ -73,7 +73,7 @@ class CountedPlaces(Places):
     ) -> Floats:
         """The wins in such an array. Entries whose places are out of order mean nothing."""
         orders = math.factorial(self.reds - 1)
-        cube = np.zeros((*[self.count] * self.reds, orders, listings * self.reds), dtype)
+        cube: Floats = np.zeros((*[self.count] * self.reds, orders, listings * self.reds), dtype)
         for path, block in blocks:
             part = self.part_of(cube, path)
             part[:] = block[..., 0, : part.shape[-1]]

@@ -69,7 +69,7 @@ def hiding_listings(reds: int, most_greens: float) -> list[str]:
     greens = [GREEN * int(min(depth, most_greens)) for depth in _HIDDEN_BELOW]
     some = [RED * best + greens[1] + RED * (reds - best) for best in range(1, reds)]
     apart = greens[1] + RED + greens[2].removeprefix(greens[1]) + RED * (reds - 1)
-    return [*some, *(each + RED * reds for each in greens), apart]
+    return [*some, *(each + RED * reds for each in greens), apart.rstrip(GREEN)]
 
 
 def deep_listings(reds: int, target: int, depth: int, most_greens: float) -> list[str]:

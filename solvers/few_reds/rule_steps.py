@@ -16,6 +16,8 @@ from ...proof.few_reds.places import CountedPlaces, Moment, Path, Places
 
 Blocks = dict[Path, Floats]
 
+_SINGLE: type = np.float32
+"""The search needs few digits, and these halve the work of mixing places into times."""
 _GREENS_PER_RED = 5
 """With more, a rule loses next to nothing by passing as many arrivals as there are reds."""
 
@@ -120,7 +122,7 @@ class CountedSteps(CountedPlaces, Steps):
         times = np.sin(np.linspace(0, math.pi / 2, samples))[:, None] ** 2
         trials, counts = np.array(self.trials())[:, None, None], np.arange(self.count)
         law = comb(trials, counts) * times**counts * (1 - times) ** np.maximum(trials - counts, 0)
-        self._binomial = np.where(law > 1e-7, law, 0).astype(np.float32)  # It halves the work.
+        self._binomial: Floats = np.where(law > 1e-7, law, 0).astype(_SINGLE)
 
     def with_no_reds(self) -> Steps:
         return CountedSteps(0, int(self.most_greens) + self.reds, self.ticks)
@@ -139,7 +141,7 @@ class CountedSteps(CountedPlaces, Steps):
     def at_times(self, blocks: Blocks, listings: int) -> Floats:
         if not self.reds:
             return super().at_times(blocks, listings)
-        cube = self.mixed(self.cube(blocks.items(), listings, np.float32), self._binomial)
+        cube = self.mixed(self.cube(blocks.items(), listings, _SINGLE), self._binomial)
         return cube.reshape(-1, listings, self.reds)
 
     def at_places(self, weights: Floats, blocks: Blocks) -> Iterable[Floats]:

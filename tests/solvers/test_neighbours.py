@@ -168,7 +168,7 @@ def test_a_wide_gap_ends_the_work_on_a_neighbour():
 
 @pytest.mark.slow
 def test_a_smaller_target_lends_its_rule_and_no_adversary_is_sought_for_it(monkeypatch):
-    def sought(*arguments):
+    def sought(*arguments, **named):
         raise AssertionError("an adversary was sought")
         yield
 

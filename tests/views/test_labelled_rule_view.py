@@ -18,7 +18,7 @@ def test_the_levels_are_found_between_the_knots_for_an_early_and_a_late_best():
     rule = LabelledRule(1, 2, (2,), stops, np.full((6, 1), 1000), knots, parts=10)
     title, *rows = lines(rule)[:5]
     assert title == "The algorithm, for any n (a summary)"
-    assert [row.replace(" the chance reaches", "") for row in rows] == [
+    assert [row.replace(" take it with a chance that reaches", "") for row in rows] == [
         "best so far: 10% at time 0.20, 50% at 0.46, 90% at 0.57",
         "second-best so far, after an early best: 10% at time 0.42, 50% at 0.50, 90% at 0.58",
         "second-best so far, after a late best: 10% at time 0.65, 50% at 0.83, 90% at 0.97",
@@ -33,8 +33,8 @@ def test_a_rule_with_no_memory_has_one_line_for_each_rank():
     stops[0, 1] = 1000  # The first arrival cannot be second-best.
     rule = LabelledRule(1, 1, (), stops, np.zeros((5, 0), int))
     assert lines(rule)[1:3] == [
-        "best so far: the chance reaches 10% at arrival 3, 90% at 4",
-        "second-best so far: the chance reaches 90% at arrival 2",
+        "best so far: take it with a chance that reaches 10% at arrival 3, 90% at 4",
+        "second-best so far: take it with a chance that reaches 90% at arrival 2",
     ]
     assert "early" not in str(rule)
 

@@ -106,9 +106,9 @@ def _rise(rule: LabelledRule, rank: int, chances: Floats) -> str:
             back = (curve[row] - level) / (curve[row] - curve[row - 1]) if is_between else 0
             places[_moment(rule, row - back)] = level
     if not places:
-        return f"the chance stays under {_LEVELS[0]:.0%}"
+        return f"take it with a chance under {_LEVELS[0]:.0%}"
     words = ", ".join(f"{level:.0%} at {place}" for place, level in places.items())
-    return "the chance reaches " + words.replace(" at ", f" at {_unit(rule)} ", 1)
+    return "take it with a chance that reaches " + words.replace(" at ", f" at {_unit(rule)} ", 1)
 
 
 def _unit(rule: LabelledRule) -> str:

@@ -310,7 +310,7 @@ def test_a_proof_that_is_out_of_work_is_weaker_but_ends(monkeypatch):
 def test_listings_that_do_not_fit_together_prove_the_same_apart(monkeypatch):
     rule = naive.random_rule(1, 2, 2, (2, 2), n=7, ticks=1)
     together, _ = prove_lower(rule)
-    monkeypatch.setattr("byzsec.proof.few_reds.lower_size._MOST_NUMBERS", 1)
+    monkeypatch.setattr("byzsec.proof.few_reds.lower_size._MOST_TOGETHER", 1)
     assert prove_lower(rule)[0] == pytest.approx(together, abs=2e-7)
 
 

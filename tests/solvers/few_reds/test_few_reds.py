@@ -163,7 +163,7 @@ def test_both_sides_are_searched_where_no_worker_can_start(python, monkeypatch):
 @pytest.mark.parametrize(
     ("game", "labels", "clock"),
     [
-        ((math.inf, 1, 2), (32, 32), {"knots": (0.5, 1), "parts": 5000}),
+        ((math.inf, 1, 5), (32, 32), {"knots": (0.5, 1), "parts": 5000}),
         ((math.inf, 4, 2), (4, 4, 4, 4), {"knots": (0.5, 1), "parts": 100}),
     ],
 )
@@ -279,7 +279,7 @@ def test_a_corrupted_file_is_rejected(byzsec, tmp_path, keys, change, status, sa
 @pytest.mark.parametrize(("path", "clock"), [(ENDLESS, "time"), (TWELVE, "arrival,ticks")])
 def test_it_is_shown(byzsec, tmp_path, path, clock):
     assert (
-        f"best so far: the chance reaches 10% at {clock.split(',')[0]} "
+        f"best so far: take it with a chance that reaches 10% at {clock.split(',')[0]} "
         in byzsec("show --plot", tmp_path / "p.svg", path).out
     )
     assert "second-best so far" in (tmp_path / "p.svg").read_text()

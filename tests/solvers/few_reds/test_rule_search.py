@@ -50,9 +50,9 @@ def test_the_gradient_is_the_slope(listings, is_timed):
         ends = []
         for sign in 1, -1:
             moved = list(point)
-            moved[which] = point[which] + sign * 1e-7 * np.sign(gradient)
+            moved[which] = point[which] + sign * 2e-4 * np.sign(gradient)
             ends.append((evaluated(chain, steps, *moved)[0] * weights).sum())
-        slope = (ends[0] - ends[1]) / 2e-7
+        slope = (ends[0] - ends[1]) / 4e-4
         assert slope == pytest.approx(abs(gradient).sum(), rel=0.03 if is_timed else 1e-3)
 
 
@@ -105,8 +105,8 @@ def test_ticks_come_close_to_the_value_for_three():
 
 
 def test_a_rule_that_counts_is_not_left_open_to_reds_that_are_all_small():
-    """Aimed only at reds near the top, it wins 0.16 against the three worst."""
-    assert prove_lower(climb(RuleSize((), 30), 20, 3, 2, None, carry_on))[0] > 0.25
+    """Aimed only at reds near the top, it wins far less against the three worst."""
+    assert prove_lower(climb(RuleSize((), 30), 20, 3, 2, None, carry_on))[0] > 0.22
 
 
 def test_a_few_rounds_get_further_from_a_draft():

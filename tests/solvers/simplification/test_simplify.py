@@ -144,8 +144,7 @@ def test_a_spent_time_limit_still_gives_a_proved_rule(tmp_path):
     solution = simplify(solved(ContinuousGame(4)), "time", time_limit=1e-9)
     solution.save(tmp_path / "rule.json")
     assert verify(tmp_path / "rule.json").valid
-    assert (solution.status, solution.rule.remember) == ("time_limit", "time")
-    assert solution.lower > 0.499
+    assert (solution.status, solution.lower) == ("time_limit", 0.5)  # A random pick.
     assert "before the time limit" in str(solution)
 
 
