@@ -21,11 +21,11 @@ GAMES = {
     "n50-reds2": (50, 2),
     "endless-reds1": (math.inf, 1),
     "endless-reds2": (math.inf, 2),
-    "endless-reds3": (math.inf, 3),
+    "endless-coarse": (math.inf, 4),
 }
 """Each file's n and reds."""
-SLOW = {"n50-reds1", "n50-reds2", "endless-reds2", "endless-reds3"}
-IN_BOLD = {game: name for name, game in GAMES.items() if name != "n5-coarse"}
+SLOW = {"n50-reds1", "n50-reds2", "endless-reds2", "endless-coarse"}
+IN_BOLD = {game: name for name, game in GAMES.items() if "coarse" not in name}
 
 
 def path_of(name):
@@ -102,8 +102,8 @@ def test_no_other_interval_contradicts_a_file(page):
 
 def test_the_long_streams_that_borrow_the_endless_rule_print_its_bound():
     lower = {(n, reds): interval[0] for n, reds, interval, _ in intervals(RESULTS)}
-    for n, reds in (1000, 1), (1000, 2), (1000, 3), (100, 3):
-        assert lower[n, reds] == claim(f"endless-reds{reds}")[0]
+    for n, reds in (1000, 1), (1000, 2), (1000, 3), (100, 3), (20, 4):
+        assert lower[n, reds] == lower[math.inf, reds]
 
 
 def test_the_main_result_is_that_of_the_files():
@@ -112,7 +112,7 @@ def test_the_main_result_is_that_of_the_files():
         return figure
 
     three, four, five = nearest("n3-reds1", 3), nearest("n4-reds2", 3), nearest("n5-coarse", 2)
-    limit, one_red = claim("endless-reds3")[1], claim("endless-reds1")[0]
+    limit, one_red = claim("endless-coarse")[1], claim("endless-reds1")[0]
     assert (
         f"it is {three} for n = 3, {four} for n = 4 and {five} for n = 5, and at most {limit} in "
         f"the limit. Against one red it stays above {one_red} for every n."

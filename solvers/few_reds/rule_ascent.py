@@ -17,12 +17,14 @@ from scipy.sparse import csr_array
 from ...discretize.arrays import Floats
 from ...proof.few_reds.chain import Answers, Chain
 from ...proof.few_reds.listings import BAR, GREEN, RED, continued, first_listing
+from ...proof.few_reds.wins import Wins
 from .rule_gradient import SlopedWins
 from .rule_steps import Steps
 from .rule_tables import EDGE, Chances, filled
 
 _BLURRED_FROM = 0.4
 """Blurred listings cost most, and only trim the rule, so they join at this share of the work."""
+_SURVEYS_AT, _SURVEYED_TOGETHER, _MOST_LEAKS = (0.2, 0.35, 0.5, 0.65), 60, 6
 _SHALLOWER = 2
 """Each further unlisted red leaves more slack, and gets so many greens fewer."""
 _HIDDEN_BELOW = 10, 13, 18
@@ -85,6 +87,14 @@ def deep_listings(reds: int, target: int, depth: int, most_greens: float) -> lis
     return listings
 
 
+class Aims(NamedTuple):
+    """Listings: those of every round; those that join later; and those that join if they leak."""
+
+    whole: Sequence[str]
+    deep: Sequence[str]
+    surveyed: Sequence[str]
+
+
 class Tied(NamedTuple):
     """The stops, flattened, are `shares @ chances`. Only the chances move, and the labels stay."""
 
@@ -114,8 +124,7 @@ class Ascent:
 
     def run(
         self,
-        whole: Sequence[str],
-        deep: Sequence[str],
+        aims: Aims,
         cooling: Cooling,
         check: Callable[[], None],
         tied: Tied | None = None,
@@ -125,14 +134,19 @@ class Ascent:
         movers = [_Adam(self.stops, 1.0), _Adam(self.means, _LABEL_PACE * self._tops)]
         if tied is not None:
             movers = [_TiedAdam(self.stops, tied)]
-        steps, calm_steps, is_blurred = self._steps, self._steps.with_no_reds(), False
-        chain, calm = self._chain(whole), self._chain([first_listing(0)])
+        steps, calm_steps, deep = self._steps, self._steps.with_no_reds(), aims.deep
+        chain, calm = self._chain(aims.whole), self._chain([first_listing(0)])
+        surveys = list(_SURVEYS_AT if aims.surveyed else ())
         for done, progress in enumerate(cooling.progress()):
-            if deep and (cooling.is_gentle or progress >= _BLURRED_FROM) and not is_blurred:
-                chain, is_blurred = self._chain([*whole, *deep]), True
+            if deep and (cooling.is_gentle or progress >= _BLURRED_FROM):
+                chain, deep = self._chain([*chain.listings, *deep]), ()
                 self._fill()
             mixing = steps.mixings[done % len(steps.mixings)]
             chances = Chances(self._answers, self.stops, self.means, mixing)
+            if surveys and progress >= surveys[0]:
+                del surveys[0]
+                leaks = self._leaks(aims.surveyed, chain.listings, chances, check)
+                chain = self._chain([*chain.listings, *leaks])
             temperature = first * (last / first) ** progress
             for own, places, weight in (
                 (chain, steps, 1 - self._share),
@@ -146,6 +160,23 @@ class Ascent:
                 mover.step(gradient, pace)
             self._clip()
         self._fill()
+
+    def _leaks(
+        self,
+        every: Sequence[str],
+        known: Sequence[str],
+        chances: Chances,
+        check: Callable[[], None],
+    ) -> list[str]:
+        """The worst few, but for those that are known."""
+        least: dict[str, float] = {}
+        for first in range(0, len(every), _SURVEYED_TOGETHER):
+            chain = self._chain(every[first : first + _SURVEYED_TOGETHER])
+            blocks = dict(Wins(chain, self._steps, chances.table, check).blocks())
+            wins = self._steps.at_times(blocks, len(chain.listings)).min(axis=(0, 2))
+            least |= zip(chain.listings, wins, strict=True)
+        worst = sorted(least, key=least.__getitem__)[:_MOST_LEAKS]
+        return [each for each in worst if each not in known]
 
     def _chain(self, listings: Sequence[str]) -> Chain:
         return Chain(sorted(set(listings)), self._target, self._answers)

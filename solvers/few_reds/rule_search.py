@@ -10,7 +10,7 @@ import numpy as np
 from ...discretize.arrays import Floats
 from ...discretize.few_reds.rule import SCALE, LabelledRule
 from ...proof.few_reds.chain import Answers
-from .rule_ascent import Ascent, Cooling, Tied, deep_listings, hiding_listings, whole_listings
+from .rule_ascent import Aims, Ascent, Cooling, Tied, deep_listings, hiding_listings, whole_listings
 from .rule_stages import RuleSize, rule_sizes
 from .rule_steps import CountedSteps, Steps, TimedSteps
 
@@ -20,6 +20,8 @@ _KNOT_POWER = 0.3
 """The knots are even in this power of the time."""
 _SMALL_GREENS = 0, 3, 2, 2, 1
 """By the number of reds: the most greens in a whole listing of the search, beyond the target."""
+_SHORT = 0, 16, 16, 13, 0
+"""With so few greens a rule can tell all ranks apart, and the search can survey all listings."""
 
 _COLD, _WARM, _LAST_TEMPERATURE = 0.01, 0.004, 0.0005
 _SEARCH_SHARE = 0.55
@@ -78,7 +80,7 @@ def climb(
     heat = _WARM if start else _COLD
     cooling = Cooling(size.rounds, heat, _LAST_TEMPERATURE, seconds, size.draft is not None)
     ascent = Ascent(steps, target, answers, *tables, share)
-    ascent.run(*_listings(steps, target, size.depth), cooling, check)
+    ascent.run(_listings(steps, target, size.depth), cooling, check)
     stops, means = (np.rint(SCALE * table).astype(np.int64) for table in tables)
     clock = tuple(knots.tolist()), size.parts, size.ticks
     return LabelledRule(reds, target, size.labels, stops, means, *clock)
@@ -95,15 +97,15 @@ def climb_tied(frame: LabelledRule, tied: Tied, rounds: int, seconds: float) -> 
     tables = (tied.shares @ tied.chances).reshape(frame.stops.shape), frame.mean_labels / SCALE
     listings = _listings(steps, target, rule_sizes(frame.game.n, reds, target)[0].depth)
     ascent = Ascent(steps, target, Answers(frame.labels, reds + target), *tables, share=0)
-    ascent.run(*listings, Cooling(rounds, _COLD, _LAST_TEMPERATURE, seconds), lambda: None, tied)
+    ascent.run(listings, Cooling(rounds, _COLD, _LAST_TEMPERATURE, seconds), lambda: None, tied)
 
 
-def _listings(steps: Steps, target: int, depth: int) -> tuple[list[str], list[str]]:
-    """The whole ones that the ascent aims at, and the blurred ones."""
+def _listings(steps: Steps, target: int, depth: int) -> Aims:
     reds, most = steps.reds, steps.most_greens
     whole = whole_listings(reds, target + _SMALL_GREENS[reds], most)
     whole += hiding_listings(reds, most) if most < inf and not depth else []
-    return whole, deep_listings(reds, target, target + depth, most) if depth else []
+    deep = deep_listings(reds, target, target + depth, most) if depth else []
+    return Aims(whole, deep, whole_listings(reds, int(most), most) if most <= _SHORT[reds] else [])
 
 
 def first_tables(

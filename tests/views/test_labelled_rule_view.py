@@ -22,7 +22,7 @@ def test_the_levels_are_found_between_the_knots_for_an_early_and_a_late_best():
         "best so far: 10% at time 0.20, 50% at 0.46, 90% at 0.57",
         "second-best so far, after an early best: 10% at time 0.42, 50% at 0.50, 90% at 0.58",
         "second-best so far, after a late best: 10% at time 0.65, 50% at 0.83, 90% at 0.97",
-        "third-best so far: the chance stays under 10%",
+        "third-best so far: take it with a chance under 10%",
     ]
     assert "early if it came before time 0.20" in " ".join(lines(rule))
     assert "`simplify`" in str(rule)

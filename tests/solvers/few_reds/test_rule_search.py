@@ -109,6 +109,15 @@ def test_a_rule_that_counts_is_not_left_open_to_reds_that_are_all_small():
     assert prove_lower(climb(RuleSize((), 30), 20, 3, 2, None, carry_on))[0] > 0.22
 
 
+@pytest.mark.slow
+def test_on_a_short_stream_no_rank_of_the_reds_is_left_open():
+    """With no survey it wins 0.460, against reds of the ranks 3 and 10."""
+    rule = None
+    for size in rule_sizes(12, 2, 2)[:3]:
+        rule = climb(size, 12, 2, 2, rule, carry_on)
+    assert prove_lower(rule)[0] > 0.47
+
+
 def test_a_few_rounds_get_further_from_a_draft():
     alone = RuleSize((2,), 3)
     drafted = alone._replace(draft=RuleSize((2,), 100, 8, 8))
