@@ -1,6 +1,6 @@
 """Computes docs/reference/results.md and its pictures anew: `make results`.
 
-It takes about a quarter of an hour, and three quarters of an hour more unless build/ holds the continuous
+It takes about a quarter of an hour, and an hour and a half more unless build/ holds the continuous
 solutions of an earlier run.
 """
 

@@ -32,7 +32,7 @@ _IGNORED = 0.003
 """The share of the weight, in the lightest blocks, whose gradient is not worked out."""
 _FAINTEST = -20.0
 """The least logarithm of a weight. It keeps clear of subnormal floats, which are slow."""
-_PACE, _GENTLE_PACE, _LABEL_PACE = 0.15, 0.05, 0.04
+_PACE, _GENTLE_PACE, _LABEL_PACE = 0.15, 0.01, 0.04
 _FORGETTING = 0.1
 
 

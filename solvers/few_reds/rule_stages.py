@@ -72,7 +72,7 @@ _COUNTING: tuple[list[tuple[tuple[int, ...], int, int]], ...] = (
 """Labels, rounds, and the ticks for n = 10."""
 _LONGEST_COUNTED = 0, 300, 120, 60, 14
 """A longer stream gets the rule for every length, as counting would cost more than it gains."""
-_LONGEST_UNDRAFTED, _ROUNDS_AFTER_A_DRAFT = 25, 15
+_LONGEST_UNDRAFTED, _ROUNDS_AFTER_A_DRAFT = 25, 12
 """With three reds. A round that counts costs about n³, and one that goes by the time much less."""
 
 
