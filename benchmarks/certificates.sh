@@ -21,7 +21,7 @@ certify n4-reds1 -n 4 --reds 1 --gap 5e-4
 certify n4-reds2 -n 4 --gap 3e-4
 certify n5-coarse -n 5 --gap 6e-3
 certify n50-reds1 -n 50 --reds 1 --gap 0.0125
-certify n50-reds2 -n 50 --reds 2 --gap 0.0475
+certify n50-reds2 -n 50 --reds 2 --gap 0.036
 certify endless-reds1 -n inf --reds 1 --gap 0.003
 certify endless-reds2 -n inf --reds 2 --gap 0.012
 

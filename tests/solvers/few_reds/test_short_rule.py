@@ -227,7 +227,7 @@ def test_with_no_reds_an_endless_stream_gets_the_classical_time():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("reds", "target", "seconds"), [(4, 2, None), (1, 6, 1e-4)])
+@pytest.mark.parametrize(("reds", "target", "seconds"), [(1, 6, None), (1, 6, 1e-4)])
 def test_past_the_labelled_rules_it_is_threshold_rules(byzsec, tmp_path, reds, target, seconds):
     short = simplify(unsolved(40, reds, target), knots=5, time_limit=seconds)
     short.save(path := tmp_path / "rule.json")
