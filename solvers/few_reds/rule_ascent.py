@@ -1,7 +1,7 @@
 """Gradient ascent on a rule's worst case, smoothed to a soft minimum that is slowly hardened.
 
 The steps are those of Adam (Kingma and Ba, 2015), which moves a rarely used entry as fast as any.
-Every round looks at all of a fixed set of listings: one that is left out for a few rounds is
+A listing that has joined stays in every round: one that is left out for a few rounds is
 sacrificed, and the rule then swings.
 """
 
