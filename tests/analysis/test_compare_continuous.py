@@ -170,7 +170,7 @@ def test_a_long_stream_with_one_red_is_solved_by_few_reds(byzsec):
 
 def test_a_game_that_no_method_solves_is_simulated_against_a_file(byzsec, tmp_path):
     (tmp_path / "d.json").write_text(json.dumps({"inputs": [{"weight": 1, "reds": []}]}))
-    words = "compare -n 20 --continuous --gap 0.6 --trials 30 --json"
+    words = "compare -n 20 --continuous --gap 0.6 --trials 30 --seed 1 --json"
     found = byzsec(words, "--against", tmp_path / "d.json").json
     scores = found["algorithms"]
     assert (scores["optimal"]["worst_case"], scores["random"]["against"]) == (
@@ -178,7 +178,8 @@ def test_a_game_that_no_method_solves_is_simulated_against_a_file(byzsec, tmp_pa
         0.1,
     )
     assert (scores["argue-ordinal"]["worst_case"], scores["dynkin"]["worst_case"]) == (None, 0)
-    assert "argue-ordinal or known-distribution, as the proof stops" in found["notes"][-2]
+    assert "proved for argue-ordinal or known-distribution" in found["notes"][-2]
+    assert "as the proof stops at n = 8" in found["notes"][-2]
 
 
 def test_csv_is_one_table_with_bounds_rounded_outward(byzsec):
