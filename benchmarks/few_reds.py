@@ -32,6 +32,7 @@ else:
 WIDTHS: dict[tuple[int, float], float] = {
     **{(1, n): 0.04 for n in (10, 20, 50, 100)},
     (1, math.inf): 0.015,
+    (2, 10): 0.1,
 }
 LONG_WIDTHS: dict[tuple[int, float], float] = {
     **{(2, n): 0.03 for n in (20, 100)},
@@ -56,21 +57,26 @@ def length_text(n: float) -> str:
 
 
 def few_reds_widths(scratch: Path) -> Rows:
-    return _widths(WIDTHS, lambda n, reds: scratch / "s.json")
+    return _widths(WIDTHS, lambda n, reds: scratch / "s.json", 600, 8000)
 
 
 def few_reds_long(_: Path) -> Rows:
-    return _widths(LONG_WIDTHS, _kept_file)
+    return _widths(LONG_WIDTHS, _kept_file, 900, 16_000)
 
 
-def _widths(widths: dict[tuple[int, float], float], file: Callable[[float, int], Path]) -> Rows:
+def _widths(
+    widths: dict[tuple[int, float], float],
+    file: Callable[[float, int], Path],
+    most_seconds: int,
+    most_megabytes: int,
+) -> Rows:
     yield "Reds", "n", "`--gap`", "Width", "Time", "Memory", "`verify`", "Checked"
     for (reds, n), width in widths.items():
         path = str(file(n, reds))
         aims: dict[str, Any] = {"gap": width, "time_limit": _LONG_SECONDS}
         found = measure("continuous", n=n, reds=reds, method="few-reds", output=path, **aims)
         checked = measure("verify", path=path)
-        is_cheap = found["seconds"] < 900 and found["megabytes"] < 16_000
+        is_cheap = found["seconds"] < most_seconds and found["megabytes"] < most_megabytes
         is_quick = checked["valid"] and checked["seconds"] <= found["seconds"]
         holds = check(gap(found) <= width and is_cheap and is_quick, "width, cost, verify")
         yield (
@@ -191,9 +197,8 @@ def kept(n: float, reds: int) -> Solution:
         return load_solution(path)
     if reds and n in TABLE_WIDTHS:
         return solve(game, method="shifted-grid", gap=TABLE_WIDTHS[int(n)], output=path)
-    if (reds, n) in LONG_WIDTHS:
-        aims = LONG_WIDTHS[reds, n], _LONG_SECONDS
-        return solve(game, method="few-reds", gap=aims[0], time_limit=aims[1], output=path)
+    if width := LONG_WIDTHS.get((reds, n)):
+        return solve(game, method="few-reds", gap=width, time_limit=_LONG_SECONDS, output=path)
     if is_rule_slow(game):  # So short a run would prove no more than its neighbours do.
         return solve(game, method="closed-form")
     return solve(game, method="few-reds", gap=0, time_limit=TIME_LIMITS.get(n), output=path)

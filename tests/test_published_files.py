@@ -100,10 +100,11 @@ def test_no_other_interval_contradicts_a_file(page):
                 assert lower <= its_upper, (n, reds, name)
 
 
-def test_no_long_stream_prints_less_than_the_endless_rule_proves():
+def test_the_long_streams_that_borrow_the_endless_rule_print_its_bound():
     lower = {(n, reds): interval[0] for n, reds, interval, _ in intervals(RESULTS)}
-    for n, reds in (1000, 1), (1000, 2), (1000, 3), (100, 3), (20, 4):
-        assert lower[n, reds] >= lower[math.inf, reds]
+    for n, reds in (1000, 2), (1000, 3), (100, 3), (20, 4):
+        assert lower[n, reds] == lower[math.inf, reds]
+    assert lower[1000, 1] >= lower[math.inf, 1]  # Its own run may beat the certificate's.
 
 
 def test_the_main_result_is_that_of_the_files():
