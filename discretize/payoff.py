@@ -7,7 +7,7 @@ from itertools import pairwise
 from math import factorial, lcm
 
 import numpy as np
-from scipy.sparse import csc_array, csr_array, hstack
+from scipy.sparse import csc_array, csr_array, eye_array, hstack, kron
 
 from .arrays import Ints, Numbers, expand_ranges, longest_line, sparse
 from .factors import Factors, TimeMaps, TimingLaw, rank_map, time_maps
@@ -103,14 +103,20 @@ class Payoff:
         parts = (wins * (common // denominator) for denominator, wins in by_denominator.items())
         return sum(parts, np.zeros(self.inputs.size, object)), common * self.denominator
 
-    def matrix(self, inputs: Ints | None = None) -> csr_array:
-        """P itself, as [input, entry of a flattened plan], for some inputs or for all."""
+    def matrix(self, inputs: Ints | None = None, mixing: csr_array | None = None) -> csr_array:
+        """P itself, as [input, entry of a flattened plan], for some sorted inputs or for all.
+
+        With a square `mixing` it is mixing @ P, and the entries that cancel are never made.
+        """
         inputs = np.arange(self.inputs.size) if inputs is None else inputs
         tables = []
         for factors in self.factors:
             width = factors.width
             # A line is an input together with one column of the table.
-            lines = self._stacked(factors, inputs) @ factors.time.future.T @ factors.time.past.T
+            lines = self._stacked(factors, inputs) @ factors.time.future.T
+            if mixing is not None:
+                lines = kron(mixing, eye_array(width), "csr") @ lines
+            lines = lines @ factors.time.past.T
             columns = np.arange(lines.shape[0], dtype=lines.indices.dtype) % width
             entries = lines.indices * width + np.repeat(columns, np.diff(lines.indptr))
             shape = len(inputs), lines.shape[1] * width

@@ -1,6 +1,6 @@
 """The finish: an LP with every history, but only the inputs on which a good algorithm wins least.
 
-Any input that its algorithm loses to is added, and the LP is solved again from where it stood. Each
+Any input that its algorithm loses to is added, and the LP is solved on from where it stood. Each
 bound comes from the bracket, and so from the whole game.
 
 The interior-point method ends in the middle of the optimal face, where every decision that can be
@@ -19,12 +19,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...discretize.arrays import Bools, Floats
+from ...discretize.arrays import Bools, Floats, Ints
 from ...discretize.stops import stops_of_plan
 from ...support.highs import HighsFailure
 from ...support.threads import one_blas_thread
 from ..best_responses import backward_induction, wins_of
 from ..bracket import Bracket, Incumbent
+from ..lp.chains import in_chains
 from ..lp.exact import certificate_of_basis, certificate_of_faces
 from ..lp.interior import InitialGuess, Iterate, central_path, crossover, polished
 from ..lp.max_min import solve_max_min
@@ -74,56 +75,58 @@ class _Finish:
         is_close = self.wins[self.others] < bracket.best.upper + routes.CLOSE_INPUT
         self.inputs = np.union1d(self.inputs, self.others[is_close])
         self.others = self.others[~is_close]
-        size = len(self.inputs), payoff.matrix_entries(self.inputs)
+        size, gap = self._size(self.inputs), bracket.gap
         if not routes.finish_fits(*size):
             return False
-        lp = reduced_lp(payoff, self.inputs, guide=self.start.stops)
+        lp = reduced_lp(payoff, in_chains(payoff.inputs, self.inputs), guide=self.start.stops)
         if payoff.tree.picks == 1 and not routes.suits_simplex(*size):
-            late = self._follow_interior_points(lp)
-            if late is None:
-                return True
-            self._cross_over(late)
-            if self._is_done() or not routes.simplex_can_rescue(*size):
+            lp = self._follow_interior_points(lp)
+            self.inputs, self.others = np.sort(lp.inputs), np.setdiff1d(self.others, lp.inputs)
+            if self._is_done():
                 return False
+            if not routes.simplex_can_rescue(*self._size(self.inputs)):
+                best = bracket.best
+                self.start = InitialGuess(best.stops, best.weights, self.wins, best.gap)
+                return OPTIMAL_GAP < best.gap < gap / 2
         return self._pivot(lp)
+
+    def _size(self, inputs: Ints) -> tuple[int, int]:
+        return len(inputs), self.bracket.payoff.matrix_entries(inputs)
 
     def _is_done(self) -> bool:
         if self.exact:
             return self.bracket.best.exact is not None
         return self.bracket.gap <= max(self.gap, OPTIMAL_GAP)
 
-    def _loses_elsewhere(self, by: float = 0.0) -> bool:
-        least = self.wins[self.inputs].min()
-        return bool(self.wins[self.others].min(initial=1) < least - by - 1e-13)
-
     def _pivot(self, lp: ReducedLP) -> bool:
         stopped = self.bracket.is_stopped
         vertex = solve_max_min(lp, stopped)
         self.wins = self.bracket.offer(lp.plan(vertex.x), lp.weights(vertex.duals))
-        if self._loses_elsewhere():
+        if self.wins[self.others].min(initial=1) < self.wins[self.inputs].min() - 1e-13:
             return self.exact or self.bracket.gap > self.gap
         if self.exact and (found := certificate_of_basis(lp, vertex.basis(), stopped)):
             self.bracket.best = found
         return False
 
-    def _follow_interior_points(self, lp: ReducedLP) -> list[Iterate] | None:
-        """The iterates that are late enough to show the face, or None if an input is missing."""
-        bracket, late, distance = self.bracket, [], 3 * self.start.gap
-        for iterate in central_path(lp, self.start, bracket.check_stop):
-            duality_gap = iterate.point.gap
-            if duality_gap > max(distance / 3, _LATE_GAP):
+    def _follow_interior_points(self, lp: ReducedLP) -> ReducedLP:
+        """Returns the LP with the inputs that joined it on the way."""
+        bracket, late = self.bracket, list[Iterate]()
+
+        def fits(inputs: Ints) -> bool:
+            return routes.finish_fits(*self._size(inputs))
+
+        for iterate in central_path(lp, self.start, fits, bracket.check_stop):
+            lp, duality_gap = iterate.lp, iterate.point.gap
+            if duality_gap > max(self.gap, _LATE_GAP):
                 continue
-            distance, plan, weights = duality_gap, iterate.plan(), lp.weights(iterate.weights)
-            self.wins = bracket.offer(plan, weights, min(duality_gap, bracket.gap))
-            if self._loses_elsewhere(3 * duality_gap) and (self.exact or bracket.gap > self.gap):
-                stops = stops_of_plan(lp.payoff.tree, plan)
-                self.start = InitialGuess(stops, weights / weights.sum(), self.wins, duality_gap)
-                return None
+            weights = lp.weights(iterate.weights)
+            self.wins = bracket.offer(iterate.plan(), weights, min(duality_gap, bracket.gap))
             if duality_gap < _LATE_GAP:
                 late.append(iterate)
             if self._is_far_enough(iterate):
                 break
-        return late
+        self._cross_over([iterate for iterate in late if iterate.lp is lp])
+        return lp
 
     def _is_far_enough(self, iterate: Iterate) -> bool:
         if not self.exact and self.bracket.gap > self.gap:
@@ -143,7 +146,7 @@ class _Finish:
             face = iterate.face()
             if face.tight.any():
                 self._keep_adversary(face)
-            vertices = crossover(face, self.others, check_stop) if self._tidies() else [face]
+            vertices = crossover(face, check_stop) if self._tidies() else [face]
             points = (polished(vertex, check_stop) for vertex in vertices)
             vertex = next(filter(self._keep_algorithm, points), None)
             if self.exact and vertex and (found := certificate_of_faces(face, vertex, check_stop)):

@@ -2,7 +2,8 @@
 
 It starts near strategies that are already good, and has two runs: to the middle of the optimal
 face, and from there to a tidy vertex. A step is Mehrotra's predictor and corrector, with Colombo
-and Gondzio's weighted correctors.
+and Gondzio's weighted correctors. An input that the LP lacks joins it before the algorithm loses
+on it, and the run goes on from the same point.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -14,6 +15,7 @@ import numpy as np
 
 from ...discretize.arrays import Floats, Ints
 from ...discretize.tree import flatten
+from .chains import in_chains
 from .kernels import fastest_falls
 from .newton import Newton, Point, Residuals
 from .reduced_lp import Face, ReducedLP, face_of
@@ -24,14 +26,17 @@ _UNSURE_SLACK = 0.002
 """An input with no weight gets that of an input with this much more slack."""
 _EDGE = 0.2
 """A decision that is indifferent starts at least this far from 0 and 1."""
+_TINY = 1e-300
 _UNBOUNDED = 1e16
 """No step brings a dual of this size near zero, so its row acts as an equation."""
 _TIDY_PRODUCT = 0.03
 
 _MOST_STEPS = 100
-_LATE_GAP, _NOISE_GAP = 1e-7, 1e-15
-"""Below the second, the rounding of the payoffs pushes the points off the middle of the face."""
-_LATE_TIDY_GAP, _TIDY_GAP, _NOISE_TIDY_GAP = 1e-1, 1e-2, 1e-15
+_ERROR_SHARE, _LEAST_ERROR, _TIDY_ERROR = 0.01, 1e-14, 1e-12
+"""What a step may leave in the inputs' equations: a share of the point's distance from optimal."""
+_NOISE_GAP = 1e-15
+"""Below this, the rounding of the payoffs pushes the points off the middle of the face."""
+_TIDY_GAP, _NOISE_TIDY_GAP = 1e-2, 1e-15
 _CLEAR = 0.4
 _NEAR_INPUT, _ADDED_INPUT = 0.002, 0.03
 
@@ -62,17 +67,46 @@ def near_guess(newton: Newton, guess: InitialGuess) -> Point:
     value = float(guess.weights @ guess.wins)
     slacks = np.maximum(guess.wins[lp.inputs] - value, 0) + _UNSURE_SLACK
     y = guess.weights[lp.inputs] + product / slacks
-    no_margin = np.zeros(lp.variables)
-    advantages = np.add(*_prices(lp, newton.gains @ y, no_margin, no_margin))  # One is zero.
-    wanted = flatten(guess.stops)[lp.histories]
-    x, q = np.zeros(lp.variables), np.ones(lp.variables + 1)  # The last q is the root's.
-    for own in lp.generations:
-        reach = q[lp.parents[own]]
-        edge = product / (advantages[own] * reach + product / _EDGE)
-        x[own] = reach * np.clip(wanted[own], edge, 1 - edge)
-        q[own] = reach * np.clip(1 - wanted[own], edge, 1 - edge)
-    tree = np.append(x, q[:-1])
+    tree = _off_bounds(newton, _shares(lp, guess.stops), y, product)
     return Point(np.append(tree, product / y), np.append(product / tree, y), value - guess.gap)
+
+
+def _shares(lp: ReducedLP, stops: Sequence[Floats]) -> Floats:
+    """[2, variable]: the probabilities of stopping and of passing."""
+    stopping = flatten(stops)[lp.histories]
+    return np.array([stopping, 1 - stopping], float)
+
+
+def _off_bounds(newton: Newton, shares: Floats, y: Floats, products: Floats | float) -> Floats:
+    """x and q, with each decision as far off its bound as costs its product against y."""
+    lp, no_margin = newton.lp, np.zeros(newton.count)
+    advantages = np.add(*_prices(lp, newton.gains(y), no_margin, no_margin))  # One is zero.
+    products = np.broadcast_to(products, newton.count)
+    flows = np.ones((2, newton.count + 1))  # The last q is the root's.
+    for own in lp.generations:
+        reach = flows[1, lp.parents[own]]
+        edge = products[own] / (advantages[own] * reach + products[own] / _EDGE + _TINY)
+        flows[:, own] = reach * np.clip(shares[:, own], edge, 1 - edge)
+    return flows[:, :-1].ravel()
+
+
+def _carried(newton: Newton, old: "Iterate", guide: Sequence[Floats]) -> Point:
+    """The point in an LP with more inputs, and perhaps more variables, which follow the `guide`.
+
+    Old pairs keep their products, and new ones get the mean.
+    """
+    lp, point, tree = newton.lp, old.point, 2 * old.lp.variables
+    product, places = point.gap / len(point.dual), np.searchsorted(lp.histories, old.lp.histories)
+    slacks = old.wins[lp.inputs[len(old.lp.inputs) :]] - point.value
+    # An input that is lost starts with an error.
+    slacks = np.where(slacks > _NEAR_INPUT / 2, slacks, np.maximum(-slacks, _NEAR_INPUT))
+    s, y = np.append(point.primal[tree:], slacks), np.append(old.weights, product / slacks)
+    shares, products = _shares(lp, guide), np.full((2, lp.variables), product)
+    flows = point.primal[:tree].reshape(2, -1)
+    shares[:, places], products[0, places] = flows / flows.sum(axis=0), 0
+    primal = _off_bounds(newton, shares, y, products[0])
+    products[:, places] = flows * point.dual[:tree].reshape(2, -1)
+    return Point(np.append(primal, s), np.append(products.ravel() / primal, y), point.value)
 
 
 def inside_face(newton: Newton, face: Face, rewards: Floats) -> Point:
@@ -81,7 +115,7 @@ def inside_face(newton: Newton, face: Face, rewards: Floats) -> Point:
     value = float(np.median(wins[face.tight]))
     slacks = np.where(face.tight, _TIDY_PRODUCT / _UNBOUNDED, np.maximum(wins - value, 1e-12))
     y = _TIDY_PRODUCT / slacks
-    stopping = rewards + newton.gains @ np.where(face.tight, 0, y)
+    stopping = rewards + newton.gains(np.where(face.tight, 0, y))
     least = _TIDY_PRODUCT / face.stopping, _TIDY_PRODUCT / face.passing
     primal = np.concatenate([face.stopping, face.passing, slacks])
     return Point(primal, np.concatenate([*_prices(newton.lp, stopping, *least), y]), value)
@@ -116,6 +150,22 @@ class Iterate:
         return self.point.dual[2 * self.lp.variables :]
 
     @cached_property
+    def wins(self) -> Floats:
+        """On every input of the game."""
+        return self.lp.payoff.wins(self.plan()) / self.lp.payoff.denominator
+
+    @cached_property
+    def missing_inputs(self) -> Ints:
+        """None, until one that the LP lacks is nearly the worst. Then all that are close."""
+        payoff, wins = self.lp.payoff, self.wins
+        others = np.setdiff1d(payoff.needed_inputs(), self.lp.inputs, assume_unique=True)
+        least = wins[self.lp.inputs].min()
+        if wins[others].min(initial=np.inf) >= least + _NEAR_INPUT:
+            return others[:0]
+        close = others[wins[others] < max(least, self.point.value) + _ADDED_INPUT]
+        return in_chains(payoff.inputs, close)
+
+    @cached_property
     def undecided(self) -> int:
         """How many pairs do not yet show which member vanishes."""
         fall = np.log(self.earlier.gap / self.point.gap)
@@ -133,25 +183,32 @@ class Iterate:
 
 
 def central_path(
-    lp: ReducedLP, start: InitialGuess, check_stop: Callable[[], None]
+    lp: ReducedLP, start: InitialGuess, fits: Callable[[Ints], bool], check_stop: Callable[[], None]
 ) -> Iterator[Iterate]:
-    """Iterates that approach the middle of the optimal face, until they stall."""
+    """Iterates that approach the middle of the optimal face, until they stall.
+
+    They also end if the inputs that they need are more than `fits` allows.
+    """
     newton = Newton(lp, check_stop)
     point = near_guess(newton, start)
     for _ in range(_MOST_STEPS):
-        earlier, point = point, step(newton, point, newton.residuals(point), point.gap < _LATE_GAP)
+        residuals = newton.residuals(point)
+        error = max(_ERROR_SHARE * max(point.gap, abs(residuals.inputs).max()), _LEAST_ERROR)
+        earlier, point = point, step(newton, point, residuals, error)
         if point is earlier:
             return
-        yield Iterate(lp, point, earlier)
-        if point.gap < _NOISE_GAP:
+        yield (iterate := Iterate(newton.lp, point, earlier))
+        if len(more := iterate.missing_inputs):
+            if not fits(np.union1d(iterate.lp.inputs, more)):
+                return
+            newton = Newton(iterate.lp.widened(more, start.stops), check_stop)
+            point = _carried(newton, iterate, start.stops)
+        elif point.gap < _NOISE_GAP:
             return
 
 
-def crossover(face: Face, others: Ints, check_stop: Callable[[], None]) -> Iterator[Face]:
-    """The vertex of the face with the least tie-breaking cost, ever more sharply.
-
-    Any of the `other` inputs that the algorithm comes close to losing on joins the LP on the way.
-    """
+def crossover(face: Face, check_stop: Callable[[], None]) -> Iterator[Face]:
+    """The vertex of the face with the least tie-breaking cost, ever more sharply."""
     lp = face.lp
     if not lp.variables or lp.tie_break is None or not face.tight.any():
         yield face
@@ -159,16 +216,13 @@ def crossover(face: Face, others: Ints, check_stop: Callable[[], None]) -> Itera
     newton = Newton(lp, check_stop)
     point = inside_face(newton, face, -lp.tie_break)
     for _ in range(_MOST_STEPS):
-        residuals = newton.primal_residuals(point)
-        earlier, point = point, step(newton, point, residuals, point.gap < _LATE_TIDY_GAP)
+        earlier, point = point, step(newton, point, newton.primal_residuals(point), _TIDY_ERROR)
         if point is earlier or not _NOISE_TIDY_GAP < point.gap < 1e3 * earlier.gap:
             return
-        iterate = Iterate(lp, point, earlier)
-        slacks = lp.payoff.wins(iterate.plan())[others] / lp.payoff.denominator - point.value
-        if slacks.min(initial=1) < _NEAR_INPUT:
-            is_added = slacks < _ADDED_INPUT
-            lp, others = lp.with_inputs(others[is_added]), others[~is_added]
-            newton, point = Newton(lp, check_stop), _with_slacks(point, slacks[is_added])
+        iterate = Iterate(newton.lp, point, earlier)
+        if len(more := iterate.missing_inputs):
+            newton = Newton(iterate.lp.with_inputs(more), check_stop)
+            point = _carried(newton, iterate, iterate.plan())
         elif point.gap < _TIDY_GAP and not iterate.undecided:
             yield iterate.face()
 
@@ -182,28 +236,20 @@ def polished(face: Face, check_stop: Callable[[], None]) -> Face:
     point = inside_face(newton, face, np.zeros(count))
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         newton.factor(point)
-        move = newton.direction(np.zeros(len(point.dual)), newton.primal_residuals(point), rounds=2)
+        move = newton.direction(
+            np.zeros(len(point.dual)), _LEAST_ERROR, newton.primal_residuals(point)
+        )
         moved = (point.primal + move.primal)[: 2 * count]
         if moved.min() > 0:
             return replace(face, stopping=moved[:count], passing=moved[count:])
     return face
 
 
-def _with_slacks(point: Point, slacks: Floats) -> Point:
-    """New pairs with the mean product. An input that is lost starts with an error."""
-    slacks = np.where(slacks > _NEAR_INPUT / 2, slacks, np.maximum(-slacks, _NEAR_INPUT))
-    duals = point.gap / len(point.dual) / slacks
-    return Point(np.append(point.primal, slacks), np.append(point.dual, duals), point.value)
-
-
-def step(newton: Newton, point: Point, residuals: Residuals, is_late: bool) -> Point:
-    """The next point, or this one if rounding has left no way on.
-
-    Late systems are so ill-conditioned that each is solved twice.
-    """
+def step(newton: Newton, point: Point, residuals: Residuals, error: float) -> Point:
+    """The next point, or this one if rounding has left no way on."""
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         newton.factor(point)
-        move, lengths = _best_move(newton, point, residuals, 2 if is_late else 1)
+        move, lengths = _best_move(newton, point, residuals, error)
         moved = _moved(point, move, lengths * max(_TO_BOUNDARY * lengths.min(), 0.9))
         is_inside = moved.primal.min() > 0 and moved.dual.min() > 0 and moved.gap < np.inf
         if is_inside and lengths.max() > _STALLED:
@@ -212,21 +258,21 @@ def step(newton: Newton, point: Point, residuals: Residuals, is_late: bool) -> P
 
 
 def _best_move(
-    newton: Newton, point: Point, residuals: Residuals, rounds: int
+    newton: Newton, point: Point, residuals: Residuals, error: float
 ) -> tuple[Point, Floats]:
     """A direction, and how far the primal and the dual can follow it."""
     products = point.primal * point.dual
-    move = newton.direction(-products, residuals, rounds)
+    move = newton.direction(-products, error, residuals)
     lengths = _lengths(point, move, move, np.zeros(1))[:, 0]
     target = (_products_after(point, move, lengths).sum() / products.sum()) ** 3 * products.mean()
-    correction = newton.direction(target - move.primal * move.dual, None, rounds)
+    correction = newton.direction(target - move.primal * move.dual, error)
     move, lengths = _corrected(point, move, correction, lengths)
     for _ in range(_CORRECTORS):
         if lengths.min() > 0.9:
             break
         trial = _products_after(point, move, np.minimum(1.5 * lengths + 0.1, 1))
         centred = np.clip(trial, target / _SPREAD, target * _SPREAD)
-        correction = newton.direction(np.maximum(centred - trial, -target * _SPREAD), None, rounds)
+        correction = newton.direction(np.maximum(centred - trial, -target * _SPREAD), error)
         corrected, longer = _corrected(point, move, correction, lengths)
         if longer.sum() < 1.01 * lengths.sum():
             break

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...discretize.arrays import Floats, Ints, Numbers, Sparse
 from ...support.compiled import lean_kernel
+from ...support.vectors import load, store, vector_kernel
 
-_BAND = 32
+_RUN = (0,) * 8
 
 
 @lean_kernel
@@ -54,68 +55,107 @@ def solve_tree(
 def reduce_rows(
     gains: Sparse, later: Sparse, pivots: Floats, shares: Floats, rows: Sparse, zeros: Floats
 ) -> None:
-    """rows(h) = (gains(h) − Σ_{d after h} shares(d) √pivots(d) rows(d)) / √pivots(h).
-
-    `zeros` has two rows. The second becomes each column's sum of squares.
-    """
+    """rows(h) = (gains(h) − Σ_{d after h} shares(d) √pivots(d) rows(d)) / √pivots(h)."""
     starts, columns, values = rows
     for h in range(len(pivots) - 1, -1, -1):
         for entry in range(gains[0][h], gains[0][h + 1]):
-            zeros[0, gains[1][entry]] = gains[2][entry]
+            zeros[gains[1][entry]] = gains[2][entry]
         for link in range(later[0][h], later[0][h + 1]):
             d = later[1][link]
             share = shares[d] * math.sqrt(pivots[d])
             for entry in range(starts[d], starts[d + 1]):
-                zeros[0, columns[entry]] -= share * values[entry]
+                zeros[columns[entry]] -= share * values[entry]
         scale = 1 / math.sqrt(pivots[h])
         for entry in range(starts[h], starts[h + 1]):
-            values[entry] = value = scale * zeros[0, columns[entry]]
-            zeros[1, columns[entry]] += value * value
-            zeros[0, columns[entry]] = 0
+            values[entry] = scale * zeros[columns[entry]]
+            zeros[columns[entry]] = 0
 
 
 @lean_kernel
-def keep_entries(rows: Sparse, least: Floats, kept: Sparse) -> None:
-    """Copy the entries of at least their column's `least` size."""
+def list_by_columns(rows: Sparse, heads: Ints, cursors: Ints, entries: Numbers) -> None:
+    """For each entry: its place, the first place of its row in its chain, and its row's end.
+
+    `heads` has the first column of each column's chain, and `cursors` where its list starts.
+    """
+    starts, columns, _ = rows
+    for row in range(len(starts) - 1):
+        first = starts[row]
+        for entry in range(starts[row], starts[row + 1]):
+            column = columns[entry]
+            if columns[first] < heads[column]:
+                first = entry
+            place = cursors[column]
+            entries[place, 0], entries[place, 1], entries[place, 2] = entry, first, starts[row + 1]
+            cursors[column] += 1
+
+
+@vector_kernel
+def gram_rows(
+    rows: Sparse,
+    by_columns: tuple[Ints, Numbers],
+    chains: Ints,
+    span: tuple[int, int],
+    shift: float,
+    zeros: Floats,
+    gram: Floats,
+) -> None:
+    """The rows of MᵀM for a span of the chains, each from the start of its chain on.
+
+    `rows` has M's differences, whose squares grow by the share `shift`. `zeros` has two rows.
+    """
+    (_, columns, values), (starts, entries) = rows, by_columns
+    sums, running = zeros[0], zeros[1]
+    for chain in range(*span):
+        for column in range(chains[chain], len(running)):
+            running[column] = 0
+        for row in range(chains[chain], chains[chain + 1]):
+            for place in range(starts[row], starts[row + 1]):
+                value = values[entries[place, 0]]
+                entry, end = np.uint64(entries[place, 1]), np.uint64(entries[place, 2])
+                while entry < end:
+                    at, last = columns[entry], entry + np.uint64(len(_RUN) - 1)
+                    if last < end and columns[last] - at == len(_RUN) - 1:
+                        store(sums, at, load(sums, at, _RUN) + value * load(values, entry, _RUN))
+                        entry = last
+                    else:
+                        sums[at] += value * values[entry]
+                    entry += np.uint64(1)
+            sums[row] *= 1 + shift
+            for other in range(chain, len(chains) - 1):
+                total = 0.0
+                for column in range(np.uint64(chains[other]), np.uint64(chains[other + 1])):
+                    total += sums[column]
+                    sums[column] = 0
+                    running[column] += total
+                    gram[row, column] = running[column]
+
+
+@lean_kernel
+def times(rows: Sparse, chains: Ints, vector: Floats, sums: Floats, product: Floats) -> None:
+    """product = M @ vector, from M's differences."""
     starts, columns, values = rows
-    count = 0
+    for chain in range(len(chains) - 1):
+        total = 0.0
+        for column in range(chains[chain + 1] - 1, chains[chain] - 1, -1):
+            total += vector[column]
+            sums[column] = total
+    for row in range(len(starts) - 1):
+        total = 0.0
+        for entry in range(starts[row], starts[row + 1]):
+            total += values[entry] * sums[columns[entry]]
+        product[row] = total
+
+
+@lean_kernel
+def transposed_times(rows: Sparse, chains: Ints, vector: Floats, zeros: Floats) -> None:
+    """`zeros` becomes Mᵀ @ vector, from M's differences."""
+    starts, columns, values = rows
     for row in range(len(starts) - 1):
         for entry in range(starts[row], starts[row + 1]):
-            kept[1][count], kept[2][count] = columns[entry], values[entry]
-            count += abs(values[entry]) >= least[columns[entry]]
-        kept[0][row + 1] = count
-
-
-@lean_kernel
-def spread_rows(rows: Sparse, chosen: Ints, dense: Floats, touched: Floats, tile: int) -> None:
-    """Write the chosen rows out in full, and mark the tiles of columns that each has entries in."""
-    starts, columns, values = rows
-    for place in range(len(chosen)):
-        for entry in range(starts[chosen[place]], starts[chosen[place] + 1]):
-            dense[place, columns[entry]] = values[entry]
-            touched[columns[entry] // np.uint32(tile), place] = 1
-
-
-@lean_kernel
-def add_gram_rows(
-    rows: Sparse, spans: tuple[Numbers, Numbers, Numbers], gram: Floats, share: int, shares: int
-) -> None:
-    """Add the upper half of rowᵀ row for some rows, to every `shares`-th band of `gram`.
-
-    `spans` has each row's first entry, its end, and its first column, and is used up. Neighbouring
-    rows meet the same inputs, so `gram` is filled in bands that stay in the cache.
-    """
-    (_, columns, values), (cursors, ends, upcoming) = rows, spans
-    for band in range((len(gram) + _BAND - 1) // _BAND):
-        for place in range(len(cursors)):
-            while upcoming[place] < (band + 1) * _BAND:
-                entry, last = cursors[place], ends[place]
-                if band % shares == share:
-                    column, value = columns[entry], values[entry]
-                    for other in range(entry, last):
-                        gram[column, columns[other]] += value * values[other]
-                cursors[place] = entry + 1
-                upcoming[place] = columns[entry + 1] if entry + 1 < last else len(gram) + _BAND
+            zeros[columns[entry]] += values[entry] * vector[row]
+    for chain in range(len(chains) - 1):
+        for column in range(chains[chain] + 1, chains[chain + 1]):
+            zeros[column] += zeros[column - 1]
 
 
 @lean_kernel

@@ -15,6 +15,7 @@ from ...discretize.arrays import Bools, Floats, Ints, Numbers
 from ...discretize.finite.game import policy_plans
 from ...discretize.payoff import Payoff
 from ...support.highs import HighsFailure, HighsResult, minimize
+from .chains import Chained, chained_wins
 
 _OBJECTIVE_SCALE = 1024.0
 
@@ -71,15 +72,20 @@ class MaxMinLP:
     """The inputs that have a row."""
     plans: csr_array
     """[variable, plan entry], ±1: how the plan changes with x. A last row is the plan at x = 0."""
-    gains: csr_array
+    chained: Chained
+    """The gains."""
     base: Floats
     paths: csr_array
     tie_break: Floats | None
     """A cost on x that chooses among the optimal solutions."""
 
     @property
+    def gains(self) -> csr_array:
+        return self.chained.whole
+
+    @property
     def variables(self) -> int:
-        return self.gains.shape[0]
+        return self.chained.differences.shape[0]
 
     @property
     def scale(self) -> float:
@@ -126,7 +132,7 @@ def normal_form_lp(game: FiniteGame, payoff: Payoff) -> MaxMinLP:
         payoff,
         inputs,
         csr_array(vstack([plans, csr_array((1, plans.shape[1]))], format="csr")),
-        csr_array(plans @ payoff.matrix().T),
+        chained_wins(payoff, inputs, plans),
         np.zeros(len(inputs)),
         csr_array(np.ones((plans.shape[0], 1))),
         None,

@@ -18,12 +18,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, eye_array, hstack
+from scipy.sparse import csr_array, eye_array
 
 from ...discretize.arrays import Bools, Floats, Ints, Numbers, sparse
 from ...discretize.payoff import Payoff
 from ...discretize.stops import stops_of_plan
 from ...discretize.tree import HistoryTree, flatten
+from .chains import Chained, chained_wins
 from .max_min import MaxMinLP
 
 BYTES_PER_ENTRY = 70
@@ -66,8 +67,8 @@ class ReducedLP(MaxMinLP):
         return replace(
             self,
             plans=change @ self.plans,
-            gains=change[:-1, :-1] @ self.gains,
-            base=self.base + self.gains.T @ stopping.astype(float),
+            chained=self.chained.after(change[:-1, :-1]),
+            base=self.base + self.chained.total(stopping),
             paths=_longest_paths(before),
             tie_break=None if self.tie_break is None else change[:-1, :-1] @ self.tie_break,
             before=before,
@@ -76,55 +77,84 @@ class ReducedLP(MaxMinLP):
 
     def with_inputs(self, more: Ints) -> "ReducedLP":
         """The LP with the same variables, and more inputs after the others."""
-        wins = self.plans @ self.payoff.matrix(more).T
+        gains, base = _gains_and_base(self.payoff, more, self.plans)
         return replace(
             self,
             inputs=np.append(self.inputs, more),
-            gains=csr_array(hstack([self.gains, wins[:-1]], format="csr")),
-            base=np.append(self.base, wins[-1:].toarray()),
+            chained=self.chained.beside(gains),
+            base=np.append(self.base, base),
         )
+
+    def widened(self, more: Ints, guide: Sequence[Floats]) -> "ReducedLP":
+        """`with_inputs` for a whole LP, which also opens the decisions that they call for."""
+        inputs = np.append(self.inputs, more)
+        variables, fixed = _decisions(self.payoff, inputs, True, guide)
+        if len(variables) == self.variables and np.array_equal(fixed, self.plans[-1:].indices):
+            return self.with_inputs(more)
+        return reduced_lp(self.payoff, inputs, guide=guide)
 
 
 def reduced_lp(
     payoff: Payoff, inputs: Ints, fix_dominated: bool = True, guide: Sequence[Floats] | None = None
 ) -> ReducedLP:
-    """The LP of the game in which the adversary has only these inputs, given in order.
+    """The LP of the game in which the adversary has only these inputs. Their rows keep their order.
 
     A decision that matters to none of them passes, or else follows the stops of the `guide`, which
     keeps the algorithm good on the inputs that are left out.
     """
-    tree = payoff.tree
-    matrix = payoff.matrix(inputs).T.tocsr()
-    free, stopping = np.zeros((2, matrix.shape[0]), bool)
-    free[: tree.size] = stopping[tree.size :] = True
-    if tree.picks > 1:
-        free = np.diff(matrix.indptr) > 0
-        stopping[:] = False
-    elif fix_dominated and tree.size:
-        free &= np.diff(matrix.indptr) > 0
-        last = slice(tree.offsets[-3], tree.size)
-        advantage = matrix[last] - matrix[tree.size :]
-        can_gain, can_lose = _rows_with(advantage, 1), _rows_with(advantage, -1)
-        free[last], stopping[last] = can_gain & can_lose, can_gain & ~can_lose
-        del advantage
-        if guide is not None:
-            idle = _idle(tree, np.diff(matrix.indptr) > 0, ~can_gain & ~can_lose)
-            stopping[: tree.size] |= idle & (flatten(guide) > 0.5)
-        stopping = flatten(tree.plan(tree.split(stopping[: tree.size].astype(np.int8)))) > 0
-    variables, fixed = np.flatnonzero(free), np.flatnonzero(stopping)
-    count, number = len(variables), np.cumsum(free) - 1
+    variables, fixed = _decisions(payoff, inputs, fix_dominated, guide)
+    count, numbers = len(variables), np.full(payoff.tree.offsets[-1], -1)
+    numbers[variables] = np.arange(count)
 
     def free_ancestors(entries: Ints) -> tuple[Ints, Ints, Floats]:
-        places, ancestors = tree.ancestors(entries)
-        kept = free[ancestors]
-        return number[ancestors[kept]], places[kept], np.ones(kept.sum())
+        places, ancestors = payoff.tree.ancestors(entries)
+        kept = numbers[ancestors] >= 0
+        return numbers[ancestors[kept]], places[kept], np.ones(kept.sum())
 
-    plans = _plan_map(variables, fixed, *free_ancestors(fixed)[:2], len(free))
-    wins = plans @ matrix
+    plans = _plan_map(variables, fixed, *free_ancestors(fixed)[:2], len(numbers))
+    gains, base = _gains_and_base(payoff, inputs, plans)
     before = sparse([free_ancestors(variables)], (count, count))
-    base = wins[count:].toarray()[0]
     paths, tie_break = _longest_paths(before), _tie_break(payoff)[variables]
-    return ReducedLP(payoff, inputs, plans, wins[:count], base, paths, tie_break, before, variables)
+    return ReducedLP(payoff, inputs, plans, gains, base, paths, tie_break, before, variables)
+
+
+def _decisions(
+    payoff: Payoff, inputs: Ints, fix_dominated: bool, guide: Sequence[Floats] | None
+) -> tuple[Ints, Ints]:
+    """The entries of a plan that are variables, and those that are fixed to stop."""
+    tree, is_kept = payoff.tree, np.bincount(inputs, minlength=payoff.inputs.size).astype(float)
+    can_win = flatten(payoff.gains(is_kept)) > 0
+    free, stopping = np.zeros((2, len(can_win)), bool)
+    free[: tree.size] = stopping[tree.size :] = True
+    if tree.picks > 1:
+        free = can_win
+        stopping[:] = False
+    elif fix_dominated and tree.size:
+        free &= can_win
+        last = slice(tree.offsets[-3], tree.size)
+        can_gain, can_lose = (_can_be_better(payoff, is_kept, sign) for sign in (1, -1))
+        free[last], stopping[last] = can_gain & can_lose, can_gain & ~can_lose
+        if guide is not None:
+            idle = _idle(tree, can_win, ~can_gain & ~can_lose)
+            stopping[: tree.size] |= idle & (flatten(guide) > 0.5)
+        stopping = flatten(tree.plan(tree.split(stopping[: tree.size].astype(np.int8)))) > 0
+    return np.flatnonzero(free), np.flatnonzero(stopping)
+
+
+def _gains_and_base(payoff: Payoff, inputs: Ints, plans: csr_array) -> tuple[Chained, Floats]:
+    wins = chained_wins(payoff, inputs, plans)
+    is_last = np.arange(plans.shape[0]) == plans.shape[0] - 1
+    return replace(wins, differences=wins.differences[:-1]), wins.total(is_last)
+
+
+def _can_be_better(payoff: Payoff, weights: Floats, sign: int) -> Bools:
+    """The last decisions at which stopping, or for −1 passing, is better for some colouring."""
+    stopping, passing = payoff.factors[-2:]
+    ranks = [
+        (sign * (a - b)).maximum(0) for a, b in zip(stopping.ranks, passing.ranks, strict=True)
+    ]
+    keys = payoff.to_keys(replace(stopping, ranks=ranks), weights)
+    return np.asarray(stopping.time.past @ keys > 0).ravel()
 
 
 def _plan_map(free: Ints, fixed: Ints, earlier: Numbers, later: Numbers, size: int) -> csr_array:
@@ -163,11 +193,6 @@ def _longest_paths(before: csr_array) -> csr_array:
     has_earlier = np.bincount(before.indices, minlength=count) > 0
     paths = csr_array(before + eye_array(count, format="csr"))
     return paths[:, np.flatnonzero(has_earlier & ~has_later)]
-
-
-def _rows_with(matrix: csr_array, sign: int) -> Bools:
-    entries = np.flatnonzero(matrix.data * sign > 0)
-    return np.diff(np.searchsorted(entries, matrix.indptr)) > 0
 
 
 @dataclass(frozen=True, eq=False)

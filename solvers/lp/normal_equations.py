@@ -1,0 +1,96 @@
+"""The dense system (MᵀM + D) y = r, for one pattern of M and changing values.
+
+M is given by its differences along chains (`chains.py`), and MᵀM is summed up from theirs.
+
+The system is formed and factored on all cores. LAPACK's factorization would do, but it cannot be
+stopped, and its threads spin, which makes it several times slower on a machine that is in use. So
+BLAS runs on one thread, on bands of rows. A band waits for an earlier one only when it has used all
+those before.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from itertools import pairwise
+from threading import Event
+
+import numpy as np
+from scipy.linalg.blas import dtrsm, dtrsv
+from scipy.linalg.lapack import dpotrf
+from scipy.sparse import csr_array
+
+from ...discretize.arrays import Floats, Ints, by_rows
+from ...support.threads import Threads
+from .kernels import gram_rows, list_by_columns
+
+_BAND = 128
+_JOBS_PER_THREAD = 8
+_SHIFTS = 1e-13, 1e-11, 1e-9
+"""Near the optimum the system is all but singular; its diagonal grows by the least that helps."""
+
+
+class NormalEquations:
+    """The caller sets the values of `rows`, M's differences, before each `factor`."""
+
+    def __init__(self, pattern: csr_array, chains: Ints, check_stop: Callable[[], None]) -> None:
+        size = pattern.shape[1]
+        self.rows, self._chains, self._check_stop = by_rows(pattern), chains, check_stop
+        starts = np.append(0, np.cumsum(np.bincount(pattern.indices, minlength=size)))
+        self._columns = starts, np.empty((pattern.nnz, 3), np.uint32)
+        heads = np.repeat(chains[:-1], np.diff(chains))
+        list_by_columns(self.rows, heads, starts.copy(), self._columns[1])
+        self._upper, self._threads = np.empty((size, size)), Threads(max(size // (2 * _BAND), 1))
+        self._shifts = list(_SHIFTS)
+
+    def factor(self, diagonal: Floats) -> None:
+        """LinAlgError if rounding has left no factor."""
+        while self._shifts:
+            with suppress(np.linalg.LinAlgError):
+                self._form(diagonal, self._shifts[0])
+                return self._cholesky()
+            del self._shifts[0]
+        raise np.linalg.LinAlgError("the system is not positive definite")
+
+    def solve(self, right: Floats) -> Floats:
+        half = dtrsv(self._upper.T, right, lower=1)
+        return np.asarray(dtrsv(self._upper.T, half, lower=1, trans=1))
+
+    def _form(self, diagonal: Floats, shift: float) -> None:
+        upper, size, chains = self._upper, len(diagonal), self._chains
+
+        def form(span: tuple[int, int]) -> None:
+            self._check_stop()
+            gram_rows(self.rows, self._columns, chains, span, shift, np.zeros((2, size)), upper)
+
+        count = len(chains) - 1
+        cuts = np.linspace(0, count, _JOBS_PER_THREAD * (self._threads.count - 1) + 2, dtype=int)
+        self._threads.run([partial(form, span) for span in pairwise(cuts.tolist())])
+        # The sums along the chains round less than the sums over the rows, which `gram_rows` covers.
+        np.fill_diagonal(upper, (upper.diagonal() + diagonal) * (1 + shift / 10))
+
+    def _cholesky(self) -> None:
+        upper = self._upper
+        done = [Event() for _ in range(0, len(upper), _BAND)]
+
+        def factor_band(number: int) -> None:
+            start, used = number * _BAND, 0
+            band = upper[start : start + _BAND, start:]
+            try:
+                while used < number:
+                    done[used].wait()
+                    self._check_stop()
+                    ready = next((k for k in range(used, number) if not done[k].is_set()), number)
+                    above = upper[used * _BAND : ready * _BAND, start:]
+                    with np.errstate(all="ignore"):  # Below the diagonal nothing was ever set.
+                        band -= above[:, :_BAND].T @ above
+                    used = ready
+                pivot, failed = dpotrf(band[:, :_BAND])
+                if failed:
+                    raise np.linalg.LinAlgError
+                band[:, :_BAND] = pivot
+                if band.shape[1] > _BAND:
+                    band[:, _BAND:] = dtrsm(1.0, pivot, band[:, _BAND:].T, side=1).T
+            finally:
+                done[number].set()
+
+        self._threads.run([partial(factor_band, number) for number in range(len(done))])
