@@ -48,6 +48,14 @@ class Chained:
         """rows @ this."""
         return Chained(csr_array(rows @ self.differences), self.is_first)
 
+    def on(self, is_kept: Bools) -> "Chained":
+        """Only some of the columns."""
+        count, chains = len(is_kept), np.cumsum(self.is_first)
+        kept, next_kept = np.flatnonzero(is_kept), np.cumsum(is_kept) - is_kept
+        used = np.flatnonzero(np.append(chains[kept], 0)[next_kept] == chains)
+        sums = sparse([(used, next_kept[used], np.ones(len(used)))], (count, len(kept)))
+        return Chained(csr_array(self.differences @ sums), np.diff(chains[kept], prepend=0) > 0)
+
     def beside(self, other: "Chained") -> "Chained":
         differences = side_by_side([self.differences, other.differences])
         return Chained(differences, np.append(self.is_first, other.is_first))

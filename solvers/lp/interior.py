@@ -32,14 +32,17 @@ _UNBOUNDED = 1e16
 _TIDY_PRODUCT = 0.03
 
 _MOST_STEPS = 100
-_ERROR_SHARE, _LEAST_ERROR, _TIDY_ERROR = 0.01, 1e-14, 1e-12
+_ERROR_SHARE, _LEAST_ERROR = 0.03, 1e-13
 """What a step may leave in the inputs' equations: a share of the point's distance from optimal."""
+_TIDY_UNIT = 1e-9
 _NOISE_GAP = 1e-15
 """Below this, the rounding of the payoffs pushes the points off the middle of the face."""
 _TIDY_GAP, _NOISE_TIDY_GAP = 1e-2, 1e-15
 _CLEAR = 0.4
 _NEAR_INPUT, _ADDED_INPUT = 0.002, 0.03
 
+_MOST_LAG = 300
+"""The gap waits for residuals that are larger by this, or it would close on another LP's face."""
 _CORRECTORS = 6
 _SPREAD = 3
 _TO_BOUNDARY = 0.995
@@ -192,9 +195,7 @@ def central_path(
     newton = Newton(lp, check_stop)
     point = near_guess(newton, start)
     for _ in range(_MOST_STEPS):
-        residuals = newton.residuals(point)
-        error = max(_ERROR_SHARE * max(point.gap, abs(residuals.inputs).max()), _LEAST_ERROR)
-        earlier, point = point, step(newton, point, residuals, error)
+        earlier, point = point, step(newton, point, newton.residuals(point), point.gap)
         if point is earlier:
             return
         yield (iterate := Iterate(newton.lp, point, earlier))
@@ -216,7 +217,8 @@ def crossover(face: Face, check_stop: Callable[[], None]) -> Iterator[Face]:
     newton = Newton(lp, check_stop)
     point = inside_face(newton, face, -lp.tie_break)
     for _ in range(_MOST_STEPS):
-        earlier, point = point, step(newton, point, newton.primal_residuals(point), _TIDY_ERROR)
+        residuals = newton.primal_residuals(point)
+        earlier, point = point, step(newton, point, residuals, _TIDY_UNIT * point.gap)
         if point is earlier or not _NOISE_TIDY_GAP < point.gap < 1e3 * earlier.gap:
             return
         iterate = Iterate(newton.lp, point, earlier)
@@ -232,8 +234,9 @@ def polished(face: Face, check_stop: Callable[[], None]) -> Face:
     count = face.lp.variables
     if not count or not face.tight.any():
         return face
-    newton = Newton(face.lp, check_stop)
-    point = inside_face(newton, face, np.zeros(count))
+    tight = face.on(face.tight)
+    newton = Newton(tight.lp, check_stop)
+    point = inside_face(newton, tight, np.zeros(count))
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         newton.factor(point)
         move = newton.direction(
@@ -245,8 +248,12 @@ def polished(face: Face, check_stop: Callable[[], None]) -> Face:
     return face
 
 
-def step(newton: Newton, point: Point, residuals: Residuals, error: float) -> Point:
-    """The next point, or this one if rounding has left no way on."""
+def step(newton: Newton, point: Point, residuals: Residuals, distance: float) -> Point:
+    """The next point, or this one if rounding has left no way on.
+
+    `distance` is about how far the point is from optimal, as a probability.
+    """
+    error = max(_ERROR_SHARE * max(distance, abs(residuals.inputs).max()), _LEAST_ERROR)
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         newton.factor(point)
         move, lengths = _best_move(newton, point, residuals, error)
@@ -265,6 +272,7 @@ def _best_move(
     move = newton.direction(-products, error, residuals)
     lengths = _lengths(point, move, move, np.zeros(1))[:, 0]
     target = (_products_after(point, move, lengths).sum() / products.sum()) ** 3 * products.mean()
+    target = max(target, min(point.gap, abs(residuals.inputs).max() / _MOST_LAG) / len(products))
     correction = newton.direction(target - move.primal * move.dual, error)
     move, lengths = _corrected(point, move, correction, lengths)
     for _ in range(_CORRECTORS):

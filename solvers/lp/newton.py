@@ -10,9 +10,10 @@ left is one dense system over the inputs. A general solver does not see this, an
 orders of magnitude once thousands of inputs are tight.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from operator import itemgetter
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -115,23 +116,32 @@ class Newton:
         left -= self._gained(primal)
         dy, dv = self._solve(left, total)
         left += dv - self._response(dy, primal)
-        along, last = np.zeros(len(y)), np.inf
-        for _ in range(_MOST_ROUNDS):
-            if abs(left).max() <= error:
-                break
-            change, shift = self._solve(left, 0.0)
-            left, dv = left + shift, dv + shift
-            size = float(left @ change)
-            along, last, moves = change + size / last * along, size, np.zeros(len(wanted))
-            response = self._response(along, moves)
-            if not (length := size / (along @ response)) > 0:
-                break
-            primal += length * moves
-            dy, left = dy + length * along, left - length * response
+        dy, dv, primal = min(self._refined(left, error, dy, dv, primal), key=itemgetter(0))[1:]
         primal[tree:] = (wanted[tree:] - s * dy) / y
         dual = wanted / point.primal - self._costs * primal
         dual[tree:] = dy
         return Point(primal, dual, dv)
+
+    def _refined(
+        self, left: Floats, error: float, dy: Floats, dv: float, primal: Floats
+    ) -> Iterator[tuple[float, Floats, float, Floats]]:
+        """The iterates of conjugate gradients, each after its error, which may also grow."""
+        along, last = np.zeros(len(dy)), np.inf
+        for _ in range(_MOST_ROUNDS):
+            yield (worst := abs(left).max()), dy, dv, primal
+            if not worst > error:
+                return
+            change, shift = self._solve(left, 0.0)
+            left, dv = left + shift, dv + shift
+            size, moves = left @ change, np.zeros(len(primal))
+            along, last = change + size / last * along, size
+            response = self._response(along, moves)
+            length = size / (along @ response)
+            left, dy, primal = (
+                left - length * response,
+                dy + length * along,
+                primal + length * moves,
+            )
 
     def _solve(self, left: Floats, total: float) -> tuple[Floats, float]:
         """By the factor, the changes of y and v that make up for `left`, and add `total` to Σy."""

@@ -75,6 +75,11 @@ class ReducedLP(MaxMinLP):
             histories=self.histories[mixed],
         )
 
+    def on(self, is_kept: Bools) -> "ReducedLP":
+        """The LP with the same variables, and only some of its inputs."""
+        chained = self.chained.on(is_kept)
+        return replace(self, inputs=self.inputs[is_kept], chained=chained, base=self.base[is_kept])
+
     def with_inputs(self, more: Ints) -> "ReducedLP":
         """The LP with the same variables, and more inputs after the others."""
         gains, base = _gains_and_base(self.payoff, more, self.plans)
@@ -207,6 +212,11 @@ class Face:
     """The probabilities of stopping at each variable's history, and of going on from it."""
     weights: Floats
     """The duals of the inputs' rows."""
+
+    def on(self, is_kept: Bools) -> "Face":
+        """The same point, with only some of the inputs."""
+        tight, weights = self.tight[is_kept], self.weights[is_kept]
+        return replace(self, lp=self.lp.on(is_kept), tight=tight, weights=weights)
 
     def plan(self) -> list[Floats]:
         """The point's plan, in which every fixed decision is exactly 0 or 1."""
