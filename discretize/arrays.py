@@ -34,7 +34,10 @@ def expand_ranges(starts: Numbers, stops: Numbers) -> tuple[Ints, Ints]:
 
 def encode(rows: Ints, base: int) -> Ints:
     """Each row as one number, so that lexicographic order becomes numeric order."""
-    codes: Ints = rows @ base ** np.arange(rows.shape[1] - 1, -1, -1)
+    codes = np.zeros(len(rows), np.int64)
+    for column in rows.T:
+        codes *= base
+        codes += column
     return codes
 
 

@@ -102,6 +102,22 @@ def _store(_: Any, array: Any, place: Any, vector: Any) -> Any:
     return types.void(array, place, vector), build
 
 
+@intrinsic
+def _prefetch(_: Any, array: Any, place: Any, width: Any) -> Any:
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> None:
+        first = _pointer(context, builder, signature, arguments, Vector(array.dtype, 1))
+        first, flags = (
+            builder.bitcast(first, cgutils.voidptr_t),
+            list(map(cgutils.int32_t, (0, 3, 1))),
+        )
+        kind = ir.FunctionType(ir.VoidType(), [each.type for each in (first, *flags)])
+        function = builder.module.declare_intrinsic("llvm.prefetch", [first.type], kind)
+        for byte in range(0, len(width) * array.dtype.bitwidth // 8, _CACHE_LINE):
+            builder.call(function, [builder.gep(first, [cgutils.intp_t(byte)]), *flags])
+
+    return types.void(array, place, width), build
+
+
 def _shuffle(builder: Any, left: Any, right: Any, lanes: Iterable[int]) -> Any:
     mask = [cgutils.int32_t(lane) for lane in lanes]
     return builder.shuffle_vector(left, right, ir.VectorType(cgutils.int32_t, len(mask))(mask))
@@ -213,6 +229,8 @@ load: Callable[[Any, Any, Width], Any] = _load
 """load(array, place, width): the entries of a flat array from a place on."""
 load_across: Callable[[Any, Any, Any, Width], Any] = _load_across
 """load_across(array, place, stride, width): four neighbouring columns, of rows a stride apart."""
+prefetch: Callable[[Any, Any, Width], None] = _prefetch
+"""prefetch(array, place, width): begin to read into the cache what `load` will want."""
 store: Callable[[Any, Any, Any], None] = _store
 store_across: Callable[[Any, Any, Any, Any], None] = _store_across
 zeros: Callable[[Any, Width], Any] = _zeros

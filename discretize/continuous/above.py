@@ -112,10 +112,18 @@ class Above(TickLaw):
         last = timings[:, -1] if timings.shape[1] else np.zeros(len(timings), np.int64)
         # The ticks stop at end − 2. In their place after that, each mark has one END.
         rows, ticks = expand_ranges(np.minimum(last, end - 1), np.full(len(last), end - 1 + marks))
-        places = np.column_stack([timings[rows], np.where(ticks < end - 1, ticks, end)])
-        moved = places - ticks_before(places, ticks[:, None] % marks, marks)
-        weights = np.append(self.knots.widths, 1)[ticks // marks] / marks
-        return rows, np.where(places == end, self._end(seen + 1), moved), weights
+        # [tick, place]: what is left of the place when the tick's mark has gone.
+        every, own = np.arange(end + 1), np.arange(end - 1 + marks)
+        moved = np.where(
+            every == end,
+            self._end(seen + 1),
+            every - ticks_before(every, own[:, None] % marks, marks),
+        )
+        places, firsts = np.empty((timings.shape[1] + 1, len(rows)), np.int64), ticks * (end + 1)
+        for earlier, column in zip(timings.T, places, strict=False):
+            column[:] = moved.take(firsts + earlier[rows])
+        places[-1] = moved[own, np.where(own < end - 1, own, end)][ticks]
+        return rows, places.T, (np.append(self.knots.widths, 1)[own // marks] / marks)[ticks]
 
     def _future(self, seen: int, reds: int, total: int) -> tuple[Ints, csr_array]:
         """The keys after `seen` arrivals with `reds` of the `total` reds, and F(seen, reds)."""

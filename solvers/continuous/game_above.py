@@ -29,13 +29,13 @@ _ROUNDING_SHARE = 0.02
 """Rounding the table may move this share of what the bound still has to gain."""
 _BITS = 27, 55
 """The table's entries get the first of these lengths that does: the verifier's words hold 28."""
-_SHIFT = 0.25
+_SHIFT = 0.15
 _MOST_LEFT_OUT = 0.05
 
 
 def _rate(rounds: int) -> float:
     """The algorithm has many small advantages to find, so it gets the longer steps."""
-    return min(2 + rounds / 200, 8)
+    return min(2 + rounds / 25, 8)
 
 
 def useful_orders(own: LevelWeights, below: LevelWeights | None, width: float) -> list[Ints]:

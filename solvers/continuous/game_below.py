@@ -32,10 +32,9 @@ _CLOSE_ORDER = 0.02
 def _rate(cells: int, reds: int, rounds: int) -> float:
     """On finer cells the wins differ by less, and the weights must answer more strongly.
 
-    Against fewer than four reds such answers overshoot; the shares were found by trial.
+    Against fewer than four reds such answers overshoot. The numbers were found by trial.
     """
-    share: float = min(max(reds, 1) / 4, 1) ** 1.5
-    return share * min(5 + 3 * cells + 0.7 * rounds, 100 + 20 * cells)
+    return min(max(reds, 1) / 4, 1) * min(10 + 2 * rounds, 125 + 25 * cells)
 
 
 class GameBelow(Enclosing[Below, Sequence[Numbers]]):

@@ -18,6 +18,7 @@ from ...support.vectors import (
     larger,
     load,
     load_across,
+    prefetch,
     smaller,
     store,
     store_across,
@@ -33,6 +34,9 @@ TILE = 16
 _TILE = (0,) * TILE
 
 MOVE, PRECONDITION, RESPOND = range(3)
+
+_WIDE, _AHEAD = 16, 96
+"""Tables with this many lanes outgrow the cache, so rows are fetched so many entries early."""
 
 
 @helper
@@ -52,12 +56,43 @@ def _gather(matrix: Sparse, row: int, table: Numbers, lanes: int, first: int, wi
 
 
 @helper
+def _look_ahead(
+    columns: Numbers, entry: Any, table: Numbers, lanes: int, first: int, width: Width
+) -> None:
+    ahead = min(entry + np.uint64(_AHEAD), np.uint64(len(columns) - 1))
+    prefetch(table, columns[ahead] * lanes + first, width)
+
+
+@helper
+def _gather_far(
+    matrix: Sparse, row: int, table: Numbers, lanes: int, first: int, width: Width
+) -> Any:
+    """`_gather` from a table that may be large."""
+    if lanes < _WIDE:
+        return _gather(matrix, row, table, lanes, first, width)
+    (starts, columns, values), total = matrix, zeros(table, width)
+    for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+        _look_ahead(columns, entry, table, lanes, first, width)
+        total += values[entry] * load(table, columns[entry] * lanes + first, width)
+    return total
+
+
+@helper
 def _scatter(
-    matrix: Sparse, row: int, vector: Any, table: Numbers, lanes: int, first: int, width: Width
+    matrix: Sparse,
+    row: int,
+    vector: Any,
+    table: Numbers,
+    lanes: int,
+    first: int,
+    width: Width,
+    is_far: bool,
 ) -> None:
     """Add one row's share of matrixᵀ @ vectors to the table."""
     starts, columns, values = matrix
     for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
+        if is_far and lanes >= _WIDE:
+            _look_ahead(columns, entry, table, lanes, first, width)
         place = columns[entry] * lanes + first
         store(table, place, load(table, place, width) + values[entry] * vector)
 
@@ -69,7 +104,7 @@ def multiply(
     """product = matrix @ table."""
     for row in range(np.uint64(part[0]), np.uint64(part[1])):
         for first in range(part[2], part[3], len(width)):
-            vector = _gather(matrix, row, table, lanes, first, width)
+            vector = _gather_far(matrix, row, table, lanes, first, width)
             store(product, np.int64(row) * lanes + first, vector)
 
 
@@ -98,7 +133,7 @@ def backward_pass(
     (past, links), (keys, passing, preconditioner, stops) = maps, tables
     for row in range(np.uint64(part[0]), np.uint64(part[1])):
         for first in range(part[2], part[3], len(width)):
-            take = _gather(past, row, keys, lanes, first, width)
+            take = _gather_far(past, row, keys, lanes, first, width)
             with_fewer, whole = zeros(keys, width), len(picks) * lanes
             for left in range(len(picks)):
                 own = left * lanes + first
@@ -114,7 +149,7 @@ def backward_pass(
                     store(preconditioner, place, larger(faded, take + leave + 1e-30))
                 else:
                     stop = where_positive(advantage, 1)
-                _scatter(links, row, leave + stop * advantage, parents, whole, own, width)
+                _scatter(links, row, leave + stop * advantage, parents, whole, own, width, False)
                 with_fewer = leave
 
 
@@ -149,7 +184,7 @@ def forward_pass(
                     store(sums, place, so_far + sum_weight * stopping)
                 mass += stopping
                 with_more = stopping
-            _scatter(past, row, mass, keys, lanes, first, width)
+            _scatter(past, row, mass, keys, lanes, first, width, True)
 
 
 @vector_kernel
@@ -207,7 +242,9 @@ def rank_backward(
                     stack, places[column, 0] + tile * TILE * stride, stride, _TILE
                 )
                 for beside in range(ACROSS):
-                    _scatter(ranks, column + beside, vectors[beside], wins, TILE, first, _TILE)
+                    _scatter(
+                        ranks, column + beside, vectors[beside], wins, TILE, first, _TILE, False
+                    )
 
 
 @helper

@@ -87,7 +87,8 @@ def _last_decision(
     columns, parents = np.flatnonzero(is_open), np.arange(picks * width // length)
     own_lane, parents_lane = np.cumsum(is_open) - 1, len(columns) + np.arange(width) // length
     targets = np.select([is_open, stops], [own_lane, parents_lane], -1)
-    count = _padded(len(columns) + len(parents))
+    # This layer takes most of the memory, and with n = 5 has 24 lanes.
+    count = used if (used := len(columns) + len(parents)) == 24 else _padded(used)
     ranks = [
         csr_array(_moved(advantage, targets, count) + _moved(base, parents_lane, count))
         for advantage, base in zip(advantages, passing, strict=True)

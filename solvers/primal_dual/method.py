@@ -33,13 +33,15 @@ from .floor import FlooredAdversary
 from .lanes import Lanes, lanes_of
 from .workspace import Workspace
 
-_FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 4.5, 1.0, 12.0
+_FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 7.0, 1.0, 16.0
 _PRODUCT_GROWTH, _PRODUCT_CUT, _ROUNDS_AFTER_CUT = 1.01, 0.75, 4
-_FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 10.0, 0.15, 100.0
+_FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 2.0, 0.23, 100.0
 """The rate starts low, which lets the algorithm find its shape quickly, and grows with each
 round."""
-_SHIFT = 0.5
-_PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.95, 16
+_SHIFT = 0.7
+_PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.82, 16
+_MEASURING_AGE = 4
+"""The preconditioner is measured again when the rounds have grown by one part in this many."""
 _AVERAGING_POWER = 2
 _ACTIVE_MARGIN = 0.01
 
@@ -110,7 +112,7 @@ class PrimalDual(Generic[Weights]):
         """One move of each player."""
         self.rounds += 1
         unmeasured = self.rounds - self._measured_at
-        if unmeasured >= min(1 + self.rounds // 24, _MOST_ROUNDS_UNMEASURED):
+        if unmeasured >= min(1 + self.rounds // _MEASURING_AGE, _MOST_ROUNDS_UNMEASURED):
             self.adversary.put_magnitudes(self._shift)
             self.algorithm.backward_pass(kernels.PRECONDITION, _PRECONDITIONER_MEMORY**unmeasured)
             self._measured_at = self.rounds

@@ -23,6 +23,7 @@ _SINGLE_FLOAT_GAP = 2e-6
 _PROVING_SHARE = 0.1
 """The share of the time for proofs that only serve progress reports and checkpoints."""
 _LEAST_PAUSE = 0.5
+_LEAP = 50
 _SAFETY, _LEAST_RESERVE = 1.5, 0.1
 """The last proof gets this multiple of the time that it should take, and some seconds at least."""
 _ROUNDS_IN_A_PROOF = 20
@@ -39,8 +40,7 @@ class Rounds(Generic[Weights]):
     def __init__(self, method: PrimalDual[Weights], stop: Control) -> None:
         self.method, self._stop, self.estimate = method, stop, (0.0, 1.0)
         self._least_gap = math.inf
-        self._next_proof = time.monotonic() + _LEAST_PAUSE
-        self._round_seconds = self._proved_at = 0.0
+        self._round_seconds, self._proved_at = 0.0, time.monotonic()
         self._proof_seconds: list[float] = []
 
     @property
@@ -67,8 +67,10 @@ class Rounds(Generic[Weights]):
             self.advance(rounds)
         self._least_gap = min(self._least_gap, self.gap)
 
-    def is_proof_due(self) -> bool:
-        return time.monotonic() >= self._next_proof or self.is_last_call()
+    def is_proof_due(self, proved_gap: float = 0.0) -> bool:
+        """Whether time has come for one, or else it would do far better than the `proved_gap`."""
+        pause = self._expected_proof() / _PROVING_SHARE * (_LEAP * self.gap >= proved_gap)
+        return time.monotonic() >= self._proved_at + max(pause, _LEAST_PAUSE) or self.is_last_call()
 
     @contextmanager
     def proving(self) -> Iterator[None]:
@@ -77,8 +79,7 @@ class Rounds(Generic[Weights]):
         with self._stop.waiting(began - self._proved_at > self._expected_proof()):
             yield
         self._proved_at = time.monotonic()
-        self._proof_seconds.append(seconds := self._proved_at - began)
-        self._next_proof = began + max(seconds / _PROVING_SHARE, _LEAST_PAUSE)
+        self._proof_seconds.append(self._proved_at - began)
 
     def is_last_call(self) -> bool:
         """Whether one more round would leave too little time to estimate and prove the bounds."""
@@ -104,7 +105,7 @@ class PrimalDualStage(Rounds[Floats]):
             is_near = self._least_gap < 1.3 * wanted
             self.advance(min(8 + self.method.rounds // (40 if is_near else 10), 100))
             bracket.estimate = self.estimate
-            if self.gap <= wanted or self.is_proof_due():
+            if self.gap <= wanted or self.is_proof_due(bracket.gap):
                 with self.proving():
                     stops = self.method.strategy(SNAP * self.gap)
                     wins = bracket.offer_stops(stops, self.method.adversary.average(), self.gap)
