@@ -1,6 +1,6 @@
 """Array types, and the few array idioms that the index arithmetic rests on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cache
 from itertools import permutations
@@ -64,8 +64,14 @@ def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
 
 def find_rows(sorted_rows: Ints, wanted: Ints) -> Ints:
     """The places of the `wanted` rows among rows in lexicographic order, which hold them all."""
+    return row_finder(sorted_rows)(wanted)
+
+
+def row_finder(sorted_rows: Ints) -> Callable[[Ints], Ints]:
+    """`find_rows`, for many calls."""
     base = int(sorted_rows.max(initial=0)) + 1
-    return np.searchsorted(encode(sorted_rows, base), encode(wanted, base))
+    codes = encode(sorted_rows, base)
+    return lambda wanted: np.searchsorted(codes, encode(wanted, base))
 
 
 def extend_sorted(rows: Ints, last: int) -> tuple[Ints, Ints]:

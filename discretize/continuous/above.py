@@ -20,23 +20,61 @@ last half of the time, and END has the weight 1:
 array([0.5, 0.5, 1. ])
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from copy import copy
-from dataclasses import replace
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from math import factorial
+from operator import add
 from threading import RLock
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import csr_array, diags_array, vstack
 
-from ..arrays import Floats, Ints, expand_ranges, extend_sorted, find_rows, sorted_sequences, sparse
+from ..arrays import (
+    Bools,
+    Floats,
+    Ints,
+    distinct,
+    expand_ranges,
+    extend_sorted,
+    find_rows,
+    narrow,
+    row_finder,
+    sorted_sequences,
+    sparse,
+)
 from ..factors import GREEN, RED, Maps, Pattern
 from ..inputs import Block, InputTable, full_block
 from ..tree import ROOT, GraphLayer, HistoryTree, Layer
 from .game import ContinuousGame
 from .knots import Knots
 from .ticks import TickLaw, tails, ticks_before
+
+
+_STEPS_AT_ONCE = 2**18
+
+
+@dataclass(frozen=True, eq=False)
+class _Steps:
+    """The steps from `count` timings: each one's timing, the longer timing, and its weight."""
+
+    count: int
+    rows: Ints
+    places: Ints
+    weights: Floats
+
+    def matrix(
+        self, kept: Bools, shown: list[int] | slice, find: Callable[[Ints], Ints], size: int
+    ) -> csr_array:
+        """[timing, the row that is found for the places `shown`]."""
+        starts = np.searchsorted(self.rows[kept], np.arange(self.count + 1))
+        columns = find(self.places[:, shown])[kept]
+        matrix = csr_array(
+            (self.weights[kept], narrow(columns), narrow(starts)), (self.count, size)
+        )
+        matrix.sum_duplicates()
+        return matrix
 
 
 class Above(TickLaw):
@@ -72,10 +110,15 @@ class Above(TickLaw):
             for position in range(1, seen + 1):
                 can_be_end = self.n - position < self.game.reds[-1]
                 timings = extend_sorted(timings, self._end(seen) - (not can_be_end))[0]
-            parents, places, weights = self._step(layers[-1].slots, seen - 1)
-            kept = (places <= timings[-1]).all(axis=1)
-            entries = find_rows(timings, places[kept]), parents[kept], weights[kept]
-            links = sparse([entries], (len(timings), len(layers[-1].slots)))
+            steps = self._steps(layers[-1].slots, seen - 1)
+            find = row_finder(timings)
+            links = [
+                each.matrix(
+                    (each.places <= timings[-1]).all(axis=1), slice(None), find, len(timings)
+                )
+                for each in steps
+            ]
+            links = csr_array(vstack(links, "csr").T)
             layers.append(GraphLayer.of(timings, links))
         return HistoryTree(layers[1:], self.game.picks)
 
@@ -95,7 +138,7 @@ class Above(TickLaw):
         rows = np.flatnonzero((layer.slots[:, ~is_red] < self._end(layer.length)).all(axis=1))
         last = layer.slots[:, -1] if pattern else [0]
         shown = find_rows(keys, np.column_stack([layer.slots[:, is_red], last])[rows])
-        used, places = np.unique(shown, return_inverse=True)
+        used, places = distinct(shown)
         past = sparse([(rows, places, np.ones(len(rows)))], (len(layer.slots), len(used)))
         scaled = []
         for block, (_, future) in zip(blocks, futures, strict=True):
@@ -106,24 +149,20 @@ class Above(TickLaw):
     def _end(self, seen: int) -> int:
         return (self.n - seen + 1) * self.slots + 1
 
-    def _step(self, timings: Ints, seen: int) -> tuple[Ints, Ints, Floats]:
-        """Every step from these timings: its timing's row, the longer timing, and its weight."""
+    def _steps(self, timings: Ints, seen: int) -> Iterator["_Steps"]:
+        """Every step from these timings, for a few at a time, since there are many."""
         marks, end = self.n - seen + 1, self._end(seen)
-        last = timings[:, -1] if timings.shape[1] else np.zeros(len(timings), np.int64)
         # The ticks stop at end − 2. In their place after that, each mark has one END.
-        rows, ticks = expand_ranges(np.minimum(last, end - 1), np.full(len(last), end - 1 + marks))
-        # [tick, place]: what is left of the place when the tick's mark has gone.
-        every, own = np.arange(end + 1), np.arange(end - 1 + marks)
-        moved = np.where(
-            every == end,
-            self._end(seen + 1),
-            every - ticks_before(every, own[:, None] % marks, marks),
-        )
-        places, firsts = np.empty((timings.shape[1] + 1, len(rows)), np.int64), ticks * (end + 1)
-        for earlier, column in zip(timings.T, places, strict=False):
-            column[:] = moved.take(firsts + earlier[rows])
-        places[-1] = moved[own, np.where(own < end - 1, own, end)][ticks]
-        return rows, places.T, (np.append(self.knots.widths, 1)[own // marks] / marks)[ticks]
+        places, ticks = np.arange(end + 1), np.arange(end - 1 + marks)
+        moved = places - ticks_before(places, ticks[:, None] % marks, marks)  # [tick, place]
+        moved[:, end] = self._end(seen + 1)
+        arrivals = moved[ticks, np.where(ticks < end - 1, ticks, end)]
+        weights = np.append(self.knots.widths, 1)[ticks // marks] / marks
+        for some in np.array_split(timings, -(-len(timings) * len(ticks) // _STEPS_AT_ONCE)):
+            last = some[:, -1] if some.shape[1] else np.zeros(len(some), np.int64)
+            rows, own = expand_ranges(np.minimum(last, end - 1), np.full(len(last), len(ticks)))
+            earlier = (moved.take(own * (end + 1) + column[rows]) for column in some.T)
+            yield _Steps(len(some), rows, np.array([*earlier, arrivals[own]]).T, weights[own])
 
     def _future(self, seen: int, reds: int, total: int) -> tuple[Ints, csr_array]:
         """The keys after `seen` arrivals with `reds` of the `total` reds, and F(seen, reds)."""
@@ -138,16 +177,22 @@ class Above(TickLaw):
         return self._futures[seen, reds, total]
 
     def _by_steps(self, keys: Ints, seen: int, total: int) -> csr_array:
-        reds = keys.shape[1] - 1
-        rows, places, weights = self._step(keys, seen)
-        future = csr_array((len(keys), len(self._timings[total])))
+        reds, laters = keys.shape[1] - 1, []
         for is_red in (True, False)[: 1 + (seen - reds < self.n - total)]:
             later_keys, later = self._future(seen + 1, reds + is_red, total)
-            kept = is_red | (places[:, -1] < self._end(seen + 1))
-            shown = places[kept][:, [*range(reds), *[-1] * (1 + is_red)]]
-            entries = rows[kept], find_rows(later_keys, shown), weights[kept]
-            future = csr_array(future + sparse([entries], (len(keys), len(later_keys))) @ later)
-        return future
+            laters.append(
+                (is_red, [*range(reds), *[-1] * (1 + is_red)], row_finder(later_keys), later)
+            )
+
+        def future(steps: _Steps) -> csr_array:
+            is_in_time = steps.places[:, -1] < self._end(seen + 1)
+            parts = (
+                steps.matrix(is_red | is_in_time, shown, find, later.shape[0]) @ later
+                for is_red, shown, find, later in laters
+            )
+            return csr_array(reduce(add, parts))
+
+        return csr_array(vstack(list(map(future, self._steps(keys, seen))), "csr"))
 
     def _only_greens_remain(self, keys: Ints, seen: int, total: int) -> csr_array:
         marks, parts = self.n - seen + 1, []

@@ -36,11 +36,11 @@ DEFAULT_MEMORY, _DEFAULT_SECONDS = 4 * 10**9, 60
 """Without a gap of the user's, no cells are tried that would take more than these."""
 _ROUNDS_BELOW, _ROUNDS_ABOVE = 500, 200
 """About what the last cells take, with their building and their proof."""
-_MOST_GROWTH = 2.6
+_MOST_GROWTH, _MOST_GROWTH_OF_LPS = 2.6, 8
 """From cells that are coarser by more, the start and the extrapolated width are too rough."""
 _MOST_UNEVEN = 1.2
 """Past this ratio of cells, the coarser game would take most of the width."""
-_AIM, _AIM_OF_LPS = 0.8, 0.93
+_AIM, _AIM_OF_LPS = 0.8, 0.89
 """The share of the gap that the cells may take; the rest is for solving the games inexactly."""
 
 
@@ -205,9 +205,10 @@ def finer_sizes(
 ) -> Sizes | None:
     """The next cells to try, after these have left `width`; None if no finer ones are allowed.
 
-    They lead to the cells that the gap needs, or that `seconds` allow, in steps of about twofold.
+    They lead to the cells that the gap needs, or that `seconds` allow, in even steps.
     """
-    share, path = _AIM_OF_LPS if _suits_lps(game) else _AIM, list[Sizes]()
+    share, growth = (_AIM_OF_LPS, _MOST_GROWTH_OF_LPS) if _suits_lps(game) else (_AIM, _MOST_GROWTH)
+    path = list[Sizes]()
     aim = min(share * (default_gap(game) if gap is None else gap), _AIM * width)
     for finer in _finer_and_finer(game, sizes, is_default=gap is None):
         is_a_step = bool(path) and narrowing(game, sizes, path[-1]) <= _AIM
@@ -219,8 +220,8 @@ def finer_sizes(
     if not path:
         return None
     wanted: float = _scale(path[-1])
-    while wanted > _MOST_GROWTH * _scale(sizes):
-        wanted /= 2
+    while wanted > growth * _scale(sizes):
+        wanted /= int(growth)
     return next(finer for finer in path if _scale(finer) >= wanted)
 
 

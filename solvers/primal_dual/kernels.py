@@ -35,7 +35,7 @@ _TILE = (0,) * TILE
 
 MOVE, PRECONDITION, RESPOND = range(3)
 
-_WIDE, _AHEAD = 16, 96
+_WIDE, _AHEAD = 16, 160
 """Tables with this many lanes outgrow the cache, so rows are fetched so many entries early."""
 
 

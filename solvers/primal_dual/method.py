@@ -39,8 +39,8 @@ _FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 2.0, 0.23, 100.0
 """The rate starts low, which lets the algorithm find its shape quickly, and grows with each
 round."""
 _SHIFT = 0.7
-_PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.82, 16
-_MEASURING_AGE = 4
+_PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.88, 16
+_MEASURING_AGE = 12
 """The preconditioner is measured again when the rounds have grown by one part in this many."""
 _AVERAGING_POWER = 2
 _ACTIVE_MARGIN = 0.01
