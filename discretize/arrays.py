@@ -43,10 +43,14 @@ def encode(rows: Ints, base: int) -> Ints:
 
 def distinct(codes: Numbers) -> tuple[Ints, Ints]:
     """The distinct non-negative codes in order, and each code's place among them."""
-    if codes.max(initial=0) > 8 * len(codes):
+    size = int(codes.max(initial=0)) + 1
+    if size > 16 * len(codes):
         return np.unique(codes, return_inverse=True)
-    occurs = np.bincount(codes) > 0
-    return np.flatnonzero(occurs), (np.cumsum(occurs) - 1)[codes]
+    occurs, places = np.zeros(size, bool), np.empty(size, np.int64)
+    occurs[codes] = True
+    used = np.flatnonzero(occurs)
+    places[used] = np.arange(len(used))
+    return used, places[codes]
 
 
 def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
@@ -102,14 +106,28 @@ def sparse(parts: Sequence[tuple[Numbers, Numbers, Numbers]], shape: tuple[int, 
     return csr_array((values.astype(float), (rows.astype(index), columns.astype(index))), shape)
 
 
+def in_order(rows: Ints, columns: Ints, values: Numbers, shape: tuple[int, int]) -> csr_array:
+    """A float matrix from entries whose rows do not fall, which is quicker than `sparse`."""
+    starts = np.zeros(shape[0] + 1, np.int64)
+    np.cumsum(np.bincount(rows, minlength=shape[0]), out=starts[1:])
+    return csr_array((values.astype(float, copy=False), narrow(columns), narrow(starts)), shape)
+
+
 def by_rows(matrix: csr_array | csc_array, dtype: type[np.floating] = np.float64) -> Sparse:
-    """A matrix as (row starts, columns, values), which share its memory where they can."""
+    """A matrix as (row starts, columns, values), which share its memory where they can.
+
+    Values in bytes stay so.
+    """
     rows = matrix.tocsr()
     starts, columns = (
         each.view(np.uint32) if each.dtype == np.int32 else each.astype(np.uint32)
         for each in (rows.indptr, rows.indices)
     )
-    return starts, columns, rows.data.astype(dtype, copy=False)
+    return (
+        starts,
+        columns,
+        rows.data.astype(np.uint8 if rows.dtype == np.uint8 else dtype, copy=False),
+    )
 
 
 def longest_line(matrix: csr_array) -> int:

@@ -143,25 +143,28 @@ def time_maps(law: TimingLaw, layer: Layer, blocks: Sequence[Block]) -> TimeMaps
             for p in places
         ]
         past, future = _shortened(past, side_by_side(futures))
-        return past, with_columns(future, np.concatenate(rows), offsets[-1])
+        future = with_columns(future, np.concatenate(rows), offsets[-1])
+        if is_large:
+            _compact(past, np.uint8, np.float32)
+            _compact(future, np.float32)
+        return past, future
 
     occurring = sorted(set().union(*patterns))
+    is_large = (len(layer.slots) + offsets[-1]) * len(occurring) > _MOST_DOUBLES
     threads = Threads(_MOST_THREADS if len(layer.slots) + offsets[-1] > _WORTH_THREADS else 1)
     jobs = [partial(of_pattern, pattern) for pattern in occurring]
     pasts, futures = zip(*threads.run(jobs), strict=True)
     past, future = side_by_side(pasts), csr_array(vstack(futures, "csr"))
-    return TimeMaps(_compact(past), _compact(future), patterns, offsets)
+    for each in past, future:
+        each.sum_duplicates()  # Else SciPy might later sort the indices while a kernel reads them.
+    return TimeMaps(past, future, patterns, offsets)
 
 
-def _compact(matrix: csr_array) -> csr_array:
-    """The map in its final form: if very large, in single floats where that rounds nothing."""
-    matrix.sum_duplicates()  # Else SciPy might later sort the indices while a kernel reads them.
-    if (
-        matrix.nnz > _MOST_DOUBLES
-        and ((singles := matrix.data.astype(np.float32)) == matrix.data).all()
-    ):
-        matrix.data = singles
-    return matrix
+def _compact(matrix: csr_array, *types: type[np.number]) -> None:
+    """Give the entries the first of these types that changes none, if there is one."""
+    with np.errstate(invalid="ignore"):
+        narrower = (matrix.data.astype(each) for each in types)
+        matrix.data = next((each for each in narrower if (each == matrix.data).all()), matrix.data)
 
 
 def patterns_of(length: int, reds: int, n: int) -> list[Pattern]:

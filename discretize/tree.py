@@ -28,20 +28,20 @@ min(L, 1). Here is one path, with two picks and the stop probabilities 3/4, 3/4 
 [0.75, 0.75, 0.25, 0.25]
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from itertools import accumulate
 from math import factorial
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
 
+from ..support.threads import Result, Threads
 from .arrays import Ints, Numbers, extend_sorted, narrow, sparse
 from .terms import History
 
-_PIECE = 2**22
+_PIECE, _MOST_THREADS = 2**20, 8
 _MOST_DOUBLES = 2**25
 
 
@@ -77,12 +77,17 @@ class Layer:
         entries = np.ones(rows), narrow(self.parents), narrow(np.arange(rows + 1))
         return csr_array(entries, (rows, self.parents[-1] + 1))
 
-    def pieces(self, *matrices: csr_array) -> Iterator[tuple[Any, ...]]:
-        """Ranges of rows whose tables are small, each with those rows of the matrices."""
+    def in_pieces(self, job: Callable[..., Result], *matrices: csr_array) -> Iterator[Result]:
+        """job(rows, those rows of each matrix), for ranges whose tables are small, on all cores."""
         rows, step = self.shape[0], max(1, _PIECE // self.shape[1])
-        for start in range(0, rows, step):
-            piece = slice(start, min(start + step, rows))
-            yield piece, *(each if rows <= step else each[piece] for each in matrices)
+        if rows <= step:
+            return iter([job(slice(None), *matrices)])
+
+        def on(piece: slice) -> Result:
+            return job(piece, *(each[piece] for each in matrices))
+
+        pieces = (slice(start, min(start + step, rows)) for start in range(0, rows, step))
+        return Threads(_MOST_THREADS).stream(partial(on, piece) for piece in pieces)
 
     def from_parents(self, table: Numbers) -> Numbers:
         """Give each history the entry of its parent in the table before."""

@@ -4,13 +4,15 @@ Every term is non-negative, and with one pick nothing is subtracted but a stop p
 """
 
 from collections.abc import Callable, Sequence
-from functools import reduce
+from functools import partial, reduce
 from operator import add
 
 import numpy as np
+from scipy.sparse import csc_array, csr_array
 
-from ..discretize.arrays import Floats, Numbers
+from ..discretize.arrays import Floats, Ints, Numbers, distinct, narrow
 from ..discretize.payoff import Payoff, multiply
+from ..discretize.tree import HistoryTree, Layer
 
 
 def wins_of(payoff: Payoff, stops: Sequence[Numbers]) -> Floats:
@@ -20,22 +22,43 @@ def wins_of(payoff: Payoff, stops: Sequence[Numbers]) -> Floats:
     tree = payoff.tree
     wins, left = np.zeros(payoff.inputs.size), np.full((1, 1), float(tree.picks))
     for layer, factors, table in zip(tree.layers, payoff.factors, stops, strict=False):
-        is_last, past = layer.length == len(stops), factors.time.past
-        keys = np.zeros((1 + is_last, past.shape[1], factors.width))
-        passed = []
-        for rows, own_past, links in layer.pieces(past, layer.links):
-            arriving = np.repeat(links @ left, layer.length, axis=1)
-            taking, passing = tree.divide(arriving, table[rows].astype(float))
-            keys[0] += own_past.T @ taking
-            if is_last:
-                keys[1] += own_past.T @ tree.reach(passing)
-            else:
-                passed.append(passing)
-        wins += payoff.from_keys(factors, keys[0])
-        if not is_last:
-            left = np.concatenate(passed)
-    wins += payoff.from_keys(payoff.factors[-1], keys[1])
+        past, is_last = factors.time.past, layer.length == len(stops)
+        keys, passed = [np.zeros((past.shape[1], factors.width)) for _ in range(1 + is_last)], []
+        job = partial(_forward, tree, layer, left, table)
+        for used, sums, passing in layer.in_pieces(job, past, layer.links):
+            for own, each in zip(keys, sums, strict=True):
+                own[used] += each
+            passed += [] if is_last else [passing]
+        wins += payoff.from_keys(factors, keys.pop(0))
+        left = left if is_last else np.concatenate(passed)
+    wins += payoff.from_keys(payoff.factors[-1], keys.pop())
     return wins / payoff.denominator
+
+
+def _forward(
+    tree: HistoryTree,
+    layer: Layer,
+    left: Floats,
+    stops: Numbers,
+    rows: slice,
+    past: csr_array,
+    links: csr_array,
+) -> tuple[Ints | slice, list[Numbers], Numbers]:
+    """Some keys, what these rows of the plan add to them, and the picks that are left."""
+    arriving = np.repeat(links @ left, layer.length, axis=1)
+    taking, passing = tree.divide(arriving, stops[rows].astype(float))
+    used, back = _transposed(past)
+    plan = [taking, tree.reach(passing)] if layer is tree.layers[-1] else [taking]
+    return used, [multiply(back, table) for table in plan], passing
+
+
+def _transposed(matrix: csr_array) -> tuple[Ints | slice, csc_array]:
+    """Some columns, which hold all entries, and their transpose."""
+    if matrix.nnz > matrix.shape[1]:
+        return slice(None), matrix.T
+    used, places = distinct(matrix.indices)
+    entries = matrix.data, narrow(places), matrix.indptr
+    return used, csc_array(entries, (len(used), matrix.shape[0]))
 
 
 def most_against(payoff: Payoff, weights: Floats) -> float:
@@ -58,21 +81,32 @@ def backward_induction(
         return payoff.gains(weights)[0].item(), []
     last_keys, below, tables = payoff.to_keys(payoff.factors[-1], weights), None, []
     picks = payoff.tree.picks
+
+    def backward(
+        length: int,
+        keys: Numbers,
+        below: Numbers | None,
+        rows: slice,
+        past: csr_array,
+        links: csr_array,
+    ) -> tuple[Ints | slice, Numbers, Numbers | None]:
+        stopping = multiply(past, keys)
+        passing = multiply(past, last_keys) if below is None else below[rows]
+        if picks > 1:
+            passing = np.tile(passing, picks) if below is None else passing
+            stopping = np.tile(stopping, picks)
+            stopping[:, keys.shape[1] :] += passing[:, : -keys.shape[1]]
+        worth, (used, back) = np.maximum(stopping, passing), _transposed(links)
+        of_parents = multiply(back, reduce(add, (worth[:, r::length] for r in range(length))))
+        return used, of_parents, record(stopping, passing) if record else None
+
     for layer, factors in zip(payoff.tree.layers[::-1], payoff.factors[-2::-1], strict=True):
-        keys, length, recorded = payoff.to_keys(factors, weights), layer.length, []
-        above = np.zeros((layer.links.shape[1], picks * factors.width // length), keys.dtype)
-        for rows, past, links in layer.pieces(factors.time.past, layer.links):
-            stopping = multiply(past, keys)
-            passing = multiply(past, last_keys) if below is None else below[rows]
-            if picks > 1:
-                passing = np.tile(passing, picks) if below is None else passing
-                stopping = np.tile(stopping, picks)
-                stopping[:, factors.width :] += passing[:, : -factors.width]
-            if record is not None:
-                recorded.append(record(stopping, passing))
-            worth = np.maximum(stopping, passing)
-            del stopping, passing  # Each is as large as the piece.
-            above += multiply(links.T, reduce(add, (worth[:, r::length] for r in range(length))))
+        keys, recorded = payoff.to_keys(factors, weights), []
+        above = np.zeros((layer.links.shape[1], picks * factors.width // layer.length), keys.dtype)
+        job = partial(backward, layer.length, keys, below)
+        for used, worth, table in layer.in_pieces(job, factors.time.past, layer.links):
+            above[used] += worth
+            recorded += [] if table is None else [table]
         below = above
         if recorded:
             tables.append(np.concatenate(recorded))

@@ -132,4 +132,4 @@ class Bracket:
 def cold_start(bracket: Bracket) -> Start:
     """A random pick, against all inputs alike."""
     payoff = bracket.payoff
-    return first_incumbent(payoff.tree, 1).stops, np.ones(payoff.inputs.size)
+    return first_incumbent(payoff.tree, 1).stops, np.broadcast_to(1.0, payoff.inputs.size)

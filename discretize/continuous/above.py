@@ -39,7 +39,7 @@ from ..arrays import (
     expand_ranges,
     extend_sorted,
     find_rows,
-    narrow,
+    in_order,
     row_finder,
     sorted_sequences,
     sparse,
@@ -68,11 +68,8 @@ class _Steps:
         self, kept: Bools, shown: list[int] | slice, find: Callable[[Ints], Ints], size: int
     ) -> csr_array:
         """[timing, the row that is found for the places `shown`]."""
-        starts = np.searchsorted(self.rows[kept], np.arange(self.count + 1))
         columns = find(self.places[:, shown])[kept]
-        matrix = csr_array(
-            (self.weights[kept], narrow(columns), narrow(starts)), (self.count, size)
-        )
+        matrix = in_order(self.rows[kept], columns, self.weights[kept], (self.count, size))
         matrix.sum_duplicates()
         return matrix
 
@@ -139,7 +136,7 @@ class Above(TickLaw):
         last = layer.slots[:, -1] if pattern else [0]
         shown = find_rows(keys, np.column_stack([layer.slots[:, is_red], last])[rows])
         used, places = distinct(shown)
-        past = sparse([(rows, places, np.ones(len(rows)))], (len(layer.slots), len(used)))
+        past = in_order(rows, places, np.ones(len(rows)), (len(layer.slots), len(used)))
         scaled = []
         for block, (_, future) in zip(blocks, futures, strict=True):
             rankings = factorial(self.n - block.reds - pattern.count(GREEN))

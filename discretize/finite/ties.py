@@ -21,15 +21,15 @@ array([0, 1])
 from abc import abstractmethod
 from collections.abc import Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from math import comb, factorial, lcm
 from typing import Self
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
-from ..arrays import Bools, Ints, distinct, encode, expand_ranges, sparse
+from ..arrays import Bools, Ints, distinct, encode, expand_ranges, in_order
 from ..factors import GREEN, RED, Maps, Pattern, TimingLaw
 from ..inputs import Block, InputTable
 from ..payoff import Payoff
@@ -38,6 +38,7 @@ from .game import FiniteGame
 from .tables import history_tree, input_table
 
 _FACTORIALS = np.array([factorial(count) for count in range(21)])
+_KEYS_AT_ONCE = 2**19
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +116,7 @@ class GridLaw(TimingLaw):
         red_slots = layer.slots[:, np.array(pattern, np.int64) == RED]
         current = layer.slots[:, -1] if pattern else -1
         keys, places = distinct((self._key(red_slots, current) + code)[rows])
-        past = sparse([(rows, places, weight[rows])], (len(layer.slots), len(keys)))
+        past = in_order(rows, places, weight[rows], (len(layer.slots), len(keys)))
         return past, [self._future_map(keys, pattern, block) for block in blocks]
 
     def _key(self, red_slots: Ints, current: Ints | int) -> Ints:
@@ -124,12 +125,25 @@ class GridLaw(TimingLaw):
         return (encode(red_slots, base) * base + current + 1) * self.codes
 
     def _future_map(self, keys: Ints, pattern: Pattern, block: Block) -> csr_array:
+        """It is made for a few inputs at a time, since each may show a key for every slot."""
+        parts = np.array_split(
+            block.slots, -(-len(block.slots) * self.slots // _KEYS_AT_ONCE) if block.reds else 1
+        )
+        by_input = [
+            self._futures_of(keys, pattern, replace(block, slots=part))
+            for part in parts
+            if len(part)
+        ]
+        return csr_array(vstack(by_input, "csr").T)
+
+    def _futures_of(self, keys: Ints, pattern: Pattern, block: Block) -> csr_array:
+        """[input's timing, key]."""
         window, slots, seen = self._window, self.slots, pattern.count(RED)
         latest = block.slots[:, seen] if seen < block.reds else slots
         ends = (self._key(block.slots[:, :seen], slot) for slot in (-1, latest + 1))
         rows, places = expand_ranges(*(np.searchsorted(keys, end) for end in ends))
-        rest, code = np.divmod(keys, self.codes)
-        slot, code = (rest % (slots + 3) - 1)[places], code[places]
+        rest, code = np.divmod(keys[places], self.codes)
+        slot = rest % (slots + 3) - 1
         first, end = (0, slots) if window is None else (window.start, min(window.stop, slots))
         later = np.maximum(end - np.maximum(slot + 1, first), 0)
         here = (first <= slot) & (slot < end)
@@ -139,7 +153,7 @@ class GridLaw(TimingLaw):
             last_red = block.slots[rows, -1]
             weights *= (window.start <= last_red) & (last_red < window.stop)
         kept = np.flatnonzero(weights)
-        return sparse([(places[kept], rows[kept], weights[kept])], (len(keys), len(block.slots)))
+        return in_order(rows[kept], places[kept], weights[kept], (len(block.slots), len(keys)))
 
 
 class LoseTies(GridLaw):

@@ -124,7 +124,7 @@ class FrontierByPrimalDual(Frontier):
         # This loads numba, which an LP need not wait for.
         from ..primal_dual.method import PrimalDual, setting_of
 
-        stops, weights = cold_start(self.bracket)
+        stops, weights = cold_start(self.bracket)[0], np.ones(self.payoff.inputs.size)
         weights[0] = weights.sum()
         method = PrimalDual(setting_of(self.payoff, 1.0, first_win), (stops, weights))
         while True:

@@ -93,7 +93,32 @@ class _LayerTables:
         self._scatter(kernels.forward_pass, self.keys, tables, sum_weight)
         self.space.run(self._to_stack)
 
-    def open_decisions(self) -> tuple[Ints, Ints]:
+    def start(self, stops: Numbers) -> None:
+        columns, lanes = self._open_decisions()
+
+        def copy(rows: slice) -> None:
+            self.stops[rows] = 1
+            self.stops[rows, lanes] = stops[rows, columns]
+
+        list(self.layer.in_pieces(copy))
+
+    def average(self, passing: Numbers, snap: float) -> Numbers:
+        """The stop probabilities of the sum of plans, in which the parents have this flow."""
+        layer, (columns, lanes) = self.layer, self._open_decisions()
+        is_single = self.space.dtype == np.float32
+        shape = len(layer.slots), self.picks * layer.shape[1]
+        table = np.empty(shape, layer.stop_type if is_single else float)
+
+        def fill(rows: slice, links: csr_array) -> None:
+            reach = (links @ passing)[:, columns // layer.length]
+            stops = snapped(self.sums[rows, lanes] / np.where(reach > 0, reach, 1), snap)
+            table[rows] = np.tile(self.lanes.fixed_stops, self.picks)
+            table[rows, columns] = on_stop_grid(stops) if is_single else stops
+
+        list(layer.in_pieces(fill, layer.links))
+        return table
+
+    def _open_decisions(self) -> tuple[Ints, Ints]:
         """Their columns in a table by picks left, and their lanes."""
         left, own = np.arange(self.picks)[:, None], self.lanes.columns
         columns, lanes = left * self.layer.shape[1] + own, left * self.lanes.count + range(len(own))
@@ -140,10 +165,7 @@ class AlgorithmSide:
 
     def start(self, stops: Sequence[Numbers]) -> None:
         for own, table in zip(self.layers, stops, strict=True):
-            own.stops[:] = 1
-            columns, lanes = own.open_decisions()
-            for (rows,) in own.layer.pieces():
-                own.stops[rows, lanes] = table[rows, columns]
+            own.start(table)
 
     def backward_pass(self, mode: int, factor: float = 0.0) -> float:
         """From the last decision up, against the stack. Returns the start's worth."""
@@ -157,6 +179,11 @@ class AlgorithmSide:
         for own, passing in zip(self.layers, self._above, strict=True):
             own.forward_pass(sum_weight, passing)
 
+    def end(self) -> None:
+        """Free all but the sums, which `average` needs."""
+        for own in self.layers:
+            del own.stops, own.preconditioner
+
     def restart_averages(self) -> None:
         for own in self.layers:
             own.sums.fill(0)
@@ -166,17 +193,8 @@ class AlgorithmSide:
         picks = self._root.shape[1]
         tables, passing = [], total * np.eye(1, picks, picks - 1)
         for own in self.layers:
-            layer, (columns, lanes) = own.layer, own.open_decisions()
-            is_single = own.space.dtype == np.float32
-            shape = len(layer.slots), own.picks * layer.shape[1]
-            table = np.empty(shape, layer.stop_type if is_single else float)
-            table[:] = np.tile(own.lanes.fixed_stops, own.picks)
-            for rows, links in layer.pieces(layer.links):
-                reach = (links @ passing)[:, columns // layer.length]
-                stops = snapped(own.sums[rows, lanes] / np.where(reach > 0, reach, 1), snap)
-                table[rows, columns] = on_stop_grid(stops) if is_single else stops
-            tables.append(table)
+            tables.append(own.average(passing, snap))
             if own is not self.layers[-1]:
-                flow = layer.from_parents(passing)
-                passing = passed_on(flow, flow * table, layer.shape[1])
+                flow = own.layer.from_parents(passing)
+                passing = passed_on(flow, flow * tables[-1], own.layer.shape[1])
         return tables

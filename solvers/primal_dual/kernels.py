@@ -36,7 +36,7 @@ _TILE = (0,) * TILE
 MOVE, PRECONDITION, RESPOND = range(3)
 
 _WIDE, _AHEAD = 16, 160
-"""Tables with this many lanes outgrow the cache, so rows are fetched so many entries early."""
+"""Tables of vectors this wide outgrow the cache, so rows are fetched so many entries early."""
 
 
 @helper
@@ -68,7 +68,7 @@ def _gather_far(
     matrix: Sparse, row: int, table: Numbers, lanes: int, first: int, width: Width
 ) -> Any:
     """`_gather` from a table that may be large."""
-    if lanes < _WIDE:
+    if len(width) < _WIDE:
         return _gather(matrix, row, table, lanes, first, width)
     (starts, columns, values), total = matrix, zeros(table, width)
     for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
@@ -91,7 +91,7 @@ def _scatter(
     """Add one row's share of matrixᵀ @ vectors to the table."""
     starts, columns, values = matrix
     for entry in range(np.uint64(starts[row]), np.uint64(starts[row + 1])):
-        if is_far and lanes >= _WIDE:
+        if is_far and len(width) >= _WIDE:
             _look_ahead(columns, entry, table, lanes, first, width)
         place = columns[entry] * lanes + first
         store(table, place, load(table, place, width) + values[entry] * vector)

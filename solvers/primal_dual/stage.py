@@ -24,6 +24,9 @@ _PROVING_SHARE = 0.1
 """The share of the time for proofs that only serve progress reports and checkpoints."""
 _LEAST_PAUSE = 0.5
 _LEAP = 50
+"""A proof that would narrow the bracket this many times need not wait for its share."""
+_RESTARTING_SHARE = 0.02
+"""The share of proofs that end the method, each of which also costs about 100 rounds."""
 _SAFETY, _LEAST_RESERVE = 1.5, 0.1
 """The last proof gets this multiple of the time that it should take, and some seconds at least."""
 _ROUNDS_IN_A_PROOF = 20
@@ -67,10 +70,10 @@ class Rounds(Generic[Weights]):
             self.advance(rounds)
         self._least_gap = min(self._least_gap, self.gap)
 
-    def is_proof_due(self, proved_gap: float = 0.0) -> bool:
-        """Whether time has come for one, or else it would do far better than the `proved_gap`."""
-        pause = self._expected_proof() / _PROVING_SHARE * (_LEAP * self.gap >= proved_gap)
-        return time.monotonic() >= self._proved_at + max(pause, _LEAST_PAUSE) or self.is_last_call()
+    def is_proof_due(self, share: float = _PROVING_SHARE) -> bool:
+        """Whether proofs have had less than their share of the time."""
+        pause = max(self._expected_proof() / share, _LEAST_PAUSE)
+        return time.monotonic() >= self._proved_at + pause or self.is_last_call()
 
     @contextmanager
     def proving(self) -> Iterator[None]:
@@ -91,26 +94,49 @@ class Rounds(Generic[Weights]):
 
 
 class PrimalDualStage(Rounds[Floats]):
-    """Rounds on the whole game of a bracket."""
+    """Rounds on the whole game of a bracket.
+
+    In a very large game a proof takes the method's place in memory. The rounds then start again,
+    from the strategies that it has proved.
+    """
 
     def __init__(self, bracket: Bracket, start: Start) -> None:
-        start = by_picks_left(bracket.payoff.tree, start[0]), start[1]
-        super().__init__(PrimalDual(setting_of(bracket.payoff, bracket.gap), start), bracket.stop)
         self._bracket = bracket
+        self._is_large = bracket.payoff.tree.layers[-1].stop_type == np.float32
+        super().__init__(self._method_from(start), bracket.stop)
+
+    def _method_from(self, start: Start) -> PrimalDual[Floats]:
+        payoff = self._bracket.payoff
+        start = by_picks_left(payoff.tree, start[0]), start[1]
+        return PrimalDual(setting_of(payoff, self._bracket.gap), start)
 
     def narrow(self, gap: float) -> Floats:
         """Go on until the bracket is this narrow. Returns what the algorithm wins on each input."""
-        bracket, wanted = self._bracket, gap
+        bracket, wanted = self._bracket, 0.995 * gap  # Rounding may take a little.
         while True:
+            if not hasattr(self, "method"):
+                self.method, self._least_gap = self._method_from(self._proved), math.inf
             is_near = self._least_gap < 1.3 * wanted
             self.advance(min(8 + self.method.rounds // (40 if is_near else 10), 100))
             bracket.estimate = self.estimate
-            if self.gap <= wanted or self.is_proof_due(bracket.gap):
-                with self.proving():
-                    stops = self.method.strategy(SNAP * self.gap)
-                    wins = bracket.offer_stops(stops, self.method.adversary.average(), self.gap)
-                bracket.estimate = 0.0, 1.0
+            share = math.inf if _LEAP * self.gap < bracket.gap else _PROVING_SHARE
+            if self.gap <= wanted or self.is_proof_due(
+                _RESTARTING_SHARE if self._is_large else share
+            ):
+                wins = self._prove()
                 if bracket.gap <= gap:
                     return wins
-                if self.gap <= wanted:  # Rounding took the difference.
+                del wins
+                if self.gap <= wanted:
                     wanted = 0.97 * self.gap
+
+    def _prove(self) -> Floats:
+        with self.proving():
+            if self._is_large:
+                self.method.algorithm.end()
+            self._proved = self.method.strategy(SNAP * self.gap), self.method.adversary.average()
+            if self._is_large:
+                del self.method
+            wins = self._bracket.offer_stops(*self._proved, self.gap)
+        self._bracket.estimate = 0.0, 1.0
+        return wins
