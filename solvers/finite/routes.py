@@ -4,7 +4,6 @@ The finish's LP has a size of its own: its inputs and its payoff entries. The si
 grows about like their product, and the interior-point method's like the cube of the inputs.
 """
 
-import math
 import warnings
 from dataclasses import dataclass
 
@@ -51,10 +50,10 @@ _QUICK_GAPS = (12_000, 120_000, 0.0), (30_000, 50_000, 0.0), (30_000, 400_000, 1
 SLOW_TO_PROVE = 20_000_000
 """With this many histories, the bounds of a random pick are not worth the wait."""
 
-_FINISH_AT = ((10_000, 1e-3), (60_000, 2e-4), (200_000, 3e-5), (math.inf, 1e-5))
-"""By histories: the gap at which a sharper start would save the finish less than it costs."""
-_WORTH_FINISHING = 5e-6
-"""The primal-dual method reaches any wider gap sooner than an LP does."""
+_HANDING_OVER = 0.25
+"""When the rounds have taken this share of the finish's time, more would save it less than that."""
+_GAP_POWER = 1.5
+"""After r rounds the gap is about 1/r to this power."""
 _FRONTIER_GAP, _NARROWEST_WITHOUT_LP = 1e-4, 1e-5
 """A trade-off has no finish. The first gap is finer than a picture; the second takes minutes."""
 _MOST_FRONTIER_LP_WORK = 2e10
@@ -64,14 +63,14 @@ CLOSE_INPUT = 0.04
 """An input on which a nearly optimal algorithm wins this much above the value is seldom tight."""
 _TINY_WORK = 2e5
 """Up to this many entries times inputs, the simplex method takes milliseconds."""
-_PIVOT_COST = 50
+_PIVOT_COST = 500
 """An entry costs the simplex method as much as this many pairs of inputs cost the other."""
 _MOST_SIMPLEX_WORK = 2e9
 """Past this, the simplex method takes many minutes."""
 _MOST_WORK_WITH_PICKS = 1e10
 """With several picks only the simplex method can finish. This game is about (4, 21)."""
 _MOST_DENSE_INPUTS = 16_000
-"""With this many, one interior-point step takes half a minute."""
+"""With this many, one interior-point step takes ten seconds or more."""
 _MOST_TIDIED_INPUTS = 3000
 """Tidying doubles the time of the finish, which up to here is a matter of seconds."""
 _CLOSE_SHARES = {
@@ -117,9 +116,20 @@ def choose_route(
         warnings.warn(f"{reason}; going on for an interval", InputWarning, stacklevel=2)
         exact = False
     gap, finish_at = default_gap(game) if gap is None else gap, None
-    if (exact or gap < _WORTH_FINISHING) and _can_finish(game):
-        finish_at = next(at for most, at in _FINISH_AT if game.count_histories() <= most)
+    if _can_finish(game):
+        rounds = _finish_in_rounds(game)
+        if exact or gap < rounds**-_GAP_POWER:  # Else the rounds alone are the quicker.
+            finish_at = (_HANDING_OVER * rounds) ** -_GAP_POWER
     return Route(method, gap, _memory(game, method), exact, finish_at)
+
+
+def _finish_in_rounds(game: FiniteGame) -> float:
+    """How many rounds take as long as the finish, by formulas that were fitted to timings."""
+    inputs, entries = _expected_lp(game)
+    by_simplex = game.picks > 1 or suits_simplex(inputs, entries)
+    seconds = 3e-8 * inputs * entries if by_simplex else inputs**2 * (3e-7 + 4e-11 * inputs)
+    of_a_round = 1.5e-4 + 4e-9 * game.picks * (game.count_histories() + game.count_inputs())
+    return 200 + (0.05 + seconds) / of_a_round
 
 
 def frontier_route(game: FiniteGame, gap: float | None) -> Route:

@@ -17,6 +17,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array, eye_array, hstack, vstack
@@ -24,6 +25,7 @@ from scipy.sparse import csr_array, eye_array, hstack, vstack
 from ...discretize.arrays import Floats, Numbers
 from ...support.highs import Basis, HighsFailure, minimize
 from ...support.numerals import float_above, float_below
+from ...support.threads import Threads
 from ..best_responses import backward_induction
 from ..bracket import Incumbent
 from ..supervisor import Stopped
@@ -145,8 +147,8 @@ def certificate_of_faces(
 ) -> Incumbent | None:
     """The adversary from the whole optimal face, and the algorithm from a vertex of it."""
     try:
-        weights = _adversary(widest, check_stop)
-        x = _algorithm(vertex, check_stop)
+        sides = partial(_adversary, widest, check_stop), partial(_algorithm, vertex, check_stop)
+        (weights, _), x = Threads().run(sides)
     except NoSolution:
         return None
     # The vertex's LP has the same inputs first, and perhaps more.
@@ -155,11 +157,11 @@ def certificate_of_faces(
     return certify(vertex.lp, x, duals, check_stop)
 
 
-def _adversary(face: Face, check_stop: Callable[[], None]) -> Floats:
+def _adversary(face: Face, check_stop: Callable[[], None]) -> Rationals:
     weights = face.weights[face.tight]
     matrix = vstack([face.lp.gains[:, face.tight], csr_array(np.ones((1, len(weights))))])
     right = np.append(np.zeros(face.lp.variables), 1)
-    return _solve_near(csr_array(matrix), right, weights, weights, check_stop)[0]
+    return _solve_near(csr_array(matrix), right, weights, weights, check_stop)
 
 
 def _algorithm(face: Face, check_stop: Callable[[], None]) -> Rationals:
