@@ -210,9 +210,10 @@ def multiply(matrix: csr_array | csc_array, table: Numbers) -> Numbers:
     step = max(1, _EXACT_CHUNK // table.shape[1])
     for start in range(0, len(needed), step):
         entries = needed[start : start + step]
-        weights = rows.data[entries].astype(np.int64).astype(object)
+        terms, weights = table[rows.indices[entries]], rows.data[entries].astype(np.int64)
+        terms[weights != 1] *= weights[weights != 1, None].astype(object)
         filled, firsts = np.unique(owners[entries], return_index=True)
-        product[filled] += np.add.reduceat(table[rows.indices[entries]] * weights[:, None], firsts)
+        product[filled] += np.add.reduceat(terms, firsts)
     return product
 
 

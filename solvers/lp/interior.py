@@ -1,6 +1,6 @@
 """An interior-point method that eliminates the tree of histories (`newton.py`).
 
-It starts near strategies that are already good, and has two runs: to the middle of the optimal
+It starts near strategies that are already good, and has two runs: to the inside of the optimal
 face, and from there to a tidy vertex. A step is Mehrotra's predictor and corrector, with Colombo
 and Gondzio's weighted correctors. An input that the LP lacks joins it before the algorithm loses
 on it, and the run goes on from the same point.
@@ -24,8 +24,8 @@ _GAP_FACTOR, _LEAST_GAP = 3, 1e-6
 """A start as sharp as the guess itself leaves too little room to mend its errors."""
 _UNSURE_SLACK = 0.002
 """An input with no weight gets that of an input with this much more slack."""
-_EDGE = 0.2
-"""A decision that is indifferent starts at least this far from 0 and 1."""
+_EDGE = 0.02
+"""A decision that is indifferent keeps about this far from 0 and 1."""
 _TINY = 1e-300
 _UNBOUNDED = 1e16
 """No step brings a dual of this size near zero, so its row acts as an equation."""
@@ -36,7 +36,7 @@ _ERROR_SHARE, _LEAST_ERROR = 0.03, 1e-13
 """What a step may leave in the inputs' equations: a share of the point's distance from optimal."""
 _TIDY_UNIT = 1e-9
 _NOISE_GAP = 1e-15
-"""Below this, the rounding of the payoffs pushes the points off the middle of the face."""
+"""Below this, the rounding of the payoffs pushes the points off their path."""
 _TIDY_GAP, _NOISE_TIDY_GAP = 1e-2, 1e-15
 _CLEAR = 0.4
 _NEAR_INPUT, _ADDED_INPUT = 0.002, 0.03
@@ -61,7 +61,7 @@ class InitialGuess:
 
 
 def near_guess(newton: Newton, guess: InitialGuess) -> Point:
-    """A point whose pairs all have one product. It pays for that with residuals in the equations.
+    """A point whose pairs have the products of the path. It pays for that with residuals in the equations.
 
     Each decision moves off its bound as far as costs its share of the gap.
     """
@@ -70,8 +70,19 @@ def near_guess(newton: Newton, guess: InitialGuess) -> Point:
     value = float(guess.weights @ guess.wins)
     slacks = np.maximum(guess.wins[lp.inputs] - value, 0) + _UNSURE_SLACK
     y = guess.weights[lp.inputs] + product / slacks
-    tree = _off_bounds(newton, _shares(lp, guess.stops), y, product)
-    return Point(np.append(tree, product / y), np.append(product / tree, y), value - guess.gap)
+    products = product * _pulls(lp, guess.stops)
+    edges = products[: 2 * lp.variables].reshape(2, -1).min(axis=0)
+    tree = _off_bounds(newton, _shares(lp, guess.stops), y, edges)
+    primal = np.append(tree, product / y)
+    return Point(primal, products / primal, value - guess.gap)
+
+
+def _pulls(lp: ReducedLP, stops: Sequence[Floats]) -> Floats:
+    """Each pair's weight in the barrier. An indifferent decision stays near these stops.
+
+    With equal weights it would drift to a half, and lose on inputs that the stops did well on.
+    """
+    return np.append(np.minimum(2 * _shares(lp, stops) + _EDGE, 1), np.ones(len(lp.inputs)))
 
 
 def _shares(lp: ReducedLP, stops: Sequence[Floats]) -> Floats:
@@ -80,11 +91,10 @@ def _shares(lp: ReducedLP, stops: Sequence[Floats]) -> Floats:
     return np.array([stopping, 1 - stopping], float)
 
 
-def _off_bounds(newton: Newton, shares: Floats, y: Floats, products: Floats | float) -> Floats:
+def _off_bounds(newton: Newton, shares: Floats, y: Floats, products: Floats) -> Floats:
     """x and q, with each decision as far off its bound as costs its product against y."""
     lp, no_margin = newton.lp, np.zeros(newton.count)
     advantages = np.add(*_prices(lp, newton.gains(y), no_margin, no_margin))  # One is zero.
-    products = np.broadcast_to(products, newton.count)
     flows = np.ones((2, newton.count + 1))  # The last q is the root's.
     for own in lp.generations:
         reach = flows[1, lp.parents[own]]
@@ -96,7 +106,7 @@ def _off_bounds(newton: Newton, shares: Floats, y: Floats, products: Floats | fl
 def _carried(newton: Newton, old: "Iterate", guide: Sequence[Floats]) -> Point:
     """The point in an LP with more inputs, and perhaps more variables, which follow the `guide`.
 
-    Old pairs keep their products, and new ones get the mean.
+    Old pairs keep their products, and new ones get theirs on the path.
     """
     lp, point, tree = newton.lp, old.point, 2 * old.lp.variables
     product, places = point.gap / len(point.dual), np.searchsorted(lp.histories, old.lp.histories)
@@ -104,10 +114,13 @@ def _carried(newton: Newton, old: "Iterate", guide: Sequence[Floats]) -> Point:
     # An input that is lost starts with an error.
     slacks = np.where(slacks > _NEAR_INPUT / 2, slacks, np.maximum(-slacks, _NEAR_INPUT))
     s, y = np.append(point.primal[tree:], slacks), np.append(old.weights, product / slacks)
-    shares, products = _shares(lp, guide), np.full((2, lp.variables), product)
+    shares, products = (
+        _shares(lp, guide),
+        product * _pulls(lp, guide)[: 2 * lp.variables].reshape(2, -1),
+    )
     flows = point.primal[:tree].reshape(2, -1)
-    shares[:, places], products[0, places] = flows / flows.sum(axis=0), 0
-    primal = _off_bounds(newton, shares, y, products[0])
+    shares[:, places], products[:, places] = flows / flows.sum(axis=0), 0
+    primal = _off_bounds(newton, shares, y, products.min(axis=0))
     products[:, places] = flows * point.dual[:tree].reshape(2, -1)
     return Point(np.append(primal, s), np.append(products.ravel() / primal, y), point.value)
 
@@ -188,21 +201,22 @@ class Iterate:
 def central_path(
     lp: ReducedLP, start: InitialGuess, fits: Callable[[Ints], bool], check_stop: Callable[[], None]
 ) -> Iterator[Iterate]:
-    """Iterates that approach the middle of the optimal face, until they stall.
+    """Iterates that approach the inside of the optimal face, until they stall.
 
     They also end if the inputs that they need are more than `fits` allows.
     """
-    newton = Newton(lp, check_stop)
+    newton = Newton(lp, check_stop, reduces=True)
     point = near_guess(newton, start)
     for _ in range(_MOST_STEPS):
-        earlier, point = point, step(newton, point, newton.residuals(point), point.gap)
+        residuals, pulls = newton.residuals(point), _pulls(newton.lp, start.stops)
+        earlier, point = point, step(newton, point, residuals, pulls, point.gap)
         if point is earlier:
             return
         yield (iterate := Iterate(newton.lp, point, earlier))
         if len(more := iterate.missing_inputs):
             if not fits(np.union1d(iterate.lp.inputs, more)):
                 return
-            newton = Newton(iterate.lp.widened(more, start.stops), check_stop)
+            newton = Newton(iterate.lp.widened(more, start.stops), check_stop, reduces=True)
             point = _carried(newton, iterate, start.stops)
         elif point.gap < _NOISE_GAP:
             return
@@ -217,8 +231,8 @@ def crossover(face: Face, check_stop: Callable[[], None]) -> Iterator[Face]:
     newton = Newton(lp, check_stop)
     point = inside_face(newton, face, -lp.tie_break)
     for _ in range(_MOST_STEPS):
-        residuals = newton.primal_residuals(point)
-        earlier, point = point, step(newton, point, residuals, _TIDY_UNIT * point.gap)
+        residuals, pulls = newton.primal_residuals(point), np.ones(len(point.dual))
+        earlier, point = point, step(newton, point, residuals, pulls, _TIDY_UNIT * point.gap)
         if point is earlier or not _NOISE_TIDY_GAP < point.gap < 1e3 * earlier.gap:
             return
         iterate = Iterate(newton.lp, point, earlier)
@@ -248,7 +262,9 @@ def polished(face: Face, check_stop: Callable[[], None]) -> Face:
     return face
 
 
-def step(newton: Newton, point: Point, residuals: Residuals, distance: float) -> Point:
+def step(
+    newton: Newton, point: Point, residuals: Residuals, pulls: Floats, distance: float
+) -> Point:
     """The next point, or this one if rounding has left no way on.
 
     `distance` is about how far the point is from optimal, as a probability.
@@ -256,7 +272,7 @@ def step(newton: Newton, point: Point, residuals: Residuals, distance: float) ->
     error = max(_ERROR_SHARE * max(distance, abs(residuals.inputs).max()), _LEAST_ERROR)
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         newton.factor(point)
-        move, lengths = _best_move(newton, point, residuals, error)
+        move, lengths = _best_move(newton, point, residuals, pulls, error)
         moved = _moved(point, move, lengths * max(_TO_BOUNDARY * lengths.min(), 0.9))
         is_inside = moved.primal.min() > 0 and moved.dual.min() > 0 and moved.gap < np.inf
         if is_inside and lengths.max() > _STALLED:
@@ -265,14 +281,14 @@ def step(newton: Newton, point: Point, residuals: Residuals, distance: float) ->
 
 
 def _best_move(
-    newton: Newton, point: Point, residuals: Residuals, error: float
+    newton: Newton, point: Point, residuals: Residuals, pulls: Floats, error: float
 ) -> tuple[Point, Floats]:
     """A direction, and how far the primal and the dual can follow it."""
     products = point.primal * point.dual
     move = newton.direction(-products, error, residuals)
     lengths = _lengths(point, move, move, np.zeros(1))[:, 0]
-    target = (_products_after(point, move, lengths).sum() / products.sum()) ** 3 * products.mean()
-    target = max(target, min(point.gap, abs(residuals.inputs).max() / _MOST_LAG) / len(products))
+    gap = (_products_after(point, move, lengths).sum() / point.gap) ** 3 * point.gap
+    target = max(gap, min(point.gap, abs(residuals.inputs).max() / _MOST_LAG)) / pulls.sum() * pulls
     correction = newton.direction(target - move.primal * move.dual, error)
     move, lengths = _corrected(point, move, correction, lengths)
     for _ in range(_CORRECTORS):

@@ -96,15 +96,17 @@ def gram_rows(
     chains: Ints,
     span: tuple[int, int],
     shift: float,
+    kept: tuple[Numbers, Ints],
     zeros: Floats,
-    gram: Floats,
+    results: tuple[Floats, Floats],
 ) -> None:
-    """The rows of MᵀM for a span of the chains, each from the start of its chain on.
+    """For a span of the chains: the diagonal of MᵀM, and its upper half on the columns kept.
 
-    `rows` has M's differences, whose squares grow by the share `shift`. `zeros` has two rows.
+    `rows` has M's differences, whose squares grow by the share `shift`. `kept` has those columns,
+    and how many of them lie before each column. `zeros` has two rows.
     """
     (_, columns, values), (starts, entries) = rows, by_columns
-    sums, running = zeros[0], zeros[1]
+    (sums, running), (chosen, before), (squares, gram) = (zeros[0], zeros[1]), kept, results
     for chain in range(*span):
         for column in range(chains[chain], len(running)):
             running[column] = 0
@@ -127,7 +129,10 @@ def gram_rows(
                     total += sums[column]
                     sums[column] = 0
                     running[column] += total
-                    gram[row, column] = running[column]
+            squares[row] = running[row]
+            if before[row] < before[row + 1]:
+                for place in range(np.uint64(before[row]), np.uint64(len(chosen))):
+                    gram[before[row], place] = running[chosen[place]]
 
 
 @lean_kernel

@@ -8,6 +8,10 @@ and the pairs (x, z), (q, u), (s, y) are non-negative and complementary. The blo
 system that belongs to x has the tree's shape, and factors from the leaves up without fill. What is
 left is one dense system over the inputs. A general solver does not see this, and is slower by
 orders of magnitude once thousands of inputs are tight.
+
+An input that is *far* from tight stays out of the dense system (constraint reduction: Tits, Absil
+and Woessner, 2006). The step still keeps its slack right. Only the tree's answer to part of its
+change of weight is missing, and shows in the next residuals.
 """
 
 from collections.abc import Callable, Iterator
@@ -24,6 +28,8 @@ from .normal_equations import NormalEquations
 from .reduced_lp import ReducedLP
 
 _MOST_ROUNDS = 20
+_FAR, _WEAK = 0.002, 0.7
+"""An input is far if it has this slack, and the tree gave it under this share of its diagonal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,8 +59,11 @@ class Residuals:
 class Newton:
     """The system of one LP, which is factored anew at each point. Payoffs are probabilities."""
 
-    def __init__(self, lp: ReducedLP, check_stop: Callable[[], None]) -> None:
-        self.lp, self.count = lp, lp.variables
+    def __init__(
+        self, lp: ReducedLP, check_stop: Callable[[], None], reduces: bool = False
+    ) -> None:
+        """It `reduces` only for a caller that mends the dual's residuals."""
+        self.lp, self.count, self._weak = lp, lp.variables, _WEAK * reduces
         unit = 1 / lp.payoff.denominator
         differences, self._chains = csr_array(lp.chained.differences * unit), lp.chained.starts
         differences.sort_indices()
@@ -65,6 +74,7 @@ class Newton:
         self._gains, self._later = by_rows(differences), by_rows(lp.before)
         self._system = NormalEquations(filled, self._chains, check_stop)
         self._pivots, self._shares = np.empty((2, self.count))
+        self._is_weak = np.zeros(len(self.base), bool)
 
     def gains(self, weights: Floats) -> Floats:
         """G y."""
@@ -96,7 +106,10 @@ class Newton:
         eliminate_tree(self.lp.parents, self._costs, self._pivots, self._shares)
         zeros = np.zeros(len(self.base))
         reduce_rows(self._gains, self._later, self._pivots, self._shares, self._system.rows, zeros)
-        self._system.factor(1 / self._costs[2 * self.count :])
+        slacks, diagonal = point.primal[2 * self.count :], 1 / self._costs[2 * self.count :]
+        self._is_far = (slacks > max(_FAR, slacks.min())) & self._is_weak
+        self._system.factor(diagonal, ~self._is_far)
+        self._is_weak = self._system.squares < self._weak * diagonal
         self._unit_response = self._system.solve(np.ones(len(self.base)))
 
     def direction(self, wanted: Floats, error: float, residuals: Residuals | None = None) -> Point:
@@ -111,24 +124,26 @@ class Newton:
         if residuals is not None:
             rhs[:count] -= residuals.histories
             left, total = left - residuals.inputs, -residuals.total
-        primal = np.zeros(len(wanted))
+        primal, of_far = np.zeros(len(wanted)), np.where(self._is_far, wanted[tree:] / s, 0)
+        rhs[:count] += self.gains(of_far)
         self._add_moves(rhs, primal)
-        left -= self._gained(primal)
-        dy, dv = self._solve(left, total)
+        left -= self._gained(primal) + s / y * of_far
+        dy, dv = self._solve(left, total - of_far.sum())
         left += dv - self._response(dy, primal)
-        dy, dv, primal = min(self._refined(left, error, dy, dv, primal), key=itemgetter(0))[1:]
+        _, left, dy, dv, primal = min(self._refined(error, left, dy, dv, primal), key=itemgetter(0))
+        dy = np.where(self._is_far, of_far + left * y / s, dy)
         primal[tree:] = (wanted[tree:] - s * dy) / y
         dual = wanted / point.primal - self._costs * primal
         dual[tree:] = dy
         return Point(primal, dual, dv)
 
     def _refined(
-        self, left: Floats, error: float, dy: Floats, dv: float, primal: Floats
-    ) -> Iterator[tuple[float, Floats, float, Floats]]:
+        self, error: float, left: Floats, dy: Floats, dv: float, primal: Floats
+    ) -> Iterator[tuple[float, Floats, Floats, float, Floats]]:
         """The iterates of conjugate gradients, each after its error, which may also grow."""
         along, last = np.zeros(len(dy)), np.inf
         for _ in range(_MOST_ROUNDS):
-            yield (worst := abs(left).max()), dy, dv, primal
+            yield (worst := abs(left[~self._is_far]).max()), left, dy, dv, primal
             if not worst > error:
                 return
             change, shift = self._solve(left, 0.0)

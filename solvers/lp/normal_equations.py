@@ -19,7 +19,7 @@ from scipy.linalg.blas import dtrsm, dtrsv
 from scipy.linalg.lapack import dpotrf
 from scipy.sparse import csr_array
 
-from ...discretize.arrays import Floats, Ints, by_rows
+from ...discretize.arrays import Bools, Floats, Ints, by_rows
 from ...support.threads import Threads
 from .kernels import gram_rows, list_by_columns
 
@@ -30,7 +30,11 @@ _SHIFTS = 1e-13, 1e-11, 1e-9
 
 
 class NormalEquations:
-    """The caller sets the values of `rows`, M's differences, before each `factor`."""
+    """The caller sets the values of `rows`, M's differences, before each `factor`.
+
+    Attributes:
+        squares: The diagonal of MᵀM at the last `factor`, on all columns.
+    """
 
     def __init__(self, pattern: csr_array, chains: Ints, check_stop: Callable[[], None]) -> None:
         size = pattern.shape[1]
@@ -39,11 +43,14 @@ class NormalEquations:
         self._columns = starts, np.empty((pattern.nnz, 3), np.uint32)
         heads = np.repeat(chains[:-1], np.diff(chains))
         list_by_columns(self.rows, heads, starts.copy(), self._columns[1])
-        self._upper, self._threads = np.empty((size, size)), Threads(max(size // (2 * _BAND), 1))
+        self.squares = np.full(size, np.inf)
+        self._room, self._threads = np.empty(size * size), Threads(max(size // (2 * _BAND), 1))
         self._shifts = list(_SHIFTS)
 
-    def factor(self, diagonal: Floats) -> None:
-        """LinAlgError if rounding has left no factor."""
+    def factor(self, diagonal: Floats, is_kept: Bools) -> None:
+        """The system on some of the columns. LinAlgError if rounding has left no factor."""
+        self._is_kept, size = is_kept, int(is_kept.sum())
+        self._upper = self._room[: size * size].reshape(size, size)
         while self._shifts:
             with suppress(np.linalg.LinAlgError):
                 self._form(diagonal, self._shifts[0])
@@ -52,21 +59,25 @@ class NormalEquations:
         raise np.linalg.LinAlgError("the system is not positive definite")
 
     def solve(self, right: Floats) -> Floats:
-        half = dtrsv(self._upper.T, right, lower=1)
-        return np.asarray(dtrsv(self._upper.T, half, lower=1, trans=1))
+        """It is 0 on the columns that were left out."""
+        half, solution = dtrsv(self._upper.T, right[self._is_kept], lower=1), np.zeros(len(right))
+        solution[self._is_kept] = dtrsv(self._upper.T, half, lower=1, trans=1)
+        return solution
 
     def _form(self, diagonal: Floats, shift: float) -> None:
-        upper, size, chains = self._upper, len(diagonal), self._chains
+        upper, chains, is_kept = self._upper, self._chains, self._is_kept
+        kept = np.flatnonzero(is_kept).astype(np.uint32), np.append(0, np.cumsum(is_kept))
 
         def form(span: tuple[int, int]) -> None:
             self._check_stop()
-            gram_rows(self.rows, self._columns, chains, span, shift, np.zeros((2, size)), upper)
+            zeros, results = np.zeros((2, len(diagonal))), (self.squares, upper)
+            gram_rows(self.rows, self._columns, chains, span, shift, kept, zeros, results)
 
         count = len(chains) - 1
         cuts = np.linspace(0, count, _JOBS_PER_THREAD * (self._threads.count - 1) + 2, dtype=int)
         self._threads.run([partial(form, span) for span in pairwise(cuts.tolist())])
         # The sums along the chains round less than the sums over the rows, which `gram_rows` covers.
-        np.fill_diagonal(upper, (upper.diagonal() + diagonal) * (1 + shift / 10))
+        np.fill_diagonal(upper, (upper.diagonal() + diagonal[is_kept]) * (1 + shift / 10))
 
     def _cholesky(self) -> None:
         upper = self._upper
