@@ -17,7 +17,7 @@ _WINDOW = 0.03
 _WINDOWS_BETWEEN_TRIALS = 4, 32
 """At first, and at most. The number doubles each time that the other way loses."""
 
-_SMALLEST_SHARE = 50_000
+_SMALLEST_SHARE = 200_000
 """Handing a job to another thread takes as long as a third of this many vector operations."""
 _MOST_SHARES = 8
 """Each thread that scatters has a table of its own, so more would cost more than they give."""
