@@ -59,6 +59,20 @@ def finish(bracket: Bracket, wins: Floats, gap: float, exact: bool) -> None:
                     break
 
 
+def first_size(bracket: Bracket, wins: Floats) -> tuple[int, int]:
+    """The inputs and the payoff entries that the finish would start with."""
+    needed = bracket.payoff.needed_inputs()
+    return _size(bracket, needed[_is_close(bracket, wins[needed])])
+
+
+def _is_close(bracket: Bracket, wins: Floats) -> Bools:
+    return wins < bracket.best.upper + routes.CLOSE_INPUT
+
+
+def _size(bracket: Bracket, inputs: Ints) -> tuple[int, int]:
+    return len(inputs), bracket.payoff.matrix_entries(inputs)
+
+
 class _Finish:
     """The inputs kept so far, and the latest strategies, from which the next LP starts."""
 
@@ -72,10 +86,10 @@ class _Finish:
         """Solve one LP, and say whether another, with more inputs, is called for."""
         bracket, payoff = self.bracket, self.bracket.payoff
         bracket.check_stop()
-        is_close = self.wins[self.others] < bracket.best.upper + routes.CLOSE_INPUT
+        is_close = _is_close(bracket, self.wins[self.others])
         self.inputs = np.union1d(self.inputs, self.others[is_close])
         self.others = self.others[~is_close]
-        size, gap = self._size(self.inputs), bracket.gap
+        size, gap = _size(bracket, self.inputs), bracket.gap
         if not routes.finish_fits(*size):
             return False
         lp = reduced_lp(payoff, in_chains(payoff.inputs, self.inputs), guide=self.start.stops)
@@ -84,14 +98,11 @@ class _Finish:
             self.inputs, self.others = np.sort(lp.inputs), np.setdiff1d(self.others, lp.inputs)
             if self._is_done():
                 return False
-            if not routes.simplex_can_rescue(*self._size(self.inputs)):
+            if not routes.simplex_can_rescue(*_size(bracket, self.inputs)):
                 best = bracket.best
                 self.start = InitialGuess(best.stops, best.weights, self.wins, best.gap)
                 return OPTIMAL_GAP < best.gap < gap / 2
         return self._pivot(lp)
-
-    def _size(self, inputs: Ints) -> tuple[int, int]:
-        return len(inputs), self.bracket.payoff.matrix_entries(inputs)
 
     def _is_done(self) -> bool:
         if self.exact:
@@ -113,7 +124,7 @@ class _Finish:
         bracket, late = self.bracket, list[Iterate]()
 
         def fits(inputs: Ints) -> bool:
-            return routes.finish_fits(*self._size(inputs))
+            return routes.finish_fits(*_size(bracket, inputs))
 
         for iterate in central_path(lp, self.start, fits, bracket.check_stop):
             lp, duality_gap = iterate.lp, iterate.point.gap

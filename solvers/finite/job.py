@@ -25,7 +25,7 @@ from ..lp.max_min import normal_form_lp, solve_max_min
 from ..lp.reduced_lp import reduced_lp
 from ..solution import OPTIMAL_GAP, Solution
 from ..supervisor import Control
-from .routes import SLOW_TO_PROVE, Route, choose_route
+from .routes import SLOW_TO_PROVE, Route, choose_route, handing_over
 
 
 class FiniteJob(Job[FiniteGame]):
@@ -124,7 +124,7 @@ def follow(game: FiniteGame, route: Route, bracket: Bracket, start: Start | None
         # HiGHS fell short, so the other path goes on from the best that is known.
         start = list(bracket.best.stops), bracket.best.weights
     if route.exact or bracket.gap > gap:
-        _solve_large(bracket, start, gap, route)
+        _solve_large(game, bracket, start, gap, route)
 
 
 def _solve_whole(game: FiniteGame, bracket: Bracket, method: str, exact: bool) -> None:
@@ -139,10 +139,10 @@ def _solve_whole(game: FiniteGame, bracket: Bracket, method: str, exact: bool) -
     bracket.check_stop()
 
 
-def _solve_large(bracket: Bracket, start: Start, gap: float, route: Route) -> None:
+def _solve_large(game: FiniteGame, bracket: Bracket, start: Start, gap: float, route: Route) -> None:
     # These load numba, which a small game should not wait for.
     from ..primal_dual.stage import PrimalDualStage
-    from .finish import finish, tidy
+    from .finish import finish, first_size, tidy
 
     stage = PrimalDualStage(bracket, start)
     finish_at, exact = route.finish_at, route.exact
@@ -150,8 +150,11 @@ def _solve_large(bracket: Bracket, start: Start, gap: float, route: Route) -> No
         if finish_at is None:
             stage.narrow(gap)
             tidy(bracket, gap)
-        else:
+            continue
+        wins = stage.narrow(finish_at)
+        finish_at = handing_over(game, first_size(bracket, wins), gap, exact)
+        if finish_at is not None and bracket.gap < 2 * finish_at:
             # If the LP falls short, the rounds go on, and fewer inputs will be close next time.
-            finish(bracket, stage.narrow(finish_at), gap, exact)
+            finish(bracket, wins, gap, exact)
             gap, exact = max(gap, OPTIMAL_GAP), False
             finish_at = bracket.gap / 10 if bracket.gap / 10 > gap else None

@@ -63,7 +63,7 @@ CLOSE_INPUT = 0.04
 """An input on which a nearly optimal algorithm wins this much above the value is seldom tight."""
 _TINY_WORK = 2e5
 """Up to this many entries times inputs, the simplex method takes milliseconds."""
-_PIVOT_COST = 500
+_PIVOT_COST = 50
 """An entry costs the simplex method as much as this many pairs of inputs cost the other."""
 _MOST_SIMPLEX_WORK = 2e9
 """Past this, the simplex method takes many minutes."""
@@ -115,21 +115,25 @@ def choose_route(
     if exact and method == "large-game" and (reason := why_not_exact(game)):
         warnings.warn(f"{reason}; going on for an interval", InputWarning, stacklevel=2)
         exact = False
-    gap, finish_at = default_gap(game) if gap is None else gap, None
-    if _can_finish(game):
-        rounds = _finish_in_rounds(game)
-        if exact or gap < rounds**-_GAP_POWER:  # Else the rounds alone are the quicker.
-            finish_at = (_HANDING_OVER * rounds) ** -_GAP_POWER
+    gap = default_gap(game) if gap is None else gap
+    finish_at = handing_over(game, _expected_lp(game), gap, exact) if _can_finish(game) else None
     return Route(method, gap, _memory(game, method), exact, finish_at)
 
 
-def _finish_in_rounds(game: FiniteGame) -> float:
-    """How many rounds take as long as the finish, by formulas that were fitted to timings."""
-    inputs, entries = _expected_lp(game)
-    by_simplex = game.picks > 1 or suits_simplex(inputs, entries)
+def handing_over(game: FiniteGame, size: tuple[int, int], gap: float, exact: bool) -> float | None:
+    """The gap at which to begin a finish of this size, or None if the rounds alone end sooner.
+
+    So the gap that is asked for changes the route only to save time. The formulas were fitted to
+    timings.
+    """
+    (inputs, entries), histories = size, game.count_histories()
+    by_simplex = game.picks > 1 or suits_simplex(*size)
     seconds = 3e-8 * inputs * entries if by_simplex else inputs**2 * (3e-7 + 4e-11 * inputs)
-    of_a_round = 1.5e-4 + 4e-9 * game.picks * (game.count_histories() + game.count_inputs())
-    return 200 + (0.05 + seconds) / of_a_round
+    seconds += 0.05 + 3e-6 * histories
+    rounds = seconds / (1.5e-4 + 4e-9 * game.picks * (histories + game.count_inputs()))
+    if not exact and gap >= rounds**-_GAP_POWER:
+        return None
+    return float((_HANDING_OVER * rounds) ** -_GAP_POWER)
 
 
 def frontier_route(game: FiniteGame, gap: float | None) -> Route:

@@ -33,11 +33,11 @@ from .floor import FlooredAdversary
 from .lanes import Lanes, lanes_of
 from .workspace import Workspace
 
-_FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 7.0, 1.0, 12.0
+_FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 6.0, 1.0, 12.0
 _PRODUCT_GROWTH, _PRODUCT_CUT, _ROUNDS_AFTER_CUT = 1.01, 0.75, 4
-_FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 2.0, 0.035, 100.0
+_FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 2.0, 0.2, 100.0
 """The rate starts low, which lets the algorithm find its shape quickly, and grows with each
-round, by so much times the square of the reds, or of 2."""
+round."""
 _SHIFT = 0.4
 _PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.88, 16
 _MEASURING_AGE = 12
@@ -74,13 +74,12 @@ def setting_of(payoff: Payoff, gap: float, first_win: FirstWin | None = None) ->
     """For a start whose bounds are `gap` apart."""
     # From a cold start the gap falls about like 25/rounds², so a warm one is that far along.
     head_start = (25 / max(gap, 1e-6)) ** 0.5
-    growth = _RATE_GROWTH * max(2, *(block.reds for block in payoff.inputs.blocks)) ** 2
     return Setting(
         payoff.tree,
         lanes_of(payoff.rank_maps, payoff.tree.picks),
         _SHIFT / payoff.inputs.size,
         partial(StackedAdversary, payoff=payoff, first_win=first_win),
-        lambda rounds: min(_FIRST_RATE + growth * (rounds + head_start), _TOP_RATE),
+        lambda rounds: min(_FIRST_RATE + _RATE_GROWTH * (rounds + head_start), _TOP_RATE),
     )
 
 
