@@ -34,7 +34,7 @@ ACCURATE_SIMPLEX: Options = {
     **tolerances(1e-9),
 }
 _ZERO_PRICE = 1e-9
-_PRIMAL_SIMPLEX = 4
+PRIMAL_SIMPLEX = 4
 
 
 class HighsFailure(RuntimeError):
@@ -83,7 +83,7 @@ class HighsResult:
         _call(solver.changeColsBounds, len(columns), columns, held, held)
         _call(solver.changeRowsBounds, len(rows), rows, tight, tight)
         _call(solver.changeColsCost, len(cost), np.arange(len(cost)), cost)
-        _call(solver.setOptionValue, "simplex_strategy", _PRIMAL_SIMPLEX)
+        _call(solver.setOptionValue, "simplex_strategy", PRIMAL_SIMPLEX)
         return replace(self, x=_run(solver)[0])
 
 

@@ -51,12 +51,11 @@ from .game import ContinuousGame
 from .knots import Knots
 from .ticks import TickLaw, tails, ticks_before
 
-
 _STEPS_AT_ONCE = 2**18
 
 
 @dataclass(frozen=True, eq=False)
-class _Steps:
+class _Arrivals:
     """The steps from `count` timings: each one's timing, the longer timing, and its weight."""
 
     count: int
@@ -146,7 +145,7 @@ class Above(TickLaw):
     def _end(self, seen: int) -> int:
         return (self.n - seen + 1) * self.slots + 1
 
-    def _steps(self, timings: Ints, seen: int) -> Iterator["_Steps"]:
+    def _steps(self, timings: Ints, seen: int) -> Iterator["_Arrivals"]:
         """Every step from these timings, for a few at a time, since there are many."""
         marks, end = self.n - seen + 1, self._end(seen)
         # The ticks stop at end − 2. In their place after that, each mark has one END.
@@ -159,7 +158,7 @@ class Above(TickLaw):
             last = some[:, -1] if some.shape[1] else np.zeros(len(some), np.int64)
             rows, own = expand_ranges(np.minimum(last, end - 1), np.full(len(last), len(ticks)))
             earlier = (moved.take(own * (end + 1) + column[rows]) for column in some.T)
-            yield _Steps(len(some), rows, np.array([*earlier, arrivals[own]]).T, weights[own])
+            yield _Arrivals(len(some), rows, np.array([*earlier, arrivals[own]]).T, weights[own])
 
     def _future(self, seen: int, reds: int, total: int) -> tuple[Ints, csr_array]:
         """The keys after `seen` arrivals with `reds` of the `total` reds, and F(seen, reds)."""
@@ -181,7 +180,7 @@ class Above(TickLaw):
                 (is_red, [*range(reds), *[-1] * (1 + is_red)], row_finder(later_keys), later)
             )
 
-        def future(steps: _Steps) -> csr_array:
+        def future(steps: _Arrivals) -> csr_array:
             is_in_time = steps.places[:, -1] < self._end(seen + 1)
             parts = (
                 steps.matrix(is_red | is_in_time, shown, find, later.shape[0]) @ later

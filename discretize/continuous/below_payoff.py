@@ -30,7 +30,7 @@ from ..inputs import full_block
 from .below import Below
 from .boxes import circuit_of
 
-_ORDERS_AT_ONCE = 32
+_ORDERS_AT_ONCE = 16
 
 
 class OrderMaps:

@@ -40,7 +40,7 @@ _MOST_GROWTH, _MOST_GROWTH_OF_LPS = 2.6, 8
 """From cells that are coarser by more, the start and the extrapolated width are too rough."""
 _MOST_UNEVEN = 1.2
 """Past this ratio of cells, the coarser game would take most of the width."""
-_AIM, _AIM_OF_LPS = 0.8, 0.89
+_AIM, _AIM_OF_LPS = 0.8, 0.93
 """The share of the gap that the cells may take; the rest is for solving the games inexactly."""
 
 

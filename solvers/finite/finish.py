@@ -3,7 +3,7 @@
 Any input that its algorithm loses to is added, and the LP is solved on from where it stood. Each
 bound comes from the bracket, and so from the whole game.
 
-The interior-point method ends in the middle of the optimal face, where every decision that can be
+The interior-point method ends inside the optimal face, where every decision that can be
 mixed is. A second run on that face finds the vertex that stops where it makes no difference, so
 that stops form regions. That can double the time, so on large LPs only an exact solve does it.
 
@@ -20,16 +20,16 @@ from dataclasses import replace
 import numpy as np
 
 from ...discretize.arrays import Bools, Floats, Ints
-from ...discretize.stops import stops_of_plan
 from ...support.highs import HighsFailure
 from ...support.threads import one_blas_thread
 from ..best_responses import backward_induction, wins_of
 from ..bracket import Bracket, Incumbent
 from ..lp.chains import in_chains
 from ..lp.exact import certificate_of_basis, certificate_of_faces
-from ..lp.interior import InitialGuess, Iterate, central_path, crossover, polished
+from ..lp.interior import Iterate, central_path, crossover, polished
 from ..lp.max_min import solve_max_min
 from ..lp.reduced_lp import Face, ReducedLP, reduced_lp
+from ..lp.starts import InitialGuess
 from ..solution import OPTIMAL_GAP
 from . import routes
 

@@ -139,7 +139,9 @@ def _solve_whole(game: FiniteGame, bracket: Bracket, method: str, exact: bool) -
     bracket.check_stop()
 
 
-def _solve_large(game: FiniteGame, bracket: Bracket, start: Start, gap: float, route: Route) -> None:
+def _solve_large(
+    game: FiniteGame, bracket: Bracket, start: Start, gap: float, route: Route
+) -> None:
     # These load numba, which a small game should not wait for.
     from ..primal_dual.stage import PrimalDualStage
     from .finish import finish, first_size, tidy

@@ -34,10 +34,13 @@ from scipy.sparse import block_array, csr_array, diags_array, eye_array, hstack,
 from ...discretize.arrays import Floats, Ints, distinct_rows, sparse
 from ...discretize.payoff import Payoff
 from ...discretize.stops import snapped
+from ...support.highs import ACCURATE_SIMPLEX, PRIMAL_SIMPLEX
 from ..primal_dual.lanes import lanes_of
 from .max_min import maximize_least
 
 _SNAP = 1e-11
+_OPTIONS = {**ACCURATE_SIMPLEX, "simplex_strategy": PRIMAL_SIMPLEX, "simplex_scale_strategy": 0}
+"""Shares are well scaled as they are. Together these halve the time on fine cells."""
 
 
 class FlowLP:
@@ -65,7 +68,14 @@ class FlowLP:
         floors = np.where(np.arange(self.rows) < self._payoff.tree.offsets[-3], 0, -np.inf)
         rows, root = _conservation(inflows), np.eye(1, gains.shape[0])[0]
         found = maximize_least(
-            gains, np.zeros(self.inputs), rows, 1, stopped, limits=(floors, 0), least_x=root
+            gains,
+            np.zeros(self.inputs),
+            rows,
+            1,
+            stopped,
+            limits=(floors, 0),
+            least_x=root,
+            options=_OPTIONS,
         )
         flows = np.split(found.x[:-1], np.cumsum([each.shape[0] for each in groups[:-1]]))
         weights = np.zeros(self._payoff.inputs.blocks[0].shape)

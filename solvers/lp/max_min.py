@@ -14,7 +14,7 @@ from ...discretize import FiniteGame
 from ...discretize.arrays import Bools, Floats, Ints, Numbers
 from ...discretize.finite.game import policy_plans
 from ...discretize.payoff import Payoff
-from ...support.highs import HighsFailure, HighsResult, minimize
+from ...support.highs import HighsFailure, HighsResult, Options, minimize
 from .chains import Chained, chained_wins
 
 _OBJECTIVE_SCALE = 1024.0
@@ -44,8 +44,9 @@ def maximize_least(
     limits: tuple[Floats | float, float] = (-np.inf, 1.0),
     least_x: Floats | float = 0.0,
     counted: Bools | bool = True,
+    options: Options | None = None,
 ) -> HighsResult:
-    """Solve the LP by the dual simplex method. The first duals are the adversary's weights.
+    """Solve the LP by the simplex method. The first duals are the adversary's weights.
 
     `certainty` is the most that can be won. An input that is not `counted` has 0 in place of v.
     """
@@ -55,7 +56,8 @@ def maximize_least(
     columns = np.append(least_x * of_x, -certainty), np.append(of_x, 2 * certainty)
     floors = np.append(np.full(len(base), -np.inf), limits[0] * of_constraints)
     rows = floors, np.append(base, limits[1] * of_constraints)
-    found = minimize(cost, epigraph_matrix(gains, constraints, counted), columns, rows, stopped)
+    matrix = epigraph_matrix(gains, constraints, counted)
+    found = minimize(cost, matrix, columns, rows, stopped, options=options)
     return replace(found, duals=-found.duals)
 
 

@@ -165,8 +165,8 @@ class Newton:
         return change + shift * self._unit_response, shift
 
     def _response(self, change: Floats, moves: Floats) -> Floats:
-        """What a change of y does to the inputs' equations. The tree's answer is added to `moves`."""
-        rhs, own = np.zeros((2, len(moves)))
+        """What a change of y does to the inputs' equations. `moves` gains the tree's answer."""
+        rhs, own = np.zeros((2, len(moves)))  # What `moves` holds may dwarf the answer.
         rhs[: self.count] = self.gains(change)
         self._add_moves(rhs, own)
         moves += own

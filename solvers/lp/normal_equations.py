@@ -4,8 +4,8 @@ M is given by its differences along chains (`chains.py`), and MᵀM is summed up
 
 The system is formed and factored on all cores. LAPACK's factorization would do, but it cannot be
 stopped, and its threads spin, which makes it several times slower on a machine that is in use. So
-BLAS runs on one thread, on bands of rows. A band waits for an earlier one only when it has used all
-those before.
+BLAS runs on one thread, on bands of rows. Each thread first uses the bands that were done when it
+began, and only then waits for those that the others are at.
 """
 
 from collections.abc import Callable
@@ -76,7 +76,7 @@ class NormalEquations:
         count = len(chains) - 1
         cuts = np.linspace(0, count, _JOBS_PER_THREAD * (self._threads.count - 1) + 2, dtype=int)
         self._threads.run([partial(form, span) for span in pairwise(cuts.tolist())])
-        # The sums along the chains round less than the sums over the rows, which `gram_rows` covers.
+        # `gram_rows` has allowed for the larger errors, those of the differences.
         np.fill_diagonal(upper, (upper.diagonal() + diagonal[is_kept]) * (1 + shift / 10))
 
     def _cholesky(self) -> None:
@@ -84,17 +84,16 @@ class NormalEquations:
         done = [Event() for _ in range(0, len(upper), _BAND)]
 
         def factor_band(number: int) -> None:
-            start, used = number * _BAND, 0
+            start = number * _BAND
             band = upper[start : start + _BAND, start:]
             try:
-                while used < number:
-                    done[used].wait()
+                ends = range(max(number - self._threads.count + 1, 1), number + 1)
+                for first, end in pairwise([0, *ends]):
+                    done[end - 1].wait()
                     self._check_stop()
-                    ready = next((k for k in range(used, number) if not done[k].is_set()), number)
-                    above = upper[used * _BAND : ready * _BAND, start:]
+                    above = upper[first * _BAND : end * _BAND, start:]
                     with np.errstate(all="ignore"):  # Below the diagonal nothing was ever set.
                         band -= above[:, :_BAND].T @ above
-                    used = ready
                 pivot, failed = dpotrf(band[:, :_BAND])
                 if failed:
                     raise np.linalg.LinAlgError

@@ -103,6 +103,7 @@ class PrimalDualStage(Rounds[Floats]):
     def __init__(self, bracket: Bracket, start: Start) -> None:
         self._bracket = bracket
         self._is_large = bracket.payoff.tree.layers[-1].stop_type == np.float32
+        self._new_start: Start | None = None
         super().__init__(self._method_from(start), bracket.stop)
 
     def _method_from(self, start: Start) -> PrimalDual[Floats]:
@@ -114,29 +115,38 @@ class PrimalDualStage(Rounds[Floats]):
         """Go on until the bracket is this narrow. Returns what the algorithm wins on each input."""
         bracket, wanted = self._bracket, 0.995 * gap  # Rounding may take a little.
         while True:
-            if not hasattr(self, "method"):
-                self.method, self._least_gap = self._method_from(self._proved), math.inf
+            if self._new_start is not None:
+                self._start_again(self._new_start)
             is_near = self._least_gap < 1.3 * wanted
             self.advance(min(8 + self.method.rounds // (40 if is_near else 10), 100))
             bracket.estimate = self.estimate
-            share = math.inf if _LEAP * self.gap < bracket.gap else _PROVING_SHARE
-            if self.gap <= wanted or self.is_proof_due(
-                _RESTARTING_SHARE if self._is_large else share
-            ):
+            if self.gap <= wanted or self.is_proof_due(self._proving_share()):
                 wins = self._prove()
                 if bracket.gap <= gap:
                     return wins
-                del wins
+                del wins  # The rounds need the room.
                 if self.gap <= wanted:
                     wanted = 0.97 * self.gap
+
+    def _proving_share(self) -> float:
+        if self._is_large:
+            return _RESTARTING_SHARE
+        return math.inf if _LEAP * self.gap < self._bracket.gap else _PROVING_SHARE
 
     def _prove(self) -> Floats:
         with self.proving():
             if self._is_large:
                 self.method.algorithm.end()
-            self._proved = self.method.strategy(SNAP * self.gap), self.method.adversary.average()
+            averages = self.method.strategy(SNAP * self.gap), self.method.adversary.average()
             if self._is_large:
+                self._new_start = averages
                 del self.method
-            wins = self._bracket.offer_stops(*self._proved, self.gap)
+            wins = self._bracket.offer_stops(*averages, self.gap)
         self._bracket.estimate = 0.0, 1.0
         return wins
+
+    def _start_again(self, start: Start) -> None:
+        if self.is_last_call():  # No more rounds could be proved in time.
+            self._stop.wait()
+        self._stop.check()
+        self.method, self._new_start, self._least_gap = self._method_from(start), None, math.inf

@@ -84,17 +84,19 @@ def test_a_denominator_of_76_digits(no_simplex):
     assert value == pytest.approx(0.4225257, abs=1e-7)
 
 
-def test_inputs_left_out_at_first_are_added_back(no_simplex, monkeypatch):
-    game, sizes = FiniteGame(4, 8), []
+@pytest.mark.parametrize("game", [FiniteGame(4, 8), FiniteGame(5, 2, "random")], ids=str)
+def test_inputs_left_out_at_first_join_without_a_new_start(game, no_simplex, monkeypatch):
+    starts, near_guess = [], interior.near_guess
 
-    def recorded(payoff, inputs, **options):
-        sizes.append(len(inputs))
-        return reduced_lp(payoff, inputs, **options)
+    def recorded(newton, guess):
+        starts.append(newton.lp.inputs)
+        return near_guess(newton, guess)
 
-    monkeypatch.setattr(stage, "reduced_lp", recorded)
+    monkeypatch.setattr(interior, "near_guess", recorded)
     value = solve(game, method="sequence-form", exact=True).exact
-    assert finished(game, exact=True, hidden=slice(200, None)).exact == value
-    assert len(sizes) > 1
+    best = finished(game, exact=True, hidden=slice(200, None))
+    assert best.exact == value
+    assert [inputs.max() < 200 <= np.flatnonzero(best.weights).max() for inputs in starts] == [True]
 
 
 def test_the_algorithm_is_as_tidy_as_the_simplex_methods(no_simplex, monkeypatch):

@@ -2,13 +2,17 @@ import json
 import os
 import subprocess
 import sys
+import weakref
 
 import numpy as np
 import pytest
 
 from byzsec.discretize import FiniteGame
+from byzsec.discretize.finite.ties import game_payoff
 from byzsec.solvers import solve, verify
+from byzsec.solvers.bracket import Bracket, cold_start
 from byzsec.solvers.primal_dual import method
+from byzsec.solvers.primal_dual.stage import PrimalDualStage
 
 
 def test_auto_takes_the_papers_grid_for_four_elements():
@@ -33,6 +37,27 @@ def test_single_float_tables_are_saved_verified_and_resumed(name, monkeypatch, t
     resumed = solve(game, method="large-game", gap=1e-3, start=path, output=path)
     assert solution.lower <= resumed.lower <= resumed.upper <= resumed.lower + 1e-3
     assert verify(path).valid
+
+
+def test_the_rounds_of_a_very_large_game_go_on_after_a_proof(monkeypatch):
+    monkeypatch.setattr("byzsec.discretize.tree._MOST_DOUBLES", 0)
+    bracket = Bracket(game_payoff(FiniteGame(4, 8)))
+    stage = PrimalDualStage(bracket, cold_start(bracket))
+    held = weakref.ref(stage.method)
+    for gap in 1e-2, 1e-4:
+        stage.narrow(gap)
+        assert held() is None
+        assert bracket.best.lower <= 0.2624271031 <= bracket.best.upper <= bracket.best.lower + gap
+
+
+@pytest.mark.parametrize("game", [FiniteGame(7, 3, "random"), FiniteGame(6, 8)], ids=str)
+def test_many_reds_do_not_upset_the_first_rounds(game):
+    """A preconditioner that lags behind the weights lets the gap swing back up."""
+    bracket = Bracket(game_payoff(game))
+    stage = PrimalDualStage(bracket, cold_start(bracket))
+    for _ in range(6):
+        stage.advance(15)
+    assert stage.gap < 7e-3
 
 
 @pytest.mark.slow

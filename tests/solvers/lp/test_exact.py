@@ -13,6 +13,7 @@ from byzsec.discretize import FiniteGame
 from byzsec.discretize.finite.ties import game_payoff
 from byzsec.solvers import solve
 from byzsec.solvers.lp import exact
+from byzsec.solvers.lp.chains import Chained
 from byzsec.solvers.lp.exact import certify
 from byzsec.solvers.lp.max_min import solve_max_min
 from byzsec.solvers.lp.reduced_lp import reduced_lp
@@ -41,7 +42,8 @@ def nearly_optimal_basis(game, seed):
     base = lp.base + chance.uniform(-0.1, 0.1, len(lp.base)) * payoff.denominator * (seed % 2)
     bonus = chance.uniform(-0.02, 0.02, (lp.variables, 1)) * payoff.denominator * (seed < 3)
     gains = csr_array(lp.gains.toarray() + bonus)
-    return lp, solve_max_min(replace(lp, base=base, gains=gains)).basis()
+    chained = Chained(gains, np.ones(len(base), bool))
+    return lp, solve_max_min(replace(lp, base=base, chained=chained)).basis()
 
 
 @pytest.mark.parametrize("seed", range(4))
