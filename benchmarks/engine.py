@@ -1,12 +1,10 @@
-"""The sections of benchmarks/solver.py on large games, the trade-off, continuous time and n = 5.
+"""The sections of benchmarks/solver.py on large games, the trade-off and continuous time.
 
 The long ones keep their solutions in build/, where `make results` finds them.
 """
 
 from pathlib import Path
 from typing import TYPE_CHECKING
-
-from byzsec.support.numerals import interval_text
 
 if TYPE_CHECKING:
     from .measure import measure
@@ -66,17 +64,3 @@ def continuous(folder: Path) -> Rows:
 
 def continuous_long(_: Path) -> Rows:
     return _widths(LONG_WIDTHS, None)
-
-
-def five(_: Path) -> Rows:
-    yield "Value", "Time", "Memory", "File", "Verify", "Its memory", "Checked"
-    path = kept_solution(5).with_name("paper-5.npz")
-    found = measure("solve", n=5, slots=125, time_limit=1800, output=str(path))
-    verdict = measure("verify", path=str(path))
-    met = gap(found) <= 1e-3 and found["megabytes"] < 16e3
-    checks = (
-        check(met, "1e-3, 30 minutes, 16 GB"),
-        check(verdict["valid"] and verdict["seconds"] < 1800, "verified in 30 minutes"),
-    )
-    value, size = interval_text(found["lower"], found["upper"], 5), path.stat().st_size / 1e6
-    yield value, *cost(found), f"{size:.0f} MB", *cost(verdict), "; ".join(checks)

@@ -8,6 +8,11 @@ from typing import Any
 Result = dict[str, Any]
 
 
+def picks_of(options: Result) -> Result:
+    """Take out the game's argument, which the baseline of `ratios.py` does not know."""
+    return {"picks": options.pop("picks")} if "picks" in options else {}
+
+
 def _round(n: int, slots: int) -> Result:
     """The mean time of the rounds 100 to 160, when the useless orders of ranks are inactive."""
     from byzsec.discretize import FiniteGame
@@ -62,11 +67,11 @@ def _frontier(n: float, reds: int, to: str, **options: Any) -> Result:
     return {"seconds": time.perf_counter() - began, **frontier.to_json()}
 
 
-def _continuous(n: float, reds: int | None = None, picks: int = 1, **options: Any) -> Result:
+def _continuous(n: float, reds: int | None = None, **options: Any) -> Result:
     from byzsec.discretize import ContinuousGame
     from byzsec.solvers import solve
 
-    return dict(solve(ContinuousGame(n, reds, picks=picks), **options).to_json())
+    return dict(solve(ContinuousGame(n, reds, **picks_of(options)), **options).to_json())
 
 
 ENGINE_JOBS: dict[str, Callable[..., Result]] = {

@@ -17,10 +17,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .engine_jobs import ENGINE_JOBS
+    from .engine_jobs import ENGINE_JOBS, picks_of
     from .peer_jobs import PEER_JOBS
 else:
-    from engine_jobs import ENGINE_JOBS
+    from engine_jobs import ENGINE_JOBS, picks_of
     from peer_jobs import PEER_JOBS
 
 Result = dict[str, Any]
@@ -41,7 +41,7 @@ def measure(
     return sorted(results, key=lambda result: result["seconds"])[runs // 2]
 
 
-def _solve(n: int, slots: int, picks: int = 1, loaded: bool = False, **options: Any) -> Result:
+def _solve(n: int, slots: int, loaded: bool = False, **options: Any) -> Result:
     """With `loaded`, another game is solved first, so that numba has read its kernels from disk."""
     from byzsec.discretize import FiniteGame
     from byzsec.solvers import solve
@@ -49,7 +49,7 @@ def _solve(n: int, slots: int, picks: int = 1, loaded: bool = False, **options: 
     if loaded:
         solve(FiniteGame(n, 14), method="large-game")
     began = time.perf_counter()
-    solution = solve(FiniteGame(n, slots, picks=picks), **options)
+    solution = solve(FiniteGame(n, slots, **picks_of(options)), **options)
     return {"with_imports": time.perf_counter() - began, **solution.to_json()}
 
 

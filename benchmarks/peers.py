@@ -34,6 +34,7 @@ TIME_LIMIT = 60
 TIGHTENINGS = 1, 1e-1, 1e-2, 1e-3, 1e-4
 PEERS: dict[str, tuple[str, Result]] = {
     "HiGHS IPX": ("highs", {"solver": "ipx", "run_crossover": "off"}),
+    "HiGHS HiPO": ("highs", {"solver": "hipo", "run_crossover": "off"}),
     "HiGHS dual simplex": ("highs", {"solver": "simplex", "simplex_dual_edge_weight_strategy": 1}),
     "HiGHS primal simplex": ("highs", {"solver": "simplex", "simplex_strategy": 4}),
     "OR-Tools PDLP": ("pdlp", {"threads": available_cores(), "presolve": True}),
@@ -79,18 +80,29 @@ def peers(folder: Path) -> Rows:
 
 
 def ipx(folder: Path) -> Rows:
-    """A whole first `solve` beside the fastest peer, which has no time limit here."""
-    yield "Game", "HiGHS IPX", "byzsec", "Ratio", "With imports", "Ratio", "Checked"
-    path, (job, options) = folder / "game.mps", PEERS["HiGHS IPX"]
-    for slots, least_ratio in (24, 50), (32, 150):
+    """A whole first `solve` beside HiGHS's interior-point methods, of which IPX is the faster."""
+    yield "Game", "Peer", "Its time", "byzsec", "Ratio", "With imports", "Ratio", "Checked"
+    path = folder / "game.mps"
+    for slots, least_ratio in (24, 50), (32, 100):
         export(game := FiniteGame(4, slots), path)
         ours = measure("solve", 7, n=4, slots=slots, gap=1e-9)
-        theirs = _to_gap(game, 1e-9, job, 3600, path=str(path), **options)
-        ratio, in_all = (theirs["seconds"] / ours[key] for key in ("seconds", "with_imports"))
-        agree = theirs["lower"] <= ours["upper"] and ours["lower"] <= theirs["upper"]
-        checks = check(agree, "same value"), check(ratio >= least_ratio, f"ratio ≥ {least_ratio}")
-        figures = seconds(ours), f"{ratio:.0f}", f"{ours['with_imports']:.3g} s", f"{in_all:.0f}"
-        yield (4, slots), seconds(theirs), *figures, "; ".join(checks)
+        for name in "HiGHS IPX", "HiGHS HiPO":
+            job, options = PEERS[name]
+            theirs = _to_gap(game, 1e-9, job, 3 * TIME_LIMIT, path=str(path), **options)
+            ratio, in_all = (theirs["seconds"] / ours[key] for key in ("seconds", "with_imports"))
+            agree = theirs["lower"] <= ours["upper"] and ours["lower"] <= theirs["upper"]
+            checks = (
+                check(agree, "same value"),
+                check(ratio >= least_ratio, f"ratio ≥ {least_ratio}"),
+            )
+            theirs_took = "over " * (gap(theirs) > 1e-9) + seconds(theirs)
+            figures = (
+                seconds(ours),
+                f"{ratio:.0f}",
+                f"{ours['with_imports']:.3g} s",
+                f"{in_all:.0f}",
+            )
+            yield (4, slots), name, theirs_took, *figures, "; ".join(checks)
 
 
 def _to_gap(

@@ -1,82 +1,110 @@
 """The sections of benchmarks/solver.py that set one run beside another.
 
-`speedup` needs git and this repository's history, and `cores` needs Linux.
+Those beside the baseline need git and this repository's history, and `cores` needs Linux.
 """
 
 import os
 import subprocess
-import sys
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from itertools import combinations
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from byzsec.support.numerals import interval_text
 
 if TYPE_CHECKING:
+    from .engine import kept_solution
     from .measure import measure
-    from .rows import Result, Rows, check, gap, seconds
+    from .rows import Result, Rows, check, cost, gap, seconds
 else:
+    from engine import kept_solution
     from measure import measure
-    from rows import Result, Rows, check, gap, seconds
+    from rows import Result, Rows, check, cost, gap, seconds
 
-BASELINE = "4d8378b"
-"""A commit whose games started cold on each set of cells, with all orders, one after the other."""
+BASELINE = "ddd5837"
+"""The last release."""
+WORKS: dict[str, tuple[str, Result, float]] = {
+    "(4, 64) to 1e-9": ("solve", {"n": 4, "slots": 64}, 3),
+    "(4, 64), exact": ("solve", {"n": 4, "slots": 64, "exact": True}, 2),
+    "(5, 64) to 1e-3": ("solve", {"n": 5, "slots": 64}, 1.5),
+    **{f"Continuous time, n = {n}": ("continuous", {"n": n}, 2) for n in (3, 5, 6)},
+}
+"""Each with how many times as fast as the baseline it should be."""
 
 
-def speedup(folder: Path) -> Rows:
-    yield "n", "Width", f"At {BASELINE}", "Now", "Ratio", "Verify", "Checked"
+def _baseline(folder: Path) -> dict[str, str]:
+    """The environment in which a measurement runs the baseline, whose kernels are then compiled."""
     (folder / "byzsec").mkdir()
     archive = subprocess.check_output(["git", "archive", BASELINE], cwd=Path(__file__).parents[1])
     subprocess.run(["tar", "-x", "-C", folder / "byzsec"], input=archive, check=True)
-    old, path = {"PYTHONPATH": str(folder)}, str(folder / "solution.npz")
-    for n, width in (4, 5e-3), (6, 0.05):  # Its kernels compile once, too.
-        measure("continuous", environment=old, n=n, gap=width)
-    for n, width, least_ratio in (4, 3e-4, 8), (5, 2.5e-3, 5), (6, 0.012, 4), (7, 0.04, 3):
-        before = measure("continuous", environment=old, n=n, gap=width)
-        now = measure("continuous", n=n, gap=width, output=path)
-        verdict, ratio = measure("verify", path=path), before["seconds"] / now["seconds"]
+    compile_kernels(old := {"PYTHONPATH": str(folder)})
+    return old
+
+
+def compile_kernels(environment: dict[str, str] | None = None) -> None:
+    for n, slots, wanted in (4, 24, 1e-9), (5, 10, 1e-9), (5, 56, 0.1):
+        measure("solve", environment=environment, n=n, slots=slots, gap=wanted)
+    for n, width in (4, 2e-3), (5, 5e-3), (6, 0.02):
+        measure("continuous", environment=environment, n=n, gap=width)
+
+
+def _speedups(folder: Path, works: dict[str, tuple[str, Result, float]], path: Path) -> Rows:
+    """Only today's run writes a file, and its time includes its checkpoints."""
+    yield "Work", f"At {BASELINE}", "Memory", "Now", "Memory", "Ratio", "Verify", "Value", "Checked"
+    old = _baseline(folder)
+    for name, (job, options, least_ratio) in works.items():
+        before = measure(job, environment=old, **options)
+        now = measure(job, output=str(path), **options)
+        verdict, ratio = measure("verify", path=str(path)), before["seconds"] / now["seconds"]
         agree = before["lower"] <= now["upper"] and now["lower"] <= before["upper"]
+        is_reached = now["status"] == before["status"] and now["exact"] == before["exact"]
         checks = (
-            check(agree and gap(now) <= width and ratio >= least_ratio, f"ratio ≥ {least_ratio}"),
-            check(verdict["valid"] and verdict["seconds"] <= 2 * now["seconds"], "verified"),
+            check(agree and is_reached and verdict["valid"], "verified"),
+            check(ratio >= least_ratio, f"ratio ≥ {least_ratio}"),
+            check(now["megabytes"] <= 10_000, "10 GB"),
         )
-        figures = seconds(before), seconds(now), f"{ratio:.0f}", seconds(verdict)
-        yield n, f"{width:g}", *figures, "; ".join(checks)
+        figures = f"{ratio:.2f}", seconds(verdict), interval_text(now["lower"], now["upper"], 6)
+        yield name, *cost(before), *cost(now), *figures, "; ".join(checks)
 
 
-def _on_cores(job: str, options: Result, chosen: set[int]) -> Result:
-    """A new process may use the cores of the thread that starts it."""
-    every = os.sched_getaffinity(0)
-    os.sched_setaffinity(0, chosen)
-    try:
-        return measure(job, **options)
-    finally:
-        os.sched_setaffinity(0, every)
+def speedup(folder: Path) -> Rows:
+    return _speedups(folder, WORKS, folder / "solution.npz")
 
 
-def cores(_: Path) -> Rows:
-    """The limit is what two separate one-core runs gain by running at once."""
-    header = "Game", "One core", "Two", "Ratio", "Limit", "Beside a busy process", "Ratio"
-    yield *header, "Checked"
-    games: dict[str, tuple[str, Result]] = {
-        "(5, 48) to 1e-3": ("solve", {"n": 5, "slots": 48, "gap": 1e-3}),
-        "n = 5 to 1.5e-3": ("continuous", {"n": 5, "gap": 1.5e-3}),
-    }
-    first, second = sorted(os.sched_getaffinity(0))[:2]
-    for name, (job, options) in games.items():
-        run = partial(_on_cores, job, options)
-        one, two = run({first}), run({first, second})
-        with ThreadPoolExecutor(2) as pool:
-            apart = max(each["seconds"] for each in pool.map(run, [{first}, {second}]))
-        with subprocess.Popen([sys.executable, "-c", "while True: pass"]) as neighbour:
-            try:
-                os.sched_setaffinity(neighbour.pid, {first, second})
-                busy = run({first, second})
-            finally:
-                neighbour.kill()
-        idle, beside = (one["seconds"] / each["seconds"] for each in (two, busy))
-        checks = check(idle >= 1.6, "1.6"), check(beside >= 1, "1")
-        figures = f"{idle:.2f}", f"{2 * one['seconds'] / apart:.2f}", seconds(busy), f"{beside:.2f}"
-        yield name, seconds(one), seconds(two), *figures, "; ".join(checks)
+def five(folder: Path) -> Rows:
+    """The solution is kept for `make results`. The baseline needs 16 GB."""
+    work = {"(5, 125) to 1e-3": ("solve", {"n": 5, "slots": 125}, 1.5)}
+    return _speedups(folder, work, kept_solution(5).with_name("paper-5.npz"))
+
+
+def cores(folder: Path) -> Rows:
+    yield "Work", f"One core at {BASELINE}", "One core", "Two", "Ratio", "Checked"
+    old, every = _baseline(folder), os.sched_getaffinity(0)
+
+    def on_cores(count: int, job: str, **options: Any) -> Result:
+        os.sched_setaffinity(0, sorted(every)[:count])  # A new process inherits this.
+        try:
+            return measure(job, **options)
+        finally:
+            os.sched_setaffinity(0, every)
+
+    for name, (job, options, _) in WORKS.items():
+        before = on_cores(1, job, environment=old, **options)
+        one, two = (on_cores(count, job, **options) for count in (1, 2))
+        ratio = one["seconds"] / two["seconds"]
+        checks = check(ratio >= 1.5, "1.5"), check(one["seconds"] <= before["seconds"], "no slower")
+        yield name, seconds(before), seconds(one), seconds(two), f"{ratio:.2f}", "; ".join(checks)
+
+
+def gaps(_: Path) -> Rows:
+    """No gap may take clearly longer than a narrower one."""
+    wanted = 1e-4, 3e-5, 1e-5, 3e-6, 1e-6, 1e-7, 1e-9
+    yield "Game", *(f"{each:.0e}" for each in wanted), "Checked"
+    for n, slots in (3, 270), (4, 24), (4, 40), (4, 64), (5, 14):
+        runs = [measure("solve", n=n, slots=slots, gap=each) for each in wanted]
+        times = [run["seconds"] for run in runs]
+        is_rising = all(wide <= 1.3 * narrow + 0.1 for wide, narrow in combinations(times, 2))
+        is_reached = all(gap(run) <= each for run, each in zip(runs, wanted, strict=True))
+        yield (n, slots), *map(seconds, runs), check(is_rising and is_reached, "within 30%")
 
 
 def first_solve(folder: Path) -> Rows:

@@ -20,7 +20,7 @@ from typing import TYPE_CHECKING
 from byzsec.discretize import FiniteGame
 
 if TYPE_CHECKING:
-    from .engine import continuous, continuous_long, five, rounds, tradeoff
+    from .engine import continuous, continuous_long, rounds, tradeoff
     from .few_reds import (
         auto,
         few_reds_attacks,
@@ -33,10 +33,10 @@ if TYPE_CHECKING:
     from .measure import measure
     from .peers import game_solvers, ipx, peers
     from .picks import picks
-    from .ratios import cores, first_solve, speedup
+    from .ratios import compile_kernels, cores, first_solve, five, gaps, speedup
     from .rows import Rows, check, cost, failures, gap, seconds
 else:
-    from engine import continuous, continuous_long, five, rounds, tradeoff
+    from engine import continuous, continuous_long, rounds, tradeoff
     from few_reds import (
         auto,
         few_reds_attacks,
@@ -49,7 +49,7 @@ else:
     from measure import measure
     from peers import game_solvers, ipx, peers
     from picks import picks
-    from ratios import cores, first_solve, speedup
+    from ratios import compile_kernels, cores, first_solve, five, gaps, speedup
     from rows import Rows, check, cost, failures, gap, seconds
 
 BYZSEC = str(Path(sys.executable).with_name("byzsec"))
@@ -187,7 +187,7 @@ SECTIONS: dict[str, Callable[[Path], Rows]] = {
     for section in (
         *(peers, ipx, game_solvers, small, exact, large, five, growth, rounds),
         *(tradeoff, frontiers, continuous, continuous_long, picks),
-        *(process, speedup, cores, first_solve),
+        *(process, speedup, cores, gaps, first_solve),
         *(
             auto,
             few_reds_widths,
@@ -202,11 +202,9 @@ SECTIONS: dict[str, Callable[[Path], Rows]] = {
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - SECTIONS.keys():
         sys.exit(f"unknown section {unknown.pop()}; the sections are {', '.join(SECTIONS)}")
-    for n, slots in (4, 24), (5, 10):  # The kernels compile once, on first use.
-        measure("solve", n=n, slots=slots)
-    for n, width in (4, 2e-3), (5, 0.02), (6, 0.03):
-        measure("continuous", n=n, gap=width)
-        measure("continuous", n=n, gap=3 * width, picks=2)
+    compile_kernels()
+    for n, width in (4, 6e-3), (5, 0.06), (6, 0.09):
+        measure("continuous", n=n, gap=width, picks=2)
     for name in sys.argv[1:] or SECTIONS:
         print(f"\n## {name}\n")
         with TemporaryDirectory() as scratch:

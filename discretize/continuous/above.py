@@ -106,15 +106,11 @@ class Above(TickLaw):
             for position in range(1, seen + 1):
                 can_be_end = self.n - position < self.game.reds[-1]
                 timings = extend_sorted(timings, self._end(seen) - (not can_be_end))[0]
-            steps = self._steps(layers[-1].slots, seen - 1)
-            find = row_finder(timings)
-            links = [
-                each.matrix(
-                    (each.places <= timings[-1]).all(axis=1), slice(None), find, len(timings)
-                )
-                for each in steps
-            ]
-            links = csr_array(vstack(links, "csr").T)
+            find, pieces = row_finder(timings), []
+            for steps in self._steps(layers[-1].slots, seen - 1):
+                kept = (steps.places <= timings[-1]).all(axis=1)
+                pieces.append(steps.matrix(kept, slice(None), find, len(timings)))
+            links = csr_array(vstack(pieces, "csr").T)
             layers.append(GraphLayer.of(timings, links))
         return HistoryTree(layers[1:], self.game.picks)
 
@@ -176,9 +172,8 @@ class Above(TickLaw):
         reds, laters = keys.shape[1] - 1, []
         for is_red in (True, False)[: 1 + (seen - reds < self.n - total)]:
             later_keys, later = self._future(seen + 1, reds + is_red, total)
-            laters.append(
-                (is_red, [*range(reds), *[-1] * (1 + is_red)], row_finder(later_keys), later)
-            )
+            shown = [*range(reds), *[-1] * (1 + is_red)]
+            laters.append((is_red, shown, row_finder(later_keys), later))
 
         def future(steps: _Arrivals) -> csr_array:
             is_in_time = steps.places[:, -1] < self._end(seen + 1)

@@ -34,9 +34,10 @@ def memory_needed(game: Definition, exactly: bool = False) -> int:
     seatings = max(comb(n, reds) for reds in game.reds) * factorial(n)
     histories = game.count_histories() * (1 if game.picks == 1 else 1 + game.picks)
     tables = histories, game.count_inputs(), stack * factorial(length), links
-    each = (240, 200, 48, 150) if exactly else (26, 60, 16, 12)
-    while_building = 0 if exactly else 50 * min(links, 4 * 10**7)
-    return int(sum(map(mul, tables, each))) + while_building + 24 * n * seatings
+    each = (240, 200, 48, 150) if exactly else (19, 60, 16, 9)
+    # Only up to a size are tables in double floats, and built and proved in one piece.
+    pieces = 7 * min(histories, 2**25) + 60 * min(histories, 2**22) + 32 * min(links, 4 * 10**7)
+    return int(sum(map(mul, tables, each))) + (0 if exactly else pieces) + 24 * n * seatings
 
 
 def matrix_entries(game: Definition) -> int:

@@ -51,7 +51,8 @@ class Chained:
     def on(self, is_kept: Bools) -> "Chained":
         """Only some of the columns."""
         count, chains = len(is_kept), np.cumsum(self.is_first)
-        kept, next_kept = np.flatnonzero(is_kept), np.cumsum(is_kept) - is_kept
+        kept = np.flatnonzero(is_kept)
+        next_kept = np.searchsorted(kept, np.arange(count))
         used = np.flatnonzero(np.append(chains[kept], 0)[next_kept] == chains)
         sums = sparse([(used, next_kept[used], np.ones(len(used)))], (count, len(kept)))
         return Chained(csr_array(self.differences @ sums), np.diff(chains[kept], prepend=0) > 0)

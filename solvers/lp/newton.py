@@ -141,14 +141,14 @@ class Newton:
         self, error: float, left: Floats, dy: Floats, dv: float, primal: Floats
     ) -> Iterator[tuple[float, Floats, Floats, float, Floats]]:
         """The iterates of conjugate gradients, each after its error, which may also grow."""
-        along, last = np.zeros(len(dy)), np.inf
+        along, last = np.zeros(len(dy)), np.float64(np.inf)
         for _ in range(_MOST_ROUNDS):
             yield (worst := abs(left[~self._is_far]).max()), left, dy, dv, primal
             if not worst > error:
                 return
             change, shift = self._solve(left, 0.0)
             left, dv = left + shift, dv + shift
-            size, moves = left @ change, np.zeros(len(primal))
+            size, moves = np.sum(left * change), np.zeros(len(primal))
             along, last = change + size / last * along, size
             response = self._response(along, moves)
             length = size / (along @ response)
