@@ -83,7 +83,7 @@ def ipx(folder: Path) -> Rows:
     """A whole first `solve` beside HiGHS's interior-point methods, of which IPX is the faster."""
     yield "Game", "Peer", "Its time", "byzsec", "Ratio", "With imports", "Ratio", "Checked"
     path = folder / "game.mps"
-    for slots, least_ratio in (24, 50), (32, 100):
+    for slots, least in (24, 50), (32, 100):
         export(game := FiniteGame(4, slots), path)
         ours = measure("solve", 7, n=4, slots=slots, gap=1e-9)
         for name in "HiGHS IPX", "HiGHS HiPO":
@@ -91,18 +91,10 @@ def ipx(folder: Path) -> Rows:
             theirs = _to_gap(game, 1e-9, job, 3 * TIME_LIMIT, path=str(path), **options)
             ratio, in_all = (theirs["seconds"] / ours[key] for key in ("seconds", "with_imports"))
             agree = theirs["lower"] <= ours["upper"] and ours["lower"] <= theirs["upper"]
-            checks = (
-                check(agree, "same value"),
-                check(ratio >= least_ratio, f"ratio ≥ {least_ratio}"),
-            )
-            theirs_took = "over " * (gap(theirs) > 1e-9) + seconds(theirs)
-            figures = (
-                seconds(ours),
-                f"{ratio:.0f}",
-                f"{ours['with_imports']:.3g} s",
-                f"{in_all:.0f}",
-            )
-            yield (4, slots), name, theirs_took, *figures, "; ".join(checks)
+            checks = check(agree, "same value"), check(ratio >= least, f"ratio ≥ {least}")
+            took = "over " * (gap(theirs) > 1e-9) + seconds(theirs), seconds(ours)
+            figures = f"{ratio:.0f}", f"{ours['with_imports']:.3g} s", f"{in_all:.0f}"
+            yield (4, slots), name, *took, *figures, "; ".join(checks)
 
 
 def _to_gap(

@@ -5,6 +5,8 @@ Those beside the baseline need git and this repository's history, and `cores` ne
 
 import os
 import subprocess
+import sys
+import venv
 from itertools import combinations
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,11 +14,11 @@ from typing import TYPE_CHECKING, Any
 from byzsec.support.numerals import interval_text
 
 if TYPE_CHECKING:
-    from .engine import kept_solution
+    from .engine import KEPT, kept_solution
     from .measure import measure
     from .rows import Result, Rows, check, cost, gap, seconds
 else:
-    from engine import kept_solution
+    from engine import KEPT, kept_solution
     from measure import measure
     from rows import Result, Rows, check, cost, gap, seconds
 
@@ -31,28 +33,30 @@ WORKS: dict[str, tuple[str, Result, float]] = {
 """Each with how many times as fast as the baseline it should be."""
 
 
-def _baseline(folder: Path) -> dict[str, str]:
-    """The environment in which a measurement runs the baseline, whose kernels are then compiled."""
-    (folder / "byzsec").mkdir()
-    archive = subprocess.check_output(["git", "archive", BASELINE], cwd=Path(__file__).parents[1])
-    subprocess.run(["tar", "-x", "-C", folder / "byzsec"], input=archive, check=True)
-    compile_kernels(old := {"PYTHONPATH": str(folder)})
-    return old
+def _baseline() -> str:
+    """The Python of an environment in build/, with the baseline installed and compiled."""
+    if not (folder := KEPT / BASELINE).exists():
+        venv.create(folder, with_pip=True)
+    source, python = f"git+{KEPT.parent.resolve().as_uri()}@{BASELINE}", str(folder / "bin/python")
+    if not (folder / "bin/byzsec").exists():
+        subprocess.run([python, "-m", "pip", "install", "-q", source], check=True)
+    compile_kernels(python)
+    return python
 
 
-def compile_kernels(environment: dict[str, str] | None = None) -> None:
+def compile_kernels(python: str = sys.executable) -> None:
     for n, slots, wanted in (4, 24, 1e-9), (5, 10, 1e-9), (5, 56, 0.1):
-        measure("solve", environment=environment, n=n, slots=slots, gap=wanted)
+        measure("solve", python=python, n=n, slots=slots, gap=wanted)
     for n, width in (4, 2e-3), (5, 5e-3), (6, 0.02):
-        measure("continuous", environment=environment, n=n, gap=width)
+        measure("continuous", python=python, n=n, gap=width)
 
 
-def _speedups(folder: Path, works: dict[str, tuple[str, Result, float]], path: Path) -> Rows:
+def _speedups(works: dict[str, tuple[str, Result, float]], path: Path) -> Rows:
     """Only today's run writes a file, and its time includes its checkpoints."""
     yield "Work", f"At {BASELINE}", "Memory", "Now", "Memory", "Ratio", "Verify", "Value", "Checked"
-    old = _baseline(folder)
+    old = _baseline()
     for name, (job, options, least_ratio) in works.items():
-        before = measure(job, environment=old, **options)
+        before = measure(job, python=old, **options)
         now = measure(job, output=str(path), **options)
         verdict, ratio = measure("verify", path=str(path)), before["seconds"] / now["seconds"]
         agree = before["lower"] <= now["upper"] and now["lower"] <= before["upper"]
@@ -67,18 +71,18 @@ def _speedups(folder: Path, works: dict[str, tuple[str, Result, float]], path: P
 
 
 def speedup(folder: Path) -> Rows:
-    return _speedups(folder, WORKS, folder / "solution.npz")
+    return _speedups(WORKS, folder / "solution.npz")
 
 
-def five(folder: Path) -> Rows:
+def five(_: Path) -> Rows:
     """The solution is kept for `make results`. The baseline needs 16 GB."""
     work = {"(5, 125) to 1e-3": ("solve", {"n": 5, "slots": 125}, 1.5)}
-    return _speedups(folder, work, kept_solution(5).with_name("paper-5.npz"))
+    return _speedups(work, kept_solution(5).with_name("paper-5.npz"))
 
 
-def cores(folder: Path) -> Rows:
+def cores(_: Path) -> Rows:
     yield "Work", f"One core at {BASELINE}", "One core", "Two", "Ratio", "Checked"
-    old, every = _baseline(folder), os.sched_getaffinity(0)
+    old, every = _baseline(), os.sched_getaffinity(0)
 
     def on_cores(count: int, job: str, **options: Any) -> Result:
         os.sched_setaffinity(0, sorted(every)[:count])  # A new process inherits this.
@@ -88,7 +92,7 @@ def cores(folder: Path) -> Rows:
             os.sched_setaffinity(0, every)
 
     for name, (job, options, _) in WORKS.items():
-        before = on_cores(1, job, environment=old, **options)
+        before = on_cores(1, job, python=old, **options)
         one, two = (on_cores(count, job, **options) for count in (1, 2))
         ratio = one["seconds"] / two["seconds"]
         checks = check(ratio >= 1.5, "1.5"), check(one["seconds"] <= before["seconds"], "no slower")
