@@ -165,8 +165,11 @@ def _adversary(face: Face, check_stop: Callable[[], None]) -> Rationals:
 
 
 def _algorithm(face: Face, check_stop: Callable[[], None]) -> Rationals:
-    lp, base = face.lp, face.lp.base[face.tight]
-    matrix = hstack([-lp.gains[:, face.tight].T, csr_array(np.ones((len(base), 1)))])
+    """Each equation is taken less the one before it in its chain, which leaves few entries."""
+    lp = face.lp.on(face.tight)
+    is_first = lp.chained.is_first
+    base = np.where(is_first, lp.base, np.diff(lp.base, prepend=0))
+    matrix = hstack([-lp.chained.differences.T, csr_array(is_first[:, None].astype(float))])
     # The value is never surplus, since it has the most room.
     guess, room = np.append(face.stopping, 0), np.append(np.minimum(face.stopping, face.passing), 2)
     numerators, denominator = _solve_near(csr_array(matrix), base, guess, room, check_stop)

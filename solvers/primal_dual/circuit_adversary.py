@@ -21,7 +21,7 @@ from .kernels import TILE
 from .lanes import Lanes
 from .workspace import Workspace
 
-_CHECK_GROWTH = 1.6
+_CHECK_GROWTH = 2.0
 """A full check costs several rounds, so one is made only when the moves have grown by this."""
 
 

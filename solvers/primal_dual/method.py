@@ -35,7 +35,7 @@ from .workspace import Workspace
 
 _FIRST_PRODUCT, _LEAST_PRODUCT, _MOST_PRODUCT = 6.0, 1.0, 12.0
 _PRODUCT_GROWTH, _PRODUCT_CUT, _ROUNDS_AFTER_CUT = 1.01, 0.75, 4
-_FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 2.0, 0.2, 100.0
+_FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 2.0, 0.35, 80.0
 """The rate starts low, which lets the algorithm find its shape quickly, and grows with each
 round."""
 _SHIFT = 0.4
@@ -112,7 +112,8 @@ class PrimalDual(Generic[Weights]):
         """One move of each player."""
         self.rounds += 1
         unmeasured = self.rounds - self._measured_at
-        if unmeasured >= min(1 + self.rounds // _MEASURING_AGE, _MOST_ROUNDS_UNMEASURED):
+        pause = min(2 + self.rounds // _MEASURING_AGE, _MOST_ROUNDS_UNMEASURED)
+        if unmeasured >= pause or self.rounds == 1:
             self.adversary.put_magnitudes(self._shift)
             self.algorithm.backward_pass(kernels.PRECONDITION, _PRECONDITIONER_MEMORY**unmeasured)
             self._measured_at = self.rounds

@@ -117,8 +117,9 @@ class PrimalDualStage(Rounds[Floats]):
         while True:
             if self._new_start is not None:
                 self._start_again(self._new_start)
-            is_near = self._least_gap < 1.3 * wanted
-            self.advance(min(8 + self.method.rounds // (40 if is_near else 10), 100))
+            # An estimate costs a round, and is seldom worth it until the gap is near.
+            share = min(max(self._least_gap / max(wanted, 1e-300) - 1, 0.25) / 10, 0.3)
+            self.advance(min(8 + int(share * self.method.rounds), 100))
             bracket.estimate = self.estimate
             if self.gap <= wanted or self.is_proof_due(self._proving_share()):
                 wins = self._prove()
