@@ -9,9 +9,9 @@ system that belongs to x has the tree's shape, and factors from the leaves up wi
 left is one dense system over the inputs. A general solver does not see this, and is slower by
 orders of magnitude once thousands of inputs are tight.
 
-An input that is *far* from tight stays out of the dense system (constraint reduction: Tits, Absil
-and Woessner, 2006). The step still keeps its slack right. Only the tree's answer to part of its
-change of weight is missing, and shows in the next residuals.
+An input that is *far* from tight stays out of the dense system (constraint reduction). The step
+still keeps its slack right. Only the tree's answer to part of its change of weight is missing, and
+shows in the next residuals.
 """
 
 from collections.abc import Callable, Iterator
