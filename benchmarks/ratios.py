@@ -91,7 +91,8 @@ def cores(_: Path) -> Rows:
         finally:
             os.sched_setaffinity(0, every)
 
-    for name, (job, options, _) in WORKS.items():
+    for name, work in WORKS.items():
+        job, options = work[:2]
         before = on_cores(1, job, python=old, **options)
         one, two = (on_cores(count, job, **options) for count in (1, 2))
         ratio = one["seconds"] / two["seconds"]

@@ -162,6 +162,7 @@ def time_maps(law: TimingLaw, layer: Layer, blocks: Sequence[Block]) -> TimeMaps
 
 def _compact(matrix: csr_array, *types: type[np.number]) -> None:
     """Give the entries the first of these types that changes none, if there is one."""
+    matrix.sum_duplicates()  # A sum in the narrower type might not be exact.
     with np.errstate(invalid="ignore"):
         narrower = (matrix.data.astype(each) for each in types)
         matrix.data = next((each for each in narrower if (each == matrix.data).all()), matrix.data)

@@ -39,9 +39,10 @@ _FIRST_RATE, _RATE_GROWTH, _TOP_RATE = 2.0, 0.35, 80.0
 """The rate starts low, which lets the algorithm find its shape quickly, and grows with each
 round."""
 _SHIFT = 0.4
-_PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.88, 16
-_MEASURING_AGE = 12
-"""The preconditioner is measured again when the rounds have grown by one part in this many."""
+_PRECONDITIONER_MEMORY, _MOST_ROUNDS_UNMEASURED = 0.93, 16
+_MEASURING_AGE = 80
+"""The preconditioner is measured again when the rounds have grown by the product over this. So it
+is kept fresher while the weights swing, when a stale one would make them swing more."""
 _AVERAGING_POWER = 2
 _ACTIVE_MARGIN = 0.01
 
@@ -112,8 +113,8 @@ class PrimalDual(Generic[Weights]):
         """One move of each player."""
         self.rounds += 1
         unmeasured = self.rounds - self._measured_at
-        pause = min(2 + self.rounds // _MEASURING_AGE, _MOST_ROUNDS_UNMEASURED)
-        if unmeasured >= pause or self.rounds == 1:
+        pause = min(1 + self.rounds * self._product // _MEASURING_AGE, _MOST_ROUNDS_UNMEASURED)
+        if unmeasured >= pause:
             self.adversary.put_magnitudes(self._shift)
             self.algorithm.backward_pass(kernels.PRECONDITION, _PRECONDITIONER_MEMORY**unmeasured)
             self._measured_at = self.rounds

@@ -67,9 +67,9 @@ def test_the_last_proof_ends_just_before_the_deadline(proof_seconds, monkeypatch
     monkeypatch.setattr(bracket, "offer_stops", taking(proof_seconds, bracket.offer_stops, proofs))
     with pytest.raises(Stopped):
         stage.PrimalDualStage(bracket, cold_start(bracket)).narrow(0)
-    ended, estimate = proofs[-1]
-    assert 100 - proof_seconds - 1 <= ended <= 100
-    assert bounds(bracket.best) == pytest.approx(estimate, abs=0.1 * bracket.gap)
+    assert 100 - proof_seconds - 1 <= proofs[-1][0] <= 100
+    lowers, uppers = zip(*(estimate for _, estimate in proofs), strict=True)
+    assert bounds(bracket.best) == pytest.approx((max(lowers), min(uppers)), abs=0.1 * bracket.gap)
 
 
 @pytest.fixture

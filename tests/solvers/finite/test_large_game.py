@@ -81,4 +81,4 @@ def test_it_runs_on_a_processor_with_no_wide_vectors(tmp_path):
     ]
     done = subprocess.run([sys.executable, *words], env=os.environ | plain, capture_output=True)
     found = json.loads(done.stdout)
-    assert found["lower"] <= 0.6801327273 <= found["upper"] <= found["lower"] + 1e-4
+    assert found["lower"] <= 0.6801327273037 <= found["upper"] <= found["lower"] + 1e-4
