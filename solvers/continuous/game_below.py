@@ -34,7 +34,8 @@ def _rate(cells: int, reds: int, rounds: int) -> float:
 
     Against fewer than four reds such answers overshoot. The numbers were found by trial.
     """
-    return min(max(reds, 1) / 4, 1) * min(10 + 2 * rounds, 125 + 25 * cells)
+    growth = min(0.5 + 0.15 * cells, 2)
+    return min(max(reds, 1) / 4, 1) * min(10 + growth * rounds, 100 + 25 * cells)
 
 
 class GameBelow(Enclosing[Below, Sequence[Numbers]]):

@@ -158,6 +158,15 @@ def test_slow_rounds_do_not_drive_the_cells_up(monkeypatch):
     assert solution.algorithm.knots.cells < 200
 
 
+@pytest.mark.slow
+def test_the_rounds_stay_calm_on_one_cell_with_thousands_of_orders():
+    """A rate that suits fine cells sends this bound back to 0."""
+    below = game_below.GameBelow(ContinuousGame(8), Knots.graded(1), Control(), 1)
+    for _ in range(8):
+        below.advance(12)
+    assert below.estimate[0] > 0.3
+
+
 def test_the_result_does_not_depend_on_the_threads(monkeypatch):
     monkeypatch.setattr("byzsec.solvers.primal_dual.stage.Rounds.is_proof_due", lambda _: False)
     monkeypatch.setattr(job, "available_cores", lambda: 2)
