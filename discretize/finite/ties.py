@@ -126,14 +126,9 @@ class GridLaw(TimingLaw):
 
     def _future_map(self, keys: Ints, pattern: Pattern, block: Block) -> csr_array:
         """It is made for a few inputs at a time, since each may show a key for every slot."""
-        parts = np.array_split(
-            block.slots, -(-len(block.slots) * self.slots // _KEYS_AT_ONCE) if block.reds else 1
-        )
-        by_input = [
-            self._futures_of(keys, pattern, replace(block, slots=part))
-            for part in parts
-            if len(part)
-        ]
+        step = max(_KEYS_AT_ONCE // self.slots, 1)
+        parts = (block.slots[first : first + step] for first in range(0, len(block.slots), step))
+        by_input = [self._futures_of(keys, pattern, replace(block, slots=part)) for part in parts]
         return csr_array(vstack(by_input, "csr").T)
 
     def _futures_of(self, keys: Ints, pattern: Pattern, block: Block) -> csr_array:

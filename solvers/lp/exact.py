@@ -159,7 +159,7 @@ def certificate_of_faces(
 
 def _adversary(face: Face, check_stop: Callable[[], None]) -> Rationals:
     weights = face.weights[face.tight]
-    matrix = vstack([face.lp.gains[:, face.tight], csr_array(np.ones((1, len(weights))))])
+    matrix = vstack([face.lp.on(face.tight).gains, csr_array(np.ones((1, len(weights))))])
     right = np.append(np.zeros(face.lp.variables), 1)
     return _solve_near(csr_array(matrix), right, weights, weights, check_stop)
 

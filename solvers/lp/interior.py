@@ -89,10 +89,9 @@ def central_path(
     They also end if the inputs that they need are more than `fits` allows.
     """
     newton = Newton(lp, check_stop, reduces=True)
-    point = near_guess(newton, start)
+    point, pulls = near_guess(newton, start), pulls_towards(lp, start.stops)
     for _ in range(_MOST_STEPS):
-        residuals, pulls = newton.residuals(point), pulls_towards(newton.lp, start.stops)
-        earlier, point = point, step(newton, point, residuals, pulls, point.gap)
+        earlier, point = point, step(newton, point, newton.residuals(point), pulls, point.gap)
         if point is earlier:
             return
         yield (iterate := Iterate(newton.lp, point, earlier))
@@ -101,6 +100,7 @@ def central_path(
                 return
             newton = Newton(iterate.lp.widened(more, start.stops), check_stop, reduces=True)
             point = carried(newton, iterate.lp, point, iterate.wins, start.stops)
+            pulls = pulls_towards(newton.lp, start.stops)
         elif point.gap < _NOISE_GAP:
             return
 

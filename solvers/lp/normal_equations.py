@@ -43,7 +43,7 @@ class NormalEquations:
         self._columns = starts, np.empty((pattern.nnz, 3), np.uint32)
         heads = np.repeat(chains[:-1], np.diff(chains))
         list_by_columns(self.rows, heads, starts.copy(), self._columns[1])
-        self.squares = np.full(size, np.inf)
+        self.squares = np.empty(size)
         self._room, self._threads = np.empty(size * size), Threads(max(size // (2 * _BAND), 1))
         self._shifts = list(_SHIFTS)
 
